@@ -1,0 +1,142 @@
+// --- Buffered input and output, and the ways a run can end
+
+#define LEGIT_INPUT_SIZE ((size_t)1 << 16)
+#define LEGIT_OUTPUT_SIZE ((size_t)1 << 17)
+
+enum { LEGIT_STACK_BLOCK, LEGIT_STORE_BLOCK, LEGIT_DENSE_BLOCK, LEGIT_FAR_BLOCK, LEGIT_BLOCKS };
+
+// The state of one run.
+typedef struct {
+    // Unread input always ends where its buffer ends, so legit_get compares with a constant.
+    unsigned char input[LEGIT_INPUT_SIZE];
+    unsigned char output[LEGIT_OUTPUT_SIZE];
+    size_t read, written;
+    int input_ended, interactive;
+    void *blocks[LEGIT_BLOCKS]; // freed when the run ends
+} legit_host;
+
+// Copies of the host's cursors. No call sees their address, so they stay in registers.
+typedef struct {
+    legit_host *host;
+    size_t read, written;
+} legit_io;
+
+LEGIT_COLD LEGIT_NORETURN void legit_exit(legit_host *host, int status) {
+    for (int block = 0; block < LEGIT_BLOCKS; block++) free(host->blocks[block]);
+    exit(status);
+}
+
+// Returns 0, with errno set, if the output cannot be written.
+LEGIT_OUTLINE int legit_try_flush(legit_host *host) {
+    size_t pending = host->written;
+    host->written = 0;
+    for (size_t done = 0; done < pending;) {
+        long count = (long)legit_os_write(host->output + done, pending - done);
+        if (count > 0) done += (size_t)count;
+        else if (count == 0 || !legit_os_interrupted()) return 0;
+    }
+    return 1;
+}
+
+LEGIT_COLD LEGIT_NORETURN void legit_abort(legit_host *host, const char *what, const char *detail) {
+    (void)legit_try_flush(host);
+    fprintf(stderr, "error: %s%s\n", what, detail);
+    legit_exit(host, 1);
+}
+
+LEGIT_COLD LEGIT_NORETURN void legit_out_of_memory(legit_host *host) {
+    legit_abort(host, "out of memory", "");
+}
+
+LEGIT_OUTLINE void legit_flush(legit_host *host) {
+    if (legit_try_flush(host)) return;
+    if (legit_os_pipe_closed()) legit_exit(host, 0);
+    legit_abort(host, "cannot write the output: ", strerror(errno));
+}
+
+// Refills the empty input buffer, and tells whether there was more input.
+LEGIT_OUTLINE int legit_refill(legit_host *host) {
+    long count;
+    if (host->input_ended) return 0;
+    legit_flush(host);
+    while ((count = (long)legit_os_read(host->input, LEGIT_INPUT_SIZE)) < 0) {
+        if (!legit_os_interrupted()) legit_abort(host, "cannot read the input: ", strerror(errno));
+    }
+    host->read = LEGIT_INPUT_SIZE - (size_t)count;
+    host->input_ended = count == 0;
+    if (host->read > 0) memmove(host->input + host->read, host->input, (size_t)count);
+    return !host->input_ended;
+}
+
+LEGIT_COLD legit_int legit_get_slowly(legit_host *host) {
+    host->read = LEGIT_INPUT_SIZE;
+    return legit_refill(host) ? host->input[host->read++] : 0;
+}
+
+LEGIT_COLD void legit_put_slowly(legit_host *host, unsigned char byte) {
+    if (host->written == LEGIT_OUTPUT_SIZE) legit_flush(host);
+    host->output[host->written++] = byte;
+    if (byte == '\n' && host->interactive) legit_flush(host);
+}
+
+LEGIT_COLD void legit_print_slowly(legit_host *host, const char *text, size_t length) {
+    for (size_t i = 0; i < length; i++) legit_put_slowly(host, (unsigned char)text[i]);
+}
+
+// On a terminal the buffer seems full, which sends every byte down the slow path.
+LEGIT_INLINE void legit_resume_output(legit_io *io) {
+    io->written = io->host->interactive ? LEGIT_OUTPUT_SIZE : io->host->written;
+}
+
+LEGIT_INLINE legit_io legit_io_new(legit_host *host) {
+    legit_io io = {host, host->read, 0};
+    legit_resume_output(&io);
+    return io;
+}
+
+// The next input byte, or 0 at the end of input.
+LEGIT_INLINE legit_int legit_get(legit_io *io) {
+    if (LEGIT_RARELY(io->read >= LEGIT_INPUT_SIZE)) {
+        legit_int byte = legit_get_slowly(io->host);
+        *io = legit_io_new(io->host);
+        return byte;
+    }
+    return io->host->input[io->read++];
+}
+
+// Writes the low 8 bits of value. The host's cursor keeps up, so any failure can flush.
+LEGIT_INLINE void legit_put(legit_io *io, legit_int value) {
+    if (LEGIT_RARELY(io->written >= LEGIT_OUTPUT_SIZE)) {
+        legit_put_slowly(io->host, (unsigned char)value);
+        legit_resume_output(io);
+        return;
+    }
+    io->host->output[io->written] = (unsigned char)value;
+    io->host->written = ++io->written;
+}
+
+LEGIT_INLINE void legit_print(legit_io *io, const char *text, size_t length) {
+    if (LEGIT_RARELY(length > LEGIT_OUTPUT_SIZE || io->written > LEGIT_OUTPUT_SIZE - length)) {
+        legit_print_slowly(io->host, text, length);
+        legit_resume_output(io);
+        return;
+    }
+    memcpy(io->host->output + io->written, text, length);
+    io->host->written = io->written += length;
+}
+
+// Ends the run with a mistake of the program's own.
+LEGIT_COLD LEGIT_NORETURN void legit_fail(legit_host *host, const char *message) {
+    legit_abort(host, message, "");
+}
+
+// Runs program on the standard streams, and exits.
+LEGIT_OUTLINE LEGIT_NORETURN void legit_main(void (*program)(legit_host *)) {
+    static legit_host host;
+    legit_os_start();
+    host.read = LEGIT_INPUT_SIZE;
+    host.interactive = legit_os_is_terminal();
+    program(&host);
+    legit_flush(&host);
+    legit_exit(&host, 0);
+}

@@ -1,0 +1,122 @@
+//! Runs programs on `std::io` streams.
+
+use crate::error::{Cause, Error};
+use crate::io::{Device, Streams, run_on};
+use std::io::{self, BufRead, ErrorKind, IsTerminal, Read, Write};
+use std::process;
+
+/// Runs `program` on `input` and `output`.
+///
+/// It consumes only the input that the program read. A closed pipe is not an error.
+pub fn run(
+    input: impl BufRead,
+    output: impl Write,
+    program: impl FnOnce(&mut Streams<'_>) -> Result<(), Error>,
+) -> Result<(), Error> {
+    Pipes { input: Shared { reader: input, lent: 0 }, output, interactive: false }.run(program)
+}
+
+/// Runs `program` on the standard streams, and may read ahead of it.
+pub fn run_stdio(program: impl FnOnce(&mut Streams<'_>) -> Result<(), Error>) -> Result<(), Error> {
+    Pipes::to_stdout(io::stdin().lock()).run(program)
+}
+
+/// Runs `program` as a whole process: on failure it prints a message and exits with status 1.
+pub fn main(program: impl FnOnce(&mut Streams<'_>) -> Result<(), Error>) {
+    exit_on_failure(run_stdio(program));
+}
+
+/// Like [`main`], but leaves the input that `program` did not read to the rest of the process.
+pub fn run_inline(program: impl FnOnce(&mut Streams<'_>) -> Result<(), Error>) {
+    exit_on_failure(Pipes::to_stdout(Shared { reader: io::stdin().lock(), lent: 0 }).run(program));
+}
+
+fn exit_on_failure(result: Result<(), Error>) {
+    if let Err(error) = result {
+        // If stderr fails too, the status is all that is left to tell.
+        let _ = writeln!(io::stderr(), "error: {error}");
+        process::exit(1);
+    }
+}
+
+trait Input {
+    fn fill(&mut self, buffer: &mut [u8]) -> io::Result<usize>;
+    fn unread(&mut self, _count: usize) {}
+}
+
+impl Input for io::StdinLock<'_> {
+    fn fill(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.read(buffer)
+    }
+}
+
+/// A reader whose bytes are consumed only once the program is known to have used them.
+struct Shared<R> {
+    reader: R,
+    lent: usize,
+}
+
+impl<R: BufRead> Input for Shared<R> {
+    fn fill(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.unread(0);
+        self.lent = self.reader.fill_buf()?.read(buffer)?;
+        Ok(self.lent)
+    }
+
+    fn unread(&mut self, count: usize) {
+        self.reader.consume(self.lent - count);
+        self.lent = 0;
+    }
+}
+
+struct Pipes<I, W> {
+    input: I,
+    output: W,
+    interactive: bool,
+}
+
+impl<I: Input> Pipes<I, io::Stdout> {
+    fn to_stdout(input: I) -> Self {
+        Self { input, output: io::stdout(), interactive: io::stdout().is_terminal() }
+    }
+}
+
+impl<I: Input, W: Write> Pipes<I, W> {
+    fn run(
+        mut self,
+        program: impl FnOnce(&mut Streams<'_>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        match run_on(&mut self, program) {
+            Err(Error::Output(ref cause)) if is_closed_pipe(cause) => Ok(()),
+            result => result,
+        }
+    }
+}
+
+fn is_closed_pipe(cause: &Cause) -> bool {
+    cause.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe)
+}
+
+impl<I: Input, W: Write> Device for Pipes<I, W> {
+    fn read(&mut self, buffer: &mut [u8]) -> Result<usize, Cause> {
+        loop {
+            match self.input.fill(buffer) {
+                Err(ref error) if error.kind() == ErrorKind::Interrupted => {}
+                result => return Ok(result?),
+            }
+        }
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> Result<(), Cause> {
+        self.output.write_all(bytes)?;
+        Ok(self.output.flush()?)
+    }
+
+    fn unread(&mut self, count: usize) {
+        self.input.unread(count);
+    }
+
+    fn is_interactive(&self) -> bool {
+        self.interactive
+    }
+}

@@ -1,0 +1,191 @@
+//! Buffered input and output.
+
+use crate::error::{Cause, Error};
+use alloc::vec::Vec;
+
+pub(super) const INPUT_SIZE: usize = 1 << 16;
+pub(super) const OUTPUT_SIZE: usize = 1 << 17;
+
+/// The input buffer, then the output buffer: one base register serves both.
+pub(super) type Buffers = [u8; INPUT_SIZE + OUTPUT_SIZE];
+
+/// Where a program's bytes come from and go to.
+pub trait Device {
+    /// Waits for input, stores it at the start of `buffer` and returns its length: 0 at the end.
+    fn read(&mut self, buffer: &mut [u8]) -> Result<usize, Cause>;
+
+    /// Delivers all of `bytes`, without holding any back.
+    fn write(&mut self, bytes: &[u8]) -> Result<(), Cause>;
+
+    /// Learns that the program ended and left the last `count` bytes of input unused.
+    fn unread(&mut self, _count: usize) {}
+
+    /// Whether each line of output should be delivered as soon as it is complete.
+    fn is_interactive(&self) -> bool {
+        false
+    }
+}
+
+/// Runs `program` on `device`, and flushes its output however it ends.
+pub fn run_on(
+    device: &mut dyn Device,
+    program: impl FnOnce(&mut Streams<'_>) -> Result<(), Error>,
+) -> Result<(), Error> {
+    let mut memory = Vec::new();
+    memory.try_reserve_exact(size_of::<Buffers>()).map_err(|_| Error::OutOfMemory)?;
+    memory.resize(size_of::<Buffers>(), 0);
+    let buffers = memory.first_chunk_mut().ok_or(Error::OutOfMemory)?;
+    let line = device.is_interactive().then_some(0);
+    let mut port = Port { device, read: INPUT_SIZE, written: 0, line, input_ended: false };
+    port.reset_output();
+
+    let mut streams = Streams { buffers, port };
+    let result = program(&mut streams);
+    let Streams { buffers, mut port } = streams;
+    port.device.unread(INPUT_SIZE - port.read);
+    let flushed = port.flush(buffers);
+    result.and(flushed)
+}
+
+/// The streams of one run. [`Io`] reads and writes them.
+pub struct Streams<'a> {
+    buffers: &'a mut Buffers,
+    port: Port<'a>,
+}
+
+/// The slow half of [`Io`].
+pub(super) struct Port<'a> {
+    device: &'a mut dyn Device,
+    /// Unread input always ends where its buffer ends, so `get` compares with a constant.
+    pub(super) read: usize,
+    pub(super) written: usize,
+    /// On an interactive device, the length of the unfinished line. `written` then claims that
+    /// the buffer is full, which sends every `put` down the slow path.
+    pub(super) line: Option<usize>,
+    input_ended: bool,
+}
+
+impl Port<'_> {
+    fn reset_output(&mut self) {
+        self.line = self.line.map(|_| 0);
+        self.written = if self.line.is_some() { OUTPUT_SIZE } else { 0 };
+    }
+
+    pub(super) fn flush(&mut self, buffers: &Buffers) -> Result<(), Error> {
+        let pending = &buffers[INPUT_SIZE..][..self.line.unwrap_or(self.written)];
+        self.reset_output();
+        if pending.is_empty() {
+            return Ok(());
+        }
+        self.device.write(pending).map_err(Error::Output)
+    }
+
+    /// Refills the empty input buffer, and tells whether there was more input.
+    pub(super) fn refill(&mut self, buffers: &mut Buffers) -> Result<bool, Error> {
+        if !self.input_ended {
+            self.flush(buffers)?;
+            let count = self.device.read(&mut buffers[..INPUT_SIZE]).map_err(Error::Input)?;
+            self.read = INPUT_SIZE - count;
+            self.input_ended = count == 0;
+            if self.read > 0 {
+                buffers.copy_within(..count, self.read);
+            }
+        }
+        Ok(!self.input_ended)
+    }
+
+    #[cold]
+    fn get(&mut self, buffers: &mut Buffers) -> Result<i64, Error> {
+        if !self.refill(buffers)? {
+            return Ok(0);
+        }
+        self.read += 1;
+        Ok(i64::from(buffers[self.read - 1]))
+    }
+
+    #[cold]
+    fn put(&mut self, buffers: &mut Buffers, byte: u8) -> Result<(), Error> {
+        if self.line.unwrap_or(self.written) == OUTPUT_SIZE {
+            self.flush(buffers)?;
+        }
+        let length = self.line.as_mut().unwrap_or(&mut self.written);
+        buffers[INPUT_SIZE + *length] = byte;
+        *length += 1;
+        if byte == b'\n' && self.line.is_some() {
+            self.flush(buffers)?;
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn print(&mut self, buffers: &mut Buffers, text: &[u8]) -> Result<(), Error> {
+        text.iter().try_for_each(|&byte| self.put(buffers, byte))
+    }
+}
+
+/// A program's input and output. Output is flushed before the program waits for input.
+// The cursors are copies of the port's. No call sees their address, so they stay in registers.
+pub struct Io<'s, 'a> {
+    pub(super) buffers: &'s mut Buffers,
+    pub(super) port: &'s mut Port<'a>,
+    pub(super) read: usize,
+    written: usize,
+}
+
+impl<'s, 'a> Io<'s, 'a> {
+    /// Starts reading and writing `streams`.
+    #[inline(always)]
+    pub fn new(streams: &'s mut Streams<'a>) -> Self {
+        let Streams { buffers, port } = streams;
+        Self { read: port.read, written: port.written, buffers, port }
+    }
+
+    /// The next input byte, or 0 at the end of input.
+    #[inline(always)]
+    pub fn get(&mut self) -> Result<i64, Error> {
+        if self.read >= INPUT_SIZE {
+            return self.slowly(Port::get);
+        }
+        let byte = self.buffers[self.read];
+        self.read += 1;
+        Ok(i64::from(byte))
+    }
+
+    /// Writes the low 8 bits of `value`.
+    #[inline(always)]
+    pub fn put(&mut self, value: i64) -> Result<(), Error> {
+        if self.written >= OUTPUT_SIZE {
+            return self.slowly(|port, buffers| port.put(buffers, value as u8));
+        }
+        self.buffers[INPUT_SIZE + self.written] = value as u8;
+        self.written += 1;
+        Ok(())
+    }
+
+    /// Writes `text`.
+    #[inline(always)]
+    pub fn print(&mut self, text: &[u8]) -> Result<(), Error> {
+        if text.len() > OUTPUT_SIZE || self.written > OUTPUT_SIZE - text.len() {
+            return self.slowly(|port, buffers| port.print(buffers, text));
+        }
+        self.buffers[INPUT_SIZE + self.written..][..text.len()].copy_from_slice(text);
+        self.written += text.len();
+        Ok(())
+    }
+
+    /// Lends the cursors to the port for one call.
+    #[inline(always)]
+    pub(super) fn slowly<T>(&mut self, call: impl FnOnce(&mut Port<'a>, &mut Buffers) -> T) -> T {
+        (self.port.read, self.port.written) = (self.read, self.written);
+        let result = call(self.port, self.buffers);
+        (self.read, self.written) = (self.port.read, self.port.written);
+        result
+    }
+}
+
+impl Drop for Io<'_, '_> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        (self.port.read, self.port.written) = (self.read, self.written);
+    }
+}

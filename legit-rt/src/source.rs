@@ -1,0 +1,56 @@
+//! The source text of both runtimes, for the transpiler to embed. Not a stable interface.
+
+/// A part of the runtime that a program may or may not need.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Part {
+    Core,
+    Checked,
+    Stack,
+    Tape,
+    Vector,
+    Scan,
+    Filter,
+}
+
+macro_rules! modules {
+    ($($name:literal),*) => { &[$(($name, include_str!(concat!($name, ".rs")))),*] };
+}
+
+impl Part {
+    /// Every part, each after those that it builds on.
+    pub const ALL: [Self; 7] = [
+        Self::Core,
+        Self::Checked,
+        Self::Stack,
+        Self::Tape,
+        Self::Vector,
+        Self::Scan,
+        Self::Filter,
+    ];
+
+    /// The name and text of each of the part's Rust modules.
+    pub fn rust_modules(self) -> &'static [(&'static str, &'static str)] {
+        match self {
+            Self::Core => modules!("error", "io", "host"),
+            Self::Checked => modules!("checked"),
+            Self::Stack => modules!("stack"),
+            Self::Tape => modules!("far", "store", "tape"),
+            Self::Vector => modules!("cpu"),
+            Self::Scan => modules!("scan"),
+            Self::Filter => modules!("filter"),
+        }
+    }
+
+    /// The text of each of the part's C files.
+    pub fn c_files(self) -> &'static [&'static str] {
+        match self {
+            Self::Core => &[include_str!("../c/platform.h"), include_str!("../c/io.h")],
+            Self::Checked => &[include_str!("../c/checked.h")],
+            Self::Stack => &[include_str!("../c/stack.h")],
+            Self::Tape => &[include_str!("../c/far.h"), include_str!("../c/tape.h")],
+            Self::Vector => &[include_str!("../c/cpu.h")],
+            Self::Scan => &[include_str!("../c/scan.h")],
+            Self::Filter => &[include_str!("../c/filter.h")],
+        }
+    }
+}
