@@ -1,0 +1,62 @@
+//! The options that name a program and say how to read and optimize it.
+
+use crate::{Failure, report};
+use clap::Args;
+use legit_transpile::{Dialect, Overflow, Passes, Program, ReadOptions};
+use std::path::PathBuf;
+
+#[derive(Args)]
+pub struct Source {
+    /// A Git repository, or a `.legit` text file
+    pub program: PathBuf,
+    /// Start at this revision or label instead of `master`
+    #[arg(long, value_name = "REV", help_heading = "Reading")]
+    entry: Option<String>,
+    /// The form of the language that a repository is written in
+    #[arg(long, value_enum, default_value_t, help_heading = "Reading")]
+    dialect: Dialect,
+    /// Turn each warning into an error
+    #[arg(long, conflicts_with = "lenient", help_heading = "Reading")]
+    strict: bool,
+    /// Report an unknown word or a missing tag only if it runs
+    #[arg(long, help_heading = "Reading")]
+    lenient: bool,
+    /// What `add` and `sub` do past 64 bits
+    #[arg(long, value_enum, default_value_t, help_heading = "Reading")]
+    overflow: Overflow,
+}
+
+impl Source {
+    /// Reads the program, and reports its warnings.
+    pub fn read(&self) -> Result<Program, Failure> {
+        let mut options = ReadOptions::default();
+        options.entry.clone_from(&self.entry);
+        options.dialect = self.dialect;
+        options.strict = self.strict;
+        options.lenient = self.lenient;
+        options.overflow = self.overflow;
+        let program = Program::read(&self.program, &options).map_err(Failure::Rejected)?;
+        if !program.warnings().is_empty() {
+            report(format_args!("{:#}", program.warnings()));
+        }
+        Ok(program)
+    }
+}
+
+#[derive(Args)]
+pub struct Optimization {
+    /// 0 translates word for word; 2 applies every optimization
+    #[arg(short = 'O', value_name = "LEVEL", value_parser = ["0", "2"], default_value = "2", overrides_with = "level")]
+    level: String,
+    /// Apply just these passes, such as `promote-stack,fold`
+    #[arg(long, value_name = "LIST")]
+    passes: Option<Passes>,
+}
+
+impl Optimization {
+    pub fn passes(&self) -> Passes {
+        self.passes
+            .clone()
+            .unwrap_or_else(|| if self.level == "0" { Passes::none() } else { Passes::default() })
+    }
+}

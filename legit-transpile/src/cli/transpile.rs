@@ -1,0 +1,48 @@
+//! The default command: prints a program as Rust or C.
+
+use crate::source::{Optimization, Source};
+use crate::{Failure, output};
+use clap::Args;
+use legit_transpile::{EmitOptions, Lang, Runtime};
+use std::path::PathBuf;
+
+#[derive(Args)]
+pub struct Transpile {
+    /// The language to generate [default: by the extension of `-o`, else rust]
+    #[arg(long, value_enum)]
+    lang: Option<Lang>,
+    /// Write to this file instead of stdout
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Where the runtime comes from [default: link for Rust, embed for C]
+    #[arg(long, value_enum)]
+    runtime: Option<Runtime>,
+    #[command(flatten)]
+    optimization: Optimization,
+    /// Print the optimizer's form of the program instead of code
+    #[arg(long)]
+    dump_ir: bool,
+}
+
+impl Transpile {
+    pub fn execute(&self, source: &Source) -> Result<(), Failure> {
+        let program = source.read()?;
+        let extension = self.output.as_ref().and_then(|path| path.extension());
+        let is_c = extension.is_some_and(|extension| extension.eq_ignore_ascii_case("c"));
+
+        let mut options = EmitOptions::default();
+        options.lang = self.lang.unwrap_or(if is_c { Lang::C } else { Lang::Rust });
+        options.runtime = self.runtime;
+        options.passes = self.optimization.passes();
+        let text = if self.dump_ir {
+            program.dump_ir(&options.passes)
+        } else {
+            program.transpile(&options)
+        };
+        match &self.output {
+            Some(path) => output::check_target(path, &source.program)
+                .and_then(|()| output::write(path, &text)),
+            None => output::print(&text),
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! Expressions in C. Values are unsigned, so that `+`, `-` and `*` wrap.
+
+use super::Printer;
+use crate::emit::subtrahend;
+use crate::structure::{Comparison, Condition, Expr};
+use std::fmt::Write;
+
+/// A constant as a signed number.
+pub(super) fn signed(value: i64) -> String {
+    if value == i64::MIN { "INT64_MIN".to_owned() } else { value.to_string() }
+}
+
+/// A constant that converts to `legit_int` without a warning.
+pub(super) fn unsigned(value: i64) -> String {
+    if value < 0 { format!("(legit_int){}", signed(value)) } else { value.to_string() }
+}
+
+pub(super) fn character(byte: u8) -> String {
+    match byte {
+        b'\'' | b'\\' => format!("'\\{}'", char::from(byte)),
+        b' '..=b'~' => format!("'{}'", char::from(byte)),
+        _ => byte.to_string(),
+    }
+}
+
+pub(super) fn string(text: &[u8]) -> String {
+    let mut literal = String::from('"');
+    for &byte in text {
+        _ = match byte {
+            b'\n' => write!(literal, "\\n"),
+            b'\t' => write!(literal, "\\t"),
+            b'"' | b'\\' => write!(literal, "\\{}", char::from(byte)),
+            // Two question marks could start a trigraph.
+            b'?' if literal.ends_with('?') => write!(literal, "\\?"),
+            b' '..=b'~' => write!(literal, "{}", char::from(byte)),
+            _ => write!(literal, "\\{byte:03o}"),
+        };
+    }
+    literal + "\""
+}
+
+impl Printer<'_> {
+    pub(super) fn expression(&self, expression: &Expr) -> String {
+        match expression {
+            Expr::Constant(value) => unsigned(*value),
+            Expr::Variable(variable) => self.code.variables[*variable].name.clone(),
+            Expr::Sum(terms, constant) => self.sum(terms, *constant),
+            Expr::Truth(condition) => format!("(legit_int)({})", self.condition(condition)),
+            Expr::Get => "legit_get(&io)".to_owned(),
+            Expr::Pop => "legit_pop(&stack)".to_owned(),
+            Expr::Load(position) => format!("legit_read(&tape, {})", self.expression(position)),
+            Expr::Cell(window, index) => format!("{}[{index}]", self.code.variables[*window].name),
+            Expr::Window(start, length) => {
+                format!("legit_window(&tape, {}, {length})", self.expression(start))
+            }
+            Expr::Scan(start, stride) => {
+                format!("legit_scan(&tape, {}, {})", self.expression(start), signed(*stride))
+            }
+        }
+    }
+
+    /// An expression as an `int64_t`.
+    pub(super) fn signed(&self, expression: &Expr) -> String {
+        match expression {
+            Expr::Constant(value) => signed(*value),
+            Expr::Sum(..) => format!("(int64_t)({})", self.expression(expression)),
+            _ => format!("(int64_t){}", self.expression(expression)),
+        }
+    }
+
+    pub(super) fn condition(&self, condition: &Condition) -> String {
+        let [a, b] = condition.operands.each_ref().map(|operand| match condition.comparison {
+            Comparison::Equal | Comparison::Unequal => self.expression(operand),
+            _ => self.signed(operand),
+        });
+        format!("{a} {} {b}", condition.comparison.symbol())
+    }
+
+    fn sum(&self, terms: &[(i64, Expr)], mut constant: i64) -> String {
+        let mut sum = String::new();
+        if terms.first().is_some_and(|&(factor, _)| factor < 0) {
+            sum = unsigned(std::mem::take(&mut constant));
+        }
+        let terms = terms.iter().map(|(factor, term)| (*factor, Some(term)));
+        for (factor, term) in terms.chain((constant != 0).then_some((constant, None))) {
+            let (sign, factor) =
+                subtrahend(factor).map_or((" + ", factor), |factor| (" - ", factor));
+            if !sum.is_empty() {
+                sum += sign;
+            }
+            sum += &match (factor, term.map(|term| self.expression(term))) {
+                (_, None) => unsigned(factor),
+                (1, Some(term)) => term,
+                (_, Some(term)) => format!("{} * {term}", unsigned(factor)),
+            };
+        }
+        sum
+    }
+}

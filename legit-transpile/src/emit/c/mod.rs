@@ -1,0 +1,126 @@
+//! Prints C99.
+
+mod expression;
+mod statement;
+
+use super::{NOTICE, Needs};
+use crate::ir::{Action, Filter};
+use crate::options::Runtime;
+use crate::program::Program;
+use crate::structure::{Jump, LabelId, Structured};
+use expression::{character, string};
+use legit_rt::source::Part;
+use std::fmt::Write;
+
+struct Printer<'a> {
+    program: &'a Program,
+    code: &'a Structured,
+    text: String,
+    indent: usize,
+    /// The loops and switches around the next statement, innermost last. A switch has no label.
+    enclosing: Vec<Option<LabelId>>,
+    /// The jumps that took a `goto`.
+    gotos: rustc_hash::FxHashSet<Jump>,
+}
+
+/// The whole runtime, as the file that linked C includes.
+pub(crate) fn header() -> String {
+    format!(
+        "// legit_rt.h: the runtime of C that legit-transpile generates with --runtime link.\n\n\
+         #ifndef LEGIT_RT_H\n#define LEGIT_RT_H\n\n{}\n#endif\n",
+        runtime_text(&Part::ALL)
+    )
+}
+
+fn runtime_text<'a>(parts: impl IntoIterator<Item = &'a Part>) -> String {
+    parts.into_iter().flat_map(|part| part.c_files()).copied().collect::<Vec<_>>().join("\n")
+}
+
+pub(crate) fn emit(program: &Program, code: &Structured, runtime: Runtime) -> String {
+    let needs = Needs::of(code);
+    let text = match runtime {
+        Runtime::Link => format!(
+            "// Build: legit-transpile header > legit_rt.h && cc -O2 prog.c -o prog\n// {NOTICE}\n\n\
+             #include \"legit_rt.h\"\n\n"
+        ),
+        Runtime::Embed => format!(
+            "// Build: cc -O2 prog.c -o prog\n// {NOTICE}\n// The program is at the end, after its runtime.\n\n\
+             {}\n// --- The program\n\n",
+            runtime_text(&needs.parts)
+        ),
+    };
+    let mut printer = Printer {
+        program,
+        code,
+        text,
+        indent: 0,
+        enclosing: Vec::new(),
+        gotos: Default::default(),
+    };
+    printer.file(&needs);
+    printer.text
+}
+
+impl Printer<'_> {
+    fn line(&mut self, line: impl AsRef<str>) {
+        _ = writeln!(self.text, "{:width$}{}", "", line.as_ref(), width = 4 * self.indent);
+    }
+
+    fn indented(&mut self, print: impl FnOnce(&mut Self)) {
+        self.indent += 1;
+        print(self);
+        self.indent -= 1;
+    }
+
+    fn file(&mut self, needs: &Needs) {
+        self.line("static void program(legit_host *host) {");
+        self.indented(|this| {
+            let start = this.text.len();
+            for (name, needed) in [
+                ("io", needs.io),
+                ("stack", needs.has(Part::Stack)),
+                ("tape", needs.has(Part::Tape)),
+            ] {
+                if needed {
+                    this.line(format!("legit_{name} {name} = legit_{name}_new(host);"));
+                }
+            }
+            if this.text.len() == start && !needs.fails && !needs.has(Part::Checked) {
+                this.line("(void)host;");
+            }
+            this.code
+                .filters
+                .iter()
+                .enumerate()
+                .for_each(|(index, filter)| this.filter(index, filter));
+            this.text.push('\n');
+            this.list(&this.code.body);
+        });
+        self.text += "}\n\nint main(void) {\n    legit_main(program);\n}\n";
+    }
+
+    fn filter_name(&self, index: usize) -> String {
+        if self.code.filters.len() == 1 { "filter".to_owned() } else { format!("filter{index}") }
+    }
+
+    fn filter(&mut self, index: usize, filter: &Filter) {
+        let name = self.filter_name(index);
+        self.text.push('\n');
+        self.line("// What a turn of the loop below writes for each byte, so that it can be done in bulk.");
+        self.line(format!("static const legit_rule {name}_rules[] = {{"));
+        self.indented(|this| {
+            for (bytes, action) in &filter.rules {
+                let bytes = format!("{}, {}", character(*bytes.start()), character(*bytes.end()));
+                this.line(match action {
+                    Action::Shift(0) => format!("LEGIT_COPY({bytes}),"),
+                    Action::Shift(shift) => format!("LEGIT_SHIFT({bytes}, {shift}),"),
+                    Action::Replace(text) => format!("LEGIT_REPLACE({bytes}, {}),", string(text)),
+                });
+            }
+            this.line("LEGIT_END_OF_RULES");
+        });
+        self.line("};");
+        self.line(format!("static legit_filter {name};"));
+        self.line(format!("legit_filter_init(&{name}, {name}_rules);"));
+    }
+}

@@ -1,0 +1,196 @@
+//! Statements in C. A jump that `break` or `continue` cannot make is a `goto`.
+
+use super::Printer;
+use super::expression::{signed, string};
+use crate::emit::comment;
+use crate::ir::Arithmetic;
+use crate::structure::{Arm, Condition, Effect, Expr, Jump, LabelId, LabelKind, Role, Stmt, Var};
+
+impl Printer<'_> {
+    pub(super) fn list(&mut self, list: &[Stmt]) {
+        list.iter().for_each(|stmt| self.statement(stmt));
+    }
+
+    fn body(&mut self, list: &[Stmt]) {
+        self.indented(|this| this.list(list));
+    }
+
+    fn define(&mut self, variable: Var, value: &str) {
+        let variable = &self.code.variables[variable];
+        let pointer = if matches!(variable.role, Role::Window(_)) { "*" } else { "" };
+        self.line(format!("legit_int {pointer}{} = {value};", variable.name));
+    }
+
+    fn statement(&mut self, stmt: &Stmt) {
+        match stmt {
+            Stmt::Comment(commit) => {
+                self.line(format!("// {}", comment(&self.program.commits[*commit])))
+            }
+            // Compilers cannot always see that every path assigns it.
+            Stmt::Declare(variable)
+                if matches!(self.code.variables[*variable].role, Role::Window(_)) =>
+            {
+                self.define(*variable, "NULL")
+            }
+            Stmt::Declare(variable) => self.define(*variable, "0"),
+            Stmt::Define(variable, value) => self.define(*variable, &self.expression(value)),
+            Stmt::Assign(variable, value) => self.assign(&Expr::Variable(*variable), value),
+            Stmt::AssignAll(assignments) => self.assign_all(assignments),
+            Stmt::Do(effect) => self.effect(effect),
+            Stmt::If { condition, then, otherwise } => self.branch("", condition, then, otherwise),
+            Stmt::Switch { selector, arms } => self.switch(selector, arms),
+            Stmt::Loop { label, condition, body } => self.repeat(*label, condition.as_ref(), body),
+            Stmt::Block { label, body } => {
+                self.line("{");
+                self.body(body);
+                self.line("}");
+                self.target(Jump::Break(*label));
+            }
+            Stmt::Jump(jump) => self.jump(*jump),
+            Stmt::Fail(message) => {
+                self.line(format!("legit_fail(host, {});", string(message.as_bytes())))
+            }
+        }
+    }
+
+    fn assign(&mut self, place: &Expr, value: &Expr) {
+        let (place, value) = (self.expression(place), self.expression(value));
+        let change = |sign: char| value.strip_prefix(&format!("{place} {sign} "));
+        self.line(match (change('+'), change('-')) {
+            (Some(rest), _) => format!("{place} += {rest};"),
+            (_, Some(rest)) if !rest.contains(" + ") && !rest.contains(" - ") => {
+                format!("{place} -= {rest};")
+            }
+            _ => format!("{place} = {value};"),
+        });
+    }
+
+    fn assign_all(&mut self, assignments: &[(Var, Expr)]) {
+        let names = || assignments.iter().map(|(variable, _)| &self.code.variables[*variable].name);
+        let reads = names().zip(assignments).map(|(name, (_, value))| {
+            format!("legit_int new_{name} = {};", self.expression(value))
+        });
+        let lines: Vec<String> =
+            reads.chain(names().map(|name| format!("{name} = new_{name};"))).collect();
+        self.line("{");
+        self.indented(|this| lines.iter().for_each(|line| this.line(line)));
+        self.line("}");
+    }
+
+    fn branch(&mut self, lead: &str, condition: &Condition, then: &[Stmt], otherwise: &[Stmt]) {
+        self.line(format!("{lead}if ({}) {{", self.condition(condition)));
+        self.body(then);
+        match otherwise {
+            [] => {}
+            [Stmt::If { condition, then, otherwise }] => {
+                return self.branch("} else ", condition, then, otherwise);
+            }
+            _ => {
+                self.line("} else {");
+                self.body(otherwise);
+            }
+        }
+        self.line("}");
+    }
+
+    fn switch(&mut self, selector: &Expr, arms: &[Arm]) {
+        let selector = match selector {
+            Expr::Constant(value) => format!("(int64_t){}", signed(*value)),
+            _ => self.signed(selector),
+        };
+        self.line(format!("switch ({selector}) {{"));
+        self.enclosing.push(None);
+        for arm in arms {
+            let cases: String =
+                arm.values.iter().map(|&value| format!("case {}: ", signed(value))).collect();
+            self.line(format!("{}{{", if cases.is_empty() { "default: " } else { &cases }));
+            self.body(&arm.body);
+            if self.code.falls_through(&arm.body) {
+                self.indented(|this| this.line("break;"));
+            }
+            self.line("}");
+        }
+        self.enclosing.pop();
+        self.line("}");
+    }
+
+    fn repeat(&mut self, label: LabelId, condition: Option<&Condition>, body: &[Stmt]) {
+        // Not `while`: since C11, a compiler may assume that a loop with a condition ends.
+        self.line("for (;;) {");
+        self.enclosing.push(Some(label));
+        self.indented(|this| {
+            if let Some(mut condition) = condition.cloned() {
+                condition.negate();
+                this.line(format!("if ({}) break;", this.condition(&condition)));
+            }
+            this.list(body);
+            this.target(Jump::Continue(label));
+        });
+        self.enclosing.pop();
+        self.line("}");
+        self.target(Jump::Break(label));
+    }
+
+    fn jump(&mut self, jump: Jump) {
+        match jump {
+            Jump::Return => self.line("return;"),
+            Jump::Break(label) if self.enclosing.last() == Some(&Some(label)) => {
+                self.line("break;")
+            }
+            Jump::Continue(label) if self.enclosing.iter().flatten().last() == Some(&label) => {
+                self.line("continue;")
+            }
+            _ => {
+                self.gotos.insert(jump);
+                self.line(format!("goto {};", self.target_name(jump)));
+            }
+        }
+    }
+
+    /// Prints the label for `jump`, if it took a `goto`.
+    fn target(&mut self, jump: Jump) {
+        if self.gotos.remove(&jump) {
+            self.indent -= 1;
+            self.line(format!("{}:;", self.target_name(jump)));
+            self.indent += 1;
+        }
+    }
+
+    /// Every name starts with `to_`, `next_` or `after_`, which no keyword or system macro does.
+    fn target_name(&self, jump: Jump) -> String {
+        match jump {
+            Jump::Break(label) if self.code.labels[label].kind == LabelKind::Block => {
+                self.code.labels[label].name.clone()
+            }
+            Jump::Break(label) => format!("after_{}", self.code.labels[label].name),
+            Jump::Continue(label) => format!("next_{}", self.code.labels[label].name),
+            Jump::Return => unreachable!("`return` needs no label"),
+        }
+    }
+
+    fn effect(&mut self, effect: &Effect) {
+        let both = |[a, b]: &[Expr; 2]| format!("{}, {}", self.expression(a), self.expression(b));
+        let text = |text: &[u8]| format!("{}, {}", string(text), text.len());
+        self.line(match effect {
+            Effect::Discard(value @ Expr::Sum(..)) => {
+                format!("(void)({});", self.expression(value))
+            }
+            Effect::Discard(value) => format!("(void){};", self.expression(value)),
+            Effect::Check { arithmetic, operands, origin } => {
+                let name = if *arithmetic == Arithmetic::Add { "add" } else { "sub" };
+                format!(
+                    "legit_check_{name}(host, {}, \"{}\");",
+                    both(operands),
+                    self.program.commits[*origin].origin
+                )
+            }
+            Effect::Put(value) => format!("legit_put(&io, {});", self.expression(value)),
+            Effect::Print(bytes) => format!("legit_print(&io, {});", text(bytes)),
+            Effect::Filter(index) => format!("legit_apply(&io, &{});", self.filter_name(*index)),
+            Effect::Push(value) => format!("legit_push(&stack, {});", self.expression(value)),
+            Effect::PushText(bytes) => format!("legit_push_text(&stack, {});", text(bytes)),
+            Effect::Store(operands) => format!("legit_write(&tape, {});", both(operands)),
+            Effect::SetCell([cell, value]) => return self.assign(cell, value),
+        });
+    }
+}

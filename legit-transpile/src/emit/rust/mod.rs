@@ -1,0 +1,155 @@
+//! Prints Rust, through `quote` and `prettyplease`.
+
+mod expression;
+mod runtime;
+mod statement;
+
+use super::{NOTICE, Needs, comment};
+use crate::index::Index;
+use crate::ir::{Action, Filter};
+use crate::options::Runtime;
+use crate::program::{CommitId, Program};
+use crate::structure::Structured;
+use legit_rt::source::Part;
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{format_ident, quote};
+
+/// `prettyplease` drops comments and blank lines, so calls of these macros stand in for them.
+const COMMENT_MARK: &str = "__comment!(";
+const BLANK_MARK: &str = "__blank!();";
+
+struct Printer<'a> {
+    program: &'a Program,
+    code: &'a Structured,
+}
+
+pub(crate) fn emit(program: &Program, code: &Structured, runtime: Runtime) -> String {
+    let needs = Needs::of(code);
+    let file = syn::parse2(Printer { program, code }.file(&needs, runtime))
+        .expect("the printer writes valid Rust");
+    let command = match runtime {
+        Runtime::Link => {
+            "cargo build --release, as src/main.rs or a module of a crate that depends on legit-rt"
+        }
+        Runtime::Embed => "rustc -O prog.rs",
+    };
+    let mut text = format!("// Build: {command}\n// {NOTICE}\n\n");
+    for line in prettyplease::unparse(&file).lines() {
+        let content = line.trim_start();
+        let marked = content
+            .strip_prefix(COMMENT_MARK)
+            .and_then(|rest| rest.strip_suffix(");")?.parse().ok());
+        if let Some(index) = marked {
+            text += &line[..line.len() - content.len()];
+            text += "// ";
+            text += &comment(&program.commits[CommitId::new(index)]);
+        } else if content != BLANK_MARK {
+            text += line;
+        }
+        text.push('\n');
+    }
+    if runtime == Runtime::Embed {
+        text += &runtime::embedded(&needs);
+    }
+    text
+}
+
+impl Printer<'_> {
+    fn file(&self, needs: &Needs, runtime: Runtime) -> TokenStream {
+        let (stack, tape, filters) =
+            (needs.has(Part::Stack), needs.has(Part::Tape), needs.has(Part::Filter));
+        let imports = [
+            ("Error", true),
+            ("Filter", filters),
+            ("Io", needs.io),
+            ("Rule", filters),
+            ("Stack", stack),
+            ("Streams", true),
+            ("Tape", tape),
+        ];
+        let imports = imports
+            .into_iter()
+            .filter(|&(_, needed)| needed)
+            .map(|(name, _)| format_ident!("{name}"));
+        let runtime = match runtime {
+            Runtime::Link => quote!(legit_rt),
+            Runtime::Embed => quote!(self::legit_rt),
+        };
+        let filters =
+            self.code.filters.iter().enumerate().map(|(index, filter)| self.filter(index, filter));
+        let streams = if needs.io { quote!(streams) } else { quote!(_) };
+        let locals = [
+            needs.io.then(|| quote!(let mut io = Io::new(streams);)),
+            stack.then(|| quote!(let mut stack = Stack::new();)),
+            tape.then(|| quote!(let mut tape = Tape::new();)),
+            (needs.io || stack || tape).then(|| quote!(__blank!();)),
+        ];
+        let body = self.function_body();
+        quote! {
+            use #runtime::{#(#imports),*};
+            use std::io::{BufRead, Write};
+            __blank!();
+
+            /// Runs the program. It consumes only the input that it reads.
+            #[allow(dead_code)]
+            pub fn run(input: impl BufRead, output: impl Write) -> Result<(), Error> {
+                legit_rt::run(input, output, program)
+            }
+            __blank!();
+
+            /// Runs the program as a whole process, on the standard streams.
+            #[allow(dead_code)]
+            pub fn main() {
+                legit_rt::main(program);
+            }
+            __blank!();
+
+            #(#filters __blank!();)*
+
+            fn program(#streams: &mut Streams<'_>) -> Result<(), Error> {
+                #(#locals)*
+                #body
+            }
+        }
+    }
+
+    fn filter_name(&self, stem: &str, index: usize) -> Ident {
+        if self.code.filters.len() == 1 {
+            format_ident!("{stem}")
+        } else {
+            format_ident!("{stem}_{index}")
+        }
+    }
+
+    fn filter(&self, index: usize, filter: &Filter) -> TokenStream {
+        let (name, rules_name) =
+            (self.filter_name("FILTER", index), self.filter_name("RULES", index));
+        let rules = filter.rules.iter().map(|(bytes, action)| {
+            let (first, last) = (byte(*bytes.start()), byte(*bytes.end()));
+            match action {
+                Action::Shift(0) => quote!(Rule::copy(#first..=#last)),
+                Action::Shift(shift) => {
+                    let shift = Literal::i8_unsuffixed(*shift);
+                    quote!(Rule::shift(#first..=#last, #shift))
+                }
+                Action::Replace(text) => {
+                    let text = Literal::byte_string(text);
+                    quote!(Rule::replace(#first..=#last, #text))
+                }
+            }
+        });
+        quote! {
+            /// What a turn of the loop below writes for each byte, so that it can be done in bulk.
+            const #rules_name: &[Rule] = &[#(#rules),*];
+            static #name: Filter = Filter::new(#rules_name);
+        }
+    }
+}
+
+fn byte(byte: u8) -> Literal {
+    if byte.is_ascii_graphic() || byte == b' ' {
+        Literal::byte_character(byte)
+    } else {
+        Literal::u8_unsuffixed(byte)
+    }
+}

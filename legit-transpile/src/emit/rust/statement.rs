@@ -1,0 +1,239 @@
+//! Statements in Rust.
+
+use super::Printer;
+use super::expression::number;
+use crate::index::Index;
+use crate::ir::Arithmetic;
+use crate::structure::{Arm, Effect, Expr, Jump, LabelId, Role, Stmt, Var, walk};
+use proc_macro2::{Literal, Span, TokenStream};
+use quote::quote;
+use syn::Lifetime;
+
+/// What the last statement of a list gives as the list's value.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Tail {
+    Nothing,
+    /// The value that it would assign to this variable.
+    ValueOf(Var),
+    /// The function's result.
+    Result,
+}
+
+impl Printer<'_> {
+    pub(super) fn function_body(&self) -> TokenStream {
+        if !self.code.falls_through(&self.code.body) {
+            return self.list(&self.code.body, Tail::Result);
+        }
+        let body = self.list(&self.code.body, Tail::Nothing);
+        quote!(#body Ok(()))
+    }
+
+    fn list(&self, mut list: &[Stmt], tail: Tail) -> TokenStream {
+        let mut tokens = TokenStream::new();
+        loop {
+            let declarations =
+                list.iter().take_while(|stmt| matches!(stmt, Stmt::Declare(_))).count();
+            let (declarations, [stmt, rest @ ..]) = list.split_at(declarations) else {
+                return tokens;
+            };
+            // `let x = if ...` reads better than a declaration and an assignment in each arm.
+            let mut yielded = None;
+            for declaration in declarations {
+                match *declaration {
+                    Stmt::Declare(variable) if yielded.is_none() && self.yields(stmt, variable) => {
+                        yielded = Some(variable)
+                    }
+                    _ => tokens.extend(self.statement(declaration, Tail::Nothing)),
+                }
+            }
+            tokens.extend(match yielded {
+                Some(variable) => {
+                    let (binding, value) = (
+                        self.binding(variable, true),
+                        self.statement(stmt, Tail::ValueOf(variable)),
+                    );
+                    quote!(let #binding = #value;)
+                }
+                None => self.statement(stmt, if rest.is_empty() { tail } else { Tail::Nothing }),
+            });
+            list = rest;
+        }
+    }
+
+    /// Whether `stmt` mentions `variable` only to assign it, last thing on each way to its end.
+    fn yields(&self, stmt: &Stmt, variable: Var) -> bool {
+        let Some(assignments @ 1..) = self.final_assignments(stmt, variable) else { return false };
+        let mut mentions = 0;
+        walk(std::slice::from_ref(stmt), &mut |stmt| {
+            stmt.for_each_variable(|mentioned| mentions += usize::from(mentioned == variable));
+        });
+        mentions == assignments
+    }
+
+    fn final_assignments(&self, stmt: &Stmt, variable: Var) -> Option<usize> {
+        match stmt {
+            Stmt::Assign(assigned, _) if *assigned == variable => Some(1),
+            _ if !self.code.falls_through(std::slice::from_ref(stmt)) => Some(0),
+            Stmt::If { .. } | Stmt::Switch { .. } => {
+                stmt.bodies().map(|body| self.final_assignments(body.last()?, variable)).sum()
+            }
+            _ => None,
+        }
+    }
+
+    fn binding(&self, variable: Var, typed: bool) -> TokenStream {
+        let (name, facts) = (self.variable(variable), &self.code.variables[variable]);
+        let mutable = facts.mutable.then(|| quote!(mut));
+        let typed = match facts.role {
+            Role::Window(length) => {
+                let length = Literal::usize_unsuffixed(length);
+                Some(quote!(: &mut [i64; #length]))
+            }
+            _ => typed.then(|| quote!(: i64)),
+        };
+        quote!(#mutable #name #typed)
+    }
+
+    fn label(&self, label: LabelId) -> Lifetime {
+        let name = &self.code.labels[label].name;
+        let is_keyword = name == "gen" || syn::parse_str::<syn::Ident>(name).is_err();
+        Lifetime::new(&format!("'{name}{}", if is_keyword { "_" } else { "" }), Span::call_site())
+    }
+
+    fn statement(&self, stmt: &Stmt, tail: Tail) -> TokenStream {
+        match stmt {
+            Stmt::Comment(commit) => {
+                let index = Literal::usize_unsuffixed(commit.index());
+                quote!(__comment!(#index);)
+            }
+            Stmt::Declare(variable) => {
+                let binding = self.binding(*variable, true);
+                quote!(let #binding;)
+            }
+            Stmt::Define(variable, value) => {
+                let (binding, value) = (
+                    self.binding(*variable, matches!(value, Expr::Constant(_))),
+                    self.expression(value),
+                );
+                quote!(let #binding = #value;)
+            }
+            Stmt::Assign(variable, value) if tail == Tail::ValueOf(*variable) => {
+                self.expression(value)
+            }
+            Stmt::Assign(variable, value) => {
+                let (name, value) = (self.variable(*variable), self.expression(value));
+                quote!(#name = #value;)
+            }
+            Stmt::AssignAll(assignments) => {
+                let names = assignments.iter().map(|(variable, _)| self.variable(*variable));
+                let values = assignments.iter().map(|(_, value)| self.expression(value));
+                quote!((#(#names),*) = (#(#values),*);)
+            }
+            Stmt::Do(effect) => self.effect(effect),
+            Stmt::If { condition, then, otherwise } => {
+                let (condition, then, other) =
+                    (self.condition(condition), self.list(then, tail), self.list(otherwise, tail));
+                match otherwise.as_slice() {
+                    [] => quote!(if #condition { #then }),
+                    [Stmt::If { .. }] => quote!(if #condition { #then } else #other),
+                    _ => quote!(if #condition { #then } else { #other }),
+                }
+            }
+            Stmt::Switch { selector, arms } => {
+                let (selector, arms) =
+                    (self.typed(selector), arms.iter().map(|arm| self.arm(arm, tail)));
+                quote!(match #selector { #(#arms)* })
+            }
+            Stmt::Loop { label, condition, body } => {
+                let (name, uses) = (self.label(*label), &self.code.labels[*label]);
+                let name = (uses.breaks + uses.continues > 0).then(|| quote!(#name:));
+                let body = self.list(body, Tail::Nothing);
+                match condition.as_ref().map(|condition| self.condition(condition)) {
+                    Some(condition) => quote!(#name while #condition { #body }),
+                    None if body.is_empty() => quote!(loop {
+                        std::hint::spin_loop();
+                    }),
+                    None => quote!(#name loop { #body }),
+                }
+            }
+            Stmt::Block { label, body } => {
+                let (name, body) = (self.label(*label), self.list(body, Tail::Nothing));
+                quote!(#name: { #body })
+            }
+            Stmt::Jump(jump) => self.jump(*jump),
+            Stmt::Fail(message) if tail == Tail::Result => {
+                quote!(Err(Error::Program(#message.into())))
+            }
+            Stmt::Fail(message) => quote!(return Err(Error::Program(#message.into()));),
+        }
+    }
+
+    fn jump(&self, jump: Jump) -> TokenStream {
+        let (keyword, label) = match jump {
+            Jump::Break(label) => (quote!(break), self.label(label)),
+            Jump::Continue(label) => (quote!(continue), self.label(label)),
+            Jump::Return => return quote!(return Ok(());),
+        };
+        quote!(#keyword #label;)
+    }
+
+    fn arm(&self, arm: &Arm, tail: Tail) -> TokenStream {
+        let body = self.list(&arm.body, tail);
+        if arm.values.is_empty() {
+            return quote!(_ => { #body });
+        }
+        let mut values = arm.values.clone();
+        values.sort_unstable();
+        let patterns = values.chunk_by(|a, b| a + 1 == *b).map(|run| {
+            let (first, last) = (number(run[0]), number(run[run.len() - 1]));
+            if run.len() == 1 { first } else { quote!(#first..=#last) }
+        });
+        quote!(#(#patterns)|* => { #body })
+    }
+
+    fn effect(&self, effect: &Effect) -> TokenStream {
+        let both =
+            |operands: &[Expr; 2]| operands.each_ref().map(|operand| self.expression(operand));
+        let call = |method: TokenStream, argument: TokenStream| quote!(#method(#argument)?;);
+        let bytes = |text: &[u8]| {
+            let literal = Literal::byte_string(text);
+            quote!(#literal)
+        };
+        match effect {
+            Effect::Discard(value) => {
+                let tokens = self.typed(value);
+                if matches!(value, Expr::Get | Expr::Pop | Expr::Scan(..)) {
+                    quote!(#tokens;)
+                } else {
+                    quote!(let _ = #tokens;)
+                }
+            }
+            Effect::Check { arithmetic, operands, origin } => {
+                let ([a, b], place) =
+                    (both(operands), self.program.commits[*origin].origin.to_string());
+                let check = if *arithmetic == Arithmetic::Add {
+                    quote!(legit_rt::check_add)
+                } else {
+                    quote!(legit_rt::check_sub)
+                };
+                call(check, quote!(#a, #b, #place))
+            }
+            Effect::Put(value) => call(quote!(io.put), self.expression(value)),
+            Effect::Print(text) => call(quote!(io.print), bytes(text)),
+            Effect::Filter(index) => {
+                let name = self.filter_name("FILTER", *index);
+                call(quote!(io.filter), quote!(&#name))
+            }
+            Effect::Push(value) => call(quote!(stack.push), self.expression(value)),
+            Effect::PushText(text) => call(quote!(stack.push_text), bytes(text)),
+            Effect::Store(operands) => {
+                let [position, value] = both(operands);
+                call(quote!(tape.set), quote!(#position, #value))
+            }
+            Effect::SetCell(operands) => {
+                let [cell, value] = both(operands);
+                quote!(#cell = #value;)
+            }
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! Changes that several passes make. Those that add blocks leave the function to be sorted.
+
+use super::{Block, BlockId, Cfg, Edge, Exit, Function, Inst, Liveness, Op, Operand, Value};
+use crate::program::CommitId;
+use rustc_hash::FxHashMap;
+
+/// What to use in place of some values.
+#[derive(Default)]
+pub(crate) struct Renaming(FxHashMap<Value, Operand>);
+
+impl Renaming {
+    pub fn insert(&mut self, value: Value, replacement: Operand) {
+        self.0.insert(value, replacement);
+    }
+
+    pub fn get(&self, operand: Operand) -> Operand {
+        operand.substituted(|value| self.0.get(&value).copied())
+    }
+
+    pub fn constant(&self, operand: Operand) -> Option<i64> {
+        self.get(operand).as_constant()
+    }
+
+    pub fn apply<'a>(&self, operands: impl Iterator<Item = &'a mut Operand>) {
+        operands.for_each(|operand| *operand = self.get(*operand));
+    }
+
+    /// Passes `args` to `params`, all at once.
+    pub fn bind(&mut self, params: &[Value], args: &[Operand]) {
+        let args: Vec<Operand> = args.iter().map(|&arg| self.get(arg)).collect();
+        self.0.extend(params.iter().copied().zip(args));
+    }
+}
+
+impl Function {
+    /// Moves a block out, and leaves one that just returns.
+    pub fn take_block(&mut self, id: BlockId) -> Block {
+        let empty = Block::new(Exit::Return, self.blocks[id].origin);
+        std::mem::replace(&mut self.blocks[id], empty)
+    }
+
+    /// Appends `op` to `insts`, and returns its result, or zero if it has none.
+    pub fn append(&mut self, insts: &mut Vec<Inst>, op: Op, origin: CommitId) -> Operand {
+        let result = op.has_result().then(|| self.new_value());
+        insts.push(Inst { result, op, origin });
+        result.map_or(Operand::ZERO, Operand::from)
+    }
+
+    pub fn new_values(&mut self, count: usize) -> Vec<Value> {
+        (0..count).map(|_| self.new_value()).collect()
+    }
+
+    /// Makes `edge` run `insts` on its way.
+    pub fn split_edge(&mut self, edge: &mut Edge, insts: Vec<Inst>) {
+        let block = Block { insts, ..Block::new(Exit::Jump(edge.clone()), edge.origin) };
+        (edge.target, edge.args) = (self.blocks.push(block), Vec::new());
+    }
+
+    /// Adds a block that takes over the edges from `entering` to `header`, and jumps there.
+    pub fn add_preheader(&mut self, header: BlockId, entering: &[BlockId]) -> BlockId {
+        let params = self.new_values(self.blocks[header].params.len());
+        let origin = self.blocks[header].origin;
+        let edge = Edge {
+            target: header,
+            args: params.iter().map(|&param| param.into()).collect(),
+            origin,
+        };
+        let preheader = self.blocks.push(Block { params, ..Block::new(Exit::Jump(edge), origin) });
+        for &pred in entering {
+            let edges = self.blocks[pred].exit.edges_mut();
+            edges.filter(|edge| edge.target == header).for_each(|edge| edge.target = preheader);
+        }
+        preheader
+    }
+
+    /// Adds a copy of a block, with values of its own.
+    pub fn copy_block(&mut self, id: BlockId) -> BlockId {
+        let mut copy = self.blocks[id].clone();
+        let mut renaming = Renaming::default();
+        let results = copy.insts.iter_mut().filter_map(|inst| inst.result.as_mut());
+        for value in copy.params.iter_mut().chain(results) {
+            let new = self.new_value();
+            renaming.insert(std::mem::replace(value, new), new.into());
+        }
+        renaming.apply(copy.operands_mut());
+        self.blocks.push(copy)
+    }
+
+    /// Makes every value that a block needs one of its parameters, so that edges can be moved
+    /// without regard to dominance. Folding undoes it.
+    pub fn localize_values(&mut self, cfg: &Cfg) {
+        let live_in = Liveness::new(self, cfg).live_in;
+        for id in self.blocks.ids() {
+            let params = self.new_values(live_in[id].len());
+            let block = &mut self.blocks[id];
+            for edge in block.exit.edges_mut() {
+                edge.args.extend(live_in[edge.target].iter().map(|&value| Operand::from(value)));
+            }
+            for operand in block.operands_mut() {
+                *operand = operand.substituted(|value| {
+                    Some(params[live_in[id].binary_search(&value).ok()?].into())
+                });
+            }
+            block.params.extend(params);
+        }
+    }
+
+    /// Numbers the values in order of definition, without gaps.
+    pub fn renumber_values(&mut self) {
+        let mut numbers = self.value_table(None);
+        self.value_count = 0;
+        for id in self.blocks.ids() {
+            let mut block = self.take_block(id);
+            let results = block.insts.iter_mut().filter_map(|inst| inst.result.as_mut());
+            for value in block.params.iter_mut().chain(results) {
+                *value = *numbers[*value].insert(self.new_value());
+            }
+            for operand in block.operands_mut() {
+                operand.base =
+                    operand.base.map(|value| numbers[value].expect("definitions come first"));
+            }
+            self.blocks[id] = block;
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! What a bulk kernel writes for each input byte.
+
+use std::ops::RangeInclusive;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Action {
+    /// Writes the byte plus this much.
+    Shift(i8),
+    Replace(Vec<u8>),
+}
+
+/// Rules for ranges of bytes, in rising order. The kernel stops at any other byte.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Filter {
+    pub rules: Vec<(RangeInclusive<u8>, Action)>,
+}
+
+impl Filter {
+    /// Sums up the output for each of the 256 bytes in few rules.
+    pub fn new(outputs: &[Option<Vec<u8>>]) -> Self {
+        let mut rules = Vec::new();
+        let mut first = 0;
+        while first < outputs.len() {
+            let Some(text) = &outputs[first] else {
+                first += 1;
+                continue;
+            };
+            let reach = |action: &Action| {
+                let follows = |&byte: &usize| outputs[byte] == Some(action.output(byte as u8));
+                (first..outputs.len()).take_while(follows).count()
+            };
+            let mut action = Action::Replace(text.clone());
+            if let &[only] = text.as_slice() {
+                let shift = Action::Shift(only.wrapping_sub(first as u8) as i8);
+                if reach(&shift) > 1 || shift == Action::Shift(0) {
+                    action = shift;
+                }
+            }
+            let end = first + reach(&action);
+            rules.push((first as u8..=(end - 1) as u8, action));
+            first = end;
+        }
+        Self { rules }
+    }
+}
+
+impl Action {
+    pub fn output(&self, byte: u8) -> Vec<u8> {
+        match self {
+            Self::Shift(shift) => vec![byte.wrapping_add_signed(*shift)],
+            Self::Replace(text) => text.clone(),
+        }
+    }
+}

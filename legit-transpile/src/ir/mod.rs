@@ -1,0 +1,208 @@
+//! The intermediate form: SSA, in blocks with parameters.
+//!
+//! The head is an ordinary value, and the stack is an effect until a pass lifts it into values.
+//! Between passes a function is *sorted*: every block is reachable, and blocks come in preorder of
+//! the dominator tree. So one forward walk sees each definition before its uses, and only an edge
+//! that closes a cycle points backwards.
+
+mod cfg;
+mod edit;
+mod filter;
+mod liveness;
+mod loops;
+mod lower;
+mod op;
+mod print;
+mod verify;
+
+pub(crate) use cfg::Cfg;
+pub(crate) use edit::Renaming;
+pub(crate) use filter::{Action, Filter};
+pub(crate) use liveness::Liveness;
+pub(crate) use loops::Loops;
+pub(crate) use lower::lower;
+pub(crate) use op::{Arithmetic, Op, Operand};
+pub(crate) use verify::verify;
+
+use crate::index::{Index, IndexVec, index_type};
+use crate::program::CommitId;
+
+index_type!(
+    /// The result of an instruction, or a block's parameter.
+    Value, "v"
+);
+index_type!(
+    /// A block's place in its function.
+    BlockId, "b"
+);
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Function {
+    pub blocks: IndexVec<BlockId, Block>,
+    value_count: usize,
+}
+
+impl Function {
+    /// Has no parameters, and no edge leads to it.
+    pub const ENTRY: BlockId = BlockId(0);
+
+    pub fn new_value(&mut self) -> Value {
+        self.value_count += 1;
+        Value::new(self.value_count - 1)
+    }
+
+    /// A table with one `initial` for each value so far.
+    pub fn value_table<T: Clone>(&self, initial: T) -> IndexVec<Value, T> {
+        IndexVec::filled(initial, self.value_count)
+    }
+
+    /// A table with one `initial` for each block so far.
+    pub fn block_table<T: Clone>(&self, initial: T) -> IndexVec<BlockId, T> {
+        IndexVec::filled(initial, self.blocks.len())
+    }
+
+    pub fn insts(&self) -> impl Iterator<Item = &Inst> {
+        self.blocks.iter().flat_map(|block| &block.insts)
+    }
+
+    /// The block that defines each value.
+    pub fn homes(&self) -> IndexVec<Value, BlockId> {
+        let mut homes = self.value_table(Self::ENTRY);
+        for (id, block) in self.blocks.entries() {
+            block.definitions().for_each(|value| homes[value] = id);
+        }
+        homes
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Block {
+    pub params: Vec<Value>,
+    pub insts: Vec<Inst>,
+    pub exit: Exit,
+    /// The commit that the exit comes from.
+    pub origin: CommitId,
+    /// The tagged commit that the block is named after.
+    pub label: Option<CommitId>,
+    /// Its first parameter is a state variable, on which it branches.
+    pub dispatches: bool,
+}
+
+impl Block {
+    pub fn new(exit: Exit, origin: CommitId) -> Self {
+        Self { params: Vec::new(), insts: Vec::new(), exit, origin, label: None, dispatches: false }
+    }
+
+    pub fn definitions(&self) -> impl Iterator<Item = Value> {
+        self.params.iter().copied().chain(self.insts.iter().filter_map(|inst| inst.result))
+    }
+
+    pub fn operands(&self) -> impl Iterator<Item = Operand> {
+        self.insts.iter().flat_map(|inst| inst.op.operands()).chain(self.exit.operands())
+    }
+
+    pub fn operands_mut(&mut self) -> impl Iterator<Item = &mut Operand> {
+        self.insts
+            .iter_mut()
+            .flat_map(|inst| inst.op.operands_mut())
+            .chain(self.exit.operands_mut())
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Inst {
+    /// Present exactly if the operation has a result.
+    pub result: Option<Value>,
+    pub op: Op,
+    pub origin: CommitId,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) enum Exit {
+    #[default]
+    Return,
+    Fail(Box<str>),
+    Jump(Edge),
+    /// No value is in two cases.
+    Branch {
+        selector: Operand,
+        cases: Vec<Case>,
+        default: Edge,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Case {
+    pub values: Vec<i64>,
+    pub edge: Edge,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Edge {
+    pub target: BlockId,
+    pub args: Vec<Operand>,
+    /// The commit that worked out the arguments.
+    pub origin: CommitId,
+}
+
+impl Exit {
+    /// The edges, with a branch's default last.
+    pub fn edges(&self) -> impl DoubleEndedIterator<Item = &Edge> {
+        let (cases, last): (&[Case], _) = match self {
+            Self::Return | Self::Fail(_) => (&[], None),
+            Self::Jump(edge) => (&[], Some(edge)),
+            Self::Branch { cases, default, .. } => (cases, Some(default)),
+        };
+        cases.iter().map(|case| &case.edge).chain(last)
+    }
+
+    pub fn edges_mut(&mut self) -> impl Iterator<Item = &mut Edge> {
+        self.parts_mut().1
+    }
+
+    pub fn targets(&self) -> impl DoubleEndedIterator<Item = BlockId> {
+        self.edges().map(|edge| edge.target)
+    }
+
+    pub fn selector(&self) -> Option<Operand> {
+        match self {
+            Self::Branch { selector, .. } => Some(*selector),
+            _ => None,
+        }
+    }
+
+    /// The edge that is taken, if `evaluate` knows enough about the selector to tell.
+    pub fn taken(&self, evaluate: impl FnOnce(Operand) -> Option<i64>) -> Option<&Edge> {
+        match self {
+            Self::Return | Self::Fail(_) => None,
+            Self::Jump(edge) => Some(edge),
+            Self::Branch { selector, cases, default } => {
+                let value = evaluate(*selector)?;
+                Some(
+                    cases
+                        .iter()
+                        .find(|case| case.values.contains(&value))
+                        .map_or(default, |case| &case.edge),
+                )
+            }
+        }
+    }
+
+    pub fn operands(&self) -> impl Iterator<Item = Operand> {
+        self.selector().into_iter().chain(self.edges().flat_map(|edge| edge.args.iter().copied()))
+    }
+
+    pub fn operands_mut(&mut self) -> impl Iterator<Item = &mut Operand> {
+        let (selector, edges) = self.parts_mut();
+        selector.into_iter().chain(edges.flat_map(|edge| &mut edge.args))
+    }
+
+    fn parts_mut(&mut self) -> (Option<&mut Operand>, impl Iterator<Item = &mut Edge>) {
+        let (selector, cases, last): (_, &mut [Case], _) = match self {
+            Self::Return | Self::Fail(_) => (None, &mut [], None),
+            Self::Jump(edge) => (None, &mut [], Some(edge)),
+            Self::Branch { selector, cases, default } => (Some(selector), cases, Some(default)),
+        };
+        (selector, cases.iter_mut().map(|case| &mut case.edge).chain(last))
+    }
+}

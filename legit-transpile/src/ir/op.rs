@@ -1,0 +1,155 @@
+//! Operations and their operands.
+
+use super::{Filter, Value};
+
+/// A value plus a constant, or a constant alone. Adding a constant thus takes no instruction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Operand {
+    pub base: Option<Value>,
+    pub offset: i64,
+}
+
+impl Operand {
+    pub const ZERO: Self = Self::constant(0);
+
+    pub const fn constant(value: i64) -> Self {
+        Self { base: None, offset: value }
+    }
+
+    pub fn as_constant(self) -> Option<i64> {
+        self.base.is_none().then_some(self.offset)
+    }
+
+    pub fn plus(self, amount: i64) -> Self {
+        Self { offset: self.offset.wrapping_add(amount), ..self }
+    }
+
+    /// The operand with its base replaced, where `replacement` has one.
+    pub fn substituted(self, replacement: impl FnOnce(Value) -> Option<Self>) -> Self {
+        self.base.and_then(replacement).map_or(self, |base| base.plus(self.offset))
+    }
+
+    /// Whether two positions could be the same cell.
+    pub fn may_equal(self, other: Self) -> bool {
+        self.base != other.base || self.offset == other.offset
+    }
+}
+
+impl From<Value> for Operand {
+    fn from(value: Value) -> Self {
+        Self { base: Some(value), offset: 0 }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Arithmetic {
+    Add,
+    Sub,
+}
+
+impl Arithmetic {
+    pub fn overflows(self, a: i64, b: i64) -> bool {
+        match self {
+            Self::Add => a.checked_add(b).is_none(),
+            Self::Sub => a.checked_sub(b).is_none(),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Op {
+    /// The wrapping sum of each factor times its operand.
+    Sum(Vec<(i64, Operand)>),
+    /// 1 if the first is greater, signed, and else 0.
+    Greater(Operand, Operand),
+    /// Fails if the arithmetic overflows.
+    Check(Arithmetic, Operand, Operand),
+
+    Get,
+    Put(Operand),
+    Print(Vec<u8>),
+    /// Consumes any number of input bytes that the filter covers, and writes what it says.
+    Filter(Box<Filter>),
+
+    Push(Operand),
+    PushText(Vec<u8>),
+    Pop,
+
+    /// Takes a position, or a window plus an index.
+    Load(Operand),
+    /// Takes a place as `Load` does, and the value.
+    Store(Operand, Operand),
+    /// Checks a run of cells at once. The result is valid until the tape is used in another way.
+    Window {
+        start: Operand,
+        length: usize,
+    },
+    /// The number of steps to the first cell that holds zero.
+    Scan {
+        start: Operand,
+        stride: i64,
+    },
+}
+
+/// The operands of an `Op`, behind whichever kind of reference it is.
+macro_rules! operands {
+    ($op:expr) => {{
+        let (first, second, terms) = match $op {
+            Op::Sum(terms) => (None, None, Some(terms)),
+            Op::Greater(a, b) | Op::Check(_, a, b) | Op::Store(a, b) => (Some(a), Some(b), None),
+            Op::Put(a) | Op::Push(a) | Op::Load(a) => (Some(a), None, None),
+            Op::Window { start, .. } | Op::Scan { start, .. } => (Some(start), None, None),
+            Op::Get | Op::Print(_) | Op::Filter(_) | Op::PushText(_) | Op::Pop => {
+                (None, None, None)
+            }
+        };
+        first
+            .into_iter()
+            .chain(second)
+            .chain(terms.into_iter().flatten().map(|(_, operand)| operand))
+    }};
+}
+
+impl Op {
+    pub fn operands(&self) -> impl Iterator<Item = Operand> {
+        operands!(self).copied()
+    }
+
+    pub fn operands_mut(&mut self) -> impl Iterator<Item = &mut Operand> {
+        operands!(self)
+    }
+
+    pub fn has_result(&self) -> bool {
+        self.is_removable() || matches!(self, Self::Get | Self::Pop | Self::Scan { .. })
+    }
+
+    /// Whether the result depends on the operands alone, and nothing else happens.
+    pub fn is_pure(&self) -> bool {
+        matches!(self, Self::Sum(_) | Self::Greater(..))
+    }
+
+    /// Whether the operation can go if its result is unused.
+    pub fn is_removable(&self) -> bool {
+        self.is_pure() || matches!(self, Self::Load(_) | Self::Window { .. })
+    }
+
+    /// The place on the tape where the operation works, or starts to.
+    pub fn place(&self) -> Option<Operand> {
+        match *self {
+            Self::Load(place) | Self::Store(place, _) => Some(place),
+            Self::Window { start, .. } | Self::Scan { start, .. } => Some(start),
+            _ => None,
+        }
+    }
+
+    /// The result of a pure operation, if `known` gives all of its operands.
+    pub fn evaluate(&self, known: impl Fn(Operand) -> Option<i64>) -> Option<i64> {
+        match *self {
+            Self::Sum(ref terms) => terms.iter().try_fold(0_i64, |sum, &(factor, operand)| {
+                Some(sum.wrapping_add(factor.wrapping_mul(known(operand)?)))
+            }),
+            Self::Greater(a, b) => Some(i64::from(known(a)? > known(b)?)),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! The text that `--dump-ir` shows.
+
+use super::{Action, Arithmetic, Edge, Exit, Function, Op, Operand};
+use std::fmt::{self, Display, Formatter};
+
+fn list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
+    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
+}
+
+impl Display for Function {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        for (id, block) in self.blocks.entries() {
+            writeln!(f, "{id}({}):", list(&block.params))?;
+            for inst in &block.insts {
+                match inst.result {
+                    Some(result) => writeln!(f, "    {result} = {}", inst.op)?,
+                    None => writeln!(f, "    {}", inst.op)?,
+                }
+            }
+            writeln!(f, "    {}", block.exit)?;
+        }
+        Ok(())
+    }
+}
+
+impl Display for Operand {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match (self.base, self.offset) {
+            (None, offset) => write!(f, "{offset}"),
+            (Some(base), 0) => write!(f, "{base}"),
+            (Some(base), offset) => write!(f, "{base}{offset:+}"),
+        }
+    }
+}
+
+impl Display for Op {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Sum(terms) => {
+                let term = |&(factor, operand): &(i64, Operand)| match factor {
+                    1 => operand.to_string(),
+                    _ => format!("{factor}*({operand})"),
+                };
+                write!(f, "sum {}", list(terms.iter().map(term)))
+            }
+            Self::Greater(a, b) => write!(f, "greater {a}, {b}"),
+            Self::Check(Arithmetic::Add, a, b) => write!(f, "check-add {a}, {b}"),
+            Self::Check(Arithmetic::Sub, a, b) => write!(f, "check-sub {a}, {b}"),
+            Self::Get => write!(f, "get"),
+            Self::Put(value) => write!(f, "put {value}"),
+            Self::Print(text) => write!(f, "print \"{}\"", text.escape_ascii()),
+            Self::Filter(filter) => {
+                let rules = filter.rules.iter().map(|(bytes, action)| match action {
+                    Action::Shift(shift) => format!("{bytes:?} {shift:+}"),
+                    Action::Replace(text) => format!("{bytes:?} \"{}\"", text.escape_ascii()),
+                });
+                write!(f, "filter {}", list(rules))
+            }
+            Self::Push(value) => write!(f, "push {value}"),
+            Self::PushText(text) => write!(f, "push \"{}\"", text.escape_ascii()),
+            Self::Pop => write!(f, "pop"),
+            Self::Load(place) => write!(f, "load [{place}]"),
+            Self::Store(place, value) => write!(f, "store [{place}], {value}"),
+            Self::Window { start, length } => write!(f, "window [{start}], {length}"),
+            Self::Scan { start, stride } => write!(f, "scan [{start}], {stride}"),
+        }
+    }
+}
+
+impl Display for Exit {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Return => write!(f, "return"),
+            Self::Fail(message) => write!(f, "fail {message:?}"),
+            Self::Jump(edge) => write!(f, "jump {edge}"),
+            Self::Branch { selector, cases, default } => {
+                let cases = cases.iter().map(|case| format!("{:?} {}", case.values, case.edge));
+                write!(f, "branch {selector}: {}, else {default}", list(cases))
+            }
+        }
+    }
+}
+
+impl Display for Edge {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "{}({})", self.target, list(&self.args))
+    }
+}

@@ -1,0 +1,121 @@
+//! A compiler for [legit](https://github.com/blinry/legit), the language whose programs are Git
+//! commit graphs.
+//!
+//! ```
+//! use legit_transpile::{EmitOptions, Lang, Program, ReadOptions};
+//!
+//! # fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("next.legit");
+//! std::fs::write(&path, "get 1 add put")?;
+//! let program = Program::read(&path, &ReadOptions::default())?;
+//!
+//! let mut output = Vec::new();
+//! program.run(&b"A"[..], &mut output, None)?;
+//! assert_eq!(output, b"B");
+//!
+//! let mut options = EmitOptions::default();
+//! options.lang = Lang::C;
+//! assert!(program.transpile(&options).contains("legit_put(&io, "));
+//! # Ok(())
+//! # }
+//! ```
+
+mod diagnostic;
+mod emit;
+mod export;
+mod index;
+mod interpret;
+mod ir;
+mod options;
+mod passes;
+mod printable;
+mod program;
+mod read;
+#[cfg(test)]
+mod soundness;
+mod structure;
+mod track;
+
+pub use diagnostic::Diagnostics;
+pub use options::{Dialect, EmitOptions, Lang, Overflow, ReadOptions, Runtime};
+pub use passes::Passes;
+pub use program::Program;
+pub use track::track;
+
+/// For `legit-macros` and the command line. Not a stable interface.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::printable::printable;
+    pub use crate::track::watched_files;
+}
+
+use std::io::{self, BufRead, Write};
+use std::path::Path;
+
+impl Program {
+    /// Reads a Git repository or a `.legit` file.
+    ///
+    /// # Errors
+    ///
+    /// All that is wrong with the program, along with its warnings.
+    pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self, Diagnostics> {
+        read::read(path.as_ref(), options)
+    }
+
+    /// What was accepted with a warning.
+    pub fn warnings(&self) -> &Diagnostics {
+        &self.warnings
+    }
+
+    /// Interprets the program, for at most `max_steps` instructions and moves between commits.
+    ///
+    /// # Errors
+    ///
+    /// Why the program stopped early.
+    pub fn run(
+        &self,
+        input: impl BufRead,
+        output: impl Write,
+        max_steps: Option<u64>,
+    ) -> Result<(), legit_rt::Error> {
+        legit_rt::run(input, output, |streams| interpret::interpret(self, streams, max_steps))
+    }
+
+    /// Like [`run`](Self::run), on the standard streams. It may read ahead of the program.
+    ///
+    /// # Errors
+    ///
+    /// Why the program stopped early.
+    pub fn run_stdio(&self, max_steps: Option<u64>) -> Result<(), legit_rt::Error> {
+        legit_rt::run_stdio(|streams| interpret::interpret(self, streams, max_steps))
+    }
+
+    /// The program as a Rust or C file.
+    pub fn transpile(&self, options: &EmitOptions) -> String {
+        let code = structure::structure(self, &passes::compile(self, &options.passes));
+        match options.lang {
+            Lang::Rust => emit::rust::emit(self, &code, options.runtime.unwrap_or(Runtime::Link)),
+            Lang::C => emit::c::emit(self, &code, options.runtime.unwrap_or(Runtime::Embed)),
+        }
+    }
+
+    /// The optimizer's form of the program, for people to read. Its layout may change.
+    pub fn dump_ir(&self, passes: &Passes) -> String {
+        passes::compile(self, passes).to_string()
+    }
+
+    /// Writes the program as a bare Git repository, with the same hashes on every machine.
+    ///
+    /// # Errors
+    ///
+    /// If `folder` exists and is not empty, or cannot be written.
+    pub fn assemble(&self, folder: impl AsRef<Path>) -> io::Result<()> {
+        export::repository::write(self, folder.as_ref())
+    }
+}
+
+/// The text of `legit_rt.h`, which C generated with [`Runtime::Link`] includes.
+pub fn c_header() -> String {
+    emit::c::header()
+}

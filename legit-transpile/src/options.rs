@@ -1,0 +1,80 @@
+//! The choices that a caller has.
+
+use crate::passes::Passes;
+
+/// How to read a program, and what it means.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The revision to start at instead of `master`, or in the text form, a label.
+    pub entry: Option<String>,
+    /// Which form of the language a repository is written in.
+    pub dialect: Dialect,
+    /// Turns each warning into an error.
+    pub strict: bool,
+    /// Defers unknown words and missing tags to the moment they run.
+    pub lenient: bool,
+    /// What `add` and `sub` do past 64 bits.
+    pub overflow: Overflow,
+}
+
+/// Which form of the language a repository is written in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Dialect {
+    /// Whichever the program looks like.
+    #[default]
+    Auto,
+    /// Jumps are `[tag]` words.
+    Current,
+    /// The first published form: a tag jumps to the branch of its name.
+    Draft,
+}
+
+/// What `add` and `sub` do past 64 bits.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Overflow {
+    /// Wrap around.
+    #[default]
+    Wrap,
+    /// Stop with an error.
+    Trap,
+}
+
+/// What to generate.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct EmitOptions {
+    /// The language of the output.
+    pub lang: Lang,
+    /// Where the runtime comes from. By default Rust links it and C embeds it.
+    pub runtime: Option<Runtime>,
+    /// The optimizations to apply.
+    pub passes: Passes,
+}
+
+/// A language to generate.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Lang {
+    /// A Rust file that works as `main.rs` and as a module.
+    #[default]
+    Rust,
+    /// A C99 file.
+    C,
+}
+
+/// Where generated code finds its runtime.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Runtime {
+    /// In the `legit-rt` crate, or in `legit_rt.h`.
+    Link,
+    /// In the generated file itself.
+    Embed,
+}

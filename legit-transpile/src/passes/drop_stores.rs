@@ -1,0 +1,83 @@
+//! Drops a store whose cell is overwritten, or never looked at, on every way on.
+
+use crate::index::IndexVec;
+use crate::ir::{BlockId, Cfg, Function, Op, Operand};
+
+/// Bounds the work for each access.
+const MAX_TRACKED: usize = 48;
+
+/// The cells whose contents no longer matter.
+#[derive(Clone)]
+enum Unread {
+    All,
+    These(Vec<Operand>),
+}
+
+impl Unread {
+    const NONE: Self = Self::These(Vec::new());
+
+    fn meet(self, other: &Self) -> Self {
+        match (self, other) {
+            (Self::All, other) => other.clone(),
+            (Self::These(mut places), Self::These(others)) => {
+                places.retain(|place| others.contains(place));
+                Self::These(places)
+            }
+            (these, Self::All) => these,
+        }
+    }
+}
+
+pub(super) fn run(function: &mut Function) {
+    let reads_ahead = reads_ahead(function);
+    let mut at_start = function.block_table(Unread::NONE);
+    for id in function.blocks.ids().rev() {
+        let block = &mut function.blocks[id];
+        // Around a cycle a place may mean another cell, so nothing is carried over such an edge:
+        // its target has not been visited yet.
+        let targets = block.exit.targets().filter(|&target| reads_ahead[target]);
+        let mut unread = targets.fold(Unread::All, |unread, target| unread.meet(&at_start[target]));
+        block.insts.reverse();
+        block.insts.retain(|inst| {
+            match (&inst.op, &mut unread) {
+                (Op::Store(..), Unread::All) => return false,
+                (Op::Store(place, _), Unread::These(places)) if places.contains(place) => {
+                    return false;
+                }
+                (Op::Store(place, _), Unread::These(places)) => {
+                    if places.len() == MAX_TRACKED {
+                        places.remove(0);
+                    }
+                    places.push(*place);
+                }
+                (Op::Load(read), Unread::These(places)) => {
+                    places.retain(|place| !place.may_equal(*read))
+                }
+                (Op::Load(_) | Op::Scan { .. }, _) => unread = Unread::NONE,
+                _ => {}
+            }
+            true
+        });
+        block.insts.reverse();
+        at_start[id] = unread;
+    }
+}
+
+/// For each block, whether it or any block after it reads the tape.
+fn reads_ahead(function: &Function) -> IndexVec<BlockId, bool> {
+    let cfg = Cfg::new(function);
+    let reads = |id: &BlockId| {
+        function.blocks[*id]
+            .insts
+            .iter()
+            .any(|inst| matches!(inst.op, Op::Load(_) | Op::Scan { .. }))
+    };
+    let mut pending: Vec<_> = function.blocks.ids().filter(reads).collect();
+    let mut reads_ahead = function.block_table(false);
+    while let Some(block) = pending.pop() {
+        if !std::mem::replace(&mut reads_ahead[block], true) {
+            pending.extend(&cfg.preds[block]);
+        }
+    }
+    reads_ahead
+}

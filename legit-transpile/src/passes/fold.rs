@@ -1,0 +1,225 @@
+//! Folds constants, sums and branches, reuses equal results, and sees through parameters that
+//! always receive the same thing. Head moves are sums, so they fold into offsets here.
+//!
+//! Loops are treated optimistically (Simpson's "RPO" value numbering): a trial assumes that a
+//! header's parameter keeps the value that it enters with, and withdraws that where an edge back
+//! disagrees. Replaced parameters are left for `remove_dead`.
+
+use super::linear::Linear;
+use crate::index::IndexVec;
+use crate::ir::{Arithmetic, Block, BlockId, Cfg, Exit, Function, Inst, Op, Operand, Value};
+use rustc_hash::FxHashMap;
+
+/// A longer sum is not looked into.
+const MAX_TERMS: usize = 8;
+const MAX_TRIALS: usize = 8;
+
+pub(super) fn run(function: &mut Function) {
+    let cfg = Cfg::new(function);
+    let varying = varying_params(function, &cfg);
+    let mut sweep = Sweep::new(function, &cfg, &varying, true);
+    for id in function.blocks.ids() {
+        let block = function.take_block(id);
+        if sweep.is_reached(id) {
+            function.blocks[id] = sweep.block(id, block);
+        }
+    }
+}
+
+/// The parameters that an edge back may change.
+fn varying_params(function: &Function, cfg: &Cfg) -> IndexVec<Value, bool> {
+    let mut varying = function.value_table(false);
+    let give_up = |varying: &mut IndexVec<Value, bool>, on: &dyn Fn(BlockId) -> bool| {
+        let blocks = function.blocks.entries().filter(|&(id, _)| on(id));
+        blocks.flat_map(|(_, block)| &block.params).for_each(|&param| varying[param] = true);
+    };
+    give_up(&mut varying, &|block| cfg.is_tangled(block));
+    for _ in 0..MAX_TRIALS {
+        let mut sweep = Sweep::new(function, cfg, &varying, false);
+        for (id, block) in function.blocks.entries() {
+            sweep.block(id, block.clone());
+        }
+        if sweep.refuted.is_empty() {
+            return varying;
+        }
+        sweep.refuted.into_iter().for_each(|param| varying[param] = true);
+    }
+    give_up(&mut varying, &|block| !cfg.backward_preds(block).is_empty());
+    varying
+}
+
+struct Sweep<'a> {
+    cfg: &'a Cfg,
+    varying: &'a IndexVec<Value, bool>,
+    /// Trials follow every edge, since a wrong assumption could hide the loops behind a branch.
+    is_final: bool,
+    replacements: IndexVec<Value, Option<Operand>>,
+    /// Each sum as it is written, and with all the sums in it expanded.
+    sums: FxHashMap<Value, (Linear, Linear)>,
+    available: FxHashMap<Op, (Option<Value>, BlockId)>,
+    /// For each block reached, the arguments on which all edges so far agree.
+    arguments: IndexVec<BlockId, Option<Vec<Option<Operand>>>>,
+    params: IndexVec<BlockId, Vec<Value>>,
+    refuted: Vec<Value>,
+}
+
+impl<'a> Sweep<'a> {
+    fn new(
+        function: &Function,
+        cfg: &'a Cfg,
+        varying: &'a IndexVec<Value, bool>,
+        is_final: bool,
+    ) -> Self {
+        let mut arguments = function.block_table(None);
+        arguments[Function::ENTRY] = Some(Vec::new());
+        Self {
+            cfg,
+            varying,
+            is_final,
+            replacements: function.value_table(None),
+            sums: FxHashMap::default(),
+            available: FxHashMap::default(),
+            arguments,
+            params: function.block_table(Vec::new()),
+            refuted: Vec::new(),
+        }
+    }
+
+    fn is_reached(&mut self, block: BlockId) -> bool {
+        // An edge that has not been seen yet may lead into a tangle.
+        if self.cfg.is_tangled(block) && self.arguments[self.cfg.idom[block]].is_some() {
+            self.arguments[block].get_or_insert_default();
+        }
+        self.arguments[block].is_some()
+    }
+
+    fn resolve<'b>(&self, operands: impl Iterator<Item = &'b mut Operand>) {
+        operands
+            .for_each(|operand| *operand = operand.substituted(|value| self.replacements[value]));
+    }
+
+    fn block(&mut self, id: BlockId, mut block: Block) -> Block {
+        for (&param, &argument) in block.params.iter().zip(self.arguments[id].iter().flatten()) {
+            self.replacements[param] = argument.filter(|_| !self.varying[param]);
+        }
+        if !self.is_final && !self.cfg.backward_preds(id).is_empty() {
+            self.params[id] = block.params.clone();
+        }
+        block.insts.retain_mut(|inst| self.inst(id, inst));
+        self.resolve(block.exit.operands_mut());
+        if self.is_final {
+            fold_branch(&mut block.exit);
+        }
+        for edge in block.exit.edges() {
+            if edge.target <= id {
+                let changes = |&(&param, &arg): &(&Value, &Operand)| {
+                    !self.varying[param] && self.replacements[param] != Some(arg)
+                };
+                self.refuted.extend(
+                    self.params[edge.target]
+                        .iter()
+                        .zip(&edge.args)
+                        .filter(changes)
+                        .map(|(param, _)| param),
+                );
+            } else {
+                let agreed = self.arguments[edge.target]
+                    .get_or_insert_with(|| edge.args.iter().copied().map(Some).collect());
+                agreed
+                    .iter_mut()
+                    .zip(&edge.args)
+                    .for_each(|(agreed, arg)| *agreed = agreed.filter(|agreed| agreed == arg));
+            }
+        }
+        block
+    }
+
+    /// Simplifies an instruction, and tells whether it is still needed.
+    fn inst(&mut self, block: BlockId, inst: &mut Inst) -> bool {
+        self.resolve(inst.op.operands_mut());
+        if let Op::Check(arithmetic, a, b) = inst.op {
+            return may_overflow(arithmetic, a, b)
+                && self.earlier(block, inst.op.clone(), None).is_none();
+        }
+        let Some(result) = inst.result.filter(|_| inst.op.is_pure()) else { return true };
+        let replacement = match inst.op {
+            Op::Sum(ref mut terms) => self.sum(block, result, terms),
+            ref op => match simplified(op) {
+                Some(known) => known,
+                None => {
+                    self.earlier(block, op.clone(), Some(result)).flatten().unwrap_or(result).into()
+                }
+            },
+        };
+        self.replacements[result] = Some(replacement);
+        replacement.base == Some(result)
+    }
+
+    /// Moves the constant out of `terms` and shortens them. Returns what now stands for the sum.
+    fn sum(&mut self, block: BlockId, result: Value, terms: &mut Vec<(i64, Operand)>) -> Operand {
+        let mut expanded =
+            Linear::sum(terms, |value| self.sums.get(&value).map(|(_, expanded)| expanded));
+        let mut written = Linear::sum(terms, |_| None);
+        written.shorten(|value| self.sums.get(&value).map(|(written, _)| written));
+        if let Some(operand) = expanded.as_operand().or(written.as_operand()) {
+            return operand;
+        }
+        let offset = std::mem::take(&mut expanded.constant);
+        written.constant = 0;
+        if expanded.terms.len() < written.terms.len() {
+            written = expanded.clone();
+        }
+        *terms = written.variable_terms();
+        let earlier =
+            self.earlier(block, Op::Sum(expanded.variable_terms()), Some(result)).flatten();
+        if expanded.terms.len() <= MAX_TERMS {
+            self.sums.insert(result, (written, expanded));
+        }
+        Operand::from(earlier.unwrap_or(result)).plus(offset)
+    }
+
+    /// The result of an equal operation that always ran before. If none did, notes this one.
+    fn earlier(&mut self, block: BlockId, op: Op, result: Option<Value>) -> Option<Option<Value>> {
+        match self.available.get(&op) {
+            Some(&(earlier, home)) if self.cfg.dominates(home, block) => Some(earlier),
+            _ => {
+                self.available.insert(op, (result, block));
+                None
+            }
+        }
+    }
+}
+
+/// The result of a pure operation, if it takes no instruction.
+fn simplified(op: &Op) -> Option<Operand> {
+    match *op {
+        Op::Greater(a, b)
+            if a == b || a.as_constant() == Some(i64::MIN) || b.as_constant() == Some(i64::MAX) =>
+        {
+            Some(Operand::ZERO)
+        }
+        _ => op.evaluate(Operand::as_constant).map(Operand::constant),
+    }
+}
+
+fn may_overflow(arithmetic: Arithmetic, a: Operand, b: Operand) -> bool {
+    match (arithmetic, a.as_constant(), b.as_constant()) {
+        (_, Some(a), Some(b)) => arithmetic.overflows(a, b),
+        (_, _, Some(0)) | (Arithmetic::Add, Some(0), _) => false,
+        _ => arithmetic == Arithmetic::Add || a != b,
+    }
+}
+
+fn fold_branch(exit: &mut Exit) {
+    if exit.selector().is_some()
+        && let Some(edge) = exit.taken(Operand::as_constant)
+    {
+        *exit = Exit::Jump(edge.clone());
+    } else if let Exit::Branch { selector, cases, .. } = exit {
+        let offset = std::mem::take(&mut selector.offset);
+        cases
+            .iter_mut()
+            .flat_map(|case| &mut case.values)
+            .for_each(|value| *value = value.wrapping_sub(offset));
+    }
+}

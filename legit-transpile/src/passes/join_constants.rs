@@ -1,0 +1,57 @@
+//! Joins a run of constant output into one write, and a run of pushed bytes into one push.
+
+use crate::ir::{Function, Inst, Op};
+
+/// Keeps each text within what C99 promises for a string literal.
+const MAX_TEXT: usize = 2048;
+
+pub(super) fn run(function: &mut Function) {
+    for block in function.blocks.iter_mut() {
+        block.insts = join_pushes(join_output(std::mem::take(&mut block.insts)));
+    }
+}
+
+fn join_output(insts: Vec<Inst>) -> Vec<Inst> {
+    let mut joined: Vec<Inst> = Vec::new();
+    // The last write, while nothing since could be told from the outside.
+    let mut open = None;
+    for mut inst in insts {
+        if let Op::Put(value) = inst.op
+            && let Some(value) = value.as_constant()
+        {
+            inst.op = Op::Print(vec![value as u8]);
+        }
+        match (&inst.op, open.map(|index: usize| &mut joined[index].op)) {
+            (Op::Print(more), Some(Op::Print(text))) if text.len() + more.len() <= MAX_TEXT => {
+                text.extend(more);
+                continue;
+            }
+            (Op::Print(_), _) => open = Some(joined.len()),
+            (Op::Get | Op::Put(_) | Op::Filter(_) | Op::Check(..) | Op::Scan { .. }, _) => {
+                open = None
+            }
+            _ => {}
+        }
+        joined.push(inst);
+    }
+    joined
+}
+
+fn join_pushes(insts: Vec<Inst>) -> Vec<Inst> {
+    let pushed_byte = |inst: &Inst| match inst.op {
+        Op::Push(value) => u8::try_from(value.as_constant()?).ok(),
+        _ => None,
+    };
+    let runs = insts.chunk_by(|a, b| {
+        a.origin == b.origin && pushed_byte(a).is_some() && pushed_byte(b).is_some()
+    });
+    let join = |run: &[Inst]| match run {
+        [only] => only.clone(),
+        _ => Inst {
+            result: None,
+            op: Op::PushText(run.iter().filter_map(pushed_byte).collect()),
+            origin: run[0].origin,
+        },
+    };
+    runs.flat_map(|run| run.chunks(MAX_TEXT)).map(join).collect()
+}

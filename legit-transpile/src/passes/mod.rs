@@ -1,0 +1,159 @@
+//! The optimizer: one file a pass, and the order in which they run.
+//!
+//! Each pass takes any sorted function without windows, reducible or not, and keeps its output and
+//! the way that it ends. `share_checks` alone adds windows, and so runs after all else.
+
+mod drop_stores;
+mod find_filters;
+mod find_scans;
+mod fold;
+mod forward_cells;
+mod join_constants;
+mod linear;
+mod merge_blocks;
+mod promote_stack;
+mod remove_dead;
+mod share_checks;
+mod stack_depth;
+mod thread_branches;
+
+use crate::ir::{Function, lower, verify};
+use crate::program::Program;
+use crate::structure;
+use std::fmt;
+use std::str::FromStr;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Pass {
+    pub name: &'static str,
+    run: fn(&mut Function),
+}
+
+impl Pass {
+    pub fn apply(self, function: &mut Function) {
+        (self.run)(function);
+        function.sort();
+        function.renumber_values();
+        if cfg!(debug_assertions) {
+            assert_valid(function, self.name);
+        }
+    }
+}
+
+const PROMOTE_STACK: Pass = Pass { name: "promote-stack", run: promote_stack::run };
+const FOLD: Pass = Pass { name: "fold", run: fold::run };
+const REMOVE_DEAD: Pass = Pass { name: "remove-dead", run: remove_dead::run };
+const MERGE_BLOCKS: Pass = Pass { name: "merge-blocks", run: merge_blocks::run };
+const THREAD_BRANCHES: Pass = Pass { name: "thread-branches", run: thread_branches::run };
+const FORWARD_CELLS: Pass = Pass { name: "forward-cells", run: forward_cells::run };
+const DROP_STORES: Pass = Pass { name: "drop-stores", run: drop_stores::run };
+const FIND_SCANS: Pass = Pass { name: "find-scans", run: find_scans::run };
+const FIND_FILTERS: Pass = Pass { name: "find-filters", run: find_filters::run };
+const JOIN_CONSTANTS: Pass = Pass { name: "join-constants", run: join_constants::run };
+const SHARE_CHECKS: Pass = Pass { name: "share-checks", run: share_checks::run };
+
+/// Not optimizations: structured code cannot do without them.
+const UNTANGLE: Pass = Pass { name: "untangle", run: structure::untangle };
+const LIMIT_NESTING: Pass = Pass { name: "limit-nesting", run: structure::limit_nesting };
+
+pub(crate) const ALL: [Pass; 11] = [
+    PROMOTE_STACK,
+    FOLD,
+    REMOVE_DEAD,
+    MERGE_BLOCKS,
+    THREAD_BRANCHES,
+    FORWARD_CELLS,
+    DROP_STORES,
+    FIND_SCANS,
+    FIND_FILTERS,
+    JOIN_CONSTANTS,
+    SHARE_CHECKS,
+];
+
+const TIDY: [Pass; 3] = [FOLD, REMOVE_DEAD, MERGE_BLOCKS];
+/// Each of these opens up work for the others, so they repeat, each followed by tidying.
+const ROUND: [&[Pass]; 3] =
+    [&[PROMOTE_STACK], &[FORWARD_CELLS, DROP_STORES, THREAD_BRANCHES], &[FIND_SCANS]];
+const MAX_ROUNDS: usize = 6;
+const FINISH: [Pass; 3] = [FIND_FILTERS, JOIN_CONSTANTS, SHARE_CHECKS];
+
+/// The optimizations to apply: by default all, as with `-O2`.
+///
+/// It parses from a list of names such as `"promote-stack,fold"`, to narrow down a fault.
+#[derive(Clone, Default)]
+pub struct Passes {
+    chosen: Option<Vec<Pass>>,
+}
+
+impl Passes {
+    /// No optimizations, as with `-O0`.
+    pub fn none() -> Self {
+        Self { chosen: Some(Vec::new()) }
+    }
+}
+
+impl FromStr for Passes {
+    type Err = String;
+
+    fn from_str(names: &str) -> Result<Self, String> {
+        let find = |name: &str| {
+            ALL.into_iter().find(|pass| pass.name == name).ok_or_else(|| {
+                format!(
+                    "there is no pass {name:?}; the passes are {}",
+                    ALL.map(|pass| pass.name).join(", ")
+                )
+            })
+        };
+        let chosen = names.split(',').map(str::trim).filter(|name| !name.is_empty()).map(find);
+        Ok(Self { chosen: Some(chosen.collect::<Result<_, _>>()?) })
+    }
+}
+
+impl fmt::Debug for Passes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.chosen {
+            Some(chosen) => f.debug_list().entries(chosen.iter().map(|pass| pass.name)).finish(),
+            None => f.write_str("all"),
+        }
+    }
+}
+
+/// Lowers and optimizes `program`, and makes it fit for structuring.
+pub(crate) fn compile(program: &Program, passes: &Passes) -> Function {
+    let mut function = lower(program);
+    let chosen = passes.chosen.as_deref().unwrap_or_else(|| {
+        simplify(&mut function);
+        &FINISH
+    });
+    let (last, first): (Vec<Pass>, _) =
+        chosen.iter().partition(|pass| pass.name == SHARE_CHECKS.name);
+    // Dead values would be unused variables, which compilers warn of.
+    for pass in first.iter().chain(&[UNTANGLE, LIMIT_NESTING, REMOVE_DEAD]).chain(last.first()) {
+        pass.apply(&mut function);
+    }
+    assert_valid(&function, "the last pass");
+    function
+}
+
+fn simplify(function: &mut Function) {
+    let size = |function: &Function| {
+        let params: usize = function.blocks.iter().map(|block| block.params.len()).sum();
+        (function.blocks.len(), params, function.insts().count())
+    };
+    for _ in 0..MAX_ROUNDS {
+        let before = size(function);
+        ROUND
+            .iter()
+            .flat_map(|group| group.iter().chain(&TIDY))
+            .for_each(|pass| pass.apply(function));
+        if size(function) == before {
+            break;
+        }
+    }
+}
+
+fn assert_valid(function: &Function, after: &str) {
+    if let Err(broken) = verify(function) {
+        panic!("a fault in the transpiler left invalid IR after {after}: {broken}");
+    }
+}

@@ -1,0 +1,146 @@
+//! A program: the graph of instructions that every reader yields.
+
+pub(crate) mod reach;
+
+use crate::diagnostic::Diagnostics;
+use crate::index::{IndexVec, index_type};
+use crate::options::Overflow;
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+index_type!(
+    /// A commit's place in its program.
+    CommitId, "c"
+);
+
+/// A legit program that has been read and checked.
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub(crate) commits: IndexVec<CommitId, Commit>,
+    pub(crate) overflow: Overflow,
+    pub(crate) warnings: Diagnostics,
+}
+
+impl Program {
+    /// Execution starts at the first commit.
+    pub(crate) const ENTRY: CommitId = CommitId(0);
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Commit {
+    pub origin: Origin,
+    /// The text that the words were read from.
+    pub code: Arc<str>,
+    pub words: Vec<Word>,
+    /// Its tags, or its labels in the text form.
+    pub labels: Vec<String>,
+    /// What its author wrote about it.
+    pub comment: String,
+    pub next: Next,
+}
+
+/// Where a commit was written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Origin {
+    Hash(git2::Oid),
+    Line(usize),
+}
+
+impl Origin {
+    /// The origin as the start of a comment: `3f2a91c` or `line 4:`.
+    pub fn heading(self) -> String {
+        match self {
+            Self::Hash(hash) => format!("{:.7}", hash.to_string()),
+            Self::Line(line) => format!("line {line}:"),
+        }
+    }
+}
+
+impl fmt::Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Hash(_) => write!(f, "commit {}", self.heading()),
+            Self::Line(line) => write!(f, "line {line}"),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Word {
+    pub instruction: Instruction,
+    /// Its bytes in the commit's code.
+    pub span: Range<usize>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Instruction {
+    Number(i64),
+    Text(Box<[i64]>),
+    Get,
+    Put,
+    Dup,
+    Pop,
+    Add,
+    Sub,
+    Cmp,
+    Read,
+    Write,
+    Left,
+    Right,
+    Quit,
+    /// A mistake that is reported only if it runs.
+    Fail(Box<str>),
+}
+
+impl Instruction {
+    /// The instructions that are written as a plain word.
+    pub const NAMED: [(&str, Self); 12] = [
+        ("get", Self::Get),
+        ("put", Self::Put),
+        ("dup", Self::Dup),
+        ("pop", Self::Pop),
+        ("add", Self::Add),
+        ("sub", Self::Sub),
+        ("cmp", Self::Cmp),
+        ("read", Self::Read),
+        ("write", Self::Write),
+        ("left", Self::Left),
+        ("right", Self::Right),
+        ("quit", Self::Quit),
+    ];
+}
+
+/// Where execution goes after a commit's words.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Next {
+    End,
+    Goto(CommitId),
+    /// Pops a selector. There are at least two targets.
+    Branch(Box<[CommitId]>),
+}
+
+impl Next {
+    /// What a commit with these parents does.
+    pub fn to(targets: Box<[CommitId]>) -> Self {
+        match *targets {
+            [] => Self::End,
+            [target] => Self::Goto(target),
+            _ => Self::Branch(targets),
+        }
+    }
+
+    pub fn targets(&self) -> &[CommitId] {
+        match self {
+            Self::End => &[],
+            Self::Goto(target) => std::slice::from_ref(target),
+            Self::Branch(targets) => targets,
+        }
+    }
+}
+
+/// The target that `selector` picks: the one at that index, or else the last.
+#[inline]
+pub(crate) fn select<T: Copy>(targets: &[T], selector: i64) -> T {
+    targets[(selector as u64).min(targets.len() as u64 - 1) as usize]
+}

@@ -1,0 +1,85 @@
+//! Seeded property tests: on random programs, every pass and both outputs agree with the
+//! interpreter. `LEGIT_SEEDS=FIRST..LAST` tries other seeds than the usual few.
+
+mod assembled;
+mod compiled;
+mod evaluate;
+mod generate;
+mod idioms;
+mod passes;
+mod shapes;
+
+use crate::{Overflow, Program, ReadOptions};
+use std::ops::Range;
+
+const MAX_STEPS: u64 = 30_000;
+
+fn seeds(usual: u64) -> Range<u64> {
+    let Ok(range) = std::env::var("LEGIT_SEEDS") else { return 0..usual };
+    let (first, last) = range.split_once("..").expect("LEGIT_SEEDS is FIRST..LAST");
+    first.parse().unwrap()..last.parse().unwrap()
+}
+
+fn parse(text: &str, overflow: Overflow) -> Program {
+    let options = ReadOptions { overflow, lenient: true, ..ReadOptions::default() };
+    crate::read::text::read(text.as_bytes(), "test.legit", &options)
+        .unwrap_or_else(|errors| panic!("{errors}\n{text}"))
+}
+
+#[derive(Clone, Debug, PartialEq)]
+enum Ending {
+    Finished,
+    Failed(String),
+    StillRunning,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+struct Outcome {
+    output: Vec<u8>,
+    ending: Ending,
+    unread: usize,
+}
+
+fn interpret(program: &Program, mut input: &[u8], max_steps: u64) -> Outcome {
+    let mut output = Vec::new();
+    let ending = match program
+        .run(&mut input, &mut output, Some(max_steps))
+        .map_err(|error| error.to_string())
+    {
+        Ok(()) => Ending::Finished,
+        Err(message) if message.contains("still running") => Ending::StillRunning,
+        Err(message) => Ending::Failed(message),
+    };
+    Outcome { output, ending, unread: input.len() }
+}
+
+/// A program, with inputs and what the interpreter makes of each.
+struct Sample {
+    name: String,
+    text: String,
+    program: Program,
+    runs: Vec<(Vec<u8>, Outcome)>,
+}
+
+impl Sample {
+    fn new(
+        name: String,
+        text: String,
+        overflow: Overflow,
+        inputs: Vec<Vec<u8>>,
+        max_steps: u64,
+    ) -> Self {
+        let program = parse(&text, overflow);
+        let runs = inputs.into_iter().map(|input| (interpret(&program, &input, max_steps), input));
+        let runs = runs.map(|(outcome, input)| (input, outcome)).collect();
+        Self { name, text, program, runs }
+    }
+
+    fn random(seed: u64) -> Self {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let overflow = if rng.u8(..4) == 0 { Overflow::Trap } else { Overflow::Wrap };
+        let text = generate::program(&mut rng);
+        let inputs = (0..4).map(|_| generate::input(&mut rng)).collect();
+        Self::new(format!("seed {seed} with {overflow:?}"), text, overflow, inputs, MAX_STEPS)
+    }
+}

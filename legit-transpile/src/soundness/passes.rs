@@ -1,0 +1,99 @@
+//! Every pass, alone and in any order, keeps what a program does.
+
+use super::evaluate::evaluate;
+use super::{Ending, MAX_STEPS, Sample, seeds};
+use crate::Passes;
+use crate::ir::{Cfg, Function, lower};
+use crate::passes::{ALL, compile};
+
+#[track_caller]
+pub(super) fn assert_agrees(sample: &Sample, function: &Function, how: &str) {
+    for (input, expected) in &sample.runs {
+        let ends = expected.ending != Ending::StillRunning;
+        let actual = evaluate(
+            &sample.program,
+            function,
+            input,
+            if ends { 1000 * MAX_STEPS } else { MAX_STEPS / 10 },
+        );
+        // Where the interpreter gave up, neither side may have printed what the other did not.
+        let agrees = match actual.ending {
+            _ if ends => actual == *expected,
+            Ending::StillRunning => actual.output.iter().zip(&expected.output).all(|(a, b)| a == b),
+            _ => actual.output.starts_with(&expected.output),
+        };
+        assert!(
+            agrees,
+            "{}, {how}, input {input:?}\n{expected:?}\n{actual:?}\n{}\n{function}",
+            sample.name, sample.text
+        );
+    }
+}
+
+fn passes(names: &[&str]) -> Passes {
+    names.join(",").parse().unwrap()
+}
+
+#[test]
+fn both_levels_agree_with_the_interpreter() {
+    let (mut tangled, mut ending, mut runs) = (0, 0, 0);
+    for sample in seeds(1200).map(Sample::random) {
+        let plain = lower(&sample.program);
+        assert_agrees(&sample, &plain, "lowered");
+        assert_agrees(&sample, &compile(&sample.program, &Passes::none()), "-O0");
+        assert_agrees(&sample, &compile(&sample.program, &Passes::default()), "-O2");
+
+        let cfg = Cfg::new(&plain);
+        tangled += usize::from(plain.blocks.ids().any(|block| cfg.is_tangled(block)));
+        ending += sample
+            .runs
+            .iter()
+            .filter(|(_, outcome)| outcome.ending != Ending::StillRunning)
+            .count();
+        runs += sample.runs.len();
+    }
+    assert!(
+        tangled > runs / 40 && ending > runs / 2,
+        "weak samples: {tangled} tangled, {ending} of {runs} end"
+    );
+}
+
+#[test]
+fn each_pass_agrees_with_the_interpreter_and_finds_work() {
+    let tidied = ["promote-stack", "fold", "remove-dead", "merge-blocks", "remove-dead"];
+    let mut changes = [0; ALL.len()];
+    for sample in seeds(250).map(Sample::random) {
+        for before in [&tidied[..0], &tidied[..1], &tidied] {
+            let mut start = lower(&sample.program);
+            before
+                .iter()
+                .flat_map(|name| ALL.iter().find(|pass| pass.name == *name))
+                .for_each(|pass| pass.apply(&mut start));
+            let text = start.to_string();
+            for (pass, changes) in ALL.iter().zip(&mut changes) {
+                let mut function = start.clone();
+                pass.apply(&mut function);
+                if function.to_string() != text {
+                    *changes += 1;
+                    assert_agrees(&sample, &function, &format!("{} after {before:?}", pass.name));
+                }
+            }
+        }
+    }
+    for (pass, changes) in ALL.iter().zip(changes) {
+        assert!(changes >= 10, "{} changed only {changes} samples", pass.name);
+    }
+}
+
+#[test]
+fn passes_in_any_order_agree_with_the_interpreter() {
+    for seed in seeds(800) {
+        let (sample, mut rng) = (Sample::random(seed), fastrand::Rng::with_seed(!seed));
+        let mut names: Vec<&str> =
+            (0..rng.usize(2..16)).map(|_| ALL[rng.usize(..ALL.len())].name).collect();
+        if rng.bool() {
+            names.splice(..0, ["promote-stack", "fold", "remove-dead", "merge-blocks"]);
+        }
+        assert_agrees(&sample, &compile(&sample.program, &passes(&names)), &names.join(","));
+    }
+}

@@ -1,0 +1,294 @@
+//! Builds the statements as the layout says. Every path ends in a jump; tidying removes most.
+
+use super::coalesce::assign_variables;
+use super::inline::{Usage, usages};
+use super::layout::Layout;
+use super::tree::*;
+use crate::index::IndexVec;
+use crate::ir::{BlockId, Cfg, Edge, Exit, Function, Inst, Op, Operand, Value};
+use crate::program::CommitId;
+use rustc_hash::FxHashMap;
+
+pub(super) fn build(function: &Function, cfg: &Cfg) -> Structured {
+    let (variables, table) = assign_variables(function, cfg);
+    let windows =
+        variables.iter().map(|&variable| matches!(table[variable].role, Role::Window(_))).collect();
+    let mut builder = Builder {
+        function,
+        layout: Layout::new(function, cfg),
+        usages: usages(function, &windows),
+        variables,
+        windows,
+        inlined: FxHashMap::default(),
+        breaks: function.block_table(None),
+        continues: function.block_table(None),
+        last_comment: None,
+        result: Structured { variables: table, ..Structured::default() },
+    };
+    let mut body = Vec::new();
+    builder.sequence(Some(Function::ENTRY), &mut body);
+    Structured { body, ..builder.result }
+}
+
+struct Builder<'a> {
+    function: &'a Function,
+    layout: Layout<'a>,
+    usages: IndexVec<Value, Usage>,
+    variables: IndexVec<Value, Var>,
+    windows: IndexVec<Value, bool>,
+    inlined: FxHashMap<Value, Expr>,
+    /// The labels that lead forwards, and back, to each block.
+    breaks: IndexVec<BlockId, Option<LabelId>>,
+    continues: IndexVec<BlockId, Option<LabelId>>,
+    last_comment: Option<CommitId>,
+    result: Structured,
+}
+
+// The methods that add control flow return the block whose code comes next in the same list, so
+// that only nesting takes recursion.
+impl Builder<'_> {
+    fn sequence(&mut self, mut next: Option<BlockId>, out: &mut Vec<Stmt>) {
+        while let Some(block) = next {
+            let exits = std::mem::take(&mut self.layout.exits[block]);
+            next = self.before(&exits, out, |this, out| this.maybe_loop(block, out));
+        }
+    }
+
+    /// Adds what `code` adds, with a labelled block around it for each of `followers`.
+    fn before(
+        &mut self,
+        followers: &[BlockId],
+        out: &mut Vec<Stmt>,
+        code: impl FnOnce(&mut Self, &mut Vec<Stmt>) -> Option<BlockId>,
+    ) -> Option<BlockId> {
+        if followers.is_empty() {
+            return code(self, out);
+        }
+        let labels: Vec<LabelId> =
+            followers.iter().map(|&follower| self.label(follower, LabelKind::Block)).collect();
+        let mut body = Vec::new();
+        let mut next = code(self, &mut body);
+        for (&follower, label) in followers.iter().zip(labels) {
+            self.sequence(next, &mut body);
+            body = vec![Stmt::Block { label, body }];
+            (next, self.last_comment) = (Some(follower), None);
+        }
+        out.append(&mut body);
+        next
+    }
+
+    fn maybe_loop(&mut self, block: BlockId, out: &mut Vec<Stmt>) -> Option<BlockId> {
+        let followers = std::mem::take(&mut self.layout.followers[block]);
+        if !self.layout.loops.is_header(block) {
+            return self.before(&followers, out, |this, out| this.block(block, out));
+        }
+        let kind = if self.function.blocks[block].dispatches {
+            LabelKind::Dispatch
+        } else {
+            LabelKind::Loop
+        };
+        let label = self.label(block, kind);
+        self.last_comment = None;
+        let mut body = Vec::new();
+        let next = self.before(&followers, &mut body, |this, out| this.block(block, out));
+        self.sequence(next, &mut body);
+        out.push(Stmt::Loop { label, condition: None, body });
+        None
+    }
+
+    fn label(&mut self, id: BlockId, kind: LabelKind) -> LabelId {
+        let block = &self.function.blocks[id];
+        let commit =
+            block.label.or(block.insts.first().map(|inst| inst.origin)).unwrap_or(block.origin);
+        let label = self.result.labels.push(Label {
+            kind,
+            commit,
+            name: String::new(),
+            breaks: 0,
+            continues: 0,
+        });
+        let table = if kind == LabelKind::Block { &mut self.breaks } else { &mut self.continues };
+        *table[id].insert(label)
+    }
+
+    fn comment(&mut self, commit: CommitId, out: &mut Vec<Stmt>) {
+        if self.last_comment.replace(commit) != Some(commit) {
+            out.push(Stmt::Comment(commit));
+        }
+    }
+
+    fn block(&mut self, id: BlockId, out: &mut Vec<Stmt>) -> Option<BlockId> {
+        let block = &self.function.blocks[id];
+        block.insts.iter().for_each(|inst| self.inst(inst, out));
+        if !block.dispatches && !matches!(block.exit, Exit::Jump(_)) {
+            self.comment(block.origin, out);
+        }
+        match &block.exit {
+            Exit::Return => out.push(Stmt::Jump(Jump::Return)),
+            Exit::Fail(message) => out.push(Stmt::Fail(message.clone())),
+            Exit::Jump(edge) => return self.edge(id, edge, out),
+            Exit::Branch { selector, cases, default } => {
+                let selector = self.operand(*selector);
+                if let Some((value, is_equal, nested, after)) = self.layout.two_way(id, &block.exit)
+                {
+                    let mut condition = equality(selector, value);
+                    if !is_equal {
+                        condition.negate();
+                    }
+                    out.push(Stmt::If {
+                        condition,
+                        then: self.arm(id, nested),
+                        otherwise: Vec::new(),
+                    });
+                    return self.edge(id, after, out);
+                }
+                let arms = cases
+                    .iter()
+                    .map(|case| (case.values.clone(), &case.edge))
+                    .chain([(Vec::new(), default)]);
+                let arms =
+                    arms.map(|(values, edge)| Arm { values, body: self.arm(id, edge) }).collect();
+                out.push(Stmt::Switch { selector, arms });
+            }
+        }
+        None
+    }
+
+    fn arm(&mut self, source: BlockId, edge: &Edge) -> Vec<Stmt> {
+        let (mut body, comment) = (Vec::new(), self.last_comment);
+        let next = self.edge(source, edge, &mut body);
+        self.sequence(next, &mut body);
+        self.last_comment = comment;
+        body
+    }
+
+    fn edge(&mut self, source: BlockId, edge: &Edge, out: &mut Vec<Stmt>) -> Option<BlockId> {
+        let params = &self.function.blocks[edge.target].params;
+        let mut copies: Vec<(Var, Expr)> = params
+            .iter()
+            .zip(&edge.args)
+            .map(|(&param, &arg)| (self.variables[param], self.operand(arg)))
+            .collect();
+        copies.retain(|(variable, value)| *value != Expr::Variable(*variable));
+        if !copies.is_empty() && !self.function.blocks[source].dispatches {
+            self.comment(edge.origin, out);
+        }
+        assign_in_order(copies, out);
+        if self.layout.is_inline(source, edge.target) {
+            return Some(edge.target);
+        }
+        let jump = match edge.target > source {
+            true => self.breaks[edge.target].map(Jump::Break),
+            false => self.continues[edge.target].map(Jump::Continue),
+        };
+        out.push(Stmt::Jump(jump.expect("the layout puts a label around every edge")));
+        None
+    }
+
+    fn operand(&mut self, operand: Operand) -> Expr {
+        let base = operand.base.map(|value| {
+            self.inlined.remove(&value).unwrap_or(Expr::Variable(self.variables[value]))
+        });
+        Expr::sum(base.map(|base| (1, base)), operand.offset)
+    }
+
+    fn cell(&self, place: Operand) -> Option<Expr> {
+        let window = place.base.filter(|&base| self.windows[base])?;
+        Some(Expr::Cell(self.variables[window], place.offset as usize))
+    }
+
+    fn inst(&mut self, inst: &Inst, out: &mut Vec<Stmt>) {
+        self.comment(inst.origin, out);
+        let Some(result) = inst.result else { return out.push(Stmt::Do(self.effect(inst))) };
+        let value = self.expression(&inst.op);
+        match self.usages[result] {
+            Usage::Unused => out.push(Stmt::Do(Effect::Discard(value))),
+            Usage::Inline => drop(self.inlined.insert(result, value)),
+            Usage::Named => out.push(Stmt::Assign(self.variables[result], value)),
+        }
+    }
+
+    fn expression(&mut self, op: &Op) -> Expr {
+        match *op {
+            Op::Sum(ref terms) => {
+                Expr::sum(terms.iter().map(|&(factor, term)| (factor, self.operand(term))), 0)
+            }
+            Op::Greater(a, b) => Expr::Truth(Box::new(match [self.operand(a), self.operand(b)] {
+                [a @ Expr::Constant(_), b] => {
+                    Condition { comparison: Comparison::Less, operands: [b, a] }
+                }
+                operands => Condition { comparison: Comparison::Greater, operands },
+            })),
+            Op::Get => Expr::Get,
+            Op::Pop => Expr::Pop,
+            Op::Load(place) => {
+                self.cell(place).unwrap_or_else(|| Expr::Load(Box::new(self.operand(place))))
+            }
+            Op::Window { start, length } => Expr::Window(Box::new(self.operand(start)), length),
+            Op::Scan { start, stride } => Expr::Scan(Box::new(self.operand(start)), stride),
+            _ => unreachable!("`{op}` has no result"),
+        }
+    }
+
+    fn effect(&mut self, inst: &Inst) -> Effect {
+        match inst.op {
+            Op::Check(arithmetic, a, b) => Effect::Check {
+                arithmetic,
+                operands: [self.operand(a), self.operand(b)],
+                origin: inst.origin,
+            },
+            Op::Put(value) => Effect::Put(self.operand(value)),
+            Op::Print(ref text) => Effect::Print(text.clone()),
+            Op::Filter(ref filter) => {
+                self.result.filters.push((**filter).clone());
+                Effect::Filter(self.result.filters.len() - 1)
+            }
+            Op::Push(value) => Effect::Push(self.operand(value)),
+            Op::PushText(ref text) => Effect::PushText(text.clone()),
+            Op::Store(place, value) => match self.cell(place) {
+                Some(cell) => Effect::SetCell([cell, self.operand(value)]),
+                None => Effect::Store([self.operand(place), self.operand(value)]),
+            },
+            ref op => unreachable!("`{op}` has a result"),
+        }
+    }
+}
+
+/// The plainest way to say `selector == value`.
+fn equality(selector: Expr, value: i64) -> Condition {
+    let operands = match (selector, value) {
+        (Expr::Truth(mut condition), 0 | 1) => {
+            if value == 0 {
+                condition.negate();
+            }
+            return *condition;
+        }
+        (Expr::Sum(mut terms, 0), 0) if matches!(*terms, [(1, _), (-1, _)]) => {
+            [terms.remove(0).1, terms.remove(0).1]
+        }
+        (selector, _) => [selector, Expr::Constant(value)],
+    };
+    Condition { comparison: Comparison::Equal, operands }
+}
+
+/// Assigns so that no variable changes before it has been read.
+fn assign_in_order(mut copies: Vec<(Var, Expr)>, out: &mut Vec<Stmt>) {
+    let mut readers: FxHashMap<Var, isize> = FxHashMap::default();
+    let count_reads =
+        |readers: &mut FxHashMap<Var, isize>, (target, value): &(Var, Expr), change: isize| {
+            value.for_each_variable(|read| {
+                *readers.entry(read).or_default() += if read == *target { 0 } else { change }
+            });
+        };
+    copies.iter().for_each(|copy| count_reads(&mut readers, copy, 1));
+    while let Some(index) =
+        copies.iter().position(|(target, _)| readers.get(target).is_none_or(|&count| count == 0))
+    {
+        let copy = copies.remove(index);
+        count_reads(&mut readers, &copy, -1);
+        out.push(Stmt::Assign(copy.0, copy.1));
+    }
+    if !copies.is_empty() {
+        out.push(Stmt::AssignAll(copies));
+    }
+}

@@ -1,0 +1,100 @@
+//! Gives values their variables. A parameter shares one with the parameter that feeds it, unless
+//! both are needed at once: so a loop says `head = head + 2`, and does not copy.
+
+use super::tree::{Role, Var, Variable};
+use crate::index::IndexVec;
+use crate::ir::{Cfg, Function, Liveness, Op, Value};
+
+pub(super) fn assign_variables(
+    function: &Function,
+    cfg: &Cfg,
+) -> (IndexVec<Value, Var>, IndexVec<Var, Variable>) {
+    let mut classes = Classes::new(function, cfg);
+    // Later edges are deeper in loops, where a copy would cost most.
+    for edge in function.blocks.iter().rev().flat_map(|block| block.exit.edges()) {
+        for (&param, arg) in function.blocks[edge.target].params.iter().zip(&edge.args) {
+            arg.base.into_iter().for_each(|source| classes.unite(param, source));
+        }
+    }
+
+    let mut variables = IndexVec::default();
+    let mut of_class = function.value_table(None);
+    let of_value: IndexVec<Value, Var> = of_class
+        .ids()
+        .map(|value| {
+            *of_class[classes.find(value)]
+                .get_or_insert_with(|| variables.push(Variable::default()))
+        })
+        .collect();
+
+    for block in function.blocks.iter().rev() {
+        for inst in block.insts.iter().rev() {
+            let is_position = inst
+                .result
+                .is_some_and(|result| variables[of_value[result]].role == Role::Position);
+            let position = match &inst.op {
+                Op::Sum(terms) if is_position => {
+                    terms.first().filter(|term| term.0 == 1).map(|term| term.1)
+                }
+                op => op.place(),
+            };
+            if let Some(base) = position.and_then(|position| position.base) {
+                variables[of_value[base]].role = Role::Position;
+            }
+            if let (&Op::Window { length, .. }, Some(window)) = (&inst.op, inst.result) {
+                variables[of_value[window]].role = Role::Window(length);
+            }
+        }
+        if block.dispatches {
+            variables[of_value[block.params[0]]].role = Role::State;
+        }
+    }
+    (of_value, variables)
+}
+
+/// Union-find over parameters.
+struct Classes {
+    leaders: IndexVec<Value, Value>,
+    /// For each leader, the parameters that its class must stay apart from. `None` for a result.
+    rivals: IndexVec<Value, Option<Vec<Value>>>,
+}
+
+impl Classes {
+    fn new(function: &Function, cfg: &Cfg) -> Self {
+        let live_in = Liveness::new(function, cfg).live_in;
+        let mut rivals = function.value_table(None::<Vec<Value>>);
+        for (id, block) in function.blocks.entries() {
+            let live: Vec<Value> =
+                live_in[id].iter().copied().filter(|&value| rivals[value].is_some()).collect();
+            for &param in &block.params {
+                let others = block.params.iter().copied().filter(|&other| other != param);
+                rivals[param] = Some(others.chain(live.iter().copied()).collect());
+                live.iter().for_each(|&value| rivals[value].get_or_insert_default().push(param));
+            }
+        }
+        Self { leaders: rivals.ids().collect(), rivals }
+    }
+
+    fn find(&mut self, mut value: Value) -> Value {
+        while self.leaders[value] != value {
+            self.leaders[value] = self.leaders[self.leaders[value]];
+            value = self.leaders[value];
+        }
+        value
+    }
+
+    fn unite(&mut self, a: Value, b: Value) {
+        let (a, b) = (self.find(a), self.find(b));
+        let (Some(of_a), Some(of_b), true) = (&self.rivals[a], &self.rivals[b], a != b) else {
+            return;
+        };
+        let (small, large) = if of_a.len() < of_b.len() { (a, b) } else { (b, a) };
+        let rivals = self.rivals[small].take().unwrap_or_default();
+        if rivals.iter().any(|&rival| self.find(rival) == large) {
+            self.rivals[small] = Some(rivals);
+        } else {
+            self.leaders[small] = large;
+            self.rivals[large].get_or_insert_default().extend(rivals);
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! Decides which results are written where they are used, with no variable of their own.
+
+use crate::index::IndexVec;
+use crate::ir::{Block, Function, Op, Value};
+use rustc_hash::FxHashMap;
+
+/// Deeper expressions are hard to read.
+const MAX_DEPTH: usize = 3;
+/// How far a cell's load may move.
+const MAX_DISTANCE: usize = 16;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Usage {
+    Unused,
+    Inline,
+    Named,
+}
+
+/// What an operation needs to itself. Rust cannot nest two uses of one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Resource {
+    None,
+    Io,
+    Stack,
+    Tape,
+    Window,
+}
+
+pub(super) fn usages(
+    function: &Function,
+    windows: &IndexVec<Value, bool>,
+) -> IndexVec<Value, Usage> {
+    let mut counts = function.value_table(0_usize);
+    function
+        .blocks
+        .iter()
+        .flat_map(Block::operands)
+        .filter_map(|operand| operand.base)
+        .for_each(|value| counts[value] += 1);
+    let mut usages: IndexVec<Value, Usage> =
+        counts.iter().map(|&count| if count == 0 { Usage::Unused } else { Usage::Named }).collect();
+    let resource = |op: &Op| match op {
+        Op::Get | Op::Put(_) | Op::Print(_) | Op::Filter(_) | Op::Check(..) => Resource::Io,
+        Op::Push(_) | Op::PushText(_) | Op::Pop => Resource::Stack,
+        _ if op.place().is_some_and(|place| place.base.is_some_and(|base| windows[base])) => {
+            Resource::Window
+        }
+        _ if op.is_pure() => Resource::None,
+        _ => Resource::Tape,
+    };
+
+    for block in function.blocks.iter() {
+        let end = block.insts.len();
+        let mut users: FxHashMap<Value, User> = FxHashMap::default();
+        for operand in block.exit.operands() {
+            let is_certain = block.exit.selector().is_none_or(|selector| selector == operand);
+            users.extend(
+                operand.base.map(|value| (value, User { statement: end, depth: 0, is_certain })),
+            );
+        }
+        for (index, inst) in block.insts.iter().enumerate().rev() {
+            let user = inst
+                .result
+                .filter(|&result| counts[result] == 1)
+                .and_then(|result| users.get(&result));
+            let user = user.copied().filter(|user| {
+                let between = &block.insts[index + 1..user.statement];
+                let host = block
+                    .insts
+                    .get(user.statement)
+                    .map_or(Resource::None, |host| resource(&host.op));
+                let leaves_cell_alone = |op: &Op| match (op, resource(op)) {
+                    (Op::Store(place, _), Resource::Window) => Some(*place) != inst.op.place(),
+                    (_, other) => other != Resource::Tape,
+                };
+                user.depth < MAX_DEPTH
+                    && match resource(&inst.op) {
+                        // A long sum is clearer with a name than as an argument.
+                        Resource::None => {
+                            host == Resource::None || inst.op.operands().nth(2).is_none()
+                        }
+                        _ if matches!(inst.op, Op::Window { .. })
+                            || between.len() > MAX_DISTANCE =>
+                        {
+                            false
+                        }
+                        Resource::Window => {
+                            host != Resource::Tape
+                                && between.iter().all(|inst| leaves_cell_alone(&inst.op))
+                        }
+                        own => {
+                            user.depth == 0
+                                && user.is_certain
+                                && own != host
+                                && between.iter().all(|inst| inst.op.is_pure())
+                        }
+                    }
+            });
+            let here = match (user, inst.result) {
+                (Some(user), Some(result)) => {
+                    usages[result] = Usage::Inline;
+                    User { depth: user.depth + 1, ..user }
+                }
+                _ => User { statement: index, depth: 0, is_certain: true },
+            };
+            users.extend(inst.op.operands().filter_map(|operand| Some((operand.base?, here))));
+        }
+    }
+    usages
+}
+
+/// Where a value is finally evaluated.
+#[derive(Clone, Copy)]
+struct User {
+    /// The index of the instruction that becomes the statement, or past the end for the exit.
+    statement: usize,
+    depth: usize,
+    /// False in the arguments of a branch, which only one arm evaluates.
+    is_certain: bool,
+}

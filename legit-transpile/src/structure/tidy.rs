@@ -1,0 +1,147 @@
+//! Replaces jumps with what a person would write: `else`, `while`, a loop's own `break`, or nothing.
+
+use super::layout::{LEVEL, SWITCH_LEVEL};
+use super::tree::*;
+use crate::index::IndexVec;
+
+/// No `else` is added past this depth.
+const MAX_DEPTH: usize = 110;
+
+pub(super) fn tidy(structured: &mut Structured) {
+    let mut tidier = Tidier { labels: &mut structured.labels };
+    let body = tidier.list(std::mem::take(&mut structured.body), &[Jump::Return], 0);
+    structured.body = body;
+}
+
+struct Tidier<'a> {
+    labels: &'a mut IndexVec<LabelId, Label>,
+}
+
+impl Tidier<'_> {
+    /// `implied` are the jumps that do the same as reaching the end of the list.
+    fn list(&mut self, mut list: Vec<Stmt>, implied: &[Jump], depth: usize) -> Vec<Stmt> {
+        if matches!(list.last(), Some(Stmt::Jump(jump)) if implied.contains(jump)) {
+            list.pop();
+        }
+        // The finished end of the list, backwards, and how deep it nests.
+        let (mut done, mut height) = (Vec::new(), 0);
+        while let Some(mut stmt) = list.pop() {
+            let mut next = match done.last() {
+                None => implied.to_vec(),
+                Some(&Stmt::Jump(jump)) => vec![jump],
+                Some(_) => Vec::new(),
+            };
+            let mut rest = Vec::new();
+            if let Stmt::If { then, .. } = &stmt
+                && depth + LEVEL + height <= MAX_DEPTH
+                && self.skips_rest(then, implied)
+            {
+                rest = std::mem::take(&mut done);
+                rest.reverse();
+                next = implied.to_vec();
+            }
+            self.statement(&mut stmt, next, depth);
+            let start = done.len();
+            match stmt {
+                Stmt::If { condition, then, .. } => {
+                    done.extend(branch(condition, then, rest).into_iter().rev())
+                }
+                Stmt::Block { label, body } if self.labels[label].breaks == 0 => {
+                    done.extend(body.into_iter().rev())
+                }
+                Stmt::Loop { label, body, .. } => {
+                    done.extend(self.repeat(label, body).into_iter().rev())
+                }
+                stmt => done.push(stmt),
+            }
+            height = height.max(nesting(&done[start..]));
+        }
+        done.reverse();
+        done
+    }
+
+    /// Whether `then` ends by jumping to the end of the list that its `if` is in.
+    fn skips_rest(&self, then: &[Stmt], implied: &[Jump]) -> bool {
+        match then.last() {
+            Some(Stmt::Jump(jump @ Jump::Break(label))) => {
+                self.labels[*label].kind == LabelKind::Block && implied.contains(jump)
+            }
+            // A guard reads well, unless all that it does is skip a little.
+            Some(Stmt::Jump(jump @ Jump::Continue(_))) => implied.contains(jump) && then.len() == 1,
+            Some(switch @ Stmt::Switch { .. }) => {
+                switch.bodies().any(|body| self.skips_rest(body, implied))
+            }
+            _ => false,
+        }
+    }
+
+    fn statement(&mut self, stmt: &mut Stmt, mut next: Vec<Jump>, depth: usize) {
+        let mut level = LEVEL;
+        match stmt {
+            Stmt::Jump(Jump::Break(label)) => self.labels[*label].breaks += 1,
+            Stmt::Jump(Jump::Continue(label)) => self.labels[*label].continues += 1,
+            Stmt::Switch { .. } => level = SWITCH_LEVEL,
+            Stmt::Block { label, .. } => next.push(Jump::Break(*label)),
+            Stmt::Loop { label, body, .. } => {
+                next.retain(|jump| *jump != Jump::Return);
+                redirect(body, &next, Jump::Break(*label));
+                next = vec![Jump::Continue(*label)];
+            }
+            _ => {}
+        }
+        for body in stmt.bodies_mut() {
+            *body = self.list(std::mem::take(body), &next, depth + level);
+        }
+    }
+
+    /// A loop, with its condition in front if it starts with `if ... { break }`.
+    fn repeat(&mut self, label: LabelId, mut body: Vec<Stmt>) -> Vec<Stmt> {
+        let comments = body.iter().take_while(|stmt| matches!(stmt, Stmt::Comment(_))).count();
+        let mut repeated = Vec::new();
+        let mut condition = None;
+        if let Some(Stmt::If { condition: leaves, then, otherwise }) = body.get(comments)
+            && matches!(**then, [Stmt::Jump(jump)] if jump == Jump::Break(label))
+            && otherwise.is_empty()
+        {
+            condition.insert(leaves.clone()).negate();
+            self.labels[label].breaks -= 1;
+            repeated.extend(body.drain(..=comments).take(comments));
+        }
+        repeated.push(Stmt::Loop { label, condition, body });
+        repeated
+    }
+}
+
+fn branch(mut condition: Condition, mut then: Vec<Stmt>, mut otherwise: Vec<Stmt>) -> Vec<Stmt> {
+    let is_idle = |body: &[Stmt]| body.iter().all(|stmt| matches!(stmt, Stmt::Comment(_)));
+    if is_idle(&then) {
+        condition.negate();
+        std::mem::swap(&mut then, &mut otherwise);
+    }
+    if is_idle(&otherwise) {
+        otherwise.clear();
+    }
+    if is_idle(&then) {
+        let parts =
+            condition.operands.into_iter().filter(|operand| !matches!(operand, Expr::Constant(_)));
+        return parts.map(|operand| Stmt::Do(Effect::Discard(operand))).collect();
+    }
+    vec![Stmt::If { condition, then, otherwise }]
+}
+
+fn redirect(list: &mut [Stmt], from: &[Jump], to: Jump) {
+    for stmt in list {
+        match stmt {
+            Stmt::Jump(jump) if from.contains(jump) => *jump = to,
+            _ => stmt.bodies_mut().for_each(|body| redirect(body, from, to)),
+        }
+    }
+}
+
+fn nesting(list: &[Stmt]) -> usize {
+    let of = |stmt: &Stmt| {
+        let level = if matches!(stmt, Stmt::Switch { .. }) { SWITCH_LEVEL } else { LEVEL };
+        stmt.bodies().map(|body| level + nesting(body)).max()
+    };
+    list.iter().filter_map(of).max().unwrap_or(0)
+}

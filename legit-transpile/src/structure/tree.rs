@@ -1,0 +1,312 @@
+//! Structured code, in no particular language.
+
+use crate::index::{IndexVec, index_type};
+use crate::ir::{Arithmetic, Filter};
+use crate::program::CommitId;
+
+index_type!(
+    /// A variable's place in the structured code.
+    Var, "x"
+);
+index_type!(
+    /// A label's place in the structured code.
+    LabelId, "l"
+);
+
+#[derive(Default)]
+pub(crate) struct Structured {
+    pub body: Vec<Stmt>,
+    pub variables: IndexVec<Var, Variable>,
+    pub labels: IndexVec<LabelId, Label>,
+    pub filters: Vec<Filter>,
+}
+
+#[derive(Default)]
+pub(crate) struct Variable {
+    pub role: Role,
+    pub name: String,
+    pub mutable: bool,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Role {
+    #[default]
+    Number,
+    Position,
+    State,
+    Window(usize),
+}
+
+pub(crate) struct Label {
+    pub kind: LabelKind,
+    /// The commit that a loop starts with, or that a block leads to.
+    pub commit: CommitId,
+    pub name: String,
+    pub breaks: usize,
+    pub continues: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum LabelKind {
+    Loop,
+    Dispatch,
+    Block,
+}
+
+pub(crate) enum Stmt {
+    /// What follows comes from this commit.
+    Comment(CommitId),
+    Declare(Var),
+    Define(Var, Expr),
+    Assign(Var, Expr),
+    /// Reads all the values before it assigns any.
+    AssignAll(Vec<(Var, Expr)>),
+    Do(Effect),
+    If {
+        condition: Condition,
+        then: Vec<Stmt>,
+        otherwise: Vec<Stmt>,
+    },
+    /// The last arm has no values: it is the default.
+    Switch {
+        selector: Expr,
+        arms: Vec<Arm>,
+    },
+    Loop {
+        label: LabelId,
+        condition: Option<Condition>,
+        body: Vec<Stmt>,
+    },
+    Block {
+        label: LabelId,
+        body: Vec<Stmt>,
+    },
+    Jump(Jump),
+    Fail(Box<str>),
+}
+
+pub(crate) struct Arm {
+    pub values: Vec<i64>,
+    pub body: Vec<Stmt>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Jump {
+    Break(LabelId),
+    Continue(LabelId),
+    Return,
+}
+
+pub(crate) enum Effect {
+    Discard(Expr),
+    Check {
+        arithmetic: Arithmetic,
+        operands: [Expr; 2],
+        origin: CommitId,
+    },
+    Put(Expr),
+    Print(Vec<u8>),
+    /// Applies the filter with this index.
+    Filter(usize),
+    Push(Expr),
+    PushText(Vec<u8>),
+    /// A position and a value.
+    Store([Expr; 2]),
+    /// A [`Expr::Cell`] and a value.
+    SetCell([Expr; 2]),
+}
+
+/// Has at most one part with an effect, so the order of evaluation does not matter.
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) enum Expr {
+    Constant(i64),
+    Variable(Var),
+    /// Multiples of the parts, and a constant. No part is a constant.
+    Sum(Vec<(i64, Expr)>, i64),
+    /// 1 if it holds, and else 0.
+    Truth(Box<Condition>),
+    Get,
+    Pop,
+    Load(Box<Expr>),
+    Cell(Var, usize),
+    Window(Box<Expr>, usize),
+    Scan(Box<Expr>, i64),
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) struct Condition {
+    pub comparison: Comparison,
+    pub operands: [Expr; 2],
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Comparison {
+    Equal,
+    Unequal,
+    Greater,
+    AtMost,
+    Less,
+    AtLeast,
+}
+
+impl Comparison {
+    /// As Rust and C write it.
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Equal => "==",
+            Self::Unequal => "!=",
+            Self::Greater => ">",
+            Self::AtMost => "<=",
+            Self::Less => "<",
+            Self::AtLeast => ">=",
+        }
+    }
+}
+
+impl Condition {
+    pub fn negate(&mut self) {
+        use Comparison::*;
+        self.comparison = match self.comparison {
+            Equal => Unequal,
+            Unequal => Equal,
+            Greater => AtMost,
+            AtMost => Greater,
+            Less => AtLeast,
+            AtLeast => Less,
+        };
+    }
+}
+
+impl Expr {
+    /// The sum of `terms` and `constant`, with what is added put before what is subtracted.
+    pub fn sum(terms: impl IntoIterator<Item = (i64, Expr)>, mut constant: i64) -> Self {
+        let mut flat = Vec::new();
+        for (factor, term) in terms {
+            match term {
+                Self::Constant(value) => {
+                    constant = constant.wrapping_add(factor.wrapping_mul(value))
+                }
+                Self::Sum(inner, value) => {
+                    flat.extend(
+                        inner.into_iter().map(|(inner, term)| (factor.wrapping_mul(inner), term)),
+                    );
+                    constant = constant.wrapping_add(factor.wrapping_mul(value));
+                }
+                term => flat.push((factor, term)),
+            }
+        }
+        flat.sort_by_key(|&(factor, _)| (factor != 1, factor < 0));
+        match (flat.as_slice(), constant) {
+            ([], _) => Self::Constant(constant),
+            ([(1, _)], 0) => flat.remove(0).1,
+            _ => Self::Sum(flat, constant),
+        }
+    }
+
+    /// Calls `visit` on this expression and on each of its parts.
+    pub fn walk(&self, visit: &mut impl FnMut(&Self)) {
+        visit(self);
+        match self {
+            Self::Sum(terms, _) => terms.iter().for_each(|(_, term)| term.walk(visit)),
+            Self::Truth(condition) => {
+                condition.operands.iter().for_each(|operand| operand.walk(visit))
+            }
+            Self::Load(place) | Self::Window(place, _) | Self::Scan(place, _) => place.walk(visit),
+            Self::Constant(_) | Self::Variable(_) | Self::Get | Self::Pop | Self::Cell(..) => {}
+        }
+    }
+
+    pub fn for_each_variable(&self, mut visit: impl FnMut(Var)) {
+        self.walk(&mut |part| {
+            if let Self::Variable(variable) | Self::Cell(variable, _) = *part {
+                visit(variable);
+            }
+        });
+    }
+}
+
+/// The lists that a `Stmt` holds, behind whichever kind of reference it is.
+macro_rules! bodies {
+    ($stmt:expr, $($reference:tt)+) => {{
+        let (first, second, arms) = match $stmt {
+            Stmt::If { then, otherwise, .. } => (Some(then), Some(otherwise), None),
+            Stmt::Loop { body, .. } | Stmt::Block { body, .. } => (Some(body), None, None),
+            Stmt::Switch { arms, .. } => (None, None, Some(arms)),
+            _ => (None, None, None),
+        };
+        first.into_iter().chain(second).chain(arms.into_iter().flatten().map(|arm| $($reference)+ arm.body))
+    }};
+}
+
+impl Stmt {
+    pub fn bodies(&self) -> impl Iterator<Item = &Vec<Stmt>> {
+        bodies!(self, &)
+    }
+
+    pub fn bodies_mut(&mut self) -> impl Iterator<Item = &mut Vec<Stmt>> {
+        bodies!(self, &mut)
+    }
+
+    /// Its own expressions, without those of the statements inside it.
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        use std::slice::from_ref;
+        let own: &[Expr] = match self {
+            Self::Define(_, value)
+            | Self::Assign(_, value)
+            | Self::Switch { selector: value, .. } => from_ref(value),
+            Self::Do(Effect::Discard(value) | Effect::Put(value) | Effect::Push(value)) => {
+                from_ref(value)
+            }
+            Self::Do(
+                Effect::Check { operands, .. }
+                | Effect::Store(operands)
+                | Effect::SetCell(operands),
+            ) => operands,
+            Self::If { condition, .. } | Self::Loop { condition: Some(condition), .. } => {
+                &condition.operands
+            }
+            _ => &[],
+        };
+        own.iter().chain(self.parallel_assignments().iter().map(|(_, value)| value))
+    }
+
+    /// The variables that it assigns, apart from defining them.
+    pub fn assigned(&self) -> impl Iterator<Item = Var> {
+        let single = if let Self::Assign(variable, _) = *self { Some(variable) } else { None };
+        single.into_iter().chain(self.parallel_assignments().iter().map(|&(variable, _)| variable))
+    }
+
+    fn parallel_assignments(&self) -> &[(Var, Expr)] {
+        if let Self::AssignAll(assignments) = self { assignments } else { &[] }
+    }
+
+    /// Calls `visit` on each variable that it reads or assigns itself.
+    pub fn for_each_variable(&self, mut visit: impl FnMut(Var)) {
+        self.expressions().for_each(|expression| expression.for_each_variable(&mut visit));
+        self.assigned().for_each(visit);
+    }
+}
+
+/// Calls `visit` on each statement in `list`, at any depth, in order.
+pub(crate) fn walk(list: &[Stmt], visit: &mut impl FnMut(&Stmt)) {
+    for stmt in list {
+        visit(stmt);
+        stmt.bodies().for_each(|body| walk(body, visit));
+    }
+}
+
+impl Structured {
+    /// Whether execution can reach the end of `list`.
+    pub fn falls_through(&self, list: &[Stmt]) -> bool {
+        match list.last() {
+            Some(Stmt::Jump(_) | Stmt::Fail(_)) => false,
+            Some(Stmt::Loop { label, condition, .. }) => {
+                condition.is_some() || self.labels[*label].breaks > 0
+            }
+            Some(stmt @ (Stmt::If { .. } | Stmt::Switch { .. })) => {
+                stmt.bodies().any(|body| self.falls_through(body))
+            }
+            _ => true,
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! Tells Cargo which files a program depends on.
+
+use crate::read::{git, is_text_file};
+use std::path::{Path, PathBuf};
+
+/// Makes Cargo rebuild the crate whenever the program at `path` changes. For a build script.
+///
+/// `legit!` sees new commits by itself. This also catches a new tag, a moved packed tag, and a
+/// push to a bare repository whose refs are packed.
+///
+/// ```no_run
+/// // In build.rs:
+/// legit_transpile::track("programs/rot13");
+/// ```
+pub fn track(path: impl AsRef<Path>) {
+    for path in watched_paths(path.as_ref()) {
+        println!("cargo:rerun-if-changed={}", path.display());
+    }
+}
+
+/// The existing files and folders that hold the state of the program at `path`.
+fn watched_paths(path: &Path) -> Vec<PathBuf> {
+    let repository = if is_text_file(path) { None } else { git::open(path).ok() };
+    let Some(repository) = repository else { return vec![path.to_owned()] };
+    // A linked worktree has its own HEAD, and shares the rest.
+    let own = ["HEAD", "logs/HEAD"].map(|name| repository.path().join(name));
+    let shared = ["refs", "packed-refs", "logs/refs", "shallow"]
+        .map(|name| repository.commondir().join(name));
+    own.into_iter().chain(shared).filter(|path| path.exists()).collect()
+}
+
+/// Every existing file that holds the state of the program at `path`, in order.
+pub fn watched_files(path: &Path) -> Vec<PathBuf> {
+    let mut pending = watched_paths(path);
+    let mut files = Vec::new();
+    while let Some(path) = pending.pop() {
+        if let Ok(entries) = path.read_dir() {
+            pending.extend(entries.flatten().map(|entry| entry.path()));
+        } else if path.is_file() && path.extension().is_none_or(|extension| extension != "lock") {
+            files.push(path);
+        }
+    }
+    files.sort();
+    files
+}
