@@ -1,0 +1,63 @@
+//! Transpiles the program, and wraps the result so that Cargo knows when to do it again.
+
+use crate::invocation::{Invocation, Module};
+use legit_transpile::internal::watched_files;
+use legit_transpile::{Diagnostics, Program};
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
+use std::path::{Path, PathBuf};
+use syn::{Error, LitStr, Result};
+
+pub fn expand(invocation: Invocation) -> Result<TokenStream> {
+    let Invocation { module, path: literal, read, emit } = invocation;
+    let root = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
+    let path = root.join(literal.value());
+    let program = Program::read(&path, &read)
+        .map_err(|rejected| Error::new(literal.span(), report(&rejected, "error: ")))?;
+
+    let code: TokenStream = program.transpile(&emit).parse()?;
+    let (tracking, warnings) = (tracking(&path), warnings(&program, &literal));
+    Ok(match module {
+        Some(Module { attributes, visibility, name }) => quote! {
+            #(#attributes)*
+            #visibility mod #name { #code #tracking #warnings }
+        },
+        None => quote! {{
+            mod program {
+                #code #tracking #warnings
+
+                pub(super) fn run_inline() {
+                    ::legit_rt::run_inline(program);
+                }
+            }
+            program::run_inline();
+        }},
+    })
+}
+
+/// The report without the heading that rustc is about to print itself.
+fn report(diagnostics: &Diagnostics, heading: &str) -> String {
+    let text = diagnostics.to_string();
+    text.strip_prefix(heading)
+        .map_or_else(|| format!("the legit program has errors\n\n{text}"), str::to_owned)
+}
+
+/// Stable Rust tracks only the files that a crate includes.
+fn tracking(path: &Path) -> TokenStream {
+    let files = watched_files(&std::path::absolute(path).unwrap_or_default());
+    let files = files.iter().filter_map(|file| file.to_str());
+    quote!(#(const _: &[u8] = ::core::include_bytes!(#files);)*)
+}
+
+/// Using something deprecated is the only way to warn on stable Rust.
+fn warnings(program: &Program, literal: &LitStr) -> Option<TokenStream> {
+    (!program.warnings().is_empty()).then(|| {
+        let note = report(program.warnings(), "warning: ");
+        let usage = quote_spanned!(literal.span()=> LEGIT_WARNING);
+        quote! {
+            #[deprecated(note = #note)]
+            const LEGIT_WARNING: () = ();
+            const _: () = #usage;
+        }
+    })
+}

@@ -1,0 +1,110 @@
+//! Parses what `legit!` is given.
+
+use legit_transpile::{Dialect, EmitOptions, Overflow, Passes, ReadOptions};
+use proc_macro2::TokenTree;
+use syn::parse::{Parse, ParseStream};
+use syn::{Attribute, Error, Ident, LitStr, Result, Token, Visibility};
+
+pub struct Invocation {
+    pub module: Option<Module>,
+    pub path: LitStr,
+    pub read: ReadOptions,
+    pub emit: EmitOptions,
+}
+
+pub struct Module {
+    pub attributes: Vec<Attribute>,
+    pub visibility: Visibility,
+    pub name: Ident,
+}
+
+impl Parse for Invocation {
+    fn parse(input: ParseStream<'_>) -> Result<Self> {
+        let module = if input.peek(LitStr) { None } else { Some(input.parse()?) };
+        let mut invocation = Self {
+            module,
+            path: input.parse()?,
+            read: ReadOptions::default(),
+            emit: EmitOptions::default(),
+        };
+        let mut seen = Vec::new();
+        while !input.is_empty() {
+            input.parse::<Token![,]>()?;
+            if input.is_empty() {
+                break;
+            }
+            let name: Ident = input.parse()?;
+            if seen.contains(&name) {
+                return Err(Error::new(name.span(), format!("`{name}` is given twice")));
+            }
+            invocation.option(&name, input)?;
+            seen.push(name);
+        }
+        Ok(invocation)
+    }
+}
+
+impl Parse for Module {
+    fn parse(input: ParseStream<'_>) -> Result<Self> {
+        let (attributes, visibility) = (input.call(Attribute::parse_outer)?, input.parse()?);
+        if input.parse::<Option<Token![mod]>>()?.is_none() {
+            return Err(input.error("expected a path in quotes, or `mod name = \"path\"`"));
+        }
+        let name = input.parse()?;
+        input.parse::<Token![=]>()?;
+        Ok(Self { attributes, visibility, name })
+    }
+}
+
+impl Invocation {
+    fn option(&mut self, name: &Ident, input: ParseStream<'_>) -> Result<()> {
+        match name.to_string().as_str() {
+            "overflow" => {
+                self.read.overflow =
+                    choice(input, [("wrap", Overflow::Wrap), ("trap", Overflow::Trap)])?
+            }
+            "dialect" => {
+                self.read.dialect = choice(
+                    input,
+                    [
+                        ("auto", Dialect::Auto),
+                        ("current", Dialect::Current),
+                        ("draft", Dialect::Draft),
+                    ],
+                )?;
+            }
+            "entry" => {
+                input.parse::<Token![=]>()?;
+                self.read.entry = Some(input.parse::<LitStr>()?.value());
+            }
+            "opt_level" => {
+                self.emit.passes = choice(input, [("0", Passes::none()), ("2", Passes::default())])?
+            }
+            "strict" => self.read.strict = switch(input)?,
+            "lenient" => self.read.lenient = switch(input)?,
+            _ => {
+                let known = "overflow, dialect, entry, opt_level, strict and lenient";
+                return Err(Error::new(
+                    name.span(),
+                    format!("unknown option `{name}`; the options are {known}"),
+                ));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Parses `= word`, and gives what `choices` pairs with the word.
+fn choice<T, const N: usize>(input: ParseStream<'_>, choices: [(&str, T); N]) -> Result<T> {
+    input.parse::<Token![=]>()?;
+    let word: TokenTree = input.parse()?;
+    let expected = choices.each_ref().map(|(name, _)| format!("`{name}`")).join(" or ");
+    let chosen = choices.into_iter().find(|(name, _)| *name == word.to_string());
+    chosen
+        .map(|(_, value)| value)
+        .ok_or_else(|| Error::new(word.span(), format!("expected {expected}")))
+}
+
+fn switch(input: ParseStream<'_>) -> Result<bool> {
+    if input.peek(Token![=]) { choice(input, [("true", true), ("false", false)]) } else { Ok(true) }
+}

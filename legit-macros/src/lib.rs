@@ -1,0 +1,26 @@
+//! The [`legit!`] macro, which compiles a [legit](https://github.com/blinry/legit) program into
+//! your crate. The crate must also depend on `legit-rt`.
+
+mod expand;
+mod invocation;
+
+use proc_macro::TokenStream;
+
+/// Compiles the legit program at a path: a Git repository or a `.legit` file, relative to the
+/// crate's `Cargo.toml`.
+///
+/// - `legit!(pub mod name = "path");` defines a module whose
+///   `run(impl BufRead, impl Write) -> Result<(), legit_rt::Error>` runs the program.
+/// - `legit!("path");` runs it on stdin and stdout, and then carries on. If it fails, it prints a
+///   message and exits with status 1. The caller must not hold the lock on stdin.
+///
+/// Options follow the path, as in `legit!("path", overflow = trap, strict)`:
+/// `overflow = wrap | trap`, `dialect = auto | current | draft`, `entry = "revision"`,
+/// `opt_level = 0 | 2`, `strict` and `lenient`.
+///
+/// A new commit triggers a rebuild. To catch new tags too, call `legit_transpile::track` in a
+/// build script.
+#[proc_macro]
+pub fn legit(input: TokenStream) -> TokenStream {
+    syn::parse(input).and_then(expand::expand).unwrap_or_else(syn::Error::into_compile_error).into()
+}
