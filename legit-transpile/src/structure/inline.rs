@@ -1,7 +1,7 @@
 //! Decides which results are written where they are used, with no variable of their own.
 
 use crate::index::IndexVec;
-use crate::ir::{Block, Function, Op, Value};
+use crate::ir::{Block, Exit, Function, Op, Value};
 use rustc_hash::FxHashMap;
 
 /// Deeper expressions are hard to read.
@@ -54,9 +54,9 @@ pub(super) fn usages(
         let mut users: FxHashMap<Value, User> = FxHashMap::default();
         for operand in block.exit.operands() {
             let is_certain = block.exit.selector().is_none_or(|selector| selector == operand);
-            users.extend(
-                operand.base.map(|value| (value, User { statement: end, depth: 0, is_certain })),
-            );
+            let compares = is_certain && !tests_truth(&block.exit);
+            let user = User { statement: end, depth: 0, is_certain, compares };
+            users.extend(operand.base.map(|value| (value, user)));
         }
         for (index, inst) in block.insts.iter().enumerate().rev() {
             let user = inst
@@ -74,6 +74,7 @@ pub(super) fn usages(
                     (_, other) => other != Resource::Tape,
                 };
                 user.depth < MAX_DEPTH
+                    && !(user.compares && matches!(inst.op, Op::Greater(..)))
                     && match resource(&inst.op) {
                         // A long sum is clearer with a name than as an argument.
                         Resource::None => {
@@ -96,17 +97,24 @@ pub(super) fn usages(
                         }
                     }
             });
+            let compares = matches!(inst.op, Op::Greater(..));
             let here = match (user, inst.result) {
                 (Some(user), Some(result)) => {
                     usages[result] = Usage::Inline;
-                    User { depth: user.depth + 1, ..user }
+                    User { depth: user.depth + 1, compares, ..user }
                 }
-                _ => User { statement: index, depth: 0, is_certain: true },
+                _ => User { statement: index, depth: 0, is_certain: true, compares },
             };
             users.extend(inst.op.operands().filter_map(|operand| Some((operand.base?, here))));
         }
     }
     usages
+}
+
+/// Whether a comparison can stand for the exit's selector as it is.
+fn tests_truth(exit: &Exit) -> bool {
+    let Exit::Branch { selector, cases, .. } = exit else { return true };
+    selector.offset == 0 && matches!(&**cases, [case] if matches!(*case.values, [0 | 1]))
 }
 
 /// Where a value is finally evaluated.
@@ -117,4 +125,6 @@ struct User {
     depth: usize,
     /// False in the arguments of a branch, which only one arm evaluates.
     is_certain: bool,
+    /// It compares the value with numbers. Compilers warn if that is a comparison itself.
+    compares: bool,
 }

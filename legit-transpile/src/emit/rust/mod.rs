@@ -1,6 +1,7 @@
 //! Prints Rust, through `quote` and `prettyplease`.
 
 mod expression;
+mod lints;
 mod runtime;
 mod statement;
 
@@ -84,7 +85,7 @@ impl Printer<'_> {
             tape.then(|| quote!(let mut tape = Tape::new();)),
             (needs.io || stack || tape).then(|| quote!(__blank!();)),
         ];
-        let body = self.function_body();
+        let (allowances, body) = (lints::allowances(&self.code.body), self.function_body());
         quote! {
             use #runtime::{#(#imports),*};
             use std::io::{BufRead, Write};
@@ -106,6 +107,7 @@ impl Printer<'_> {
 
             #(#filters __blank!();)*
 
+            #allowances
             fn program(#streams: &mut Streams<'_>) -> Result<(), Error> {
                 #(#locals)*
                 #body

@@ -139,11 +139,7 @@ impl Printer<'_> {
                     _ => quote!(if #condition { #then } else { #other }),
                 }
             }
-            Stmt::Switch { selector, arms } => {
-                let (selector, arms) =
-                    (self.typed(selector), arms.iter().map(|arm| self.arm(arm, tail)));
-                quote!(match #selector { #(#arms)* })
-            }
+            Stmt::Switch { selector, arms } => self.switch(selector, arms, tail),
             Stmt::Loop { label, condition, body } => {
                 let (name, uses) = (self.label(*label), &self.code.labels[*label]);
                 let name = (uses.breaks + uses.continues > 0).then(|| quote!(#name:));
@@ -177,18 +173,17 @@ impl Printer<'_> {
         quote!(#keyword #label;)
     }
 
-    fn arm(&self, arm: &Arm, tail: Tail) -> TokenStream {
-        let body = self.list(&arm.body, tail);
-        if arm.values.is_empty() {
-            return quote!(_ => { #body });
+    fn switch(&self, selector: &Expr, arms: &[Arm], tail: Tail) -> TokenStream {
+        let selector = self.typed(selector);
+        if let [only, default] = arms
+            && default.body.iter().all(|stmt| matches!(stmt, Stmt::Comment(_)))
+        {
+            let (pattern, body) = (pattern(&only.values), self.list(&only.body, tail));
+            return quote!(if let #pattern = #selector { #body });
         }
-        let mut values = arm.values.clone();
-        values.sort_unstable();
-        let patterns = values.chunk_by(|a, b| a + 1 == *b).map(|run| {
-            let (first, last) = (number(run[0]), number(run[run.len() - 1]));
-            if run.len() == 1 { first } else { quote!(#first..=#last) }
-        });
-        quote!(#(#patterns)|* => { #body })
+        let patterns = arms.iter().map(|arm| pattern(&arm.values));
+        let bodies = arms.iter().map(|arm| self.list(&arm.body, tail));
+        quote!(match #selector { #(#patterns => { #bodies })* })
     }
 
     fn effect(&self, effect: &Effect) -> TokenStream {
@@ -236,4 +231,18 @@ impl Printer<'_> {
             }
         }
     }
+}
+
+/// Matches `values`, or everything if there are none.
+fn pattern(values: &[i64]) -> TokenStream {
+    if values.is_empty() {
+        return quote!(_);
+    }
+    let mut values = values.to_vec();
+    values.sort_unstable();
+    let runs = values.chunk_by(|a, b| a + 1 == *b).map(|run| {
+        let (first, last) = (number(run[0]), number(run[run.len() - 1]));
+        if run.len() == 1 { first } else { quote!(#first..=#last) }
+    });
+    quote!(#(#runs)|*)
 }

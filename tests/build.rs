@@ -1,0 +1,41 @@
+//! `build` finds a compiler, or says what to install.
+
+use crate::support::{Scratch, assert_contains, example, is_installed, text};
+
+#[test]
+fn the_binary_is_named_after_the_program() {
+    let scratch = Scratch::new();
+    assert_eq!(scratch.stderr(&["build", &example("hello")], 0), "wrote ./hello\n");
+    assert_eq!(scratch.shell("./hello"), "Hello, world!\n");
+}
+
+#[test]
+fn the_flag_names_the_compiler_before_the_variable_does() {
+    let (scratch, hello) = (Scratch::new(), example("hello"));
+    let failure = scratch.cli(&["build", &hello]).env("CC", "absent-cc").assert().code(1);
+    let stderr = text(&failure.get_output().stderr);
+    assert_contains(&stderr, "`absent-cc` was not found");
+    assert_contains(&stderr, "install gcc or clang");
+    scratch.cli(&["build", &hello, "--cc", "cc -O1"]).env("CC", "absent-cc").assert().success();
+}
+
+#[test]
+fn with_no_compiler_it_says_what_to_install() {
+    let scratch = Scratch::new();
+    for (lang, advice) in [("c", "install gcc or clang"), ("rust", "install Rust")] {
+        let mut command = scratch.cli(&["build", &example("hello"), "--lang", lang]);
+        let failure = command.env("PATH", scratch.path("")).env_remove("RUSTC").assert().code(1);
+        assert_contains(&text(&failure.get_output().stderr), advice);
+    }
+}
+
+#[test]
+fn llvm_ir_comes_from_rustc_or_clang() {
+    let (scratch, hello) = (Scratch::new(), example("hello"));
+    scratch.stdout(&["build", &hello, "--emit=llvm", "--lang=rust", "-o", "rust.ll"]);
+    assert_contains(&scratch.read("rust.ll"), "\ndefine ");
+    if is_installed("clang") {
+        scratch.stdout(&["build", &hello, "--emit=llvm"]);
+        assert_eq!(scratch.shell("clang hello.ll -o hello; ./hello"), "Hello, world!\n");
+    }
+}

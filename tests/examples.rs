@@ -1,0 +1,89 @@
+//! Each example does what it says, and its repository agrees with its text.
+
+use crate::support::{Scratch, example, text};
+use std::fs;
+
+fn names() -> Vec<String> {
+    let files = fs::read_dir(example("")).unwrap().map(|entry| entry.unwrap().file_name());
+    let names: Vec<String> =
+        files.filter_map(|file| Some(file.to_str()?.strip_suffix(".legit")?.to_owned())).collect();
+    assert!(names.len() >= 4);
+    names
+}
+
+/// Every byte but zero, and more of them than the buffers hold.
+fn long_input() -> Vec<u8> {
+    (0..300_000_u32).map(|index| ((index + index / 1000) % 255 + 1) as u8).collect()
+}
+
+#[track_caller]
+fn assert_gives(name: &str, inputs: &[&[u8]], expected: impl Fn(&[u8]) -> Vec<u8>) {
+    let scratch = Scratch::new();
+    for runner in scratch.back_ends(&example(name), &["--strict"]) {
+        for &input in inputs {
+            let (actual, expected) = (runner.output(input), expected(input));
+            let start = |bytes: &[u8]| text(&bytes[..bytes.len().min(300)]);
+            assert!(actual == expected, "{runner:?}\n{}\n{}", start(&actual), start(&expected));
+        }
+    }
+}
+
+#[track_caller]
+fn assert_filters(name: &str, expected: impl Fn(&[u8]) -> Vec<u8>) {
+    let prose = b"one  Two <three> & \t\"four\"\n\nfive-six   Zz".repeat(9000);
+    assert_gives(name, &[b"", b"a", b"Hello,  World!\n", &prose, &long_input()], expected);
+}
+
+#[test]
+fn hello() {
+    assert_gives("hello", &[b""], |_| b"Hello, world!\n".to_vec());
+}
+
+#[test]
+fn cat() {
+    assert_filters("cat", <[u8]>::to_vec);
+}
+
+#[test]
+fn reverse() {
+    assert_filters("reverse", |input| input.iter().rev().copied().collect());
+}
+
+#[test]
+fn rot13() {
+    let rotate = |&byte: &u8| match byte.to_ascii_lowercase() {
+        b'a'..=b'm' => byte + 13,
+        b'n'..=b'z' => byte - 13,
+        _ => byte,
+    };
+    assert_filters("rot13", |input| input.iter().map(rotate).collect());
+}
+
+#[test]
+fn each_repository_is_what_its_text_assembles_to() {
+    let scratch = Scratch::new();
+    let refs = |path: &std::path::Path| {
+        let repository = git2::Repository::open(path).unwrap();
+        let refs = repository.references().unwrap().map(Result::unwrap);
+        let mut refs: Vec<_> = refs.map(|r| (r.name_bytes().to_vec(), r.target())).collect();
+        refs.sort();
+        refs
+    };
+    for name in names() {
+        scratch.stdout(&["assemble", &example(&format!("{name}.legit")), "-o", &name]);
+        assert_eq!(refs(&scratch.path(&name)), refs(example(&name).as_ref()), "{name}");
+    }
+}
+
+#[test]
+fn generated_code_is_as_reviewed() {
+    let scratch = Scratch::new();
+    for name in names() {
+        for lang in ["rust", "c"] {
+            let code = scratch.stdout(&[&example(&name), "--lang", lang, "--runtime", "link"]);
+            insta::with_settings!({ prepend_module_to_snapshot => false, omit_expression => true }, {
+                insta::assert_snapshot!(format!("{name}-{lang}"), code);
+            });
+        }
+    }
+}

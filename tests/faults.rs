@@ -1,0 +1,88 @@
+//! The interpreter, Rust and C meet their surroundings alike.
+#![cfg(target_os = "linux")]
+
+use crate::support::{Runner, Scratch, assert_contains, example, text};
+use std::io::{Read, Write};
+use std::process::{Output, Stdio};
+use std::sync::mpsc;
+use std::time::Duration;
+
+fn back_ends(scratch: &Scratch, program: &str) -> [Runner; 3] {
+    scratch.write("prog.legit", program);
+    scratch.back_ends("prog.legit", &[])
+}
+
+/// Runs a shell script in which `"$@"` is the program.
+fn within(script: &str, runner: &Runner) -> Output {
+    let shell = ["sh", "-c", script, "sh"].map(Into::into);
+    Runner([&shell, &runner.0[..]].concat()).run("")
+}
+
+#[test]
+fn a_closed_pipe_is_quiet_and_other_stream_errors_are_not() {
+    let scratch = Scratch::new();
+    for runner in back_ends(&scratch, "get\ntop: 1 add dup put goto top") {
+        let closed = within(r#"("$@"; echo "status $?" >&2) | head -c 3"#, &runner);
+        assert_eq!((closed.stdout, text(&closed.stderr)), (vec![1, 2, 3], "status 0\n".into()));
+        for (script, cause) in [
+            (r#""$@" > /dev/full"#, "error: cannot write the output: No space left"),
+            (r#""$@" < /"#, "error: cannot read the input: Is a directory"),
+        ] {
+            let output = within(script, &runner);
+            assert_eq!(output.status.code(), Some(1));
+            assert_contains(&text(&output.stderr), cause);
+        }
+    }
+}
+
+#[test]
+fn lack_of_memory_is_an_error_after_the_output_so_far() {
+    let program = r#"
+        get "!" put 1 sub dup branch stack dense far
+        stack: 1 add dup dup branch drain stack
+        drain: put goto drain
+        dense: 1 add dup write 1 right read branch dense end
+        far: 300 write 1000000007 right read branch far end
+        end:"#;
+    let scratch = Scratch::new();
+    for runner in back_ends(&scratch, program) {
+        for choice in 1..=3 {
+            let output =
+                within(&format!(r#"ulimit -v 150000; printf '\{choice}' | "$@""#), &runner);
+            let result = (output.status.code(), text(&output.stdout), text(&output.stderr));
+            assert_eq!(
+                result,
+                (Some(1), "!".into(), "error: out of memory\n".into()),
+                "{runner:?}"
+            );
+        }
+    }
+}
+
+/// Sends one byte at a time, and waits for its answer before it sends the next.
+#[track_caller]
+fn assert_converses(name: &str, exchanges: &[(u8, &str)]) {
+    let scratch = Scratch::new();
+    for runner in scratch.back_ends(&example(name), &[]) {
+        let mut command = runner.command();
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let (mut input, output) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
+        let (sender, answers) = mpsc::channel();
+        let bytes = std::io::BufReader::new(output).bytes();
+        std::thread::spawn(move || bytes.map(Result::unwrap).try_for_each(|b| sender.send(b)));
+        for &(byte, answer) in exchanges {
+            input.write_all(&[byte]).unwrap();
+            for expected in answer.bytes() {
+                let actual = answers.recv_timeout(Duration::from_secs(60));
+                assert_eq!(actual, Ok(expected), "{runner:?}");
+            }
+        }
+        drop(input);
+        assert!(child.wait().unwrap().success());
+    }
+}
+
+#[test]
+fn output_is_not_held_back_while_a_program_waits() {
+    assert_converses("rot13", &[(b'a', "n"), (b' ', " "), (b'Z', "M")]);
+}

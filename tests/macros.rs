@@ -1,0 +1,51 @@
+//! Both forms of `legit!`.
+
+use legit_macros::legit;
+use std::io::{BufReader, Read};
+
+legit!(mod rot13 = "examples/rot13");
+legit!(pub(crate) mod plain = "examples/rot13.legit", opt_level = 0, strict);
+legit!(mod wrapping = "tests/programs/overflow.legit");
+legit!(mod trapping = "tests/programs/overflow.legit", overflow = trap);
+legit!(mod late = "tests/programs/overflow.legit", entry = "show",);
+
+#[test]
+fn a_module_runs_on_any_streams() {
+    let (mut once, mut twice) = (Vec::new(), Vec::new());
+    rot13::run(&b"Uryyb"[..], &mut once).unwrap();
+    plain::run(&once[..], &mut twice).unwrap();
+    assert_eq!((&*once, &*twice), (&b"Hello"[..], &b"Uryyb"[..]));
+}
+
+#[test]
+fn a_program_consumes_only_what_it_reads() {
+    for capacity in [1, 3, 100] {
+        let mut input = BufReader::with_capacity(capacity, &b"ab\0cd\0rest"[..]);
+        let mut output = Vec::new();
+        rot13::run(&mut input, &mut output).unwrap();
+        plain::run(&mut input, &mut output).unwrap();
+        input.read_to_end(&mut output).unwrap();
+        assert_eq!(output, b"nopqrest");
+    }
+}
+
+#[test]
+fn options_follow_the_path() {
+    let mut output = Vec::new();
+    wrapping::run(&b"B"[..], &mut output).unwrap();
+    late::run(&b"B"[..], &mut output).unwrap();
+    let error = trapping::run(&b"B"[..], &mut output).unwrap_err();
+    assert_eq!(output, b">A\0>");
+    assert_eq!(error.to_string(), "integer overflow in line 2");
+}
+
+/// trybuild compiles each case in a crate of its own, where the paths would lead nowhere.
+#[test]
+fn a_bad_program_or_path_is_a_compile_error() {
+    let target = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap();
+    let folder = target.join("tests/trybuild/legit");
+    std::fs::create_dir_all(&folder).unwrap();
+    std::fs::write(folder.join("typo.legit"), "65 wirte\n").unwrap();
+    std::fs::write(folder.join("shout.legit"), "65 PUT\n").unwrap();
+    trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
+}

@@ -1,0 +1,5 @@
+#![deny(warnings)]
+
+fn main() {
+    legit_macros::legit!("shout.legit");
+}
