@@ -47,8 +47,10 @@ fn lack_of_memory_is_an_error_after_the_output_so_far() {
     let scratch = Scratch::new();
     for runner in back_ends(&scratch, program) {
         for choice in 1..=3 {
-            let output =
-                within(&format!(r#"ulimit -v 150000; printf '\{choice}' | "$@""#), &runner);
+            let output = within(
+                &format!(r#"ulimit -v 150000; ulimit -t 100; printf '\{choice}' | "$@""#),
+                &runner,
+            );
             let result = (output.status.code(), text(&output.stdout), text(&output.stderr));
             assert_eq!(
                 result,

@@ -13,10 +13,10 @@ pub fn expand(invocation: Invocation) -> Result<TokenStream> {
     let root = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
     let path = root.join(literal.value());
     let program = Program::read(&path, &read)
-        .map_err(|rejected| Error::new(literal.span(), report(&rejected, "error: ")))?;
+        .map_err(|rejected| Error::new(literal.span(), report(&rejected, "error: ", &root)))?;
 
     let code: TokenStream = program.transpile(&emit).parse()?;
-    let (tracking, warnings) = (tracking(&path), warnings(&program, &literal));
+    let (tracking, warnings) = (tracking(&path), warnings(&program, &literal, &root));
     Ok(match module {
         Some(Module { attributes, visibility, name }) => quote! {
             #(#attributes)*
@@ -35,9 +35,13 @@ pub fn expand(invocation: Invocation) -> Result<TokenStream> {
     })
 }
 
-/// The report without the heading that rustc is about to print itself.
-fn report(diagnostics: &Diagnostics, heading: &str) -> String {
-    let text = diagnostics.to_string();
+/// The report as rustc would word it: with paths from `root`, and without the heading that rustc
+/// is about to print itself.
+fn report(diagnostics: &Diagnostics, heading: &str, root: &Path) -> String {
+    let mut text = diagnostics.to_string();
+    for lead in ["--> ", "`"] {
+        text = text.replace(&format!("{lead}{}", root.join("").display()), lead);
+    }
     text.strip_prefix(heading)
         .map_or_else(|| format!("the legit program has errors\n\n{text}"), str::to_owned)
 }
@@ -50,9 +54,9 @@ fn tracking(path: &Path) -> TokenStream {
 }
 
 /// Using something deprecated is the only way to warn on stable Rust.
-fn warnings(program: &Program, literal: &LitStr) -> Option<TokenStream> {
+fn warnings(program: &Program, literal: &LitStr, root: &Path) -> Option<TokenStream> {
     (!program.warnings().is_empty()).then(|| {
-        let note = report(program.warnings(), "warning: ");
+        let note = report(program.warnings(), "warning: ", root);
         let usage = quote_spanned!(literal.span()=> LEGIT_WARNING);
         quote! {
             #[deprecated(note = #note)]

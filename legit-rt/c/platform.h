@@ -11,7 +11,11 @@
 typedef uint64_t legit_int;
 
 #if defined(__GNUC__)
+#ifdef __OPTIMIZE__
 #define LEGIT_INLINE static inline __attribute__((always_inline, unused))
+#else
+#define LEGIT_INLINE static inline __attribute__((unused))
+#endif
 #define LEGIT_OUTLINE static __attribute__((noinline, unused))
 #define LEGIT_COLD static __attribute__((noinline, cold, unused))
 #define LEGIT_NORETURN __attribute__((noreturn))

@@ -86,7 +86,11 @@ LEGIT_OUTLINE int legit_grow_to(legit_store *store, legit_int position) {
         return 0;
     }
     dense = (legit_int *)calloc((size_t)length, sizeof(legit_int));
-    if (!dense) return 0;
+    if (!dense) {
+        // Counting on every miss from here on would take hours to run out of memory.
+        store->misses_until_count = store->length;
+        return 0;
+    }
 
     shift = leftward ? (size_t)length - store->length : 0;
     start = store->start - shift;

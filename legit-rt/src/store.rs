@@ -96,7 +96,11 @@ impl Store {
         if length > FREE_LENGTH && !self.uses_at_least(length / MAX_SPARSITY) {
             return false;
         }
-        let Some(mut dense) = zeros(length) else { return false };
+        let Some(mut dense) = zeros(length) else {
+            // Counting on every miss from here on would take hours to run out of memory.
+            self.misses_until_count = self.dense.len();
+            return false;
+        };
 
         let shift = if offset < 0 { dense.len() - self.dense.len() } else { 0 };
         let start = self.start.wrapping_sub(shift as i64);

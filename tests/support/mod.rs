@@ -8,9 +8,12 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::sync::LazyLock;
+use std::time::Duration;
 use tempfile::TempDir;
 
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+/// A run that takes this long will never end.
+const HUNG: Duration = Duration::from_secs(120);
 pub const STRICT_C: &str = "cc -std=c99 -Wall -Wextra -Werror -pedantic";
 
 /// Cargo builds a package's binaries only for that package's own tests.
@@ -36,7 +39,8 @@ impl Runner {
     }
 
     pub fn run(&self, input: impl Into<Vec<u8>>) -> Output {
-        assert_cmd::Command::from_std(self.command()).write_stdin(input).output().unwrap()
+        let mut command = assert_cmd::Command::from_std(self.command());
+        command.timeout(HUNG).write_stdin(input).output().unwrap()
     }
 
     /// The output of a run that must succeed in silence.

@@ -2,7 +2,7 @@
 //!
 //! Many programs go into one binary, which runs the one that its argument names.
 
-use super::{Ending, Sample, seeds, shapes};
+use super::{Ending, Sample, seeds, shapes, workouts};
 use crate::{EmitOptions, Lang, Passes, Runtime, c_header};
 use std::fs;
 use std::path::Path;
@@ -19,7 +19,8 @@ struct Batch {
 impl Batch {
     fn new(lang: Lang, usual_seeds: u64) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let samples = seeds(usual_seeds).map(Sample::random).chain(shapes::samples(70));
+        let samples = workouts::samples().into_iter().chain(shapes::samples(50));
+        let samples = samples.chain(seeds(usual_seeds).map(Sample::random));
         let entries = samples.enumerate().map(|(index, sample)| {
             let passes = if index % 8 == 7 { Passes::none() } else { Passes::default() };
             let code = sample.program.transpile(&EmitOptions {
@@ -98,14 +99,14 @@ fn is_installed(tool: &str) -> bool {
 
 #[test]
 fn c_agrees_with_the_interpreter_under_sanitizers() {
-    let batch = Batch::new(Lang::C, 120);
+    let batch = Batch::new(Lang::C, 40);
     batch.write("legit_rt.h", &c_header());
     let includes = batch.each(|i| format!("#define program program{i}\n#define main main{i}\n#include \"p{i}.c\"\n#undef program\n#undef main\n"));
     let includes = format!("#include \"legit_rt.h\"\n{includes}");
     let cases = batch.each(|i| format!("case {i}: return main{i}();\n"));
     batch.write("batch.c", &format!("{includes}int main(int count, char **arguments) {{\nswitch (atoi(arguments[count - 1])) {{\n{cases}}}\nreturn 2;\n}}\n"));
 
-    let sanitized = ["-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"];
+    let sanitized = ["-O0", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"];
     let mut builds = vec![("cc", &sanitized[..]), ("cc", &["-O2", "-DLEGIT_PORTABLE"])];
     if is_installed("clang") {
         builds.push(("clang", &["-O2"]));
@@ -118,7 +119,7 @@ fn c_agrees_with_the_interpreter_under_sanitizers() {
 
 #[test]
 fn rust_agrees_with_the_interpreter_and_satisfies_clippy() {
-    let batch = Batch::new(Lang::Rust, 120);
+    let batch = Batch::new(Lang::Rust, 40);
     let modules = batch.each(|i| format!("mod p{i};\n"));
     let mains = batch.each(|i| format!("p{i}::main,"));
     let main = format!(

@@ -8,6 +8,7 @@ mod generate;
 mod idioms;
 mod passes;
 mod shapes;
+mod workouts;
 
 use crate::{Overflow, Program, ReadOptions};
 use std::ops::Range;

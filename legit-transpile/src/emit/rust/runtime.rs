@@ -7,7 +7,7 @@ use std::fmt::Write;
 pub(super) fn embedded(needs: &Needs) -> String {
     let mut text = String::from(
         "\n/// The parts of the `legit-rt` crate that this program needs.\n\
-         #[allow(dead_code, unexpected_cfgs)]\npub mod legit_rt {\n",
+         #[allow(dead_code, unexpected_cfgs, unused_imports)]\npub mod legit_rt {\n",
     );
     for &part in &needs.parts {
         exports(part).iter().for_each(|path| _ = writeln!(text, "    pub use self::{path};"));

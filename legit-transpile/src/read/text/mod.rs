@@ -192,7 +192,8 @@ impl<'a> Reader<'a> {
 
     fn code(&self, piece: &Piece<'_>) -> Code<usize> {
         let line = piece.instructions.or(piece.transfer);
-        let origin = Origin::Line(line.map_or(0, |line| line.number));
+        let label_line = || piece.labels.first().map_or(1, |label| self.labels[label].1);
+        let origin = Origin::Line(line.map_or_else(label_line, |line| line.number));
         let span =
             piece.instructions.and_then(|line| line.instructions.clone()).unwrap_or_default();
         let text = line.map_or("", |line| line.text);

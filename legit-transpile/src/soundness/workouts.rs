@@ -1,0 +1,62 @@
+//! Programs whose long inputs reach the corners of the runtime that short runs never do.
+
+use super::Sample;
+use crate::Overflow;
+use fastrand::Rng;
+
+/// Each input byte picks a move of the head, an access, or a run of cells to fill and scan.
+fn wanderer() -> String {
+    let mut actions: Vec<String> = [
+        "get right",
+        "get left",
+        "2048 right",
+        "70000 left",
+        "4194304 right",
+        "1099511627776 left",
+        "9223372036854775807 right",
+        "get write",
+        "read put",
+        "read put 1 write 255 right read put get write 255 left",
+    ]
+    .map(str::to_owned)
+    .into();
+    for (index, stride) in [1, -1, 2, -2, 9, -3, 1_000_003].into_iter().enumerate() {
+        actions.push(format!(
+            "get dup add\nfill{index}: dup branch scan{index} more{index}
+            more{index}: {stride} left dup write 1 sub goto fill{index}
+            scan{index}: read branch found{index} step{index}
+            step{index}: 1 add {stride} right goto scan{index}
+            found{index}: put"
+        ));
+    }
+    let labels: String = (0..actions.len()).map(|index| format!(" do{index}")).collect();
+    let action = |(index, action)| format!("do{index}: {action}\ngoto top\n");
+    let actions: String = actions.iter().enumerate().map(action).collect();
+    format!("top: get branch end{labels} top\n{actions}end:\n")
+}
+
+/// Shifts, deletes and expands bytes, and leaves one to the loop.
+const MIXED_FILTER: &str = r#"
+    top: get dup branch end drop grow count other
+    drop: pop goto top
+    grow: pop "abcdefghijklmnop" put put put put put put put put put put put put put put put put
+        goto top
+    count: read add dup write put goto top
+    other: dup 100 cmp branch low high
+    low: 7 add put goto top
+    high: dup add put goto top
+    end:"#;
+
+pub(super) fn samples() -> Vec<Sample> {
+    let mut rng = Rng::with_seed(0);
+    let moves = (0..6).map(|_| (0..3000).map(|_| rng.u8(1..20)).collect()).collect();
+    let text = |rarity| {
+        let byte = |_| if rng.u32(..rarity) == 0 { rng.u8(1..4) } else { rng.u8(4..) };
+        (0..200_000).map(byte).collect()
+    };
+    let texts = [2, 50, 100_000].map(text).into();
+    let sample = |name: &str, text, inputs| {
+        Sample::new(name.to_owned(), text, Overflow::Wrap, inputs, u64::MAX)
+    };
+    vec![sample("a wanderer", wanderer(), moves), sample("a filter", MIXED_FILTER.into(), texts)]
+}
