@@ -1,0 +1,70 @@
+//! A scratch folder in which commands are built and measured.
+
+use crate::Result;
+use std::ffi::OsString;
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use tempfile::TempDir;
+
+pub const TRANSPILER: &str = env!("CARGO_BIN_EXE_legit-transpile");
+
+/// A program and its arguments.
+pub type Words = Vec<OsString>;
+
+#[derive(Clone, Copy)]
+pub struct Cost {
+    pub seconds: f64,
+    pub peak_megabytes: f64,
+}
+
+pub struct Lab(TempDir);
+
+impl Lab {
+    pub fn new() -> Result<Self> {
+        let lab = Self(TempDir::new()?);
+        lab.compile_c("measure")?;
+        Ok(lab)
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    /// Builds `c/NAME.c` as `legit-transpile build` would.
+    pub fn compile_c(&self, name: &str) -> Result<Words> {
+        let source = format!("{}/benches/programs/c/{name}.c", env!("CARGO_MANIFEST_DIR"));
+        let compiler = std::env::var("CC").unwrap_or("cc".into());
+        let mut words = compiler.split_whitespace();
+        let mut command = Command::new(words.next().unwrap_or("cc"));
+        succeed(command.arg("-O2").args(words).arg(source).arg("-o").arg(self.path(name)))?;
+        Ok(vec![self.path(name).into()])
+    }
+
+    pub fn build(&self, program: &Path, flags: &[&str]) -> Result<Words> {
+        let binary = self.path(&format!("built{}", flags.concat()));
+        let mut command = Command::new(TRANSPILER);
+        succeed(command.arg("build").arg(program).args(flags).arg("-o").arg(&binary))?;
+        Ok(vec![binary.into()])
+    }
+
+    /// Runs `words` on the file `input`.
+    pub fn measure(&self, words: &Words, output: impl Into<Stdio>) -> Result<Cost> {
+        let mut command = Command::new(self.path("measure"));
+        command.arg(self.path("cost")).args(words).env("LC_ALL", "C");
+        succeed(command.stdin(File::open(self.path("input"))?).stdout(output))?;
+        let cost = fs::read_to_string(self.path("cost"))?;
+        let (seconds, bytes) = cost.trim().split_once(' ').ok_or("nothing was measured")?;
+        Ok(Cost { seconds: seconds.parse()?, peak_megabytes: bytes.parse::<f64>()? / 1e6 })
+    }
+}
+
+/// Runs `command`, and shows what it reports only if it fails.
+fn succeed(command: &mut Command) -> Result<()> {
+    let output = command.output().map_err(|error| format!("cannot start {command:?}: {error}"))?;
+    if !output.status.success() {
+        let report = String::from_utf8_lossy(&output.stderr);
+        return Err(format!("{command:?} failed ({})\n{report}", output.status).into());
+    }
+    Ok(())
+}

@@ -1,0 +1,67 @@
+//! Times whole programs on input fed at run time, checks their output, and prints ratios.
+
+mod inputs;
+mod lab;
+mod race;
+mod workloads;
+
+use clap::Parser;
+use lab::Lab;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use workloads::Workload;
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+/// Times legit programs against their peers. Paths are relative to the workspace.
+#[derive(Parser)]
+#[command(bin_name = "cargo bench --")]
+struct Options {
+    /// Run only the workloads whose name contains one of these
+    filters: Vec<String>,
+    /// Time this program instead of the examples
+    #[arg(long, value_name = "PROGRAM")]
+    program: Option<PathBuf>,
+    /// What to feed it [default: 100 MB of text]
+    #[arg(long, value_name = "FILE", requires = "program")]
+    input: Option<PathBuf>,
+    /// A shell command that must print the same, to time beside it
+    #[arg(long = "peer", value_name = "COMMAND", requires = "program")]
+    peers: Vec<String>,
+    /// Time `legit-transpile run` on every workload
+    #[arg(long)]
+    interpreter: bool,
+    /// The most runs of each command; the fastest counts
+    #[arg(long, default_value_t = 15, value_parser = clap::value_parser!(u32).range(1..))]
+    runs: u32,
+    /// Cargo passes this.
+    #[arg(long, hide = true)]
+    bench: bool,
+}
+
+fn bench(options: Options) -> Result<()> {
+    std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/.."))?;
+    let mut workloads = match options.program {
+        Some(program) => vec![Workload::outside(program, options.input, options.peers)],
+        None => workloads::examples(),
+    };
+    workloads.retain(|workload| {
+        options.filters.is_empty()
+            || options.filters.iter().any(|part| workload.name.contains(part))
+    });
+    if workloads.is_empty() {
+        return Err("no workload has such a name".into());
+    }
+    let lab = Lab::new()?;
+    for mut workload in workloads {
+        workload.interpreted |= options.interpreter;
+        race::race(&lab, &workload, options.runs)?;
+    }
+    Ok(())
+}
+
+fn main() -> ExitCode {
+    let Err(error) = bench(Options::parse()) else { return ExitCode::SUCCESS };
+    eprintln!("error: {error}");
+    ExitCode::FAILURE
+}

@@ -1,0 +1,102 @@
+//! Runs one workload's contenders in turns, so that noise hits them alike.
+
+use crate::Result;
+use crate::lab::{Cost, Lab, TRANSPILER, Words};
+use crate::workloads::{Peer, Workload};
+use std::fs::{self, File};
+use std::process::Stdio;
+
+/// A slow contender stops repeating once it has had this long.
+const ENOUGH_SECONDS: f64 = 3.0;
+
+struct Contender {
+    name: String,
+    words: Words,
+    /// Whether it does the workload's job, so that its output can be checked.
+    checked: bool,
+    costs: Vec<Cost>,
+}
+
+impl Contender {
+    fn new(name: &str, words: Words) -> Self {
+        Self { name: name.to_owned(), words, checked: true, costs: Vec::new() }
+    }
+
+    fn seconds(&self) -> f64 {
+        self.costs.iter().map(|cost| cost.seconds).fold(f64::INFINITY, f64::min)
+    }
+}
+
+pub fn race(lab: &Lab, workload: &Workload, runs: u32) -> Result<()> {
+    let input = workload.input.bytes()?;
+    fs::write(lab.path("input"), &input)?;
+    let mut contenders = contenders(lab, workload)?;
+    check_outputs(lab, &contenders)?;
+    for _ in 0..runs {
+        for contender in &mut contenders {
+            if contender.costs.iter().map(|cost| cost.seconds).sum::<f64>() < ENOUGH_SECONDS {
+                contender.costs.push(lab.measure(&contender.words, Stdio::null())?);
+            }
+        }
+    }
+    println!("\n{}, on {} bytes", workload.name, input.len());
+    report(&contenders);
+    Ok(())
+}
+
+/// C and Rust come first, and transpiling last.
+fn contenders(lab: &Lab, workload: &Workload) -> Result<Vec<Contender>> {
+    let program = &workload.program;
+    let mut contenders = vec![
+        Contender::new("C", lab.build(program, &["--lang=c"])?),
+        Contender::new("Rust", lab.build(program, &["--lang=rust"])?),
+        Contender::new("C at -O0", lab.build(program, &["--lang=c", "-O0"])?),
+    ];
+    if workload.interpreted {
+        let words = vec![TRANSPILER.into(), "run".into(), program.into()];
+        contenders.push(Contender::new("run", words));
+    }
+    for peer in &workload.peers {
+        contenders.push(match peer {
+            Peer::Command(command) => {
+                Contender::new(command, vec!["sh".into(), "-c".into(), command.into()])
+            }
+            Peer::C(name) => Contender::new("written in C", lab.compile_c(name)?),
+            Peer::PlainCopy => {
+                Contender { checked: false, ..Contender::new("plain copy", lab.compile_c("copy")?) }
+            }
+        });
+    }
+    let transpiling = Contender::new("transpiling", vec![TRANSPILER.into(), program.into()]);
+    contenders.push(Contender { checked: false, ..transpiling });
+    Ok(contenders)
+}
+
+fn check_outputs(lab: &Lab, contenders: &[Contender]) -> Result<()> {
+    let mut first = None;
+    for contender in contenders.iter().filter(|contender| contender.checked) {
+        lab.measure(&contender.words, File::create(lab.path("output"))?)?;
+        let output = fs::read(lab.path("output"))?;
+        match &first {
+            None => first = Some(output),
+            Some(first) if *first == output => {}
+            Some(_) => {
+                return Err(format!("`{}` and C print different things", contender.name).into());
+            }
+        }
+    }
+    Ok(fs::remove_file(lab.path("output"))?)
+}
+
+fn report(contenders: &[Contender]) {
+    let width = contenders.iter().map(|contender| contender.name.len()).max().unwrap_or(0);
+    println!("  {:width$} {:>10} {:>9} {:>9} {:>9}", "", "ms", "peak MB", "÷ C", "÷ Rust");
+    for (index, contender) in contenders.iter().enumerate() {
+        let peak = contender.costs.iter().map(|cost| cost.peak_megabytes).fold(0.0, f64::max);
+        print!("  {:width$} {:10.1} {peak:9.1}", contender.name, contender.seconds() * 1e3);
+        for ours in contenders[..2].iter().filter(|_| index + 1 < contenders.len()) {
+            print!(" {:9.2}", contender.seconds() / ours.seconds());
+        }
+        println!();
+    }
+}

@@ -1,0 +1,47 @@
+//! The programs that are timed, and what they are timed against.
+
+use crate::inputs::Input;
+use std::path::{Path, PathBuf};
+
+pub struct Workload {
+    pub name: String,
+    pub program: PathBuf,
+    pub input: Input,
+    pub peers: Vec<Peer>,
+    /// Whether the interpreter is timed too.
+    pub interpreted: bool,
+}
+
+pub enum Peer {
+    /// A shell command that does the same job.
+    Command(String),
+    /// The same job written in C, in `c/NAME.c`.
+    C(&'static str),
+    /// Reads and writes the input unchanged: the least that a filter can cost.
+    PlainCopy,
+}
+
+impl Workload {
+    pub fn outside(program: PathBuf, input: Option<PathBuf>, commands: Vec<String>) -> Self {
+        let mut peers: Vec<Peer> = commands.into_iter().map(Peer::Command).collect();
+        peers.extend(input.is_none().then_some(Peer::PlainCopy));
+        let input = input.map_or(Input::Text, Input::File);
+        Self { name: program.display().to_string(), program, input, peers, interpreted: false }
+    }
+
+    fn example(name: &str, input: Input, peers: impl Into<Vec<Peer>>) -> Self {
+        let program = Path::new("examples").join(name);
+        Self { name: name.to_owned(), program, input, peers: peers.into(), interpreted: false }
+    }
+}
+
+pub fn examples() -> Vec<Workload> {
+    use {Input::Text, Peer::*};
+    let command = |command: &str| Command(command.to_owned());
+    let rot13 = Workload::example("rot13", Text, [command("tr A-Za-z N-ZA-Mn-za-m"), PlainCopy]);
+    vec![
+        Workload::example("cat", Text, [command("cat"), PlainCopy]),
+        Workload { interpreted: true, ..rot13 },
+        Workload::example("reverse", Text, [C("reverse")]),
+    ]
+}
