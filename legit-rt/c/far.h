@@ -1,11 +1,17 @@
 // --- Far cells: a hash table of small pages
 
+#ifdef LEGIT_TAPE_OF_BYTES
+typedef uint8_t legit_cell;
+#else
+typedef legit_int legit_cell;
+#endif
+
 #define LEGIT_PAGE 8
-#define LEGIT_PAGE_BYTES (LEGIT_PAGE * sizeof(legit_int))
+#define LEGIT_PAGE_BYTES (LEGIT_PAGE * sizeof(legit_cell))
 
 typedef struct {
     legit_int key; // the page's first position plus one, or 0 in a vacant slot
-    legit_int cells[LEGIT_PAGE];
+    legit_cell cells[LEGIT_PAGE];
 } legit_page;
 
 // Open addressing. The capacity is a power of two, and at least half the slots are vacant.
@@ -14,7 +20,7 @@ typedef struct {
     size_t length, capacity;
 } legit_far;
 
-LEGIT_INLINE int legit_is_blank(const legit_int *page) {
+LEGIT_INLINE int legit_is_blank(const legit_cell *page) {
     legit_int any = 0;
     for (int i = 0; i < LEGIT_PAGE; i++) any |= page[i];
     return any == 0;
@@ -33,7 +39,7 @@ LEGIT_OUTLINE legit_page *legit_far_probe(const legit_far *pages, legit_int key)
 }
 
 // The cells of the page at start, or NULL if it has always been blank.
-LEGIT_INLINE legit_int *legit_far_get(const legit_far *pages, legit_int start) {
+LEGIT_INLINE legit_cell *legit_far_get(const legit_far *pages, legit_int start) {
     legit_page *page = pages->length > 0 ? legit_far_probe(pages, start + 1) : NULL;
     return page && page->key != 0 ? page->cells : NULL;
 }
@@ -51,8 +57,8 @@ LEGIT_COLD void legit_far_grow(legit_host *host, legit_far *pages) {
 }
 
 LEGIT_OUTLINE void legit_far_set(legit_host *host, legit_far *pages, legit_int start,
-                                 const legit_int *cells) {
-    legit_int *stored = legit_far_get(pages, start);
+                                 const legit_cell *cells) {
+    legit_cell *stored = legit_far_get(pages, start);
     if (!stored) {
         legit_page *page;
         if (legit_is_blank(cells)) return;

@@ -1,57 +1,67 @@
 // --- The kernel that scans the tape for a zero
 
 #ifdef LEGIT_AVX2
-// Steps checked with one branch.
-#define LEGIT_GROUP 16
+#define LEGIT_VECTOR 32
+#define LEGIT_MAX_STRIDE (1 << 20)
 
-// Compares four cells that are `width` apart with zero. Width 2 swaps the middle lanes.
-LEGIT_INLINE LEGIT_AVX2 __m256i legit_zero_lanes(const legit_int *cells, size_t width) {
-    const __m256i *vectors = (const __m256i *)(const void *)cells;
-    __m256i lanes;
-    if (width == 1) {
-        lanes = _mm256_loadu_si256(vectors);
-    } else if (width == 2) {
-        lanes = _mm256_unpacklo_epi64(_mm256_loadu_si256(vectors), _mm256_loadu_si256(vectors + 1));
-    } else {
-        lanes = _mm256_setr_epi64x((int64_t)cells[0], (int64_t)cells[width],
-                                   (int64_t)cells[2 * width], (int64_t)cells[3 * width]);
+LEGIT_INLINE LEGIT_AVX2 __m256i legit_zeros(const legit_cell *cells, size_t at) {
+    __m256i vector = _mm256_loadu_si256((const __m256i *)(const void *)((const char *)cells + at));
+    return sizeof(legit_cell) == 1 ? _mm256_cmpeq_epi8(vector, _mm256_setzero_si256())
+                                   : _mm256_cmpeq_epi64(vector, _mm256_setzero_si256());
+}
+
+LEGIT_INLINE size_t legit_nearest(size_t at, unsigned bits, int leftward) {
+    return (at + (size_t)(leftward ? 31 - __builtin_clz(bits) : __builtin_ctz(bits))) /
+           sizeof(legit_cell);
+}
+
+// Works in bytes. The pattern has a bit for the first byte of each cell that the steps meet.
+// Returns the index of the first zero, or SIZE_MAX if it cannot tell.
+LEGIT_OUTLINE LEGIT_AVX2 size_t legit_seek_avx2(const legit_store *store, size_t at, size_t advance,
+                                                unsigned pattern) {
+    const legit_cell *cells = store->dense;
+    size_t end = store->length * sizeof(legit_cell) - (LEGIT_VECTOR - 1);
+    int leftward = advance > SIZE_MAX / 2;
+    unsigned bits;
+    if (at >= end) return SIZE_MAX;
+    bits = (unsigned)_mm256_movemask_epi8(legit_zeros(cells, at)) & pattern;
+    if (bits != 0) return legit_nearest(at, bits, leftward);
+
+    at += advance;
+    // Aligned loads are twice as fast. Getting there looks at some cells again.
+    if (advance == LEGIT_VECTOR || 0 - advance == LEGIT_VECTOR) {
+        unsigned skew = (unsigned)(((uintptr_t)cells + at) % LEGIT_VECTOR);
+        at = at - skew + (leftward ? LEGIT_VECTOR : 0);
+        pattern = pattern << skew | pattern >> (32 - skew) % 32;
     }
-    return _mm256_cmpeq_epi64(lanes, _mm256_setzero_si256());
-}
-
-LEGIT_INLINE LEGIT_AVX2 unsigned legit_lane_bits(__m256i lanes) {
-    return (unsigned)_mm256_movemask_pd(_mm256_castsi256_pd(lanes));
-}
-
-LEGIT_INLINE LEGIT_AVX2 size_t legit_skip_groups(const legit_store *store, size_t start,
-                                                 size_t width, int leftward) {
-    size_t span = LEGIT_GROUP * width, last = store->length - span, steps = 0;
-    // A group holds the cells of its steps in rising order, each followed by its gap.
-    size_t low = leftward ? start + width - span : start;
-    for (; low <= last; low += leftward ? 0 - span : span, steps += LEGIT_GROUP) {
-        const legit_int *group = store->dense + low;
-        __m256i a = legit_zero_lanes(group, width), b = legit_zero_lanes(group + 4 * width, width);
-        __m256i c = legit_zero_lanes(group + 8 * width, width);
-        __m256i d = legit_zero_lanes(group + 12 * width, width);
-        if (legit_lane_bits(_mm256_or_si256(_mm256_or_si256(a, b), _mm256_or_si256(c, d))) != 0) {
-            unsigned bits = legit_lane_bits(a) | legit_lane_bits(b) << 4 | legit_lane_bits(c) << 8 |
-                            legit_lane_bits(d) << 12;
-            if (width == 2) bits = (bits & 0x9999) | (bits & 0x2222) << 1 | (bits & 0x4444) >> 1;
-            return steps + (size_t)(leftward ? __builtin_clz(bits << 16) : __builtin_ctz(bits));
-        }
+    for (; at < end && at + 3 * advance < end; at += 4 * advance) {
+        __m256i some = _mm256_or_si256(legit_zeros(cells, at), legit_zeros(cells, at + advance));
+        __m256i next = _mm256_or_si256(legit_zeros(cells, at + 2 * advance),
+                                       legit_zeros(cells, at + 3 * advance));
+        if ((unsigned)_mm256_movemask_epi8(_mm256_or_si256(some, next)) & pattern) break;
     }
-    return steps;
+    for (; at < end; at += advance) {
+        bits = (unsigned)_mm256_movemask_epi8(legit_zeros(cells, at)) & pattern;
+        if (bits != 0) return legit_nearest(at, bits, leftward);
+    }
+    return SIZE_MAX;
 }
 
-// A number of steps from the dense cell at index `start` that pass no zero.
-LEGIT_OUTLINE LEGIT_AVX2 size_t legit_skip_avx2(const legit_store *store, size_t start,
-                                                legit_int stride) {
-    int leftward = (int)(stride >> 63);
-    legit_int width = leftward ? 0 - stride : stride;
-    if (width == 0 || width > store->length / LEGIT_GROUP) return 0;
-    if (width == 1) return legit_skip_groups(store, start, 1, leftward);
-    if (width == 2) return legit_skip_groups(store, start, 2, leftward);
-    return legit_skip_groups(store, start, (size_t)width, leftward);
+// The stride is a constant, so all but the call is worked out at compile time.
+LEGIT_INLINE size_t legit_seek(const legit_store *store, size_t start, int64_t stride) {
+    const size_t size = sizeof(legit_cell), top = LEGIT_VECTOR - size;
+    size_t period, last;
+    unsigned pattern = 1;
+    if (stride == 0 || stride < -LEGIT_MAX_STRIDE || stride > LEGIT_MAX_STRIDE) return SIZE_MAX;
+    if (!legit_has_avx2()) return SIZE_MAX;
+    period = (size_t)(stride < 0 ? -stride : stride) * size;
+    last = top / period * period;
+    if (last > 0) {
+        pattern = (unsigned)(((UINT64_C(1) << (last + period) % 64) - 1) /
+                             ((UINT64_C(1) << period % 64) - 1));
+    }
+    if (stride > 0) return legit_seek_avx2(store, start * size, last + period, pattern);
+    return legit_seek_avx2(store, start * size - top, 0 - (last + period), pattern << (top - last));
 }
 #endif
 
@@ -59,15 +69,8 @@ LEGIT_OUTLINE legit_int legit_scan_store(legit_store *store, legit_int start, le
     legit_int steps = 0;
     if (store->staged_length > 0) legit_write_back(store);
     for (;; steps++) {
-        legit_int position = start + steps * stride, index = position - store->start;
-        const legit_int *page;
-#ifdef LEGIT_AVX2
-        if (index < store->length && legit_has_avx2()) {
-            size_t skipped = legit_skip_avx2(store, (size_t)index, stride);
-            steps += skipped;
-            index += skipped * stride;
-        }
-#endif
+        legit_int position, index = start + steps * stride - store->start;
+        const legit_cell *page;
         for (; index < store->length; index += stride, steps++) {
             if (store->dense[index] == 0) return steps;
         }
@@ -79,5 +82,15 @@ LEGIT_OUTLINE legit_int legit_scan_store(legit_store *store, legit_int start, le
 
 // How many steps of `stride` cells lead from position to a cell that holds zero.
 LEGIT_INLINE legit_int legit_scan(legit_tape *tape, legit_int position, int64_t stride) {
+#ifdef LEGIT_AVX2
+    legit_int start = position - tape->store->start;
+    if (start < tape->store->length && tape->store->staged_length == 0) {
+        size_t found = legit_seek(tape->store, (size_t)start, stride);
+        if (found != SIZE_MAX) {
+            return stride > 0 ? (found - start) / (legit_int)stride
+                              : (start - found) / (0 - (legit_int)stride);
+        }
+    }
+#endif
     return legit_scan_store(tape->store, position, (legit_int)stride);
 }

@@ -1,8 +1,14 @@
 // --- The growing stack
 
+#ifdef LEGIT_STACK_OF_BYTES
+typedef uint8_t legit_slot;
+#else
+typedef legit_int legit_slot;
+#endif
+
 typedef struct {
     legit_host *host;
-    legit_int *values;
+    legit_slot *values;
     size_t length, capacity;
 } legit_stack;
 
@@ -15,8 +21,8 @@ LEGIT_INLINE legit_stack legit_stack_new(legit_host *host) {
 LEGIT_COLD size_t legit_stack_grow(legit_host *host, size_t capacity, size_t additional) {
     size_t growth = capacity + additional + 256;
     void *values;
-    if (growth > SIZE_MAX / 2 / sizeof(legit_int)) legit_out_of_memory(host);
-    values = realloc(host->blocks[LEGIT_STACK_BLOCK], (capacity + growth) * sizeof(legit_int));
+    if (growth > SIZE_MAX / 2 / sizeof(legit_slot)) legit_out_of_memory(host);
+    values = realloc(host->blocks[LEGIT_STACK_BLOCK], (capacity + growth) * sizeof(legit_slot));
     if (!values) legit_out_of_memory(host);
     host->blocks[LEGIT_STACK_BLOCK] = values;
     return capacity + growth;
@@ -25,13 +31,13 @@ LEGIT_COLD size_t legit_stack_grow(legit_host *host, size_t capacity, size_t add
 LEGIT_INLINE void legit_stack_reserve(legit_stack *stack, size_t count) {
     if (LEGIT_RARELY(stack->capacity - stack->length < count)) {
         stack->capacity = legit_stack_grow(stack->host, stack->capacity, count);
-        stack->values = (legit_int *)stack->host->blocks[LEGIT_STACK_BLOCK];
+        stack->values = (legit_slot *)stack->host->blocks[LEGIT_STACK_BLOCK];
     }
 }
 
 LEGIT_INLINE void legit_push(legit_stack *stack, legit_int value) {
     legit_stack_reserve(stack, 1);
-    stack->values[stack->length++] = value;
+    stack->values[stack->length++] = (legit_slot)value;
 }
 
 // Pushes each byte of text, first to last.

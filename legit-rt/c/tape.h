@@ -3,13 +3,13 @@
 #define LEGIT_MAX_WINDOW 256
 #define LEGIT_FIRST_LENGTH 4096
 // The dense stretch may grow this long whatever it holds: untouched memory costs nothing.
-#define LEGIT_FREE_LENGTH ((legit_int)1 << 22)
+#define LEGIT_FREE_LENGTH (((legit_int)1 << 25) / sizeof(legit_cell))
 // Past that, it may have this many cells for each one in use.
 #define LEGIT_MAX_SPARSITY 32
 
 // Cells that can be addressed directly. Any window may start at an index below the limit.
 typedef struct {
-    legit_int *cells;
+    legit_cell *cells;
     legit_int start, limit;
 } legit_view;
 
@@ -17,12 +17,12 @@ typedef struct {
     legit_host *host;
     legit_view view;
     // Starts and ends at a page boundary, and overrides the far pages that it covers.
-    legit_int *dense;
+    legit_cell *dense;
     legit_int start;
     size_t length;
     legit_far pages;
     // A copy of the pages under the last window, if that was not wholly dense.
-    legit_int staged[LEGIT_MAX_WINDOW + LEGIT_PAGE];
+    legit_cell staged[LEGIT_MAX_WINDOW + LEGIT_PAGE];
     size_t staged_length;
     // How many more misses it takes to pay for counting the cells in use again.
     size_t misses_until_count;
@@ -43,7 +43,7 @@ LEGIT_INLINE legit_tape legit_tape_new(legit_host *host) {
 }
 
 // The dense cell at position, or NULL.
-LEGIT_INLINE legit_int *legit_dense_cell(const legit_store *store, legit_int position) {
+LEGIT_INLINE legit_cell *legit_dense_cell(const legit_store *store, legit_int position) {
     legit_int index = position - store->start;
     return index < store->length ? store->dense + index : NULL;
 }
@@ -51,7 +51,7 @@ LEGIT_INLINE legit_int *legit_dense_cell(const legit_store *store, legit_int pos
 LEGIT_OUTLINE void legit_write_back(legit_store *store) {
     for (size_t i = 0; i < store->staged_length; i += LEGIT_PAGE) {
         legit_int start = store->view.start + i;
-        legit_int *dense = legit_dense_cell(store, start);
+        legit_cell *dense = legit_dense_cell(store, start);
         if (dense) memcpy(dense, store->staged + i, LEGIT_PAGE_BYTES);
         else legit_far_set(store->host, &store->pages, start, store->staged + i);
     }
@@ -72,7 +72,8 @@ LEGIT_OUTLINE int legit_uses_at_least(legit_store *store, legit_int cells) {
 
 // Stretches the dense cells over a window at position, unless that would waste memory.
 LEGIT_OUTLINE int legit_grow_to(legit_store *store, legit_int position) {
-    legit_int offset, length, start, *dense;
+    legit_int offset, length, start;
+    legit_cell *dense;
     size_t shift;
     int leftward;
     if (store->length == 0) store->start = position - position % LEGIT_PAGE - LEGIT_FIRST_LENGTH / 2;
@@ -81,11 +82,11 @@ LEGIT_OUTLINE int legit_grow_to(legit_store *store, legit_int position) {
     length = leftward ? store->length - offset : offset + LEGIT_MAX_WINDOW + 1;
     length += (0 - length) % LEGIT_FIRST_LENGTH;
     if (length < 2 * (legit_int)store->length) length = 2 * (legit_int)store->length;
-    if (length > SIZE_MAX / sizeof(legit_int)) return 0;
+    if (length > SIZE_MAX / sizeof(legit_cell)) return 0;
     if (length > LEGIT_FREE_LENGTH && !legit_uses_at_least(store, length / LEGIT_MAX_SPARSITY)) {
         return 0;
     }
-    dense = (legit_int *)calloc((size_t)length, sizeof(legit_int));
+    dense = (legit_cell *)calloc((size_t)length, sizeof(legit_cell));
     if (!dense) {
         // Counting on every miss from here on would take hours to run out of memory.
         store->misses_until_count = store->length;
@@ -103,7 +104,7 @@ LEGIT_OUTLINE int legit_grow_to(legit_store *store, legit_int position) {
     }
     // Skipping blank pages leaves their memory untouched.
     for (size_t i = 0; i < store->length; i += LEGIT_PAGE) {
-        const legit_int *page = store->dense + i;
+        const legit_cell *page = store->dense + i;
         if (!legit_is_blank(page)) memcpy(dense + shift + i, page, LEGIT_PAGE_BYTES);
     }
     free(store->dense);
@@ -131,7 +132,7 @@ LEGIT_COLD void legit_move_view(legit_store *store, legit_int position, size_t l
     view->limit = 0;
     for (; store->staged_length < skipped + length; store->staged_length += LEGIT_PAGE) {
         legit_int start = view->start + store->staged_length;
-        const legit_int *page = legit_dense_cell(store, start);
+        const legit_cell *page = legit_dense_cell(store, start);
         if (!page) page = legit_far_get(&store->pages, start);
         if (page) memcpy(store->staged + store->staged_length, page, LEGIT_PAGE_BYTES);
         else memset(store->staged + store->staged_length, 0, LEGIT_PAGE_BYTES);
@@ -139,7 +140,7 @@ LEGIT_COLD void legit_move_view(legit_store *store, legit_int position, size_t l
 }
 
 // The `length` cells from position on, valid until the next call on the tape.
-LEGIT_INLINE legit_int *legit_window(legit_tape *tape, legit_int position, size_t length) {
+LEGIT_INLINE legit_cell *legit_window(legit_tape *tape, legit_int position, size_t length) {
     legit_int index = position - tape->view.start;
     if (LEGIT_RARELY(index >= tape->view.limit)) {
         legit_move_view(tape->store, position, length);
@@ -154,5 +155,5 @@ LEGIT_INLINE legit_int legit_read(legit_tape *tape, legit_int position) {
 }
 
 LEGIT_INLINE void legit_write(legit_tape *tape, legit_int position, legit_int value) {
-    *legit_window(tape, position, 1) = value;
+    *legit_window(tape, position, 1) = (legit_cell)value;
 }

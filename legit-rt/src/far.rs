@@ -1,41 +1,44 @@
 //! Far cells: a hash table of small pages. `alloc`'s own maps abort when memory runs out.
 
+use crate::cell::Cell;
 use crate::error::Error;
 use alloc::vec::Vec;
 use core::mem;
 
 pub(super) const PAGE: usize = 8;
-pub(super) type Page = [i64; PAGE];
-pub(super) const BLANK_PAGE: Page = [0; PAGE];
+pub(super) type Page<C> = [C; PAGE];
 
 /// No page starts here, since pages start at multiples of their size.
 const VACANT: i64 = 1;
 
-#[derive(Default)]
-pub(super) struct FarPages {
+pub(super) struct FarPages<C> {
     /// Open addressing. The length is a power of two, and at least half the slots are vacant.
-    slots: Vec<(i64, Page)>,
+    slots: Vec<(i64, Page<C>)>,
     length: usize,
 }
 
-impl FarPages {
+impl<C: Cell> FarPages<C> {
+    pub(super) fn new() -> Self {
+        Self { slots: Vec::new(), length: 0 }
+    }
+
     pub(super) fn len(&self) -> usize {
         self.length
     }
 
-    pub(super) fn iter(&self) -> impl Iterator<Item = (i64, &Page)> {
+    pub(super) fn iter(&self) -> impl Iterator<Item = (i64, &Page<C>)> {
         self.slots.iter().filter(|slot| slot.0 != VACANT).map(|slot| (slot.0, &slot.1))
     }
 
-    pub(super) fn get(&self, start: i64) -> Option<&Page> {
+    pub(super) fn get(&self, start: i64) -> Option<&Page<C>> {
         self.find(start).map(|slot| &self.slots[slot].1)
     }
 
     /// Stores `page`. A page that has always been blank takes no room.
-    pub(super) fn set(&mut self, start: i64, page: &Page) -> Result<(), Error> {
+    pub(super) fn set(&mut self, start: i64, page: &Page<C>) -> Result<(), Error> {
         if let Some(slot) = self.find(start) {
             self.slots[slot].1 = *page;
-        } else if *page != BLANK_PAGE {
+        } else if *page != [C::ZERO; PAGE] {
             if 2 * self.length >= self.slots.len() {
                 self.grow()?;
             }
@@ -49,7 +52,7 @@ impl FarPages {
         (self.length > 0).then(|| self.probe(start)).filter(|&slot| self.slots[slot].0 == start)
     }
 
-    fn insert(&mut self, start: i64, page: &Page) {
+    fn insert(&mut self, start: i64, page: &Page<C>) {
         let slot = self.probe(start);
         self.slots[slot] = (start, *page);
     }
@@ -70,7 +73,7 @@ impl FarPages {
         let capacity = (2 * self.slots.len()).max(16);
         let mut slots = Vec::new();
         slots.try_reserve_exact(capacity).map_err(|_| Error::OutOfMemory)?;
-        slots.resize(capacity, (VACANT, BLANK_PAGE));
+        slots.resize(capacity, (VACANT, [C::ZERO; PAGE]));
         for (start, page) in mem::replace(&mut self.slots, slots) {
             if start != VACANT {
                 self.insert(start, &page);

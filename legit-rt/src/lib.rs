@@ -13,7 +13,8 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
-mod checked;
+mod arithmetic;
+mod cell;
 mod cpu;
 mod error;
 mod far;
@@ -29,7 +30,7 @@ mod stack;
 mod store;
 mod tape;
 
-pub use checked::{check_add, check_sub};
+pub use arithmetic::{check_add, check_sub, divide, stays_small};
 pub use error::{Cause, Error};
 pub use filter::{Filter, Rule};
 #[cfg(feature = "std")]

@@ -1,127 +1,131 @@
 //! The kernel that scans the tape for a zero.
 
+use crate::cell::Cell;
 use crate::error::Error;
 use crate::far::PAGE;
 use crate::store::Store;
 use crate::tape::Tape;
 
-impl Tape {
+impl<C: Cell> Tape<C> {
     /// How many steps of `STRIDE` cells lead from `position` to a cell that holds zero.
     #[inline(always)]
     pub fn scan<const STRIDE: i64>(&mut self, position: i64) -> Result<i64, Error> {
-        scan::<STRIDE>(&mut self.store, position)
+        let store = &mut *self.store;
+        if let (false, Some(start)) = (store.is_staging(), store.index(position)) {
+            let reached = vector::seek::<C, STRIDE>(&store.dense, start);
+            if store.dense.get(reached) == Some(&C::ZERO) {
+                return Ok((reached.abs_diff(start) as u64 / STRIDE.unsigned_abs().max(1)) as i64);
+            }
+        }
+        store.scan(position, STRIDE)
     }
 }
 
-#[inline(never)]
-fn scan<const STRIDE: i64>(store: &mut Store, start: i64) -> Result<i64, Error> {
-    store.write_back()?;
-    let mut steps: i64 = 0;
-    loop {
-        let position = start.wrapping_add(steps.wrapping_mul(STRIDE));
-        if let Some(index) = store.index(position) {
-            match scan_dense::<STRIDE>(&store.dense, index) {
-                Ok(found) => return Ok(steps.wrapping_add(found)),
-                Err(passed) => steps = steps.wrapping_add(passed),
-            }
-        } else {
-            let index = position as usize % PAGE;
-            if store.far.get(position - index as i64).is_none_or(|page| page[index] == 0) {
+impl<C: Cell> Store<C> {
+    #[inline(never)]
+    fn scan(&mut self, mut position: i64, stride: i64) -> Result<i64, Error> {
+        self.write_back()?;
+        let mut steps: i64 = 0;
+        loop {
+            let cell = match self.index(position) {
+                Some(index) => self.dense[index],
+                None => {
+                    let index = position as usize % PAGE;
+                    self.far.get(position - index as i64).map_or(C::ZERO, |page| page[index])
+                }
+            };
+            if cell == C::ZERO {
                 return Ok(steps);
             }
+            position = position.wrapping_add(stride);
             steps = steps.wrapping_add(1);
         }
     }
 }
 
-/// The steps from `start` to a zero, or as an error, the steps that it takes to leave `cells`.
-#[inline(always)]
-fn scan_dense<const STRIDE: i64>(cells: &[i64], start: usize) -> Result<i64, i64> {
-    let mut steps = vector::skip::<STRIDE>(cells, start);
-    let mut index = (start as u64).wrapping_add(steps.wrapping_mul(STRIDE) as u64);
-    while index < cells.len() as u64 {
-        if cells[index as usize] == 0 {
-            return Ok(steps);
-        }
-        index = index.wrapping_add(STRIDE as u64);
-        steps = steps.wrapping_add(1);
-    }
-    Err(steps)
-}
-
 #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
 mod vector {
-    pub(super) fn skip<const STRIDE: i64>(_cells: &[i64], _start: usize) -> i64 {
-        0
+    pub(super) fn seek<C, const STRIDE: i64>(_cells: &[C], start: usize) -> usize {
+        start
     }
 }
 
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod vector {
+    use crate::cell::Cell;
     use crate::cpu::has_avx2;
     use core::arch::x86_64::*;
 
-    /// Steps checked with one branch.
-    const GROUP: usize = 16;
+    const VECTOR: usize = 32;
+    const MAX_STRIDE: u64 = 1 << 20;
 
-    /// A number of steps from `start` that pass no zero.
+    /// The index of the first zero that steps from `start` meet, or `start` if it cannot tell.
     #[inline(always)]
-    pub(super) fn skip<const STRIDE: i64>(cells: &[i64], start: usize) -> i64 {
-        if STRIDE == 0 || STRIDE.unsigned_abs() > (cells.len() / GROUP) as u64 || !has_avx2() {
-            return 0;
+    pub(super) fn seek<C: Cell, const STRIDE: i64>(cells: &[C], start: usize) -> usize {
+        if STRIDE == 0 || STRIDE.unsigned_abs() > MAX_STRIDE || !has_avx2() {
+            return start;
         }
         // SAFETY: AVX2 is there.
-        unsafe { skip_avx2::<STRIDE>(cells, start) }
+        unsafe { seek_avx2::<C, STRIDE>(cells, start) }
     }
 
+    /// Works in bytes. A pattern has a bit for the first byte of each cell that the steps meet.
     #[target_feature(enable = "avx2")]
-    fn skip_avx2<const STRIDE: i64>(cells: &[i64], start: usize) -> i64 {
-        let width = STRIDE.unsigned_abs() as usize;
-        let span = GROUP * width;
-        // A group holds the cells of its steps in rising order, each followed by its gap.
-        let mut low = if STRIDE < 0 { (start + width).wrapping_sub(span) } else { start };
-        let mut steps = 0;
-        while let Some(group) = cells.get(low..).and_then(|rest| rest.get(..span)) {
-            let zeros =
-                [0, 1, 2, 3].map(|quarter| zero_lanes(&group[4 * quarter * width..], width));
-            let [a, b, c, d] = zeros;
-            let any = _mm256_or_si256(_mm256_or_si256(a, b), _mm256_or_si256(c, d));
-            if lane_bits(any) != 0 {
-                let bits =
-                    lane_bits(a) | lane_bits(b) << 4 | lane_bits(c) << 8 | lane_bits(d) << 12;
-                let bits = if width == 2 { swap_middle_lanes(bits) } else { bits };
-                let passed = if STRIDE < 0 { bits.leading_zeros() } else { bits.trailing_zeros() };
-                return steps + i64::from(passed);
-            }
-            low = if STRIDE < 0 { low.wrapping_sub(span) } else { low + span };
-            steps += GROUP as i64;
+    fn seek_avx2<C: Cell, const STRIDE: i64>(cells: &[C], start: usize) -> usize {
+        let size = size_of::<C>();
+        let period = STRIDE.unsigned_abs() as usize * size;
+        let last = (VECTOR - size) / period * period;
+        let mut pattern = (0..=last / period).fold(0_u32, |bits, cell| bits | 1 << (cell * period));
+        let (mut at, mut advance) = (start * size, last + period);
+        if STRIDE < 0 {
+            (at, advance) = (at.wrapping_sub(VECTOR - size), advance.wrapping_neg());
+            pattern <<= VECTOR - size - last;
         }
-        steps
-    }
-
-    /// Compares four cells that are `width` apart with zero. Width 2 swaps the middle lanes.
-    #[target_feature(enable = "avx2")]
-    #[inline]
-    fn zero_lanes(cells: &[i64], width: usize) -> __m256i {
-        let load = |at: usize| {
-            let four = &cells[at..at + 4];
-            _mm256_setr_epi64x(four[0], four[1], four[2], four[3])
+        let ahead = |at: usize, vectors: usize| at.wrapping_add(advance.wrapping_mul(vectors));
+        let nearest = |at: usize, bits: u32| {
+            let bit = if STRIDE < 0 { 31 - bits.leading_zeros() } else { bits.trailing_zeros() };
+            (at + bit as usize) / size
         };
-        let lanes = match width {
-            1 => load(0),
-            2 => _mm256_unpacklo_epi64(load(0), load(4)),
-            _ => _mm256_setr_epi64x(cells[0], cells[width], cells[2 * width], cells[3 * width]),
+        let end = size_of_val(cells).saturating_sub(VECTOR - 1);
+        if at >= end {
+            return start;
+        }
+        let zeros = |at: usize| {
+            // SAFETY: each call is at an offset below `end`, or between two such.
+            let vector = unsafe { _mm256_loadu_si256(cells.as_ptr().byte_add(at).cast()) };
+            match size {
+                1 => _mm256_cmpeq_epi8(vector, _mm256_setzero_si256()),
+                _ => _mm256_cmpeq_epi64(vector, _mm256_setzero_si256()),
+            }
         };
-        _mm256_cmpeq_epi64(lanes, _mm256_setzero_si256())
-    }
+        let bits = _mm256_movemask_epi8(zeros(at)) as u32 & pattern;
+        if bits != 0 {
+            return nearest(at, bits);
+        }
 
-    #[target_feature(enable = "avx2")]
-    #[inline]
-    fn lane_bits(lanes: __m256i) -> u16 {
-        _mm256_movemask_pd(_mm256_castsi256_pd(lanes)) as u16
-    }
-
-    fn swap_middle_lanes(bits: u16) -> u16 {
-        (bits & 0x9999) | (bits & 0x2222) << 1 | (bits & 0x4444) >> 1
+        at = ahead(at, 1);
+        // Aligned loads are twice as fast. Getting there looks at some cells again.
+        if last + period == VECTOR {
+            let skew = (cells.as_ptr() as usize).wrapping_add(at) % VECTOR;
+            at = at.wrapping_sub(skew).wrapping_add(if STRIDE < 0 { VECTOR } else { 0 });
+            pattern = pattern.rotate_left(skew as u32);
+        }
+        while at < end && ahead(at, 3) < end {
+            let [a, b, c, d] =
+                [zeros(at), zeros(ahead(at, 1)), zeros(ahead(at, 2)), zeros(ahead(at, 3))];
+            let any = _mm256_or_si256(_mm256_or_si256(a, b), _mm256_or_si256(c, d));
+            if _mm256_movemask_epi8(any) as u32 & pattern != 0 {
+                break;
+            }
+            at = ahead(at, 4);
+        }
+        while at < end {
+            let bits = _mm256_movemask_epi8(zeros(at)) as u32 & pattern;
+            if bits != 0 {
+                return nearest(at, bits);
+            }
+            at = ahead(at, 1);
+        }
+        start
     }
 }

@@ -4,7 +4,8 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Part {
     Core,
-    Checked,
+    Arithmetic,
+    Cell,
     Stack,
     Tape,
     Vector,
@@ -18,9 +19,10 @@ macro_rules! modules {
 
 impl Part {
     /// Every part, each after those that it builds on.
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::Core,
-        Self::Checked,
+        Self::Arithmetic,
+        Self::Cell,
         Self::Stack,
         Self::Tape,
         Self::Vector,
@@ -32,7 +34,8 @@ impl Part {
     pub fn rust_modules(self) -> &'static [(&'static str, &'static str)] {
         match self {
             Self::Core => modules!("error", "io", "host"),
-            Self::Checked => modules!("checked"),
+            Self::Arithmetic => modules!("arithmetic"),
+            Self::Cell => modules!("cell"),
             Self::Stack => modules!("stack"),
             Self::Tape => modules!("far", "store", "tape"),
             Self::Vector => modules!("cpu"),
@@ -45,7 +48,8 @@ impl Part {
     pub fn c_files(self) -> &'static [&'static str] {
         match self {
             Self::Core => &[include_str!("../c/platform.h"), include_str!("../c/io.h")],
-            Self::Checked => &[include_str!("../c/checked.h")],
+            Self::Arithmetic => &[include_str!("../c/arithmetic.h")],
+            Self::Cell => &[],
             Self::Stack => &[include_str!("../c/stack.h")],
             Self::Tape => &[include_str!("../c/far.h"), include_str!("../c/tape.h")],
             Self::Vector => &[include_str!("../c/cpu.h")],

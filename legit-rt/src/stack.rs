@@ -1,13 +1,14 @@
 //! The growing stack.
 
+use crate::cell::Cell;
 use crate::error::Error;
 use alloc::vec::Vec;
 use core::mem;
 
 /// A stack that grows as needed, and yields zeros once it is empty.
 #[derive(Default)]
-pub struct Stack {
-    values: Vec<i64>,
+pub struct Stack<C = i64> {
+    values: Vec<C>,
 }
 
 impl Stack {
@@ -16,7 +17,17 @@ impl Stack {
     pub fn new() -> Self {
         Self::default()
     }
+}
 
+impl Stack<u8> {
+    /// An empty stack that keeps the low 8 bits of each value.
+    #[inline(always)]
+    pub fn of_bytes() -> Self {
+        Self::default()
+    }
+}
+
+impl<C: Cell> Stack<C> {
     /// Pushes `value`.
     #[inline(always)]
     pub fn push(&mut self, value: i64) -> Result<(), Error> {
@@ -27,7 +38,7 @@ impl Stack {
         // SAFETY: there is room after the first `length` elements. `Vec::push` would lend the
         // vector to its own slow path, which keeps it out of registers.
         unsafe {
-            self.values.as_mut_ptr().add(length).write(value);
+            self.values.as_mut_ptr().add(length).write(C::wrap(value));
             self.values.set_len(length + 1);
         }
         Ok(())
@@ -45,12 +56,12 @@ impl Stack {
     /// Pops a value, or 0 from the empty stack.
     #[inline(always)]
     pub fn pop(&mut self) -> i64 {
-        self.values.pop().unwrap_or(0)
+        self.values.pop().map_or(0, C::into)
     }
 }
 
 #[cold]
-fn grown(mut values: Vec<i64>) -> Result<Vec<i64>, Error> {
+fn grown<C>(mut values: Vec<C>) -> Result<Vec<C>, Error> {
     values.try_reserve(256).map_err(|_| Error::OutOfMemory)?;
     Ok(values)
 }

@@ -1,7 +1,8 @@
 //! The tape's memory: one dense stretch of cells, and sparse pages for the rest.
 
+use crate::cell::Cell;
 use crate::error::Error;
-use crate::far::{BLANK_PAGE, FarPages, PAGE, Page};
+use crate::far::{FarPages, PAGE, Page};
 use alloc::alloc::{Layout, alloc_zeroed};
 use alloc::vec::Vec;
 use core::ptr;
@@ -9,41 +10,45 @@ use core::ptr;
 pub(super) const MAX_WINDOW: usize = 256;
 const FIRST_LENGTH: usize = 4096;
 /// The dense stretch may grow this long whatever it holds: untouched memory costs nothing.
-const FREE_LENGTH: u64 = 1 << 22;
+const FREE_BYTES: u64 = 1 << 25;
 /// Past that, it may have this many cells for each one in use.
 const MAX_SPARSITY: u64 = 32;
 
 /// Cells that can be addressed directly.
 #[derive(Clone, Copy)]
-pub(super) struct View {
-    pub(super) cells: *mut i64,
+pub(super) struct View<C> {
+    pub(super) cells: *mut C,
     /// The position of the first cell.
     pub(super) start: i64,
     /// Any window may start at an index below this.
     pub(super) limit: u64,
 }
 
-impl View {
+impl<C> View<C> {
     pub(super) const NONE: Self = Self { cells: ptr::null_mut(), start: 0, limit: 0 };
 }
 
-#[derive(Default)]
-pub(super) struct Store {
+pub(super) struct Store<C> {
     /// Starts and ends at a page boundary, and overrides the far pages that it covers.
-    pub(super) dense: Vec<i64>,
+    pub(super) dense: Vec<C>,
     pub(super) start: i64,
-    pub(super) far: FarPages,
+    pub(super) far: FarPages<C>,
     /// A copy of the pages under the last window, if that was not wholly dense.
-    staged: Vec<Page>,
+    staged: Vec<Page<C>>,
     staged_start: i64,
     /// How many more misses it takes to pay for counting the cells in use again.
     misses_until_count: usize,
 }
 
-impl Store {
+impl<C: Cell> Store<C> {
+    pub(super) fn new() -> Self {
+        let (dense, staged, far) = (Vec::new(), Vec::new(), FarPages::new());
+        Self { dense, start: 0, far, staged, staged_start: 0, misses_until_count: 0 }
+    }
+
     /// A view that holds `length` cells from `position` on. It ends all earlier views.
     #[cold]
-    pub(super) fn view(&mut self, position: i64, length: usize) -> Result<View, Error> {
+    pub(super) fn view(&mut self, position: i64, length: usize) -> Result<View<C>, Error> {
         self.write_back()?;
         let dense_window = self.index(position).is_some_and(|i| i + MAX_WINDOW < self.dense.len());
         if dense_window || self.grow_to(position) {
@@ -58,7 +63,7 @@ impl Store {
         for page in 0..pages {
             let start = self.staged_start.wrapping_add((page * PAGE) as i64);
             let dense = self.index(start).and_then(|index| self.dense[index..].first_chunk());
-            self.staged.push(*dense.or_else(|| self.far.get(start)).unwrap_or(&BLANK_PAGE));
+            self.staged.push(*dense.or_else(|| self.far.get(start)).unwrap_or(&[C::ZERO; PAGE]));
         }
         // With no limit, the next access comes back here and writes the copy back.
         Ok(View { cells: self.staged.as_mut_ptr().cast(), start: self.staged_start, limit: 0 })
@@ -69,6 +74,12 @@ impl Store {
     pub(super) fn index(&self, position: i64) -> Option<usize> {
         let index = position.wrapping_sub(self.start) as u64;
         (index < self.dense.len() as u64).then_some(index as usize)
+    }
+
+    /// Whether some cells are out of date until `write_back`.
+    #[inline]
+    pub(super) fn is_staging(&self) -> bool {
+        !self.staged.is_empty()
     }
 
     #[inline]
@@ -93,10 +104,11 @@ impl Store {
         let beyond = if offset < 0 { old_length } else { MAX_WINDOW as u64 + 1 };
         let needed = (offset.unsigned_abs() + beyond).next_multiple_of(FIRST_LENGTH as u64);
         let length = needed.max(2 * old_length);
-        if length > FREE_LENGTH && !self.uses_at_least(length / MAX_SPARSITY) {
+        let is_free = length <= FREE_BYTES / size_of::<C>() as u64;
+        if !is_free && !self.uses_at_least(length / MAX_SPARSITY) {
             return false;
         }
-        let Some(mut dense) = zeros(length) else {
+        let Some(mut dense) = zeros::<C>(length) else {
             // Counting on every miss from here on would take hours to run out of memory.
             self.misses_until_count = self.dense.len();
             return false;
@@ -112,7 +124,7 @@ impl Store {
         }
         // Skipping blank pages leaves their memory untouched.
         for (new, old) in dense[shift..].chunks_mut(PAGE).zip(self.dense.chunks(PAGE)) {
-            if old != BLANK_PAGE {
+            if old != [C::ZERO; PAGE] {
                 new.copy_from_slice(old);
             }
         }
@@ -128,7 +140,7 @@ impl Store {
             self.misses_until_count -= 1;
             return false;
         }
-        let used = self.far.len() + self.dense.iter().filter(|&&cell| cell != 0).count();
+        let used = self.far.len() + self.dense.iter().filter(|&&cell| cell != C::ZERO).count();
         if (used as u64) < cells {
             self.misses_until_count = self.dense.len() / MAX_SPARSITY as usize;
         }
@@ -137,13 +149,13 @@ impl Store {
 }
 
 /// Zeroed cells straight from the allocator, which need not touch them.
-fn zeros(length: u64) -> Option<Vec<i64>> {
+fn zeros<C: Cell>(length: u64) -> Option<Vec<C>> {
     let length = (length > 0 && length <= usize::MAX as u64).then_some(length as usize)?;
-    let layout = Layout::array::<i64>(length).ok()?;
+    let layout = Layout::array::<C>(length).ok()?;
     // SAFETY: the layout is not empty and is that of a vector of `length` cells, all of which
     // are initialized to zero.
     unsafe {
-        let cells = alloc_zeroed(layout).cast::<i64>();
+        let cells = alloc_zeroed(layout).cast::<C>();
         (!cells.is_null()).then(|| Vec::from_raw_parts(cells, length, length))
     }
 }

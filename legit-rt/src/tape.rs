@@ -1,20 +1,21 @@
 //! The endless tape: the fast path into its dense cells.
 
+use crate::cell::Cell;
 use crate::error::Error;
 use crate::store::{self, Store, View};
 use alloc::boxed::Box;
 
 /// A tape of zeros without ends. Positions wrap at 64 bits.
-pub struct Tape {
+pub struct Tape<C = i64> {
     // No call sees the view's address, so it stays in registers.
-    view: View,
-    pub(super) store: Box<Store>,
+    view: View<C>,
+    pub(super) store: Box<Store<C>>,
 }
 
-impl Default for Tape {
+impl<C: Cell> Default for Tape<C> {
     #[inline(always)]
     fn default() -> Self {
-        Self { view: View::NONE, store: Box::default() }
+        Self { view: View::NONE, store: Box::new(Store::new()) }
     }
 }
 
@@ -27,23 +28,33 @@ impl Tape {
     pub fn new() -> Self {
         Self::default()
     }
+}
 
+impl Tape<u8> {
+    /// A blank tape that keeps the low 8 bits of each value.
+    #[inline(always)]
+    pub fn of_bytes() -> Self {
+        Self::default()
+    }
+}
+
+impl<C: Cell> Tape<C> {
     /// The cell at `position`.
     #[inline(always)]
     pub fn get(&mut self, position: i64) -> Result<i64, Error> {
-        Ok(self.window::<1>(position)?[0])
+        Ok(self.window::<1>(position)?[0].into())
     }
 
     /// Changes the cell at `position`.
     #[inline(always)]
     pub fn set(&mut self, position: i64, value: i64) -> Result<(), Error> {
-        self.window::<1>(position)?[0] = value;
+        self.window::<1>(position)?[0] = C::wrap(value);
         Ok(())
     }
 
     /// The `N` cells from `position` on, for the price of one bounds check.
     #[inline(always)]
-    pub fn window<const N: usize>(&mut self, position: i64) -> Result<&mut [i64; N], Error> {
+    pub fn window<const N: usize>(&mut self, position: i64) -> Result<&mut [C; N], Error> {
         const { assert!(N <= Tape::MAX_WINDOW) };
         let mut index = position.wrapping_sub(self.view.start) as u64;
         if index >= self.view.limit {

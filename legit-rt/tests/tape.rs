@@ -4,68 +4,95 @@ use fastrand::Rng;
 use legit_rt::Tape;
 use std::collections::HashMap;
 
-#[derive(Default)]
-struct Twins {
-    tape: Tape,
-    model: HashMap<i64, i64>,
-}
+/// The runtime does not export the trait that would make this generic.
+macro_rules! tests_with_cells_of {
+    ($module:ident, $cell:ty) => {
+        mod $module {
+            use super::*;
 
-impl Twins {
-    fn cell(&self, position: i64) -> i64 {
-        self.model.get(&position).copied().unwrap_or(0)
-    }
-
-    fn set(&mut self, position: i64, value: i64) {
-        self.tape.set(position, value).unwrap();
-        self.model.insert(position, value);
-    }
-
-    fn window<const N: usize>(&mut self, start: i64, rng: &mut Rng) {
-        let positions: [i64; N] = std::array::from_fn(|index| start.wrapping_add(index as i64));
-        let expected = positions.map(|position| self.cell(position));
-        let cells = self.tape.window::<N>(start).unwrap();
-        assert_eq!(*cells, expected, "{N} cells at {start}");
-        for index in [0, rng.usize(..N), N - 1] {
-            cells[index] = rng.i64(-1..3);
-            self.model.insert(positions[index], cells[index]);
-        }
-    }
-
-    fn scan<const STRIDE: i64>(&mut self, start: i64, rng: &mut Rng) {
-        let at = |steps: i64| start.wrapping_add(steps.wrapping_mul(STRIDE));
-        let longest = [3, 40, 3000][rng.usize(..3)];
-        (0..rng.i64(0..longest)).for_each(|steps| self.set(at(steps), 1 << (steps % 64)));
-        let expected = (0..).find(|&steps| self.cell(at(steps)) == 0);
-        assert_eq!(self.tape.scan::<STRIDE>(start).ok(), expected, "by {STRIDE} from {start}");
-    }
-}
-
-#[test]
-fn the_tape_agrees_with_a_map() {
-    for seed in 0..40 {
-        let (mut twins, rng) = (Twins::default(), &mut Rng::with_seed(seed));
-        let homes = [0, 0, 0, 2048, -2048, 70_000, 1 << 22, -(1 << 23), 1 << 40, i64::MAX];
-        let mut head: i64 = 0;
-        for _ in 0..400 {
-            if rng.u8(..12) == 0 {
-                head = homes[rng.usize(..homes.len())];
+            #[derive(Default)]
+            struct Twins {
+                tape: Tape<$cell>,
+                model: HashMap<i64, i64>,
             }
-            head = head.wrapping_add(rng.i64(-300..300) >> rng.u8(..8));
-            match rng.u8(..16) {
-                0 => twins.scan::<1>(head, rng),
-                1 => twins.scan::<-1>(head, rng),
-                2 => twins.scan::<2>(head, rng),
-                3 => twins.scan::<-2>(head, rng),
-                4 => twins.scan::<9>(head, rng),
-                5 => twins.scan::<-3>(head, rng),
-                6 if seed % 8 == 0 => twins.scan::<-1_000_003>(head, rng),
-                7 => twins.window::<{ Tape::MAX_WINDOW }>(head, rng),
-                8..=10 => twins.window::<11>(head, rng),
-                _ => twins.window::<1>(head, rng),
+
+            impl Twins {
+                fn cell(&self, position: i64) -> i64 {
+                    self.model.get(&position).copied().unwrap_or(0)
+                }
+
+                fn set(&mut self, position: i64, value: i64) {
+                    self.tape.set(position, value).unwrap();
+                    self.model.insert(position, value);
+                }
+
+                fn window<const N: usize>(&mut self, start: i64, rng: &mut Rng) {
+                    let positions: [i64; N] =
+                        std::array::from_fn(|index| start.wrapping_add(index as i64));
+                    let expected = positions.map(|position| self.cell(position));
+                    let cells = self.tape.window::<N>(start).unwrap();
+                    assert_eq!(cells.map(i64::from), expected, "{N} cells at {start}");
+                    for index in [0, rng.usize(..N), N - 1] {
+                        cells[index] = rng.i64(-1..3) as $cell;
+                        self.model.insert(positions[index], cells[index].into());
+                    }
+                }
+
+                fn scan<const STRIDE: i64>(&mut self, start: i64, rng: &mut Rng) {
+                    let at = |steps: i64| start.wrapping_add(steps.wrapping_mul(STRIDE));
+                    let longest = [3, 40, 3000][rng.usize(..3)];
+                    (0..rng.i64(0..longest)).for_each(|steps| {
+                        self.set(at(steps), 1 << (steps % i64::from(<$cell>::BITS)))
+                    });
+                    let expected = (0..).find(|&steps| self.cell(at(steps)) == 0);
+                    assert_eq!(
+                        self.tape.scan::<STRIDE>(start).ok(),
+                        expected,
+                        "by {STRIDE} from {start}"
+                    );
+                }
+            }
+
+            #[test]
+            fn the_tape_agrees_with_a_map() {
+                for seed in 0..24 {
+                    let (mut twins, rng) = (Twins::default(), &mut Rng::with_seed(seed));
+                    let homes =
+                        [0, 0, 0, 2048, -2048, 70_000, 1 << 22, -(1 << 25), 1 << 40, i64::MAX];
+                    let mut head: i64 = 0;
+                    for _ in 0..400 {
+                        if rng.u8(..12) == 0 {
+                            head = homes[rng.usize(..homes.len())];
+                        }
+                        head = head.wrapping_add(rng.i64(-300..300) >> rng.u8(..8));
+                        match rng.u8(..16) {
+                            0 => twins.scan::<1>(head, rng),
+                            1 => twins.scan::<-1>(head, rng),
+                            2 => twins.scan::<2>(head, rng),
+                            3 => twins.scan::<-2>(head, rng),
+                            4 => twins.scan::<9>(head, rng),
+                            5 => twins.scan::<-3>(head, rng),
+                            6 if seed % 8 == 0 => twins.scan::<-1_000_003>(head, rng),
+                            11 => twins.scan::<4>(head, rng),
+                            12 => twins.scan::<-32>(head, rng),
+                            13 => twins.scan::<-31>(head, rng),
+                            7 => twins.window::<{ Tape::MAX_WINDOW }>(head, rng),
+                            8..=10 => twins.window::<11>(head, rng),
+                            _ => twins.window::<1>(head, rng),
+                        }
+                    }
+                    for (&position, &value) in &twins.model {
+                        assert_eq!(
+                            twins.tape.get(position).unwrap(),
+                            value,
+                            "seed {seed}, at {position}"
+                        );
+                    }
+                }
             }
         }
-        for (&position, &value) in &twins.model {
-            assert_eq!(twins.tape.get(position).unwrap(), value, "seed {seed}, at {position}");
-        }
-    }
+    };
 }
+
+tests_with_cells_of!(words, i64);
+tests_with_cells_of!(bytes, u8);

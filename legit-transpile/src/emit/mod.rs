@@ -29,13 +29,16 @@ impl Needs {
             stmt.expressions()
                 .for_each(|expression| expression.walk(&mut |part| needs.expression(part)));
         });
+        if needs.has(Part::Stack) || needs.has(Part::Tape) {
+            needs.parts.insert(Part::Cell);
+        }
         needs
     }
 
     fn statement(&mut self, stmt: &Stmt) {
         match stmt {
             Stmt::Fail(_) => self.fails = true,
-            Stmt::Do(Effect::Check { .. }) => self.parts.extend([Part::Checked]),
+            Stmt::Do(Effect::Check { .. }) => self.parts.extend([Part::Arithmetic]),
             Stmt::Do(Effect::Put(_) | Effect::Print(_)) => self.io = true,
             Stmt::Do(Effect::Filter(_)) => self.parts.extend([Part::Vector, Part::Filter]),
             Stmt::Do(Effect::Push(_) | Effect::PushText(_)) => self.parts.extend([Part::Stack]),

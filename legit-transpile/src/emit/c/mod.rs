@@ -85,7 +85,7 @@ impl Printer<'_> {
                     this.line(format!("legit_{name} {name} = legit_{name}_new(host);"));
                 }
             }
-            if this.text.len() == start && !needs.fails && !needs.has(Part::Checked) {
+            if this.text.len() == start && !needs.fails && !needs.has(Part::Arithmetic) {
                 this.line("(void)host;");
             }
             this.code

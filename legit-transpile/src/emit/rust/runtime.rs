@@ -25,11 +25,11 @@ pub(super) fn embedded(needs: &Needs) -> String {
 fn exports(part: Part) -> &'static [&'static str] {
     match part {
         Part::Core => &["error::Error", "host::{main, run}", "io::{Io, Streams}"],
-        Part::Checked => &["checked::{check_add, check_sub}"],
+        Part::Arithmetic => &["arithmetic::{check_add, check_sub, divide, stays_small}"],
         Part::Stack => &["stack::Stack"],
         Part::Tape => &["tape::Tape"],
         Part::Filter => &["filter::{Filter, Rule}"],
-        Part::Vector | Part::Scan => &[],
+        Part::Cell | Part::Vector | Part::Scan => &[],
     }
 }
 

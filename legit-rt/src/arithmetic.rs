@@ -1,0 +1,29 @@
+//! The checks of `--overflow trap`, and what counted loops are made of in closed form.
+
+use crate::error::Error;
+
+/// Fails, naming `place`, if `a + b` overflows.
+#[inline(always)]
+pub fn check_add(a: i64, b: i64, place: &'static str) -> Result<(), Error> {
+    a.checked_add(b).map(drop).ok_or_else(|| Error::Overflow(place.into()))
+}
+
+/// Fails, naming `place`, if `a - b` overflows.
+#[inline(always)]
+pub fn check_sub(a: i64, b: i64, place: &'static str) -> Result<(), Error> {
+    a.checked_sub(b).map(drop).ok_or_else(|| Error::Overflow(place.into()))
+}
+
+/// The unsigned quotient, or 0 if `divisor` is 0.
+#[inline(always)]
+pub fn divide(dividend: i64, divisor: i64) -> i64 {
+    (dividend as u64).checked_div(divisor as u64).unwrap_or(0) as i64
+}
+
+/// 1 if `start` and an unsigned number of `turns` times `step` are both within ±2⁶⁰, and else 0.
+/// No sum or difference of two such counters overflows.
+#[inline(always)]
+pub fn stays_small(start: i64, step: i64, turns: i64) -> i64 {
+    let distance = step.unsigned_abs().saturating_mul(turns as u64);
+    i64::from(start.unsigned_abs().max(distance) <= 1 << 60)
+}
