@@ -60,6 +60,73 @@ fn rot13() {
 }
 
 #[test]
+fn upper() {
+    assert_filters("upper", <[u8]>::to_ascii_uppercase);
+}
+
+#[test]
+fn swapcase() {
+    let swap = |&byte: &u8| if byte.is_ascii_alphabetic() { byte ^ 32 } else { byte };
+    assert_filters("swapcase", |input| input.iter().map(swap).collect());
+}
+
+#[test]
+fn unspace() {
+    assert_filters("unspace", |input| input.iter().copied().filter(|&b| b != b' ').collect());
+}
+
+#[test]
+fn untab() {
+    assert_filters("untab", |input| {
+        input.split(|&b| b == b'\t').collect::<Vec<_>>().join(&b"    "[..])
+    });
+}
+
+#[test]
+fn squeeze() {
+    assert_filters("squeeze", |input| input.chunk_by(u8::eq).map(|run| run[0]).collect());
+}
+
+#[test]
+fn words() {
+    assert_filters("words", |input| {
+        let count = input.split(|&byte| byte <= b' ').filter(|word| !word.is_empty()).count();
+        format!("{count}\n").into()
+    });
+}
+
+#[test]
+fn capitalize() {
+    assert_filters("capitalize", |input| {
+        let mut output = input.to_vec();
+        output
+            .split_inclusive_mut(|&byte| byte <= b' ')
+            .for_each(|word| word[0].make_ascii_uppercase());
+        output
+    });
+}
+
+fn numbers(input: &[u8]) -> Vec<u64> {
+    text(input).split_whitespace().map(|number| number.parse().unwrap()).collect()
+}
+
+#[test]
+fn squares() {
+    assert_gives("squares", &[b"0 1", b"12 1\n", b"300 7"], |input| {
+        let (count, divisor) = (numbers(input)[0], numbers(input)[1]);
+        (1..=count).flat_map(|i| format!("{}\n", i * i / divisor).into_bytes()).collect()
+    });
+}
+
+#[test]
+fn sieve() {
+    assert_gives("sieve", &[b"0", b"2", b"97\n", b"30000"], |input| {
+        let is_prime = |&n: &u64| (2..=n.isqrt()).all(|factor| n % factor != 0);
+        format!("{}\n", (2..=numbers(input)[0]).filter(is_prime).count()).into()
+    });
+}
+
+#[test]
 fn each_repository_is_what_its_text_assembles_to() {
     let scratch = Scratch::new();
     let refs = |path: &std::path::Path| {

@@ -14,6 +14,7 @@ extern crate alloc;
 extern crate std;
 
 mod arithmetic;
+mod byte_map;
 mod cell;
 mod cpu;
 mod error;

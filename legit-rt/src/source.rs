@@ -40,7 +40,7 @@ impl Part {
             Self::Tape => modules!("far", "store", "tape"),
             Self::Vector => modules!("cpu"),
             Self::Scan => modules!("scan"),
-            Self::Filter => modules!("filter"),
+            Self::Filter => modules!("byte_map", "filter"),
         }
     }
 
@@ -54,7 +54,7 @@ impl Part {
             Self::Tape => &[include_str!("../c/far.h"), include_str!("../c/tape.h")],
             Self::Vector => &[include_str!("../c/cpu.h")],
             Self::Scan => &[include_str!("../c/scan.h")],
-            Self::Filter => &[include_str!("../c/filter.h")],
+            Self::Filter => &[include_str!("../c/byte_map.h"), include_str!("../c/filter.h")],
         }
     }
 }

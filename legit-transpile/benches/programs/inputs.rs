@@ -9,6 +9,7 @@ const TEXT_BYTES: usize = 100_000_000;
 pub enum Input {
     /// Seeded words, numbers and punctuation.
     Text,
+    Typed(&'static str),
     File(PathBuf),
 }
 
@@ -16,6 +17,7 @@ impl Input {
     pub fn bytes(&self) -> io::Result<Vec<u8>> {
         match self {
             Self::Text => Ok(text()),
+            Self::Typed(text) => Ok(text.as_bytes().into()),
             Self::File(path) => fs::read(path).map_err(|error| {
                 io::Error::other(format!("cannot read `{}`: {error}", path.display()))
             }),

@@ -50,9 +50,11 @@ fn contenders(lab: &Lab, workload: &Workload) -> Result<Vec<Contender>> {
     let mut contenders = vec![
         Contender::new("C", lab.build(program, &["--lang=c"])?),
         Contender::new("Rust", lab.build(program, &["--lang=rust"])?),
-        Contender::new("C at -O0", lab.build(program, &["--lang=c", "-O0"])?),
     ];
-    if workload.interpreted {
+    if workload.unoptimized {
+        contenders.push(Contender::new("C at -O0", lab.build(program, &["--lang=c", "-O0"])?));
+    }
+    if workload.interpreted && workload.unoptimized {
         let words = vec![TRANSPILER.into(), "run".into(), program.into()];
         contenders.push(Contender::new("run", words));
     }

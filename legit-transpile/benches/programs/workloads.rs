@@ -10,6 +10,8 @@ pub struct Workload {
     pub peers: Vec<Peer>,
     /// Whether the interpreter is timed too.
     pub interpreted: bool,
+    /// Whether it ends in bearable time at `-O0`.
+    pub unoptimized: bool,
 }
 
 pub enum Peer {
@@ -26,22 +28,46 @@ impl Workload {
         let mut peers: Vec<Peer> = commands.into_iter().map(Peer::Command).collect();
         peers.extend(input.is_none().then_some(Peer::PlainCopy));
         let input = input.map_or(Input::Text, Input::File);
-        Self { name: program.display().to_string(), program, input, peers, interpreted: false }
+        Self {
+            name: program.display().to_string(),
+            program,
+            input,
+            peers,
+            interpreted: false,
+            unoptimized: true,
+        }
     }
 
     fn example(name: &str, input: Input, peers: impl Into<Vec<Peer>>) -> Self {
         let program = Path::new("examples").join(name);
-        Self { name: name.to_owned(), program, input, peers: peers.into(), interpreted: false }
+        Self {
+            name: name.to_owned(),
+            program,
+            input,
+            peers: peers.into(),
+            interpreted: false,
+            unoptimized: true,
+        }
     }
 }
 
 pub fn examples() -> Vec<Workload> {
-    use {Input::Text, Peer::*};
+    use {Input::*, Peer::*};
     let command = |command: &str| Command(command.to_owned());
     let rot13 = Workload::example("rot13", Text, [command("tr A-Za-z N-ZA-Mn-za-m"), PlainCopy]);
+    let squares = Workload::example("squares", Typed("5000000 7"), [C("squares")]);
     vec![
         Workload::example("cat", Text, [command("cat"), PlainCopy]),
         Workload { interpreted: true, ..rot13 },
+        Workload::example("upper", Text, [command("tr a-z A-Z"), PlainCopy]),
+        Workload::example("swapcase", Text, [command("tr a-zA-Z A-Za-z")]),
+        Workload::example("unspace", Text, [command("tr -d ' '")]),
+        Workload::example("untab", Text, [C("untab")]),
+        Workload::example("squeeze", Text, [C("squeeze")]),
+        Workload::example("words", Text, [C("words")]),
+        Workload::example("capitalize", Text, [C("capitalize")]),
+        Workload { unoptimized: false, ..squares },
+        Workload::example("sieve", Typed("50000000"), [C("sieve")]),
         Workload::example("reverse", Text, [C("reverse")]),
     ]
 }

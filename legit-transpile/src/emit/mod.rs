@@ -38,7 +38,10 @@ impl Needs {
     fn statement(&mut self, stmt: &Stmt) {
         match stmt {
             Stmt::Fail(_) => self.fails = true,
-            Stmt::Do(Effect::Check { .. }) => self.parts.extend([Part::Arithmetic]),
+            Stmt::Do(Effect::Check { .. }) => {
+                self.fails = true;
+                self.parts.insert(Part::Arithmetic);
+            }
             Stmt::Do(Effect::Put(_) | Effect::Print(_)) => self.io = true,
             Stmt::Do(Effect::Filter(_)) => self.parts.extend([Part::Vector, Part::Filter]),
             Stmt::Do(Effect::Push(_) | Effect::PushText(_)) => self.parts.extend([Part::Stack]),
@@ -49,6 +52,7 @@ impl Needs {
 
     fn expression(&mut self, expression: &Expr) {
         match expression {
+            Expr::Call(..) => self.parts.extend([Part::Arithmetic]),
             Expr::Get => self.io = true,
             Expr::Pop => self.parts.extend([Part::Stack]),
             Expr::Load(_) | Expr::Window(..) => self.parts.extend([Part::Tape]),

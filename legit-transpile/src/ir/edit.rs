@@ -73,6 +73,14 @@ impl Function {
         preheader
     }
 
+    /// Moves the exit of block `id` to a new block with `insts`. Its next exit is from `origin`.
+    pub fn split_block(&mut self, id: BlockId, insts: Vec<Inst>, origin: CommitId) -> BlockId {
+        let block = &mut self.blocks[id];
+        let rest = Block::new(std::mem::take(&mut block.exit), block.origin);
+        block.origin = origin;
+        self.blocks.push(Block { insts, ..rest })
+    }
+
     /// Adds a copy of a block, with values of its own.
     pub fn copy_block(&mut self, id: BlockId) -> BlockId {
         let mut copy = self.blocks[id].clone();

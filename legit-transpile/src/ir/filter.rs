@@ -42,6 +42,12 @@ impl Filter {
         }
         Self { rules }
     }
+
+    /// What the kernel writes for `byte`, unless it stops there.
+    pub fn output(&self, byte: u8) -> Option<Vec<u8>> {
+        let (_, action) = self.rules.iter().find(|(bytes, _)| bytes.contains(&byte))?;
+        Some(action.output(byte))
+    }
 }
 
 impl Action {

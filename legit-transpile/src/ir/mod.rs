@@ -11,6 +11,7 @@ mod filter;
 mod liveness;
 mod loops;
 mod lower;
+mod machine;
 mod op;
 mod print;
 mod verify;
@@ -21,7 +22,8 @@ pub(crate) use filter::{Action, Filter};
 pub(crate) use liveness::Liveness;
 pub(crate) use loops::Loops;
 pub(crate) use lower::lower;
-pub(crate) use op::{Arithmetic, Op, Operand};
+pub(crate) use machine::{Machine, Stop};
+pub(crate) use op::{Arithmetic, Builtin, Op, Operand};
 pub(crate) use verify::verify;
 
 use crate::index::{Index, IndexVec, index_type};
@@ -39,7 +41,15 @@ index_type!(
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Function {
     pub blocks: IndexVec<BlockId, Block>,
+    pub bytes: Bytes,
     value_count: usize,
+}
+
+/// Which memories keep only the low 8 bits of what they are given.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Bytes {
+    pub stack: bool,
+    pub tape: bool,
 }
 
 impl Function {
@@ -86,11 +96,21 @@ pub(crate) struct Block {
     pub label: Option<CommitId>,
     /// Its first parameter is a state variable, on which it branches.
     pub dispatches: bool,
+    /// It heads a loop that has been closed, and is left for the cases that the formula is not for.
+    pub is_fallback: bool,
 }
 
 impl Block {
     pub fn new(exit: Exit, origin: CommitId) -> Self {
-        Self { params: Vec::new(), insts: Vec::new(), exit, origin, label: None, dispatches: false }
+        Self {
+            params: Vec::new(),
+            insts: Vec::new(),
+            exit,
+            origin,
+            label: None,
+            dispatches: false,
+            is_fallback: false,
+        }
     }
 
     pub fn definitions(&self) -> impl Iterator<Item = Value> {

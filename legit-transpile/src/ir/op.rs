@@ -56,12 +56,38 @@ impl Arithmetic {
     }
 }
 
+/// A total function that legit lacks, and that counted loops come down to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Builtin {
+    /// Wraps.
+    Multiply,
+    /// See [`legit_rt::divide`].
+    Divide,
+    /// Signed.
+    Max,
+    /// See [`legit_rt::stays_small`].
+    StaysSmall,
+}
+
+impl Builtin {
+    /// As the runtime calls it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Multiply => "multiply",
+            Self::Divide => "divide",
+            Self::Max => "max",
+            Self::StaysSmall => "stays_small",
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Op {
     /// The wrapping sum of each factor times its operand.
     Sum(Vec<(i64, Operand)>),
     /// 1 if the first is greater, signed, and else 0.
     Greater(Operand, Operand),
+    Call(Builtin, Vec<Operand>),
     /// Fails if the arithmetic overflows.
     Check(Arithmetic, Operand, Operand),
 
@@ -94,23 +120,28 @@ pub(crate) enum Op {
 /// The operands of an `Op`, behind whichever kind of reference it is.
 macro_rules! operands {
     ($op:expr) => {{
-        let (first, second, terms) = match $op {
-            Op::Sum(terms) => (None, None, Some(terms)),
-            Op::Greater(a, b) | Op::Check(_, a, b) | Op::Store(a, b) => (Some(a), Some(b), None),
-            Op::Put(a) | Op::Push(a) | Op::Load(a) => (Some(a), None, None),
-            Op::Window { start, .. } | Op::Scan { start, .. } => (Some(start), None, None),
-            Op::Get | Op::Print(_) | Op::Filter(_) | Op::PushText(_) | Op::Pop => {
-                (None, None, None)
+        let (mut first, mut second, mut terms, mut arguments) = (None, None, None, None);
+        match $op {
+            Op::Sum(all) => terms = Some(all),
+            Op::Call(_, all) => arguments = Some(all),
+            Op::Greater(a, b) | Op::Check(_, a, b) | Op::Store(a, b) => {
+                (first, second) = (Some(a), Some(b))
             }
-        };
-        first
-            .into_iter()
-            .chain(second)
-            .chain(terms.into_iter().flatten().map(|(_, operand)| operand))
+            Op::Put(a) | Op::Push(a) | Op::Load(a) => first = Some(a),
+            Op::Window { start, .. } | Op::Scan { start, .. } => first = Some(start),
+            Op::Get | Op::Print(_) | Op::Filter(_) | Op::PushText(_) | Op::Pop => {}
+        }
+        let terms = terms.into_iter().flatten().map(|(_, operand)| operand);
+        first.into_iter().chain(second).chain(terms).chain(arguments.into_iter().flatten())
     }};
 }
 
 impl Op {
+    /// An operation whose result is `operand`. Folding removes it.
+    pub fn copy(operand: Operand) -> Self {
+        Self::Sum(vec![(1, operand)])
+    }
+
     pub fn operands(&self) -> impl Iterator<Item = Operand> {
         operands!(self).copied()
     }
@@ -125,7 +156,7 @@ impl Op {
 
     /// Whether the result depends on the operands alone, and nothing else happens.
     pub fn is_pure(&self) -> bool {
-        matches!(self, Self::Sum(_) | Self::Greater(..))
+        matches!(self, Self::Sum(_) | Self::Greater(..) | Self::Call(..))
     }
 
     /// Whether the operation can go if its result is unused.
@@ -149,6 +180,15 @@ impl Op {
                 Some(sum.wrapping_add(factor.wrapping_mul(known(operand)?)))
             }),
             Self::Greater(a, b) => Some(i64::from(known(a)? > known(b)?)),
+            Self::Call(builtin, ref arguments) => {
+                let (a, b) = (known(arguments[0])?, known(arguments[1])?);
+                Some(match builtin {
+                    Builtin::Multiply => a.wrapping_mul(b),
+                    Builtin::Divide => legit_rt::divide(a, b),
+                    Builtin::Max => a.max(b),
+                    Builtin::StaysSmall => legit_rt::stays_small(a, b, known(arguments[2])?),
+                })
+            }
             _ => None,
         }
     }

@@ -9,6 +9,11 @@ fn list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
 
 impl Display for Function {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        for (name, is_narrow) in [("stack", self.bytes.stack), ("tape", self.bytes.tape)] {
+            if is_narrow {
+                writeln!(f, "{name} of bytes")?;
+            }
+        }
         for (id, block) in self.blocks.entries() {
             writeln!(f, "{id}({}):", list(&block.params))?;
             for inst in &block.insts {
@@ -44,6 +49,7 @@ impl Display for Op {
                 write!(f, "sum {}", list(terms.iter().map(term)))
             }
             Self::Greater(a, b) => write!(f, "greater {a}, {b}"),
+            Self::Call(builtin, arguments) => write!(f, "{} {}", builtin.name(), list(arguments)),
             Self::Check(Arithmetic::Add, a, b) => write!(f, "check-add {a}, {b}"),
             Self::Check(Arithmetic::Sub, a, b) => write!(f, "check-sub {a}, {b}"),
             Self::Get => write!(f, "get"),

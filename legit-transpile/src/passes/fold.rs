@@ -7,7 +7,9 @@
 
 use super::linear::Linear;
 use crate::index::IndexVec;
-use crate::ir::{Arithmetic, Block, BlockId, Cfg, Exit, Function, Inst, Op, Operand, Value};
+use crate::ir::{
+    Arithmetic, Block, BlockId, Builtin, Cfg, Exit, Function, Inst, Op, Operand, Value,
+};
 use rustc_hash::FxHashMap;
 
 /// A longer sum is not looked into.
@@ -137,6 +139,9 @@ impl<'a> Sweep<'a> {
     /// Simplifies an instruction, and tells whether it is still needed.
     fn inst(&mut self, block: BlockId, inst: &mut Inst) -> bool {
         self.resolve(inst.op.operands_mut());
+        if let Some(sum) = as_sum(&inst.op) {
+            inst.op = sum;
+        }
         if let Op::Check(arithmetic, a, b) = inst.op {
             return may_overflow(arithmetic, a, b)
                 && self.earlier(block, inst.op.clone(), None).is_none();
@@ -187,6 +192,19 @@ impl<'a> Sweep<'a> {
                 None
             }
         }
+    }
+}
+
+/// The sum that a call comes down to, if it does.
+fn as_sum(op: &Op) -> Option<Op> {
+    let Op::Call(builtin, arguments) = op else { return None };
+    let (a, b) = (arguments[0], arguments[1]);
+    match (builtin, a.as_constant(), b.as_constant()) {
+        (Builtin::Multiply, Some(factor), _) => Some(Op::Sum(vec![(factor, b)])),
+        (Builtin::Multiply, _, Some(factor)) => Some(Op::Sum(vec![(factor, a)])),
+        (Builtin::Divide, _, Some(1)) => Some(Op::copy(a)),
+        (Builtin::Max, ..) if a == b => Some(Op::copy(a)),
+        _ => None,
     }
 }
 

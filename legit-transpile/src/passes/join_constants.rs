@@ -3,7 +3,7 @@
 use crate::ir::{Function, Inst, Op};
 
 /// Keeps each text within what C99 promises for a string literal.
-const MAX_TEXT: usize = 2048;
+pub(super) const MAX_TEXT: usize = 2048;
 
 pub(super) fn run(function: &mut Function) {
     for block in function.blocks.iter_mut() {

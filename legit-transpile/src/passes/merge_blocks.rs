@@ -26,7 +26,7 @@ fn bypass_empty_blocks(function: &mut Function) {
                 renaming.bind(&skipped.params, &edge.args);
                 let args = onward.args.iter().map(|&arg| renaming.get(arg)).collect();
                 let computes = onward.args.iter().any(|arg| arg.offset != 0 || arg.base.is_none());
-                let label = skipped.label;
+                let (label, is_fallback) = (skipped.label, skipped.is_fallback);
                 *edge = Edge {
                     target: onward.target,
                     args,
@@ -34,6 +34,7 @@ fn bypass_empty_blocks(function: &mut Function) {
                 };
                 let target = &mut function.blocks[edge.target];
                 target.label = target.label.or(label);
+                target.is_fallback |= is_fallback;
             }
         }
         function.blocks[id].exit = unite_cases(exit);

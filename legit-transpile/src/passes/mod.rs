@@ -1,20 +1,31 @@
 //! The optimizer: one file a pass, and the order in which they run.
 //!
-//! Each pass takes any sorted function without windows, reducible or not, and keeps its output and
-//! the way that it ends. `share_checks` alone adds windows, and so runs after all else.
+//! Each pass takes any sorted function, reducible or not, and keeps its output and the way that it
+//! ends. None takes narrow memory or windows, so the passes that bring those run after all else.
 
+mod apply_ranges;
+mod cell_values;
+mod close_loops;
+mod counted_loop;
 mod drop_stores;
+mod evaluate_start;
 mod find_filters;
 mod find_scans;
 mod fold;
 mod forward_cells;
+mod interval;
 mod join_constants;
 mod linear;
 mod merge_blocks;
+mod narrow_memory;
+mod promote_fixed_cells;
+mod promote_loop_cells;
 mod promote_stack;
+mod ranges;
 mod remove_dead;
 mod share_checks;
 mod stack_depth;
+mod tape_usage;
 mod thread_branches;
 
 use crate::ir::{Function, lower, verify};
@@ -47,6 +58,13 @@ const MERGE_BLOCKS: Pass = Pass { name: "merge-blocks", run: merge_blocks::run }
 const THREAD_BRANCHES: Pass = Pass { name: "thread-branches", run: thread_branches::run };
 const FORWARD_CELLS: Pass = Pass { name: "forward-cells", run: forward_cells::run };
 const DROP_STORES: Pass = Pass { name: "drop-stores", run: drop_stores::run };
+const PROMOTE_LOOP_CELLS: Pass = Pass { name: "promote-loop-cells", run: promote_loop_cells::run };
+const PROMOTE_FIXED_CELLS: Pass =
+    Pass { name: "promote-fixed-cells", run: promote_fixed_cells::run };
+const APPLY_RANGES: Pass = Pass { name: "apply-ranges", run: apply_ranges::run };
+const CLOSE_LOOPS: Pass = Pass { name: "close-loops", run: close_loops::run };
+const EVALUATE_START: Pass = Pass { name: "evaluate-start", run: evaluate_start::run };
+const NARROW_MEMORY: Pass = Pass { name: "narrow-memory", run: narrow_memory::run };
 const FIND_SCANS: Pass = Pass { name: "find-scans", run: find_scans::run };
 const FIND_FILTERS: Pass = Pass { name: "find-filters", run: find_filters::run };
 const JOIN_CONSTANTS: Pass = Pass { name: "join-constants", run: join_constants::run };
@@ -56,7 +74,7 @@ const SHARE_CHECKS: Pass = Pass { name: "share-checks", run: share_checks::run }
 const UNTANGLE: Pass = Pass { name: "untangle", run: structure::untangle };
 const LIMIT_NESTING: Pass = Pass { name: "limit-nesting", run: structure::limit_nesting };
 
-pub(crate) const ALL: [Pass; 11] = [
+pub(crate) const ALL: [Pass; 17] = [
     PROMOTE_STACK,
     FOLD,
     REMOVE_DEAD,
@@ -64,6 +82,12 @@ pub(crate) const ALL: [Pass; 11] = [
     THREAD_BRANCHES,
     FORWARD_CELLS,
     DROP_STORES,
+    PROMOTE_LOOP_CELLS,
+    PROMOTE_FIXED_CELLS,
+    APPLY_RANGES,
+    CLOSE_LOOPS,
+    EVALUATE_START,
+    NARROW_MEMORY,
     FIND_SCANS,
     FIND_FILTERS,
     JOIN_CONSTANTS,
@@ -72,10 +96,16 @@ pub(crate) const ALL: [Pass; 11] = [
 
 const TIDY: [Pass; 3] = [FOLD, REMOVE_DEAD, MERGE_BLOCKS];
 /// Each of these opens up work for the others, so they repeat, each followed by tidying.
-const ROUND: [&[Pass]; 3] =
-    [&[PROMOTE_STACK], &[FORWARD_CELLS, DROP_STORES, THREAD_BRANCHES], &[FIND_SCANS]];
-const MAX_ROUNDS: usize = 6;
-const FINISH: [Pass; 3] = [FIND_FILTERS, JOIN_CONSTANTS, SHARE_CHECKS];
+const ROUND: [&[Pass]; 4] = [
+    &[PROMOTE_STACK],
+    &[FORWARD_CELLS, DROP_STORES, THREAD_BRANCHES],
+    &[FIND_SCANS, PROMOTE_LOOP_CELLS],
+    &[CLOSE_LOOPS, APPLY_RANGES],
+];
+const MAX_ROUNDS: usize = 10;
+/// These work best on what the rounds leave, and give them more to do.
+const BETWEEN_ROUNDS: [Pass; 2] = [EVALUATE_START, PROMOTE_FIXED_CELLS];
+const FINISH: [Pass; 4] = [FIND_FILTERS, JOIN_CONSTANTS, NARROW_MEMORY, SHARE_CHECKS];
 
 /// The optimizations to apply: by default all, as with `-O2`.
 ///
@@ -125,31 +155,42 @@ pub(crate) fn compile(program: &Program, passes: &Passes) -> Function {
         simplify(&mut function);
         &FINISH
     });
-    let (last, first): (Vec<Pass>, _) =
-        chosen.iter().partition(|pass| pass.name == SHARE_CHECKS.name);
+    let is_last = |pass: &Pass| [NARROW_MEMORY.name, SHARE_CHECKS.name].contains(&pass.name);
+    let if_chosen = |last: Pass| chosen.iter().find(move |pass| pass.name == last.name);
     // Dead values would be unused variables, which compilers warn of.
-    for pass in first.iter().chain(&[UNTANGLE, LIMIT_NESTING, REMOVE_DEAD]).chain(last.first()) {
-        pass.apply(&mut function);
-    }
+    let passes = (chosen.iter().filter(|pass| !is_last(pass)).chain(if_chosen(NARROW_MEMORY)))
+        .chain(&[UNTANGLE, LIMIT_NESTING, REMOVE_DEAD])
+        .chain(if_chosen(SHARE_CHECKS));
+    passes.for_each(|pass| pass.apply(&mut function));
     assert_valid(&function, "the last pass");
     function
 }
 
 fn simplify(function: &mut Function) {
+    run_rounds(function);
+    if changes(function, &BETWEEN_ROUNDS) {
+        run_rounds(function);
+    }
+}
+
+fn run_rounds(function: &mut Function) {
+    for _ in 0..MAX_ROUNDS {
+        let changed = ROUND.map(|group| changes(function, group));
+        if !changed.contains(&true) {
+            break;
+        }
+    }
+}
+
+/// Applies `passes` and tidies up. Tells whether that changed the function's size.
+fn changes(function: &mut Function, passes: &[Pass]) -> bool {
     let size = |function: &Function| {
         let params: usize = function.blocks.iter().map(|block| block.params.len()).sum();
         (function.blocks.len(), params, function.insts().count())
     };
-    for _ in 0..MAX_ROUNDS {
-        let before = size(function);
-        ROUND
-            .iter()
-            .flat_map(|group| group.iter().chain(&TIDY))
-            .for_each(|pass| pass.apply(function));
-        if size(function) == before {
-            break;
-        }
-    }
+    let before = size(function);
+    passes.iter().chain(&TIDY).for_each(|pass| pass.apply(function));
+    size(function) != before
 }
 
 fn assert_valid(function: &Function, after: &str) {

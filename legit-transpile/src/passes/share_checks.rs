@@ -3,72 +3,9 @@
 //! Only one window is open at a time. It widens while the accesses keep its base, and a loop that
 //! stays near one place has its window opened before it starts.
 
-use crate::index::IndexVec;
-use crate::ir::{BlockId, Cfg, Function, Inst, Loops, Op, Operand, Value};
-use legit_rt::Tape;
+use super::tape_usage::{Span, Usage, add_preheaders, loop_usage};
+use crate::ir::{Cfg, Function, Inst, Op, Operand, Value};
 use rustc_hash::FxHashMap;
-
-/// A run of cells.
-#[derive(Clone, Copy)]
-struct Span {
-    start: Operand,
-    length: usize,
-}
-
-impl Span {
-    fn union(self, other: Self) -> Option<Self> {
-        let (low, high) =
-            if self.start.offset <= other.start.offset { (self, other) } else { (other, self) };
-        let gap = usize::try_from(low.start.offset.abs_diff(high.start.offset)).ok()?;
-        let length = low.length.max(gap.checked_add(high.length)?);
-        (low.start.base == high.start.base && length <= Tape::MAX_WINDOW)
-            .then_some(Self { length, ..low })
-    }
-}
-
-/// How a block or a loop uses the tape.
-#[derive(Clone, Copy)]
-enum Usage {
-    None,
-    Within(Span),
-    Scattered,
-}
-
-impl Usage {
-    fn of(op: &Op) -> Self {
-        match *op {
-            Op::Load(start) | Op::Store(start, _) => Self::Within(Span { start, length: 1 }),
-            Op::Scan { .. } => Self::Scattered,
-            _ => Self::None,
-        }
-    }
-
-    fn and(self, other: Self) -> Self {
-        match (self, other) {
-            (Self::None, only) | (only, Self::None) => only,
-            (Self::Within(a), Self::Within(b)) => a.union(b).map_or(Self::Scattered, Self::Within),
-            _ => Self::Scattered,
-        }
-    }
-}
-
-/// How each loop uses the tape. A span whose base changes inside the loop is scattered.
-fn loop_usage(function: &Function, cfg: &Cfg) -> IndexVec<BlockId, Usage> {
-    let (loops, homes) = (Loops::new(function, cfg), function.homes());
-    let usage = function.blocks.entries().map(|(id, block)| match cfg.is_tangled(id) {
-        true => Usage::Scattered,
-        false => block.insts.iter().fold(Usage::None, |usage, inst| usage.and(Usage::of(&inst.op))),
-    });
-    let usage = loops.summarize(usage.collect(), |all, one| *all = all.and(one));
-    let settle = |(id, &usage): (BlockId, &Usage)| match usage {
-        _ if cfg.backward_preds(id).is_empty() => Usage::None,
-        Usage::Within(span) if span.start.base.is_some_and(|base| homes[base] >= id) => {
-            Usage::Scattered
-        }
-        usage => usage,
-    };
-    usage.entries().map(settle).collect()
-}
 
 struct Window {
     span: Span,
@@ -146,20 +83,6 @@ pub(super) fn run(function: &mut Function) {
         function.blocks[id] = block;
     }
     rewrite(function, &windows, chosen);
-}
-
-/// Gives each loop that stays near one place a single way in, by a jump.
-fn add_preheaders(function: &mut Function) {
-    let cfg = Cfg::new(function);
-    for (header, usage) in loop_usage(function, &cfg).entries() {
-        let entering = cfg.forward_preds(header);
-        let has_one =
-            matches!(*entering, [only] if function.blocks[only].exit.selector().is_none());
-        if matches!(usage, Usage::Within(_)) && !has_one {
-            function.add_preheader(header, entering);
-        }
-    }
-    function.sort();
 }
 
 /// Gives each window its final span, and makes the accesses relative to it.

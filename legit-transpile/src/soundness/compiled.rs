@@ -4,6 +4,7 @@
 
 use super::{Ending, Sample, seeds, shapes, workouts};
 use crate::{EmitOptions, Lang, Passes, Runtime, c_header};
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 use std::process::Command;
@@ -101,10 +102,26 @@ fn is_installed(tool: &str) -> bool {
 fn c_agrees_with_the_interpreter_under_sanitizers() {
     let batch = Batch::new(Lang::C, 40);
     batch.write("legit_rt.h", &c_header());
-    let includes = batch.each(|i| format!("#define program program{i}\n#define main main{i}\n#include \"p{i}.c\"\n#undef program\n#undef main\n"));
-    let includes = format!("#include \"legit_rt.h\"\n{includes}");
+    let declarations = batch.each(|i| format!("int main{i}(void);\n"));
     let cases = batch.each(|i| format!("case {i}: return main{i}();\n"));
-    batch.write("batch.c", &format!("{includes}int main(int count, char **arguments) {{\nswitch (atoi(arguments[count - 1])) {{\n{cases}}}\nreturn 2;\n}}\n"));
+    batch.write(
+        "batch.c",
+        &format!(
+            "#include <stdlib.h>\n{declarations}int main(int count, char **arguments) {{
+                switch (atoi(arguments[count - 1])) {{\n{cases}}}\nreturn 2;\n}}\n"
+        ),
+    );
+    // Programs can share a runtime only if they store the same types.
+    let mut units: BTreeMap<String, String> = BTreeMap::new();
+    for (i, (_, code)) in batch.entries.iter().enumerate() {
+        let kinds = ["STACK", "TAPE"].map(|name| code.contains(&format!("{name}_OF_BYTES")));
+        *units.entry(format!("{}-{}.c", kinds[0], kinds[1])).or_default() += &format!(
+            "#define program program{i}\n#define main main{i}\n#include \"p{i}.c\"\n\
+             #undef program\n#undef main\n"
+        );
+    }
+    units.iter().for_each(|(name, text)| batch.write(name, text));
+    let files: Vec<&str> = units.keys().map(String::as_str).chain(["batch.c"]).collect();
 
     let sanitized = ["-O0", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"];
     let mut builds = vec![("cc", &sanitized[..]), ("cc", &["-O2", "-DLEGIT_PORTABLE"])];
@@ -112,7 +129,7 @@ fn c_agrees_with_the_interpreter_under_sanitizers() {
         builds.push(("clang", &["-O2"]));
     }
     for (compiler, flags) in builds {
-        batch.compile(compiler, &[&C_WARNINGS, flags, &["batch.c", "-o", "batch"]].concat());
+        batch.compile(compiler, &[&C_WARNINGS, flags, &files, &["-o", "batch"]].concat());
         batch.assert_agrees();
     }
 }

@@ -4,13 +4,15 @@ use super::generate::Generator;
 
 impl Generator<'_> {
     pub fn idiom(&mut self, depth: usize) {
-        match self.rng.u8(..10) {
+        match self.rng.u8(..14) {
             0 | 1 => self.choice(depth),
             2 => self.flag(depth),
             3 => self.stack_loop(depth),
             4 | 5 => self.tape_loop(depth),
             6 => self.input_loop(depth),
             7 => self.scan(),
+            8..=10 => self.counted_loop(depth, 0),
+            11 => self.array_loop(),
             _ => self.filter(),
         }
     }
@@ -91,6 +93,65 @@ impl Generator<'_> {
                 _ => this.line("read 2 add write"),
             }
             this.line(format!("{distance} left"));
+        });
+    }
+
+    /// Words that run `words` at the cell `distance` to the right.
+    fn at(distance: usize, words: &str) -> String {
+        format!("{distance} right {words} {distance} left")
+    }
+
+    /// Words that push a constant, or one of the cells near the head.
+    fn amount(&mut self) -> String {
+        if self.rng.bool() { self.number() } else { Self::at(self.rng.usize(..5), "read") }
+    }
+
+    /// Counts in the cell `counter` to the right, and meanwhile adds to others or sets them.
+    fn counted_loop(&mut self, depth: usize, counter: usize) {
+        for _ in 0..self.rng.usize(..3) {
+            let start = format!("get {} add", self.number());
+            let start = self.pick(&["get", "get", "0 get sub", "12", &start]);
+            let cell = if self.rng.bool() { counter } else { self.rng.usize(..5) };
+            self.line(Self::at(cell, &format!("{start} write")));
+        }
+        let (read, bound) = (Self::at(counter, "read"), self.amount());
+        let kind = self.rng.u8(..8);
+        let (test, towards) = match kind {
+            0..=2 => (read.clone(), "sub"),
+            3 => (format!("{read} {bound} sub"), "add"),
+            4 => (format!("{read} {bound} cmp"), "sub"),
+            5 => (format!("{bound} {read} cmp"), "add"),
+            6 => (format!("{bound} {read} cmp"), "sub"),
+            _ => (format!("{read} {bound} cmp"), "add"),
+        };
+        let [top, inside, done] = self.labels();
+        let (if_zero, otherwise) = if kind < 6 { (&done, &inside) } else { (&inside, &done) };
+        self.line(format!("{top}: {test} branch {if_zero} {otherwise}\n{inside}:"));
+        let step = if self.rng.bool() { "1".to_owned() } else { self.amount() };
+        self.line(format!("{read} {step} {towards} {}", Self::at(counter, "write")));
+        for _ in 0..self.rng.usize(..4) {
+            let (cell, amount) = (1 + (counter + self.rng.usize(..3)) % 4, self.amount());
+            let (read, write) = (Self::at(cell, "read"), Self::at(cell, "write"));
+            match self.rng.u8(..8) {
+                0 | 1 if depth > 0 => self.counted_loop(depth - 1, cell),
+                2 => self.line(format!("{amount} {write}")),
+                3 => self.line(format!("{amount} add")),
+                4 => self.line(format!("{read} {amount} sub {write}")),
+                _ => self.line(format!("{read} {amount} add {write}")),
+            }
+        }
+        self.line(format!("goto {top}\n{done}:"));
+    }
+
+    /// Keeps variables in the cells at the head, and indexes an array that may overlap them.
+    fn array_loop(&mut self) {
+        self.repeat("get dup", |this| {
+            let offset = this.pick(&["0 add", "2 sub", "3 add"]);
+            let access = this.pick(&["read put", "1 write", "get write", "read 1 add write"]);
+            this.line(format!("{offset} dup right {access} left"));
+            let update = this.pick(&["read put get write", "read 1 add dup write put"]);
+            let cell = this.rng.usize(..3);
+            this.line(Self::at(cell, update));
         });
     }
 

@@ -3,7 +3,6 @@
 
 mod assembled;
 mod compiled;
-mod evaluate;
 mod generate;
 mod idioms;
 mod passes;
@@ -41,10 +40,10 @@ struct Outcome {
     unread: usize,
 }
 
-fn interpret(program: &Program, mut input: &[u8], max_steps: u64) -> Outcome {
+fn interpret(program: &Program, mut input: &[u8], max_steps: impl Into<Option<u64>>) -> Outcome {
     let mut output = Vec::new();
     let ending = match program
-        .run(&mut input, &mut output, Some(max_steps))
+        .run(&mut input, &mut output, max_steps.into())
         .map_err(|error| error.to_string())
     {
         Ok(()) => Ending::Finished,
@@ -82,5 +81,16 @@ impl Sample {
         let text = generate::program(&mut rng);
         let inputs = (0..4).map(|_| generate::input(&mut rng)).collect();
         Self::new(format!("seed {seed} with {overflow:?}"), text, overflow, inputs, MAX_STEPS)
+    }
+}
+
+#[test]
+fn the_interpreter_does_the_same_with_its_shortcuts() {
+    for sample in seeds(500).map(Sample::random) {
+        for (input, counted) in
+            sample.runs.iter().filter(|run| run.1.ending != Ending::StillRunning)
+        {
+            assert_eq!(interpret(&sample.program, input, None), *counted, "{}", sample.name);
+        }
     }
 }

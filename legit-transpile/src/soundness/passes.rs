@@ -1,10 +1,23 @@
 //! Every pass, alone and in any order, keeps what a program does.
 
-use super::evaluate::evaluate;
-use super::{Ending, MAX_STEPS, Sample, seeds};
-use crate::Passes;
-use crate::ir::{Cfg, Function, lower};
+use super::{Ending, MAX_STEPS, Outcome, Sample, seeds};
+use crate::ir::{Cfg, Exit, Function, Machine, Stop, lower};
 use crate::passes::{ALL, compile};
+use crate::{Passes, Program};
+
+fn evaluate(program: &Program, function: &Function, input: &[u8], fuel: u64) -> Outcome {
+    let mut machine = Machine::new(function, Some(input), fuel);
+    let stop = std::iter::repeat_with(|| machine.run_block()).find_map(Result::err).unwrap();
+    let ending = match (stop, machine.exit()) {
+        (Stop::Ended, Exit::Fail(message)) => Ending::Failed(message.to_string()),
+        (Stop::Ended, _) => Ending::Finished,
+        (Stop::Overflow(commit), _) => {
+            Ending::Failed(format!("integer overflow in {}", program.commits[commit].origin))
+        }
+        (Stop::OutOfFuel | Stop::NeedsInput, _) => Ending::StillRunning,
+    };
+    Outcome { output: machine.output, ending, unread: machine.input.unwrap().len() }
+}
 
 #[track_caller]
 pub(super) fn assert_agrees(sample: &Sample, function: &Function, how: &str) {

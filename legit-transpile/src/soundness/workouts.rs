@@ -4,8 +4,9 @@ use super::Sample;
 use crate::Overflow;
 use fastrand::Rng;
 
-/// Each input byte picks a move of the head, an access, or a run of cells to fill and scan.
-fn wanderer() -> String {
+/// Each input byte picks a move of the head, an access, or a run of cells to fill with `value` and
+/// scan.
+fn wanderer(value: &str) -> String {
     let mut actions: Vec<String> = [
         "get right",
         "get left",
@@ -22,8 +23,8 @@ fn wanderer() -> String {
     .into();
     for (index, stride) in [1, -1, 2, -2, 9, -3, 1_000_003].into_iter().enumerate() {
         actions.push(format!(
-            "get dup add\nfill{index}: dup branch scan{index} more{index}
-            more{index}: {stride} left dup write 1 sub goto fill{index}
+            "get dup add dup add\nfill{index}: dup branch scan{index} more{index}
+            more{index}: {stride} left {value} write 1 sub goto fill{index}
             scan{index}: read branch found{index} step{index}
             step{index}: 1 add {stride} right goto scan{index}
             found{index}: put"
@@ -49,7 +50,7 @@ const MIXED_FILTER: &str = r#"
 
 pub(super) fn samples() -> Vec<Sample> {
     let mut rng = Rng::with_seed(0);
-    let moves = (0..6).map(|_| (0..3000).map(|_| rng.u8(1..20)).collect()).collect();
+    let moves: Vec<_> = (0..6).map(|_| (0..3000).map(|_| rng.u8(1..20)).collect()).collect();
     let text = |rarity| {
         let byte = |_| if rng.u32(..rarity) == 0 { rng.u8(1..4) } else { rng.u8(4..) };
         (0..200_000).map(byte).collect()
@@ -58,5 +59,9 @@ pub(super) fn samples() -> Vec<Sample> {
     let sample = |name: &str, text, inputs| {
         Sample::new(name.to_owned(), text, Overflow::Wrap, inputs, u64::MAX)
     };
-    vec![sample("a wanderer", wanderer(), moves), sample("a filter", MIXED_FILTER.into(), texts)]
+    vec![
+        sample("a wanderer", wanderer("dup 256 add"), moves.clone()),
+        sample("a wanderer among bytes", wanderer("128"), moves),
+        sample("a filter", MIXED_FILTER.into(), texts),
+    ]
 }

@@ -23,7 +23,7 @@ pub(super) fn build(function: &Function, cfg: &Cfg) -> Structured {
         breaks: function.block_table(None),
         continues: function.block_table(None),
         last_comment: None,
-        result: Structured { variables: table, ..Structured::default() },
+        result: Structured { variables: table, bytes: function.bytes, ..Structured::default() },
     };
     let mut body = Vec::new();
     builder.sequence(Some(Function::ENTRY), &mut body);
@@ -219,6 +219,10 @@ impl Builder<'_> {
                 }
                 operands => Condition { comparison: Comparison::Greater, operands },
             })),
+            Op::Call(builtin, ref arguments) => Expr::Call(
+                builtin,
+                arguments.iter().map(|&argument| self.operand(argument)).collect(),
+            ),
             Op::Get => Expr::Get,
             Op::Pop => Expr::Pop,
             Op::Load(place) => {

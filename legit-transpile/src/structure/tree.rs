@@ -1,7 +1,7 @@
 //! Structured code, in no particular language.
 
 use crate::index::{IndexVec, index_type};
-use crate::ir::{Arithmetic, Filter};
+use crate::ir::{Arithmetic, Builtin, Bytes, Filter};
 use crate::program::CommitId;
 
 index_type!(
@@ -19,6 +19,7 @@ pub(crate) struct Structured {
     pub variables: IndexVec<Var, Variable>,
     pub labels: IndexVec<LabelId, Label>,
     pub filters: Vec<Filter>,
+    pub bytes: Bytes,
 }
 
 #[derive(Default)]
@@ -125,6 +126,7 @@ pub(crate) enum Expr {
     Sum(Vec<(i64, Expr)>, i64),
     /// 1 if it holds, and else 0.
     Truth(Box<Condition>),
+    Call(Builtin, Vec<Expr>),
     Get,
     Pop,
     Load(Box<Expr>),
@@ -211,6 +213,7 @@ impl Expr {
             Self::Truth(condition) => {
                 condition.operands.iter().for_each(|operand| operand.walk(visit))
             }
+            Self::Call(_, arguments) => arguments.iter().for_each(|argument| argument.walk(visit)),
             Self::Load(place) | Self::Window(place, _) | Self::Scan(place, _) => place.walk(visit),
             Self::Constant(_) | Self::Variable(_) | Self::Get | Self::Pop | Self::Cell(..) => {}
         }

@@ -5,6 +5,8 @@ use crate::emit::subtrahend;
 use crate::structure::{Comparison, Condition, Expr};
 use std::fmt::Write;
 
+pub(super) const WIDEN: &str = "(legit_int)";
+
 /// A constant as a signed number.
 pub(super) fn signed(value: i64) -> String {
     if value == i64::MIN { "INT64_MIN".to_owned() } else { value.to_string() }
@@ -46,10 +48,18 @@ impl Printer<'_> {
             Expr::Variable(variable) => self.code.variables[*variable].name.clone(),
             Expr::Sum(terms, constant) => self.sum(terms, *constant),
             Expr::Truth(condition) => format!("(legit_int)({})", self.condition(condition)),
+            Expr::Call(builtin, arguments) => {
+                let arguments: Vec<String> = arguments.iter().map(|a| self.expression(a)).collect();
+                format!("legit_{}({})", builtin.name(), arguments.join(", "))
+            }
             Expr::Get => "legit_get(&io)".to_owned(),
             Expr::Pop => "legit_pop(&stack)".to_owned(),
             Expr::Load(position) => format!("legit_read(&tape, {})", self.expression(position)),
-            Expr::Cell(window, index) => format!("{}[{index}]", self.code.variables[*window].name),
+            // A byte would be promoted to `int`, which can overflow.
+            Expr::Cell(window, index) => {
+                let cast = if self.code.bytes.tape { WIDEN } else { "" };
+                format!("{cast}{}[{index}]", self.code.variables[*window].name)
+            }
             Expr::Window(start, length) => {
                 format!("legit_window(&tape, {}, {length})", self.expression(start))
             }

@@ -38,14 +38,21 @@ fn runtime_text<'a>(parts: impl IntoIterator<Item = &'a Part>) -> String {
 
 pub(crate) fn emit(program: &Program, code: &Structured, runtime: Runtime) -> String {
     let needs = Needs::of(code);
+    let settings = [("STACK", code.bytes.stack), ("TAPE", code.bytes.tape)]
+        .map(
+            |(name, is_set)| {
+                if is_set { format!("#define LEGIT_{name}_OF_BYTES\n") } else { String::new() }
+            },
+        )
+        .concat();
     let text = match runtime {
         Runtime::Link => format!(
             "// Build: legit-transpile header > legit_rt.h && cc -O2 prog.c -o prog\n// {NOTICE}\n\n\
-             #include \"legit_rt.h\"\n\n"
+             {settings}#include \"legit_rt.h\"\n\n"
         ),
         Runtime::Embed => format!(
             "// Build: cc -O2 prog.c -o prog\n// {NOTICE}\n// The program is at the end, after its runtime.\n\n\
-             {}\n// --- The program\n\n",
+             {settings}{}\n// --- The program\n\n",
             runtime_text(&needs.parts)
         ),
     };
@@ -85,7 +92,7 @@ impl Printer<'_> {
                     this.line(format!("legit_{name} {name} = legit_{name}_new(host);"));
                 }
             }
-            if this.text.len() == start && !needs.fails && !needs.has(Part::Arithmetic) {
+            if this.text.len() == start && !needs.fails {
                 this.line("(void)host;");
             }
             this.code

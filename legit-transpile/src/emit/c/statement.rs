@@ -1,7 +1,7 @@
 //! Statements in C. A jump that `break` or `continue` cannot make is a `goto`.
 
 use super::Printer;
-use super::expression::{signed, string};
+use super::expression::{WIDEN, signed, string};
 use crate::emit::comment;
 use crate::ir::Arithmetic;
 use crate::structure::{Arm, Condition, Effect, Expr, Jump, LabelId, LabelKind, Role, Stmt, Var};
@@ -17,8 +17,9 @@ impl Printer<'_> {
 
     fn define(&mut self, variable: Var, value: &str) {
         let variable = &self.code.variables[variable];
-        let pointer = if matches!(variable.role, Role::Window(_)) { "*" } else { "" };
-        self.line(format!("legit_int {pointer}{} = {value};", variable.name));
+        let is_window = matches!(variable.role, Role::Window(_));
+        let kind = if is_window { "legit_cell *" } else { "legit_int " };
+        self.line(format!("{kind}{} = {value};", variable.name));
     }
 
     fn statement(&mut self, stmt: &Stmt) {
@@ -190,6 +191,16 @@ impl Printer<'_> {
             Effect::Push(value) => format!("legit_push(&stack, {});", self.expression(value)),
             Effect::PushText(bytes) => format!("legit_push_text(&stack, {});", text(bytes)),
             Effect::Store(operands) => format!("legit_write(&tape, {});", both(operands)),
+            Effect::SetCell([cell, value]) if self.code.bytes.tape => {
+                let value = match *value {
+                    Expr::Constant(value) => (value as u8).to_string(),
+                    Expr::Sum(..) => format!("(legit_cell)({})", self.expression(value)),
+                    _ => {
+                        format!("(legit_cell){}", self.expression(value).trim_start_matches(WIDEN))
+                    }
+                };
+                format!("{} = {value};", self.expression(cell).trim_start_matches(WIDEN))
+            }
             Effect::SetCell([cell, value]) => return self.assign(cell, value),
         });
     }

@@ -2,6 +2,7 @@
 
 use super::Printer;
 use crate::emit::subtrahend;
+use crate::ir::Builtin;
 use crate::structure::{Comparison, Condition, Expr, Var};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
@@ -34,16 +35,28 @@ impl Printer<'_> {
                 let condition = self.condition(condition);
                 quote!(i64::from(#condition))
             }
+            Expr::Call(builtin, arguments) => {
+                let name = format_ident!("{}", builtin.name());
+                let arguments = arguments.iter().map(|argument| self.expression(argument));
+                match builtin {
+                    Builtin::Multiply => quote!(i64::wrapping_mul(#(#arguments),*)),
+                    Builtin::Max => quote!(i64::max(#(#arguments),*)),
+                    Builtin::Divide | Builtin::StaysSmall => {
+                        quote!(legit_rt::#name(#(#arguments),*))
+                    }
+                }
+            }
             Expr::Get => quote!(io.get()?),
             Expr::Pop => quote!(stack.pop()),
             Expr::Load(position) => {
                 let position = self.expression(position);
                 quote!(tape.get(#position)?)
             }
-            Expr::Cell(window, index) => {
-                let (window, index) = (self.variable(*window), Literal::usize_unsuffixed(*index));
-                quote!(#window[#index])
+            Expr::Cell(..) if self.code.bytes.tape => {
+                let cell = self.cell(expression);
+                quote!(i64::from(#cell))
             }
+            Expr::Cell(..) => self.cell(expression),
             Expr::Window(start, _) => {
                 let start = self.expression(start);
                 quote!(tape.window(#start)?)
@@ -51,6 +64,22 @@ impl Printer<'_> {
             Expr::Scan(start, stride) => {
                 let (start, stride) = (self.expression(start), number(*stride));
                 quote!(tape.scan::<#stride>(#start)?)
+            }
+        }
+    }
+
+    /// An expression as the tape's cells hold it.
+    pub(super) fn cell(&self, expression: &Expr) -> TokenStream {
+        match *expression {
+            Expr::Cell(window, index) => {
+                let (window, index) = (self.variable(window), Literal::usize_unsuffixed(index));
+                quote!(#window[#index])
+            }
+            _ if !self.code.bytes.tape => self.expression(expression),
+            Expr::Constant(value) => number(value & 0xff),
+            _ => {
+                let value = self.expression(expression);
+                quote!(#value as u8)
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Clippy judges the logic of the legit program too, which its translation cannot change.
 
-use crate::structure::{Stmt, walk};
+use crate::structure::{Expr, Stmt, walk};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use std::collections::BTreeSet;
@@ -29,6 +29,18 @@ pub(super) fn allowances(body: &[Stmt]) -> Option<TokenStream> {
             if arms.iter().any(|arm| code(&arm.body).count() == 1 && only_branches(&arm.body)) {
                 lints.extend(["collapsible_if", "collapsible_match"]);
             }
+        }
+        Stmt::Loop { condition: Some(condition), body, .. } => {
+            let mut changes = false;
+            for operand in &condition.operands {
+                operand.for_each_variable(|read| {
+                    walk(body, &mut |stmt| changes |= stmt.assigned().any(|other| other == read));
+                });
+                operand.walk(&mut |part| {
+                    changes |= matches!(part, Expr::Get | Expr::Pop | Expr::Load(_));
+                });
+            }
+            lints.extend((!changes).then_some("while_immutable_condition"));
         }
         _ => {}
     });

@@ -79,10 +79,12 @@ impl Printer<'_> {
         let filters =
             self.code.filters.iter().enumerate().map(|(index, filter)| self.filter(index, filter));
         let streams = if needs.io { quote!(streams) } else { quote!(_) };
+        let [new_stack, new_tape] = [self.code.bytes.stack, self.code.bytes.tape]
+            .map(|of_bytes| if of_bytes { quote!(of_bytes) } else { quote!(new) });
         let locals = [
             needs.io.then(|| quote!(let mut io = Io::new(streams);)),
-            stack.then(|| quote!(let mut stack = Stack::new();)),
-            tape.then(|| quote!(let mut tape = Tape::new();)),
+            stack.then(|| quote!(let mut stack = Stack::#new_stack();)),
+            tape.then(|| quote!(let mut tape = Tape::#new_tape();)),
             (needs.io || stack || tape).then(|| quote!(__blank!();)),
         ];
         let (allowances, body) = (lints::allowances(&self.code.body), self.function_body());

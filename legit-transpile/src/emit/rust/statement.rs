@@ -87,7 +87,8 @@ impl Printer<'_> {
         let typed = match facts.role {
             Role::Window(length) => {
                 let length = Literal::usize_unsuffixed(length);
-                Some(quote!(: &mut [i64; #length]))
+                let cell = if self.code.bytes.tape { quote!(u8) } else { quote!(i64) };
+                Some(quote!(: &mut [#cell; #length]))
             }
             _ => typed.then(|| quote!(: i64)),
         };
@@ -226,7 +227,7 @@ impl Printer<'_> {
                 call(quote!(tape.set), quote!(#position, #value))
             }
             Effect::SetCell(operands) => {
-                let [cell, value] = both(operands);
+                let [cell, value] = operands.each_ref().map(|operand| self.cell(operand));
                 quote!(#cell = #value;)
             }
         }

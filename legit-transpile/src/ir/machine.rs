@@ -1,0 +1,133 @@
+//! Runs the IR, a block at a time. It shares no memory or I/O code with the runtime.
+
+use super::{BlockId, Exit, Function, Inst, Op, Operand, Value};
+use crate::index::IndexVec;
+use crate::program::CommitId;
+use rustc_hash::FxHashMap;
+
+pub(crate) struct Machine<'a> {
+    function: &'a Function,
+    /// The block that runs next. Its parameters have their values.
+    pub block: BlockId,
+    pub values: IndexVec<Value, Option<i64>>,
+    pub stack: Vec<i64>,
+    /// The cells that are not zero.
+    pub tape: FxHashMap<i64, i64>,
+    /// What is left of the input, if it is known.
+    pub input: Option<&'a [u8]>,
+    pub output: Vec<u8>,
+    /// How many more operations may run.
+    pub fuel: u64,
+    arguments: Vec<i64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stop {
+    /// The block's exit returns or fails.
+    Ended,
+    Overflow(CommitId),
+    NeedsInput,
+    OutOfFuel,
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(function: &'a Function, input: Option<&'a [u8]>, fuel: u64) -> Self {
+        Self {
+            function,
+            block: Function::ENTRY,
+            values: function.value_table(None),
+            stack: Vec::new(),
+            tape: FxHashMap::default(),
+            input,
+            output: Vec::new(),
+            fuel,
+            arguments: Vec::new(),
+        }
+    }
+
+    pub fn exit(&self) -> &'a Exit {
+        &self.function.blocks[self.block].exit
+    }
+
+    pub fn run_block(&mut self) -> Result<(), Stop> {
+        for inst in &self.function.blocks[self.block].insts {
+            self.burn(1)?;
+            let value = self.inst(inst)?;
+            inst.result.into_iter().for_each(|result| self.values[result] = Some(value));
+        }
+        let edge = self.exit().taken(|selector| Some(self.get(selector))).ok_or(Stop::Ended)?;
+        self.burn(1 + edge.args.len())?;
+        let mut arguments = std::mem::take(&mut self.arguments);
+        arguments.extend(edge.args.iter().map(|&arg| self.get(arg)));
+        let params = &self.function.blocks[edge.target].params;
+        for (&param, argument) in params.iter().zip(arguments.drain(..)) {
+            self.values[param] = Some(argument);
+        }
+        (self.block, self.arguments) = (edge.target, arguments);
+        Ok(())
+    }
+
+    fn get(&self, operand: Operand) -> i64 {
+        let base = operand.base.map(|value| self.values[value].expect("definitions come first"));
+        base.unwrap_or(0).wrapping_add(operand.offset)
+    }
+
+    fn stored(&self, operand: Operand, as_byte: bool) -> i64 {
+        if as_byte { self.get(operand) & 0xff } else { self.get(operand) }
+    }
+
+    fn burn(&mut self, amount: usize) -> Result<(), Stop> {
+        self.fuel = self.fuel.checked_sub(amount as u64).ok_or(Stop::OutOfFuel)?;
+        Ok(())
+    }
+
+    fn input(&mut self) -> Result<&mut &'a [u8], Stop> {
+        self.input.as_mut().ok_or(Stop::NeedsInput)
+    }
+
+    fn inst(&mut self, inst: &Inst) -> Result<i64, Stop> {
+        match inst.op {
+            Op::Check(arithmetic, a, b) if arithmetic.overflows(self.get(a), self.get(b)) => {
+                return Err(Stop::Overflow(inst.origin));
+            }
+            Op::Check(..) => {}
+            Op::Get => return Ok(self.input()?.split_off_first().map_or(0, |&byte| byte.into())),
+            Op::Put(value) => self.output.push(self.get(value) as u8),
+            Op::Print(ref text) => {
+                self.burn(text.len())?;
+                self.output.extend(text);
+            }
+            Op::Filter(ref filter) => {
+                while let Some(output) = self.input()?.first().and_then(|&b| filter.output(b)) {
+                    self.output.extend(output);
+                    self.input()?.split_off_first();
+                }
+            }
+            Op::Push(value) => self.stack.push(self.stored(value, self.function.bytes.stack)),
+            Op::PushText(ref text) => {
+                self.burn(text.len())?;
+                self.stack.extend(text.iter().map(|&byte| i64::from(byte)));
+            }
+            Op::Pop => return Ok(self.stack.pop().unwrap_or(0)),
+            Op::Load(place) => return Ok(self.tape.get(&self.get(place)).copied().unwrap_or(0)),
+            Op::Store(place, value) => match self.stored(value, self.function.bytes.tape) {
+                0 => drop(self.tape.remove(&self.get(place))),
+                value => drop(self.tape.insert(self.get(place), value)),
+            },
+            Op::Window { start, .. } => return Ok(self.get(start)),
+            Op::Scan { start, stride } => {
+                let (mut position, mut steps) = (self.get(start), 0);
+                while self.tape.contains_key(&position) {
+                    self.burn(1)?;
+                    (position, steps) = (position.wrapping_add(stride), steps + 1);
+                }
+                return Ok(steps);
+            }
+            Op::Sum(_) | Op::Greater(..) | Op::Call(..) => {
+                let result = inst.op.evaluate(|operand| Some(self.get(operand)));
+                return Ok(result.expect("the operation is pure"));
+            }
+        }
+        Ok(0)
+    }
+}

@@ -1,0 +1,52 @@
+//! Drops the checks that cannot fail and the cases that cannot be taken, and folds what the ranges
+//! of its operands decide.
+
+use super::interval::Interval;
+use super::ranges::{InstRanges, Ranges};
+use crate::ir::{Arithmetic, Builtin, Exit, Function, Op, Operand};
+
+pub(super) fn run(function: &mut Function) {
+    if let Some(ranges) = Ranges::new(function) {
+        apply(function, &ranges);
+    }
+}
+
+pub(super) fn apply(function: &mut Function, ranges: &Ranges) {
+    for (block, ranges) in function.blocks.iter_mut().zip(ranges.blocks.iter()) {
+        let Some(ranges) = ranges else { continue };
+        let mut insts = ranges.insts.iter();
+        block
+            .insts
+            .retain_mut(|inst| insts.next().is_none_or(|ranges| simplify(&mut inst.op, ranges)));
+        prune(&mut block.exit, ranges.selector);
+    }
+}
+
+/// Tells whether the operation is still needed.
+fn simplify(op: &mut Op, ranges: &InstRanges) -> bool {
+    let [a, b] = ranges.operands.map(Interval::bounds);
+    let fits = |number: i128| i64::try_from(number).is_ok();
+    match (&*op, ranges.result.as_constant()) {
+        (Op::Check(Arithmetic::Add, ..), _) => return !(fits(a.0 + b.0) && fits(a.1 + b.1)),
+        (Op::Check(Arithmetic::Sub, ..), _) => return !(fits(a.0 - b.1) && fits(a.1 - b.0)),
+        (_, Some(value)) if op.is_removable() => *op = Op::copy(Operand::constant(value)),
+        (Op::Call(Builtin::Max, arguments), _) if a.0 >= b.1 => *op = Op::copy(arguments[0]),
+        (Op::Call(Builtin::Max, arguments), _) if b.0 >= a.1 => *op = Op::copy(arguments[1]),
+        _ => {}
+    }
+    true
+}
+
+fn prune(exit: &mut Exit, selector: Interval) {
+    let Exit::Branch { cases, default, .. } = exit else { return };
+    cases.iter_mut().for_each(|case| case.values.retain(|&value| selector.contains(value)));
+    cases.retain(|case| !case.values.is_empty());
+    if !selector.has_more_than(cases.iter().map(|case| case.values.len()).sum())
+        && let Some(last) = cases.pop()
+    {
+        *default = last.edge;
+    }
+    if cases.is_empty() {
+        *exit = Exit::Jump(default.clone());
+    }
+}

@@ -1,0 +1,47 @@
+//! Turns the cells of a loop that stays in one place into values: loaded before it, stored after.
+
+use super::cell_values::{Region, promote};
+use super::tape_usage::{Usage, loop_usage};
+use crate::ir::{Cfg, Function, Loops, Op, Operand};
+use std::collections::BTreeMap;
+
+/// More would not fit in registers.
+const MAX_CELLS: usize = 16;
+
+pub(super) fn run(function: &mut Function) {
+    let cfg = Cfg::new(function);
+    let (loops, usage) = (Loops::new(function, &cfg), loop_usage(function, &cfg));
+    // For each place, whether it is written. One more than the most stands for too many.
+    let add = |all: &mut BTreeMap<Operand, bool>, (place, is_written)| {
+        if all.len() <= MAX_CELLS {
+            *all.entry(place).or_default() |= is_written;
+        }
+    };
+    let accesses = function.blocks.iter().map(|block| {
+        let mut all = BTreeMap::new();
+        let access = |op: &Op| Some((op.place()?, matches!(op, Op::Store(..))));
+        block.insts.iter().filter_map(|inst| access(&inst.op)).for_each(|one| add(&mut all, one));
+        all
+    });
+    let accesses = loops
+        .summarize(accesses.collect(), |all, more| more.into_iter().for_each(|one| add(all, one)));
+
+    let mut regions = Vec::new();
+    let mut region_of = function.block_table(None);
+    for id in function.blocks.ids() {
+        let around = if loops.is_header(id) { loops.parent[id] } else { loops.innermost[id] };
+        region_of[id] = around.and_then(|header| region_of[header]);
+        let cells = &accesses[id];
+        if region_of[id].is_none()
+            && matches!(usage[id], Usage::Within(_))
+            && cells.len() <= MAX_CELLS
+        {
+            region_of[id] = Some(regions.len());
+            let changed = cells.keys().copied().filter(|place| cells[place]).collect();
+            regions.push(Region { places: cells.keys().copied().collect(), changed });
+        }
+    }
+    if !regions.is_empty() {
+        promote(function, &regions, &region_of);
+    }
+}
