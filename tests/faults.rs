@@ -87,4 +87,6 @@ fn assert_converses(name: &str, exchanges: &[(u8, &str)]) {
 #[test]
 fn output_is_not_held_back_while_a_program_waits() {
     assert_converses("rot13", &[(b'a', "n"), (b' ', " "), (b'Z', "M")]);
+    assert_converses("untab", &[(b'a', "a"), (b'\t', "    ")]);
+    assert_converses("capitalize", &[(b'a', "A"), (b'b', "b"), (b' ', " "), (b'c', "C")]);
 }

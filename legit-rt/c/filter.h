@@ -6,18 +6,8 @@
 // If the vector kernel maps fewer bytes than this in a row, the table takes over for a stretch.
 #define LEGIT_WORTH_A_VECTOR 8
 #define LEGIT_TABLE_STRETCH 512
-
-// What a filter writes for each byte from first to last: the text, or else the shifted byte.
-typedef struct {
-    int first, last, shift;
-    const char *text;
-    size_t length;
-} legit_rule;
-
-#define LEGIT_COPY(first, last) {first, last, 0, NULL, 1}
-#define LEGIT_SHIFT(first, last, shift) {first, last, shift, NULL, 1}
-#define LEGIT_REPLACE(first, last, text) {first, last, 0, text, sizeof(text) - 1}
-#define LEGIT_END_OF_RULES {1, 0, 0, NULL, 0}
+// The program's own loop does fewer bytes than this sooner.
+#define LEGIT_WORTH_A_CALL 16
 
 // A table of what to write for each input byte.
 typedef struct {
@@ -27,25 +17,19 @@ typedef struct {
 } legit_filter;
 
 // Makes a filter that follows the rules, and stops at any byte that they do not cover.
-LEGIT_OUTLINE void legit_filter_init(legit_filter *filter, const legit_rule *rule) {
+LEGIT_OUTLINE void legit_filter_init(legit_filter *filter, const legit_rule *rules, int count) {
     int singles[256];
     memset(filter, 0, sizeof *filter);
     memset(filter->lengths, LEGIT_STOP, sizeof filter->lengths);
-    for (; rule->first <= rule->last; rule++) {
+    for (const legit_rule *rule = rules; rule < rules + count; rule++) {
         for (int byte = rule->first; byte <= rule->last; byte++) {
-            if (rule->text) memcpy(filter->texts[byte], rule->text, rule->length);
-            else filter->texts[byte][0] = (unsigned char)(byte + rule->shift);
-            filter->lengths[byte] = (unsigned char)rule->length;
+            filter->lengths[byte] = legit_rule_write(rule, byte, filter->texts[byte]);
         }
     }
     for (int byte = 0; byte < 256; byte++) {
         singles[byte] = filter->lengths[byte] == 1 ? filter->texts[byte][0] : -1;
     }
     legit_byte_map_init(&filter->map, singles);
-}
-
-LEGIT_INLINE size_t legit_min(size_t a, size_t b) {
-    return a < b ? a : b;
 }
 
 LEGIT_OUTLINE void legit_map_by_table(legit_host *host, const legit_filter *filter, size_t most) {
@@ -62,11 +46,10 @@ LEGIT_OUTLINE void legit_map_by_table(legit_host *host, const legit_filter *filt
 }
 
 LEGIT_OUTLINE void legit_run_filter(legit_host *host, const legit_filter *filter) {
-    // The program's own loop does the same work, and flushes each line.
-    if (host->interactive) return;
+    size_t consumed = 0;
     while ((host->read < LEGIT_INPUT_SIZE || legit_refill(host)) &&
            filter->lengths[host->input[host->read]] != LEGIT_STOP) {
-        size_t count = 0;
+        size_t count = 0, start = host->read;
         if (LEGIT_OUTPUT_SIZE - host->written < LEGIT_MAX_TEXT) legit_flush(host);
 #ifdef LEGIT_AVX2
         if (legit_has_avx2()) {
@@ -77,13 +60,15 @@ LEGIT_OUTLINE void legit_run_filter(legit_host *host, const legit_filter *filter
         }
 #endif
         legit_map_by_table(host, filter, count < LEGIT_WORTH_A_VECTOR ? LEGIT_TABLE_STRETCH : 1);
+        consumed += host->read - start;
     }
+    if (consumed < LEGIT_WORTH_A_CALL) legit_rest_kernels(host, 0);
 }
 
 // Passes input through the filter, at most up to a byte that it stops at or the end of input.
 LEGIT_INLINE void legit_apply(legit_io *io, const legit_filter *filter) {
     legit_host *host = io->host;
-    if (io->read < LEGIT_INPUT_SIZE && filter->lengths[host->input[io->read]] == LEGIT_STOP) return;
+    if (io->read < host->kernels_from) return;
     host->read = io->read;
     legit_run_filter(host, filter);
     *io = legit_io_new(host);

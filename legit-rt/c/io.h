@@ -9,9 +9,15 @@ enum { LEGIT_STACK_BLOCK, LEGIT_STORE_BLOCK, LEGIT_DENSE_BLOCK, LEGIT_FAR_BLOCK,
 typedef struct {
     // Unread input always ends where its buffer ends, so legit_get compares with a constant.
     unsigned char input[LEGIT_INPUT_SIZE];
+    // A processor mistakes a load for one of an earlier store if they are whole pages apart.
+    unsigned char gap[2048];
     unsigned char output[LEGIT_OUTPUT_SIZE];
     size_t read, written;
     int input_ended, interactive;
+    // No bulk kernel is tried before this much of the input buffer has been read. On a terminal
+    // none ever is, since the program's own loop flushes each line.
+    size_t kernels_from;
+    legit_int tallies[4];
     void *blocks[LEGIT_BLOCKS]; // freed when the run ends
 } legit_host;
 
@@ -64,6 +70,7 @@ LEGIT_OUTLINE int legit_refill(legit_host *host) {
     }
     host->read = LEGIT_INPUT_SIZE - (size_t)count;
     host->input_ended = count == 0;
+    if (!host->interactive) host->kernels_from = 0;
     if (host->read > 0) memmove(host->input + host->read, host->input, (size_t)count);
     return !host->input_ended;
 }
@@ -136,6 +143,7 @@ LEGIT_OUTLINE LEGIT_NORETURN void legit_main(void (*program)(legit_host *)) {
     legit_os_start();
     host.read = LEGIT_INPUT_SIZE;
     host.interactive = legit_os_is_terminal();
+    host.kernels_from = host.interactive ? SIZE_MAX : 0;
     program(&host);
     legit_flush(&host);
     legit_exit(&host, 0);

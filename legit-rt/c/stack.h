@@ -48,5 +48,5 @@ LEGIT_INLINE void legit_push_text(legit_stack *stack, const char *text, size_t l
 
 // Pops a value, or 0 from the empty stack.
 LEGIT_INLINE legit_int legit_pop(legit_stack *stack) {
-    return stack->length > 0 ? stack->values[--stack->length] : 0;
+    return LEGIT_RARELY(stack->length == 0) ? 0 : stack->values[--stack->length];
 }

@@ -65,7 +65,7 @@ LEGIT_OUTLINE int legit_uses_at_least(legit_store *store, legit_int cells) {
         store->misses_until_count--;
         return 0;
     }
-    for (size_t i = 0; i < store->length; i++) used += store->dense[i] != 0;
+    for (size_t i = 0; i < store->length && used < cells; i++) used += store->dense[i] != 0;
     if (used < cells) store->misses_until_count = store->length / LEGIT_MAX_SPARSITY;
     return used >= cells;
 }
@@ -102,10 +102,11 @@ LEGIT_OUTLINE int legit_grow_to(legit_store *store, legit_int position) {
             memcpy(dense + (first - start), page->cells, LEGIT_PAGE_BYTES);
         }
     }
-    // Skipping blank pages leaves their memory untouched.
-    for (size_t i = 0; i < store->length; i += LEGIT_PAGE) {
-        const legit_cell *page = store->dense + i;
-        if (!legit_is_blank(page)) memcpy(dense + shift + i, page, LEGIT_PAGE_BYTES);
+    // Skipping blank stretches leaves their memory untouched.
+    for (size_t i = 0; i < store->length; i += 512) {
+        static const legit_cell blank[512] = {0};
+        const legit_cell *stretch = store->dense + i;
+        if (memcmp(stretch, blank, sizeof blank) != 0) memcpy(dense + shift + i, stretch, sizeof blank);
     }
     free(store->dense);
     store->host->blocks[LEGIT_DENSE_BLOCK] = store->dense = dense;

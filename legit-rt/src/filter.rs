@@ -2,43 +2,16 @@
 
 use crate::byte_map::ByteMap;
 use crate::error::Error;
-use crate::io::{Buffers, INPUT_SIZE, Io, OUTPUT_SIZE, Port};
-use core::ops::RangeInclusive;
+use crate::io::{Buffers, INPUT_SIZE, Io, OUTPUT_SIZE, OUTPUT_START, Port};
+use crate::rule::{MAX_TEXT, Rule};
 
-const MAX_TEXT: usize = 16;
 /// The length of a byte that no rule covers.
 const STOP: u8 = u8::MAX;
 /// If the vector kernel maps fewer bytes than this in a row, the table takes over for a stretch.
 const WORTH_A_VECTOR: usize = 8;
 const TABLE_STRETCH: usize = 512;
-
-/// What a [`Filter`] writes for each byte of a range.
-pub struct Rule {
-    bytes: RangeInclusive<u8>,
-    text: Option<&'static [u8]>,
-    shift: i8,
-}
-
-impl Rule {
-    /// The longest text of a [`replace`](Self::replace) rule.
-    pub const MAX_TEXT: usize = MAX_TEXT;
-
-    /// Writes the byte itself.
-    pub const fn copy(bytes: RangeInclusive<u8>) -> Self {
-        Self::shift(bytes, 0)
-    }
-
-    /// Writes the byte plus `shift`, wrapping.
-    pub const fn shift(bytes: RangeInclusive<u8>, shift: i8) -> Self {
-        Self { bytes, text: None, shift }
-    }
-
-    /// Writes `text`, which may be empty.
-    pub const fn replace(bytes: RangeInclusive<u8>, text: &'static [u8]) -> Self {
-        assert!(text.len() <= MAX_TEXT);
-        Self { bytes, text: Some(text), shift: 0 }
-    }
-}
+/// The program's own loop does fewer bytes than this sooner.
+const WORTH_A_CALL: usize = 16;
 
 /// A table of what to write for each input byte.
 pub struct Filter {
@@ -55,11 +28,8 @@ impl Filter {
         while let [rule, rest @ ..] = rules {
             let mut byte = *rule.bytes.start() as usize;
             while byte <= *rule.bytes.end() as usize {
-                let shifted = [(byte as u8).wrapping_add_signed(rule.shift)];
-                let text = if let Some(text) = rule.text { text } else { &shifted };
-                texts[byte].split_at_mut(text.len()).0.copy_from_slice(text);
-                lengths[byte] = text.len() as u8;
-                singles[byte] = if text.len() == 1 { Some(text[0]) } else { None };
+                lengths[byte] = rule.write(byte as u8, &mut texts[byte]);
+                singles[byte] = if lengths[byte] == 1 { Some(texts[byte][0]) } else { None };
                 byte += 1;
             }
             rules = rest;
@@ -89,18 +59,15 @@ impl Filter {
 
     #[inline(never)]
     fn run(&self, port: &mut Port<'_>, buffers: &mut Buffers) -> Result<(), Error> {
-        // The program's own loop does the same work, and flushes each line.
-        if port.line.is_some() {
-            return Ok(());
-        }
+        let mut consumed = 0;
         while (port.read < INPUT_SIZE || port.refill(buffers)?)
             && !self.stops_at(buffers[port.read])
         {
             if OUTPUT_SIZE - port.written < MAX_TEXT {
                 port.flush(buffers)?;
             }
-            let (input, output) = buffers.split_at_mut(INPUT_SIZE);
-            let mapped = self.map.apply(&input[port.read..], &mut output[port.written..]);
+            let (input, output) = buffers.split_at_mut(OUTPUT_START);
+            let mapped = self.map.apply(&input[port.read..INPUT_SIZE], &mut output[port.written..]);
             port.read += mapped;
             port.written += mapped;
             let length = if mapped < WORTH_A_VECTOR { TABLE_STRETCH } else { 1 };
@@ -108,6 +75,10 @@ impl Filter {
             let (read, written) = self.map_by_table(stretch, &mut output[port.written..]);
             port.read += read;
             port.written += written;
+            consumed += mapped + read;
+        }
+        if consumed < WORTH_A_CALL {
+            port.rest_kernels(0);
         }
         Ok(())
     }
@@ -117,7 +88,7 @@ impl Io<'_, '_> {
     /// Passes input through `filter`, at most up to a byte that it stops at or the end of input.
     #[inline(always)]
     pub fn filter(&mut self, filter: &Filter) -> Result<(), Error> {
-        if self.read < INPUT_SIZE && filter.stops_at(self.buffers[self.read]) {
+        if self.read < self.port.kernels_from {
             return Ok(());
         }
         self.slowly(|port, buffers| filter.run(port, buffers))

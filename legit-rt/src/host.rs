@@ -2,8 +2,11 @@
 
 use crate::error::{Cause, Error};
 use crate::io::{Device, Streams, run_on};
+use std::boxed::Box;
 use std::io::{self, BufRead, ErrorKind, IsTerminal, Read, Write};
 use std::process;
+#[cfg(unix)]
+use std::{fs::File, os::fd::AsFd};
 
 /// Runs `program` on `input` and `output`.
 ///
@@ -75,10 +78,21 @@ struct Pipes<I, W> {
     interactive: bool,
 }
 
-impl<I: Input> Pipes<I, io::Stdout> {
+impl<I: Input> Pipes<I, Box<dyn Write>> {
     fn to_stdout(input: I) -> Self {
-        Self { input, output: io::stdout(), interactive: io::stdout().is_terminal() }
+        Self { input, output: unbuffered_stdout(), interactive: io::stdout().is_terminal() }
     }
+}
+
+/// `Stdout` would search each write for a newline, and split it there.
+fn unbuffered_stdout() -> Box<dyn Write> {
+    #[cfg(unix)]
+    if let (Ok(()), Ok(descriptor)) =
+        (io::stdout().flush(), io::stdout().as_fd().try_clone_to_owned())
+    {
+        return Box::new(File::from(descriptor));
+    }
+    Box::new(io::stdout())
 }
 
 impl<I: Input, W: Write> Pipes<I, W> {

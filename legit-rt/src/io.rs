@@ -6,8 +6,11 @@ use alloc::vec::Vec;
 pub(super) const INPUT_SIZE: usize = 1 << 16;
 pub(super) const OUTPUT_SIZE: usize = 1 << 17;
 
+/// A processor mistakes a load for one of an earlier store if they are whole pages apart.
+pub(super) const OUTPUT_START: usize = INPUT_SIZE + 2048;
+
 /// The input buffer, then the output buffer: one base register serves both.
-pub(super) type Buffers = [u8; INPUT_SIZE + OUTPUT_SIZE];
+pub(super) type Buffers = [u8; OUTPUT_START + OUTPUT_SIZE];
 
 /// Where a program's bytes come from and go to.
 pub trait Device {
@@ -36,7 +39,16 @@ pub fn run_on(
     memory.resize(size_of::<Buffers>(), 0);
     let buffers = memory.first_chunk_mut().ok_or(Error::OutOfMemory)?;
     let line = device.is_interactive().then_some(0);
-    let mut port = Port { device, read: INPUT_SIZE, written: 0, line, input_ended: false };
+    let kernels_from = line.map_or(0, |_| usize::MAX);
+    let mut port = Port {
+        device,
+        read: INPUT_SIZE,
+        written: 0,
+        line,
+        input_ended: false,
+        kernels_from,
+        tallies: [0; 4],
+    };
     port.reset_output();
 
     let mut streams = Streams { buffers, port };
@@ -63,6 +75,10 @@ pub(super) struct Port<'a> {
     /// the buffer is full, which sends every `put` down the slow path.
     pub(super) line: Option<usize>,
     input_ended: bool,
+    /// No bulk kernel is tried before this much of the input buffer has been read. On an
+    /// interactive device none ever is, since the program's own loop flushes each line.
+    pub(super) kernels_from: usize,
+    pub(super) tallies: [i64; 4],
 }
 
 impl Port<'_> {
@@ -72,7 +88,7 @@ impl Port<'_> {
     }
 
     pub(super) fn flush(&mut self, buffers: &Buffers) -> Result<(), Error> {
-        let pending = &buffers[INPUT_SIZE..][..self.line.unwrap_or(self.written)];
+        let pending = &buffers[OUTPUT_START..][..self.line.unwrap_or(self.written)];
         self.reset_output();
         if pending.is_empty() {
             return Ok(());
@@ -87,11 +103,17 @@ impl Port<'_> {
             let count = self.device.read(&mut buffers[..INPUT_SIZE]).map_err(Error::Input)?;
             self.read = INPUT_SIZE - count;
             self.input_ended = count == 0;
+            self.kernels_from = self.line.map_or(0, |_| usize::MAX);
             if self.read > 0 {
                 buffers.copy_within(..count, self.read);
             }
         }
         Ok(!self.input_ended)
+    }
+
+    /// Leaves `tried` bytes, and some more, to the program's own loop.
+    pub(super) fn rest_kernels(&mut self, tried: usize) {
+        self.kernels_from = self.read + tried + 256;
     }
 
     #[cold]
@@ -109,7 +131,7 @@ impl Port<'_> {
             self.flush(buffers)?;
         }
         let length = self.line.as_mut().unwrap_or(&mut self.written);
-        buffers[INPUT_SIZE + *length] = byte;
+        buffers[OUTPUT_START + *length] = byte;
         *length += 1;
         if byte == b'\n' && self.line.is_some() {
             self.flush(buffers)?;
@@ -157,7 +179,7 @@ impl<'s, 'a> Io<'s, 'a> {
         if self.written >= OUTPUT_SIZE {
             return self.slowly(|port, buffers| port.put(buffers, value as u8));
         }
-        self.buffers[INPUT_SIZE + self.written] = value as u8;
+        self.buffers[OUTPUT_START + self.written] = value as u8;
         self.written += 1;
         Ok(())
     }
@@ -168,7 +190,7 @@ impl<'s, 'a> Io<'s, 'a> {
         if text.len() > OUTPUT_SIZE || self.written > OUTPUT_SIZE - text.len() {
             return self.slowly(|port, buffers| port.print(buffers, text));
         }
-        self.buffers[INPUT_SIZE + self.written..][..text.len()].copy_from_slice(text);
+        self.buffers[OUTPUT_START + self.written..][..text.len()].copy_from_slice(text);
         self.written += text.len();
         Ok(())
     }

@@ -14,6 +14,7 @@ extern crate alloc;
 extern crate std;
 
 mod arithmetic;
+mod automaton;
 mod byte_map;
 mod cell;
 mod cpu;
@@ -23,6 +24,7 @@ mod filter;
 #[cfg(feature = "std")]
 mod host;
 mod io;
+mod rule;
 mod scan;
 #[cfg(feature = "source")]
 #[doc(hidden)]
@@ -32,10 +34,12 @@ mod store;
 mod tape;
 
 pub use arithmetic::{check_add, check_sub, divide, stays_small};
+pub use automaton::{Automaton, Transition};
 pub use error::{Cause, Error};
-pub use filter::{Filter, Rule};
+pub use filter::Filter;
 #[cfg(feature = "std")]
 pub use host::{main, run, run_inline, run_stdio};
 pub use io::{Device, Io, Streams, run_on};
+pub use rule::Rule;
 pub use stack::Stack;
 pub use tape::Tape;

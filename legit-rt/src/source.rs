@@ -10,7 +10,9 @@ pub enum Part {
     Tape,
     Vector,
     Scan,
+    Rule,
     Filter,
+    Automaton,
 }
 
 macro_rules! modules {
@@ -19,7 +21,7 @@ macro_rules! modules {
 
 impl Part {
     /// Every part, each after those that it builds on.
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 10] = [
         Self::Core,
         Self::Arithmetic,
         Self::Cell,
@@ -27,7 +29,9 @@ impl Part {
         Self::Tape,
         Self::Vector,
         Self::Scan,
+        Self::Rule,
         Self::Filter,
+        Self::Automaton,
     ];
 
     /// The name and text of each of the part's Rust modules.
@@ -40,6 +44,8 @@ impl Part {
             Self::Tape => modules!("far", "store", "tape"),
             Self::Vector => modules!("cpu"),
             Self::Scan => modules!("scan"),
+            Self::Rule => modules!("rule"),
+            Self::Automaton => modules!("automaton"),
             Self::Filter => modules!("byte_map", "filter"),
         }
     }
@@ -54,6 +60,8 @@ impl Part {
             Self::Tape => &[include_str!("../c/far.h"), include_str!("../c/tape.h")],
             Self::Vector => &[include_str!("../c/cpu.h")],
             Self::Scan => &[include_str!("../c/scan.h")],
+            Self::Rule => &[include_str!("../c/rule.h")],
+            Self::Automaton => &[include_str!("../c/automaton.h")],
             Self::Filter => &[include_str!("../c/byte_map.h"), include_str!("../c/filter.h")],
         }
     }

@@ -122,9 +122,10 @@ impl<C: Cell> Store<C> {
                 dense[index as usize..][..PAGE].copy_from_slice(page);
             }
         }
-        // Skipping blank pages leaves their memory untouched.
-        for (new, old) in dense[shift..].chunks_mut(PAGE).zip(self.dense.chunks(PAGE)) {
-            if old != [C::ZERO; PAGE] {
+        // Skipping blank stretches leaves their memory untouched.
+        const STRETCH: usize = 512;
+        for (new, old) in dense[shift..].chunks_mut(STRETCH).zip(self.dense.chunks(STRETCH)) {
+            if old != [C::ZERO; STRETCH] {
                 new.copy_from_slice(old);
             }
         }
@@ -140,7 +141,8 @@ impl<C: Cell> Store<C> {
             self.misses_until_count -= 1;
             return false;
         }
-        let used = self.far.len() + self.dense.iter().filter(|&&cell| cell != C::ZERO).count();
+        let in_use = self.dense.iter().filter(|&&cell| cell != C::ZERO);
+        let used = self.far.len() + in_use.take(cells as usize).count();
         if (used as u64) < cells {
             self.misses_until_count = self.dense.len() / MAX_SPARSITY as usize;
         }

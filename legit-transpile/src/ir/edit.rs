@@ -5,7 +5,7 @@ use crate::program::CommitId;
 use rustc_hash::FxHashMap;
 
 /// What to use in place of some values.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Renaming(FxHashMap<Value, Operand>);
 
 impl Renaming {

@@ -58,3 +58,24 @@ impl Action {
         }
     }
 }
+
+/// Filters that hand over to each other, and count. The kernel starts and ends in the first state.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Automaton {
+    pub states: Vec<Vec<Transition>>,
+}
+
+/// What some bytes do in one state. The kernel does not get past a byte that has none.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Transition {
+    pub rule: (RangeInclusive<u8>, Action),
+    pub next: usize,
+    /// What it adds to each tally.
+    pub counts: Vec<u8>,
+}
+
+impl Automaton {
+    pub fn transition(&self, state: usize, byte: u8) -> Option<&Transition> {
+        self.states[state].iter().find(|transition| transition.rule.0.contains(&byte))
+    }
+}

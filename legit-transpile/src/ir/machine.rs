@@ -1,6 +1,6 @@
 //! Runs the IR, a block at a time. It shares no memory or I/O code with the runtime.
 
-use super::{BlockId, Exit, Function, Inst, Op, Operand, Value};
+use super::{Automaton, BlockId, Exit, Function, Inst, Op, Operand, Value};
 use crate::index::IndexVec;
 use crate::program::CommitId;
 use rustc_hash::FxHashMap;
@@ -19,6 +19,7 @@ pub(crate) struct Machine<'a> {
     /// How many more operations may run.
     pub fuel: u64,
     arguments: Vec<i64>,
+    tallies: [i64; legit_rt::Automaton::MAX_TALLIES],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,6 +43,7 @@ impl<'a> Machine<'a> {
             output: Vec::new(),
             fuel,
             arguments: Vec::new(),
+            tallies: Default::default(),
         }
     }
 
@@ -85,6 +87,26 @@ impl<'a> Machine<'a> {
         self.input.as_mut().ok_or(Stop::NeedsInput)
     }
 
+    fn run_automaton(&mut self, automaton: &Automaton) -> Result<(), Stop> {
+        let (mut state, mut output, mut tallies) = (0, Vec::new(), self.tallies);
+        let mut rest = *self.input()?;
+        while let Some(&byte) = rest.split_off_first()
+            && let Some(transition) = automaton.transition(state, byte)
+        {
+            output.extend(transition.rule.1.output(byte));
+            tallies
+                .iter_mut()
+                .zip(&transition.counts)
+                .for_each(|(sum, &one)| *sum += i64::from(one));
+            state = transition.next;
+            if state == 0 {
+                self.output.append(&mut output);
+                (self.input, self.tallies) = (Some(rest), tallies);
+            }
+        }
+        Ok(())
+    }
+
     fn inst(&mut self, inst: &Inst) -> Result<i64, Stop> {
         match inst.op {
             Op::Check(arithmetic, a, b) if arithmetic.overflows(self.get(a), self.get(b)) => {
@@ -103,6 +125,8 @@ impl<'a> Machine<'a> {
                     self.input()?.split_off_first();
                 }
             }
+            Op::Automaton(ref automaton) => self.run_automaton(automaton)?,
+            Op::Tally(index) => return Ok(std::mem::take(&mut self.tallies[index])),
             Op::Push(value) => self.stack.push(self.stored(value, self.function.bytes.stack)),
             Op::PushText(ref text) => {
                 self.burn(text.len())?;

@@ -18,7 +18,7 @@ mod verify;
 
 pub(crate) use cfg::Cfg;
 pub(crate) use edit::Renaming;
-pub(crate) use filter::{Action, Filter};
+pub(crate) use filter::{Action, Automaton, Filter, Transition};
 pub(crate) use liveness::Liveness;
 pub(crate) use loops::Loops;
 pub(crate) use lower::lower;
@@ -98,6 +98,8 @@ pub(crate) struct Block {
     pub dispatches: bool,
     /// It heads a loop that has been closed, and is left for the cases that the formula is not for.
     pub is_fallback: bool,
+    /// A bulk kernel already does the work of its `get`.
+    pub has_kernel: bool,
 }
 
 impl Block {
@@ -110,6 +112,7 @@ impl Block {
             label: None,
             dispatches: false,
             is_fallback: false,
+            has_kernel: false,
         }
     }
 

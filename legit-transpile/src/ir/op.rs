@@ -1,6 +1,6 @@
 //! Operations and their operands.
 
-use super::{Filter, Value};
+use super::{Automaton, Filter, Value};
 
 /// A value plus a constant, or a constant alone. Adding a constant thus takes no instruction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -96,6 +96,10 @@ pub(crate) enum Op {
     Print(Vec<u8>),
     /// Consumes any number of input bytes that the filter covers, and writes what it says.
     Filter(Box<Filter>),
+    /// Likewise, for any input that leads the automaton back to its first state.
+    Automaton(Box<Automaton>),
+    /// What automata have counted in the tally with this index since it was last taken.
+    Tally(usize),
 
     Push(Operand),
     PushText(Vec<u8>),
@@ -129,7 +133,8 @@ macro_rules! operands {
             }
             Op::Put(a) | Op::Push(a) | Op::Load(a) => first = Some(a),
             Op::Window { start, .. } | Op::Scan { start, .. } => first = Some(start),
-            Op::Get | Op::Print(_) | Op::Filter(_) | Op::PushText(_) | Op::Pop => {}
+            Op::Get | Op::Print(_) | Op::PushText(_) | Op::Pop => {}
+            Op::Filter(_) | Op::Automaton(_) | Op::Tally(_) => {}
         }
         let terms = terms.into_iter().flatten().map(|(_, operand)| operand);
         first.into_iter().chain(second).chain(terms).chain(arguments.into_iter().flatten())
@@ -151,7 +156,8 @@ impl Op {
     }
 
     pub fn has_result(&self) -> bool {
-        self.is_removable() || matches!(self, Self::Get | Self::Pop | Self::Scan { .. })
+        self.is_removable()
+            || matches!(self, Self::Get | Self::Tally(_) | Self::Pop | Self::Scan { .. })
     }
 
     /// Whether the result depends on the operands alone, and nothing else happens.
@@ -162,6 +168,11 @@ impl Op {
     /// Whether the operation can go if its result is unused.
     pub fn is_removable(&self) -> bool {
         self.is_pure() || matches!(self, Self::Load(_) | Self::Window { .. })
+    }
+
+    pub fn uses_io(&self) -> bool {
+        let is_kernel = matches!(self, Self::Filter(_) | Self::Automaton(_) | Self::Tally(_));
+        is_kernel || matches!(self, Self::Get | Self::Put(_) | Self::Print(_))
     }
 
     /// The place on the tape where the operation works, or starts to.

@@ -1,10 +1,18 @@
 //! The text that `--dump-ir` shows.
 
-use super::{Action, Arithmetic, Edge, Exit, Function, Op, Operand};
+use super::{Action, Arithmetic, Edge, Exit, Function, Op, Operand, Transition};
 use std::fmt::{self, Display, Formatter};
+use std::ops::RangeInclusive;
 
 fn list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
+}
+
+fn rule((bytes, action): &(RangeInclusive<u8>, Action)) -> String {
+    match action {
+        Action::Shift(shift) => format!("{bytes:?} {shift:+}"),
+        Action::Replace(text) => format!("{bytes:?} \"{}\"", text.escape_ascii()),
+    }
 }
 
 impl Display for Function {
@@ -55,13 +63,15 @@ impl Display for Op {
             Self::Get => write!(f, "get"),
             Self::Put(value) => write!(f, "put {value}"),
             Self::Print(text) => write!(f, "print \"{}\"", text.escape_ascii()),
-            Self::Filter(filter) => {
-                let rules = filter.rules.iter().map(|(bytes, action)| match action {
-                    Action::Shift(shift) => format!("{bytes:?} {shift:+}"),
-                    Action::Replace(text) => format!("{bytes:?} \"{}\"", text.escape_ascii()),
-                });
-                write!(f, "filter {}", list(rules))
+            Self::Filter(filter) => write!(f, "filter {}", list(filter.rules.iter().map(rule))),
+            Self::Automaton(automaton) => {
+                let transition = |Transition { rule: shown, next, counts }: &Transition| {
+                    format!("{} to {next} {counts:?}", rule(shown))
+                };
+                let state = |all: &Vec<_>| format!("{{{}}}", list(all.iter().map(transition)));
+                write!(f, "automaton {}", list(automaton.states.iter().map(state)))
             }
+            Self::Tally(index) => write!(f, "tally {index}"),
             Self::Push(value) => write!(f, "push {value}"),
             Self::PushText(text) => write!(f, "push \"{}\"", text.escape_ascii()),
             Self::Pop => write!(f, "pop"),

@@ -4,92 +4,46 @@
 //! unknown. A byte belongs to the kernel if execution comes back to that `get` having done nothing
 //! but write known bytes. The loop itself stays, and handles the other bytes.
 
-use crate::ir::{BlockId, Cfg, Filter, Function, Inst, Liveness, Op, Operand, Renaming, Value};
+use super::turn::{STEPS_IN_ALL, Site, Turn};
+use crate::ir::{Cfg, Filter, Function, Inst, Liveness, Op, Renaming, Value};
 use legit_rt::Rule;
 
 /// With more bytes left to the loop, the kernel would stop too often to pay.
-const MAX_STOPS: usize = 64;
-/// The most instructions and blocks evaluated for one byte, and for the whole function.
-const STEPS_PER_BYTE: usize = 4096;
-const STEPS_IN_ALL: usize = 1 << 21;
+pub(super) const MAX_STOPS: usize = 64;
 
 pub(super) fn run(function: &mut Function) {
     let liveness = Liveness::new(function, &Cfg::new(function));
     let mut budget = STEPS_IN_ALL;
-    for block in function.blocks.ids() {
+    let mut found = Vec::new();
+    for (id, block) in function.blocks.entries().filter(|(_, block)| !block.has_kernel) {
         // A second `get` in the block would always come between the first and its next turn.
-        let insts = &function.blocks[block].insts;
-        let Some(index) = insts.iter().position(|inst| inst.op == Op::Get) else { continue };
-        let site = Site { function, block, index, live: liveness.before(function, block, index) };
-        if let Some(filter) = site.filter(&mut budget) {
-            let inst = Inst {
-                result: None,
-                op: Op::Filter(Box::new(filter)),
-                origin: insts[index].origin,
-            };
-            function.blocks[block].insts.insert(index, inst);
-        }
+        let Some(index) = block.insts.iter().position(|inst| inst.op == Op::Get) else { continue };
+        let (site, live) = (Site { block: id, index }, liveness.before(function, id, index));
+        found.extend(filter(function, site, &live, &mut budget).map(|filter| (site, filter)));
+    }
+    for (Site { block, index }, filter) in found {
+        let block = &mut function.blocks[block];
+        let (op, origin) = (Op::Filter(Box::new(filter)), block.insts[index].origin);
+        block.insts.insert(index, Inst { result: None, op, origin });
+        block.has_kernel = true;
     }
 }
 
-/// A `get`, and the values that carry the program's state past it.
-struct Site<'a> {
-    function: &'a Function,
-    block: BlockId,
-    index: usize,
-    live: Vec<Value>,
-}
-
-impl Site<'_> {
-    fn filter(&self, budget: &mut usize) -> Option<Filter> {
-        let mut outputs = Vec::new();
-        let mut stops = 0;
-        for byte in 0..=u8::MAX {
-            let allowed = STEPS_PER_BYTE.min(*budget);
-            let mut steps = allowed;
-            let output =
-                self.output(byte, &mut steps).filter(|output| output.len() <= Rule::MAX_TEXT);
-            *budget -= allowed - steps;
-            stops += usize::from(output.is_none());
-            if stops > MAX_STOPS {
-                return None;
-            }
-            outputs.push(output);
+/// `live` are the values that carry the program's state past the `get`.
+fn filter(function: &Function, site: Site, live: &[Value], budget: &mut usize) -> Option<Filter> {
+    let only_writes = |turn: &Turn| {
+        let is_unchanged = |&value: &Value| turn.known.get(value.into()) == value.into();
+        turn.end == site && turn.output.len() <= Rule::MAX_TEXT && live.iter().all(is_unchanged)
+    };
+    let mut outputs = Vec::new();
+    let mut stops = 0;
+    for byte in 0..=u8::MAX {
+        let turn = Turn::new(function, site, Renaming::default(), byte, budget).filter(only_writes);
+        stops += usize::from(turn.is_none());
+        if stops > MAX_STOPS {
+            return None;
         }
-        Some(Filter::new(&outputs))
+        outputs.push(turn.map(|turn| turn.output));
     }
-
-    /// What one turn writes for `byte`, if that is all it does.
-    fn output(&self, byte: u8, steps: &mut usize) -> Option<Vec<u8>> {
-        // Gives each value in terms of those that were live at the `get`.
-        let mut known = Renaming::default();
-        known.insert(
-            self.function.blocks[self.block].insts[self.index].result?,
-            Operand::constant(byte.into()),
-        );
-        let mut output = Vec::new();
-        let (mut id, mut index) = (self.block, self.index + 1);
-        while (id, index) != (self.block, self.index) {
-            *steps = steps.checked_sub(1)?;
-            let block = &self.function.blocks[id];
-            let Some(inst) = block.insts.get(index) else {
-                let edge = block.exit.taken(|selector| known.constant(selector))?;
-                known.bind(&self.function.blocks[edge.target].params, &edge.args);
-                (id, index) = (edge.target, 0);
-                continue;
-            };
-            match inst.op {
-                Op::Put(value) => output.push(known.constant(value)? as u8),
-                Op::Print(ref text) => output.extend(text),
-                Op::Check(arithmetic, a, b)
-                    if !arithmetic.overflows(known.constant(a)?, known.constant(b)?) => {}
-                ref op => known.insert(
-                    inst.result?,
-                    Operand::constant(op.evaluate(|operand| known.constant(operand))?),
-                ),
-            }
-            index += 1;
-        }
-        self.live.iter().all(|&value| known.get(value.into()) == value.into()).then_some(output)
-    }
+    Some(Filter::new(&outputs))
 }

@@ -27,9 +27,7 @@ fn join_output(insts: Vec<Inst>) -> Vec<Inst> {
                 continue;
             }
             (Op::Print(_), _) => open = Some(joined.len()),
-            (Op::Get | Op::Put(_) | Op::Filter(_) | Op::Check(..) | Op::Scan { .. }, _) => {
-                open = None
-            }
+            (op, _) if op.uses_io() || matches!(op, Op::Check(..) | Op::Scan { .. }) => open = None,
             _ => {}
         }
         joined.push(inst);

@@ -9,6 +9,7 @@ mod close_loops;
 mod counted_loop;
 mod drop_stores;
 mod evaluate_start;
+mod find_automata;
 mod find_filters;
 mod find_scans;
 mod fold;
@@ -27,6 +28,7 @@ mod share_checks;
 mod stack_depth;
 mod tape_usage;
 mod thread_branches;
+mod turn;
 
 use crate::ir::{Function, lower, verify};
 use crate::program::Program;
@@ -66,15 +68,17 @@ const CLOSE_LOOPS: Pass = Pass { name: "close-loops", run: close_loops::run };
 const EVALUATE_START: Pass = Pass { name: "evaluate-start", run: evaluate_start::run };
 const NARROW_MEMORY: Pass = Pass { name: "narrow-memory", run: narrow_memory::run };
 const FIND_SCANS: Pass = Pass { name: "find-scans", run: find_scans::run };
+const FIND_AUTOMATA: Pass = Pass { name: "find-automata", run: find_automata::run };
 const FIND_FILTERS: Pass = Pass { name: "find-filters", run: find_filters::run };
 const JOIN_CONSTANTS: Pass = Pass { name: "join-constants", run: join_constants::run };
 const SHARE_CHECKS: Pass = Pass { name: "share-checks", run: share_checks::run };
 
 /// Not optimizations: structured code cannot do without them.
 const UNTANGLE: Pass = Pass { name: "untangle", run: structure::untangle };
+const ADD_LANDINGS: Pass = Pass { name: "add-landings", run: structure::add_landings };
 const LIMIT_NESTING: Pass = Pass { name: "limit-nesting", run: structure::limit_nesting };
 
-pub(crate) const ALL: [Pass; 17] = [
+pub(crate) const ALL: [Pass; 18] = [
     PROMOTE_STACK,
     FOLD,
     REMOVE_DEAD,
@@ -90,6 +94,7 @@ pub(crate) const ALL: [Pass; 17] = [
     NARROW_MEMORY,
     FIND_SCANS,
     FIND_FILTERS,
+    FIND_AUTOMATA,
     JOIN_CONSTANTS,
     SHARE_CHECKS,
 ];
@@ -105,7 +110,8 @@ const ROUND: [&[Pass]; 4] = [
 const MAX_ROUNDS: usize = 10;
 /// These work best on what the rounds leave, and give them more to do.
 const BETWEEN_ROUNDS: [Pass; 2] = [EVALUATE_START, PROMOTE_FIXED_CELLS];
-const FINISH: [Pass; 4] = [FIND_FILTERS, JOIN_CONSTANTS, NARROW_MEMORY, SHARE_CHECKS];
+const FINISH: [Pass; 5] =
+    [FIND_AUTOMATA, FIND_FILTERS, JOIN_CONSTANTS, NARROW_MEMORY, SHARE_CHECKS];
 
 /// The optimizations to apply: by default all, as with `-O2`.
 ///
@@ -159,7 +165,7 @@ pub(crate) fn compile(program: &Program, passes: &Passes) -> Function {
     let if_chosen = |last: Pass| chosen.iter().find(move |pass| pass.name == last.name);
     // Dead values would be unused variables, which compilers warn of.
     let passes = (chosen.iter().filter(|pass| !is_last(pass)).chain(if_chosen(NARROW_MEMORY)))
-        .chain(&[UNTANGLE, LIMIT_NESTING, REMOVE_DEAD])
+        .chain(&[UNTANGLE, ADD_LANDINGS, LIMIT_NESTING, REMOVE_DEAD])
         .chain(if_chosen(SHARE_CHECKS));
     passes.for_each(|pass| pass.apply(&mut function));
     assert_valid(&function, "the last pass");

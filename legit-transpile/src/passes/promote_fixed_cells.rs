@@ -114,6 +114,16 @@ fn branch_on_position(function: &mut Function, access: &Computed, cells: &[i64])
     };
     let case = |&cell: &i64| Case { values: vec![cell], edge: arm(Operand::constant(cell)) };
     let cases = cells.iter().map(case).collect();
-    let exit = Exit::Branch { selector, cases, default: arm(selector) };
+    let mut exit = Exit::Branch { selector, cases, default: arm(selector) };
+    // Arrays usually lie above the variables, and compilers lay a switch's default out as cold.
+    if let [_, .., highest] = *cells {
+        let (default, mut insts) = (arm(selector), Vec::new());
+        let target = function.blocks.push(Block::new(exit, origin));
+        let cases = vec![Case { values: vec![0], edge: Edge { target, args: Vec::new(), origin } }];
+        let is_above =
+            function.append(&mut insts, Op::Greater(selector, Operand::constant(highest)), origin);
+        function.blocks[access.block].insts.append(&mut insts);
+        exit = Exit::Branch { selector: is_above, cases, default };
+    }
     function.blocks[access.block].exit = exit;
 }

@@ -154,7 +154,8 @@ impl Analysis<'_> {
                 };
                 self.assume(block, passing.and_then(|passing| about(checked, passing)).as_slice());
             }
-            Op::Put(_) | Op::Print(_) | Op::Filter(_) | Op::Window { .. } | Op::Scan { .. } => {}
+            Op::Filter(_) | Op::Automaton(_) | Op::Tally(_) => {}
+            Op::Put(_) | Op::Print(_) | Op::Window { .. } | Op::Scan { .. } => {}
         }
         Interval::ALL
     }

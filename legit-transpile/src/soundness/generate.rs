@@ -24,6 +24,26 @@ pub(super) fn program(rng: &mut Rng) -> String {
     generator.text
 }
 
+/// One counted loop, on cells that may start near the ends of the range.
+pub(super) fn counted_loop(rng: &mut Rng) -> String {
+    let mut generator = Generator { rng, text: String::new(), labels: 0 };
+    for _ in 0..5 {
+        let start = generator.pick(&[
+            "get",
+            "get",
+            "0 get sub",
+            "9223372036854775807 get sub",
+            "-9223372036854775808 get add",
+        ]);
+        generator.line(format!("{start} write 1 right"));
+    }
+    generator.line("5 left");
+    generator.counted_loop(1, 0);
+    generator.line("2 right");
+    generator.show_state();
+    generator.text
+}
+
 pub(super) fn input(rng: &mut Rng) -> Vec<u8> {
     let (length, kind) = ([0, 3, 12, 40, 200][rng.usize(..5)], rng.u8(..4));
     let byte = |_| match kind {

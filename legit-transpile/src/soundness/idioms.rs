@@ -4,7 +4,7 @@ use super::generate::Generator;
 
 impl Generator<'_> {
     pub fn idiom(&mut self, depth: usize) {
-        match self.rng.u8(..14) {
+        match self.rng.u8(..16) {
             0 | 1 => self.choice(depth),
             2 => self.flag(depth),
             3 => self.stack_loop(depth),
@@ -12,6 +12,7 @@ impl Generator<'_> {
             6 => self.input_loop(depth),
             7 => self.scan(),
             8..=10 => self.counted_loop(depth, 0),
+            12 | 13 => self.automaton(),
             11 => self.array_loop(),
             _ => self.filter(),
         }
@@ -107,7 +108,7 @@ impl Generator<'_> {
     }
 
     /// Counts in the cell `counter` to the right, and meanwhile adds to others or sets them.
-    fn counted_loop(&mut self, depth: usize, counter: usize) {
+    pub fn counted_loop(&mut self, depth: usize, counter: usize) {
         for _ in 0..self.rng.usize(..3) {
             let start = format!("get {} add", self.number());
             let start = self.pick(&["get", "get", "0 get sub", "12", &start]);
@@ -178,6 +179,34 @@ impl Generator<'_> {
             this.noise();
             this.byte_map(2);
         });
+    }
+
+    /// A filter that keeps a flag and counters in cells, and more state in where it is.
+    fn automaton(&mut self) {
+        let [done, states @ ..] = self.labels::<4>();
+        let states = &states[..self.rng.usize(1..4)];
+        let start = self.pick(&["0 write", "1 write", "0 write", "0 pop"]);
+        self.line(start);
+        for state in states {
+            let [inside] = self.labels();
+            self.line(format!("{state}: get dup branch {done} {inside}\n{inside}:"));
+            let test = self.pick(&["dup 32 cmp", "dup 2 sub", "read", "dup 97 cmp read add"]);
+            self.either(test, |this| {
+                let depth = this.rng.usize(..2);
+                this.byte_map(depth);
+                for _ in 0..this.rng.usize(..3) {
+                    let change =
+                        this.pick(&["1 add", "1 add", "5 add", "1 sub", "40 add", "dup add"]);
+                    let count = Self::at(this.rng.usize(1..3), &format!("read {change} write"));
+                    let effect =
+                        this.pick(&["0 write", "1 write", "1 read sub write", &count, &count]);
+                    this.line(effect);
+                }
+                let next = &states[this.rng.usize(..states.len())];
+                this.line(format!("goto {next}"));
+            });
+        }
+        self.line(format!("{done}:"));
     }
 
     /// Consumes the byte on top of the stack.

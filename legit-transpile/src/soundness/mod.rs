@@ -3,6 +3,7 @@
 
 mod assembled;
 mod compiled;
+mod counted;
 mod generate;
 mod idioms;
 mod passes;

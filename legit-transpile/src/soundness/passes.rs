@@ -5,7 +5,7 @@ use crate::ir::{Cfg, Exit, Function, Machine, Stop, lower};
 use crate::passes::{ALL, compile};
 use crate::{Passes, Program};
 
-fn evaluate(program: &Program, function: &Function, input: &[u8], fuel: u64) -> Outcome {
+pub(super) fn evaluate(program: &Program, function: &Function, input: &[u8], fuel: u64) -> Outcome {
     let mut machine = Machine::new(function, Some(input), fuel);
     let stop = std::iter::repeat_with(|| machine.run_block()).find_map(Result::err).unwrap();
     let ending = match (stop, machine.exit()) {
@@ -73,10 +73,11 @@ fn both_levels_agree_with_the_interpreter() {
 
 #[test]
 fn each_pass_agrees_with_the_interpreter_and_finds_work() {
-    let tidied = ["promote-stack", "fold", "remove-dead", "merge-blocks", "remove-dead"];
+    let tidy = ["fold", "remove-dead", "merge-blocks", "remove-dead"];
+    let steps = [&["promote-stack"][..], &tidy, &["promote-loop-cells"], &tidy].concat();
     let mut changes = [0; ALL.len()];
     for sample in seeds(250).map(Sample::random) {
-        for before in [&tidied[..0], &tidied[..1], &tidied] {
+        for before in [&steps[..0], &steps[..1], &steps[..5], &steps] {
             let mut start = lower(&sample.program);
             before
                 .iter()

@@ -48,6 +48,20 @@ const MIXED_FILTER: &str = r#"
     high: dup add put goto top
     end:"#;
 
+/// Has states of both kinds, two counters, long texts, and a byte that it leaves to the loop.
+const AUTOMATON: &str = r#"
+    outside: get dup branch end peek plain
+    plain: dup 200 cmp branch count enter
+    peek: get add put goto outside
+    count: put 1 right read 31 add write 1 left goto outside
+    enter: pop "abcdefg" put put put put put put put
+    inside: get dup branch end flip within
+    flip: pop 1 read sub write goto inside
+    within: dup read add put 60 cmp branch leave stay
+    stay: 2 right read 1 add write 2 left goto inside
+    leave: goto outside
+    end: 1 right read dup put 65535 cmp put 1 right read put"#;
+
 pub(super) fn samples() -> Vec<Sample> {
     let mut rng = Rng::with_seed(0);
     let moves: Vec<_> = (0..6).map(|_| (0..3000).map(|_| rng.u8(1..20)).collect()).collect();
@@ -55,13 +69,14 @@ pub(super) fn samples() -> Vec<Sample> {
         let byte = |_| if rng.u32(..rarity) == 0 { rng.u8(1..4) } else { rng.u8(4..) };
         (0..200_000).map(byte).collect()
     };
-    let texts = [2, 50, 100_000].map(text).into();
+    let texts: Vec<_> = [2, 50, 100_000].map(text).into();
     let sample = |name: &str, text, inputs| {
         Sample::new(name.to_owned(), text, Overflow::Wrap, inputs, u64::MAX)
     };
     vec![
         sample("a wanderer", wanderer("dup 256 add"), moves.clone()),
         sample("a wanderer among bytes", wanderer("128"), moves),
-        sample("a filter", MIXED_FILTER.into(), texts),
+        sample("a filter", MIXED_FILTER.into(), texts.clone()),
+        sample("an automaton", AUTOMATON.into(), texts),
     ]
 }

@@ -224,6 +224,7 @@ impl Builder<'_> {
                 arguments.iter().map(|&argument| self.operand(argument)).collect(),
             ),
             Op::Get => Expr::Get,
+            Op::Tally(index) => Expr::Tally(index),
             Op::Pop => Expr::Pop,
             Op::Load(place) => {
                 self.cell(place).unwrap_or_else(|| Expr::Load(Box::new(self.operand(place))))
@@ -246,6 +247,10 @@ impl Builder<'_> {
             Op::Filter(ref filter) => {
                 self.result.filters.push((**filter).clone());
                 Effect::Filter(self.result.filters.len() - 1)
+            }
+            Op::Automaton(ref automaton) => {
+                self.result.automata.push((**automaton).clone());
+                Effect::Automaton(self.result.automata.len() - 1)
             }
             Op::Push(value) => Effect::Push(self.operand(value)),
             Op::PushText(ref text) => Effect::PushText(text.clone()),

@@ -40,7 +40,7 @@ pub(super) fn usages(
     let mut usages: IndexVec<Value, Usage> =
         counts.iter().map(|&count| if count == 0 { Usage::Unused } else { Usage::Named }).collect();
     let resource = |op: &Op| match op {
-        Op::Get | Op::Put(_) | Op::Print(_) | Op::Filter(_) | Op::Check(..) => Resource::Io,
+        _ if op.uses_io() || matches!(op, Op::Check(..)) => Resource::Io,
         Op::Push(_) | Op::PushText(_) | Op::Pop => Resource::Stack,
         _ if op.place().is_some_and(|place| place.base.is_some_and(|base| windows[base])) => {
             Resource::Window

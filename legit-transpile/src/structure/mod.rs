@@ -7,6 +7,7 @@ mod build;
 mod coalesce;
 mod dispatch;
 mod inline;
+mod landings;
 mod layout;
 mod mutability;
 mod names;
@@ -15,6 +16,7 @@ mod tidy;
 mod tree;
 
 pub(crate) use dispatch::{limit_nesting, untangle};
+pub(crate) use landings::add_landings;
 pub(crate) use tree::*;
 
 use crate::ir::{Cfg, Function};

@@ -1,7 +1,7 @@
 //! Structured code, in no particular language.
 
 use crate::index::{IndexVec, index_type};
-use crate::ir::{Arithmetic, Builtin, Bytes, Filter};
+use crate::ir::{Arithmetic, Automaton, Builtin, Bytes, Filter};
 use crate::program::CommitId;
 
 index_type!(
@@ -19,6 +19,7 @@ pub(crate) struct Structured {
     pub variables: IndexVec<Var, Variable>,
     pub labels: IndexVec<LabelId, Label>,
     pub filters: Vec<Filter>,
+    pub automata: Vec<Automaton>,
     pub bytes: Bytes,
 }
 
@@ -109,6 +110,8 @@ pub(crate) enum Effect {
     Print(Vec<u8>),
     /// Applies the filter with this index.
     Filter(usize),
+    /// Runs the automaton with this index.
+    Automaton(usize),
     Push(Expr),
     PushText(Vec<u8>),
     /// A position and a value.
@@ -128,6 +131,7 @@ pub(crate) enum Expr {
     Truth(Box<Condition>),
     Call(Builtin, Vec<Expr>),
     Get,
+    Tally(usize),
     Pop,
     Load(Box<Expr>),
     Cell(Var, usize),
@@ -215,7 +219,8 @@ impl Expr {
             }
             Self::Call(_, arguments) => arguments.iter().for_each(|argument| argument.walk(visit)),
             Self::Load(place) | Self::Window(place, _) | Self::Scan(place, _) => place.walk(visit),
-            Self::Constant(_) | Self::Variable(_) | Self::Get | Self::Pop | Self::Cell(..) => {}
+            Self::Constant(_) | Self::Variable(_) | Self::Cell(..) => {}
+            Self::Get | Self::Tally(_) | Self::Pop => {}
         }
     }
 

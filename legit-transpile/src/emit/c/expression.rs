@@ -53,6 +53,7 @@ impl Printer<'_> {
                 format!("legit_{}({})", builtin.name(), arguments.join(", "))
             }
             Expr::Get => "legit_get(&io)".to_owned(),
+            Expr::Tally(index) => format!("legit_tally(&io, {index})"),
             Expr::Pop => "legit_pop(&stack)".to_owned(),
             Expr::Load(position) => format!("legit_read(&tape, {})", self.expression(position)),
             // A byte would be promoted to `int`, which can overflow.

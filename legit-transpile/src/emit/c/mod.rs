@@ -1,14 +1,13 @@
 //! Prints C99.
 
 mod expression;
+mod kernels;
 mod statement;
 
 use super::{NOTICE, Needs};
-use crate::ir::{Action, Filter};
 use crate::options::Runtime;
 use crate::program::Program;
 use crate::structure::{Jump, LabelId, Structured};
-use expression::{character, string};
 use legit_rt::source::Part;
 use std::fmt::Write;
 
@@ -95,39 +94,10 @@ impl Printer<'_> {
             if this.text.len() == start && !needs.fails {
                 this.line("(void)host;");
             }
-            this.code
-                .filters
-                .iter()
-                .enumerate()
-                .for_each(|(index, filter)| this.filter(index, filter));
+            this.kernels();
             this.text.push('\n');
             this.list(&this.code.body);
         });
         self.text += "}\n\nint main(void) {\n    legit_main(program);\n}\n";
-    }
-
-    fn filter_name(&self, index: usize) -> String {
-        if self.code.filters.len() == 1 { "filter".to_owned() } else { format!("filter{index}") }
-    }
-
-    fn filter(&mut self, index: usize, filter: &Filter) {
-        let name = self.filter_name(index);
-        self.text.push('\n');
-        self.line("// What a turn of the loop below writes for each byte, so that it can be done in bulk.");
-        self.line(format!("static const legit_rule {name}_rules[] = {{"));
-        self.indented(|this| {
-            for (bytes, action) in &filter.rules {
-                let bytes = format!("{}, {}", character(*bytes.start()), character(*bytes.end()));
-                this.line(match action {
-                    Action::Shift(0) => format!("LEGIT_COPY({bytes}),"),
-                    Action::Shift(shift) => format!("LEGIT_SHIFT({bytes}, {shift}),"),
-                    Action::Replace(text) => format!("LEGIT_REPLACE({bytes}, {}),", string(text)),
-                });
-            }
-            this.line("LEGIT_END_OF_RULES");
-        });
-        self.line("};");
-        self.line(format!("static legit_filter {name};"));
-        self.line(format!("legit_filter_init(&{name}, {name}_rules);"));
     }
 }

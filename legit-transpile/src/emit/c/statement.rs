@@ -188,6 +188,9 @@ impl Printer<'_> {
             Effect::Put(value) => format!("legit_put(&io, {});", self.expression(value)),
             Effect::Print(bytes) => format!("legit_print(&io, {});", text(bytes)),
             Effect::Filter(index) => format!("legit_apply(&io, &{});", self.filter_name(*index)),
+            Effect::Automaton(index) => {
+                format!("legit_follow(&io, &{});", self.automaton_name(*index))
+            }
             Effect::Push(value) => format!("legit_push(&stack, {});", self.expression(value)),
             Effect::PushText(bytes) => format!("legit_push_text(&stack, {});", text(bytes)),
             Effect::Store(operands) => format!("legit_write(&tape, {});", both(operands)),

@@ -47,6 +47,10 @@ impl Printer<'_> {
                 }
             }
             Expr::Get => quote!(io.get()?),
+            Expr::Tally(index) => {
+                let index = Literal::usize_unsuffixed(*index);
+                quote!(io.tally(#index))
+            }
             Expr::Pop => quote!(stack.pop()),
             Expr::Load(position) => {
                 let position = self.expression(position);

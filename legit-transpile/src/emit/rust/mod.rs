@@ -1,18 +1,18 @@
 //! Prints Rust, through `quote` and `prettyplease`.
 
 mod expression;
+mod kernels;
 mod lints;
 mod runtime;
 mod statement;
 
 use super::{NOTICE, Needs, comment};
 use crate::index::Index;
-use crate::ir::{Action, Filter};
 use crate::options::Runtime;
 use crate::program::{CommitId, Program};
 use crate::structure::Structured;
 use legit_rt::source::Part;
-use proc_macro2::{Ident, Literal, TokenStream};
+use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 /// `prettyplease` drops comments and blank lines, so calls of these macros stand in for them.
@@ -60,13 +60,15 @@ impl Printer<'_> {
         let (stack, tape, filters) =
             (needs.has(Part::Stack), needs.has(Part::Tape), needs.has(Part::Filter));
         let imports = [
+            ("Automaton", needs.has(Part::Automaton)),
             ("Error", true),
             ("Filter", filters),
             ("Io", needs.io),
-            ("Rule", filters),
+            ("Rule", needs.has(Part::Rule)),
             ("Stack", stack),
             ("Streams", true),
             ("Tape", tape),
+            ("Transition", needs.has(Part::Automaton)),
         ];
         let imports = imports
             .into_iter()
@@ -76,8 +78,7 @@ impl Printer<'_> {
             Runtime::Link => quote!(legit_rt),
             Runtime::Embed => quote!(self::legit_rt),
         };
-        let filters =
-            self.code.filters.iter().enumerate().map(|(index, filter)| self.filter(index, filter));
+        let kernels = self.kernels();
         let streams = if needs.io { quote!(streams) } else { quote!(_) };
         let [new_stack, new_tape] = [self.code.bytes.stack, self.code.bytes.tape]
             .map(|of_bytes| if of_bytes { quote!(of_bytes) } else { quote!(new) });
@@ -107,7 +108,7 @@ impl Printer<'_> {
             }
             __blank!();
 
-            #(#filters __blank!();)*
+            #kernels
 
             #allowances
             fn program(#streams: &mut Streams<'_>) -> Result<(), Error> {
@@ -115,45 +116,5 @@ impl Printer<'_> {
                 #body
             }
         }
-    }
-
-    fn filter_name(&self, stem: &str, index: usize) -> Ident {
-        if self.code.filters.len() == 1 {
-            format_ident!("{stem}")
-        } else {
-            format_ident!("{stem}_{index}")
-        }
-    }
-
-    fn filter(&self, index: usize, filter: &Filter) -> TokenStream {
-        let (name, rules_name) =
-            (self.filter_name("FILTER", index), self.filter_name("RULES", index));
-        let rules = filter.rules.iter().map(|(bytes, action)| {
-            let (first, last) = (byte(*bytes.start()), byte(*bytes.end()));
-            match action {
-                Action::Shift(0) => quote!(Rule::copy(#first..=#last)),
-                Action::Shift(shift) => {
-                    let shift = Literal::i8_unsuffixed(*shift);
-                    quote!(Rule::shift(#first..=#last, #shift))
-                }
-                Action::Replace(text) => {
-                    let text = Literal::byte_string(text);
-                    quote!(Rule::replace(#first..=#last, #text))
-                }
-            }
-        });
-        quote! {
-            /// What a turn of the loop below writes for each byte, so that it can be done in bulk.
-            const #rules_name: &[Rule] = &[#(#rules),*];
-            static #name: Filter = Filter::new(#rules_name);
-        }
-    }
-}
-
-fn byte(byte: u8) -> Literal {
-    if byte.is_ascii_graphic() || byte == b' ' {
-        Literal::byte_character(byte)
-    } else {
-        Literal::u8_unsuffixed(byte)
     }
 }

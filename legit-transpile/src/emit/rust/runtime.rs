@@ -28,7 +28,9 @@ fn exports(part: Part) -> &'static [&'static str] {
         Part::Arithmetic => &["arithmetic::{check_add, check_sub, divide, stays_small}"],
         Part::Stack => &["stack::Stack"],
         Part::Tape => &["tape::Tape"],
-        Part::Filter => &["filter::{Filter, Rule}"],
+        Part::Rule => &["rule::Rule"],
+        Part::Filter => &["filter::Filter"],
+        Part::Automaton => &["automaton::{Automaton, Transition}"],
         Part::Cell | Part::Vector | Part::Scan => &[],
     }
 }

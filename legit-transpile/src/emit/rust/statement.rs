@@ -220,6 +220,10 @@ impl Printer<'_> {
                 let name = self.filter_name("FILTER", *index);
                 call(quote!(io.filter), quote!(&#name))
             }
+            Effect::Automaton(index) => {
+                let name = self.automaton_name("AUTOMATON", *index);
+                call(quote!(io.follow), quote!(&#name))
+            }
             Effect::Push(value) => call(quote!(stack.push), self.expression(value)),
             Effect::PushText(text) => call(quote!(stack.push_text), bytes(text)),
             Effect::Store(operands) => {

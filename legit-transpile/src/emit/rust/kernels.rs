@@ -1,0 +1,76 @@
+//! The tables of the bulk kernels, in Rust.
+
+use super::Printer;
+use crate::emit::{AUTOMATON_NOTE, FILTER_NOTE, numbered};
+use crate::ir::{Action, Transition};
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{format_ident, quote};
+use std::ops::RangeInclusive;
+
+impl Printer<'_> {
+    pub(super) fn filter_name(&self, stem: &str, index: usize) -> Ident {
+        format_ident!("{}", numbered(stem, index, self.code.filters.len()))
+    }
+
+    pub(super) fn automaton_name(&self, stem: &str, index: usize) -> Ident {
+        format_ident!("{}", numbered(stem, index, self.code.automata.len()))
+    }
+
+    pub(super) fn kernels(&self) -> TokenStream {
+        let [filter_note, automaton_note] =
+            [FILTER_NOTE, AUTOMATON_NOTE].map(|note| format!(" {note}"));
+        let filters = self.code.filters.iter().enumerate().map(|(index, filter)| {
+            let [name, table] = ["FILTER", "RULES"].map(|stem| self.filter_name(stem, index));
+            let rules = filter.rules.iter().map(rule);
+            quote! {
+                #[doc = #filter_note]
+                const #table: &[Rule] = &[#(#rules),*];
+                static #name: Filter = Filter::new(#table);
+            }
+        });
+        let automata = self.code.automata.iter().enumerate().map(|(index, automaton)| {
+            let [name, table] =
+                ["AUTOMATON", "STATES"].map(|stem| self.automaton_name(stem, index));
+            let states = automaton.states.iter().map(|state| {
+                let transitions = state.iter().map(transition);
+                quote!(&[#(#transitions),*])
+            });
+            quote! {
+                #[doc = #automaton_note]
+                const #table: &[&[Transition]] = &[#(#states),*];
+                static #name: Automaton = Automaton::new(#table);
+            }
+        });
+        let all = filters.chain(automata);
+        quote!(#(#all __blank!();)*)
+    }
+}
+
+fn rule((bytes, action): &(RangeInclusive<u8>, Action)) -> TokenStream {
+    let (first, last) = (byte(*bytes.start()), byte(*bytes.end()));
+    match action {
+        Action::Shift(0) => quote!(Rule::copy(#first..=#last)),
+        Action::Shift(shift) => {
+            let shift = Literal::i8_unsuffixed(*shift);
+            quote!(Rule::shift(#first..=#last, #shift))
+        }
+        Action::Replace(text) => {
+            let text = Literal::byte_string(text);
+            quote!(Rule::replace(#first..=#last, #text))
+        }
+    }
+}
+
+fn transition(transition: &Transition) -> TokenStream {
+    let (rule, next) = (rule(&transition.rule), Literal::usize_unsuffixed(transition.next));
+    let counts = transition.counts.iter().map(|&count| Literal::u8_unsuffixed(count));
+    quote!(#rule.then(#next, &[#(#counts),*]))
+}
+
+fn byte(byte: u8) -> Literal {
+    if byte.is_ascii_graphic() || byte == b' ' {
+        Literal::byte_character(byte)
+    } else {
+        Literal::u8_unsuffixed(byte)
+    }
+}

@@ -1,0 +1,70 @@
+//! Counted loops in closed form are exact, also where the interpreter would take years.
+
+use super::passes::{assert_agrees, evaluate};
+use super::{Ending, Sample, generate, parse, seeds};
+use crate::ir::Op;
+use crate::passes::compile;
+use crate::{Overflow, Passes};
+
+#[test]
+fn closed_loops_agree_with_the_interpreter() {
+    let (mut closed, seeds) = (0, seeds(2500));
+    for seed in seeds.clone() {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let overflow = if seed % 3 == 0 { Overflow::Trap } else { Overflow::Wrap };
+        let text = generate::counted_loop(rng);
+        let inputs = (0..8).map(|_| (0..12).map(|_| rng.u8(..12)).collect()).collect();
+        let sample =
+            Sample::new(format!("seed {seed} with {overflow:?}"), text, overflow, inputs, 5000);
+        let function = compile(&sample.program, &Passes::default());
+        assert_agrees(&sample, &function, "-O2");
+        closed += usize::from(function.insts().any(|inst| matches!(inst.op, Op::Call(..))));
+    }
+    assert!(closed > seeds.count() / 4, "only {closed} loops were closed");
+}
+
+/// Counts `start` down by `step` while `test` holds, and prints whether that took `turns`.
+fn count_down(
+    start: i64,
+    step: i64,
+    test: &str,
+    turns: i64,
+    overflow: Overflow,
+) -> (Vec<u8>, Ending) {
+    let text = format!(
+        "get {step} add 1 right write 1 left get {start} add
+         top: dup {test} branch done again
+         again: 1 right read 1 left sub read 1 add write goto top
+         done: read {turns} sub branch same other
+         same: \"=\" put
+         other:"
+    );
+    let program = parse(&text, overflow);
+    let outcome = evaluate(&program, &compile(&program, &Passes::default()), &[], 10_000);
+    (outcome.output, outcome.ending)
+}
+
+#[test]
+fn long_counts_are_exact() {
+    let cases = [
+        (i64::MAX, 1, "0 cmp", i64::MAX, Overflow::Wrap),
+        (i64::MAX, 7, "6 cmp", i64::MAX / 7, Overflow::Wrap),
+        (-1, 1, "", -1, Overflow::Wrap),
+        (-2, 2, "", i64::MAX, Overflow::Wrap),
+        (3 << 50, 3, "", 1 << 50, Overflow::Trap),
+    ];
+    for (start, step, test, turns, overflow) in cases {
+        let outcome = count_down(start, step, test, turns, overflow);
+        assert_eq!(outcome, (b"=".to_vec(), Ending::Finished), "{start} by {step}");
+    }
+}
+
+#[test]
+fn a_loop_that_never_arrives_stays_endless() {
+    for (start, step, test) in
+        [(5, 2, ""), (5, 0, ""), (5, 0, "0 cmp"), (5, 2, "-9223372036854775808 cmp")]
+    {
+        let outcome = count_down(start, step, test, 0, Overflow::Wrap);
+        assert_eq!(outcome, (Vec::new(), Ending::StillRunning), "{start} by {step}");
+    }
+}
