@@ -28,6 +28,9 @@ pub(super) enum Step<'a> {
     SubNumber(i64, CommitId),
     CmpNumber(i64),
     Move(i64),
+    // `dup` and a branch with two targets, with `N cmp` between them or not.
+    BranchOnTop([CommitId; 2]),
+    BranchIfAbove(i64, [CommitId; 2]),
 }
 
 pub(super) struct Layout<'a> {
@@ -45,19 +48,18 @@ impl<'a> Layout<'a> {
                 steps.pop();
             }
             starts.push(steps.len());
-            for word in &commit.words {
-                let step = step(&word.instruction, id);
-                let previous = steps[starts[id]..].last_mut().filter(|_| shortcuts);
-                match previous.and_then(|previous| Some((fused(*previous, step)?, previous))) {
-                    Some((both, previous)) => *previous = both,
-                    None => steps.push(step),
-                }
-            }
-            steps.push(match &commit.next {
+            let words = commit.words.iter().map(|word| step(&word.instruction, id));
+            let exit = match &commit.next {
                 Next::End => Step::Quit,
                 Next::Goto(target) => Step::Goto(*target),
                 Next::Branch(targets) => Step::Branch(targets),
-            });
+            };
+            for step in words.chain([exit]) {
+                steps.push(step);
+                if shortcuts && let Some((count, step)) = shortcut(&steps[starts[id]..]) {
+                    steps.splice(steps.len() - count.., [step]);
+                }
+            }
         }
         Self { steps, starts }
     }
@@ -84,14 +86,21 @@ fn step(instruction: &Instruction, commit: CommitId) -> Step<'_> {
     }
 }
 
-fn fused<'a>(first: Step<'a>, second: Step<'a>) -> Option<Step<'a>> {
-    let Step::Number(value) = first else { return None };
-    Some(match second {
-        Step::Add(commit) => Step::AddNumber(value, commit),
-        Step::Sub(commit) => Step::SubNumber(value, commit),
-        Step::Cmp => Step::CmpNumber(value),
-        Step::Left => Step::Move(value.wrapping_neg()),
-        Step::Right => Step::Move(value),
+/// How many of the last `steps` one step can stand for, and that step.
+fn shortcut<'a>(steps: &[Step<'a>]) -> Option<(usize, Step<'a>)> {
+    use Step::*;
+    Some(match *steps {
+        [.., Number(a), Number(b), Add(_)] if let Some(sum) = a.checked_add(b) => (3, Number(sum)),
+        [.., Number(a), Number(b), Sub(_)] if let Some(rest) = a.checked_sub(b) => {
+            (3, Number(rest))
+        }
+        [.., Number(value), Add(commit)] => (2, AddNumber(value, commit)),
+        [.., Number(value), Sub(commit)] => (2, SubNumber(value, commit)),
+        [.., Number(value), Cmp] => (2, CmpNumber(value)),
+        [.., Number(value), Left] => (2, Move(value.wrapping_neg())),
+        [.., Number(value), Right] => (2, Move(value)),
+        [.., Dup, Branch(&[no, yes])] => (2, BranchOnTop([no, yes])),
+        [.., Dup, CmpNumber(value), Branch(&[no, yes])] => (3, BranchIfAbove(value, [no, yes])),
         _ => return None,
     })
 }

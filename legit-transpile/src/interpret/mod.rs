@@ -55,6 +55,10 @@ pub(crate) fn interpret(
             Step::SubNumber(value, commit) => top = checked(top.overflowing_sub(value), commit)?,
             Step::CmpNumber(value) => top = i64::from(top > value),
             Step::Move(cells) => head = head.wrapping_add(cells),
+            Step::BranchOnTop([no, yes]) => next = starts[if top != 0 { yes } else { no }],
+            Step::BranchIfAbove(bound, [no, yes]) => {
+                next = starts[if top > bound { yes } else { no }]
+            }
         }
     }
     match steps[next] {
