@@ -118,12 +118,71 @@ fn squares() {
     });
 }
 
+fn primes_up_to(limit: u64) -> impl Iterator<Item = u64> {
+    (2..=limit).filter(|n| (2..=n.isqrt()).all(|factor| n % factor != 0))
+}
+
 #[test]
 fn sieve() {
     assert_gives("sieve", &[b"0", b"2", b"97\n", b"30000"], |input| {
-        let is_prime = |&n: &u64| (2..=n.isqrt()).all(|factor| n % factor != 0);
-        format!("{}\n", (2..=numbers(input)[0]).filter(is_prime).count()).into()
+        format!("{}\n", primes_up_to(numbers(input)[0]).count()).into()
     });
+}
+
+#[test]
+fn fizzbuzz() {
+    let line = |n: u32| match (n % 3, n % 5) {
+        (0, 0) => "FizzBuzz\n".to_owned(),
+        (0, _) => "Fizz\n".to_owned(),
+        (_, 0) => "Buzz\n".to_owned(),
+        _ => format!("{n}\n"),
+    };
+    assert_gives("fizzbuzz", &[b""], |_| (1..=100).map(line).collect::<String>().into());
+}
+
+#[test]
+fn primes() {
+    assert_gives("primes", &[b"1", b"2", b"1000\n"], |input| {
+        primes_up_to(numbers(input)[0])
+            .flat_map(|prime| format!("{prime}\n").into_bytes())
+            .collect()
+    });
+}
+
+#[test]
+fn brainfuck() {
+    let far_left = format!("+{0}++.{1}.", "<".repeat(5000), ">".repeat(5000));
+    let cases: [(&[u8], &[u8]); 8] = [
+        (b"", b""),
+        (b"++++++++[>++++++++<-]>+. a comment +.", b"AB"),
+        (b">,[>,]<[.<]!stressed!", b"!desserts"),
+        (b"-.+.-[>+<-]>++.[-]-[-[-]]+-.,.", b"\xff\0\x01\0\0"),
+        (b"[.[.].]+[[-]>+++[<+>-]<.[-]]", b"\x03"),
+        (far_left.as_bytes(), b"\x02\x01"),
+        (b"+[.", b"unmatched bracket\n"),
+        (b"+].", b"unmatched bracket\n"),
+    ];
+    let expected = |input: &[u8]| cases.iter().find(|case| case.0 == input).unwrap().1.to_vec();
+    assert_gives("brainfuck", &cases.map(|case| case.0), expected);
+}
+
+#[test]
+fn the_quine_prints_the_commands_that_make_it() {
+    let scratch = Scratch::new();
+    let commands = scratch.stdout(&["run", &example("quine")]);
+    assert_gives("quine", &[b""], |_| commands.clone().into());
+    scratch.write("make.sh", &commands);
+    let refs = scratch.shell("mkdir copy; cd copy; sh ../make.sh; git show-ref");
+    assert_eq!(refs, scratch.shell(&format!("git -C '{}' show-ref", example("quine"))));
+    assert_eq!(scratch.stdout(&["run", "copy"]), commands);
+}
+
+#[test]
+fn check_finds_nothing_in_any() {
+    let scratch = Scratch::new();
+    for path in names().into_iter().flat_map(|name| [example(&name), example(&name) + ".legit"]) {
+        assert_eq!(scratch.stderr(&["check", &path], 0), "");
+    }
 }
 
 #[test]

@@ -48,4 +48,9 @@ fn each_change_to_the_program_reaches_the_binary() {
     scratch.write("build.rs", "fn main() { legit_transpile::track(\"program\"); }");
     assert_eq!(after("git gc -q"), "32a32bc");
     assert_eq!(after("git tag -f start master~2 > /dev/null"), "321a321bc");
+
+    scratch.write("src/main.rs", "fn main() { legit_macros::legit!(\"text.legit\"); }");
+    scratch.write("text.legit", "include \"program/included.legit\"");
+    assert_eq!(after("echo '52 put' > included.legit"), "4");
+    assert_eq!(after("echo '53 put' > included.legit"), "5");
 }

@@ -16,7 +16,7 @@ pub fn expand(invocation: Invocation) -> Result<TokenStream> {
         .map_err(|rejected| Error::new(literal.span(), report(&rejected, "error: ", &root)))?;
 
     let code: TokenStream = program.transpile(&emit).parse()?;
-    let (tracking, warnings) = (tracking(&path), warnings(&program, &literal, &root));
+    let (tracking, warnings) = (tracking(&program, &path), warnings(&program, &literal, &root));
     Ok(match module {
         Some(Module { attributes, visibility, name }) => quote! {
             #(#attributes)*
@@ -47,8 +47,8 @@ fn report(diagnostics: &Diagnostics, heading: &str, root: &Path) -> String {
 }
 
 /// Stable Rust tracks only the files that a crate includes.
-fn tracking(path: &Path) -> TokenStream {
-    let files = watched_files(&std::path::absolute(path).unwrap_or_default());
+fn tracking(program: &Program, path: &Path) -> TokenStream {
+    let files = watched_files(program, &std::path::absolute(path).unwrap_or_default());
     let files = files.iter().filter_map(|file| file.to_str());
     quote!(#(const _: &[u8] = ::core::include_bytes!(#files);)*)
 }

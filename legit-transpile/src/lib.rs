@@ -21,6 +21,7 @@
 //! # }
 //! ```
 
+mod debug;
 mod diagnostic;
 mod emit;
 mod export;
@@ -46,7 +47,15 @@ pub use track::track;
 /// For `legit-macros` and the command line. Not a stable interface.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::debug::{Debugger, Refusal};
+    #[cfg(feature = "cli")]
+    pub use crate::diagnostic::json::json;
+    #[cfg(feature = "cli")]
+    pub use crate::export::picture::{Format, draw};
+    pub use crate::export::script::script;
+    pub use crate::interpret::{Profile, trace};
     pub use crate::printable::printable;
+    pub use crate::read::git::check_message;
     pub use crate::track::watched_files;
 }
 
@@ -111,7 +120,21 @@ impl Program {
     ///
     /// If `folder` exists and is not empty, or cannot be written.
     pub fn assemble(&self, folder: impl AsRef<Path>) -> io::Result<()> {
-        export::repository::write(self, folder.as_ref())
+        export::repository::write(self, folder.as_ref(), false)
+    }
+
+    /// Like [`assemble`](Self::assemble), but replaces a repository that it wrote before.
+    ///
+    /// # Errors
+    ///
+    /// If `folder` holds anything else, has changed since, or cannot be written.
+    pub fn reassemble(&self, folder: impl AsRef<Path>) -> io::Result<()> {
+        export::repository::write(self, folder.as_ref(), true)
+    }
+
+    /// The program in the text form, with its tags as labels.
+    pub fn disassemble(&self) -> String {
+        export::text::disassemble(self)
     }
 }
 

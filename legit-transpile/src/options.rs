@@ -16,6 +16,11 @@ pub struct ReadOptions {
     pub lenient: bool,
     /// What `add` and `sub` do past 64 bits.
     pub overflow: Overflow,
+    /// Also warns of what is valid but probably a mistake, as `check` does.
+    pub lints: bool,
+    /// Reads bad words too, for `disassemble`. Not a stable interface.
+    #[doc(hidden)]
+    pub keeps_mistakes: bool,
 }
 
 /// Which form of the language a repository is written in.

@@ -13,7 +13,7 @@ pub fn printable(text: &str) -> String {
     shown
 }
 
-fn is_invisible(character: char) -> bool {
+pub(crate) fn is_invisible(character: char) -> bool {
     character.is_control()
         || matches!(
             character,

@@ -1,5 +1,7 @@
 //! Tells Cargo which files a program depends on.
 
+use crate::options::ReadOptions;
+use crate::program::Program;
 use crate::read::{git, is_text_file};
 use std::path::{Path, PathBuf};
 
@@ -13,7 +15,12 @@ use std::path::{Path, PathBuf};
 /// legit_transpile::track("programs/rot13");
 /// ```
 pub fn track(path: impl AsRef<Path>) {
-    for path in watched_paths(path.as_ref()) {
+    let path = path.as_ref();
+    let text =
+        is_text_file(path).then(|| Program::read(path, &ReadOptions::default()).ok()).flatten();
+    for path in
+        watched_paths(path).into_iter().chain(text.into_iter().flat_map(|text| text.includes))
+    {
         println!("cargo:rerun-if-changed={}", path.display());
     }
 }
@@ -29,9 +36,9 @@ fn watched_paths(path: &Path) -> Vec<PathBuf> {
     own.into_iter().chain(shared).filter(|path| path.exists()).collect()
 }
 
-/// Every existing file that holds the state of the program at `path`, in order.
-pub fn watched_files(path: &Path) -> Vec<PathBuf> {
-    let mut pending = watched_paths(path);
+/// Every existing file that holds the state of `program`, which is at `path`, in order.
+pub fn watched_files(program: &Program, path: &Path) -> Vec<PathBuf> {
+    let mut pending = [watched_paths(path), program.includes.clone()].concat();
     let mut files = Vec::new();
     while let Some(path) = pending.pop() {
         if let Ok(entries) = path.read_dir() {

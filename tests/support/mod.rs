@@ -74,7 +74,11 @@ impl Scratch {
     /// A command that runs here, untouched by the user's settings.
     pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
         let mut command = Command::new(program);
-        command.current_dir(&self.0).env_remove("CC").env_remove("CLICOLOR_FORCE");
+        command
+            .current_dir(&self.0)
+            .env_remove("CC")
+            .env_remove("CLICOLOR_FORCE")
+            .env_remove("LEGIT_DEBUG");
         command.env("GIT_CONFIG_GLOBAL", self.path("no-config")).env("GIT_CONFIG_NOSYSTEM", "1");
         for role in ["AUTHOR", "COMMITTER"] {
             command.env(format!("GIT_{role}_NAME"), "Test");
@@ -85,7 +89,7 @@ impl Scratch {
 
     pub fn cli(&self, arguments: &[&str]) -> assert_cmd::Command {
         let mut command = assert_cmd::Command::from_std(self.command(&*CLI));
-        command.args(arguments);
+        command.args(arguments).timeout(HUNG);
         command
     }
 

@@ -9,7 +9,7 @@ const TEXT_BYTES: usize = 100_000_000;
 pub enum Input {
     /// Seeded words, numbers and punctuation.
     Text,
-    Typed(&'static str),
+    Typed(String),
     File(PathBuf),
 }
 

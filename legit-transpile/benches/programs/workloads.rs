@@ -55,7 +55,7 @@ pub fn examples() -> Vec<Workload> {
     use {Input::*, Peer::*};
     let command = |command: &str| Command(command.to_owned());
     let rot13 = Workload::example("rot13", Text, [command("tr A-Za-z N-ZA-Mn-za-m"), PlainCopy]);
-    let squares = Workload::example("squares", Typed("5000000 7"), [C("squares")]);
+    let squares = Workload::example("squares", Typed("5000000 7".into()), [C("squares")]);
     vec![
         Workload::example("cat", Text, [command("cat"), PlainCopy]),
         Workload { interpreted: true, ..rot13 },
@@ -67,7 +67,12 @@ pub fn examples() -> Vec<Workload> {
         Workload::example("words", Text, [C("words")]),
         Workload::example("capitalize", Text, [C("capitalize")]),
         Workload { unoptimized: false, ..squares },
-        Workload::example("sieve", Typed("50000000"), [C("sieve")]),
+        Workload::example("sieve", Typed("50000000".into()), [C("sieve")]),
         Workload::example("reverse", Text, [C("reverse")]),
+        Workload::example(
+            "brainfuck",
+            Typed("N[>N[>N[>++<-]<-]<-]>>>.".replace('N', &"+".repeat(250))),
+            [],
+        ),
     ]
 }

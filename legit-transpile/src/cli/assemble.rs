@@ -1,8 +1,9 @@
 //! `assemble`: writes a program as a repository.
 
-use crate::Failure;
 use crate::source::Source;
+use crate::{Failure, output};
 use clap::Args;
+use legit_transpile::internal::script;
 use std::path::PathBuf;
 
 #[derive(Args)]
@@ -10,15 +11,30 @@ pub struct Assemble {
     #[command(flatten)]
     source: Source,
     /// The folder to create; if it exists, it must be empty
-    #[arg(short, long, value_name = "DIR")]
-    output: PathBuf,
+    #[arg(short, long, value_name = "DIR", required_unless_present = "script")]
+    output: Option<PathBuf>,
+    /// Replace a repository that `assemble` wrote, if it has not changed since
+    #[arg(long, conflicts_with = "script")]
+    force: bool,
+    /// Print the Git commands that would make it, as a shell script
+    #[arg(long)]
+    script: bool,
 }
 
 impl Assemble {
     pub fn execute(&self) -> Result<(), Failure> {
-        let written = self.source.read()?.assemble(&self.output);
-        written.map_err(|error| {
-            Failure::new(format!("cannot write `{}`: {error}", self.output.display()))
-        })
+        let program = self.source.read()?;
+        let (Some(folder), false) = (&self.output, self.script) else {
+            let is_plain = |name: &&str| legit_transpile::internal::printable(name) == *name;
+            let folder = self.output.as_ref().map(|folder| {
+                let name = folder.to_str().filter(is_plain);
+                name.ok_or_else(|| Failure::new("a script cannot show the name of that folder"))
+            });
+            return output::print(&script(&program, folder.transpose()?));
+        };
+        let written =
+            if self.force { program.reassemble(folder) } else { program.assemble(folder) };
+        written
+            .map_err(|error| Failure::new(format!("cannot write `{}`: {error}", folder.display())))
     }
 }

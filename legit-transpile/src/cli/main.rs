@@ -2,12 +2,16 @@
 
 mod assemble;
 mod build;
+mod check;
+mod debug;
+mod disassemble;
+mod graph;
 mod output;
 mod run;
 mod source;
 mod transpile;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use legit_transpile::Diagnostics;
 use legit_transpile::internal::printable;
 use std::io::Write;
@@ -15,15 +19,18 @@ use std::process::ExitCode;
 
 /// Turns a legit program, which is a Git commit graph, into fast Rust or C.
 #[derive(Parser)]
-#[command(version, args_conflicts_with_subcommands = true, arg_required_else_help = true)]
+#[command(
+    version,
+    args_conflicts_with_subcommands = true,
+    subcommand_negates_reqs = true,
+    arg_required_else_help = true
+)]
 #[command(
     override_usage = "legit-transpile <PROGRAM> [OPTIONS]\n       legit-transpile <COMMAND> ..."
 )]
 struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
-    #[command(flatten)]
-    source: Option<source::Source>,
     #[command(flatten)]
     transpile: transpile::Transpile,
 }
@@ -35,22 +42,39 @@ enum Command {
     /// Interpret a program, with no compiler needed
     Run(run::Run),
     /// Report a program's errors and warnings
-    Check(source::Source),
+    Check(check::Check),
     /// Write a program as a bare Git repository
     Assemble(assemble::Assemble),
+    /// Print a program in the text form
+    Disassemble(disassemble::Disassemble),
+    /// Draw a program's control flow
+    Graph(graph::Graph),
+    /// Step through a program, forwards and backwards
+    Debug(debug::Debug),
     /// Print legit_rt.h, which C generated with `--runtime link` includes
     Header,
+    /// Print the completion script for a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 /// Why a command failed.
 enum Failure {
     Rejected(Diagnostics),
-    Error { message: String, help: Option<String> },
+    /// The command has said why itself.
+    Reported,
+    Error {
+        message: String,
+        help: Option<String>,
+    },
 }
 
 impl Failure {
     fn new(message: impl ToString) -> Self {
         Self::Error { message: message.to_string(), help: None }
+    }
+
+    fn unreadable(path: &std::path::Path, error: &std::io::Error) -> Self {
+        Self::new(format!("cannot read `{}`: {error}", path.display()))
     }
 
     fn with_help(message: impl ToString, help: impl ToString) -> Self {
@@ -64,20 +88,33 @@ fn report(text: std::fmt::Arguments<'_>) {
 }
 
 fn execute(arguments: Arguments) -> Result<(), Failure> {
-    match (arguments.command, arguments.source) {
-        (Some(Command::Build(build)), _) => build.execute(),
-        (Some(Command::Run(run)), _) => run.execute(),
-        (Some(Command::Check(source)), _) => source.read().map(drop),
-        (Some(Command::Assemble(assemble)), _) => assemble.execute(),
-        (Some(Command::Header), _) => output::print(&legit_transpile::c_header()),
-        (None, Some(source)) => arguments.transpile.execute(&source),
-        (None, None) => unreachable!("clap requires a program or a command"),
+    match arguments.command {
+        None => arguments.transpile.execute(),
+        Some(Command::Build(build)) => build.execute(),
+        Some(Command::Run(run)) => run.execute(),
+        Some(Command::Check(check)) => check.execute(),
+        Some(Command::Assemble(assemble)) => assemble.execute(),
+        Some(Command::Disassemble(disassemble)) => disassemble.execute(),
+        Some(Command::Graph(graph)) => graph.execute(),
+        Some(Command::Debug(debug)) => debug.execute(),
+        Some(Command::Header) => output::print(&legit_transpile::c_header()),
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(
+                shell,
+                &mut Arguments::command(),
+                env!("CARGO_BIN_NAME"),
+                &mut script,
+            );
+            output::print(&String::from_utf8_lossy(&script))
+        }
     }
 }
 
 fn main() -> ExitCode {
     let Err(failure) = execute(Arguments::parse()) else { return ExitCode::SUCCESS };
     match failure {
+        Failure::Reported => {}
         Failure::Rejected(diagnostics) => report(format_args!("{diagnostics:#}")),
         Failure::Error { message, help } => {
             let style = *clap::builder::Styles::styled().get_error();

@@ -15,6 +15,13 @@ pub fn print(text: &str) -> Result<(), Failure> {
     }
 }
 
+/// Writes `text`, which was made from `program`, to `target` or else to stdout.
+pub fn deliver(text: &str, target: Option<&Path>, program: &Path) -> Result<(), Failure> {
+    let Some(target) = target else { return print(text) };
+    check_target(target, program)?;
+    write(target, text)
+}
+
 /// Refuses an output file that would destroy the program, or that is a folder.
 pub fn check_target(target: &Path, program: &Path) -> Result<(), Failure> {
     let what = match target.canonicalize() {
@@ -30,7 +37,7 @@ pub fn check_target(target: &Path, program: &Path) -> Result<(), Failure> {
     ))
 }
 
-pub fn write(target: &Path, text: &str) -> Result<(), Failure> {
+fn write(target: &Path, text: &str) -> Result<(), Failure> {
     // An untouched file does not set off a rebuild.
     if target.is_file() && fs::read(target).is_ok_and(|old| old == text.as_bytes()) {
         return Ok(());

@@ -3,11 +3,15 @@
 use crate::Failure;
 use crate::source::Source;
 use clap::Args;
+use legit_transpile::internal::trace;
 
 #[derive(Args)]
 pub struct Run {
     #[command(flatten)]
     source: Source,
+    /// Print a line to stderr for each instruction; LEGIT_DEBUG=1 does the same
+    #[arg(long)]
+    trace: bool,
     /// Stop with an error after this many instructions and moves between commits
     #[arg(long, value_name = "N")]
     max_steps: Option<u64>,
@@ -18,6 +22,10 @@ pub struct Run {
 
 impl Run {
     pub fn execute(&self) -> Result<(), Failure> {
-        self.source.read()?.run_stdio(self.max_steps).map_err(Failure::new)
+        let program = self.source.read()?;
+        if self.trace || std::env::var_os("LEGIT_DEBUG").is_some_and(|value| value == "1") {
+            return trace(&program, self.max_steps, std::io::stderr()).map_err(Failure::new);
+        }
+        program.run_stdio(self.max_steps).map_err(Failure::new)
     }
 }

@@ -3,12 +3,18 @@
 use crate::{Failure, report};
 use clap::Args;
 use legit_transpile::{Dialect, Overflow, Passes, Program, ReadOptions};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 #[derive(Args)]
 pub struct Source {
     /// A Git repository, or a `.legit` text file
     pub program: PathBuf,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Args)]
+pub struct Reading {
     /// Start at this revision or label instead of `master`
     #[arg(long, value_name = "REV", help_heading = "Reading")]
     entry: Option<String>,
@@ -26,21 +32,31 @@ pub struct Source {
     overflow: Overflow,
 }
 
-impl Source {
-    /// Reads the program, and reports its warnings.
-    pub fn read(&self) -> Result<Program, Failure> {
+impl Reading {
+    pub fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
         options.entry.clone_from(&self.entry);
         options.dialect = self.dialect;
         options.strict = self.strict;
         options.lenient = self.lenient;
         options.overflow = self.overflow;
-        let program = Program::read(&self.program, &options).map_err(Failure::Rejected)?;
-        if !program.warnings().is_empty() {
-            report(format_args!("{:#}", program.warnings()));
-        }
-        Ok(program)
+        options
     }
+}
+
+impl Source {
+    pub fn read(&self) -> Result<Program, Failure> {
+        read(&self.program, &self.reading.options())
+    }
+}
+
+/// Reads a program, and reports its warnings.
+pub fn read(path: &Path, options: &ReadOptions) -> Result<Program, Failure> {
+    let program = Program::read(path, options).map_err(Failure::Rejected)?;
+    if !program.warnings().is_empty() {
+        report(format_args!("{:#}", program.warnings()));
+    }
+    Ok(program)
 }
 
 #[derive(Args)]

@@ -1,6 +1,6 @@
 //! The default command: prints a program as Rust or C.
 
-use crate::source::{Optimization, Source};
+use crate::source::{Optimization, Reading, read};
 use crate::{Failure, output};
 use clap::Args;
 use legit_transpile::{EmitOptions, Lang, Runtime};
@@ -8,6 +8,11 @@ use std::path::PathBuf;
 
 #[derive(Args)]
 pub struct Transpile {
+    /// A Git repository, or a `.legit` text file
+    #[arg(required = true)]
+    program: Option<PathBuf>,
+    #[command(flatten)]
+    reading: Reading,
     /// The language to generate [default: by the extension of `-o`, else rust]
     #[arg(long, value_enum)]
     lang: Option<Lang>,
@@ -25,8 +30,9 @@ pub struct Transpile {
 }
 
 impl Transpile {
-    pub fn execute(&self, source: &Source) -> Result<(), Failure> {
-        let program = source.read()?;
+    pub fn execute(&self) -> Result<(), Failure> {
+        let path = self.program.as_deref().expect("clap requires it without a command");
+        let program = read(path, &self.reading.options())?;
         let extension = self.output.as_ref().and_then(|path| path.extension());
         let is_c = extension.is_some_and(|extension| extension.eq_ignore_ascii_case("c"));
 
@@ -39,10 +45,6 @@ impl Transpile {
         } else {
             program.transpile(&options)
         };
-        match &self.output {
-            Some(path) => output::check_target(path, &source.program)
-                .and_then(|()| output::write(path, &text)),
-            None => output::print(&text),
-        }
+        output::deliver(&text, self.output.as_deref(), path)
     }
 }

@@ -1,8 +1,9 @@
 //! Errors and warnings about a program.
 
+#[cfg(feature = "cli")]
+pub(crate) mod json;
 mod render;
 
-use crate::program::Origin;
 use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
@@ -16,9 +17,27 @@ pub(crate) enum Severity {
 /// The words that a diagnostic is about.
 #[derive(Clone, Debug)]
 pub(crate) struct Site {
-    pub origin: Origin,
+    pub place: Place,
     pub code: Arc<str>,
     pub span: Range<usize>,
+}
+
+/// Where a site's code starts.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Place {
+    Commit(git2::Oid),
+    /// A file, as the user would name it, and a line in it.
+    Line(Arc<str>, usize),
+}
+
+impl Site {
+    /// The line and the column, in characters, of a byte of the code. Both count from 1.
+    pub fn position(&self, byte: usize) -> (usize, usize) {
+        let first = if let Place::Line(_, line) = self.place { line } else { 1 };
+        let before = &self.code[..byte];
+        let column = before.rsplit('\n').next().unwrap_or_default().chars().count();
+        (first + before.matches('\n').count(), column + 1)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -27,11 +46,19 @@ pub(crate) struct Diagnostic {
     pub message: String,
     pub site: Option<Box<Site>>,
     pub help: Option<String>,
+    /// The uses of macros that led to the site, innermost first.
+    pub uses: Vec<Site>,
 }
 
 impl Diagnostic {
     pub fn error(message: impl Into<String>) -> Self {
-        Self { severity: Severity::Error, message: message.into(), site: None, help: None }
+        Self {
+            severity: Severity::Error,
+            message: message.into(),
+            site: None,
+            help: None,
+            uses: Vec::new(),
+        }
     }
 
     pub fn warning(message: impl Into<String>) -> Self {
@@ -51,8 +78,6 @@ impl Diagnostic {
 #[derive(Clone, Default)]
 pub struct Diagnostics {
     pub(crate) list: Vec<Diagnostic>,
-    /// The file that line numbers refer to.
-    pub(crate) file: String,
 }
 
 impl Diagnostics {
@@ -68,7 +93,7 @@ impl Diagnostics {
 
 impl From<Diagnostic> for Diagnostics {
     fn from(diagnostic: Diagnostic) -> Self {
-        Self { list: vec![diagnostic], file: String::new() }
+        Self { list: vec![diagnostic] }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Lays diagnostics out in the style of rustc.
 
-use super::{Diagnostic, Diagnostics, Severity, Site};
+use super::{Diagnostic, Diagnostics, Place, Severity, Site};
 use crate::printable::{printable, shortened};
 use crate::program::Origin;
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
@@ -20,7 +20,7 @@ impl fmt::Display for Diagnostics {
             (Severity::Error, Level::ERROR, "errors"),
         ] {
             let shown = self.list.iter().filter(|diagnostic| diagnostic.severity == severity);
-            groups.extend(shown.take(CAP).map(|shown| group(shown, level.clone(), &self.file)));
+            groups.extend(shown.take(CAP).map(|shown| group(shown, level.clone())));
             if let hidden @ 1.. = self.count(severity).saturating_sub(CAP) {
                 groups.push(Group::with_title(
                     level.primary_title(format!("{hidden} more {noun} not shown")),
@@ -33,15 +33,17 @@ impl fmt::Display for Diagnostics {
     }
 }
 
-fn group<'a>(diagnostic: &Diagnostic, level: Level<'a>, file: &str) -> Group<'a> {
+fn group<'a>(diagnostic: &Diagnostic, level: Level<'a>) -> Group<'a> {
     Group::with_title(level.primary_title(printable(&diagnostic.message)))
-        .elements(diagnostic.site.as_deref().map(|site| snippet(site, file)))
+        .elements(diagnostic.site.as_deref().map(|site| snippet(site, None)))
+        .elements(
+            diagnostic.uses.iter().map(|site| snippet(site, Some("in this use of the macro"))),
+        )
         .elements(diagnostic.help.as_deref().map(|help| Level::HELP.message(printable(help))))
 }
 
-fn snippet<'a>(site: &Site, file: &str) -> Snippet<'a, Annotation<'a>> {
+fn snippet<'a>(site: &Site, label: Option<&'a str>) -> Snippet<'a, Annotation<'a>> {
     let (before, after) = (&site.code[..site.span.start], &site.code[site.span.end..]);
-    let lines_before = before.matches('\n').count();
     let before = before.rsplit('\n').next().unwrap_or_default();
     let before = match before.char_indices().nth_back(CONTEXT) {
         Some((start, _)) => format!("...{}", printable(&before[start..])),
@@ -49,12 +51,13 @@ fn snippet<'a>(site: &Site, file: &str) -> Snippet<'a, Annotation<'a>> {
     };
     let words = printable(&shortened(&site.code[site.span.clone()], CONTEXT));
     let after = printable(&shortened(after.lines().next().unwrap_or_default(), CONTEXT));
-    let (path, line) = match site.origin {
-        Origin::Hash(_) => (site.origin.to_string(), 1),
-        Origin::Line(line) => (printable(file), line),
+    let path = match &site.place {
+        Place::Commit(hash) => Origin::Hash(*hash).to_string(),
+        Place::Line(file, _) => printable(file),
     };
+    let kind = if label.is_some() { AnnotationKind::Context } else { AnnotationKind::Primary };
     Snippet::source(format!("{before}{words}{after}"))
         .path(path)
-        .line_start(line + lines_before)
-        .annotation(AnnotationKind::Primary.span(before.len()..before.len() + words.len()))
+        .line_start(site.position(site.span.start).0)
+        .annotation(kind.span(before.len()..before.len() + words.len()).label(label))
 }

@@ -3,10 +3,15 @@
 //! A depth-first search turns each edge that would close a cycle into a `[tag]`. Every other edge
 //! becomes a parent, so `master` reaches the whole program and a clone brings its tags along.
 
+use super::names::Names;
 use crate::index::IndexVec;
-use crate::program::{Commit, CommitId, Instruction, Next, Program, Word};
-use rustc_hash::{FxHashMap, FxHashSet};
+use crate::printable::printable;
+use crate::program::order::in_order;
+use crate::program::{CommitId, Next, Program, spelling};
+use rustc_hash::FxHashMap;
 
+/// Part of every hash, so it never changes.
+pub(super) const SIGNATURE: &str = "legit <legit@example.invalid> 1556668800 +0000";
 /// Stands in for an empty message, which the reference interpreter cannot run.
 const NO_OPERATION: &str = "0 pop";
 
@@ -23,57 +28,38 @@ pub(super) struct History {
     pub tags: Vec<(String, usize)>,
 }
 
-#[derive(Clone, Copy)]
-enum Progress {
-    Unseen,
-    Open,
-    Planned(usize),
-}
-
 pub(super) fn plan(program: &Program) -> History {
     let mut planner = Planner {
         program,
-        progress: IndexVec::filled(Progress::Unseen, program.commits.len()),
+        planned: IndexVec::filled(None, program.commits.len()),
         history: History::default(),
         tags: FxHashMap::default(),
-        // Git refuses a tag named HEAD, and one named master would hide the branch.
-        taken: ["head", "master"].map(str::to_owned).into_iter().collect(),
+        names: Names::default(),
     };
-    planner.progress[Program::ENTRY] = Progress::Open;
-    let mut path = vec![(Program::ENTRY, program.commits[Program::ENTRY].next.targets().iter())];
-    while let Some((id, targets)) = path.last_mut() {
-        match targets.find(|&&target| matches!(planner.progress[target], Progress::Unseen)) {
-            Some(&target) => {
-                planner.progress[target] = Progress::Open;
-                path.push((target, program.commits[target].next.targets().iter()));
-            }
-            None => {
-                planner.finish(*id);
-                path.pop();
-            }
-        }
-    }
+    // Git refuses a tag named HEAD, and one named master would hide the branch.
+    ["head", "master"].into_iter().for_each(|name| planner.names.reserve(name));
+    in_order(program).into_iter().rev().for_each(|id| planner.finish(id));
     planner.history
 }
 
 struct Planner<'a> {
     program: &'a Program,
-    progress: IndexVec<CommitId, Progress>,
+    /// Each commit's index in the history, once it is there.
+    planned: IndexVec<CommitId, Option<usize>>,
     history: History,
     tags: FxHashMap<CommitId, String>,
-    /// In lower case, since some file systems tell no difference.
-    taken: FxHashSet<String>,
+    names: Names,
 }
 
 impl Planner<'_> {
     fn finish(&mut self, id: CommitId) {
         let commit = &self.program.commits[id];
         let mut words: Vec<String> =
-            commit.words.iter().map(|word| spelling(commit, word)).collect();
+            commit.words.iter().map(|word| spelling::word(commit, word)).collect();
         let mut parents = Vec::new();
         for &target in commit.next.targets() {
-            match (self.progress[target], &commit.next) {
-                (Progress::Planned(parent), _) => parents.push(parent),
+            match (self.planned[target], &commit.next) {
+                (Some(parent), _) => parents.push(parent),
                 (_, Next::Goto(_)) => words.push(self.jump(target)),
                 _ => {
                     let jump = self.jump(target);
@@ -84,8 +70,9 @@ impl Planner<'_> {
         if words.is_empty() {
             words.push(if parents.is_empty() { "quit" } else { NO_OPERATION }.to_owned());
         }
-        let index = self.add(&words.join(" "), &commit.comment, parents);
-        self.progress[id] = Progress::Planned(index);
+        let body: Vec<String> = commit.comment.lines().map(printable).collect();
+        let index = self.add(&words.join(" "), &body.join("\n"), parents);
+        self.planned[id] = Some(index);
         self.history.tags.extend(self.tags.remove(&id).map(|tag| (tag, index)));
     }
 
@@ -97,35 +84,8 @@ impl Planner<'_> {
     }
 
     fn jump(&mut self, target: CommitId) -> String {
-        let tag = self.tags.entry(target).or_insert_with(|| {
-            let label = self.program.commits[target].labels.first().map_or("loop", String::as_str);
-            // A tag `a` cannot exist beside a tag `a/b`, nor can a jump name one with a space.
-            let label =
-                label.replace(|character: char| character == '/' || character.is_whitespace(), "-");
-            let mut tag = label.clone();
-            let mut number = self.taken.len();
-            while !self.taken.insert(tag.to_lowercase()) {
-                tag = format!("{label}-{number}");
-                number += 1;
-            }
-            tag
-        });
+        let label = self.program.commits[target].labels.first().map_or("loop", String::as_str);
+        let tag = self.tags.entry(target).or_insert_with(|| self.names.take(label));
         format!("[{tag}]")
-    }
-}
-
-/// A word as the reference interpreter needs it, even if it was read with a warning.
-fn spelling(commit: &Commit, word: &Word) -> String {
-    match &word.instruction {
-        Instruction::Number(i64::MIN) => format!("0 {} sub 1 sub", i64::MAX),
-        Instruction::Number(value @ ..0) => format!("0 {} sub", -value),
-        Instruction::Number(value) => value.to_string(),
-        Instruction::Text(values) if !commit.code[word.span.clone()].is_ascii() => {
-            values.iter().map(i64::to_string).collect::<Vec<_>>().join(" ")
-        }
-        instruction => match Instruction::NAMED.iter().find(|(_, named)| named == instruction) {
-            Some((name, _)) => (*name).to_owned(),
-            None => commit.code[word.span.clone()].to_owned(),
-        },
     }
 }

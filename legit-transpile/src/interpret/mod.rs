@@ -1,6 +1,13 @@
 //! The plain semantics, one instruction at a time: the oracle for every pass.
 
 mod layout;
+mod profile;
+mod stepper;
+mod trace;
+
+pub use profile::Profile;
+pub(crate) use stepper::{Position, Stepper, Terminal, Undo};
+pub use trace::trace;
 
 use crate::options::Overflow;
 use crate::program::{CommitId, Program, select};
@@ -63,8 +70,10 @@ pub(crate) fn interpret(
     }
     match steps[next] {
         Step::Quit => Ok(()),
-        _ => Err(Error::Program(
-            format!("the program is still running after {max_steps} steps").into(),
-        )),
+        _ => Err(still_running(max_steps)),
     }
+}
+
+fn still_running(steps: u64) -> Error {
+    Error::Program(format!("the program is still running after {steps} steps").into())
 }

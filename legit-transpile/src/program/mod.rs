@@ -1,12 +1,16 @@
 //! A program: the graph of instructions that every reader yields.
 
+pub(crate) mod order;
 pub(crate) mod reach;
+pub(crate) mod spelling;
 
 use crate::diagnostic::Diagnostics;
 use crate::index::{IndexVec, index_type};
 use crate::options::Overflow;
+use crate::printable::printable;
 use std::fmt;
 use std::ops::Range;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 index_type!(
@@ -20,6 +24,10 @@ pub struct Program {
     pub(crate) commits: IndexVec<CommitId, Commit>,
     pub(crate) overflow: Overflow,
     pub(crate) warnings: Diagnostics,
+    /// Where it was read from.
+    pub(crate) path: PathBuf,
+    /// The files that its text includes.
+    pub(crate) includes: Vec<PathBuf>,
 }
 
 impl Program {
@@ -35,34 +43,43 @@ pub(crate) struct Commit {
     pub words: Vec<Word>,
     /// Its tags, or its labels in the text form.
     pub labels: Vec<String>,
+    /// The lines of text that start in it, each with the index of its first word.
+    pub lines: Vec<(usize, Origin)>,
     /// What its author wrote about it.
     pub comment: String,
     pub next: Next,
+    /// The `[tag]` in its code that `next` follows. In the draft dialect it is empty.
+    pub jump: Option<Range<usize>>,
 }
 
 /// Where a commit was written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Origin {
     Hash(git2::Oid),
-    Line(usize),
+    /// In the program's own file, or else in the one that it includes by this name.
+    Line(usize, Option<Arc<str>>),
 }
 
 impl Origin {
-    /// The origin as the start of a comment: `3f2a91c` or `line 4:`.
-    pub fn heading(self) -> String {
+    /// In few words: `3f2a91c`, `line 4` or `lib.legit:4`.
+    pub fn short(&self) -> String {
         match self {
             Self::Hash(hash) => format!("{:.7}", hash.to_string()),
-            Self::Line(line) => format!("line {line}:"),
+            Self::Line(line, None) => format!("line {line}"),
+            Self::Line(line, Some(file)) => format!("{}:{line}", printable(file)),
         }
+    }
+
+    /// As it stands before the commit's code.
+    pub fn heading(&self) -> String {
+        self.short() + if matches!(self, Self::Hash(_)) { "" } else { ":" }
     }
 }
 
 impl fmt::Display for Origin {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Hash(_) => write!(f, "commit {}", self.heading()),
-            Self::Line(line) => write!(f, "line {line}"),
-        }
+        let noun = if matches!(self, Self::Hash(_)) { "commit " } else { "" };
+        write!(f, "{noun}{}", self.short())
     }
 }
 

@@ -3,71 +3,113 @@
 //! A merged pull request on top of a program pops the empty stack and takes its first parent, so
 //! the commits on its other side never run, and what their messages say does not matter.
 
-use super::{Commit, CommitId, Instruction, Next, Program, select};
+use super::{Commit, CommitId, Instruction, Next, Program};
 use crate::index::IndexVec;
+use std::ops::Range;
 
 const DEPTH: usize = 8;
 
-/// What every run has on the stack, top first. `None` is unknown.
+/// What is known of a value in every run.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Known {
+    Constant(i64),
+    /// 0 or 1.
+    Truth,
+    Nothing,
+}
+
+impl Known {
+    fn join(self, other: Self) -> Self {
+        let is_truth = |known| matches!(known, Self::Truth | Self::Constant(0 | 1));
+        match self == other {
+            true => self,
+            false if is_truth(self) && is_truth(other) => Self::Truth,
+            false => Self::Nothing,
+        }
+    }
+
+    /// The indices that it can select among `count` targets.
+    fn selected(self, count: usize) -> Range<usize> {
+        match self {
+            Self::Constant(value) => {
+                let index = (value as u64).min(count as u64 - 1) as usize;
+                index..index + 1
+            }
+            Self::Truth => 0..count.min(2),
+            Self::Nothing => 0..count,
+        }
+    }
+
+    /// The index of the first of a branch's `targets` that it cannot select, and why not.
+    pub fn unselected(self, targets: &[CommitId]) -> Option<(usize, String)> {
+        let index =
+            (0..targets.len()).find(|index| !self.selected(targets.len()).contains(index))?;
+        let value =
+            if let Self::Constant(value) = self { value.to_string() } else { "0 or 1".into() };
+        Some((index, format!("the value popped here is always {value}")))
+    }
+}
+
+/// What every run has on the stack, top first.
 #[derive(Clone, Copy, PartialEq)]
 struct KnownStack {
-    top: [Option<i64>; DEPTH],
-    below: Option<i64>,
+    top: [Known; DEPTH],
+    below: Known,
 }
 
 impl KnownStack {
-    fn all(value: Option<i64>) -> Self {
+    fn all(value: Known) -> Self {
         Self { top: [value; DEPTH], below: value }
     }
 
-    fn push(&mut self, value: Option<i64>) {
-        self.below = common(self.below, self.top[DEPTH - 1]);
+    fn push(&mut self, value: Known) {
+        self.below = self.below.join(self.top[DEPTH - 1]);
         self.top.rotate_right(1);
         self.top[0] = value;
     }
 
-    fn pop(&mut self) -> Option<i64> {
+    fn pop(&mut self) -> Known {
         let value = std::mem::replace(&mut self.top[0], self.below);
         self.top.rotate_left(1);
         value
     }
 
-    fn combine(&mut self, operation: fn(i64, i64) -> i64) {
-        let (b, a) = (self.pop(), self.pop());
-        self.push(a.zip(b).map(|(a, b)| operation(a, b)));
+    fn combine(&mut self, operation: fn(i64, i64) -> i64, otherwise: Known) {
+        let result = match (self.pop(), self.pop()) {
+            (Known::Constant(b), Known::Constant(a)) => Known::Constant(operation(a, b)),
+            _ => otherwise,
+        };
+        self.push(result);
     }
 
     fn join(self, other: Self) -> Self {
-        let top = std::array::from_fn(|depth| common(self.top[depth], other.top[depth]));
-        Self { top, below: common(self.below, other.below) }
+        let top = std::array::from_fn(|depth| self.top[depth].join(other.top[depth]));
+        Self { top, below: self.below.join(other.below) }
     }
 
     fn apply(&mut self, instruction: &Instruction) {
         use Instruction::*;
         match instruction {
-            Number(value) => self.push(Some(*value)),
-            Text(values) => values.iter().for_each(|&value| self.push(Some(value))),
-            Get | Read => self.push(None),
+            Number(value) => self.push(Known::Constant(*value)),
+            Text(values) => values.iter().for_each(|&value| self.push(Known::Constant(value))),
+            Get | Read => self.push(Known::Nothing),
             Put | Pop | Write | Left | Right => drop(self.pop()),
             Dup => self.push(self.top[0]),
-            Add => self.combine(i64::wrapping_add),
-            Sub => self.combine(i64::wrapping_sub),
-            Cmp => self.combine(|a, b| i64::from(a > b)),
+            Add => self.combine(i64::wrapping_add, Known::Nothing),
+            Sub => self.combine(i64::wrapping_sub, Known::Nothing),
+            Cmp => self.combine(|a, b| i64::from(a > b), Known::Truth),
             Quit => {}
             // Once it is corrected, the word could do anything.
-            Fail(_) => *self = Self::all(None),
+            Fail(_) => *self = Self::all(Known::Nothing),
         }
     }
 }
 
-fn common(a: Option<i64>, b: Option<i64>) -> Option<i64> {
-    a.filter(|_| a == b)
-}
-
-/// For each commit, whether it might run. `false` is certain.
-pub(crate) fn might_run(commits: &IndexVec<CommitId, Commit>) -> IndexVec<CommitId, bool> {
+/// For each commit, what it pops to pick its target. `None` is certain never to run.
+pub(crate) fn selectors(commits: &IndexVec<CommitId, Commit>) -> IndexVec<CommitId, Option<Known>> {
     let mut stacks = IndexVec::filled(None::<KnownStack>, commits.len());
-    let mut pending = vec![(Program::ENTRY, KnownStack::all(Some(0)))];
+    let mut selectors = IndexVec::filled(None, commits.len());
+    let mut pending = vec![(Program::ENTRY, KnownStack::all(Known::Constant(0)))];
     while let Some((id, arriving)) = pending.pop() {
         let mut stack = stacks[id].map_or(arriving, |known| known.join(arriving));
         if stacks[id].replace(stack) == Some(stack) {
@@ -75,12 +117,12 @@ pub(crate) fn might_run(commits: &IndexVec<CommitId, Commit>) -> IndexVec<Commit
         }
         let commit = &commits[id];
         commit.words.iter().for_each(|word| stack.apply(&word.instruction));
-        let selector = if let Next::Branch(_) = commit.next { stack.pop() } else { None };
+        let selector = if let Next::Branch(_) = commit.next { stack.pop() } else { Known::Nothing };
+        selectors[id] = Some(selector);
         let targets = commit.next.targets();
-        match selector {
-            Some(selector) => pending.push((select(targets, selector), stack)),
-            None => pending.extend(targets.iter().map(|&target| (target, stack))),
-        }
+        pending.extend(
+            targets[selector.selected(targets.len())].iter().map(|&target| (target, stack)),
+        );
     }
-    stacks.iter().map(Option::is_some).collect()
+    selectors
 }

@@ -4,12 +4,15 @@ use crate::diagnostic::{Diagnostic, Diagnostics, Severity};
 use crate::index::IndexVec;
 use crate::options::ReadOptions;
 use crate::program::{Commit, CommitId, Program};
+use std::path::PathBuf;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Weight {
     Warning,
     /// An error that `--lenient` defers to the moment it runs.
     Deferrable,
+    /// A mistake that is worth showing in the text form, to be corrected there.
+    Mendable,
     Error,
 }
 
@@ -31,20 +34,28 @@ impl From<Diagnostic> for Finding {
 pub(super) fn verdict(
     commits: IndexVec<CommitId, Commit>,
     findings: impl IntoIterator<Item = Finding>,
-    file: &str,
     options: &ReadOptions,
 ) -> Result<Program, Diagnostics> {
     let judge = |Finding { weight, diagnostic }| {
-        let tolerated =
-            weight == Weight::Warning || (weight == Weight::Deferrable && options.lenient);
+        let tolerated = match weight {
+            Weight::Warning => true,
+            Weight::Deferrable => options.lenient || options.keeps_mistakes,
+            Weight::Mendable => options.keeps_mistakes,
+            Weight::Error => false,
+        };
         let severity =
             if tolerated && !options.strict { Severity::Warning } else { Severity::Error };
         Diagnostic { severity, ..diagnostic }
     };
-    let diagnostics =
-        Diagnostics { list: findings.into_iter().map(judge).collect(), file: file.to_owned() };
+    let diagnostics = Diagnostics { list: findings.into_iter().map(judge).collect() };
     if diagnostics.count(Severity::Error) > 0 {
         return Err(diagnostics);
     }
-    Ok(Program { commits, overflow: options.overflow, warnings: diagnostics })
+    Ok(Program {
+        commits,
+        overflow: options.overflow,
+        warnings: diagnostics,
+        path: PathBuf::new(),
+        includes: Vec::new(),
+    })
 }

@@ -3,7 +3,7 @@
 mod findings;
 pub(crate) mod git;
 mod string;
-mod suggest;
+pub(crate) mod suggest;
 pub(crate) mod text;
 mod words;
 
@@ -18,7 +18,7 @@ pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Program, Diagno
         return git::read(path, options);
     }
     let bytes = fs::read(path).map_err(|error| unreadable(path, &error))?;
-    text::read(&bytes, &path.to_string_lossy(), options)
+    text::read(&bytes, path, options)
 }
 
 pub(crate) fn is_text_file(path: &Path) -> bool {

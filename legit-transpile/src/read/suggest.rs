@@ -1,7 +1,7 @@
 //! Finds what a misspelled name was meant to be.
 
 /// The candidate nearest to `name`, if it is near enough to be a likely fix.
-pub(super) fn nearest<'a>(
+pub(crate) fn nearest<'a>(
     name: &str,
     candidates: impl IntoIterator<Item = &'a str>,
 ) -> Option<&'a str> {

@@ -3,7 +3,7 @@
 use super::findings::{Finding, Weight};
 use super::string::{self, TYPOGRAPHIC_QUOTES};
 use super::suggest::nearest;
-use crate::diagnostic::{Diagnostic, Severity, Site};
+use crate::diagnostic::{Diagnostic, Place, Severity, Site};
 use crate::printable::quoted;
 use crate::program::{Instruction, Origin, Word};
 use std::ops::Range;
@@ -51,9 +51,10 @@ pub(super) struct Code<T> {
     pub origin: Origin,
     pub text: Arc<str>,
     pub words: Vec<Word>,
-    /// Where the last `[name]` goes, or `Some(None)` if it goes nowhere.
-    pub jump: Option<Option<T>>,
-    pub findings: Vec<Finding>,
+    /// The last `[name]`, and where it goes if it goes anywhere.
+    pub jump: Option<(Range<usize>, Option<T>)>,
+    /// Each with the bytes of the text that it is about.
+    pub findings: Vec<(Range<usize>, Finding)>,
     draft: bool,
 }
 
@@ -69,8 +70,8 @@ impl<T> Code<T> {
         }
     }
 
-    /// Reads the words. `resolve` finds where a `[name]` goes.
-    pub fn read(&mut self, resolve: impl Fn(&str) -> Result<T, Diagnostic>) {
+    /// Reads the words. `resolve` finds where a `[name]` that starts at some byte goes.
+    pub fn read(&mut self, resolve: impl Fn(&str, usize) -> Result<T, Diagnostic>) {
         let text = Arc::clone(&self.text);
         let mut last_jump: Option<Range<usize>> = None;
         for span in spans(&text) {
@@ -86,9 +87,9 @@ impl<T> Code<T> {
                 self.note(jump, Diagnostic::warning(message).help(help));
             }
             if let Some(name) = jump_name(word) {
-                let target = resolve(name)
+                let target = resolve(name, span.start)
                     .map_err(|problem| self.fail(span.clone(), problem, Weight::Deferrable));
-                self.jump = Some(target.ok());
+                self.jump = Some((span.clone(), target.ok()));
                 last_jump = Some(span);
             } else if let Some(instruction) = self.instruction(word, &span) {
                 self.words.push(Word { instruction, span });
@@ -100,31 +101,33 @@ impl<T> Code<T> {
         self.words.last().is_some_and(|word| word.instruction == Instruction::Quit)
     }
 
-    pub fn site(&self, span: Range<usize>) -> Site {
-        Site { origin: self.origin, code: Arc::clone(&self.text), span }
+    /// Takes the findings, of a text that starts at `place`.
+    pub fn findings_at(&mut self, place: &Place) -> Vec<Finding> {
+        let located = |(span, Finding { weight, diagnostic })| {
+            let site = Site { place: place.clone(), code: Arc::clone(&self.text), span };
+            Finding { weight, diagnostic: diagnostic.at(site) }
+        };
+        self.findings.drain(..).map(located).collect()
     }
 
-    /// Records a warning, or an error that nothing defers.
+    /// Records a warning, or an error that `--lenient` does not defer.
     pub fn note(&mut self, span: Range<usize>, diagnostic: Diagnostic) {
         match diagnostic.severity {
-            Severity::Error => self.fail(span, diagnostic, Weight::Error),
-            Severity::Warning => {
-                let diagnostic = diagnostic.at(self.site(span));
-                self.findings.push(Finding { weight: Weight::Warning, diagnostic });
-            }
+            Severity::Error => self.fail(span, diagnostic, Weight::Mendable),
+            Severity::Warning => self.findings.push((span, diagnostic.into())),
         }
     }
 
-    fn fail(&mut self, span: Range<usize>, diagnostic: Diagnostic, weight: Weight) {
+    pub fn fail(&mut self, span: Range<usize>, diagnostic: Diagnostic, weight: Weight) {
         let message = format!("{} in {}", diagnostic.message, self.origin);
         self.words
             .push(Word { instruction: Instruction::Fail(message.into()), span: span.clone() });
-        self.findings.push(Finding { weight, diagnostic: diagnostic.at(self.site(span)) });
+        self.findings.push((span, Finding { weight, diagnostic }));
     }
 
     fn ignore_rest(&mut self, start: usize) {
         let text = Arc::clone(&self.text);
-        let mut trial = Self::new(self.origin, "", self.draft);
+        let mut trial = Self::new(self.origin.clone(), "", self.draft);
         let invalid = spans(&text).skip_while(|span| span.start < start).find(|span| {
             let word = &text[span.clone()];
             jump_name(word).is_none() && trial.instruction(word, span).is_none()

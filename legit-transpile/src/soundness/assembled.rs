@@ -1,7 +1,8 @@
-//! A program does the same after it has been written as a repository and read back.
+//! A program does the same after it has been written as a repository or as text, and read back.
 
-use super::{Ending, MAX_STEPS, Sample, interpret, seeds};
+use super::{Ending, MAX_STEPS, Sample, interpret, parse, seeds};
 use crate::{Program, ReadOptions};
+use std::mem::discriminant;
 
 #[test]
 fn assembled_programs_do_the_same() {
@@ -18,15 +19,28 @@ fn assembled_programs_do_the_same() {
         for warning in &read_back.warnings.list {
             assert!(warning.message.contains("bogus"), "{}: {}", sample.name, warning.message);
         }
-        for (input, expected) in
-            sample.runs.iter().filter(|(_, outcome)| outcome.ending != Ending::StillRunning)
-        {
-            let actual = interpret(&read_back, input, 10 * MAX_STEPS);
-            assert_eq!(actual.output, expected.output, "{}\n{}", sample.name, sample.text);
-            assert_eq!(
-                std::mem::discriminant(&actual.ending),
-                std::mem::discriminant(&expected.ending)
-            );
-        }
+        assert_does_the_same(&sample, &read_back);
+
+        let again = folder.path().join(format!("{seed}-again"));
+        parse(&read_back.disassemble(), options.overflow).assemble(&again).unwrap();
+        assert_does_the_same(&sample, &Program::read(&again, &options).unwrap());
+    }
+}
+
+#[test]
+fn disassembled_programs_do_the_same() {
+    for sample in seeds(600).map(Sample::random) {
+        assert_does_the_same(
+            &sample,
+            &parse(&sample.program.disassemble(), sample.program.overflow),
+        );
+    }
+}
+
+fn assert_does_the_same(sample: &Sample, program: &Program) {
+    for (input, expected) in sample.runs.iter().filter(|run| run.1.ending != Ending::StillRunning) {
+        let actual = interpret(program, input, 10 * MAX_STEPS);
+        assert_eq!(actual.output, expected.output, "{}\n{}", sample.name, sample.text);
+        assert_eq!(discriminant(&actual.ending), discriminant(&expected.ending));
     }
 }

@@ -6,8 +6,10 @@ mod compiled;
 mod counted;
 mod generate;
 mod idioms;
+mod library;
 mod passes;
 mod shapes;
+mod stepping;
 mod workouts;
 
 use crate::{Overflow, Program, ReadOptions};
@@ -23,7 +25,7 @@ fn seeds(usual: u64) -> Range<u64> {
 
 fn parse(text: &str, overflow: Overflow) -> Program {
     let options = ReadOptions { overflow, lenient: true, ..ReadOptions::default() };
-    crate::read::text::read(text.as_bytes(), "test.legit", &options)
+    crate::read::text::read(text.as_bytes(), "test.legit".as_ref(), &options)
         .unwrap_or_else(|errors| panic!("{errors}\n{text}"))
 }
 
@@ -32,6 +34,16 @@ enum Ending {
     Finished,
     Failed(String),
     StillRunning,
+}
+
+impl Ending {
+    fn of(result: Result<(), legit_rt::Error>) -> Self {
+        match result.map_err(|error| error.to_string()) {
+            Ok(()) => Self::Finished,
+            Err(message) if message.contains("still running") => Self::StillRunning,
+            Err(message) => Self::Failed(message),
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -43,14 +55,7 @@ struct Outcome {
 
 fn interpret(program: &Program, mut input: &[u8], max_steps: impl Into<Option<u64>>) -> Outcome {
     let mut output = Vec::new();
-    let ending = match program
-        .run(&mut input, &mut output, max_steps.into())
-        .map_err(|error| error.to_string())
-    {
-        Ok(()) => Ending::Finished,
-        Err(message) if message.contains("still running") => Ending::StillRunning,
-        Err(message) => Ending::Failed(message),
-    };
+    let ending = Ending::of(program.run(&mut input, &mut output, max_steps.into()));
     Outcome { output, ending, unread: input.len() }
 }
 

@@ -56,7 +56,7 @@ fn tag_name(commit: &Commit) -> Option<String> {
 
 fn place_name(commit: &Commit) -> String {
     match commit.origin {
-        Origin::Hash(_) => commit.origin.heading(),
-        Origin::Line(line) => format!("line_{line}"),
+        Origin::Hash(_) => commit.origin.short(),
+        Origin::Line(line, _) => format!("line_{line}"),
     }
 }

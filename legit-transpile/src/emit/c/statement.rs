@@ -179,11 +179,8 @@ impl Printer<'_> {
             Effect::Discard(value) => format!("(void){};", self.expression(value)),
             Effect::Check { arithmetic, operands, origin } => {
                 let name = if *arithmetic == Arithmetic::Add { "add" } else { "sub" };
-                format!(
-                    "legit_check_{name}(host, {}, \"{}\");",
-                    both(operands),
-                    self.program.commits[*origin].origin
-                )
+                let place = string(self.program.commits[*origin].origin.to_string().as_bytes());
+                format!("legit_check_{name}(host, {}, {place});", both(operands))
             }
             Effect::Put(value) => format!("legit_put(&io, {});", self.expression(value)),
             Effect::Print(bytes) => format!("legit_print(&io, {});", text(bytes)),

@@ -21,12 +21,17 @@ pub(super) struct Message {
     pub comment: String,
     /// Why the code is not to be read as words.
     pub problem: Option<Diagnostic>,
+    /// The line right under the subject, unless that is code too.
+    pub second_line: Option<String>,
 }
 
 impl Message {
     pub fn new(commit: &git2::Commit<'_>, draft: bool) -> Self {
-        let declared = commit.message_encoding().ok().flatten();
-        let (text, garbled) = decode(commit.message_raw_bytes(), declared);
+        Self::decoded(commit.message_raw_bytes(), commit.message_encoding().ok().flatten(), draft)
+    }
+
+    pub fn decoded(bytes: &[u8], declared: Option<&str>, draft: bool) -> Self {
+        let (text, garbled) = decode(bytes, declared);
         let mut lines = lines(&text).skip_while(|line| line.chars().all(is_space));
         let subject = lines.next().unwrap_or_default().trim_matches(is_space);
         let rest = lines.collect::<Vec<_>>().join("\n");
@@ -43,7 +48,8 @@ impl Message {
             ))
             .help("write bytes as `\\xHH`, or set `i18n.commitEncoding` and commit again")
         });
-        Self { code, comment, problem: excuse.or(undecodable) }
+        let second_line = rest.lines().next().filter(|_| !draft).map(str::to_owned);
+        Self { code, comment, problem: excuse.or(undecodable), second_line }
     }
 }
 

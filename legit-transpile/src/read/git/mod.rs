@@ -1,14 +1,17 @@
 //! Reads a Git repository, from its entry along every edge that execution could follow.
 
+mod hook;
+mod lints;
 mod message;
 mod open;
 mod refs;
 
+pub use hook::check_message;
 pub(crate) use open::open;
 
 use super::findings::{Finding, Weight, verdict};
 use super::words::{Code, DRAFT_NAMES, jump_name, spans};
-use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::diagnostic::{Diagnostic, Diagnostics, Place};
 use crate::index::{Index, IndexVec};
 use crate::options::{Dialect, ReadOptions};
 use crate::printable::quoted;
@@ -29,8 +32,10 @@ pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Program, Diagno
         walk = Walk::new(&repository, &refs, entry, true)?;
     }
     walk.excuse_dead_commits();
+    let lints = options.lints.then(|| lints::lints(&repository, &walk));
     let findings = walk.findings.into_iter().flat_map(|(_, findings)| findings);
-    verdict(walk.commits, entry_warning.map(Finding::from).into_iter().chain(findings), "", options)
+    let findings = findings.chain(lints.into_iter().flatten().map(Finding::from));
+    verdict(walk.commits, entry_warning.map(Finding::from).into_iter().chain(findings), options)
 }
 
 struct Walk<'a> {
@@ -89,7 +94,7 @@ impl<'a> Walk<'a> {
         let mut code = Code::new(Origin::Hash(commit.id()), &message.code, self.draft);
         match message.problem {
             Some(problem) => code.note(0..code.text.len(), problem),
-            None => code.read(|name| self.refs.tag(name)),
+            None => code.read(|name, _| self.refs.tag(name)),
         }
         self.has_jump_word |=
             spans(&message.code).any(|span| jump_name(&message.code[span]).is_some());
@@ -97,19 +102,22 @@ impl<'a> Walk<'a> {
             || message
                 .comment
                 .lines()
-                .any(|line| uses_draft_word(line) && is_draft_code(line, code.origin));
+                .any(|line| uses_draft_word(line) && is_draft_code(line, &code.origin));
 
         let next = self.next(commit, &mut code);
+        let findings = code.findings_at(&Place::Commit(commit.id()));
         let id = self.commits.push(Commit {
             origin: code.origin,
             code: code.text,
             words: code.words,
             labels: self.refs.tags_on(commit.id()).to_vec(),
+            lines: Vec::new(),
             comment: message.comment,
+            jump: code.jump.map(|(span, _)| span).filter(|_| next != Next::End),
             next,
         });
-        if !code.findings.is_empty() {
-            self.findings.push((id, code.findings));
+        if !findings.is_empty() {
+            self.findings.push((id, findings));
         }
     }
 
@@ -117,12 +125,19 @@ impl<'a> Walk<'a> {
         if code.quits() {
             return Next::End;
         }
-        if let Some(target) = code.jump.or_else(|| self.draft_jump(commit.id(), code).map(Some)) {
+        if code.jump.is_none() {
+            code.jump = self.draft_jump(commit.id(), code).map(|target| (0..0, Some(target)));
+        }
+        if let Some((_, target)) = code.jump {
             return target.map_or(Next::End, |target| Next::Goto(self.id(target)));
         }
         if is_shallow_cut(commit) {
             let error = Diagnostic::error("this shallow clone lacks the commit's parents");
-            code.note(0..code.text.len(), error.help("run `git fetch --unshallow --tags`"));
+            code.fail(
+                0..code.text.len(),
+                error.help("run `git fetch --unshallow --tags`"),
+                Weight::Error,
+            );
             return Next::End;
         }
         Next::to(commit.parent_ids().map(|parent| self.id(parent)).collect())
@@ -152,8 +167,8 @@ impl<'a> Walk<'a> {
         if !self.findings.iter().flat_map(|(_, findings)| findings).any(is_error) {
             return;
         }
-        let might_run = reach::might_run(&self.commits);
-        for (_, findings) in self.findings.iter_mut().filter(|(id, _)| !might_run[*id]) {
+        let selectors = reach::selectors(&self.commits);
+        for (_, findings) in self.findings.iter_mut().filter(|(id, _)| selectors[*id].is_none()) {
             if let Some(index) = findings.iter().position(is_error) {
                 let error = findings.swap_remove(index).diagnostic;
                 let message = format!("ignored in a commit that can never run: {}", error.message);
@@ -169,10 +184,10 @@ fn uses_draft_word(code: &str) -> bool {
 }
 
 /// Tells a line of draft code from prose that mentions `putchar`.
-fn is_draft_code(line: &str, origin: Origin) -> bool {
-    let mut code = Code::new(origin, line, true);
-    code.read(|_| Ok(()));
-    code.findings.iter().all(|finding| finding.weight == Weight::Warning)
+fn is_draft_code(line: &str, origin: &Origin) -> bool {
+    let mut code = Code::new(origin.clone(), line, true);
+    code.read(|_, _| Ok(()));
+    code.findings.iter().all(|(_, finding)| finding.weight == Weight::Warning)
 }
 
 /// git2 hides the parents that a shallow clone lacks, but the raw header still lists them.

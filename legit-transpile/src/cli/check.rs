@@ -1,0 +1,54 @@
+//! `check`: reports what is wrong with a program, and what is probably wrong.
+
+use crate::source::Reading;
+use crate::{Failure, output, report};
+use clap::{Args, ValueEnum};
+use legit_transpile::Program;
+use legit_transpile::internal::{check_message, json};
+use std::path::PathBuf;
+
+#[derive(Args)]
+pub struct Check {
+    /// A Git repository, or a `.legit` text file
+    #[arg(required_unless_present = "message")]
+    program: Option<PathBuf>,
+    /// Check one commit message instead, as a commit-msg hook does
+    #[arg(long, value_name = "FILE", conflicts_with = "program")]
+    message: Option<PathBuf>,
+    /// How to report
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum Format {
+    /// As rustc does, on stderr
+    #[default]
+    Human,
+    /// One document, on stdout
+    Json,
+}
+
+impl Check {
+    pub fn execute(&self) -> Result<(), Failure> {
+        let mut options = self.reading.options();
+        options.lints = true;
+        let result = match (&self.program, &self.message) {
+            (Some(path), _) => {
+                Program::read(path, &options).map(|program| program.warnings().clone())
+            }
+            (None, message) => {
+                check_message(message.as_ref().expect("clap requires one"), &options)
+            }
+        };
+        let (Ok(diagnostics) | Err(diagnostics)) = &result;
+        match self.format {
+            Format::Json => output::print(&json(diagnostics))?,
+            Format::Human if diagnostics.is_empty() => {}
+            Format::Human => report(format_args!("{diagnostics:#}")),
+        }
+        result.map(drop).map_err(|_| Failure::Reported)
+    }
+}

@@ -1,0 +1,24 @@
+//! `disassemble`: prints a program in the text form.
+
+use crate::source::{Source, read};
+use crate::{Failure, output};
+use clap::Args;
+use std::path::PathBuf;
+
+#[derive(Args)]
+pub struct Disassemble {
+    #[command(flatten)]
+    source: Source,
+    /// Write to this file instead of stdout
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+impl Disassemble {
+    pub fn execute(&self) -> Result<(), Failure> {
+        let mut options = self.source.reading.options();
+        options.keeps_mistakes = true;
+        let text = read(&self.source.program, &options)?.disassemble();
+        output::deliver(&text, self.output.as_deref(), &self.source.program)
+    }
+}

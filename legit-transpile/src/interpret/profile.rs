@@ -1,0 +1,32 @@
+//! Counts how often each commit runs.
+
+use super::Stepper;
+use crate::index::IndexVec;
+use crate::program::{CommitId, Program};
+use legit_rt::{Error, Io};
+use std::io::{self, BufRead};
+
+/// How often each commit of a program ran.
+pub struct Profile {
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
+    pub(crate) runs: IndexVec<CommitId, u64>,
+    /// Why the run stopped early. The counts hold up to there.
+    pub failure: Option<Error>,
+}
+
+impl Profile {
+    /// Runs `program` on `input`, and drops its output.
+    pub fn new(program: &Program, input: impl BufRead, max_steps: Option<u64>) -> Self {
+        let mut runs = IndexVec::filled(0, program.commits.len());
+        runs[Program::ENTRY] = 1;
+        let result = legit_rt::run(input, io::sink(), |streams| {
+            let mut io = Io::new(streams);
+            Stepper::new(program).run(max_steps, |stepper| {
+                stepper.step(&mut io)?;
+                runs[stepper.position.commit] += u64::from(stepper.position.word == 0);
+                Ok(true)
+            })
+        });
+        Self { runs, failure: result.err() }
+    }
+}

@@ -1,0 +1,79 @@
+//! Works out constants: numbers, strings and other constants, with `add` and `sub`.
+
+use super::definitions::{Definition, Definitions};
+use super::sources::Sources;
+use super::token::{Kind, Token};
+use crate::printable::quoted;
+use crate::program::{Instruction, spelling};
+use crate::read::words::Code;
+
+/// Constants made of constants could double with each line.
+const MAX_VALUES: usize = 1 << 20;
+
+#[derive(Clone, Default)]
+pub(super) struct Constant {
+    pub values: Vec<i64>,
+    is_text: bool,
+}
+
+impl Constant {
+    /// A mistake is reported, and counts as nothing.
+    pub fn new(sources: &mut Sources, definitions: &Definitions, tokens: &[Token]) -> Self {
+        let mut constant = Self { values: Vec::new(), is_text: true };
+        for &token in
+            tokens.iter().filter(|token| !matches!(token.kind, Kind::LineEnd | Kind::Comment))
+        {
+            if let Err(problem) = constant.add(sources, definitions, token) {
+                let help =
+                    "a constant is made of numbers, strings, earlier constants, `add` and `sub`";
+                sources.error(token, format!("{} {problem}", quoted(sources.text(token))), help);
+                return Self::default();
+            }
+        }
+        constant
+    }
+
+    fn add(
+        &mut self,
+        sources: &mut Sources,
+        definitions: &Definitions,
+        token: Token,
+    ) -> Result<(), &'static str> {
+        if self.values.len() > MAX_VALUES {
+            return Err("makes the constant too long");
+        }
+        if let Some(Definition::Constant(other)) = definitions.find(sources, token) {
+            self.values.extend(&other.values);
+            self.is_text &= other.is_text;
+            return Ok(());
+        }
+        let mut code = Code::<()>::new(sources.origin(token), sources.text(token), false);
+        code.read(|_, _| Ok(()));
+        let is_literal = !code.text.starts_with(char::is_alphabetic);
+        let instruction = code.words.pop().map(|word| word.instruction);
+        self.is_text &= matches!(instruction, Some(Instruction::Text(_)));
+        let operation = match instruction {
+            // Here a negative number is no mistake, since it is spelled out before it is used.
+            Some(Instruction::Number(value)) if is_literal => {
+                self.values.push(value);
+                return Ok(());
+            }
+            Some(Instruction::Text(values)) => {
+                self.values.extend(values);
+                code.findings.into_iter().for_each(|(_, finding)| sources.report(token, finding));
+                return Ok(());
+            }
+            Some(Instruction::Add) => i64::checked_add,
+            Some(Instruction::Sub) => i64::checked_sub,
+            _ => return Err("is not constant"),
+        };
+        let (b, a) = self.values.pop().zip(self.values.pop()).ok_or("needs two values")?;
+        self.values.push(operation(a, b).ok_or("overflows 64 bits")?);
+        Ok(())
+    }
+
+    /// The words that push it.
+    pub fn spelling(&self) -> String {
+        if self.is_text { spelling::text(&self.values) } else { spelling::numbers(&self.values) }
+    }
+}

@@ -1,0 +1,251 @@
+//! Takes the constants and macros out of the tokens, and puts included files in.
+
+use super::constant::Constant;
+use super::sources::Sources;
+use super::token::{Kind, Token};
+use super::{is_name, name_help};
+use crate::diagnostic::Diagnostic;
+use crate::printable::quoted;
+use crate::program::Instruction;
+use crate::read::unreadable;
+use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
+use std::iter::Peekable;
+use std::path::{Path, PathBuf};
+
+/// The one name by which a program changes what the library does.
+const SETTING: &str = "SCRATCH";
+
+type Tokens = Peekable<std::vec::IntoIter<Token>>;
+
+pub(super) enum Definition {
+    Constant(Constant),
+    Macro(Macro),
+    /// Needs its text backwards, which no macro can do.
+    Print,
+}
+
+pub(super) struct Macro {
+    pub params: Vec<String>,
+    pub body: Vec<Token>,
+    /// It is not written on one line.
+    pub has_lines: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Definitions {
+    library: BTreeMap<String, Definition>,
+    own: FxHashMap<String, (Token, Definition)>,
+    pub includes: Vec<PathBuf>,
+}
+
+/// A file that is being read.
+struct Reading {
+    path: PathBuf,
+    identity: PathBuf,
+    tokens: Tokens,
+}
+
+impl Definitions {
+    pub fn library(sources: &mut Sources) -> Self {
+        let (text, path) = (include_bytes!("library.legit"), Path::new("the standard library"));
+        let mut definitions = Self::default();
+        let tokens = sources.add_file(text, path, None).unwrap_or_default();
+        definitions.extract(sources, tokens, path);
+        let library = definitions.own.into_iter().map(|(name, (_, definition))| (name, definition));
+        Self {
+            library: library.chain([("print".into(), Definition::Print)]).collect(),
+            ..Self::default()
+        }
+    }
+
+    /// A program's own names hide the library's, but not from the library.
+    pub fn find(&self, sources: &Sources, token: Token) -> Option<&Definition> {
+        let (name, is_library) = (sources.text(token), sources.is_library(token));
+        let own = self.own.get(name).filter(|_| !is_library || name == SETTING);
+        let library = || self.built_in(name).filter(|_| is_library || !name.starts_with('_'));
+        own.map(|(_, definition)| definition).or_else(library).filter(|_| token.kind == Kind::Word)
+    }
+
+    pub fn built_in(&self, name: &str) -> Option<&Definition> {
+        self.library.get(name)
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        let library = self.library.keys().filter(|name| !name.starts_with('_'));
+        self.own.keys().chain(library).map(String::as_str)
+    }
+
+    /// Returns the tokens that are left to run.
+    pub fn extract(
+        &mut self,
+        sources: &mut Sources,
+        tokens: Vec<Token>,
+        path: &Path,
+    ) -> Vec<Token> {
+        let identity = path.canonicalize().unwrap_or_default();
+        let mut open =
+            vec![Reading { path: path.into(), identity, tokens: tokens.into_iter().peekable() }];
+        let mut rest = Vec::new();
+        while let Some(Reading { tokens, .. }) = open.last_mut() {
+            let Some(token) = tokens.next() else {
+                open.pop();
+                continue;
+            };
+            match token.kind {
+                Kind::Const => self.constant(sources, token, &rest_of_line(tokens)),
+                Kind::Macro => self.define_macro(sources, token, tokens),
+                Kind::Include => {
+                    let line = rest_of_line(tokens);
+                    match self.include(sources, &line, &open) {
+                        Ok(file) => open.extend(file),
+                        Err(error) => sources.report(*line.first().unwrap_or(&token), error),
+                    }
+                }
+                _ => rest.push(token),
+            }
+        }
+        rest
+    }
+
+    fn define(&mut self, sources: &mut Sources, token: Token, definition: Definition) {
+        let name = sources.text(token).to_owned();
+        if let Some((first, _)) = self.own.get(&name) {
+            let help = format!("the first is at {}", sources.origin(*first));
+            sources.error(token, format!("{} is defined twice", quoted(&name)), help);
+        } else if check_name(sources, token) {
+            self.own.insert(name, (token, definition));
+        }
+    }
+
+    fn constant(&mut self, sources: &mut Sources, keyword: Token, line: &[Token]) {
+        match line {
+            [name, sign, value @ ..] if sources.text(*sign) == "=" && !value.is_empty() => {
+                let constant = Constant::new(sources, self, value);
+                self.define(sources, *name, Definition::Constant(constant));
+            }
+            _ => sources.error(
+                keyword,
+                "`const` takes a name, `=` and a value",
+                "write `const WIDTH = 80`",
+            ),
+        }
+    }
+
+    fn define_macro(&mut self, sources: &mut Sources, keyword: Token, tokens: &mut Tokens) {
+        const HELP: &str = "write `macro name` or `macro name(a, b)`, then its body, then `end`";
+        let name = tokens.next_if(|token| token.kind != Kind::LineEnd);
+        let params = params(sources, tokens);
+        let mut body = Vec::new();
+        let mut depth = 1;
+        for token in tokens {
+            match token.kind {
+                Kind::If | Kind::While | Kind::Macro => depth += 1,
+                Kind::End if depth == 1 => {
+                    let Some((name, params)) = name.zip(params) else {
+                        return sources.error(
+                            keyword,
+                            "this macro lacks a name, or has bad parameters",
+                            HELP,
+                        );
+                    };
+                    // A short macro stays on the line that uses it.
+                    let is_code = |token: &Token| token.kind != Kind::LineEnd;
+                    body.truncate(body.iter().rposition(is_code).map_or(0, |last| last + 1));
+                    body.drain(..body.iter().position(is_code).unwrap_or(0));
+                    return self.define(
+                        sources,
+                        name,
+                        Definition::Macro(Macro {
+                            params,
+                            body,
+                            has_lines: token.line != keyword.line,
+                        }),
+                    );
+                }
+                Kind::End => depth -= 1,
+                _ => {}
+            }
+            body.push(token);
+        }
+        sources.error(
+            keyword,
+            "this macro has no `end`",
+            "each `if` and `while` in it needs its own too",
+        );
+    }
+
+    /// `None` for a file that has been included before.
+    fn include(
+        &mut self,
+        sources: &mut Sources,
+        line: &[Token],
+        open: &[Reading],
+    ) -> Result<Option<Reading>, Diagnostic> {
+        let name = line.first().filter(|_| line.len() == 1).and_then(|&token| {
+            Some(sources.text(token).strip_prefix('"')?.strip_suffix('"')?.to_owned())
+        });
+        let name = name.ok_or_else(|| {
+            Diagnostic::error("`include` takes one path in quotes")
+                .help("write `include \"other.legit\"`")
+        })?;
+        let folder = open.last().and_then(|file| file.path.parent());
+        let path = folder.unwrap_or(Path::new("")).join(&name);
+        let identity = path.canonicalize().map_err(|error| {
+            unreadable(&path, &error).help("the path is relative to the file that includes it")
+        })?;
+        if let Some(first) = open.iter().position(|file| file.identity == identity) {
+            let cycle = open[first..].iter().map(|file| &file.path).chain([&path]);
+            let cycle: Vec<_> = cycle.map(|path| path.to_string_lossy()).collect();
+            return Err(
+                Diagnostic::error("the includes form a cycle").help(cycle.join(" includes "))
+            );
+        }
+        if self.includes.contains(&identity) {
+            return Ok(None);
+        }
+        if !identity.is_file() {
+            return Err(Diagnostic::error(format!("`{}` is not a file", path.display())));
+        }
+        let bytes = std::fs::read(&path).map_err(|error| unreadable(&path, &error))?;
+        self.includes.push(identity.clone());
+        let tokens = sources.add_file(&bytes, &path, Some(&name))?.into_iter().peekable();
+        Ok(Some(Reading { path, identity, tokens }))
+    }
+}
+
+fn rest_of_line(tokens: &mut Tokens) -> Vec<Token> {
+    std::iter::from_fn(|| tokens.next_if(|token| token.kind != Kind::LineEnd)).collect()
+}
+
+/// The names in brackets, if there are brackets. `None` if they are malformed.
+fn params(sources: &mut Sources, tokens: &mut Tokens) -> Option<Vec<String>> {
+    let mut next = |kind| tokens.next_if(|token| token.kind == kind);
+    let mut params = Vec::new();
+    if next(Kind::Open).is_some() {
+        while next(Kind::Close).is_none() {
+            if !params.is_empty() {
+                next(Kind::Comma)?;
+            }
+            let param = next(Kind::Word)?;
+            check_name(sources, param);
+            let param = sources.text(param).to_owned();
+            (!params.contains(&param)).then(|| params.push(param))?;
+        }
+    }
+    Some(params)
+}
+
+fn check_name(sources: &mut Sources, token: Token) -> bool {
+    let name = sources.text(token);
+    let help =
+        if token.kind != Kind::Word || Instruction::NAMED.iter().any(|(word, _)| *word == name) {
+            "it already has a meaning".to_owned()
+        } else if !is_name(name) || name.bytes().all(|byte| byte.is_ascii_digit()) {
+            name_help()
+        } else {
+            return true;
+        };
+    sources.error(token, format!("{} cannot be defined", quoted(name)), help);
+    false
+}

@@ -1,0 +1,199 @@
+//! Replaces constants and macros with what they stand for, until only plain words are left.
+
+use super::constant::Constant;
+use super::definitions::{Definition, Definitions, Macro};
+use super::pieces::Pieces;
+use super::sources::Sources;
+use super::token::{Kind, Token};
+use crate::diagnostic::Diagnostic;
+use crate::printable::quoted;
+use crate::program::spelling;
+use crate::read::suggest::nearest;
+
+/// The most tokens that macros may add, with a constant counting for its values.
+const MAX_TOKENS: usize = 2_000_000;
+const MAX_DEPTH: usize = 100;
+/// A longer text is printed by a loop.
+const MAX_PUTS: usize = 8;
+
+/// Fails at once, and with that alone, if the expansion runs away.
+pub(super) fn expand(
+    sources: &mut Sources,
+    definitions: &Definitions,
+    mut tokens: Vec<Token>,
+) -> Result<Pieces, Diagnostic> {
+    tokens.reverse();
+    let mut expander = Expander {
+        sources,
+        definitions,
+        pending: tokens,
+        pieces: Pieces::default(),
+        budget: MAX_TOKENS,
+    };
+    while let Some(token) = expander.pending.pop() {
+        expander.token(token).map_err(|error| expander.sources.located(token, error))?;
+    }
+    expander.pieces.finish(expander.sources);
+    Ok(expander.pieces)
+}
+
+struct Expander<'a> {
+    sources: &'a mut Sources,
+    definitions: &'a Definitions,
+    /// Last first.
+    pending: Vec<Token>,
+    pieces: Pieces,
+    budget: usize,
+}
+
+impl Expander<'_> {
+    fn next_if(&mut self, kind: Kind) -> Option<Token> {
+        self.pending.pop_if(|token| token.kind == kind)
+    }
+
+    fn spend(&mut self, tokens: usize) -> Result<(), Diagnostic> {
+        self.budget = self.budget.checked_sub(tokens).ok_or_else(|| {
+            Diagnostic::error(format!(
+                "macros and constants expand to more than {MAX_TOKENS} words"
+            ))
+            .help("each use of a macro is a new copy of it: repeat with `while` instead")
+        })?;
+        Ok(())
+    }
+
+    fn token(&mut self, token: Token) -> Result<(), Diagnostic> {
+        if token.starts_line && !self.sources.is_inlined(token) {
+            self.pieces.start_line(self.sources.origin(token));
+        }
+        match (token.kind, self.definitions.find(self.sources, token)) {
+            (_, Some(Definition::Constant(constant))) => {
+                self.spend(constant.values.len())?;
+                self.pieces.word(token, &constant.spelling());
+            }
+            (_, Some(Definition::Macro(found))) => {
+                if let Some(arguments) = self.arguments(token, found.params.len())? {
+                    self.substitute(token, found, &arguments)?;
+                }
+            }
+            (_, Some(Definition::Print)) => self.print(token)?,
+            (Kind::Word, None)
+                if self.pending.last().is_some_and(|next| next.kind == Kind::Open) =>
+            {
+                self.bracketed()?;
+                let name = self.sources.text(token);
+                let help = nearest(name, self.definitions.names())
+                    .map_or("define it with `macro`".to_owned(), |name| {
+                        format!("did you mean `{name}`?")
+                    });
+                self.sources.error(token, format!("there is no macro {}", quoted(name)), help);
+            }
+            (Kind::Goto | Kind::Branch, _) => {
+                let targets = std::iter::from_fn(|| self.next_if(Kind::Target)).collect();
+                self.pieces.transfer(self.sources, token, targets);
+            }
+            _ => self.pieces.add(self.sources, token),
+        }
+        Ok(())
+    }
+
+    /// The arguments between the brackets that come next, if any do.
+    fn bracketed(&mut self) -> Result<Vec<Vec<Token>>, Diagnostic> {
+        let mut arguments = Vec::new();
+        if self.next_if(Kind::Open).is_none() {
+            return Ok(arguments);
+        }
+        let (mut argument, mut depth) = (Vec::new(), 1);
+        while depth > 0 {
+            self.spend(1)?;
+            let unclosed = || Diagnostic::error("the arguments have no closing `)`");
+            let token = self.pending.pop().ok_or_else(unclosed)?;
+            depth += i32::from(token.kind == Kind::Open) - i32::from(token.kind == Kind::Close);
+            match (token.kind, depth) {
+                (Kind::Close, 0) | (Kind::Comma, 1) => {
+                    arguments.push(std::mem::take(&mut argument))
+                }
+                _ => argument.push(token),
+            }
+        }
+        Ok(arguments)
+    }
+
+    /// `None` if there are not as many as `expected`.
+    fn arguments(
+        &mut self,
+        name: Token,
+        expected: usize,
+    ) -> Result<Option<Vec<Vec<Token>>>, Diagnostic> {
+        let arguments = self.bracketed()?;
+        let given =
+            if expected == 0 && arguments.iter().all(Vec::is_empty) { 0 } else { arguments.len() };
+        if given != expected {
+            let (shown, plural) =
+                (quoted(self.sources.text(name)), if expected == 1 { "" } else { "s" });
+            let message = format!("{shown} takes {expected} argument{plural}, but has {given}");
+            self.sources.error(
+                name,
+                message,
+                "arguments go in brackets, between commas: `name(a, b)`",
+            );
+        }
+        Ok((given == expected).then_some(arguments))
+    }
+
+    fn substitute(
+        &mut self,
+        name: Token,
+        found: &Macro,
+        arguments: &[Vec<Token>],
+    ) -> Result<(), Diagnostic> {
+        let sources = &*self.sources;
+        let is_same = |outer: Token| {
+            sources.text(outer) == sources.text(name)
+                && sources.is_library(outer) == sources.is_library(name)
+        };
+        if !sources.is_library(name) && sources.uses(name).any(is_same) {
+            return Err(Diagnostic::error(format!(
+                "the macro {} uses itself",
+                quoted(sources.text(name))
+            ))
+            .help("each use of a macro is a new copy of it: repeat with `while` instead"));
+        }
+        if sources.uses(name).nth(MAX_DEPTH).is_some() {
+            return Err(Diagnostic::error(format!("macros are nested more than {MAX_DEPTH} deep")));
+        }
+
+        let scope = self.sources.add_scope(name, found.has_lines);
+        for &token in found.body.iter().rev() {
+            let is_name = matches!(token.kind, Kind::Word | Kind::Label | Kind::Target);
+            let param =
+                found.params.iter().position(|param| is_name && param == self.sources.text(token));
+            let own = [Token { scope, ..token }];
+            let tokens = param.map_or(&own[..], |index| &arguments[index]);
+            self.spend(tokens.len().max(1))?;
+            // A label or a target may be an argument, which was read as a word.
+            let kind = |given: Kind| if given == Kind::Word { token.kind } else { given };
+            self.pending.extend(
+                tokens.iter().rev().map(|&given| Token { kind: kind(given.kind), ..given }),
+            );
+        }
+        Ok(())
+    }
+
+    fn print(&mut self, name: Token) -> Result<(), Diagnostic> {
+        let Some(arguments) = self.arguments(name, 1)? else { return Ok(()) };
+        let mut values = Constant::new(self.sources, self.definitions, &arguments[0]).values;
+        self.spend(values.len())?;
+        values.reverse();
+        let text = spelling::text(&values);
+        match self.definitions.built_in("print-string") {
+            Some(Definition::Macro(print_string))
+                if values.len() > MAX_PUTS && !values.contains(&0) =>
+            {
+                self.pieces.word(name, &format!("0 {text}"));
+                self.substitute(name, print_string, &[])?;
+            }
+            _ => self.pieces.word(name, &(text + &" put".repeat(values.len()))),
+        }
+        Ok(())
+    }
+}

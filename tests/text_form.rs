@@ -1,0 +1,124 @@
+//! Control flow, constants, macros and includes, and their mistakes.
+
+use crate::support::{Scratch, assert_contains, text};
+
+/// What `program` prints for `input`, both as text and as the repository that it assembles to.
+#[track_caller]
+fn output(scratch: &Scratch, program: &str, input: &str) -> String {
+    scratch.write("prog.legit", program);
+    scratch.stdout(&["assemble", "--strict", "--force", "prog.legit", "-o", "prog"]);
+    let [direct, assembled] = ["prog.legit", "prog"].map(|path| {
+        let run = scratch.cli(&["run", "--strict", path]).write_stdin(input).assert().success();
+        text(&run.get_output().stdout)
+    });
+    assert_eq!(direct, assembled);
+    direct
+}
+
+#[test]
+fn conditions_and_loops_nest() {
+    let program = r#"
+        while get dup do
+            dup "a" sub if
+                dup "b" sub if put else pop 3 while dup do "B" put 1 sub end pop end
+            else
+                goto end
+            end
+        end
+        print("never")
+        end: print("!")"#;
+    assert_eq!(output(&Scratch::new(), program, "xbyaz"), "xBBBy!");
+}
+
+#[test]
+fn constants_are_worked_out() {
+    let program = r##"
+        const BASE = "0"
+        const DOWN = 2 5 sub
+        const WORD = "a, (b) #" 10
+        BASE 9 add DOWN add put print(WORD "é" WORD) print("") print("\x00 and so on")"##;
+    assert_eq!(output(&Scratch::new(), program, ""), "6a, (b) #\néa, (b) #\n\0 and so on");
+}
+
+#[test]
+fn macros_take_words_and_labels_and_keep_their_own() {
+    let program = r#"
+        twice(twice(stars(2) print(" "))) unless(0, done) print("never")
+        again: quit
+        entry(done) twice(1 if goto again end)
+        macro twice(body) body body end
+        macro unless(test, target) test if else goto target end end
+        macro entry(name) name: print("!") end
+        macro stars(count)
+            count
+        again:
+            "*" put 1 sub dup branch out again
+        out:
+            pop
+        end"#;
+    assert_eq!(output(&Scratch::new(), program, ""), "** ** ** ** !");
+}
+
+#[test]
+fn own_names_hide_the_librarys_but_not_from_it() {
+    let program = r#"
+        const SCRATCH = 10
+        macro swap print("mine ") end
+        swap 1 2 lt print-number "x" 0 over pop pop pop 9 left read put"#;
+    assert_eq!(output(&Scratch::new(), program, ""), "mine 1x");
+}
+
+#[test]
+fn a_file_is_included_once_and_relative_to_its_includer() {
+    let scratch = Scratch::new();
+    scratch.write("lib/a.legit", "include \"b.legit\"\nmacro a b b end");
+    scratch.write("lib/b.legit", "macro b \"b\" put end\nprint(\"once \")");
+    assert_eq!(
+        output(&scratch, "include \"lib/a.legit\"\ninclude \"lib/b.legit\"\na", ""),
+        "once bb"
+    );
+}
+
+#[test]
+fn mistakes_are_shown_through_their_expansions() {
+    let scratch = Scratch::new();
+    scratch.write("lib.legit", "macro inner(x)\n    x putt\nend\nmacro outer inner(1) end\n");
+    let program =
+        "include \"lib.legit\"\nouter outer\nload(1, 2) lod(3) swpa\nconst add = get\nelse\nget if";
+    scratch.write("bad.legit", program);
+    insta::assert_snapshot!("expansions", scratch.stderr(&["check", "bad.legit"], 1));
+}
+
+#[test]
+fn runaways_and_malformed_definitions_get_one_clear_error() {
+    let scratch = Scratch::new();
+    let doubling: String = (0..60).map(|n| format!("macro m{n} m{0} m{0} end\n", n + 1)).collect();
+    let chain: String = (0..500).map(|n| format!("macro m{n} m{} end\n", n + 1)).collect();
+    let constants: String = (0..60).map(|n| format!("const C{} = C{n} C{n}\n", n + 1)).collect();
+    scratch.write("other.legit", "include \"prog.legit\"");
+    for (program, message) in [
+        ("macro a b end macro b a end a", "the macro `a` uses itself"),
+        ("macro apply(f) f(f) end apply(apply)", "expand to more than"),
+        (&format!("{doubling}macro m60 end m0"), "expand to more than"),
+        (&format!("{chain}m0"), "nested more than 100 deep"),
+        (&format!("const C0 = 1\n{constants}"), "too long"),
+        ("include \"other.legit\"", "prog.legit includes other.legit includes prog.legit"),
+        ("include \"absent.legit\"", "cannot read `absent.legit`"),
+        ("include \".\"", "is not a file"),
+        ("macro a if end", "this macro has no `end`"),
+        ("macro a(x x) end", "bad parameters"),
+        ("macro a end const a = 1", "defined twice"),
+        ("load(1", "no closing `)`"),
+        ("while end", "has no `do`"),
+    ] {
+        scratch.write("prog.legit", program);
+        assert_contains(&scratch.stderr(&["check", "prog.legit"], 1), message);
+    }
+}
+
+#[test]
+fn nesting_has_no_limit() {
+    let scratch = Scratch::new();
+    scratch.write("deep.legit", "1 if ".repeat(50_000) + "65 put " + &"else end ".repeat(50_000));
+    assert_eq!(scratch.stdout(&["run", "deep.legit"]), "A");
+}
