@@ -106,3 +106,33 @@ fn nothing_that_exists_is_lost() {
     assert_eq!(scratch.read("a.legit"), "65 put");
     assert_eq!(scratch.shell("ls -A full; cat full/keep"), "keep\nkept");
 }
+
+#[test]
+fn completions_and_the_manual_know_every_command() {
+    let scratch = Scratch::new();
+    assert_contains(&scratch.stdout(&["completions", "bash"]), "--max-steps");
+    let manual = scratch.stdout(&["man"]);
+    [".TH legit-transpile 1", "OPTIONS OF ASSEMBLE", r"\-\-force"]
+        .iter()
+        .for_each(|part| assert_contains(&manual, part));
+}
+
+#[test]
+fn freestanding_files_build_as_they_say_with_nothing_around_them() {
+    let scratch = Scratch::new();
+    scratch.write("all.legit", include_str!("programs/every_part.legit"));
+    for file in ["prog.c", "prog.rs"] {
+        scratch.stdout(&[
+            "all.legit",
+            "--freestanding",
+            "--overflow=trap",
+            "--runtime=embed",
+            "-o",
+            file,
+        ]);
+        let code = scratch.read(file);
+        scratch.shell(code.strip_prefix("// Build: ").unwrap().split([',', '\n']).next().unwrap());
+    }
+    scratch.write("lib.rs", "#![no_std]\npub mod prog;");
+    scratch.shell("rustc --edition=2024 -Dwarnings --crate-type=lib lib.rs");
+}

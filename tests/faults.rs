@@ -36,6 +36,37 @@ fn a_closed_pipe_is_quiet_and_other_stream_errors_are_not() {
 }
 
 #[test]
+fn interrupted_and_partial_reads_and_writes_lose_nothing() {
+    let scratch = Scratch::new();
+    scratch.write("fickle.c", include_str!("programs/fickle.c"));
+    scratch.shell("cc -shared -fPIC fickle.c -o fickle.so");
+    let preload =
+        ["env".into(), format!("LD_PRELOAD={}", scratch.path("fickle.so").display()).into()];
+    for runner in scratch.back_ends(&example("untab"), &[]) {
+        let output = Runner([&preload, &runner.0[..]].concat()).output("a\tb".repeat(20_000));
+        assert!(output == "a    b".repeat(20_000).as_bytes(), "{runner:?}");
+    }
+}
+
+#[test]
+fn a_failed_or_killed_write_leaves_the_old_file_whole() {
+    let (scratch, program) = (Scratch::new(), example("brainfuck"));
+    scratch.write("prog.c", "old");
+    let limited = format!("ulimit -c 0; ulimit -f 1; legit-transpile '{program}' -o prog.c 2>&1");
+    let failed = scratch.shell(&format!("trap '' XFSZ; {limited} || ls -A"));
+    assert!(
+        failed.starts_with("error: cannot write `prog.c`: File too large")
+            && failed.ends_with(")\nprog.c\n"),
+        "{failed}"
+    );
+    assert_eq!(
+        scratch.shell(&format!("({limited}) > /dev/null 2>&1 || kill -l $?")).trim(),
+        "XFSZ"
+    );
+    assert_eq!(scratch.read("prog.c"), "old");
+}
+
+#[test]
 fn lack_of_memory_is_an_error_after_the_output_so_far() {
     let program = r#"
         get "!" put 1 sub dup branch stack dense far

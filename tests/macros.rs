@@ -49,3 +49,20 @@ fn a_bad_program_or_path_is_a_compile_error() {
     std::fs::write(folder.join("shout.legit"), "65 PUT\n").unwrap();
     trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
 }
+
+#[test]
+fn a_freestanding_module_runs_in_the_memory_given() {
+    use legit_rt::freestanding::Error;
+    legit!(mod reverse = "examples/reverse", freestanding);
+    let run = |input: &[u8], room: usize| {
+        let (mut input, mut output) = (input.iter().copied(), Vec::new());
+        let put = |byte| {
+            output.push(byte);
+            output.len() < room
+        };
+        (reverse::run(|| input.next(), put, &mut [0; 1]), output)
+    };
+    assert_eq!(run(b"stressed", 9), (Ok(()), b"desserts".to_vec()));
+    assert_eq!(run(b"stressed", 2), (Err(Error::Stopped), b"de".to_vec()));
+    assert_eq!(run(b"stressed!", 9), (Err(Error::OutOfMemory), Vec::new()));
+}

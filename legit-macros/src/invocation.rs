@@ -80,10 +80,17 @@ impl Invocation {
             "opt_level" => {
                 self.emit.passes = choice(input, [("0", Passes::none()), ("2", Passes::default())])?
             }
+            "freestanding" if self.module.is_none() => {
+                return Err(Error::new(
+                    name.span(),
+                    "`freestanding` needs the form `mod name = \"path\"`",
+                ));
+            }
+            "freestanding" => self.emit.freestanding = switch(input)?,
             "strict" => self.read.strict = switch(input)?,
             "lenient" => self.read.lenient = switch(input)?,
             _ => {
-                let known = "overflow, dialect, entry, opt_level, strict and lenient";
+                let known = "overflow, dialect, entry, opt_level, freestanding, strict and lenient";
                 return Err(Error::new(
                     name.span(),
                     format!("unknown option `{name}`; the options are {known}"),

@@ -16,7 +16,7 @@ use proc_macro::TokenStream;
 ///
 /// Options follow the path, as in `legit!("path", overflow = trap, strict)`:
 /// `overflow = wrap | trap`, `dialect = auto | current | draft`, `entry = "revision"`,
-/// `opt_level = 0 | 2`, `strict` and `lenient`.
+/// `opt_level = 0 | 2`, `freestanding`, `strict` and `lenient`.
 ///
 /// A new commit triggers a rebuild. To catch new tags too, call `legit_transpile::track` in a
 /// build script.

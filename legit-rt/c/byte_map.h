@@ -11,6 +11,7 @@ typedef struct {
     legit_half halves[2]; // the bytes below 128, and the others
     // What the bytes that have no mapping come out as. If it can be, no other byte does.
     unsigned char mark;
+    unsigned char table[256];
 } legit_byte_map;
 
 // The map starts zeroed. A negative output is no mapping.
@@ -28,6 +29,7 @@ LEGIT_OUTLINE void legit_byte_map_init(legit_byte_map *map, const int *outputs) 
             unsigned char *sum = &so_far[first / 128][column];
             changes |= half->rows[half->count][column] = (unsigned char)(shift - *sum);
             *sum = (unsigned char)shift;
+            map->table[byte] = (unsigned char)(byte + shift);
         }
         if (changes) half->firsts[half->count++] = (char)(first % 128);
     }
@@ -41,7 +43,7 @@ typedef struct {
 
 #define LEGIT_EACH_VECTOR(action) action(a, 0); action(b, 1); action(c, 2); action(d, 3)
 
-LEGIT_INLINE LEGIT_AVX2 void legit_add_steps(const legit_half *half, const legit_group *bytes,
+LEGIT_INLINE LEGIT_VECTORS void legit_add_steps(const legit_half *half, const legit_group *bytes,
                                              legit_group *results) {
     for (int step = 0; step < half->count; step++) {
         __m128i narrow = _mm_loadu_si128((const __m128i *)(const void *)half->rows[step]);
@@ -55,7 +57,7 @@ LEGIT_INLINE LEGIT_AVX2 void legit_add_steps(const legit_half *half, const legit
 }
 
 // Maps some of `count` bytes, short of any that has no mapping, and returns how many.
-LEGIT_OUTLINE LEGIT_AVX2 size_t legit_map_bytes(const legit_byte_map *map, const unsigned char *from,
+LEGIT_OUTLINE LEGIT_VECTORS size_t legit_map_bytes(const legit_byte_map *map, const unsigned char *from,
                                                 unsigned char *to, size_t count) {
     const __m256i mark = _mm256_set1_epi8((char)map->mark), top_bit = _mm256_set1_epi8(-128);
     size_t mapped = 0;
@@ -82,6 +84,28 @@ LEGIT_OUTLINE LEGIT_AVX2 size_t legit_map_bytes(const legit_byte_map *map, const
             LEGIT_EACH_VECTOR(LEGIT_FIND);
             return mapped + (size_t)(bits[0] ? __builtin_ctzll(bits[0]) : 64 + __builtin_ctzll(bits[1]));
         }
+    }
+    return mapped;
+}
+#endif
+
+#ifdef LEGIT_NEON
+// The same. One lookup covers 64 entries, and leaves the lanes with other indices alone.
+LEGIT_OUTLINE size_t legit_map_bytes(const legit_byte_map *map, const unsigned char *from,
+                                     unsigned char *to, size_t count) {
+    const uint8x16x4_t first = vld1q_u8_x4(map->table), second = vld1q_u8_x4(map->table + 64);
+    const uint8x16x4_t third = vld1q_u8_x4(map->table + 128), fourth = vld1q_u8_x4(map->table + 192);
+    size_t mapped = 0;
+    for (; count - mapped >= 16; mapped += 16) {
+        uint8x16_t bytes = vld1q_u8(from + mapped), result = vqtbl4q_u8(first, bytes), marks;
+        uint64_t nibbles;
+        result = vqtbx4q_u8(result, second, veorq_u8(bytes, vdupq_n_u8(64)));
+        result = vqtbx4q_u8(result, third, veorq_u8(bytes, vdupq_n_u8(128)));
+        result = vqtbx4q_u8(result, fourth, veorq_u8(bytes, vdupq_n_u8(192)));
+        vst1q_u8(to + mapped, result);
+        marks = vceqq_u8(result, vdupq_n_u8(map->mark));
+        nibbles = vget_lane_u64(vreinterpret_u64_u8(vshrn_n_u16(vreinterpretq_u16_u8(marks), 4)), 0);
+        if (nibbles != 0) return mapped + (size_t)__builtin_ctzll(nibbles) / 4;
     }
     return mapped;
 }

@@ -1,11 +1,5 @@
 // --- Far cells: a hash table of small pages
 
-#ifdef LEGIT_TAPE_OF_BYTES
-typedef uint8_t legit_cell;
-#else
-typedef legit_int legit_cell;
-#endif
-
 #define LEGIT_PAGE 8
 #define LEGIT_PAGE_BYTES (LEGIT_PAGE * sizeof(legit_cell))
 

@@ -51,8 +51,8 @@ LEGIT_OUTLINE void legit_run_filter(legit_host *host, const legit_filter *filter
            filter->lengths[host->input[host->read]] != LEGIT_STOP) {
         size_t count = 0, start = host->read;
         if (LEGIT_OUTPUT_SIZE - host->written < LEGIT_MAX_TEXT) legit_flush(host);
-#ifdef LEGIT_AVX2
-        if (legit_has_avx2()) {
+#ifdef LEGIT_VECTORS
+        if (legit_has_vectors()) {
             count = legit_min(LEGIT_INPUT_SIZE - host->read, LEGIT_OUTPUT_SIZE - host->written);
             count = legit_map_bytes(&filter->map, host->input + host->read, host->output + host->written, count);
             host->read += count;

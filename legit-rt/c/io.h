@@ -27,8 +27,12 @@ typedef struct {
     size_t read, written;
 } legit_io;
 
-LEGIT_COLD LEGIT_NORETURN void legit_exit(legit_host *host, int status) {
+LEGIT_COLD void legit_release(legit_host *host) {
     for (int block = 0; block < LEGIT_BLOCKS; block++) free(host->blocks[block]);
+}
+
+LEGIT_COLD LEGIT_NORETURN void legit_exit(legit_host *host, int status) {
+    legit_release(host);
     exit(status);
 }
 
@@ -101,6 +105,11 @@ LEGIT_INLINE legit_io legit_io_new(legit_host *host) {
     return io;
 }
 
+// Hands the cursors back, for another function to go on from.
+LEGIT_INLINE void legit_io_suspend(legit_io *io) {
+    io->host->read = io->read;
+}
+
 // The next input byte, or 0 at the end of input.
 LEGIT_INLINE legit_int legit_get(legit_io *io) {
     if (LEGIT_RARELY(io->read >= LEGIT_INPUT_SIZE)) {
@@ -137,8 +146,8 @@ LEGIT_COLD LEGIT_NORETURN void legit_fail(legit_host *host, const char *message)
     legit_abort(host, message, "");
 }
 
-// Runs program on the standard streams, and exits.
-LEGIT_OUTLINE LEGIT_NORETURN void legit_main(void (*program)(legit_host *)) {
+// Runs program on the standard streams. A failure exits.
+LEGIT_OUTLINE int legit_main(void (*program)(legit_host *)) {
     static legit_host host;
     legit_os_start();
     host.read = LEGIT_INPUT_SIZE;
@@ -146,5 +155,6 @@ LEGIT_OUTLINE LEGIT_NORETURN void legit_main(void (*program)(legit_host *)) {
     host.kernels_from = host.interactive ? SIZE_MAX : 0;
     program(&host);
     legit_flush(&host);
-    legit_exit(&host, 0);
+    legit_release(&host);
+    return 0;
 }

@@ -1,32 +1,10 @@
-// --- What differs between compilers and systems
+// --- What differs between systems
 
 #include <errno.h>
 #include <signal.h>
-#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-// Unsigned, so that arithmetic wraps. Comparisons convert to int64_t.
-typedef uint64_t legit_int;
-
-#if defined(__GNUC__)
-#ifdef __OPTIMIZE__
-#define LEGIT_INLINE static inline __attribute__((always_inline, unused))
-#else
-#define LEGIT_INLINE static inline __attribute__((unused))
-#endif
-#define LEGIT_OUTLINE static __attribute__((noinline, unused))
-#define LEGIT_COLD static __attribute__((noinline, cold, unused))
-#define LEGIT_NORETURN __attribute__((noreturn))
-#define LEGIT_RARELY(condition) __builtin_expect(!!(condition), 0)
-#else
-#define LEGIT_INLINE static inline
-#define LEGIT_OUTLINE static
-#define LEGIT_COLD static
-#define LEGIT_NORETURN
-#define LEGIT_RARELY(condition) (condition)
-#endif
 
 // Reads and writes return a count of bytes, or -1 with errno set.
 #if defined(__unix__) || defined(__APPLE__)

@@ -1,14 +1,50 @@
 // --- The kernel that scans the tape for a zero
 
+// A vector is 32 bytes. legit_zeros fills the cells that are zero with ones, and legit_bits gives a
+// bit for each byte.
 #ifdef LEGIT_AVX2
-#define LEGIT_VECTOR 32
-#define LEGIT_MAX_STRIDE (1 << 20)
+typedef __m256i legit_vector;
+#define legit_either _mm256_or_si256
+#define legit_bits(vector) ((unsigned)_mm256_movemask_epi8(vector))
 
-LEGIT_INLINE LEGIT_AVX2 __m256i legit_zeros(const legit_cell *cells, size_t at) {
+LEGIT_INLINE LEGIT_VECTORS legit_vector legit_zeros(const legit_cell *cells, size_t at) {
     __m256i vector = _mm256_loadu_si256((const __m256i *)(const void *)((const char *)cells + at));
     return sizeof(legit_cell) == 1 ? _mm256_cmpeq_epi8(vector, _mm256_setzero_si256())
                                    : _mm256_cmpeq_epi64(vector, _mm256_setzero_si256());
 }
+#endif
+
+#ifdef LEGIT_NEON
+typedef uint8x16x2_t legit_vector;
+
+LEGIT_INLINE legit_vector legit_either(legit_vector a, legit_vector b) {
+    legit_vector both = {{vorrq_u8(a.val[0], b.val[0]), vorrq_u8(a.val[1], b.val[1])}};
+    return both;
+}
+
+LEGIT_INLINE unsigned legit_bits(legit_vector vector) {
+    const uint8x16_t weights = vreinterpretq_u8_u64(vdupq_n_u64(UINT64_C(0x8040201008040201)));
+    uint8x16_t sums = vpaddq_u8(vandq_u8(vector.val[0], weights), vandq_u8(vector.val[1], weights));
+    sums = vpaddq_u8(sums, sums);
+    return vgetq_lane_u32(vreinterpretq_u32_u8(vpaddq_u8(sums, sums)), 0);
+}
+
+LEGIT_INLINE uint8x16_t legit_half_zeros(const unsigned char *bytes) {
+    uint8x16_t half = vld1q_u8(bytes);
+    return sizeof(legit_cell) == 1 ? vceqzq_u8(half)
+                                   : vreinterpretq_u8_u64(vceqzq_u64(vreinterpretq_u64_u8(half)));
+}
+
+LEGIT_INLINE legit_vector legit_zeros(const legit_cell *cells, size_t at) {
+    const unsigned char *bytes = (const unsigned char *)cells + at;
+    legit_vector zeros = {{legit_half_zeros(bytes), legit_half_zeros(bytes + 16)}};
+    return zeros;
+}
+#endif
+
+#ifdef LEGIT_VECTORS
+#define LEGIT_VECTOR 32
+#define LEGIT_MAX_STRIDE (1 << 20)
 
 LEGIT_INLINE size_t legit_nearest(size_t at, unsigned bits, int leftward) {
     return (at + (size_t)(leftward ? 31 - __builtin_clz(bits) : __builtin_ctz(bits))) /
@@ -17,14 +53,14 @@ LEGIT_INLINE size_t legit_nearest(size_t at, unsigned bits, int leftward) {
 
 // Works in bytes. The pattern has a bit for the first byte of each cell that the steps meet.
 // Returns the index of the first zero, or SIZE_MAX if it cannot tell.
-LEGIT_OUTLINE LEGIT_AVX2 size_t legit_seek_avx2(const legit_store *store, size_t at, size_t advance,
-                                                unsigned pattern) {
+LEGIT_OUTLINE LEGIT_VECTORS size_t legit_seek_vectors(const legit_store *store, size_t at,
+                                                      size_t advance, unsigned pattern) {
     const legit_cell *cells = store->dense;
     size_t end = store->length * sizeof(legit_cell) - (LEGIT_VECTOR - 1);
     int leftward = advance > SIZE_MAX / 2;
     unsigned bits;
     if (at >= end) return SIZE_MAX;
-    bits = (unsigned)_mm256_movemask_epi8(legit_zeros(cells, at)) & pattern;
+    bits = legit_bits(legit_zeros(cells, at)) & pattern;
     if (bits != 0) return legit_nearest(at, bits, leftward);
 
     at += advance;
@@ -35,13 +71,13 @@ LEGIT_OUTLINE LEGIT_AVX2 size_t legit_seek_avx2(const legit_store *store, size_t
         pattern = pattern << skew | pattern >> (32 - skew) % 32;
     }
     for (; at < end && at + 3 * advance < end; at += 4 * advance) {
-        __m256i some = _mm256_or_si256(legit_zeros(cells, at), legit_zeros(cells, at + advance));
-        __m256i next = _mm256_or_si256(legit_zeros(cells, at + 2 * advance),
-                                       legit_zeros(cells, at + 3 * advance));
-        if ((unsigned)_mm256_movemask_epi8(_mm256_or_si256(some, next)) & pattern) break;
+        legit_vector some = legit_either(legit_zeros(cells, at), legit_zeros(cells, at + advance));
+        legit_vector next = legit_either(legit_zeros(cells, at + 2 * advance),
+                                         legit_zeros(cells, at + 3 * advance));
+        if (legit_bits(legit_either(some, next)) & pattern) break;
     }
     for (; at < end; at += advance) {
-        bits = (unsigned)_mm256_movemask_epi8(legit_zeros(cells, at)) & pattern;
+        bits = legit_bits(legit_zeros(cells, at)) & pattern;
         if (bits != 0) return legit_nearest(at, bits, leftward);
     }
     return SIZE_MAX;
@@ -53,15 +89,15 @@ LEGIT_INLINE size_t legit_seek(const legit_store *store, size_t start, int64_t s
     size_t period, last;
     unsigned pattern = 1;
     if (stride == 0 || stride < -LEGIT_MAX_STRIDE || stride > LEGIT_MAX_STRIDE) return SIZE_MAX;
-    if (!legit_has_avx2()) return SIZE_MAX;
+    if (!legit_has_vectors()) return SIZE_MAX;
     period = (size_t)(stride < 0 ? -stride : stride) * size;
     last = top / period * period;
     if (last > 0) {
         pattern = (unsigned)(((UINT64_C(1) << (last + period) % 64) - 1) /
                              ((UINT64_C(1) << period % 64) - 1));
     }
-    if (stride > 0) return legit_seek_avx2(store, start * size, last + period, pattern);
-    return legit_seek_avx2(store, start * size - top, 0 - (last + period), pattern << (top - last));
+    if (stride > 0) return legit_seek_vectors(store, start * size, last + period, pattern);
+    return legit_seek_vectors(store, start * size - top, 0 - (last + period), pattern << (top - last));
 }
 #endif
 
@@ -82,7 +118,7 @@ LEGIT_OUTLINE legit_int legit_scan_store(legit_store *store, legit_int start, le
 
 // How many steps of `stride` cells lead from position to a cell that holds zero.
 LEGIT_INLINE legit_int legit_scan(legit_tape *tape, legit_int position, int64_t stride) {
-#ifdef LEGIT_AVX2
+#ifdef LEGIT_VECTORS
     legit_int start = position - tape->store->start;
     if (start < tape->store->length && tape->store->staged_length == 0) {
         size_t found = legit_seek(tape->store, (size_t)start, stride);

@@ -1,11 +1,5 @@
 // --- The growing stack
 
-#ifdef LEGIT_STACK_OF_BYTES
-typedef uint8_t legit_slot;
-#else
-typedef legit_int legit_slot;
-#endif
-
 typedef struct {
     legit_host *host;
     legit_slot *values;

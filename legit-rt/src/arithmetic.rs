@@ -1,18 +1,4 @@
-//! The checks of `--overflow trap`, and what counted loops are made of in closed form.
-
-use crate::error::Error;
-
-/// Fails, naming `place`, if `a + b` overflows.
-#[inline(always)]
-pub fn check_add(a: i64, b: i64, place: &'static str) -> Result<(), Error> {
-    a.checked_add(b).map(drop).ok_or_else(|| Error::Overflow(place.into()))
-}
-
-/// Fails, naming `place`, if `a - b` overflows.
-#[inline(always)]
-pub fn check_sub(a: i64, b: i64, place: &'static str) -> Result<(), Error> {
-    a.checked_sub(b).map(drop).ok_or_else(|| Error::Overflow(place.into()))
-}
+//! What counted loops are made of in closed form.
 
 /// The unsigned quotient, or 0 if `divisor` is 0.
 #[inline(always)]

@@ -2,6 +2,7 @@
 //!
 //! Code that calls a program needs only [`Error`]. The rest is what generated code calls.
 //! Without the `std` feature the crate needs only `alloc`, and programs run on a [`Device`].
+//! Without `alloc` too, only [`freestanding`] programs run.
 //!
 //! Building with `--cfg legit_portable` turns the vector kernels off.
 
@@ -9,37 +10,59 @@
 // edition from 2015 on, name each other only in `use crate::module` lines, and test no features.
 #![no_std]
 
-extern crate alloc;
-#[cfg(any(feature = "std", test))]
-extern crate std;
-
 mod arithmetic;
-mod automaton;
-mod byte_map;
 mod cell;
-mod cpu;
-mod error;
-mod far;
-mod filter;
-#[cfg(feature = "std")]
-mod host;
-mod io;
-mod rule;
-mod scan;
+pub mod freestanding;
 #[cfg(feature = "source")]
 #[doc(hidden)]
 pub mod source;
+
+pub use arithmetic::{divide, stays_small};
+
+#[cfg(feature = "alloc")]
+mod automaton;
+#[cfg(feature = "alloc")]
+mod byte_map;
+#[cfg(feature = "alloc")]
+mod checked;
+#[cfg(feature = "alloc")]
+mod cpu;
+#[cfg(feature = "alloc")]
+mod error;
+#[cfg(feature = "alloc")]
+mod far;
+#[cfg(feature = "alloc")]
+mod filter;
+#[cfg(feature = "alloc")]
+mod io;
+#[cfg(feature = "alloc")]
+mod rule;
+#[cfg(feature = "alloc")]
+mod scan;
+#[cfg(feature = "alloc")]
 mod stack;
+#[cfg(feature = "alloc")]
 mod store;
+#[cfg(feature = "alloc")]
 mod tape;
 
-pub use arithmetic::{check_add, check_sub, divide, stays_small};
-pub use automaton::{Automaton, Transition};
-pub use error::{Cause, Error};
-pub use filter::Filter;
+#[cfg(feature = "alloc")]
+extern crate alloc;
+#[cfg(feature = "alloc")]
+pub use {
+    automaton::{Automaton, Transition},
+    checked::{check_add, check_sub},
+    error::{Cause, Error},
+    filter::Filter,
+    io::{Device, Io, Streams, run_on},
+    rule::Rule,
+    stack::Stack,
+    tape::Tape,
+};
+
+#[cfg(feature = "std")]
+extern crate std;
+#[cfg(feature = "std")]
+mod host;
 #[cfg(feature = "std")]
 pub use host::{main, run, run_inline, run_stdio};
-pub use io::{Device, Io, Streams, run_on};
-pub use rule::Rule;
-pub use stack::Stack;
-pub use tape::Tape;

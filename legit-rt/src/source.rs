@@ -5,6 +5,7 @@
 pub enum Part {
     Core,
     Arithmetic,
+    Checked,
     Cell,
     Stack,
     Tape,
@@ -19,11 +20,22 @@ macro_rules! modules {
     ($($name:literal),*) => { &[$(($name, include_str!(concat!($name, ".rs")))),*] };
 }
 
+/// The name and text of the Rust module that stands in for most parts when there is no system.
+pub const FREESTANDING_RUST: (&str, &str) = ("freestanding", include_str!("freestanding.rs"));
+
+/// The text of the C files that make up the whole runtime then.
+pub const FREESTANDING_C: [&str; 3] = [
+    include_str!("../c/compiler.h"),
+    include_str!("../c/freestanding.h"),
+    include_str!("../c/arithmetic.h"),
+];
+
 impl Part {
     /// Every part, each after those that it builds on.
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 11] = [
         Self::Core,
         Self::Arithmetic,
+        Self::Checked,
         Self::Cell,
         Self::Stack,
         Self::Tape,
@@ -39,6 +51,7 @@ impl Part {
         match self {
             Self::Core => modules!("error", "io", "host"),
             Self::Arithmetic => modules!("arithmetic"),
+            Self::Checked => modules!("checked"),
             Self::Cell => modules!("cell"),
             Self::Stack => modules!("stack"),
             Self::Tape => modules!("far", "store", "tape"),
@@ -53,8 +66,13 @@ impl Part {
     /// The text of each of the part's C files.
     pub fn c_files(self) -> &'static [&'static str] {
         match self {
-            Self::Core => &[include_str!("../c/platform.h"), include_str!("../c/io.h")],
+            Self::Core => &[
+                include_str!("../c/compiler.h"),
+                include_str!("../c/platform.h"),
+                include_str!("../c/io.h"),
+            ],
             Self::Arithmetic => &[include_str!("../c/arithmetic.h")],
+            Self::Checked => &[include_str!("../c/checked.h")],
             Self::Cell => &[],
             Self::Stack => &[include_str!("../c/stack.h")],
             Self::Tape => &[include_str!("../c/far.h"), include_str!("../c/tape.h")],

@@ -32,6 +32,7 @@ mod options;
 mod passes;
 mod printable;
 mod program;
+mod progress;
 mod read;
 #[cfg(test)]
 mod soundness;
@@ -55,6 +56,7 @@ pub mod internal {
     pub use crate::export::script::script;
     pub use crate::interpret::{Profile, trace};
     pub use crate::printable::printable;
+    pub use crate::progress::{latest as progress, note as note_progress};
     pub use crate::read::git::check_message;
     pub use crate::track::watched_files;
 }
@@ -102,16 +104,16 @@ impl Program {
 
     /// The program as a Rust or C file.
     pub fn transpile(&self, options: &EmitOptions) -> String {
-        let code = structure::structure(self, &passes::compile(self, &options.passes));
-        match options.lang {
-            Lang::Rust => emit::rust::emit(self, &code, options.runtime.unwrap_or(Runtime::Link)),
-            Lang::C => emit::c::emit(self, &code, options.runtime.unwrap_or(Runtime::Embed)),
-        }
+        emit::emit(self, options)
     }
 
     /// The optimizer's form of the program, for people to read. Its layout may change.
     pub fn dump_ir(&self, passes: &Passes) -> String {
-        passes::compile(self, passes).to_string()
+        let show = |unit: passes::Unit| {
+            let heading = unit.entries.map(|entries| format!("part with entries {entries:?}\n"));
+            format!("{}{}", heading.unwrap_or_default(), unit.function)
+        };
+        passes::compile(self, passes, true).map(show).collect()
     }
 
     /// Writes the program as a bare Git repository, with the same hashes on every machine.

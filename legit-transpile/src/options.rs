@@ -18,6 +18,8 @@ pub struct ReadOptions {
     pub overflow: Overflow,
     /// Also warns of what is valid but probably a mistake, as `check` does.
     pub lints: bool,
+    /// Lets the path be a URL, which `git clone` fetches with the user's own settings.
+    pub fetch: bool,
     /// Reads bad words too, for `disassemble`. Not a stable interface.
     #[doc(hidden)]
     pub keeps_mistakes: bool,
@@ -59,6 +61,9 @@ pub struct EmitOptions {
     pub runtime: Option<Runtime>,
     /// The optimizations to apply.
     pub passes: Passes,
+    /// Generates no `main`, and code that needs no operating system, allocator or global state: its
+    /// caller passes callbacks and memory.
+    pub freestanding: bool,
 }
 
 /// A language to generate.

@@ -27,12 +27,19 @@ pub fn track(path: impl AsRef<Path>) {
 
 /// The existing files and folders that hold the state of the program at `path`.
 fn watched_paths(path: &Path) -> Vec<PathBuf> {
-    let repository = if is_text_file(path) { None } else { git::open(path).ok() };
-    let Some(repository) = repository else { return vec![path.to_owned()] };
+    let opened = path.is_dir().then(|| git::open(path, false).ok()).flatten();
+    let Some((repository, common)) = opened
+        .as_ref()
+        .and_then(|opened| Some((&opened.repository, opened.common_folder.as_ref()?)))
+    else {
+        return vec![path.to_owned()];
+    };
     // A linked worktree has its own HEAD, and shares the rest.
-    let own = ["HEAD", "logs/HEAD"].map(|name| repository.path().join(name));
-    let shared = ["refs", "packed-refs", "logs/refs", "shallow"]
-        .map(|name| repository.commondir().join(name));
+    let is_own = opened.as_ref().is_some_and(|opened| opened.scratch.is_empty());
+    let own = ["HEAD", "logs/HEAD"]
+        .map(|name| if is_own { repository.path() } else { common }.join(name));
+    let shared =
+        ["refs", "packed-refs", "reftable", "logs/refs", "shallow"].map(|name| common.join(name));
     own.into_iter().chain(shared).filter(|path| path.exists()).collect()
 }
 

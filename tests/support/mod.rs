@@ -5,6 +5,7 @@ pub mod repository;
 use assert_cmd::assert::OutputAssertExt;
 use std::ffi::OsStr;
 use std::fs;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::sync::LazyLock;
@@ -145,7 +146,12 @@ pub fn is_installed(tool: &str) -> bool {
     let installed = Command::new(tool).arg("--version").output().is_ok();
     assert!(installed || std::env::var_os("CI").is_none(), "CI must install {tool}");
     if !installed {
-        eprintln!("skipped: {tool} is not installed");
+        skip(&format!("{tool} is not installed"));
     }
     installed
+}
+
+/// Says why a test does less than it could. The test harness would swallow `eprintln!`.
+pub fn skip(reason: &str) {
+    writeln!(std::io::stderr(), "skipped: {reason}").unwrap();
 }

@@ -3,6 +3,7 @@
 mod inputs;
 mod lab;
 mod race;
+mod scale;
 mod workloads;
 
 use clap::Parser;
@@ -34,6 +35,12 @@ struct Options {
     /// The most runs of each command; the fastest counts
     #[arg(long, default_value_t = 15, value_parser = clap::value_parser!(u32).range(1..))]
     runs: u32,
+    /// Time the transpiler instead, on repositories of 10,000 commits up to this many
+    #[arg(long, value_name = "COMMITS", conflicts_with = "program")]
+    scale: Option<usize>,
+    /// The benchmark runs itself with this, to be measured.
+    #[arg(long, hide = true)]
+    walk: Option<PathBuf>,
     /// Cargo passes this.
     #[arg(long, hide = true)]
     bench: bool,
@@ -41,14 +48,20 @@ struct Options {
 
 fn bench(options: Options) -> Result<()> {
     std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/.."))?;
+    let is_wanted = |name: &str| {
+        options.filters.is_empty() || options.filters.iter().any(|part| name.contains(part))
+    };
+    if let Some(repository) = &options.walk {
+        return scale::walk(repository);
+    }
+    if let Some(largest) = options.scale {
+        return scale::scale(&Lab::new()?, largest, is_wanted);
+    }
     let mut workloads = match options.program {
         Some(program) => vec![Workload::outside(program, options.input, options.peers)],
         None => workloads::examples(),
     };
-    workloads.retain(|workload| {
-        options.filters.is_empty()
-            || options.filters.iter().any(|part| workload.name.contains(part))
-    });
+    workloads.retain(|workload| is_wanted(&workload.name));
     if workloads.is_empty() {
         return Err("no workload has such a name".into());
     }

@@ -1,5 +1,6 @@
 //! `assemble`: writes a program as a repository.
 
+use crate::progress::showing;
 use crate::source::Source;
 use crate::{Failure, output};
 use clap::Args;
@@ -32,8 +33,9 @@ impl Assemble {
             });
             return output::print(&script(&program, folder.transpose()?));
         };
-        let written =
-            if self.force { program.reassemble(folder) } else { program.assemble(folder) };
+        let written = showing("assembling", "", || {
+            if self.force { program.reassemble(folder) } else { program.assemble(folder) }
+        });
         written
             .map_err(|error| Failure::new(format!("cannot write `{}`: {error}", folder.display())))
     }

@@ -1,8 +1,10 @@
 //! `build`: takes a program through a C compiler or rustc.
 
+use crate::progress::showing;
 use crate::source::{Optimization, Source};
 use crate::{Failure, output, report};
 use clap::{Args, ValueEnum};
+use legit_transpile::internal::printable;
 use legit_transpile::{EmitOptions, Lang, Runtime};
 use std::env::{self, consts::EXE_SUFFIX};
 use std::fs;
@@ -61,7 +63,8 @@ impl Build {
         let scratch = tempfile::tempdir().map_err(no_scratch)?;
         let source =
             scratch.path().join(if compiler.lang == Lang::C { "prog.c" } else { "prog.rs" });
-        fs::write(&source, program.transpile(&options)).map_err(no_scratch)?;
+        let code = showing("transpiling", "parts", || program.transpile(&options));
+        fs::write(&source, code).map_err(no_scratch)?;
 
         let built = scratch.path().join(format!("prog{}", self.suffix()));
         compiler.run(&source, &built, self.emit)?;
@@ -70,10 +73,7 @@ impl Build {
             false => fs::copy(&built, staged).map(drop),
         })?;
         if self.output.is_none() {
-            report(format_args!(
-                "wrote {}",
-                legit_transpile::internal::printable(&target.to_string_lossy())
-            ));
+            report(format_args!("wrote {}", printable(&target.to_string_lossy())));
         }
         Ok(())
     }
@@ -83,7 +83,7 @@ impl Build {
     }
 
     fn default_target(&self) -> PathBuf {
-        let path = self.source.program.canonicalize().unwrap_or_default();
+        let path = self.source.program.canonicalize().unwrap_or(self.source.program.clone());
         let named = if path.ends_with(".git") { path.parent().unwrap_or(&path) } else { &path };
         let stem = named.file_stem().unwrap_or("prog".as_ref()).to_string_lossy();
         let target = PathBuf::from(format!("./{stem}{}", self.suffix()));
@@ -161,20 +161,19 @@ impl Compiler {
             (Emit::Llvm, Lang::C) => command.args(["-S", "-emit-llvm"]),
             (Emit::Llvm, _) => command.arg("--emit=llvm-ir"),
         };
-        let status = command
-            .arg(source)
-            .arg("-o")
-            .arg(built)
-            .stdin(Stdio::null())
-            .stdout(io::stderr())
-            .status();
-        let status = status.map_err(|error| match error.kind() {
-            ErrorKind::NotFound => Failure::with_help(
-                format!("the compiler `{name}` was not found"),
-                installation_help(self.lang),
-            ),
-            _ => Failure::new(format!("cannot start the compiler `{name}`: {error}")),
-        })?;
+        command.arg(source).arg("-o").arg(built).stdin(Stdio::null());
+        let output =
+            showing("compiling", "", || command.output()).map_err(|error| match error.kind() {
+                ErrorKind::NotFound => Failure::with_help(
+                    format!("the compiler `{name}` was not found"),
+                    installation_help(self.lang),
+                ),
+                _ => Failure::new(format!("cannot start the compiler `{name}`: {error}")),
+            })?;
+        let status = output.status;
+        for line in String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).lines() {
+            report(format_args!("{}", printable(line)));
+        }
         let is_llvm = || fs::read_to_string(built).is_ok_and(|text| text.contains("\ndefine "));
         if emit == Emit::Llvm && self.lang == Lang::C && !is_llvm() {
             let help = "install clang and pass `--cc clang`, or pass `--lang rust`";

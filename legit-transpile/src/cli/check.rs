@@ -1,15 +1,14 @@
 //! `check`: reports what is wrong with a program, and what is probably wrong.
 
-use crate::source::Reading;
+use crate::source::{Reading, read_quietly};
 use crate::{Failure, output, report};
 use clap::{Args, ValueEnum};
-use legit_transpile::Program;
 use legit_transpile::internal::{check_message, json};
 use std::path::PathBuf;
 
 #[derive(Args)]
 pub struct Check {
-    /// A Git repository, or a `.legit` text file
+    /// A Git repository, URL or bundle, or a `.legit` text file
     #[arg(required_unless_present = "message")]
     program: Option<PathBuf>,
     /// Check one commit message instead, as a commit-msg hook does
@@ -37,7 +36,7 @@ impl Check {
         options.lints = true;
         let result = match (&self.program, &self.message) {
             (Some(path), _) => {
-                Program::read(path, &options).map(|program| program.warnings().clone())
+                read_quietly(path, &options).map(|program| program.warnings().clone())
             }
             (None, message) => {
                 check_message(message.as_ref().expect("clap requires one"), &options)

@@ -7,11 +7,13 @@ mod debug;
 mod disassemble;
 mod graph;
 mod output;
+mod progress;
 mod run;
 mod source;
 mod transpile;
 
 use clap::{CommandFactory, Parser, Subcommand};
+use clap_mangen::Man;
 use legit_transpile::Diagnostics;
 use legit_transpile::internal::printable;
 use std::io::Write;
@@ -55,6 +57,8 @@ enum Command {
     Header,
     /// Print the completion script for a shell
     Completions { shell: clap_complete::Shell },
+    /// Print the manual page, in roff
+    Man,
 }
 
 /// Why a command failed.
@@ -97,6 +101,7 @@ fn execute(arguments: Arguments) -> Result<(), Failure> {
         Some(Command::Disassemble(disassemble)) => disassemble.execute(),
         Some(Command::Graph(graph)) => graph.execute(),
         Some(Command::Debug(debug)) => debug.execute(),
+        Some(Command::Man) => output::print(&manual_page().map_err(Failure::new)?),
         Some(Command::Header) => output::print(&legit_transpile::c_header()),
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
@@ -111,7 +116,30 @@ fn execute(arguments: Arguments) -> Result<(), Failure> {
     }
 }
 
+/// One page, with each command's options under its own heading.
+fn manual_page() -> std::io::Result<String> {
+    let mut page = Vec::new();
+    Man::new(Arguments::command()).render(&mut page)?;
+    let mut page = String::from_utf8_lossy(&page).into_owned();
+    for command in Arguments::command()
+        .get_subcommands()
+        .filter(|command| command.get_arguments().next().is_some())
+    {
+        let mut options = Vec::new();
+        Man::new(command.clone()).render_options_section(&mut options)?;
+        let heading = format!(".SH \"OPTIONS OF {}\"", command.get_name().to_uppercase());
+        page += &String::from_utf8_lossy(&options).replace(".SH ", ".SS ").replacen(
+            ".SS OPTIONS",
+            &heading,
+            1,
+        );
+    }
+    Ok(page)
+}
+
 fn main() -> ExitCode {
+    // Each commit is read once, so git2's cache would only take time and memory.
+    git2::opts::enable_caching(false);
     let Err(failure) = execute(Arguments::parse()) else { return ExitCode::SUCCESS };
     match failure {
         Failure::Reported => {}

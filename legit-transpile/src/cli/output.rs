@@ -58,6 +58,8 @@ pub fn replace(target: &Path, create: impl FnOnce(&Path) -> io::Result<()>) -> R
         let scratch = tempfile::Builder::new().prefix(".legit-").tempdir_in(folder)?;
         let staged = scratch.path().join("output");
         create(&staged)?;
+        // Or a crash could leave the name with neither file behind it.
+        fs::File::options().append(true).open(&staged)?.sync_all()?;
         fs::rename(staged, target)
     };
     attempt().map_err(|error| Failure::new(format!("cannot write `{}`: {error}", target.display())))

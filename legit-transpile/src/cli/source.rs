@@ -1,13 +1,14 @@
 //! The options that name a program and say how to read and optimize it.
 
+use crate::progress::showing;
 use crate::{Failure, report};
 use clap::Args;
-use legit_transpile::{Dialect, Overflow, Passes, Program, ReadOptions};
+use legit_transpile::{Diagnostics, Dialect, Overflow, Passes, Program, ReadOptions};
 use std::path::{Path, PathBuf};
 
 #[derive(Args)]
 pub struct Source {
-    /// A Git repository, or a `.legit` text file
+    /// A Git repository, URL or bundle, or a `.legit` text file
     pub program: PathBuf,
     #[command(flatten)]
     pub reading: Reading,
@@ -40,6 +41,7 @@ impl Reading {
         options.strict = self.strict;
         options.lenient = self.lenient;
         options.overflow = self.overflow;
+        options.fetch = true;
         options
     }
 }
@@ -50,9 +52,17 @@ impl Source {
     }
 }
 
+pub fn read_quietly(path: &Path, options: &ReadOptions) -> Result<Program, Diagnostics> {
+    // Git may ask for a password while it clones.
+    if !path.exists() {
+        return Program::read(path, options);
+    }
+    showing("reading", "commits", || Program::read(path, options))
+}
+
 /// Reads a program, and reports its warnings.
 pub fn read(path: &Path, options: &ReadOptions) -> Result<Program, Failure> {
-    let program = Program::read(path, options).map_err(Failure::Rejected)?;
+    let program = read_quietly(path, options).map_err(Failure::Rejected)?;
     if !program.warnings().is_empty() {
         report(format_args!("{:#}", program.warnings()));
     }

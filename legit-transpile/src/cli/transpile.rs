@@ -1,5 +1,6 @@
 //! The default command: prints a program as Rust or C.
 
+use crate::progress::showing;
 use crate::source::{Optimization, Reading, read};
 use crate::{Failure, output};
 use clap::Args;
@@ -8,7 +9,7 @@ use std::path::PathBuf;
 
 #[derive(Args)]
 pub struct Transpile {
-    /// A Git repository, or a `.legit` text file
+    /// A Git repository, URL or bundle, or a `.legit` text file
     #[arg(required = true)]
     program: Option<PathBuf>,
     #[command(flatten)]
@@ -22,6 +23,9 @@ pub struct Transpile {
     /// Where the runtime comes from [default: link for Rust, embed for C]
     #[arg(long, value_enum)]
     runtime: Option<Runtime>,
+    /// Generate no `main`, and code that takes callbacks and memory from its caller
+    #[arg(long)]
+    freestanding: bool,
     #[command(flatten)]
     optimization: Optimization,
     /// Print the optimizer's form of the program instead of code
@@ -38,13 +42,13 @@ impl Transpile {
 
         let mut options = EmitOptions::default();
         options.lang = self.lang.unwrap_or(if is_c { Lang::C } else { Lang::Rust });
+        options.freestanding = self.freestanding;
         options.runtime = self.runtime;
         options.passes = self.optimization.passes();
-        let text = if self.dump_ir {
-            program.dump_ir(&options.passes)
-        } else {
-            program.transpile(&options)
-        };
+        let text = showing("transpiling", "parts", || match self.dump_ir {
+            true => program.dump_ir(&options.passes),
+            false => program.transpile(&options),
+        });
         output::deliver(&text, self.output.as_deref(), path)
     }
 }

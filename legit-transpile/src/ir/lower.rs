@@ -3,35 +3,97 @@
 use super::{Arithmetic, Block, BlockId, Case, Edge, Exit, Function, Inst, Op, Operand};
 use crate::index::Index;
 use crate::options::Overflow;
-use crate::program::{CommitId, Instruction, Next, Program};
+use crate::program::parts::Parts;
+use crate::program::{CommitId, Instruction, Program};
 
 pub(crate) fn lower(program: &Program) -> Function {
     let mut function = Function::default();
-    let start = edge(Program::ENTRY, Operand::ZERO, Program::ENTRY);
+    let block_of = |commit: CommitId| BlockId::new(commit.index() + 1);
+    let start = Edge {
+        target: block_of(Program::ENTRY),
+        args: vec![Operand::ZERO],
+        origin: Program::ENTRY,
+    };
     function.blocks.push(Block::new(Exit::Jump(start), Program::ENTRY));
-    for (origin, commit) in program.commits.entries() {
+    program.commits.ids().for_each(|id| add_commit(&mut function, program, id, block_of));
+    function.sort();
+    function.renumber_values();
+    function
+}
+
+/// The function starts by branching on its entry, and has a block for each way out.
+pub(crate) fn lower_part(program: &Program, parts: &Parts, index: usize) -> Function {
+    let part = &parts.list[index];
+    let outside = part.commits.iter().flat_map(|&id| program.commits[id].next.targets());
+    let mut outside: Vec<CommitId> =
+        outside.copied().filter(|&id| parts.places[id].0 != index).collect();
+    outside.sort_unstable();
+    outside.dedup();
+    let block_of = |commit: CommitId| match outside.binary_search(&commit) {
+        Ok(exit) => BlockId::new(1 + part.commits.len() + exit),
+        Err(_) => BlockId::new(1 + parts.places[commit].1),
+    };
+
+    let mut function = Function { is_part: true, ..Function::default() };
+    let (origin, mut insts) = (part.commits[0], Vec::new());
+    let [selector, head] = [Op::Entry, Op::Head].map(|op| function.append(&mut insts, op, origin));
+    let case = |(value, &commit): (i64, &CommitId)| Case {
+        values: vec![value],
+        edge: Edge { target: block_of(commit), args: vec![head], origin },
+    };
+    let exit = exit_by(part.entries.clone().zip(&part.commits).map(case).collect(), || selector);
+    function.blocks.push(Block { insts, ..Block::new(exit, origin) });
+    part.commits.iter().for_each(|&id| add_commit(&mut function, program, id, block_of));
+    for &origin in &outside {
         let head = function.new_value();
-        let mut builder = Builder {
-            function: &mut function,
-            insts: Vec::new(),
-            head: head.into(),
-            origin,
-            overflow: program.overflow,
-        };
-        let early_exit = commit.words.iter().find_map(|word| builder.add(&word.instruction));
-        let exit = early_exit.unwrap_or_else(|| builder.exit(&commit.next));
-        let label = (!commit.labels.is_empty()).then_some(origin);
-        let block =
-            Block { params: vec![head], insts: builder.insts, label, ..Block::new(exit, origin) };
-        function.blocks.push(block);
+        let insts =
+            vec![Inst { result: None, op: Op::Leave(parts.entry(origin), head.into()), origin }];
+        function.blocks.push(Block {
+            params: vec![head],
+            insts,
+            ..Block::new(Exit::Return, origin)
+        });
     }
     function.sort();
     function.renumber_values();
     function
 }
 
-fn edge(target: CommitId, head: Operand, origin: CommitId) -> Edge {
-    Edge { target: BlockId::new(target.index() + 1), args: vec![head], origin }
+fn add_commit(
+    function: &mut Function,
+    program: &Program,
+    origin: CommitId,
+    block_of: impl Fn(CommitId) -> BlockId,
+) {
+    let (commit, head) = (&program.commits[origin], function.new_value());
+    let insts = Vec::with_capacity(3 * commit.words.len() + 1);
+    let mut builder =
+        Builder { function, insts, head: head.into(), origin, overflow: program.overflow };
+    let early_exit = commit.words.iter().find_map(|word| builder.add(&word.instruction));
+    let exit = early_exit.unwrap_or_else(|| {
+        let edge = |&target: &CommitId| Edge {
+            target: block_of(target),
+            args: vec![builder.head],
+            origin,
+        };
+        let edges = commit.next.targets().iter().map(edge);
+        let cases =
+            edges.zip(0..).map(|(edge, value)| Case { values: vec![value], edge }).collect();
+        exit_by(cases, || builder.emit(Op::Pop))
+    });
+    let label = (!commit.labels.is_empty()).then_some(origin);
+    let block =
+        Block { params: vec![head], insts: builder.insts, label, ..Block::new(exit, origin) };
+    function.blocks.push(block);
+}
+
+/// The last of `cases` is the default.
+fn exit_by(mut cases: Vec<Case>, selector: impl FnOnce() -> Operand) -> Exit {
+    match cases.pop() {
+        None => Exit::Return,
+        Some(only) if cases.is_empty() => Exit::Jump(only.edge),
+        Some(last) => Exit::Branch { selector: selector(), cases, default: last.edge },
+    }
 }
 
 struct Builder<'a> {
@@ -103,17 +165,5 @@ impl Builder<'_> {
             self.emit(Op::Check(arithmetic, a, b));
         }
         self.push_result(Op::Sum(vec![(1, a), (sign, b)]));
-    }
-
-    fn exit(&mut self, next: &Next) -> Exit {
-        let (head, origin) = (self.head, self.origin);
-        let Some((&last, others)) = next.targets().split_last() else { return Exit::Return };
-        if others.is_empty() {
-            return Exit::Jump(edge(last, head, origin));
-        }
-        let case =
-            |(&target, value)| Case { values: vec![value], edge: edge(target, head, origin) };
-        let cases = others.iter().zip(0..).map(case).collect();
-        Exit::Branch { selector: self.emit(Op::Pop), cases, default: edge(last, head, origin) }
     }
 }

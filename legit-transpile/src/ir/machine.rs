@@ -18,6 +18,9 @@ pub(crate) struct Machine<'a> {
     pub output: Vec<u8>,
     /// How many more operations may run.
     pub fuel: u64,
+    /// The entry and the head that a part starts with, and those that it has left for.
+    resumed: (i64, i64),
+    pub next: Option<(i64, i64)>,
     arguments: Vec<i64>,
     tallies: [i64; legit_rt::Automaton::MAX_TALLIES],
 }
@@ -42,9 +45,18 @@ impl<'a> Machine<'a> {
             input,
             output: Vec::new(),
             fuel,
+            resumed: (1, 0),
+            next: None,
             arguments: Vec::new(),
             tallies: Default::default(),
         }
+    }
+
+    /// Goes on in the part that the last one left for.
+    #[cfg(test)]
+    pub fn resume(&mut self, part: &'a Function) {
+        self.resumed = self.next.take().unwrap();
+        (self.function, self.block, self.values) = (part, Function::ENTRY, part.value_table(None));
     }
 
     pub fn exit(&self) -> &'a Exit {
@@ -138,6 +150,9 @@ impl<'a> Machine<'a> {
                 0 => drop(self.tape.remove(&self.get(place))),
                 value => drop(self.tape.insert(self.get(place), value)),
             },
+            Op::Entry => return Ok(self.resumed.0),
+            Op::Head => return Ok(self.resumed.1),
+            Op::Leave(entry, head) => self.next = Some((entry, self.get(head))),
             Op::Window { start, .. } => return Ok(self.get(start)),
             Op::Scan { start, stride } => {
                 let (mut position, mut steps) = (self.get(start), 0);

@@ -21,13 +21,15 @@ pub(crate) use edit::Renaming;
 pub(crate) use filter::{Action, Automaton, Filter, Transition};
 pub(crate) use liveness::Liveness;
 pub(crate) use loops::Loops;
-pub(crate) use lower::lower;
+pub(crate) use lower::{lower, lower_part};
 pub(crate) use machine::{Machine, Stop};
 pub(crate) use op::{Arithmetic, Builtin, Op, Operand};
 pub(crate) use verify::verify;
 
 use crate::index::{Index, IndexVec, index_type};
 use crate::program::CommitId;
+use rustc_hash::FxBuildHasher;
+use std::hash::BuildHasher;
 
 index_type!(
     /// The result of an instruction, or a block's parameter.
@@ -42,6 +44,8 @@ index_type!(
 pub(crate) struct Function {
     pub blocks: IndexVec<BlockId, Block>,
     pub bytes: Bytes,
+    /// It is one part of a program, so the stack and the tape are in use before it and after it.
+    pub is_part: bool,
     value_count: usize,
 }
 
@@ -75,6 +79,11 @@ impl Function {
         self.blocks.iter().flat_map(|block| &block.insts)
     }
 
+    /// Differs, all but certainly, whenever the code does.
+    pub fn fingerprint(&self) -> u64 {
+        FxBuildHasher.hash_one(self.blocks.iter().as_slice())
+    }
+
     /// The block that defines each value.
     pub fn homes(&self) -> IndexVec<Value, BlockId> {
         let mut homes = self.value_table(Self::ENTRY);
@@ -85,7 +94,7 @@ impl Function {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub(crate) struct Block {
     pub params: Vec<Value>,
     pub insts: Vec<Inst>,
@@ -116,6 +125,12 @@ impl Block {
         }
     }
 
+    /// Whether the program goes on in another part after it.
+    pub fn leaves(&self) -> bool {
+        matches!(self.exit, Exit::Return)
+            && self.insts.iter().any(|inst| matches!(inst.op, Op::Leave(..)))
+    }
+
     pub fn definitions(&self) -> impl Iterator<Item = Value> {
         self.params.iter().copied().chain(self.insts.iter().filter_map(|inst| inst.result))
     }
@@ -132,7 +147,7 @@ impl Block {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub(crate) struct Inst {
     /// Present exactly if the operation has a result.
     pub result: Option<Value>,
@@ -140,7 +155,7 @@ pub(crate) struct Inst {
     pub origin: CommitId,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Hash)]
 pub(crate) enum Exit {
     #[default]
     Return,
@@ -154,13 +169,13 @@ pub(crate) enum Exit {
     },
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub(crate) struct Case {
     pub values: Vec<i64>,
     pub edge: Edge,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub(crate) struct Edge {
     pub target: BlockId,
     pub args: Vec<Operand>,

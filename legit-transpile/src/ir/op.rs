@@ -119,6 +119,13 @@ pub(crate) enum Op {
         start: Operand,
         stride: i64,
     },
+
+    /// In a part: the number of the entry that it was called for.
+    Entry,
+    /// In a part: where the head was then.
+    Head,
+    /// Makes the program go on at this entry, with the head there, once the part returns.
+    Leave(i64, Operand),
 }
 
 /// The operands of an `Op`, behind whichever kind of reference it is.
@@ -131,10 +138,10 @@ macro_rules! operands {
             Op::Greater(a, b) | Op::Check(_, a, b) | Op::Store(a, b) => {
                 (first, second) = (Some(a), Some(b))
             }
-            Op::Put(a) | Op::Push(a) | Op::Load(a) => first = Some(a),
+            Op::Put(a) | Op::Push(a) | Op::Load(a) | Op::Leave(_, a) => first = Some(a),
             Op::Window { start, .. } | Op::Scan { start, .. } => first = Some(start),
             Op::Get | Op::Print(_) | Op::PushText(_) | Op::Pop => {}
-            Op::Filter(_) | Op::Automaton(_) | Op::Tally(_) => {}
+            Op::Filter(_) | Op::Automaton(_) | Op::Tally(_) | Op::Entry | Op::Head => {}
         }
         let terms = terms.into_iter().flatten().map(|(_, operand)| operand);
         first.into_iter().chain(second).chain(terms).chain(arguments.into_iter().flatten())
@@ -167,7 +174,8 @@ impl Op {
 
     /// Whether the operation can go if its result is unused.
     pub fn is_removable(&self) -> bool {
-        self.is_pure() || matches!(self, Self::Load(_) | Self::Window { .. })
+        self.is_pure()
+            || matches!(self, Self::Load(_) | Self::Window { .. } | Self::Entry | Self::Head)
     }
 
     pub fn uses_io(&self) -> bool {

@@ -53,7 +53,7 @@ pub(super) fn run(function: &mut Function) {
                 (Op::Load(read), Unread::These(places)) => {
                     places.retain(|place| !place.may_equal(*read))
                 }
-                (Op::Load(_) | Op::Scan { .. }, _) => unread = Unread::NONE,
+                (Op::Load(_) | Op::Scan { .. } | Op::Leave(..), _) => unread = Unread::NONE,
                 _ => {}
             }
             true
@@ -63,14 +63,14 @@ pub(super) fn run(function: &mut Function) {
     }
 }
 
-/// For each block, whether it or any block after it reads the tape.
+/// For each block, whether it or any block or part after it reads the tape.
 fn reads_ahead(function: &Function) -> IndexVec<BlockId, bool> {
     let cfg = Cfg::new(function);
     let reads = |id: &BlockId| {
         function.blocks[*id]
             .insts
             .iter()
-            .any(|inst| matches!(inst.op, Op::Load(_) | Op::Scan { .. }))
+            .any(|inst| matches!(inst.op, Op::Load(_) | Op::Scan { .. } | Op::Leave(..)))
     };
     let mut pending: Vec<_> = function.blocks.ids().filter(reads).collect();
     let mut reads_ahead = function.block_table(false);

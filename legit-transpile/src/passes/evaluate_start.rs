@@ -16,7 +16,9 @@ const MAX_OUTPUT: usize = 1 << 14;
 const MAX_STATE: usize = 256;
 
 pub(super) fn run(function: &mut Function) {
-    let Some(blocks) = blocks_to_run(function) else { return };
+    let Some(blocks) = (!function.is_part).then(|| blocks_to_run(function)).flatten() else {
+        return;
+    };
     let mut machine = Machine::new(function, None, FUEL);
     let has_ended = (0..blocks).any(|_| machine.run_block().is_err());
 

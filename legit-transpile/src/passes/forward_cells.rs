@@ -61,7 +61,7 @@ pub(super) fn run(function: &mut Function) {
 
     let mut renaming = Renaming::default();
     let mut arriving = function.block_table(None::<Known>);
-    arriving[Function::ENTRY] = Some(Known { cells: Vec::new(), rest_is_blank: true });
+    arriving[Function::ENTRY] = Some(Known { cells: Vec::new(), rest_is_blank: !function.is_part });
     for id in function.blocks.ids() {
         let may_change = cfg.is_tangled(id) || (!cfg.backward_preds(id).is_empty() && stores[id]);
         let mut known = arriving[id].take().filter(|_| !may_change).unwrap_or_default();

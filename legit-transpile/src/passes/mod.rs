@@ -1,4 +1,4 @@
-//! The optimizer: one file a pass, and the order in which they run.
+//! The optimizer: one file a pass, and their schedule.
 //!
 //! Each pass takes any sorted function, reducible or not, and keeps its output and the way that it
 //! ends. None takes narrow memory or windows, so the passes that bring those run after all else.
@@ -24,14 +24,17 @@ mod promote_loop_cells;
 mod promote_stack;
 mod ranges;
 mod remove_dead;
+mod schedule;
 mod share_checks;
 mod stack_depth;
 mod tape_usage;
 mod thread_branches;
 mod turn;
 
-use crate::ir::{Function, lower, verify};
-use crate::program::Program;
+pub(crate) use schedule::{Unit, compile};
+
+use crate::ir::{Function, verify};
+use crate::program::parts::Sizes;
 use crate::structure;
 use std::fmt;
 use std::str::FromStr;
@@ -43,13 +46,19 @@ pub(crate) struct Pass {
 }
 
 impl Pass {
-    pub fn apply(self, function: &mut Function) {
+    /// Tells whether that changed anything.
+    pub fn apply(self, function: &mut Function) -> bool {
+        let before = function.fingerprint();
         (self.run)(function);
+        if function.fingerprint() == before {
+            return false;
+        }
         function.sort();
         function.renumber_values();
         if cfg!(debug_assertions) {
             assert_valid(function, self.name);
         }
+        true
     }
 }
 
@@ -99,32 +108,19 @@ pub(crate) const ALL: [Pass; 18] = [
     SHARE_CHECKS,
 ];
 
-const TIDY: [Pass; 3] = [FOLD, REMOVE_DEAD, MERGE_BLOCKS];
-/// Each of these opens up work for the others, so they repeat, each followed by tidying.
-const ROUND: [&[Pass]; 4] = [
-    &[PROMOTE_STACK],
-    &[FORWARD_CELLS, DROP_STORES, THREAD_BRANCHES],
-    &[FIND_SCANS, PROMOTE_LOOP_CELLS],
-    &[CLOSE_LOOPS, APPLY_RANGES],
-];
-const MAX_ROUNDS: usize = 10;
-/// These work best on what the rounds leave, and give them more to do.
-const BETWEEN_ROUNDS: [Pass; 2] = [EVALUATE_START, PROMOTE_FIXED_CELLS];
-const FINISH: [Pass; 5] =
-    [FIND_AUTOMATA, FIND_FILTERS, JOIN_CONSTANTS, NARROW_MEMORY, SHARE_CHECKS];
-
 /// The optimizations to apply: by default all, as with `-O2`.
 ///
 /// It parses from a list of names such as `"promote-stack,fold"`, to narrow down a fault.
 #[derive(Clone, Default)]
 pub struct Passes {
     chosen: Option<Vec<Pass>>,
+    pub(crate) sizes: Sizes,
 }
 
 impl Passes {
     /// No optimizations, as with `-O0`.
     pub fn none() -> Self {
-        Self { chosen: Some(Vec::new()) }
+        Self { chosen: Some(Vec::new()), ..Self::default() }
     }
 }
 
@@ -141,7 +137,7 @@ impl FromStr for Passes {
             })
         };
         let chosen = names.split(',').map(str::trim).filter(|name| !name.is_empty()).map(find);
-        Ok(Self { chosen: Some(chosen.collect::<Result<_, _>>()?) })
+        Ok(Self { chosen: Some(chosen.collect::<Result<_, _>>()?), ..Self::default() })
     }
 }
 
@@ -152,51 +148,6 @@ impl fmt::Debug for Passes {
             None => f.write_str("all"),
         }
     }
-}
-
-/// Lowers and optimizes `program`, and makes it fit for structuring.
-pub(crate) fn compile(program: &Program, passes: &Passes) -> Function {
-    let mut function = lower(program);
-    let chosen = passes.chosen.as_deref().unwrap_or_else(|| {
-        simplify(&mut function);
-        &FINISH
-    });
-    let is_last = |pass: &Pass| [NARROW_MEMORY.name, SHARE_CHECKS.name].contains(&pass.name);
-    let if_chosen = |last: Pass| chosen.iter().find(move |pass| pass.name == last.name);
-    // Dead values would be unused variables, which compilers warn of.
-    let passes = (chosen.iter().filter(|pass| !is_last(pass)).chain(if_chosen(NARROW_MEMORY)))
-        .chain(&[UNTANGLE, ADD_LANDINGS, LIMIT_NESTING, REMOVE_DEAD])
-        .chain(if_chosen(SHARE_CHECKS));
-    passes.for_each(|pass| pass.apply(&mut function));
-    assert_valid(&function, "the last pass");
-    function
-}
-
-fn simplify(function: &mut Function) {
-    run_rounds(function);
-    if changes(function, &BETWEEN_ROUNDS) {
-        run_rounds(function);
-    }
-}
-
-fn run_rounds(function: &mut Function) {
-    for _ in 0..MAX_ROUNDS {
-        let changed = ROUND.map(|group| changes(function, group));
-        if !changed.contains(&true) {
-            break;
-        }
-    }
-}
-
-/// Applies `passes` and tidies up. Tells whether that changed the function's size.
-fn changes(function: &mut Function, passes: &[Pass]) -> bool {
-    let size = |function: &Function| {
-        let params: usize = function.blocks.iter().map(|block| block.params.len()).sum();
-        (function.blocks.len(), params, function.insts().count())
-    };
-    let before = size(function);
-    passes.iter().chain(&TIDY).for_each(|pass| pass.apply(function));
-    size(function) != before
 }
 
 fn assert_valid(function: &Function, after: &str) {

@@ -26,7 +26,7 @@ struct Computed {
 
 pub(super) fn run(function: &mut Function) {
     let (mut cells, is_hot) = candidates(function);
-    if cells.is_empty() {
+    if cells.is_empty() || function.is_part {
         return;
     }
     let computed = computed_accesses(function);

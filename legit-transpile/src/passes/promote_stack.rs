@@ -51,6 +51,7 @@ pub(super) fn run(function: &mut Function) {
             |table: &IndexVec<_, usize>| block.exit.targets().map(|target| table[target]).max();
         let (slots, needed) =
             (most_of(&depths.slots).unwrap_or(0), most_of(&depths.needed).unwrap_or(0));
+        let needed = if block.leaves() { UNBOUNDED } else { needed };
         stack.spill(function, &mut block.insts, slots, needed, block.origin);
 
         let is_jump = matches!(block.exit, Exit::Jump(_));

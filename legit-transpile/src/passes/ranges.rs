@@ -33,7 +33,7 @@ pub(super) struct InstRanges {
 impl Ranges {
     /// `None` if it would take too long.
     pub fn new(function: &Function) -> Option<Self> {
-        let zero = Interval::constant(0);
+        let start = if function.is_part { Interval::ALL } else { Interval::constant(0) };
         let mut analysis = Analysis {
             function,
             cfg: Cfg::new(function),
@@ -42,7 +42,7 @@ impl Ranges {
             shadowed: Vec::new(),
             arrivals: function.block_table(None),
             proofs: function.block_table(Vec::new()),
-            ranges: Self { blocks: function.block_table(None), stack: zero, tape: zero },
+            ranges: Self { blocks: function.block_table(None), stack: start, tape: start },
             has_grown: false,
         };
         analysis.arrivals[Function::ENTRY] = Some(Vec::new());
@@ -155,6 +155,7 @@ impl Analysis<'_> {
                 self.assume(block, passing.and_then(|passing| about(checked, passing)).as_slice());
             }
             Op::Filter(_) | Op::Automaton(_) | Op::Tally(_) => {}
+            Op::Entry | Op::Head | Op::Leave(..) => {}
             Op::Put(_) | Op::Print(_) | Op::Window { .. } | Op::Scan { .. } => {}
         }
         Interval::ALL

@@ -67,7 +67,8 @@ impl Depths {
         let loops = Loops::new(function, &cfg);
         let effects: IndexVec<BlockId, Effect> = function.blocks.iter().map(Effect::of).collect();
 
-        let most = raise_bounds(function.block_table(0), BTreeSet::pop_first, |block, depth| {
+        let at_start = function.block_table(if function.is_part { UNBOUNDED } else { 0 });
+        let most = raise_bounds(at_start, BTreeSet::pop_first, |block, depth| {
             let after = effects[block].depth_after(depth);
             function.blocks[block]
                 .exit
@@ -75,7 +76,10 @@ impl Depths {
                 .map(|target| (target, after, target <= block))
                 .collect()
         });
-        let takes = effects.iter().map(|effect| effect.takes).collect();
+        let takes = |(id, effect): (BlockId, &Effect)| {
+            if function.blocks[id].leaves() { UNBOUNDED } else { effect.takes }
+        };
+        let takes = effects.entries().map(takes).collect();
         let needed = raise_bounds(takes, BTreeSet::pop_last, |block, depth| {
             let before = |&pred: &BlockId| {
                 (pred, effects[pred].reversed().depth_after(depth), pred >= block)
@@ -92,7 +96,7 @@ impl Depths {
         let mut slots = function.block_table(0);
         // The second round knows what the first brought around each loop.
         for round in 0..2 {
-            for block in function.blocks.ids() {
+            for block in function.blocks.ids().skip(1) {
                 let fewest = |preds: &[BlockId]| {
                     preds
                         .iter()

@@ -1,6 +1,7 @@
 //! A program: the graph of instructions that every reader yields.
 
 pub(crate) mod order;
+pub(crate) mod parts;
 pub(crate) mod reach;
 pub(crate) mod spelling;
 

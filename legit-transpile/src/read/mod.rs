@@ -2,6 +2,7 @@
 
 mod findings;
 pub(crate) mod git;
+mod limits;
 mod string;
 pub(crate) mod suggest;
 pub(crate) mod text;
@@ -10,15 +11,27 @@ mod words;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::options::ReadOptions;
 use crate::program::Program;
-use std::fs;
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
 pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Program, Diagnostics> {
-    if !is_text_file(path) {
+    if !is_text_file(path) || git::is_url(path) {
         return git::read(path, options);
     }
-    let bytes = fs::read(path).map_err(|error| unreadable(path, &error))?;
-    text::read(&bytes, path, options)
+    text::read(&read_file(path)?, path, options)
+}
+
+fn read_file(path: &Path) -> Result<Vec<u8>, Diagnostic> {
+    let check =
+        |bytes| limits::check_size(format!("`{}`", path.display()), bytes, limits::MAX_FILE_BYTES);
+    let failed = |error| unreadable(path, &error);
+    let file = File::open(path).map_err(failed)?;
+    check(file.metadata().map_err(failed)?.len())?;
+    // A pipe or a device has no length.
+    let mut bytes = Vec::new();
+    file.take(limits::MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(failed)?;
+    check(bytes.len() as u64).map(|()| bytes)
 }
 
 pub(crate) fn is_text_file(path: &Path) -> bool {

@@ -1,165 +1,120 @@
-//! The generated Rust and C compile without a warning, and do what the interpreter does.
-//!
-//! Many programs go into one binary, which runs the one that its argument names.
+//! The generated Rust and C compile without a warning, and do what the interpreter does, on every
+//! target.
 
-use super::{Ending, Sample, seeds, shapes, workouts};
-use crate::{EmitOptions, Lang, Passes, Runtime, c_header};
-use std::collections::BTreeMap;
-use std::fs;
-use std::path::Path;
+use super::batch::{Batch, is_installed};
+use super::{Sample, hostile, seeds, shapes, workouts};
+use crate::Lang;
 use std::process::Command;
 
-const C_WARNINGS: [&str; 5] = ["-std=c99", "-Wall", "-Wextra", "-Werror", "-pedantic"];
+const SANITIZED: [&str; 4] =
+    ["-std=c99", "-O0", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"];
 
-struct Batch {
-    folder: tempfile::TempDir,
-    /// Each sample, and the file that it became.
-    entries: Vec<(Sample, String)>,
+fn random(count: u64) -> impl Iterator<Item = Sample> {
+    seeds(count).map(Sample::random)
 }
 
-impl Batch {
-    fn new(lang: Lang, usual_seeds: u64) -> Self {
-        let folder = tempfile::tempdir().unwrap();
-        let samples = workouts::samples().into_iter().chain(shapes::samples(50));
-        let samples = samples.chain(seeds(usual_seeds).map(Sample::random));
-        let entries = samples.enumerate().map(|(index, sample)| {
-            let passes = if index % 8 == 7 { Passes::none() } else { Passes::default() };
-            let code = sample.program.transpile(&EmitOptions {
-                lang,
-                runtime: Some(Runtime::Link),
-                passes,
-            });
-            let extension = if lang == Lang::C { "c" } else { "rs" };
-            fs::write(folder.path().join(format!("p{index}.{extension}")), &code).unwrap();
-            (sample, code)
-        });
-        let entries = entries.collect();
-        Self { folder, entries }
-    }
-
-    fn each(&self, line: impl Fn(usize) -> String) -> String {
-        (0..self.entries.len()).map(line).collect()
-    }
-
-    fn write(&self, name: &str, text: &str) {
-        fs::write(self.folder.path().join(name), text).unwrap();
-    }
-
-    fn compile(&self, compiler: &str, arguments: &[&str]) {
-        let output =
-            Command::new(compiler).args(arguments).current_dir(&self.folder).output().unwrap();
-        assert!(
-            output.status.success(),
-            "{compiler} {arguments:?}\n{}",
-            String::from_utf8_lossy(&output.stderr)
-        );
-    }
-
-    fn assert_agrees(&self) {
-        let input_path = self.folder.path().join("input");
-        for (index, (sample, code)) in self.entries.iter().enumerate() {
-            for (input, expected) in &sample.runs {
-                let (status, stderr) = match &expected.ending {
-                    Ending::Finished => (0, String::new()),
-                    Ending::Failed(message) => (1, format!("error: {message}\n")),
-                    Ending::StillRunning => continue,
-                };
-                fs::write(&input_path, input).unwrap();
-                let mut command = Command::new(self.folder.path().join("batch"));
-                let actual = command
-                    .arg(index.to_string())
-                    .stdin(fs::File::open(&input_path).unwrap())
-                    .output()
-                    .unwrap();
-                let actual = (
-                    actual.status.code(),
-                    String::from_utf8_lossy(&actual.stderr).into_owned(),
-                    &actual.stdout,
-                );
-                assert_eq!(
-                    actual,
-                    (Some(status), stderr, &expected.output),
-                    "{}, input {input:?}\n{}\n{code}",
-                    sample.name,
-                    sample.text
-                );
-            }
-        }
-    }
-}
-
-fn is_installed(tool: &str) -> bool {
-    let installed =
-        Command::new(tool).arg("--version").output().is_ok_and(|output| output.status.success());
-    assert!(installed || std::env::var_os("CI").is_none(), "CI must install {tool}");
-    if !installed {
-        eprintln!("skipped: {tool} is not installed");
-    }
-    installed
+fn of_every_kind() -> impl Iterator<Item = Sample> {
+    workouts::samples()
+        .into_iter()
+        .chain(shapes::samples(50))
+        .chain(random(40))
+        .chain((0..20).map(hostile::sample))
 }
 
 #[test]
 fn c_agrees_with_the_interpreter_under_sanitizers() {
-    let batch = Batch::new(Lang::C, 40);
-    batch.write("legit_rt.h", &c_header());
-    let declarations = batch.each(|i| format!("int main{i}(void);\n"));
-    let cases = batch.each(|i| format!("case {i}: return main{i}();\n"));
-    batch.write(
-        "batch.c",
-        &format!(
-            "#include <stdlib.h>\n{declarations}int main(int count, char **arguments) {{
-                switch (atoi(arguments[count - 1])) {{\n{cases}}}\nreturn 2;\n}}\n"
-        ),
-    );
-    // Programs can share a runtime only if they store the same types.
-    let mut units: BTreeMap<String, String> = BTreeMap::new();
-    for (i, (_, code)) in batch.entries.iter().enumerate() {
-        let kinds = ["STACK", "TAPE"].map(|name| code.contains(&format!("{name}_OF_BYTES")));
-        *units.entry(format!("{}-{}.c", kinds[0], kinds[1])).or_default() += &format!(
-            "#define program program{i}\n#define main main{i}\n#include \"p{i}.c\"\n\
-             #undef program\n#undef main\n"
+    let batch = Batch::new(Lang::C, false, of_every_kind());
+    for flags in [&SANITIZED[..], &["-std=c99", "-O2", "-DLEGIT_PORTABLE"]] {
+        batch.compile_c("cc", flags);
+        batch.assert_agrees(None);
+    }
+}
+
+#[test]
+fn c_agrees_with_the_interpreter_on_other_compilers_and_processors() {
+    let samples =
+        workouts::samples().into_iter().chain(random(16)).chain((0..4).map(hostile::sample));
+    let batch = Batch::new(Lang::C, false, samples);
+    let cross = &["-std=c99", "-O2", "-static"][..];
+    for (compiler, flags, emulator) in [
+        ("clang", &["-std=c99", "-O2"][..], None),
+        ("tcc", &["-std=c99"], None),
+        ("c++", &["-std=c++11", "-O1", "-xc++"], None),
+        ("i686-linux-gnu-gcc", cross, Some("qemu-i386")),
+        ("s390x-linux-gnu-gcc", cross, Some("qemu-s390x")),
+        ("aarch64-linux-gnu-gcc", cross, Some("qemu-aarch64")),
+    ] {
+        if is_installed(compiler) && emulator.is_none_or(is_installed) {
+            batch.compile_c(compiler, flags);
+            batch.assert_agrees(emulator);
+        }
+    }
+    let tool_output = |tool: &str, arguments: &[&str]| {
+        String::from_utf8(
+            Command::new(tool).args(arguments).current_dir(&batch.folder).output().unwrap().stdout,
+        )
+        .unwrap()
+    };
+    if is_installed("aarch64-linux-gnu-gcc") {
+        let assembly = tool_output("aarch64-linux-gnu-gcc", &["-O2", "-S", "-o-", "false-false.c"]);
+        assert!(
+            ["\ttbx\t", "\taddp\t"].iter().all(|word| assembly.contains(word)),
+            "a NEON kernel is unused"
         );
     }
-    units.iter().for_each(|(name, text)| batch.write(name, text));
-    let files: Vec<&str> = units.keys().map(String::as_str).chain(["batch.c"]).collect();
-
-    let sanitized = ["-O0", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"];
-    let mut builds = vec![("cc", &sanitized[..]), ("cc", &["-O2", "-DLEGIT_PORTABLE"])];
-    if is_installed("clang") {
-        builds.push(("clang", &["-O2"]));
-    }
-    for (compiler, flags) in builds {
-        batch.compile(compiler, &[&C_WARNINGS, flags, &files, &["-o", "batch"]].concat());
-        batch.assert_agrees();
+    if is_installed("x86_64-w64-mingw32-gcc") {
+        batch.compile_c("x86_64-w64-mingw32-gcc", &["-std=c99", "-O1"]);
+        assert!(
+            tool_output("x86_64-w64-mingw32-objdump", &["-p", "batch.exe"]).contains(" _setmode\n")
+        );
     }
 }
 
 #[test]
 fn rust_agrees_with_the_interpreter_and_satisfies_clippy() {
-    let batch = Batch::new(Lang::Rust, 40);
-    let modules = batch.each(|i| format!("mod p{i};\n"));
-    let mains = batch.each(|i| format!("p{i}::main,"));
-    let main = format!(
-        "fn main() {{\nlet index: usize = std::env::args().nth(1).unwrap().parse().unwrap();\n[{mains}][index]();\n}}\n"
-    );
-    batch.write("batch.rs", &format!("#![forbid(unsafe_code)]\n{modules}{main}"));
-
-    let runtime = Path::new(env!("CARGO_MANIFEST_DIR")).join("../legit-rt/src/lib.rs");
-    let library = [
-        "--edition=2024",
-        "--crate-type=lib",
-        "--crate-name=legit_rt",
-        "--cfg=feature=\"std\"",
-        runtime.to_str().unwrap(),
-    ];
-    let program =
-        ["--edition=2024", "-Dwarnings", "--extern=legit_rt=liblegit_rt.rlib", "batch.rs"];
-    for flags in [&["-O"][..], &["--cfg=legit_portable"]] {
-        batch.compile("rustc", &[&library, flags].concat());
-        batch.compile("rustc", &[&program, flags].concat());
-        batch.assert_agrees();
+    let batch = Batch::new(Lang::Rust, false, of_every_kind());
+    for flags in ["-O", "--cfg=legit_portable"] {
+        batch.compile_rust("rustc", &[flags]);
+        batch.assert_agrees(None);
     }
     if is_installed("clippy-driver") {
-        batch.compile("clippy-driver", &[&program[..], &["--emit=metadata"]].concat());
+        batch.compile_rust("clippy-driver", &[]);
     }
+}
+
+#[test]
+fn freestanding_c_agrees_with_the_interpreter_and_needs_nothing() {
+    let batch = Batch::new(Lang::C, true, random(60).chain([workouts::drifter()]));
+    batch.compile_c("cc", &SANITIZED);
+    batch.assert_agrees(None);
+    if !is_installed("avr-gcc") {
+        return;
+    }
+    for file in batch.c_files.iter().filter(|&file| file != "batch.c") {
+        let flags = [
+            "-std=c99",
+            "-Wall",
+            "-Wextra",
+            "-Werror",
+            "-Os",
+            "-mmcu=atmega2560",
+            "-ffreestanding",
+        ];
+        batch.compile("avr-gcc", &[&flags[..], &["-c", file, "-o", "avr.o"]].concat());
+        let symbols =
+            Command::new("avr-nm").arg("avr.o").current_dir(&batch.folder).output().unwrap();
+        for line in String::from_utf8(symbols.stdout).unwrap().lines() {
+            let (kind, name) = line[9..].split_at(2);
+            // What starts with `__` is the compiler's own arithmetic and start-up code.
+            let is_allowed = matches!(kind, "t " | "T " | "r ") || name.starts_with("__");
+            assert!(is_allowed && name != "main", "{line}");
+        }
+    }
+}
+
+#[test]
+fn freestanding_rust_agrees_with_the_interpreter_and_satisfies_clippy() {
+    let batch = Batch::new(Lang::Rust, true, random(60).chain([workouts::drifter()]));
+    batch.compile_rust(if is_installed("clippy-driver") { "clippy-driver" } else { "rustc" }, &[]);
+    batch.assert_agrees(None);
 }

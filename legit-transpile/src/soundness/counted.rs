@@ -1,9 +1,8 @@
 //! Counted loops in closed form are exact, also where the interpreter would take years.
 
-use super::passes::{assert_agrees, evaluate};
+use super::passes::{assert_agrees, compile, evaluate};
 use super::{Ending, Sample, generate, parse, seeds};
 use crate::ir::Op;
-use crate::passes::compile;
 use crate::{Overflow, Passes};
 
 #[test]
@@ -18,7 +17,8 @@ fn closed_loops_agree_with_the_interpreter() {
             Sample::new(format!("seed {seed} with {overflow:?}"), text, overflow, inputs, 5000);
         let function = compile(&sample.program, &Passes::default());
         assert_agrees(&sample, &function, "-O2");
-        closed += usize::from(function.insts().any(|inst| matches!(inst.op, Op::Call(..))));
+        closed +=
+            usize::from(function[0].function.insts().any(|inst| matches!(inst.op, Op::Call(..))));
     }
     assert!(closed > seeds.count() / 4, "only {closed} loops were closed");
 }

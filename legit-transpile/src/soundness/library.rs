@@ -1,8 +1,7 @@
 //! The standard library agrees with Rust, on operands of every size.
 
-use super::passes::assert_agrees;
+use super::passes::{assert_agrees, compile};
 use super::{Ending, Sample};
-use crate::passes::compile;
 use crate::{Overflow, Passes};
 use fastrand::Rng;
 

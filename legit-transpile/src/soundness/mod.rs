@@ -2,9 +2,11 @@
 //! interpreter. `LEGIT_SEEDS=FIRST..LAST` tries other seeds than the usual few.
 
 mod assembled;
+mod batch;
 mod compiled;
 mod counted;
 mod generate;
+mod hostile;
 mod idioms;
 mod library;
 mod passes;

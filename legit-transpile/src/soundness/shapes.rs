@@ -1,8 +1,7 @@
 //! Programs that are too deep or too wide to be written as plain nested code.
 
 use super::Sample;
-use super::passes::assert_agrees;
-use crate::passes::compile;
+use super::passes::{assert_agrees, compile};
 use crate::{EmitOptions, Lang, Overflow, Passes, Runtime};
 
 /// One sample of each shape, with about `size` steps to it.
@@ -88,7 +87,12 @@ fn large_shapes_agree_with_the_interpreter_and_nest_within_c99() {
     for sample in samples(600) {
         for passes in [Passes::none(), Passes::default()] {
             assert_agrees(&sample, &compile(&sample.program, &passes), "compiled");
-            let mut options = EmitOptions { lang: Lang::C, runtime: Some(Runtime::Link), passes };
+            let mut options = EmitOptions {
+                lang: Lang::C,
+                runtime: Some(Runtime::Link),
+                passes,
+                freestanding: false,
+            };
             let depth = c99_depth(&sample.program.transpile(&options));
             assert!(depth <= 127, "{} nests {depth} deep", sample.name);
             // On a test thread's small stack, this also shows that printing does not go too deep.

@@ -80,3 +80,19 @@ pub(super) fn samples() -> Vec<Sample> {
         sample("an automaton", AUTOMATON.into(), texts),
     ]
 }
+
+/// Carries three cells far to the left and then to the right, so a small tape has to slide.
+pub(super) fn drifter() -> Sample {
+    let text = r#"
+        macro carry(step) load(2) load(1) read 0 store(2) 0 store(1) 0 write step right write store(1) store(2) end
+        get write get store(1) get 300 add store(2)
+        while get do carry(0 700 sub) read put end
+        while get do carry(1100) load(1) put load(2) put end"#;
+    Sample::new(
+        "a drifter".into(),
+        text.into(),
+        Overflow::Wrap,
+        vec![b"abc1234567\x00123456789".into()],
+        u64::MAX,
+    )
+}

@@ -225,6 +225,8 @@ impl Builder<'_> {
             ),
             Op::Get => Expr::Get,
             Op::Tally(index) => Expr::Tally(index),
+            Op::Entry => Expr::Entry,
+            Op::Head => Expr::Head,
             Op::Pop => Expr::Pop,
             Op::Load(place) => {
                 self.cell(place).unwrap_or_else(|| Expr::Load(Box::new(self.operand(place))))
@@ -252,6 +254,7 @@ impl Builder<'_> {
                 self.result.automata.push((**automaton).clone());
                 Effect::Automaton(self.result.automata.len() - 1)
             }
+            Op::Leave(entry, head) => Effect::Leave(entry, self.operand(head)),
             Op::Push(value) => Effect::Push(self.operand(value)),
             Op::PushText(ref text) => Effect::PushText(text.clone()),
             Op::Store(place, value) => match self.cell(place) {

@@ -36,6 +36,7 @@ pub(super) fn assign_variables(
                 Op::Sum(terms) if is_position => {
                     terms.first().filter(|term| term.0 == 1).map(|term| term.1)
                 }
+                Op::Leave(_, head) => Some(*head),
                 op => op.place(),
             };
             if let Some(base) = position.and_then(|position| position.base) {

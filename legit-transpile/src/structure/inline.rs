@@ -45,7 +45,7 @@ pub(super) fn usages(
         _ if op.place().is_some_and(|place| place.base.is_some_and(|base| windows[base])) => {
             Resource::Window
         }
-        _ if op.is_pure() => Resource::None,
+        _ if op.is_pure() || matches!(op, Op::Leave(..)) => Resource::None,
         _ => Resource::Tape,
     };
 

@@ -118,6 +118,8 @@ pub(crate) enum Effect {
     Store([Expr; 2]),
     /// A [`Expr::Cell`] and a value.
     SetCell([Expr; 2]),
+    /// The entry that the program goes on at, and the head.
+    Leave(i64, Expr),
 }
 
 /// Has at most one part with an effect, so the order of evaluation does not matter.
@@ -132,6 +134,8 @@ pub(crate) enum Expr {
     Call(Builtin, Vec<Expr>),
     Get,
     Tally(usize),
+    Entry,
+    Head,
     Pop,
     Load(Box<Expr>),
     Cell(Var, usize),
@@ -220,7 +224,7 @@ impl Expr {
             Self::Call(_, arguments) => arguments.iter().for_each(|argument| argument.walk(visit)),
             Self::Load(place) | Self::Window(place, _) | Self::Scan(place, _) => place.walk(visit),
             Self::Constant(_) | Self::Variable(_) | Self::Cell(..) => {}
-            Self::Get | Self::Tally(_) | Self::Pop => {}
+            Self::Get | Self::Tally(_) | Self::Pop | Self::Entry | Self::Head => {}
         }
     }
 
@@ -262,9 +266,12 @@ impl Stmt {
             Self::Define(_, value)
             | Self::Assign(_, value)
             | Self::Switch { selector: value, .. } => from_ref(value),
-            Self::Do(Effect::Discard(value) | Effect::Put(value) | Effect::Push(value)) => {
-                from_ref(value)
-            }
+            Self::Do(
+                Effect::Discard(value)
+                | Effect::Put(value)
+                | Effect::Push(value)
+                | Effect::Leave(_, value),
+            ) => from_ref(value),
             Self::Do(
                 Effect::Check { operands, .. }
                 | Effect::Store(operands)

@@ -54,6 +54,8 @@ impl Printer<'_> {
             }
             Expr::Get => "legit_get(&io)".to_owned(),
             Expr::Tally(index) => format!("legit_tally(&io, {index})"),
+            Expr::Entry => "shared->entry".to_owned(),
+            Expr::Head => "shared->head".to_owned(),
             Expr::Pop => "legit_pop(&stack)".to_owned(),
             Expr::Load(position) => format!("legit_read(&tape, {})", self.expression(position)),
             // A byte would be promoted to `int`, which can overflow.

@@ -1,19 +1,24 @@
 //! Prints C99.
 
 mod expression;
+mod file;
 mod kernels;
 mod statement;
 
-use super::{NOTICE, Needs};
-use crate::options::Runtime;
+pub(crate) use file::header;
+pub(super) use file::surroundings;
+
+use super::Function;
 use crate::program::Program;
-use crate::structure::{Jump, LabelId, Structured};
+use crate::structure::{Jump, LabelId, Stmt, Structured, walk};
 use legit_rt::source::Part;
 use std::fmt::Write;
 
 struct Printer<'a> {
     program: &'a Program,
     code: &'a Structured,
+    is_part: bool,
+    is_bare: bool,
     text: String,
     indent: usize,
     /// The loops and switches around the next statement, innermost last. A switch has no label.
@@ -22,49 +27,66 @@ struct Printer<'a> {
     gotos: rustc_hash::FxHashSet<Jump>,
 }
 
-/// The whole runtime, as the file that linked C includes.
-pub(crate) fn header() -> String {
-    format!(
-        "// legit_rt.h: the runtime of C that legit-transpile generates with --runtime link.\n\n\
-         #ifndef LEGIT_RT_H\n#define LEGIT_RT_H\n\n{}\n#endif\n",
-        runtime_text(&Part::ALL)
-    )
-}
-
-fn runtime_text<'a>(parts: impl IntoIterator<Item = &'a Part>) -> String {
-    parts.into_iter().flat_map(|part| part.c_files()).copied().collect::<Vec<_>>().join("\n")
-}
-
-pub(crate) fn emit(program: &Program, code: &Structured, runtime: Runtime) -> String {
-    let needs = Needs::of(code);
-    let settings = [("STACK", code.bytes.stack), ("TAPE", code.bytes.tape)]
-        .map(
-            |(name, is_set)| {
-                if is_set { format!("#define LEGIT_{name}_OF_BYTES\n") } else { String::new() }
-            },
-        )
-        .concat();
-    let text = match runtime {
-        Runtime::Link => format!(
-            "// Build: legit-transpile header > legit_rt.h && cc -O2 prog.c -o prog\n// {NOTICE}\n\n\
-             {settings}#include \"legit_rt.h\"\n\n"
-        ),
-        Runtime::Embed => format!(
-            "// Build: cc -O2 prog.c -o prog\n// {NOTICE}\n// The program is at the end, after its runtime.\n\n\
-             {settings}{}\n// --- The program\n\n",
-            runtime_text(&needs.parts)
-        ),
+pub(super) fn function(function: Function<'_>) -> String {
+    let Function { program, code, needs, part, is_bare } = function;
+    let text = match part {
+        Some(index) => {
+            format!("LEGIT_OUTLINE void part_{index}(legit_host *host, state_of_run *shared) {{\n")
+        }
+        None => "static void program(legit_host *host) {\n".to_owned(),
     };
+    let (enclosing, gotos) = Default::default();
     let mut printer = Printer {
         program,
         code,
+        is_part: part.is_some(),
+        is_bare,
         text,
-        indent: 0,
-        enclosing: Vec::new(),
-        gotos: Default::default(),
+        indent: 1,
+        enclosing,
+        gotos,
     };
-    printer.file(&needs);
-    printer.text
+
+    let memories = [("stack", Part::Stack), ("tape", Part::Tape)].into_iter();
+    let memories: Vec<&str> =
+        memories.filter(|&(_, part)| needs.has(part)).map(|(name, _)| name).collect();
+    if needs.io {
+        printer.line("legit_io io = legit_io_new(host);");
+    }
+    for name in &memories {
+        let start = if part.is_some() {
+            format!("shared->{name}")
+        } else {
+            format!("legit_{name}_new(host)")
+        };
+        printer.line(format!("legit_{name} {name} = {start};"));
+    }
+    if !needs.io && !needs.fails && (memories.is_empty() || part.is_some()) {
+        printer.line("(void)host;");
+    }
+    if part.is_some() && memories.is_empty() && !needs.resumes && !needs.leaves {
+        printer.line("(void)shared;");
+    }
+    printer.kernels();
+    printer.text.push('\n');
+    // A part leaves by its end, and C++ lets no jump there pass a declaration.
+    let mut returns = false;
+    walk(&code.body, &mut |stmt| returns |= matches!(stmt, Stmt::Jump(Jump::Return)));
+    if part.is_some() && returns {
+        printer.line("{");
+        printer.indented(|printer| printer.list(&code.body));
+        printer.line("}");
+    } else {
+        printer.list(&code.body);
+    }
+    if part.is_some() {
+        printer.target(Jump::Return);
+        if needs.io {
+            printer.line("legit_io_suspend(&io);");
+        }
+        memories.iter().for_each(|name| printer.line(format!("shared->{name} = {name};")));
+    }
+    printer.text + "}\n\n"
 }
 
 impl Printer<'_> {
@@ -76,28 +98,5 @@ impl Printer<'_> {
         self.indent += 1;
         print(self);
         self.indent -= 1;
-    }
-
-    fn file(&mut self, needs: &Needs) {
-        self.line("static void program(legit_host *host) {");
-        self.indented(|this| {
-            let start = this.text.len();
-            for (name, needed) in [
-                ("io", needs.io),
-                ("stack", needs.has(Part::Stack)),
-                ("tape", needs.has(Part::Tape)),
-            ] {
-                if needed {
-                    this.line(format!("legit_{name} {name} = legit_{name}_new(host);"));
-                }
-            }
-            if this.text.len() == start && !needs.fails {
-                this.line("(void)host;");
-            }
-            this.kernels();
-            this.text.push('\n');
-            this.list(&this.code.body);
-        });
-        self.text += "}\n\nint main(void) {\n    legit_main(program);\n}\n";
     }
 }

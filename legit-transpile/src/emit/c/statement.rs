@@ -52,6 +52,14 @@ impl Printer<'_> {
                 self.line(format!("legit_fail(host, {});", string(message.as_bytes())))
             }
         }
+        // The freestanding runtime's other calls that can fail are macros, which return themselves.
+        if let (
+            true,
+            Stmt::Define(window, Expr::Window(..)) | Stmt::Assign(window, Expr::Window(..)),
+        ) = (self.is_bare, stmt)
+        {
+            self.line(format!("if (!{}) return;", self.code.variables[*window].name));
+        }
     }
 
     fn assign(&mut self, place: &Expr, value: &Expr) {
@@ -118,6 +126,7 @@ impl Printer<'_> {
     fn repeat(&mut self, label: LabelId, condition: Option<&Condition>, body: &[Stmt]) {
         // Not `while`: since C11, a compiler may assume that a loop with a condition ends.
         self.line("for (;;) {");
+        let top = self.text.len();
         self.enclosing.push(Some(label));
         self.indented(|this| {
             if let Some(mut condition) = condition.cloned() {
@@ -125,7 +134,12 @@ impl Printer<'_> {
                 this.line(format!("if ({}) break;", this.condition(&condition)));
             }
             this.list(body);
-            this.target(Jump::Continue(label));
+            // At the end, C++ would refuse a jump past the declarations.
+            if this.gotos.contains(&Jump::Continue(label)) {
+                let body = this.text.split_off(top);
+                this.target(Jump::Continue(label));
+                this.text += &body;
+            }
         });
         self.enclosing.pop();
         self.line("}");
@@ -134,7 +148,7 @@ impl Printer<'_> {
 
     fn jump(&mut self, jump: Jump) {
         match jump {
-            Jump::Return => self.line("return;"),
+            Jump::Return if !self.is_part => self.line("return;"),
             Jump::Break(label) if self.enclosing.last() == Some(&Some(label)) => {
                 self.line("break;")
             }
@@ -149,7 +163,7 @@ impl Printer<'_> {
     }
 
     /// Prints the label for `jump`, if it took a `goto`.
-    fn target(&mut self, jump: Jump) {
+    pub(super) fn target(&mut self, jump: Jump) {
         if self.gotos.remove(&jump) {
             self.indent -= 1;
             self.line(format!("{}:;", self.target_name(jump)));
@@ -165,14 +179,13 @@ impl Printer<'_> {
             }
             Jump::Break(label) => format!("after_{}", self.code.labels[label].name),
             Jump::Continue(label) => format!("next_{}", self.code.labels[label].name),
-            Jump::Return => unreachable!("`return` needs no label"),
+            Jump::Return => "after_part".to_owned(),
         }
     }
 
     fn effect(&mut self, effect: &Effect) {
-        let both = |[a, b]: &[Expr; 2]| format!("{}, {}", self.expression(a), self.expression(b));
         let text = |text: &[u8]| format!("{}, {}", string(text), text.len());
-        self.line(match effect {
+        let line = match effect {
             Effect::Discard(value @ Expr::Sum(..)) => {
                 format!("(void)({});", self.expression(value))
             }
@@ -180,7 +193,7 @@ impl Printer<'_> {
             Effect::Check { arithmetic, operands, origin } => {
                 let name = if *arithmetic == Arithmetic::Add { "add" } else { "sub" };
                 let place = string(self.program.commits[*origin].origin.to_string().as_bytes());
-                format!("legit_check_{name}(host, {}, {place});", both(operands))
+                format!("legit_check_{name}(host, {}, {place});", self.both(operands))
             }
             Effect::Put(value) => format!("legit_put(&io, {});", self.expression(value)),
             Effect::Print(bytes) => format!("legit_print(&io, {});", text(bytes)),
@@ -188,9 +201,13 @@ impl Printer<'_> {
             Effect::Automaton(index) => {
                 format!("legit_follow(&io, &{});", self.automaton_name(*index))
             }
+            Effect::Leave(entry, head) => {
+                self.line(format!("shared->next = {entry};"));
+                format!("shared->head = {};", self.expression(head))
+            }
             Effect::Push(value) => format!("legit_push(&stack, {});", self.expression(value)),
             Effect::PushText(bytes) => format!("legit_push_text(&stack, {});", text(bytes)),
-            Effect::Store(operands) => format!("legit_write(&tape, {});", both(operands)),
+            Effect::Store(operands) => format!("legit_write(&tape, {});", self.both(operands)),
             Effect::SetCell([cell, value]) if self.code.bytes.tape => {
                 let value = match *value {
                     Expr::Constant(value) => (value as u8).to_string(),
@@ -202,6 +219,11 @@ impl Printer<'_> {
                 format!("{} = {value};", self.expression(cell).trim_start_matches(WIDEN))
             }
             Effect::SetCell([cell, value]) => return self.assign(cell, value),
-        });
+        };
+        self.line(line);
+    }
+
+    fn both(&self, [a, b]: &[Expr; 2]) -> String {
+        format!("{}, {}", self.expression(a), self.expression(b))
     }
 }

@@ -51,6 +51,8 @@ impl Printer<'_> {
                 let index = Literal::usize_unsuffixed(*index);
                 quote!(io.tally(#index))
             }
+            Expr::Entry => quote!(start.entry),
+            Expr::Head => quote!(start.head),
             Expr::Pop => quote!(stack.pop()),
             Expr::Load(position) => {
                 let position = self.expression(position);

@@ -1,14 +1,16 @@
 //! Prints Rust, through `quote` and `prettyplease`.
 
 mod expression;
+mod file;
 mod kernels;
 mod lints;
 mod runtime;
 mod statement;
 
-use super::{NOTICE, Needs, comment};
+pub(super) use file::surroundings;
+
+use super::{Function, Needs, comment};
 use crate::index::Index;
-use crate::options::Runtime;
 use crate::program::{CommitId, Program};
 use crate::structure::Structured;
 use legit_rt::source::Part;
@@ -22,19 +24,52 @@ const BLANK_MARK: &str = "__blank!();";
 struct Printer<'a> {
     program: &'a Program,
     code: &'a Structured,
+    is_bare: bool,
 }
 
-pub(crate) fn emit(program: &Program, code: &Structured, runtime: Runtime) -> String {
-    let needs = Needs::of(code);
-    let file = syn::parse2(Printer { program, code }.file(&needs, runtime))
-        .expect("the printer writes valid Rust");
-    let command = match runtime {
-        Runtime::Link => {
-            "cargo build --release, as src/main.rs or a module of a crate that depends on legit-rt"
+pub(super) fn function(function: Function<'_>) -> String {
+    let Function { program, code, needs, part, is_bare } = function;
+    let printer = Printer { program, code, is_bare };
+    let (kernels, allowances, body) =
+        (printer.kernels(), lints::allowances(&code.body), printer.function_body());
+    let io = needs.io.then(|| quote!(let mut io = Io::new(streams);));
+    let tokens = match part {
+        None => {
+            let (signature, memories) =
+                (file::signature(needs, is_bare), file::memories(needs, is_bare));
+            let blank = (io.is_some() || !memories.is_empty()).then(|| quote!(__blank!();));
+            quote!(#kernels #allowances #signature { #io #memories #blank #body })
         }
-        Runtime::Embed => "rustc -O prog.rs",
+        Some(index) => {
+            let (name, params) = (format_ident!("part_{index}"), part_params(needs, is_bare));
+            let params = params.iter().map(|(name, kind, _)| quote!(#name: #kind));
+            quote! {
+                __blank!();
+                #allowances
+                #[inline(never)]
+                fn #name(#(#params),*) -> Result<(), Error> { #kernels #io #body }
+            }
+        }
     };
-    let mut text = format!("// Build: {command}\n// {NOTICE}\n\n");
+    formatted(tokens, |index| comment(&program.commits[CommitId::new(index)]))
+}
+
+/// The name and type of each parameter of a part, and the argument for it.
+fn part_params(needs: &Needs, is_bare: bool) -> Vec<(TokenStream, TokenStream, TokenStream)> {
+    let lifetime = is_bare.then(|| quote!(<'_>));
+    let all = [
+        (needs.io, (quote!(streams), quote!(&mut Streams<'_>), quote!(streams))),
+        (needs.has(Part::Stack), (quote!(stack), quote!(&mut Stack #lifetime), quote!(&mut stack))),
+        (needs.has(Part::Tape), (quote!(tape), quote!(&mut Tape #lifetime), quote!(&mut tape))),
+        (needs.resumes, (quote!(start), quote!(Place), quote!(start))),
+        (needs.leaves, (quote!(next), quote!(&mut Place), quote!(&mut next))),
+    ];
+    all.into_iter().filter_map(|(is_needed, param)| is_needed.then_some(param)).collect()
+}
+
+fn formatted(tokens: TokenStream, comment: impl Fn(usize) -> String) -> String {
+    let file = syn::parse2(tokens).expect("the printer writes valid Rust");
+    let mut text = String::new();
     for line in prettyplease::unparse(&file).lines() {
         let content = line.trim_start();
         let marked = content
@@ -43,78 +78,16 @@ pub(crate) fn emit(program: &Program, code: &Structured, runtime: Runtime) -> St
         if let Some(index) = marked {
             text += &line[..line.len() - content.len()];
             text += "// ";
-            text += &comment(&program.commits[CommitId::new(index)]);
+            text += &comment(index);
         } else if content != BLANK_MARK {
             text += line;
         }
         text.push('\n');
     }
-    if runtime == Runtime::Embed {
-        text += &runtime::embedded(&needs);
-    }
     text
 }
 
-impl Printer<'_> {
-    fn file(&self, needs: &Needs, runtime: Runtime) -> TokenStream {
-        let (stack, tape, filters) =
-            (needs.has(Part::Stack), needs.has(Part::Tape), needs.has(Part::Filter));
-        let imports = [
-            ("Automaton", needs.has(Part::Automaton)),
-            ("Error", true),
-            ("Filter", filters),
-            ("Io", needs.io),
-            ("Rule", needs.has(Part::Rule)),
-            ("Stack", stack),
-            ("Streams", true),
-            ("Tape", tape),
-            ("Transition", needs.has(Part::Automaton)),
-        ];
-        let imports = imports
-            .into_iter()
-            .filter(|&(_, needed)| needed)
-            .map(|(name, _)| format_ident!("{name}"));
-        let runtime = match runtime {
-            Runtime::Link => quote!(legit_rt),
-            Runtime::Embed => quote!(self::legit_rt),
-        };
-        let kernels = self.kernels();
-        let streams = if needs.io { quote!(streams) } else { quote!(_) };
-        let [new_stack, new_tape] = [self.code.bytes.stack, self.code.bytes.tape]
-            .map(|of_bytes| if of_bytes { quote!(of_bytes) } else { quote!(new) });
-        let locals = [
-            needs.io.then(|| quote!(let mut io = Io::new(streams);)),
-            stack.then(|| quote!(let mut stack = Stack::#new_stack();)),
-            tape.then(|| quote!(let mut tape = Tape::#new_tape();)),
-            (needs.io || stack || tape).then(|| quote!(__blank!();)),
-        ];
-        let (allowances, body) = (lints::allowances(&self.code.body), self.function_body());
-        quote! {
-            use #runtime::{#(#imports),*};
-            use std::io::{BufRead, Write};
-            __blank!();
-
-            /// Runs the program. It consumes only the input that it reads.
-            #[allow(dead_code)]
-            pub fn run(input: impl BufRead, output: impl Write) -> Result<(), Error> {
-                legit_rt::run(input, output, program)
-            }
-            __blank!();
-
-            /// Runs the program as a whole process, on the standard streams.
-            #[allow(dead_code)]
-            pub fn main() {
-                legit_rt::main(program);
-            }
-            __blank!();
-
-            #kernels
-
-            #allowances
-            fn program(#streams: &mut Streams<'_>) -> Result<(), Error> {
-                #(#locals)*
-                #body
-            }
-        }
-    }
+/// Where the runtime's functions are.
+fn runtime_path(is_bare: bool) -> TokenStream {
+    if is_bare { quote!(legit_rt::freestanding) } else { quote!(legit_rt) }
 }

@@ -1,21 +1,29 @@
 //! The parts of `legit-rt` that a program needs, as a module of its own file.
 
 use crate::emit::Needs;
-use legit_rt::source::Part;
+use legit_rt::source::{FREESTANDING_RUST, Part};
 use std::fmt::Write;
 
-pub(super) fn embedded(needs: &Needs) -> String {
+pub(super) fn embedded(needs: &Needs, is_bare: bool) -> String {
     let mut text = String::from(
         "\n/// The parts of the `legit-rt` crate that this program needs.\n\
          #[allow(dead_code, unexpected_cfgs, unused_imports)]\npub mod legit_rt {\n",
     );
-    for &part in &needs.parts {
-        exports(part).iter().for_each(|path| _ = writeln!(text, "    pub use self::{path};"));
+    let parts = if is_bare {
+        vec![Part::Arithmetic, Part::Cell]
+    } else {
+        needs.parts.iter().copied().collect()
+    };
+    for path in parts.iter().flat_map(|&part| exports(part)) {
+        _ = writeln!(text, "    pub use self::{path};");
     }
-    for (name, source) in needs.parts.iter().flat_map(|part| part.rust_modules()) {
-        _ = writeln!(text, "\n    mod {name} {{");
+    let modules = parts.iter().flat_map(|part| part.rust_modules()).map(|module| ("", module));
+    for (visibility, (name, source)) in
+        modules.chain(is_bare.then_some(("pub ", &FREESTANDING_RUST)))
+    {
+        _ = writeln!(text, "\n    {visibility}mod {name} {{");
         for line in source.lines() {
-            _ = writeln!(text, "{}", format!("        {}", relocated(line)).trim_end());
+            _ = writeln!(text, "{}", format!("        {}", relocated(line, is_bare)).trim_end());
         }
         text += "    }\n";
     }
@@ -25,7 +33,8 @@ pub(super) fn embedded(needs: &Needs) -> String {
 fn exports(part: Part) -> &'static [&'static str] {
     match part {
         Part::Core => &["error::Error", "host::{main, run}", "io::{Io, Streams}"],
-        Part::Arithmetic => &["arithmetic::{check_add, check_sub, divide, stays_small}"],
+        Part::Arithmetic => &["arithmetic::{divide, stays_small}"],
+        Part::Checked => &["checked::{check_add, check_sub}"],
         Part::Stack => &["stack::Stack"],
         Part::Tape => &["tape::Tape"],
         Part::Rule => &["rule::Rule"],
@@ -36,9 +45,9 @@ fn exports(part: Part) -> &'static [&'static str] {
 }
 
 /// A line of the runtime, with an import that works outside its crate and in any edition.
-fn relocated(line: &str) -> String {
+fn relocated(line: &str, is_bare: bool) -> String {
     let is_nested = line.starts_with(' ');
     line.replace("use crate::", if is_nested { "use super::super::" } else { "use super::" })
-        .replace("use core::", "use std::")
+        .replace("use core::", if is_bare { "use core::" } else { "use std::" })
         .replace("use alloc::", "use std::")
 }

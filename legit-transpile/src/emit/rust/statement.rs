@@ -97,7 +97,8 @@ impl Printer<'_> {
 
     fn label(&self, label: LabelId) -> Lifetime {
         let name = &self.code.labels[label].name;
-        let is_keyword = name == "gen" || syn::parse_str::<syn::Ident>(name).is_err();
+        let is_keyword =
+            name == "gen" || (!name.contains('_') && syn::parse_str::<syn::Ident>(name).is_err());
         Lifetime::new(&format!("'{name}{}", if is_keyword { "_" } else { "" }), Span::call_site())
     }
 
@@ -145,10 +146,11 @@ impl Printer<'_> {
                 let (name, uses) = (self.label(*label), &self.code.labels[*label]);
                 let name = (uses.breaks + uses.continues > 0).then(|| quote!(#name:));
                 let body = self.list(body, Tail::Nothing);
+                let library = if self.is_bare { quote!(core) } else { quote!(std) };
                 match condition.as_ref().map(|condition| self.condition(condition)) {
                     Some(condition) => quote!(#name while #condition { #body }),
                     None if body.is_empty() => quote!(loop {
-                        std::hint::spin_loop();
+                        #library::hint::spin_loop();
                     }),
                     None => quote!(#name loop { #body }),
                 }
@@ -158,10 +160,11 @@ impl Printer<'_> {
                 quote!(#name: { #body })
             }
             Stmt::Jump(jump) => self.jump(*jump),
-            Stmt::Fail(message) if tail == Tail::Result => {
-                quote!(Err(Error::Program(#message.into())))
+            Stmt::Fail(message) => {
+                let into = (!self.is_bare).then(|| quote!(.into()));
+                let error = quote!(Err(Error::Program(#message #into)));
+                if tail == Tail::Result { error } else { quote!(return #error;) }
             }
-            Stmt::Fail(message) => quote!(return Err(Error::Program(#message.into()));),
         }
     }
 
@@ -208,11 +211,12 @@ impl Printer<'_> {
                 let ([a, b], place) =
                     (both(operands), self.program.commits[*origin].origin.to_string());
                 let check = if *arithmetic == Arithmetic::Add {
-                    quote!(legit_rt::check_add)
+                    quote!(check_add)
                 } else {
-                    quote!(legit_rt::check_sub)
+                    quote!(check_sub)
                 };
-                call(check, quote!(#a, #b, #place))
+                let runtime = super::runtime_path(self.is_bare);
+                call(quote!(#runtime::#check), quote!(#a, #b, #place))
             }
             Effect::Put(value) => call(quote!(io.put), self.expression(value)),
             Effect::Print(text) => call(quote!(io.print), bytes(text)),
@@ -223,6 +227,11 @@ impl Printer<'_> {
             Effect::Automaton(index) => {
                 let name = self.automaton_name("AUTOMATON", *index);
                 call(quote!(io.follow), quote!(&#name))
+            }
+            Effect::Leave(entry, head) => {
+                let (entry, head) = (number(*entry), self.expression(head));
+                let head = if head.to_string() == "head" { head } else { quote!(head: #head) };
+                quote!(*next = Place { entry: #entry, #head };)
             }
             Effect::Push(value) => call(quote!(stack.push), self.expression(value)),
             Effect::PushText(text) => call(quote!(stack.push_text), bytes(text)),

@@ -7,7 +7,7 @@ use crate::index::IndexVec;
 use crate::options::{Dialect, ReadOptions};
 use crate::program::Origin;
 use crate::read::findings::{Finding, verdict};
-use crate::read::unreadable;
+use crate::read::read_file;
 use crate::read::words::Code;
 use std::path::Path;
 
@@ -21,7 +21,7 @@ const SCISSORS: &[u8] = b"# ------------------------ >8 ------------------------
 ///
 /// All that is wrong with the message.
 pub fn check_message(path: &Path, options: &ReadOptions) -> Result<Diagnostics, Diagnostics> {
-    let bytes = std::fs::read(path).map_err(|error| unreadable(path, &error))?;
+    let bytes = read_file(path)?;
     let lines =
         bytes.split_inclusive(|&byte| byte == b'\n').take_while(|line| !line.starts_with(SCISSORS));
     let is_comment = |line: &[u8]| line.starts_with(b"#");
@@ -30,7 +30,7 @@ pub fn check_message(path: &Path, options: &ReadOptions) -> Result<Diagnostics, 
     let kept: Vec<u8> = lines.filter(|line| !is_comment(line)).flatten().copied().collect();
 
     let draft = options.dialect == Dialect::Draft;
-    let message = Message::decoded(&kept, None, draft);
+    let message = Message::new(&kept, None, draft);
     let lint = second_line(&message, place.clone());
     let mut code = Code::new(Origin::Line(1, None), &message.code, draft);
     match message.problem {

@@ -2,12 +2,12 @@
 
 use super::Walk;
 use super::message::Message;
+use super::stored::Stored;
 use crate::diagnostic::{Diagnostic, Place, Site};
 use crate::program::{Instruction, Origin, reach};
 use crate::read::words::Code;
-use git2::Repository;
 
-pub(super) fn lints(repository: &Repository, walk: &Walk<'_>) -> Vec<Diagnostic> {
+pub(super) fn lints(walk: &Walk<'_>) -> Vec<Diagnostic> {
     let mut lints = Vec::new();
     let selectors = reach::selectors(&walk.commits);
     for ((id, commit), &hash) in walk.commits.entries().zip(&walk.hashes) {
@@ -18,15 +18,16 @@ pub(super) fn lints(repository: &Repository, walk: &Walk<'_>) -> Vec<Diagnostic>
             let lint = Diagnostic::warning(format!("no value can select parent {index}, {parent}"));
             lints.push(lint.help(help).at(site(0..commit.code.len())));
         }
-        let Ok(stored) = repository.find_commit(hash) else { continue };
+        let Ok(stored) = Stored::read(&walk.source.objects, hash, walk.draft) else { continue };
         if let Some(span) = commit.jump.clone()
-            && let Some(parent) = stored.parent_ids().find(|parent| !walk.ids.contains_key(parent))
+            && let Some(parent) =
+                stored.parents.iter().copied().find(|parent| !walk.ids.contains_key(parent))
         {
             let message = format!("this jump makes {} unreachable", Origin::Hash(parent));
             let help = "a jump goes in place of the parents, and no other way leads there";
             lints.push(Diagnostic::warning(message).help(help).at(site(span)));
         }
-        lints.extend(second_line(&Message::new(&stored, walk.draft), Place::Commit(hash)));
+        lints.extend(second_line(&stored.message, Place::Commit(hash)));
     }
     lints
 }

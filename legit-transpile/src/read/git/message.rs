@@ -26,11 +26,7 @@ pub(super) struct Message {
 }
 
 impl Message {
-    pub fn new(commit: &git2::Commit<'_>, draft: bool) -> Self {
-        Self::decoded(commit.message_raw_bytes(), commit.message_encoding().ok().flatten(), draft)
-    }
-
-    pub fn decoded(bytes: &[u8], declared: Option<&str>, draft: bool) -> Self {
+    pub fn new(bytes: &[u8], declared: Option<&str>, draft: bool) -> Self {
         let (text, garbled) = decode(bytes, declared);
         let mut lines = lines(&text).skip_while(|line| line.chars().all(is_space));
         let subject = lines.next().unwrap_or_default().trim_matches(is_space);

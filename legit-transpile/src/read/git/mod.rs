@@ -1,45 +1,61 @@
 //! Reads a Git repository, from its entry along every edge that execution could follow.
 
+mod alterations;
+mod bundle;
 mod hook;
 mod lints;
 mod message;
 mod open;
+mod prose;
 mod refs;
+mod stand_in;
+mod stored;
 
 pub use hook::check_message;
-pub(crate) use open::open;
+pub(crate) use open::{is_url, open};
 
 use super::findings::{Finding, Weight, verdict};
+use super::limits::MAX_COMMITS;
 use super::words::{Code, DRAFT_NAMES, jump_name, spans};
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
 use crate::index::{Index, IndexVec};
 use crate::options::{Dialect, ReadOptions};
 use crate::printable::quoted;
 use crate::program::{Commit, CommitId, Next, Origin, Program, reach};
-use git2::{Oid, Repository};
-use message::Message;
+use crate::progress;
+use alterations::Alterations;
+use git2::{Odb, Oid};
 use refs::Refs;
 use rustc_hash::FxHashMap;
 use std::path::Path;
+use stored::Stored;
 
 pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Program, Diagnostics> {
-    let repository = open(path)?;
-    let refs = Refs::load(&repository)?;
-    let (entry, entry_warning) = refs.entry(options.entry.as_deref())?;
+    let opened = open(path, options.fetch)?;
+    let objects = opened.repository.odb().map_err(|error| Diagnostic::error(error.message()))?;
+    let source =
+        Source { objects, refs: Refs::load(&opened)?, alterations: Alterations::load(&opened) };
+    let (entry, entry_warning) = source.refs.entry(options.entry.as_deref())?;
 
-    let mut walk = Walk::new(&repository, &refs, entry, options.dialect == Dialect::Draft)?;
+    let mut walk = Walk::new(&source, entry, options.dialect == Dialect::Draft, options.lenient)?;
     if options.dialect == Dialect::Auto && walk.looks_like_draft() {
-        walk = Walk::new(&repository, &refs, entry, true)?;
+        walk = Walk::new(&source, entry, true, options.lenient)?;
     }
-    walk.excuse_dead_commits();
-    let lints = options.lints.then(|| lints::lints(&repository, &walk));
+    walk.judge_mistakes(options.lenient)?;
+    let lints = options.lints.then(|| lints::lints(&walk));
     let findings = walk.findings.into_iter().flat_map(|(_, findings)| findings);
     let findings = findings.chain(lints.into_iter().flatten().map(Finding::from));
     verdict(walk.commits, entry_warning.map(Finding::from).into_iter().chain(findings), options)
 }
 
+struct Source<'a> {
+    objects: Odb<'a>,
+    refs: Refs<'a>,
+    alterations: Alterations,
+}
+
 struct Walk<'a> {
-    refs: &'a Refs<'a>,
+    source: &'a Source<'a>,
     draft: bool,
     /// Every commit met so far, in order. Those past the end of `commits` are still to be read.
     hashes: Vec<Oid>,
@@ -52,13 +68,13 @@ struct Walk<'a> {
 
 impl<'a> Walk<'a> {
     fn new(
-        repository: &Repository,
-        refs: &'a Refs<'a>,
+        source: &'a Source<'a>,
         entry: Oid,
         draft: bool,
+        lenient: bool,
     ) -> Result<Self, Diagnostic> {
         let mut walk = Self {
-            refs,
+            source,
             draft,
             hashes: Vec::new(),
             ids: FxHashMap::default(),
@@ -69,15 +85,16 @@ impl<'a> Walk<'a> {
         };
         walk.id(entry);
         while let Some(&hash) = walk.hashes.get(walk.commits.len()) {
-            let commit = repository.find_commit(hash).map_err(|error| {
-                Diagnostic::error(format!(
-                    "cannot read {}: {}",
-                    Origin::Hash(hash),
-                    error.message()
-                ))
-                .help("`git fsck` lists what is missing or corrupt; a new clone may have it")
-            })?;
-            walk.add(&commit);
+            walk.add(Stored::read(&source.objects, hash, draft)?);
+            progress::note(walk.commits.len(), 0);
+            if walk.commits.len() == prose::SAMPLE && !lenient {
+                prose::refuse_prose(walk.commits.iter())?;
+            }
+            if walk.hashes.len() > MAX_COMMITS {
+                return Err(Diagnostic::error(format!(
+                    "the program is too large: the limit is {MAX_COMMITS} commits"
+                )));
+            }
         }
         Ok(walk)
     }
@@ -89,12 +106,11 @@ impl<'a> Walk<'a> {
         })
     }
 
-    fn add(&mut self, commit: &git2::Commit<'_>) {
-        let message = Message::new(commit, self.draft);
-        let mut code = Code::new(Origin::Hash(commit.id()), &message.code, self.draft);
+    fn add(&mut self, Stored { hash, parents, message }: Stored) {
+        let mut code = Code::new(Origin::Hash(hash), &message.code, self.draft);
         match message.problem {
             Some(problem) => code.note(0..code.text.len(), problem),
-            None => code.read(|name, _| self.refs.tag(name)),
+            None => code.read(|name, _| self.source.refs.tag(name)),
         }
         self.has_jump_word |=
             spans(&message.code).any(|span| jump_name(&message.code[span]).is_some());
@@ -104,13 +120,17 @@ impl<'a> Walk<'a> {
                 .lines()
                 .any(|line| uses_draft_word(line) && is_draft_code(line, &code.origin));
 
-        let next = self.next(commit, &mut code);
-        let findings = code.findings_at(&Place::Commit(commit.id()));
+        let next = self.next(hash, &parents, &mut code);
+        if let Some(warning) = self.source.alterations.warning(hash) {
+            code.note(0..code.text.len(), warning);
+        }
+        code.words.shrink_to_fit();
+        let findings = code.findings_at(&Place::Commit(hash));
         let id = self.commits.push(Commit {
             origin: code.origin,
             code: code.text,
             words: code.words,
-            labels: self.refs.tags_on(commit.id()).to_vec(),
+            labels: self.source.refs.tags_on(hash).to_vec(),
             lines: Vec::new(),
             comment: message.comment,
             jump: code.jump.map(|(span, _)| span).filter(|_| next != Next::End),
@@ -121,17 +141,18 @@ impl<'a> Walk<'a> {
         }
     }
 
-    fn next(&mut self, commit: &git2::Commit<'_>, code: &mut Code<Oid>) -> Next {
+    fn next(&mut self, hash: Oid, parents: &[Oid], code: &mut Code<Oid>) -> Next {
         if code.quits() {
             return Next::End;
         }
         if code.jump.is_none() {
-            code.jump = self.draft_jump(commit.id(), code).map(|target| (0..0, Some(target)));
+            code.jump = self.draft_jump(hash, code).map(|target| (0..0, Some(target)));
         }
         if let Some((_, target)) = code.jump {
             return target.map_or(Next::End, |target| Next::Goto(self.id(target)));
         }
-        if is_shallow_cut(commit) {
+        let is_missing = |&parent: &Oid| !self.source.objects.exists(parent);
+        if self.source.alterations.cuts.contains(&hash) && parents.iter().any(is_missing) {
             let error = Diagnostic::error("this shallow clone lacks the commit's parents");
             code.fail(
                 0..code.text.len(),
@@ -140,13 +161,13 @@ impl<'a> Walk<'a> {
             );
             return Next::End;
         }
-        Next::to(commit.parent_ids().map(|parent| self.id(parent)).collect())
+        Next::to(parents.iter().map(|&parent| self.id(parent)).collect())
     }
 
     fn draft_jump(&self, hash: Oid, code: &mut Code<Oid>) -> Option<Oid> {
         let mut target = None;
-        for tag in self.refs.tags_on(hash).iter().filter(|_| self.draft) {
-            let branch = self.refs.branch(tag);
+        for tag in self.source.refs.tags_on(hash).iter().filter(|_| self.draft) {
+            let branch = self.source.refs.branch(tag);
             if branch.is_none() {
                 let message =
                     format!("the tag {} is ignored, since no branch has its name", quoted(tag));
@@ -158,16 +179,20 @@ impl<'a> Walk<'a> {
     }
 
     fn looks_like_draft(&self) -> bool {
-        !self.has_jump_word && (self.has_draft_word || self.refs.has_tag_named_like_branch())
+        !self.has_jump_word && (self.has_draft_word || self.source.refs.has_tag_named_like_branch())
     }
 
-    /// Turns the errors of each commit that can never run into one warning.
-    fn excuse_dead_commits(&mut self) {
+    /// Refuses prose, and turns the errors of each commit that can never run into one warning.
+    fn judge_mistakes(&mut self, lenient: bool) -> Result<(), Diagnostic> {
         let is_error = |finding: &Finding| finding.weight != Weight::Warning;
         if !self.findings.iter().flat_map(|(_, findings)| findings).any(is_error) {
-            return;
+            return Ok(());
         }
         let selectors = reach::selectors(&self.commits);
+        if !lenient {
+            let commits = self.commits.entries().filter(|&(id, _)| selectors[id].is_some());
+            prose::refuse_prose(commits.map(|(_, commit)| commit))?;
+        }
         for (_, findings) in self.findings.iter_mut().filter(|(id, _)| selectors[*id].is_none()) {
             if let Some(index) = findings.iter().position(is_error) {
                 let error = findings.swap_remove(index).diagnostic;
@@ -176,6 +201,7 @@ impl<'a> Walk<'a> {
                     vec![Diagnostic { site: error.site, ..Diagnostic::warning(message) }.into()];
             }
         }
+        Ok(())
     }
 }
 
@@ -188,10 +214,4 @@ fn is_draft_code(line: &str, origin: &Origin) -> bool {
     let mut code = Code::new(origin.clone(), line, true);
     code.read(|_, _| Ok(()));
     code.findings.iter().all(|(_, finding)| finding.weight == Weight::Warning)
-}
-
-/// git2 hides the parents that a shallow clone lacks, but the raw header still lists them.
-fn is_shallow_cut(commit: &git2::Commit<'_>) -> bool {
-    let mut header = commit.raw_header_bytes().split(|&byte| byte == b'\n');
-    commit.parent_count() == 0 && header.any(|line| line.starts_with(b"parent "))
 }

@@ -7,7 +7,7 @@ use super::{is_name, name_help};
 use crate::diagnostic::Diagnostic;
 use crate::printable::quoted;
 use crate::program::Instruction;
-use crate::read::unreadable;
+use crate::read::{read_file, unreadable};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::iter::Peekable;
@@ -207,7 +207,7 @@ impl Definitions {
         if !identity.is_file() {
             return Err(Diagnostic::error(format!("`{}` is not a file", path.display())));
         }
-        let bytes = std::fs::read(&path).map_err(|error| unreadable(&path, &error))?;
+        let bytes = read_file(&path)?;
         self.includes.push(identity.clone());
         let tokens = sources.add_file(&bytes, &path, Some(&name))?.into_iter().peekable();
         Ok(Some(Reading { path, identity, tokens }))

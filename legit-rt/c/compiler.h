@@ -1,0 +1,37 @@
+// --- Types, and what differs between compilers
+
+#include <stddef.h>
+#include <stdint.h>
+
+// Unsigned, so that arithmetic wraps. Comparisons convert to int64_t.
+typedef uint64_t legit_int;
+
+#ifdef LEGIT_STACK_OF_BYTES
+typedef uint8_t legit_slot;
+#else
+typedef legit_int legit_slot;
+#endif
+
+#ifdef LEGIT_TAPE_OF_BYTES
+typedef uint8_t legit_cell;
+#else
+typedef legit_int legit_cell;
+#endif
+
+#if defined(__GNUC__)
+#ifdef __OPTIMIZE__
+#define LEGIT_INLINE static inline __attribute__((always_inline, unused))
+#else
+#define LEGIT_INLINE static inline __attribute__((unused))
+#endif
+#define LEGIT_OUTLINE static __attribute__((noinline, unused))
+#define LEGIT_COLD static __attribute__((noinline, cold, unused))
+#define LEGIT_NORETURN __attribute__((noreturn))
+#define LEGIT_RARELY(condition) __builtin_expect(!!(condition), 0)
+#else
+#define LEGIT_INLINE static inline
+#define LEGIT_OUTLINE static
+#define LEGIT_COLD static
+#define LEGIT_NORETURN
+#define LEGIT_RARELY(condition) (condition)
+#endif

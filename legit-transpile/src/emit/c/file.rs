@@ -1,0 +1,98 @@
+//! What goes around the functions in C: the runtime, the calls of the parts, and the way in.
+
+use crate::emit::{NOTICE, Printed};
+use crate::options::Runtime;
+use legit_rt::source::{FREESTANDING_C, Part};
+use std::fmt::Write;
+
+/// The whole runtime, as the file that linked C includes.
+pub(crate) fn header() -> String {
+    format!(
+        "// legit_rt.h: the runtime of C that legit-transpile generates with --runtime link.\n\n\
+         #ifndef LEGIT_RT_H\n#define LEGIT_RT_H\n\n#ifdef LEGIT_FREESTANDING\n{}\n#else\n{}\n#endif\n#endif\n",
+        FREESTANDING_C.join("\n"),
+        runtime_text(&Part::ALL)
+    )
+}
+
+fn runtime_text<'a>(parts: impl IntoIterator<Item = &'a Part>) -> String {
+    parts.into_iter().flat_map(|part| part.c_files()).copied().collect::<Vec<_>>().join("\n")
+}
+
+pub(in crate::emit) fn surroundings(
+    printed: &Printed,
+    runtime: Runtime,
+    is_bare: bool,
+) -> (String, String) {
+    let needs = &printed.needs;
+    let settings = [
+        ("FREESTANDING", is_bare),
+        ("STACK_OF_BYTES", needs.bytes.stack),
+        ("TAPE_OF_BYTES", needs.bytes.tape),
+    ];
+    let settings = settings.iter().filter(|setting| setting.1);
+    let settings: String = settings.map(|(name, _)| format!("#define LEGIT_{name}\n")).collect();
+    let command = if is_bare { "cc -O2 -ffreestanding -c prog.c" } else { "cc -O2 prog.c -o prog" };
+    let mut before = match runtime {
+        Runtime::Link => format!(
+            "// Build: legit-transpile header > legit_rt.h && {command}\n// {NOTICE}\n\n\
+             {settings}#include \"legit_rt.h\"\n\n"
+        ),
+        Runtime::Embed => format!(
+            "// Build: {command}\n// {NOTICE}\n// The program is at the end, after its runtime.\n\n\
+             {settings}{}\n// --- The program\n\n",
+            if is_bare { FREESTANDING_C.join("\n") } else { runtime_text(&needs.parts) }
+        ),
+    };
+    let mut after = String::new();
+    if !printed.parts.is_empty() {
+        driver(printed, is_bare, &mut before, &mut after);
+    }
+    after += &match is_bare {
+        true => format!(
+            "legit_status legit_run(const legit_callbacks *callbacks, uint64_t *memory, size_t count) {{\n    \
+             return legit_start(program, callbacks, memory, count, {});\n}}\n",
+            match (needs.has(Part::Stack), needs.has(Part::Tape)) {
+                (true, true) => "count / 2",
+                (true, false) => "count",
+                (false, _) => "0",
+            }
+        ),
+        false => "int main(void) {\n    return legit_main(program);\n}\n".to_owned(),
+    };
+    (before, after)
+}
+
+fn driver(printed: &Printed, is_bare: bool, before: &mut String, after: &mut String) {
+    *before += "// The program is cut into parts. Each starts at an entry, and says which comes next, or 0.\n\
+                typedef struct {\n    legit_int entry, next, head;\n";
+    *after += "static void program(legit_host *host) {\n    state_of_run shared = {0, 1, 0";
+    for (name, _) in [("stack", Part::Stack), ("tape", Part::Tape)]
+        .iter()
+        .filter(|memory| printed.needs.has(memory.1))
+    {
+        _ = writeln!(before, "    legit_{name} {name};");
+        _ = write!(after, ", legit_{name}_new(host)");
+    }
+    *before += "} state_of_run;\n\n";
+    let has_not_failed = if is_bare { " && host->status == LEGIT_FINISHED" } else { "" };
+    _ = writeln!(after, "}};\n    while (shared.next != 0{has_not_failed}) {{");
+    *after += "        shared.entry = shared.next;\n        shared.next = 0;\n";
+    let lasts: Vec<i64> = printed.parts.iter().map(|(entries, _)| *entries.end()).collect();
+    choose(&lasts, 0, 2, after);
+    *after += "    }\n}\n\n";
+}
+
+/// Calls the part that the entry is in, by halving: C99 promises a switch only 1,023 cases.
+fn choose(lasts: &[i64], first: usize, depth: usize, text: &mut String) {
+    let (indent, half) = ("    ".repeat(depth), lasts.len() / 2);
+    if half == 0 {
+        _ = writeln!(text, "{indent}part_{first}(host, &shared);");
+        return;
+    }
+    _ = writeln!(text, "{indent}if (shared.entry <= {}) {{", lasts[half - 1]);
+    choose(&lasts[..half], first, depth + 1, text);
+    _ = writeln!(text, "{indent}}} else {{");
+    choose(&lasts[half..], first + half, depth + 1, text);
+    _ = writeln!(text, "{indent}}}");
+}

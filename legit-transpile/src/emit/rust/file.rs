@@ -1,0 +1,148 @@
+//! What goes around the functions in Rust: imports, the ways in, and the calls of the parts.
+
+use super::{formatted, part_params, runtime, runtime_path};
+use crate::emit::{NOTICE, Needs, Printed};
+use crate::options::Runtime;
+use legit_rt::source::Part;
+use proc_macro2::{Literal, TokenStream};
+use quote::{format_ident, quote};
+
+pub(in crate::emit) fn surroundings(
+    printed: &Printed,
+    runtime: Runtime,
+    is_bare: bool,
+) -> (String, String) {
+    let needs = &printed.needs;
+    let command = match (runtime, is_bare) {
+        (Runtime::Link, false) => {
+            "cargo build --release, as src/main.rs or a module of a crate that depends on legit-rt"
+        }
+        (Runtime::Link, true) => {
+            "cargo build --release, as a module of a crate that depends on legit-rt"
+        }
+        (Runtime::Embed, false) => "rustc -O prog.rs",
+        (Runtime::Embed, true) => {
+            "rustc -O --edition 2021 --crate-type lib prog.rs, or as a module of a no_std crate"
+        }
+    };
+    let (imports, ways_in) = (imports(needs, runtime, is_bare), ways_in(is_bare));
+    let driver = (!printed.parts.is_empty()).then(|| driver(printed, is_bare));
+    let before =
+        formatted(quote!(#imports __blank!(); #ways_in __blank!(); #driver), |_| String::new());
+    let after =
+        if runtime == Runtime::Embed { runtime::embedded(needs, is_bare) } else { String::new() };
+    (format!("// Build: {command}\n// {NOTICE}\n\n{before}"), after)
+}
+
+fn imports(needs: &Needs, runtime: Runtime, is_bare: bool) -> TokenStream {
+    let names = [
+        ("Automaton", needs.has(Part::Automaton)),
+        ("Error", true),
+        ("Filter", needs.has(Part::Filter)),
+        ("Io", needs.io),
+        ("Rule", needs.has(Part::Rule)),
+        ("Stack", needs.has(Part::Stack)),
+        ("Streams", true),
+        ("Tape", needs.has(Part::Tape)),
+        ("Transition", needs.has(Part::Automaton)),
+    ];
+    let names =
+        names.into_iter().filter(|&(_, needed)| needed).map(|(name, _)| format_ident!("{name}"));
+    let (own, path) = ((runtime == Runtime::Embed).then(|| quote!(self::)), runtime_path(is_bare));
+    let streams = (!is_bare).then(|| {
+        quote!(
+            use std::io::{BufRead, Write};
+        )
+    });
+    quote!(use #own #path::{#(#names),*}; #streams)
+}
+
+fn ways_in(is_bare: bool) -> TokenStream {
+    if is_bare {
+        return quote! {
+            /// Runs the program in `memory`. `get` gives `None` at the end of input, and `put`
+            /// gives `false` to stop the run.
+            pub fn run(
+                mut get: impl FnMut() -> Option<u8>,
+                mut put: impl FnMut(u8) -> bool,
+                memory: &mut [i64],
+            ) -> Result<(), Error> {
+                program(&mut Streams::new(&mut get, &mut put), memory)
+            }
+        };
+    }
+    quote! {
+        /// Runs the program. It consumes only the input that it reads.
+        #[allow(dead_code)]
+        pub fn run(input: impl BufRead, output: impl Write) -> Result<(), Error> {
+            legit_rt::run(input, output, program)
+        }
+        __blank!();
+
+        /// Runs the program as a whole process, on the standard streams.
+        #[allow(dead_code)]
+        pub fn main() {
+            legit_rt::main(program);
+        }
+    }
+}
+
+pub(super) fn signature(needs: &Needs, is_bare: bool) -> TokenStream {
+    let name = |name: TokenStream, is_used: bool| if is_used { name } else { quote!(_) };
+    let streams = name(quote!(streams), needs.io);
+    let memory = name(quote!(memory), needs.has(Part::Stack) || needs.has(Part::Tape));
+    let memory = is_bare.then(|| quote!(, #memory: &mut [i64]));
+    quote!(fn program(#streams: &mut Streams<'_> #memory) -> Result<(), Error>)
+}
+
+/// Declares the stack and the tape.
+pub(super) fn memories(needs: &Needs, is_bare: bool) -> TokenStream {
+    let (has_stack, has_tape) = (needs.has(Part::Stack), needs.has(Part::Tape));
+    let is_shared = is_bare && has_stack && has_tape;
+    let declare = |name: TokenStream, kind: TokenStream, of_bytes: bool| {
+        let constructor = if of_bytes { quote!(of_bytes) } else { quote!(new) };
+        let room = is_bare.then(|| if is_shared { name.clone() } else { quote!(memory) });
+        quote!(let mut #name = #kind::#constructor(#room);)
+    };
+    let halves =
+        is_shared.then(|| quote!(let (stack, tape) = memory.split_at_mut(memory.len() / 2);));
+    let stack = has_stack.then(|| declare(quote!(stack), quote!(Stack), needs.bytes.stack));
+    let tape = has_tape.then(|| declare(quote!(tape), quote!(Tape), needs.bytes.tape));
+    quote!(#halves #stack #tape)
+}
+
+fn driver(printed: &Printed, is_bare: bool) -> TokenStream {
+    let (signature, memories) =
+        (signature(&printed.needs, is_bare), memories(&printed.needs, is_bare));
+    let arms = printed.parts.iter().enumerate().map(|(index, (entries, needs))| {
+        let [first, last] = [*entries.start(), *entries.end()].map(Literal::i64_unsuffixed);
+        let pattern =
+            if entries.start() == entries.end() { quote!(#first) } else { quote!(#first..=#last) };
+        let name = format_ident!("part_{index}");
+        let arguments = part_params(needs, is_bare).into_iter().map(|(_, _, argument)| argument);
+        quote!(#pattern => #name(#(#arguments),*)?,)
+    });
+    quote! {
+        /// The program is cut into parts. Each starts at an entry, and says which comes next, or 0.
+        #[derive(Clone, Copy, Default)]
+        #[allow(dead_code)]
+        struct Place {
+            entry: i64,
+            head: i64,
+        }
+        __blank!();
+
+        #signature {
+            #memories
+            let mut next = Place { entry: 1, head: 0 };
+            loop {
+                let start = next;
+                next = Place::default();
+                match start.entry {
+                    #(#arms)*
+                    _ => return Ok(()),
+                }
+            }
+        }
+    }
+}

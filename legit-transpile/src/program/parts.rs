@@ -1,0 +1,144 @@
+//! Cuts a large program into parts that become functions, since compilers take far more than ten
+//! times as long for a function of ten times the size. A loop stays whole if it is not large itself.
+
+use super::order::in_order;
+use super::{CommitId, Program};
+use crate::index::IndexVec;
+use std::ops::RangeInclusive;
+
+/// In words, with a commit counting for some more.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sizes {
+    /// A program or a loop up to this size is not cut.
+    pub whole: usize,
+    pub part: usize,
+}
+
+impl Default for Sizes {
+    fn default() -> Self {
+        Self { whole: 12_000, part: 1000 }
+    }
+}
+
+pub(crate) struct Part {
+    /// Those that other parts lead to come first.
+    pub commits: Vec<CommitId>,
+    /// The numbers by which other parts name those.
+    pub entries: RangeInclusive<i64>,
+    pub has_whole_loop: bool,
+}
+
+pub(crate) struct Parts {
+    pub list: Vec<Part>,
+    /// Each commit's part, and its index there.
+    pub places: IndexVec<CommitId, (usize, usize)>,
+}
+
+impl Parts {
+    /// `None` if the program stays whole. It starts at entry 1, and 0 stands for its end.
+    pub fn new(program: &Program, sizes: Sizes) -> Option<Self> {
+        let size = |id: CommitId| program.commits[id].words.len() + 2;
+        if program.commits.ids().map(size).sum::<usize>() <= sizes.whole {
+            return None;
+        }
+        let order = in_order(program);
+        let mut ranks = IndexVec::filled(0, program.commits.len());
+        order.iter().enumerate().for_each(|(rank, &id)| ranks[id] = rank);
+        let edges = order
+            .iter()
+            .flat_map(|&id| program.commits[id].next.targets().iter().map(move |&to| (id, to)));
+        let mut incoming: Vec<_> =
+            edges.clone().map(|(from, to)| (ranks[to], ranks[from])).collect();
+        incoming.sort_unstable();
+        let units = Units::new(order.iter().map(|&id| size(id)).collect(), &incoming, sizes.whole);
+
+        let mut list: Vec<Part> = Vec::new();
+        let mut places = IndexVec::filled((0, 0), program.commits.len());
+        let mut room = 0;
+        for (rank, &id) in order.iter().enumerate() {
+            let leader = units.leaders[rank];
+            if leader == rank {
+                if units.sizes[rank] > room {
+                    list.push(Part { commits: Vec::new(), entries: 0..=0, has_whole_loop: false });
+                    room = sizes.part;
+                }
+                room = room.saturating_sub(units.sizes[rank]);
+            }
+            let part = if leader == rank { list.len() - 1 } else { places[order[leader]].0 };
+            list[part].commits.push(id);
+            list[part].has_whole_loop |= units.is_loop[rank];
+            places[id].0 = part;
+        }
+
+        let mut is_entry = IndexVec::filled(false, program.commits.len());
+        is_entry[Program::ENTRY] = true;
+        edges.for_each(|(from, to)| is_entry[to] |= places[from].0 != places[to].0);
+        let mut last = 0;
+        for part in &mut list {
+            part.commits.sort_by_key(|&id| !is_entry[id]);
+            part.entries =
+                last + 1..=last + part.commits.partition_point(|&id| is_entry[id]) as i64;
+            part.commits.iter().enumerate().for_each(|(index, &id)| places[id].1 = index);
+            last = *part.entries.end();
+        }
+        Some(Self { list, places })
+    }
+
+    /// The number of a commit that another part leads to.
+    pub fn entry(&self, commit: CommitId) -> i64 {
+        let (part, index) = self.places[commit];
+        self.list[part].entries.start() + index as i64
+    }
+}
+
+/// The largest loops that stay whole, and the commits outside them. Commits are named by rank.
+struct Units {
+    /// The first commit of each commit's unit.
+    leaders: Vec<usize>,
+    sizes: Vec<usize>,
+    is_loop: Vec<bool>,
+}
+
+impl Units {
+    /// `incoming` has each edge as its target and its source, in order.
+    fn new(mut sizes: Vec<usize>, incoming: &[(usize, usize)], limit: usize) -> Self {
+        let sources = |target: usize| {
+            let from_here = &incoming[incoming.partition_point(|edge| edge.0 < target)..];
+            from_here.iter().take_while(move |edge| edge.0 == target).map(|edge| edge.1)
+        };
+        let mut is_loop = vec![false; sizes.len()];
+        let mut leaders: Vec<usize> = (0..sizes.len()).collect();
+        // Union-find: leads from a commit to the outermost loop found around it so far.
+        let mut outermost = leaders.clone();
+        for header in (0..sizes.len()).rev() {
+            let mut pending: Vec<usize> =
+                sources(header).filter(|&source| source >= header).collect();
+            let is_header = !pending.is_empty();
+            while let Some(mut member) = pending.pop() {
+                while outermost[member] != member {
+                    outermost[member] = outermost[outermost[member]];
+                    member = outermost[member];
+                }
+                // An edge from before the header enters an irreducible loop, and is no part of it.
+                if member > header {
+                    (outermost[member], leaders[member]) = (header, header);
+                    sizes[header] += sizes[member];
+                    pending.extend(sources(member));
+                }
+            }
+            is_loop[header] = is_header;
+        }
+        // A header comes before its members, so its own leader is settled by then.
+        let mut own_sizes = sizes.clone();
+        for rank in 0..sizes.len() {
+            let header = leaders[rank];
+            if header != rank && sizes[header] > limit {
+                own_sizes[header] -= sizes[rank];
+                (is_loop[header], leaders[rank]) = (false, rank);
+            } else {
+                leaders[rank] = leaders[header];
+            }
+        }
+        Self { leaders, sizes: own_sizes, is_loop }
+    }
+}

@@ -1,0 +1,200 @@
+//! Many generated programs in one binary, which runs the one that its argument names.
+
+use super::passes::in_small_parts;
+use super::{Ending, Sample};
+use crate::{EmitOptions, Lang, Passes, Runtime, c_header};
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+const WARNINGS: [&str; 4] = ["-Wall", "-Wextra", "-Werror", "-pedantic"];
+
+pub(super) struct Batch {
+    pub folder: tempfile::TempDir,
+    /// Each sample, and the file that it became.
+    entries: Vec<(Sample, String)>,
+    is_freestanding: bool,
+    pub c_files: Vec<String>,
+}
+
+impl Batch {
+    pub fn new(lang: Lang, freestanding: bool, samples: impl IntoIterator<Item = Sample>) -> Self {
+        let entries = samples.into_iter().enumerate().map(|(index, sample)| {
+            let passes = if index % 8 == 7 { Passes::none() } else { Passes::default() };
+            let is_cut = index % 5 == 4 && sample.program.commits.len() < 60;
+            let passes = if is_cut { in_small_parts(passes, index as u64) } else { passes };
+            let code = sample.program.transpile(&EmitOptions {
+                lang,
+                runtime: Some(Runtime::Link),
+                passes,
+                freestanding,
+            });
+            (sample, code)
+        });
+        let (folder, entries) = (tempfile::tempdir().unwrap(), entries.collect());
+        let mut batch =
+            Self { folder, entries, is_freestanding: freestanding, c_files: Vec::new() };
+        for (index, (_, code)) in batch.entries.iter().enumerate() {
+            batch.write(&format!("p{index}.{}", if lang == Lang::C { "c" } else { "rs" }), code);
+        }
+        if lang == Lang::C {
+            batch.write_c_main()
+        } else {
+            batch.write_rust_main()
+        }
+        batch
+    }
+
+    fn each(&self, line: impl Fn(usize) -> String) -> String {
+        (0..self.entries.len()).map(line).collect()
+    }
+
+    fn write(&self, name: &str, text: &str) {
+        fs::write(self.folder.path().join(name), text).unwrap();
+    }
+
+    fn write_c_main(&mut self) {
+        self.write("legit_rt.h", &c_header());
+        // Programs can share a runtime only if they store the same types.
+        let mut units: BTreeMap<String, String> = BTreeMap::new();
+        for (i, (_, code)) in self.entries.iter().enumerate() {
+            let kinds = ["STACK", "TAPE"].map(|name| code.contains(&format!("{name}_OF_BYTES")));
+            let parts = (0..code.matches("LEGIT_OUTLINE void part_").count())
+                .map(|part| format!("part_{part}"));
+            let names: Vec<String> = ["program", "main", "legit_run", "state_of_run"]
+                .map(String::from)
+                .into_iter()
+                .chain(parts)
+                .collect();
+            let unit = units.entry(format!("{}-{}.c", kinds[0], kinds[1])).or_default();
+            unit.extend(names.iter().map(|name| format!("#define {name} {name}_{i}\n")));
+            unit.extend([format!("#include \"p{i}.c\"\n")]);
+            unit.extend(names.iter().map(|name| format!("#undef {name}\n")));
+        }
+        let (declarations, cases) = match self.is_freestanding {
+            true => (
+                include_str!("harness.c").to_owned()
+                    + &self.each(|i| format!("run_program legit_run_{i};\n")),
+                self.each(|i| format!("case {i}: return run(legit_run_{i});\n")),
+            ),
+            false => (
+                self.each(|i| format!("int main_{i}(void);\n")),
+                self.each(|i| format!("case {i}: return main_{i}();\n")),
+            ),
+        };
+        let main = format!(
+            "#include <stdlib.h>\n{declarations}int main(int count, char **arguments) {{
+                switch (atoi(arguments[count - 1])) {{\n{cases}}}\nreturn 2;\n}}\n"
+        );
+        units.insert("batch.c".to_owned(), main);
+        units.iter().for_each(|(name, text)| self.write(name, text));
+        self.c_files = units.into_keys().collect();
+    }
+
+    fn write_rust_main(&self) {
+        let modules = self.each(|i| format!("mod p{i};\n"));
+        let (harness, mains) = match self.is_freestanding {
+            true => (
+                include_str!("harness.rs.txt"),
+                self.each(|i| format!("|| run(|get, put, memory| p{i}::run(get, put, memory)),")),
+            ),
+            false => ("", self.each(|i| format!("p{i}::main,"))),
+        };
+        let index = "std::env::args().nth(1).unwrap().parse::<usize>().unwrap()";
+        self.write(
+            "batch.rs",
+            &format!(
+                "#![forbid(unsafe_code)]\n{modules}{harness}fn main() {{ [{mains}][{index}](); }}"
+            ),
+        );
+    }
+
+    pub fn compile(&self, compiler: &str, arguments: &[&str]) {
+        let output =
+            Command::new(compiler).args(arguments).current_dir(&self.folder).output().unwrap();
+        assert!(
+            output.status.success(),
+            "{compiler} {arguments:?}\n{}",
+            String::from_utf8_lossy(&output.stderr)
+        );
+    }
+
+    pub fn compile_c(&self, compiler: &str, flags: &[&str]) {
+        let files: Vec<&str> = self.c_files.iter().map(String::as_str).collect();
+        self.compile(compiler, &[&WARNINGS, flags, &files, &["-o", "batch"]].concat());
+    }
+
+    /// Builds the runtime with rustc, and the programs with `compiler`.
+    pub fn compile_rust(&self, compiler: &str, flags: &[&str]) {
+        let runtime = Path::new(env!("CARGO_MANIFEST_DIR")).join("../legit-rt/src/lib.rs");
+        let library = [
+            "--edition=2024",
+            "--crate-type=lib",
+            "--crate-name=legit_rt",
+            runtime.to_str().unwrap(),
+        ];
+        let features = ["--cfg=feature=\"std\"", "--cfg=feature=\"alloc\""];
+        let features = if self.is_freestanding { &[][..] } else { &features };
+        self.compile("rustc", &[&library, features, flags].concat());
+        let program =
+            ["--edition=2024", "-Dwarnings", "--extern=legit_rt=liblegit_rt.rlib", "batch.rs"];
+        self.compile(compiler, &[&program, flags].concat());
+    }
+
+    /// `emulator` runs a binary for another processor.
+    pub fn assert_agrees(&self, emulator: Option<&str>) {
+        let (input_path, binary) =
+            (self.folder.path().join("input"), self.folder.path().join("batch"));
+        let mut fitting = 0;
+        for (index, (sample, code)) in self.entries.iter().enumerate() {
+            for (input, expected) in &sample.runs {
+                let (status, stderr) = match &expected.ending {
+                    Ending::Finished => (0, String::new()),
+                    Ending::Failed(_) if self.is_freestanding => (1, String::new()),
+                    Ending::Failed(message) => (1, format!("error: {message}\n")),
+                    Ending::StillRunning => continue,
+                };
+                fs::write(&input_path, input).unwrap();
+                let mut command = Command::new(emulator.map_or(binary.as_path(), Path::new));
+                command.args(emulator.map(|_| &binary)).arg(index.to_string());
+                let actual = command.stdin(fs::File::open(&input_path).unwrap()).output().unwrap();
+                let context =
+                    || format!("{}, input {input:?}\n{}\n{code}", sample.name, sample.text);
+                // The harness gives 3 for cells that lie too far apart for its memory.
+                if self.is_freestanding && actual.status.code() == Some(3) {
+                    assert!(expected.output.starts_with(&actual.stdout), "{}", context());
+                    fitting -= 2;
+                    continue;
+                }
+                fitting += 1;
+                let reported = String::from_utf8_lossy(&actual.stderr).into_owned();
+                assert_eq!(
+                    (actual.status.code(), reported, &actual.stdout),
+                    (Some(status), stderr, &expected.output),
+                    "{}",
+                    context()
+                );
+            }
+        }
+        assert!(fitting > 0, "too many runs lacked memory");
+    }
+}
+
+/// Whether an optional tool is there. CI must have them all.
+pub(super) fn is_installed(tool: &str) -> bool {
+    let installed = Command::new(tool)
+        .arg("--version")
+        .output()
+        .is_ok_and(|output| output.status.success() || tool == "tcc");
+    assert!(installed || std::env::var_os("CI").is_none(), "CI must install {tool}");
+    if !installed {
+        // The test harness would swallow `eprintln!`.
+        std::io::Write::write_all(
+            &mut std::io::stderr(),
+            format!("skipped: {tool} is not installed\n").as_bytes(),
+        )
+        .unwrap();
+    }
+    installed
+}

@@ -1,0 +1,229 @@
+//! A program means the same however its repository is kept, and is refused where that is in doubt.
+
+use crate::support::{Scratch, assert_contains, text};
+
+/// Defines `write_program FOLDER [FLAGS FOR git init]`. Its tag's commit is on no branch.
+const WRITE_PROGRAM: &str = r#"
+write_program() (
+    folder=$1; shift
+    git init -q -b master "$@" "$folder"; cd "$folder"
+    echo ignored > file; git add file; tree=$(git write-tree)
+    end=$(git commit-tree $tree -m '"\n!" put put'); git tag -a -m note end $end
+    done=$(git commit-tree $tree -m '[end]')
+    body=$(git commit-tree $tree -m '1 add put [top]')
+    top=$(git commit-tree $tree -p $done -p $body -m 'get dup'); git tag top $top
+    git update-ref refs/heads/master $(git commit-tree $tree -p $top -m '">" put')
+    git config uploadpack.allowFilter true
+)
+"#;
+
+fn prepared(script: &str) -> Scratch {
+    let scratch = Scratch::new();
+    scratch.shell(&format!(
+        "{WRITE_PROGRAM} write_program clean; url=file://$PWD/clean; {{ {script}\n}} 2>&1"
+    ));
+    scratch
+}
+
+#[track_caller]
+fn assert_runs(scratch: &Scratch, path: &str) {
+    let listing = "find . -type f -exec cksum {} + | sort";
+    let before = scratch.shell(listing);
+    scratch
+        .cli(&["run", "--strict", path])
+        .write_stdin("HAL")
+        .assert()
+        .success()
+        .stdout(">IBM!\n")
+        .stderr("");
+    assert_eq!(scratch.shell(listing), before, "reading {path} wrote something");
+}
+
+#[test]
+fn every_way_to_keep_it_gives_the_same_code() {
+    for (script, path) in [
+        ("git clone -q --bare clean it", "it"),
+        ("git clone -q --mirror $url it", "it/"),
+        (
+            "cp -R clean it; git -C it gc -q --aggressive; git -C it commit-graph write --reachable",
+            "it/.git",
+        ),
+        ("git -C clean worktree add -q --detach ../it top", "it"),
+        ("git -C clean worktree add -q -b side ../it", "it/.git"),
+        (
+            "git init -q outer; cd outer; git -c protocol.file.allow=always submodule -q add $url it",
+            "outer/it",
+        ),
+        ("cp -R clean it; git -C it checkout -q --detach top", "it"),
+        ("git clone -q --shared clean it", "it"),
+        ("git clone -q --filter=tree:0 --no-checkout $url it; git -C it fetch -q --tags", "it"),
+        (
+            "git clone -q --filter=blob:none --bare $url it; git -C it config extensions.partialClone origin",
+            "it",
+        ),
+        ("git clone -q --bare --depth 3 $url it; git -C it fetch -q --tags", "it"),
+        ("git -C clean bundle create -q ../it.bundle --all", "it.bundle"),
+        ("git -C clean bundle create -q --version=3 ../it --all --filter=blob:none", "it"),
+        ("ln -s clean 'it é'", "it é"),
+    ] {
+        let scratch = prepared(script);
+        assert_runs(&scratch, path);
+        assert_eq!(scratch.stdout(&[path]), scratch.stdout(&["clean"]), "{script}");
+    }
+}
+
+#[test]
+fn a_url_is_cloned() {
+    let scratch = prepared("true");
+    let url = format!("file://{}", scratch.path("clean").display());
+    assert_runs(&scratch, &url);
+    assert_contains(&scratch.stderr(&[&format!("{url}-absent")], 1), "cannot clone the program");
+    let refusal = legit_transpile::Program::read(url, &Default::default()).unwrap_err();
+    assert_contains(&refusal.to_string(), "is a URL, and nothing is fetched");
+}
+
+#[test]
+fn sha256_and_reftable_are_read() {
+    let scratch = prepared(
+        "write_program long --object-format=sha256; git -C long bundle create -q ../long.bundle --all",
+    );
+    assert_runs(&scratch, "long");
+    assert_runs(&scratch, "long.bundle");
+    if scratch.shell("git init -q --ref-format=reftable probe 2> /dev/null || echo old") == "old\n"
+    {
+        return crate::support::skip("this Git is too old for reftable");
+    }
+    scratch.shell(&format!(
+        "{WRITE_PROGRAM} write_program table --ref-format=reftable
+         write_program both --ref-format=reftable --object-format=sha256
+         git -C table worktree add -q --detach ../linked top"
+    ));
+    ["table", "table/.git", "both", "linked"].iter().for_each(|path| assert_runs(&scratch, path));
+    assert_eq!(scratch.stdout(&["run", "table", "--entry", "master^"]), "!\n");
+}
+
+#[test]
+fn a_signature_is_skipped_and_an_encoding_heeded() {
+    let scratch = prepared(
+        r#"cd clean; top=$(git rev-parse top)
+        git update-ref refs/heads/master $(printf 'tree %s\nparent %s\nauthor %s\ncommitter %s\n%b\n\n%b\n' \
+            $(git write-tree) $top 'A <a@example.invalid> 0 +0000' 'A <a@example.invalid> 0 +0000' \
+            'encoding ISO-8859-1\ngpgsig -----BEGIN\n \n parent of nothing\n -----END' '"\0351" pop 133 sub put' |
+            git hash-object -t commit -w --stdin)"#,
+    );
+    assert_runs(&scratch, "clean");
+}
+
+#[test]
+fn nothing_in_it_is_run() {
+    let trap = r#"
+        printf '#!/bin/sh\ntouch %s/sprung\n' $PWD > trap; chmod +x trap
+        write_program table --ref-format=reftable || write_program table
+        for repository in clean table; do
+            for key in core.fsmonitor core.pager core.sshCommand core.alternateRefsCommand; do
+                git -C $repository config $key $PWD/trap
+            done
+            mkdir -p $repository/.git/hooks; cp trap $repository/.git/hooks/reference-transaction
+        done"#;
+    let scratch = prepared(trap);
+    ["clean", "table"].iter().for_each(|path| assert_runs(&scratch, path));
+}
+
+#[test]
+fn a_doubt_names_its_cause_and_its_remedy() {
+    let object = "it/.git/objects/$(git -C it rev-parse top^2 | sed 's,..,&/,')";
+    for (script, cause, remedy) in [
+        ("git clone -q --depth 2 $url it", "shallow clone", "git fetch --unshallow"),
+        (
+            "git clone -q --depth 1 $url cut; git -C cut worktree add -q ../it",
+            "shallow clone",
+            "git fetch --unshallow",
+        ),
+        ("git clone -q --no-tags $url it", "no tag `top`", "git fetch --tags"),
+        (
+            "git clone -q --single-branch $url it; git -C it tag -d end || true",
+            "no tag `end`",
+            "git fetch --tags",
+        ),
+        ("git init -q it", "no commits", "git commit --allow-empty"),
+        (&format!("cp -R clean it; rm -f {object}"), "is missing", "git fsck"),
+        (
+            &format!("cp -R clean it; file={object}; rm -f $file; echo junk > $file"),
+            "is corrupt",
+            "git fsck",
+        ),
+        (
+            "cp -R clean it; git -C it rev-parse top | tr 0-9 1-90 > it/.git/refs/tags/end",
+            "missing or corrupt",
+            "git fsck",
+        ),
+        (
+            "git -C clean bundle create -q ../it master",
+            "no tag `top`",
+            "git bundle create FILE --all",
+        ),
+        ("git -C clean bundle create -q ../it top..master", "only the end of a history", "--all"),
+        (
+            "git -C clean bundle create -q ../all --all; head -c 500 all > it",
+            "cut short or corrupt",
+            "--all",
+        ),
+        ("git -C clean archive --format=zip master > it", "is an archive", "git clone"),
+        (
+            "mkdir it; touch it/README.md",
+            "not a Git repository",
+            "ZIP lacks: get it with `git clone`",
+        ),
+        ("git init -q .; mkdir it", "but a folder inside", "git clone"),
+        (
+            "git init -q .; mkdir it; touch .gitmodules",
+            "but a folder inside",
+            "git submodule update --init",
+        ),
+        (
+            "git -C clean worktree add -q ../it; rm -rf clean",
+            "leads nowhere",
+            "git worktree repair",
+        ),
+        (
+            "cp -R clean it; git -C it replace top^2 top^1",
+            "replace ref is ignored",
+            "git replace -d",
+        ),
+        (
+            "cp -R clean it; mkdir -p it/.git/info; git -C it rev-parse top > it/.git/info/grafts",
+            "graft is ignored",
+            "info/grafts",
+        ),
+    ] {
+        let report = prepared(script).stderr(&["run", "--strict", "it"], 1);
+        assert!(report.contains(cause) && report.contains(remedy), "{script}\n{report}");
+    }
+}
+
+#[test]
+fn another_users_repository_is_refused_until_it_is_trusted() {
+    let scratch = prepared("true");
+    if scratch.shell("chown -R 54321 clean 2> /dev/null || echo no") == "no\n" {
+        return crate::support::skip("only root can give a repository away");
+    }
+    assert_contains(&scratch.stderr(&["run", "clean"], 1), "safe.directory");
+    scratch.shell("git config --global --add safe.directory $(cd clean; pwd -P)");
+    assert_eq!(scratch.stdout(&["run", "clean"]), ">!\n");
+}
+
+#[test]
+fn an_ordinary_project_gets_one_short_answer() {
+    for commits in [3, 2000] {
+        let scratch = Scratch::new();
+        let commit = |n| {
+            format!(
+                "commit refs/heads/master\ncommitter A <a@example.invalid> 0 +0000\ndata <<E\nAdd test {n} for the parser's \"bug\nE\n"
+            )
+        };
+        scratch.write("stream", (0..commits).map(commit).collect::<String>());
+        scratch.shell("git init -q project; git -C project fast-import --quiet < stream");
+        let report = text(&scratch.cli(&["project"]).assert().code(1).get_output().stderr);
+        assert!(report.contains("not a legit program") && report.lines().count() <= 4, "{report}");
+    }
+}
