@@ -14,6 +14,14 @@ use proc_macro::TokenStream;
 /// - `legit!("path");` runs it on stdin and stdout, and then carries on. If it fails, it prints a
 ///   message and exits with status 1. The caller must not hold the lock on stdin.
 ///
+/// ```
+/// legit_macros::legit!(mod next = "doc/next.legit");
+///
+/// let mut output = Vec::new();
+/// next::run(&b"HAL"[..], &mut output).unwrap();
+/// assert_eq!(output, b"IBM");
+/// ```
+///
 /// Options follow the path, as in `legit!("path", overflow = trap, strict)`:
 /// `overflow = wrap | trap`, `dialect = auto | current | draft`, `entry = "revision"`,
 /// `opt_level = 0 | 2`, `freestanding`, `strict` and `lenient`.

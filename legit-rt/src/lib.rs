@@ -26,6 +26,8 @@ mod byte_map;
 #[cfg(feature = "alloc")]
 mod checked;
 #[cfg(feature = "alloc")]
+mod compact;
+#[cfg(feature = "alloc")]
 mod cpu;
 #[cfg(feature = "alloc")]
 mod error;
@@ -52,6 +54,7 @@ extern crate alloc;
 pub use {
     automaton::{Automaton, Transition},
     checked::{check_add, check_sub},
+    compact::Compact,
     error::{Cause, Error},
     filter::Filter,
     io::{Device, Io, Streams, run_on},

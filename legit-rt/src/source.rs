@@ -14,6 +14,7 @@ pub enum Part {
     Rule,
     Filter,
     Automaton,
+    Compact,
 }
 
 macro_rules! modules {
@@ -32,7 +33,7 @@ pub const FREESTANDING_C: [&str; 3] = [
 
 impl Part {
     /// Every part, each after those that it builds on.
-    pub const ALL: [Self; 11] = [
+    pub const ALL: [Self; 12] = [
         Self::Core,
         Self::Arithmetic,
         Self::Checked,
@@ -44,7 +45,13 @@ impl Part {
         Self::Rule,
         Self::Filter,
         Self::Automaton,
+        Self::Compact,
     ];
+
+    /// The parts that its text names, beyond those that its users need anyway.
+    pub fn requires(self) -> &'static [Self] {
+        if self == Self::Compact { &[Self::Cell, Self::Stack, Self::Tape] } else { &[] }
+    }
 
     /// The name and text of each of the part's Rust modules.
     pub fn rust_modules(self) -> &'static [(&'static str, &'static str)] {
@@ -59,6 +66,7 @@ impl Part {
             Self::Scan => modules!("scan"),
             Self::Rule => modules!("rule"),
             Self::Automaton => modules!("automaton"),
+            Self::Compact => modules!("compact"),
             Self::Filter => modules!("byte_map", "filter"),
         }
     }
@@ -80,6 +88,7 @@ impl Part {
             Self::Scan => &[include_str!("../c/scan.h")],
             Self::Rule => &[include_str!("../c/rule.h")],
             Self::Automaton => &[include_str!("../c/automaton.h")],
+            Self::Compact => &[include_str!("../c/compact.h")],
             Self::Filter => &[include_str!("../c/byte_map.h"), include_str!("../c/filter.h")],
         }
     }

@@ -45,7 +45,7 @@ impl<C: Cell> Stack<C> {
     }
 
     /// Pushes each byte of `text`, first to last.
-    #[inline(always)]
+    #[inline]
     pub fn push_text(&mut self, text: &[u8]) -> Result<(), Error> {
         for &byte in text {
             self.push(i64::from(byte))?;

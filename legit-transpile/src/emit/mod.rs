@@ -10,6 +10,7 @@ use crate::printable::{printable, shortened};
 use crate::program::{Commit, Program};
 use crate::progress;
 use crate::structure::{Structured, structure};
+use legit_rt::source::Part;
 use needs::Needs;
 use std::ops::RangeInclusive;
 
@@ -36,7 +37,10 @@ pub(crate) fn emit(program: &Program, options: &EmitOptions) -> String {
     let count = units.len();
     for (index, unit) in units.enumerate() {
         let code = structure(program, &unit.function);
-        let needs = Needs::of(&code);
+        let mut needs = Needs::of(&code);
+        if unit.is_cold && !is_bare {
+            needs.parts.insert(Part::Compact);
+        }
         let function = Function {
             program,
             code: &code,

@@ -71,6 +71,12 @@ impl Needs {
         }
     }
 
+    /// All that must be embedded, in order.
+    pub fn embedded(&self) -> Vec<Part> {
+        let all = self.parts.iter().flat_map(|part| part.requires().iter().chain([part]));
+        all.copied().collect::<BTreeSet<_>>().into_iter().collect()
+    }
+
     pub fn has(&self, part: Part) -> bool {
         self.parts.contains(&part)
     }

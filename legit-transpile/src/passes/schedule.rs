@@ -29,6 +29,8 @@ pub(crate) struct Unit {
     pub function: Function,
     /// The entries of a part.
     pub entries: Option<RangeInclusive<i64>>,
+    /// It is a part with no loop of its own, so a quick build matters more than a quick run.
+    pub is_cold: bool,
 }
 
 /// Lowers and optimizes `program`, one unit at a time. The bulk kernels need I/O buffers.
@@ -60,7 +62,11 @@ pub(crate) fn compile<'a>(
         let is_possible =
             |pass: &Pass| has_buffers || KERNELS.iter().all(|kernel| kernel.name != pass.name);
         finish(&mut function, &chosen.into_iter().filter(is_possible).collect::<Vec<_>>());
-        Unit { function, entries: part.map(|part| part.entries.clone()) }
+        Unit {
+            function,
+            entries: part.map(|part| part.entries.clone()),
+            is_cold: part.is_some_and(|part| !part.has_whole_loop),
+        }
     })
 }
 

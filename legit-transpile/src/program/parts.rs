@@ -6,10 +6,13 @@ use super::{CommitId, Program};
 use crate::index::IndexVec;
 use std::ops::RangeInclusive;
 
+/// A second way into a loop takes a state variable, and costs a compiler as much as this many words.
+const SIDE_ENTRY: usize = 200;
+
 /// In words, with a commit counting for some more.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Sizes {
-    /// A program or a loop up to this size is not cut.
+    /// A program up to this size is not cut, nor a loop up to a quarter of it.
     pub whole: usize,
     pub part: usize,
 }
@@ -38,9 +41,6 @@ impl Parts {
     /// `None` if the program stays whole. It starts at entry 1, and 0 stands for its end.
     pub fn new(program: &Program, sizes: Sizes) -> Option<Self> {
         let size = |id: CommitId| program.commits[id].words.len() + 2;
-        if program.commits.ids().map(size).sum::<usize>() <= sizes.whole {
-            return None;
-        }
         let order = in_order(program);
         let mut ranks = IndexVec::filled(0, program.commits.len());
         order.iter().enumerate().for_each(|(rank, &id)| ranks[id] = rank);
@@ -50,7 +50,11 @@ impl Parts {
         let mut incoming: Vec<_> =
             edges.clone().map(|(from, to)| (ranks[to], ranks[from])).collect();
         incoming.sort_unstable();
-        let units = Units::new(order.iter().map(|&id| size(id)).collect(), &incoming, sizes.whole);
+        let units =
+            Units::new(order.iter().map(|&id| size(id)).collect(), &incoming, sizes.whole / 4);
+        if units.total <= sizes.whole {
+            return None;
+        }
 
         let mut list: Vec<Part> = Vec::new();
         let mut places = IndexVec::filled((0, 0), program.commits.len());
@@ -97,6 +101,7 @@ struct Units {
     leaders: Vec<usize>,
     sizes: Vec<usize>,
     is_loop: Vec<bool>,
+    total: usize,
 }
 
 impl Units {
@@ -106,6 +111,8 @@ impl Units {
             let from_here = &incoming[incoming.partition_point(|edge| edge.0 < target)..];
             from_here.iter().take_while(move |edge| edge.0 == target).map(|edge| edge.1)
         };
+        let own_sizes = sizes.clone();
+        let mut total = sizes.iter().sum();
         let mut is_loop = vec![false; sizes.len()];
         let mut leaders: Vec<usize> = (0..sizes.len()).collect();
         // Union-find: leads from a commit to the outermost loop found around it so far.
@@ -124,21 +131,25 @@ impl Units {
                     (outermost[member], leaders[member]) = (header, header);
                     sizes[header] += sizes[member];
                     pending.extend(sources(member));
+                } else if member < header {
+                    sizes[header] += SIDE_ENTRY;
+                    total += SIDE_ENTRY;
                 }
             }
             is_loop[header] = is_header;
         }
         // A header comes before its members, so its own leader is settled by then.
-        let mut own_sizes = sizes.clone();
         for rank in 0..sizes.len() {
             let header = leaders[rank];
             if header != rank && sizes[header] > limit {
-                own_sizes[header] -= sizes[rank];
                 (is_loop[header], leaders[rank]) = (false, rank);
             } else {
                 leaders[rank] = leaders[header];
             }
         }
-        Self { leaders, sizes: own_sizes, is_loop }
+        let sizes = (0..sizes.len())
+            .map(|rank| if is_loop[rank] { sizes[rank] } else { own_sizes[rank] })
+            .collect();
+        Self { leaders, sizes, is_loop, total }
     }
 }

@@ -11,7 +11,7 @@ pub(super) fn compile(program: &Program, passes: &Passes) -> Vec<Unit> {
 }
 
 fn whole(function: &Function) -> [Unit; 1] {
-    [Unit { function: function.clone(), entries: None }]
+    [Unit { function: function.clone(), entries: None, is_cold: false }]
 }
 
 pub(super) fn evaluate(program: &Program, units: &[Unit], input: &[u8], fuel: u64) -> Outcome {
@@ -127,7 +127,7 @@ fn each_pass_agrees_with_the_interpreter_and_finds_work() {
 /// Cuts even small programs, and some of their loops.
 pub(super) fn in_small_parts(mut passes: Passes, seed: u64) -> Passes {
     passes.sizes =
-        Sizes { whole: [0, 15, 40][seed as usize % 3], part: [1, 20, 60][seed as usize / 3 % 3] };
+        Sizes { whole: [0, 40, 90][seed as usize % 3], part: [1, 20, 60][seed as usize / 3 % 3] };
     passes
 }
 
@@ -151,7 +151,7 @@ fn a_small_loop_is_never_cut() {
             + "top: get\nbranch body out\nbody: dup\nput\ngoto top\nout:\n"
             + &"get put\n".repeat(30);
         let mut passes = Passes::none();
-        passes.sizes = Sizes { whole: 30, part: 10 };
+        passes.sizes = Sizes { whole: 80, part: 10 };
         let units = compile(&parse(&text, Overflow::Wrap), &passes);
         let has_loop = |unit: &Unit| {
             Cfg::new(&unit.function)

@@ -43,6 +43,7 @@ pub(super) fn string(text: &[u8]) -> String {
 
 impl Printer<'_> {
     pub(super) fn expression(&self, expression: &Expr) -> String {
+        let prefix = self.prefix;
         match expression {
             Expr::Constant(value) => unsigned(*value),
             Expr::Variable(variable) => self.code.variables[*variable].name.clone(),
@@ -52,19 +53,19 @@ impl Printer<'_> {
                 let arguments: Vec<String> = arguments.iter().map(|a| self.expression(a)).collect();
                 format!("legit_{}({})", builtin.name(), arguments.join(", "))
             }
-            Expr::Get => "legit_get(&io)".to_owned(),
+            Expr::Get => format!("{prefix}_get(&io)"),
             Expr::Tally(index) => format!("legit_tally(&io, {index})"),
             Expr::Entry => "shared->entry".to_owned(),
             Expr::Head => "shared->head".to_owned(),
-            Expr::Pop => "legit_pop(&stack)".to_owned(),
-            Expr::Load(position) => format!("legit_read(&tape, {})", self.expression(position)),
+            Expr::Pop => format!("{prefix}_pop(&stack)"),
+            Expr::Load(position) => format!("{prefix}_read(&tape, {})", self.expression(position)),
             // A byte would be promoted to `int`, which can overflow.
             Expr::Cell(window, index) => {
                 let cast = if self.code.bytes.tape { WIDEN } else { "" };
                 format!("{cast}{}[{index}]", self.code.variables[*window].name)
             }
             Expr::Window(start, length) => {
-                format!("legit_window(&tape, {}, {length})", self.expression(start))
+                format!("{prefix}_window(&tape, {}, {length})", self.expression(start))
             }
             Expr::Scan(start, stride) => {
                 format!("legit_scan(&tape, {}, {})", self.expression(start), signed(*stride))

@@ -41,7 +41,7 @@ pub(in crate::emit) fn surroundings(
         Runtime::Embed => format!(
             "// Build: {command}\n// {NOTICE}\n// The program is at the end, after its runtime.\n\n\
              {settings}{}\n// --- The program\n\n",
-            if is_bare { FREESTANDING_C.join("\n") } else { runtime_text(&needs.parts) }
+            if is_bare { FREESTANDING_C.join("\n") } else { runtime_text(&needs.embedded()) }
         ),
     };
     let mut after = String::new();

@@ -18,6 +18,8 @@ struct Printer<'a> {
     program: &'a Program,
     code: &'a Structured,
     is_part: bool,
+    /// What the names of the runtime's commonest functions start with.
+    prefix: &'static str,
     is_bare: bool,
     text: String,
     indent: usize,
@@ -40,6 +42,7 @@ pub(super) fn function(function: Function<'_>) -> String {
         program,
         code,
         is_part: part.is_some(),
+        prefix: if needs.has(Part::Compact) { "legit_cold" } else { "legit" },
         is_bare,
         text,
         indent: 1,

@@ -185,6 +185,7 @@ impl Printer<'_> {
 
     fn effect(&mut self, effect: &Effect) {
         let text = |text: &[u8]| format!("{}, {}", string(text), text.len());
+        let prefix = self.prefix;
         let line = match effect {
             Effect::Discard(value @ Expr::Sum(..)) => {
                 format!("(void)({});", self.expression(value))
@@ -195,8 +196,8 @@ impl Printer<'_> {
                 let place = string(self.program.commits[*origin].origin.to_string().as_bytes());
                 format!("legit_check_{name}(host, {}, {place});", self.both(operands))
             }
-            Effect::Put(value) => format!("legit_put(&io, {});", self.expression(value)),
-            Effect::Print(bytes) => format!("legit_print(&io, {});", text(bytes)),
+            Effect::Put(value) => format!("{prefix}_put(&io, {});", self.expression(value)),
+            Effect::Print(bytes) => format!("{prefix}_print(&io, {});", text(bytes)),
             Effect::Filter(index) => format!("legit_apply(&io, &{});", self.filter_name(*index)),
             Effect::Automaton(index) => {
                 format!("legit_follow(&io, &{});", self.automaton_name(*index))
@@ -205,9 +206,9 @@ impl Printer<'_> {
                 self.line(format!("shared->next = {entry};"));
                 format!("shared->head = {};", self.expression(head))
             }
-            Effect::Push(value) => format!("legit_push(&stack, {});", self.expression(value)),
+            Effect::Push(value) => format!("{prefix}_push(&stack, {});", self.expression(value)),
             Effect::PushText(bytes) => format!("legit_push_text(&stack, {});", text(bytes)),
-            Effect::Store(operands) => format!("legit_write(&tape, {});", self.both(operands)),
+            Effect::Store(operands) => format!("{prefix}_write(&tape, {});", self.both(operands)),
             Effect::SetCell([cell, value]) if self.code.bytes.tape => {
                 let value = match *value {
                     Expr::Constant(value) => (value as u8).to_string(),

@@ -120,7 +120,8 @@ fn driver(printed: &Printed, is_bare: bool) -> TokenStream {
             if entries.start() == entries.end() { quote!(#first) } else { quote!(#first..=#last) };
         let name = format_ident!("part_{index}");
         let arguments = part_params(needs, is_bare).into_iter().map(|(_, _, argument)| argument);
-        quote!(#pattern => #name(#(#arguments),*)?,)
+        let unboxing = needs.has(Part::Compact).then(|| quote!(.map_err(|error| *error)));
+        quote!(#pattern => #name(#(#arguments),*) #unboxing?,)
     });
     quote! {
         /// The program is cut into parts. Each starts at an entry, and says which comes next, or 0.

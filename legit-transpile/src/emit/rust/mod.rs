@@ -25,14 +25,18 @@ struct Printer<'a> {
     program: &'a Program,
     code: &'a Structured,
     is_bare: bool,
+    boxes_errors: bool,
 }
 
 pub(super) fn function(function: Function<'_>) -> String {
     let Function { program, code, needs, part, is_bare } = function;
-    let printer = Printer { program, code, is_bare };
+    let printer = Printer { program, code, is_bare, boxes_errors: needs.has(Part::Compact) };
     let (kernels, allowances, body) =
         (printer.kernels(), lints::allowances(&code.body), printer.function_body());
-    let io = needs.io.then(|| quote!(let mut io = Io::new(streams);));
+    let io = needs.io.then(|| match needs.has(Part::Compact) {
+        true => quote!(let mut io = legit_rt::Compact(Io::new(streams));),
+        false => quote!(let mut io = Io::new(streams);),
+    });
     let tokens = match part {
         None => {
             let (signature, memories) =
@@ -42,12 +46,19 @@ pub(super) fn function(function: Function<'_>) -> String {
         }
         Some(index) => {
             let (name, params) = (format_ident!("part_{index}"), part_params(needs, is_bare));
+            let compact = |name: TokenStream, is_used: bool| {
+                (is_used && needs.has(Part::Compact))
+                    .then(|| quote!(let mut #name = legit_rt::Compact(#name);))
+            };
+            let stack = compact(quote!(stack), needs.has(Part::Stack));
+            let tape = compact(quote!(tape), needs.has(Part::Tape));
+            let error = if needs.has(Part::Compact) { quote!(Box<Error>) } else { quote!(Error) };
             let params = params.iter().map(|(name, kind, _)| quote!(#name: #kind));
             quote! {
                 __blank!();
                 #allowances
                 #[inline(never)]
-                fn #name(#(#params),*) -> Result<(), Error> { #kernels #io #body }
+                fn #name(#(#params),*) -> Result<(), #error> { #kernels #io #stack #tape #body }
             }
         }
     };

@@ -9,11 +9,7 @@ pub(super) fn embedded(needs: &Needs, is_bare: bool) -> String {
         "\n/// The parts of the `legit-rt` crate that this program needs.\n\
          #[allow(dead_code, unexpected_cfgs, unused_imports)]\npub mod legit_rt {\n",
     );
-    let parts = if is_bare {
-        vec![Part::Arithmetic, Part::Cell]
-    } else {
-        needs.parts.iter().copied().collect()
-    };
+    let parts = if is_bare { vec![Part::Arithmetic, Part::Cell] } else { needs.embedded() };
     for path in parts.iter().flat_map(|&part| exports(part)) {
         _ = writeln!(text, "    pub use self::{path};");
     }
@@ -37,6 +33,7 @@ fn exports(part: Part) -> &'static [&'static str] {
         Part::Checked => &["checked::{check_add, check_sub}"],
         Part::Stack => &["stack::Stack"],
         Part::Tape => &["tape::Tape"],
+        Part::Compact => &["compact::Compact"],
         Part::Rule => &["rule::Rule"],
         Part::Filter => &["filter::Filter"],
         Part::Automaton => &["automaton::{Automaton, Transition}"],

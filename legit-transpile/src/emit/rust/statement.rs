@@ -162,7 +162,8 @@ impl Printer<'_> {
             Stmt::Jump(jump) => self.jump(*jump),
             Stmt::Fail(message) => {
                 let into = (!self.is_bare).then(|| quote!(.into()));
-                let error = quote!(Err(Error::Program(#message #into)));
+                let boxing = self.boxes_errors.then(|| quote!(.into()));
+                let error = quote!(Err(Error::Program(#message #into) #boxing));
                 if tail == Tail::Result { error } else { quote!(return #error;) }
             }
         }
