@@ -61,6 +61,7 @@ pub mod internal {
     pub use crate::track::watched_files;
 }
 
+use program::parts::with_short_commits;
 use std::io::{self, BufRead, Write};
 use std::path::Path;
 
@@ -104,7 +105,7 @@ impl Program {
 
     /// The program as a Rust or C file.
     pub fn transpile(&self, options: &EmitOptions) -> String {
-        emit::emit(self, options)
+        emit::emit(&with_short_commits(self, options.passes.sizes), options)
     }
 
     /// The optimizer's form of the program, for people to read. Its layout may change.
@@ -113,7 +114,7 @@ impl Program {
             let heading = unit.entries.map(|entries| format!("part with entries {entries:?}\n"));
             format!("{}{}", heading.unwrap_or_default(), unit.function)
         };
-        passes::compile(self, passes, true).map(show).collect()
+        passes::compile(&with_short_commits(self, passes.sizes), passes, true).map(show).collect()
     }
 
     /// Writes the program as a bare Git repository, with the same hashes on every machine.

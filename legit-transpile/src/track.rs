@@ -27,7 +27,8 @@ pub fn track(path: impl AsRef<Path>) {
 
 /// The existing files and folders that hold the state of the program at `path`.
 fn watched_paths(path: &Path) -> Vec<PathBuf> {
-    let opened = path.is_dir().then(|| git::open(path, false).ok()).flatten();
+    let opened =
+        (path.is_dir() || path.ends_with(".git")).then(|| git::open(path, false).ok()).flatten();
     let Some((repository, common)) = opened
         .as_ref()
         .and_then(|opened| Some((&opened.repository, opened.common_folder.as_ref()?)))

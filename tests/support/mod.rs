@@ -153,5 +153,5 @@ pub fn is_installed(tool: &str) -> bool {
 
 /// Says why a test does less than it could. The test harness would swallow `eprintln!`.
 pub fn skip(reason: &str) {
-    writeln!(std::io::stderr(), "skipped: {reason}").unwrap();
+    std::io::stderr().write_all(format!("skipped: {reason}\n").as_bytes()).unwrap();
 }

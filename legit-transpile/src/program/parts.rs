@@ -2,8 +2,9 @@
 //! times as long for a function of ten times the size. A loop stays whole if it is not large itself.
 
 use super::order::in_order;
-use super::{CommitId, Program};
+use super::{Commit, CommitId, Next, Program};
 use crate::index::IndexVec;
+use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 /// A second way into a loop takes a state variable, and costs a compiler as much as this many words.
@@ -93,6 +94,33 @@ impl Parts {
         let (part, index) = self.places[commit];
         self.list[part].entries.start() + index as i64
     }
+}
+
+/// `program`, with each commit that is longer than a part spread over a chain of them.
+pub(crate) fn with_short_commits(program: &Program, sizes: Sizes) -> Cow<'_, Program> {
+    let mut short = Cow::Borrowed(program);
+    for (id, commit) in
+        program.commits.entries().filter(|(_, commit)| commit.words.len() > sizes.part)
+    {
+        let commits = &mut short.to_mut().commits;
+        let mut chunks = commit.words.chunks(sizes.part);
+        commits[id].words = chunks.next().unwrap_or_default().to_vec();
+        let mut last = id;
+        for words in chunks {
+            let added = commits.push(Commit {
+                origin: commit.origin.clone(),
+                code: commit.code.clone(),
+                words: words.to_vec(),
+                labels: Vec::new(),
+                lines: Vec::new(),
+                comment: String::new(),
+                next: commit.next.clone(),
+                jump: None,
+            });
+            commits[std::mem::replace(&mut last, added)].next = Next::Goto(added);
+        }
+    }
+    short
 }
 
 /// The largest loops that stay whole, and the commits outside them. Commits are named by rank.

@@ -64,7 +64,7 @@ fn write(
     for (hash, name) in refs {
         if name == b"HEAD" {
             head = hash.to_string();
-        } else if !name.contains(&0) && Reference::is_valid_name(&String::from_utf8_lossy(name)) {
+        } else if Reference::is_valid_name(&String::from_utf8_lossy(name)) {
             packed.extend([format!("{hash} ").as_bytes(), name, b"\n"].concat());
         }
     }
