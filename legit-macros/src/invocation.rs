@@ -1,6 +1,6 @@
 //! Parses what `legit!` is given.
 
-use legit_transpile::{Dialect, EmitOptions, Overflow, Passes, ReadOptions};
+use legit_transpile::{CellBits, Dialect, EmitOptions, Eof, Overflow, Passes, ReadOptions};
 use proc_macro2::TokenTree;
 use syn::parse::{Parse, ParseStream};
 use syn::{Attribute, Error, Ident, LitStr, Result, Token, Visibility};
@@ -73,6 +73,16 @@ impl Invocation {
                     ],
                 )?;
             }
+            "cell_bits" => {
+                use CellBits::*;
+                let sizes = [("8", Eight), ("16", Sixteen), ("32", ThirtyTwo), ("64", SixtyFour)];
+                self.read.cell_bits = choice(input, sizes)?;
+            }
+            "eof" => {
+                use Eof::*;
+                let ways = [("zero", Zero), ("unchanged", Unchanged), ("minus_one", MinusOne)];
+                self.read.eof = choice(input, ways)?;
+            }
             "entry" => {
                 input.parse::<Token![=]>()?;
                 self.read.entry = Some(input.parse::<LitStr>()?.value());
@@ -90,7 +100,8 @@ impl Invocation {
             "strict" => self.read.strict = switch(input)?,
             "lenient" => self.read.lenient = switch(input)?,
             _ => {
-                let known = "overflow, dialect, entry, opt_level, freestanding, strict and lenient";
+                let known = "overflow, dialect, entry, cell_bits, eof, opt_level, \
+                             freestanding, strict and lenient";
                 return Err(Error::new(
                     name.span(),
                     format!("unknown option `{name}`; the options are {known}"),

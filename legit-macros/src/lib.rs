@@ -6,8 +6,8 @@ mod invocation;
 
 use proc_macro::TokenStream;
 
-/// Compiles the legit program at a path: a Git repository or a `.legit` file, relative to the
-/// crate's `Cargo.toml`.
+/// Compiles the legit program at a path: a Git repository, a `.legit` file or a Brainfuck file,
+/// relative to the crate's `Cargo.toml`.
 ///
 /// - `legit!(pub mod name = "path");` defines a module whose
 ///   `run(impl BufRead, impl Write) -> Result<(), legit_rt::Error>` runs the program.
@@ -24,7 +24,8 @@ use proc_macro::TokenStream;
 ///
 /// Options follow the path, as in `legit!("path", overflow = trap, strict)`:
 /// `overflow = wrap | trap`, `dialect = auto | current | draft`, `entry = "revision"`,
-/// `opt_level = 0 | 2`, `freestanding`, `strict` and `lenient`.
+/// `opt_level = 0 | 2`, `freestanding`, `strict` and `lenient`; and for Brainfuck,
+/// `cell_bits = 8 | 16 | 32 | 64` and `eof = zero | unchanged | minus_one`.
 ///
 /// A new commit triggers a rebuild. To catch new tags too, call `legit_transpile::track` in a
 /// build script.

@@ -70,6 +70,11 @@ LEGIT_OUTLINE legit_int legit_get(legit_io *io) {
     return byte < 0 ? 0 : (unsigned char)byte;
 }
 
+// 1 if the last legit_get met the end of input, and else 0.
+LEGIT_INLINE legit_int legit_input_ended(const legit_io *io) {
+    return io->host->input_ended != 0;
+}
+
 LEGIT_INLINE int legit_try_put(legit_io *io, legit_int value) {
     return io->host->callbacks->put(io->host->callbacks->context, (unsigned char)value);
 }

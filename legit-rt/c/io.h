@@ -120,6 +120,11 @@ LEGIT_INLINE legit_int legit_get(legit_io *io) {
     return io->host->input[io->read++];
 }
 
+// 1 if the last legit_get met the end of input, and else 0.
+LEGIT_INLINE legit_int legit_input_ended(const legit_io *io) {
+    return io->host->input_ended != 0;
+}
+
 // Writes the low 8 bits of value. The host's cursor keeps up, so any failure can flush.
 LEGIT_INLINE void legit_put(legit_io *io, legit_int value) {
     if (LEGIT_RARELY(io->written >= LEGIT_OUTPUT_SIZE)) {

@@ -72,6 +72,12 @@ impl<'s, 'a> Io<'s, 'a> {
         Ok(byte.map_or(0, i64::from))
     }
 
+    /// 1 if the last [`get`](Self::get) met the end of input, and else 0.
+    #[inline(always)]
+    pub fn input_ended(&self) -> i64 {
+        i64::from(self.0.get.is_none())
+    }
+
     /// Writes the low 8 bits of `value`.
     pub fn put(&mut self, value: i64) -> Result<(), Error> {
         (self.0.put)(value as u8).then_some(()).ok_or(Error::Stopped)

@@ -173,6 +173,12 @@ impl<'s, 'a> Io<'s, 'a> {
         Ok(i64::from(byte))
     }
 
+    /// 1 if the last [`get`](Self::get) met the end of input, and else 0.
+    #[inline(always)]
+    pub fn input_ended(&self) -> i64 {
+        i64::from(self.port.input_ended)
+    }
+
     /// Writes the low 8 bits of `value`.
     #[inline(always)]
     pub fn put(&mut self, value: i64) -> Result<(), Error> {

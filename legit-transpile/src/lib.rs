@@ -40,7 +40,7 @@ mod structure;
 mod track;
 
 pub use diagnostic::Diagnostics;
-pub use options::{Dialect, EmitOptions, Lang, Overflow, ReadOptions, Runtime};
+pub use options::{CellBits, Dialect, EmitOptions, Eof, Lang, Overflow, ReadOptions, Runtime};
 pub use passes::Passes;
 pub use program::Program;
 pub use track::track;
@@ -54,6 +54,7 @@ pub mod internal {
     #[cfg(feature = "cli")]
     pub use crate::export::picture::{Format, draw};
     pub use crate::export::script::script;
+    pub use crate::export::{caveat, listing::list};
     pub use crate::interpret::{Profile, trace};
     pub use crate::printable::printable;
     pub use crate::progress::{latest as progress, note as note_progress};
@@ -66,7 +67,7 @@ use std::io::{self, BufRead, Write};
 use std::path::Path;
 
 impl Program {
-    /// Reads a Git repository or a `.legit` file.
+    /// Reads a Git repository, a `.legit` file, or Brainfuck in a `.b` or `.bf` file.
     ///
     /// # Errors
     ///

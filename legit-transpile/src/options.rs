@@ -10,12 +10,16 @@ pub struct ReadOptions {
     pub entry: Option<String>,
     /// Which form of the language a repository is written in.
     pub dialect: Dialect,
-    /// Turns each warning into an error.
+    /// Turns each warning into an error, and rejects comments in Brainfuck.
     pub strict: bool,
     /// Defers unknown words and missing tags to the moment they run.
     pub lenient: bool,
     /// What `add` and `sub` do past 64 bits.
     pub overflow: Overflow,
+    /// The size of a Brainfuck program's cells.
+    pub cell_bits: CellBits,
+    /// What a Brainfuck program's `,` does at the end of input.
+    pub eof: Eof,
     /// Also warns of what is valid but probably a mistake, as `check` does.
     pub lints: bool,
     /// Lets the path be a URL, which `git clone` fetches with the user's own settings.
@@ -49,6 +53,49 @@ pub enum Overflow {
     Wrap,
     /// Stop with an error.
     Trap,
+}
+
+/// The size of a Brainfuck program's cells, which wrap.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum CellBits {
+    #[default]
+    #[cfg_attr(feature = "cli", value(name = "8"))]
+    Eight,
+    #[cfg_attr(feature = "cli", value(name = "16"))]
+    Sixteen,
+    #[cfg_attr(feature = "cli", value(name = "32"))]
+    ThirtyTwo,
+    #[cfg_attr(feature = "cli", value(name = "64"))]
+    SixtyFour,
+}
+
+impl CellBits {
+    /// How many values a cell has, if fewer than one of legit's own.
+    pub(crate) fn modulus(self) -> Option<i64> {
+        match self {
+            Self::Eight => Some(1 << 8),
+            Self::Sixteen => Some(1 << 16),
+            Self::ThirtyTwo => Some(1 << 32),
+            Self::SixtyFour => None,
+        }
+    }
+}
+
+/// What a Brainfuck program's `,` does at the end of input.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Eof {
+    /// Store 0.
+    #[default]
+    Zero,
+    /// Leave the cell as it is.
+    Unchanged,
+    /// Store -1, wrapped to the cell's size.
+    MinusOne,
 }
 
 /// What to generate.

@@ -2,7 +2,7 @@
 
 use crate::options::ReadOptions;
 use crate::program::Program;
-use crate::read::{git, is_text_file};
+use crate::read::{Form, git};
 use std::path::{Path, PathBuf};
 
 /// Makes Cargo rebuild the crate whenever the program at `path` changes. For a build script.
@@ -16,8 +16,9 @@ use std::path::{Path, PathBuf};
 /// ```
 pub fn track(path: impl AsRef<Path>) {
     let path = path.as_ref();
-    let text =
-        is_text_file(path).then(|| Program::read(path, &ReadOptions::default()).ok()).flatten();
+    let text = (Form::of(path) == Form::Text)
+        .then(|| Program::read(path, &ReadOptions::default()).ok())
+        .flatten();
     for path in
         watched_paths(path).into_iter().chain(text.into_iter().flat_map(|text| text.includes))
     {

@@ -1,7 +1,7 @@
 //! `assemble`: writes a program as a repository.
 
 use crate::progress::showing;
-use crate::source::Source;
+use crate::source::{Source, read_for_export};
 use crate::{Failure, output};
 use clap::Args;
 use legit_transpile::internal::script;
@@ -24,7 +24,7 @@ pub struct Assemble {
 
 impl Assemble {
     pub fn execute(&self) -> Result<(), Failure> {
-        let program = self.source.read()?;
+        let program = read_for_export(&self.source.program, &self.source.reading.options())?;
         let (Some(folder), false) = (&self.output, self.script) else {
             let is_plain = |name: &&str| legit_transpile::internal::printable(name) == *name;
             let folder = self.output.as_ref().map(|folder| {

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 
 #[derive(Args)]
 pub struct Check {
-    /// A Git repository, URL or bundle, or a `.legit` text file
+    /// A Git repository, URL or bundle, a `.legit` text file, or Brainfuck in a `.b` or `.bf` file
     #[arg(required_unless_present = "message")]
     program: Option<PathBuf>,
     /// Check one commit message instead, as a commit-msg hook does

@@ -1,6 +1,6 @@
 //! `disassemble`: prints a program in the text form.
 
-use crate::source::{Source, read};
+use crate::source::{Source, read_for_export};
 use crate::{Failure, output};
 use clap::Args;
 use std::path::PathBuf;
@@ -18,7 +18,7 @@ impl Disassemble {
     pub fn execute(&self) -> Result<(), Failure> {
         let mut options = self.source.reading.options();
         options.keeps_mistakes = true;
-        let text = read(&self.source.program, &options)?.disassemble();
+        let text = read_for_export(&self.source.program, &options)?.disassemble();
         output::deliver(&text, self.output.as_deref(), &self.source.program)
     }
 }

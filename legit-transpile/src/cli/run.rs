@@ -1,9 +1,9 @@
 //! `run`: interprets a program.
 
-use crate::Failure;
 use crate::source::Source;
+use crate::{Failure, output};
 use clap::Args;
-use legit_transpile::internal::trace;
+use legit_transpile::internal::{list, trace};
 
 #[derive(Args)]
 pub struct Run {
@@ -12,6 +12,9 @@ pub struct Run {
     /// Print a line to stderr for each instruction; LEGIT_DEBUG=1 does the same
     #[arg(long)]
     trace: bool,
+    /// First print the tree or graph of the program, and its instructions
+    #[arg(long)]
+    debug: bool,
     /// Stop with an error after this many instructions and moves between commits
     #[arg(long, value_name = "N")]
     max_steps: Option<u64>,
@@ -23,6 +26,9 @@ pub struct Run {
 impl Run {
     pub fn execute(&self) -> Result<(), Failure> {
         let program = self.source.read()?;
+        if self.debug {
+            output::print(&list(&program))?;
+        }
         if self.trace || std::env::var_os("LEGIT_DEBUG").is_some_and(|value| value == "1") {
             return trace(&program, self.max_steps, std::io::stderr()).map_err(Failure::new);
         }

@@ -3,12 +3,15 @@
 use crate::progress::showing;
 use crate::{Failure, report};
 use clap::Args;
-use legit_transpile::{Diagnostics, Dialect, Overflow, Passes, Program, ReadOptions};
+use legit_transpile::internal::caveat;
+use legit_transpile::{
+    CellBits, Diagnostics, Dialect, Eof, Overflow, Passes, Program, ReadOptions,
+};
 use std::path::{Path, PathBuf};
 
 #[derive(Args)]
 pub struct Source {
-    /// A Git repository, URL or bundle, or a `.legit` text file
+    /// A Git repository, URL or bundle, a `.legit` text file, or Brainfuck in a `.b` or `.bf` file
     pub program: PathBuf,
     #[command(flatten)]
     pub reading: Reading,
@@ -22,7 +25,7 @@ pub struct Reading {
     /// The form of the language that a repository is written in
     #[arg(long, value_enum, default_value_t, help_heading = "Reading")]
     dialect: Dialect,
-    /// Turn each warning into an error
+    /// Turn each warning into an error, and reject comments in Brainfuck
     #[arg(long, conflicts_with = "lenient", help_heading = "Reading")]
     strict: bool,
     /// Report an unknown word or a missing tag only if it runs
@@ -31,6 +34,12 @@ pub struct Reading {
     /// What `add` and `sub` do past 64 bits
     #[arg(long, value_enum, default_value_t, help_heading = "Reading")]
     overflow: Overflow,
+    /// The size of a Brainfuck program's cells
+    #[arg(long, value_enum, value_name = "BITS", default_value_t, help_heading = "Reading")]
+    cell_bits: CellBits,
+    /// What a Brainfuck program's `,` does at the end of input
+    #[arg(long, value_enum, default_value_t, help_heading = "Reading")]
+    eof: Eof,
 }
 
 impl Reading {
@@ -41,6 +50,8 @@ impl Reading {
         options.strict = self.strict;
         options.lenient = self.lenient;
         options.overflow = self.overflow;
+        options.cell_bits = self.cell_bits;
+        options.eof = self.eof;
         options.fetch = true;
         options
     }
@@ -65,6 +76,17 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Program, Failure> {
     let program = read_quietly(path, options).map_err(Failure::Rejected)?;
     if !program.warnings().is_empty() {
         report(format_args!("{:#}", program.warnings()));
+    }
+    Ok(program)
+}
+
+/// Reads a program that is to be written in plain legit.
+pub fn read_for_export(path: &Path, options: &ReadOptions) -> Result<Program, Failure> {
+    let program = read(path, options)?;
+    match caveat(&program) {
+        Some(caveat) if options.strict => return Err(Failure::new(caveat)),
+        Some(caveat) => report(format_args!("warning: {caveat}")),
+        None => {}
     }
     Ok(program)
 }

@@ -9,7 +9,7 @@ use std::path::PathBuf;
 
 #[derive(Args)]
 pub struct Transpile {
-    /// A Git repository, URL or bundle, or a `.legit` text file
+    /// A Git repository, URL or bundle, a `.legit` text file, or Brainfuck in a `.b` or `.bf` file
     #[arg(required = true)]
     program: Option<PathBuf>,
     #[command(flatten)]

@@ -23,6 +23,10 @@ impl Terminal for Transcript {
         Ok(self.input.get(self.gets - 1).map_or(0, |&byte| byte.into()))
     }
 
+    fn input_ended(&self) -> i64 {
+        (self.gets > self.input.len()).into()
+    }
+
     fn put(&mut self, value: i64) -> Result<(), Error> {
         self.output.push(value as u8);
         Ok(())

@@ -81,7 +81,8 @@ struct Function<'a> {
 
 /// The text of a `//` comment that shows a commit, safe in Rust and in C.
 fn comment(commit: &Commit) -> String {
-    let code = printable(&shortened(&commit.code, MAX_COMMENT).replace('\n', " "));
+    let code = commit.source.as_ref().unwrap_or(&commit.code);
+    let code = printable(&shortened(code, MAX_COMMENT).replace('\n', " "));
     let mut text = format!("{} {}", commit.origin.heading(), code).trim_end().to_owned();
     // In C, a final backslash would take in the next line, and `??/` is a backslash.
     if text.ends_with('\\') || text.ends_with("??/") {

@@ -63,7 +63,7 @@ impl Needs {
         match expression {
             Expr::Call(..) => self.parts.extend([Part::Arithmetic]),
             Expr::Entry | Expr::Head => self.resumes = true,
-            Expr::Get => self.io = true,
+            Expr::Get | Expr::InputEnded => self.io = true,
             Expr::Pop => self.parts.extend([Part::Stack]),
             Expr::Load(_) | Expr::Window(..) => self.parts.extend([Part::Tape]),
             Expr::Scan(..) => self.parts.extend([Part::Tape, Part::Vector, Part::Scan]),

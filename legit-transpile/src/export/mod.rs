@@ -1,6 +1,7 @@
 //! Writes a [`Program`](crate::Program) out in other forms than code.
 
 mod history;
+pub(crate) mod listing;
 mod names;
 #[cfg(feature = "cli")]
 pub(crate) mod picture;
@@ -8,3 +9,13 @@ pub(crate) mod repository;
 pub(crate) mod script;
 mod seal;
 pub(crate) mod text;
+
+use crate::program::{Instruction, Program};
+
+/// How `program` will behave differently once it is written in plain legit, if it will.
+pub fn caveat(program: &Program) -> Option<&'static str> {
+    let mut words = program.commits.iter().flat_map(|commit| &commit.words);
+    words.any(|word| word.instruction == Instruction::InputEnded).then_some(
+        "plain legit cannot tell a zero byte from the end of input, so `--eof` will apply to both",
+    )
+}

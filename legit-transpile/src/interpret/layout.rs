@@ -20,6 +20,7 @@ pub(super) enum Step<'a> {
     Left,
     Right,
     Quit,
+    InputEnded,
     Fail(&'a str),
     Goto(CommitId),
     Branch(&'a [CommitId]),
@@ -82,6 +83,7 @@ fn step(instruction: &Instruction, commit: CommitId) -> Step<'_> {
         Instruction::Left => Step::Left,
         Instruction::Right => Step::Right,
         Instruction::Quit => Step::Quit,
+        Instruction::InputEnded => Step::InputEnded,
         Instruction::Fail(message) => Step::Fail(message),
     }
 }

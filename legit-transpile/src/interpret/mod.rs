@@ -55,6 +55,7 @@ pub(crate) fn interpret(
             Step::Left => head = head.wrapping_sub(replace(&mut top, below.pop())),
             Step::Right => head = head.wrapping_add(replace(&mut top, below.pop())),
             Step::Quit => return Ok(()),
+            Step::InputEnded => below.push(replace(&mut top, io.input_ended()))?,
             Step::Fail(message) => return Err(Error::Program(message.to_owned().into())),
             Step::Goto(target) => next = starts[target],
             Step::Branch(targets) => next = starts[select(targets, replace(&mut top, below.pop()))],

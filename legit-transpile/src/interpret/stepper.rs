@@ -9,12 +9,17 @@ use legit_rt::{Error, Io, Tape};
 /// Where a stepper's bytes come from and go to.
 pub(crate) trait Terminal {
     fn get(&mut self) -> Result<i64, Error>;
+    fn input_ended(&self) -> i64;
     fn put(&mut self, value: i64) -> Result<(), Error>;
 }
 
 impl Terminal for Io<'_, '_> {
     fn get(&mut self) -> Result<i64, Error> {
         Io::get(self)
+    }
+
+    fn input_ended(&self) -> i64 {
+        Io::input_ended(self)
     }
 
     fn put(&mut self, value: i64) -> Result<(), Error> {
@@ -124,6 +129,7 @@ impl<'a> Stepper<'a> {
             Instruction::Number(value) => self.push(&[*value])?,
             Instruction::Text(values) => self.push(values)?,
             Instruction::Get => self.push(&[terminal.get()?])?,
+            Instruction::InputEnded => self.push(&[terminal.input_ended()])?,
             Instruction::Put => terminal.put(self.pop())?,
             Instruction::Dup => {
                 [self.pop(); 2].iter().try_for_each(|&value| self.push(&[value]))?

@@ -132,6 +132,7 @@ impl Builder<'_> {
                 values.iter().for_each(|&value| self.push(Operand::constant(value)))
             }
             Instruction::Get => self.push_result(Op::Get),
+            Instruction::InputEnded => self.push_result(Op::InputEnded),
             Instruction::Put => drop(self.pop_into(Op::Put)),
             Instruction::Dup => {
                 let value = self.emit(Op::Pop);

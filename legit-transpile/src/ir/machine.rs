@@ -15,6 +15,7 @@ pub(crate) struct Machine<'a> {
     pub tape: FxHashMap<i64, i64>,
     /// What is left of the input, if it is known.
     pub input: Option<&'a [u8]>,
+    input_ended: bool,
     pub output: Vec<u8>,
     /// How many more operations may run.
     pub fuel: u64,
@@ -43,6 +44,7 @@ impl<'a> Machine<'a> {
             stack: Vec::new(),
             tape: FxHashMap::default(),
             input,
+            input_ended: false,
             output: Vec::new(),
             fuel,
             resumed: (1, 0),
@@ -125,7 +127,12 @@ impl<'a> Machine<'a> {
                 return Err(Stop::Overflow(inst.origin));
             }
             Op::Check(..) => {}
-            Op::Get => return Ok(self.input()?.split_off_first().map_or(0, |&byte| byte.into())),
+            Op::Get => {
+                let byte = self.input()?.split_off_first();
+                self.input_ended = byte.is_none();
+                return Ok(byte.map_or(0, |&byte| byte.into()));
+            }
+            Op::InputEnded => return Ok(self.input_ended.into()),
             Op::Put(value) => self.output.push(self.get(value) as u8),
             Op::Print(ref text) => {
                 self.burn(text.len())?;

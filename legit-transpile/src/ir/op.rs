@@ -92,6 +92,8 @@ pub(crate) enum Op {
     Check(Arithmetic, Operand, Operand),
 
     Get,
+    /// 1 if the `Get` before it met the end of input, and else 0.
+    InputEnded,
     Put(Operand),
     Print(Vec<u8>),
     /// Consumes any number of input bytes that the filter covers, and writes what it says.
@@ -140,7 +142,7 @@ macro_rules! operands {
             }
             Op::Put(a) | Op::Push(a) | Op::Load(a) | Op::Leave(_, a) => first = Some(a),
             Op::Window { start, .. } | Op::Scan { start, .. } => first = Some(start),
-            Op::Get | Op::Print(_) | Op::PushText(_) | Op::Pop => {}
+            Op::Get | Op::InputEnded | Op::Print(_) | Op::PushText(_) | Op::Pop => {}
             Op::Filter(_) | Op::Automaton(_) | Op::Tally(_) | Op::Entry | Op::Head => {}
         }
         let terms = terms.into_iter().flatten().map(|(_, operand)| operand);
@@ -164,7 +166,10 @@ impl Op {
 
     pub fn has_result(&self) -> bool {
         self.is_removable()
-            || matches!(self, Self::Get | Self::Tally(_) | Self::Pop | Self::Scan { .. })
+            || matches!(
+                self,
+                Self::Get | Self::InputEnded | Self::Tally(_) | Self::Pop | Self::Scan { .. }
+            )
     }
 
     /// Whether the result depends on the operands alone, and nothing else happens.
@@ -180,7 +185,7 @@ impl Op {
 
     pub fn uses_io(&self) -> bool {
         let is_kernel = matches!(self, Self::Filter(_) | Self::Automaton(_) | Self::Tally(_));
-        is_kernel || matches!(self, Self::Get | Self::Put(_) | Self::Print(_))
+        is_kernel || matches!(self, Self::Get | Self::InputEnded | Self::Put(_) | Self::Print(_))
     }
 
     /// The place on the tape where the operation works, or starts to.

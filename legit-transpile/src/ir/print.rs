@@ -61,6 +61,7 @@ impl Display for Op {
             Self::Check(Arithmetic::Add, a, b) => write!(f, "check-add {a}, {b}"),
             Self::Check(Arithmetic::Sub, a, b) => write!(f, "check-sub {a}, {b}"),
             Self::Get => write!(f, "get"),
+            Self::InputEnded => write!(f, "input-ended"),
             Self::Put(value) => write!(f, "put {value}"),
             Self::Print(text) => write!(f, "print \"{}\"", text.escape_ascii()),
             Self::Filter(filter) => write!(f, "filter {}", list(filter.rules.iter().map(rule))),

@@ -141,6 +141,7 @@ impl Analysis<'_> {
             Op::Greater(..) => return Interval::between((a.0 > b.1).into(), (a.1 > b.0).into()),
             Op::Call(builtin, _) => return call(builtin, a, b),
             Op::Get => return Interval::BYTE,
+            Op::InputEnded => return Interval::between(0, 1),
             Op::Pop => return self.ranges.stack,
             Op::Load(_) => return self.ranges.tape,
             Op::Push(_) => self.ranges.stack = self.ranges.stack.widen(first),

@@ -9,6 +9,7 @@ use crate::diagnostic::Diagnostics;
 use crate::index::{IndexVec, index_type};
 use crate::options::Overflow;
 use crate::printable::printable;
+use crate::read::brainfuck::Tree;
 use std::fmt;
 use std::ops::Range;
 use std::path::PathBuf;
@@ -29,6 +30,8 @@ pub struct Program {
     pub(crate) path: PathBuf,
     /// The files that its text includes.
     pub(crate) includes: Vec<PathBuf>,
+    /// What it was translated from, if that was Brainfuck.
+    pub(crate) tree: Option<Arc<Tree>>,
 }
 
 impl Program {
@@ -51,6 +54,20 @@ pub(crate) struct Commit {
     pub next: Next,
     /// The `[tag]` in its code that `next` follows. In the draft dialect it is empty.
     pub jump: Option<Range<usize>>,
+    /// The stretch of Brainfuck that it and its neighbours were translated from.
+    pub source: Option<Arc<str>>,
+}
+
+impl Commit {
+    pub fn new(origin: Origin, code: Arc<str>, words: Vec<Word>, next: Next) -> Self {
+        let (labels, lines, comment) = Default::default();
+        Self { origin, code, words, labels, lines, comment, next, jump: None, source: None }
+    }
+
+    /// Whether both come from one stretch of Brainfuck.
+    pub fn shares_source(&self, other: &Self) -> bool {
+        self.source.as_ref().zip(other.source.as_ref()).is_some_and(|(a, b)| Arc::ptr_eq(a, b))
+    }
 }
 
 /// Where a commit was written.
@@ -107,6 +124,9 @@ pub(crate) enum Instruction {
     Left,
     Right,
     Quit,
+    /// Pushes 1 if the `get` before it gave 0 for the end of input, and 0 if for a zero byte.
+    /// Brainfuck needs that. Plain legit cannot tell, and spells it `1`.
+    InputEnded,
     /// A mistake that is reported only if it runs.
     Fail(Box<str>),
 }

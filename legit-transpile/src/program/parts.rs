@@ -107,16 +107,9 @@ pub(crate) fn with_short_commits(program: &Program, sizes: Sizes) -> Cow<'_, Pro
         commits[id].words = chunks.next().unwrap_or_default().to_vec();
         let mut last = id;
         for words in chunks {
-            let added = commits.push(Commit {
-                origin: commit.origin.clone(),
-                code: commit.code.clone(),
-                words: words.to_vec(),
-                labels: Vec::new(),
-                lines: Vec::new(),
-                comment: String::new(),
-                next: commit.next.clone(),
-                jump: None,
-            });
+            let (origin, code, source) = (&commit.origin, &commit.code, commit.source.clone());
+            let rest = Commit::new(origin.clone(), code.clone(), words.into(), commit.next.clone());
+            let added = commits.push(Commit { source, ..rest });
             commits[std::mem::replace(&mut last, added)].next = Next::Goto(added);
         }
     }

@@ -98,6 +98,7 @@ impl KnownStack {
             Add => self.combine(i64::wrapping_add, Known::Nothing),
             Sub => self.combine(i64::wrapping_sub, Known::Nothing),
             Cmp => self.combine(|a, b| i64::from(a > b), Known::Truth),
+            InputEnded => self.push(Known::Truth),
             Quit => {}
             // Once it is corrected, the word could do anything.
             Fail(_) => *self = Self::all(Known::Nothing),

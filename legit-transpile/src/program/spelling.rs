@@ -34,11 +34,21 @@ pub(crate) fn text(values: &[i64]) -> String {
 /// A word in plain legit, even if it was read with a warning. A mistake stays as it is.
 pub(crate) fn word(commit: &Commit, word: &Word) -> String {
     match &word.instruction {
+        Instruction::InputEnded => "1".to_owned(),
+        Instruction::Fail(_) => crate::printable::printable(&commit.code[word.span.clone()]),
+        instruction => shown(instruction),
+    }
+}
+
+/// An instruction for people to read, whether plain legit has it or not.
+pub(crate) fn shown(instruction: &Instruction) -> String {
+    match instruction {
         Instruction::Number(value) => number(*value),
         Instruction::Text(values) => text(values),
-        instruction => match Instruction::NAMED.iter().find(|(_, named)| named == instruction) {
-            Some((name, _)) => (*name).to_owned(),
-            None => crate::printable::printable(&commit.code[word.span.clone()]),
-        },
+        Instruction::InputEnded => "input-ended".to_owned(),
+        _ => {
+            let named = Instruction::NAMED.iter().find(|(_, named)| named == instruction);
+            named.map_or("fail", |(name, _)| name).to_owned()
+        }
     }
 }

@@ -57,5 +57,6 @@ pub(super) fn verdict(
         warnings: diagnostics,
         path: PathBuf::new(),
         includes: Vec::new(),
+        tree: None,
     })
 }

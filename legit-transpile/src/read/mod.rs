@@ -1,5 +1,6 @@
 //! Readers: each turns one kind of source into a [`Program`].
 
+pub(crate) mod brainfuck;
 mod findings;
 pub(crate) mod git;
 mod limits;
@@ -16,10 +17,31 @@ use std::io::Read;
 use std::path::Path;
 
 pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Program, Diagnostics> {
-    if !is_text_file(path) || git::is_url(path) {
-        return git::read(path, options);
+    let reader = match Form::of(path) {
+        Form::Repository => return git::read(path, options),
+        Form::Text => text::read,
+        Form::Brainfuck => brainfuck::read,
+    };
+    reader(&read_file(path)?, path, options)
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Form {
+    Repository,
+    Text,
+    Brainfuck,
+}
+
+impl Form {
+    pub fn of(path: &Path) -> Self {
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        match extension.to_str() {
+            _ if path.is_dir() || git::is_url(path) => Self::Repository,
+            Some("legit") => Self::Text,
+            Some("b" | "bf") => Self::Brainfuck,
+            _ => Self::Repository,
+        }
     }
-    text::read(&read_file(path)?, path, options)
 }
 
 fn read_file(path: &Path) -> Result<Vec<u8>, Diagnostic> {
@@ -32,11 +54,6 @@ fn read_file(path: &Path) -> Result<Vec<u8>, Diagnostic> {
     let mut bytes = Vec::new();
     file.take(limits::MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(failed)?;
     check(bytes.len() as u64).map(|()| bytes)
-}
-
-pub(crate) fn is_text_file(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("legit"))
-        && !path.is_dir()
 }
 
 fn unreadable(path: &Path, error: &std::io::Error) -> Diagnostic {

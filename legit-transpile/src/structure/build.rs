@@ -6,14 +6,15 @@ use super::layout::Layout;
 use super::tree::*;
 use crate::index::IndexVec;
 use crate::ir::{BlockId, Cfg, Edge, Exit, Function, Inst, Op, Operand, Value};
-use crate::program::CommitId;
+use crate::program::{CommitId, Program};
 use rustc_hash::FxHashMap;
 
-pub(super) fn build(function: &Function, cfg: &Cfg) -> Structured {
+pub(super) fn build(program: &Program, function: &Function, cfg: &Cfg) -> Structured {
     let (variables, table) = assign_variables(function, cfg);
     let windows =
         variables.iter().map(|&variable| matches!(table[variable].role, Role::Window(_))).collect();
     let mut builder = Builder {
+        program,
         function,
         layout: Layout::new(function, cfg),
         usages: usages(function, &windows),
@@ -31,6 +32,7 @@ pub(super) fn build(function: &Function, cfg: &Cfg) -> Structured {
 }
 
 struct Builder<'a> {
+    program: &'a Program,
     function: &'a Function,
     layout: Layout<'a>,
     usages: IndexVec<Value, Usage>,
@@ -71,7 +73,8 @@ impl Builder<'_> {
         for (&follower, label) in followers.iter().zip(labels) {
             self.sequence(next, &mut body);
             body = vec![Stmt::Block { label, body }];
-            (next, self.last_comment) = (Some(follower), None);
+            next = Some(follower);
+            self.forget_comment();
         }
         out.append(&mut body);
         next
@@ -88,7 +91,7 @@ impl Builder<'_> {
             LabelKind::Loop
         };
         let label = self.label(block, kind);
-        self.last_comment = None;
+        self.forget_comment();
         let mut body = Vec::new();
         let next = self.before(&followers, &mut body, |this, out| this.block(block, out));
         self.sequence(next, &mut body);
@@ -112,9 +115,16 @@ impl Builder<'_> {
     }
 
     fn comment(&mut self, commit: CommitId, out: &mut Vec<Stmt>) {
-        if self.last_comment.replace(commit) != Some(commit) {
+        let commits = &self.program.commits;
+        let is_told = |last| last == commit || commits[last].shares_source(&commits[commit]);
+        if !self.last_comment.replace(commit).is_some_and(is_told) {
             out.push(Stmt::Comment(commit));
         }
+    }
+
+    /// A stretch of Brainfuck has many loops, and is still shown once.
+    fn forget_comment(&mut self) {
+        self.last_comment.take_if(|&mut last| self.program.commits[last].source.is_none());
     }
 
     fn block(&mut self, id: BlockId, out: &mut Vec<Stmt>) -> Option<BlockId> {
@@ -224,6 +234,7 @@ impl Builder<'_> {
                 arguments.iter().map(|&argument| self.operand(argument)).collect(),
             ),
             Op::Get => Expr::Get,
+            Op::InputEnded => Expr::InputEnded,
             Op::Tally(index) => Expr::Tally(index),
             Op::Entry => Expr::Entry,
             Op::Head => Expr::Head,

@@ -24,7 +24,7 @@ use crate::program::Program;
 
 pub(crate) fn structure(program: &Program, function: &Function) -> Structured {
     let cfg = Cfg::new(function);
-    let mut structured = build::build(function, &cfg);
+    let mut structured = build::build(program, function, &cfg);
     tidy::tidy(&mut structured);
     scope::declare_variables(&mut structured);
     mutability::mark_mutable(&mut structured);

@@ -133,6 +133,7 @@ pub(crate) enum Expr {
     Truth(Box<Condition>),
     Call(Builtin, Vec<Expr>),
     Get,
+    InputEnded,
     Tally(usize),
     Entry,
     Head,
@@ -224,7 +225,12 @@ impl Expr {
             Self::Call(_, arguments) => arguments.iter().for_each(|argument| argument.walk(visit)),
             Self::Load(place) | Self::Window(place, _) | Self::Scan(place, _) => place.walk(visit),
             Self::Constant(_) | Self::Variable(_) | Self::Cell(..) => {}
-            Self::Get | Self::Tally(_) | Self::Pop | Self::Entry | Self::Head => {}
+            Self::Get
+            | Self::InputEnded
+            | Self::Tally(_)
+            | Self::Pop
+            | Self::Entry
+            | Self::Head => {}
         }
     }
 

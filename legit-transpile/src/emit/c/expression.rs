@@ -54,6 +54,7 @@ impl Printer<'_> {
                 format!("legit_{}({})", builtin.name(), arguments.join(", "))
             }
             Expr::Get => format!("{prefix}_get(&io)"),
+            Expr::InputEnded => "legit_input_ended(&io)".to_owned(),
             Expr::Tally(index) => format!("legit_tally(&io, {index})"),
             Expr::Entry => "shared->entry".to_owned(),
             Expr::Head => "shared->head".to_owned(),

@@ -47,6 +47,7 @@ impl Printer<'_> {
                 }
             }
             Expr::Get => quote!(io.get()?),
+            Expr::InputEnded => quote!(io.input_ended()),
             Expr::Tally(index) => {
                 let index = Literal::usize_unsuffixed(*index);
                 quote!(io.tally(#index))

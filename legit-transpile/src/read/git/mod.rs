@@ -127,6 +127,7 @@ impl<'a> Walk<'a> {
         code.words.shrink_to_fit();
         let findings = code.findings_at(&Place::Commit(hash));
         let id = self.commits.push(Commit {
+            source: None,
             origin: code.origin,
             code: code.text,
             words: code.words,

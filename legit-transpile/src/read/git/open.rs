@@ -99,7 +99,7 @@ fn no_program(path: &Path, start: &[u8]) -> Diagnostic {
             .help(CLONE_HELP);
     }
     Diagnostic::error(format!("`{shown}` is not a legit program"))
-        .help("give a Git repository, URL or bundle, or a text file whose name ends in `.legit`")
+        .help("give a Git repository, URL or bundle, or a file whose name ends in `.legit`, `.b` or `.bf`")
 }
 
 fn no_repository(path: &Path) -> Diagnostic {

@@ -117,6 +117,7 @@ impl Linker<'_> {
             labels: piece.labels.clone(),
             comment: piece.comments.join("\n").trim_matches(is_space).to_owned(),
             next: Next::End,
+            source: None,
             jump: code.jump.map(|(span, _)| span).filter(|_| !targets.is_empty()),
         };
         (commit, targets)

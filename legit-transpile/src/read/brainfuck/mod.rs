@@ -1,0 +1,33 @@
+//! Reads Brainfuck: into a tree, then a sequence of instructions, and last commits of plain legit.
+
+mod sequence;
+mod translate;
+mod tree;
+
+pub(crate) use sequence::sequence;
+pub(crate) use tree::{Tree, Visit};
+
+use super::findings::verdict;
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::options::ReadOptions;
+use crate::program::Program;
+use encoding_rs::UTF_8;
+use std::path::Path;
+use std::sync::Arc;
+
+pub(crate) fn read(
+    bytes: &[u8],
+    path: &Path,
+    options: &ReadOptions,
+) -> Result<Program, Diagnostics> {
+    if options.entry.is_some() {
+        let error = Diagnostic::error("a Brainfuck program has no entry but its start");
+        return Err(error.help("leave out `--entry`").into());
+    }
+    // Only a byte-order mark means UTF-16: any other byte may be a comment.
+    let (text, ..) = UTF_8.decode(bytes);
+    let tree = Tree::parse(&text, &path.to_string_lossy().into(), options.strict)?;
+    let commits = translate::translate(&sequence(&tree), options)?;
+    let program = verdict(commits, [], options)?;
+    Ok(Program { path: path.into(), tree: Some(Arc::new(tree)), ..program })
+}
