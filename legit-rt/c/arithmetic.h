@@ -13,6 +13,11 @@ LEGIT_INLINE legit_int legit_max(legit_int a, legit_int b) {
     return (int64_t)a > (int64_t)b ? a : b;
 }
 
+// The smaller of two unsigned counts.
+LEGIT_INLINE legit_int legit_fewer(legit_int a, legit_int b) {
+    return a < b ? a : b;
+}
+
 // Whether start and turns * step are both within 2^60 of zero. No sum or difference of two such
 // counters overflows.
 LEGIT_INLINE legit_int legit_stays_small(legit_int start, legit_int step, legit_int turns) {

@@ -12,8 +12,10 @@ typedef uint8_t legit_slot;
 typedef legit_int legit_slot;
 #endif
 
-#ifdef LEGIT_TAPE_OF_BYTES
+#if defined(LEGIT_TAPE_OF_BYTES)
 typedef uint8_t legit_cell;
+#elif defined(LEGIT_TAPE_OF)
+typedef LEGIT_TAPE_OF legit_cell;
 #else
 typedef legit_int legit_cell;
 #endif
@@ -35,3 +37,4 @@ typedef legit_int legit_cell;
 #define LEGIT_NORETURN
 #define LEGIT_RARELY(condition) (condition)
 #endif
+#define LEGIT_USUALLY(condition) (!LEGIT_RARELY(!(condition)))

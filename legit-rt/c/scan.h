@@ -1,5 +1,7 @@
 // --- The kernel that scans the tape for a zero
 
+#define LEGIT_MAX_STRIDE (1 << 20)
+
 // A vector is 32 bytes. legit_zeros fills the cells that are zero with ones, and legit_bits gives a
 // bit for each byte.
 #ifdef LEGIT_AVX2
@@ -9,8 +11,12 @@ typedef __m256i legit_vector;
 
 LEGIT_INLINE LEGIT_VECTORS legit_vector legit_zeros(const legit_cell *cells, size_t at) {
     __m256i vector = _mm256_loadu_si256((const __m256i *)(const void *)((const char *)cells + at));
-    return sizeof(legit_cell) == 1 ? _mm256_cmpeq_epi8(vector, _mm256_setzero_si256())
-                                   : _mm256_cmpeq_epi64(vector, _mm256_setzero_si256());
+    switch (sizeof(legit_cell)) {
+    case 1: return _mm256_cmpeq_epi8(vector, _mm256_setzero_si256());
+    case 2: return _mm256_cmpeq_epi16(vector, _mm256_setzero_si256());
+    case 4: return _mm256_cmpeq_epi32(vector, _mm256_setzero_si256());
+    default: return _mm256_cmpeq_epi64(vector, _mm256_setzero_si256());
+    }
 }
 #endif
 
@@ -31,8 +37,12 @@ LEGIT_INLINE unsigned legit_bits(legit_vector vector) {
 
 LEGIT_INLINE uint8x16_t legit_half_zeros(const unsigned char *bytes) {
     uint8x16_t half = vld1q_u8(bytes);
-    return sizeof(legit_cell) == 1 ? vceqzq_u8(half)
-                                   : vreinterpretq_u8_u64(vceqzq_u64(vreinterpretq_u64_u8(half)));
+    switch (sizeof(legit_cell)) {
+    case 1: return vceqzq_u8(half);
+    case 2: return vreinterpretq_u8_u16(vceqzq_u16(vreinterpretq_u16_u8(half)));
+    case 4: return vreinterpretq_u8_u32(vceqzq_u32(vreinterpretq_u32_u8(half)));
+    default: return vreinterpretq_u8_u64(vceqzq_u64(vreinterpretq_u64_u8(half)));
+    }
 }
 
 LEGIT_INLINE legit_vector legit_zeros(const legit_cell *cells, size_t at) {
@@ -44,7 +54,6 @@ LEGIT_INLINE legit_vector legit_zeros(const legit_cell *cells, size_t at) {
 
 #ifdef LEGIT_VECTORS
 #define LEGIT_VECTOR 32
-#define LEGIT_MAX_STRIDE (1 << 20)
 
 LEGIT_INLINE size_t legit_nearest(size_t at, unsigned bits, int leftward) {
     return (at + (size_t)(leftward ? 31 - __builtin_clz(bits) : __builtin_ctz(bits))) /
@@ -83,22 +92,6 @@ LEGIT_OUTLINE LEGIT_VECTORS size_t legit_seek_vectors(const legit_store *store, 
     return SIZE_MAX;
 }
 
-// The stride is a constant, so all but the call is worked out at compile time.
-LEGIT_INLINE size_t legit_seek(const legit_store *store, size_t start, int64_t stride) {
-    const size_t size = sizeof(legit_cell), top = LEGIT_VECTOR - size;
-    size_t period, last;
-    unsigned pattern = 1;
-    if (stride == 0 || stride < -LEGIT_MAX_STRIDE || stride > LEGIT_MAX_STRIDE) return SIZE_MAX;
-    if (!legit_has_vectors()) return SIZE_MAX;
-    period = (size_t)(stride < 0 ? -stride : stride) * size;
-    last = top / period * period;
-    if (last > 0) {
-        pattern = (unsigned)(((UINT64_C(1) << (last + period) % 64) - 1) /
-                             ((UINT64_C(1) << period % 64) - 1));
-    }
-    if (stride > 0) return legit_seek_vectors(store, start * size, last + period, pattern);
-    return legit_seek_vectors(store, start * size - top, 0 - (last + period), pattern << (top - last));
-}
 #endif
 
 LEGIT_OUTLINE legit_int legit_scan_store(legit_store *store, legit_int start, legit_int stride) {
@@ -116,17 +109,49 @@ LEGIT_OUTLINE legit_int legit_scan_store(legit_store *store, legit_int start, le
     }
 }
 
-// How many steps of `stride` cells lead from position to a cell that holds zero.
-LEGIT_INLINE legit_int legit_scan(legit_tape *tape, legit_int position, int64_t stride) {
 #ifdef LEGIT_VECTORS
-    legit_int start = position - tape->store->start;
-    if (start < tape->store->length && tape->store->staged_length == 0) {
-        size_t found = legit_seek(tape->store, (size_t)start, stride);
-        if (found != SIZE_MAX) {
-            return stride > 0 ? (found - start) / (legit_int)stride
-                              : (start - found) / (0 - (legit_int)stride);
-        }
+LEGIT_OUTLINE legit_int legit_scan_vectors(legit_store *store, legit_int position, int64_t stride,
+                                           size_t advance, unsigned pattern) {
+    legit_int start = position - store->start;
+    if (start < store->length && store->staged_length == 0 && legit_has_vectors()) {
+        size_t at = (size_t)start * sizeof(legit_cell);
+        size_t behind = stride < 0 ? LEGIT_VECTOR - sizeof(legit_cell) : 0;
+        size_t found = legit_seek_vectors(store, at - behind, advance, pattern);
+        if (found != SIZE_MAX) return (legit_int)(((int64_t)found - (int64_t)start) / stride);
+    }
+    return legit_scan_store(store, position, (legit_int)stride);
+}
+#endif
+
+// The stride is a constant, so all but the call is worked out at compile time.
+LEGIT_INLINE legit_int legit_scan_far(legit_store *store, legit_int position, int64_t stride) {
+#ifdef LEGIT_VECTORS
+    if (stride != 0 && stride >= -LEGIT_MAX_STRIDE && stride <= LEGIT_MAX_STRIDE) {
+        const size_t top = LEGIT_VECTOR - sizeof(legit_cell);
+        size_t period = (size_t)(stride < 0 ? -stride : stride) * sizeof(legit_cell);
+        size_t last = top / period * period, advance = last + period;
+        unsigned pattern = last == 0 ? 1 : (unsigned)(((UINT64_C(1) << advance % 64) - 1) /
+                                                      ((UINT64_C(1) << period % 64) - 1));
+        if (stride > 0) return legit_scan_vectors(store, position, stride, advance, pattern);
+        return legit_scan_vectors(store, position, stride, 0 - advance, pattern << (top - last));
     }
 #endif
-    return legit_scan_store(tape->store, position, (legit_int)stride);
+    return legit_scan_store(store, position, (legit_int)stride);
+}
+
+// How many steps of `stride` cells lead from position to a cell that holds zero. The first are taken
+// singly: a processor can guess where those end, but must wait for a vector's answer.
+LEGIT_INLINE legit_int legit_scan(legit_tape *tape, legit_int position, int64_t stride) {
+    const legit_int step = (legit_int)stride, nearby = stride >= -4 && stride <= 4 ? 16 : 64;
+    legit_int index = position - tape->view.start, steps = 0;
+    if (LEGIT_USUALLY(index < tape->view.limit && index + nearby * step < tape->view.limit &&
+                      stride >= -LEGIT_MAX_STRIDE && stride <= LEGIT_MAX_STRIDE)) {
+        const legit_cell *cell = tape->view.cells + index;
+        do {
+            if (cell[0] == 0) return steps;
+            if (cell[stride] == 0) return steps + 1;
+            cell = cell + stride + stride;
+        } while ((steps += 2) < nearby);
+    }
+    return steps + legit_scan_far(tape->store, position + steps * step, stride);
 }

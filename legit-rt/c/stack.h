@@ -12,7 +12,8 @@ LEGIT_INLINE legit_stack legit_stack_new(legit_host *host) {
 }
 
 // Makes room for at least `additional` more values, and returns the new capacity.
-LEGIT_COLD size_t legit_stack_grow(legit_host *host, size_t capacity, size_t additional) {
+// The first push always calls it, so gcc would take all that follows for cold if it were.
+LEGIT_OUTLINE size_t legit_stack_grow(legit_host *host, size_t capacity, size_t additional) {
     size_t growth = capacity + additional + 256;
     void *values;
     if (growth > SIZE_MAX / 2 / sizeof(legit_slot)) legit_out_of_memory(host);

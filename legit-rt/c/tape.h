@@ -34,11 +34,19 @@ typedef struct {
     legit_view view;
 } legit_tape;
 
+LEGIT_OUTLINE legit_store *legit_store_new(legit_host *host) {
+    legit_store *store = (legit_store *)calloc(1, sizeof(legit_store));
+    if (!store) legit_out_of_memory(host);
+    host->blocks[LEGIT_STORE_BLOCK] = store;
+    store->host = host;
+    return store;
+}
+
+// If gcc saw that the view starts empty, it would take the whole program for as cold as the call
+// that fills it, and optimize for size.
 LEGIT_INLINE legit_tape legit_tape_new(legit_host *host) {
-    legit_tape tape = {(legit_store *)calloc(1, sizeof(legit_store)), {NULL, 0, 0}};
-    if (!tape.store) legit_out_of_memory(host);
-    host->blocks[LEGIT_STORE_BLOCK] = tape.store;
-    tape.store->host = host;
+    legit_store *store = legit_store_new(host);
+    legit_tape tape = {store, store->view};
     return tape;
 }
 

@@ -6,6 +6,12 @@ pub fn divide(dividend: i64, divisor: i64) -> i64 {
     (dividend as u64).checked_div(divisor as u64).unwrap_or(0) as i64
 }
 
+/// The smaller of two unsigned counts.
+#[inline(always)]
+pub fn fewer(a: i64, b: i64) -> i64 {
+    (a as u64).min(b as u64) as i64
+}
+
 /// 1 if `start` and an unsigned number of `turns` times `step` are both within ±2⁶⁰, and else 0.
 /// No sum or difference of two such counters overflows.
 #[inline(always)]

@@ -1,7 +1,7 @@
 //! What the stack and the tape are made of.
 
-/// How a value is stored: `i64`, or `u8` where every value is known to be a byte.
-// Unsafe code counts on this being one of those two, so the crate does not export it.
+/// How a value is stored: `i64`, or an unsigned type that every value is known to fit.
+// Unsafe code counts on this being one of those, so the crate does not export it.
 pub trait Cell: Copy + PartialEq + Into<i64> {
     /// Zero.
     const ZERO: Self;
@@ -10,20 +10,17 @@ pub trait Cell: Copy + PartialEq + Into<i64> {
     fn wrap(value: i64) -> Self;
 }
 
-impl Cell for i64 {
-    const ZERO: Self = 0;
+macro_rules! cells {
+    ($($cell:ty),*) => {$(
+        impl Cell for $cell {
+            const ZERO: Self = 0;
 
-    #[inline(always)]
-    fn wrap(value: i64) -> Self {
-        value
-    }
+            #[inline(always)]
+            fn wrap(value: i64) -> Self {
+                value as Self
+            }
+        }
+    )*};
 }
 
-impl Cell for u8 {
-    const ZERO: Self = 0;
-
-    #[inline(always)]
-    fn wrap(value: i64) -> Self {
-        value as u8
-    }
-}
+cells!(u8, u16, u32, i64);

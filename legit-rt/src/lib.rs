@@ -17,7 +17,7 @@ pub mod freestanding;
 #[doc(hidden)]
 pub mod source;
 
-pub use arithmetic::{divide, stays_small};
+pub use arithmetic::{divide, fewer, stays_small};
 
 #[cfg(feature = "alloc")]
 mod automaton;

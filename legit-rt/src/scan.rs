@@ -6,22 +6,48 @@ use crate::far::PAGE;
 use crate::store::Store;
 use crate::tape::Tape;
 
+const MAX_STRIDE: u64 = 1 << 20;
+
 impl<C: Cell> Tape<C> {
     /// How many steps of `STRIDE` cells lead from `position` to a cell that holds zero.
+    // The first are taken singly: a processor can guess where those end, but must wait for a
+    // vector's answer.
     #[inline(always)]
     pub fn scan<const STRIDE: i64>(&mut self, position: i64) -> Result<i64, Error> {
-        let store = &mut *self.store;
-        if let (false, Some(start)) = (store.is_staging(), store.index(position)) {
-            let reached = vector::seek::<C, STRIDE>(&store.dense, start);
-            if store.dense.get(reached) == Some(&C::ZERO) {
-                return Ok((reached.abs_diff(start) as u64 / STRIDE.unsigned_abs().max(1)) as i64);
+        let nearby = if STRIDE.unsigned_abs() <= 4 { 16 } else { 64 };
+        let (view, mut steps) = (self.view, 0);
+        let first = position.wrapping_sub(view.start);
+        let last = first.wrapping_add(STRIDE.wrapping_mul(nearby));
+        if STRIDE.unsigned_abs() <= MAX_STRIDE && (first as u64).max(last as u64) < view.limit {
+            // SAFETY: the cells from `first` to `last` are in the view.
+            let is_zero = |steps: i64| unsafe {
+                *view.cells.add((first + steps * STRIDE) as usize) == C::ZERO
+            };
+            while steps < nearby {
+                if is_zero(steps) {
+                    return Ok(steps);
+                }
+                steps += 1;
             }
         }
-        store.scan(position, STRIDE)
+        let rest =
+            self.store.scan_far::<STRIDE>(position.wrapping_add(STRIDE.wrapping_mul(steps)))?;
+        Ok(rest.wrapping_add(steps))
     }
 }
 
 impl<C: Cell> Store<C> {
+    #[inline(never)]
+    fn scan_far<const STRIDE: i64>(&mut self, position: i64) -> Result<i64, Error> {
+        if let (false, Some(start)) = (self.is_staging(), self.index(position)) {
+            let reached = vector::seek::<C, STRIDE>(&self.dense, start);
+            if self.dense.get(reached) == Some(&C::ZERO) {
+                return Ok((reached.abs_diff(start) as u64 / STRIDE.unsigned_abs().max(1)) as i64);
+            }
+        }
+        self.scan(position, STRIDE)
+    }
+
     #[inline(never)]
     fn scan(&mut self, mut position: i64, stride: i64) -> Result<i64, Error> {
         self.write_back()?;
@@ -52,12 +78,12 @@ mod vector {
 
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod vector {
+    use super::MAX_STRIDE;
     use crate::cell::Cell;
     use crate::cpu::has_avx2;
     use core::arch::x86_64::*;
 
     const VECTOR: usize = 32;
-    const MAX_STRIDE: u64 = 1 << 20;
 
     /// The index of the first zero that steps from `start` meet, or `start` if it cannot tell.
     #[inline(always)]
@@ -95,6 +121,8 @@ mod vector {
             let vector = unsafe { _mm256_loadu_si256(cells.as_ptr().byte_add(at).cast()) };
             match size {
                 1 => _mm256_cmpeq_epi8(vector, _mm256_setzero_si256()),
+                2 => _mm256_cmpeq_epi16(vector, _mm256_setzero_si256()),
+                4 => _mm256_cmpeq_epi32(vector, _mm256_setzero_si256()),
                 _ => _mm256_cmpeq_epi64(vector, _mm256_setzero_si256()),
             }
         };

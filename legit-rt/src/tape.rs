@@ -8,7 +8,7 @@ use alloc::boxed::Box;
 /// A tape of zeros without ends. Positions wrap at 64 bits.
 pub struct Tape<C = i64> {
     // No call sees the view's address, so it stays in registers.
-    view: View<C>,
+    pub(super) view: View<C>,
     pub(super) store: Box<Store<C>>,
 }
 

@@ -1,6 +1,6 @@
 //! What code needs from the runtime.
 
-use crate::ir::Bytes;
+use crate::ir::Widths;
 use crate::structure::{Effect, Expr, Stmt, Structured, walk};
 use legit_rt::source::Part;
 use std::collections::BTreeSet;
@@ -13,12 +13,12 @@ pub(super) struct Needs {
     /// It reads the entry or the head that a part starts with.
     pub resumes: bool,
     pub leaves: bool,
-    pub bytes: Bytes,
+    pub widths: Widths,
 }
 
 impl Needs {
     pub fn of(structured: &Structured) -> Self {
-        let mut needs = Self { bytes: structured.bytes, ..Self::default() };
+        let mut needs = Self { widths: structured.widths, ..Self::default() };
         needs.parts.insert(Part::Core);
         walk(&structured.body, &mut |stmt| {
             needs.statement(stmt);
@@ -37,7 +37,7 @@ impl Needs {
         self.fails |= other.fails;
         self.resumes |= other.resumes;
         self.leaves |= other.leaves;
-        self.bytes = other.bytes;
+        self.widths = other.widths;
     }
 
     fn statement(&mut self, stmt: &Stmt) {

@@ -1,6 +1,6 @@
 //! Runs the IR, a block at a time. It shares no memory or I/O code with the runtime.
 
-use super::{Automaton, BlockId, Exit, Function, Inst, Op, Operand, Value};
+use super::{Automaton, BlockId, Exit, Function, Inst, Op, Operand, Value, Width};
 use crate::index::IndexVec;
 use crate::program::CommitId;
 use rustc_hash::FxHashMap;
@@ -88,8 +88,8 @@ impl<'a> Machine<'a> {
         base.unwrap_or(0).wrapping_add(operand.offset)
     }
 
-    fn stored(&self, operand: Operand, as_byte: bool) -> i64 {
-        if as_byte { self.get(operand) & 0xff } else { self.get(operand) }
+    fn stored(&self, operand: Operand, width: Width) -> i64 {
+        self.get(operand) & width.mask()
     }
 
     fn burn(&mut self, amount: usize) -> Result<(), Stop> {
@@ -146,14 +146,14 @@ impl<'a> Machine<'a> {
             }
             Op::Automaton(ref automaton) => self.run_automaton(automaton)?,
             Op::Tally(index) => return Ok(std::mem::take(&mut self.tallies[index])),
-            Op::Push(value) => self.stack.push(self.stored(value, self.function.bytes.stack)),
+            Op::Push(value) => self.stack.push(self.stored(value, self.function.widths.stack)),
             Op::PushText(ref text) => {
                 self.burn(text.len())?;
                 self.stack.extend(text.iter().map(|&byte| i64::from(byte)));
             }
             Op::Pop => return Ok(self.stack.pop().unwrap_or(0)),
             Op::Load(place) => return Ok(self.tape.get(&self.get(place)).copied().unwrap_or(0)),
-            Op::Store(place, value) => match self.stored(value, self.function.bytes.tape) {
+            Op::Store(place, value) => match self.stored(value, self.function.widths.tape) {
                 0 => drop(self.tape.remove(&self.get(place))),
                 value => drop(self.tape.insert(self.get(place), value)),
             },
@@ -169,7 +169,7 @@ impl<'a> Machine<'a> {
                 }
                 return Ok(steps);
             }
-            Op::Sum(_) | Op::Greater(..) | Op::Call(..) => {
+            Op::Sum(_) | Op::Wrapped(..) | Op::Greater(..) | Op::Call(..) => {
                 let result = inst.op.evaluate(|operand| Some(self.get(operand)));
                 return Ok(result.expect("the operation is pure"));
             }

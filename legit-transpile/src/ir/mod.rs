@@ -15,6 +15,7 @@ mod machine;
 mod op;
 mod print;
 mod verify;
+mod width;
 
 pub(crate) use cfg::Cfg;
 pub(crate) use edit::Renaming;
@@ -23,8 +24,9 @@ pub(crate) use liveness::Liveness;
 pub(crate) use loops::Loops;
 pub(crate) use lower::{lower, lower_part};
 pub(crate) use machine::{Machine, Stop};
-pub(crate) use op::{Arithmetic, Builtin, Op, Operand};
+pub(crate) use op::{ALL_BITS, Arithmetic, Builtin, Op, Operand, mask_over};
 pub(crate) use verify::verify;
+pub(crate) use width::{Width, Widths};
 
 use crate::index::{Index, IndexVec, index_type};
 use crate::program::CommitId;
@@ -43,22 +45,22 @@ index_type!(
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Function {
     pub blocks: IndexVec<BlockId, Block>,
-    pub bytes: Bytes,
+    pub widths: Widths,
+    /// No run puts more than this on the tape, whatever the tape is stored as.
+    pub cell_width: Width,
     /// It is one part of a program, so the stack and the tape are in use before it and after it.
     pub is_part: bool,
     value_count: usize,
 }
 
-/// Which memories keep only the low 8 bits of what they are given.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Bytes {
-    pub stack: bool,
-    pub tape: bool,
-}
-
 impl Function {
     /// Has no parameters, and no edge leads to it.
     pub const ENTRY: BlockId = BlockId(0);
+
+    /// Whether the stack is empty and the tape all zeros at the entry.
+    pub fn starts_blank(&self) -> bool {
+        !self.is_part
+    }
 
     pub fn new_value(&mut self) -> Value {
         self.value_count += 1;
@@ -81,7 +83,7 @@ impl Function {
 
     /// Differs, all but certainly, whenever the code does.
     pub fn fingerprint(&self) -> u64 {
-        FxBuildHasher.hash_one(self.blocks.iter().as_slice())
+        FxBuildHasher.hash_one((self.blocks.iter().as_slice(), self.cell_width))
     }
 
     /// The block that defines each value.
@@ -105,7 +107,7 @@ pub(crate) struct Block {
     pub label: Option<CommitId>,
     /// Its first parameter is a state variable, on which it branches.
     pub dispatches: bool,
-    /// It heads a loop that has been closed, and is left for the cases that the formula is not for.
+    /// It heads a loop that has a formula, and is left for the turns that the formula is not for.
     pub is_fallback: bool,
     /// A bulk kernel already does the work of its `get`.
     pub has_kernel: bool,
@@ -184,6 +186,20 @@ pub(crate) struct Edge {
 }
 
 impl Exit {
+    /// A branch that goes `on` if whether `selector` is zero is as `is_zero` says, and else `out`.
+    pub fn on_zero(selector: Operand, is_zero: bool, on: Edge, out: Edge) -> Self {
+        let (edge, default) = if is_zero { (on, out) } else { (out, on) };
+        Self::Branch { selector, cases: vec![Case { values: vec![0], edge }], default }
+    }
+
+    /// For a branch on one value: what is zero then, the edge for that, and the other edge.
+    pub fn as_test(&self) -> Option<(Operand, &Edge, &Edge)> {
+        let Self::Branch { selector, cases, default } = self else { return None };
+        let [Case { values, edge }] = cases.as_slice() else { return None };
+        let &[value] = values.as_slice() else { return None };
+        Some((selector.plus(value.wrapping_neg()), edge, default))
+    }
+
     /// The edges, with a branch's default last.
     pub fn edges(&self) -> impl DoubleEndedIterator<Item = &Edge> {
         let (cases, last): (&[Case], _) = match self {

@@ -2,6 +2,13 @@
 
 use super::{Automaton, Filter, Value};
 
+pub(crate) const ALL_BITS: i64 = -1;
+
+/// The smallest mask of low bits that keeps all of `number`.
+pub(crate) fn mask_over(number: i64) -> i64 {
+    u64::MAX.checked_shr(number.leading_zeros()).unwrap_or(0) as i64
+}
+
 /// A value plus a constant, or a constant alone. Adding a constant thus takes no instruction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Operand {
@@ -65,6 +72,8 @@ pub(crate) enum Builtin {
     Divide,
     /// Signed.
     Max,
+    /// See [`legit_rt::fewer`].
+    Fewer,
     /// See [`legit_rt::stays_small`].
     StaysSmall,
 }
@@ -76,6 +85,7 @@ impl Builtin {
             Self::Multiply => "multiply",
             Self::Divide => "divide",
             Self::Max => "max",
+            Self::Fewer => "fewer",
             Self::StaysSmall => "stays_small",
         }
     }
@@ -85,6 +95,8 @@ impl Builtin {
 pub(crate) enum Op {
     /// The wrapping sum of each factor times its operand.
     Sum(Vec<(i64, Operand)>),
+    /// The low bits of such a sum. The mask is one less than a power of two.
+    Wrapped(Vec<(i64, Operand)>, i64),
     /// 1 if the first is greater, signed, and else 0.
     Greater(Operand, Operand),
     Call(Builtin, Vec<Operand>),
@@ -135,7 +147,7 @@ macro_rules! operands {
     ($op:expr) => {{
         let (mut first, mut second, mut terms, mut arguments) = (None, None, None, None);
         match $op {
-            Op::Sum(all) => terms = Some(all),
+            Op::Sum(all) | Op::Wrapped(all, _) => terms = Some(all),
             Op::Call(_, all) => arguments = Some(all),
             Op::Greater(a, b) | Op::Check(_, a, b) | Op::Store(a, b) => {
                 (first, second) = (Some(a), Some(b))
@@ -156,6 +168,19 @@ impl Op {
         Self::Sum(vec![(1, operand)])
     }
 
+    pub fn masked_sum(terms: Vec<(i64, Operand)>, mask: i64) -> Self {
+        if mask == ALL_BITS { Self::Sum(terms) } else { Self::Wrapped(terms, mask) }
+    }
+
+    /// The terms of a sum, and the mask of the bits that it keeps.
+    pub fn as_sum(&self) -> Option<(&[(i64, Operand)], i64)> {
+        match self {
+            Self::Sum(terms) => Some((terms, ALL_BITS)),
+            Self::Wrapped(terms, mask) => Some((terms, *mask)),
+            _ => None,
+        }
+    }
+
     pub fn operands(&self) -> impl Iterator<Item = Operand> {
         operands!(self).copied()
     }
@@ -174,7 +199,7 @@ impl Op {
 
     /// Whether the result depends on the operands alone, and nothing else happens.
     pub fn is_pure(&self) -> bool {
-        matches!(self, Self::Sum(_) | Self::Greater(..) | Self::Call(..))
+        matches!(self, Self::Sum(_) | Self::Wrapped(..) | Self::Greater(..) | Self::Call(..))
     }
 
     /// Whether the operation can go if its result is unused.
@@ -200,9 +225,13 @@ impl Op {
     /// The result of a pure operation, if `known` gives all of its operands.
     pub fn evaluate(&self, known: impl Fn(Operand) -> Option<i64>) -> Option<i64> {
         match *self {
-            Self::Sum(ref terms) => terms.iter().try_fold(0_i64, |sum, &(factor, operand)| {
-                Some(sum.wrapping_add(factor.wrapping_mul(known(operand)?)))
-            }),
+            Self::Sum(_) | Self::Wrapped(..) => {
+                let (terms, mask) = self.as_sum()?;
+                let add = |sum: i64, &(factor, operand): &(i64, Operand)| {
+                    Some(sum.wrapping_add(factor.wrapping_mul(known(operand)?)))
+                };
+                Some(terms.iter().try_fold(0, add)? & mask)
+            }
             Self::Greater(a, b) => Some(i64::from(known(a)? > known(b)?)),
             Self::Call(builtin, ref arguments) => {
                 let (a, b) = (known(arguments[0])?, known(arguments[1])?);
@@ -210,6 +239,7 @@ impl Op {
                     Builtin::Multiply => a.wrapping_mul(b),
                     Builtin::Divide => legit_rt::divide(a, b),
                     Builtin::Max => a.max(b),
+                    Builtin::Fewer => legit_rt::fewer(a, b),
                     Builtin::StaysSmall => legit_rt::stays_small(a, b, known(arguments[2])?),
                 })
             }

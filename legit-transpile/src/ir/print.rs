@@ -8,6 +8,13 @@ fn list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
 }
 
+fn sum(terms: &[(i64, Operand)]) -> String {
+    list(terms.iter().map(|&(factor, operand)| match factor {
+        1 => operand.to_string(),
+        _ => format!("{factor}*({operand})"),
+    }))
+}
+
 fn rule((bytes, action): &(RangeInclusive<u8>, Action)) -> String {
     match action {
         Action::Shift(shift) => format!("{bytes:?} {shift:+}"),
@@ -17,9 +24,9 @@ fn rule((bytes, action): &(RangeInclusive<u8>, Action)) -> String {
 
 impl Display for Function {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        for (name, is_narrow) in [("stack", self.bytes.stack), ("tape", self.bytes.tape)] {
-            if is_narrow {
-                writeln!(f, "{name} of bytes")?;
+        for (name, width) in [("stack", self.widths.stack), ("tape", self.widths.tape)] {
+            if width.is_narrow() {
+                writeln!(f, "{name} of {} bits", width.bits())?;
             }
         }
         for (id, block) in self.blocks.entries() {
@@ -49,13 +56,8 @@ impl Display for Operand {
 impl Display for Op {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Sum(terms) => {
-                let term = |&(factor, operand): &(i64, Operand)| match factor {
-                    1 => operand.to_string(),
-                    _ => format!("{factor}*({operand})"),
-                };
-                write!(f, "sum {}", list(terms.iter().map(term)))
-            }
+            Self::Sum(terms) => write!(f, "sum {}", sum(terms)),
+            Self::Wrapped(terms, mask) => write!(f, "sum {} & {mask}", sum(terms)),
             Self::Greater(a, b) => write!(f, "greater {a}, {b}"),
             Self::Call(builtin, arguments) => write!(f, "{} {}", builtin.name(), list(arguments)),
             Self::Check(Arithmetic::Add, a, b) => write!(f, "check-add {a}, {b}"),

@@ -3,7 +3,7 @@
 
 use super::interval::Interval;
 use super::ranges::{InstRanges, Ranges};
-use crate::ir::{Arithmetic, Builtin, Exit, Function, Op, Operand};
+use crate::ir::{Arithmetic, Block, Builtin, Exit, Function, Op, Operand, Renaming};
 
 pub(super) fn run(function: &mut Function) {
     if let Some(ranges) = Ranges::new(function) {
@@ -12,14 +12,21 @@ pub(super) fn run(function: &mut Function) {
 }
 
 pub(super) fn apply(function: &mut Function, ranges: &Ranges) {
+    let mut constants = Renaming::default();
     for (block, ranges) in function.blocks.iter_mut().zip(ranges.blocks.iter()) {
         let Some(ranges) = ranges else { continue };
+        for (&param, range) in block.params.iter().zip(&ranges.params) {
+            if let Some(value) = range.as_constant() {
+                constants.insert(param, Operand::constant(value));
+            }
+        }
         let mut insts = ranges.insts.iter();
         block
             .insts
             .retain_mut(|inst| insts.next().is_none_or(|ranges| simplify(&mut inst.op, ranges)));
         prune(&mut block.exit, ranges.selector);
     }
+    constants.apply(function.blocks.iter_mut().flat_map(Block::operands_mut));
 }
 
 /// Tells whether the operation is still needed.
@@ -32,6 +39,9 @@ fn simplify(op: &mut Op, ranges: &InstRanges) -> bool {
         (_, Some(value)) if op.is_removable() => *op = Op::copy(Operand::constant(value)),
         (Op::Call(Builtin::Max, arguments), _) if a.0 >= b.1 => *op = Op::copy(arguments[0]),
         (Op::Call(Builtin::Max, arguments), _) if b.0 >= a.1 => *op = Op::copy(arguments[1]),
+        (&Op::Store(place, _), _) if let Some(value) = ranges.operands[1].as_constant() => {
+            *op = Op::Store(place, Operand::constant(value))
+        }
         _ => {}
     }
     true

@@ -4,16 +4,20 @@
 //! Where the formula could be wrong, a guard enters the loop with the parameters as they were. So a
 //! counter that wraps, traps or never arrives does just what it did. With no guard, the loop goes.
 
+use super::bits::Bits;
 use super::counted_loop::{CountedLoop, Test};
-use super::linear::Linear;
+use super::linear::{Linear, inverse};
 use crate::ir::{
-    Block, BlockId, Builtin, Case, Cfg, Edge, Exit, Function, Inst, Op, Operand, Renaming, Value,
+    ALL_BITS, Block, BlockId, Builtin, Cfg, Edge, Exit, Function, Inst, Op, Operand, Renaming,
+    Value,
 };
 
 pub(super) fn run(function: &mut Function) {
-    let cfg = Cfg::new(function);
-    let found =
-        function.blocks.ids().filter_map(|id| Some((id, CountedLoop::at(function, &cfg, id)?)));
+    let (cfg, bits) = (Cfg::new(function), Bits::new(function));
+    let found = function
+        .blocks
+        .ids()
+        .filter_map(|id| Some((id, CountedLoop::at(function, &cfg, &bits, id)?)));
     for (header, counted) in found.collect::<Vec<_>>() {
         let params = function.new_values(counted.params.len());
         let mut formula = Formula {
@@ -59,24 +63,24 @@ impl Formula<'_> {
             self.look_ahead();
         }
         let turns = match self.counted.test {
-            Test::Nonzero(counter) => self.turns_to_zero(counter)?,
+            Test::Nonzero(counter, mask) => self.turns_to_zero(counter, mask)?,
             Test::Above { high, low, is_strict } => {
                 self.turns_to_cross(high, low, is_strict.into())?
             }
         };
         for operand in self.counted.checks().flat_map(|check| check.op.operands()) {
-            let step = self.step(operand)?;
+            let step = self.step(operand, ALL_BITS)?;
             let turns = if step == Operand::ZERO { step } else { turns };
             let is_small = self.call(Builtin::StaysSmall, [self.start.get(operand), step, turns]);
             self.guard(is_small, false)?;
         }
-        let params = &self.counted.params;
-        let advanced = |&param: &Value| {
-            let step = self.step(param.into())?;
+        let params = self.counted.params.iter().zip(&self.counted.masks);
+        let advanced = |(&param, &mask): (&Value, &i64)| {
+            let step = self.step(param.into(), mask)?;
             let distance = self.call(Builtin::Multiply, [turns, step]);
-            Some(self.sum(&[(1, self.start.get(param.into())), (1, distance)]))
+            Some(self.wrapped(&[(1, self.start.get(param.into())), (1, distance)], mask))
         };
-        self.state = params.iter().map(advanced).collect::<Option<_>>()?;
+        self.state = params.map(advanced).collect::<Option<_>>()?;
         Some(())
     }
 
@@ -94,7 +98,7 @@ impl Formula<'_> {
 
     fn take_turn(&mut self) {
         match self.counted.test {
-            Test::Nonzero(counter) => self.stage(self.start.get(counter), false),
+            Test::Nonzero(counter, _) => self.stage(self.start.get(counter), false),
             Test::Above { high, low, is_strict } => {
                 let (a, b) = if is_strict { (high, low) } else { (low, high) };
                 let is_greater = self.emit(Op::Greater(self.start.get(a), self.start.get(b)));
@@ -108,19 +112,20 @@ impl Formula<'_> {
         self.state = self.counted.again.args.iter().map(|&arg| self.start.get(arg)).collect();
     }
 
-    fn turns_to_zero(&mut self, counter: Operand) -> Option<Operand> {
-        let slope = self.counted.step(counter)?;
-        let (start, step) = (self.start.get(counter), self.step(counter)?);
+    fn turns_to_zero(&mut self, counter: Operand, mask: i64) -> Option<Operand> {
+        let slope = self.counted.step(counter, mask)?;
+        let (start, step) = (self.start.get(counter), self.step(counter, mask)?);
         // An odd step meets every number once, as it wraps.
         if let Some(step) = step.as_constant().filter(|step| step % 2 != 0) {
-            return Some(self.sum(&[(inverse(step).wrapping_neg(), start)]));
+            return Some(self.wrapped(&[(inverse(step).wrapping_neg(), start)], mask));
         }
         let direction = match slope.terms.first().map_or(slope.constant, |&(_, factor)| factor) {
             0 => return None,
             ..0 => -1,
             1.. => 1,
         };
-        let (distance, stride) = (self.sum(&[(-direction, start)]), self.sum(&[(direction, step)]));
+        let (distance, stride) =
+            (self.wrapped(&[(-direction, start)], mask), self.wrapped(&[(direction, step)], mask));
         let turns = self.call(Builtin::Divide, [distance, stride]);
         let covered = self.call(Builtin::Multiply, [turns, stride]);
         let remainder = self.sum(&[(1, distance), (-1, covered)]);
@@ -130,7 +135,7 @@ impl Formula<'_> {
 
     /// The loop goes on while `high` is at least `gap` above `low`.
     fn turns_to_cross(&mut self, high: Operand, low: Operand, gap: i64) -> Option<Operand> {
-        let steps = (self.step(high)?, self.step(low)?);
+        let steps = (self.step(high, ALL_BITS)?, self.step(low, ALL_BITS)?);
         let (high, low) = (self.start.get(high), self.start.get(low));
         // The counter ends at most `stride - gap` past its bound, and must not wrap on the way.
         let (stride, top, bottom, wraps) = match steps {
@@ -156,8 +161,8 @@ impl Formula<'_> {
         Some(self.call(Builtin::Divide, [distance, stride]))
     }
 
-    fn step(&mut self, operand: Operand) -> Option<Operand> {
-        let step = self.counted.step(operand)?;
+    fn step(&mut self, operand: Operand, mask: i64) -> Option<Operand> {
+        let step = self.counted.step(operand, mask)?;
         let mut terms = step.variable_terms();
         self.start.apply(terms.iter_mut().map(|(_, operand)| operand));
         Some(self.sum(&terms).plus(step.constant))
@@ -174,6 +179,10 @@ impl Formula<'_> {
         Linear::sum(terms, |_| None)
             .as_operand()
             .unwrap_or_else(|| self.emit(Op::Sum(terms.into())))
+    }
+
+    fn wrapped(&mut self, terms: &[(i64, Operand)], mask: i64) -> Operand {
+        if mask == ALL_BITS { self.sum(terms) } else { self.emit(Op::Wrapped(terms.into(), mask)) }
     }
 
     fn call<const N: usize>(&mut self, builtin: Builtin, arguments: [Operand; N]) -> Operand {
@@ -215,16 +224,9 @@ impl Formula<'_> {
             Block { insts: self.insts, ..Block::new(Exit::Jump(edge(moved, self.state)), origin) };
         for Stage { insts, selector, goes_on_if_zero, state } in self.stages.into_iter().rev() {
             let (on, out) = (edge(function.blocks.push(block), Vec::new()), edge(moved, state));
-            let (if_zero, default) = if goes_on_if_zero { (on, out) } else { (out, on) };
-            let cases = vec![Case { values: vec![0], edge: if_zero }];
-            block =
-                Block { insts, ..Block::new(Exit::Branch { selector, cases, default }, origin) };
+            let exit = Exit::on_zero(selector, goes_on_if_zero, on, out);
+            block = Block { insts, ..Block::new(exit, origin) };
         }
         function.blocks[header] = Block { params, ..block };
     }
-}
-
-/// The number that an odd one multiplies to 1 with, wrapping. Each round doubles the right bits.
-fn inverse(odd: i64) -> i64 {
-    (0..5).fold(odd, |guess, _| guess.wrapping_mul(2_i64.wrapping_sub(odd.wrapping_mul(guess))))
 }

@@ -1,14 +1,20 @@
 //! Recognizes a loop that only counts: each turn adds the same amount to each of its parameters.
+//!
+//! A parameter may wrap at fewer than 64 bits. What is said of it then holds for those bits.
 
+use super::bits::Bits;
+use super::forms::Forms;
 use super::linear::Linear;
-use crate::ir::{BlockId, Cfg, Edge, Exit, Function, Inst, Op, Operand, Value};
-use rustc_hash::{FxHashMap, FxHashSet};
+use crate::ir::{ALL_BITS, BlockId, Cfg, Edge, Exit, Function, Inst, Op, Operand, Value};
+use rustc_hash::FxHashSet;
 
 /// Bounds the length of the sums.
 const MAX_SIZE: usize = 128;
 
 pub(super) struct CountedLoop {
     pub params: Vec<Value>,
+    /// The bits that each parameter has.
+    pub masks: Vec<i64>,
     /// One whole turn: pure operations and checks.
     pub insts: Vec<Inst>,
     pub test: Test,
@@ -21,15 +27,15 @@ pub(super) struct CountedLoop {
 
 #[derive(Clone, Copy)]
 pub(super) enum Test {
-    /// It goes on until this is zero.
-    Nonzero(Operand),
+    /// It goes on until this is zero, in the bits of the mask.
+    Nonzero(Operand, i64),
     /// It goes on while `high` is above `low`, or if not `is_strict`, equal to it.
     Above { high: Operand, low: Operand, is_strict: bool },
 }
 
 impl CountedLoop {
     /// It must be a header that branches, and at most one more block.
-    pub fn at(function: &Function, cfg: &Cfg, id: BlockId) -> Option<Self> {
+    pub fn at(function: &Function, cfg: &Cfg, bits: &Bits, id: BlockId) -> Option<Self> {
         let header = &function.blocks[id];
         let (Exit::Branch { selector, cases, default }, &[latch]) =
             (&header.exit, cfg.backward_preds(id))
@@ -65,79 +71,98 @@ impl CountedLoop {
                 Test::Above { high, low, is_strict }
             }
             _ if stays_if_equal => return None,
-            _ => Test::Nonzero(Operand { offset: value.wrapping_neg(), ..*selector }),
+            _ => {
+                let tested = Operand { offset: 0, ..*selector };
+                let mask = bits.of_both(tested, Operand::constant(value));
+                Test::Nonzero(tested.plus(value.wrapping_neg()), mask)
+            }
         };
         let (params, insts): (_, Vec<Inst>) = (header.params.clone(), insts().cloned().collect());
-        let settled = settled_params(&params, &insts, &again.args);
-        let needs_first_turn = !settled.is_empty();
-        let motion = Motion::new(&params, &insts, &again.args, settled)?;
+        let mask_of = |&param: &Value| bits.of_both(param.into(), Operand::ZERO);
+        let masks: Vec<i64> = params.iter().map(mask_of).collect();
+        let turns: Vec<Turn> = (params.iter().zip(&again.args).zip(&masks))
+            .map(|((&param, &next), &mask)| Turn { param, next, mask })
+            .collect();
+        let (forms, needs_first_turn) = settled_params(&turns, &insts);
+        let motion = Motion::new(&turns, &insts, forms)?;
         let (again, exit) = (again.clone(), exit.clone());
-        Some(Self { params, insts, test, again, exit, needs_first_turn, motion })
+        Some(Self { params, masks, insts, test, again, exit, needs_first_turn, motion })
     }
 
     pub fn checks(&self) -> impl Iterator<Item = &Inst> {
         self.insts.iter().filter(|inst| !inst.op.is_pure())
     }
 
-    /// What each turn adds to `operand`, in terms of values that do not change, if it is steady.
-    pub fn step(&self, operand: Operand) -> Option<Linear> {
+    /// What each turn adds to `operand` in the bits of `mask`, if it is steady. It is in terms of
+    /// values that do not change.
+    pub fn step(&self, operand: Operand, mask: i64) -> Option<Linear> {
         let mut step = Linear::default();
-        for (value, factor) in expanded(&self.motion.sums, operand).terms {
+        for (value, factor) in self.motion.forms.expand(&[(1, operand)], mask).terms {
             if self.motion.varying.contains(&value) {
-                step.add(factor, self.motion.steps.get(&value)?);
+                step.add(factor, self.motion.steps.get(value, mask)?);
             }
         }
+        step.reduce(mask);
         Some(step)
     }
 }
 
-type Sums = FxHashMap<Value, Linear>;
+/// What a turn makes of a parameter.
+struct Turn {
+    param: Value,
+    next: Operand,
+    mask: i64,
+}
 
 struct Motion {
-    sums: Sums,
+    forms: Forms,
     varying: FxHashSet<Value>,
-    steps: Sums,
+    steps: Forms,
 }
 
 impl Motion {
-    fn new(params: &[Value], insts: &[Inst], args: &[Operand], settled: Sums) -> Option<Self> {
-        let sums = with_sums(settled, insts);
-        let step = |(&param, &arg): (&Value, &Operand)| {
-            (param, Linear::sum(&[(1, arg), (-1, param.into())], |value| sums.get(&value)))
-        };
-        let mut steps: Sums = params.iter().zip(args).map(step).collect();
-        steps.retain(|_, step| *step != Linear::default());
-        let mut varying: FxHashSet<Value> = steps.keys().copied().collect();
-        for inst in insts.iter().filter(|inst| !matches!(inst.op, Op::Sum(_))) {
-            if inst.op.operands().any(|operand| mentions(&expanded(&sums, operand), &varying)) {
-                varying.extend(inst.result);
-            }
+    fn new(turns: &[Turn], insts: &[Inst], mut forms: Forms) -> Option<Self> {
+        insts.iter().for_each(|inst| forms.learn(inst));
+        let step =
+            |turn: &Turn| forms.expand(&[(1, turn.next), (-1, turn.param.into())], turn.mask);
+        let moving: Vec<(&Turn, Linear)> = (turns.iter().map(|turn| (turn, step(turn))))
+            .filter(|(_, step)| *step != Linear::default())
+            .collect();
+        let mut varying: FxHashSet<Value> = moving.iter().map(|(turn, _)| turn.param).collect();
+        for inst in insts {
+            let moves =
+                |terms: &[(i64, Operand)], mask| mentions(&forms.expand(terms, mask), &varying);
+            let varies = match inst.op.as_sum() {
+                Some((terms, mask)) => moves(terms, mask),
+                None => inst.op.operands().any(|operand| moves(&[(1, operand)], ALL_BITS)),
+            };
+            varying.extend(inst.result.filter(|_| varies));
         }
-        let is_steady = steps.values().all(|step| !mentions(step, &varying));
-        is_steady.then_some(Self { sums, varying, steps })
+        if moving.iter().any(|(_, step)| mentions(step, &varying)) {
+            return None;
+        }
+        let mut steps = Forms::new(usize::MAX);
+        moving.into_iter().for_each(|(turn, step)| steps.insert(turn.param, step, turn.mask));
+        Some(Self { forms, varying, steps })
     }
 }
 
-/// The parameters that each turn sets to a sum of values from outside the loop, and those sums.
-fn settled_params(params: &[Value], insts: &[Inst], args: &[Operand]) -> Sums {
-    let sums = with_sums(Sums::default(), insts);
+/// The parameters that each turn sets to a sum of values from outside the loop, as those sums, and
+/// whether there are any.
+fn settled_params(turns: &[Turn], insts: &[Inst]) -> (Forms, bool) {
+    let (mut forms, mut settled) = (Forms::new(usize::MAX), Forms::new(usize::MAX));
+    insts.iter().for_each(|inst| forms.learn(inst));
     let results = insts.iter().filter_map(|inst| inst.result);
-    let own: FxHashSet<Value> = params.iter().copied().chain(results).collect();
-    let assignments = params.iter().zip(args).map(|(&param, &arg)| (param, expanded(&sums, arg)));
-    assignments.filter(|(_, sum)| !mentions(sum, &own)).collect()
-}
-
-fn with_sums(mut sums: Sums, insts: &[Inst]) -> Sums {
-    for inst in insts {
-        if let (Op::Sum(terms), Some(result)) = (&inst.op, inst.result) {
-            sums.insert(result, Linear::sum(terms, |value| sums.get(&value)));
+    let own: FxHashSet<Value> = turns.iter().map(|turn| turn.param).chain(results).collect();
+    let mut are_any = false;
+    for turn in turns {
+        let sum = forms.expand(&[(1, turn.next)], turn.mask);
+        if !mentions(&sum, &own) {
+            settled.insert(turn.param, sum, turn.mask);
+            are_any = true;
         }
     }
-    sums
-}
-
-fn expanded(sums: &Sums, operand: Operand) -> Linear {
-    Linear::sum(&[(1, operand)], |value| sums.get(&value))
+    (settled, are_any)
 }
 
 fn mentions(sum: &Linear, values: &FxHashSet<Value>) -> bool {

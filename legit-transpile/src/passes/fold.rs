@@ -5,10 +5,12 @@
 //! header's parameter keeps the value that it enters with, and withdraws that where an edge back
 //! disagrees. Replaced parameters are left for `remove_dead`.
 
+use super::bits::Bits;
+use super::forms::Forms;
 use super::linear::Linear;
 use crate::index::IndexVec;
 use crate::ir::{
-    Arithmetic, Block, BlockId, Builtin, Cfg, Exit, Function, Inst, Op, Operand, Value,
+    ALL_BITS, Arithmetic, Block, BlockId, Builtin, Cfg, Exit, Function, Inst, Op, Operand, Value,
 };
 use rustc_hash::FxHashMap;
 
@@ -18,8 +20,10 @@ const MAX_TRIALS: usize = 8;
 
 pub(super) fn run(function: &mut Function) {
     let cfg = Cfg::new(function);
-    let varying = varying_params(function, &cfg);
-    let mut sweep = Sweep::new(function, &cfg, &varying, true);
+    let wraps = function.insts().any(|inst| matches!(inst.op, Op::Wrapped(..)));
+    let bits = wraps.then(|| Bits::new(function));
+    let varying = varying_params(function, &cfg, bits.as_ref());
+    let mut sweep = Sweep::new(function, &cfg, bits.as_ref(), &varying, true);
     for id in function.blocks.ids() {
         let block = function.take_block(id);
         if sweep.is_reached(id) {
@@ -29,7 +33,7 @@ pub(super) fn run(function: &mut Function) {
 }
 
 /// The parameters that an edge back may change.
-fn varying_params(function: &Function, cfg: &Cfg) -> IndexVec<Value, bool> {
+fn varying_params(function: &Function, cfg: &Cfg, bits: Option<&Bits>) -> IndexVec<Value, bool> {
     let mut varying = function.value_table(false);
     let give_up = |varying: &mut IndexVec<Value, bool>, on: &dyn Fn(BlockId) -> bool| {
         let blocks = function.blocks.entries().filter(|&(id, _)| on(id));
@@ -37,7 +41,7 @@ fn varying_params(function: &Function, cfg: &Cfg) -> IndexVec<Value, bool> {
     };
     give_up(&mut varying, &|block| cfg.is_tangled(block));
     for _ in 0..MAX_TRIALS {
-        let mut sweep = Sweep::new(function, cfg, &varying, false);
+        let mut sweep = Sweep::new(function, cfg, bits, &varying, false);
         for (id, block) in function.blocks.entries() {
             sweep.block(id, block.clone());
         }
@@ -52,12 +56,14 @@ fn varying_params(function: &Function, cfg: &Cfg) -> IndexVec<Value, bool> {
 
 struct Sweep<'a> {
     cfg: &'a Cfg,
+    bits: Option<&'a Bits>,
     varying: &'a IndexVec<Value, bool>,
     /// Trials follow every edge, since a wrong assumption could hide the loops behind a branch.
     is_final: bool,
     replacements: IndexVec<Value, Option<Operand>>,
     /// Each sum as it is written, and with all the sums in it expanded.
-    sums: FxHashMap<Value, (Linear, Linear)>,
+    written: Forms,
+    expanded: Forms,
     available: FxHashMap<Op, (Option<Value>, BlockId)>,
     /// For each block reached, the arguments on which all edges so far agree.
     arguments: IndexVec<BlockId, Option<Vec<Option<Operand>>>>,
@@ -69,6 +75,7 @@ impl<'a> Sweep<'a> {
     fn new(
         function: &Function,
         cfg: &'a Cfg,
+        bits: Option<&'a Bits>,
         varying: &'a IndexVec<Value, bool>,
         is_final: bool,
     ) -> Self {
@@ -76,10 +83,12 @@ impl<'a> Sweep<'a> {
         arguments[Function::ENTRY] = Some(Vec::new());
         Self {
             cfg,
+            bits,
             varying,
             is_final,
             replacements: function.value_table(None),
-            sums: FxHashMap::default(),
+            written: Forms::new(usize::MAX),
+            expanded: Forms::new(MAX_TERMS),
             available: FxHashMap::default(),
             arguments,
             params: function.block_table(Vec::new()),
@@ -149,6 +158,7 @@ impl<'a> Sweep<'a> {
         let Some(result) = inst.result.filter(|_| inst.op.is_pure()) else { return true };
         let replacement = match inst.op {
             Op::Sum(ref mut terms) => self.sum(block, result, terms),
+            Op::Wrapped(ref mut terms, mask) => self.wrapped(block, result, terms, mask),
             ref op => match simplified(op) {
                 Some(known) => known,
                 None => {
@@ -160,27 +170,59 @@ impl<'a> Sweep<'a> {
         replacement.base == Some(result)
     }
 
+    /// `terms` at their shortest, and expanded.
+    fn normalize(&self, terms: &[(i64, Operand)], mask: i64) -> (Linear, Linear) {
+        let expanded = self.expanded.expand(terms, mask);
+        let mut written = Linear::sum(terms, |_| None);
+        written.shorten(|value| self.written.get(value, mask));
+        written.reduce(mask);
+        let is_plain = expanded.as_operand().is_some();
+        if is_plain || expanded.terms.len() < written.terms.len() {
+            written = expanded.clone();
+        }
+        (written, expanded)
+    }
+
+    fn note(&mut self, result: Value, written: Linear, expanded: Linear, mask: i64) {
+        if expanded.terms.len() <= MAX_TERMS {
+            self.written.insert(result, written, mask);
+            self.expanded.insert(result, expanded, mask);
+        }
+    }
+
     /// Moves the constant out of `terms` and shortens them. Returns what now stands for the sum.
     fn sum(&mut self, block: BlockId, result: Value, terms: &mut Vec<(i64, Operand)>) -> Operand {
-        let mut expanded =
-            Linear::sum(terms, |value| self.sums.get(&value).map(|(_, expanded)| expanded));
-        let mut written = Linear::sum(terms, |_| None);
-        written.shorten(|value| self.sums.get(&value).map(|(written, _)| written));
-        if let Some(operand) = expanded.as_operand().or(written.as_operand()) {
+        let (mut written, mut expanded) = self.normalize(terms, ALL_BITS);
+        if let Some(operand) = written.as_operand() {
             return operand;
         }
         let offset = std::mem::take(&mut expanded.constant);
         written.constant = 0;
-        if expanded.terms.len() < written.terms.len() {
-            written = expanded.clone();
-        }
         *terms = written.variable_terms();
         let earlier =
             self.earlier(block, Op::Sum(expanded.variable_terms()), Some(result)).flatten();
-        if expanded.terms.len() <= MAX_TERMS {
-            self.sums.insert(result, (written, expanded));
-        }
+        self.note(result, written, expanded, ALL_BITS);
         Operand::from(earlier.unwrap_or(result)).plus(offset)
+    }
+
+    /// Shortens `terms`. Returns what now stands for the wrapped sum.
+    fn wrapped(
+        &mut self,
+        block: BlockId,
+        result: Value,
+        terms: &mut Vec<(i64, Operand)>,
+        mask: i64,
+    ) -> Operand {
+        let (written, expanded) = self.normalize(terms, mask);
+        match written.as_operand() {
+            Some(Operand { base: None, offset }) => return Operand::constant(offset & mask),
+            Some(only) if self.bits.is_some_and(|bits| bits.fits(only, mask)) => return only,
+            _ => *terms = written.all_terms(),
+        }
+        let earlier =
+            self.earlier(block, Op::Wrapped(expanded.all_terms(), mask), Some(result)).flatten();
+        self.note(result, written, expanded, mask);
+        earlier.unwrap_or(result).into()
     }
 
     /// The result of an equal operation that always ran before. If none did, notes this one.
@@ -203,7 +245,7 @@ fn as_sum(op: &Op) -> Option<Op> {
         (Builtin::Multiply, Some(factor), _) => Some(Op::Sum(vec![(factor, b)])),
         (Builtin::Multiply, _, Some(factor)) => Some(Op::Sum(vec![(factor, a)])),
         (Builtin::Divide, _, Some(1)) => Some(Op::copy(a)),
-        (Builtin::Max, ..) if a == b => Some(Op::copy(a)),
+        (Builtin::Max | Builtin::Fewer, ..) if a == b => Some(Op::copy(a)),
         _ => None,
     }
 }

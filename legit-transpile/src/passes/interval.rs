@@ -1,10 +1,12 @@
 //! Sets of consecutive numbers. They may wrap past the largest, so adding a constant loses nothing.
 
+use crate::ir::Width;
+
 const MIN: i128 = i64::MIN as i128;
 const MAX: i128 = i64::MAX as i128;
 /// Where a growing bound stops to see whether that is enough.
 const LOWS: [i128; 3] = [0, -1, MIN];
-const HIGHS: [i128; 4] = [1, 255, u32::MAX as i128, MAX];
+const HIGHS: [i128; 5] = [1, 255, u16::MAX as i128, u32::MAX as i128, MAX];
 
 /// `first`, and the `more` numbers after it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,8 +47,24 @@ impl Interval {
         self.more >= count as u64
     }
 
-    pub fn is_bytes(self) -> bool {
-        self.join(Self::BYTE) == Self::BYTE
+    /// The numbers that `mask` keeps whole.
+    pub fn under(mask: i64) -> Self {
+        if mask < 0 { Self::ALL } else { Self { first: 0, more: mask as u64 } }
+    }
+
+    pub fn fits(self, mask: i64) -> bool {
+        self.join(Self::under(mask)) == Self::under(mask)
+    }
+
+    /// The narrowest that holds it.
+    pub fn width(self) -> Width {
+        Width::NARROW.into_iter().find(|width| self.fits(width.mask())).unwrap_or_default()
+    }
+
+    /// Holds the low bits of each of its numbers.
+    pub fn wrapped(self, mask: i64) -> Self {
+        let moved = Self { first: self.first & mask, ..self };
+        if moved.fits(mask) { moved } else { Self::under(mask) }
     }
 
     pub fn plus(self, amount: i64) -> Self {

@@ -33,7 +33,7 @@ impl Linear {
             .for_each(|&(value, inner)| self.add_term(value, factor.wrapping_mul(inner)));
     }
 
-    fn add_term(&mut self, value: Value, factor: i64) {
+    pub fn add_term(&mut self, value: Value, factor: i64) {
         let index = self.terms.partition_point(|&(other, _)| other < value);
         match self.terms.get_mut(index) {
             Some((other, sum)) if *other == value => *sum = sum.wrapping_add(factor),
@@ -42,6 +42,37 @@ impl Linear {
         if self.terms[index].1 == 0 {
             self.terms.remove(index);
         }
+    }
+
+    /// Drops what `mask` would: each number becomes the nearest to zero that has its low bits.
+    pub fn reduce(&mut self, mask: i64) {
+        let unused = mask.leading_zeros();
+        let reduced = |number: i64| number.checked_shl(unused).map_or(0, |high| high >> unused);
+        self.constant = reduced(self.constant);
+        self.terms.retain_mut(|(_, factor)| {
+            *factor = reduced(*factor);
+            *factor != 0
+        });
+    }
+
+    pub fn of(value: Value) -> Self {
+        Self { terms: vec![(value, 1)], constant: 0 }
+    }
+
+    /// This plus `factor` times `other`, reduced.
+    pub fn plus(&self, factor: i64, other: &Self, mask: i64) -> Self {
+        let mut sum = self.clone();
+        sum.add(factor, other);
+        sum.reduce(mask);
+        sum
+    }
+
+    pub fn as_constant(&self) -> Option<i64> {
+        self.terms.is_empty().then_some(self.constant)
+    }
+
+    pub fn factor_of(&self, value: Value) -> i64 {
+        self.terms.iter().find(|term| term.0 == value).map_or(0, |term| term.1)
     }
 
     /// The sum as an operand, if it takes no instruction.
@@ -71,4 +102,16 @@ impl Linear {
     pub fn variable_terms(&self) -> Vec<(i64, Operand)> {
         self.terms.iter().map(|&(value, factor)| (factor, value.into())).collect()
     }
+
+    /// The terms of an operation that gives the whole sum.
+    pub fn all_terms(&self) -> Vec<(i64, Operand)> {
+        let mut terms = self.variable_terms();
+        terms.extend((self.constant != 0).then_some((1, Operand::constant(self.constant))));
+        terms
+    }
+}
+
+/// The number that an odd one multiplies to 1 with, wrapping. Each round doubles the right bits.
+pub(super) fn inverse(odd: i64) -> i64 {
+    (0..5).fold(odd, |guess, _| guess.wrapping_mul(2_i64.wrapping_sub(odd.wrapping_mul(guess))))
 }

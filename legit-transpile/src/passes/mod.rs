@@ -4,18 +4,23 @@
 //! ends. None takes narrow memory or windows, so the passes that bring those run after all else.
 
 mod apply_ranges;
+mod bits;
 mod cell_values;
 mod close_loops;
 mod counted_loop;
+mod drop_guards;
 mod drop_stores;
 mod evaluate_start;
 mod find_automata;
 mod find_filters;
 mod find_scans;
+mod find_wraps;
 mod fold;
+mod forms;
 mod forward_cells;
 mod interval;
 mod join_constants;
+mod known_cells;
 mod linear;
 mod merge_blocks;
 mod narrow_memory;
@@ -26,7 +31,9 @@ mod ranges;
 mod remove_dead;
 mod schedule;
 mod share_checks;
+mod skip_turns;
 mod stack_depth;
+mod survey;
 mod tape_usage;
 mod thread_branches;
 mod turn;
@@ -73,9 +80,13 @@ const PROMOTE_LOOP_CELLS: Pass = Pass { name: "promote-loop-cells", run: promote
 const PROMOTE_FIXED_CELLS: Pass =
     Pass { name: "promote-fixed-cells", run: promote_fixed_cells::run };
 const APPLY_RANGES: Pass = Pass { name: "apply-ranges", run: apply_ranges::run };
+const FIND_WRAPS: Pass = Pass { name: "find-wraps", run: find_wraps::run };
+const DROP_GUARDS: Pass = Pass { name: "drop-guards", run: drop_guards::run };
 const CLOSE_LOOPS: Pass = Pass { name: "close-loops", run: close_loops::run };
+const SKIP_TURNS: Pass = Pass { name: "skip-turns", run: skip_turns::run };
 const EVALUATE_START: Pass = Pass { name: "evaluate-start", run: evaluate_start::run };
 const NARROW_MEMORY: Pass = Pass { name: "narrow-memory", run: narrow_memory::run };
+const NARROW_TO_BYTES: Pass = Pass { run: narrow_memory::to_bytes, ..NARROW_MEMORY };
 const FIND_SCANS: Pass = Pass { name: "find-scans", run: find_scans::run };
 const FIND_AUTOMATA: Pass = Pass { name: "find-automata", run: find_automata::run };
 const FIND_FILTERS: Pass = Pass { name: "find-filters", run: find_filters::run };
@@ -87,7 +98,7 @@ const UNTANGLE: Pass = Pass { name: "untangle", run: structure::untangle };
 const ADD_LANDINGS: Pass = Pass { name: "add-landings", run: structure::add_landings };
 const LIMIT_NESTING: Pass = Pass { name: "limit-nesting", run: structure::limit_nesting };
 
-pub(crate) const ALL: [Pass; 18] = [
+pub(crate) const ALL: [Pass; 21] = [
     PROMOTE_STACK,
     FOLD,
     REMOVE_DEAD,
@@ -98,7 +109,10 @@ pub(crate) const ALL: [Pass; 18] = [
     PROMOTE_LOOP_CELLS,
     PROMOTE_FIXED_CELLS,
     APPLY_RANGES,
+    FIND_WRAPS,
     CLOSE_LOOPS,
+    DROP_GUARDS,
+    SKIP_TURNS,
     EVALUATE_START,
     NARROW_MEMORY,
     FIND_SCANS,

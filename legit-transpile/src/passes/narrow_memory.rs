@@ -1,18 +1,33 @@
-//! Stores the stack or the tape as bytes, if it never holds anything else.
+//! Stores the stack as bytes, and the tape as 8, 16 or 32 bits, if they never hold more.
 
 use super::apply_ranges;
 use super::ranges::Ranges;
-use crate::ir::{Bytes, Function, Op};
+use crate::ir::{Function, Op, Width, Widths};
 
 pub(super) fn run(function: &mut Function) {
-    let Some(ranges) = Ranges::new(function) else { return };
+    narrow(function, Width::U32);
+}
+
+/// A freestanding program's memory is an array of words, which C lets only bytes stand in for.
+pub(super) fn to_bytes(function: &mut Function) {
+    narrow(function, Width::U8);
+}
+
+fn narrow(function: &mut Function, widest: Width) {
+    let ranges = Ranges::new(function);
     let has = |is_kind: fn(&Op) -> bool| function.insts().any(|inst| is_kind(&inst.op));
-    function.bytes = Bytes {
-        stack: ranges.stack.is_bytes() && has(|op| matches!(op, Op::Push(_) | Op::PushText(_))),
-        tape: ranges.tape.is_bytes() && has(|op| matches!(op, Op::Store(..))),
-    };
-    // C compilers warn of a comparison that a byte's type decides.
-    if function.bytes.tape {
-        apply_ranges::apply(function, &ranges);
+    let (mut stack, mut tape) = (Width::Full, function.cell_width);
+    if let (Some(ranges), false) = (&ranges, function.is_part) {
+        if has(|op| matches!(op, Op::Push(_) | Op::PushText(_))) {
+            stack = ranges.stack.width();
+        }
+        let stores = has(|op| matches!(op, Op::Store(..)));
+        tape = if stores { tape.min(ranges.tape.width()) } else { Width::Full };
+    }
+    let at_most = |width: Width, widest: Width| if width <= widest { width } else { Width::Full };
+    function.widths = Widths { stack: at_most(stack, Width::U8), tape: at_most(tape, widest) };
+    // C compilers warn of a comparison that a cell's type decides.
+    if let (Some(ranges), true) = (&ranges, function.widths.tape.is_narrow()) {
+        apply_ranges::apply(function, ranges);
     }
 }

@@ -5,7 +5,9 @@
 
 use super::interval::Interval;
 use crate::index::IndexVec;
-use crate::ir::{Arithmetic, BlockId, Builtin, Cfg, Edge, Exit, Function, Op, Operand, Value};
+use crate::ir::{
+    Arithmetic, BlockId, Builtin, Cfg, Edge, Exit, Function, Op, Operand, Value, Width,
+};
 
 /// Bounds the work on deep nests of loops.
 const MAX_SWEEPS: usize = 32;
@@ -19,6 +21,7 @@ pub(super) struct Ranges {
 
 #[derive(Clone)]
 pub(super) struct BlockRanges {
+    pub params: Vec<Interval>,
     pub insts: Vec<InstRanges>,
     pub selector: Interval,
 }
@@ -34,6 +37,10 @@ impl Ranges {
     /// `None` if it would take too long.
     pub fn new(function: &Function) -> Option<Self> {
         let start = if function.is_part { Interval::ALL } else { Interval::constant(0) };
+        let tape = match function.cell_width {
+            Width::Full => start,
+            narrow => Interval::under(narrow.mask()),
+        };
         let mut analysis = Analysis {
             function,
             cfg: Cfg::new(function),
@@ -42,7 +49,7 @@ impl Ranges {
             shadowed: Vec::new(),
             arrivals: function.block_table(None),
             proofs: function.block_table(Vec::new()),
-            ranges: Self { blocks: function.block_table(None), stack: start, tape: start },
+            ranges: Self { blocks: function.block_table(None), stack: start, tape },
             has_grown: false,
         };
         analysis.arrivals[Function::ENTRY] = Some(Vec::new());
@@ -106,7 +113,8 @@ impl Analysis<'_> {
 
     fn block(&mut self, id: BlockId) -> Option<BlockRanges> {
         let block = &self.function.blocks[id];
-        for (&param, &interval) in block.params.iter().zip(self.arrivals[id].as_ref()?) {
+        let params = self.arrivals[id].clone()?;
+        for (&param, &interval) in block.params.iter().zip(&params) {
             self.values[param] = interval;
         }
         let proof = std::mem::take(&mut self.proofs[id]);
@@ -127,22 +135,27 @@ impl Analysis<'_> {
         let insts = insts.collect();
         self.exit(id, &block.exit);
         let selector = block.exit.selector().map_or(Interval::ALL, |selector| self.get(selector));
-        Some(BlockRanges { insts, selector })
+        Some(BlockRanges { params, insts, selector })
+    }
+
+    fn sum(&self, terms: &[(i64, Operand)]) -> Interval {
+        let add = |sum: Interval, &(factor, term)| sum.plus_multiple(factor, self.get(term));
+        terms.iter().fold(Interval::constant(0), add)
     }
 
     fn op(&mut self, block: BlockId, op: &Op, [first, second]: [Interval; 2]) -> Interval {
         let (a, b) = (first.bounds(), second.bounds());
         match *op {
-            Op::Sum(ref terms) => {
-                let add =
-                    |sum: Interval, &(factor, term)| sum.plus_multiple(factor, self.get(term));
-                return terms.iter().fold(Interval::constant(0), add);
-            }
+            Op::Sum(ref terms) => return self.sum(terms),
+            Op::Wrapped(ref terms, mask) => return self.sum(terms).wrapped(mask),
             Op::Greater(..) => return Interval::between((a.0 > b.1).into(), (a.1 > b.0).into()),
             Op::Call(builtin, _) => return call(builtin, a, b),
             Op::Get => return Interval::BYTE,
             Op::InputEnded => return Interval::between(0, 1),
             Op::Pop => return self.ranges.stack,
+            Op::Load(_) if self.function.cell_width.is_narrow() => {
+                return Interval::under(self.function.cell_width.mask());
+            }
             Op::Load(_) => return self.ranges.tape,
             Op::Push(_) => self.ranges.stack = self.ranges.stack.widen(first),
             Op::PushText(_) => self.ranges.stack = self.ranges.stack.widen(Interval::BYTE),
@@ -232,6 +245,8 @@ fn call(builtin: Builtin, a: (i128, i128), b: (i128, i128)) -> Interval {
         Builtin::Divide if a.0 >= 0 => Interval::between(0, a.1 / b.0.max(1)),
         Builtin::Divide => Interval::ALL,
         Builtin::Max => Interval::between(a.0.max(b.0), a.1.max(b.1)),
+        Builtin::Fewer if a.0 >= 0 && b.0 >= 0 => Interval::between(a.0.min(b.0), a.1.min(b.1)),
+        Builtin::Fewer => Interval::ALL,
         Builtin::StaysSmall => Interval::between(0, 1),
     }
 }

@@ -1,28 +1,32 @@
 //! The order in which the passes run, and how much effort a program gets.
 
 use super::*;
-use crate::ir::{lower, lower_part};
+use crate::ir::{Width, lower, lower_part};
 use crate::program::Program;
 use crate::program::parts::Parts;
 use std::ops::RangeInclusive;
 
 const TIDY: [Pass; 3] = [FOLD, REMOVE_DEAD, MERGE_BLOCKS];
 /// Each of these opens up work for the others, so they repeat, each followed by tidying.
-const ROUND: [&[Pass]; 4] = [
-    &[PROMOTE_STACK],
-    &[FORWARD_CELLS, DROP_STORES, THREAD_BRANCHES],
+const ROUND: [&[Pass]; 5] = [
+    &[FIND_WRAPS],
+    &[FORWARD_CELLS, DROP_STORES, THREAD_BRANCHES, DROP_GUARDS],
     &[FIND_SCANS, PROMOTE_LOOP_CELLS],
     &[CLOSE_LOOPS, APPLY_RANGES],
+    &[PROMOTE_STACK],
 ];
 const MAX_ROUNDS: usize = 10;
 /// These work best on what the rounds leave, and give them more to do.
-const BETWEEN_ROUNDS: [Pass; 2] = [EVALUATE_START, PROMOTE_FIXED_CELLS];
+const BETWEEN_ROUNDS: [Pass; 3] = [SKIP_TURNS, EVALUATE_START, PROMOTE_FIXED_CELLS];
 const KERNELS: [Pass; 2] = [FIND_AUTOMATA, FIND_FILTERS];
 const FINISH: [Pass; 3] = [JOIN_CONSTANTS, NARROW_MEMORY, SHARE_CHECKS];
 
-/// A larger program gets the rounds only in its loops, and for this many commits in all.
+/// A larger program gets the rounds only in its loops, and for this many commits in all. A part that
+/// they shrink well does not count: the compiler after them saves more time than they take.
 const MAX_THOROUGH: usize = 20_000;
-const QUICK: [Pass; 5] = [PROMOTE_STACK, FOLD, MERGE_BLOCKS, JOIN_CONSTANTS, SHARE_CHECKS];
+const WELL_SHRUNK: usize = 3;
+const QUICK: [Pass; 6] =
+    [PROMOTE_STACK, FOLD, MERGE_BLOCKS, JOIN_CONSTANTS, NARROW_MEMORY, SHARE_CHECKS];
 
 /// A whole program, or one part of it, fit for structuring.
 pub(crate) struct Unit {
@@ -33,13 +37,15 @@ pub(crate) struct Unit {
     pub is_cold: bool,
 }
 
-/// Lowers and optimizes `program`, one unit at a time. The bulk kernels need I/O buffers.
+/// Lowers and optimizes `program`, one unit at a time. One that is not hosted is freestanding.
 pub(crate) fn compile<'a>(
     program: &'a Program,
     passes: &'a Passes,
-    has_buffers: bool,
+    is_hosted: bool,
 ) -> impl ExactSizeIterator<Item = Unit> + 'a {
-    let parts = Parts::new(program, passes.sizes);
+    let parts = Parts::new(program, passes.sizes, passes.chosen.is_none());
+    let surveyed = parts.as_ref().filter(|_| passes.chosen.is_none());
+    let cell_width = surveyed.map_or(Width::Full, |parts| survey::cell_width(program, parts));
     let is_small = program.commits.len() <= MAX_THOROUGH;
     let mut budget = MAX_THOROUGH;
     (0..parts.as_ref().map_or(1, |parts| parts.list.len())).map(move |index| {
@@ -47,25 +53,32 @@ pub(crate) fn compile<'a>(
         let mut function = parts
             .as_ref()
             .map_or_else(|| lower(program), |parts| lower_part(program, parts, index));
-        let cost = part.map_or(Some(0), |part| {
-            (is_small || part.has_whole_loop).then_some(part.commits.len())
-        });
-        let chosen = match (&passes.chosen, cost.and_then(|cost| budget.checked_sub(cost))) {
-            (Some(chosen), _) => chosen.clone(),
-            (None, Some(rest)) => {
-                budget = rest;
+        function.cell_width = cell_width;
+        let is_thorough = part
+            .is_none_or(|part| (is_small || part.has_whole_loop || part.has_choices) && budget > 0);
+        let chosen = match &passes.chosen {
+            Some(chosen) => chosen.clone(),
+            None if is_thorough => {
+                let before = function.blocks.len();
                 simplify(&mut function);
+                if WELL_SHRUNK * function.blocks.len() > before {
+                    budget = budget.saturating_sub(before);
+                }
                 [&KERNELS[..], &FINISH].concat()
             }
-            (None, None) => QUICK.into(),
+            None => QUICK.into(),
         };
-        let is_possible =
-            |pass: &Pass| has_buffers || KERNELS.iter().all(|kernel| kernel.name != pass.name);
-        finish(&mut function, &chosen.into_iter().filter(is_possible).collect::<Vec<_>>());
+        let chosen = chosen.into_iter().filter_map(|pass| match pass.name {
+            _ if is_hosted => Some(pass),
+            name if name == NARROW_MEMORY.name => Some(NARROW_TO_BYTES),
+            // The bulk kernels need I/O buffers.
+            name => KERNELS.iter().all(|kernel| kernel.name != name).then_some(pass),
+        });
+        finish(&mut function, &chosen.collect::<Vec<_>>());
         Unit {
+            is_cold: part.is_some_and(|part| !part.has_whole_loop),
             function,
             entries: part.map(|part| part.entries.clone()),
-            is_cold: part.is_some_and(|part| !part.has_whole_loop),
         }
     })
 }
@@ -81,8 +94,13 @@ fn finish(function: &mut Function, chosen: &[Pass]) {
     assert_valid(function, "the last pass");
 }
 
-fn simplify(function: &mut Function) {
+/// Turns stack code into values, which all other passes need.
+pub(super) fn prepare(function: &mut Function) {
     [PROMOTE_STACK].iter().chain(&TIDY).for_each(|pass| _ = pass.apply(function));
+}
+
+fn simplify(function: &mut Function) {
+    prepare(function);
     run_rounds(function);
     if changes(function, &BETWEEN_ROUNDS) {
         run_rounds(function);

@@ -57,7 +57,8 @@ impl Turn {
     }
 }
 
-fn evaluate(op: &Op, known: &Renaming) -> Option<Operand> {
+/// The result of a pure operation, if it is a constant or a known value plus one.
+pub(super) fn evaluate(op: &Op, known: &Renaming) -> Option<Operand> {
     match (op.evaluate(|operand| known.constant(operand)), op) {
         (Some(value), _) => Some(Operand::constant(value)),
         (None, Op::Sum(terms)) => {

@@ -4,6 +4,7 @@ pub(crate) mod order;
 pub(crate) mod parts;
 pub(crate) mod reach;
 pub(crate) mod spelling;
+mod weight;
 
 use crate::diagnostic::Diagnostics;
 use crate::index::{IndexVec, index_type};

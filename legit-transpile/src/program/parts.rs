@@ -2,6 +2,7 @@
 //! times as long for a function of ten times the size. A loop stays whole if it is not large itself.
 
 use super::order::in_order;
+use super::weight::{choices, optimized_size, stack_depths};
 use super::{Commit, CommitId, Next, Program};
 use crate::index::IndexVec;
 use std::borrow::Cow;
@@ -20,7 +21,8 @@ pub(crate) struct Sizes {
 
 impl Default for Sizes {
     fn default() -> Self {
-        Self { whole: 12_000, part: 1000 }
+        let v = |n: &str, d| std::env::var(n).map_or(d, |v| v.parse().unwrap());
+        Self { whole: v("WHOLE", 12_000), part: v("PART", 1000) }
     }
 }
 
@@ -30,6 +32,8 @@ pub(crate) struct Part {
     /// The numbers by which other parts name those.
     pub entries: RangeInclusive<i64>,
     pub has_whole_loop: bool,
+    /// Some of its branches only choose between two values.
+    pub has_choices: bool,
 }
 
 pub(crate) struct Parts {
@@ -40,8 +44,12 @@ pub(crate) struct Parts {
 
 impl Parts {
     /// `None` if the program stays whole. It starts at entry 1, and 0 stands for its end.
-    pub fn new(program: &Program, sizes: Sizes) -> Option<Self> {
-        let size = |id: CommitId| program.commits[id].words.len() + 2;
+    pub fn new(program: &Program, sizes: Sizes, is_optimized: bool) -> Option<Self> {
+        let is_choice = choices(program);
+        let size = |id: CommitId| match is_optimized {
+            true => optimized_size(&program.commits[id], is_choice[id]),
+            false => program.commits[id].words.len() + 2,
+        };
         let order = in_order(program);
         let mut ranks = IndexVec::filled(0, program.commits.len());
         order.iter().enumerate().for_each(|(rank, &id)| ranks[id] = rank);
@@ -59,19 +67,24 @@ impl Parts {
 
         let mut list: Vec<Part> = Vec::new();
         let mut places = IndexVec::filled((0, 0), program.commits.len());
-        let mut room = 0;
+        let depths = stack_depths(program, &order);
+        let (mut used, mut floor) = (0, 0);
         for (rank, &id) in order.iter().enumerate() {
             let leader = units.leaders[rank];
             if leader == rank {
-                if units.sizes[rank] > room {
-                    list.push(Part { commits: Vec::new(), entries: 0..=0, has_whole_loop: false });
-                    room = sizes.part;
+                // What is on the stack at a cut goes through memory, and its range is lost.
+                let slack = if depths[id] > floor { sizes.part / 2 } else { 0 };
+                if list.is_empty() || used + units.sizes[rank] > sizes.part + slack {
+                    let (commits, entries) = (Vec::new(), 0..=0);
+                    list.push(Part { commits, entries, has_whole_loop: false, has_choices: false });
+                    (used, floor) = (0, depths[id]);
                 }
-                room = room.saturating_sub(units.sizes[rank]);
+                (used, floor) = (used + units.sizes[rank], floor.min(depths[id]));
             }
             let part = if leader == rank { list.len() - 1 } else { places[order[leader]].0 };
             list[part].commits.push(id);
             list[part].has_whole_loop |= units.is_loop[rank];
+            list[part].has_choices |= is_choice[id];
             places[id].0 = part;
         }
 

@@ -5,7 +5,7 @@ use super::inline::{Usage, usages};
 use super::layout::Layout;
 use super::tree::*;
 use crate::index::IndexVec;
-use crate::ir::{BlockId, Cfg, Edge, Exit, Function, Inst, Op, Operand, Value};
+use crate::ir::{BlockId, Cfg, Edge, Exit, Function, Inst, Op, Operand, Value, Width};
 use crate::program::{CommitId, Program};
 use rustc_hash::FxHashMap;
 
@@ -24,7 +24,7 @@ pub(super) fn build(program: &Program, function: &Function, cfg: &Cfg) -> Struct
         breaks: function.block_table(None),
         continues: function.block_table(None),
         last_comment: None,
-        result: Structured { variables: table, bytes: function.bytes, ..Structured::default() },
+        result: Structured { variables: table, widths: function.widths, ..Structured::default() },
     };
     let mut body = Vec::new();
     builder.sequence(Some(Function::ENTRY), &mut body);
@@ -218,11 +218,22 @@ impl Builder<'_> {
         }
     }
 
+    fn sum(&mut self, terms: &[(i64, Operand)]) -> Expr {
+        Expr::sum(terms.iter().map(|&(factor, term)| (factor, self.operand(term))), 0)
+    }
+
+    /// `operand`, for a use that keeps only the bits of `width` anyway.
+    fn low_bits(&mut self, operand: Operand, width: Width) -> Expr {
+        match self.operand(operand) {
+            Expr::Masked(whole, mask) if mask & width.mask() == width.mask() => *whole,
+            value => value,
+        }
+    }
+
     fn expression(&mut self, op: &Op) -> Expr {
         match *op {
-            Op::Sum(ref terms) => {
-                Expr::sum(terms.iter().map(|&(factor, term)| (factor, self.operand(term))), 0)
-            }
+            Op::Sum(ref terms) => self.sum(terms),
+            Op::Wrapped(ref terms, mask) => Expr::Masked(Box::new(self.sum(terms)), mask),
             Op::Greater(a, b) => Expr::Truth(Box::new(match [self.operand(a), self.operand(b)] {
                 [a @ Expr::Constant(_), b] => {
                     Condition { comparison: Comparison::Less, operands: [b, a] }
@@ -255,7 +266,7 @@ impl Builder<'_> {
                 operands: [self.operand(a), self.operand(b)],
                 origin: inst.origin,
             },
-            Op::Put(value) => Effect::Put(self.operand(value)),
+            Op::Put(value) => Effect::Put(self.low_bits(value, Width::U8)),
             Op::Print(ref text) => Effect::Print(text.clone()),
             Op::Filter(ref filter) => {
                 self.result.filters.push((**filter).clone());
@@ -268,10 +279,13 @@ impl Builder<'_> {
             Op::Leave(entry, head) => Effect::Leave(entry, self.operand(head)),
             Op::Push(value) => Effect::Push(self.operand(value)),
             Op::PushText(ref text) => Effect::PushText(text.clone()),
-            Op::Store(place, value) => match self.cell(place) {
-                Some(cell) => Effect::SetCell([cell, self.operand(value)]),
-                None => Effect::Store([self.operand(place), self.operand(value)]),
-            },
+            Op::Store(place, value) => {
+                let value = self.low_bits(value, self.function.widths.tape);
+                match self.cell(place) {
+                    Some(cell) => Effect::SetCell([cell, value]),
+                    None => Effect::Store([self.operand(place), value]),
+                }
+            }
             ref op => unreachable!("`{op}` has a result"),
         }
     }

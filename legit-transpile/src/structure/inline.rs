@@ -78,7 +78,8 @@ pub(super) fn usages(
                     && match resource(&inst.op) {
                         // A long sum is clearer with a name than as an argument.
                         Resource::None => {
-                            host == Resource::None || inst.op.operands().nth(2).is_none()
+                            matches!(host, Resource::None | Resource::Window)
+                                || inst.op.operands().nth(2).is_none()
                         }
                         _ if matches!(inst.op, Op::Window { .. })
                             || between.len() > MAX_DISTANCE =>

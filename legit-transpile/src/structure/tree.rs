@@ -1,7 +1,7 @@
 //! Structured code, in no particular language.
 
 use crate::index::{IndexVec, index_type};
-use crate::ir::{Arithmetic, Automaton, Builtin, Bytes, Filter};
+use crate::ir::{Arithmetic, Automaton, Builtin, Filter, Widths};
 use crate::program::CommitId;
 
 index_type!(
@@ -20,7 +20,7 @@ pub(crate) struct Structured {
     pub labels: IndexVec<LabelId, Label>,
     pub filters: Vec<Filter>,
     pub automata: Vec<Automaton>,
-    pub bytes: Bytes,
+    pub widths: Widths,
 }
 
 #[derive(Default)]
@@ -129,6 +129,8 @@ pub(crate) enum Expr {
     Variable(Var),
     /// Multiples of the parts, and a constant. No part is a constant.
     Sum(Vec<(i64, Expr)>, i64),
+    /// The bits of it that the mask keeps.
+    Masked(Box<Expr>, i64),
     /// 1 if it holds, and else 0.
     Truth(Box<Condition>),
     Call(Builtin, Vec<Expr>),
@@ -161,6 +163,10 @@ pub(crate) enum Comparison {
 }
 
 impl Comparison {
+    pub fn is_equality(self) -> bool {
+        matches!(self, Self::Equal | Self::Unequal)
+    }
+
     /// As Rust and C write it.
     pub fn symbol(self) -> &'static str {
         match self {
@@ -223,6 +229,7 @@ impl Expr {
                 condition.operands.iter().for_each(|operand| operand.walk(visit))
             }
             Self::Call(_, arguments) => arguments.iter().for_each(|argument| argument.walk(visit)),
+            Self::Masked(whole, _) => whole.walk(visit),
             Self::Load(place) | Self::Window(place, _) | Self::Scan(place, _) => place.walk(visit),
             Self::Constant(_) | Self::Variable(_) | Self::Cell(..) => {}
             Self::Get

@@ -5,7 +5,8 @@ use crate::emit::subtrahend;
 use crate::structure::{Comparison, Condition, Expr};
 use std::fmt::Write;
 
-pub(super) const WIDEN: &str = "(legit_int)";
+const WIDEN: &str = "(legit_int)";
+const MAX_PROMOTED: usize = 8;
 
 /// A constant as a signed number.
 pub(super) fn signed(value: i64) -> String {
@@ -47,7 +48,11 @@ impl Printer<'_> {
         match expression {
             Expr::Constant(value) => unsigned(*value),
             Expr::Variable(variable) => self.code.variables[*variable].name.clone(),
-            Expr::Sum(terms, constant) => self.sum(terms, *constant),
+            Expr::Sum(terms, constant) => self.sum(terms, *constant, |_, term| self.operand(term)),
+            Expr::Masked(whole, mask) => match **whole {
+                Expr::Sum(..) => format!("({}) & {mask}", self.expression(whole)),
+                _ => format!("{} & {mask}", self.operand(whole)),
+            },
             Expr::Truth(condition) => format!("(legit_int)({})", self.condition(condition)),
             Expr::Call(builtin, arguments) => {
                 let arguments: Vec<String> = arguments.iter().map(|a| self.expression(a)).collect();
@@ -60,9 +65,9 @@ impl Printer<'_> {
             Expr::Head => "shared->head".to_owned(),
             Expr::Pop => format!("{prefix}_pop(&stack)"),
             Expr::Load(position) => format!("{prefix}_read(&tape, {})", self.expression(position)),
-            // A byte would be promoted to `int`, which can overflow.
+            // A narrow cell would be promoted to `int`, which can overflow.
             Expr::Cell(window, index) => {
-                let cast = if self.code.bytes.tape { WIDEN } else { "" };
+                let cast = if self.code.widths.tape.is_narrow() { WIDEN } else { "" };
                 format!("{cast}{}[{index}]", self.code.variables[*window].name)
             }
             Expr::Window(start, length) => {
@@ -74,24 +79,59 @@ impl Printer<'_> {
         }
     }
 
+    /// An expression beside an operator that binds tighter than `&`.
+    fn operand(&self, expression: &Expr) -> String {
+        match expression {
+            Expr::Masked(..) => format!("({})", self.expression(expression)),
+            _ => self.expression(expression),
+        }
+    }
+
+    /// An expression where it does no harm if a cell is promoted to `int`.
+    pub(super) fn unwidened(&self, expression: &Expr) -> String {
+        match expression {
+            Expr::Cell(..) => self.expression(expression).trim_start_matches(WIDEN).to_owned(),
+            _ => self.operand(expression),
+        }
+    }
+
+    /// A sum for a narrow cell. A few cells and a constant that fits one cannot overflow an `int`.
+    pub(super) fn narrow_sum(&self, terms: &[(i64, Expr)], constant: i64) -> String {
+        let is_small = terms.len() <= MAX_PROMOTED && constant.unsigned_abs() <= 1 << 14;
+        self.sum(terms, constant, |factor, term| match factor {
+            1 if is_small => self.unwidened(term),
+            _ => self.operand(term),
+        })
+    }
+
     /// An expression as an `int64_t`.
     pub(super) fn signed(&self, expression: &Expr) -> String {
         match expression {
             Expr::Constant(value) => signed(*value),
-            Expr::Sum(..) => format!("(int64_t)({})", self.expression(expression)),
+            Expr::Sum(..) | Expr::Masked(..) => {
+                format!("(int64_t)({})", self.expression(expression))
+            }
             _ => format!("(int64_t){}", self.expression(expression)),
         }
     }
 
     pub(super) fn condition(&self, condition: &Condition) -> String {
+        let tests_zero = condition.operands[1] == Expr::Constant(0);
         let [a, b] = condition.operands.each_ref().map(|operand| match condition.comparison {
-            Comparison::Equal | Comparison::Unequal => self.expression(operand),
+            Comparison::Equal | Comparison::Unequal if tests_zero => self.unwidened(operand),
+            Comparison::Equal | Comparison::Unequal => self.operand(operand),
             _ => self.signed(operand),
         });
         format!("{a} {} {b}", condition.comparison.symbol())
     }
 
-    fn sum(&self, terms: &[(i64, Expr)], mut constant: i64) -> String {
+    /// `print` takes a term, and the size of its factor.
+    fn sum(
+        &self,
+        terms: &[(i64, Expr)],
+        mut constant: i64,
+        print: impl Fn(i64, &Expr) -> String,
+    ) -> String {
         let mut sum = String::new();
         if terms.first().is_some_and(|&(factor, _)| factor < 0) {
             sum = unsigned(std::mem::take(&mut constant));
@@ -103,7 +143,7 @@ impl Printer<'_> {
             if !sum.is_empty() {
                 sum += sign;
             }
-            sum += &match (factor, term.map(|term| self.expression(term))) {
+            sum += &match (factor, term.map(|term| print(factor, term))) {
                 (_, None) => unsigned(factor),
                 (1, Some(term)) => term,
                 (_, Some(term)) => format!("{} * {term}", unsigned(factor)),

@@ -1,6 +1,7 @@
 //! What goes around the functions in C: the runtime, the calls of the parts, and the way in.
 
 use crate::emit::{NOTICE, Printed};
+use crate::ir::Width;
 use crate::options::Runtime;
 use legit_rt::source::{FREESTANDING_C, Part};
 use std::fmt::Write;
@@ -25,10 +26,12 @@ pub(in crate::emit) fn surroundings(
     is_bare: bool,
 ) -> (String, String) {
     let needs = &printed.needs;
+    let tape = needs.widths.tape;
     let settings = [
-        ("FREESTANDING", is_bare),
-        ("STACK_OF_BYTES", needs.bytes.stack),
-        ("TAPE_OF_BYTES", needs.bytes.tape),
+        ("FREESTANDING".to_owned(), is_bare),
+        ("STACK_OF_BYTES".to_owned(), needs.widths.stack.is_narrow()),
+        ("TAPE_OF_BYTES".to_owned(), tape == Width::U8),
+        (format!("TAPE_OF uint{}_t", tape.bits()), tape.is_narrow() && tape != Width::U8),
     ];
     let settings = settings.iter().filter(|setting| setting.1);
     let settings: String = settings.map(|(name, _)| format!("#define LEGIT_{name}\n")).collect();

@@ -1,7 +1,7 @@
 //! Statements in C. A jump that `break` or `continue` cannot make is a `goto`.
 
 use super::Printer;
-use super::expression::{WIDEN, signed, string};
+use super::expression::{signed, string};
 use crate::emit::comment;
 use crate::ir::Arithmetic;
 use crate::structure::{Arm, Condition, Effect, Expr, Jump, LabelId, LabelKind, Role, Stmt, Var};
@@ -35,7 +35,10 @@ impl Printer<'_> {
             }
             Stmt::Declare(variable) => self.define(*variable, "0"),
             Stmt::Define(variable, value) => self.define(*variable, &self.expression(value)),
-            Stmt::Assign(variable, value) => self.assign(&Expr::Variable(*variable), value),
+            Stmt::Assign(variable, value) => {
+                let place = self.expression(&Expr::Variable(*variable));
+                self.assign(place, self.expression(value))
+            }
             Stmt::AssignAll(assignments) => self.assign_all(assignments),
             Stmt::Do(effect) => self.effect(effect),
             Stmt::If { condition, then, otherwise } => self.branch("", condition, then, otherwise),
@@ -62,8 +65,7 @@ impl Printer<'_> {
         }
     }
 
-    fn assign(&mut self, place: &Expr, value: &Expr) {
-        let (place, value) = (self.expression(place), self.expression(value));
+    fn assign(&mut self, place: String, value: String) {
         let change = |sign: char| value.strip_prefix(&format!("{place} {sign} "));
         self.line(match (change('+'), change('-')) {
             (Some(rest), _) => format!("{place} += {rest};"),
@@ -187,7 +189,7 @@ impl Printer<'_> {
         let text = |text: &[u8]| format!("{}, {}", string(text), text.len());
         let prefix = self.prefix;
         let line = match effect {
-            Effect::Discard(value @ Expr::Sum(..)) => {
+            Effect::Discard(value @ (Expr::Sum(..) | Expr::Masked(..))) => {
                 format!("(void)({});", self.expression(value))
             }
             Effect::Discard(value) => format!("(void){};", self.expression(value)),
@@ -209,17 +211,16 @@ impl Printer<'_> {
             Effect::Push(value) => format!("{prefix}_push(&stack, {});", self.expression(value)),
             Effect::PushText(bytes) => format!("legit_push_text(&stack, {});", text(bytes)),
             Effect::Store(operands) => format!("{prefix}_write(&tape, {});", self.both(operands)),
-            Effect::SetCell([cell, value]) if self.code.bytes.tape => {
-                let value = match *value {
-                    Expr::Constant(value) => (value as u8).to_string(),
-                    Expr::Sum(..) => format!("(legit_cell)({})", self.expression(value)),
-                    _ => {
-                        format!("(legit_cell){}", self.expression(value).trim_start_matches(WIDEN))
-                    }
+            Effect::SetCell([cell, value]) => {
+                let width = self.code.widths.tape;
+                let value = match value {
+                    _ if !width.is_narrow() => self.expression(value),
+                    Expr::Constant(value) => (value & width.mask()).to_string(),
+                    Expr::Sum(terms, constant) => self.narrow_sum(terms, *constant),
+                    _ => self.unwidened(value),
                 };
-                format!("{} = {value};", self.expression(cell).trim_start_matches(WIDEN))
+                return self.assign(self.unwidened(cell), value);
             }
-            Effect::SetCell([cell, value]) => return self.assign(cell, value),
         };
         self.line(line);
     }

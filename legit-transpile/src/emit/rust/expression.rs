@@ -2,7 +2,7 @@
 
 use super::Printer;
 use crate::emit::subtrahend;
-use crate::ir::Builtin;
+use crate::ir::{Builtin, Width};
 use crate::structure::{Comparison, Condition, Expr, Var};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
@@ -12,10 +12,17 @@ pub(super) fn number(value: i64) -> TokenStream {
     quote!(#literal)
 }
 
-/// A number where nothing else tells its type.
-fn typed_number(value: i64) -> TokenStream {
-    let literal = Literal::i64_suffixed(value);
-    if value < 0 { quote!((#literal)) } else { quote!(#literal) }
+/// The type that a memory of this width holds.
+pub(super) fn cell_type(width: Width) -> Ident {
+    format_ident!("{}{}", if width.is_narrow() { "u" } else { "i" }, width.bits())
+}
+
+/// A number of that type, where nothing else tells its type.
+fn typed_number(value: i64, width: Width) -> TokenStream {
+    let literal: TokenStream = format!("{}{}", value & width.mask(), cell_type(width))
+        .parse()
+        .expect("a number and a type make a literal");
+    if value & width.mask() < 0 { quote!((#literal)) } else { literal }
 }
 
 impl Printer<'_> {
@@ -30,7 +37,11 @@ impl Printer<'_> {
                 let name = self.variable(*variable);
                 quote!(#name)
             }
-            Expr::Sum(terms, constant) => self.sum(terms, *constant),
+            Expr::Sum(terms, constant) => self.sum(terms, *constant, Width::Full),
+            Expr::Masked(whole, mask) => {
+                let (whole, mask) = (self.typed(whole), number(*mask));
+                quote!(#whole & #mask)
+            }
             Expr::Truth(condition) => {
                 let condition = self.condition(condition);
                 quote!(i64::from(#condition))
@@ -41,7 +52,7 @@ impl Printer<'_> {
                 match builtin {
                     Builtin::Multiply => quote!(i64::wrapping_mul(#(#arguments),*)),
                     Builtin::Max => quote!(i64::max(#(#arguments),*)),
-                    Builtin::Divide | Builtin::StaysSmall => {
+                    Builtin::Divide | Builtin::Fewer | Builtin::StaysSmall => {
                         quote!(legit_rt::#name(#(#arguments),*))
                     }
                 }
@@ -59,7 +70,7 @@ impl Printer<'_> {
                 let position = self.expression(position);
                 quote!(tape.get(#position)?)
             }
-            Expr::Cell(..) if self.code.bytes.tape => {
+            Expr::Cell(..) if self.code.widths.tape.is_narrow() => {
                 let cell = self.cell(expression);
                 quote!(i64::from(#cell))
             }
@@ -77,17 +88,34 @@ impl Printer<'_> {
 
     /// An expression as the tape's cells hold it.
     pub(super) fn cell(&self, expression: &Expr) -> TokenStream {
+        let width = self.code.widths.tape;
         match *expression {
             Expr::Cell(window, index) => {
                 let (window, index) = (self.variable(window), Literal::usize_unsuffixed(index));
                 quote!(#window[#index])
             }
-            _ if !self.code.bytes.tape => self.expression(expression),
-            Expr::Constant(value) => number(value & 0xff),
+            _ if !width.is_narrow() => self.expression(expression),
+            Expr::Constant(value) => number(value & width.mask()),
+            Expr::Sum(ref terms, constant) => self.sum(terms, constant, width),
             _ => {
-                let value = self.expression(expression);
-                quote!(#value as u8)
+                let (value, cell) = (self.receiver(expression, Width::Full), cell_type(width));
+                quote!(#value as #cell)
             }
+        }
+    }
+
+    fn of_width(&self, expression: &Expr, width: Width) -> TokenStream {
+        if width.is_narrow() { self.cell(expression) } else { self.expression(expression) }
+    }
+
+    /// An expression that a method can be called on.
+    fn receiver(&self, expression: &Expr, width: Width) -> TokenStream {
+        let tokens = self.of_width(expression, width);
+        match expression {
+            Expr::Cell(..) => tokens,
+            Expr::Masked(..) => quote!((#tokens)),
+            _ if width.is_narrow() => quote!((#tokens)),
+            _ => tokens,
         }
     }
 
@@ -103,7 +131,12 @@ impl Printer<'_> {
     }
 
     pub(super) fn condition(&self, condition: &Condition) -> TokenStream {
-        let (a, b) = (self.typed(&condition.operands[0]), self.expression(&condition.operands[1]));
+        let (a, b) = match &condition.operands {
+            [cell @ Expr::Cell(..), Expr::Constant(0)] if condition.comparison.is_equality() => {
+                (self.cell(cell), number(0))
+            }
+            [a, b] => (self.typed(a), self.expression(b)),
+        };
         match condition.comparison {
             Comparison::Equal => quote!(#a == #b),
             Comparison::Unequal => quote!(#a != #b),
@@ -114,20 +147,22 @@ impl Printer<'_> {
         }
     }
 
-    fn sum(&self, terms: &[(i64, Expr)], mut constant: i64) -> TokenStream {
+    fn sum(&self, terms: &[(i64, Expr)], mut constant: i64, width: Width) -> TokenStream {
+        let number = |value: i64| number(value & width.mask());
         let multiple = |factor: i64, term: &Expr| {
-            let (term, literal) = (self.expression(term), number(factor));
+            let (receiver, literal) = (self.receiver(term, width), number(factor));
             match factor {
-                1 => term,
-                -1 => quote!(#term.wrapping_neg()),
-                _ => quote!(#term.wrapping_mul(#literal)),
+                1 => self.of_width(term, width),
+                -1 => quote!(#receiver.wrapping_neg()),
+                _ => quote!(#receiver.wrapping_mul(#literal)),
             }
         };
         let (mut sum, rest) = match terms {
+            [(1, first), rest @ ..] => (self.receiver(first, width), rest),
             [(factor, first), rest @ ..] if *factor > 0 || constant == 0 => {
                 (multiple(*factor, first), rest)
             }
-            _ => (typed_number(std::mem::take(&mut constant)), terms),
+            _ => (typed_number(std::mem::take(&mut constant), width), terms),
         };
         let terms = rest.iter().map(|(factor, term)| (*factor, Some(term)));
         for (factor, term) in terms.chain((constant != 0).then_some((constant, None))) {

@@ -1,7 +1,9 @@
 //! What goes around the functions in Rust: imports, the ways in, and the calls of the parts.
 
+use super::expression::cell_type;
 use super::{formatted, part_params, runtime, runtime_path};
 use crate::emit::{NOTICE, Needs, Printed};
+use crate::ir::Width;
 use crate::options::Runtime;
 use legit_rt::source::Part;
 use proc_macro2::{Literal, TokenStream};
@@ -99,15 +101,20 @@ pub(super) fn signature(needs: &Needs, is_bare: bool) -> TokenStream {
 pub(super) fn memories(needs: &Needs, is_bare: bool) -> TokenStream {
     let (has_stack, has_tape) = (needs.has(Part::Stack), needs.has(Part::Tape));
     let is_shared = is_bare && has_stack && has_tape;
-    let declare = |name: TokenStream, kind: TokenStream, of_bytes: bool| {
-        let constructor = if of_bytes { quote!(of_bytes) } else { quote!(new) };
+    let declare = |name: TokenStream, kind: TokenStream, width: Width| {
+        let cell = cell_type(width);
+        let constructor = match width {
+            Width::Full => quote!(new),
+            Width::U8 => quote!(of_bytes),
+            _ => quote!(<#cell>::default),
+        };
         let room = is_bare.then(|| if is_shared { name.clone() } else { quote!(memory) });
         quote!(let mut #name = #kind::#constructor(#room);)
     };
     let halves =
         is_shared.then(|| quote!(let (stack, tape) = memory.split_at_mut(memory.len() / 2);));
-    let stack = has_stack.then(|| declare(quote!(stack), quote!(Stack), needs.bytes.stack));
-    let tape = has_tape.then(|| declare(quote!(tape), quote!(Tape), needs.bytes.tape));
+    let stack = has_stack.then(|| declare(quote!(stack), quote!(Stack), needs.widths.stack));
+    let tape = has_tape.then(|| declare(quote!(tape), quote!(Tape), needs.widths.tape));
     quote!(#halves #stack #tape)
 }
 

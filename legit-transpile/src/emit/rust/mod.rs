@@ -68,10 +68,16 @@ pub(super) fn function(function: Function<'_>) -> String {
 /// The name and type of each parameter of a part, and the argument for it.
 fn part_params(needs: &Needs, is_bare: bool) -> Vec<(TokenStream, TokenStream, TokenStream)> {
     let lifetime = is_bare.then(|| quote!(<'_>));
+    let (width, cell) = (needs.widths.tape, expression::cell_type(needs.widths.tape));
+    let tape = match (width.is_narrow(), is_bare) {
+        (false, _) => lifetime.clone(),
+        (true, false) => Some(quote!(<#cell>)),
+        (true, true) => Some(quote!(<'_, #cell>)),
+    };
     let all = [
         (needs.io, (quote!(streams), quote!(&mut Streams<'_>), quote!(streams))),
         (needs.has(Part::Stack), (quote!(stack), quote!(&mut Stack #lifetime), quote!(&mut stack))),
-        (needs.has(Part::Tape), (quote!(tape), quote!(&mut Tape #lifetime), quote!(&mut tape))),
+        (needs.has(Part::Tape), (quote!(tape), quote!(&mut Tape #tape), quote!(&mut tape))),
         (needs.resumes, (quote!(start), quote!(Place), quote!(start))),
         (needs.leaves, (quote!(next), quote!(&mut Place), quote!(&mut next))),
     ];

@@ -29,7 +29,7 @@ pub(super) fn embedded(needs: &Needs, is_bare: bool) -> String {
 fn exports(part: Part) -> &'static [&'static str] {
     match part {
         Part::Core => &["error::Error", "host::{main, run}", "io::{Io, Streams}"],
-        Part::Arithmetic => &["arithmetic::{divide, stays_small}"],
+        Part::Arithmetic => &["arithmetic::{divide, fewer, stays_small}"],
         Part::Checked => &["checked::{check_add, check_sub}"],
         Part::Stack => &["stack::Stack"],
         Part::Tape => &["tape::Tape"],

@@ -1,7 +1,7 @@
 //! Statements in Rust.
 
 use super::Printer;
-use super::expression::number;
+use super::expression::{cell_type, number};
 use crate::index::Index;
 use crate::ir::Arithmetic;
 use crate::structure::{Arm, Effect, Expr, Jump, LabelId, Role, Stmt, Var, walk};
@@ -87,7 +87,7 @@ impl Printer<'_> {
         let typed = match facts.role {
             Role::Window(length) => {
                 let length = Literal::usize_unsuffixed(length);
-                let cell = if self.code.bytes.tape { quote!(u8) } else { quote!(i64) };
+                let cell = cell_type(self.code.widths.tape);
                 Some(quote!(: &mut [#cell; #length]))
             }
             _ => typed.then(|| quote!(: i64)),
