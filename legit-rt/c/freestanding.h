@@ -188,11 +188,14 @@ LEGIT_INLINE int legit_try_write(legit_tape *tape, legit_int position, legit_int
 #define legit_write(tape, position, value) \
     LEGIT_REQUIRE(host, legit_try_write(tape, position, value), LEGIT_OUT_OF_MEMORY)
 
-LEGIT_INLINE legit_int legit_scan(const legit_tape *tape, legit_int position, int64_t stride) {
+LEGIT_INLINE legit_int legit_seek(const legit_tape *tape, legit_int position, int64_t stride,
+                                   legit_int value) {
     legit_int steps = 0;
-    for (; legit_read(tape, position) != 0; position += (legit_int)stride) steps++;
+    for (; legit_read(tape, position) != value; position += (legit_int)stride) steps++;
     return steps;
 }
+
+#define legit_scan(tape, position, stride) legit_seek(tape, position, stride, 0)
 
 LEGIT_INLINE legit_status legit_start(void (*program)(legit_host *), const legit_callbacks *callbacks,
                                       uint64_t *memory, size_t count, size_t stack_count) {

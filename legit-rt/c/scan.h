@@ -1,21 +1,22 @@
-// --- The kernel that scans the tape for a zero
+// --- The kernel that scans the tape for a value
 
 #define LEGIT_MAX_STRIDE (1 << 20)
 
-// A vector is 32 bytes. legit_zeros fills the cells that are zero with ones, and legit_bits gives a
-// bit for each byte.
+// A vector is 32 bytes. legit_hits fills the cells that hold the value with ones, and legit_bits
+// gives a bit for each byte.
 #ifdef LEGIT_AVX2
 typedef __m256i legit_vector;
 #define legit_either _mm256_or_si256
 #define legit_bits(vector) ((unsigned)_mm256_movemask_epi8(vector))
 
-LEGIT_INLINE LEGIT_VECTORS legit_vector legit_zeros(const legit_cell *cells, size_t at) {
+LEGIT_INLINE LEGIT_VECTORS legit_vector legit_hits(const legit_cell *cells, size_t at,
+                                                   legit_cell value) {
     __m256i vector = _mm256_loadu_si256((const __m256i *)(const void *)((const char *)cells + at));
     switch (sizeof(legit_cell)) {
-    case 1: return _mm256_cmpeq_epi8(vector, _mm256_setzero_si256());
-    case 2: return _mm256_cmpeq_epi16(vector, _mm256_setzero_si256());
-    case 4: return _mm256_cmpeq_epi32(vector, _mm256_setzero_si256());
-    default: return _mm256_cmpeq_epi64(vector, _mm256_setzero_si256());
+    case 1: return _mm256_cmpeq_epi8(vector, _mm256_set1_epi8((char)value));
+    case 2: return _mm256_cmpeq_epi16(vector, _mm256_set1_epi16((short)value));
+    case 4: return _mm256_cmpeq_epi32(vector, _mm256_set1_epi32((int)value));
+    default: return _mm256_cmpeq_epi64(vector, _mm256_set1_epi64x((long long)value));
     }
 }
 #endif
@@ -35,20 +36,20 @@ LEGIT_INLINE unsigned legit_bits(legit_vector vector) {
     return vgetq_lane_u32(vreinterpretq_u32_u8(vpaddq_u8(sums, sums)), 0);
 }
 
-LEGIT_INLINE uint8x16_t legit_half_zeros(const unsigned char *bytes) {
+LEGIT_INLINE uint8x16_t legit_half_hits(const unsigned char *bytes, legit_cell value) {
     uint8x16_t half = vld1q_u8(bytes);
     switch (sizeof(legit_cell)) {
-    case 1: return vceqzq_u8(half);
-    case 2: return vreinterpretq_u8_u16(vceqzq_u16(vreinterpretq_u16_u8(half)));
-    case 4: return vreinterpretq_u8_u32(vceqzq_u32(vreinterpretq_u32_u8(half)));
-    default: return vreinterpretq_u8_u64(vceqzq_u64(vreinterpretq_u64_u8(half)));
+    case 1: return vceqq_u8(half, vdupq_n_u8((uint8_t)value));
+    case 2: return vreinterpretq_u8_u16(vceqq_u16(vreinterpretq_u16_u8(half), vdupq_n_u16((uint16_t)value)));
+    case 4: return vreinterpretq_u8_u32(vceqq_u32(vreinterpretq_u32_u8(half), vdupq_n_u32((uint32_t)value)));
+    default: return vreinterpretq_u8_u64(vceqq_u64(vreinterpretq_u64_u8(half), vdupq_n_u64(value)));
     }
 }
 
-LEGIT_INLINE legit_vector legit_zeros(const legit_cell *cells, size_t at) {
+LEGIT_INLINE legit_vector legit_hits(const legit_cell *cells, size_t at, legit_cell value) {
     const unsigned char *bytes = (const unsigned char *)cells + at;
-    legit_vector zeros = {{legit_half_zeros(bytes), legit_half_zeros(bytes + 16)}};
-    return zeros;
+    legit_vector hits = {{legit_half_hits(bytes, value), legit_half_hits(bytes + 16, value)}};
+    return hits;
 }
 #endif
 
@@ -61,15 +62,16 @@ LEGIT_INLINE size_t legit_nearest(size_t at, unsigned bits, int leftward) {
 }
 
 // Works in bytes. The pattern has a bit for the first byte of each cell that the steps meet.
-// Returns the index of the first zero, or SIZE_MAX if it cannot tell.
+// Returns the index of the first hit, or SIZE_MAX if it cannot tell.
 LEGIT_OUTLINE LEGIT_VECTORS size_t legit_seek_vectors(const legit_store *store, size_t at,
-                                                      size_t advance, unsigned pattern) {
+                                                      size_t advance, unsigned pattern,
+                                                      legit_cell value) {
     const legit_cell *cells = store->dense;
     size_t end = store->length * sizeof(legit_cell) - (LEGIT_VECTOR - 1);
     int leftward = advance > SIZE_MAX / 2;
     unsigned bits;
     if (at >= end) return SIZE_MAX;
-    bits = legit_bits(legit_zeros(cells, at)) & pattern;
+    bits = legit_bits(legit_hits(cells, at, value)) & pattern;
     if (bits != 0) return legit_nearest(at, bits, leftward);
 
     at += advance;
@@ -80,13 +82,14 @@ LEGIT_OUTLINE LEGIT_VECTORS size_t legit_seek_vectors(const legit_store *store, 
         pattern = pattern << skew | pattern >> (32 - skew) % 32;
     }
     for (; at < end && at + 3 * advance < end; at += 4 * advance) {
-        legit_vector some = legit_either(legit_zeros(cells, at), legit_zeros(cells, at + advance));
-        legit_vector next = legit_either(legit_zeros(cells, at + 2 * advance),
-                                         legit_zeros(cells, at + 3 * advance));
+        legit_vector some = legit_either(legit_hits(cells, at, value),
+                                         legit_hits(cells, at + advance, value));
+        legit_vector next = legit_either(legit_hits(cells, at + 2 * advance, value),
+                                         legit_hits(cells, at + 3 * advance, value));
         if (legit_bits(legit_either(some, next)) & pattern) break;
     }
     for (; at < end; at += advance) {
-        bits = legit_bits(legit_zeros(cells, at)) & pattern;
+        bits = legit_bits(legit_hits(cells, at, value)) & pattern;
         if (bits != 0) return legit_nearest(at, bits, leftward);
     }
     return SIZE_MAX;
@@ -94,64 +97,71 @@ LEGIT_OUTLINE LEGIT_VECTORS size_t legit_seek_vectors(const legit_store *store, 
 
 #endif
 
-LEGIT_OUTLINE legit_int legit_scan_store(legit_store *store, legit_int start, legit_int stride) {
+LEGIT_OUTLINE legit_int legit_scan_store(legit_store *store, legit_int start, legit_int stride,
+                                         legit_int value) {
     legit_int steps = 0;
     if (store->staged_length > 0) legit_write_back(store);
     for (;; steps++) {
         legit_int position, index = start + steps * stride - store->start;
         const legit_cell *page;
         for (; index < store->length; index += stride, steps++) {
-            if (store->dense[index] == 0) return steps;
+            if (store->dense[index] == value) return steps;
         }
         position = store->start + index;
         page = legit_far_get(&store->pages, position - position % LEGIT_PAGE);
-        if (!page || page[position % LEGIT_PAGE] == 0) return steps;
+        if ((page ? page[position % LEGIT_PAGE] : 0u) == value) return steps;
     }
 }
 
 #ifdef LEGIT_VECTORS
 LEGIT_OUTLINE legit_int legit_scan_vectors(legit_store *store, legit_int position, int64_t stride,
-                                           size_t advance, unsigned pattern) {
+                                           legit_cell value, size_t advance, unsigned pattern) {
     legit_int start = position - store->start;
     if (start < store->length && store->staged_length == 0 && legit_has_vectors()) {
         size_t at = (size_t)start * sizeof(legit_cell);
         size_t behind = stride < 0 ? LEGIT_VECTOR - sizeof(legit_cell) : 0;
-        size_t found = legit_seek_vectors(store, at - behind, advance, pattern);
+        size_t found = legit_seek_vectors(store, at - behind, advance, pattern, value);
         if (found != SIZE_MAX) return (legit_int)(((int64_t)found - (int64_t)start) / stride);
     }
-    return legit_scan_store(store, position, (legit_int)stride);
+    return legit_scan_store(store, position, (legit_int)stride, value);
 }
 #endif
 
 // The stride is a constant, so all but the call is worked out at compile time.
-LEGIT_INLINE legit_int legit_scan_far(legit_store *store, legit_int position, int64_t stride) {
+LEGIT_INLINE legit_int legit_scan_far(legit_store *store, legit_int position, int64_t stride,
+                                      legit_int value) {
 #ifdef LEGIT_VECTORS
-    if (stride != 0 && stride >= -LEGIT_MAX_STRIDE && stride <= LEGIT_MAX_STRIDE) {
+    legit_cell cell = (legit_cell)value;
+    if (cell == value && stride != 0 && stride >= -LEGIT_MAX_STRIDE && stride <= LEGIT_MAX_STRIDE) {
         const size_t top = LEGIT_VECTOR - sizeof(legit_cell);
         size_t period = (size_t)(stride < 0 ? -stride : stride) * sizeof(legit_cell);
         size_t last = top / period * period, advance = last + period;
         unsigned pattern = last == 0 ? 1 : (unsigned)(((UINT64_C(1) << advance % 64) - 1) /
                                                       ((UINT64_C(1) << period % 64) - 1));
-        if (stride > 0) return legit_scan_vectors(store, position, stride, advance, pattern);
-        return legit_scan_vectors(store, position, stride, 0 - advance, pattern << (top - last));
+        if (stride > 0) return legit_scan_vectors(store, position, stride, cell, advance, pattern);
+        return legit_scan_vectors(store, position, stride, cell, 0 - advance,
+                                  pattern << (top - last));
     }
 #endif
-    return legit_scan_store(store, position, (legit_int)stride);
+    return legit_scan_store(store, position, (legit_int)stride, value);
 }
 
-// How many steps of `stride` cells lead from position to a cell that holds zero. The first are taken
-// singly: a processor can guess where those end, but must wait for a vector's answer.
-LEGIT_INLINE legit_int legit_scan(legit_tape *tape, legit_int position, int64_t stride) {
+// How many steps of `stride` cells lead from position to a cell that holds value. The first are
+// taken singly: a processor can guess where those end, but must wait for a vector's answer.
+LEGIT_INLINE legit_int legit_seek(legit_tape *tape, legit_int position, int64_t stride,
+                                  legit_int value) {
     const legit_int step = (legit_int)stride, nearby = stride >= -4 && stride <= 4 ? 16 : 64;
     legit_int index = position - tape->view.start, steps = 0;
     if (LEGIT_USUALLY(index < tape->view.limit && index + nearby * step < tape->view.limit &&
                       stride >= -LEGIT_MAX_STRIDE && stride <= LEGIT_MAX_STRIDE)) {
         const legit_cell *cell = tape->view.cells + index;
         do {
-            if (cell[0] == 0) return steps;
-            if (cell[stride] == 0) return steps + 1;
+            if (cell[0] == value) return steps;
+            if (cell[stride] == value) return steps + 1;
             cell = cell + stride + stride;
         } while ((steps += 2) < nearby);
     }
-    return steps + legit_scan_far(tape->store, position + steps * step, stride);
+    return steps + legit_scan_far(tape->store, position + steps * step, stride, value);
 }
+
+#define legit_scan(tape, position, stride) legit_seek(tape, position, stride, 0)

@@ -183,8 +183,13 @@ impl<C: Cell> Tape<'_, C> {
 
     /// How many steps of `STRIDE` cells lead from `position` to a cell that holds zero.
     pub fn scan<const STRIDE: i64>(&mut self, position: i64) -> Result<i64, Error> {
+        self.seek::<STRIDE>(position, 0)
+    }
+
+    /// How many steps of `STRIDE` cells lead from `position` to a cell that holds `value`.
+    pub fn seek<const STRIDE: i64>(&mut self, position: i64, value: i64) -> Result<i64, Error> {
         let mut steps: i64 = 0;
-        while self.get(position.wrapping_add(steps.wrapping_mul(STRIDE)))? != 0 {
+        while self.get(position.wrapping_add(steps.wrapping_mul(STRIDE)))? != value {
             steps = steps.wrapping_add(1);
         }
         Ok(steps)

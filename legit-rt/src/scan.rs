@@ -1,4 +1,4 @@
-//! The kernel that scans the tape for a zero.
+//! The kernel that scans the tape for a value.
 
 use crate::cell::Cell;
 use crate::error::Error;
@@ -10,46 +10,49 @@ const MAX_STRIDE: u64 = 1 << 20;
 
 impl<C: Cell> Tape<C> {
     /// How many steps of `STRIDE` cells lead from `position` to a cell that holds zero.
+    #[inline(always)]
+    pub fn scan<const STRIDE: i64>(&mut self, position: i64) -> Result<i64, Error> {
+        self.seek::<STRIDE>(position, 0)
+    }
+
+    /// How many steps of `STRIDE` cells lead from `position` to a cell that holds `value`.
     // The first are taken singly: a processor can guess where those end, but must wait for a
     // vector's answer.
     #[inline(always)]
-    pub fn scan<const STRIDE: i64>(&mut self, position: i64) -> Result<i64, Error> {
+    pub fn seek<const STRIDE: i64>(&mut self, position: i64, value: i64) -> Result<i64, Error> {
         let nearby = if STRIDE.unsigned_abs() <= 4 { 16 } else { 64 };
         let (view, mut steps) = (self.view, 0);
         let first = position.wrapping_sub(view.start);
         let last = first.wrapping_add(STRIDE.wrapping_mul(nearby));
         if STRIDE.unsigned_abs() <= MAX_STRIDE && (first as u64).max(last as u64) < view.limit {
-            // SAFETY: the cells from `first` to `last` are in the view.
-            let is_zero = |steps: i64| unsafe {
-                *view.cells.add((first + steps * STRIDE) as usize) == C::ZERO
-            };
             while steps < nearby {
-                if is_zero(steps) {
+                // SAFETY: the cells from `first` to `last` are in the view.
+                let cell = unsafe { *view.cells.add((first + steps * STRIDE) as usize) };
+                if cell.into() == value {
                     return Ok(steps);
                 }
                 steps += 1;
             }
         }
-        let rest =
-            self.store.scan_far::<STRIDE>(position.wrapping_add(STRIDE.wrapping_mul(steps)))?;
-        Ok(rest.wrapping_add(steps))
+        let position = position.wrapping_add(STRIDE.wrapping_mul(steps));
+        Ok(self.store.scan_far::<STRIDE>(position, value)?.wrapping_add(steps))
     }
 }
 
 impl<C: Cell> Store<C> {
     #[inline(never)]
-    fn scan_far<const STRIDE: i64>(&mut self, position: i64) -> Result<i64, Error> {
+    fn scan_far<const STRIDE: i64>(&mut self, position: i64, value: i64) -> Result<i64, Error> {
         if let (false, Some(start)) = (self.is_staging(), self.index(position)) {
-            let reached = vector::seek::<C, STRIDE>(&self.dense, start);
-            if self.dense.get(reached) == Some(&C::ZERO) {
+            let reached = vector::seek::<C, STRIDE>(&self.dense, start, value);
+            if self.dense.get(reached).map(|&cell| cell.into()) == Some(value) {
                 return Ok((reached.abs_diff(start) as u64 / STRIDE.unsigned_abs().max(1)) as i64);
             }
         }
-        self.scan(position, STRIDE)
+        self.scan(position, STRIDE, value)
     }
 
     #[inline(never)]
-    fn scan(&mut self, mut position: i64, stride: i64) -> Result<i64, Error> {
+    fn scan(&mut self, mut position: i64, stride: i64, value: i64) -> Result<i64, Error> {
         self.write_back()?;
         let mut steps: i64 = 0;
         loop {
@@ -60,7 +63,7 @@ impl<C: Cell> Store<C> {
                     self.far.get(position - index as i64).map_or(C::ZERO, |page| page[index])
                 }
             };
-            if cell == C::ZERO {
+            if cell.into() == value {
                 return Ok(steps);
             }
             position = position.wrapping_add(stride);
@@ -71,7 +74,7 @@ impl<C: Cell> Store<C> {
 
 #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
 mod vector {
-    pub(super) fn seek<C, const STRIDE: i64>(_cells: &[C], start: usize) -> usize {
+    pub(super) fn seek<C, const STRIDE: i64>(_cells: &[C], start: usize, _value: i64) -> usize {
         start
     }
 }
@@ -85,19 +88,20 @@ mod vector {
 
     const VECTOR: usize = 32;
 
-    /// The index of the first zero that steps from `start` meet, or `start` if it cannot tell.
+    /// The index of the first cell with the low bits of `value` that steps from `start` meet, or
+    /// `start` if it cannot tell.
     #[inline(always)]
-    pub(super) fn seek<C: Cell, const STRIDE: i64>(cells: &[C], start: usize) -> usize {
+    pub(super) fn seek<C: Cell, const STRIDE: i64>(cells: &[C], start: usize, value: i64) -> usize {
         if STRIDE == 0 || STRIDE.unsigned_abs() > MAX_STRIDE || !has_avx2() {
             return start;
         }
         // SAFETY: AVX2 is there.
-        unsafe { seek_avx2::<C, STRIDE>(cells, start) }
+        unsafe { seek_avx2::<C, STRIDE>(cells, start, value) }
     }
 
     /// Works in bytes. A pattern has a bit for the first byte of each cell that the steps meet.
     #[target_feature(enable = "avx2")]
-    fn seek_avx2<C: Cell, const STRIDE: i64>(cells: &[C], start: usize) -> usize {
+    fn seek_avx2<C: Cell, const STRIDE: i64>(cells: &[C], start: usize, value: i64) -> usize {
         let size = size_of::<C>();
         let period = STRIDE.unsigned_abs() as usize * size;
         let last = (VECTOR - size) / period * period;
@@ -116,17 +120,17 @@ mod vector {
         if at >= end {
             return start;
         }
-        let zeros = |at: usize| {
+        let hits = |at: usize| {
             // SAFETY: each call is at an offset below `end`, or between two such.
             let vector = unsafe { _mm256_loadu_si256(cells.as_ptr().byte_add(at).cast()) };
             match size {
-                1 => _mm256_cmpeq_epi8(vector, _mm256_setzero_si256()),
-                2 => _mm256_cmpeq_epi16(vector, _mm256_setzero_si256()),
-                4 => _mm256_cmpeq_epi32(vector, _mm256_setzero_si256()),
-                _ => _mm256_cmpeq_epi64(vector, _mm256_setzero_si256()),
+                1 => _mm256_cmpeq_epi8(vector, _mm256_set1_epi8(value as i8)),
+                2 => _mm256_cmpeq_epi16(vector, _mm256_set1_epi16(value as i16)),
+                4 => _mm256_cmpeq_epi32(vector, _mm256_set1_epi32(value as i32)),
+                _ => _mm256_cmpeq_epi64(vector, _mm256_set1_epi64x(value)),
             }
         };
-        let bits = _mm256_movemask_epi8(zeros(at)) as u32 & pattern;
+        let bits = _mm256_movemask_epi8(hits(at)) as u32 & pattern;
         if bits != 0 {
             return nearest(at, bits);
         }
@@ -140,7 +144,7 @@ mod vector {
         }
         while at < end && ahead(at, 3) < end {
             let [a, b, c, d] =
-                [zeros(at), zeros(ahead(at, 1)), zeros(ahead(at, 2)), zeros(ahead(at, 3))];
+                [hits(at), hits(ahead(at, 1)), hits(ahead(at, 2)), hits(ahead(at, 3))];
             let any = _mm256_or_si256(_mm256_or_si256(a, b), _mm256_or_si256(c, d));
             if _mm256_movemask_epi8(any) as u32 & pattern != 0 {
                 break;
@@ -148,7 +152,7 @@ mod vector {
             at = ahead(at, 4);
         }
         while at < end {
-            let bits = _mm256_movemask_epi8(zeros(at)) as u32 & pattern;
+            let bits = _mm256_movemask_epi8(hits(at)) as u32 & pattern;
             if bits != 0 {
                 return nearest(at, bits);
             }

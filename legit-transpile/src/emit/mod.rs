@@ -5,7 +5,7 @@ mod needs;
 mod rust;
 
 use crate::options::{EmitOptions, Lang, Runtime};
-use crate::passes::compile;
+use crate::passes::{Calls, compile};
 use crate::printable::{printable, shortened};
 use crate::program::{Commit, Program};
 use crate::progress;
@@ -38,7 +38,7 @@ pub(crate) fn emit(program: &Program, options: &EmitOptions) -> String {
     for (index, unit) in units.enumerate() {
         let code = structure(program, &unit.function);
         let mut needs = Needs::of(&code);
-        if unit.is_cold && !is_bare {
+        if unit.calls != Calls::Nothing {
             needs.parts.insert(Part::Compact);
         }
         let function = Function {
@@ -47,6 +47,7 @@ pub(crate) fn emit(program: &Program, options: &EmitOptions) -> String {
             needs: &needs,
             part: unit.entries.is_some().then_some(index),
             is_bare,
+            calls: unit.calls,
         };
         printed.functions += &match options.lang {
             Lang::Rust => rust::function(function),
@@ -77,6 +78,7 @@ struct Function<'a> {
     part: Option<usize>,
     /// It is for the freestanding runtime.
     is_bare: bool,
+    calls: Calls,
 }
 
 /// The text of a `//` comment that shows a commit, safe in Rust and in C.

@@ -161,9 +161,9 @@ impl<'a> Machine<'a> {
             Op::Head => return Ok(self.resumed.1),
             Op::Leave(entry, head) => self.next = Some((entry, self.get(head))),
             Op::Window { start, .. } => return Ok(self.get(start)),
-            Op::Scan { start, stride } => {
+            Op::Scan { start, stride, target } => {
                 let (mut position, mut steps) = (self.get(start), 0);
-                while self.tape.contains_key(&position) {
+                while self.tape.get(&position).copied().unwrap_or(0) != target {
                     self.burn(1)?;
                     (position, steps) = (position.wrapping_add(stride), steps + 1);
                 }

@@ -128,10 +128,11 @@ pub(crate) enum Op {
         start: Operand,
         length: usize,
     },
-    /// The number of steps to the first cell that holds zero.
+    /// The number of steps to the first cell that holds `target`.
     Scan {
         start: Operand,
         stride: i64,
+        target: i64,
     },
 
     /// In a part: the number of the entry that it was called for.

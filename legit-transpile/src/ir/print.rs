@@ -84,7 +84,9 @@ impl Display for Op {
             Self::Load(place) => write!(f, "load [{place}]"),
             Self::Store(place, value) => write!(f, "store [{place}], {value}"),
             Self::Window { start, length } => write!(f, "window [{start}], {length}"),
-            Self::Scan { start, stride } => write!(f, "scan [{start}], {stride}"),
+            Self::Scan { start, stride, target } => {
+                write!(f, "scan [{start}], {stride} for {target}")
+            }
         }
     }
 }

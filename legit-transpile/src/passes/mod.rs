@@ -38,7 +38,7 @@ mod tape_usage;
 mod thread_branches;
 mod turn;
 
-pub(crate) use schedule::{Unit, compile};
+pub(crate) use schedule::{Calls, Unit, compile};
 
 use crate::ir::{Function, verify};
 use crate::program::parts::Sizes;

@@ -1,7 +1,7 @@
 //! Turns the cells of a loop that stays in one place into values: loaded before it, stored after.
 
 use super::cell_values::{Region, promote};
-use super::tape_usage::{Usage, loop_usage};
+use super::tape_usage::loop_usage;
 use crate::ir::{Cfg, Function, Loops, Op, Operand};
 use std::collections::BTreeMap;
 
@@ -32,10 +32,7 @@ pub(super) fn run(function: &mut Function) {
         let around = if loops.is_header(id) { loops.parent[id] } else { loops.innermost[id] };
         region_of[id] = around.and_then(|header| region_of[header]);
         let cells = &accesses[id];
-        if region_of[id].is_none()
-            && matches!(usage[id], Usage::Within(_))
-            && cells.len() <= MAX_CELLS
-        {
+        if region_of[id].is_none() && usage[id].base().is_some() && cells.len() <= MAX_CELLS {
             region_of[id] = Some(regions.len());
             let changed = cells.keys().copied().filter(|place| cells[place]).collect();
             regions.push(Region { places: cells.keys().copied().collect(), changed });

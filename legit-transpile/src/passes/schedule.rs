@@ -24,6 +24,8 @@ const FINISH: [Pass; 3] = [JOIN_CONSTANTS, NARROW_MEMORY, SHARE_CHECKS];
 /// A larger program gets the rounds only in its loops, and for this many commits in all. A part that
 /// they shrink well does not count: the compiler after them saves more time than they take.
 const MAX_THOROUGH: usize = 20_000;
+/// About how many reads and writes a program in parts inlines.
+const MAX_INLINE_IO: usize = 1000;
 const WELL_SHRUNK: usize = 3;
 const QUICK: [Pass; 6] =
     [PROMOTE_STACK, FOLD, MERGE_BLOCKS, JOIN_CONSTANTS, NARROW_MEMORY, SHARE_CHECKS];
@@ -33,8 +35,30 @@ pub(crate) struct Unit {
     pub function: Function,
     /// The entries of a part.
     pub entries: Option<RangeInclusive<i64>>,
-    /// It is a part with no loop of its own, so a quick build matters more than a quick run.
-    pub is_cold: bool,
+    pub calls: Calls,
+}
+
+/// What a part calls the runtime for, since inlining it would slow the build and gain little.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Calls {
+    Nothing,
+    Io,
+    IoAndMemory,
+}
+
+impl Calls {
+    /// For one of this many `parts`.
+    fn of(function: &Function, parts: usize) -> Self {
+        let mut edges = function
+            .blocks
+            .entries()
+            .flat_map(|(id, block)| block.exit.targets().map(move |target| (id, target)));
+        match function.insts().filter(|inst| inst.op.uses_io()).count() * parts {
+            _ if !edges.any(|(source, target)| target <= source) => Self::IoAndMemory,
+            MAX_INLINE_IO.. => Self::Io,
+            _ => Self::Nothing,
+        }
+    }
 }
 
 /// Lowers and optimizes `program`, one unit at a time. One that is not hosted is freestanding.
@@ -76,7 +100,10 @@ pub(crate) fn compile<'a>(
         });
         finish(&mut function, &chosen.collect::<Vec<_>>());
         Unit {
-            is_cold: part.is_some_and(|part| !part.has_whole_loop),
+            calls: parts
+                .as_ref()
+                .filter(|_| is_hosted)
+                .map_or(Calls::Nothing, |parts| Calls::of(&function, parts.list.len())),
             function,
             entries: part.map(|part| part.entries.clone()),
         }

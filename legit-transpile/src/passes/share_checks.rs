@@ -51,7 +51,7 @@ pub(super) fn run(function: &mut Function) {
         let mut arriving = cfg.forward_preds(id).iter().map(|&pred| open_at_end[pred]);
         let mut open =
             arriving.next().flatten().filter(|&first| arriving.all(|other| other == Some(first)));
-        if matches!(usage[id], Usage::Scattered) {
+        if matches!(usage[id], Usage::Around(_) | Usage::Scattered) {
             open = None;
         }
         let mut block = function.take_block(id);
@@ -68,7 +68,7 @@ pub(super) fn run(function: &mut Function) {
                         block.insts.push(opening(value, inst.origin))
                     }));
                 }
-                Usage::Scattered => open = None,
+                Usage::Around(_) | Usage::Scattered => open = None,
             }
             block.insts.push(inst);
         }

@@ -1,7 +1,7 @@
 //! Which loops stay near one place on the tape.
 
 use crate::index::IndexVec;
-use crate::ir::{BlockId, Cfg, Function, Loops, Op, Operand};
+use crate::ir::{BlockId, Cfg, Function, Loops, Op, Operand, Value};
 use legit_rt::Tape;
 
 /// A run of cells.
@@ -27,6 +27,8 @@ impl Span {
 pub(super) enum Usage {
     None,
     Within(Span),
+    /// At fixed distances from one base, but too far apart for a window.
+    Around(Option<Value>),
     Scattered,
 }
 
@@ -39,11 +41,23 @@ impl Usage {
         }
     }
 
+    /// What all the places are relative to, if that is one thing.
+    pub fn base(self) -> Option<Option<Value>> {
+        match self {
+            Self::Within(span) => Some(span.start.base),
+            Self::Around(base) => Some(base),
+            Self::None | Self::Scattered => None,
+        }
+    }
+
     fn and(self, other: Self) -> Self {
         match (self, other) {
             (Self::None, only) | (only, Self::None) => only,
-            (Self::Within(a), Self::Within(b)) => a.union(b).map_or(Self::Scattered, Self::Within),
-            _ => Self::Scattered,
+            (Self::Within(a), Self::Within(b)) if let Some(both) = a.union(b) => Self::Within(both),
+            _ => self
+                .base()
+                .filter(|&base| other.base() == Some(base))
+                .map_or(Self::Scattered, Self::Around),
         }
     }
 }
@@ -58,9 +72,7 @@ pub(super) fn loop_usage(function: &Function, cfg: &Cfg) -> IndexVec<BlockId, Us
     let usage = loops.summarize(usage.collect(), |all, one| *all = all.and(one));
     let settle = |(id, &usage): (BlockId, &Usage)| match usage {
         _ if cfg.backward_preds(id).is_empty() => Usage::None,
-        Usage::Within(span) if span.start.base.is_some_and(|base| homes[base] >= id) => {
-            Usage::Scattered
-        }
+        _ if usage.base().flatten().is_some_and(|base| homes[base] >= id) => Usage::Scattered,
         usage => usage,
     };
     usage.entries().map(settle).collect()

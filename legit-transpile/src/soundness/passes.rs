@@ -2,7 +2,7 @@
 
 use super::{Ending, MAX_STEPS, Outcome, Sample, parse, seeds};
 use crate::ir::{Cfg, Exit, Function, Machine, Stop, lower};
-use crate::passes::{ALL, Unit};
+use crate::passes::{ALL, Calls, Unit};
 use crate::program::parts::Sizes;
 use crate::{Overflow, Passes, Program};
 
@@ -11,7 +11,7 @@ pub(super) fn compile(program: &Program, passes: &Passes) -> Vec<Unit> {
 }
 
 fn whole(function: &Function) -> [Unit; 1] {
-    [Unit { function: function.clone(), entries: None, is_cold: false }]
+    [Unit { function: function.clone(), entries: None, calls: Calls::Nothing }]
 }
 
 pub(super) fn evaluate(program: &Program, units: &[Unit], input: &[u8], fuel: u64) -> Outcome {

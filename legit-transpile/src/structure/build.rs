@@ -254,7 +254,9 @@ impl Builder<'_> {
                 self.cell(place).unwrap_or_else(|| Expr::Load(Box::new(self.operand(place))))
             }
             Op::Window { start, length } => Expr::Window(Box::new(self.operand(start)), length),
-            Op::Scan { start, stride } => Expr::Scan(Box::new(self.operand(start)), stride),
+            Op::Scan { start, stride, target } => {
+                Expr::Scan(Box::new(self.operand(start)), stride, target)
+            }
             _ => unreachable!("`{op}` has no result"),
         }
     }

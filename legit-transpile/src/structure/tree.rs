@@ -143,7 +143,8 @@ pub(crate) enum Expr {
     Load(Box<Expr>),
     Cell(Var, usize),
     Window(Box<Expr>, usize),
-    Scan(Box<Expr>, i64),
+    /// The start, the stride, and the value sought.
+    Scan(Box<Expr>, i64, i64),
 }
 
 #[derive(Clone, PartialEq, Eq)]
@@ -230,7 +231,7 @@ impl Expr {
             }
             Self::Call(_, arguments) => arguments.iter().for_each(|argument| argument.walk(visit)),
             Self::Masked(whole, _) => whole.walk(visit),
-            Self::Load(place) | Self::Window(place, _) | Self::Scan(place, _) => place.walk(visit),
+            Self::Load(place) | Self::Window(place, _) | Self::Scan(place, ..) => place.walk(visit),
             Self::Constant(_) | Self::Variable(_) | Self::Cell(..) => {}
             Self::Get
             | Self::InputEnded

@@ -58,7 +58,7 @@ impl Printer<'_> {
                 let arguments: Vec<String> = arguments.iter().map(|a| self.expression(a)).collect();
                 format!("legit_{}({})", builtin.name(), arguments.join(", "))
             }
-            Expr::Get => format!("{prefix}_get(&io)"),
+            Expr::Get => format!("{}_get(&io)", self.io_prefix),
             Expr::InputEnded => "legit_input_ended(&io)".to_owned(),
             Expr::Tally(index) => format!("legit_tally(&io, {index})"),
             Expr::Entry => "shared->entry".to_owned(),
@@ -73,8 +73,12 @@ impl Printer<'_> {
             Expr::Window(start, length) => {
                 format!("{prefix}_window(&tape, {}, {length})", self.expression(start))
             }
-            Expr::Scan(start, stride) => {
-                format!("legit_scan(&tape, {}, {})", self.expression(start), signed(*stride))
+            Expr::Scan(start, stride, target) => {
+                let (start, stride) = (self.expression(start), signed(*stride));
+                match *target {
+                    0 => format!("legit_scan(&tape, {start}, {stride})"),
+                    target => format!("legit_seek(&tape, {start}, {stride}, {})", unsigned(target)),
+                }
             }
         }
     }

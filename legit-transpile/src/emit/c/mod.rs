@@ -9,6 +9,7 @@ pub(crate) use file::header;
 pub(super) use file::surroundings;
 
 use super::Function;
+use crate::passes::Calls;
 use crate::program::Program;
 use crate::structure::{Jump, LabelId, Stmt, Structured, walk};
 use legit_rt::source::Part;
@@ -19,6 +20,7 @@ struct Printer<'a> {
     code: &'a Structured,
     is_part: bool,
     /// What the names of the runtime's commonest functions start with.
+    io_prefix: &'static str,
     prefix: &'static str,
     is_bare: bool,
     text: String,
@@ -30,7 +32,7 @@ struct Printer<'a> {
 }
 
 pub(super) fn function(function: Function<'_>) -> String {
-    let Function { program, code, needs, part, is_bare } = function;
+    let Function { program, code, needs, part, is_bare, calls } = function;
     let text = match part {
         Some(index) => {
             format!("LEGIT_OUTLINE void part_{index}(legit_host *host, state_of_run *shared) {{\n")
@@ -42,7 +44,8 @@ pub(super) fn function(function: Function<'_>) -> String {
         program,
         code,
         is_part: part.is_some(),
-        prefix: if needs.has(Part::Compact) { "legit_cold" } else { "legit" },
+        io_prefix: if calls == Calls::Nothing { "legit" } else { "legit_cold" },
+        prefix: if calls == Calls::IoAndMemory { "legit_cold" } else { "legit" },
         is_bare,
         text,
         indent: 1,

@@ -187,7 +187,7 @@ impl Printer<'_> {
 
     fn effect(&mut self, effect: &Effect) {
         let text = |text: &[u8]| format!("{}, {}", string(text), text.len());
-        let prefix = self.prefix;
+        let (prefix, io) = (self.prefix, self.io_prefix);
         let line = match effect {
             Effect::Discard(value @ (Expr::Sum(..) | Expr::Masked(..))) => {
                 format!("(void)({});", self.expression(value))
@@ -198,8 +198,8 @@ impl Printer<'_> {
                 let place = string(self.program.commits[*origin].origin.to_string().as_bytes());
                 format!("legit_check_{name}(host, {}, {place});", self.both(operands))
             }
-            Effect::Put(value) => format!("{prefix}_put(&io, {});", self.expression(value)),
-            Effect::Print(bytes) => format!("{prefix}_print(&io, {});", text(bytes)),
+            Effect::Put(value) => format!("{io}_put(&io, {});", self.expression(value)),
+            Effect::Print(bytes) => format!("{io}_print(&io, {});", text(bytes)),
             Effect::Filter(index) => format!("legit_apply(&io, &{});", self.filter_name(*index)),
             Effect::Automaton(index) => {
                 format!("legit_follow(&io, &{});", self.automaton_name(*index))

@@ -79,9 +79,12 @@ impl Printer<'_> {
                 let start = self.expression(start);
                 quote!(tape.window(#start)?)
             }
-            Expr::Scan(start, stride) => {
+            Expr::Scan(start, stride, target) => {
                 let (start, stride) = (self.expression(start), number(*stride));
-                quote!(tape.scan::<#stride>(#start)?)
+                match (*target != 0).then(|| number(*target)) {
+                    None => quote!(tape.scan::<#stride>(#start)?),
+                    Some(target) => quote!(tape.seek::<#stride>(#start, #target)?),
+                }
             }
         }
     }

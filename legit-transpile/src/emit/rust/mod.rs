@@ -11,6 +11,7 @@ pub(super) use file::surroundings;
 
 use super::{Function, Needs, comment};
 use crate::index::Index;
+use crate::passes::Calls;
 use crate::program::{CommitId, Program};
 use crate::structure::Structured;
 use legit_rt::source::Part;
@@ -29,7 +30,7 @@ struct Printer<'a> {
 }
 
 pub(super) fn function(function: Function<'_>) -> String {
-    let Function { program, code, needs, part, is_bare } = function;
+    let Function { program, code, needs, part, is_bare, calls } = function;
     let printer = Printer { program, code, is_bare, boxes_errors: needs.has(Part::Compact) };
     let (kernels, allowances, body) =
         (printer.kernels(), lints::allowances(&code.body), printer.function_body());
@@ -47,7 +48,7 @@ pub(super) fn function(function: Function<'_>) -> String {
         Some(index) => {
             let (name, params) = (format_ident!("part_{index}"), part_params(needs, is_bare));
             let compact = |name: TokenStream, is_used: bool| {
-                (is_used && needs.has(Part::Compact))
+                (is_used && calls == Calls::IoAndMemory)
                     .then(|| quote!(let mut #name = legit_rt::Compact(#name);))
             };
             let stack = compact(quote!(stack), needs.has(Part::Stack));

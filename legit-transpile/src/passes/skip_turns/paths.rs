@@ -148,8 +148,10 @@ impl Search<'_> {
                 walk.path.next.insert(cell, walk.forms.expand(&[(1, value)], mask));
             }
             // The loop's own test comes before a scan, so the way with no more steps is one turn.
-            Op::Scan { start, .. } => {
-                let (_, sum) = cell(start)?;
+            Op::Scan { start, target, .. } => {
+                let (_, mut sum) = cell(start).filter(|_| target & !mask == 0)?;
+                sum.constant = sum.constant.wrapping_sub(target);
+                sum.reduce(mask);
                 walk.path.require(Condition { sum, is_zero: true })?;
                 walk.exact.insert(inst.result?, Operand::ZERO);
                 walk.forms.insert(inst.result?, Linear::default(), mask);
