@@ -18,8 +18,8 @@ fn long_input() -> Vec<u8> {
 
 #[track_caller]
 fn assert_gives(name: &str, inputs: &[&[u8]], expected: impl Fn(&[u8]) -> Vec<u8>) {
-    let scratch = Scratch::new();
-    for runner in scratch.back_ends(&example(name), &["--strict"]) {
+    let (scratch, flags) = (Scratch::new(), (!name.ends_with(".b")).then_some("--strict"));
+    for runner in scratch.back_ends(&example(name), flags.as_slice()) {
         for &input in inputs {
             let (actual, expected) = (runner.output(input), expected(input));
             let start = |bytes: &[u8]| text(&bytes[..bytes.len().min(300)]);
@@ -167,6 +167,20 @@ fn brainfuck() {
 }
 
 #[test]
+fn powers() {
+    assert_gives("powers.b", &[b"", b"1234", &[1; 127]], |input| {
+        format!("{}\n", 1_u128 << input.len()).into()
+    });
+}
+
+#[test]
+fn decimal() {
+    assert_gives("decimal.b", &[b"", &long_input()[..600]], |input| {
+        input.iter().flat_map(|byte| format!("{byte:03}\n").into_bytes()).collect()
+    });
+}
+
+#[test]
 fn the_quine_prints_the_commands_that_make_it() {
     let scratch = Scratch::new();
     let commands = scratch.stdout(&["run", &example("quine")]);
@@ -204,7 +218,7 @@ fn each_repository_is_what_its_text_assembles_to() {
 #[test]
 fn generated_code_is_as_reviewed() {
     let scratch = Scratch::new();
-    for name in names() {
+    for name in names().into_iter().chain(["powers.b".into(), "decimal.b".into()]) {
         for lang in ["rust", "c"] {
             let code = scratch.stdout(&[&example(&name), "--lang", lang, "--runtime", "link"]);
             insta::with_settings!({ prepend_module_to_snapshot => false, omit_expression => true }, {

@@ -1,6 +1,7 @@
 //! What a user does, end to end.
 
 mod assemble;
+mod brainfuck;
 mod build;
 mod check;
 mod cli;

@@ -50,6 +50,10 @@ macro_rules! tests_with_cells_of {
                         expected,
                         "by {STRIDE} from {start}"
                     );
+                    let end = expected.unwrap() + rng.i64(0..100);
+                    self.set(at(end), 77);
+                    let expected = (0..).find(|&steps| self.cell(at(steps)) == 77);
+                    assert_eq!(self.tape.seek::<STRIDE>(start, 77).ok(), expected);
                 }
             }
 
@@ -96,3 +100,5 @@ macro_rules! tests_with_cells_of {
 
 tests_with_cells_of!(words, i64);
 tests_with_cells_of!(bytes, u8);
+tests_with_cells_of!(of_16_bits, u16);
+tests_with_cells_of!(of_32_bits, u32);

@@ -3,7 +3,7 @@
 use crate::Result;
 use std::ffi::OsString;
 use std::fs::{self, File};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use tempfile::TempDir;
 
@@ -41,10 +41,11 @@ impl Lab {
         Ok(vec![self.path(name).into()])
     }
 
-    pub fn build(&self, program: &Path, flags: &[&str]) -> Result<Words> {
+    /// `program` is its path and the flags that it is read with.
+    pub fn build(&self, program: &[OsString], flags: &[&str]) -> Result<Words> {
         let binary = self.path(&format!("built{}", flags.concat()));
         let mut command = Command::new(TRANSPILER);
-        succeed(command.arg("build").arg(program).args(flags).arg("-o").arg(&binary))?;
+        succeed(command.arg("build").args(program).args(flags).arg("-o").arg(&binary))?;
         Ok(vec![binary.into()])
     }
 

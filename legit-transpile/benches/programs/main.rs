@@ -8,6 +8,7 @@ mod workloads;
 
 use clap::Parser;
 use lab::Lab;
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use workloads::Workload;
@@ -23,6 +24,12 @@ struct Options {
     /// Time this program instead of the examples
     #[arg(long, value_name = "PROGRAM")]
     program: Option<PathBuf>,
+    /// A flag to build it with, as in `--flag=--cell-bits=16`
+    #[arg(long = "flag", value_name = "FLAG", requires = "program")]
+    flags: Vec<OsString>,
+    /// Leave out the build at -O0, for a program that would take too long
+    #[arg(long, requires = "program")]
+    only_optimized: bool,
     /// What to feed it [default: 100 MB of text]
     #[arg(long, value_name = "FILE", requires = "program")]
     input: Option<PathBuf>,
@@ -58,7 +65,11 @@ fn bench(options: Options) -> Result<()> {
         return scale::scale(&Lab::new()?, largest, is_wanted);
     }
     let mut workloads = match options.program {
-        Some(program) => vec![Workload::outside(program, options.input, options.peers)],
+        Some(program) => {
+            let program = [vec![program.into()], options.flags].concat();
+            let workload = Workload::outside(program, options.input, options.peers);
+            vec![Workload { unoptimized: !options.only_optimized, ..workload }]
+        }
         None => workloads::examples(),
     };
     workloads.retain(|workload| is_wanted(&workload.name));

@@ -5,6 +5,7 @@ use crate::lab::{Cost, Lab, TRANSPILER, Words};
 use crate::workloads::{Peer, Workload};
 use std::fs::{self, File};
 use std::process::Stdio;
+use std::time::{Duration, Instant};
 
 /// A slow contender stops repeating once it has had this long.
 const ENOUGH_SECONDS: f64 = 3.0;
@@ -15,11 +16,12 @@ struct Contender {
     /// Whether it does the workload's job, so that its output can be checked.
     checked: bool,
     costs: Vec<Cost>,
+    build_time: Option<Duration>,
 }
 
 impl Contender {
     fn new(name: &str, words: Words) -> Self {
-        Self { name: name.to_owned(), words, checked: true, costs: Vec::new() }
+        Self { name: name.to_owned(), words, checked: true, costs: Vec::new(), build_time: None }
     }
 
     fn seconds(&self) -> f64 {
@@ -46,16 +48,18 @@ pub fn race(lab: &Lab, workload: &Workload, runs: u32) -> Result<()> {
 
 /// C and Rust come first, and transpiling last.
 fn contenders(lab: &Lab, workload: &Workload) -> Result<Vec<Contender>> {
-    let program = &workload.program;
-    let mut contenders = vec![
-        Contender::new("C", lab.build(program, &["--lang=c"])?),
-        Contender::new("Rust", lab.build(program, &["--lang=rust"])?),
-    ];
+    let program = &workload.program[..];
+    let built = |name: &str, flags: &[&str]| -> Result<Contender> {
+        let start = Instant::now();
+        let contender = Contender::new(name, lab.build(program, flags)?);
+        Ok(Contender { build_time: Some(start.elapsed()), ..contender })
+    };
+    let mut contenders = vec![built("C", &["--lang=c"])?, built("Rust", &["--lang=rust"])?];
     if workload.unoptimized {
-        contenders.push(Contender::new("C at -O0", lab.build(program, &["--lang=c", "-O0"])?));
+        contenders.push(built("C at -O0", &["--lang=c", "-O0"])?);
     }
     if workload.interpreted && workload.unoptimized {
-        let words = vec![TRANSPILER.into(), "run".into(), program.into()];
+        let words = [&[TRANSPILER.into(), "run".into()], program].concat();
         contenders.push(Contender::new("run", words));
     }
     for peer in &workload.peers {
@@ -69,7 +73,7 @@ fn contenders(lab: &Lab, workload: &Workload) -> Result<Vec<Contender>> {
             }
         });
     }
-    let transpiling = Contender::new("transpiling", vec![TRANSPILER.into(), program.into()]);
+    let transpiling = Contender::new("transpiling", [&[TRANSPILER.into()], program].concat());
     contenders.push(Contender { checked: false, ..transpiling });
     Ok(contenders)
 }
@@ -92,10 +96,15 @@ fn check_outputs(lab: &Lab, contenders: &[Contender]) -> Result<()> {
 
 fn report(contenders: &[Contender]) {
     let width = contenders.iter().map(|contender| contender.name.len()).max().unwrap_or(0);
-    println!("  {:width$} {:>10} {:>9} {:>9} {:>9}", "", "ms", "peak MB", "÷ C", "÷ Rust");
+    println!(
+        "  {:width$} {:>8} {:>10} {:>9} {:>9} {:>9}",
+        "", "build s", "ms", "peak MB", "÷ C", "÷ Rust"
+    );
     for (index, contender) in contenders.iter().enumerate() {
         let peak = contender.costs.iter().map(|cost| cost.peak_megabytes).fold(0.0, f64::max);
-        print!("  {:width$} {:10.1} {peak:9.1}", contender.name, contender.seconds() * 1e3);
+        let build = contender.build_time.map(|time| format!("{:.1}", time.as_secs_f64()));
+        print!("  {:width$} {:>8}", contender.name, build.unwrap_or_default());
+        print!(" {:10.1} {peak:9.1}", contender.seconds() * 1e3);
         for ours in contenders[..2].iter().filter(|_| index + 1 < contenders.len()) {
             print!(" {:9.2}", contender.seconds() / ours.seconds());
         }

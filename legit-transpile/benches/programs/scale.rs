@@ -109,7 +109,7 @@ pub fn scale(lab: &Lab, largest: usize, is_wanted: impl Fn(&str) -> bool) -> Res
             }
             for lang in ["--lang=c", "--lang=rust"].into_iter().filter(|_| commits == SMALLEST) {
                 let start = Instant::now();
-                lab.build(&repository, &[lang])?;
+                lab.build(&[repository.clone().into()], &[lang])?;
                 print!(" {:7.1}", start.elapsed().as_secs_f64());
             }
             println!();

@@ -1,11 +1,13 @@
 //! The programs that are timed, and what they are timed against.
 
 use crate::inputs::Input;
+use crate::lab::Words;
 use std::path::{Path, PathBuf};
 
 pub struct Workload {
     pub name: String,
-    pub program: PathBuf,
+    /// Its path, and the flags that it is read with.
+    pub program: Words,
     pub input: Input,
     pub peers: Vec<Peer>,
     /// Whether the interpreter is timed too.
@@ -24,12 +26,12 @@ pub enum Peer {
 }
 
 impl Workload {
-    pub fn outside(program: PathBuf, input: Option<PathBuf>, commands: Vec<String>) -> Self {
+    pub fn outside(program: Words, input: Option<PathBuf>, commands: Vec<String>) -> Self {
         let mut peers: Vec<Peer> = commands.into_iter().map(Peer::Command).collect();
         peers.extend(input.is_none().then_some(Peer::PlainCopy));
         let input = input.map_or(Input::Text, Input::File);
         Self {
-            name: program.display().to_string(),
+            name: program[0].display().to_string(),
             program,
             input,
             peers,
@@ -39,7 +41,7 @@ impl Workload {
     }
 
     fn example(name: &str, input: Input, peers: impl Into<Vec<Peer>>) -> Self {
-        let program = Path::new("examples").join(name);
+        let program = vec![Path::new("examples").join(name).into()];
         Self {
             name: name.to_owned(),
             program,
@@ -74,5 +76,7 @@ pub fn examples() -> Vec<Workload> {
             Typed("N[>N[>N[>++<-]<-]<-]>>>.".replace('N', &"+".repeat(250))),
             [],
         ),
+        Workload::example("powers.b", Typed("x".repeat(10_000)), []),
+        Workload { unoptimized: false, ..Workload::example("decimal.b", Text, []) },
     ]
 }

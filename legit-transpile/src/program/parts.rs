@@ -21,8 +21,7 @@ pub(crate) struct Sizes {
 
 impl Default for Sizes {
     fn default() -> Self {
-        let v = |n: &str, d| std::env::var(n).map_or(d, |v| v.parse().unwrap());
-        Self { whole: v("WHOLE", 12_000), part: v("PART", 1000) }
+        Self { whole: 12_000, part: 1000 }
     }
 }
 

@@ -59,7 +59,8 @@ impl Batch {
         // Programs can share a runtime only if they store the same types.
         let mut units: BTreeMap<String, String> = BTreeMap::new();
         for (i, (_, code)) in self.entries.iter().enumerate() {
-            let kinds = ["STACK", "TAPE"].map(|name| code.contains(&format!("{name}_OF_BYTES")));
+            let settings = code.lines().filter_map(|line| line.strip_prefix("#define LEGIT_"));
+            let settings: String = settings.collect();
             let parts = (0..code.matches("LEGIT_OUTLINE void part_").count())
                 .map(|part| format!("part_{part}"));
             let names: Vec<String> = ["program", "main", "legit_run", "state_of_run"]
@@ -67,7 +68,7 @@ impl Batch {
                 .into_iter()
                 .chain(parts)
                 .collect();
-            let unit = units.entry(format!("{}-{}.c", kinds[0], kinds[1])).or_default();
+            let unit = units.entry(format!("programs{settings}.c")).or_default();
             unit.extend(names.iter().map(|name| format!("#define {name} {name}_{i}\n")));
             unit.extend([format!("#include \"p{i}.c\"\n")]);
             unit.extend(names.iter().map(|name| format!("#undef {name}\n")));

@@ -2,7 +2,7 @@
 //! target.
 
 use super::batch::{Batch, is_installed};
-use super::{Sample, hostile, seeds, shapes, workouts};
+use super::{Sample, brainfuck, hostile, seeds, shapes, workouts};
 use crate::Lang;
 use std::process::Command;
 
@@ -18,7 +18,12 @@ fn of_every_kind() -> impl Iterator<Item = Sample> {
         .into_iter()
         .chain(shapes::samples(50))
         .chain(random(40))
+        .chain(seeds(30).map(brainfuck::sample))
         .chain((0..20).map(hostile::sample))
+}
+
+fn freestanding() -> impl Iterator<Item = Sample> {
+    random(60).chain([workouts::drifter()]).chain(seeds(10).map(brainfuck::sample))
 }
 
 #[test]
@@ -32,8 +37,11 @@ fn c_agrees_with_the_interpreter_under_sanitizers() {
 
 #[test]
 fn c_agrees_with_the_interpreter_on_other_compilers_and_processors() {
-    let samples =
-        workouts::samples().into_iter().chain(random(16)).chain((0..4).map(hostile::sample));
+    let samples = workouts::samples()
+        .into_iter()
+        .chain(random(16))
+        .chain((0..4).map(hostile::sample))
+        .chain(seeds(8).map(brainfuck::sample));
     let batch = Batch::new(Lang::C, false, samples);
     let cross = &["-std=c99", "-O2", "-static"][..];
     for (compiler, flags, emulator) in [
@@ -56,7 +64,7 @@ fn c_agrees_with_the_interpreter_on_other_compilers_and_processors() {
         .unwrap()
     };
     if is_installed("aarch64-linux-gnu-gcc") {
-        let assembly = tool_output("aarch64-linux-gnu-gcc", &["-O2", "-S", "-o-", "false-false.c"]);
+        let assembly = tool_output("aarch64-linux-gnu-gcc", &["-O2", "-S", "-o-", "programs.c"]);
         assert!(
             ["\ttbx\t", "\taddp\t"].iter().all(|word| assembly.contains(word)),
             "a NEON kernel is unused"
@@ -84,7 +92,7 @@ fn rust_agrees_with_the_interpreter_and_satisfies_clippy() {
 
 #[test]
 fn freestanding_c_agrees_with_the_interpreter_and_needs_nothing() {
-    let batch = Batch::new(Lang::C, true, random(60).chain([workouts::drifter()]));
+    let batch = Batch::new(Lang::C, true, freestanding());
     batch.compile_c("cc", &SANITIZED);
     batch.assert_agrees(None);
     if !is_installed("avr-gcc") {
@@ -114,7 +122,7 @@ fn freestanding_c_agrees_with_the_interpreter_and_needs_nothing() {
 
 #[test]
 fn freestanding_rust_agrees_with_the_interpreter_and_satisfies_clippy() {
-    let batch = Batch::new(Lang::Rust, true, random(60).chain([workouts::drifter()]));
+    let batch = Batch::new(Lang::Rust, true, freestanding());
     batch.compile_rust(if is_installed("clippy-driver") { "clippy-driver" } else { "rustc" }, &[]);
     batch.assert_agrees(None);
 }

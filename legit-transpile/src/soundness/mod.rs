@@ -3,6 +3,7 @@
 
 mod assembled;
 mod batch;
+mod brainfuck;
 mod compiled;
 mod counted;
 mod generate;

@@ -1,6 +1,6 @@
 //! Every pass, alone and in any order, keeps what a program does.
 
-use super::{Ending, MAX_STEPS, Outcome, Sample, parse, seeds};
+use super::{Ending, MAX_STEPS, Outcome, Sample, brainfuck, parse, seeds};
 use crate::ir::{Cfg, Exit, Function, Machine, Stop, lower};
 use crate::passes::{ALL, Calls, Unit};
 use crate::program::parts::Sizes;
@@ -95,10 +95,12 @@ fn both_levels_agree_with_the_interpreter() {
 #[test]
 fn each_pass_agrees_with_the_interpreter_and_finds_work() {
     let tidy = ["fold", "remove-dead", "merge-blocks", "remove-dead"];
-    let steps = [&["promote-stack"][..], &tidy, &["promote-loop-cells"], &tidy].concat();
+    let steps = [&["promote-stack"][..], &tidy, &["find-wraps"], &tidy];
+    let steps =
+        [&steps[..], &[&["promote-loop-cells"], &tidy, &["close-loops"], &tidy]].concat().concat();
     let mut changes = [0; ALL.len()];
-    for sample in seeds(250).map(Sample::random) {
-        for before in [&steps[..0], &steps[..1], &steps[..5], &steps] {
+    for sample in seeds(250).map(Sample::random).chain(seeds(80).map(brainfuck::sample)) {
+        for before in [0, 1, 5, 10, 15, 20].map(|length| &steps[..length]) {
             let mut start = lower(&sample.program);
             before
                 .iter()
@@ -166,7 +168,8 @@ fn a_small_loop_is_never_cut() {
 #[test]
 fn passes_in_any_order_agree_with_the_interpreter() {
     for seed in seeds(800) {
-        let (sample, mut rng) = (Sample::random(seed), fastrand::Rng::with_seed(!seed));
+        let sample = if seed % 5 == 0 { brainfuck::sample(seed) } else { Sample::random(seed) };
+        let mut rng = fastrand::Rng::with_seed(!seed);
         let mut names: Vec<&str> =
             (0..rng.usize(2..16)).map(|_| ALL[rng.usize(..ALL.len())].name).collect();
         if rng.bool() {

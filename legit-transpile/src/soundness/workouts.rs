@@ -5,8 +5,8 @@ use crate::Overflow;
 use fastrand::Rng;
 
 /// Each input byte picks a move of the head, an access, or a run of cells to fill with `value` and
-/// scan.
-fn wanderer(value: &str) -> String {
+/// scan, or to clear and cross on the way to `mark`.
+fn wanderer(value: &str, mark: i64) -> String {
     let mut actions: Vec<String> = [
         "get right",
         "get left",
@@ -28,6 +28,16 @@ fn wanderer(value: &str) -> String {
             scan{index}: read branch found{index} step{index}
             step{index}: 1 add {stride} right goto scan{index}
             found{index}: put"
+        ));
+    }
+    for (index, stride) in [1, -2, 5].into_iter().enumerate() {
+        actions.push(format!(
+            "{mark} write get
+            back{index}: dup branch seek{index} clear{index}
+            clear{index}: {stride} left 0 write 1 sub goto back{index}
+            seek{index}: read {mark} sub branch sought{index} on{index}
+            on{index}: 1 add {stride} right goto seek{index}
+            sought{index}: put"
         ));
     }
     let labels: String = (0..actions.len()).map(|index| format!(" do{index}")).collect();
@@ -64,7 +74,7 @@ const AUTOMATON: &str = r#"
 
 pub(super) fn samples() -> Vec<Sample> {
     let mut rng = Rng::with_seed(0);
-    let moves: Vec<_> = (0..6).map(|_| (0..3000).map(|_| rng.u8(1..20)).collect()).collect();
+    let moves: Vec<_> = (0..6).map(|_| (0..3000).map(|_| rng.u8(1..23)).collect()).collect();
     let text = |rarity| {
         let byte = |_| if rng.u32(..rarity) == 0 { rng.u8(1..4) } else { rng.u8(4..) };
         (0..200_000).map(byte).collect()
@@ -74,8 +84,10 @@ pub(super) fn samples() -> Vec<Sample> {
         Sample::new(name.to_owned(), text, Overflow::Wrap, inputs, u64::MAX)
     };
     vec![
-        sample("a wanderer", wanderer("dup 256 add"), moves.clone()),
-        sample("a wanderer among bytes", wanderer("128"), moves),
+        sample("a wanderer", wanderer("dup 256 add", -1), moves.clone()),
+        sample("a wanderer among bytes", wanderer("128", 255), moves.clone()),
+        sample("a wanderer among 16 bits", wanderer("256", 65535), moves[..2].into()),
+        sample("a wanderer among 32 bits", wanderer("65536", 1 << 24), moves[..2].into()),
         sample("a filter", MIXED_FILTER.into(), texts.clone()),
         sample("an automaton", AUTOMATON.into(), texts),
     ]

@@ -1,0 +1,2 @@
+Counts bytes up to an end of input that reads as minus one
+,+[>+<,+]>.
