@@ -80,16 +80,20 @@ LEGIT_OUTLINE int legit_uses_at_least(legit_store *store, legit_int cells) {
 
 // Stretches the dense cells over a window at position, unless that would waste memory.
 LEGIT_OUTLINE int legit_grow_to(legit_store *store, legit_int position) {
-    legit_int offset, length, start;
+    legit_int offset, needed, spare, length, start;
     legit_cell *dense;
     size_t shift;
     int leftward;
     if (store->length == 0) store->start = position - position % LEGIT_PAGE - LEGIT_FIRST_LENGTH / 2;
     offset = position - store->start;
     leftward = (int)(offset >> 63);
-    length = leftward ? store->length - offset : offset + LEGIT_MAX_WINDOW + 1;
+    needed = leftward ? store->length - offset : offset + LEGIT_MAX_WINDOW + 1;
+    if (needed > SIZE_MAX / 4) return 0;
+    // Each side doubles by itself, so a step to the left wastes little beside a long right.
+    spare = position >> 63 ? 0 - position : position;
+    length = needed + (spare < needed / 8 ? needed / 8 : spare < needed ? spare : needed);
+    if (needed <= LEGIT_FREE_LENGTH && length > LEGIT_FREE_LENGTH) length = LEGIT_FREE_LENGTH;
     length += (0 - length) % LEGIT_FIRST_LENGTH;
-    if (length < 2 * (legit_int)store->length) length = 2 * (legit_int)store->length;
     if (length > SIZE_MAX / sizeof(legit_cell)) return 0;
     if (length > LEGIT_FREE_LENGTH && !legit_uses_at_least(store, length / LEGIT_MAX_SPARSITY)) {
         return 0;

@@ -102,9 +102,13 @@ impl<C: Cell> Store<C> {
         let old_length = self.dense.len() as u64;
         let offset = position.wrapping_sub(self.start);
         let beyond = if offset < 0 { old_length } else { MAX_WINDOW as u64 + 1 };
-        let needed = (offset.unsigned_abs() + beyond).next_multiple_of(FIRST_LENGTH as u64);
-        let length = needed.max(2 * old_length);
-        let is_free = length <= FREE_BYTES / size_of::<C>() as u64;
+        let needed = offset.unsigned_abs() + beyond;
+        // Each side doubles by itself, so a step to the left wastes little beside a long right.
+        let spare = position.unsigned_abs().clamp(needed / 8, needed);
+        let free = FREE_BYTES / size_of::<C>() as u64;
+        let is_free = needed <= free;
+        let length = needed.saturating_add(spare).min(if is_free { free } else { 1 << 63 });
+        let length = length.next_multiple_of(FIRST_LENGTH as u64);
         if !is_free && !self.uses_at_least(length / MAX_SPARSITY) {
             return false;
         }
