@@ -57,13 +57,13 @@ fn a_commit_of_very_many_words_is_cut_into_parts() {
     let scratch = Scratch::new();
     scratch.write(
         "long.legit",
-        format!("top: {}get branch end top\nend:", "get 1 add put ".repeat(5200)),
+        format!("top: {}get branch end top\nend:", "get 1 add put ".repeat(3200)),
     );
     assert_contains(&scratch.stdout(&["long.legit", "--lang=c"]), "part_12(");
-    let input = ["a".repeat(5200), "b".repeat(5200)].join("!");
+    let input = ["a".repeat(3200), "b".repeat(3200)].join("!");
     for runner in scratch.back_ends("long.legit", &[]) {
         assert!(
-            runner.output(&*input) == ("b".repeat(5200) + &"c".repeat(5200)).as_bytes(),
+            runner.output(&*input) == ("b".repeat(3200) + &"c".repeat(3200)).as_bytes(),
             "{runner:?}"
         );
     }

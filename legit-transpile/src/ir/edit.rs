@@ -25,6 +25,12 @@ impl Renaming {
         operands.for_each(|operand| *operand = self.get(*operand));
     }
 
+    /// Adds replacements that may themselves be values which it replaces.
+    pub fn append(&mut self, later: Self) {
+        let resolved = later.0.into_iter().map(|(value, operand)| (value, self.get(operand)));
+        self.0.extend(resolved.collect::<Vec<_>>());
+    }
+
     /// Passes `args` to `params`, all at once.
     pub fn bind(&mut self, params: &[Value], args: &[Operand]) {
         let args: Vec<Operand> = args.iter().map(|&arg| self.get(arg)).collect();

@@ -15,6 +15,8 @@ struct Cell {
     content: Operand,
     /// What a branch has shown the content to be.
     shown: Option<i64>,
+    /// On the way to a join, a bit for each of its parameters that has been passed the content.
+    passed_as: u64,
 }
 
 impl Cell {
@@ -39,7 +41,7 @@ impl Known {
     fn find(&self, place: Operand) -> Option<Cell> {
         self.cells.iter().copied().find(|cell| cell.place == place).or_else(|| {
             let is_elsewhere = || self.cells.iter().all(|cell| !cell.place.may_equal(place));
-            let blank = Cell { place, content: Operand::ZERO, shown: None };
+            let blank = Cell { place, content: Operand::ZERO, shown: None, passed_as: 0 };
             (self.rest_is_blank && is_elsewhere()).then_some(blank)
         })
     }
@@ -70,10 +72,10 @@ impl Known {
             let oldest = self.cells[0].place;
             self.keep(|cell| cell.place != oldest);
         }
-        self.cells.push(Cell { place, content, shown: None });
+        self.cells.push(Cell { place, content, shown: None, passed_as: 0 });
     }
 
-    fn join(&mut self, other: &Self) {
+    fn join(&mut self, other: &Self, params: &[Value]) {
         let covers_other = other
             .cells
             .iter()
@@ -82,8 +84,13 @@ impl Known {
             let Some(theirs) = other.find(cell.place) else { return false };
             let shown = cell.best().as_constant().filter(|_| cell.best() == theirs.best());
             let content = (cell.content == theirs.content).then_some(cell.content);
-            let Some(content) = content.or(shown.map(Operand::constant)) else { return false };
-            *cell = Cell { content, shown, ..*cell };
+            let passed_as = cell.passed_as & theirs.passed_as;
+            let param =
+                (passed_as != 0).then(|| params[passed_as.trailing_zeros() as usize].into());
+            let Some(content) = content.or(shown.map(Operand::constant)).or(param) else {
+                return false;
+            };
+            *cell = Cell { content, shown, passed_as, ..*cell };
             true
         });
         self.rest_is_blank &= other.rest_is_blank && covers_other;
@@ -93,6 +100,13 @@ impl Known {
         for cell in self.cells.iter_mut().filter(|cell| cell.content.base == selector.base) {
             let difference = cell.content.offset.wrapping_sub(selector.offset);
             cell.shown = Some(value.wrapping_add(difference));
+        }
+    }
+
+    fn pass_on(&mut self, args: &[Operand]) {
+        for cell in &mut self.cells {
+            let equal = (0..u64::BITS).zip(args).filter(|&(_, &arg)| arg == cell.content);
+            cell.passed_as = equal.map(|(index, _)| 1 << index).sum();
         }
     }
 
@@ -119,6 +133,7 @@ pub(super) struct Flow {
     written: IndexVec<BlockId, Written>,
     /// For a join, the index of a parameter that later code uses as a position.
     heads: IndexVec<BlockId, Option<usize>>,
+    is_loop: IndexVec<BlockId, bool>,
 }
 
 impl Flow {
@@ -151,7 +166,8 @@ impl Flow {
         let mut arriving = function.block_table(None);
         let rest_is_blank = function.starts_blank();
         arriving[Function::ENTRY] = Some(Known { cells: Vec::new(), rest_is_blank });
-        Self { arriving, written, heads }
+        let is_loop = function.blocks.ids().map(|id| !cfg.backward_preds(id).is_empty()).collect();
+        Self { arriving, written, heads, is_loop }
     }
 
     pub fn enter(&mut self, id: BlockId) -> Known {
@@ -176,8 +192,10 @@ impl Flow {
             if let Some(head) = self.heads[edge.target] {
                 known.rebase(edge.args[head], function.blocks[edge.target].params[head]);
             }
+            // A loop's parameters change from turn to turn.
+            known.pass_on(if self.is_loop[edge.target] { &[] } else { &edge.args });
             match &mut self.arriving[edge.target] {
-                Some(earlier) => earlier.join(&known),
+                Some(earlier) => earlier.join(&known, &function.blocks[edge.target].params),
                 none => *none = Some(known),
             }
         }

@@ -10,6 +10,7 @@ mod close_loops;
 mod counted_loop;
 mod drop_guards;
 mod drop_stores;
+mod evaluate_loops;
 mod evaluate_start;
 mod find_automata;
 mod find_filters;
@@ -84,6 +85,7 @@ const FIND_WRAPS: Pass = Pass { name: "find-wraps", run: find_wraps::run };
 const DROP_GUARDS: Pass = Pass { name: "drop-guards", run: drop_guards::run };
 const CLOSE_LOOPS: Pass = Pass { name: "close-loops", run: close_loops::run };
 const SKIP_TURNS: Pass = Pass { name: "skip-turns", run: skip_turns::run };
+const EVALUATE_LOOPS: Pass = Pass { name: "evaluate-loops", run: evaluate_loops::run };
 const EVALUATE_START: Pass = Pass { name: "evaluate-start", run: evaluate_start::run };
 const NARROW_MEMORY: Pass = Pass { name: "narrow-memory", run: narrow_memory::run };
 const NARROW_TO_BYTES: Pass = Pass { run: narrow_memory::to_bytes, ..NARROW_MEMORY };
@@ -98,7 +100,7 @@ const UNTANGLE: Pass = Pass { name: "untangle", run: structure::untangle };
 const ADD_LANDINGS: Pass = Pass { name: "add-landings", run: structure::add_landings };
 const LIMIT_NESTING: Pass = Pass { name: "limit-nesting", run: structure::limit_nesting };
 
-pub(crate) const ALL: [Pass; 21] = [
+pub(crate) const ALL: [Pass; 22] = [
     PROMOTE_STACK,
     FOLD,
     REMOVE_DEAD,
@@ -113,6 +115,7 @@ pub(crate) const ALL: [Pass; 21] = [
     CLOSE_LOOPS,
     DROP_GUARDS,
     SKIP_TURNS,
+    EVALUATE_LOOPS,
     EVALUATE_START,
     NARROW_MEMORY,
     FIND_SCANS,

@@ -2,7 +2,7 @@
 
 use super::cell_values::{Region, promote};
 use super::tape_usage::loop_usage;
-use crate::ir::{Cfg, Function, Loops, Op, Operand};
+use crate::ir::{Cfg, Exit, Function, Loops, Op, Operand, Value};
 use std::collections::BTreeMap;
 
 /// More would not fit in registers.
@@ -40,5 +40,25 @@ pub(super) fn run(function: &mut Function) {
     }
     if !regions.is_empty() {
         promote(function, &regions, &region_of);
+    } else {
+        join_ways_in(function, &cfg, &loops);
+    }
+}
+
+/// A head that differs only between the ways into a loop looks as if the loop moved it. With one way
+/// in, folding sees that it stays.
+fn join_ways_in(function: &mut Function, cfg: &Cfg, loops: &Loops) {
+    for header in
+        loops.headers().filter(|&id| cfg.forward_preds(id).len() > 1 && !cfg.is_tangled(id))
+    {
+        let exits = cfg.backward_preds(header).iter().map(|&pred| &function.blocks[pred].exit);
+        let edges_back =
+            || exits.clone().flat_map(Exit::edges).filter(|edge| edge.target == header);
+        let stays = |(index, &param): (usize, &Value)| {
+            edges_back().all(|edge| edge.args[index] == param.into())
+        };
+        if function.blocks[header].params.iter().enumerate().any(stays) {
+            function.add_preheader(header, cfg.forward_preds(header));
+        }
     }
 }

@@ -13,7 +13,7 @@ const ROUND: [&[Pass]; 5] = [
     &[FORWARD_CELLS, DROP_STORES, THREAD_BRANCHES, DROP_GUARDS],
     &[FIND_SCANS, PROMOTE_LOOP_CELLS],
     &[CLOSE_LOOPS, APPLY_RANGES],
-    &[PROMOTE_STACK],
+    &[EVALUATE_LOOPS, PROMOTE_STACK],
 ];
 const MAX_ROUNDS: usize = 10;
 /// These work best on what the rounds leave, and give them more to do.

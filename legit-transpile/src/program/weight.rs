@@ -1,7 +1,10 @@
 //! Estimates of what commits come to, for choosing where to cut a program.
 
-use super::{Commit, CommitId, Instruction, Next, Program};
+use super::{Commit, CommitId, Instruction, Next, Program, Word};
 use crate::index::IndexVec;
+
+/// Each read and write brings a call, and the saving of all that is live around it.
+const IO_SURCHARGE: usize = 4;
 
 fn has_effect(instruction: &Instruction) -> bool {
     use Instruction::*;
@@ -27,7 +30,11 @@ pub(super) fn choices(program: &Program) -> IndexVec<CommitId, bool> {
 /// In words. Most of those without an effect fold away, and a choice needs no branch.
 pub(super) fn optimized_size(commit: &Commit, is_choice: bool) -> usize {
     let effects = commit.words.iter().filter(|word| has_effect(&word.instruction)).count();
-    effects + (commit.words.len() - effects) / 4 + if is_choice { 0 } else { 2 }
+    let is_io = |word: &&Word| matches!(word.instruction, Instruction::Get | Instruction::Put);
+    IO_SURCHARGE * commit.words.iter().filter(is_io).count()
+        + effects
+        + (commit.words.len() - effects) / 4
+        + if is_choice { 0 } else { 2 }
 }
 
 /// How deep the stack is at the start of each commit, along the first way there.

@@ -152,7 +152,15 @@ fn plain_legit_does_the_same() {
 
 #[test]
 fn common_loops_become_formulas_or_scans_in_plain_legit_too() {
-    let loops = ["[-]", "[->+++>>-<<<]", "[--->+<]", "[->[->+>+<<]>[-<+>]<<]", "[>>]", "+[-<<+]-"];
+    let loops = [
+        "[-]",
+        "[->+++>>-<<<]",
+        "[--->+<]",
+        "[->[->+>+<<]>[-<+>]<<]",
+        "[>>]",
+        "+[-<<+]-",
+        "[>]++++++[->++<]",
+    ];
     for (code, bits) in loops
         .iter()
         .flat_map(|code| [CellBits::Eight, CellBits::ThirtyTwo].map(|bits| (code, bits)))

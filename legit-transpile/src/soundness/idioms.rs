@@ -4,7 +4,7 @@ use super::generate::Generator;
 
 impl Generator<'_> {
     pub fn idiom(&mut self, depth: usize) {
-        match self.rng.u8(..16) {
+        match self.rng.u8(..17) {
             0 | 1 => self.choice(depth),
             2 => self.flag(depth),
             3 => self.stack_loop(depth),
@@ -14,6 +14,7 @@ impl Generator<'_> {
             8..=10 => self.counted_loop(depth, 0),
             12 | 13 => self.automaton(),
             11 => self.array_loop(),
+            14 => self.text_loop(),
             _ => self.filter(),
         }
     }
@@ -55,10 +56,10 @@ impl Generator<'_> {
         let test = self.test();
         self.either(&test, |this| {
             this.noise();
-            let flag = this.pick(&["0", "1", "2", "read"]);
+            let flag = this.pick(&["0", "1", "2", "read", "get dup write", "get dup 1 add write"]);
             this.line(flag);
         });
-        let test = self.pick(&["", "dup", "1 sub", "0 cmp", "get put"]);
+        let test = self.pick(&["", "dup", "1 sub", "0 cmp", "get put", "read put"]);
         self.either(test, |this| this.sequence(depth));
     }
 
@@ -78,6 +79,18 @@ impl Generator<'_> {
             if depth > 0 && this.rng.u8(..3) == 0 {
                 this.tape_loop(depth - 1);
             }
+        });
+    }
+
+    /// Pops a text up to a zero, which may lie below it or not.
+    fn text_loop(&mut self) {
+        let start = self.pick(&["0", "0", "get 0", "get", "0 get"]);
+        let text = self.pick(&["\"ab\"", "\"a long text, which is more than the slots can hold\""]);
+        self.line(format!("{start} {text}"));
+        self.repeat("dup", |this| {
+            let body = this.pick(&["put", "put", "1 add put", "dup put put", "pop", "add put"]);
+            this.line(body);
+            this.noise();
         });
     }
 
