@@ -9,9 +9,10 @@ use std::path::{Path, PathBuf};
 use syn::{Error, LitStr, Result};
 
 pub fn expand(invocation: Invocation) -> Result<TokenStream> {
-    let Invocation { module, path: literal, read, emit } = invocation;
+    let Invocation { module, path: literal, mut read, emit } = invocation;
     let root = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
     let path = root.join(literal.value());
+    read.preload = read.preload.map(|file| root.join(file));
     let program = Program::read(&path, &read)
         .map_err(|rejected| Error::new(literal.span(), report(&rejected, "error: ", &root)))?;
 

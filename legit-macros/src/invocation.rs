@@ -3,7 +3,7 @@
 use legit_transpile::{CellBits, Dialect, EmitOptions, Eof, Overflow, Passes, ReadOptions};
 use proc_macro2::TokenTree;
 use syn::parse::{Parse, ParseStream};
-use syn::{Attribute, Error, Ident, LitStr, Result, Token, Visibility};
+use syn::{Attribute, Error, Ident, LitInt, LitStr, Result, Token, Visibility};
 
 pub struct Invocation {
     pub module: Option<Module>,
@@ -87,6 +87,14 @@ impl Invocation {
                 input.parse::<Token![=]>()?;
                 self.read.entry = Some(input.parse::<LitStr>()?.value());
             }
+            "preload" => {
+                input.parse::<Token![=]>()?;
+                self.read.preload = Some(input.parse::<LitStr>()?.value().into());
+            }
+            "preload_steps" => {
+                input.parse::<Token![=]>()?;
+                self.read.preload_steps = Some(input.parse::<LitInt>()?.base10_parse()?);
+            }
             "opt_level" => {
                 self.emit.passes = choice(input, [("0", Passes::none()), ("2", Passes::default())])?
             }
@@ -100,8 +108,8 @@ impl Invocation {
             "strict" => self.read.strict = switch(input)?,
             "lenient" => self.read.lenient = switch(input)?,
             _ => {
-                let known = "overflow, dialect, entry, cell_bits, eof, opt_level, \
-                             freestanding, strict and lenient";
+                let known = "overflow, dialect, entry, cell_bits, eof, preload, preload_steps, \
+                             opt_level, freestanding, strict and lenient";
                 return Err(Error::new(
                     name.span(),
                     format!("unknown option `{name}`; the options are {known}"),

@@ -24,8 +24,9 @@ use proc_macro::TokenStream;
 ///
 /// Options follow the path, as in `legit!("path", overflow = trap, strict)`:
 /// `overflow = wrap | trap`, `dialect = auto | current | draft`, `entry = "revision"`,
-/// `opt_level = 0 | 2`, `freestanding`, `strict` and `lenient`; and for Brainfuck,
-/// `cell_bits = 8 | 16 | 32 | 64` and `eof = zero | unchanged | minus_one`.
+/// `preload = "path"`, `preload_steps = 1_000`, `opt_level = 0 | 2`, `freestanding`, `strict` and
+/// `lenient`; and for Brainfuck, `cell_bits = 8 | 16 | 32 | 64` and
+/// `eof = zero | unchanged | minus_one`.
 ///
 /// A new commit triggers a rebuild. To catch new tags too, call `legit_transpile::track` in a
 /// build script.

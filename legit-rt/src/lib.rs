@@ -27,6 +27,8 @@ mod byte_map;
 mod checked;
 #[cfg(feature = "alloc")]
 mod compact;
+#[cfg(all(feature = "alloc", feature = "source"))]
+mod contents;
 #[cfg(feature = "alloc")]
 mod cpu;
 #[cfg(feature = "alloc")]

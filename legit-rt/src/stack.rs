@@ -8,7 +8,7 @@ use core::mem;
 /// A stack that grows as needed, and yields zeros once it is empty.
 #[derive(Default)]
 pub struct Stack<C = i64> {
-    values: Vec<C>,
+    pub(super) values: Vec<C>,
 }
 
 impl Stack {

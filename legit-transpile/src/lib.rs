@@ -30,6 +30,7 @@ mod interpret;
 mod ir;
 mod options;
 mod passes;
+mod preload;
 mod printable;
 mod program;
 mod progress;
@@ -59,7 +60,7 @@ pub mod internal {
     pub use crate::printable::printable;
     pub use crate::progress::{latest as progress, note as note_progress};
     pub use crate::read::git::check_message;
-    pub use crate::track::watched_files;
+    pub use crate::track::{sources, watched_files};
 }
 
 use program::parts::with_short_commits;
@@ -73,7 +74,13 @@ impl Program {
     ///
     /// All that is wrong with the program, along with its warnings.
     pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self, Diagnostics> {
-        read::read(path.as_ref(), options)
+        let program = read::read(path.as_ref(), options)?;
+        let Some(file) = &options.preload else { return Ok(program) };
+        let mut limits = preload::Limits::default();
+        limits.steps = options.preload_steps.unwrap_or(limits.steps);
+        let mut program = preload::preload(program, &read::read_file(file)?, limits)?;
+        program.includes.push(file.clone());
+        Ok(program)
     }
 
     /// What was accepted with a warning.
@@ -106,7 +113,7 @@ impl Program {
 
     /// The program as a Rust or C file.
     pub fn transpile(&self, options: &EmitOptions) -> String {
-        emit::emit(&with_short_commits(self, options.passes.sizes), options)
+        emit::emit(&with_short_commits(&self.after_tables(), options.passes.sizes), options)
     }
 
     /// The optimizer's form of the program, for people to read. Its layout may change.
@@ -115,7 +122,8 @@ impl Program {
             let heading = unit.entries.map(|entries| format!("part with entries {entries:?}\n"));
             format!("{}{}", heading.unwrap_or_default(), unit.function)
         };
-        passes::compile(&with_short_commits(self, passes.sizes), passes, true).map(show).collect()
+        let rest = self.after_tables();
+        passes::compile(&with_short_commits(&rest, passes.sizes), passes, true).map(show).collect()
     }
 
     /// Writes the program as a bare Git repository, with the same hashes on every machine.

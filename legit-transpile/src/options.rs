@@ -1,6 +1,7 @@
 //! The choices that a caller has.
 
 use crate::passes::Passes;
+use std::path::PathBuf;
 
 /// How to read a program, and what it means.
 #[derive(Clone, Debug, Default)]
@@ -20,6 +21,11 @@ pub struct ReadOptions {
     pub cell_bits: CellBits,
     /// What a Brainfuck program's `,` does at the end of input.
     pub eof: Eof,
+    /// A file to feed the program as the start of its input. The result begins where the program
+    /// then wants more, and behaves as if the file had come first.
+    pub preload: Option<PathBuf>,
+    /// How long that may take, in steps of the interpreter. By default it is 10 billion.
+    pub preload_steps: Option<u64>,
     /// Also warns of what is valid but probably a mistake, as `check` does.
     pub lints: bool,
     /// Lets the path be a URL, which `git clone` fetches with the user's own settings.

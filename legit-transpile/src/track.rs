@@ -59,3 +59,8 @@ pub fn watched_files(program: &Program, path: &Path) -> Vec<PathBuf> {
     files.sort();
     files
 }
+
+/// Where `program` was read from, and the other files that went into it.
+pub fn sources(program: &Program) -> (&Path, &[PathBuf]) {
+    (&program.path, &program.includes)
+}

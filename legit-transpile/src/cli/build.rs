@@ -51,7 +51,7 @@ impl Build {
     pub fn execute(&self) -> Result<(), Failure> {
         let program = self.source.read()?;
         let target = self.output.clone().unwrap_or_else(|| self.default_target());
-        output::check_target(&target, &self.source.program)?;
+        output::check_target(&target, &program)?;
         let compiler = self.compiler()?;
 
         let mut options = EmitOptions::default();

@@ -18,7 +18,7 @@ impl Disassemble {
     pub fn execute(&self) -> Result<(), Failure> {
         let mut options = self.source.reading.options();
         options.keeps_mistakes = true;
-        let text = read_for_export(&self.source.program, &options)?.disassemble();
-        output::deliver(&text, self.output.as_deref(), &self.source.program)
+        let program = read_for_export(&self.source.program, &options)?;
+        output::deliver(&program.disassemble(), self.output.as_deref(), &program)
     }
 }

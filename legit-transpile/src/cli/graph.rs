@@ -41,7 +41,7 @@ impl Graph {
         let picture = draw(&program, format, profile.as_ref()).map_err(|message| {
             Failure::with_help(message, "pass `--format dot`, and lay it out with Graphviz")
         })?;
-        output::deliver(&picture, self.output.as_deref(), &self.source.program)
+        output::deliver(&picture, self.output.as_deref(), &program)
     }
 
     fn run(&self, program: &Program, input: &Path) -> Result<Profile, Failure> {

@@ -1,6 +1,8 @@
 //! Delivers results: to stdout, or to a file that is never left half written.
 
 use crate::Failure;
+use legit_transpile::Program;
+use legit_transpile::internal::sources;
 use std::fs;
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
@@ -16,17 +18,21 @@ pub fn print(text: &str) -> Result<(), Failure> {
 }
 
 /// Writes `text`, which was made from `program`, to `target` or else to stdout.
-pub fn deliver(text: &str, target: Option<&Path>, program: &Path) -> Result<(), Failure> {
+pub fn deliver(text: &str, target: Option<&Path>, program: &Program) -> Result<(), Failure> {
     let Some(target) = target else { return print(text) };
     check_target(target, program)?;
     write(target, text)
 }
 
-/// Refuses an output file that would destroy the program, or that is a folder.
-pub fn check_target(target: &Path, program: &Path) -> Result<(), Failure> {
+/// Refuses an output file that would destroy what the program was read from, or that is a folder.
+pub fn check_target(target: &Path, program: &Program) -> Result<(), Failure> {
+    let (own, others) = sources(program);
+    let is_same =
+        |source: &Path, target: &Path| source.canonicalize().is_ok_and(|path| path == target);
     let what = match target.canonicalize() {
-        Ok(target) if program.canonicalize().is_ok_and(|program| program == target) => {
-            "the program itself"
+        Ok(target) if is_same(own, &target) => "the program itself",
+        Ok(target) if others.iter().any(|other| is_same(other, &target)) => {
+            "a file that the program includes or is preloaded with"
         }
         Ok(target) if target.is_dir() => "a folder",
         _ => return Ok(()),

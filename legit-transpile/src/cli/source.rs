@@ -40,6 +40,12 @@ pub struct Reading {
     /// What a Brainfuck program's `,` does at the end of input
     #[arg(long, value_enum, default_value_t, help_heading = "Reading")]
     eof: Eof,
+    /// Run the program on this file first, and start from the state that it is then in
+    #[arg(long, value_name = "FILE", help_heading = "Reading")]
+    preload: Option<PathBuf>,
+    /// Give up on `--preload` after this many steps [default: 10000000000]
+    #[arg(long, value_name = "N", requires = "preload", help_heading = "Reading")]
+    preload_steps: Option<u64>,
 }
 
 impl Reading {
@@ -52,6 +58,8 @@ impl Reading {
         options.overflow = self.overflow;
         options.cell_bits = self.cell_bits;
         options.eof = self.eof;
+        options.preload.clone_from(&self.preload);
+        options.preload_steps = self.preload_steps;
         options.fetch = true;
         options
     }

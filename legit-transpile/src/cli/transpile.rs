@@ -49,6 +49,6 @@ impl Transpile {
             true => program.dump_ir(&options.passes),
             false => program.transpile(&options),
         });
-        output::deliver(&text, self.output.as_deref(), path)
+        output::deliver(&text, self.output.as_deref(), &program)
     }
 }

@@ -3,6 +3,7 @@
 pub(crate) mod c;
 mod needs;
 mod rust;
+mod tables;
 
 use crate::options::{EmitOptions, Lang, Runtime};
 use crate::passes::{Calls, compile};
@@ -13,6 +14,7 @@ use crate::structure::{Structured, structure};
 use legit_rt::source::Part;
 use needs::Needs;
 use std::ops::RangeInclusive;
+use tables::Restoring;
 
 const MAX_COMMENT: usize = 88;
 const FILTER_NOTE: &str =
@@ -48,6 +50,10 @@ pub(crate) fn emit(program: &Program, options: &EmitOptions) -> String {
             part: unit.entries.is_some().then_some(index),
             is_bare,
             calls: unit.calls,
+            restoring: match unit.entries {
+                None => Restoring::of(program, &needs),
+                Some(_) => Restoring::default(),
+            },
         };
         printed.functions += &match options.lang {
             Lang::Rust => rust::function(function),
@@ -57,11 +63,18 @@ pub(crate) fn emit(program: &Program, options: &EmitOptions) -> String {
         printed.parts.extend(unit.entries.map(|entries| (entries, needs)));
         progress::note(index + 1, count);
     }
+    let restoring = Restoring::of(program, &printed.needs);
+    printed.needs.io |= !restoring.output.is_empty();
     let (before, after) = match options.lang {
-        Lang::Rust => {
-            rust::surroundings(&printed, options.runtime.unwrap_or(Runtime::Link), is_bare)
+        Lang::Rust => rust::surroundings(
+            &printed,
+            restoring,
+            options.runtime.unwrap_or(Runtime::Link),
+            is_bare,
+        ),
+        Lang::C => {
+            c::surroundings(&printed, restoring, options.runtime.unwrap_or(Runtime::Embed), is_bare)
         }
-        Lang::C => c::surroundings(&printed, options.runtime.unwrap_or(Runtime::Embed), is_bare),
     };
     // In place, since the functions may take hundreds of megabytes.
     printed.functions.insert_str(0, &before);
@@ -79,6 +92,7 @@ struct Function<'a> {
     /// It is for the freestanding runtime.
     is_bare: bool,
     calls: Calls,
+    restoring: Restoring<'a>,
 }
 
 /// The text of a `//` comment that shows a commit, safe in Rust and in C.

@@ -1,5 +1,6 @@
 //! Lays a program out in one array, so that dispatch is cheap.
 
+use super::Position;
 use crate::index::IndexVec;
 use crate::program::{CommitId, Instruction, Next, Program};
 
@@ -8,7 +9,7 @@ use crate::program::{CommitId, Instruction, Next, Program};
 pub(super) enum Step<'a> {
     Number(i64),
     Text(&'a [i64]),
-    Get,
+    Get(Position),
     Put,
     Dup,
     Pop,
@@ -29,6 +30,15 @@ pub(super) enum Step<'a> {
     SubNumber(i64, CommitId),
     CmpNumber(i64),
     Move(i64),
+    // An access at a distance from the head, with the moves there and back.
+    ReadAt(i64),
+    WriteAt(i64),
+    AddAt(i64, CommitId),
+    SubAt(i64, CommitId),
+    /// Adds a number to the cell at a distance.
+    Increase(i64, i64, CommitId),
+    /// `dup right`.
+    RightByTop,
     // `dup` and a branch with two targets, with `N cmp` between them or not.
     BranchOnTop([CommitId; 2]),
     BranchIfAbove(i64, [CommitId; 2]),
@@ -49,7 +59,8 @@ impl<'a> Layout<'a> {
                 steps.pop();
             }
             starts.push(steps.len());
-            let words = commit.words.iter().map(|word| step(&word.instruction, id));
+            let words = commit.words.iter().map(|word| &word.instruction).enumerate();
+            let words = words.map(|(word, does)| step(does, Position { commit: id, word }));
             let exit = match &commit.next {
                 Next::End => Step::Quit,
                 Next::Goto(target) => Step::Goto(*target),
@@ -57,7 +68,7 @@ impl<'a> Layout<'a> {
             };
             for step in words.chain([exit]) {
                 steps.push(step);
-                if shortcuts && let Some((count, step)) = shortcut(&steps[starts[id]..]) {
+                while shortcuts && let Some((count, step)) = shortcut(&steps[starts[id]..]) {
                     steps.splice(steps.len() - count.., [step]);
                 }
             }
@@ -66,12 +77,13 @@ impl<'a> Layout<'a> {
     }
 }
 
-fn step(instruction: &Instruction, commit: CommitId) -> Step<'_> {
+fn step(instruction: &Instruction, position: Position) -> Step<'_> {
+    let commit = position.commit;
     match instruction {
         Instruction::Number(value) => Step::Number(*value),
         Instruction::Text(values) if values.len() == 1 => Step::Number(values[0]),
         Instruction::Text(values) => Step::Text(values),
-        Instruction::Get => Step::Get,
+        Instruction::Get => Step::Get(position),
         Instruction::Put => Step::Put,
         Instruction::Dup => Step::Dup,
         Instruction::Pop => Step::Pop,
@@ -101,6 +113,16 @@ fn shortcut<'a>(steps: &[Step<'a>]) -> Option<(usize, Step<'a>)> {
         [.., Number(value), Cmp] => (2, CmpNumber(value)),
         [.., Number(value), Left] => (2, Move(value.wrapping_neg())),
         [.., Number(value), Right] => (2, Move(value)),
+        [.., Move(there), Read, Move(back)] if there == back.wrapping_neg() => (3, ReadAt(there)),
+        [.., Move(there), Write, Move(back)] if there == back.wrapping_neg() => (3, WriteAt(there)),
+        [.., Read, Add(commit)] => (2, AddAt(0, commit)),
+        [.., Read, Sub(commit)] => (2, SubAt(0, commit)),
+        [.., ReadAt(offset), Add(commit)] => (2, AddAt(offset, commit)),
+        [.., ReadAt(offset), Sub(commit)] => (2, SubAt(offset, commit)),
+        [.., ReadAt(from), AddNumber(amount, commit), WriteAt(to)] if from == to => {
+            (3, Increase(to, amount, commit))
+        }
+        [.., Dup, Right] => (2, RightByTop),
         [.., Dup, Branch(&[no, yes])] => (2, BranchOnTop([no, yes])),
         [.., Dup, CmpNumber(value), Branch(&[no, yes])] => (3, BranchIfAbove(value, [no, yes])),
         _ => return None,

@@ -1,13 +1,20 @@
 //! Translates a program word for word: a block for each commit, with the head as its parameter.
 
-use super::{Arithmetic, Block, BlockId, Case, Edge, Exit, Function, Inst, Op, Operand};
+use super::{Arithmetic, Block, BlockId, Case, Edge, Exit, Function, Initial, Inst, Op, Operand};
 use crate::index::Index;
 use crate::options::Overflow;
 use crate::program::parts::Parts;
+use crate::program::preloaded::Tables;
 use crate::program::{CommitId, Instruction, Program};
 
 pub(crate) fn lower(program: &Program) -> Function {
-    let mut function = Function::default();
+    let Tables { stack, cells, .. } = program.tables();
+    let include = |(least, most): (i64, i64), &value: &i64| (least.min(value), most.max(value));
+    let initial = Initial {
+        stack: stack.iter().fold((0, 0), include),
+        tape: cells.iter().map(|(_, value)| value).fold((0, 0), include),
+    };
+    let mut function = Function { initial, ..Function::default() };
     let block_of = |commit: CommitId| BlockId::new(commit.index() + 1);
     let start = Edge {
         target: block_of(Program::ENTRY),

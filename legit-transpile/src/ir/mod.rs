@@ -50,16 +50,28 @@ pub(crate) struct Function {
     pub cell_width: Width,
     /// It is one part of a program, so the stack and the tape are in use before it and after it.
     pub is_part: bool,
+    pub initial: Initial,
     value_count: usize,
+}
+
+/// The least and the greatest of what each memory holds before a program starts.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Initial {
+    pub stack: (i64, i64),
+    pub tape: (i64, i64),
 }
 
 impl Function {
     /// Has no parameters, and no edge leads to it.
     pub const ENTRY: BlockId = BlockId(0);
 
-    /// Whether the stack is empty and the tape all zeros at the entry.
+    /// Whether the tape is all zeros at the entry.
     pub fn starts_blank(&self) -> bool {
-        !self.is_part
+        !self.is_part && self.initial.tape == (0, 0)
+    }
+
+    pub fn starts_with_empty_stack(&self) -> bool {
+        !self.is_part && self.initial.stack == (0, 0)
     }
 
     pub fn new_value(&mut self) -> Value {

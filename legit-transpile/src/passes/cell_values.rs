@@ -53,7 +53,9 @@ pub(super) fn promote(
             }
             for &place in region_of[edge.target].iter().flat_map(|&index| &regions[index].places) {
                 edge.args.push(match id {
-                    Function::ENTRY if block.insts.is_empty() && !function.is_part => Operand::ZERO,
+                    Function::ENTRY if block.insts.is_empty() && function.starts_blank() => {
+                        Operand::ZERO
+                    }
                     _ => function.append(&mut insts, Op::Load(renaming.get(place)), edge.origin),
                 });
             }

@@ -16,7 +16,8 @@ const MAX_OUTPUT: usize = 1 << 14;
 const MAX_STATE: usize = 256;
 
 pub(super) fn run(function: &mut Function) {
-    let Some(blocks) = (!function.is_part).then(|| blocks_to_run(function)).flatten() else {
+    let is_fresh = function.starts_blank() && function.starts_with_empty_stack();
+    let Some(blocks) = is_fresh.then(|| blocks_to_run(function)).flatten() else {
         return;
     };
     let mut machine = Machine::new(function, None, FUEL);

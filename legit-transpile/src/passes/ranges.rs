@@ -36,9 +36,13 @@ pub(super) struct InstRanges {
 impl Ranges {
     /// `None` if it would take too long.
     pub fn new(function: &Function) -> Option<Self> {
-        let start = if function.is_part { Interval::ALL } else { Interval::constant(0) };
+        let start = |(least, most): (i64, i64)| match function.is_part {
+            true => Interval::ALL,
+            false => Interval::between(least.into(), most.into()),
+        };
+        let stack = start(function.initial.stack);
         let tape = match function.cell_width {
-            Width::Full => start,
+            Width::Full => start(function.initial.tape),
             narrow => Interval::under(narrow.mask()),
         };
         let mut analysis = Analysis {
@@ -49,7 +53,7 @@ impl Ranges {
             shadowed: Vec::new(),
             arrivals: function.block_table(None),
             proofs: function.block_table(Vec::new()),
-            ranges: Self { blocks: function.block_table(None), stack: start, tape },
+            ranges: Self { blocks: function.block_table(None), stack, tape },
             has_grown: false,
         };
         analysis.arrivals[Function::ENTRY] = Some(Vec::new());

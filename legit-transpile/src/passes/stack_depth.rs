@@ -67,7 +67,8 @@ impl Depths {
         let loops = Loops::new(function, &cfg);
         let effects: IndexVec<BlockId, Effect> = function.blocks.iter().map(Effect::of).collect();
 
-        let at_start = function.block_table(if function.is_part { UNBOUNDED } else { 0 });
+        let at_start =
+            function.block_table(if function.starts_with_empty_stack() { 0 } else { UNBOUNDED });
         let most = raise_bounds(at_start, BTreeSet::pop_first, |block, depth| {
             let after = effects[block].depth_after(depth);
             function.blocks[block]

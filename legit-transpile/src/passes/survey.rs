@@ -20,6 +20,9 @@ pub(super) fn cell_width(program: &Program, parts: &Parts) -> Width {
         Ranges::new(&function).is_some_and(|ranges| ranges.tape.fits(width.mask()))
     };
     let writing: Vec<usize> = (0..parts.list.len()).filter(writes).collect();
-    let holds = |&width: &Width| writing.iter().all(|&index| keeps(index, width));
+    let holds = |&width: &Width| {
+        program.tables().cells.iter().all(|&(_, value)| value & width.mask() == value)
+            && writing.iter().all(|&index| keeps(index, width))
+    };
     Width::NARROW.into_iter().find(holds).unwrap_or_default()
 }

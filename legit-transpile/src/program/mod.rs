@@ -2,6 +2,7 @@
 
 pub(crate) mod order;
 pub(crate) mod parts;
+pub(crate) mod preloaded;
 pub(crate) mod reach;
 pub(crate) mod spelling;
 mod weight;
@@ -11,6 +12,7 @@ use crate::index::{IndexVec, index_type};
 use crate::options::Overflow;
 use crate::printable::printable;
 use crate::read::brainfuck::Tree;
+use preloaded::Preloaded;
 use std::fmt;
 use std::ops::Range;
 use std::path::PathBuf;
@@ -29,10 +31,12 @@ pub struct Program {
     pub(crate) warnings: Diagnostics,
     /// Where it was read from.
     pub(crate) path: PathBuf,
-    /// The files that its text includes.
+    /// The files that its text includes, and the one that it was preloaded with.
     pub(crate) includes: Vec<PathBuf>,
     /// What it was translated from, if that was Brainfuck.
     pub(crate) tree: Option<Arc<Tree>>,
+    /// What its first commits put in place after `--preload`, if that is much.
+    pub(crate) preloaded: Option<Arc<Preloaded>>,
 }
 
 impl Program {
@@ -63,6 +67,23 @@ impl Commit {
     pub fn new(origin: Origin, code: Arc<str>, words: Vec<Word>, next: Next) -> Self {
         let (labels, lines, comment) = Default::default();
         Self { origin, code, words, labels, lines, comment, next, jump: None, source: None }
+    }
+
+    /// A commit that nobody wrote, with code to show for it.
+    pub fn spelled(
+        origin: Origin,
+        instructions: impl IntoIterator<Item = Instruction>,
+        next: Next,
+    ) -> Self {
+        let mut code = String::new();
+        let word = |instruction: Instruction| {
+            code += if code.is_empty() { "" } else { " " };
+            let start = code.len();
+            code += &spelling::shown(&instruction);
+            Word { instruction, span: start..code.len() }
+        };
+        let words = instructions.into_iter().map(word).collect();
+        Self::new(origin, code.into(), words, next)
     }
 
     /// Whether both come from one stretch of Brainfuck.

@@ -1,7 +1,7 @@
 //! Puts a program's commits in order, by a depth-first search.
 
-use super::{CommitId, Program};
-use crate::index::IndexVec;
+use super::{Commit, CommitId, Next, Program};
+use crate::index::{Index, IndexVec};
 
 /// The commits that the entry leads to, each before its targets unless the edge closes a cycle.
 pub(crate) fn in_order(program: &Program) -> Vec<CommitId> {
@@ -23,4 +23,19 @@ pub(crate) fn in_order(program: &Program) -> Vec<CommitId> {
     }
     order.reverse();
     order
+}
+
+/// Drops the commits that the entry does not lead to. Gives the new number of each of the others.
+pub(crate) fn drop_unreachable(program: &mut Program) -> IndexVec<CommitId, Option<CommitId>> {
+    let mut kept = in_order(program);
+    kept.sort_unstable();
+    let mut numbers = IndexVec::filled(None, program.commits.len());
+    kept.iter().enumerate().for_each(|(index, &id)| numbers[id] = Some(CommitId::new(index)));
+    let renumbered = |&id: &CommitId| {
+        let commit = &program.commits[id];
+        let targets = commit.next.targets().iter().filter_map(|&target| numbers[target]);
+        Commit { next: Next::to(targets.collect()), ..commit.clone() }
+    };
+    program.commits = kept.iter().map(renumbered).collect();
+    numbers
 }

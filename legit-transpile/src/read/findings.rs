@@ -58,5 +58,6 @@ pub(super) fn verdict(
         path: PathBuf::new(),
         includes: Vec::new(),
         tree: None,
+        preloaded: None,
     })
 }

@@ -44,7 +44,7 @@ impl Form {
     }
 }
 
-fn read_file(path: &Path) -> Result<Vec<u8>, Diagnostic> {
+pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>, Diagnostic> {
     let check =
         |bytes| limits::check_size(format!("`{}`", path.display()), bytes, limits::MAX_FILE_BYTES);
     let failed = |error| unreadable(path, &error);

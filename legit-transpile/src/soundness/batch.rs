@@ -66,6 +66,7 @@ impl Batch {
             let names: Vec<String> = ["program", "main", "legit_run", "state_of_run"]
                 .map(String::from)
                 .into_iter()
+                .chain(["output", "stack", "cells"].map(|table| format!("preloaded_{table}")))
                 .chain(parts)
                 .collect();
             let unit = units.entry(format!("programs{settings}.c")).or_default();

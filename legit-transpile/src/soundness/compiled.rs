@@ -2,7 +2,7 @@
 //! target.
 
 use super::batch::{Batch, is_installed};
-use super::{Sample, brainfuck, hostile, seeds, shapes, workouts};
+use super::{Sample, brainfuck, hostile, preloaded, seeds, shapes, workouts};
 use crate::Lang;
 use std::process::Command;
 
@@ -19,11 +19,15 @@ fn of_every_kind() -> impl Iterator<Item = Sample> {
         .chain(shapes::samples(50))
         .chain(random(40))
         .chain(seeds(30).map(brainfuck::sample))
+        .chain(seeds(30).filter_map(preloaded::sample))
         .chain((0..20).map(hostile::sample))
 }
 
 fn freestanding() -> impl Iterator<Item = Sample> {
-    random(60).chain([workouts::drifter()]).chain(seeds(10).map(brainfuck::sample))
+    random(50)
+        .chain([workouts::drifter()])
+        .chain(seeds(10).map(brainfuck::sample))
+        .chain(seeds(15).filter_map(preloaded::sample))
 }
 
 #[test]
@@ -41,7 +45,8 @@ fn c_agrees_with_the_interpreter_on_other_compilers_and_processors() {
         .into_iter()
         .chain(random(16))
         .chain((0..4).map(hostile::sample))
-        .chain(seeds(8).map(brainfuck::sample));
+        .chain(seeds(8).map(brainfuck::sample))
+        .chain(seeds(6).filter_map(preloaded::sample));
     let batch = Batch::new(Lang::C, false, samples);
     let cross = &["-std=c99", "-O2", "-static"][..];
     for (compiler, flags, emulator) in [

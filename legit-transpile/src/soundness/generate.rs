@@ -120,7 +120,14 @@ impl Generator<'_> {
                 ])
                 .into(),
             9 => self
-                .pick(&["read 1 add write", "read 1 sub write", "read put", "dup put", "get write"])
+                .pick(&[
+                    "2 right read 2 left 9 add 2 right write 2 left",
+                    "read 1 add write",
+                    "read 1 sub write",
+                    "read put",
+                    "dup put",
+                    "get write",
+                ])
                 .into(),
             _ => self
                 .pick(&[

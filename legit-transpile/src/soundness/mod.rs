@@ -11,6 +11,7 @@ mod hostile;
 mod idioms;
 mod library;
 mod passes;
+mod preloaded;
 mod shapes;
 mod stepping;
 mod workouts;

@@ -7,7 +7,7 @@ use crate::program::parts::Sizes;
 use crate::{Overflow, Passes, Program};
 
 pub(super) fn compile(program: &Program, passes: &Passes) -> Vec<Unit> {
-    crate::passes::compile(program, passes, true).collect()
+    crate::passes::compile(&program.after_tables(), passes, true).collect()
 }
 
 fn whole(function: &Function) -> [Unit; 1] {
@@ -16,6 +16,10 @@ fn whole(function: &Function) -> [Unit; 1] {
 
 pub(super) fn evaluate(program: &Program, units: &[Unit], input: &[u8], fuel: u64) -> Outcome {
     let mut machine = Machine::new(&units[0].function, Some(input), fuel);
+    let tables = program.tables();
+    machine.output.clone_from(&tables.output);
+    machine.stack.clone_from(&tables.stack);
+    machine.tape.extend(tables.cells.iter().copied());
     let stop = loop {
         match (machine.run_block(), machine.next) {
             (Ok(()), _) => {}
@@ -30,9 +34,10 @@ pub(super) fn evaluate(program: &Program, units: &[Unit], input: &[u8], fuel: u6
     let ending = match (stop, machine.exit()) {
         (Stop::Ended, Exit::Fail(message)) => Ending::Failed(message.to_string()),
         (Stop::Ended, _) => Ending::Finished,
-        (Stop::Overflow(commit), _) => {
-            Ending::Failed(format!("integer overflow in {}", program.commits[commit].origin))
-        }
+        (Stop::Overflow(commit), _) => Ending::Failed(format!(
+            "integer overflow in {}",
+            program.after_tables().commits[commit].origin
+        )),
         (Stop::OutOfFuel | Stop::NeedsInput, _) => Ending::StillRunning,
     };
     Outcome { output: machine.output, ending, unread: machine.input.unwrap().len() }

@@ -1,6 +1,7 @@
 //! What goes around the functions in C: the runtime, the calls of the parts, and the way in.
 
-use crate::emit::{NOTICE, Printed};
+use super::tables;
+use crate::emit::{NOTICE, Printed, Restoring};
 use crate::ir::Width;
 use crate::options::Runtime;
 use legit_rt::source::{FREESTANDING_C, Part};
@@ -22,6 +23,7 @@ fn runtime_text<'a>(parts: impl IntoIterator<Item = &'a Part>) -> String {
 
 pub(in crate::emit) fn surroundings(
     printed: &Printed,
+    restoring: Restoring<'_>,
     runtime: Runtime,
     is_bare: bool,
 ) -> (String, String) {
@@ -47,9 +49,10 @@ pub(in crate::emit) fn surroundings(
             if is_bare { FREESTANDING_C.join("\n") } else { runtime_text(&needs.embedded()) }
         ),
     };
+    before += &tables::definitions(restoring);
     let mut after = String::new();
     if !printed.parts.is_empty() {
-        driver(printed, is_bare, &mut before, &mut after);
+        driver(printed, restoring, is_bare, &mut before, &mut after);
     }
     after += &match is_bare {
         true => format!(
@@ -66,7 +69,13 @@ pub(in crate::emit) fn surroundings(
     (before, after)
 }
 
-fn driver(printed: &Printed, is_bare: bool, before: &mut String, after: &mut String) {
+fn driver(
+    printed: &Printed,
+    restoring: Restoring<'_>,
+    is_bare: bool,
+    before: &mut String,
+    after: &mut String,
+) {
     *before += "// The program is cut into parts. Each starts at an entry, and says which comes next, or 0.\n\
                 typedef struct {\n    legit_int entry, next, head;\n";
     *after += "static void program(legit_host *host) {\n    state_of_run shared = {0, 1, 0";
@@ -79,7 +88,12 @@ fn driver(printed: &Printed, is_bare: bool, before: &mut String, after: &mut Str
     }
     *before += "} state_of_run;\n\n";
     let has_not_failed = if is_bare { " && host->status == LEGIT_FINISHED" } else { "" };
-    _ = writeln!(after, "}};\n    while (shared.next != 0{has_not_failed}) {{");
+    *after += "};\n";
+    if !restoring.output.is_empty() {
+        *after += "    legit_io io = legit_io_new(host);\n";
+    }
+    *after += &tables::statements(restoring, "shared.");
+    _ = writeln!(after, "    while (shared.next != 0{has_not_failed}) {{");
     *after += "        shared.entry = shared.next;\n        shared.next = 0;\n";
     let lasts: Vec<i64> = printed.parts.iter().map(|(entries, _)| *entries.end()).collect();
     choose(&lasts, 0, 2, after);

@@ -4,6 +4,7 @@ mod expression;
 mod file;
 mod kernels;
 mod statement;
+mod tables;
 
 pub(crate) use file::header;
 pub(super) use file::surroundings;
@@ -32,7 +33,7 @@ struct Printer<'a> {
 }
 
 pub(super) fn function(function: Function<'_>) -> String {
-    let Function { program, code, needs, part, is_bare, calls } = function;
+    let Function { program, code, needs, part, is_bare, calls, restoring } = function;
     let text = match part {
         Some(index) => {
             format!("LEGIT_OUTLINE void part_{index}(legit_host *host, state_of_run *shared) {{\n")
@@ -56,7 +57,8 @@ pub(super) fn function(function: Function<'_>) -> String {
     let memories = [("stack", Part::Stack), ("tape", Part::Tape)].into_iter();
     let memories: Vec<&str> =
         memories.filter(|&(_, part)| needs.has(part)).map(|(name, _)| name).collect();
-    if needs.io {
+    let has_io = needs.io || !restoring.output.is_empty();
+    if has_io {
         printer.line("legit_io io = legit_io_new(host);");
     }
     for name in &memories {
@@ -67,13 +69,14 @@ pub(super) fn function(function: Function<'_>) -> String {
         };
         printer.line(format!("legit_{name} {name} = {start};"));
     }
-    if !needs.io && !needs.fails && (memories.is_empty() || part.is_some()) {
+    if !has_io && !needs.fails && (memories.is_empty() || part.is_some()) {
         printer.line("(void)host;");
     }
     if part.is_some() && memories.is_empty() && !needs.resumes && !needs.leaves {
         printer.line("(void)shared;");
     }
     printer.kernels();
+    printer.text += &tables::statements(restoring, "");
     printer.text.push('\n');
     // A part leaves by its end, and C++ lets no jump there pass a declaration.
     let mut returns = false;

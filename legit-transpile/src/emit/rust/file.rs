@@ -1,8 +1,8 @@
 //! What goes around the functions in Rust: imports, the ways in, and the calls of the parts.
 
 use super::expression::cell_type;
-use super::{formatted, part_params, runtime, runtime_path};
-use crate::emit::{NOTICE, Needs, Printed};
+use super::{formatted, part_params, runtime, runtime_path, tables};
+use crate::emit::{NOTICE, Needs, Printed, Restoring};
 use crate::ir::Width;
 use crate::options::Runtime;
 use legit_rt::source::Part;
@@ -11,6 +11,7 @@ use quote::{format_ident, quote};
 
 pub(in crate::emit) fn surroundings(
     printed: &Printed,
+    restoring: Restoring<'_>,
     runtime: Runtime,
     is_bare: bool,
 ) -> (String, String) {
@@ -28,11 +29,13 @@ pub(in crate::emit) fn surroundings(
         }
     };
     let (imports, ways_in) = (imports(needs, runtime, is_bare), ways_in(is_bare));
-    let driver = (!printed.parts.is_empty()).then(|| driver(printed, is_bare));
+    let driver = (!printed.parts.is_empty()).then(|| driver(printed, restoring, is_bare));
     let before =
         formatted(quote!(#imports __blank!(); #ways_in __blank!(); #driver), |_| String::new());
-    let after =
-        if runtime == Runtime::Embed { runtime::embedded(needs, is_bare) } else { String::new() };
+    let mut after = tables::definitions(restoring);
+    if runtime == Runtime::Embed {
+        after += &runtime::embedded(needs, is_bare);
+    }
     (format!("// Build: {command}\n// {NOTICE}\n\n{before}"), after)
 }
 
@@ -89,9 +92,9 @@ fn ways_in(is_bare: bool) -> TokenStream {
     }
 }
 
-pub(super) fn signature(needs: &Needs, is_bare: bool) -> TokenStream {
+pub(super) fn signature(needs: &Needs, has_io: bool, is_bare: bool) -> TokenStream {
     let name = |name: TokenStream, is_used: bool| if is_used { name } else { quote!(_) };
-    let streams = name(quote!(streams), needs.io);
+    let streams = name(quote!(streams), has_io);
     let memory = name(quote!(memory), needs.has(Part::Stack) || needs.has(Part::Tape));
     let memory = is_bare.then(|| quote!(, #memory: &mut [i64]));
     quote!(fn program(#streams: &mut Streams<'_> #memory) -> Result<(), Error>)
@@ -118,9 +121,10 @@ pub(super) fn memories(needs: &Needs, is_bare: bool) -> TokenStream {
     quote!(#halves #stack #tape)
 }
 
-fn driver(printed: &Printed, is_bare: bool) -> TokenStream {
-    let (signature, memories) =
-        (signature(&printed.needs, is_bare), memories(&printed.needs, is_bare));
+fn driver(printed: &Printed, restoring: Restoring<'_>, is_bare: bool) -> TokenStream {
+    let all = &printed.needs;
+    let (signature, memories) = (signature(all, all.io, is_bare), memories(all, is_bare));
+    let (printing, storing) = (tables::printing(restoring), tables::storing(restoring));
     let arms = printed.parts.iter().enumerate().map(|(index, (entries, needs))| {
         let [first, last] = [*entries.start(), *entries.end()].map(Literal::i64_unsuffixed);
         let pattern =
@@ -141,7 +145,9 @@ fn driver(printed: &Printed, is_bare: bool) -> TokenStream {
         __blank!();
 
         #signature {
+            #printing
             #memories
+            #storing
             let mut next = Place { entry: 1, head: 0 };
             loop {
                 let start = next;

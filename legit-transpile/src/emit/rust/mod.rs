@@ -6,6 +6,7 @@ mod kernels;
 mod lints;
 mod runtime;
 mod statement;
+mod tables;
 
 pub(super) use file::surroundings;
 
@@ -30,7 +31,7 @@ struct Printer<'a> {
 }
 
 pub(super) fn function(function: Function<'_>) -> String {
-    let Function { program, code, needs, part, is_bare, calls } = function;
+    let Function { program, code, needs, part, is_bare, calls, restoring } = function;
     let printer = Printer { program, code, is_bare, boxes_errors: needs.has(Part::Compact) };
     let (kernels, allowances, body) =
         (printer.kernels(), lints::allowances(&code.body), printer.function_body());
@@ -40,10 +41,11 @@ pub(super) fn function(function: Function<'_>) -> String {
     });
     let tokens = match part {
         None => {
-            let (signature, memories) =
-                (file::signature(needs, is_bare), file::memories(needs, is_bare));
+            let printing = tables::printing(restoring);
+            let signature = file::signature(needs, needs.io || printing.is_some(), is_bare);
+            let (memories, storing) = (file::memories(needs, is_bare), tables::storing(restoring));
             let blank = (io.is_some() || !memories.is_empty()).then(|| quote!(__blank!();));
-            quote!(#kernels #allowances #signature { #io #memories #blank #body })
+            quote!(#kernels #allowances #signature { #printing #io #memories #storing #blank #body })
         }
         Some(index) => {
             let (name, params) = (format_ident!("part_{index}"), part_params(needs, is_bare));

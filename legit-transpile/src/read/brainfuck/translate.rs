@@ -9,7 +9,7 @@ use crate::diagnostic::Diagnostic;
 use crate::index::{Index, IndexVec};
 use crate::options::{Eof, ReadOptions};
 use crate::printable::shortened;
-use crate::program::{Commit, CommitId, Instruction, Next, Origin, Word, spelling};
+use crate::program::{Commit, CommitId, Instruction, Next, Origin};
 use crate::read::limits::MAX_COMMITS;
 use Instruction::*;
 use std::sync::Arc;
@@ -175,27 +175,15 @@ impl Translator {
 
     /// Ends the commit. Its targets are this many commits `ahead`.
     fn finish(&mut self, ahead: &[usize]) -> CommitId {
-        let mut code = String::new();
-        let word = |instruction: Instruction| {
-            code += if code.is_empty() { "" } else { " " };
-            let start = code.len();
-            code += &spelling::shown(&instruction);
-            Word { instruction, span: start..code.len() }
-        };
-        let words = self.words.drain(..).map(word).collect();
         let (origin, index) = (Origin::Line(self.line, None), self.commits.len());
+        let targets = ahead.iter().map(|ahead| CommitId::new(index + ahead));
         let is_first = std::mem::take(&mut self.is_new_stretch);
         self.commits.push(Commit {
             labels: std::mem::take(&mut self.labels),
             lines: if is_first { vec![(0, origin.clone())] } else { Vec::new() },
             comment: if is_first { self.source.to_string() } else { String::new() },
             source: Some(Arc::clone(&self.source)),
-            ..Commit::new(
-                origin,
-                code.into(),
-                words,
-                Next::to(ahead.iter().map(|ahead| CommitId::new(index + ahead)).collect()),
-            )
+            ..Commit::spelled(origin, self.words.drain(..), Next::to(targets.collect()))
         })
     }
 }

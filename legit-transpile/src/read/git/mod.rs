@@ -45,7 +45,8 @@ pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Program, Diagno
     let lints = options.lints.then(|| lints::lints(&walk));
     let findings = walk.findings.into_iter().flat_map(|(_, findings)| findings);
     let findings = findings.chain(lints.into_iter().flatten().map(Finding::from));
-    verdict(walk.commits, entry_warning.map(Finding::from).into_iter().chain(findings), options)
+    let findings = entry_warning.map(Finding::from).into_iter().chain(findings);
+    Ok(Program { path: path.into(), ..verdict(walk.commits, findings, options)? })
 }
 
 struct Source<'a> {

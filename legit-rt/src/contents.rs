@@ -1,0 +1,40 @@
+//! What a stack and a tape hold, for the transpiler's `--preload`. Not a stable interface.
+
+use crate::error::Error;
+use crate::stack::Stack;
+use crate::tape::Tape;
+
+#[doc(hidden)]
+impl Stack {
+    #[inline(always)]
+    pub fn depth(&self) -> usize {
+        self.values.len()
+    }
+
+    /// Bottom first.
+    pub fn values(&self) -> &[i64] {
+        &self.values
+    }
+}
+
+#[doc(hidden)]
+impl Tape {
+    /// How many cells it has set memory aside for.
+    #[inline(always)]
+    pub fn capacity(&self) -> usize {
+        self.store.dense.len() + self.store.far.len() * crate::far::PAGE
+    }
+
+    /// The position and the value of each cell that is not zero, in no order.
+    pub fn cells(&mut self) -> Result<impl Iterator<Item = (i64, i64)>, Error> {
+        self.store.write_back()?;
+        let store = &*self.store;
+        let far = store.far.iter().filter(|&(start, _)| store.index(start).is_none());
+        let stretches = far.map(|(start, page)| (start, &page[..]));
+        let cells =
+            stretches.chain([(store.start, &store.dense[..])]).flat_map(|(start, cells)| {
+                (0..).zip(cells).map(move |(index, &value)| (start.wrapping_add(index), value))
+            });
+        Ok(cells.filter(|&(_, value)| value != 0))
+    }
+}
