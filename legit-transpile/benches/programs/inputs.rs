@@ -10,7 +10,8 @@ pub enum Input {
     /// Seeded words, numbers and punctuation.
     Text,
     Typed(String),
-    File(PathBuf),
+    /// A file, and text after it.
+    File(PathBuf, &'static str),
 }
 
 impl Input {
@@ -18,9 +19,11 @@ impl Input {
         match self {
             Self::Text => Ok(text()),
             Self::Typed(text) => Ok(text.as_bytes().into()),
-            Self::File(path) => fs::read(path).map_err(|error| {
-                io::Error::other(format!("cannot read `{}`: {error}", path.display()))
-            }),
+            Self::File(path, rest) => {
+                fs::read(path).map(|start| [&start, rest.as_bytes()].concat()).map_err(|error| {
+                    io::Error::other(format!("cannot read `{}`: {error}", path.display()))
+                })
+            }
         }
     }
 }

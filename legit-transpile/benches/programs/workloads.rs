@@ -4,6 +4,9 @@ use crate::inputs::Input;
 use crate::lab::Words;
 use std::path::{Path, PathBuf};
 
+const FIBONACCI: &str =
+    ": fib dup 2 < if exit then 1- dup recurse swap 1- recurse + ; 28 fib . cr\n";
+
 pub struct Workload {
     pub name: String,
     /// Its path, and the flags that it is read with.
@@ -29,7 +32,7 @@ impl Workload {
     pub fn outside(program: Words, input: Option<PathBuf>, commands: Vec<String>) -> Self {
         let mut peers: Vec<Peer> = commands.into_iter().map(Peer::Command).collect();
         peers.extend(input.is_none().then_some(Peer::PlainCopy));
-        let input = input.map_or(Input::Text, Input::File);
+        let input = input.map_or(Input::Text, |path| Input::File(path, ""));
         Self {
             name: program[0].display().to_string(),
             program,
@@ -58,6 +61,9 @@ pub fn examples() -> Vec<Workload> {
     let command = |command: &str| Command(command.to_owned());
     let rot13 = Workload::example("rot13", Text, [command("tr A-Za-z N-ZA-Mn-za-m"), PlainCopy]);
     let squares = Workload::example("squares", Typed("5000000 7".into()), [C("squares")]);
+    let mut preloaded = Workload::example("forth", Typed("1 2 + . ".into()), []);
+    preloaded.name += " --preload";
+    preloaded.program.push("--preload=examples/tiny.fs".into());
     vec![
         Workload::example("cat", Text, [command("cat"), PlainCopy]),
         Workload { interpreted: true, ..rot13 },
@@ -76,6 +82,8 @@ pub fn examples() -> Vec<Workload> {
             Typed("N[>N[>N[>++<-]<-]<-]>>>.".replace('N', &"+".repeat(250))),
             [],
         ),
+        Workload::example("forth", File("examples/tiny.fs".into(), FIBONACCI), []),
+        preloaded,
         Workload::example("powers.b", Typed("x".repeat(10_000)), []),
         Workload { unoptimized: false, ..Workload::example("decimal.b", Text, []) },
     ]
