@@ -29,12 +29,14 @@ typedef legit_int legit_cell;
 #define LEGIT_OUTLINE static __attribute__((noinline, unused))
 #define LEGIT_COLD static __attribute__((noinline, cold, unused))
 #define LEGIT_NORETURN __attribute__((noreturn))
+#define LEGIT_ALIGNED __attribute__((aligned(64)))
 #define LEGIT_RARELY(condition) __builtin_expect(!!(condition), 0)
 #else
 #define LEGIT_INLINE static inline
 #define LEGIT_OUTLINE static
 #define LEGIT_COLD static
 #define LEGIT_NORETURN
+#define LEGIT_ALIGNED
 #define LEGIT_RARELY(condition) (condition)
 #endif
 #define LEGIT_USUALLY(condition) (!LEGIT_RARELY(!(condition)))

@@ -153,7 +153,8 @@ LEGIT_COLD LEGIT_NORETURN void legit_fail(legit_host *host, const char *message)
 
 // Runs program on the standard streams. A failure exits.
 LEGIT_OUTLINE int legit_main(void (*program)(legit_host *)) {
-    static legit_host host;
+    // On some AMD processors the kernel copies slowly to an address just past the start of a page.
+    static legit_host host LEGIT_ALIGNED;
     legit_os_start();
     host.read = LEGIT_INPUT_SIZE;
     host.interactive = legit_os_is_terminal();

@@ -9,6 +9,10 @@ pub(super) const OUTPUT_SIZE: usize = 1 << 17;
 /// A processor mistakes a load for one of an earlier store if they are whole pages apart.
 pub(super) const OUTPUT_START: usize = INPUT_SIZE + 2048;
 
+/// On some AMD processors the kernel copies four times as slowly to an address just past the start
+/// of a page, which is where allocators put a large block.
+const ALIGNMENT: usize = 64;
+
 /// The input buffer, then the output buffer: one base register serves both.
 pub(super) type Buffers = [u8; OUTPUT_START + OUTPUT_SIZE];
 
@@ -34,10 +38,11 @@ pub fn run_on(
     device: &mut dyn Device,
     program: impl FnOnce(&mut Streams<'_>) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    let mut memory = Vec::new();
-    memory.try_reserve_exact(size_of::<Buffers>()).map_err(|_| Error::OutOfMemory)?;
-    memory.resize(size_of::<Buffers>(), 0);
-    let buffers = memory.first_chunk_mut().ok_or(Error::OutOfMemory)?;
+    let mut memory: Vec<u8> = Vec::new();
+    memory.try_reserve_exact(size_of::<Buffers>() + ALIGNMENT).map_err(|_| Error::OutOfMemory)?;
+    memory.resize(size_of::<Buffers>() + ALIGNMENT, 0);
+    let padding = memory.as_ptr().addr().wrapping_neg() % ALIGNMENT;
+    let buffers = memory[padding..].first_chunk_mut().ok_or(Error::OutOfMemory)?;
     let line = device.is_interactive().then_some(0);
     let kernels_from = line.map_or(0, |_| usize::MAX);
     let mut port = Port {

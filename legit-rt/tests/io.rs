@@ -127,3 +127,26 @@ fn the_end_of_input_is_asked_for_once() {
     run_on(&mut script, program).unwrap();
     assert_eq!(script.waits.len(), 1);
 }
+
+#[test]
+fn the_buffers_start_on_a_cache_line() {
+    struct Offsets(Vec<usize>);
+    impl Device for Offsets {
+        fn read(&mut self, buffer: &mut [u8]) -> Result<usize, Cause> {
+            self.0.push(buffer.as_ptr().addr() % 64);
+            Ok(0)
+        }
+
+        fn write(&mut self, bytes: &[u8]) -> Result<(), Cause> {
+            self.0.push(bytes.as_ptr().addr() % 64);
+            Ok(())
+        }
+    }
+    let mut offsets = Offsets(Vec::new());
+    let program = |streams: &mut Streams<'_>| {
+        let mut io = Io::new(streams);
+        io.get().and_then(|byte| io.put(byte))
+    };
+    run_on(&mut offsets, program).unwrap();
+    assert_eq!(offsets.0, [0, 0]);
+}
