@@ -2,7 +2,7 @@
 //! times as long for a function of ten times the size. A loop stays whole if it is not large itself.
 
 use super::order::in_order;
-use super::weight::{choices, optimized_size, stack_depths};
+use super::weight::{choices, optimized_size, stack_depths, unoptimized_size};
 use super::{Commit, CommitId, Next, Program};
 use crate::index::IndexVec;
 use std::borrow::Cow;
@@ -47,7 +47,7 @@ impl Parts {
         let is_choice = choices(program);
         let size = |id: CommitId| match is_optimized {
             true => optimized_size(&program.commits[id], is_choice[id]),
-            false => program.commits[id].words.len() + 2,
+            false => unoptimized_size(&program.commits[id]),
         };
         let order = in_order(program);
         let mut ranks = IndexVec::filled(0, program.commits.len());

@@ -6,6 +6,8 @@ use crate::index::IndexVec;
 /// Each read and write brings a call, and the saving of all that is live around it.
 const IO_SURCHARGE: usize = 4;
 
+const UNOPTIMIZED_WORD: usize = 4;
+
 fn has_effect(instruction: &Instruction) -> bool {
     use Instruction::*;
     !matches!(instruction, Number(_) | Dup | Pop | Add | Sub | Cmp | Left | Right)
@@ -35,6 +37,11 @@ pub(super) fn optimized_size(commit: &Commit, is_choice: bool) -> usize {
         + effects
         + (commit.words.len() - effects) / 4
         + if is_choice { 0 } else { 2 }
+}
+
+/// Where nothing folds away, each word is a few checked pushes and pops.
+pub(super) fn unoptimized_size(commit: &Commit) -> usize {
+    UNOPTIMIZED_WORD * commit.words.len() + 2
 }
 
 /// How deep the stack is at the start of each commit, along the first way there.
