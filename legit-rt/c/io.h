@@ -36,13 +36,38 @@ LEGIT_COLD LEGIT_NORETURN void legit_exit(legit_host *host, int status) {
     exit(status);
 }
 
+// On a terminal, a timer shows the unfinished line unless its end comes first. The program may
+// compute for long before it writes again, and a system call for each byte is slow.
+static volatile struct {
+    const unsigned char *text;
+    size_t length, shown;
+    sig_atomic_t has_timer;
+} legit_line;
+
+LEGIT_COLD void legit_show_line(int signal_number) {
+    int old_errno = errno;
+    size_t length = legit_line.length, shown = legit_line.shown;
+    (void)signal_number;
+    legit_line.has_timer = 0;
+    if (shown < length) {
+        // The next flush meets any error again.
+        long count = (long)legit_os_write(legit_line.text + shown, length - shown);
+        if (count > 0) legit_line.shown = shown + (size_t)count;
+    }
+    errno = old_errno;
+}
+
 // Returns 0, with errno set, if the output cannot be written.
 LEGIT_OUTLINE int legit_try_flush(legit_host *host) {
-    size_t pending = host->written;
+    size_t pending = host->written, done;
+    legit_line.length = 0; // From here on, the timer writes nothing.
+    done = legit_line.shown;
+    legit_line.shown = 0;
     host->written = 0;
-    for (size_t done = 0; done < pending;) {
+    while (done < pending) {
         long count = (long)legit_os_write(host->output + done, pending - done);
         if (count > 0) done += (size_t)count;
+        else if (count < 0 && legit_os_no_output()) break;
         else if (count == 0 || !legit_os_interrupted()) return 0;
     }
     return 1;
@@ -70,7 +95,10 @@ LEGIT_OUTLINE int legit_refill(legit_host *host) {
     if (host->input_ended) return 0;
     legit_flush(host);
     while ((count = (long)legit_os_read(host->input, LEGIT_INPUT_SIZE)) < 0) {
-        if (!legit_os_interrupted()) legit_abort(host, "cannot read the input: ", strerror(errno));
+        if (legit_os_interrupted()) continue;
+        if (!legit_os_no_input()) legit_abort(host, "cannot read the input: ", strerror(errno));
+        count = 0;
+        break;
     }
     host->read = LEGIT_INPUT_SIZE - (size_t)count;
     host->input_ended = count == 0;
@@ -86,8 +114,16 @@ LEGIT_COLD legit_int legit_get_slowly(legit_host *host) {
 
 LEGIT_COLD void legit_put_slowly(legit_host *host, unsigned char byte) {
     if (host->written == LEGIT_OUTPUT_SIZE) legit_flush(host);
-    host->output[host->written++] = byte;
-    if (byte == '\n' && host->interactive) legit_flush(host);
+    // The timer must see the byte before it sees the new length.
+    ((volatile unsigned char *)host->output)[host->written++] = byte;
+    if (!host->interactive) return;
+    legit_line.text = host->output;
+    legit_line.length = host->written;
+    if (byte != '\n' && !legit_line.has_timer) {
+        legit_line.has_timer = 1;
+        if (!legit_os_set_timer(legit_show_line)) legit_line.has_timer = 0;
+    }
+    if (byte == '\n' || !legit_line.has_timer) legit_flush(host);
 }
 
 LEGIT_COLD void legit_print_slowly(legit_host *host, const char *text, size_t length) {

@@ -6,15 +6,25 @@
 #include <stdlib.h>
 #include <string.h>
 
-// Reads and writes return a count of bytes, or -1 with errno set.
+// Reads and writes return a count of bytes, or -1 with errno set. A closed stdin counts as empty and
+// a closed stdout discards its bytes, as they do in Rust.
 #if defined(__unix__) || defined(__APPLE__)
+#include <fcntl.h>
+#include <sys/time.h>
 #include <unistd.h>
 #define legit_os_start() ((void)signal(SIGPIPE, SIG_IGN))
 #define legit_os_is_terminal() isatty(1)
 #define legit_os_read(buffer, size) read(0, buffer, size)
 #define legit_os_write(bytes, size) write(1, bytes, size)
+#define legit_os_no_input() (errno == EBADF)
+#define legit_os_no_output() (errno == EBADF && fcntl(1, F_GETFD) < 0)
 #define legit_os_interrupted() (errno == EINTR)
 #define legit_os_pipe_closed() (errno == EPIPE)
+// Calls handler once, after 20 ms of computing. Returns 0 if it cannot.
+LEGIT_OUTLINE int legit_os_set_timer(void (*handler)(int)) {
+    struct itimerval once = {{0, 0}, {0, 20000}};
+    return signal(SIGVTALRM, handler) != SIG_ERR && setitimer(ITIMER_VIRTUAL, &once, NULL) == 0;
+}
 #elif defined(_WIN32)
 #include <fcntl.h>
 #include <io.h>
@@ -22,8 +32,11 @@
 #define legit_os_is_terminal() _isatty(1)
 #define legit_os_read(buffer, size) _read(0, buffer, (unsigned)(size))
 #define legit_os_write(bytes, size) _write(1, bytes, (unsigned)(size))
+#define legit_os_no_input() (errno == EBADF)
+#define legit_os_no_output() (errno == EBADF)
 #define legit_os_interrupted() 0
 #define legit_os_pipe_closed() (errno == EPIPE)
+#define legit_os_set_timer(handler) ((void)handler, 0)
 #else
 // Plain stdio cannot tell how much input is ready, so it reads a byte at a time.
 #define legit_os_start() ((void)0)
@@ -31,6 +44,9 @@
 #define legit_os_read(buffer, size) (fread(buffer, 1, 1, stdin) ? 1 : ferror(stdin) ? -1 : 0)
 #define legit_os_write(bytes, size) \
     (fwrite(bytes, 1, size, stdout) == (size) && fflush(stdout) == 0 ? (long)(size) : -1)
+#define legit_os_no_input() 0
+#define legit_os_no_output() 0
 #define legit_os_interrupted() 0
 #define legit_os_pipe_closed() 0
+#define legit_os_set_timer(handler) ((void)handler, 0)
 #endif

@@ -5,6 +5,9 @@ use crate::io::{Device, Streams, run_on};
 use std::boxed::Box;
 use std::io::{self, BufRead, ErrorKind, IsTerminal, Read, Write};
 use std::process;
+use std::sync::OnceLock;
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
 #[cfg(unix)]
 use std::{fs::File, os::fd::AsFd};
 
@@ -80,8 +83,29 @@ struct Pipes<I, W> {
 
 impl<I: Input> Pipes<I, Box<dyn Write>> {
     fn to_stdout(input: I) -> Self {
-        Self { input, output: unbuffered_stdout(), interactive: io::stdout().is_terminal() }
+        let interactive = io::stdout().is_terminal();
+        let output = if interactive { Box::new(io::stdout()) } else { unbuffered_stdout() };
+        Self { input, output, interactive }
     }
+}
+
+/// Has a thread show the unfinished line that `Stdout` holds, unless its end comes first. The
+/// program may compute for long before it writes again, and a system call for each byte is slow.
+fn flush_stdout_soon() -> io::Result<()> {
+    static FLUSHER: OnceLock<io::Result<JoinHandle<()>>> = OnceLock::new();
+    let flush_when_woken = || {
+        loop {
+            thread::park();
+            thread::sleep(Duration::from_millis(20));
+            // The program's own next flush meets any error again.
+            let _ = io::stdout().flush();
+        }
+    };
+    match FLUSHER.get_or_init(|| thread::Builder::new().spawn(flush_when_woken)).as_ref() {
+        Ok(flusher) => flusher.thread().unpark(),
+        Err(_) => io::stdout().flush()?,
+    }
+    Ok(())
 }
 
 /// `Stdout` would search each write for a newline, and split it there.
@@ -100,10 +124,15 @@ impl<I: Input, W: Write> Pipes<I, W> {
         mut self,
         program: impl FnOnce(&mut Streams<'_>) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        match run_on(&mut self, program) {
+        let result = run_on(&mut self, program);
+        match result.and(self.show_unfinished_line().map_err(Error::Output)) {
             Err(Error::Output(ref cause)) if is_closed_pipe(cause) => Ok(()),
             result => result,
         }
+    }
+
+    fn show_unfinished_line(&mut self) -> Result<(), Cause> {
+        if self.interactive { Ok(self.output.flush()?) } else { Ok(()) }
     }
 }
 
@@ -113,6 +142,7 @@ fn is_closed_pipe(cause: &Cause) -> bool {
 
 impl<I: Input, W: Write> Device for Pipes<I, W> {
     fn read(&mut self, buffer: &mut [u8]) -> Result<usize, Cause> {
+        self.show_unfinished_line()?;
         loop {
             match self.input.fill(buffer) {
                 Err(ref error) if error.kind() == ErrorKind::Interrupted => {}
@@ -123,7 +153,7 @@ impl<I: Input, W: Write> Device for Pipes<I, W> {
 
     fn write(&mut self, bytes: &[u8]) -> Result<(), Cause> {
         self.output.write_all(bytes)?;
-        Ok(self.output.flush()?)
+        Ok(if self.interactive { flush_stdout_soon() } else { self.output.flush() }?)
     }
 
     fn unread(&mut self, count: usize) {
@@ -131,6 +161,10 @@ impl<I: Input, W: Write> Device for Pipes<I, W> {
     }
 
     fn is_interactive(&self) -> bool {
+        self.interactive
+    }
+
+    fn is_unbuffered(&self) -> bool {
         self.interactive
     }
 }

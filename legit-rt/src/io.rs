@@ -31,6 +31,11 @@ pub trait Device {
     fn is_interactive(&self) -> bool {
         false
     }
+
+    /// Whether an interactive device gets each byte at once, and not only whole lines.
+    fn is_unbuffered(&self) -> bool {
+        false
+    }
 }
 
 /// Runs `program` on `device`, and flushes its output however it ends.
@@ -138,7 +143,7 @@ impl Port<'_> {
         let length = self.line.as_mut().unwrap_or(&mut self.written);
         buffers[OUTPUT_START + *length] = byte;
         *length += 1;
-        if byte == b'\n' && self.line.is_some() {
+        if self.line.is_some() && (byte == b'\n' || self.device.is_unbuffered()) {
             self.flush(buffers)?;
         }
         Ok(())
