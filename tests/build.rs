@@ -39,3 +39,19 @@ fn llvm_ir_comes_from_rustc_or_clang() {
         assert_eq!(scratch.shell("clang hello.ll -o hello; ./hello"), "Hello, world!\n");
     }
 }
+
+#[test]
+fn the_compiler_is_split_as_a_shell_would() {
+    let (scratch, hello) = (Scratch::new(), example("hello"));
+    scratch.write("with spaces/cc", "#!/bin/sh\nprintf '%s|' \"$1\" > first\nexec cc \"$@\"\n");
+    scratch.shell("chmod +x 'with spaces/cc'");
+    for (command, first) in [
+        (r#""./with spaces/cc" '-DNOTE=a b'"#, "-DNOTE=a b|"),
+        (r"./with\ spaces/cc -g", "-g|"),
+        ("./with spaces/cc", "-O2|"),
+    ] {
+        scratch.cli(&["build", &hello]).env("CC", command).assert().success();
+        assert_eq!(scratch.read("first"), first);
+    }
+    assert_contains(&scratch.stderr(&["build", &hello, "--cc", "\"cc"], 1), "unclosed quote");
+}

@@ -136,3 +136,17 @@ fn freestanding_files_build_as_they_say_with_nothing_around_them() {
     scratch.write("lib.rs", "#![no_std]\npub mod prog;");
     scratch.shell("rustc --edition=2024 -Dwarnings --crate-type=lib lib.rs");
 }
+
+#[test]
+fn a_misspelt_command_or_a_missing_program_gets_a_suggestion() {
+    let scratch = Scratch::new();
+    scratch.write("p.legit", "65 put");
+    for (word, command) in [("biuld", "`build`"), ("rn", "`run`"), ("compile", "`build`")] {
+        assert_contains(&scratch.stderr(&[word, "p.legit"], 2), command);
+    }
+    assert!(!scratch.stderr(&["run"], 2).contains("`.`"));
+    scratch.shell("git init -q .");
+    for arguments in [&[][..], &["run"], &["check"], &["--lang=c"]] {
+        assert_contains(&scratch.stderr(arguments, 2), "give `.` as the program");
+    }
+}

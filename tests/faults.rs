@@ -121,3 +121,42 @@ fn output_is_not_held_back_while_a_program_waits() {
     assert_converses("untab", &[(b'a', "a"), (b'\t', "    ")]);
     assert_converses("capitalize", &[(b'a', "A"), (b'b', "b"), (b' ', " "), (b'c', "C")]);
 }
+
+#[test]
+fn a_closed_stdin_is_empty_and_a_closed_stdout_discards() {
+    let scratch = Scratch::new();
+    for runner in back_ends(&scratch, "get 65 add put") {
+        for (redirection, expected) in [("<&-", "A"), ("0> /dev/null", "A"), (">&-", "")] {
+            let output = within(&format!(r#""$@" {redirection}"#), &runner);
+            let result = (output.status.code(), text(&output.stdout), text(&output.stderr));
+            assert_eq!(
+                result,
+                (Some(0), expected.into(), String::new()),
+                "{runner:?} {redirection}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_terminal_shows_an_unfinished_line_while_the_program_computes() {
+    if !crate::support::is_installed("script") {
+        return;
+    }
+    let scratch = Scratch::new();
+    // The loop would take centuries.
+    let program = r#""A" put 10 put "B" put
+        1 while dup do 1 add dup 7 mod if else read 1 add 3 mul write end end read put"#;
+    for runner in back_ends(&scratch, program) {
+        let words: Vec<_> = runner.0.iter().map(|word| format!("'{}'", word.display())).collect();
+        let line = format!("echo $$ > pid; exec timeout 60 {}", words.join(" "));
+        let mut command = scratch.command("script");
+        command.args(["-qc", &line, "/dev/null"]).stdin(Stdio::piped()).stdout(Stdio::piped());
+        let mut child = command.spawn().unwrap();
+        let mut shown = [0; 4];
+        child.stdout.as_mut().unwrap().read_exact(&mut shown).unwrap();
+        assert_eq!(&shown, b"A\r\nB", "{runner:?}");
+        scratch.shell("kill $(cat pid)");
+        child.wait().unwrap();
+    }
+}

@@ -45,6 +45,26 @@ fn each_change_to_the_program_reaches_the_binary() {
     assert_eq!(after("commit '50 put [start]'; git gc -q"), "2a2bc");
     assert_eq!(after("commit '51 put'"), "32a32bc");
 
+    // An older repository takes the place of one outside the package.
+    let outside = Scratch::new();
+    let main = "#![allow(deprecated)] fn main() { legit_macros::legit!(\"link\"); }";
+    scratch.write("src/main.rs", main);
+    let older = "git init -q -b main ../older; cd ../older; commit '54 put'";
+    let copy = outside.path("copy").display().to_string();
+    assert_eq!(after(&format!("({older}); cp -R . '{copy}'; ln -s '{copy}' ../link")), "32a");
+    assert_eq!(after("ln -sfn older ../link"), "6");
+    assert_eq!(after("cd ../older; commit '55 put'; git checkout -q -b master HEAD^"), "6");
+    let fetch =
+        "git fetch -q ../program +master:master '+refs/tags/*:refs/tags/*'; git pack-refs --all";
+    assert_eq!(after("cd ../older; git checkout -q main; git pack-refs --all"), "6");
+    assert_eq!(after(&format!("cd ../older; {fetch}")), "32a");
+
+    scratch.write("build.rs", "fn main() { legit_transpile::track(\"link\"); }");
+    assert_eq!(after("cd ../older; git branch -q -D master"), "76");
+    assert_eq!(after("cd ../older; git -c core.logAllRefUpdates=false branch master main^"), "6");
+    assert_eq!(after("ln -sfn program ../link"), "32a");
+
+    scratch.write("src/main.rs", MAIN);
     scratch.write("build.rs", "fn main() { legit_transpile::track(\"program\"); }");
     assert_eq!(after("git gc -q"), "32a32bc");
     assert_eq!(after("git tag -f start master~2 > /dev/null"), "321a321bc");
@@ -53,4 +73,38 @@ fn each_change_to_the_program_reaches_the_binary() {
     scratch.write("text.legit", "include \"program/included.legit\"");
     assert_eq!(after("echo '52 put' > included.legit"), "4");
     assert_eq!(after("echo '53 put' > included.legit"), "5");
+}
+
+#[test]
+fn the_expansion_is_clean_in_a_strict_no_std_crate_that_renames_the_runtime() {
+    let scratch = Scratch::new();
+    let manifest = format!(
+        "[package]\nname = 'strict'\nedition = '2018'\n\
+         [dependencies]\nlegit-macros.path = '{ROOT}/legit-macros'\n\
+         my-runtime = {{ package = 'legit-rt', path = '{ROOT}/legit-rt' }}\n\
+         [profile.dev]\ndebug = false\n"
+    );
+    scratch.write("Cargo.toml", manifest);
+    scratch.write("Cargo.lock", include_str!("../Cargo.lock"));
+    scratch.write("all.legit", include_str!("programs/every_part.legit"));
+    scratch.write("large.legit", "get dup if put end\n".repeat(2000));
+    let mut library = format!(
+        "#![no_std]\n#![forbid(dead_code, unused, warnings, clippy::all, clippy::pedantic)]\n\
+         use legit_macros::legit;\n\
+         legit!(mod unused = \"all.legit\", overflow = trap);\n\
+         legit!(pub mod bare = \"all.legit\", freestanding);\n\
+         legit!(pub mod large = \"large.legit\");\n\
+         pub fn greet() {{ legit!(\"{ROOT}/examples/hello\"); }}\n"
+    );
+    for name in ["brainfuck", "primes", "rot13", "sieve", "words"] {
+        library += &format!("legit!(pub mod {name} = \"{ROOT}/examples/{name}\");\n");
+    }
+    scratch.write("src/lib.rs", library);
+    let (cargo, target) = (env!("CARGO"), env!("CARGO_TARGET_TMPDIR"));
+    let command = if crate::support::is_installed("cargo-clippy") { "clippy" } else { "check" };
+    assert_eq!(
+        scratch
+            .shell(&format!("'{cargo}' {command} -q --offline --target-dir '{target}/user' 2>&1")),
+        ""
+    );
 }

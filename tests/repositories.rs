@@ -2,6 +2,34 @@
 
 use crate::support::{Scratch, assert_contains, text};
 
+/// Makes two tests of each function: one for each way to read a repository.
+macro_rules! with_each_reader {
+    ($($test:ident),* $(,)?) => {$(
+        mod $test {
+            #[test]
+            fn through_libgit2() {
+                super::$test(crate::support::READERS[0]);
+            }
+
+            #[test]
+            fn through_the_command() {
+                super::$test(crate::support::READERS[1]);
+            }
+        }
+    )*};
+}
+
+with_each_reader!(
+    every_way_to_keep_it_gives_the_same_code,
+    a_url_is_cloned,
+    sha256_and_reftable_are_read,
+    a_signature_is_skipped_and_an_encoding_heeded,
+    nothing_in_it_is_run,
+    a_doubt_names_its_cause_and_its_remedy,
+    another_users_repository_is_refused_until_it_is_trusted,
+    an_ordinary_project_gets_one_short_answer
+);
+
 /// Defines `write_program FOLDER [FLAGS FOR git init]`. Its tag's commit is on no branch.
 const WRITE_PROGRAM: &str = r#"
 write_program() (
@@ -17,8 +45,8 @@ write_program() (
 )
 "#;
 
-fn prepared(script: &str) -> Scratch {
-    let scratch = Scratch::new();
+fn prepared(reader: &'static str, script: &str) -> Scratch {
+    let scratch = Scratch::reading_through(reader);
     scratch.shell(&format!(
         "{WRITE_PROGRAM} write_program clean; url=file://$PWD/clean; {{ {script}\n}} 2>&1"
     ));
@@ -39,8 +67,7 @@ fn assert_runs(scratch: &Scratch, path: &str) {
     assert_eq!(scratch.shell(listing), before, "reading {path} wrote something");
 }
 
-#[test]
-fn every_way_to_keep_it_gives_the_same_code() {
+fn every_way_to_keep_it_gives_the_same_code(reader: &'static str) {
     for (script, path) in [
         ("git clone -q --bare clean it", "it"),
         ("git clone -q --mirror $url it", "it/"),
@@ -66,15 +93,14 @@ fn every_way_to_keep_it_gives_the_same_code() {
         ("git -C clean bundle create -q --version=3 ../it --all --filter=blob:none", "it"),
         ("ln -s clean 'it é'", "it é"),
     ] {
-        let scratch = prepared(script);
+        let scratch = prepared(reader, script);
         assert_runs(&scratch, path);
         assert_eq!(scratch.stdout(&[path]), scratch.stdout(&["clean"]), "{script}");
     }
 }
 
-#[test]
-fn a_url_is_cloned() {
-    let scratch = prepared("true");
+fn a_url_is_cloned(reader: &'static str) {
+    let scratch = prepared(reader, "true");
     let url = format!("file://{}", scratch.path("clean").display());
     assert_runs(&scratch, &url);
     assert_contains(&scratch.stderr(&[&format!("{url}-absent")], 1), "cannot clone the program");
@@ -82,9 +108,9 @@ fn a_url_is_cloned() {
     assert_contains(&refusal.to_string(), "is a URL, and nothing is fetched");
 }
 
-#[test]
-fn sha256_and_reftable_are_read() {
+fn sha256_and_reftable_are_read(reader: &'static str) {
     let scratch = prepared(
+        reader,
         "write_program long --object-format=sha256; git -C long bundle create -q ../long.bundle --all",
     );
     assert_runs(&scratch, "long");
@@ -100,11 +126,13 @@ fn sha256_and_reftable_are_read() {
     ));
     ["table", "table/.git", "both", "linked"].iter().for_each(|path| assert_runs(&scratch, path));
     assert_eq!(scratch.stdout(&["run", "table", "--entry", "master^"]), "!\n");
+    scratch.shell("git config --global safe.bareRepository explicit; cp -R table/.git bare; git --git-dir=bare config core.bare true");
+    assert_runs(&scratch, "bare");
 }
 
-#[test]
-fn a_signature_is_skipped_and_an_encoding_heeded() {
+fn a_signature_is_skipped_and_an_encoding_heeded(reader: &'static str) {
     let scratch = prepared(
+        reader,
         r#"cd clean; top=$(git rev-parse top)
         git update-ref refs/heads/master $(printf 'tree %s\nparent %s\nauthor %s\ncommitter %s\n%b\n\n%b\n' \
             $(git write-tree) $top 'A <a@example.invalid> 0 +0000' 'A <a@example.invalid> 0 +0000' \
@@ -114,8 +142,7 @@ fn a_signature_is_skipped_and_an_encoding_heeded() {
     assert_runs(&scratch, "clean");
 }
 
-#[test]
-fn nothing_in_it_is_run() {
+fn nothing_in_it_is_run(reader: &'static str) {
     let trap = r#"
         printf '#!/bin/sh\ntouch %s/sprung\n' $PWD > trap; chmod +x trap
         write_program table --ref-format=reftable || write_program table
@@ -125,12 +152,11 @@ fn nothing_in_it_is_run() {
             done
             mkdir -p $repository/.git/hooks; cp trap $repository/.git/hooks/reference-transaction
         done"#;
-    let scratch = prepared(trap);
+    let scratch = prepared(reader, trap);
     ["clean", "table"].iter().for_each(|path| assert_runs(&scratch, path));
 }
 
-#[test]
-fn a_doubt_names_its_cause_and_its_remedy() {
+fn a_doubt_names_its_cause_and_its_remedy(reader: &'static str) {
     let object = "it/.git/objects/$(git -C it rev-parse top^2 | sed 's,..,&/,')";
     for (script, cause, remedy) in [
         ("git clone -q --depth 2 $url it", "shallow clone", "git fetch --unshallow"),
@@ -145,6 +171,7 @@ fn a_doubt_names_its_cause_and_its_remedy() {
             "no tag `end`",
             "git fetch --tags",
         ),
+        ("cp -R clean it; echo junk > it/.git/refs/heads/master", "missing or corrupt", "git fsck"),
         ("git init -q it", "no commits", "git commit --allow-empty"),
         (&format!("cp -R clean it; rm -f {object}"), "is missing", "git fsck"),
         (
@@ -196,14 +223,13 @@ fn a_doubt_names_its_cause_and_its_remedy() {
             "info/grafts",
         ),
     ] {
-        let report = prepared(script).stderr(&["run", "--strict", "it"], 1);
+        let report = prepared(reader, script).stderr(&["run", "--strict", "it"], 1);
         assert!(report.contains(cause) && report.contains(remedy), "{script}\n{report}");
     }
 }
 
-#[test]
-fn another_users_repository_is_refused_until_it_is_trusted() {
-    let scratch = prepared("true");
+fn another_users_repository_is_refused_until_it_is_trusted(reader: &'static str) {
+    let scratch = prepared(reader, "true");
     if scratch.shell("chown -R 54321 clean 2> /dev/null || echo no") == "no\n" {
         return crate::support::skip("only root can give a repository away");
     }
@@ -212,10 +238,9 @@ fn another_users_repository_is_refused_until_it_is_trusted() {
     assert_eq!(scratch.stdout(&["run", "clean"]), ">!\n");
 }
 
-#[test]
-fn an_ordinary_project_gets_one_short_answer() {
+fn an_ordinary_project_gets_one_short_answer(reader: &'static str) {
     for commits in [3, 2000] {
-        let scratch = Scratch::new();
+        let scratch = Scratch::reading_through(reader);
         let commit = |n| {
             format!(
                 "commit refs/heads/master\ncommitter A <a@example.invalid> 0 +0000\ndata <<E\nAdd test {n} for the parser's \"bug\nE\n"

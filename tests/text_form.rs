@@ -122,3 +122,57 @@ fn nesting_has_no_limit() {
     scratch.write("deep.legit", "1 if ".repeat(50_000) + "65 put " + &"else end ".repeat(50_000));
     assert_eq!(scratch.stdout(&["run", "deep.legit"]), "A");
 }
+
+#[test]
+fn no_data_collides_with_the_librarys_scratch_cells() {
+    let fill = |step: &str| {
+        format!(
+            "9000 while dup do dup dup {step} poke 1 sub end
+             9000 while dup do swap over {step} peek add swap 1 sub end pop print-number"
+        )
+    };
+    let walk = "9000 while dup do dup write 1 right 1 sub end
+                while 1 left read do read 3 mul add end print-number";
+    for (program, expected) in [
+        ("7 store(0) 1 4000 poke load(0) print-number", "7"),
+        ("7 store(0) 1 read-number poke load(0) print-number", "7"),
+        ("7 store(0 4000 sub) 1 2 swap 6 7 mul load(0 4000 sub) print-number", "7"),
+        ("4000 left 7 write 4000 right 1 2 swap 4000 left read print-number", "7"),
+        ("7 write 4000 right 6 7 mul print-number 4000 left read print-number", "427"),
+        (&fill(""), "40504500"),
+        (&fill("negate"), "40504500"),
+        (&fill("4500 sub"), "40504500"),
+        (walk, "121513500"),
+    ] {
+        assert_eq!(output(&Scratch::new(), program, "4000"), expected, "{program}");
+    }
+}
+
+#[test]
+fn an_argument_of_the_library_runs_once() {
+    for (program, expected) in [
+        ("3 store(0) load(load(0)) pop load(0) print-number", "3"),
+        ("5 store(2) 2 store(0) 9 store(load(load(0))) load(5) print-number", "9"),
+        ("8 store(get) load(\"a\") print-number get put", "8b"),
+        ("4 store(1) load(print(\"!\") 1) print-number", "!4"),
+    ] {
+        assert_eq!(output(&Scratch::new(), program, "ab"), expected, "{program}");
+    }
+}
+
+#[test]
+fn a_habit_from_another_language_gets_its_spelling_here() {
+    let scratch = Scratch::new();
+    for (program, hint) in [
+        ("const I = 0\nload(i)", "did you mean `I`?"),
+        ("1 drop", "write `pop`"),
+        ("1 2 +", "write `add`"),
+        ("6 7 *", "write `mul`"),
+        ("1 put // the end", "a comment starts with `#`"),
+        ("put(65)", "write `65 put`"),
+        ("1 if 2 endif", "`end` closes"),
+    ] {
+        scratch.write("prog.legit", program);
+        assert_contains(&scratch.stderr(&["check", "--strict", "prog.legit"], 1), hint);
+    }
+}

@@ -1,7 +1,8 @@
 //! Transpiles the program, and wraps the result so that Cargo knows when to do it again.
 
 use crate::invocation::{Invocation, Module};
-use legit_transpile::internal::watched_files;
+use crate::runtime;
+use legit_transpile::internal::{tokens, watched_files};
 use legit_transpile::{Diagnostics, Program};
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
@@ -16,19 +17,19 @@ pub fn expand(invocation: Invocation) -> Result<TokenStream> {
     let program = Program::read(&path, &read)
         .map_err(|rejected| Error::new(literal.span(), report(&rejected, "error: ", &root)))?;
 
-    let code: TokenStream = program.transpile(&emit).parse()?;
+    let (code, runtime) = (tokens(&program, &emit), runtime::import());
     let (tracking, warnings) = (tracking(&program, &path), warnings(&program, &literal, &root));
     Ok(match module {
         Some(Module { attributes, visibility, name }) => quote! {
             #(#attributes)*
-            #visibility mod #name { #code #tracking #warnings }
+            #visibility mod #name { #runtime #code #tracking #warnings }
         },
         None => quote! {{
             mod program {
-                #code #tracking #warnings
+                #runtime #code #tracking #warnings
 
                 pub(super) fn run_inline() {
-                    ::legit_rt::run_inline(program);
+                    legit_rt::run_inline(program);
                 }
             }
             program::run_inline();

@@ -1,6 +1,6 @@
 //! Parses what `legit!` is given.
 
-use legit_transpile::{CellBits, Dialect, EmitOptions, Eof, Overflow, Passes, ReadOptions};
+use legit_transpile::{CellBits, Dialect, EmitOptions, Eof, Form, Overflow, Passes, ReadOptions};
 use proc_macro2::TokenTree;
 use syn::parse::{Parse, ParseStream};
 use syn::{Attribute, Error, Ident, LitInt, LitStr, Result, Token, Visibility};
@@ -59,6 +59,11 @@ impl Parse for Module {
 impl Invocation {
     fn option(&mut self, name: &Ident, input: ParseStream<'_>) -> Result<()> {
         match name.to_string().as_str() {
+            "from" => {
+                let forms =
+                    [("git", Form::Git), ("text", Form::Text), ("brainfuck", Form::Brainfuck)];
+                self.read.from = Some(choice(input, forms)?);
+            }
             "overflow" => {
                 self.read.overflow =
                     choice(input, [("wrap", Overflow::Wrap), ("trap", Overflow::Trap)])?
@@ -108,8 +113,8 @@ impl Invocation {
             "strict" => self.read.strict = switch(input)?,
             "lenient" => self.read.lenient = switch(input)?,
             _ => {
-                let known = "overflow, dialect, entry, cell_bits, eof, preload, preload_steps, \
-                             opt_level, freestanding, strict and lenient";
+                let known = "from, overflow, dialect, entry, cell_bits, eof, preload, \
+                             preload_steps, opt_level, freestanding, strict and lenient";
                 return Err(Error::new(
                     name.span(),
                     format!("unknown option `{name}`; the options are {known}"),

@@ -3,6 +3,7 @@
 
 mod expand;
 mod invocation;
+mod runtime;
 
 use proc_macro::TokenStream;
 
@@ -23,7 +24,8 @@ use proc_macro::TokenStream;
 /// ```
 ///
 /// Options follow the path, as in `legit!("path", overflow = trap, strict)`:
-/// `overflow = wrap | trap`, `dialect = auto | current | draft`, `entry = "revision"`,
+/// `from = git | text | brainfuck`, `overflow = wrap | trap`,
+/// `dialect = auto | current | draft`, `entry = "revision"`,
 /// `preload = "path"`, `preload_steps = 1_000`, `opt_level = 0 | 2`, `freestanding`, `strict` and
 /// `lenient`; and for Brainfuck, `cell_bits = 8 | 16 | 32 | 64` and
 /// `eof = zero | unchanged | minus_one`.

@@ -25,6 +25,7 @@ mod debug;
 mod diagnostic;
 mod emit;
 mod export;
+mod hash;
 mod index;
 mod interpret;
 mod ir;
@@ -38,13 +39,15 @@ mod read;
 #[cfg(test)]
 mod soundness;
 mod structure;
-mod track;
+mod temporary;
 
 pub use diagnostic::Diagnostics;
-pub use options::{CellBits, Dialect, EmitOptions, Eof, Lang, Overflow, ReadOptions, Runtime};
+pub use options::{
+    CellBits, Dialect, EmitOptions, Eof, Form, Lang, Overflow, ReadOptions, Runtime,
+};
 pub use passes::Passes;
 pub use program::Program;
-pub use track::track;
+pub use read::watch::track;
 
 /// For `legit-macros` and the command line. Not a stable interface.
 #[doc(hidden)]
@@ -60,7 +63,20 @@ pub mod internal {
     pub use crate::printable::printable;
     pub use crate::progress::{latest as progress, note as note_progress};
     pub use crate::read::git::check_message;
-    pub use crate::track::{sources, watched_files};
+    pub use crate::read::suggest::nearest;
+    pub use crate::temporary::{Folder, before_first, remove_all_and};
+
+    /// The items of a Rust module that links the runtime.
+    pub fn tokens(
+        program: &crate::Program,
+        options: &crate::EmitOptions,
+    ) -> proc_macro2::TokenStream {
+        crate::emit::tokens(
+            &crate::with_short_commits(&program.after_tables(), options.passes.sizes),
+            options,
+        )
+    }
+    pub use crate::read::watch::{sources, watched_files};
 }
 
 use program::parts::with_short_commits;
@@ -68,7 +84,8 @@ use std::io::{self, BufRead, Write};
 use std::path::Path;
 
 impl Program {
-    /// Reads a Git repository, a `.legit` file, or Brainfuck in a `.b` or `.bf` file.
+    /// Reads a Git repository, a `.legit` file, or a Brainfuck file. Where neither the name nor
+    /// [`ReadOptions::from`] says which it is, the contents must.
     ///
     /// # Errors
     ///

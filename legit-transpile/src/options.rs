@@ -7,6 +7,8 @@ use std::path::PathBuf;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ReadOptions {
+    /// The kind of source, where its name does not say. With this, the path `-` is stdin.
+    pub from: Option<Form>,
     /// The revision to start at instead of `master`, or in the text form, a label.
     pub entry: Option<String>,
     /// Which form of the language a repository is written in.
@@ -33,6 +35,22 @@ pub struct ReadOptions {
     /// Reads bad words too, for `disassemble`. Not a stable interface.
     #[doc(hidden)]
     pub keeps_mistakes: bool,
+    /// What Git gave a pre-receive hook, for `check`. Not a stable interface.
+    #[doc(hidden)]
+    pub push: Option<String>,
+}
+
+/// A kind of source.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Form {
+    /// A Git repository, URL or bundle.
+    Git,
+    /// The text form, as in a `.legit` file.
+    Text,
+    /// Brainfuck, as in a `.b`, `.bf` or `.brainfuck` file.
+    Brainfuck,
 }
 
 /// Which form of the language a repository is written in.

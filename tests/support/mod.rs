@@ -15,6 +15,7 @@ use tempfile::TempDir;
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 /// A run that takes this long will never end.
 const HUNG: Duration = Duration::from_secs(120);
+pub const READERS: [&str; 2] = ["libgit2", "command"];
 pub const STRICT_C: &str = "cc -std=c99 -Wall -Wextra -Werror -pedantic";
 
 /// Cargo builds a package's binaries only for that package's own tests.
@@ -52,11 +53,16 @@ impl Runner {
 }
 
 /// A folder to work in.
-pub struct Scratch(TempDir);
+pub struct Scratch(TempDir, &'static str);
 
 impl Scratch {
     pub fn new() -> Self {
-        Self(TempDir::new().unwrap())
+        Self::reading_through(READERS[0])
+    }
+
+    /// Its commands read repositories through one of the [`READERS`].
+    pub fn reading_through(reader: &'static str) -> Self {
+        Self(TempDir::new().unwrap(), reader)
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -77,6 +83,7 @@ impl Scratch {
         let mut command = Command::new(program);
         command
             .current_dir(&self.0)
+            .env("LEGIT_GIT_READER", self.1)
             .env_remove("CC")
             .env_remove("CLICOLOR_FORCE")
             .env_remove("LEGIT_DEBUG");
@@ -141,17 +148,18 @@ pub fn assert_contains(text: &str, part: &str) {
     assert!(text.contains(part), "expected {part:?} in:\n{text}");
 }
 
-/// Whether an optional tool is there. CI must have them all.
+/// Whether an optional tool is there.
 pub fn is_installed(tool: &str) -> bool {
     let installed = Command::new(tool).arg("--version").output().is_ok();
-    assert!(installed || std::env::var_os("CI").is_none(), "CI must install {tool}");
     if !installed {
         skip(&format!("{tool} is not installed"));
     }
     installed
 }
 
-/// Says why a test does less than it could. The test harness would swallow `eprintln!`.
+/// Says why a test does less than it could. CI must run every test in full.
 pub fn skip(reason: &str) {
+    assert!(std::env::var_os("CI").is_none(), "CI may skip nothing, but {reason}");
+    // The test harness would swallow `eprintln!`.
     std::io::stderr().write_all(format!("skipped: {reason}\n").as_bytes()).unwrap();
 }

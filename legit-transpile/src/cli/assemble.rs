@@ -1,5 +1,6 @@
 //! `assemble`: writes a program as a repository.
 
+use crate::extension::Contents;
 use crate::progress::showing;
 use crate::source::{Source, read_for_export};
 use crate::{Failure, output};
@@ -27,16 +28,22 @@ impl Assemble {
         let program = read_for_export(&self.source.program, &self.source.reading.options())?;
         let (Some(folder), false) = (&self.output, self.script) else {
             let is_plain = |name: &&str| legit_transpile::internal::printable(name) == *name;
-            let folder = self.output.as_ref().map(|folder| {
+            let folder = self.output.as_ref().filter(|&folder| folder != "-").map(|folder| {
                 let name = folder.to_str().filter(is_plain);
                 name.ok_or_else(|| Failure::new("a script cannot show the name of that folder"))
             });
             return output::print(&script(&program, folder.transpose()?));
         };
+        if folder == "-" {
+            return Err(Failure::with_help(
+                "a repository is a folder, which stdout cannot take",
+                "name a folder with `-o`, or print the commands that make it with `--script`",
+            ));
+        }
+        Contents::Repository.check(folder)?;
         let written = showing("assembling", "", || {
             if self.force { program.reassemble(folder) } else { program.assemble(folder) }
         });
-        written
-            .map_err(|error| Failure::new(format!("cannot write `{}`: {error}", folder.display())))
+        written.map_err(|error| output::unwritable(folder, &error))
     }
 }

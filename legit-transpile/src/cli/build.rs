@@ -1,16 +1,18 @@
 //! `build`: takes a program through a C compiler or rustc.
 
+use crate::compiler::{Compiler, Emit};
+use crate::extension::Contents;
+use crate::output::Output;
 use crate::progress::showing;
 use crate::source::{Optimization, Source};
-use crate::{Failure, output, report};
-use clap::{Args, ValueEnum};
-use legit_transpile::internal::printable;
+use crate::{Failure, report};
+use clap::Args;
+use legit_transpile::internal::{Folder, printable};
 use legit_transpile::{EmitOptions, Lang, Runtime};
-use std::env::{self, consts::EXE_SUFFIX};
+use std::env::consts::EXE_SUFFIX;
 use std::fs;
-use std::io::{self, ErrorKind};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 
 #[derive(Args)]
 pub struct Build {
@@ -25,53 +27,47 @@ pub struct Build {
     /// The C compiler, with any flags [default: $CC, else cc, gcc or clang]
     #[arg(long)]
     cc: Option<String>,
-    /// What to write
-    #[arg(long, value_enum, default_value_t)]
-    emit: Emit,
+    /// What to write [default: exe]
+    #[arg(long, value_enum)]
+    emit: Option<Emit>,
     #[command(flatten)]
     optimization: Optimization,
-}
-
-#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
-enum Emit {
-    /// A native binary
-    #[default]
-    Exe,
-    /// LLVM IR, from clang or rustc
-    Llvm,
-}
-
-struct Compiler {
-    lang: Lang,
-    /// The program, and then the user's flags.
-    words: Vec<String>,
 }
 
 impl Build {
     pub fn execute(&self) -> Result<(), Failure> {
         let program = self.source.read()?;
+        let emit = self.emit.unwrap_or_default();
         let target = self.output.clone().unwrap_or_else(|| self.default_target());
-        output::check_target(&target, &program)?;
-        let compiler = self.compiler()?;
+        let contents = if self.emit.is_some() { Contents::AsNamed } else { Contents::Executable };
+        let output = Output::new(Some(&target), contents, &program)?;
+        if emit == Emit::Exe && output.is_terminal() {
+            return Err(Failure::with_help(
+                "a binary would garble the terminal",
+                "name a file with `-o`, or redirect stdout",
+            ));
+        }
+        let compiler = Compiler::choose(self.lang, self.cc.as_deref(), emit)?;
 
         let mut options = EmitOptions::default();
         options.lang = compiler.lang;
         options.runtime = Some(Runtime::Embed);
         options.passes = self.optimization.passes();
+        let code = showing("transpiling", "parts", || program.transpile(&options));
+
         let no_scratch =
-            |error: io::Error| Failure::new(format!("cannot write a temporary file: {error}"));
-        let scratch = tempfile::tempdir().map_err(no_scratch)?;
+            |error: io::Error| Failure::new(format!("cannot use a temporary file: {error}"));
+        let scratch = Folder::new().map_err(no_scratch)?;
         let source =
             scratch.path().join(if compiler.lang == Lang::C { "prog.c" } else { "prog.rs" });
-        let code = showing("transpiling", "parts", || program.transpile(&options));
         fs::write(&source, code).map_err(no_scratch)?;
-
         let built = scratch.path().join(format!("prog{}", self.suffix()));
-        compiler.run(&source, &built, self.emit)?;
-        output::replace(&target, |staged| match staged.exists() {
-            true => fs::write(staged, fs::read(&built)?),
-            false => fs::copy(&built, staged).map(drop),
-        })?;
+        compiler.run(&source, &built, emit)?;
+        let bytes = fs::read(built).map_err(no_scratch)?;
+        match emit {
+            Emit::Exe => output.write_executable(&bytes)?,
+            Emit::Llvm => output.write(&bytes)?,
+        }
         if self.output.is_none() {
             report(format_args!("wrote {}", printable(&target.to_string_lossy())));
         }
@@ -79,109 +75,37 @@ impl Build {
     }
 
     fn suffix(&self) -> &'static str {
-        if self.emit == Emit::Llvm { ".ll" } else { EXE_SUFFIX }
+        if self.emit == Some(Emit::Llvm) { ".ll" } else { EXE_SUFFIX }
     }
 
     fn default_target(&self) -> PathBuf {
-        let path = self.source.program.canonicalize().unwrap_or(self.source.program.clone());
+        let given = &self.source.program;
+        let is_stream = given == "-"
+            || ["/dev/stdin", "/dev/fd", "/proc/self/fd"]
+                .iter()
+                .any(|stream| given.starts_with(stream));
+        let path = given.canonicalize().unwrap_or(given.clone());
         let named = if path.ends_with(".git") { path.parent().unwrap_or(&path) } else { &path };
-        let stem = named.file_stem().unwrap_or("prog".as_ref()).to_string_lossy();
+        let stem = named.file_stem().filter(|_| !is_stream);
+        let stem = stem.unwrap_or("prog".as_ref()).to_string_lossy();
         let target = PathBuf::from(format!("./{stem}{}", self.suffix()));
-        // A repository in the current folder already has the name.
-        if target.is_dir() { PathBuf::from(format!("./{stem}.out")) } else { target }
-    }
-
-    fn compiler(&self) -> Result<Compiler, Failure> {
-        let variable = |name| env::var(name).ok().filter(|value| !value.trim().is_empty());
-        let rustc = Compiler::new(Lang::Rust, &variable("RUSTC").unwrap_or("rustc".into()));
-        if self.lang == Some(Lang::Rust) {
-            return Ok(rustc);
-        }
-        if let Some(chosen) = self.cc.clone().or_else(|| variable("CC")) {
-            return Ok(Compiler::new(Lang::C, &chosen));
-        }
-        let names: &[&str] =
-            if self.emit == Emit::Llvm { &["clang"] } else { &["cc", "gcc", "clang"] };
-        let candidates = names.iter().map(|name| Compiler::new(Lang::C, name));
-        candidates
-            .chain(self.lang.is_none().then_some(rustc))
-            .find(Compiler::is_installed)
-            .ok_or_else(|| {
-                Failure::with_help(
-                    format!("found no C compiler: looked for {}", names.join(", ")),
-                    installation_help(Lang::C),
-                )
-            })
-    }
-}
-
-fn installation_help(lang: Lang) -> &'static str {
-    match lang {
-        Lang::C => {
-            "install gcc or clang (`apt install clang`, `xcode-select --install`) and name it with `--cc`; \
-             `legit-transpile run` needs no compiler"
-        }
-        _ => "install Rust with rustup (https://rustup.rs), or go through C with `--lang c`",
-    }
-}
-
-impl Compiler {
-    fn new(lang: Lang, command: &str) -> Self {
-        let mut words: Vec<String> = command.split_whitespace().map(str::to_owned).collect();
-        if words.is_empty() || Path::new(command).is_file() {
-            words = vec![command.to_owned()];
-        }
-        Self { lang, words }
-    }
-
-    fn is_installed(&self) -> bool {
-        Command::new(&self.words[0])
-            .arg("--version")
-            .output()
-            .is_ok_and(|output| output.status.success())
-    }
-
-    fn run(&self, source: &Path, built: &Path, emit: Emit) -> Result<(), Failure> {
-        let name = &self.words[0];
-        let mut command = Command::new(name);
-        command.args(&self.words[1..]);
-        if self.lang != Lang::C {
-            command.args([
-                "--edition=2021",
-                "-Copt-level=3",
-                "-Ccodegen-units=1",
-                "-Cpanic=abort",
-                "-Cstrip=debuginfo",
-            ]);
-        } else if !self.words.iter().any(|word| word.starts_with("-O")) {
-            command.arg("-O2");
-        }
-        match (emit, self.lang) {
-            (Emit::Exe, _) => &mut command,
-            (Emit::Llvm, Lang::C) => command.args(["-S", "-emit-llvm"]),
-            (Emit::Llvm, _) => command.arg("--emit=llvm-ir"),
+        let is_free = match self.emit.unwrap_or_default() {
+            Emit::Exe => {
+                Contents::Executable.fits(&target) && (!target.exists() || is_binary(&target))
+            }
+            Emit::Llvm => !target.is_dir(),
         };
-        command.arg(source).arg("-o").arg(built).stdin(Stdio::null());
-        let output =
-            showing("compiling", "", || command.output()).map_err(|error| match error.kind() {
-                ErrorKind::NotFound => Failure::with_help(
-                    format!("the compiler `{name}` was not found"),
-                    installation_help(self.lang),
-                ),
-                _ => Failure::new(format!("cannot start the compiler `{name}`: {error}")),
-            })?;
-        let status = output.status;
-        for line in String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).lines() {
-            report(format_args!("{}", printable(line)));
-        }
-        let is_llvm = || fs::read_to_string(built).is_ok_and(|text| text.contains("\ndefine "));
-        if emit == Emit::Llvm && self.lang == Lang::C && !is_llvm() {
-            let help = "install clang and pass `--cc clang`, or pass `--lang rust`";
-            return Err(Failure::with_help(format!("`{name}` did not write LLVM IR"), help));
-        }
-        if !status.success() || !built.exists() {
-            return Err(Failure::new(format!("the compiler `{name}` failed ({status})")));
-        }
-        Ok(())
+        if is_free { target } else { PathBuf::from(format!("./{stem}.out")) }
     }
+}
+
+/// Whether `path` may be the result of an earlier build, and so is no folder, script or source.
+fn is_binary(path: &Path) -> bool {
+    // ELF, the two forms of Mach-O, PE and WebAssembly.
+    let signatures: [&[u8]; 5] =
+        [b"\x7fELF", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe", b"MZ", b"\0asm"];
+    let mut start = [0; 4];
+    path.is_file()
+        && fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+        && signatures.iter().any(|signature| start.starts_with(signature))
 }

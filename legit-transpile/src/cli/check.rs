@@ -8,12 +8,15 @@ use std::path::PathBuf;
 
 #[derive(Args)]
 pub struct Check {
-    /// A Git repository, URL or bundle, a `.legit` text file, or Brainfuck in a `.b` or `.bf` file
+    /// A Git repository, URL or bundle, a `.legit` text file, a Brainfuck file, or `-` for stdin
     #[arg(required_unless_present = "message")]
     program: Option<PathBuf>,
     /// Check one commit message instead, as a commit-msg hook does
     #[arg(long, value_name = "FILE", conflicts_with = "program")]
     message: Option<PathBuf>,
+    /// Check the repository as a push will leave it, from the lines that a pre-receive hook gets
+    #[arg(long, conflicts_with = "message")]
+    pre_receive: bool,
     /// How to report
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -34,6 +37,11 @@ impl Check {
     pub fn execute(&self) -> Result<(), Failure> {
         let mut options = self.reading.options();
         options.lints = true;
+        if self.pre_receive {
+            let updates = std::io::read_to_string(std::io::stdin());
+            options.push =
+                Some(updates.map_err(|error| Failure::unreadable("-".as_ref(), &error))?);
+        }
         let result = match (&self.program, &self.message) {
             (Some(path), _) => {
                 read_quietly(path, &options).map(|program| program.warnings().clone())

@@ -66,6 +66,7 @@ fn piped() -> Lines {
 /// An empty line repeats the one before, and Ctrl-C sets `interrupted`.
 fn typed(interrupted: &Arc<AtomicBool>) -> io::Result<Lines> {
     let mut editor = DefaultEditor::new().map_err(io::Error::other)?;
+    crate::signals::leave_interrupt_to_caller();
     signal_hook::flag::register(signal_hook::consts::SIGINT, Arc::clone(interrupted))?;
     report(format_args!("Type `help` for the commands."));
     let mut last = "where".to_owned();

@@ -1,7 +1,9 @@
 //! `disassemble`: prints a program in the text form.
 
+use crate::Failure;
+use crate::extension::Contents;
+use crate::output::Output;
 use crate::source::{Source, read_for_export};
-use crate::{Failure, output};
 use clap::Args;
 use std::path::PathBuf;
 
@@ -19,6 +21,7 @@ impl Disassemble {
         let mut options = self.source.reading.options();
         options.keeps_mistakes = true;
         let program = read_for_export(&self.source.program, &options)?;
-        output::deliver(&program.disassemble(), self.output.as_deref(), &program)
+        Output::new(self.output.as_deref(), Contents::Text, &program)?
+            .write(program.disassemble().as_bytes())
     }
 }

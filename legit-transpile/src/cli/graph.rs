@@ -1,7 +1,10 @@
 //! `graph`: draws a program.
 
+use crate::extension::Contents;
+use crate::output::{Output, is_same_file, refusal};
+use crate::progress::showing;
 use crate::source::Source;
-use crate::{Failure, output, report};
+use crate::{Failure, report};
 use clap::Args;
 use legit_transpile::Program;
 use legit_transpile::internal::{Format, Profile, draw, printable};
@@ -30,23 +33,33 @@ pub struct Graph {
 impl Graph {
     pub fn execute(&self) -> Result<(), Failure> {
         let program = self.source.read()?;
+        let (format, contents) =
+            match (self.format, self.output.as_deref().and_then(Contents::asked_by)) {
+                (Some(format), _) => (format, Contents::AsNamed),
+                (None, Some(Contents::Dot)) => (Format::Dot, Contents::Dot),
+                (None, Some(Contents::Mermaid)) => (Format::Mermaid, Contents::Mermaid),
+                (None, _) => (Format::Svg, Contents::Svg),
+            };
+        if let (Some(input), Some(target)) = (&self.profile, &self.output)
+            && is_same_file(input, target)
+        {
+            return Err(refusal(target, "the input of `--profile`"));
+        }
+        let output = Output::new(self.output.as_deref(), contents, &program)?;
+
         let profile = self.profile.as_deref().map(|input| self.run(&program, input)).transpose()?;
-        let extension = self.output.as_ref().and_then(|path| path.extension()?.to_str());
-        let format =
-            self.format.unwrap_or(match extension.map(str::to_ascii_lowercase).as_deref() {
-                Some("dot" | "gv") => Format::Dot,
-                Some("mmd" | "mermaid") => Format::Mermaid,
-                _ => Format::Svg,
-            });
-        let picture = draw(&program, format, profile.as_ref()).map_err(|message| {
+        let picture = showing("drawing", "", || draw(&program, format, profile.as_ref()));
+        let picture = picture.map_err(|message| {
             Failure::with_help(message, "pass `--format dot`, and lay it out with Graphviz")
         })?;
-        output::deliver(&picture, self.output.as_deref(), &program)
+        output.write(picture.as_bytes())
     }
 
     fn run(&self, program: &Program, input: &Path) -> Result<Profile, Failure> {
         let file = File::open(input).map_err(|error| Failure::unreadable(input, &error))?;
-        let profile = Profile::new(program, BufReader::new(file), Some(self.max_steps));
+        let profile = showing("profiling", "million steps", || {
+            Profile::new(program, BufReader::new(file), Some(self.max_steps))
+        });
         match &profile.failure {
             Some(error @ legit_rt::Error::Input(_)) => return Err(Failure::new(error)),
             Some(error) => report(format_args!(

@@ -3,14 +3,18 @@
 mod assemble;
 mod build;
 mod check;
+mod compiler;
 mod debug;
 mod disassemble;
+mod extension;
 mod graph;
 mod output;
 mod progress;
 mod run;
+mod signals;
 mod source;
 mod transpile;
+mod usage;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_mangen::Man;
@@ -139,8 +143,10 @@ fn manual_page() -> std::io::Result<String> {
 
 fn main() -> ExitCode {
     // Each commit is read once, so git2's cache would only take time and memory.
+    #[cfg(feature = "libgit2")]
     git2::opts::enable_caching(false);
-    let Err(failure) = execute(Arguments::parse()) else { return ExitCode::SUCCESS };
+    legit_transpile::internal::before_first(signals::watch);
+    let Err(failure) = execute(usage::parse()) else { return ExitCode::SUCCESS };
     match failure {
         Failure::Reported => {}
         Failure::Rejected(diagnostics) => report(format_args!("{diagnostics:#}")),

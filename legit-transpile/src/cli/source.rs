@@ -5,13 +5,13 @@ use crate::{Failure, report};
 use clap::Args;
 use legit_transpile::internal::caveat;
 use legit_transpile::{
-    CellBits, Diagnostics, Dialect, Eof, Overflow, Passes, Program, ReadOptions,
+    CellBits, Diagnostics, Dialect, Eof, Form, Overflow, Passes, Program, ReadOptions,
 };
 use std::path::{Path, PathBuf};
 
 #[derive(Args)]
 pub struct Source {
-    /// A Git repository, URL or bundle, a `.legit` text file, or Brainfuck in a `.b` or `.bf` file
+    /// A Git repository, URL or bundle, a `.legit` text file, a Brainfuck file, or `-` for stdin
     pub program: PathBuf,
     #[command(flatten)]
     pub reading: Reading,
@@ -19,6 +19,9 @@ pub struct Source {
 
 #[derive(Args)]
 pub struct Reading {
+    /// The kind of program, where its name does not say
+    #[arg(long, value_enum, value_name = "KIND", help_heading = "Reading")]
+    from: Option<Form>,
     /// Start at this revision or label instead of `master`
     #[arg(long, value_name = "REV", help_heading = "Reading")]
     entry: Option<String>,
@@ -51,6 +54,7 @@ pub struct Reading {
 impl Reading {
     pub fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
+        options.from = self.from;
         options.entry.clone_from(&self.entry);
         options.dialect = self.dialect;
         options.strict = self.strict;
@@ -72,8 +76,8 @@ impl Source {
 }
 
 pub fn read_quietly(path: &Path, options: &ReadOptions) -> Result<Program, Diagnostics> {
-    // Git may ask for a password while it clones.
-    if !path.exists() {
+    // Git may ask for a password while it clones, and stdin may be a terminal.
+    if !path.is_file() && !path.is_dir() {
         return Program::read(path, options);
     }
     showing("reading", "commits", || Program::read(path, options))

@@ -1,15 +1,17 @@
 //! The default command: prints a program as Rust or C.
 
+use crate::Failure;
+use crate::extension::Contents;
+use crate::output::Output;
 use crate::progress::showing;
 use crate::source::{Optimization, Reading, read};
-use crate::{Failure, output};
 use clap::Args;
 use legit_transpile::{EmitOptions, Lang, Runtime};
 use std::path::PathBuf;
 
 #[derive(Args)]
 pub struct Transpile {
-    /// A Git repository, URL or bundle, a `.legit` text file, or Brainfuck in a `.b` or `.bf` file
+    /// A Git repository, URL or bundle, a `.legit` text file, a Brainfuck file, or `-` for stdin
     #[arg(required = true)]
     program: Option<PathBuf>,
     #[command(flatten)]
@@ -37,11 +39,15 @@ impl Transpile {
     pub fn execute(&self) -> Result<(), Failure> {
         let path = self.program.as_deref().expect("clap requires it without a command");
         let program = read(path, &self.reading.options())?;
-        let extension = self.output.as_ref().and_then(|path| path.extension());
-        let is_c = extension.is_some_and(|extension| extension.eq_ignore_ascii_case("c"));
+        let is_c = self.output.as_deref().and_then(Contents::asked_by) == Some(Contents::C);
+        let (lang, contents) =
+            if is_c { (Lang::C, Contents::C) } else { (Lang::Rust, Contents::Rust) };
+        let contents =
+            if self.lang.is_some() || self.dump_ir { Contents::AsNamed } else { contents };
+        let output = Output::new(self.output.as_deref(), contents, &program)?;
 
         let mut options = EmitOptions::default();
-        options.lang = self.lang.unwrap_or(if is_c { Lang::C } else { Lang::Rust });
+        options.lang = self.lang.unwrap_or(lang);
         options.freestanding = self.freestanding;
         options.runtime = self.runtime;
         options.passes = self.optimization.passes();
@@ -49,6 +55,6 @@ impl Transpile {
             true => program.dump_ir(&options.passes),
             false => program.transpile(&options),
         });
-        output::deliver(&text, self.output.as_deref(), &program)
+        output.write(text.as_bytes())
     }
 }

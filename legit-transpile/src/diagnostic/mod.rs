@@ -4,6 +4,7 @@
 pub(crate) mod json;
 mod render;
 
+use crate::hash::Hash;
 use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
@@ -25,7 +26,7 @@ pub(crate) struct Site {
 /// Where a site's code starts.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Place {
-    Commit(git2::Oid),
+    Commit(Hash),
     /// A file, as the user would name it, and a line in it.
     Line(Arc<str>, usize),
 }

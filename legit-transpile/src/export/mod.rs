@@ -3,6 +3,7 @@
 mod history;
 pub(crate) mod listing;
 mod names;
+mod objects;
 #[cfg(feature = "cli")]
 pub(crate) mod picture;
 pub(crate) mod repository;

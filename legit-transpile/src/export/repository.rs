@@ -1,15 +1,13 @@
 //! Writes a program as a bare repository, with the same hashes on every machine.
 
 use super::history::{History, SIGNATURE, plan};
-use super::seal::{PLAIN_CONFIG, is_intact, seal};
+use super::objects::{self, Kind, Object};
+use super::seal::{is_intact, seal};
 use crate::program::Program;
-use git2::{ObjectType, Oid, Repository};
+use crate::temporary::Folder;
 use std::fmt::Write;
 use std::path::Path;
 use std::{fs, io};
-
-/// More commits than this are written as one pack, which is several times as fast.
-const MAX_LOOSE: usize = 2000;
 
 /// Writes the repository beside `target`, and then moves it into place in one step.
 pub(crate) fn write(program: &Program, target: &Path, may_replace: bool) -> io::Result<()> {
@@ -30,23 +28,24 @@ pub(crate) fn write(program: &Program, target: &Path, may_replace: bool) -> io::
     let target = if exists { target.canonicalize()? } else { std::path::absolute(target)? };
     let parent = target.parent().unwrap_or(&target);
     fs::create_dir_all(parent)?;
-    let mut scratch = tempfile::Builder::new().prefix(".legit-").tempdir_in(parent)?;
+    let scratch = Folder::inside(parent)?;
     let staged = scratch.path().join("repository");
     write_history(&plan(program), &staged)?;
     if is_taken {
         // Writing may have taken a while.
         check(&target)?;
-        return exchange(&staged, &target)
-            .inspect_err(|_| scratch.disable_cleanup(!target.exists()));
+        fs::set_permissions(&staged, target.metadata()?.permissions())?;
+        return scratch.deliver(|| exchange(&staged, &target), || !target.exists());
     }
-    if exists {
+    let moves = || match exists {
         // Replacing the folder would strand a shell that is inside it. Without HEAD, what has
         // arrived so far is not yet a repository.
-        return ["objects", "refs", "config", "HEAD"]
+        true => ["objects", "refs", "config", "HEAD"]
             .iter()
-            .try_for_each(|name| fs::rename(staged.join(name), target.join(name)));
-    }
-    fs::rename(staged, target)
+            .try_for_each(|name| fs::rename(staged.join(name), target.join(name))),
+        false => fs::rename(&staged, &target),
+    };
+    scratch.deliver(moves, || false)
 }
 
 /// Puts `staged` in the place of `target`, in one step where the system can.
@@ -63,40 +62,28 @@ fn exchange(staged: &Path, target: &Path) -> io::Result<()> {
     fs::rename(staged, target).inspect_err(|_| _ = fs::rename(old, target))
 }
 
+/// Not through Git: `git init` adds the user's templates, and facts about this file system.
 fn write_history(history: &History, folder: &Path) -> io::Result<()> {
-    // Written by hand: `git init` adds the user's templates, and facts about this file system.
-    for subfolder in ["objects/pack", "refs/heads", "refs/tags"] {
-        fs::create_dir_all(folder.join(subfolder))?;
+    // One by one, so that nothing makes the temporary folder anew while a signal has it removed.
+    for subfolder in ["", "objects", "objects/pack", "refs", "refs/heads", "refs/tags"] {
+        fs::create_dir(folder.join(subfolder))?;
     }
-    fs::write(folder.join("HEAD"), "ref: refs/heads/master\n")?;
-    fs::write(folder.join("config"), PLAIN_CONFIG)?;
-    write_objects(history, folder).map_err(|error| io::Error::other(error.message().to_owned()))?;
-    seal(folder)
-}
-
-fn write_objects(history: &History, folder: &Path) -> Result<(), git2::Error> {
-    let repository = Repository::open_bare(folder)?;
-    let objects = repository.odb()?;
-    let is_packed = history.commits.len() > MAX_LOOSE;
-    let memory = is_packed.then(|| objects.add_new_mempack_backend(1000)).transpose()?;
-    let tree = objects.write(ObjectType::Tree, b"")?;
-    let mut hashes: Vec<Oid> = Vec::with_capacity(history.commits.len());
+    let tree = Object::new(Kind::Tree, "");
+    let mut commits: Vec<Object> = Vec::with_capacity(history.commits.len() + 1);
     for commit in &history.commits {
-        let mut text = format!("tree {tree}\n");
+        let mut text = format!("tree {}\n", tree.hash);
         for &parent in &commit.parents {
-            let _ = writeln!(text, "parent {}", hashes[parent]);
+            _ = writeln!(text, "parent {}", commits[parent].hash);
         }
-        let _ = write!(text, "author {SIGNATURE}\ncommitter {SIGNATURE}\n\n{}", commit.message);
-        hashes.push(objects.write(ObjectType::Commit, text.as_bytes())?);
+        _ = write!(text, "author {SIGNATURE}\ncommitter {SIGNATURE}\n\n{}", commit.message);
+        commits.push(Object::new(Kind::Commit, text));
     }
-    if memory.is_some() {
-        let mut pack = repository.packbuilder()?;
-        hashes.iter().rev().chain([&tree]).try_for_each(|&hash| pack.insert_object(hash, None))?;
-        pack.write(&folder.join("objects/pack"), 0)?;
+    let tags = history.tags.iter().map(|(tag, index)| (format!("refs/tags/{tag}"), *index));
+    for (name, index) in tags.chain([("refs/heads/master".to_owned(), commits.len() - 1)]) {
+        fs::write(folder.join(name), format!("{}\n", commits[index].hash))?;
     }
-    repository.reference("refs/heads/master", hashes[hashes.len() - 1], false, "")?;
-    for (tag, index) in &history.tags {
-        repository.reference(&format!("refs/tags/{tag}"), hashes[*index], false, "")?;
-    }
-    Ok(())
+    commits.push(tree);
+    objects::write(commits, &folder.join("objects"))?;
+    fs::write(folder.join("HEAD"), "ref: refs/heads/master\n")?;
+    seal(folder)
 }

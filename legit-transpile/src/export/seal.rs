@@ -3,11 +3,11 @@
 //! Its configuration holds a hash of the names of all its other files, and of their contents. An
 //! object's name already stands for its contents, whose bytes depend on the compressor.
 
-use git2::{ObjectType, Oid};
+use super::objects::{Kind, Object};
 use std::path::Path;
 use std::{fs, io};
 
-pub(super) const PLAIN_CONFIG: &str = "[core]\n\trepositoryformatversion = 0\n\tbare = true\n";
+const PLAIN_CONFIG: &str = "[core]\n\trepositoryformatversion = 0\n\tbare = true\n";
 
 pub(super) fn seal(folder: &Path) -> io::Result<()> {
     fs::write(folder.join("config"), sealed_config(folder)?)
@@ -41,7 +41,6 @@ fn sealed_config(folder: &Path) -> io::Result<String> {
         }
     }
     files.sort();
-    let hash = Oid::hash_object(ObjectType::Blob, files.join("\n").as_bytes())
-        .map_err(io::Error::other)?;
+    let hash = Object::new(Kind::Blob, files.join("\n")).hash;
     Ok(format!("{PLAIN_CONFIG}[legit]\n\tassembled = {hash}\n"))
 }

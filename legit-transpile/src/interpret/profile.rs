@@ -21,7 +21,12 @@ impl Profile {
         runs[Program::ENTRY] = 1;
         let result = legit_rt::run(input, io::sink(), |streams| {
             let mut io = Io::new(streams);
+            let mut steps = 0_u64;
             Stepper::new(program).run(max_steps, |stepper| {
+                steps += 1;
+                if steps.is_multiple_of(1_000_000) {
+                    crate::progress::note((steps / 1_000_000) as usize, 0);
+                }
                 stepper.step(&mut io)?;
                 runs[stepper.position.commit] += u64::from(stepper.position.word == 0);
                 Ok(true)

@@ -8,6 +8,7 @@ pub(crate) mod spelling;
 mod weight;
 
 use crate::diagnostic::Diagnostics;
+use crate::hash::Hash;
 use crate::index::{IndexVec, index_type};
 use crate::options::Overflow;
 use crate::printable::printable;
@@ -95,7 +96,7 @@ impl Commit {
 /// Where a commit was written.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Origin {
-    Hash(git2::Oid),
+    Hash(Hash),
     /// In the program's own file, or else in the one that it includes by this name.
     Line(usize, Option<Arc<str>>),
 }
@@ -104,7 +105,7 @@ impl Origin {
     /// In few words: `3f2a91c`, `line 4` or `lib.legit:4`.
     pub fn short(&self) -> String {
         match self {
-            Self::Hash(hash) => format!("{:.7}", hash.to_string()),
+            Self::Hash(hash) => format!("{hash:.7}"),
             Self::Line(line, None) => format!("line {line}"),
             Self::Line(line, Some(file)) => format!("{}:{line}", printable(file)),
         }

@@ -52,7 +52,7 @@ impl Known {
 
 /// What every run has on the stack, top first.
 #[derive(Clone, Copy, PartialEq)]
-struct KnownStack {
+pub(crate) struct KnownStack {
     top: [Known; DEPTH],
     below: Known,
 }
@@ -60,6 +60,10 @@ struct KnownStack {
 impl KnownStack {
     fn all(value: Known) -> Self {
         Self { top: [value; DEPTH], below: value }
+    }
+
+    pub fn top(&self) -> Known {
+        self.top[0]
     }
 
     fn push(&mut self, value: Known) {
@@ -87,7 +91,13 @@ impl KnownStack {
         Self { top, below: self.below.join(other.below) }
     }
 
-    fn apply(&mut self, instruction: &Instruction) {
+    /// Applies all of `commit`, and returns what it pops to pick its target.
+    fn run(&mut self, commit: &Commit) -> Known {
+        commit.words.iter().for_each(|word| self.apply(&word.instruction));
+        if let Next::Branch(_) = commit.next { self.pop() } else { Known::Nothing }
+    }
+
+    pub fn apply(&mut self, instruction: &Instruction) {
         use Instruction::*;
         match instruction {
             Number(value) => self.push(Known::Constant(*value)),
@@ -106,24 +116,27 @@ impl KnownStack {
     }
 }
 
-/// For each commit, what it pops to pick its target. `None` is certain never to run.
-pub(crate) fn selectors(commits: &IndexVec<CommitId, Commit>) -> IndexVec<CommitId, Option<Known>> {
+/// For each commit, what is known of the stack as it starts. `None` is certain never to run.
+pub(crate) fn stacks(
+    commits: &IndexVec<CommitId, Commit>,
+) -> IndexVec<CommitId, Option<KnownStack>> {
     let mut stacks = IndexVec::filled(None::<KnownStack>, commits.len());
-    let mut selectors = IndexVec::filled(None, commits.len());
     let mut pending = vec![(Program::ENTRY, KnownStack::all(Known::Constant(0)))];
     while let Some((id, arriving)) = pending.pop() {
         let mut stack = stacks[id].map_or(arriving, |known| known.join(arriving));
         if stacks[id].replace(stack) == Some(stack) {
             continue;
         }
-        let commit = &commits[id];
-        commit.words.iter().for_each(|word| stack.apply(&word.instruction));
-        let selector = if let Next::Branch(_) = commit.next { stack.pop() } else { Known::Nothing };
-        selectors[id] = Some(selector);
-        let targets = commit.next.targets();
+        let (selector, targets) = (stack.run(&commits[id]), commits[id].next.targets());
         pending.extend(
             targets[selector.selected(targets.len())].iter().map(|&target| (target, stack)),
         );
     }
-    selectors
+    stacks
+}
+
+/// For each commit, what it pops to pick its target. `None` is certain never to run.
+pub(crate) fn selectors(commits: &IndexVec<CommitId, Commit>) -> IndexVec<CommitId, Option<Known>> {
+    let selector = |(stack, commit): (&Option<KnownStack>, _)| Some((*stack)?.run(commit));
+    stacks(commits).iter().zip(commits.iter()).map(selector).collect()
 }

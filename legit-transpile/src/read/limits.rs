@@ -8,9 +8,6 @@ pub(super) const MAX_COMMITS: usize = 10_000_000;
 pub(super) const MAX_COMMIT_BYTES: u64 = 16 << 20;
 pub(super) const MAX_FILE_BYTES: u64 = 128 << 20;
 
-pub(super) fn check_size(what: impl Display, bytes: u64, limit: u64) -> Result<(), Diagnostic> {
-    if bytes <= limit {
-        return Ok(());
-    }
-    Err(Diagnostic::error(format!("{what} is too large: the limit is {} MiB", limit >> 20)))
+pub(super) fn too_large(what: impl Display, limit: u64) -> Diagnostic {
+    Diagnostic::error(format!("{what} is too large: the limit is {} MiB", limit >> 20))
 }

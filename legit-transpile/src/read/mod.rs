@@ -1,62 +1,114 @@
 //! Readers: each turns one kind of source into a [`Program`].
 
 pub(crate) mod brainfuck;
+pub(crate) mod files;
 mod findings;
+pub(crate) mod form;
 pub(crate) mod git;
+mod habits;
 mod limits;
 mod string;
 pub(crate) mod suggest;
 pub(crate) mod text;
+pub(crate) mod watch;
 mod words;
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::options::ReadOptions;
+use crate::options::{Form, ReadOptions};
 use crate::program::Program;
+use files::{Disk, Files};
+use limits::{MAX_FILE_BYTES, too_large};
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, BufReader, Read};
 use std::path::Path;
 
+/// Enough of a file to tell a bundle, an archive or a `.git` file.
+const SIGNATURE_BYTES: u64 = 16;
+
 pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Program, Diagnostics> {
-    let reader = match Form::of(path) {
-        Form::Repository => return git::read(path, options),
-        Form::Text => text::read,
-        Form::Brainfuck => brainfuck::read,
+    let may_be_git = matches!(options.from, None | Some(Form::Git));
+    let program = if path == Path::new("-") && options.from.is_some() {
+        read_stream(io::stdin().lock(), path, options)
+    } else if path == Path::new("-") && !path.exists() {
+        let error = Diagnostic::error("cannot tell what kind of program is on stdin");
+        Err(error.help("say so with `--from text`, `--from brainfuck` or `--from git`").into())
+    } else if may_be_git && (path.is_dir() || git::is_url(path)) {
+        git::read(path, options)
+    } else {
+        read_stream(open_file(path)?, path, options)
     };
-    reader(&read_file(path)?, path, options)
+    Ok(Program { path: path.into(), ..program? })
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Form {
-    Repository,
-    Text,
-    Brainfuck,
+/// Reads each byte only once, since `stream` may be a pipe.
+fn read_stream(
+    mut stream: impl Read,
+    path: &Path,
+    options: &ReadOptions,
+) -> Result<Program, Diagnostics> {
+    let named = options.from.or_else(|| form::named_by(path));
+    let mut start = Vec::new();
+    if matches!(named, None | Some(Form::Git)) {
+        let read = stream.by_ref().take(SIGNATURE_BYTES).read_to_end(&mut start);
+        read.map_err(|error| unreadable(path, &error))?;
+        form::refuse_archive(&start, path)?;
+    }
+    let stream = start.as_slice().chain(stream);
+    if git::is_bundle(&start) {
+        return git::read_bundle(BufReader::new(stream), path, options);
+    }
+    // A worktree or a submodule has a file in place of its `.git` folder.
+    if start.starts_with(b"gitdir:") {
+        return git::read(path, options);
+    }
+    read_bytes(&read_all(stream, path)?, path, &Disk, options)
 }
 
-impl Form {
-    pub fn of(path: &Path) -> Self {
-        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-        match extension.to_str() {
-            _ if path.is_dir() || git::is_url(path) => Self::Repository,
-            Some("legit") => Self::Text,
-            Some("b" | "bf") => Self::Brainfuck,
-            _ => Self::Repository,
+/// Reads a text or Brainfuck from `bytes`. `name` tells which, if the options do not.
+pub(crate) fn read_bytes(
+    bytes: &[u8],
+    name: &Path,
+    files: &dyn Files,
+    options: &ReadOptions,
+) -> Result<Program, Diagnostics> {
+    let named = options.from.or_else(|| form::named_by(name));
+    match named.map_or_else(|| form::recognize(bytes, name, files), Ok)? {
+        Form::Brainfuck => brainfuck::read(bytes, name, options),
+        Form::Text => text::read(bytes, name, files, options).or_else(|mistakes| {
+            form::refuse_log(bytes, name)?;
+            Err(mistakes)
+        }),
+        Form::Git => {
+            form::refuse_log(bytes, name)?;
+            let message = format!("`{}` is not a Git repository or bundle", name.display());
+            Err(Diagnostic::error(message).help(form::HELP).into())
         }
     }
 }
 
 pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>, Diagnostic> {
-    let check =
-        |bytes| limits::check_size(format!("`{}`", path.display()), bytes, limits::MAX_FILE_BYTES);
-    let failed = |error| unreadable(path, &error);
-    let file = File::open(path).map_err(failed)?;
-    check(file.metadata().map_err(failed)?.len())?;
-    // A pipe or a device has no length.
-    let mut bytes = Vec::new();
-    file.take(limits::MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(failed)?;
-    check(bytes.len() as u64).map(|()| bytes)
+    read_all(open_file(path)?, path)
 }
 
-fn unreadable(path: &Path, error: &std::io::Error) -> Diagnostic {
+fn open_file(path: &Path) -> Result<File, Diagnostic> {
+    File::open(path).map_err(|error| unreadable(path, &error))
+}
+
+fn read_all(stream: impl Read, path: &Path) -> Result<Vec<u8>, Diagnostic> {
+    let refusal = || too_large(format!("`{}`", path.display()), MAX_FILE_BYTES);
+    if path.metadata().is_ok_and(|file| file.len() > MAX_FILE_BYTES) {
+        return Err(refusal());
+    }
+    // A pipe or a device has no length.
+    let mut bytes = Vec::new();
+    stream
+        .take(MAX_FILE_BYTES + 1)
+        .read_to_end(&mut bytes)
+        .map_err(|error| unreadable(path, &error))?;
+    if bytes.len() as u64 > MAX_FILE_BYTES { Err(refusal()) } else { Ok(bytes) }
+}
+
+fn unreadable(path: &Path, error: &io::Error) -> Diagnostic {
     Diagnostic::error(format!("cannot read `{}`: {error}", path.display()))
 }
 

@@ -1,10 +1,7 @@
 //! Finds what a misspelled name was meant to be.
 
 /// The candidate nearest to `name`, if it is near enough to be a likely fix.
-pub(crate) fn nearest<'a>(
-    name: &str,
-    candidates: impl IntoIterator<Item = &'a str>,
-) -> Option<&'a str> {
+pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let name = name.to_lowercase();
     let limit = name.len().div_ceil(3).min(4);
     candidates

@@ -1,6 +1,7 @@
 //! Splits code into words, and reads each as an instruction or a jump.
 
 use super::findings::{Finding, Weight};
+use super::habits;
 use super::string::{self, TYPOGRAPHIC_QUOTES};
 use super::suggest::nearest;
 use crate::diagnostic::{Diagnostic, Place, Severity, Site};
@@ -210,10 +211,12 @@ impl<T> Code<T> {
 
 fn unknown_word(word: &str) -> Diagnostic {
     let names = Instruction::NAMED.map(|(name, _)| name);
-    let help = if word.starts_with('[') || word.ends_with(']') {
+    let help = if let Some(help) = habits::in_commit(word) {
+        help.to_owned()
+    } else if word.starts_with('[') || word.ends_with(']') {
         "a jump is a tag's name in brackets, with no spaces: `[name]`".to_owned()
     } else if word.starts_with('\'') {
-        "strings take double quotes".to_owned()
+        "strings take double quotes, and a string of one character pushes its code".to_owned()
     } else if word.contains('"') {
         "put a space before the string".to_owned()
     } else if word.starts_with(|character: char| character.is_ascii_digit()) {

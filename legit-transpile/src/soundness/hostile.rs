@@ -201,7 +201,12 @@ fn any_text_is_read_or_refused_with_a_message() {
             bytes.insert(rng.usize(..bytes.len()), rng.u8(..));
         }
         let options = ReadOptions { lenient: seed % 2 == 0, lints: true, ..ReadOptions::default() };
-        match crate::read::text::read(&bytes, "\u{1b}.legit".as_ref(), &options) {
+        match crate::read::text::read(
+            &bytes,
+            "\u{1b}.legit".as_ref(),
+            &crate::read::files::Disk,
+            &options,
+        ) {
             Err(errors) => {
                 assert!(errors.to_string().contains("error: "));
                 assert_harmless(&errors.to_string());

@@ -47,6 +47,12 @@ fn the_stack_and_the_cells_are_shuffled() {
 }
 
 #[test]
+fn a_computed_offset_reaches_any_cell_and_holds_any_value() {
+    // Cell 0 holds the test's own 5.
+    assert_leaves("2 div dup not add dup rot swap poke peek", |a, _| (vec![a], false));
+}
+
+#[test]
 fn numbers_are_compared() {
     assert_leaves("eq", |a, b| (vec![(a == b).into()], a.checked_sub(b).is_none()));
     assert_leaves("lt", |a, b| (vec![(a < b).into()], false));

@@ -29,8 +29,13 @@ fn seeds(usual: u64) -> Range<u64> {
 
 fn parse(text: &str, overflow: Overflow) -> Program {
     let options = ReadOptions { overflow, lenient: true, ..ReadOptions::default() };
-    crate::read::text::read(text.as_bytes(), "test.legit".as_ref(), &options)
-        .unwrap_or_else(|errors| panic!("{errors}\n{text}"))
+    crate::read::text::read(
+        text.as_bytes(),
+        "test.legit".as_ref(),
+        &crate::read::files::Disk,
+        &options,
+    )
+    .unwrap_or_else(|errors| panic!("{errors}\n{text}"))
 }
 
 #[derive(Clone, Debug, PartialEq)]

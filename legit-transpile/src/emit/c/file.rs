@@ -1,7 +1,7 @@
 //! What goes around the functions in C: the runtime, the calls of the parts, and the way in.
 
 use super::tables;
-use crate::emit::{NOTICE, Printed, Restoring};
+use crate::emit::{NOTICE, Outline, Restoring};
 use crate::ir::Width;
 use crate::options::Runtime;
 use legit_rt::source::{FREESTANDING_C, Part};
@@ -22,12 +22,12 @@ fn runtime_text<'a>(parts: impl IntoIterator<Item = &'a Part>) -> String {
 }
 
 pub(in crate::emit) fn surroundings(
-    printed: &Printed,
+    outline: &Outline,
     restoring: Restoring<'_>,
     runtime: Runtime,
     is_bare: bool,
 ) -> (String, String) {
-    let needs = &printed.needs;
+    let needs = &outline.needs;
     let tape = needs.widths.tape;
     let settings = [
         ("FREESTANDING".to_owned(), is_bare),
@@ -51,8 +51,8 @@ pub(in crate::emit) fn surroundings(
     };
     before += &tables::definitions(restoring);
     let mut after = String::new();
-    if !printed.parts.is_empty() {
-        driver(printed, restoring, is_bare, &mut before, &mut after);
+    if !outline.parts.is_empty() {
+        driver(outline, restoring, is_bare, &mut before, &mut after);
     }
     after += &match is_bare {
         true => format!(
@@ -70,7 +70,7 @@ pub(in crate::emit) fn surroundings(
 }
 
 fn driver(
-    printed: &Printed,
+    outline: &Outline,
     restoring: Restoring<'_>,
     is_bare: bool,
     before: &mut String,
@@ -81,7 +81,7 @@ fn driver(
     *after += "static void program(legit_host *host) {\n    state_of_run shared = {0, 1, 0";
     for (name, _) in [("stack", Part::Stack), ("tape", Part::Tape)]
         .iter()
-        .filter(|memory| printed.needs.has(memory.1))
+        .filter(|memory| outline.needs.has(memory.1))
     {
         _ = writeln!(before, "    legit_{name} {name};");
         _ = write!(after, ", legit_{name}_new(host)");
@@ -95,7 +95,7 @@ fn driver(
     *after += &tables::statements(restoring, "shared.");
     _ = writeln!(after, "    while (shared.next != 0{has_not_failed}) {{");
     *after += "        shared.entry = shared.next;\n        shared.next = 0;\n";
-    let lasts: Vec<i64> = printed.parts.iter().map(|(entries, _)| *entries.end()).collect();
+    let lasts: Vec<i64> = outline.parts.iter().map(|(entries, _)| *entries.end()).collect();
     choose(&lasts, 0, 2, after);
     *after += "    }\n}\n\n";
 }

@@ -1,8 +1,8 @@
 //! What goes around the functions in Rust: imports, the ways in, and the calls of the parts.
 
 use super::expression::cell_type;
-use super::{formatted, part_params, runtime, runtime_path, tables};
-use crate::emit::{NOTICE, Needs, Printed, Restoring};
+use super::{Audience, formatted, part_params, runtime, runtime_path, tables};
+use crate::emit::{NOTICE, Needs, Outline, Restoring};
 use crate::ir::Width;
 use crate::options::Runtime;
 use legit_rt::source::Part;
@@ -10,12 +10,12 @@ use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 
 pub(in crate::emit) fn surroundings(
-    printed: &Printed,
+    outline: &Outline,
     restoring: Restoring<'_>,
     runtime: Runtime,
     is_bare: bool,
 ) -> (String, String) {
-    let needs = &printed.needs;
+    let needs = &outline.needs;
     let command = match (runtime, is_bare) {
         (Runtime::Link, false) => {
             "cargo build --release, as src/main.rs or a module of a crate that depends on legit-rt"
@@ -28,15 +28,51 @@ pub(in crate::emit) fn surroundings(
             "rustc -O --edition 2021 --crate-type lib prog.rs, or as a module of a no_std crate"
         }
     };
-    let (imports, ways_in) = (imports(needs, runtime, is_bare), ways_in(is_bare));
-    let driver = (!printed.parts.is_empty()).then(|| driver(printed, restoring, is_bare));
-    let before =
-        formatted(quote!(#imports __blank!(); #ways_in __blank!(); #driver), |_| String::new());
+    let before = formatted(opening(outline, restoring, runtime, is_bare, Audience::People), |_| {
+        String::new()
+    });
     let mut after = tables::definitions(restoring);
     if runtime == Runtime::Embed {
         after += &runtime::embedded(needs, is_bare);
     }
     (format!("// Build: {command}\n// {NOTICE}\n\n{before}"), after)
+}
+
+/// All but the functions, for the macro.
+pub(in crate::emit) fn surrounding_tokens(
+    outline: &Outline,
+    restoring: Restoring<'_>,
+    is_bare: bool,
+) -> TokenStream {
+    let opening = opening(outline, restoring, Runtime::Link, is_bare, Audience::Compiler);
+    let tables: TokenStream =
+        tables::definitions(restoring).parse().expect("tables are valid Rust");
+    // The user's crate may be `no_std`.
+    let library = (!is_bare).then(|| {
+        quote!(
+            extern crate std;
+        )
+    });
+    let boxes = outline.needs.has(Part::Compact).then(|| {
+        quote!(
+            use std::boxed::Box;
+        )
+    });
+    quote!(#library #boxes #opening #tables)
+}
+
+fn opening(
+    outline: &Outline,
+    restoring: Restoring<'_>,
+    runtime: Runtime,
+    is_bare: bool,
+    audience: Audience,
+) -> TokenStream {
+    let (imports, ways_in) =
+        (imports(&outline.needs, runtime, is_bare), ways_in(is_bare, audience));
+    let driver = (!outline.parts.is_empty()).then(|| driver(outline, restoring, is_bare, audience));
+    let blank = audience.blank_line();
+    quote!(#imports #blank #ways_in #blank #driver)
 }
 
 fn imports(needs: &Needs, runtime: Runtime, is_bare: bool) -> TokenStream {
@@ -62,7 +98,7 @@ fn imports(needs: &Needs, runtime: Runtime, is_bare: bool) -> TokenStream {
     quote!(use #own #path::{#(#names),*}; #streams)
 }
 
-fn ways_in(is_bare: bool) -> TokenStream {
+fn ways_in(is_bare: bool, audience: Audience) -> TokenStream {
     if is_bare {
         return quote! {
             /// Runs the program in `memory`. `get` gives `None` at the end of input, and `put`
@@ -76,16 +112,18 @@ fn ways_in(is_bare: bool) -> TokenStream {
             }
         };
     }
+    let (may_be_unused, blank) =
+        (audience.only_for_people(quote!(#[allow(dead_code)])), audience.blank_line());
     quote! {
         /// Runs the program. It consumes only the input that it reads.
-        #[allow(dead_code)]
+        #may_be_unused
         pub fn run(input: impl BufRead, output: impl Write) -> Result<(), Error> {
             legit_rt::run(input, output, program)
         }
-        __blank!();
+        #blank
 
         /// Runs the program as a whole process, on the standard streams.
-        #[allow(dead_code)]
+        #may_be_unused
         pub fn main() {
             legit_rt::main(program);
         }
@@ -121,11 +159,16 @@ pub(super) fn memories(needs: &Needs, is_bare: bool) -> TokenStream {
     quote!(#halves #stack #tape)
 }
 
-fn driver(printed: &Printed, restoring: Restoring<'_>, is_bare: bool) -> TokenStream {
-    let all = &printed.needs;
+fn driver(
+    outline: &Outline,
+    restoring: Restoring<'_>,
+    is_bare: bool,
+    audience: Audience,
+) -> TokenStream {
+    let all = &outline.needs;
     let (signature, memories) = (signature(all, all.io, is_bare), memories(all, is_bare));
     let (printing, storing) = (tables::printing(restoring), tables::storing(restoring));
-    let arms = printed.parts.iter().enumerate().map(|(index, (entries, needs))| {
+    let arms = outline.parts.iter().enumerate().map(|(index, (entries, needs))| {
         let [first, last] = [*entries.start(), *entries.end()].map(Literal::i64_unsuffixed);
         let pattern =
             if entries.start() == entries.end() { quote!(#first) } else { quote!(#first..=#last) };
@@ -134,15 +177,17 @@ fn driver(printed: &Printed, restoring: Restoring<'_>, is_bare: bool) -> TokenSt
         let unboxing = needs.has(Part::Compact).then(|| quote!(.map_err(|error| *error)));
         quote!(#pattern => #name(#(#arguments),*) #unboxing?,)
     });
+    let (may_be_unused, blank) =
+        (audience.only_for_people(quote!(#[allow(dead_code)])), audience.blank_line());
     quote! {
         /// The program is cut into parts. Each starts at an entry, and says which comes next, or 0.
         #[derive(Clone, Copy, Default)]
-        #[allow(dead_code)]
+        #may_be_unused
         struct Place {
             entry: i64,
             head: i64,
         }
-        __blank!();
+        #blank
 
         #signature {
             #printing

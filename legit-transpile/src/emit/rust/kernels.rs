@@ -41,8 +41,8 @@ impl Printer<'_> {
                 static #name: Automaton = Automaton::new(#table);
             }
         });
-        let all = filters.chain(automata);
-        quote!(#(#all __blank!();)*)
+        let (all, blank) = (filters.chain(automata), self.audience.blank_line());
+        quote!(#(#all #blank)*)
     }
 }
 

@@ -8,7 +8,7 @@ mod runtime;
 mod statement;
 mod tables;
 
-pub(super) use file::surroundings;
+pub(super) use file::{surrounding_tokens, surroundings};
 
 use super::{Function, Needs, comment};
 use crate::index::Index;
@@ -23,7 +23,27 @@ use quote::{format_ident, quote};
 const COMMENT_MARK: &str = "__comment!(";
 const BLANK_MARK: &str = "__blank!();";
 
+/// Who the tokens are for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Audience {
+    People,
+    /// rustc, straight from the macro. It does not lint an expansion, and an `allow` there would be
+    /// an error in a crate that forbids the lint.
+    Compiler,
+}
+
+impl Audience {
+    fn only_for_people(self, tokens: TokenStream) -> Option<TokenStream> {
+        (self == Self::People).then_some(tokens)
+    }
+
+    fn blank_line(self) -> Option<TokenStream> {
+        self.only_for_people(quote!(__blank!();))
+    }
+}
+
 struct Printer<'a> {
+    audience: Audience,
     program: &'a Program,
     code: &'a Structured,
     is_bare: bool,
@@ -31,20 +51,28 @@ struct Printer<'a> {
 }
 
 pub(super) fn function(function: Function<'_>) -> String {
+    let tokens = function_tokens(function, Audience::People);
+    formatted(tokens, |index| comment(&function.program.commits[CommitId::new(index)]))
+}
+
+pub(super) fn function_tokens(function: Function<'_>, audience: Audience) -> TokenStream {
     let Function { program, code, needs, part, is_bare, calls, restoring } = function;
-    let printer = Printer { program, code, is_bare, boxes_errors: needs.has(Part::Compact) };
-    let (kernels, allowances, body) =
-        (printer.kernels(), lints::allowances(&code.body), printer.function_body());
+    let printer =
+        Printer { audience, program, code, is_bare, boxes_errors: needs.has(Part::Compact) };
+    let (kernels, body, blank) =
+        (printer.kernels(), printer.function_body(), audience.blank_line());
+    let allowances =
+        lints::allowances(&code.body).and_then(|lints| audience.only_for_people(lints));
     let io = needs.io.then(|| match needs.has(Part::Compact) {
         true => quote!(let mut io = legit_rt::Compact(Io::new(streams));),
         false => quote!(let mut io = Io::new(streams);),
     });
-    let tokens = match part {
+    match part {
         None => {
             let printing = tables::printing(restoring);
             let signature = file::signature(needs, needs.io || printing.is_some(), is_bare);
             let (memories, storing) = (file::memories(needs, is_bare), tables::storing(restoring));
-            let blank = (io.is_some() || !memories.is_empty()).then(|| quote!(__blank!();));
+            let blank = blank.filter(|_| io.is_some() || !memories.is_empty());
             quote!(#kernels #allowances #signature { #printing #io #memories #storing #blank #body })
         }
         Some(index) => {
@@ -58,14 +86,13 @@ pub(super) fn function(function: Function<'_>) -> String {
             let error = if needs.has(Part::Compact) { quote!(Box<Error>) } else { quote!(Error) };
             let params = params.iter().map(|(name, kind, _)| quote!(#name: #kind));
             quote! {
-                __blank!();
+                #blank
                 #allowances
                 #[inline(never)]
                 fn #name(#(#params),*) -> Result<(), #error> { #kernels #io #stack #tape #body }
             }
         }
-    };
-    formatted(tokens, |index| comment(&program.commits[CommitId::new(index)]))
+    }
 }
 
 /// The name and type of each parameter of a part, and the argument for it.

@@ -106,7 +106,7 @@ impl Printer<'_> {
         match stmt {
             Stmt::Comment(commit) => {
                 let index = Literal::usize_unsuffixed(commit.index());
-                quote!(__comment!(#index);)
+                self.audience.only_for_people(quote!(__comment!(#index);)).unwrap_or_default()
             }
             Stmt::Declare(variable) => {
                 let binding = self.binding(*variable, true);

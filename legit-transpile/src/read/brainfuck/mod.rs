@@ -26,8 +26,15 @@ pub(crate) fn read(
     }
     // Only a byte-order mark means UTF-16: any other byte may be a comment.
     let (text, ..) = UTF_8.decode(bytes);
-    let tree = Tree::parse(&text, &path.to_string_lossy().into(), options.strict)?;
+    let code = &text[text.len() - without_shebang(text.as_bytes()).len()..];
+    let tree = Tree::parse(code, &path.to_string_lossy().into(), options.strict)?;
     let commits = translate::translate(&sequence(&tree), options)?;
     let program = verdict(commits, [], options)?;
-    Ok(Program { path: path.into(), tree: Some(Arc::new(tree)), ..program })
+    Ok(Program { tree: Some(Arc::new(tree)), ..program })
+}
+
+/// Leaves out a first line such as `#!/usr/bin/env -S legit-transpile run`, but not its line break.
+pub(super) fn without_shebang(source: &[u8]) -> &[u8] {
+    let end = source.iter().position(|byte| b"\r\n".contains(byte)).unwrap_or(source.len());
+    if source.starts_with(b"#!") { &source[end..] } else { source }
 }

@@ -1,31 +1,27 @@
 //! The ways in which one copy of a repository can show another history than its clones.
 
-use super::open::Opened;
-use super::stored::parse_hash;
+use super::refs::{Refs, under};
 use crate::diagnostic::Diagnostic;
+use crate::hash::Hash;
 use crate::program::Origin;
-use git2::Oid;
 use rustc_hash::FxHashSet;
 
 pub(super) struct Alterations {
     /// The commits at which a shallow clone may end.
-    pub cuts: FxHashSet<Oid>,
-    replaced: FxHashSet<Oid>,
-    grafted: FxHashSet<Oid>,
+    pub cuts: FxHashSet<Hash>,
+    replaced: FxHashSet<Hash>,
+    grafted: FxHashSet<Hash>,
 }
 
 impl Alterations {
-    pub fn load(opened: &Opened) -> Self {
+    pub fn load(refs: &Refs<'_>) -> Self {
         let listed = |file: &str| {
-            let path = opened.common_folder.as_ref().map(|folder| folder.join(file));
-            let text = path.and_then(|path| std::fs::read(path).ok()).unwrap_or_default();
-            let first_word = |line: &[u8]| parse_hash(line.split(u8::is_ascii_whitespace).next()?);
+            let text = std::fs::read(refs.store.folders().common.join(file)).unwrap_or_default();
+            let first_word = |line: &[u8]| Hash::parse(line.split(u8::is_ascii_whitespace).next()?);
             text.split(|&byte| byte == b'\n').filter_map(first_word).collect()
         };
-        let refs =
-            opened.repository.references_glob("refs/replace/*").into_iter().flatten().flatten();
         let replaced =
-            refs.filter_map(|found| parse_hash(found.name_bytes().strip_prefix(b"refs/replace/")?));
+            under(&refs.all, "refs/replace/").filter_map(|(name, _)| Hash::parse(name.as_bytes()));
         Self {
             cuts: listed("shallow"),
             replaced: replaced.collect(),
@@ -33,7 +29,7 @@ impl Alterations {
         }
     }
 
-    pub fn warning(&self, hash: Oid) -> Option<Diagnostic> {
+    pub fn warning(&self, hash: Hash) -> Option<Diagnostic> {
         let (what, remedy) = match (self.replaced.contains(&hash), self.grafted.contains(&hash)) {
             (true, _) => (
                 "replace ref",

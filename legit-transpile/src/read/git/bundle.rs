@@ -1,10 +1,12 @@
 //! Opens a Git bundle: a header that lists refs, and then a pack.
 
-use super::open::Opened;
-use super::stand_in::{parse_ref, with_refs};
+use super::open::{Opened, Provenance, explain, no_temporary_repository};
+use super::store::{self, parse_ref};
 use crate::diagnostic::Diagnostic;
+use crate::hash::Hash;
 use crate::printable::quoted;
-use git2::{ObjectFormat, Oid};
+use crate::temporary::Folder;
+use std::fs;
 use std::io::{self, BufRead, Read};
 use std::path::Path;
 
@@ -12,37 +14,54 @@ const SIGNATURES: [&[u8]; 2] = [b"# v2 git bundle\n", b"# v3 git bundle\n"];
 const MAX_LINE: u64 = 1 << 16;
 const HELP: &str = "make the bundle with `git bundle create FILE --all`";
 
-pub(super) fn is_bundle(start: &[u8]) -> bool {
+pub(in crate::read) fn is_bundle(start: &[u8]) -> bool {
     SIGNATURES.iter().any(|signature| start.starts_with(signature))
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, Default, PartialEq)]
 struct Header {
-    format: ObjectFormat,
-    refs: Vec<(Oid, Vec<u8>)>,
+    is_sha256: bool,
+    refs: Vec<(String, Hash)>,
 }
 
+/// Unpacks the bundle into a temporary repository.
 pub(super) fn open(mut file: impl BufRead, path: &Path) -> Result<Opened, Diagnostic> {
     let failed = |cause: String| {
         Diagnostic::error(format!("cannot read the bundle `{}`: {cause}", path.display()))
             .help(HELP)
     };
     let header = header(&mut file).map_err(failed)?;
-    let opened = with_refs(header.format, &header.refs, None)?;
-    unpack(&mut file, &opened.repository)
+    let folder = empty_repository(&header).map_err(no_temporary_repository)?;
+    let store = store::open(folder.path()).map_err(|refusal| explain(refusal, path))?;
+    store
+        .unpack(&mut file)
         .map_err(|error| failed(format!("it is cut short or corrupt: {error}")))?;
-    Ok(Opened {
-        lost_tags: Some("a bundle may lack tags: make it with `git bundle create FILE --all`"),
-        ..opened
-    })
+    Ok(Opened { store, provenance: Provenance::Bundle { _folder: folder } })
 }
 
-fn unpack(pack: &mut impl Read, repository: &git2::Repository) -> io::Result<()> {
-    let plain = |error: git2::Error| io::Error::other(error.message().to_owned());
-    let objects = repository.odb().map_err(plain)?;
-    let mut writer = objects.packwriter().map_err(plain)?;
-    io::copy(pack, &mut writer)?;
-    writer.commit().map(drop).map_err(plain)
+/// A bare repository with the refs of `header`, and no objects yet.
+fn empty_repository(header: &Header) -> io::Result<Folder> {
+    let folder = Folder::new()?;
+    for subfolder in ["objects", "objects/pack", "refs"] {
+        fs::create_dir(folder.path().join(subfolder))?;
+    }
+    let format = if header.is_sha256 { "sha256" } else { "sha1" };
+    let config = format!(
+        "[core]\nrepositoryformatversion = 1\nbare = true\n[extensions]\nobjectformat = {format}\n"
+    );
+    let (mut head, mut packed) = ("ref: refs/heads/master".to_owned(), String::new());
+    for (name, hash) in &header.refs {
+        let is_odd = |character: char| character.is_ascii_control() || character == ' ';
+        if name == "HEAD" {
+            head = hash.to_string();
+        } else if name.starts_with("refs/") && !name.contains(is_odd) && !name.contains("..") {
+            packed += &format!("{hash} {name}\n");
+        }
+    }
+    for (name, text) in [("config", config), ("packed-refs", packed), ("HEAD", head + "\n")] {
+        fs::write(folder.path().join(name), text)?;
+    }
+    Ok(folder)
 }
 
 /// Leaves `file` at the pack.
@@ -53,19 +72,19 @@ fn header(file: &mut impl BufRead) -> Result<Header, String> {
         line.pop_if(|last| *last == b'\n').map(|_| line).ok_or("its header is cut short".to_owned())
     };
     next_line()?;
-    let mut header = Header { format: ObjectFormat::Sha1, refs: Vec::new() };
+    let mut header = Header::default();
     loop {
         let line = next_line()?;
         match &*line {
             b"" => return Ok(header),
             b"@object-format=sha1" => {}
-            b"@object-format=sha256" => header.format = ObjectFormat::Sha256,
+            b"@object-format=sha256" => header.is_sha256 = true,
             // A filter leaves out files, which a program has no use for.
             _ if line.starts_with(b"@filter=") => {}
             [b'-', ..] => return Err("it holds only the end of a history".to_owned()),
             _ => {
                 let parsed =
-                    parse_ref(&line).filter(|(hash, _)| hash.object_format() == header.format);
+                    parse_ref(&line).filter(|(_, hash)| hash.is_sha256() == header.is_sha256);
                 let unknown = || {
                     format!("its header has the line {}", quoted(&String::from_utf8_lossy(&line)))
                 };
@@ -99,8 +118,9 @@ fn a_header_is_read_whole_or_refused() {
             lines.filter(|line| line.first().is_some_and(|&b| b != b'@')).count()
         );
         if accepted % 20 == 0 {
-            let opened = with_refs(header.format, &header.refs, None).unwrap();
-            assert!(opened.repository.references().unwrap().count() <= header.refs.len());
+            let folder = empty_repository(&header).unwrap();
+            let refs = store::open(folder.path()).ok().unwrap().refs().unwrap();
+            assert!(refs.values().all(|hash| header.refs.iter().any(|known| known.1 == *hash)));
         }
         accepted += 1;
     }

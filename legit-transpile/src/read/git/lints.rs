@@ -18,7 +18,7 @@ pub(super) fn lints(walk: &Walk<'_>) -> Vec<Diagnostic> {
             let lint = Diagnostic::warning(format!("no value can select parent {index}, {parent}"));
             lints.push(lint.help(help).at(site(0..commit.code.len())));
         }
-        let Ok(stored) = Stored::read(&walk.source.objects, hash, walk.draft) else { continue };
+        let Ok(stored) = Stored::read(walk.source.refs.store, hash, walk.draft) else { continue };
         if let Some(span) = commit.jump.clone()
             && let Some(parent) =
                 stored.parents.iter().copied().find(|parent| !walk.ids.contains_key(parent))

@@ -1,71 +1,100 @@
-//! Decodes a commit's message and finds the code in it.
+//! Finds the code in a commit's message.
 
+use super::encoding::{decode, shows_ascii_otherwise};
 use crate::diagnostic::Diagnostic;
 use crate::printable::quoted;
 use crate::read::lines;
-use crate::read::words::is_space;
-use encoding_rs::{Encoding, UTF_8};
-use std::borrow::Cow;
+use crate::read::words::{Code, is_space};
 
-/// How the subjects that Git and forges write begin.
-const MERGE_SUBJECTS: [&str; 5] = [
-    "Merge pull request ",
+/// How the subjects that Git and the forges give a merge begin, even if it was squashed or rebased
+/// into a commit with one parent.
+const MERGE_SUBJECTS: [&str; 14] = [
+    // `git fmt-merge-msg`, and GitLab.
     "Merge branch ",
     "Merge branches ",
+    "Merge commit ",
+    "Merge commits ",
+    "Merge remote branch ",
     "Merge remote-tracking branch ",
+    "Merge remote-tracking branches ",
     "Merge tag ",
+    "Merge tags ",
+    // GitHub, Gitea and Forgejo.
+    "Merge pull request ",
+    // Bitbucket.
+    "Merged in ",
+    "Pull request #",
+    "Automatic merge from ",
+    // Azure DevOps.
+    "Merged PR ",
 ];
+
+/// These count only on a commit with several parents. After `Merge `, Git may put any path or URL,
+/// and Gerrit and Pagure any title. The others are from bors and `git subtree`.
+const SUBJECTS_OF_TRUE_MERGES: [&str; 5] =
+    ["Merge ", "Merged ", "Auto merge of #", "Rollup merge of #", "Add '"];
 
 pub(super) struct Message {
     pub code: String,
     pub comment: String,
     /// Why the code is not to be read as words.
-    pub problem: Option<Diagnostic>,
+    problem: Option<Diagnostic>,
+    /// A warning that the code, though it is read, may not be what its author saw.
+    doubt: Option<Diagnostic>,
     /// The line right under the subject, unless that is code too.
     pub second_line: Option<String>,
 }
 
 impl Message {
-    pub fn new(bytes: &[u8], declared: Option<&str>, draft: bool) -> Self {
-        let (text, garbled) = decode(bytes, declared);
-        let mut lines = lines(&text).skip_while(|line| line.chars().all(is_space));
+    pub fn new(bytes: &[u8], encoding: Option<&str>, is_merge: bool, draft: bool) -> Self {
+        let encoding = encoding.unwrap_or("UTF-8");
+        let decoded = decode(bytes, encoding);
+        let mut lines = lines(&decoded.text).skip_while(|line| line.chars().all(is_space));
         let subject = lines.next().unwrap_or_default().trim_matches(is_space);
         let rest = lines.collect::<Vec<_>>().join("\n");
 
-        let excuse = excuse(subject);
+        let excuse = excuse(subject, is_merge);
         let (code, comment) = match draft && excuse.is_none() {
             true => (format!("{subject}\n{rest}").trim_end().to_owned(), String::new()),
             false => (subject.to_owned(), rest.trim().to_owned()),
         };
-        let undecodable = (garbled && code.contains(char::REPLACEMENT_CHARACTER)).then(|| {
-            Diagnostic::error(format!(
-                "the message is not valid {}",
-                quoted(declared.unwrap_or("UTF-8"))
-            ))
-            .help("write bytes as `\\xHH`, or set `i18n.commitEncoding` and commit again")
+        let undecodable = decoded.failure.filter(|_| code.contains(char::REPLACEMENT_CHARACTER));
+        let doubt = (code.contains(['\\', '~']) && shows_ascii_otherwise(encoding)).then(|| {
+            let message = format!(
+                "`\\` and `~` are read as in ASCII, though in {} `git log` may show `¥` and `‾`",
+                quoted(encoding)
+            );
+            Diagnostic::warning(message)
+                .help("set `i18n.commitEncoding` to `cp932`, and commit again")
         });
         let second_line = rest.lines().next().filter(|_| !draft).map(str::to_owned);
-        Self { code, comment, problem: excuse.or(undecodable), second_line }
+        Self { code, comment, problem: excuse.or(undecodable), doubt, second_line }
+    }
+
+    /// Reads the words into `code`, whose text is this message's. `resolve` looks a tag up.
+    pub fn read_into<T>(
+        &self,
+        code: &mut Code<T>,
+        resolve: impl Fn(&str) -> Result<T, Diagnostic>,
+    ) {
+        if let Some(finding) = self.problem.as_ref().or(self.doubt.as_ref()) {
+            code.note(0..code.text.len(), finding.clone());
+        }
+        if self.problem.is_none() {
+            code.read(|name, _| resolve(name));
+        }
     }
 }
 
-/// The text, and whether parts of it could not be decoded.
-fn decode<'a>(bytes: &'a [u8], declared: Option<&str>) -> (Cow<'a, str>, bool) {
-    let label = declared.unwrap_or_default().to_ascii_lowercase();
-    // The web's table of encodings reads these names as Windows-1252. Git does not.
-    if ["iso-8859-1", "latin1", "latin-1"].contains(&label.as_str()) {
-        return (encoding_rs::mem::decode_latin1(bytes), false);
-    }
-    let (text, _, garbled) = Encoding::for_label(label.as_bytes()).unwrap_or(UTF_8).decode(bytes);
-    (text, garbled)
-}
-
-fn excuse(subject: &str) -> Option<Diagnostic> {
+fn excuse(subject: &str, is_merge: bool) -> Option<Diagnostic> {
+    let starts_with_any = |starts: &[&str]| starts.iter().any(|start| subject.starts_with(start));
     let help = if subject.is_empty() {
         return Some(Diagnostic::warning("an empty message is read as no instructions"));
     } else if subject == "Initial commit" {
         "to silence this, reword the commit"
-    } else if MERGE_SUBJECTS.iter().any(|start| subject.starts_with(start)) {
+    } else if starts_with_any(&MERGE_SUBJECTS)
+        || (is_merge && starts_with_any(&SUBJECTS_OF_TRUE_MERGES))
+    {
         "a merge still pops a value to pick its parent; on an empty stack that is the first"
     } else {
         return None;

@@ -2,40 +2,60 @@
 
 mod alterations;
 mod bundle;
+mod encoding;
+mod entry;
 mod hook;
 mod lints;
 mod message;
 mod open;
 mod prose;
 mod refs;
-mod stand_in;
+mod store;
 mod stored;
+pub(super) mod watch;
 
+pub(super) use bundle::is_bundle;
 pub use hook::check_message;
-pub(crate) use open::{is_url, open};
+pub(super) use open::{CLONE_HELP, is_url};
 
 use super::findings::{Finding, Weight, verdict};
-use super::limits::MAX_COMMITS;
+use super::limits::{MAX_COMMIT_BYTES, MAX_COMMITS};
 use super::words::{Code, DRAFT_NAMES, jump_name, spans};
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
+use crate::hash::Hash;
 use crate::index::{Index, IndexVec};
 use crate::options::{Dialect, ReadOptions};
 use crate::printable::quoted;
 use crate::program::{Commit, CommitId, Next, Origin, Program, reach};
 use crate::progress;
 use alterations::Alterations;
-use git2::{Odb, Oid};
+use entry::Entry;
+use open::Opened;
 use refs::Refs;
 use rustc_hash::FxHashMap;
+use std::io::BufRead;
 use std::path::Path;
+use store::Unreadable;
 use stored::Stored;
 
 pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Program, Diagnostics> {
-    let opened = open(path, options.fetch)?;
-    let objects = opened.repository.odb().map_err(|error| Diagnostic::error(error.message()))?;
-    let source =
-        Source { objects, refs: Refs::load(&opened)?, alterations: Alterations::load(&opened) };
-    let (entry, entry_warning) = source.refs.entry(options.entry.as_deref())?;
+    read_opened(&open::open(path, options.fetch)?, options)
+}
+
+/// `path` is only for messages.
+pub(super) fn read_bundle(
+    bundle: impl BufRead,
+    path: &Path,
+    options: &ReadOptions,
+) -> Result<Program, Diagnostics> {
+    read_opened(&bundle::open(bundle, path)?, options)
+}
+
+fn read_opened(opened: &Opened, options: &ReadOptions) -> Result<Program, Diagnostics> {
+    let refs = Refs::load(opened, options.push.as_deref())?;
+    let Entry { commit: entry, warning: entry_warning } =
+        entry::find(opened, &refs, options.entry.as_deref())?;
+    let source = Source { alterations: Alterations::load(&refs), refs };
 
     let mut walk = Walk::new(&source, entry, options.dialect == Dialect::Draft, options.lenient)?;
     if options.dialect == Dialect::Auto && walk.looks_like_draft() {
@@ -46,11 +66,10 @@ pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Program, Diagno
     let findings = walk.findings.into_iter().flat_map(|(_, findings)| findings);
     let findings = findings.chain(lints.into_iter().flatten().map(Finding::from));
     let findings = entry_warning.map(Finding::from).into_iter().chain(findings);
-    Ok(Program { path: path.into(), ..verdict(walk.commits, findings, options)? })
+    verdict(walk.commits, findings, options)
 }
 
 struct Source<'a> {
-    objects: Odb<'a>,
     refs: Refs<'a>,
     alterations: Alterations,
 }
@@ -59,8 +78,8 @@ struct Walk<'a> {
     source: &'a Source<'a>,
     draft: bool,
     /// Every commit met so far, in order. Those past the end of `commits` are still to be read.
-    hashes: Vec<Oid>,
-    ids: FxHashMap<Oid, CommitId>,
+    hashes: Vec<Hash>,
+    ids: FxHashMap<Hash, CommitId>,
     commits: IndexVec<CommitId, Commit>,
     findings: Vec<(CommitId, Vec<Finding>)>,
     has_jump_word: bool,
@@ -70,7 +89,7 @@ struct Walk<'a> {
 impl<'a> Walk<'a> {
     fn new(
         source: &'a Source<'a>,
-        entry: Oid,
+        entry: Hash,
         draft: bool,
         lenient: bool,
     ) -> Result<Self, Diagnostic> {
@@ -86,7 +105,7 @@ impl<'a> Walk<'a> {
         };
         walk.id(entry);
         while let Some(&hash) = walk.hashes.get(walk.commits.len()) {
-            walk.add(Stored::read(&source.objects, hash, draft)?);
+            walk.add(Stored::read(source.refs.store, hash, draft)?);
             progress::note(walk.commits.len(), 0);
             if walk.commits.len() == prose::SAMPLE && !lenient {
                 prose::refuse_prose(walk.commits.iter())?;
@@ -100,7 +119,7 @@ impl<'a> Walk<'a> {
         Ok(walk)
     }
 
-    fn id(&mut self, hash: Oid) -> CommitId {
+    fn id(&mut self, hash: Hash) -> CommitId {
         *self.ids.entry(hash).or_insert_with(|| {
             self.hashes.push(hash);
             CommitId::new(self.hashes.len() - 1)
@@ -109,10 +128,7 @@ impl<'a> Walk<'a> {
 
     fn add(&mut self, Stored { hash, parents, message }: Stored) {
         let mut code = Code::new(Origin::Hash(hash), &message.code, self.draft);
-        match message.problem {
-            Some(problem) => code.note(0..code.text.len(), problem),
-            None => code.read(|name, _| self.source.refs.tag(name)),
-        }
+        message.read_into(&mut code, |name| self.source.refs.tag(name));
         self.has_jump_word |=
             spans(&message.code).any(|span| jump_name(&message.code[span]).is_some());
         self.has_draft_word |= uses_draft_word(&message.code)
@@ -143,7 +159,7 @@ impl<'a> Walk<'a> {
         }
     }
 
-    fn next(&mut self, hash: Oid, parents: &[Oid], code: &mut Code<Oid>) -> Next {
+    fn next(&mut self, hash: Hash, parents: &[Hash], code: &mut Code<Hash>) -> Next {
         if code.quits() {
             return Next::End;
         }
@@ -153,7 +169,12 @@ impl<'a> Walk<'a> {
         if let Some((_, target)) = code.jump {
             return target.map_or(Next::End, |target| Next::Goto(self.id(target)));
         }
-        let is_missing = |&parent: &Oid| !self.source.objects.exists(parent);
+        let is_missing = |&parent: &Hash| {
+            matches!(
+                self.source.refs.store.object(parent, MAX_COMMIT_BYTES),
+                Err(Unreadable::Missing)
+            )
+        };
         if self.source.alterations.cuts.contains(&hash) && parents.iter().any(is_missing) {
             let error = Diagnostic::error("this shallow clone lacks the commit's parents");
             code.fail(
@@ -166,16 +187,18 @@ impl<'a> Walk<'a> {
         Next::to(parents.iter().map(|&parent| self.id(parent)).collect())
     }
 
-    fn draft_jump(&self, hash: Oid, code: &mut Code<Oid>) -> Option<Oid> {
+    fn draft_jump(&self, hash: Hash, code: &mut Code<Hash>) -> Option<Hash> {
         let mut target = None;
         for tag in self.source.refs.tags_on(hash).iter().filter(|_| self.draft) {
-            let branch = self.source.refs.branch(tag);
-            if branch.is_none() {
-                let message =
-                    format!("the tag {} is ignored, since no branch has its name", quoted(tag));
-                code.note(0..0, Diagnostic::warning(message));
+            match self.source.refs.branch(tag) {
+                Ok(Some((_, branch))) => target = target.or(Some(branch)),
+                Ok(None) => {
+                    let message =
+                        format!("the tag {} is ignored, since no branch has its name", quoted(tag));
+                    code.note(0..0, Diagnostic::warning(message));
+                }
+                Err(error) => code.fail(0..0, error, Weight::Error),
             }
-            target = target.or(branch);
         }
         target
     }

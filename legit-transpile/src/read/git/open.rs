@@ -1,106 +1,103 @@
-//! Opens the repository at a path, and never one in a parent folder.
+//! Opens the repository at a path or a URL, or says why there is none.
 
-use super::stand_in;
+use super::store::{self, Refusal, Store, command};
 use crate::diagnostic::Diagnostic;
-use crate::read::unreadable;
-use git2::{ErrorCode, Repository, RepositoryOpenFlags};
-use std::ffi::OsStr;
-use std::fs::File;
-use std::io::{BufRead, BufReader};
+use crate::temporary::Folder;
 use std::path::{Path, PathBuf};
-use tempfile::TempDir;
 
-pub(crate) struct Opened {
-    pub repository: Repository,
-    /// The user's own Git folder, as shared by all its worktrees.
-    pub common_folder: Option<PathBuf>,
-    /// What to do about a missing tag, if the way that the program came may have lost it.
-    pub lost_tags: Option<&'static str>,
-    /// These hold the repository, if it stands in for something that git2 cannot open.
-    pub scratch: Vec<TempDir>,
+pub(super) struct Opened {
+    pub store: Box<dyn Store>,
+    pub provenance: Provenance,
 }
 
-pub(crate) fn is_url(path: &Path) -> bool {
-    let Some((before, after)) = path.to_str().and_then(|text| text.split_once(':')) else {
+pub(super) enum Provenance {
+    /// The user's own folder, as the user named it.
+    InPlace(PathBuf),
+    /// The folder is only held, so that it lasts as long as the store.
+    Clone {
+        _folder: Folder,
+    },
+    Bundle {
+        _folder: Folder,
+    },
+}
+
+/// Whether Git would take `path` for a URL: `scheme://...`, or `host:path` as scp writes it.
+pub(in crate::read) fn is_url(path: &Path) -> bool {
+    let Some((host, rest)) = path.to_str().and_then(|text| text.split_once(':')) else {
         return false;
     };
-    let is_scheme =
-        |character: char| character.is_ascii_alphanumeric() || "+.-".contains(character);
-    let has_scheme = before.chars().all(is_scheme) && after.starts_with("//");
-    (has_scheme || (before.contains('@') && !before.contains('/'))) && !path.exists()
+    let is_explicit = rest.starts_with("//") || host.contains('@');
+    // These are more likely a mistyped file, a Windows drive, or `file:line` from a diagnostic.
+    let is_local = crate::read::form::named_by(path).is_some()
+        || (cfg!(windows) && host.len() == 1)
+        || rest.chars().all(|character| character.is_ascii_digit() || character == ':');
+    !host.is_empty() && !host.contains(['/', '\\']) && (is_explicit || !is_local) && !path.exists()
 }
 
-pub(crate) fn open(path: &Path, may_fetch: bool) -> Result<Opened, Diagnostic> {
+pub(super) fn open(path: &Path, may_fetch: bool) -> Result<Opened, Diagnostic> {
     if is_url(path) {
         let refusal = || {
             Diagnostic::error(format!("`{}` is a URL, and nothing is fetched here", path.display()))
                 .help("clone it with `git clone --bare`, and give that folder")
         };
-        return if may_fetch { stand_in::clone(path) } else { Err(refusal()) };
+        return if may_fetch { clone(path) } else { Err(refusal()) };
     }
-    let metadata = path.metadata().map_err(|error| unreadable(path, &error))?;
-    if metadata.is_file() {
-        let mut file = BufReader::new(File::open(path).map_err(|error| unreadable(path, &error))?);
-        let start = file.fill_buf().map_err(|error| unreadable(path, &error))?;
-        if super::bundle::is_bundle(start) {
-            return super::bundle::open(file, path);
-        }
-        // A worktree or a submodule has a file in place of its `.git` folder.
-        if !start.starts_with(b"gitdir:") {
-            return Err(no_program(path, start));
-        }
+    path.metadata().map_err(|error| crate::read::unreadable(path, &error))?;
+    let mut store = store::open(path).map_err(|refusal| explain(refusal, path))?;
+    if let Some(quarantine) = quarantine(&store.folders().common) {
+        store.add_objects(&quarantine).map_err(|cause| explain(Refusal::Other(cause), path))?;
     }
-    match open_folder(path) {
-        Ok(repository) => {
-            let has_remote = repository.remotes().is_ok_and(|remotes| !remotes.is_empty());
-            let lost_tags = has_remote.then_some("a clone may lack tags: run `git fetch --tags`");
-            let common_folder = Some(repository.commondir().to_owned());
-            Ok(Opened { repository, common_folder, lost_tags, scratch: Vec::new() })
-        }
-        Err(error) if error.message().starts_with("unsupported extension") => {
-            stand_in::listed_by_git(path)
-        }
-        // Git knows more ways to trust a repository than git2 does.
-        Err(error) if error.code() == ErrorCode::Owner => {
-            stand_in::listed_by_git(path).map_err(|_| foreign(path))
-        }
-        Err(error) => Err(match error.code() {
-            ErrorCode::NotFound => no_repository(path),
-            _ => {
-                Diagnostic::error(format!("cannot open `{}`: {}", path.display(), error.message()))
-            }
-        }),
-    }
+    Ok(Opened { store, provenance: Provenance::InPlace(path.to_owned()) })
 }
 
-pub(super) fn open_folder(path: &Path) -> Result<Repository, git2::Error> {
-    let no_ceilings: [&OsStr; 0] = [];
-    Repository::open_ext(path, RepositoryOpenFlags::NO_SEARCH, no_ceilings)
+/// Where Git holds the objects of a push while the hooks of the repository in `common` judge it.
+pub(super) fn quarantine(common: &Path) -> Option<PathBuf> {
+    let folder = Path::new(&std::env::var_os("GIT_QUARANTINE_PATH")?).canonicalize().ok()?;
+    folder.starts_with(common.join("objects").canonicalize().ok()?).then_some(folder)
 }
 
-pub(super) fn foreign(path: &Path) -> Diagnostic {
-    let full = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    Diagnostic::error(format!("`{}` belongs to another user", path.display())).help(format!(
-        "if you trust it, run `git config --global --add safe.directory` with `{}`",
-        full.display()
-    ))
+pub(super) fn no_temporary_repository(error: std::io::Error) -> Diagnostic {
+    Diagnostic::error(format!("cannot make a temporary repository: {error}"))
 }
 
-const CLONE_HELP: &str =
-    "a program is a repository's history, which a downloaded ZIP lacks: get it with `git clone`";
+fn clone(url: &Path) -> Result<Opened, Diagnostic> {
+    let folder = Folder::new().map_err(no_temporary_repository)?;
+    let mut git = command::git();
+    git.args(["clone", "--bare", "--quiet", "--template=", "--"]).arg(url).arg(folder.path());
+    command::output(&mut git).map_err(|refusal| match refusal {
+        Refusal::Other(report) => Diagnostic::error(format!("cannot clone the program: {report}")),
+        refusal => explain(refusal, url),
+    })?;
+    let store = store::open(folder.path()).map_err(|refusal| explain(refusal, url))?;
+    Ok(Opened { store, provenance: Provenance::Clone { _folder: folder } })
+}
 
-fn no_program(path: &Path, start: &[u8]) -> Diagnostic {
+pub(super) fn explain(refusal: Refusal, path: &Path) -> Diagnostic {
     let shown = path.display();
-    if start.starts_with(b"PK\x03\x04")
-        || start.starts_with(b"PK\x05\x06")
-        || start.starts_with(b"\x1f\x8b")
-    {
-        return Diagnostic::error(format!("`{shown}` is an archive, not a Git repository"))
-            .help(CLONE_HELP);
+    match refusal {
+        Refusal::NoRepository => no_repository(path),
+        Refusal::Foreign => {
+            let full = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+            Diagnostic::error(format!("`{shown}` belongs to another user")).help(format!(
+                "if you trust it, run `git config --global --add safe.directory` with `{}`",
+                full.display()
+            ))
+        }
+        Refusal::NoGit => {
+            Diagnostic::error(format!("reading `{shown}` takes `git`, which was not found"))
+                .help("install Git")
+        }
+        Refusal::Other(cause) if cause.contains("extension") => Diagnostic::error(format!(
+            "cannot open `{shown}`: {cause}"
+        ))
+        .help("it has an extension that this Git does not know; reftable needs Git 2.45 or later"),
+        Refusal::Other(cause) => Diagnostic::error(format!("cannot open `{shown}`: {cause}")),
     }
-    Diagnostic::error(format!("`{shown}` is not a legit program"))
-        .help("give a Git repository, URL or bundle, or a file whose name ends in `.legit`, `.b` or `.bf`")
 }
+
+pub(in crate::read) const CLONE_HELP: &str =
+    "a program is a repository's history, which a downloaded ZIP lacks: get it with `git clone`";
 
 fn no_repository(path: &Path) -> Diagnostic {
     let error = format!("`{}` is not a Git repository", path.display());

@@ -5,6 +5,8 @@ use super::sources::Sources;
 use super::token::{Kind, Token};
 use crate::printable::quoted;
 use crate::program::{Instruction, spelling};
+use crate::read::habits::{self, comment_marker};
+use crate::read::suggest::nearest;
 use crate::read::words::Code;
 
 /// Constants made of constants could double with each line.
@@ -17,6 +19,10 @@ pub(super) struct Constant {
 }
 
 impl Constant {
+    pub fn number(value: i64) -> Self {
+        Self { values: vec![value], is_text: false }
+    }
+
     /// A mistake is reported, and counts as nothing.
     pub fn new(sources: &mut Sources, definitions: &Definitions, tokens: &[Token]) -> Self {
         let mut constant = Self { values: Vec::new(), is_text: true };
@@ -24,9 +30,10 @@ impl Constant {
             tokens.iter().filter(|token| !matches!(token.kind, Kind::LineEnd | Kind::Comment))
         {
             if let Err(problem) = constant.add(sources, definitions, token) {
-                let help =
-                    "a constant is made of numbers, strings, earlier constants, `add` and `sub`";
-                sources.error(token, format!("{} {problem}", quoted(sources.text(token))), help);
+                let word = sources.text(token);
+                let message = format!("{} {problem}", quoted(word));
+                let help = help(word, definitions);
+                sources.error(token, message, help);
                 return Self::default();
             }
         }
@@ -75,5 +82,18 @@ impl Constant {
     /// The words that push it.
     pub fn spelling(&self) -> String {
         if self.is_text { spelling::text(&self.values) } else { spelling::numbers(&self.values) }
+    }
+}
+
+fn help(word: &str, definitions: &Definitions) -> String {
+    const GENERAL: &str = "a constant is made of numbers, strings and earlier constants, with \
+                           `add` and `sub` after their operands: `SIZE 1 sub`";
+    if let Some(help) = comment_marker(word).and_then(habits::in_text) {
+        return help.to_owned();
+    }
+    let is_name = word.starts_with(|first: char| first.is_alphabetic() || first == '_');
+    match nearest(word, definitions.constant_names()).filter(|name| is_name && *name != word) {
+        Some(name) => format!("did you mean `{name}`?"),
+        None => GENERAL.to_owned(),
     }
 }

@@ -1,13 +1,15 @@
 //! Takes the constants and macros out of the tokens, and puts included files in.
 
 use super::constant::Constant;
+use super::scratch::Scratch;
 use super::sources::Sources;
-use super::token::{Kind, Token};
+use super::token::{Access, Kind, Token};
 use super::{is_name, name_help};
 use crate::diagnostic::Diagnostic;
 use crate::printable::quoted;
 use crate::program::Instruction;
-use crate::read::{read_file, unreadable};
+use crate::read::files::{Disk, Files};
+use crate::read::unreadable;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::iter::Peekable;
@@ -15,6 +17,8 @@ use std::path::{Path, PathBuf};
 
 /// The one name by which a program changes what the library does.
 const SETTING: &str = "SCRATCH";
+/// What the library takes for it once the reader has placed the scratch cells.
+const MOVED_SETTING: &str = "_SCRATCH";
 
 type Tokens = Peekable<std::vec::IntoIter<Token>>;
 
@@ -23,6 +27,10 @@ pub(super) enum Definition {
     Macro(Macro),
     /// Needs its text backwards, which no macro can do.
     Print,
+    /// `peek` or `poke`, which take far less code if their offset is a constant.
+    Indexed(Access),
+    /// `load` or `store`: the same, after an argument.
+    IndexedByArgument(Access),
 }
 
 pub(super) struct Macro {
@@ -37,6 +45,7 @@ pub(super) struct Definitions {
     library: BTreeMap<String, Definition>,
     own: FxHashMap<String, (Token, Definition)>,
     pub includes: Vec<PathBuf>,
+    scratch: Scratch,
 }
 
 /// A file that is being read.
@@ -51,19 +60,39 @@ impl Definitions {
         let (text, path) = (include_bytes!("library.legit"), Path::new("the standard library"));
         let mut definitions = Self::default();
         let tokens = sources.add_file(text, path, None).unwrap_or_default();
-        definitions.extract(sources, tokens, path);
+        definitions.extract(sources, tokens, path, &Disk);
         let library = definitions.own.into_iter().map(|(name, (_, definition))| (name, definition));
-        Self {
-            library: library.chain([("print".into(), Definition::Print)]).collect(),
-            ..Self::default()
-        }
+        let built_in = [
+            ("print", Definition::Print),
+            ("peek", Definition::Indexed(Access::Read)),
+            ("poke", Definition::Indexed(Access::Write)),
+            ("load", Definition::IndexedByArgument(Access::Read)),
+            ("store", Definition::IndexedByArgument(Access::Write)),
+        ];
+        let built_in = built_in.map(|(name, definition)| (name.to_owned(), definition));
+        Self { library: library.chain(built_in).collect(), ..Self::default() }
+    }
+
+    /// Whether the program says itself where the scratch cells are.
+    pub fn sets_scratch(&self) -> bool {
+        self.own.contains_key(SETTING)
+    }
+
+    pub fn place_scratch(&mut self, scratch: Scratch) {
+        let distance = Definition::Constant(Constant::number(scratch.distance));
+        self.library.insert(MOVED_SETTING.to_owned(), distance);
+        self.scratch = scratch;
     }
 
     /// A program's own names hide the library's, but not from the library.
     pub fn find(&self, sources: &Sources, token: Token) -> Option<&Definition> {
         let (name, is_library) = (sources.text(token), sources.is_library(token));
         let own = self.own.get(name).filter(|_| !is_library || name == SETTING);
-        let library = || self.built_in(name).filter(|_| is_library || !name.starts_with('_'));
+        let library = || match name {
+            SETTING if is_library => self.built_in(MOVED_SETTING).or(self.built_in(name)),
+            _ if is_library => self.built_in(self.scratch.form_of(name)),
+            _ => self.built_in(name).filter(|_| !name.starts_with('_')),
+        };
         own.map(|(_, definition)| definition).or_else(library).filter(|_| token.kind == Kind::Word)
     }
 
@@ -76,14 +105,29 @@ impl Definitions {
         self.own.keys().chain(library).map(String::as_str)
     }
 
+    pub fn constant_names(&self) -> impl Iterator<Item = &str> {
+        let constants = self.own.iter().filter(|(_, own)| matches!(own.1, Definition::Constant(_)));
+        constants.map(|(name, _)| name.as_str())
+    }
+
+    /// The parameters of the macro whose body `token` is in, and then all names.
+    pub fn names_at(&self, sources: &Sources, token: Token) -> impl Iterator<Item = &str> {
+        let params = match sources.uses(token).next().and_then(|name| self.find(sources, name)) {
+            Some(Definition::Macro(around)) => &around.params[..],
+            _ => &[],
+        };
+        params.iter().map(String::as_str).chain(self.names())
+    }
+
     /// Returns the tokens that are left to run.
     pub fn extract(
         &mut self,
         sources: &mut Sources,
         tokens: Vec<Token>,
         path: &Path,
+        files: &dyn Files,
     ) -> Vec<Token> {
-        let identity = path.canonicalize().unwrap_or_default();
+        let identity = files.identity(path).unwrap_or_default();
         let mut open =
             vec![Reading { path: path.into(), identity, tokens: tokens.into_iter().peekable() }];
         let mut rest = Vec::new();
@@ -97,7 +141,7 @@ impl Definitions {
                 Kind::Macro => self.define_macro(sources, token, tokens),
                 Kind::Include => {
                     let line = rest_of_line(tokens);
-                    match self.include(sources, &line, &open) {
+                    match self.include(sources, &line, &open, files) {
                         Ok(file) => open.extend(file),
                         Err(error) => sources.report(*line.first().unwrap_or(&token), error),
                     }
@@ -181,6 +225,7 @@ impl Definitions {
         sources: &mut Sources,
         line: &[Token],
         open: &[Reading],
+        files: &dyn Files,
     ) -> Result<Option<Reading>, Diagnostic> {
         let name = line.first().filter(|_| line.len() == 1).and_then(|&token| {
             Some(sources.text(token).strip_prefix('"')?.strip_suffix('"')?.to_owned())
@@ -189,9 +234,9 @@ impl Definitions {
             Diagnostic::error("`include` takes one path in quotes")
                 .help("write `include \"other.legit\"`")
         })?;
-        let folder = open.last().and_then(|file| file.path.parent());
+        let folder = open.last().map(|file| files.folder(&file.path));
         let path = folder.unwrap_or(Path::new("")).join(&name);
-        let identity = path.canonicalize().map_err(|error| {
+        let identity = files.identity(&path).map_err(|error| {
             unreadable(&path, &error).help("the path is relative to the file that includes it")
         })?;
         if let Some(first) = open.iter().position(|file| file.identity == identity) {
@@ -204,10 +249,7 @@ impl Definitions {
         if self.includes.contains(&identity) {
             return Ok(None);
         }
-        if !identity.is_file() {
-            return Err(Diagnostic::error(format!("`{}` is not a file", path.display())));
-        }
-        let bytes = read_file(&path)?;
+        let bytes = files.read(&path)?;
         self.includes.push(identity.clone());
         let tokens = sources.add_file(&bytes, &path, Some(&name))?.into_iter().peekable();
         Ok(Some(Reading { path, identity, tokens }))

@@ -4,31 +4,33 @@ use super::constant::Constant;
 use super::definitions::{Definition, Definitions, Macro};
 use super::pieces::Pieces;
 use super::sources::Sources;
-use super::token::{Kind, Token};
+use super::token::{Access, Kind, Token};
 use crate::diagnostic::Diagnostic;
 use crate::printable::quoted;
 use crate::program::spelling;
 use crate::read::suggest::nearest;
+use crate::read::{habits, string};
 
 /// The most tokens that macros may add, with a constant counting for its values.
-const MAX_TOKENS: usize = 2_000_000;
+pub(super) const MAX_TOKENS: usize = 6_000_000;
 const MAX_DEPTH: usize = 100;
 /// A longer text is printed by a loop.
 const MAX_PUTS: usize = 8;
 
-/// Fails at once, and with that alone, if the expansion runs away.
+/// Fails at once, and with that alone, if the expansion adds more than `budget` tokens.
 pub(super) fn expand(
     sources: &mut Sources,
     definitions: &Definitions,
-    mut tokens: Vec<Token>,
+    tokens: &[Token],
+    budget: usize,
 ) -> Result<Pieces, Diagnostic> {
-    tokens.reverse();
     let mut expander = Expander {
         sources,
         definitions,
-        pending: tokens,
+        pending: tokens.iter().rev().copied().collect(),
         pieces: Pieces::default(),
-        budget: MAX_TOKENS,
+        constants: Vec::new(),
+        budget,
     };
     while let Some(token) = expander.pending.pop() {
         expander.token(token).map_err(|error| expander.sources.located(token, error))?;
@@ -43,6 +45,8 @@ struct Expander<'a> {
     /// Last first.
     pending: Vec<Token>,
     pieces: Pieces,
+    /// What the words just before are certain to have left on top of the stack.
+    constants: Vec<i64>,
     budget: usize,
 }
 
@@ -69,6 +73,7 @@ impl Expander<'_> {
             (_, Some(Definition::Constant(constant))) => {
                 self.spend(constant.values.len())?;
                 self.pieces.word(token, &constant.spelling());
+                self.constants.extend(&constant.values);
             }
             (_, Some(Definition::Macro(found))) => {
                 if let Some(arguments) = self.arguments(token, found.params.len())? {
@@ -76,22 +81,76 @@ impl Expander<'_> {
                 }
             }
             (_, Some(Definition::Print)) => self.print(token)?,
+            (_, Some(&Definition::IndexedByArgument(access))) => {
+                if let Some(arguments) = self.arguments(token, 1)? {
+                    let kind = Kind::Access(access);
+                    self.pending.push(Token { kind, starts_line: false, ..token });
+                    self.pending.extend(arguments[0].iter().rev());
+                }
+            }
+            (Kind::Access(access), _) | (_, Some(&Definition::Indexed(access))) => {
+                self.access(token, access)?;
+            }
             (Kind::Word, None)
                 if self.pending.last().is_some_and(|next| next.kind == Kind::Open) =>
             {
                 self.bracketed()?;
                 let name = self.sources.text(token);
-                let help = nearest(name, self.definitions.names())
-                    .map_or("define it with `macro`".to_owned(), |name| {
-                        format!("did you mean `{name}`?")
-                    });
+                let help = match nearest(name, self.definitions.names()) {
+                    Some(name) => format!("did you mean `{name}`?"),
+                    None => habits::for_call(name).to_owned(),
+                };
                 self.sources.error(token, format!("there is no macro {}", quoted(name)), help);
             }
             (Kind::Goto | Kind::Branch, _) => {
                 let targets = std::iter::from_fn(|| self.next_if(Kind::Target)).collect();
                 self.pieces.transfer(self.sources, token, targets);
+                self.constants.clear();
             }
-            _ => self.pieces.add(self.sources, token),
+            _ => {
+                self.pieces.add(self.sources, token);
+                if self.follow_constants(token).is_none() {
+                    self.constants.clear();
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Applies a plain token to the constants. `None` if the top of the stack is then unknown.
+    fn follow_constants(&mut self, token: Token) -> Option<()> {
+        let constants = &mut self.constants;
+        let value = match (token.kind, self.sources.text(token)) {
+            (Kind::LineEnd | Kind::Comment, _) => return Some(()),
+            (Kind::Word, "add") => constants.pop()?.checked_add(constants.pop()?)?,
+            (Kind::Word, "sub") => constants.pop().and_then(|b| constants.pop()?.checked_sub(b))?,
+            (Kind::Word, "dup") => *constants.last()?,
+            (Kind::Word, word) if word.starts_with('"') => {
+                constants.extend(string::values(&word[1..string::length(word)? - 1], |_, _| {}));
+                return Some(());
+            }
+            (Kind::Word, word) => word.parse().ok()?,
+            _ => return None,
+        };
+        constants.push(value);
+        Some(())
+    }
+
+    /// Reaches the cell whose offset is on the stack. The words that put it there have run once.
+    fn access(&mut self, name: Token, access: Access) -> Result<(), Diagnostic> {
+        let (instruction, computed) = match access {
+            Access::Read => ("read", "_peek"),
+            Access::Write => ("write", "_poke"),
+        };
+        let offset = self.constants.pop();
+        self.constants.clear();
+        if let Some(offset) = offset {
+            self.spend(4)?;
+            let back = spelling::number(offset);
+            self.pieces.word(name, &format!("right {instruction} {back} left"));
+        } else if let Some(Definition::Macro(computed)) = self.definitions.built_in(computed) {
+            self.pieces.has_computed_offsets = true;
+            self.substitute(Token { kind: Kind::Word, ..name }, computed, &[])?;
         }
         Ok(())
     }
@@ -158,7 +217,7 @@ impl Expander<'_> {
             ))
             .help("each use of a macro is a new copy of it: repeat with `while` instead"));
         }
-        if sources.uses(name).nth(MAX_DEPTH).is_some() {
+        if !sources.is_library(name) && sources.uses(name).nth(MAX_DEPTH).is_some() {
             return Err(Diagnostic::error(format!("macros are nested more than {MAX_DEPTH} deep")));
         }
 
@@ -183,6 +242,7 @@ impl Expander<'_> {
         let Some(arguments) = self.arguments(name, 1)? else { return Ok(()) };
         let mut values = Constant::new(self.sources, self.definitions, &arguments[0]).values;
         self.spend(values.len())?;
+        self.constants.clear();
         values.reverse();
         let text = spelling::text(&values);
         match self.definitions.built_in("print-string") {

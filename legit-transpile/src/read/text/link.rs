@@ -3,25 +3,33 @@
 use super::definitions::Definitions;
 use super::pieces::{Piece, Pieces, Target};
 use super::sources::Sources;
-use super::token::{Kind, Scope, TOP_LEVEL, Token};
+use super::token::{KEYWORDS, Kind, Scope, TOP_LEVEL, Token};
 use crate::diagnostic::Diagnostic;
 use crate::index::{Index, IndexVec};
 use crate::options::ReadOptions;
 use crate::printable::quoted;
-use crate::program::{Commit, CommitId, Next, Origin, reach};
+use crate::program::{Commit, CommitId, Instruction, Next, Origin, reach};
 use crate::read::findings::Weight;
+use crate::read::habits;
 use crate::read::suggest::nearest;
 use crate::read::words::{Code, is_space, jump_name};
 
 /// Looking for a likely fix takes time, and a report shows only its first errors.
-const MAX_SUGGESTIONS: usize = 100;
+const MAX_SUGGESTIONS: usize = 200;
+const CASE_MATTERS: &str = "capital and small letters differ in names";
 
-pub(super) fn link(
+pub(super) struct Linked<'a> {
+    pub commits: IndexVec<CommitId, Commit>,
+    /// What each commit was made of.
+    pub pieces: IndexVec<CommitId, &'a Piece>,
+}
+
+pub(super) fn link<'a>(
     sources: &mut Sources,
     definitions: &Definitions,
-    pieces: &Pieces,
+    pieces: &'a Pieces,
     options: &ReadOptions,
-) -> Result<IndexVec<CommitId, Commit>, Diagnostic> {
+) -> Result<Linked<'a>, Diagnostic> {
     let mut linker = Linker { sources, definitions, pieces, suggestions: 0.into() };
     let entry = options.entry.as_ref().map_or(Ok(0), |label| linker.label(TOP_LEVEL, label))?;
     let read: Vec<(Commit, Vec<usize>)> =
@@ -53,11 +61,8 @@ pub(super) fn link(
         let next = Next::to(targets.into_iter().map(|target| ids[stand_ins[target]]).collect());
         Commit { next, ..commit }
     });
-    let commits = commits.collect();
-    if options.lints && options.entry.is_none() {
-        lint(sources, &commits, order.iter().map(|&index| &pieces.list[index]));
-    }
-    Ok(commits)
+    let pieces = order.iter().map(|&index| &pieces.list[index]).collect();
+    Ok(Linked { commits: commits.collect(), pieces })
 }
 
 struct Linker<'a> {
@@ -68,17 +73,24 @@ struct Linker<'a> {
 }
 
 impl Linker<'_> {
+    fn may_suggest(&self) -> bool {
+        self.suggestions.replace(self.suggestions.get() + 1) < MAX_SUGGESTIONS
+    }
+
     fn suggest<'n>(&self, name: &str, names: impl Iterator<Item = &'n str>) -> Option<String> {
-        self.suggestions.set(self.suggestions.get() + 1);
-        let nearest =
-            (self.suggestions.get() <= MAX_SUGGESTIONS).then(|| nearest(name, names))??;
+        let nearest = self.may_suggest().then(|| nearest(name, names))??;
         Some(format!("did you mean `{nearest}`?"))
+    }
+
+    /// The piece of a label in `scope`, or else at the top level.
+    fn label_in(&self, scope: Scope, name: &str) -> Option<usize> {
+        let find = |scope| self.pieces.labels.get(&(scope, name.to_owned()));
+        find(scope).or_else(|| find(TOP_LEVEL)).map(|&(piece, _)| piece)
     }
 
     fn label(&self, scope: Scope, name: &str) -> Result<usize, Diagnostic> {
         let (labels, scopes) = (&self.pieces.labels, [scope, TOP_LEVEL]);
-        let found = scopes.iter().find_map(|&scope| labels.get(&(scope, name.to_owned())));
-        found.map(|&(piece, _)| piece).ok_or_else(|| {
+        self.label_in(scope, name).ok_or_else(|| {
             let visible = labels.keys().filter(|key| scopes.contains(&key.0)).map(|key| &*key.1);
             let define = || format!("define it with a line {}", quoted(&format!("{name}:")));
             Diagnostic::error(format!("there is no label {}", quoted(name)))
@@ -124,21 +136,18 @@ impl Linker<'_> {
     }
 
     fn code(&mut self, piece: &Piece) -> Code<usize> {
-        let token_at = |byte: usize| {
-            piece.tokens[piece.tokens.partition_point(|&(start, _)| start <= byte) - 1]
-        };
         let origin = piece.first.map_or(Origin::Line(1, None), |first| self.sources.origin(first));
         let mut code = Code::new(origin, &piece.code, false);
-        code.read(|name, byte| self.label(token_at(byte).1.scope, name));
+        code.read(|name, byte| self.label(piece.token_at(byte).1.scope, name));
         for (span, mut finding) in std::mem::take(&mut code.findings) {
-            let (start, token) = token_at(span.start);
+            let (start, token) = piece.token_at(span.start);
             let word = self.sources.text(token);
             if finding.weight == Weight::Deferrable && jump_name(word).is_none() {
-                let instruction =
-                    finding.diagnostic.help.take_if(|help| help.starts_with("did you"));
-                let definition = || self.suggest(word, self.definitions.names());
-                finding.diagnostic.help =
-                    instruction.or_else(definition).or(finding.diagnostic.help);
+                finding.diagnostic.help = self.help_for_unknown(token).or(finding.diagnostic.help);
+            } else if finding.weight == Weight::Warning
+                && let Some(name) = self.in_other_case(token)
+            {
+                finding.diagnostic.help = Some(format!("did you mean `{name}`? {CASE_MATTERS}"));
             }
             // A part of a word is underlined alone, unless the word stands for something else.
             let is_verbatim =
@@ -148,6 +157,29 @@ impl Linker<'_> {
                 .report(if is_verbatim { Token { start, end, ..token } } else { token }, finding);
         }
         code
+    }
+
+    /// The program's own name that `token` would be if case did not matter.
+    fn in_other_case(&self, token: Token) -> Option<&str> {
+        let word = self.sources.text(token);
+        let names = self.definitions.names_at(self.sources, token);
+        let may_be_name = word.starts_with(char::is_alphabetic) && self.may_suggest();
+        may_be_name.then(|| names.filter(|name| name.eq_ignore_ascii_case(word)).min())?
+    }
+
+    fn help_for_unknown(&self, token: Token) -> Option<String> {
+        let word = self.sources.text(token);
+        if let Some(name) = self.in_other_case(token) {
+            return Some(format!("did you mean `{name}`? {CASE_MATTERS}"));
+        }
+        if self.label_in(token.scope, word).is_some() {
+            return Some(format!("it is a label: write `goto {word}` to continue there"));
+        }
+        let names = self.definitions.names_at(self.sources, token);
+        let names = names.chain(Instruction::NAMED.map(|(name, _)| name)).chain(KEYWORDS);
+        let is_name = word.starts_with(|first: char| first.is_alphabetic() || first == '_');
+        let typo = || self.suggest(word, names).filter(|_| is_name);
+        habits::in_text(word).map(str::to_owned).or_else(typo)
     }
 
     fn target(&mut self, target: Target) -> Option<usize> {
@@ -162,14 +194,10 @@ impl Linker<'_> {
 }
 
 /// What a macro does with its arguments depends on the use, so only the top level is judged.
-fn lint<'a>(
-    sources: &mut Sources,
-    commits: &IndexVec<CommitId, Commit>,
-    pieces: impl Iterator<Item = &'a Piece>,
-) {
+pub(super) fn lint(sources: &mut Sources, Linked { commits, pieces }: &Linked<'_>) {
     let mut follows_warning = false;
     for ((commit, &selector), piece) in
-        commits.iter().zip(reach::selectors(commits).iter()).zip(pieces)
+        commits.iter().zip(reach::selectors(commits).iter()).zip(pieces.iter())
     {
         follows_warning &= selector.is_none();
         match (selector, &piece.transfer, piece.tokens.first()) {

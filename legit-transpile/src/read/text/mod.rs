@@ -6,9 +6,11 @@ mod definitions;
 mod expand;
 mod link;
 mod pieces;
+mod scratch;
 mod sources;
 mod token;
 
+use super::files::Files;
 use super::findings::verdict;
 use crate::diagnostic::Diagnostics;
 use crate::options::ReadOptions;
@@ -20,16 +22,28 @@ use std::path::Path;
 pub(crate) fn read(
     bytes: &[u8],
     path: &Path,
+    files: &dyn Files,
     options: &ReadOptions,
 ) -> Result<Program, Diagnostics> {
     let mut sources = Sources::default();
     let mut definitions = Definitions::library(&mut sources);
     let tokens = sources.add_file(bytes, path, None)?;
-    let tokens = definitions.extract(&mut sources, tokens, path);
-    let pieces = expand::expand(&mut sources, &definitions, tokens)?;
-    let commits = link::link(&mut sources, &definitions, &pieces, options)?;
-    let program = verdict(commits, sources.take_findings(), options)?;
-    Ok(Program { path: path.into(), includes: definitions.includes, ..program })
+    let tokens = definitions.extract(&mut sources, tokens, path, files);
+    let mut pieces = expand::expand(&mut sources, &definitions, &tokens, expand::MAX_TOKENS)?;
+    let mut linked = link::link(&mut sources, &definitions, &pieces, options)?;
+    if !definitions.sets_scratch()
+        && let Some(scratch) = scratch::relocate(&sources, &linked, pieces.has_computed_offsets)
+    {
+        definitions.place_scratch(scratch);
+        // This expansion is at most a few times as long as the one that was within the limit.
+        pieces = expand::expand(&mut sources, &definitions, &tokens, usize::MAX)?;
+        linked = link::link(&mut sources, &definitions, &pieces, options)?;
+    }
+    if options.lints && options.entry.is_none() {
+        link::lint(&mut sources, &linked);
+    }
+    let program = verdict(linked.commits, sources.take_findings(), options)?;
+    Ok(Program { includes: definitions.includes, ..program })
 }
 
 /// Whether the text form gives `word` a meaning that it lacks in a commit.

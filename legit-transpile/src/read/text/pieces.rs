@@ -23,6 +23,13 @@ pub(super) struct Piece {
     pub transfer: Option<(Token, Vec<Target>)>,
 }
 
+impl Piece {
+    /// The token that a byte of the code comes from, and where in the code that starts.
+    pub fn token_at(&self, byte: usize) -> (usize, Token) {
+        self.tokens[self.tokens.partition_point(|&(start, _)| start <= byte) - 1]
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(super) enum Target {
     Named(Token),
@@ -43,6 +50,8 @@ pub(super) struct Pieces {
     pub list: Vec<Piece>,
     /// The index of each label's piece, and its definition.
     pub labels: FxHashMap<(Scope, String), (usize, Token)>,
+    /// Some `peek` or `poke` has an offset that is not a constant.
+    pub has_computed_offsets: bool,
     current: Piece,
     /// These wait for the next word or keyword, and join its piece.
     comments: Vec<String>,

@@ -1,5 +1,6 @@
 //! Splits a line of the text form into tokens.
 
+use crate::read::habits::comment_marker;
 use crate::read::string::TYPOGRAPHIC_QUOTES;
 use crate::read::words::{is_space, spans};
 use std::ops::Range;
@@ -27,7 +28,18 @@ pub(super) enum Kind {
     Const,
     Macro,
     Include,
+    /// No text has this kind. The expander puts it after the argument of a `load` or a `store`.
+    Access(Access),
 }
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Access {
+    Read,
+    Write,
+}
+
+pub(super) const KEYWORDS: [&str; 10] =
+    ["goto", "branch", "if", "else", "while", "do", "end", "const", "macro", "include"];
 
 /// The use of a macro that a token comes from, counted from 1. Labels are local to one.
 pub(super) type Scope = usize;
@@ -65,6 +77,11 @@ pub(super) fn split(text: &str, line: usize) -> Vec<Token> {
             break;
         }
         end = start + length(rest);
+        // The marker is reported as an unknown word. The prose after it would only bury that error.
+        if let Some(marker) = comment_marker(&text[start..end]) {
+            tokens.push(token(Kind::Word, start, start + marker.len()));
+            break;
+        }
         let kind = match (kind(&text[start..end]), transfer) {
             (kind @ (Kind::Open | Kind::Comma | Kind::Close), _) => kind,
             (kind @ (Kind::Else | Kind::End), Some((Kind::Goto, 1..))) => kind,

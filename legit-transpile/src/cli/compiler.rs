@@ -1,0 +1,130 @@
+//! Finds and runs a C compiler or rustc.
+
+use crate::progress::showing;
+use crate::{Failure, report};
+use clap::ValueEnum;
+use legit_transpile::Lang;
+use legit_transpile::internal::printable;
+use std::io::ErrorKind;
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::{env, fs};
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub enum Emit {
+    /// A native binary
+    #[default]
+    Exe,
+    /// LLVM IR, from clang or rustc
+    Llvm,
+}
+
+pub struct Compiler {
+    pub lang: Lang,
+    /// The program, and then the user's flags.
+    words: Vec<String>,
+}
+
+fn installation_help(lang: Lang) -> &'static str {
+    match lang {
+        Lang::C => {
+            "install gcc or clang (`apt install clang`, `xcode-select --install`) and name it with `--cc`; \
+             `legit-transpile run` needs no compiler"
+        }
+        _ => "install Rust with rustup (https://rustup.rs), or go through C with `--lang c`",
+    }
+}
+
+impl Compiler {
+    /// The compiler that the flags or the environment name, or else the first that is installed.
+    pub fn choose(lang: Option<Lang>, cc: Option<&str>, emit: Emit) -> Result<Self, Failure> {
+        let variable = |name| env::var(name).ok().filter(|value| !value.trim().is_empty());
+        let rustc = || Self::parse(Lang::Rust, &variable("RUSTC").unwrap_or("rustc".into()));
+        if lang == Some(Lang::Rust) {
+            return rustc();
+        }
+        if let Some(chosen) = cc.map(str::to_owned).or_else(|| variable("CC")) {
+            return Self::parse(Lang::C, &chosen);
+        }
+        let names: &[&str] = if emit == Emit::Llvm { &["clang"] } else { &["cc", "gcc", "clang"] };
+        let candidates =
+            names.iter().map(|&name| Self { lang: Lang::C, words: vec![name.to_owned()] });
+        candidates
+            .chain(rustc().ok().filter(|_| lang.is_none()))
+            .find(Self::is_installed)
+            .ok_or_else(|| {
+                Failure::with_help(
+                    format!("found no C compiler: looked for {}", names.join(", ")),
+                    installation_help(Lang::C),
+                )
+            })
+    }
+
+    /// Splits `command` as a shell would, unless all of it is the path of a file.
+    fn parse(lang: Lang, command: &str) -> Result<Self, Failure> {
+        // On Windows a backslash separates folders, and escapes nothing.
+        let escaped = if cfg!(windows) { command.replace('\\', "/") } else { command.to_owned() };
+        let words = match shlex::split(&escaped) {
+            _ if Path::new(command).is_file() => vec![command.to_owned()],
+            Some(words) if !words.is_empty() => words,
+            _ => {
+                return Err(Failure::with_help(
+                    format!("the compiler's command `{command}` is empty or has an unclosed quote"),
+                    "write it as for a shell, such as `\"/path with spaces/cc\" -m32`",
+                ));
+            }
+        };
+        Ok(Self { lang, words })
+    }
+
+    fn is_installed(&self) -> bool {
+        Command::new(&self.words[0])
+            .arg("--version")
+            .output()
+            .is_ok_and(|output| output.status.success())
+    }
+
+    pub fn run(&self, source: &Path, built: &Path, emit: Emit) -> Result<(), Failure> {
+        let name = &self.words[0];
+        let mut command = Command::new(name);
+        command.args(&self.words[1..]);
+        if self.lang != Lang::C {
+            command.args([
+                "--edition=2021",
+                "-Copt-level=3",
+                "-Ccodegen-units=1",
+                "-Cpanic=abort",
+                "-Cstrip=debuginfo",
+            ]);
+        } else if !self.words.iter().any(|word| word.starts_with("-O")) {
+            command.arg("-O2");
+        }
+        match (emit, self.lang) {
+            (Emit::Exe, _) => &mut command,
+            (Emit::Llvm, Lang::C) => command.args(["-S", "-emit-llvm"]),
+            (Emit::Llvm, _) => command.arg("--emit=llvm-ir"),
+        };
+        command.arg(source).arg("-o").arg(built).stdin(Stdio::null());
+        let output =
+            showing("compiling", "", || command.output()).map_err(|error| match error.kind() {
+                ErrorKind::NotFound => Failure::with_help(
+                    format!("the compiler `{name}` was not found"),
+                    installation_help(self.lang),
+                ),
+                _ => Failure::new(format!("cannot start the compiler `{name}`: {error}")),
+            })?;
+        let status = output.status;
+        for line in String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).lines() {
+            report(format_args!("{}", printable(line)));
+        }
+        let is_llvm = || fs::read_to_string(built).is_ok_and(|text| text.contains("\ndefine "));
+        if emit == Emit::Llvm && self.lang == Lang::C && !is_llvm() {
+            let help = "install clang and pass `--cc clang`, or pass `--lang rust`";
+            return Err(Failure::with_help(format!("`{name}` did not write LLVM IR"), help));
+        }
+        if !status.success() || !built.exists() {
+            return Err(Failure::new(format!("the compiler `{name}` failed ({status})")));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,58 @@
+//! Where the files that a text includes come from.
+
+use super::{read_file, unreadable};
+use crate::diagnostic::Diagnostic;
+use std::io;
+use std::path::{Component, Path, PathBuf};
+
+pub(crate) trait Files {
+    /// The folder that the paths in `file` are relative to.
+    fn folder<'a>(&self, file: &'a Path) -> &'a Path {
+        file.parent().unwrap_or(Path::new(""))
+    }
+
+    /// One name for all the paths that lead to the same file.
+    fn identity(&self, path: &Path) -> io::Result<PathBuf>;
+
+    fn read(&self, path: &Path) -> Result<Vec<u8>, Diagnostic>;
+}
+
+pub(crate) struct Disk;
+
+impl Files for Disk {
+    fn folder<'a>(&self, file: &'a Path) -> &'a Path {
+        // A pipe is in no folder of its own.
+        let is_stream = !file.is_file() || file == "/dev/stdin" || file.starts_with("/dev/fd");
+        file.parent().filter(|_| !is_stream).unwrap_or(Path::new(""))
+    }
+
+    fn identity(&self, path: &Path) -> io::Result<PathBuf> {
+        path.canonicalize()
+    }
+
+    fn read(&self, path: &Path) -> Result<Vec<u8>, Diagnostic> {
+        if !path.is_file() {
+            return Err(Diagnostic::error(format!("`{}` is not a file", path.display())));
+        }
+        read_file(path)
+    }
+}
+
+/// A callback gives the bytes of each file, and is asked for paths without `.` and `..` in them.
+impl<F: Fn(&Path) -> io::Result<Vec<u8>>> Files for F {
+    fn identity(&self, path: &Path) -> io::Result<PathBuf> {
+        let mut plain = PathBuf::new();
+        for component in path.components() {
+            match component {
+                Component::CurDir => {}
+                Component::ParentDir if plain.file_name().is_some() => _ = plain.pop(),
+                component => plain.push(component),
+            }
+        }
+        Ok(plain)
+    }
+
+    fn read(&self, path: &Path) -> Result<Vec<u8>, Diagnostic> {
+        self.identity(path).and_then(|plain| self(&plain)).map_err(|error| unreadable(path, &error))
+    }
+}
