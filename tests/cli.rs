@@ -150,3 +150,39 @@ fn a_misspelt_command_or_a_missing_program_gets_a_suggestion() {
         assert_contains(&scratch.stderr(arguments, 2), "give `.` as the program");
     }
 }
+
+#[test]
+fn a_wrong_result_can_be_bisected() {
+    let (scratch, program) = (Scratch::new(), example("primes"));
+    let code = |flag: &str| scratch.stdout(&[&program, flag]);
+    assert_eq!(code("--max-passes=0"), code("-O0"));
+    assert_eq!(code("--max-passes=100000"), code("-O2"));
+
+    let steps = scratch.stdout(&[&program, "--dump-ir", "--after-each"]);
+    let runs: Vec<&str> =
+        steps.lines().filter_map(|line| line.strip_prefix("; after run ")).collect();
+    assert_eq!(runs[..2], ["1: promote-stack", "2: fold"]);
+    let last: usize = runs.last().unwrap().split(':').next().unwrap().parse().unwrap();
+    assert_eq!(code(&format!("--max-passes={last}")), code("-O2"));
+    assert_ne!(code(&format!("--max-passes={}", last - 1)), code("-O2"));
+    assert_eq!(
+        code(steps.lines().find_map(|line| line.split_once("as from ")).unwrap().1),
+        code("-O2")
+    );
+    assert_contains(&scratch.stderr(&[&program, "--after-each"], 2), "--dump-ir");
+}
+
+#[test]
+fn a_list_of_passes_runs_in_its_order_and_takes_every_released_name() {
+    let scratch = Scratch::new();
+    scratch.write("p.legit", "get write 1 right get write read put 1 left read put");
+    let list = "promote-stack,fold,merge-blocks,share-checks,narrow-memory,remove-dead";
+    let steps = scratch.stdout(&["p.legit", "--dump-ir", "--after-each", "--passes", list]);
+    assert_contains(&steps, &format!("as from --passes={list}\n"));
+    let released = "promote-stack,fold,remove-dead,merge-blocks,thread-branches,forward-cells,drop-stores,\
+        promote-loop-cells,promote-fixed-cells,apply-ranges,find-wraps,close-loops,drop-guards,skip-turns,\
+        evaluate-loops,evaluate-start,narrow-memory,find-scans,find-filters,find-automata,join-constants,\
+        share-checks";
+    scratch.stdout(&["build", "p.legit", "--passes", released, "-o", "listed"]);
+    assert_eq!(scratch.shell("printf ab | ./listed"), "ba");
+}

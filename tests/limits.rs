@@ -53,13 +53,13 @@ fn what_is_past_a_limit_is_refused_under_a_cap_on_memory() {
 }
 
 #[test]
-fn a_commit_of_very_many_words_is_cut_into_parts() {
+fn a_commit_of_very_many_words_is_cut_into_units() {
     let scratch = Scratch::new();
     scratch.write(
         "long.legit",
         format!("top: {}get branch end top\nend:", "get 1 add put ".repeat(3200)),
     );
-    assert_contains(&scratch.stdout(&["long.legit", "--lang=c"]), "part_12(");
+    assert_contains(&scratch.stdout(&["long.legit", "--lang=c"]), "unit_12(");
     let input = ["a".repeat(3200), "b".repeat(3200)].join("!");
     for runner in scratch.back_ends("long.legit", &[]) {
         assert!(

@@ -80,7 +80,8 @@ fn the_expansion_is_clean_in_a_strict_no_std_crate_that_renames_the_runtime() {
     let scratch = Scratch::new();
     let manifest = format!(
         "[package]\nname = 'strict'\nedition = '2018'\n\
-         [dependencies]\nlegit-macros.path = '{ROOT}/legit-macros'\n\
+         [dependencies]\n\
+         legit-macros = {{ path = '{ROOT}/legit-macros', default-features = false }}\n\
          my-runtime = {{ package = 'legit-rt', path = '{ROOT}/legit-rt' }}\n\
          [profile.dev]\ndebug = false\n"
     );
@@ -107,4 +108,6 @@ fn the_expansion_is_clean_in_a_strict_no_std_crate_that_renames_the_runtime() {
             .shell(&format!("'{cargo}' {command} -q --offline --target-dir '{target}/user' 2>&1")),
         ""
     );
+    let packages = scratch.shell(&format!("'{cargo}' tree --offline"));
+    assert!(packages.contains("legit-transpile") && !packages.contains("git2"), "{packages}");
 }

@@ -230,7 +230,8 @@ fn a_doubt_names_its_cause_and_its_remedy(reader: &'static str) {
 
 fn another_users_repository_is_refused_until_it_is_trusted(reader: &'static str) {
     let scratch = prepared(reader, "true");
-    if scratch.shell("chown -R 54321 clean 2> /dev/null || echo no") == "no\n" {
+    let give_away = "chown -R 54321 clean || { [ -n \"$CI\" ] && sudo -n chown -R 54321 clean; }";
+    if scratch.shell(&format!("{give_away} || echo no")) == "no\n" {
         return crate::support::skip("only root can give a repository away");
     }
     assert_contains(&scratch.stderr(&["run", "clean"], 1), "safe.directory");

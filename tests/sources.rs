@@ -69,3 +69,29 @@ fn a_pasted_log_is_named_as_one() {
         }
     }
 }
+
+#[test]
+fn a_program_is_read_from_bytes_with_its_includes_from_a_callback() {
+    let other_file = |path: &std::path::Path| match path.to_str().unwrap() {
+        "lib/a.legit" => Ok(b"include \"../b.legit\"\nmacro a b b end".to_vec()),
+        "b.legit" => Ok(b"macro b 66 put end".to_vec()),
+        _ => Err(std::io::ErrorKind::NotFound.into()),
+    };
+    let read = |text: &str, name: &str| {
+        legit_transpile::internal::read_bytes(
+            text.as_bytes(),
+            name.as_ref(),
+            other_file,
+            &Default::default(),
+        )
+    };
+    let mut output = Vec::new();
+    for (text, name) in
+        [("include \"lib/a.legit\"\ninclude \"./b.legit\"\na", "p.legit"), (BRAINFUCK, "p.b")]
+    {
+        read(text, name).unwrap().run(&b""[..], &mut output, None).unwrap();
+    }
+    assert_eq!(output, b"BBA");
+    let absent = read("include \"Cargo.toml\"", "p.legit").unwrap_err();
+    assert_contains(&absent.to_string(), "cannot read `Cargo.toml`");
+}

@@ -20,3 +20,23 @@ fn the_tutorial_can_be_followed() {
     assert!(script.contains("legit-transpile build"));
     assert_eq!(Scratch::new().shell(&script), expected);
 }
+
+#[test]
+fn the_walk_through_the_stages_shows_what_they_give() {
+    let blocks = include_str!("../docs/architecture.md").split("```").skip(1).step_by(2);
+    let (scratch, mut checked) = (Scratch::new(), 0);
+    for (language, code) in blocks.filter_map(|block| block.split_once('\n')) {
+        let arguments: &[&str] = match language {
+            "text" => &["disassemble", "p.legit"],
+            "ir" => &["p.legit", "--dump-ir", "--after-each"],
+            "rust" => &["p.legit"],
+            _ => {
+                scratch.write("p.legit", code);
+                continue;
+            }
+        };
+        crate::support::assert_contains(&scratch.stdout(arguments), code);
+        checked += 1;
+    }
+    assert_eq!(checked, 6);
+}

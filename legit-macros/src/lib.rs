@@ -3,6 +3,10 @@
 
 mod expand;
 mod invocation;
+#[cfg(feature = "libgit2")]
+mod libgit2 {
+    legit_transpile::__libgit2_store!();
+}
 mod runtime;
 
 use proc_macro::TokenStream;
@@ -34,5 +38,7 @@ use proc_macro::TokenStream;
 /// build script.
 #[proc_macro]
 pub fn legit(input: TokenStream) -> TokenStream {
+    #[cfg(feature = "libgit2")]
+    legit_transpile::internal::store::install(libgit2::open);
     syn::parse(input).and_then(expand::expand).unwrap_or_else(syn::Error::into_compile_error).into()
 }

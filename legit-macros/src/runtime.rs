@@ -1,7 +1,8 @@
 //! Finds `legit-rt` under whatever name the user's `Cargo.toml` gives it.
 //!
-//! Cargo tells rustc that name as `--extern NAME=.../liblegit_rt-HASH.rlib`, and a macro runs inside
-//! rustc. That is exact for inherited and target-specific dependencies too, and needs no TOML parser.
+//! Cargo tells rustc that name as `--extern NAME=.../liblegit_rt-HASH.rlib`, and a macro runs
+//! inside rustc. That is exact for inherited and target-specific dependencies too, and needs no
+//! TOML parser.
 
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};

@@ -14,15 +14,15 @@ LEGIT_INLINE legit_int legit_max(legit_int a, legit_int b) {
 }
 
 // The smaller of two unsigned counts.
-LEGIT_INLINE legit_int legit_fewer(legit_int a, legit_int b) {
+LEGIT_INLINE legit_int legit_unsigned_min(legit_int a, legit_int b) {
     return a < b ? a : b;
 }
 
-// Whether start and turns * step are both within 2^60 of zero. No sum or difference of two such
+// Whether start and count * step are both within 2^60 of zero. No sum or difference of two such
 // counters overflows.
-LEGIT_INLINE legit_int legit_stays_small(legit_int start, legit_int step, legit_int turns) {
+LEGIT_INLINE legit_int legit_stays_small(legit_int start, legit_int step, legit_int count) {
     const legit_int limit = (legit_int)1 << 60;
     legit_int size = step >> 63 ? 0 - step : step;
     return start + limit <= 2 * limit &&
-           ((size | turns) >> 30 == 0 || turns == 0 || size <= limit / turns);
+           ((size | count) >> 30 == 0 || count == 0 || size <= limit / count);
 }

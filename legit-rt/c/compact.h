@@ -1,4 +1,4 @@
-// --- Calls in place of inlined code, for the cold parts of a large program. They build much sooner.
+// --- Calls in place of inlined code, for the cold units of a large program. They build much sooner.
 
 LEGIT_OUTLINE legit_int legit_cold_get(legit_io *io) {
     return legit_get(io);

@@ -8,14 +8,14 @@ pub fn divide(dividend: i64, divisor: i64) -> i64 {
 
 /// The smaller of two unsigned counts.
 #[inline(always)]
-pub fn fewer(a: i64, b: i64) -> i64 {
+pub fn unsigned_min(a: i64, b: i64) -> i64 {
     (a as u64).min(b as u64) as i64
 }
 
-/// 1 if `start` and an unsigned number of `turns` times `step` are both within ±2⁶⁰, and else 0.
-/// No sum or difference of two such counters overflows.
+/// 1 if `start` and an unsigned number of `iterations` times `step` are both within ±2⁶⁰, and else
+/// 0. No sum or difference of two such counters overflows.
 #[inline(always)]
-pub fn stays_small(start: i64, step: i64, turns: i64) -> i64 {
-    let distance = step.unsigned_abs().saturating_mul(turns as u64);
+pub fn stays_small(start: i64, step: i64, iterations: i64) -> i64 {
+    let distance = step.unsigned_abs().saturating_mul(iterations as u64);
     i64::from(start.unsigned_abs().max(distance) <= 1 << 60)
 }

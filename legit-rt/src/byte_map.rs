@@ -3,6 +3,8 @@
 /// What to add to a byte, by its low four bits.
 type Row = [u8; 16];
 
+// Only the vector kernel reads it.
+#[cfg_attr(not(all(target_arch = "x86_64", target_feature = "sse2")), allow(dead_code))]
 pub(super) struct ByteMap {
     /// The bytes below 128, and the others.
     halves: [Half; 2],

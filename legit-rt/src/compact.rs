@@ -1,4 +1,4 @@
-//! Calls in place of inlined code, for the cold parts of a large program. They build much sooner.
+//! Calls in place of inlined code, for the cold units of a large program. They build much sooner.
 
 use crate::cell::Cell;
 use crate::error::Error;

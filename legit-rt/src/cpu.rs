@@ -27,6 +27,10 @@ pub(super) fn has_avx2() -> bool {
     if cfg!(legit_portable) {
         return false;
     }
+    // Miri cannot run CPUID.
+    if cfg!(miri) {
+        return cfg!(target_feature = "avx2");
+    }
     if ANSWER.load(Relaxed) == UNKNOWN {
         ANSWER.store(u8::from(detect()), Relaxed);
     }

@@ -17,7 +17,10 @@ pub mod freestanding;
 #[doc(hidden)]
 pub mod source;
 
-pub use arithmetic::{divide, fewer, stays_small};
+pub use arithmetic::{divide, stays_small, unsigned_min};
+// Code that an earlier release generated calls it by this name.
+#[doc(hidden)]
+pub use arithmetic::unsigned_min as fewer;
 
 #[cfg(feature = "alloc")]
 mod automaton;

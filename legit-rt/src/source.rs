@@ -1,8 +1,8 @@
 //! The source text of both runtimes, for the transpiler to embed. Not a stable interface.
 
-/// A part of the runtime that a program may or may not need.
+/// A component of the runtime that a program may or may not need.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Part {
+pub enum Component {
     Core,
     Arithmetic,
     Checked,
@@ -21,7 +21,7 @@ macro_rules! modules {
     ($($name:literal),*) => { &[$(($name, include_str!(concat!($name, ".rs")))),*] };
 }
 
-/// The name and text of the Rust module that stands in for most parts when there is no system.
+/// The name and text of the Rust module that stands in for most components when there is no system.
 pub const FREESTANDING_RUST: (&str, &str) = ("freestanding", include_str!("freestanding.rs"));
 
 /// The text of the C files that make up the whole runtime then.
@@ -31,8 +31,8 @@ pub const FREESTANDING_C: [&str; 3] = [
     include_str!("../c/arithmetic.h"),
 ];
 
-impl Part {
-    /// Every part, each after those that it builds on.
+impl Component {
+    /// Every component, each after those that it builds on.
     pub const ALL: [Self; 12] = [
         Self::Core,
         Self::Arithmetic,
@@ -48,12 +48,12 @@ impl Part {
         Self::Compact,
     ];
 
-    /// The parts that its text names, beyond those that its users need anyway.
+    /// The components that its text names, beyond those that its users need anyway.
     pub fn requires(self) -> &'static [Self] {
         if self == Self::Compact { &[Self::Cell, Self::Stack, Self::Tape] } else { &[] }
     }
 
-    /// The name and text of each of the part's Rust modules.
+    /// The name and text of each of the component's Rust modules.
     pub fn rust_modules(self) -> &'static [(&'static str, &'static str)] {
         match self {
             Self::Core => modules!("error", "io", "host"),
@@ -71,7 +71,7 @@ impl Part {
         }
     }
 
-    /// The text of each of the part's C files.
+    /// The text of each of the component's C files.
     pub fn c_files(self) -> &'static [&'static str] {
         match self {
             Self::Core => &[

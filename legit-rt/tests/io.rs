@@ -1,7 +1,10 @@
 //! Buffering and the bulk kernels, on a device that delivers input in uneven pieces.
 
 use fastrand::Rng;
-use legit_rt::{Cause, Device, Error, Filter, Io, Rule, Streams, run_on};
+use legit_rt::{Automaton, Cause, Device, Error, Filter, Io, Rule, Streams, run_on};
+
+/// Longer than both buffers, except under Miri, which is thousands of times as slow.
+const LONG_INPUT: usize = if cfg!(miri) { 1000 } else { 150_000 };
 
 struct Script<'a> {
     rng: Rng,
@@ -68,11 +71,12 @@ fn random_map(rng: &mut Rng) -> (Vec<Rule>, Vec<Vec<u8>>) {
 
 #[test]
 fn a_filter_writes_what_its_loop_would_and_holds_nothing_back() {
-    for seed in 0..60 {
+    for seed in 0..if cfg!(miri) { 3 } else { 60 } {
         let rng = &mut Rng::with_seed(seed);
         let (rules, outputs) = random_map(rng);
         let filter = Filter::new(&rules);
-        let (length, common) = ([0, 33, 700, 150_000][rng.usize(..4)], rng.u8(1..));
+        let (length, common) = ([0, 33, 700, LONG_INPUT][rng.usize(..4)], rng.u8(1..));
+        let length = if cfg!(miri) { LONG_INPUT } else { length };
         let rarity = [1, 5, 200][rng.usize(..3)];
         let byte = |_| if rng.u8(..rarity) == 0 { rng.u8(1..) } else { common };
         let input: Vec<u8> = (0..length).map(byte).collect();
@@ -104,6 +108,41 @@ fn a_filter_writes_what_its_loop_would_and_holds_nothing_back() {
 }
 
 #[test]
+fn an_automaton_writes_and_counts_what_its_loop_would() {
+    // It drops a space that follows another, and counts those.
+    static SQUEEZE: Automaton = Automaton::new(&[
+        &[Rule::copy(b' '..=b' ').then(1, &[0]), Rule::copy(b'a'..=b'z').then(0, &[0])],
+        &[Rule::replace(b' '..=b' ', b"").then(1, &[1]), Rule::copy(b'a'..=b'z').then(0, &[0])],
+    ]);
+    for seed in 0..if cfg!(miri) { 1 } else { 20 } {
+        let rng = &mut Rng::with_seed(seed);
+        let byte = |_| if rng.u8(..200) == 0 { b'!' } else { b"  ab"[rng.usize(..4)] };
+        let input: Vec<u8> = (0..LONG_INPUT).map(byte).collect();
+        let (mut script, mut dropped, mut in_bulk) = (Script::new(seed, &input), 0, 0);
+        let program = |streams: &mut Streams<'_>| {
+            let (mut io, mut last) = (Io::new(streams), 0);
+            loop {
+                if last != i64::from(b' ') {
+                    io.follow(&SQUEEZE)?;
+                    in_bulk += io.tally(0);
+                }
+                match io.get()? {
+                    0 => return Ok(()),
+                    byte if byte == last && byte == i64::from(b' ') => dropped += 1,
+                    byte => io.put(byte).map(|()| last = byte)?,
+                }
+            }
+        };
+        run_on(&mut script, program).unwrap();
+        let mut expected = input.clone();
+        expected.dedup_by(|a, b| (*a, *b) == (b' ', b' '));
+        assert!(script.writes.concat() == expected && in_bulk > 0, "seed {seed}");
+        assert_eq!((dropped + in_bulk) as usize, input.len() - expected.len());
+    }
+}
+
+#[test]
+#[cfg_attr(miri, ignore = "it reaches no unsafe code, and each run takes Miri half a minute")]
 fn a_terminal_gets_each_line_and_a_failure_flushes_the_rest() {
     let mut script = Script { interactive: true, ..Script::new(0, b"") };
     let result = run_on(&mut script, |streams| {
@@ -117,6 +156,7 @@ fn a_terminal_gets_each_line_and_a_failure_flushes_the_rest() {
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "it reaches no unsafe code, and each run takes Miri half a minute")]
 fn the_end_of_input_is_asked_for_once() {
     let mut script = Script::new(0, b"");
     let program = |streams: &mut Streams<'_>| {
@@ -129,6 +169,7 @@ fn the_end_of_input_is_asked_for_once() {
 }
 
 #[test]
+#[cfg_attr(miri, ignore = "it reaches no unsafe code, and each run takes Miri half a minute")]
 fn the_buffers_start_on_a_cache_line() {
     struct Offsets(Vec<usize>);
     impl Device for Offsets {

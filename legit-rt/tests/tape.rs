@@ -40,7 +40,7 @@ macro_rules! tests_with_cells_of {
 
                 fn scan<const STRIDE: i64>(&mut self, start: i64, rng: &mut Rng) {
                     let at = |steps: i64| start.wrapping_add(steps.wrapping_mul(STRIDE));
-                    let longest = [3, 40, 3000][rng.usize(..3)];
+                    let longest = [3, 40, if cfg!(miri) { 100 } else { 3000 }][rng.usize(..3)];
                     (0..rng.i64(0..longest)).for_each(|steps| {
                         self.set(at(steps), 1 << (steps % i64::from(<$cell>::BITS)))
                     });
@@ -59,12 +59,20 @@ macro_rules! tests_with_cells_of {
 
             #[test]
             fn the_tape_agrees_with_a_map() {
-                for seed in 0..24 {
+                for seed in 0..if cfg!(miri) { 1 } else { 24 } {
                     let (mut twins, rng) = (Twins::default(), &mut Rng::with_seed(seed));
                     let homes =
                         [0, 0, 0, 2048, -2048, 70_000, 1 << 22, -(1 << 25), 1 << 40, i64::MAX];
+                    // Miri would take minutes to fill the stretch up to these.
+                    let homes = homes.map(|home| {
+                        if cfg!(miri) && (70_000..=1 << 25).contains(&i64::abs(home)) {
+                            0
+                        } else {
+                            home
+                        }
+                    });
                     let mut head: i64 = 0;
-                    for _ in 0..400 {
+                    for _ in 0..if cfg!(miri) { 40 } else { 400 } {
                         if rng.u8(..12) == 0 {
                             head = homes[rng.usize(..homes.len())];
                         }
@@ -76,7 +84,9 @@ macro_rules! tests_with_cells_of {
                             3 => twins.scan::<-2>(head, rng),
                             4 => twins.scan::<9>(head, rng),
                             5 => twins.scan::<-3>(head, rng),
-                            6 if seed % 8 == 0 => twins.scan::<-1_000_003>(head, rng),
+                            6 if seed % 8 == 0 && !cfg!(miri) => {
+                                twins.scan::<-1_000_003>(head, rng)
+                            }
                             11 => twins.scan::<4>(head, rng),
                             12 => twins.scan::<-32>(head, rng),
                             13 => twins.scan::<-31>(head, rng),

@@ -21,65 +21,67 @@
 //! # }
 //! ```
 
-mod debug;
-mod diagnostic;
-mod emit;
-mod export;
-mod hash;
-mod index;
-mod interpret;
-mod ir;
-mod options;
-mod passes;
-mod preload;
-mod printable;
+// The layers, in order. Each may use only those before it, which `tests/layers.rs` checks.
+mod base;
+
 mod program;
-mod progress;
+
 mod read;
+
+mod interpret;
+
+mod ir;
+
+mod analysis;
+
+mod passes;
+
+mod structure;
+
+mod emit;
+
+mod export;
+
+mod pipeline;
+
+mod debug;
+
 #[cfg(test)]
 mod soundness;
-mod structure;
-mod temporary;
 
-pub use diagnostic::Diagnostics;
-pub use options::{
-    CellBits, Dialect, EmitOptions, Eof, Form, Lang, Overflow, ReadOptions, Runtime,
+pub use base::diagnostic::Diagnostics;
+pub use base::options::{
+    CellBits, Dialect, EmitOptions, Eof, Form, Lang, Overflow, Passes, ReadOptions, Runtime,
 };
-pub use passes::Passes;
 pub use program::Program;
 pub use read::watch::track;
 
 /// For `legit-macros` and the command line. Not a stable interface.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::debug::{Debugger, Refusal};
     #[cfg(feature = "cli")]
-    pub use crate::diagnostic::json::json;
+    pub use crate::base::diagnostic::json::json;
+    pub use crate::base::printable::printable;
+    pub use crate::base::progress::Progress;
+    pub use crate::base::suggest::nearest;
+    pub use crate::base::temporary::{Folder, before_first, remove_all_and};
+    pub use crate::debug::{Debugger, Refusal};
     #[cfg(feature = "cli")]
     pub use crate::export::picture::{Format, draw};
     pub use crate::export::script::script;
     pub use crate::export::{caveat, listing::list};
     pub use crate::interpret::{Profile, trace};
-    pub use crate::printable::printable;
-    pub use crate::progress::{latest as progress, note as note_progress};
-    pub use crate::read::git::check_message;
-    pub use crate::read::suggest::nearest;
-    pub use crate::temporary::{Folder, before_first, remove_all_and};
-
-    /// The items of a Rust module that links the runtime.
-    pub fn tokens(
-        program: &crate::Program,
-        options: &crate::EmitOptions,
-    ) -> proc_macro2::TokenStream {
-        crate::emit::tokens(
-            &crate::with_short_commits(&program.after_tables(), options.passes.sizes),
-            options,
-        )
-    }
+    pub use crate::pipeline::{dump_ir, read, read_bytes, tokens, transpile};
+    pub use crate::read::git::{check_message, store};
     pub use crate::read::watch::{sources, watched_files};
+
+    /// `passes`, stopped after `max_runs` runs of a pass.
+    pub fn stopped_after(passes: crate::Passes, max_runs: Option<usize>) -> crate::Passes {
+        crate::Passes { max_runs, ..passes }
+    }
 }
 
-use program::parts::with_short_commits;
+use base::progress::Progress;
 use std::io::{self, BufRead, Write};
 use std::path::Path;
 
@@ -91,13 +93,7 @@ impl Program {
     ///
     /// All that is wrong with the program, along with its warnings.
     pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self, Diagnostics> {
-        let program = read::read(path.as_ref(), options)?;
-        let Some(file) = &options.preload else { return Ok(program) };
-        let mut limits = preload::Limits::default();
-        limits.steps = options.preload_steps.unwrap_or(limits.steps);
-        let mut program = preload::preload(program, &read::read_file(file)?, limits)?;
-        program.includes.push(file.clone());
-        Ok(program)
+        pipeline::read(path.as_ref(), options, &Progress::default())
     }
 
     /// What was accepted with a warning.
@@ -130,17 +126,16 @@ impl Program {
 
     /// The program as a Rust or C file.
     pub fn transpile(&self, options: &EmitOptions) -> String {
-        emit::emit(&with_short_commits(&self.after_tables(), options.passes.sizes), options)
+        pipeline::transpile(self, options, &Progress::default())
     }
 
     /// The optimizer's form of the program, for people to read. Its layout may change.
     pub fn dump_ir(&self, passes: &Passes) -> String {
-        let show = |unit: passes::Unit| {
-            let heading = unit.entries.map(|entries| format!("part with entries {entries:?}\n"));
-            format!("{}{}", heading.unwrap_or_default(), unit.function)
-        };
-        let rest = self.after_tables();
-        passes::compile(&with_short_commits(&rest, passes.sizes), passes, true).map(show).collect()
+        pipeline::dump_ir(
+            self,
+            &EmitOptions { passes: passes.clone(), ..Default::default() },
+            false,
+        )
     }
 
     /// Writes the program as a bare Git repository, with the same hashes on every machine.

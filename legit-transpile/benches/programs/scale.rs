@@ -14,7 +14,7 @@ const SMALLEST: usize = 10_000;
 /// Each gives the text of a program that assembles to about so many commits.
 type Shape = (&'static str, fn(usize, &mut Rng) -> String);
 const SHAPES: [Shape; 4] =
-    [("chain", chain), ("ladder", ladder), ("nest", nest), ("tangle", tangle)];
+    [("chain", chain), ("ladder", ladder), ("nest", nest), ("irreducible", irreducible)];
 
 fn chain(commits: usize, rng: &mut Rng) -> String {
     let lines =
@@ -32,7 +32,7 @@ fn nest(commits: usize, _: &mut Rng) -> String {
 }
 
 /// Half the random edges lead back, and each of those takes a commit of its own.
-fn tangle(commits: usize, rng: &mut Rng) -> String {
+fn irreducible(commits: usize, rng: &mut Rng) -> String {
     let count = commits * 2 / 3;
     let line = |index: usize| {
         format!(
@@ -58,12 +58,12 @@ pub fn walk(path: &Path) -> Result<()> {
 pub fn scale(lab: &Lab, largest: usize, is_wanted: impl Fn(&str) -> bool) -> Result<()> {
     fs::write(lab.path("input"), "")?;
     println!(
-        "{:8} {:>8} {:>8} | {:>21} | {:>21} | {:>15}",
+        "{:11} {:>8} {:>8} | {:>21} | {:>21} | {:>15}",
         "", "", "git2", "to C", "to Rust", "build, s"
     );
     let columns = format!("{:>7} {:>6} {:>6}", "s", "÷ git2", "MB");
     println!(
-        "{:8} {:>8} {:>8} | {columns} | {columns} | {:>7} {:>7}",
+        "{:11} {:>8} {:>8} | {columns} | {columns} | {:>7} {:>7}",
         "", "commits", "s", "C", "Rust"
     );
     for (name, shape) in SHAPES.into_iter().filter(|shape| is_wanted(shape.0)) {
@@ -97,7 +97,7 @@ pub fn scale(lab: &Lab, largest: usize, is_wanted: impl Fn(&str) -> bool) -> Res
                 vec![std::env::current_exe()?.into(), "--walk".into(), (&repository).into()],
                 runs,
             )?;
-            print!("{name:8} {commits:8} {:8.2} |", walked.seconds);
+            print!("{name:11} {commits:8} {:8.2} |", walked.seconds);
             for lang in ["--lang=c", "--lang=rust"] {
                 let cost = best(vec![TRANSPILER.into(), lang.into(), (&repository).into()], runs)?;
                 print!(

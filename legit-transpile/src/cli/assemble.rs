@@ -41,7 +41,7 @@ impl Assemble {
             ));
         }
         Contents::Repository.check(folder)?;
-        let written = showing("assembling", "", || {
+        let written = showing("assembling", "", |_| {
             if self.force { program.reassemble(folder) } else { program.assemble(folder) }
         });
         written.map_err(|error| output::unwritable(folder, &error))

@@ -7,7 +7,7 @@ use crate::progress::showing;
 use crate::source::{Optimization, Source};
 use crate::{Failure, report};
 use clap::Args;
-use legit_transpile::internal::{Folder, printable};
+use legit_transpile::internal::{Folder, printable, transpile};
 use legit_transpile::{EmitOptions, Lang, Runtime};
 use std::env::consts::EXE_SUFFIX;
 use std::fs;
@@ -53,7 +53,8 @@ impl Build {
         options.lang = compiler.lang;
         options.runtime = Some(Runtime::Embed);
         options.passes = self.optimization.passes();
-        let code = showing("transpiling", "parts", || program.transpile(&options));
+        let code =
+            showing("transpiling", "units", |progress| transpile(&program, &options, progress));
 
         let no_scratch =
             |error: io::Error| Failure::new(format!("cannot use a temporary file: {error}"));

@@ -106,7 +106,7 @@ impl Compiler {
         };
         command.arg(source).arg("-o").arg(built).stdin(Stdio::null());
         let output =
-            showing("compiling", "", || command.output()).map_err(|error| match error.kind() {
+            showing("compiling", "", |_| command.output()).map_err(|error| match error.kind() {
                 ErrorKind::NotFound => Failure::with_help(
                     format!("the compiler `{name}` was not found"),
                     installation_help(self.lang),

@@ -48,7 +48,7 @@ impl Graph {
         let output = Output::new(self.output.as_deref(), contents, &program)?;
 
         let profile = self.profile.as_deref().map(|input| self.run(&program, input)).transpose()?;
-        let picture = showing("drawing", "", || draw(&program, format, profile.as_ref()));
+        let picture = showing("drawing", "", |_| draw(&program, format, profile.as_ref()));
         let picture = picture.map_err(|message| {
             Failure::with_help(message, "pass `--format dot`, and lay it out with Graphviz")
         })?;
@@ -57,8 +57,8 @@ impl Graph {
 
     fn run(&self, program: &Program, input: &Path) -> Result<Profile, Failure> {
         let file = File::open(input).map_err(|error| Failure::unreadable(input, &error))?;
-        let profile = showing("profiling", "million steps", || {
-            Profile::new(program, BufReader::new(file), Some(self.max_steps))
+        let profile = showing("profiling", "million steps", |progress| {
+            Profile::new(program, BufReader::new(file), Some(self.max_steps), progress)
         });
         match &profile.failure {
             Some(error @ legit_rt::Error::Input(_)) => return Err(Failure::new(error)),

@@ -25,7 +25,8 @@ pub struct Output<'a> {
 }
 
 enum Destination {
-    /// One that is already open. Its file may be a plain one, but the shell decides where in it we write.
+    /// One that is already open. Its file may be a plain one, but the shell decides where in it we
+    /// write.
     Descriptor(i32),
     /// A device, a pipe, or a descriptor of another process.
     Stream(PathBuf),
@@ -108,7 +109,7 @@ fn refuse_source(target: &Path, program: &Program) -> Result<(), Failure> {
             .canonicalize()
             .is_ok_and(|folder| target.canonicalize().is_ok_and(|file| file.starts_with(folder)))
     };
-    let is_bare = own.join("HEAD").is_file() && own.join("objects").is_dir();
+    let is_freestanding = own.join("HEAD").is_file() && own.join("objects").is_dir();
     let what = if is_same_file(own, target) {
         "the program itself"
     } else if others.iter().any(|other| is_same_file(other, target)) {
@@ -116,7 +117,7 @@ fn refuse_source(target: &Path, program: &Program) -> Result<(), Failure> {
     } else if target.is_dir() || target.to_string_lossy().ends_with(std::path::is_separator) {
         "a folder"
     } else if is_inside(own.join(".git"))
-        || (is_bare && GIT_FILES.iter().any(|name| is_inside(own.join(name))))
+        || (is_freestanding && GIT_FILES.iter().any(|name| is_inside(own.join(name))))
     {
         "a part of the program's repository"
     } else {
@@ -154,7 +155,8 @@ fn append_to(path: &Path) -> io::Result<File> {
 }
 
 fn duplicate(descriptor: i32) -> io::Result<File> {
-    // On Linux, opening `/dev/fd/N` gives a position of its own, which the shell's would not follow.
+    // On Linux, opening `/dev/fd/N` gives a position of its own, which the shell's would not
+    // follow.
     #[cfg(target_os = "linux")]
     {
         use rustix::process::{PidfdFlags, PidfdGetfdFlags, getpid, pidfd_getfd, pidfd_open};

@@ -3,7 +3,7 @@
 use crate::progress::showing;
 use crate::{Failure, report};
 use clap::Args;
-use legit_transpile::internal::caveat;
+use legit_transpile::internal::{self, caveat};
 use legit_transpile::{
     CellBits, Diagnostics, Dialect, Eof, Form, Overflow, Passes, Program, ReadOptions,
 };
@@ -80,7 +80,7 @@ pub fn read_quietly(path: &Path, options: &ReadOptions) -> Result<Program, Diagn
     if !path.is_file() && !path.is_dir() {
         return Program::read(path, options);
     }
-    showing("reading", "commits", || Program::read(path, options))
+    showing("reading", "commits", |progress| internal::read(path, options, progress))
 }
 
 /// Reads a program, and reports its warnings.
@@ -108,15 +108,17 @@ pub struct Optimization {
     /// 0 translates word for word; 2 applies every optimization
     #[arg(short = 'O', value_name = "LEVEL", value_parser = ["0", "2"], default_value = "2", overrides_with = "level")]
     level: String,
-    /// Apply just these passes, such as `promote-stack,fold`
+    /// Apply just these passes, in this order, such as `promote-stack,fold`
     #[arg(long, value_name = "LIST")]
     passes: Option<Passes>,
+    /// Stop the optimizer after this many runs of a pass, to bisect a wrong result
+    #[arg(long, value_name = "N")]
+    max_passes: Option<usize>,
 }
 
 impl Optimization {
     pub fn passes(&self) -> Passes {
-        self.passes
-            .clone()
-            .unwrap_or_else(|| if self.level == "0" { Passes::none() } else { Passes::default() })
+        let of_level = if self.level == "0" { Passes::none() } else { Passes::default() };
+        internal::stopped_after(self.passes.clone().unwrap_or(of_level), self.max_passes)
     }
 }

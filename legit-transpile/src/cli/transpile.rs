@@ -6,6 +6,7 @@ use crate::output::Output;
 use crate::progress::showing;
 use crate::source::{Optimization, Reading, read};
 use clap::Args;
+use legit_transpile::internal::{dump_ir, transpile};
 use legit_transpile::{EmitOptions, Lang, Runtime};
 use std::path::PathBuf;
 
@@ -33,6 +34,9 @@ pub struct Transpile {
     /// Print the optimizer's form of the program instead of code
     #[arg(long)]
     dump_ir: bool,
+    /// Also print that form after each run of a pass that changed it
+    #[arg(long, requires = "dump_ir")]
+    after_each: bool,
 }
 
 impl Transpile {
@@ -51,9 +55,9 @@ impl Transpile {
         options.freestanding = self.freestanding;
         options.runtime = self.runtime;
         options.passes = self.optimization.passes();
-        let text = showing("transpiling", "parts", || match self.dump_ir {
-            true => program.dump_ir(&options.passes),
-            false => program.transpile(&options),
+        let text = showing("transpiling", "units", |progress| match self.dump_ir {
+            true => dump_ir(&program, &options, self.after_each),
+            false => transpile(&program, &options, progress),
         });
         output.write(text.as_bytes())
     }

@@ -1,7 +1,7 @@
 //! The debugger's commands.
 
-use crate::printable::quoted;
-use crate::read::suggest::nearest;
+use crate::base::printable::quoted;
+use crate::base::suggest::nearest;
 
 pub(super) enum Command<'a> {
     Step(usize),

@@ -4,8 +4,8 @@ mod command;
 mod place;
 mod timeline;
 
+use crate::base::printable::{printable, shortened};
 use crate::interpret::{Position, Stepper};
-use crate::printable::{printable, shortened};
 use crate::program::{Next, Origin, Program};
 use command::{COMMANDS, Command};
 use std::collections::BTreeMap;

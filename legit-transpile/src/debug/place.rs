@@ -1,9 +1,9 @@
 //! Finds the positions that a breakpoint names.
 
+use crate::base::printable::quoted;
+use crate::base::suggest::nearest;
 use crate::interpret::Position;
-use crate::printable::quoted;
 use crate::program::{Commit, Origin, Program};
-use crate::read::suggest::nearest;
 use std::path::Path;
 
 const MIN_HASH: usize = 4;
@@ -30,7 +30,9 @@ pub(super) fn find(program: &Program, place: &str) -> Result<Vec<Position>, Stri
     let (file, line) =
         place.rsplit_once(':').unwrap_or(("", place.trim_start_matches("line").trim()));
     let line_of = |origin: &Origin| match origin {
-        Origin::Line(line, None) if file.is_empty() || program.path.ends_with(file) => Some(*line),
+        Origin::Line(line, None) if file.is_empty() || program.sources.main.ends_with(file) => {
+            Some(*line)
+        }
         Origin::Line(line, Some(name))
             if !file.is_empty() && Path::new(&**name).ends_with(file) =>
         {

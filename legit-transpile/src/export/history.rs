@@ -4,8 +4,8 @@
 //! becomes a parent, so `master` reaches the whole program and a clone brings its tags along.
 
 use super::names::Names;
-use crate::index::IndexVec;
-use crate::printable::printable;
+use crate::base::index::IndexVec;
+use crate::base::printable::printable;
 use crate::program::order::in_order;
 use crate::program::{CommitId, Next, Program, spelling};
 use rustc_hash::FxHashMap;

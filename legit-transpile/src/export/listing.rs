@@ -1,7 +1,7 @@
 //! Lists a program as its tree or graph, and then as a sequence of instructions.
 
-use crate::index::IndexVec;
-use crate::printable::printable;
+use crate::base::index::IndexVec;
+use crate::base::printable::printable;
 use crate::program::order::in_order;
 use crate::program::{CommitId, Next, Program, spelling};
 use crate::read::brainfuck::{Tree, Visit, sequence};
@@ -12,7 +12,12 @@ const MAX_INDENT: usize = 40;
 
 /// What `run --debug` prints before it runs.
 pub fn list(program: &Program) -> String {
-    let (structure, instructions) = match &program.tree {
+    let tree = program
+        .sources
+        .brainfuck
+        .as_ref()
+        .and_then(|code| Tree::parse(code, &"".into(), false).ok());
+    let (structure, instructions) = match &tree {
         Some(tree) => (nodes(tree), sequence(tree).iter().map(|step| step.0.to_string()).collect()),
         None => commits(program),
     };

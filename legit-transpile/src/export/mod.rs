@@ -1,4 +1,4 @@
-//! Writes a [`Program`](crate::Program) out in other forms than code.
+//! Writes a [`Program`] out in other forms than code.
 
 mod history;
 pub(crate) mod listing;

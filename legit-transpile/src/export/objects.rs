@@ -1,6 +1,6 @@
 //! Writes Git objects, loose or as one pack. The formats are in Git's `gitformat-pack` manual page.
 
-use crate::hash::Hash;
+use crate::base::hash::Hash;
 use miniz_oxide::deflate::compress_to_vec_zlib;
 use std::path::Path;
 use std::{fs, io};
@@ -72,7 +72,8 @@ fn write_pack(objects: &[Object], folder: &Path) -> io::Result<()> {
     // The tip comes first, since that is the order in which the commits are read.
     for object in objects.iter().rev() {
         let offset = pack.len();
-        // The kind and four bits of the size, then seven bits a byte. A high bit says that more follow.
+        // The kind and four bits of the size, then seven bits a byte. A high bit says that more
+        // follow.
         let size = object.contents.len();
         let (mut byte, mut rest) = ((object.kind as u8) << 4 | (size & 0xf) as u8, size >> 4);
         while rest > 0 {

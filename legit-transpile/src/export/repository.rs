@@ -3,8 +3,8 @@
 use super::history::{History, SIGNATURE, plan};
 use super::objects::{self, Kind, Object};
 use super::seal::{is_intact, seal};
+use crate::base::temporary::Folder;
 use crate::program::Program;
-use crate::temporary::Folder;
 use std::fmt::Write;
 use std::path::Path;
 use std::{fs, io};
@@ -50,7 +50,7 @@ pub(crate) fn write(program: &Program, target: &Path, may_replace: bool) -> io::
 
 /// Puts `staged` in the place of `target`, in one step where the system can.
 fn exchange(staged: &Path, target: &Path) -> io::Result<()> {
-    #[cfg(any(target_os = "linux", target_vendor = "apple"))]
+    #[cfg(all(feature = "cli", any(target_os = "linux", target_vendor = "apple")))]
     {
         use rustix::fs::{CWD, RenameFlags, renameat_with};
         if renameat_with(CWD, staged, CWD, target, RenameFlags::EXCHANGE).is_ok() {

@@ -1,8 +1,8 @@
 //! Writes a program in the text form.
 
 use super::names::Names;
-use crate::index::IndexVec;
-use crate::printable::printable;
+use crate::base::index::IndexVec;
+use crate::base::printable::printable;
 use crate::program::order::in_order;
 use crate::program::{Commit, CommitId, Instruction, Next, Origin, Program, Word, spelling};
 use crate::read::text::reinterprets;

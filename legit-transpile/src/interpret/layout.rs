@@ -1,7 +1,7 @@
 //! Lays a program out in one array, so that dispatch is cheap.
 
 use super::Position;
-use crate::index::IndexVec;
+use crate::base::index::IndexVec;
 use crate::program::{CommitId, Instruction, Next, Program};
 
 /// An instruction, or a commit's way on.

@@ -1,6 +1,7 @@
 //! The plain semantics, one instruction at a time: the oracle for every pass.
 
 mod layout;
+pub(crate) mod preload;
 mod profile;
 mod stepper;
 mod trace;
@@ -9,7 +10,7 @@ pub use profile::Profile;
 pub(crate) use stepper::{Position, Stepper, Terminal, Undo};
 pub use trace::trace;
 
-use crate::options::Overflow;
+use crate::base::options::Overflow;
 use crate::program::{CommitId, Program, select};
 use layout::{Layout, Step};
 use legit_rt::{Error, Io, Stack, Streams, Tape};

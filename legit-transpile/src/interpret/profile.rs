@@ -1,7 +1,8 @@
 //! Counts how often each commit runs.
 
 use super::Stepper;
-use crate::index::IndexVec;
+use crate::base::index::IndexVec;
+use crate::base::progress::Progress;
 use crate::program::{CommitId, Program};
 use legit_rt::{Error, Io};
 use std::io::{self, BufRead};
@@ -15,8 +16,13 @@ pub struct Profile {
 }
 
 impl Profile {
-    /// Runs `program` on `input`, and drops its output.
-    pub fn new(program: &Program, input: impl BufRead, max_steps: Option<u64>) -> Self {
+    /// Runs `program` on `input`, and drops its output. Its progress is in millions of steps.
+    pub fn new(
+        program: &Program,
+        input: impl BufRead,
+        max_steps: Option<u64>,
+        progress: &Progress,
+    ) -> Self {
         let mut runs = IndexVec::filled(0, program.commits.len());
         runs[Program::ENTRY] = 1;
         let result = legit_rt::run(input, io::sink(), |streams| {
@@ -25,7 +31,7 @@ impl Profile {
             Stepper::new(program).run(max_steps, |stepper| {
                 steps += 1;
                 if steps.is_multiple_of(1_000_000) {
-                    crate::progress::note((steps / 1_000_000) as usize, 0);
+                    progress.note((steps / 1_000_000) as usize, 0);
                 }
                 stepper.step(&mut io)?;
                 runs[stepper.position.commit] += u64::from(stepper.position.word == 0);

@@ -1,8 +1,8 @@
 //! Runs a program a step at a time, with its state in view and each step undoable.
 
 use super::still_running;
-use crate::options::Overflow;
-use crate::printable::{printable, shortened};
+use crate::base::options::Overflow;
+use crate::base::printable::{printable, shortened};
 use crate::program::{Commit, CommitId, Instruction, Next, Program, select};
 use legit_rt::{Error, Io, Tape};
 

@@ -1,7 +1,7 @@
 //! Predecessors and dominators ("A Simple, Fast Dominance Algorithm", Cooper, Harvey and Kennedy).
 
 use super::{BlockId, Function};
-use crate::index::{Index, IndexVec};
+use crate::base::index::{Index, IndexVec};
 
 /// The shape of a sorted function.
 pub(crate) struct Cfg {
@@ -54,7 +54,7 @@ impl Cfg {
     }
 
     /// Whether an edge leads back to `block` in a cycle that can be entered elsewhere too.
-    pub fn is_tangled(&self, block: BlockId) -> bool {
+    pub fn is_irreducible(&self, block: BlockId) -> bool {
         self.backward_preds(block).iter().any(|&pred| !self.dominates(block, pred))
     }
 }

@@ -1,6 +1,6 @@
 //! Changes that several passes make. Those that add blocks leave the function to be sorted.
 
-use super::{Block, BlockId, Cfg, Edge, Exit, Function, Inst, Liveness, Op, Operand, Value};
+use super::{Block, BlockId, Edge, Exit, Function, Inst, Op, Operand, Value};
 use crate::program::CommitId;
 use rustc_hash::FxHashMap;
 
@@ -11,6 +11,10 @@ pub(crate) struct Renaming(FxHashMap<Value, Operand>);
 impl Renaming {
     pub fn insert(&mut self, value: Value, replacement: Operand) {
         self.0.insert(value, replacement);
+    }
+
+    pub fn remove(&mut self, value: Value) -> Option<Operand> {
+        self.0.remove(&value)
     }
 
     pub fn get(&self, operand: Operand) -> Operand {
@@ -98,25 +102,6 @@ impl Function {
         }
         renaming.apply(copy.operands_mut());
         self.blocks.push(copy)
-    }
-
-    /// Makes every value that a block needs one of its parameters, so that edges can be moved
-    /// without regard to dominance. Folding undoes it.
-    pub fn localize_values(&mut self, cfg: &Cfg) {
-        let live_in = Liveness::new(self, cfg).live_in;
-        for id in self.blocks.ids() {
-            let params = self.new_values(live_in[id].len());
-            let block = &mut self.blocks[id];
-            for edge in block.exit.edges_mut() {
-                edge.args.extend(live_in[edge.target].iter().map(|&value| Operand::from(value)));
-            }
-            for operand in block.operands_mut() {
-                *operand = operand.substituted(|value| {
-                    Some(params[live_in[id].binary_search(&value).ok()?].into())
-                });
-            }
-            block.params.extend(params);
-        }
     }
 
     /// Numbers the values in order of definition, without gaps.

@@ -1,9 +1,15 @@
 //! Translates a program word for word: a block for each commit, with the head as its parameter.
+//!
+//! ```text
+//! 1 add write    =>    b1(v0): push 1
+//!                              v1 = pop, v2 = pop, v3 = sum v2, v1, push v3
+//!                              v4 = pop, store [v0], v4
+//! ```
 
 use super::{Arithmetic, Block, BlockId, Case, Edge, Exit, Function, Initial, Inst, Op, Operand};
-use crate::index::Index;
-use crate::options::Overflow;
-use crate::program::parts::Parts;
+use crate::base::index::Index;
+use crate::base::options::Overflow;
+use crate::program::partition::Partition;
 use crate::program::preloaded::Tables;
 use crate::program::{CommitId, Instruction, Program};
 
@@ -29,32 +35,35 @@ pub(crate) fn lower(program: &Program) -> Function {
 }
 
 /// The function starts by branching on its entry, and has a block for each way out.
-pub(crate) fn lower_part(program: &Program, parts: &Parts, index: usize) -> Function {
-    let part = &parts.list[index];
-    let outside = part.commits.iter().flat_map(|&id| program.commits[id].next.targets());
+pub(crate) fn lower_unit(program: &Program, partition: &Partition, index: usize) -> Function {
+    let unit = &partition.units[index];
+    let outside = unit.commits.iter().flat_map(|&id| program.commits[id].next.targets());
     let mut outside: Vec<CommitId> =
-        outside.copied().filter(|&id| parts.places[id].0 != index).collect();
+        outside.copied().filter(|&id| partition.places[id].0 != index).collect();
     outside.sort_unstable();
     outside.dedup();
     let block_of = |commit: CommitId| match outside.binary_search(&commit) {
-        Ok(exit) => BlockId::new(1 + part.commits.len() + exit),
-        Err(_) => BlockId::new(1 + parts.places[commit].1),
+        Ok(exit) => BlockId::new(1 + unit.commits.len() + exit),
+        Err(_) => BlockId::new(1 + partition.places[commit].1),
     };
 
-    let mut function = Function { is_part: true, ..Function::default() };
-    let (origin, mut insts) = (part.commits[0], Vec::new());
+    let mut function = Function { is_unit: true, ..Function::default() };
+    let (origin, mut insts) = (unit.commits[0], Vec::new());
     let [selector, head] = [Op::Entry, Op::Head].map(|op| function.append(&mut insts, op, origin));
     let case = |(value, &commit): (i64, &CommitId)| Case {
         values: vec![value],
         edge: Edge { target: block_of(commit), args: vec![head], origin },
     };
-    let exit = exit_by(part.entries.clone().zip(&part.commits).map(case).collect(), || selector);
+    let exit = exit_by(unit.entries.clone().zip(&unit.commits).map(case).collect(), || selector);
     function.blocks.push(Block { insts, ..Block::new(exit, origin) });
-    part.commits.iter().for_each(|&id| add_commit(&mut function, program, id, block_of));
+    unit.commits.iter().for_each(|&id| add_commit(&mut function, program, id, block_of));
     for &origin in &outside {
         let head = function.new_value();
-        let insts =
-            vec![Inst { result: None, op: Op::Leave(parts.entry(origin), head.into()), origin }];
+        let insts = vec![Inst {
+            result: None,
+            op: Op::Leave(partition.entry(origin), head.into()),
+            origin,
+        }];
         function.blocks.push(Block {
             params: vec![head],
             insts,

@@ -7,28 +7,29 @@
 
 mod cfg;
 mod edit;
+mod evaluate;
 mod filter;
-mod liveness;
-mod loops;
+pub(crate) mod linear;
 mod lower;
-mod machine;
 mod op;
+#[cfg(test)]
+mod parse;
 mod print;
 mod verify;
 mod width;
 
 pub(crate) use cfg::Cfg;
 pub(crate) use edit::Renaming;
+pub(crate) use evaluate::{Evaluator, Point, Stop};
 pub(crate) use filter::{Action, Automaton, Filter, Transition};
-pub(crate) use liveness::Liveness;
-pub(crate) use loops::Loops;
-pub(crate) use lower::{lower, lower_part};
-pub(crate) use machine::{Machine, Stop};
+pub(crate) use lower::{lower, lower_unit};
 pub(crate) use op::{ALL_BITS, Arithmetic, Builtin, Op, Operand, mask_over};
+#[cfg(test)]
+pub(crate) use parse::parse;
 pub(crate) use verify::verify;
 pub(crate) use width::{Width, Widths};
 
-use crate::index::{Index, IndexVec, index_type};
+use crate::base::index::{Index, IndexVec, index_type};
 use crate::program::CommitId;
 use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
@@ -48,8 +49,8 @@ pub(crate) struct Function {
     pub widths: Widths,
     /// No run puts more than this on the tape, whatever the tape is stored as.
     pub cell_width: Width,
-    /// It is one part of a program, so the stack and the tape are in use before it and after it.
-    pub is_part: bool,
+    /// It is one unit of a program, so the stack and the tape are in use before it and after it.
+    pub is_unit: bool,
     pub initial: Initial,
     value_count: usize,
 }
@@ -67,11 +68,11 @@ impl Function {
 
     /// Whether the tape is all zeros at the entry.
     pub fn starts_blank(&self) -> bool {
-        !self.is_part && self.initial.tape == (0, 0)
+        !self.is_unit && self.initial.tape == (0, 0)
     }
 
     pub fn starts_with_empty_stack(&self) -> bool {
-        !self.is_part && self.initial.stack == (0, 0)
+        !self.is_unit && self.initial.stack == (0, 0)
     }
 
     pub fn new_value(&mut self) -> Value {
@@ -93,9 +94,16 @@ impl Function {
         self.blocks.iter().flat_map(|block| &block.insts)
     }
 
+    /// The source and the target of each edge.
+    pub fn edges(&self) -> impl Iterator<Item = (BlockId, BlockId)> {
+        self.blocks
+            .entries()
+            .flat_map(|(id, block)| block.exit.targets().map(move |target| (id, target)))
+    }
+
     /// Differs, all but certainly, whenever the code does.
     pub fn fingerprint(&self) -> u64 {
-        FxBuildHasher.hash_one((self.blocks.iter().as_slice(), self.cell_width))
+        FxBuildHasher.hash_one((self.blocks.iter().as_slice(), self.cell_width, self.widths))
     }
 
     /// The block that defines each value.
@@ -119,7 +127,8 @@ pub(crate) struct Block {
     pub label: Option<CommitId>,
     /// Its first parameter is a state variable, on which it branches.
     pub dispatches: bool,
-    /// It heads a loop that has a formula, and is left for the turns that the formula is not for.
+    /// It heads a loop that has a formula, and is left for the iterations that the formula is not
+    /// for.
     pub is_fallback: bool,
     /// A bulk kernel already does the work of its `get`.
     pub has_kernel: bool,
@@ -139,7 +148,7 @@ impl Block {
         }
     }
 
-    /// Whether the program goes on in another part after it.
+    /// Whether the program goes on in another unit after it.
     pub fn leaves(&self) -> bool {
         matches!(self.exit, Exit::Return)
             && self.insts.iter().any(|inst| matches!(inst.op, Op::Leave(..)))
@@ -223,7 +232,7 @@ impl Exit {
     }
 
     pub fn edges_mut(&mut self) -> impl Iterator<Item = &mut Edge> {
-        self.parts_mut().1
+        self.split_mut().1
     }
 
     pub fn targets(&self) -> impl DoubleEndedIterator<Item = BlockId> {
@@ -259,11 +268,11 @@ impl Exit {
     }
 
     pub fn operands_mut(&mut self) -> impl Iterator<Item = &mut Operand> {
-        let (selector, edges) = self.parts_mut();
+        let (selector, edges) = self.split_mut();
         selector.into_iter().chain(edges.flat_map(|edge| &mut edge.args))
     }
 
-    fn parts_mut(&mut self) -> (Option<&mut Operand>, impl Iterator<Item = &mut Edge>) {
+    fn split_mut(&mut self) -> (Option<&mut Operand>, impl Iterator<Item = &mut Edge>) {
         let (selector, cases, last): (_, &mut [Case], _) = match self {
             Self::Return | Self::Fail(_) => (None, &mut [], None),
             Self::Jump(edge) => (None, &mut [], Some(edge)),

@@ -72,20 +72,24 @@ pub(crate) enum Builtin {
     Divide,
     /// Signed.
     Max,
-    /// See [`legit_rt::fewer`].
-    Fewer,
+    /// See [`legit_rt::unsigned_min`].
+    UnsignedMin,
     /// See [`legit_rt::stays_small`].
     StaysSmall,
 }
 
 impl Builtin {
+    pub fn arity(self) -> usize {
+        if self == Self::StaysSmall { 3 } else { 2 }
+    }
+
     /// As the runtime calls it.
     pub fn name(self) -> &'static str {
         match self {
             Self::Multiply => "multiply",
             Self::Divide => "divide",
             Self::Max => "max",
-            Self::Fewer => "fewer",
+            Self::UnsignedMin => "unsigned_min",
             Self::StaysSmall => "stays_small",
         }
     }
@@ -135,11 +139,11 @@ pub(crate) enum Op {
         target: i64,
     },
 
-    /// In a part: the number of the entry that it was called for.
+    /// In a unit: the number of the entry that it was called for.
     Entry,
-    /// In a part: where the head was then.
+    /// In a unit: where the head was then.
     Head,
-    /// Makes the program go on at this entry, with the head there, once the part returns.
+    /// Makes the program go on at this entry, with the head there, once the unit returns.
     Leave(i64, Operand),
 }
 
@@ -240,7 +244,7 @@ impl Op {
                     Builtin::Multiply => a.wrapping_mul(b),
                     Builtin::Divide => legit_rt::divide(a, b),
                     Builtin::Max => a.max(b),
-                    Builtin::Fewer => legit_rt::fewer(a, b),
+                    Builtin::UnsignedMin => legit_rt::unsigned_min(a, b),
                     Builtin::StaysSmall => legit_rt::stays_small(a, b, known(arguments[2])?),
                 })
             }

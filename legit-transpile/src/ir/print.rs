@@ -1,4 +1,4 @@
-//! The text that `--dump-ir` shows.
+//! The IR as text, which `--dump-ir` shows and `parse` reads back. Only the origins are left out.
 
 use super::{Action, Arithmetic, Edge, Exit, Function, Op, Operand, Transition};
 use std::fmt::{self, Display, Formatter};
@@ -24,13 +24,29 @@ fn rule((bytes, action): &(RangeInclusive<u8>, Action)) -> String {
 
 impl Display for Function {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        for (name, width) in [("stack", self.widths.stack), ("tape", self.widths.tape)] {
+        if self.is_unit {
+            writeln!(f, "unit")?;
+        }
+        for (name, width) in
+            [("stack", self.widths.stack), ("tape", self.widths.tape), ("cells", self.cell_width)]
+        {
             if width.is_narrow() {
                 writeln!(f, "{name} of {} bits", width.bits())?;
             }
         }
+        for (name, (least, most)) in [("stack", self.initial.stack), ("tape", self.initial.tape)] {
+            if (least, most) != (0, 0) {
+                writeln!(f, "{name} starts in {least}..={most}")?;
+            }
+        }
         for (id, block) in self.blocks.entries() {
-            writeln!(f, "{id}({}):", list(&block.params))?;
+            let marks = [
+                (block.dispatches, " dispatches"),
+                (block.is_fallback, " fallback"),
+                (block.has_kernel, " has-kernel"),
+            ];
+            let marks: String = marks.iter().filter(|mark| mark.0).map(|mark| mark.1).collect();
+            writeln!(f, "{id}({}):{marks}", list(&block.params))?;
             for inst in &block.insts {
                 match inst.result {
                     Some(result) => writeln!(f, "    {result} = {}", inst.op)?,
@@ -95,7 +111,7 @@ impl Display for Exit {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
             Self::Return => write!(f, "return"),
-            Self::Fail(message) => write!(f, "fail {message:?}"),
+            Self::Fail(message) => write!(f, "fail \"{}\"", message.as_bytes().escape_ascii()),
             Self::Jump(edge) => write!(f, "jump {edge}"),
             Self::Branch { selector, cases, default } => {
                 let cases = cases.iter().map(|case| format!("{:?} {}", case.values, case.edge));

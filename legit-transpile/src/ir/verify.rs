@@ -1,11 +1,15 @@
 //! Checks the rules of the IR, so that a faulty pass fails loudly and does not emit wrong code.
 
 use super::{Block, BlockId, Cfg, Exit, Function, Op, Operand, Value};
-use crate::index::{Index, IndexVec};
+use crate::base::index::{Index, IndexVec};
 use rustc_hash::FxHashSet;
 
 /// The first rule that `function` breaks.
 pub(crate) fn verify(function: &Function) -> Result<(), String> {
+    let is_block = |(_, target): (BlockId, BlockId)| target.index() < function.blocks.len();
+    ensure(function.blocks.len() > 0 && function.edges().all(is_block), || {
+        "a block is missing".into()
+    })?;
     let cfg = Cfg::new(function);
     let mut verifier = Verifier {
         function,
@@ -55,6 +59,11 @@ impl Verifier<'_> {
             ensure(inst.result.is_some() == inst.op.has_result(), || {
                 format!("`{}` has the wrong results", inst.op)
             })?;
+            if let Op::Call(builtin, arguments) = &inst.op {
+                ensure(arguments.len() == builtin.arity(), || {
+                    format!("`{}` has the wrong number of operands", inst.op)
+                })?;
+            }
             if let Some(result) = inst.result {
                 self.define(result, id)?;
                 if let Op::Window { length, .. } = inst.op {
@@ -128,4 +137,43 @@ impl Verifier<'_> {
         }
         Ok(())
     }
+}
+
+#[test]
+fn each_broken_rule_is_named() {
+    let too_long = format!("b0():|v0 = window [0], {}", legit_rt::Tape::MAX_WINDOW + 1);
+    for (lines, complaint) in [
+        ("", "a block is missing"),
+        ("b0():|jump b1()", "a block is missing"),
+        ("b0(v0):", "the entry has inputs"),
+        ("b0():|jump b0()", "the entry has inputs"),
+        ("b0():|b1():", "unreachable or out of order"),
+        ("b0():|jump b2()|b1():|b2():|jump b1()", "unreachable or out of order"),
+        ("b0():|v0 = get|v0 = get", "v0 is defined twice"),
+        ("b0():|put v0|v0 = get", "may not be defined"),
+        (
+            "b0():|branch 0: [0] b1(), else b2()|b1():|v0 = get|jump b2()|b2():|put v0",
+            "may not be defined",
+        ),
+        ("b0():|get", "has the wrong results"),
+        ("b0():|v0 = put 1", "has the wrong results"),
+        ("b0():|v0 = max 1", "wrong number of operands"),
+        ("b0():|jump b1(1)|b1():", "wrong number of arguments"),
+        ("b0():|branch 0: [1] b1(), [1] b1(), else b1()|b1():", "empty or overlap"),
+        ("b0():|branch 0: [] b1(), else b1()|b1():", "empty or overlap"),
+        ("b0():|v0 = window [0], 2|store [v0+2], 1", "outside its window"),
+        ("b0():|v0 = window [0], 2|store [v0-1], 1", "outside its window"),
+        ("b0():|v0 = window [0], 2|put v0", "used as a number"),
+        ("b0():|v0 = window [0], 2|store [9], 1|store [v0], 1", "no longer open"),
+        (
+            "b0():|v0 = window [0], 2|jump b1()|b1():|store [v0], 1|store [9], 1|jump b1()",
+            "no longer open",
+        ),
+        (&too_long, "is too long"),
+    ] {
+        let broken = verify(&super::parse(&lines.replace('|', "\n")).unwrap());
+        assert!(broken.as_ref().is_err_and(|said| said.contains(complaint)), "{lines}: {broken:?}");
+    }
+    let sound = "b0():\nv0 = window [0], 2\njump b1()\nb1():\nstore [v0+1], 1\njump b1()";
+    assert_eq!(verify(&super::parse(sound).unwrap()), Ok(()));
 }

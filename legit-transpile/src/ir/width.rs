@@ -26,7 +26,7 @@ impl Width {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Widths {
     /// Bytes, or else full.
     pub stack: Width,

@@ -1,8 +1,17 @@
 //! Drops the checks that cannot fail and the cases that cannot be taken, and folds what the ranges
 //! of its operands decide.
+//!
+//! ```text
+//! v0 = get                =>    v0 = get
+//! check-add v0, 1               put 0
+//! v1 = greater v0, 255
+//! put v1
+//! ```
+//!
+//! It is sound since each range holds every value that any run can give.
 
-use super::interval::Interval;
-use super::ranges::{InstRanges, Ranges};
+use crate::analysis::interval::Interval;
+use crate::analysis::ranges::{InstRanges, Ranges};
 use crate::ir::{Arithmetic, Block, Builtin, Exit, Function, Op, Operand, Renaming};
 
 pub(super) fn run(function: &mut Function) {

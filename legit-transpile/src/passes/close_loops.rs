@@ -1,12 +1,20 @@
-//! Replaces the turns of a counted loop with a formula: clearing, moving, multiplying, dividing.
+//! Replaces the iterations of a counted loop with a closed form: clearing, moving, multiplying or
+//! dividing. LLVM calls this rewriting exit values.
 //!
-//! Code before the loop works out the number of turns and moves each parameter ahead by that many.
-//! Where the formula could be wrong, a guard enters the loop with the parameters as they were. So a
-//! counter that wraps, traps or never arrives does just what it did. With no guard, the loop goes.
+//! ```text
+//! while v0 != 0:    =>    v1 += multiply v0, v2
+//!     v0 -= 1             v0 = 0
+//!     v1 += v2
+//! ```
+//!
+//! Code before the loop works out the number of iterations, and moves each parameter ahead by that
+//! many steps. Where the formula could be wrong, a guard enters the loop with the parameters as
+//! they were. So a counter that wraps, traps or never arrives does just what it did. With no guard,
+//! the loop goes.
 
-use super::bits::Bits;
-use super::counted_loop::{CountedLoop, Test};
-use super::linear::{Linear, inverse};
+use crate::analysis::bits::Bits;
+use crate::analysis::counted_loop::{CountedLoop, Test};
+use crate::ir::linear::{Linear, inverse};
 use crate::ir::{
     ALL_BITS, Block, BlockId, Builtin, Cfg, Edge, Exit, Function, Inst, Op, Operand, Renaming,
     Value,
@@ -48,7 +56,7 @@ struct Formula<'a> {
     counted: &'a CountedLoop,
     /// The loop's parameters so far.
     state: Vec<Operand>,
-    /// The loop's values in the turn that starts from `state`.
+    /// The loop's values in the iteration that starts from `state`.
     start: Renaming,
     insts: Vec<Inst>,
     stages: Vec<Stage>,
@@ -58,33 +66,34 @@ struct Formula<'a> {
 impl Formula<'_> {
     fn derive(&mut self) -> Option<()> {
         self.look_ahead();
-        if self.counted.needs_first_turn {
-            self.take_turn();
+        if self.counted.needs_first_iteration {
+            self.take_iteration();
             self.look_ahead();
         }
-        let turns = match self.counted.test {
-            Test::Nonzero(counter, mask) => self.turns_to_zero(counter, mask)?,
+        let iterations = match self.counted.test {
+            Test::Nonzero(counter, mask) => self.iterations_to_zero(counter, mask)?,
             Test::Above { high, low, is_strict } => {
-                self.turns_to_cross(high, low, is_strict.into())?
+                self.iterations_to_cross(high, low, is_strict.into())?
             }
         };
         for operand in self.counted.checks().flat_map(|check| check.op.operands()) {
             let step = self.step(operand, ALL_BITS)?;
-            let turns = if step == Operand::ZERO { step } else { turns };
-            let is_small = self.call(Builtin::StaysSmall, [self.start.get(operand), step, turns]);
+            let iterations = if step == Operand::ZERO { step } else { iterations };
+            let is_small =
+                self.call(Builtin::StaysSmall, [self.start.get(operand), step, iterations]);
             self.guard(is_small, false)?;
         }
         let params = self.counted.params.iter().zip(&self.counted.masks);
         let advanced = |(&param, &mask): (&Value, &i64)| {
             let step = self.step(param.into(), mask)?;
-            let distance = self.call(Builtin::Multiply, [turns, step]);
+            let distance = self.call(Builtin::Multiply, [iterations, step]);
             Some(self.wrapped(&[(1, self.start.get(param.into())), (1, distance)], mask))
         };
         self.state = params.map(advanced).collect::<Option<_>>()?;
         Some(())
     }
 
-    /// Works out the values of the coming turn. That is safe even if the loop leaves at once.
+    /// Works out the values of the coming iteration. That is safe even if the loop leaves at once.
     fn look_ahead(&mut self) {
         self.start = Renaming::default();
         self.start.bind(&self.counted.params, &self.state);
@@ -96,7 +105,7 @@ impl Formula<'_> {
         }
     }
 
-    fn take_turn(&mut self) {
+    fn take_iteration(&mut self) {
         match self.counted.test {
             Test::Nonzero(counter, _) => self.stage(self.start.get(counter), false),
             Test::Above { high, low, is_strict } => {
@@ -112,7 +121,7 @@ impl Formula<'_> {
         self.state = self.counted.again.args.iter().map(|&arg| self.start.get(arg)).collect();
     }
 
-    fn turns_to_zero(&mut self, counter: Operand, mask: i64) -> Option<Operand> {
+    fn iterations_to_zero(&mut self, counter: Operand, mask: i64) -> Option<Operand> {
         let slope = self.counted.step(counter, mask)?;
         let (start, step) = (self.start.get(counter), self.step(counter, mask)?);
         // An odd step meets every number once, as it wraps.
@@ -126,15 +135,15 @@ impl Formula<'_> {
         };
         let (distance, stride) =
             (self.wrapped(&[(-direction, start)], mask), self.wrapped(&[(direction, step)], mask));
-        let turns = self.call(Builtin::Divide, [distance, stride]);
-        let covered = self.call(Builtin::Multiply, [turns, stride]);
+        let iterations = self.call(Builtin::Divide, [distance, stride]);
+        let covered = self.call(Builtin::Multiply, [iterations, stride]);
         let remainder = self.sum(&[(1, distance), (-1, covered)]);
         self.guard(remainder, true)?;
-        Some(turns)
+        Some(iterations)
     }
 
     /// The loop goes on while `high` is at least `gap` above `low`.
-    fn turns_to_cross(&mut self, high: Operand, low: Operand, gap: i64) -> Option<Operand> {
+    fn iterations_to_cross(&mut self, high: Operand, low: Operand, gap: i64) -> Option<Operand> {
         let steps = (self.step(high, ALL_BITS)?, self.step(low, ALL_BITS)?);
         let (high, low) = (self.start.get(high), self.start.get(low));
         // The counter ends at most `stride - gap` past its bound, and must not wrap on the way.

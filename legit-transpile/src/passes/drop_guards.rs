@@ -1,17 +1,22 @@
-//! Drops a test that only skips code which would then change nothing.
+//! Drops a test that only skips code which would then change nothing. A closed loop leaves such
+//! code, and a processor takes longer over a mispredicted branch than over the code.
 //!
-//! A closed loop leaves such code: `if a != 0 { b += a; a = 0 }`. A processor cannot predict the
-//! test, and takes longer over a wrong guess than over the code.
+//! ```text
+//! if a != 0:    =>    b += a
+//!     b += a          a = 0
+//!     a = 0
+//! ```
+//!
+//! It assumes that the tested value is zero, and proves that each store then writes what its cell
+//! holds, and that both edges bring the same arguments. The block has no other effect, so running
+//! it is the same as skipping it.
 
-use super::bits::Bits;
-use super::forms::Forms;
-use super::known_cells::{Flow, Known};
-use super::linear::inverse;
+use crate::analysis::bits::Bits;
+use crate::analysis::known_cells::{Flow, Known};
+use crate::analysis::linear_forms::LinearForms;
+use crate::base::thresholds::drop_guards::{MAX_INSTS, MAX_TERMS};
+use crate::ir::linear::inverse;
 use crate::ir::{Block, BlockId, Cfg, Edge, Exit, Function, Op, Operand};
-
-/// The longest block that is worth running for nothing.
-const MAX_INSTS: usize = 24;
-const MAX_TERMS: usize = 16;
 
 /// A branch that either skips a block or runs it, and goes on at one place.
 struct Guard<'a> {
@@ -29,7 +34,7 @@ pub(super) fn run(function: &mut Function) {
         return;
     }
     let (mut flow, bits) = (Flow::new(function, &cfg), Bits::new(function));
-    let mut forms = Forms::new(MAX_TERMS);
+    let mut forms = LinearForms::new(MAX_TERMS);
     function.insts().for_each(|inst| forms.learn(inst));
     let mut dropped = Vec::new();
     for (id, block) in function.blocks.entries() {
@@ -60,7 +65,7 @@ impl<'a> Guard<'a> {
     }
 
     /// Each store is judged against the tape as the guard found it, since those before left it so.
-    fn skips_nothing(&self, mut known: Known, forms: &Forms, bits: &Bits) -> bool {
+    fn skips_nothing(&self, mut known: Known, forms: &LinearForms, bits: &Bits) -> bool {
         let are_equal = |a: Operand, b: Operand| {
             let mask = bits.of_both(a, b);
             let mut difference = forms.expand(&[(1, a), (-1, b)], mask);

@@ -1,10 +1,19 @@
-//! Drops a store whose cell is overwritten, or never looked at, on every way on.
+//! Dead store elimination: drops a store whose cell is overwritten, or never read, on every path
+//! on.
+//!
+//! ```text
+//! store [v0], 1     =>    store [v0], 2
+//! store [v0], 2           v1 = load [v2]
+//! v1 = load [v2]
+//! ```
+//!
+//! A backward walk tracks the cells whose contents no longer matter. A load takes out each cell
+//! that it might be from, and a scan or a move to another unit takes out all. The tape cannot be
+//! seen once the program has ended.
 
-use crate::index::IndexVec;
+use crate::base::index::IndexVec;
+use crate::base::thresholds::drop_stores::MAX_TRACKED;
 use crate::ir::{BlockId, Cfg, Function, Op, Operand};
-
-/// Bounds the work for each access.
-const MAX_TRACKED: usize = 48;
 
 /// The cells whose contents no longer matter.
 #[derive(Clone)]
@@ -63,7 +72,7 @@ pub(super) fn run(function: &mut Function) {
     }
 }
 
-/// For each block, whether it or any block or part after it reads the tape.
+/// For each block, whether it or any block or unit after it reads the tape.
 fn reads_ahead(function: &Function) -> IndexVec<BlockId, bool> {
     let cfg = Cfg::new(function);
     let reads = |id: &BlockId| {

@@ -1,12 +1,19 @@
-//! Turns a loop that steps along the tape until it reads some value into one scan.
+//! Turns a loop that steps along the tape until it reads some value into one scan, which the
+//! runtime does with vectors.
 //!
-//! Each of the loop's parameters must change by a constant. The scan counts the turns that the
-//! loop would take, the parameters jump ahead by that many, and the body runs once, to leave.
+//! ```text
+//! while load [v0] != 0:    =>    v1 = scan [v0], 2 for 0
+//!     v0 += 2                    v0 += 2*v1
+//! ```
+//!
+//! Each of the loop's parameters must change by a constant. The scan counts the iterations that the
+//! loop would take, the parameters jump ahead by that many steps, and the body runs once, to leave.
 //!
 //! A loop that can only test for zero finds another value by adding to each cell before the test,
-//! and taking that back on the next turn. That mark is moved along with the head.
+//! and taking that back in the next iteration. Those cancel for every cell but the last, so that
+//! mark is just moved along with the head.
 
-use super::linear::Linear;
+use crate::ir::linear::Linear;
 use crate::ir::{
     ALL_BITS, Block, BlockId, Cfg, Edge, Exit, Function, Inst, Op, Operand, Renaming, Value,
 };
@@ -19,7 +26,7 @@ struct Scan {
     target: i64,
     /// What the loop adds to a cell for as long as it is on it, and the bits that the sum keeps.
     mark: Option<(i64, i64)>,
-    /// What each turn adds to each parameter.
+    /// What each iteration adds to each parameter.
     steps: Vec<i64>,
     cell: Value,
     exit: Edge,
@@ -131,14 +138,14 @@ fn replace(function: &mut Function, id: BlockId, scan: Scan) {
         function.append(insts, Op::Store(place, new), origin);
     };
     mark(function, &mut insts, start, -1);
-    let turns = function.append(&mut insts, Op::Scan { start, stride, target }, origin);
-    let end = function.append(&mut insts, Op::Sum(vec![(1, start), (stride, turns)]), origin);
+    let iterations = function.append(&mut insts, Op::Scan { start, stride, target }, origin);
+    let end = function.append(&mut insts, Op::Sum(vec![(1, start), (stride, iterations)]), origin);
     mark(function, &mut insts, end, 1);
 
     for ((&param, &value), &step) in block.params.iter().zip(&entering).zip(&scan.steps) {
         insts.push(Inst {
             result: Some(param),
-            op: Op::Sum(vec![(1, value.into()), (step, turns)]),
+            op: Op::Sum(vec![(1, value.into()), (step, iterations)]),
             origin,
         });
     }

@@ -1,9 +1,17 @@
 //! Turns arithmetic that wraps by hand, as in `dup 255 cmp if 256 sub end`, into a mask.
 //!
-//! If all ways to a join bring one value plus constants that differ by multiples of a power of two,
-//! and the result is always below that power, it is that value's low bits. The test does not matter.
+//! ```text
+//! if v0+1 > 255: v1 = v0-255    =>    v1 = sum v0+1 & 255
+//! else:          v1 = v0+1
+//! ```
+//!
+//! Suppose that all edges to a join bring one value plus constants that differ by multiples of a
+//! power of two. The result then has that value's low bits, whichever edge is taken. If its range
+//! lies below that power, those bits are all that it has, so the test does not matter.
+//!
+//! It also notes how wide the ranges say that cells are, which `bits` then builds on.
 
-use super::ranges::Ranges;
+use crate::analysis::ranges::Ranges;
 use crate::ir::{Cfg, Function, Inst, Op, Operand, mask_over};
 
 /// What the ways to a parameter have in common.

@@ -1,22 +1,30 @@
 //! Folds constants, sums and branches, reuses equal results, and sees through parameters that
 //! always receive the same thing. Head moves are sums, so they fold into offsets here.
 //!
-//! Loops are treated optimistically (Simpson's "RPO" value numbering): a trial assumes that a
-//! header's parameter keeps the value that it enters with, and withdraws that where an edge back
-//! disagrees. Replaced parameters are left for `remove_dead`.
+//! ```text
+//! v1 = sum v0, 2       =>    store [v0+5], 1
+//! v2 = sum v1, 3
+//! v3 = greater 5, 4
+//! store [v2], v3
+//! ```
+//!
+//! This is global value numbering. It is sound since only pure operations are replaced, by a result
+//! that dominates them, and since wrapping sums obey the usual laws of a ring.
+//!
+//! Loops are treated optimistically (Simpson, "Value-Driven Redundancy Elimination", 1996). A trial
+//! assumes that a header's parameter keeps the value that it enters with, and withdraws that where
+//! a back edge disagrees. Only assumptions that survive a whole trial are used. Replaced parameters
+//! are left for `remove-dead`.
 
-use super::bits::Bits;
-use super::forms::Forms;
-use super::linear::Linear;
-use crate::index::IndexVec;
+use crate::analysis::bits::Bits;
+use crate::analysis::linear_forms::LinearForms;
+use crate::base::index::IndexVec;
+use crate::base::thresholds::fold::{MAX_TERMS, MAX_TRIALS};
+use crate::ir::linear::Linear;
 use crate::ir::{
     ALL_BITS, Arithmetic, Block, BlockId, Builtin, Cfg, Exit, Function, Inst, Op, Operand, Value,
 };
 use rustc_hash::FxHashMap;
-
-/// A longer sum is not looked into.
-const MAX_TERMS: usize = 8;
-const MAX_TRIALS: usize = 8;
 
 pub(super) fn run(function: &mut Function) {
     let cfg = Cfg::new(function);
@@ -39,7 +47,7 @@ fn varying_params(function: &Function, cfg: &Cfg, bits: Option<&Bits>) -> IndexV
         let blocks = function.blocks.entries().filter(|&(id, _)| on(id));
         blocks.flat_map(|(_, block)| &block.params).for_each(|&param| varying[param] = true);
     };
-    give_up(&mut varying, &|block| cfg.is_tangled(block));
+    give_up(&mut varying, &|block| cfg.is_irreducible(block));
     for _ in 0..MAX_TRIALS {
         let mut sweep = Sweep::new(function, cfg, bits, &varying, false);
         for (id, block) in function.blocks.entries() {
@@ -62,8 +70,8 @@ struct Sweep<'a> {
     is_final: bool,
     replacements: IndexVec<Value, Option<Operand>>,
     /// Each sum as it is written, and with all the sums in it expanded.
-    written: Forms,
-    expanded: Forms,
+    written: LinearForms,
+    expanded: LinearForms,
     available: FxHashMap<Op, (Option<Value>, BlockId)>,
     /// For each block reached, the arguments on which all edges so far agree.
     arguments: IndexVec<BlockId, Option<Vec<Option<Operand>>>>,
@@ -87,8 +95,8 @@ impl<'a> Sweep<'a> {
             varying,
             is_final,
             replacements: function.value_table(None),
-            written: Forms::new(usize::MAX),
-            expanded: Forms::new(MAX_TERMS),
+            written: LinearForms::new(usize::MAX),
+            expanded: LinearForms::new(MAX_TERMS),
             available: FxHashMap::default(),
             arguments,
             params: function.block_table(Vec::new()),
@@ -97,8 +105,8 @@ impl<'a> Sweep<'a> {
     }
 
     fn is_reached(&mut self, block: BlockId) -> bool {
-        // An edge that has not been seen yet may lead into a tangle.
-        if self.cfg.is_tangled(block) && self.arguments[self.cfg.idom[block]].is_some() {
+        // An edge that has not been seen yet may lead into an irreducible loop.
+        if self.cfg.is_irreducible(block) && self.arguments[self.cfg.idom[block]].is_some() {
             self.arguments[block].get_or_insert_default();
         }
         self.arguments[block].is_some()
@@ -245,7 +253,7 @@ fn as_sum(op: &Op) -> Option<Op> {
         (Builtin::Multiply, Some(factor), _) => Some(Op::Sum(vec![(factor, b)])),
         (Builtin::Multiply, _, Some(factor)) => Some(Op::Sum(vec![(factor, a)])),
         (Builtin::Divide, _, Some(1)) => Some(Op::copy(a)),
-        (Builtin::Max | Builtin::Fewer, ..) if a == b => Some(Op::copy(a)),
+        (Builtin::Max | Builtin::UnsignedMin, ..) if a == b => Some(Op::copy(a)),
         _ => None,
     }
 }

@@ -1,6 +1,16 @@
-//! Replaces a load with the value that the cell is known to hold, and drops a store of that value.
+//! Store-to-load forwarding: replaces a load with the value that the cell is known to hold, and
+//! drops a store of that value.
+//!
+//! ```text
+//! store [v0], v1           store [v0], v1
+//! store [v0+1], 9    =>    store [v0+1], 9
+//! v2 = load [v0]           put v1
+//! put v2
+//! ```
+//!
+//! It is sound since `known_cells` forgets a cell at every store that might be to it.
 
-use super::known_cells::Flow;
+use crate::analysis::known_cells::Flow;
 use crate::ir::{Cfg, Function, Op, Renaming};
 
 pub(super) fn run(function: &mut Function) {

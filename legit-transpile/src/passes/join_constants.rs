@@ -1,9 +1,16 @@
 //! Joins a run of constant output into one write, and a run of pushed bytes into one push.
+//!
+//! ```text
+//! put 72           =>    print "Hi"
+//! store [v0], 1          store [v0], 1
+//! put 105
+//! ```
+//!
+//! Output moves earlier, but never past other I/O, a check that could fail, or a scan that might
+//! not end. So no run can tell.
 
+use crate::base::thresholds::join_constants::MAX_TEXT;
 use crate::ir::{Function, Inst, Op};
-
-/// Keeps each text within what C99 promises for a string literal.
-pub(super) const MAX_TEXT: usize = 2048;
 
 pub(super) fn run(function: &mut Function) {
     for block in function.blocks.iter_mut() {

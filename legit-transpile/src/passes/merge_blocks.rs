@@ -1,5 +1,13 @@
-//! Bypasses empty blocks, unites the cases that do the same, and joins straight lines of blocks
-//! and chains of branches on one value.
+//! Simplifies the control-flow graph. It bypasses empty blocks, unites the cases that do the same,
+//! and joins straight lines of blocks and chains of branches on one value.
+//!
+//! ```text
+//! b0: branch v0: [1] b2(), else b1()    =>    b0: branch v0: [1] b2(), [2] b3(), else b4()
+//! b1: branch v0: [2] b3(), else b4()
+//! ```
+//!
+//! Every run executes the same instructions in the same order as before. A block is joined to its
+//! predecessor only if it has no other, and is bypassed only if no later block uses its parameters.
 
 use crate::ir::{Case, Cfg, Edge, Exit, Function, Renaming};
 use rustc_hash::{FxHashMap, FxHashSet};

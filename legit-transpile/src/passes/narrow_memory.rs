@@ -1,7 +1,16 @@
 //! Stores the stack as bytes, and the tape as 8, 16 or 32 bits, if they never hold more.
+//!
+//! ```text
+//! v0 = get          =>    tape of 8 bits
+//! store [v1], v0          v0 = get
+//!                         store [v1], v0
+//! ```
+//!
+//! It is sound since the range of a memory holds every value that any run puts there. Other passes
+//! may store more for a moment, so one that runs later makes both memories wide again.
 
 use super::apply_ranges;
-use super::ranges::Ranges;
+use crate::analysis::ranges::Ranges;
 use crate::ir::{Function, Op, Width, Widths};
 
 pub(super) fn run(function: &mut Function) {
@@ -17,7 +26,7 @@ fn narrow(function: &mut Function, widest: Width) {
     let ranges = Ranges::new(function);
     let has = |is_kind: fn(&Op) -> bool| function.insts().any(|inst| is_kind(&inst.op));
     let (mut stack, mut tape) = (Width::Full, function.cell_width);
-    if let (Some(ranges), false) = (&ranges, function.is_part) {
+    if let (Some(ranges), false) = (&ranges, function.is_unit) {
         if has(|op| matches!(op, Op::Push(_) | Op::PushText(_))) {
             stack = ranges.stack.width();
         }

@@ -1,20 +1,24 @@
-//! Turns the cells that a program reads at constant positions into values, for its whole run.
+//! Holds the cells that a program reads at constant positions as values, for its whole run. That
+//! pays where a few such cells are the variables of a loop over an array.
 //!
-//! An access at a computed position that might be to one of them first branches on that position.
-//! That pays where a few such cells are the variables of a loop over an array.
+//! ```text
+//! store [0], v0    =>    if v1 == 0: v2 = 5
+//! store [v1], 5          else:       v2 = v0, and store [v1], 5
+//! v2 = load [0]
+//! ```
+//!
+//! An access at a computed position that might be to one of those cells first branches on that
+//! position, so no access reaches them on the tape any more. A cell that a scan might pass stays on
+//! the tape.
 
-use super::cell_values::{Region, promote};
-use super::interval::Interval;
-use super::ranges::Ranges;
-use crate::ir::{Block, BlockId, Case, Cfg, Edge, Exit, Function, Inst, Loops, Op, Operand};
+use super::shared::promote_cells::{Region, promote};
+use crate::analysis::interval::Interval;
+use crate::analysis::loops::Loops;
+use crate::analysis::ranges::Ranges;
+use crate::base::thresholds::promote_fixed_cells::{MAX_CASES, MAX_CELLS, MAX_PARAMS};
+use crate::ir::{Block, BlockId, Case, Cfg, Edge, Exit, Function, Inst, Op, Operand};
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
-
-const MAX_CELLS: usize = 64;
-/// Bounds the cells times the blocks.
-const MAX_PARAMS: usize = 1 << 18;
-/// The most cases that all those branches may have together.
-const MAX_CASES: usize = 64;
 
 /// An access that is not a load or store at a constant position.
 struct Computed {
@@ -26,7 +30,7 @@ struct Computed {
 
 pub(super) fn run(function: &mut Function) {
     let (mut cells, is_hot) = candidates(function);
-    if cells.is_empty() || function.is_part {
+    if cells.is_empty() || function.is_unit {
         return;
     }
     let computed = computed_accesses(function);

@@ -1,12 +1,23 @@
-//! Turns the cells of a loop that stays in one place into values: loaded before it, stored after.
+//! Scalar promotion: holds the cells of a loop that stays in one place as values. They are loaded
+//! before it and stored after it.
+//!
+//! ```text
+//! loop:                         v2 = load [v0]
+//!     v1 = load [v0]      =>    loop(v1 = v2):
+//!     store [v0], v1+1              continue with v1+1
+//!                               store [v0], the last v1+1
+//! ```
+//!
+//! It is sound since every access in the loop has the same base, which the loop does not change.
+//! Two places are then the same cell exactly if their offsets are equal. Cooper and Lu describe it
+//! in "Register Promotion in C Programs", 1997.
 
-use super::cell_values::{Region, promote};
-use super::tape_usage::loop_usage;
-use crate::ir::{Cfg, Exit, Function, Loops, Op, Operand, Value};
+use super::shared::promote_cells::{Region, promote};
+use crate::analysis::loops::Loops;
+use crate::analysis::tape_usage::loop_usage;
+use crate::base::thresholds::promote_loop_cells::MAX_CELLS;
+use crate::ir::{Cfg, Exit, Function, Op, Operand, Value};
 use std::collections::BTreeMap;
-
-/// More would not fit in registers.
-const MAX_CELLS: usize = 16;
 
 pub(super) fn run(function: &mut Function) {
     let cfg = Cfg::new(function);
@@ -45,11 +56,11 @@ pub(super) fn run(function: &mut Function) {
     }
 }
 
-/// A head that differs only between the ways into a loop looks as if the loop moved it. With one way
-/// in, folding sees that it stays.
+/// A head that differs only between the ways into a loop looks as if the loop moved it. With one
+/// way in, folding sees that it stays.
 fn join_ways_in(function: &mut Function, cfg: &Cfg, loops: &Loops) {
     for header in
-        loops.headers().filter(|&id| cfg.forward_preds(id).len() > 1 && !cfg.is_tangled(id))
+        loops.headers().filter(|&id| cfg.forward_preds(id).len() > 1 && !cfg.is_irreducible(id))
     {
         let exits = cfg.backward_preds(header).iter().map(|&pred| &function.blocks[pred].exit);
         let edges_back =

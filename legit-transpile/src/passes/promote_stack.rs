@@ -1,10 +1,20 @@
-//! Turns stack slots into values, within blocks and across them.
+//! Turns stack slots into SSA values, within blocks and across them.
 //!
-//! Each block receives the top of the stack as parameters. Where two blocks disagree on how many,
-//! the edge between them pushes the surplus or pops the shortfall.
+//! ```text
+//! b0: push 7             b0: jump b1(7)
+//!     jump b1()    =>    b1(v0):
+//! b1: v0 = pop               put v0
+//!     put v0
+//! ```
+//!
+//! Each block receives the top of the stack as parameters, as many as `stack_depth` chooses. Where
+//! two blocks disagree on how many, the edge between them pushes the surplus or pops the shortfall.
+//!
+//! That is sound for any choice. The empty stack pops zeros, so popping early and pushing back
+//! later changes nothing. A slot is dropped only if no run pops that deep.
 
-use super::stack_depth::{Depths, UNBOUNDED};
-use crate::index::IndexVec;
+use crate::analysis::stack_depth::{Depths, UNBOUNDED};
+use crate::base::index::IndexVec;
 use crate::ir::{Exit, Function, Inst, Op, Operand, Renaming};
 use crate::program::CommitId;
 

@@ -1,6 +1,17 @@
 //! Removes the instructions and parameters whose values nothing needs, even in cycles.
+//!
+//! ```text
+//! b1(v0):                     b1():
+//!     v1 = load [v0]    =>        put 65
+//!     put 65                      jump b1()
+//!     jump b1(v0+1)
+//! ```
+//!
+//! This is mark-and-sweep dead code elimination (Cytron and others, 1991). Effects and branch
+//! selectors are needed, and so is all that a needed value is made from. What is left unmarked has
+//! no effect and no user, so it cannot be observed.
 
-use crate::index::IndexVec;
+use crate::base::index::IndexVec;
 use crate::ir::{BlockId, Function, Operand, Value};
 
 pub(super) fn run(function: &mut Function) {

@@ -1,13 +1,17 @@
 //! The order in which the passes run, and how much effort a program gets.
 
 use super::*;
-use crate::ir::{Width, lower, lower_part};
+use crate::base::thresholds::schedule::{MAX_ROUNDS, MAX_THOROUGH, WELL_SHRUNK};
+use crate::ir::{Width, lower, lower_unit};
 use crate::program::Program;
-use crate::program::parts::Parts;
+use crate::program::partition::Partition;
 use std::ops::RangeInclusive;
 
-const TIDY: [Pass; 3] = [FOLD, REMOVE_DEAD, MERGE_BLOCKS];
-/// Each of these opens up work for the others, so they repeat, each followed by tidying.
+/// This turns stack code into values, which all other passes need.
+pub(super) const PREPARE: [Pass; 4] = [PROMOTE_STACK, FOLD, REMOVE_DEAD, MERGE_BLOCKS];
+/// These follow any group that has changed something.
+const CLEAN_UP: [Pass; 3] = [FOLD, REMOVE_DEAD, MERGE_BLOCKS];
+/// Each of these groups opens up work for the others, so they repeat.
 const ROUND: [&[Pass]; 5] = [
     &[FIND_WRAPS],
     &[FORWARD_CELLS, DROP_STORES, THREAD_BRANCHES, DROP_GUARDS],
@@ -15,143 +19,165 @@ const ROUND: [&[Pass]; 5] = [
     &[CLOSE_LOOPS, APPLY_RANGES],
     &[EVALUATE_LOOPS, PROMOTE_STACK],
 ];
-const MAX_ROUNDS: usize = 10;
 /// These work best on what the rounds leave, and give them more to do.
-const BETWEEN_ROUNDS: [Pass; 3] = [SKIP_TURNS, EVALUATE_START, PROMOTE_FIXED_CELLS];
-const KERNELS: [Pass; 2] = [FIND_AUTOMATA, FIND_FILTERS];
-const FINISH: [Pass; 3] = [JOIN_CONSTANTS, NARROW_MEMORY, SHARE_CHECKS];
-
-/// A larger program gets the rounds only in its loops, and for this many commits in all. A part that
-/// they shrink well does not count: the compiler after them saves more time than they take.
-const MAX_THOROUGH: usize = 20_000;
-/// About how many reads and writes a program in parts inlines.
-const MAX_INLINE_IO: usize = 1000;
-const WELL_SHRUNK: usize = 3;
+const BETWEEN_ROUNDS: [Pass; 3] = [SKIP_ITERATIONS, EVALUATE_START, PROMOTE_FIXED_CELLS];
+const FINISH: [Pass; 5] =
+    [FIND_AUTOMATA, FIND_FILTERS, JOIN_CONSTANTS, NARROW_MEMORY, SHARE_CHECKS];
+/// All that the cold units of a large program get.
 const QUICK: [Pass; 6] =
     [PROMOTE_STACK, FOLD, MERGE_BLOCKS, JOIN_CONSTANTS, NARROW_MEMORY, SHARE_CHECKS];
 
-/// A whole program, or one part of it, fit for structuring.
+/// A whole program, or one unit of it, fit for structuring.
 pub(crate) struct Unit {
     pub function: Function,
-    /// The entries of a part.
+    /// The numbers of its entries, unless it is the whole program.
     pub entries: Option<RangeInclusive<i64>>,
-    pub calls: Calls,
 }
 
-/// What a part calls the runtime for, since inlining it would slow the build and gain little.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Calls {
-    Nothing,
-    Io,
-    IoAndMemory,
+/// What has just happened to a function.
+#[derive(Clone, Copy)]
+pub(crate) enum Event {
+    Lowered,
+    /// A pass has changed it. Runs count from 1, over all units.
+    Changed {
+        run: usize,
+        pass: &'static str,
+    },
 }
 
-impl Calls {
-    /// For one of this many `parts`.
-    fn of(function: &Function, parts: usize) -> Self {
-        let mut edges = function
-            .blocks
-            .entries()
-            .flat_map(|(id, block)| block.exit.targets().map(move |target| (id, target)));
-        match function.insts().filter(|inst| inst.op.uses_io()).count() * parts {
-            _ if !edges.any(|(source, target)| target <= source) => Self::IoAndMemory,
-            MAX_INLINE_IO.. => Self::Io,
-            _ => Self::Nothing,
-        }
-    }
-}
-
-/// Lowers and optimizes `program`, one unit at a time. One that is not hosted is freestanding.
-pub(crate) fn compile<'a>(
+/// Lowers and optimizes `program`, one unit at a time, and shows each step to `observe`.
+pub(crate) fn optimize<'a>(
     program: &'a Program,
     passes: &'a Passes,
-    is_hosted: bool,
+    is_freestanding: bool,
+    observe: impl FnMut(Event, &Function) + 'a,
 ) -> impl ExactSizeIterator<Item = Unit> + 'a {
-    let parts = Parts::new(program, passes.sizes, passes.chosen.is_none());
-    let surveyed = parts.as_ref().filter(|_| passes.chosen.is_none());
-    let cell_width = surveyed.map_or(Width::Full, |parts| survey::cell_width(program, parts));
-    let is_small = program.commits.len() <= MAX_THOROUGH;
-    let mut budget = MAX_THOROUGH;
-    (0..parts.as_ref().map_or(1, |parts| parts.list.len())).map(move |index| {
-        let part = parts.as_ref().map(|parts| &parts.list[index]);
-        let mut function = parts
-            .as_ref()
-            .map_or_else(|| lower(program), |parts| lower_part(program, parts, index));
-        function.cell_width = cell_width;
-        let is_thorough = part
-            .is_none_or(|part| (is_small || part.has_whole_loop || part.has_choices) && budget > 0);
-        let chosen = match &passes.chosen {
-            Some(chosen) => chosen.clone(),
-            None if is_thorough => {
-                let before = function.blocks.len();
-                simplify(&mut function);
-                if WELL_SHRUNK * function.blocks.len() > before {
-                    budget = budget.saturating_sub(before);
-                }
-                [&KERNELS[..], &FINISH].concat()
-            }
-            None => QUICK.into(),
-        };
-        let chosen = chosen.into_iter().filter_map(|pass| match pass.name {
-            _ if is_hosted => Some(pass),
-            name if name == NARROW_MEMORY.name => Some(NARROW_TO_BYTES),
-            // The bulk kernels need I/O buffers.
-            name => KERNELS.iter().all(|kernel| kernel.name != name).then_some(pass),
-        });
-        finish(&mut function, &chosen.collect::<Vec<_>>());
-        Unit {
-            calls: parts
-                .as_ref()
-                .filter(|_| is_hosted)
-                .map_or(Calls::Nothing, |parts| Calls::of(&function, parts.list.len())),
-            function,
-            entries: part.map(|part| part.entries.clone()),
+    let max_runs = passes.max_runs.unwrap_or(usize::MAX);
+    let chosen: Option<Vec<Pass>> = match &passes.chosen {
+        _ if max_runs == 0 => Some(Vec::new()),
+        names => {
+            names.as_ref().map(|names| names.iter().filter_map(|name| Pass::named(name)).collect())
         }
+    };
+    let will_shrink = chosen.as_ref().is_none_or(|chosen| chosen.contains(&PROMOTE_STACK));
+    let partition = Partition::new(program, passes.sizes, will_shrink);
+    let cell_width = match (&partition, &chosen) {
+        (Some(partition), None) => cell_width::of_program(program, partition),
+        _ => Width::Full,
+    };
+    let is_small = program.commits.len() <= MAX_THOROUGH;
+    let mut runner = Runner { runs: 0, max_runs, is_freestanding, budget: MAX_THOROUGH, observe };
+    (0..partition.as_ref().map_or(1, |partition| partition.units.len())).map(move |index| {
+        let unit = partition.as_ref().map(|partition| &partition.units[index]);
+        let mut function = partition
+            .as_ref()
+            .map_or_else(|| lower(program), |all| lower_unit(program, all, index));
+        function.cell_width = cell_width;
+        (runner.observe)(Event::Lowered, &function);
+        let is_thorough = unit.is_none_or(|unit| {
+            (is_small || unit.has_whole_loop || unit.has_choices) && runner.budget > 0
+        });
+        let last_passes: &[Pass] = match &chosen {
+            Some(chosen) => chosen,
+            None if is_thorough => {
+                runner.simplify(&mut function);
+                &FINISH
+            }
+            None => &QUICK,
+        };
+        runner.finish(&mut function, last_passes);
+        Unit { function, entries: unit.map(|unit| unit.entries.clone()) }
     })
 }
 
-fn finish(function: &mut Function, chosen: &[Pass]) {
-    let is_last = |pass: &Pass| [NARROW_MEMORY.name, SHARE_CHECKS.name].contains(&pass.name);
-    let if_chosen = |last: Pass| chosen.iter().find(move |pass| pass.name == last.name);
-    // Dead values would be unused variables, which compilers warn of.
-    let passes = (chosen.iter().filter(|pass| !is_last(pass)).chain(if_chosen(NARROW_MEMORY)))
-        .chain(&[UNTANGLE, ADD_LANDINGS, LIMIT_NESTING, REMOVE_DEAD])
-        .chain(if_chosen(SHARE_CHECKS));
-    passes.for_each(|pass| _ = pass.apply(function));
-    assert_valid(function, "the last pass");
+struct Runner<Observer> {
+    runs: usize,
+    max_runs: usize,
+    is_freestanding: bool,
+    /// How many more blocks may get the rounds.
+    budget: usize,
+    observe: Observer,
 }
 
-/// Turns stack code into values, which all other passes need.
-pub(super) fn prepare(function: &mut Function) {
-    [PROMOTE_STACK].iter().chain(&TIDY).for_each(|pass| _ = pass.apply(function));
-}
-
-fn simplify(function: &mut Function) {
-    prepare(function);
-    run_rounds(function);
-    if changes(function, &BETWEEN_ROUNDS) {
-        run_rounds(function);
+impl<Observer: FnMut(Event, &Function)> Runner<Observer> {
+    /// Tells whether the pass ran and changed anything.
+    fn run(&mut self, function: &mut Function, pass: Pass) -> bool {
+        let Some(pass) = self.for_target(pass).filter(|_| self.runs < self.max_runs) else {
+            return false;
+        };
+        self.runs += 1;
+        // These two choose a representation that no other pass can work on.
+        let mut has_changed = share_checks::undo(function);
+        if pass != SHARE_CHECKS {
+            has_changed |= std::mem::take(&mut function.widths) != Default::default();
+        }
+        has_changed |= pass.apply(function);
+        if has_changed {
+            (self.observe)(Event::Changed { run: self.runs, pass: pass.name }, function);
+        }
+        has_changed
     }
-}
 
-fn run_rounds(function: &mut Function) {
-    for _ in 0..MAX_ROUNDS {
-        let changed = ROUND.map(|group| changes(function, group));
-        if !changed.contains(&true) {
-            break;
+    fn for_target(&self, pass: Pass) -> Option<Pass> {
+        match self.is_freestanding {
+            true if pass == NARROW_MEMORY => Some(Pass { run: narrow_memory::to_bytes, ..pass }),
+            // The bulk kernels need I/O buffers.
+            true if pass == FIND_AUTOMATA || pass == FIND_FILTERS => None,
+            _ => Some(pass),
         }
     }
-}
 
-/// Applies `passes` and tidies up. Tells whether that changed the function's size.
-fn changes(function: &mut Function, passes: &[Pass]) -> bool {
-    let size = |function: &Function| {
-        let params: usize = function.blocks.iter().map(|block| block.params.len()).sum();
-        (function.blocks.len(), params, function.insts().count())
-    };
-    let before = size(function);
-    if passes.iter().filter(|pass| pass.apply(function)).count() > 0 {
-        TIDY.iter().for_each(|pass| _ = pass.apply(function));
+    /// Runs `passes` and cleans up. Tells whether that changed the function's size.
+    fn run_group(&mut self, function: &mut Function, passes: &[Pass]) -> bool {
+        let size = |function: &Function| {
+            let params: usize = function.blocks.iter().map(|block| block.params.len()).sum();
+            (function.blocks.len(), params, function.insts().count())
+        };
+        let before = size(function);
+        if passes.iter().filter(|&&pass| self.run(function, pass)).count() > 0 {
+            CLEAN_UP.into_iter().for_each(|pass| _ = self.run(function, pass));
+        }
+        size(function) != before
     }
-    size(function) != before
+
+    fn run_rounds(&mut self, function: &mut Function) {
+        for _ in 0..MAX_ROUNDS {
+            if !ROUND.map(|group| self.run_group(function, group)).contains(&true) {
+                break;
+            }
+        }
+    }
+
+    fn simplify(&mut self, function: &mut Function) {
+        let blocks = function.blocks.len();
+        PREPARE.into_iter().for_each(|pass| _ = self.run(function, pass));
+        self.run_rounds(function);
+        if self.run_group(function, &BETWEEN_ROUNDS) {
+            self.run_rounds(function);
+        }
+        if WELL_SHRUNK * function.blocks.len() > blocks {
+            self.budget = self.budget.saturating_sub(blocks);
+        }
+    }
+
+    /// Runs `passes` in their order. Legalizing moves edges, so it comes before a final
+    /// `share-checks`.
+    fn finish(&mut self, function: &mut Function, passes: &[Pass]) {
+        let before_sharing = passes.strip_suffix(&[SHARE_CHECKS]);
+        before_sharing.unwrap_or(passes).iter().for_each(|&pass| _ = self.run(function, pass));
+        share_checks::undo(function);
+        // All units share one tape, so its width holds even for those that `--max-passes` cuts off.
+        if function.is_unit
+            && function.cell_width.is_narrow()
+            && self.runs == self.max_runs
+            && !function.widths.tape.is_narrow()
+        {
+            self.for_target(NARROW_MEMORY).into_iter().for_each(|pass| _ = pass.apply(function));
+        }
+        LEGALIZE.into_iter().for_each(|pass| _ = pass.apply(function));
+        if before_sharing.is_some() {
+            self.run(function, SHARE_CHECKS);
+        }
+        assert_valid(function, "the last pass");
+    }
 }

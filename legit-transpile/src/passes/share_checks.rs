@@ -1,10 +1,19 @@
-//! Lets one bounds check serve a whole run of nearby accesses, across blocks and around loops.
+//! Lets one bounds check serve a whole run of nearby accesses, across blocks and around loops. A
+//! *window* is a checked pointer to a run of cells.
 //!
-//! Only one window is open at a time. It widens while the accesses keep its base, and a loop that
-//! stays near one place has its window opened before it starts.
+//! ```text
+//! v1 = load [v0]      =>    v2 = window [v0], 3
+//! store [v0+2], v1          v1 = load [v2]
+//!                           store [v2+2], v1
+//! ```
+//!
+//! Any other use of the tape may move its memory, so only one window is open at a time, which the
+//! verifier checks. It widens while the accesses keep its base, and a loop that stays near one
+//! place has its window opened before it starts. Opening one early is harmless, since the tape is
+//! endless.
 
-use super::tape_usage::{Span, Usage, add_preheaders, loop_usage};
-use crate::ir::{Cfg, Function, Inst, Op, Operand, Value};
+use crate::analysis::tape_usage::{Span, Usage, loop_usage};
+use crate::ir::{Cfg, Function, Inst, Op, Operand, Renaming, Value};
 use rustc_hash::FxHashMap;
 
 struct Window {
@@ -107,4 +116,38 @@ fn rewrite(function: &mut Function, windows: &Windows, chosen: Vec<Value>) {
             true
         });
     }
+}
+
+/// Gives each loop that stays near one place a single way in, by a jump.
+fn add_preheaders(function: &mut Function) {
+    let cfg = Cfg::new(function);
+    for (header, usage) in loop_usage(function, &cfg).entries() {
+        let entering = cfg.forward_preds(header);
+        let has_one =
+            matches!(*entering, [only] if function.blocks[only].exit.selector().is_none());
+        if matches!(usage, Usage::Within(_)) && !has_one {
+            function.add_preheader(header, entering);
+        }
+    }
+    function.sort();
+}
+
+/// Makes each access take its position again, as all other passes need. Tells whether any changed.
+pub(super) fn undo(function: &mut Function) -> bool {
+    if !function.insts().any(|inst| matches!(inst.op, Op::Window { .. })) {
+        return false;
+    }
+    let mut starts = Renaming::default();
+    for block in function.blocks.iter_mut() {
+        block.insts.retain(|inst| {
+            let (Op::Window { start, .. }, Some(window)) = (&inst.op, inst.result) else {
+                return true;
+            };
+            starts.insert(window, *start);
+            false
+        });
+        starts.apply(block.operands_mut());
+    }
+    function.renumber_values();
+    true
 }

@@ -1,11 +1,18 @@
-//! Lets an edge skip a branch that its arguments decide, by giving it a copy of the block.
+//! Jump threading: lets an edge skip a branch that its arguments decide, by giving it a copy of the
+//! block.
 //!
-//! Loop headers are left alone: a copy would give the loop a second entry.
+//! ```text
+//! b1: jump b3(0)                                  b1: jump b4()
+//! b2: jump b3(v0)                           =>    b2: jump b3(v0)
+//! b3(v1): branch v1: [0] b4(), else b5()          b3(v1): branch v1: [0] b4(), else b5()
+//! ```
+//!
+//! The copy keeps all of the block's instructions, and loses only the cases that this edge cannot
+//! take. Loop headers are left alone, since a copy would give the loop a second entry.
 
-use crate::ir::{Block, Cfg, Edge, Exit, Function, Operand, Renaming};
-
-/// The longest block that is worth a copy.
-const MAX_COPIED: usize = 6;
+use super::shared::localize::localize_values;
+use crate::base::thresholds::thread_branches::MAX_COPIED;
+use crate::ir::{Block, Cfg, Edge, Exit, Function, Renaming};
 
 pub(super) fn run(function: &mut Function) {
     let cfg = Cfg::new(function);
@@ -17,7 +24,7 @@ pub(super) fn run(function: &mut Function) {
         return;
     }
     drop(edges);
-    function.localize_values(&cfg);
+    localize_values(function, &cfg);
     for id in function.blocks.ids() {
         let mut exit = std::mem::take(&mut function.blocks[id].exit);
         for edge in exit.edges_mut().filter(|edge| is_join(edge)) {
@@ -39,10 +46,8 @@ fn decided(block: &Block, edge: &Edge) -> Option<i64> {
     let mut known = Renaming::default();
     known.bind(&block.params, &edge.args);
     for inst in &block.insts {
-        if let (Some(result), Some(value)) =
-            (inst.result, inst.op.evaluate(|operand| known.constant(operand)))
-        {
-            known.insert(result, Operand::constant(value));
+        if let (Some(result), Some(value)) = (inst.result, inst.op.simplify(&known)) {
+            known.insert(result, value);
         }
     }
     known.constant(selector)

@@ -1,18 +1,17 @@
 //! A program: the graph of instructions that every reader yields.
 
 pub(crate) mod order;
-pub(crate) mod parts;
+pub(crate) mod partition;
 pub(crate) mod preloaded;
 pub(crate) mod reach;
 pub(crate) mod spelling;
 mod weight;
 
-use crate::diagnostic::Diagnostics;
-use crate::hash::Hash;
-use crate::index::{IndexVec, index_type};
-use crate::options::Overflow;
-use crate::printable::printable;
-use crate::read::brainfuck::Tree;
+use crate::base::diagnostic::Diagnostics;
+use crate::base::hash::Hash;
+use crate::base::index::{IndexVec, index_type};
+use crate::base::options::Overflow;
+use crate::base::printable::printable;
 use preloaded::Preloaded;
 use std::fmt;
 use std::ops::Range;
@@ -30,14 +29,19 @@ pub struct Program {
     pub(crate) commits: IndexVec<CommitId, Commit>,
     pub(crate) overflow: Overflow,
     pub(crate) warnings: Diagnostics,
-    /// Where it was read from.
-    pub(crate) path: PathBuf,
-    /// The files that its text includes, and the one that it was preloaded with.
-    pub(crate) includes: Vec<PathBuf>,
-    /// What it was translated from, if that was Brainfuck.
-    pub(crate) tree: Option<Arc<Tree>>,
+    pub(crate) sources: Sources,
     /// What its first commits put in place after `--preload`, if that is much.
     pub(crate) preloaded: Option<Arc<Preloaded>>,
+}
+
+/// What a program was made from. Here these are only names and text: the readers open the files.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Sources {
+    pub main: PathBuf,
+    /// Those that its text includes, and the one that it was preloaded with.
+    pub others: Vec<PathBuf>,
+    /// The Brainfuck that it was translated from.
+    pub brainfuck: Option<Arc<str>>,
 }
 
 impl Program {

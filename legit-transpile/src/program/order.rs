@@ -1,7 +1,7 @@
 //! Puts a program's commits in order, by a depth-first search.
 
 use super::{Commit, CommitId, Next, Program};
-use crate::index::{Index, IndexVec};
+use crate::base::index::{Index, IndexVec};
 
 /// The commits that the entry leads to, each before its targets unless the edge closes a cycle.
 pub(crate) fn in_order(program: &Program) -> Vec<CommitId> {

@@ -4,10 +4,9 @@
 //! the commits on its other side never run, and what their messages say does not matter.
 
 use super::{Commit, CommitId, Instruction, Next, Program};
-use crate::index::IndexVec;
+use crate::base::index::IndexVec;
+use crate::base::thresholds::reach::DEPTH;
 use std::ops::Range;
-
-const DEPTH: usize = 8;
 
 /// What is known of a value in every run.
 #[derive(Clone, Copy, PartialEq)]

@@ -35,7 +35,7 @@ pub(crate) fn text(values: &[i64]) -> String {
 pub(crate) fn word(commit: &Commit, word: &Word) -> String {
     match &word.instruction {
         Instruction::InputEnded => "1".to_owned(),
-        Instruction::Fail(_) => crate::printable::printable(&commit.code[word.span.clone()]),
+        Instruction::Fail(_) => crate::base::printable::printable(&commit.code[word.span.clone()]),
         instruction => shown(instruction),
     }
 }

@@ -1,12 +1,8 @@
 //! Estimates of what commits come to, for choosing where to cut a program.
 
 use super::{Commit, CommitId, Instruction, Next, Program, Word};
-use crate::index::IndexVec;
-
-/// Each read and write brings a call, and the saving of all that is live around it.
-const IO_SURCHARGE: usize = 4;
-
-const UNOPTIMIZED_WORD: usize = 4;
+use crate::base::index::IndexVec;
+use crate::base::thresholds::weight::{IO_SURCHARGE, UNOPTIMIZED_WORD};
 
 fn has_effect(instruction: &Instruction) -> bool {
     use Instruction::*;
@@ -39,7 +35,6 @@ pub(super) fn optimized_size(commit: &Commit, is_choice: bool) -> usize {
         + if is_choice { 0 } else { 2 }
 }
 
-/// Where nothing folds away, each word is a few checked pushes and pops.
 pub(super) fn unoptimized_size(commit: &Commit) -> usize {
     UNOPTIMIZED_WORD * commit.words.len() + 2
 }

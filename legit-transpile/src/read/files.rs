@@ -1,7 +1,7 @@
 //! Where the files that a text includes come from.
 
 use super::{read_file, unreadable};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 use std::io;
 use std::path::{Component, Path, PathBuf};
 
@@ -13,6 +13,11 @@ pub(crate) trait Files {
 
     /// One name for all the paths that lead to the same file.
     fn identity(&self, path: &Path) -> io::Result<PathBuf>;
+
+    /// False for a device or a pipe, on which a text from a stranger could make us wait forever.
+    fn can_include(&self, _path: &Path) -> bool {
+        true
+    }
 
     fn read(&self, path: &Path) -> Result<Vec<u8>, Diagnostic>;
 }
@@ -30,10 +35,11 @@ impl Files for Disk {
         path.canonicalize()
     }
 
+    fn can_include(&self, path: &Path) -> bool {
+        path.is_file()
+    }
+
     fn read(&self, path: &Path) -> Result<Vec<u8>, Diagnostic> {
-        if !path.is_file() {
-            return Err(Diagnostic::error(format!("`{}` is not a file", path.display())));
-        }
         read_file(path)
     }
 }

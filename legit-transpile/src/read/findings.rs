@@ -1,10 +1,9 @@
 //! Decides which of a reader's findings reject the program.
 
-use crate::diagnostic::{Diagnostic, Diagnostics, Severity};
-use crate::index::IndexVec;
-use crate::options::ReadOptions;
-use crate::program::{Commit, CommitId, Program};
-use std::path::PathBuf;
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Severity};
+use crate::base::index::IndexVec;
+use crate::base::options::ReadOptions;
+use crate::program::{Commit, CommitId, Program, Sources};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Weight {
@@ -55,9 +54,7 @@ pub(super) fn verdict(
         commits,
         overflow: options.overflow,
         warnings: diagnostics,
-        path: PathBuf::new(),
-        includes: Vec::new(),
-        tree: None,
+        sources: Sources::default(),
         preloaded: None,
     })
 }

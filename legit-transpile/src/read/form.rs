@@ -3,8 +3,8 @@
 use super::files::Files;
 use super::git::CLONE_HELP;
 use super::{brainfuck, lines, text};
-use crate::diagnostic::Diagnostic;
-use crate::options::{Form, ReadOptions};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::options::{Form, ReadOptions};
 use std::path::Path;
 
 pub(super) const HELP: &str = "say what it is with `--from git`, `--from text` or `--from brainfuck`, \

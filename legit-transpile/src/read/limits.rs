@@ -1,6 +1,6 @@
 //! The largest programs that are read. Each is checked before the memory for it is taken.
 
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 use std::fmt::Display;
 
 pub(super) const MAX_COMMITS: usize = 10_000_000;

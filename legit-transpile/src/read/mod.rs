@@ -8,13 +8,13 @@ pub(crate) mod git;
 mod habits;
 mod limits;
 mod string;
-pub(crate) mod suggest;
 pub(crate) mod text;
 pub(crate) mod watch;
 mod words;
 
-use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::options::{Form, ReadOptions};
+use crate::base::diagnostic::{Diagnostic, Diagnostics};
+use crate::base::options::{Form, ReadOptions};
+use crate::base::progress::Progress;
 use crate::program::Program;
 use files::{Disk, Files};
 use limits::{MAX_FILE_BYTES, too_large};
@@ -25,19 +25,22 @@ use std::path::Path;
 /// Enough of a file to tell a bundle, an archive or a `.git` file.
 const SIGNATURE_BYTES: u64 = 16;
 
-pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Program, Diagnostics> {
+pub(crate) fn read(
+    path: &Path,
+    options: &ReadOptions,
+    progress: &Progress,
+) -> Result<Program, Diagnostics> {
     let may_be_git = matches!(options.from, None | Some(Form::Git));
-    let program = if path == Path::new("-") && options.from.is_some() {
-        read_stream(io::stdin().lock(), path, options)
+    if path == Path::new("-") && options.from.is_some() {
+        read_stream(io::stdin().lock(), path, options, progress)
     } else if path == Path::new("-") && !path.exists() {
         let error = Diagnostic::error("cannot tell what kind of program is on stdin");
         Err(error.help("say so with `--from text`, `--from brainfuck` or `--from git`").into())
     } else if may_be_git && (path.is_dir() || git::is_url(path)) {
-        git::read(path, options)
+        git::read(path, options, progress)
     } else {
-        read_stream(open_file(path)?, path, options)
-    };
-    Ok(Program { path: path.into(), ..program? })
+        read_stream(open_file(path)?, path, options, progress)
+    }
 }
 
 /// Reads each byte only once, since `stream` may be a pipe.
@@ -45,6 +48,7 @@ fn read_stream(
     mut stream: impl Read,
     path: &Path,
     options: &ReadOptions,
+    progress: &Progress,
 ) -> Result<Program, Diagnostics> {
     let named = options.from.or_else(|| form::named_by(path));
     let mut start = Vec::new();
@@ -55,11 +59,11 @@ fn read_stream(
     }
     let stream = start.as_slice().chain(stream);
     if git::is_bundle(&start) {
-        return git::read_bundle(BufReader::new(stream), path, options);
+        return git::read_bundle(BufReader::new(stream), path, options, progress);
     }
     // A worktree or a submodule has a file in place of its `.git` folder.
     if start.starts_with(b"gitdir:") {
-        return git::read(path, options);
+        return git::read(path, options, progress);
     }
     read_bytes(&read_all(stream, path)?, path, &Disk, options)
 }

@@ -1,7 +1,7 @@
 //! String literals and their escapes.
 
-use crate::diagnostic::Diagnostic;
-use crate::printable::quoted;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::printable::quoted;
 use std::ops::Range;
 
 pub(super) const TYPOGRAPHIC_QUOTES: [char; 8] = ['“', '”', '„', '‟', '‘', '’', '«', '»'];

@@ -1,7 +1,7 @@
 //! Tells Cargo which files a program depends on.
 
 use super::git;
-use crate::options::ReadOptions;
+use crate::base::options::ReadOptions;
 use crate::program::Program;
 use std::path::{Path, PathBuf};
 
@@ -16,8 +16,11 @@ use std::path::{Path, PathBuf};
 /// ```
 pub fn track(path: impl AsRef<Path>) {
     let path = path.as_ref();
-    let text = path.is_file().then(|| super::read(path, &ReadOptions::default()).ok()).flatten();
-    let includes = text.into_iter().flat_map(|text| text.includes);
+    let text = path
+        .is_file()
+        .then(|| super::read(path, &ReadOptions::default(), &Default::default()).ok())
+        .flatten();
+    let includes = text.into_iter().flat_map(|text| text.sources.others);
     // Cargo takes the later of a link's own time and its target's. It also scans all that the link
     // leads to, which high up in an absolute path could be a whole disk.
     let ancestors = path.ancestors().take(if path.is_relative() { usize::MAX } else { 1 });
@@ -38,7 +41,7 @@ fn watched_paths(path: &Path) -> Vec<PathBuf> {
 
 /// Every existing file that holds the state of `program`, which is at `path`, in order.
 pub fn watched_files(program: &Program, path: &Path) -> Vec<PathBuf> {
-    let mut pending = [watched_paths(path), program.includes.clone()].concat();
+    let mut pending = [watched_paths(path), program.sources.others.clone()].concat();
     let mut files = Vec::new();
     while let Some(path) = pending.pop() {
         if let Ok(entries) = path.read_dir() {
@@ -53,5 +56,5 @@ pub fn watched_files(program: &Program, path: &Path) -> Vec<PathBuf> {
 
 /// Where `program` was read from, and the other files that went into it.
 pub fn sources(program: &Program) -> (&Path, &[PathBuf]) {
-    (&program.path, &program.includes)
+    (&program.sources.main, &program.sources.others)
 }

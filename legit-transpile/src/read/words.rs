@@ -3,9 +3,9 @@
 use super::findings::{Finding, Weight};
 use super::habits;
 use super::string::{self, TYPOGRAPHIC_QUOTES};
-use super::suggest::nearest;
-use crate::diagnostic::{Diagnostic, Place, Severity, Site};
-use crate::printable::quoted;
+use crate::base::diagnostic::{Diagnostic, Place, Severity, Site};
+use crate::base::printable::quoted;
+use crate::base::suggest::nearest;
 use crate::program::{Instruction, Origin, Word};
 use std::ops::Range;
 use std::sync::Arc;

@@ -1,6 +1,6 @@
 //! Many generated programs in one binary, which runs the one that its argument names.
 
-use super::passes::in_small_parts;
+use super::passes::in_small_units;
 use super::{Ending, Sample};
 use crate::{EmitOptions, Lang, Passes, Runtime, c_header};
 use std::collections::BTreeMap;
@@ -23,7 +23,7 @@ impl Batch {
         let entries = samples.into_iter().enumerate().map(|(index, sample)| {
             let passes = if index % 8 == 7 { Passes::none() } else { Passes::default() };
             let is_cut = index % 5 == 4 && sample.program.commits.len() < 60;
-            let passes = if is_cut { in_small_parts(passes, index as u64) } else { passes };
+            let passes = if is_cut { in_small_units(passes, index as u64) } else { passes };
             let code = sample.program.transpile(&EmitOptions {
                 lang,
                 runtime: Some(Runtime::Link),
@@ -61,13 +61,13 @@ impl Batch {
         for (i, (_, code)) in self.entries.iter().enumerate() {
             let settings = code.lines().filter_map(|line| line.strip_prefix("#define LEGIT_"));
             let settings: String = settings.collect();
-            let parts = (0..code.matches("LEGIT_OUTLINE void part_").count())
-                .map(|part| format!("part_{part}"));
+            let functions = (0..code.matches("LEGIT_OUTLINE void unit_").count())
+                .map(|unit| format!("unit_{unit}"));
             let names: Vec<String> = ["program", "main", "legit_run", "state_of_run"]
                 .map(String::from)
                 .into_iter()
                 .chain(["output", "stack", "cells"].map(|table| format!("preloaded_{table}")))
-                .chain(parts)
+                .chain(functions)
                 .collect();
             let unit = units.entry(format!("programs{settings}.c")).or_default();
             unit.extend(names.iter().map(|name| format!("#define {name} {name}_{i}\n")));

@@ -1,6 +1,6 @@
 //! Random Brainfuck, in every dialect, against an interpreter that shares no code with the rest.
 
-use super::passes::{assert_agrees, compile, in_small_parts};
+use super::passes::{assert_agrees, compile, in_small_units};
 use super::{Ending, Outcome, Sample, generate, interpret, parse, seeds};
 use crate::{CellBits, Eof, Overflow, Passes, ReadOptions};
 use fastrand::Rng;
@@ -129,8 +129,8 @@ fn the_interpreter_and_the_optimizer_agree_with_a_plain_interpreter() {
         }
         assert_agrees(&sample, &compile(&sample.program, &Passes::default()), "-O2");
         if seed % 3 == 0 {
-            let passes = in_small_parts(Passes::default(), seed / 3);
-            assert_agrees(&sample, &compile(&sample.program, &passes), "in parts");
+            let passes = in_small_units(Passes::default(), seed / 3);
+            assert_agrees(&sample, &compile(&sample.program, &passes), "in units");
         }
     }
     assert!(ending > runs / 2, "weak samples: {ending} of {runs} end");
@@ -168,10 +168,10 @@ fn common_loops_become_formulas_or_scans_in_plain_legit_too() {
         let program = read(&format!(",>,>[-]>[-]<<<{code}.>.>.>."), bits, Eof::Zero);
         for program in [parse(&program.disassemble(), Overflow::Wrap), program] {
             let function = &compile(&program, &Passes::default())[0].function;
-            let turns = |(id, block): (_, &crate::ir::Block)| {
+            let repeats = |(id, block): (_, &crate::ir::Block)| {
                 block.exit.targets().any(|target| target <= id)
             };
-            assert!(!function.blocks.entries().any(turns), "{code} with {bits:?}\n{function}");
+            assert!(!function.blocks.entries().any(repeats), "{code} with {bits:?}\n{function}");
         }
     }
 }

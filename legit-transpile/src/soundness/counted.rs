@@ -23,19 +23,19 @@ fn closed_loops_agree_with_the_interpreter() {
     assert!(closed > seeds.count() / 4, "only {closed} loops were closed");
 }
 
-/// Counts `start` down by `step` while `test` holds, and prints whether that took `turns`.
+/// Counts `start` down by `step` while `test` holds, and prints whether that took `iterations`.
 fn count_down(
     start: i64,
     step: i64,
     test: &str,
-    turns: i64,
+    iterations: i64,
     overflow: Overflow,
 ) -> (Vec<u8>, Ending) {
     let text = format!(
         "get {step} add 1 right write 1 left get {start} add
          top: dup {test} branch done again
          again: 1 right read 1 left sub read 1 add write goto top
-         done: read {turns} sub branch same other
+         done: read {iterations} sub branch same other
          same: \"=\" put
          other:"
     );
@@ -53,8 +53,8 @@ fn long_counts_are_exact() {
         (-2, 2, "", i64::MAX, Overflow::Wrap),
         (3 << 50, 3, "", 1 << 50, Overflow::Trap),
     ];
-    for (start, step, test, turns, overflow) in cases {
-        let outcome = count_down(start, step, test, turns, overflow);
+    for (start, step, test, iterations, overflow) in cases {
+        let outcome = count_down(start, step, test, iterations, overflow);
         assert_eq!(outcome, (b"=".to_vec(), Ending::Finished), "{start} by {step}");
     }
 }

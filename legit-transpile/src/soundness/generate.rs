@@ -16,7 +16,7 @@ pub(super) fn program(rng: &mut Rng) -> String {
         generator.line("get write get");
     }
     for _ in 0..generator.rng.usize(1..4) {
-        if generator.rng.u8(..3) == 0 { generator.tangle() } else { generator.sequence(3) }
+        if generator.rng.u8(..3) == 0 { generator.irreducible() } else { generator.sequence(3) }
     }
     if generator.rng.u8(..4) > 0 {
         generator.show_state();
@@ -149,7 +149,7 @@ impl Generator<'_> {
     }
 
     /// Commits joined at random: usually irreducible, and with uneven depths.
-    fn tangle(&mut self) {
+    fn irreducible(&mut self) {
         let labels: Vec<String> =
             (0..self.rng.usize(3..12)).flat_map(|_| self.labels::<1>()).collect();
         let (end, nodes) = labels.split_last().unwrap();

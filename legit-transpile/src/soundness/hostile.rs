@@ -1,10 +1,11 @@
 //! Users' text stays text in all that is written, and no text upsets a reader.
 
 use super::{Ending, MAX_STEPS, Sample, interpret, parse, seeds};
-use crate::printable::is_invisible;
+use crate::base::printable::is_invisible;
 use crate::{EmitOptions, Lang, Overflow, Program, ReadOptions, internal};
 use fastrand::Rng;
 use git2::{ObjectType, Repository};
+use std::mem::discriminant;
 use std::process::Command;
 
 const FRAGMENTS: &[&str] = &[
@@ -192,7 +193,7 @@ fn any_text_is_read_or_refused_with_a_message() {
         "“",
         "” ",
     ];
-    let mut accepted = 0;
+    let (mut accepted, mut printing) = (0, 0);
     for seed in seeds(6000) {
         let rng = &mut Rng::with_seed(seed);
         let fragments = if seed % 3 == 0 { [&words, FRAGMENTS].concat() } else { words.into() };
@@ -214,15 +215,20 @@ fn any_text_is_read_or_refused_with_a_message() {
             Ok(program) => {
                 accepted += 1;
                 assert_harmless(&program.warnings.to_string());
-                let [first, second] = [&program, &parse(&program.disassemble(), Overflow::Wrap)]
-                    .map(|copy| interpret(copy, b"xy", 500));
-                assert!(
-                    first.output.iter().zip(&second.output).all(|(a, b)| a == b),
-                    "{}",
-                    bytes.escape_ascii()
-                );
+                // The copy may take more steps, so it gets enough to catch up with any original.
+                let original = interpret(&program, b"xy", 500);
+                let copy = interpret(&parse(&program.disassemble(), Overflow::Wrap), b"xy", 5000);
+                let agrees = match original.ending {
+                    Ending::StillRunning => copy.output.starts_with(&original.output),
+                    _ => {
+                        copy.output == original.output
+                            && discriminant(&copy.ending) == discriminant(&original.ending)
+                    }
+                };
+                assert!(agrees, "{}", bytes.escape_ascii());
+                printing += usize::from(!original.output.is_empty());
             }
         }
     }
-    assert!(accepted > 200);
+    assert!(accepted > 200 && printing > 10, "weak samples: {accepted}, {printing}");
 }

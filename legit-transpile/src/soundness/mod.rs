@@ -6,6 +6,7 @@ mod batch;
 mod brainfuck;
 mod compiled;
 mod counted;
+mod filetests;
 mod generate;
 mod hostile;
 mod idioms;

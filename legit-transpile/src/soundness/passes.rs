@@ -1,46 +1,59 @@
 //! Every pass, alone and in any order, keeps what a program does.
 
 use super::{Ending, MAX_STEPS, Outcome, Sample, brainfuck, parse, seeds};
-use crate::ir::{Cfg, Exit, Function, Machine, Stop, lower};
-use crate::passes::{ALL, Calls, Unit};
-use crate::program::parts::Sizes;
+use crate::base::options::Sizes;
+use crate::ir::{Cfg, Evaluator, Exit, Function, Operand, Stop, lower};
+use crate::passes::{ALL, Unit, optimize};
 use crate::{Overflow, Passes, Program};
 
 pub(super) fn compile(program: &Program, passes: &Passes) -> Vec<Unit> {
-    crate::passes::compile(&program.after_tables(), passes, true).collect()
+    optimize(&program.after_tables(), passes, false, |_, _| {}).collect()
 }
 
 fn whole(function: &Function) -> [Unit; 1] {
-    [Unit { function: function.clone(), entries: None, calls: Calls::Nothing }]
+    [Unit { function: function.clone(), entries: None }]
 }
 
 pub(super) fn evaluate(program: &Program, units: &[Unit], input: &[u8], fuel: u64) -> Outcome {
-    let mut machine = Machine::new(&units[0].function, Some(input), fuel);
+    evaluate_for(program, units, input, fuel, usize::MAX)
+}
+
+/// It counts as still running once it has written `bytes` bytes.
+fn evaluate_for(
+    program: &Program,
+    units: &[Unit],
+    input: &[u8],
+    fuel: u64,
+    bytes: usize,
+) -> Outcome {
+    let mut evaluator = Evaluator::from_start(&units[0].function, Some(input), fuel);
     let tables = program.tables();
-    machine.output.clone_from(&tables.output);
-    machine.stack.clone_from(&tables.stack);
-    machine.tape.extend(tables.cells.iter().copied());
+    evaluator.output.clone_from(&tables.output);
+    evaluator.stack.extend(tables.stack.iter().copied().map(Operand::constant));
+    evaluator.tape.extend(tables.cells.iter().copied());
     let stop = loop {
-        match (machine.run_block(), machine.next) {
+        match (evaluator.run_block(), evaluator.next_unit) {
+            _ if evaluator.output.len() >= bytes => break Stop::OutOfFuel,
             (Ok(()), _) => {}
             (Err(Stop::Ended), Some((entry, _))) => {
-                let part =
+                let unit =
                     units.iter().find(|unit| unit.entries.as_ref().unwrap().contains(&entry));
-                machine.resume(&part.unwrap().function);
+                evaluator.resume(&unit.unwrap().function);
             }
             (Err(stop), _) => break stop,
         }
     };
-    let ending = match (stop, machine.exit()) {
+    let ending = match (stop, evaluator.exit()) {
         (Stop::Ended, Exit::Fail(message)) => Ending::Failed(message.to_string()),
         (Stop::Ended, _) => Ending::Finished,
         (Stop::Overflow(commit), _) => Ending::Failed(format!(
             "integer overflow in {}",
             program.after_tables().commits[commit].origin
         )),
-        (Stop::OutOfFuel | Stop::NeedsInput, _) => Ending::StillRunning,
+        (Stop::OutOfFuel, _) => Ending::StillRunning,
+        (Stop::NeedsInput | Stop::Unknown, _) => panic!("a whole run knows everything"),
     };
-    Outcome { output: machine.output, ending, unread: machine.input.unwrap().len() }
+    Outcome { output: evaluator.output, ending, unread: evaluator.input.len() }
 }
 
 #[track_caller]
@@ -56,7 +69,12 @@ pub(super) fn assert_agrees(sample: &Sample, units: &[Unit], how: &str) {
         // Where the interpreter gave up, neither side may have printed what the other did not.
         let agrees = match actual.ending {
             _ if ends => actual == *expected,
-            Ending::StillRunning => actual.output.iter().zip(&expected.output).all(|(a, b)| a == b),
+            Ending::StillRunning if expected.output.starts_with(&actual.output) => {
+                // It has had less fuel, so it must catch up when given more.
+                let wanted = expected.output.len().min(actual.output.len() + 1);
+                evaluate_for(&sample.program, units, input, 1000 * MAX_STEPS, wanted).output.len()
+                    >= wanted
+            }
             _ => actual.output.starts_with(&expected.output),
         };
         assert!(
@@ -75,7 +93,7 @@ fn passes(names: &[&str]) -> Passes {
 
 #[test]
 fn both_levels_agree_with_the_interpreter() {
-    let (mut tangled, mut ending, mut runs) = (0, 0, 0);
+    let (mut irreducible, mut ending, mut runs) = (0, 0, 0);
     for sample in seeds(1200).map(Sample::random) {
         let plain = lower(&sample.program);
         assert_agrees(&sample, &whole(&plain), "lowered");
@@ -83,7 +101,7 @@ fn both_levels_agree_with_the_interpreter() {
         assert_agrees(&sample, &compile(&sample.program, &Passes::default()), "-O2");
 
         let cfg = Cfg::new(&plain);
-        tangled += usize::from(plain.blocks.ids().any(|block| cfg.is_tangled(block)));
+        irreducible += usize::from(plain.blocks.ids().any(|block| cfg.is_irreducible(block)));
         ending += sample
             .runs
             .iter()
@@ -92,8 +110,8 @@ fn both_levels_agree_with_the_interpreter() {
         runs += sample.runs.len();
     }
     assert!(
-        tangled > runs / 40 && ending > runs / 2,
-        "weak samples: {tangled} tangled, {ending} of {runs} end"
+        irreducible > runs / 40 && ending > runs / 2,
+        "weak samples: {irreducible} irreducible, {ending} of {runs} end"
     );
 }
 
@@ -132,21 +150,21 @@ fn each_pass_agrees_with_the_interpreter_and_finds_work() {
 }
 
 /// Cuts even small programs, and some of their loops.
-pub(super) fn in_small_parts(mut passes: Passes, seed: u64) -> Passes {
+pub(super) fn in_small_units(mut passes: Passes, seed: u64) -> Passes {
     passes.sizes =
-        Sizes { whole: [0, 40, 90][seed as usize % 3], part: [1, 20, 60][seed as usize / 3 % 3] };
+        Sizes { whole: [0, 40, 90][seed as usize % 3], unit: [1, 20, 60][seed as usize / 3 % 3] };
     passes
 }
 
 #[test]
-fn programs_in_parts_agree_with_the_interpreter() {
+fn programs_in_units_agree_with_the_interpreter() {
     for seed in seeds(500) {
         let (sample, passes) =
             (Sample::random(seed), if seed % 10 == 0 { Passes::none() } else { Passes::default() });
         assert_agrees(
             &sample,
-            &compile(&sample.program, &in_small_parts(passes, seed)),
-            "in parts",
+            &compile(&sample.program, &in_small_units(passes, seed)),
+            "in units",
         );
     }
 }
@@ -158,7 +176,7 @@ fn a_small_loop_is_never_cut() {
             + "top: get\nbranch body out\nbody: dup\nput\ngoto top\nout:\n"
             + &"get put\n".repeat(30);
         let mut passes = Passes::none();
-        passes.sizes = Sizes { whole: 80, part: 10 };
+        passes.sizes = Sizes { whole: 80, unit: 10 };
         let units = compile(&parse(&text, Overflow::Wrap), &passes);
         let has_loop = |unit: &Unit| {
             Cfg::new(&unit.function)
@@ -181,7 +199,72 @@ fn passes_in_any_order_agree_with_the_interpreter() {
             names.splice(..0, ["promote-stack", "fold", "remove-dead", "merge-blocks"]);
         }
         let passes =
-            if seed % 4 == 0 { in_small_parts(passes(&names), seed) } else { passes(&names) };
+            if seed % 4 == 0 { in_small_units(passes(&names), seed) } else { passes(&names) };
         assert_agrees(&sample, &compile(&sample.program, &passes), &names.join(","));
+    }
+}
+
+#[test]
+fn the_printed_ir_parses_back_at_every_step() {
+    let mut seen = String::new();
+    for seed in seeds(150) {
+        let sample = match seed % 3 {
+            0 => Some(brainfuck::sample(seed)),
+            1 => super::preloaded::sample(seed),
+            _ => Some(Sample::random(seed)),
+        };
+        let Some(sample) = sample else { continue };
+        let passes =
+            if seed % 5 == 0 { in_small_units(Passes::default(), seed) } else { Passes::default() };
+        let check = |function: &Function| {
+            let text = function.to_string();
+            let parsed = crate::ir::parse(&text).unwrap_or_else(|error| panic!("{error}\n{text}"));
+            assert_eq!((parsed.to_string(), crate::ir::verify(&parsed)), (text, Ok(())));
+        };
+        for unit in
+            optimize(&sample.program.after_tables(), &passes, false, |_, function| check(function))
+        {
+            check(&unit.function);
+            seen += &unit.function.to_string();
+        }
+    }
+    for word in [
+        "filter ",
+        "automaton ",
+        "scan ",
+        "window ",
+        "leave ",
+        "fail ",
+        "starts in",
+        "dispatches",
+        "fallback",
+    ] {
+        assert!(seen.contains(word), "no sample has `{word}`");
+    }
+}
+
+#[test]
+fn the_optimizer_can_stop_after_any_run() {
+    for seed in seeds(600) {
+        let sample = if seed % 3 == 0 { brainfuck::sample(seed) } else { Sample::random(seed) };
+        let max_runs = fastrand::Rng::with_seed(seed).usize(..[10, 60, 300][seed as usize % 7 % 3]);
+        let passes = Passes { max_runs: Some(max_runs), ..Passes::default() };
+        let passes = if seed % 2 == 0 { in_small_units(passes, seed / 2) } else { passes };
+        let units = compile(&sample.program, &passes);
+        assert_agrees(&sample, &units, &format!("after {max_runs} runs"));
+        let widths = |unit: &Unit| unit.function.widths;
+        assert!(units.iter().all(|unit| widths(unit) == widths(&units[0])), "{}", sample.name);
+    }
+}
+
+#[test]
+fn the_runs_that_change_something_make_a_list_that_reproduces_them() {
+    for sample in seeds(150).map(Sample::random).chain(seeds(50).map(brainfuck::sample)) {
+        let steps = crate::pipeline::dump_ir(&sample.program, &Default::default(), true);
+        let list = steps.split_once("--passes=").unwrap().1.lines().next().unwrap();
+        let options = crate::EmitOptions { passes: list.parse().unwrap(), ..Default::default() };
+        let [listed, usual] =
+            [options, Default::default()].map(|options| sample.program.transpile(&options));
+        assert!(listed == usual, "{} with {list}", sample.name);
     }
 }

@@ -1,17 +1,17 @@
 //! A preloaded program does what the program would have done, had the file come first.
 
 use super::assembled::assert_does_the_same;
-use super::passes::{assert_agrees, compile, in_small_parts};
+use super::passes::{assert_agrees, compile, in_small_units};
 use super::{Ending, MAX_STEPS, Outcome, Sample, brainfuck, generate, interpret, parse, seeds};
+use crate::interpret::preload::{Limits, preload};
 use crate::ir::{Cfg, lower};
-use crate::preload::{Limits, preload};
 use crate::{Passes, Program, ReadOptions};
 use fastrand::Rng;
 
-fn is_tangled(program: &Program) -> bool {
+fn is_irreducible(program: &Program) -> bool {
     let function = lower(program);
     let cfg = Cfg::new(&function);
-    function.blocks.ids().any(|block| cfg.is_tangled(block))
+    function.blocks.ids().any(|block| cfg.is_irreducible(block))
 }
 
 /// `None` if the program neither ends nor asks for more in time.
@@ -25,7 +25,7 @@ pub(super) fn sample(seed: u64) -> Option<Sample> {
         assert_eq!(interpret(&plain.program, &file, MAX_STEPS).ending, Ending::StillRunning);
         return None;
     };
-    assert!(is_tangled(&plain.program) || !is_tangled(&program), "{}", plain.name);
+    assert!(is_irreducible(&plain.program) || !is_irreducible(&program), "{}", plain.name);
     let run = |(input, _): (Vec<u8>, Outcome)| {
         let outcome = interpret(&plain.program, &[&file[..], &input].concat(), MAX_STEPS);
         let unread = outcome.unread.min(input.len());
@@ -52,7 +52,7 @@ fn it_agrees_when_interpreted_and_when_optimized() {
             failures += usize::from(matches!(expected.ending, Ending::Failed(_)));
         }
         let passes = Passes::default();
-        let passes = if seed % 5 == 0 { in_small_parts(passes, seed / 5) } else { passes };
+        let passes = if seed % 5 == 0 { in_small_units(passes, seed / 5) } else { passes };
         assert_agrees(&sample, &compile(&sample.program, &passes), "-O2");
         stacks += usize::from(!sample.program.tables().stack.is_empty());
         tapes += usize::from(!sample.program.tables().cells.is_empty());

@@ -49,7 +49,7 @@ pub(super) fn samples(size: usize) -> Vec<Sample> {
             ),
         ),
         (
-            "a tangle",
+            "an irreducible graph",
             each(&|i| {
                 format!("a{i}: 1 add dup put get branch end a{} a{}\n", edges[i][0], edges[i][1])
             }) + "end:\n",

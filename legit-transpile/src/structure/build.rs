@@ -2,9 +2,10 @@
 
 use super::coalesce::assign_variables;
 use super::inline::{Usage, usages};
-use super::layout::Layout;
+use super::names;
 use super::tree::*;
-use crate::index::IndexVec;
+use crate::analysis::layout::Layout;
+use crate::base::index::IndexVec;
 use crate::ir::{BlockId, Cfg, Edge, Exit, Function, Inst, Op, Operand, Value, Width};
 use crate::program::{CommitId, Program};
 use rustc_hash::FxHashMap;
@@ -109,6 +110,8 @@ impl Builder<'_> {
             name: String::new(),
             breaks: 0,
             continues: 0,
+            has_goto_past: false,
+            has_goto_into: false,
         });
         let table = if kind == LabelKind::Block { &mut self.breaks } else { &mut self.continues };
         *table[id].insert(label)
@@ -118,7 +121,8 @@ impl Builder<'_> {
         let commits = &self.program.commits;
         let is_told = |last| last == commit || commits[last].shares_source(&commits[commit]);
         if !self.last_comment.replace(commit).is_some_and(is_told) {
-            out.push(Stmt::Comment(commit));
+            out.push(Stmt::Comment(self.result.comments.len()));
+            self.result.comments.push(names::comment(&commits[commit]));
         }
     }
 
@@ -266,7 +270,7 @@ impl Builder<'_> {
             Op::Check(arithmetic, a, b) => Effect::Check {
                 arithmetic,
                 operands: [self.operand(a), self.operand(b)],
-                origin: inst.origin,
+                place: self.program.commits[inst.origin].origin.to_string(),
             },
             Op::Put(value) => Effect::Put(self.low_bits(value, Width::U8)),
             Op::Print(ref text) => Effect::Print(text.clone()),

@@ -1,9 +1,15 @@
-//! Gives values their variables. A parameter shares one with the parameter that feeds it, unless
-//! both are needed at once: so a loop says `head = head + 2`, and does not copy.
+//! Takes the code out of SSA form, by giving each value a variable. A parameter shares one with the
+//! parameter that feeds it, unless both are live at once.
+//!
+//! ```text
+//! b1(v0): ... jump b2(v0+2)    =>    loop { ... head += 2 ... }
+//! b2(v1): ... jump b1(v1)
+//! ```
 
 use super::tree::{Role, Var, Variable};
-use crate::index::IndexVec;
-use crate::ir::{Cfg, Function, Liveness, Op, Value};
+use crate::analysis::liveness::Liveness;
+use crate::base::index::IndexVec;
+use crate::ir::{Cfg, Function, Op, Value};
 
 pub(super) fn assign_variables(
     function: &Function,

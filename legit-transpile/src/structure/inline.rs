@@ -1,13 +1,17 @@
 //! Decides which results are written where they are used, with no variable of their own.
+//!
+//! ```text
+//! v0 = pop              =>    v0 = pop()
+//! v1 = greater v0, 9          put(v0 > 9)
+//! put v1
+//! ```
+//!
+//! A result moves only to its one use, and an effect never moves past another.
 
-use crate::index::IndexVec;
+use crate::base::index::IndexVec;
+use crate::base::thresholds::inline::{MAX_DEPTH, MAX_DISTANCE};
 use crate::ir::{Block, Exit, Function, Op, Value};
 use rustc_hash::FxHashMap;
-
-/// Deeper expressions are hard to read.
-const MAX_DEPTH: usize = 3;
-/// How far a cell's load may move.
-const MAX_DISTANCE: usize = 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Usage {

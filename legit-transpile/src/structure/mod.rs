@@ -1,33 +1,39 @@
-//! Turns the IR's graph into loops and ifs over named variables, ready to be printed.
+//! Turns the IR's graph into a tree of statements over named variables, and makes every decision
+//! about that tree which does not depend on a language's syntax.
 //!
-//! The method is that of "Beyond Relooper" (Ramsey, 2022), which needs a reducible graph:
-//! [`untangle`] makes one, and [`limit_nesting`] bounds the depth, so code here may recurse.
+//! The method is that of "Beyond Relooper" (Ramsey, 2022). It needs a reducible graph, which the
+//! pass `make-reducible` gives it. The pass `limit-nesting` bounds the depth, so code here may
+//! recurse.
 
+mod branch_values;
 mod build;
 mod coalesce;
-mod dispatch;
+mod function;
+mod gotos;
 mod inline;
-mod landings;
-mod layout;
 mod mutability;
 mod names;
+mod needs;
 mod scope;
+mod sums;
 mod tidy;
 mod tree;
 
-pub(crate) use dispatch::{limit_nesting, untangle};
-pub(crate) use landings::add_landings;
+pub(crate) use function::{Calls, Function, Outline, Restoring};
+pub(crate) use needs::Needs;
+pub(crate) use sums::{Sign, signed_terms};
 pub(crate) use tree::*;
 
-use crate::ir::{Cfg, Function};
+use crate::ir::{self, Cfg};
 use crate::program::Program;
 
-pub(crate) fn structure(program: &Program, function: &Function) -> Structured {
-    let cfg = Cfg::new(function);
-    let mut structured = build::build(program, function, &cfg);
-    tidy::tidy(&mut structured);
-    scope::declare_variables(&mut structured);
-    mutability::mark_mutable(&mut structured);
-    names::choose_names(program, &mut structured);
-    structured
+fn structure(program: &Program, function: &ir::Function) -> Structured {
+    let mut code = build::build(program, function, &Cfg::new(function));
+    tidy::tidy(&mut code);
+    scope::declare_variables(&mut code);
+    mutability::mark_mutable(&mut code);
+    names::choose_names(program, &mut code);
+    branch_values::mark(&mut code);
+    gotos::mark(&mut code);
+    code
 }

@@ -1,7 +1,12 @@
 //! Finds the variables that some path assigns twice. Rust insists on `mut` for exactly those.
+//!
+//! ```text
+//! let x; if a { x = 1 } else { x = 2 }      x is not mutable
+//! let y; loop { y = 1 }                     y is
+//! ```
 
 use super::tree::{Jump, LabelId, Stmt, Structured, Var, Variable, walk};
-use crate::index::IndexVec;
+use crate::base::index::IndexVec;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 

@@ -1,10 +1,13 @@
-//! Names variables by their role, and labels after their tags.
+//! Names variables by their role, labels after their tags, and code after its commits.
 
 use super::tree::{LabelKind, Role, Stmt, Structured, walk};
+use crate::base::printable::{printable, shortened};
 use crate::program::{Commit, Origin, Program};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+/// Both keep lines short enough to read.
 const MAX_TAG_LENGTH: usize = 40;
+const MAX_COMMENT: usize = 88;
 
 pub(super) fn choose_names(program: &Program, structured: &mut Structured) {
     let Structured { body, variables, labels, .. } = structured;
@@ -59,4 +62,16 @@ fn place_name(commit: &Commit) -> String {
         Origin::Hash(_) => commit.origin.short(),
         Origin::Line(line, _) => format!("line_{line}"),
     }
+}
+
+/// The text of a `//` comment that shows a commit, safe in Rust and in C.
+pub(super) fn comment(commit: &Commit) -> String {
+    let code = commit.source.as_ref().unwrap_or(&commit.code);
+    let code = printable(&shortened(code, MAX_COMMENT).replace('\n', " "));
+    let mut text = format!("{} {}", commit.origin.heading(), code).trim_end().to_owned();
+    // In C, a final backslash would take in the next line, and `??/` is a backslash.
+    if text.ends_with('\\') || text.ends_with("??/") {
+        text.push_str(" ...");
+    }
+    text
 }

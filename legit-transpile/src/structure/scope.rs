@@ -1,7 +1,11 @@
 //! Declares each variable in the innermost list that holds all its uses, just before the first.
+//!
+//! ```text
+//! loop { x = get(); put(x + x) }    =>    loop { let x = get(); put(x + x) }
+//! ```
 
 use super::tree::{Stmt, Structured, Var};
-use crate::index::IndexVec;
+use crate::base::index::IndexVec;
 use rustc_hash::FxHashMap;
 
 /// A statement: the number of its list, in order of appearance, and its index there.

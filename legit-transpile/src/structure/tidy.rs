@@ -1,11 +1,18 @@
-//! Replaces jumps with what a person would write: `else`, `while`, a loop's own `break`, or nothing.
+//! Replaces jumps with what a person would write: `else`, `while`, a loop's own `break`, or
+//! nothing.
+//!
+//! ```text
+//! a: loop {                                 while x != 0 {
+//!     if x == 0 { break a }           =>        if y { A } else { B }
+//!     b: { if y { A; break b } B }          }
+//!     continue a
+//! }
+//! ```
 
-use super::layout::{LEVEL, SWITCH_LEVEL};
 use super::tree::*;
-use crate::index::IndexVec;
-
-/// No `else` is added past this depth.
-const MAX_DEPTH: usize = 110;
+use crate::analysis::layout::{LEVEL, SWITCH_LEVEL};
+use crate::base::index::IndexVec;
+use crate::base::thresholds::tidy::MAX_DEPTH;
 
 pub(super) fn tidy(structured: &mut Structured) {
     let mut tidier = Tidier { labels: &mut structured.labels };
@@ -122,9 +129,9 @@ fn branch(mut condition: Condition, mut then: Vec<Stmt>, mut otherwise: Vec<Stmt
         otherwise.clear();
     }
     if is_idle(&then) {
-        let parts =
+        let operands =
             condition.operands.into_iter().filter(|operand| !matches!(operand, Expr::Constant(_)));
-        return parts.map(|operand| Stmt::Do(Effect::Discard(operand))).collect();
+        return operands.map(|operand| Stmt::Do(Effect::Discard(operand))).collect();
     }
     vec![Stmt::If { condition, then, otherwise }]
 }

@@ -1,6 +1,6 @@
 //! Structured code, in no particular language.
 
-use crate::index::{IndexVec, index_type};
+use crate::base::index::{IndexVec, index_type};
 use crate::ir::{Arithmetic, Automaton, Builtin, Filter, Widths};
 use crate::program::CommitId;
 
@@ -18,6 +18,8 @@ pub(crate) struct Structured {
     pub body: Vec<Stmt>,
     pub variables: IndexVec<Var, Variable>,
     pub labels: IndexVec<LabelId, Label>,
+    /// The text of each `Stmt::Comment`, safe after `//` in any language.
+    pub comments: Vec<String>,
     pub filters: Vec<Filter>,
     pub automata: Vec<Automaton>,
     pub widths: Widths,
@@ -28,6 +30,8 @@ pub(crate) struct Variable {
     pub role: Role,
     pub name: String,
     pub mutable: bool,
+    /// The statement after its declaration only assigns it, last thing on each way to its end.
+    pub is_branch_value: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -46,6 +50,9 @@ pub(crate) struct Label {
     pub name: String,
     pub breaks: usize,
     pub continues: usize,
+    /// A `Stmt::Goto` leads to just after its statement, or to the start of its loop's body.
+    pub has_goto_past: bool,
+    pub has_goto_into: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -56,8 +63,8 @@ pub(crate) enum LabelKind {
 }
 
 pub(crate) enum Stmt {
-    /// What follows comes from this commit.
-    Comment(CommitId),
+    /// It says which commit the code after it comes from. The number is an index of the comments.
+    Comment(usize),
     Declare(Var),
     Define(Var, Expr),
     Assign(Var, Expr),
@@ -84,6 +91,8 @@ pub(crate) enum Stmt {
         body: Vec<Stmt>,
     },
     Jump(Jump),
+    /// A jump that has to name its label. Only the last step of structuring makes these.
+    Goto(Jump),
     Fail(Box<str>),
 }
 
@@ -104,7 +113,8 @@ pub(crate) enum Effect {
     Check {
         arithmetic: Arithmetic,
         operands: [Expr; 2],
-        origin: CommitId,
+        /// What the error says the overflow is in.
+        place: String,
     },
     Put(Expr),
     Print(Vec<u8>),
@@ -122,12 +132,12 @@ pub(crate) enum Effect {
     Leave(i64, Expr),
 }
 
-/// Has at most one part with an effect, so the order of evaluation does not matter.
+/// Has at most one subexpression with an effect, so the order of evaluation does not matter.
 #[derive(Clone, PartialEq, Eq)]
 pub(crate) enum Expr {
     Constant(i64),
     Variable(Var),
-    /// Multiples of the parts, and a constant. No part is a constant.
+    /// Multiples of the terms, and a constant. No term is a constant.
     Sum(Vec<(i64, Expr)>, i64),
     /// The bits of it that the mask keeps.
     Masked(Box<Expr>, i64),
@@ -221,7 +231,7 @@ impl Expr {
         }
     }
 
-    /// Calls `visit` on this expression and on each of its parts.
+    /// Calls `visit` on this expression and on each of its subexpressions.
     pub fn walk(&self, visit: &mut impl FnMut(&Self)) {
         visit(self);
         match self {
@@ -243,8 +253,8 @@ impl Expr {
     }
 
     pub fn for_each_variable(&self, mut visit: impl FnMut(Var)) {
-        self.walk(&mut |part| {
-            if let Self::Variable(variable) | Self::Cell(variable, _) = *part {
+        self.walk(&mut |inner| {
+            if let Self::Variable(variable) | Self::Cell(variable, _) = *inner {
                 visit(variable);
             }
         });
@@ -328,7 +338,7 @@ impl Structured {
     /// Whether execution can reach the end of `list`.
     pub fn falls_through(&self, list: &[Stmt]) -> bool {
         match list.last() {
-            Some(Stmt::Jump(_) | Stmt::Fail(_)) => false,
+            Some(Stmt::Jump(_) | Stmt::Goto(_) | Stmt::Fail(_)) => false,
             Some(Stmt::Loop { label, condition, .. }) => {
                 condition.is_some() || self.labels[*label].breaks > 0
             }

@@ -1,12 +1,14 @@
 //! Expressions in C. Values are unsigned, so that `+`, `-` and `*` wrap.
 
 use super::Printer;
-use crate::emit::subtrahend;
-use crate::structure::{Comparison, Condition, Expr};
+use crate::structure::{Comparison, Condition, Expr, Sign, signed_terms};
 use std::fmt::Write;
 
-const WIDEN: &str = "(legit_int)";
-const MAX_PROMOTED: usize = 8;
+/// Whether `value` cannot overflow an `int` if its narrow cells are promoted to that, as they are
+/// without a cast. That holds for a few cells and a small constant.
+pub(super) fn fits_int(value: &Expr) -> bool {
+    !matches!(value, Expr::Sum(terms, constant) if terms.len() > 8 || constant.unsigned_abs() > 1 << 14)
+}
 
 /// A constant as a signed number.
 pub(super) fn signed(value: i64) -> String {
@@ -66,10 +68,10 @@ impl Printer<'_> {
             Expr::Pop => format!("{prefix}_pop(&stack)"),
             Expr::Load(position) => format!("{prefix}_read(&tape, {})", self.expression(position)),
             // A narrow cell would be promoted to `int`, which can overflow.
-            Expr::Cell(window, index) => {
-                let cast = if self.code.widths.tape.is_narrow() { WIDEN } else { "" };
-                format!("{cast}{}[{index}]", self.code.variables[*window].name)
+            Expr::Cell(..) if self.code.widths.tape.is_narrow() => {
+                format!("(legit_int){}", self.unwidened(expression))
             }
+            Expr::Cell(..) => self.unwidened(expression),
             Expr::Window(start, length) => {
                 format!("{prefix}_window(&tape, {}, {length})", self.expression(start))
             }
@@ -84,7 +86,7 @@ impl Printer<'_> {
     }
 
     /// An expression beside an operator that binds tighter than `&`.
-    fn operand(&self, expression: &Expr) -> String {
+    pub(super) fn operand(&self, expression: &Expr) -> String {
         match expression {
             Expr::Masked(..) => format!("({})", self.expression(expression)),
             _ => self.expression(expression),
@@ -94,16 +96,16 @@ impl Printer<'_> {
     /// An expression where it does no harm if a cell is promoted to `int`.
     pub(super) fn unwidened(&self, expression: &Expr) -> String {
         match expression {
-            Expr::Cell(..) => self.expression(expression).trim_start_matches(WIDEN).to_owned(),
+            Expr::Cell(window, index) => format!("{}[{index}]", self.code.variables[*window].name),
             _ => self.operand(expression),
         }
     }
 
-    /// A sum for a narrow cell. A few cells and a constant that fits one cannot overflow an `int`.
-    pub(super) fn narrow_sum(&self, terms: &[(i64, Expr)], constant: i64) -> String {
-        let is_small = terms.len() <= MAX_PROMOTED && constant.unsigned_abs() <= 1 << 14;
-        self.sum(terms, constant, |factor, term| match factor {
-            1 if is_small => self.unwidened(term),
+    /// An expression of which only the bits of a narrow cell count.
+    pub(super) fn for_narrow_cell(&self, value: &Expr) -> String {
+        let Expr::Sum(terms, constant) = value else { return self.unwidened(value) };
+        self.sum(terms, *constant, |factor, term| match factor {
+            1 if fits_int(value) => self.unwidened(term),
             _ => self.operand(term),
         })
     }
@@ -140,12 +142,9 @@ impl Printer<'_> {
         if terms.first().is_some_and(|&(factor, _)| factor < 0) {
             sum = unsigned(std::mem::take(&mut constant));
         }
-        let terms = terms.iter().map(|(factor, term)| (*factor, Some(term)));
-        for (factor, term) in terms.chain((constant != 0).then_some((constant, None))) {
-            let (sign, factor) =
-                subtrahend(factor).map_or((" + ", factor), |factor| (" - ", factor));
+        for (sign, factor, term) in signed_terms(terms, constant) {
             if !sum.is_empty() {
-                sum += sign;
+                sum += if sign == Sign::Plus { " + " } else { " - " };
             }
             sum += &match (factor, term.map(|term| print(factor, term))) {
                 (_, None) => unsigned(factor),

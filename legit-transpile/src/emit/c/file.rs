@@ -1,43 +1,48 @@
-//! What goes around the functions in C: the runtime, the calls of the parts, and the way in.
+//! What goes around the functions in C: the runtime, the calls of the units, and the entry point.
 
 use super::tables;
-use crate::emit::{NOTICE, Outline, Restoring};
+use crate::base::options::Runtime;
+use crate::emit::NOTICE;
 use crate::ir::Width;
-use crate::options::Runtime;
-use legit_rt::source::{FREESTANDING_C, Part};
+use crate::structure::Outline;
+use legit_rt::source::{Component, FREESTANDING_C};
 use std::fmt::Write;
 
 /// The whole runtime, as the file that linked C includes.
 pub(crate) fn header() -> String {
     format!(
         "// legit_rt.h: the runtime of C that legit-transpile generates with --runtime link.\n\n\
-         #ifndef LEGIT_RT_H\n#define LEGIT_RT_H\n\n#ifdef LEGIT_FREESTANDING\n{}\n#else\n{}\n#endif\n#endif\n",
+         #ifndef LEGIT_RT_H\n#define LEGIT_RT_H\n\n#ifdef LEGIT_FREESTANDING\n{}\n#else\n{}\n#endif\n\n\
+         // Code that an earlier release generated uses this name.\n\
+         #define legit_fewer legit_unsigned_min\n#endif\n",
         FREESTANDING_C.join("\n"),
-        runtime_text(&Part::ALL)
+        runtime_text(&Component::ALL)
     )
 }
 
-fn runtime_text<'a>(parts: impl IntoIterator<Item = &'a Part>) -> String {
-    parts.into_iter().flat_map(|part| part.c_files()).copied().collect::<Vec<_>>().join("\n")
+fn runtime_text<'a>(components: impl IntoIterator<Item = &'a Component>) -> String {
+    components
+        .into_iter()
+        .flat_map(|component| component.c_files())
+        .copied()
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
-pub(in crate::emit) fn surroundings(
-    outline: &Outline,
-    restoring: Restoring<'_>,
-    runtime: Runtime,
-    is_bare: bool,
-) -> (String, String) {
-    let needs = &outline.needs;
+pub(crate) fn surroundings(outline: &Outline<'_>, runtime: Runtime) -> (String, String) {
+    let (needs, restoring, is_freestanding) =
+        (&outline.needs, outline.restoring(), outline.is_freestanding);
     let tape = needs.widths.tape;
     let settings = [
-        ("FREESTANDING".to_owned(), is_bare),
+        ("FREESTANDING".to_owned(), is_freestanding),
         ("STACK_OF_BYTES".to_owned(), needs.widths.stack.is_narrow()),
         ("TAPE_OF_BYTES".to_owned(), tape == Width::U8),
         (format!("TAPE_OF uint{}_t", tape.bits()), tape.is_narrow() && tape != Width::U8),
     ];
     let settings = settings.iter().filter(|setting| setting.1);
     let settings: String = settings.map(|(name, _)| format!("#define LEGIT_{name}\n")).collect();
-    let command = if is_bare { "cc -O2 -ffreestanding -c prog.c" } else { "cc -O2 prog.c -o prog" };
+    let command =
+        if is_freestanding { "cc -O2 -ffreestanding -c prog.c" } else { "cc -O2 prog.c -o prog" };
     let mut before = match runtime {
         Runtime::Link => format!(
             "// Build: legit-transpile header > legit_rt.h && {command}\n// {NOTICE}\n\n\
@@ -46,19 +51,23 @@ pub(in crate::emit) fn surroundings(
         Runtime::Embed => format!(
             "// Build: {command}\n// {NOTICE}\n// The program is at the end, after its runtime.\n\n\
              {settings}{}\n// --- The program\n\n",
-            if is_bare { FREESTANDING_C.join("\n") } else { runtime_text(&needs.embedded()) }
+            if is_freestanding {
+                FREESTANDING_C.join("\n")
+            } else {
+                runtime_text(&needs.embedded())
+            }
         ),
     };
     before += &tables::definitions(restoring);
     let mut after = String::new();
-    if !outline.parts.is_empty() {
-        driver(outline, restoring, is_bare, &mut before, &mut after);
+    if !outline.units.is_empty() {
+        driver(outline, &mut before, &mut after);
     }
-    after += &match is_bare {
+    after += &match is_freestanding {
         true => format!(
             "legit_status legit_run(const legit_callbacks *callbacks, uint64_t *memory, size_t count) {{\n    \
              return legit_start(program, callbacks, memory, count, {});\n}}\n",
-            match (needs.has(Part::Stack), needs.has(Part::Tape)) {
+            match (needs.has(Component::Stack), needs.has(Component::Tape)) {
                 (true, true) => "count / 2",
                 (true, false) => "count",
                 (false, _) => "0",
@@ -69,17 +78,12 @@ pub(in crate::emit) fn surroundings(
     (before, after)
 }
 
-fn driver(
-    outline: &Outline,
-    restoring: Restoring<'_>,
-    is_bare: bool,
-    before: &mut String,
-    after: &mut String,
-) {
-    *before += "// The program is cut into parts. Each starts at an entry, and says which comes next, or 0.\n\
+fn driver(outline: &Outline<'_>, before: &mut String, after: &mut String) {
+    let (restoring, is_freestanding) = (outline.restoring(), outline.is_freestanding);
+    *before += "// The program is cut into units. Each starts at an entry, and says which comes next, or 0.\n\
                 typedef struct {\n    legit_int entry, next, head;\n";
     *after += "static void program(legit_host *host) {\n    state_of_run shared = {0, 1, 0";
-    for (name, _) in [("stack", Part::Stack), ("tape", Part::Tape)]
+    for (name, _) in [("stack", Component::Stack), ("tape", Component::Tape)]
         .iter()
         .filter(|memory| outline.needs.has(memory.1))
     {
@@ -87,7 +91,7 @@ fn driver(
         _ = write!(after, ", legit_{name}_new(host)");
     }
     *before += "} state_of_run;\n\n";
-    let has_not_failed = if is_bare { " && host->status == LEGIT_FINISHED" } else { "" };
+    let has_not_failed = if is_freestanding { " && host->status == LEGIT_FINISHED" } else { "" };
     *after += "};\n";
     if !restoring.output.is_empty() {
         *after += "    legit_io io = legit_io_new(host);\n";
@@ -95,16 +99,16 @@ fn driver(
     *after += &tables::statements(restoring, "shared.");
     _ = writeln!(after, "    while (shared.next != 0{has_not_failed}) {{");
     *after += "        shared.entry = shared.next;\n        shared.next = 0;\n";
-    let lasts: Vec<i64> = outline.parts.iter().map(|(entries, _)| *entries.end()).collect();
+    let lasts: Vec<i64> = outline.units.iter().map(|(entries, _)| *entries.end()).collect();
     choose(&lasts, 0, 2, after);
     *after += "    }\n}\n\n";
 }
 
-/// Calls the part that the entry is in, by halving: C99 promises a switch only 1,023 cases.
+/// Calls the unit that the entry is in, by halving: C99 promises a switch only 1,023 cases.
 fn choose(lasts: &[i64], first: usize, depth: usize, text: &mut String) {
     let (indent, half) = ("    ".repeat(depth), lasts.len() / 2);
     if half == 0 {
-        _ = writeln!(text, "{indent}part_{first}(host, &shared);");
+        _ = writeln!(text, "{indent}unit_{first}(host, &shared);");
         return;
     }
     _ = writeln!(text, "{indent}if (shared.entry <= {}) {{", lasts[half - 1]);

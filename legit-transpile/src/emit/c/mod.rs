@@ -6,90 +6,77 @@ mod kernels;
 mod statement;
 mod tables;
 
-pub(crate) use file::header;
-pub(super) use file::surroundings;
+pub(crate) use file::{header, surroundings};
 
-use super::Function;
-use crate::passes::Calls;
-use crate::program::Program;
-use crate::structure::{Jump, LabelId, Stmt, Structured, walk};
-use legit_rt::source::Part;
+use crate::structure::{Calls, Function, Jump, Stmt, Structured, walk};
+use legit_rt::source::Component;
 use std::fmt::Write;
 
 struct Printer<'a> {
-    program: &'a Program,
     code: &'a Structured,
-    is_part: bool,
+    is_unit: bool,
     /// What the names of the runtime's commonest functions start with.
     io_prefix: &'static str,
     prefix: &'static str,
-    is_bare: bool,
+    is_freestanding: bool,
     text: String,
     indent: usize,
-    /// The loops and switches around the next statement, innermost last. A switch has no label.
-    enclosing: Vec<Option<LabelId>>,
-    /// The jumps that took a `goto`.
-    gotos: rustc_hash::FxHashSet<Jump>,
 }
 
-pub(super) fn function(function: Function<'_>) -> String {
-    let Function { program, code, needs, part, is_bare, calls, restoring } = function;
-    let text = match part {
+pub(crate) fn function(function: &Function<'_>) -> String {
+    let Function { ref code, ref needs, unit, is_freestanding, calls, restoring } = *function;
+    let text = match unit {
         Some(index) => {
-            format!("LEGIT_OUTLINE void part_{index}(legit_host *host, state_of_run *shared) {{\n")
+            format!("LEGIT_OUTLINE void unit_{index}(legit_host *host, state_of_run *shared) {{\n")
         }
         None => "static void program(legit_host *host) {\n".to_owned(),
     };
-    let (enclosing, gotos) = Default::default();
     let mut printer = Printer {
-        program,
         code,
-        is_part: part.is_some(),
+        is_unit: unit.is_some(),
         io_prefix: if calls == Calls::Nothing { "legit" } else { "legit_cold" },
         prefix: if calls == Calls::IoAndMemory { "legit_cold" } else { "legit" },
-        is_bare,
+        is_freestanding,
         text,
         indent: 1,
-        enclosing,
-        gotos,
     };
 
-    let memories = [("stack", Part::Stack), ("tape", Part::Tape)].into_iter();
+    let memories = [("stack", Component::Stack), ("tape", Component::Tape)].into_iter();
     let memories: Vec<&str> =
-        memories.filter(|&(_, part)| needs.has(part)).map(|(name, _)| name).collect();
+        memories.filter(|&(_, component)| needs.has(component)).map(|(name, _)| name).collect();
     let has_io = needs.io || !restoring.output.is_empty();
     if has_io {
         printer.line("legit_io io = legit_io_new(host);");
     }
     for name in &memories {
-        let start = if part.is_some() {
+        let start = if unit.is_some() {
             format!("shared->{name}")
         } else {
             format!("legit_{name}_new(host)")
         };
         printer.line(format!("legit_{name} {name} = {start};"));
     }
-    if !has_io && !needs.fails && (memories.is_empty() || part.is_some()) {
+    if !has_io && !needs.fails && (memories.is_empty() || unit.is_some()) {
         printer.line("(void)host;");
     }
-    if part.is_some() && memories.is_empty() && !needs.resumes && !needs.leaves {
+    if unit.is_some() && memories.is_empty() && !needs.resumes && !needs.leaves {
         printer.line("(void)shared;");
     }
     printer.kernels();
     printer.text += &tables::statements(restoring, "");
     printer.text.push('\n');
-    // A part leaves by its end, and C++ lets no jump there pass a declaration.
+    // A unit leaves by its end, and C++ lets no jump there pass a declaration.
     let mut returns = false;
     walk(&code.body, &mut |stmt| returns |= matches!(stmt, Stmt::Jump(Jump::Return)));
-    if part.is_some() && returns {
+    if unit.is_some() && returns {
         printer.line("{");
         printer.indented(|printer| printer.list(&code.body));
         printer.line("}");
     } else {
         printer.list(&code.body);
     }
-    if part.is_some() {
-        printer.target(Jump::Return);
+    if unit.is_some() {
+        printer.target(Jump::Return, returns);
         if needs.io {
             printer.line("legit_io_suspend(&io);");
         }

@@ -1,10 +1,11 @@
-//! Statements in C. A jump that `break` or `continue` cannot make is a `goto`.
+//! Statements in C.
 
 use super::Printer;
-use super::expression::{signed, string};
-use crate::emit::comment;
+use super::expression::{fits_int, signed, string};
 use crate::ir::Arithmetic;
-use crate::structure::{Arm, Condition, Effect, Expr, Jump, LabelId, LabelKind, Role, Stmt, Var};
+use crate::structure::{
+    Arm, Condition, Effect, Expr, Jump, Label, LabelId, LabelKind, Role, Sign, Stmt, Var,
+};
 
 impl Printer<'_> {
     pub(super) fn list(&mut self, list: &[Stmt]) {
@@ -24,9 +25,7 @@ impl Printer<'_> {
 
     fn statement(&mut self, stmt: &Stmt) {
         match stmt {
-            Stmt::Comment(commit) => {
-                self.line(format!("// {}", comment(&self.program.commits[*commit])))
-            }
+            Stmt::Comment(index) => self.line(format!("// {}", self.code.comments[*index])),
             // Compilers cannot always see that every path assigns it.
             Stmt::Declare(variable)
                 if matches!(self.code.variables[*variable].role, Role::Window(_)) =>
@@ -35,10 +34,7 @@ impl Printer<'_> {
             }
             Stmt::Declare(variable) => self.define(*variable, "0"),
             Stmt::Define(variable, value) => self.define(*variable, &self.expression(value)),
-            Stmt::Assign(variable, value) => {
-                let place = self.expression(&Expr::Variable(*variable));
-                self.assign(place, self.expression(value))
-            }
+            Stmt::Assign(variable, value) => self.assign(&Expr::Variable(*variable), value),
             Stmt::AssignAll(assignments) => self.assign_all(assignments),
             Stmt::Do(effect) => self.effect(effect),
             Stmt::If { condition, then, otherwise } => self.branch("", condition, then, otherwise),
@@ -48,9 +44,14 @@ impl Printer<'_> {
                 self.line("{");
                 self.body(body);
                 self.line("}");
-                self.target(Jump::Break(*label));
+                self.target(Jump::Break(*label), self.code.labels[*label].has_goto_past);
             }
-            Stmt::Jump(jump) => self.jump(*jump),
+            Stmt::Jump(Jump::Break(_)) => self.line("break;"),
+            Stmt::Jump(Jump::Continue(_)) => self.line("continue;"),
+            Stmt::Jump(Jump::Return) if !self.is_unit => self.line("return;"),
+            Stmt::Jump(jump) | Stmt::Goto(jump) => {
+                self.line(format!("goto {};", self.target_name(*jump)))
+            }
             Stmt::Fail(message) => {
                 self.line(format!("legit_fail(host, {});", string(message.as_bytes())))
             }
@@ -59,21 +60,28 @@ impl Printer<'_> {
         if let (
             true,
             Stmt::Define(window, Expr::Window(..)) | Stmt::Assign(window, Expr::Window(..)),
-        ) = (self.is_bare, stmt)
+        ) = (self.is_freestanding, stmt)
         {
             self.line(format!("if (!{}) return;", self.code.variables[*window].name));
         }
     }
 
-    fn assign(&mut self, place: String, value: String) {
-        let change = |sign: char| value.strip_prefix(&format!("{place} {sign} "));
-        self.line(match (change('+'), change('-')) {
-            (Some(rest), _) => format!("{place} += {rest};"),
-            (_, Some(rest)) if !rest.contains(" + ") && !rest.contains(" - ") => {
-                format!("{place} -= {rest};")
-            }
-            _ => format!("{place} = {value};"),
-        });
+    fn assign(&mut self, place: &Expr, value: &Expr) {
+        let width = self.code.widths.tape;
+        let is_narrow = matches!(place, Expr::Cell(..)) && width.is_narrow();
+        let update = value.as_update_of(place).filter(|_| !is_narrow || fits_int(value));
+        let (operator, value) = match &update {
+            Some((Sign::Plus, change)) => ("+=", change),
+            Some((Sign::Minus, change)) => ("-=", change),
+            None => ("=", value),
+        };
+        let value = match *value {
+            Expr::Constant(number) if is_narrow => (number & width.mask()).to_string(),
+            _ if is_narrow => self.for_narrow_cell(value),
+            _ if update.is_some() => self.operand(value),
+            _ => self.expression(value),
+        };
+        self.line(format!("{} {operator} {value};", self.unwidened(place)));
     }
 
     fn assign_all(&mut self, assignments: &[(Var, Expr)]) {
@@ -110,7 +118,6 @@ impl Printer<'_> {
             _ => self.signed(selector),
         };
         self.line(format!("switch ({selector}) {{"));
-        self.enclosing.push(None);
         for arm in arms {
             let cases: String =
                 arm.values.iter().map(|&value| format!("case {}: ", signed(value))).collect();
@@ -121,59 +128,37 @@ impl Printer<'_> {
             }
             self.line("}");
         }
-        self.enclosing.pop();
         self.line("}");
     }
 
     fn repeat(&mut self, label: LabelId, condition: Option<&Condition>, body: &[Stmt]) {
         // Not `while`: since C11, a compiler may assume that a loop with a condition ends.
         self.line("for (;;) {");
-        let top = self.text.len();
-        self.enclosing.push(Some(label));
+        let Label { has_goto_into, has_goto_past, .. } = self.code.labels[label];
         self.indented(|this| {
+            // At the end, C++ would refuse a jump past the declarations.
+            this.target(Jump::Continue(label), has_goto_into);
             if let Some(mut condition) = condition.cloned() {
                 condition.negate();
                 this.line(format!("if ({}) break;", this.condition(&condition)));
             }
             this.list(body);
-            // At the end, C++ would refuse a jump past the declarations.
-            if this.gotos.contains(&Jump::Continue(label)) {
-                let body = this.text.split_off(top);
-                this.target(Jump::Continue(label));
-                this.text += &body;
-            }
         });
-        self.enclosing.pop();
         self.line("}");
-        self.target(Jump::Break(label));
+        self.target(Jump::Break(label), has_goto_past);
     }
 
-    fn jump(&mut self, jump: Jump) {
-        match jump {
-            Jump::Return if !self.is_part => self.line("return;"),
-            Jump::Break(label) if self.enclosing.last() == Some(&Some(label)) => {
-                self.line("break;")
-            }
-            Jump::Continue(label) if self.enclosing.iter().flatten().last() == Some(&label) => {
-                self.line("continue;")
-            }
-            _ => {
-                self.gotos.insert(jump);
-                self.line(format!("goto {};", self.target_name(jump)));
-            }
-        }
-    }
-
-    /// Prints the label for `jump`, if it took a `goto`.
-    pub(super) fn target(&mut self, jump: Jump) {
-        if self.gotos.remove(&jump) {
+    /// Prints the label for `jump`, if a `goto` leads there.
+    pub(super) fn target(&mut self, jump: Jump, is_used: bool) {
+        if is_used {
             self.indent -= 1;
             self.line(format!("{}:;", self.target_name(jump)));
             self.indent += 1;
         }
     }
 
-    /// Every name starts with `to_`, `next_` or `after_`, which no keyword or system macro does.
+    /// Every name starts with `to_`, `next_`, `after_` or `unit_`, which no keyword or system macro
+    /// does.
     fn target_name(&self, jump: Jump) -> String {
         match jump {
             Jump::Break(label) if self.code.labels[label].kind == LabelKind::Block => {
@@ -181,7 +166,7 @@ impl Printer<'_> {
             }
             Jump::Break(label) => format!("after_{}", self.code.labels[label].name),
             Jump::Continue(label) => format!("next_{}", self.code.labels[label].name),
-            Jump::Return => "after_part".to_owned(),
+            Jump::Return => "unit_end".to_owned(),
         }
     }
 
@@ -193,9 +178,9 @@ impl Printer<'_> {
                 format!("(void)({});", self.expression(value))
             }
             Effect::Discard(value) => format!("(void){};", self.expression(value)),
-            Effect::Check { arithmetic, operands, origin } => {
+            Effect::Check { arithmetic, operands, place } => {
                 let name = if *arithmetic == Arithmetic::Add { "add" } else { "sub" };
-                let place = string(self.program.commits[*origin].origin.to_string().as_bytes());
+                let place = string(place.as_bytes());
                 format!("legit_check_{name}(host, {}, {place});", self.both(operands))
             }
             Effect::Put(value) => format!("{io}_put(&io, {});", self.expression(value)),
@@ -211,16 +196,7 @@ impl Printer<'_> {
             Effect::Push(value) => format!("{prefix}_push(&stack, {});", self.expression(value)),
             Effect::PushText(bytes) => format!("legit_push_text(&stack, {});", text(bytes)),
             Effect::Store(operands) => format!("{prefix}_write(&tape, {});", self.both(operands)),
-            Effect::SetCell([cell, value]) => {
-                let width = self.code.widths.tape;
-                let value = match value {
-                    _ if !width.is_narrow() => self.expression(value),
-                    Expr::Constant(value) => (value & width.mask()).to_string(),
-                    Expr::Sum(terms, constant) => self.narrow_sum(terms, *constant),
-                    _ => self.unwidened(value),
-                };
-                return self.assign(self.unwidened(cell), value);
-            }
+            Effect::SetCell([cell, value]) => return self.assign(cell, value),
         };
         self.line(line);
     }

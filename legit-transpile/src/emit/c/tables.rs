@@ -1,7 +1,8 @@
 //! Preloaded tables in C, and the loops that put them in place.
 
 use super::expression::signed;
-use crate::emit::tables::{NOTE, Restoring, array};
+use crate::emit::tables::{NOTE, array};
+use crate::structure::Restoring;
 
 pub(super) fn definitions(restoring: Restoring<'_>) -> String {
     if restoring.is_empty() {

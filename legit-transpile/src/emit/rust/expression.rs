@@ -1,9 +1,8 @@
 //! Expressions in Rust.
 
 use super::Printer;
-use crate::emit::subtrahend;
 use crate::ir::{Builtin, Width};
-use crate::structure::{Comparison, Condition, Expr, Var};
+use crate::structure::{Comparison, Condition, Expr, Sign, Var, signed_terms};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
@@ -52,7 +51,7 @@ impl Printer<'_> {
                 match builtin {
                     Builtin::Multiply => quote!(i64::wrapping_mul(#(#arguments),*)),
                     Builtin::Max => quote!(i64::max(#(#arguments),*)),
-                    Builtin::Divide | Builtin::Fewer | Builtin::StaysSmall => {
+                    Builtin::Divide | Builtin::UnsignedMin | Builtin::StaysSmall => {
                         quote!(legit_rt::#name(#(#arguments),*))
                     }
                 }
@@ -167,12 +166,11 @@ impl Printer<'_> {
             }
             _ => (typed_number(std::mem::take(&mut constant), width), terms),
         };
-        let terms = rest.iter().map(|(factor, term)| (*factor, Some(term)));
-        for (factor, term) in terms.chain((constant != 0).then_some((constant, None))) {
-            let part = |factor| term.map_or_else(|| number(factor), |term| multiple(factor, term));
-            sum.extend(match subtrahend(factor).map(part).ok_or_else(|| part(factor)) {
-                Ok(part) => quote!(.wrapping_sub(#part)),
-                Err(part) => quote!(.wrapping_add(#part)),
+        for (sign, size, term) in signed_terms(rest, constant) {
+            let operand = term.map_or_else(|| number(size), |term| multiple(size, term));
+            sum.extend(match sign {
+                Sign::Plus => quote!(.wrapping_add(#operand)),
+                Sign::Minus => quote!(.wrapping_sub(#operand)),
             });
         }
         sum

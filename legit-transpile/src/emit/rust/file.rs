@@ -1,22 +1,19 @@
-//! What goes around the functions in Rust: imports, the ways in, and the calls of the parts.
+//! What goes around the functions in Rust: imports, the entry points, and the calls of the units.
 
 use super::expression::cell_type;
-use super::{Audience, formatted, part_params, runtime, runtime_path, tables};
-use crate::emit::{NOTICE, Needs, Outline, Restoring};
+use super::{Audience, formatted, runtime, runtime_path, tables, unit_params};
+use crate::base::options::Runtime;
+use crate::emit::NOTICE;
 use crate::ir::Width;
-use crate::options::Runtime;
-use legit_rt::source::Part;
+use crate::structure::{Needs, Outline};
+use legit_rt::source::Component;
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 
-pub(in crate::emit) fn surroundings(
-    outline: &Outline,
-    restoring: Restoring<'_>,
-    runtime: Runtime,
-    is_bare: bool,
-) -> (String, String) {
-    let needs = &outline.needs;
-    let command = match (runtime, is_bare) {
+pub(crate) fn surroundings(outline: &Outline<'_>, runtime: Runtime) -> (String, String) {
+    let (needs, restoring, is_freestanding) =
+        (&outline.needs, outline.restoring(), outline.is_freestanding);
+    let command = match (runtime, is_freestanding) {
         (Runtime::Link, false) => {
             "cargo build --release, as src/main.rs or a module of a crate that depends on legit-rt"
         }
@@ -28,32 +25,26 @@ pub(in crate::emit) fn surroundings(
             "rustc -O --edition 2021 --crate-type lib prog.rs, or as a module of a no_std crate"
         }
     };
-    let before = formatted(opening(outline, restoring, runtime, is_bare, Audience::People), |_| {
-        String::new()
-    });
+    let before = formatted(opening(outline, runtime, Audience::People), &[]);
     let mut after = tables::definitions(restoring);
     if runtime == Runtime::Embed {
-        after += &runtime::embedded(needs, is_bare);
+        after += &runtime::embedded(needs, is_freestanding);
     }
     (format!("// Build: {command}\n// {NOTICE}\n\n{before}"), after)
 }
 
 /// All but the functions, for the macro.
-pub(in crate::emit) fn surrounding_tokens(
-    outline: &Outline,
-    restoring: Restoring<'_>,
-    is_bare: bool,
-) -> TokenStream {
-    let opening = opening(outline, restoring, Runtime::Link, is_bare, Audience::Compiler);
+pub(crate) fn surrounding_tokens(outline: &Outline<'_>) -> TokenStream {
+    let opening = opening(outline, Runtime::Link, Audience::Compiler);
     let tables: TokenStream =
-        tables::definitions(restoring).parse().expect("tables are valid Rust");
+        tables::definitions(outline.restoring()).parse().expect("tables are valid Rust");
     // The user's crate may be `no_std`.
-    let library = (!is_bare).then(|| {
+    let library = (!outline.is_freestanding).then(|| {
         quote!(
             extern crate std;
         )
     });
-    let boxes = outline.needs.has(Part::Compact).then(|| {
+    let boxes = outline.needs.has(Component::Compact).then(|| {
         quote!(
             use std::boxed::Box;
         )
@@ -61,36 +52,34 @@ pub(in crate::emit) fn surrounding_tokens(
     quote!(#library #boxes #opening #tables)
 }
 
-fn opening(
-    outline: &Outline,
-    restoring: Restoring<'_>,
-    runtime: Runtime,
-    is_bare: bool,
-    audience: Audience,
-) -> TokenStream {
-    let (imports, ways_in) =
-        (imports(&outline.needs, runtime, is_bare), ways_in(is_bare, audience));
-    let driver = (!outline.parts.is_empty()).then(|| driver(outline, restoring, is_bare, audience));
+fn opening(outline: &Outline<'_>, runtime: Runtime, audience: Audience) -> TokenStream {
+    let is_freestanding = outline.is_freestanding;
+    let (imports, entry_points) = (
+        imports(&outline.needs, runtime, is_freestanding),
+        entry_points(is_freestanding, audience),
+    );
+    let driver = (!outline.units.is_empty()).then(|| driver(outline, audience));
     let blank = audience.blank_line();
-    quote!(#imports #blank #ways_in #blank #driver)
+    quote!(#imports #blank #entry_points #blank #driver)
 }
 
-fn imports(needs: &Needs, runtime: Runtime, is_bare: bool) -> TokenStream {
+fn imports(needs: &Needs, runtime: Runtime, is_freestanding: bool) -> TokenStream {
     let names = [
-        ("Automaton", needs.has(Part::Automaton)),
+        ("Automaton", needs.has(Component::Automaton)),
         ("Error", true),
-        ("Filter", needs.has(Part::Filter)),
+        ("Filter", needs.has(Component::Filter)),
         ("Io", needs.io),
-        ("Rule", needs.has(Part::Rule)),
-        ("Stack", needs.has(Part::Stack)),
+        ("Rule", needs.has(Component::Rule)),
+        ("Stack", needs.has(Component::Stack)),
         ("Streams", true),
-        ("Tape", needs.has(Part::Tape)),
-        ("Transition", needs.has(Part::Automaton)),
+        ("Tape", needs.has(Component::Tape)),
+        ("Transition", needs.has(Component::Automaton)),
     ];
     let names =
         names.into_iter().filter(|&(_, needed)| needed).map(|(name, _)| format_ident!("{name}"));
-    let (own, path) = ((runtime == Runtime::Embed).then(|| quote!(self::)), runtime_path(is_bare));
-    let streams = (!is_bare).then(|| {
+    let (own, path) =
+        ((runtime == Runtime::Embed).then(|| quote!(self::)), runtime_path(is_freestanding));
+    let streams = (!is_freestanding).then(|| {
         quote!(
             use std::io::{BufRead, Write};
         )
@@ -98,8 +87,8 @@ fn imports(needs: &Needs, runtime: Runtime, is_bare: bool) -> TokenStream {
     quote!(use #own #path::{#(#names),*}; #streams)
 }
 
-fn ways_in(is_bare: bool, audience: Audience) -> TokenStream {
-    if is_bare {
+fn entry_points(is_freestanding: bool, audience: Audience) -> TokenStream {
+    if is_freestanding {
         return quote! {
             /// Runs the program in `memory`. `get` gives `None` at the end of input, and `put`
             /// gives `false` to stop the run.
@@ -130,18 +119,18 @@ fn ways_in(is_bare: bool, audience: Audience) -> TokenStream {
     }
 }
 
-pub(super) fn signature(needs: &Needs, has_io: bool, is_bare: bool) -> TokenStream {
+pub(super) fn signature(needs: &Needs, has_io: bool, is_freestanding: bool) -> TokenStream {
     let name = |name: TokenStream, is_used: bool| if is_used { name } else { quote!(_) };
     let streams = name(quote!(streams), has_io);
-    let memory = name(quote!(memory), needs.has(Part::Stack) || needs.has(Part::Tape));
-    let memory = is_bare.then(|| quote!(, #memory: &mut [i64]));
+    let memory = name(quote!(memory), needs.has(Component::Stack) || needs.has(Component::Tape));
+    let memory = is_freestanding.then(|| quote!(, #memory: &mut [i64]));
     quote!(fn program(#streams: &mut Streams<'_> #memory) -> Result<(), Error>)
 }
 
 /// Declares the stack and the tape.
-pub(super) fn memories(needs: &Needs, is_bare: bool) -> TokenStream {
-    let (has_stack, has_tape) = (needs.has(Part::Stack), needs.has(Part::Tape));
-    let is_shared = is_bare && has_stack && has_tape;
+pub(super) fn memories(needs: &Needs, is_freestanding: bool) -> TokenStream {
+    let (has_stack, has_tape) = (needs.has(Component::Stack), needs.has(Component::Tape));
+    let is_shared = is_freestanding && has_stack && has_tape;
     let declare = |name: TokenStream, kind: TokenStream, width: Width| {
         let cell = cell_type(width);
         let constructor = match width {
@@ -149,7 +138,7 @@ pub(super) fn memories(needs: &Needs, is_bare: bool) -> TokenStream {
             Width::U8 => quote!(of_bytes),
             _ => quote!(<#cell>::default),
         };
-        let room = is_bare.then(|| if is_shared { name.clone() } else { quote!(memory) });
+        let room = is_freestanding.then(|| if is_shared { name.clone() } else { quote!(memory) });
         quote!(let mut #name = #kind::#constructor(#room);)
     };
     let halves =
@@ -159,28 +148,26 @@ pub(super) fn memories(needs: &Needs, is_bare: bool) -> TokenStream {
     quote!(#halves #stack #tape)
 }
 
-fn driver(
-    outline: &Outline,
-    restoring: Restoring<'_>,
-    is_bare: bool,
-    audience: Audience,
-) -> TokenStream {
-    let all = &outline.needs;
-    let (signature, memories) = (signature(all, all.io, is_bare), memories(all, is_bare));
+fn driver(outline: &Outline<'_>, audience: Audience) -> TokenStream {
+    let (all, restoring, is_freestanding) =
+        (&outline.needs, outline.restoring(), outline.is_freestanding);
+    let (signature, memories) =
+        (signature(all, all.io, is_freestanding), memories(all, is_freestanding));
     let (printing, storing) = (tables::printing(restoring), tables::storing(restoring));
-    let arms = outline.parts.iter().enumerate().map(|(index, (entries, needs))| {
+    let arms = outline.units.iter().enumerate().map(|(index, (entries, needs))| {
         let [first, last] = [*entries.start(), *entries.end()].map(Literal::i64_unsuffixed);
         let pattern =
             if entries.start() == entries.end() { quote!(#first) } else { quote!(#first..=#last) };
-        let name = format_ident!("part_{index}");
-        let arguments = part_params(needs, is_bare).into_iter().map(|(_, _, argument)| argument);
-        let unboxing = needs.has(Part::Compact).then(|| quote!(.map_err(|error| *error)));
+        let name = format_ident!("unit_{index}");
+        let arguments =
+            unit_params(needs, is_freestanding).into_iter().map(|(_, _, argument)| argument);
+        let unboxing = needs.has(Component::Compact).then(|| quote!(.map_err(|error| *error)));
         quote!(#pattern => #name(#(#arguments),*) #unboxing?,)
     });
     let (may_be_unused, blank) =
         (audience.only_for_people(quote!(#[allow(dead_code)])), audience.blank_line());
     quote! {
-        /// The program is cut into parts. Each starts at an entry, and says which comes next, or 0.
+        /// The program is cut into units. Each starts at an entry, and says which comes next, or 0.
         #[derive(Clone, Copy, Default)]
         #may_be_unused
         struct Place {

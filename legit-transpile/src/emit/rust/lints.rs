@@ -36,8 +36,8 @@ pub(super) fn allowances(body: &[Stmt]) -> Option<TokenStream> {
                 operand.for_each_variable(|read| {
                     walk(body, &mut |stmt| changes |= stmt.assigned().any(|other| other == read));
                 });
-                operand.walk(&mut |part| {
-                    changes |= matches!(part, Expr::Get | Expr::Pop | Expr::Load(_));
+                operand.walk(&mut |inner| {
+                    changes |= matches!(inner, Expr::Get | Expr::Pop | Expr::Load(_));
                 });
             }
             lints.extend((!changes).then_some("while_immutable_condition"));

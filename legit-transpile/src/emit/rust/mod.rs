@@ -8,14 +8,10 @@ mod runtime;
 mod statement;
 mod tables;
 
-pub(super) use file::{surrounding_tokens, surroundings};
+pub(crate) use file::{surrounding_tokens, surroundings};
 
-use super::{Function, Needs, comment};
-use crate::index::Index;
-use crate::passes::Calls;
-use crate::program::{CommitId, Program};
-use crate::structure::Structured;
-use legit_rt::source::Part;
+use crate::structure::{Calls, Function, Needs, Structured};
+use legit_rt::source::Component;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
@@ -25,7 +21,7 @@ const BLANK_MARK: &str = "__blank!();";
 
 /// Who the tokens are for.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Audience {
+pub(crate) enum Audience {
     People,
     /// rustc, straight from the macro. It does not lint an expansion, and an `allow` there would be
     /// an error in a crate that forbids the lint.
@@ -44,46 +40,48 @@ impl Audience {
 
 struct Printer<'a> {
     audience: Audience,
-    program: &'a Program,
     code: &'a Structured,
-    is_bare: bool,
+    is_freestanding: bool,
     boxes_errors: bool,
 }
 
-pub(super) fn function(function: Function<'_>) -> String {
+pub(crate) fn function(function: &Function<'_>) -> String {
     let tokens = function_tokens(function, Audience::People);
-    formatted(tokens, |index| comment(&function.program.commits[CommitId::new(index)]))
+    formatted(tokens, &function.code.comments)
 }
 
-pub(super) fn function_tokens(function: Function<'_>, audience: Audience) -> TokenStream {
-    let Function { program, code, needs, part, is_bare, calls, restoring } = function;
+pub(crate) fn function_tokens(function: &Function<'_>, audience: Audience) -> TokenStream {
+    let Function { ref code, ref needs, unit, is_freestanding, calls, restoring } = *function;
     let printer =
-        Printer { audience, program, code, is_bare, boxes_errors: needs.has(Part::Compact) };
+        Printer { audience, code, is_freestanding, boxes_errors: needs.has(Component::Compact) };
     let (kernels, body, blank) =
         (printer.kernels(), printer.function_body(), audience.blank_line());
     let allowances =
         lints::allowances(&code.body).and_then(|lints| audience.only_for_people(lints));
-    let io = needs.io.then(|| match needs.has(Part::Compact) {
+    let io = needs.io.then(|| match needs.has(Component::Compact) {
         true => quote!(let mut io = legit_rt::Compact(Io::new(streams));),
         false => quote!(let mut io = Io::new(streams);),
     });
-    match part {
+    match unit {
         None => {
             let printing = tables::printing(restoring);
-            let signature = file::signature(needs, needs.io || printing.is_some(), is_bare);
-            let (memories, storing) = (file::memories(needs, is_bare), tables::storing(restoring));
+            let signature = file::signature(needs, needs.io || printing.is_some(), is_freestanding);
+            let (memories, storing) =
+                (file::memories(needs, is_freestanding), tables::storing(restoring));
             let blank = blank.filter(|_| io.is_some() || !memories.is_empty());
             quote!(#kernels #allowances #signature { #printing #io #memories #storing #blank #body })
         }
         Some(index) => {
-            let (name, params) = (format_ident!("part_{index}"), part_params(needs, is_bare));
+            let (name, params) =
+                (format_ident!("unit_{index}"), unit_params(needs, is_freestanding));
             let compact = |name: TokenStream, is_used: bool| {
                 (is_used && calls == Calls::IoAndMemory)
                     .then(|| quote!(let mut #name = legit_rt::Compact(#name);))
             };
-            let stack = compact(quote!(stack), needs.has(Part::Stack));
-            let tape = compact(quote!(tape), needs.has(Part::Tape));
-            let error = if needs.has(Part::Compact) { quote!(Box<Error>) } else { quote!(Error) };
+            let stack = compact(quote!(stack), needs.has(Component::Stack));
+            let tape = compact(quote!(tape), needs.has(Component::Tape));
+            let error =
+                if needs.has(Component::Compact) { quote!(Box<Error>) } else { quote!(Error) };
             let params = params.iter().map(|(name, kind, _)| quote!(#name: #kind));
             quote! {
                 #blank
@@ -95,37 +93,43 @@ pub(super) fn function_tokens(function: Function<'_>, audience: Audience) -> Tok
     }
 }
 
-/// The name and type of each parameter of a part, and the argument for it.
-fn part_params(needs: &Needs, is_bare: bool) -> Vec<(TokenStream, TokenStream, TokenStream)> {
-    let lifetime = is_bare.then(|| quote!(<'_>));
+/// The name and type of each parameter of a unit, and the argument for it.
+fn unit_params(
+    needs: &Needs,
+    is_freestanding: bool,
+) -> Vec<(TokenStream, TokenStream, TokenStream)> {
+    let lifetime = is_freestanding.then(|| quote!(<'_>));
     let (width, cell) = (needs.widths.tape, expression::cell_type(needs.widths.tape));
-    let tape = match (width.is_narrow(), is_bare) {
+    let tape = match (width.is_narrow(), is_freestanding) {
         (false, _) => lifetime.clone(),
         (true, false) => Some(quote!(<#cell>)),
         (true, true) => Some(quote!(<'_, #cell>)),
     };
     let all = [
         (needs.io, (quote!(streams), quote!(&mut Streams<'_>), quote!(streams))),
-        (needs.has(Part::Stack), (quote!(stack), quote!(&mut Stack #lifetime), quote!(&mut stack))),
-        (needs.has(Part::Tape), (quote!(tape), quote!(&mut Tape #tape), quote!(&mut tape))),
+        (
+            needs.has(Component::Stack),
+            (quote!(stack), quote!(&mut Stack #lifetime), quote!(&mut stack)),
+        ),
+        (needs.has(Component::Tape), (quote!(tape), quote!(&mut Tape #tape), quote!(&mut tape))),
         (needs.resumes, (quote!(start), quote!(Place), quote!(start))),
         (needs.leaves, (quote!(next), quote!(&mut Place), quote!(&mut next))),
     ];
     all.into_iter().filter_map(|(is_needed, param)| is_needed.then_some(param)).collect()
 }
 
-fn formatted(tokens: TokenStream, comment: impl Fn(usize) -> String) -> String {
+fn formatted(tokens: TokenStream, comments: &[String]) -> String {
     let file = syn::parse2(tokens).expect("the printer writes valid Rust");
     let mut text = String::new();
     for line in prettyplease::unparse(&file).lines() {
         let content = line.trim_start();
         let marked = content
             .strip_prefix(COMMENT_MARK)
-            .and_then(|rest| rest.strip_suffix(");")?.parse().ok());
+            .and_then(|rest| rest.strip_suffix(");")?.parse::<usize>().ok());
         if let Some(index) = marked {
             text += &line[..line.len() - content.len()];
             text += "// ";
-            text += &comment(index);
+            text += &comments[index];
         } else if content != BLANK_MARK {
             text += line;
         }
@@ -135,6 +139,6 @@ fn formatted(tokens: TokenStream, comment: impl Fn(usize) -> String) -> String {
 }
 
 /// Where the runtime's functions are.
-fn runtime_path(is_bare: bool) -> TokenStream {
-    if is_bare { quote!(legit_rt::freestanding) } else { quote!(legit_rt) }
+fn runtime_path(is_freestanding: bool) -> TokenStream {
+    if is_freestanding { quote!(legit_rt::freestanding) } else { quote!(legit_rt) }
 }

@@ -2,9 +2,8 @@
 
 use super::Printer;
 use super::expression::{cell_type, number};
-use crate::index::Index;
 use crate::ir::Arithmetic;
-use crate::structure::{Arm, Effect, Expr, Jump, LabelId, Role, Stmt, Var, walk};
+use crate::structure::{Arm, Effect, Expr, Jump, LabelId, Role, Stmt, Var};
 use proc_macro2::{Literal, Span, TokenStream};
 use quote::quote;
 use syn::Lifetime;
@@ -36,11 +35,10 @@ impl Printer<'_> {
             let (declarations, [stmt, rest @ ..]) = list.split_at(declarations) else {
                 return tokens;
             };
-            // `let x = if ...` reads better than a declaration and an assignment in each arm.
             let mut yielded = None;
             for declaration in declarations {
                 match *declaration {
-                    Stmt::Declare(variable) if yielded.is_none() && self.yields(stmt, variable) => {
+                    Stmt::Declare(variable) if self.code.variables[variable].is_branch_value => {
                         yielded = Some(variable)
                     }
                     _ => tokens.extend(self.statement(declaration, Tail::Nothing)),
@@ -57,27 +55,6 @@ impl Printer<'_> {
                 None => self.statement(stmt, if rest.is_empty() { tail } else { Tail::Nothing }),
             });
             list = rest;
-        }
-    }
-
-    /// Whether `stmt` mentions `variable` only to assign it, last thing on each way to its end.
-    fn yields(&self, stmt: &Stmt, variable: Var) -> bool {
-        let Some(assignments @ 1..) = self.final_assignments(stmt, variable) else { return false };
-        let mut mentions = 0;
-        walk(std::slice::from_ref(stmt), &mut |stmt| {
-            stmt.for_each_variable(|mentioned| mentions += usize::from(mentioned == variable));
-        });
-        mentions == assignments
-    }
-
-    fn final_assignments(&self, stmt: &Stmt, variable: Var) -> Option<usize> {
-        match stmt {
-            Stmt::Assign(assigned, _) if *assigned == variable => Some(1),
-            _ if !self.code.falls_through(std::slice::from_ref(stmt)) => Some(0),
-            Stmt::If { .. } | Stmt::Switch { .. } => {
-                stmt.bodies().map(|body| self.final_assignments(body.last()?, variable)).sum()
-            }
-            _ => None,
         }
     }
 
@@ -104,8 +81,8 @@ impl Printer<'_> {
 
     fn statement(&self, stmt: &Stmt, tail: Tail) -> TokenStream {
         match stmt {
-            Stmt::Comment(commit) => {
-                let index = Literal::usize_unsuffixed(commit.index());
+            Stmt::Comment(index) => {
+                let index = Literal::usize_unsuffixed(*index);
                 self.audience.only_for_people(quote!(__comment!(#index);)).unwrap_or_default()
             }
             Stmt::Declare(variable) => {
@@ -146,7 +123,7 @@ impl Printer<'_> {
                 let (name, uses) = (self.label(*label), &self.code.labels[*label]);
                 let name = (uses.breaks + uses.continues > 0).then(|| quote!(#name:));
                 let body = self.list(body, Tail::Nothing);
-                let library = if self.is_bare { quote!(core) } else { quote!(std) };
+                let library = if self.is_freestanding { quote!(core) } else { quote!(std) };
                 match condition.as_ref().map(|condition| self.condition(condition)) {
                     Some(condition) => quote!(#name while #condition { #body }),
                     None if body.is_empty() => quote!(loop {
@@ -159,9 +136,9 @@ impl Printer<'_> {
                 let (name, body) = (self.label(*label), self.list(body, Tail::Nothing));
                 quote!(#name: { #body })
             }
-            Stmt::Jump(jump) => self.jump(*jump),
+            Stmt::Jump(jump) | Stmt::Goto(jump) => self.jump(*jump),
             Stmt::Fail(message) => {
-                let into = (!self.is_bare).then(|| quote!(.into()));
+                let into = (!self.is_freestanding).then(|| quote!(.into()));
                 let boxing = self.boxes_errors.then(|| quote!(.into()));
                 let error = quote!(Err(Error::Program(#message #into) #boxing));
                 if tail == Tail::Result { error } else { quote!(return #error;) }
@@ -208,15 +185,14 @@ impl Printer<'_> {
                     quote!(let _ = #tokens;)
                 }
             }
-            Effect::Check { arithmetic, operands, origin } => {
-                let ([a, b], place) =
-                    (both(operands), self.program.commits[*origin].origin.to_string());
+            Effect::Check { arithmetic, operands, place } => {
+                let [a, b] = both(operands);
                 let check = if *arithmetic == Arithmetic::Add {
                     quote!(check_add)
                 } else {
                     quote!(check_sub)
                 };
-                let runtime = super::runtime_path(self.is_bare);
+                let runtime = super::runtime_path(self.is_freestanding);
                 call(quote!(#runtime::#check), quote!(#a, #b, #place))
             }
             Effect::Put(value) => call(quote!(io.put), self.expression(value)),
@@ -230,9 +206,10 @@ impl Printer<'_> {
                 call(quote!(io.follow), quote!(&#name))
             }
             Effect::Leave(entry, head) => {
+                let is_named_like_field = matches!(*head, Expr::Variable(variable) if self.code.variables[variable].name == "head");
                 let (entry, head) = (number(*entry), self.expression(head));
-                let head = if head.to_string() == "head" { head } else { quote!(head: #head) };
-                quote!(*next = Place { entry: #entry, #head };)
+                let field = (!is_named_like_field).then(|| quote!(head:));
+                quote!(*next = Place { entry: #entry, #field #head };)
             }
             Effect::Push(value) => call(quote!(stack.push), self.expression(value)),
             Effect::PushText(text) => call(quote!(stack.push_text), bytes(text)),

@@ -1,6 +1,7 @@
 //! Preloaded tables in Rust, and the loops that put them in place.
 
-use crate::emit::tables::{NOTE, Restoring, array};
+use crate::emit::tables::{NOTE, array};
+use crate::structure::Restoring;
 use proc_macro2::TokenStream;
 use quote::quote;
 

@@ -3,9 +3,9 @@
 mod notation;
 mod svg;
 
-use crate::index::IndexVec;
+use crate::base::index::IndexVec;
+use crate::base::printable::{printable, shortened};
 use crate::interpret::Profile;
-use crate::printable::{printable, shortened};
 use crate::program::order::in_order;
 use crate::program::{Next, Origin, Program};
 

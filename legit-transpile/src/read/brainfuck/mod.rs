@@ -8,12 +8,11 @@ pub(crate) use sequence::sequence;
 pub(crate) use tree::{Tree, Visit};
 
 use super::findings::verdict;
-use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::options::ReadOptions;
+use crate::base::diagnostic::{Diagnostic, Diagnostics};
+use crate::base::options::ReadOptions;
 use crate::program::Program;
 use encoding_rs::UTF_8;
 use std::path::Path;
-use std::sync::Arc;
 
 pub(crate) fn read(
     bytes: &[u8],
@@ -29,8 +28,9 @@ pub(crate) fn read(
     let code = &text[text.len() - without_shebang(text.as_bytes()).len()..];
     let tree = Tree::parse(code, &path.to_string_lossy().into(), options.strict)?;
     let commits = translate::translate(&sequence(&tree), options)?;
-    let program = verdict(commits, [], options)?;
-    Ok(Program { tree: Some(Arc::new(tree)), ..program })
+    let mut program = verdict(commits, [], options)?;
+    program.sources.brainfuck = Some(code.into());
+    Ok(program)
 }
 
 /// Leaves out a first line such as `#!/usr/bin/env -S legit-transpile run`, but not its line break.

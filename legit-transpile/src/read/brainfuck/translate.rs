@@ -5,10 +5,10 @@
 
 use super::sequence::Operation;
 use super::tree::{Command, Position};
-use crate::diagnostic::Diagnostic;
-use crate::index::{Index, IndexVec};
-use crate::options::{Eof, ReadOptions};
-use crate::printable::shortened;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::index::{Index, IndexVec};
+use crate::base::options::{Eof, ReadOptions};
+use crate::base::printable::shortened;
 use crate::program::{Commit, CommitId, Instruction, Next, Origin};
 use crate::read::limits::MAX_COMMITS;
 use Instruction::*;

@@ -1,7 +1,7 @@
 //! Parses Brainfuck into a tree, in which only the root and loops have children.
 
-use crate::diagnostic::{Diagnostic, Diagnostics, Place, Site};
-use crate::printable::quoted;
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Place, Site};
+use crate::base::printable::quoted;
 use crate::read::lines;
 use std::ops::Range;
 use std::sync::Arc;
@@ -76,7 +76,7 @@ pub(crate) enum Visit {
 
 impl Tree {
     /// With `is_strict`, nothing but commands and white space is allowed.
-    pub(super) fn parse(text: &str, file: &Arc<str>, is_strict: bool) -> Result<Self, Diagnostics> {
+    pub fn parse(text: &str, file: &Arc<str>, is_strict: bool) -> Result<Self, Diagnostics> {
         let (mut nodes, mut open) = (Vec::new(), Vec::new());
         let (mut unopened, mut comments) = (Vec::new(), Vec::<(u32, Range<usize>)>::new());
         for (code, line) in lines(text).zip(1..) {

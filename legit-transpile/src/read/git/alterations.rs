@@ -1,8 +1,8 @@
 //! The ways in which one copy of a repository can show another history than its clones.
 
 use super::refs::{Refs, under};
-use crate::diagnostic::Diagnostic;
-use crate::hash::Hash;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::hash::Hash;
 use crate::program::Origin;
 use rustc_hash::FxHashSet;
 

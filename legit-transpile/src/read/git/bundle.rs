@@ -2,10 +2,10 @@
 
 use super::open::{Opened, Provenance, explain, no_temporary_repository};
 use super::store::{self, parse_ref};
-use crate::diagnostic::Diagnostic;
-use crate::hash::Hash;
-use crate::printable::quoted;
-use crate::temporary::Folder;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::hash::Hash;
+use crate::base::printable::quoted;
+use crate::base::temporary::Folder;
 use std::fs;
 use std::io::{self, BufRead, Read};
 use std::path::Path;

@@ -4,8 +4,8 @@
 //! web, which gives some names another meaning and decodes supersets. So the names here are
 //! iconv's, and each [`Charset`] says where iconv departs from the web's table.
 
-use crate::diagnostic::Diagnostic;
-use crate::printable::quoted;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::printable::quoted;
 use encoding_rs::{self as web, Encoding};
 use std::borrow::Cow;
 
@@ -66,7 +66,8 @@ fn extends_ascii(name: &str) -> bool {
 
 const SHIFT_JIS_NAMES: [&str; 4] = ["SHIFTJIS", "SJIS", "MSKANJI", "CSSHIFTJIS"];
 
-/// The web follows Microsoft for these six characters of JIS X 0208, and iconv follows the standard.
+/// The web follows Microsoft for these six characters of JIS X 0208, and iconv follows the
+/// standard.
 const JIS: &[(char, char)] = &[
     ('\u{ff5e}', '\u{301c}'),
     ('\u{2225}', '\u{2016}'),
@@ -147,7 +148,8 @@ impl Charset {
         })
     }
 
-    /// It goes a byte at a time, since some characters have several spellings, and iconv lacks some.
+    /// It goes a byte at a time, since some characters have several spellings, and iconv lacks
+    /// some.
     fn decode(self, bytes: &[u8]) -> String {
         let mut decoder = self.table.new_decoder_without_bom_handling();
         let (mut text, mut next, mut start) = (String::new(), String::with_capacity(32), 0);

@@ -3,9 +3,9 @@
 use super::open::{Opened, Provenance};
 use super::refs::{NoCommit, Refs, peel};
 use super::store::{self, Store};
-use crate::diagnostic::Diagnostic;
-use crate::hash::Hash;
-use crate::printable::quoted;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::hash::Hash;
+use crate::base::printable::quoted;
 use std::path::Path;
 
 pub(super) struct Entry {
@@ -67,7 +67,8 @@ fn named(refs: &Refs<'_>, revision: &str) -> Result<Hash, Diagnostic> {
 
 /// The first that exists of `master`, here or on a remote, `main` and `HEAD`.
 fn usual(refs: &Refs<'_>) -> Result<(String, Hash), Diagnostic> {
-    // A file that holds no hash is left out of the list of refs, but is no reason to start elsewhere.
+    // A file that holds no hash is left out of the list of refs, but is no reason to start
+    // elsewhere.
     let file = refs.store.folders().common.join("refs/heads/master");
     let is_garbled = |bytes: Vec<u8>| Hash::parse(bytes.trim_ascii()).is_none();
     if !refs.all.contains_key("refs/heads/master") && std::fs::read(file).is_ok_and(is_garbled) {

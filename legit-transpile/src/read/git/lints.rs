@@ -3,7 +3,7 @@
 use super::Walk;
 use super::message::Message;
 use super::stored::Stored;
-use crate::diagnostic::{Diagnostic, Place, Site};
+use crate::base::diagnostic::{Diagnostic, Place, Site};
 use crate::program::{Instruction, Origin, reach};
 use crate::read::words::Code;
 

@@ -1,8 +1,8 @@
 //! Finds the code in a commit's message.
 
 use super::encoding::{decode, shows_ascii_otherwise};
-use crate::diagnostic::Diagnostic;
-use crate::printable::quoted;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::printable::quoted;
 use crate::read::lines;
 use crate::read::words::{Code, is_space};
 

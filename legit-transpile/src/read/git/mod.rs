@@ -10,7 +10,7 @@ mod message;
 mod open;
 mod prose;
 mod refs;
-mod store;
+pub mod store;
 mod stored;
 pub(super) mod watch;
 
@@ -21,13 +21,13 @@ pub(super) use open::{CLONE_HELP, is_url};
 use super::findings::{Finding, Weight, verdict};
 use super::limits::{MAX_COMMIT_BYTES, MAX_COMMITS};
 use super::words::{Code, DRAFT_NAMES, jump_name, spans};
-use crate::diagnostic::{Diagnostic, Diagnostics, Place};
-use crate::hash::Hash;
-use crate::index::{Index, IndexVec};
-use crate::options::{Dialect, ReadOptions};
-use crate::printable::quoted;
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Place};
+use crate::base::hash::Hash;
+use crate::base::index::{Index, IndexVec};
+use crate::base::options::{Dialect, ReadOptions};
+use crate::base::printable::quoted;
+use crate::base::progress::Progress;
 use crate::program::{Commit, CommitId, Next, Origin, Program, reach};
-use crate::progress;
 use alterations::Alterations;
 use entry::Entry;
 use open::Opened;
@@ -38,8 +38,12 @@ use std::path::Path;
 use store::Unreadable;
 use stored::Stored;
 
-pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Program, Diagnostics> {
-    read_opened(&open::open(path, options.fetch)?, options)
+pub(super) fn read(
+    path: &Path,
+    options: &ReadOptions,
+    progress: &Progress,
+) -> Result<Program, Diagnostics> {
+    read_opened(&open::open(path, options.fetch)?, options, progress)
 }
 
 /// `path` is only for messages.
@@ -47,15 +51,20 @@ pub(super) fn read_bundle(
     bundle: impl BufRead,
     path: &Path,
     options: &ReadOptions,
+    progress: &Progress,
 ) -> Result<Program, Diagnostics> {
-    read_opened(&bundle::open(bundle, path)?, options)
+    read_opened(&bundle::open(bundle, path)?, options, progress)
 }
 
-fn read_opened(opened: &Opened, options: &ReadOptions) -> Result<Program, Diagnostics> {
+fn read_opened(
+    opened: &Opened,
+    options: &ReadOptions,
+    progress: &Progress,
+) -> Result<Program, Diagnostics> {
     let refs = Refs::load(opened, options.push.as_deref())?;
     let Entry { commit: entry, warning: entry_warning } =
         entry::find(opened, &refs, options.entry.as_deref())?;
-    let source = Source { alterations: Alterations::load(&refs), refs };
+    let source = Source { alterations: Alterations::load(&refs), refs, progress };
 
     let mut walk = Walk::new(&source, entry, options.dialect == Dialect::Draft, options.lenient)?;
     if options.dialect == Dialect::Auto && walk.looks_like_draft() {
@@ -72,6 +81,7 @@ fn read_opened(opened: &Opened, options: &ReadOptions) -> Result<Program, Diagno
 struct Source<'a> {
     refs: Refs<'a>,
     alterations: Alterations,
+    progress: &'a Progress,
 }
 
 struct Walk<'a> {
@@ -106,7 +116,7 @@ impl<'a> Walk<'a> {
         walk.id(entry);
         while let Some(&hash) = walk.hashes.get(walk.commits.len()) {
             walk.add(Stored::read(source.refs.store, hash, draft)?);
-            progress::note(walk.commits.len(), 0);
+            source.progress.note(walk.commits.len(), 0);
             if walk.commits.len() == prose::SAMPLE && !lenient {
                 prose::refuse_prose(walk.commits.iter())?;
             }

@@ -1,8 +1,8 @@
 //! Opens the repository at a path or a URL, or says why there is none.
 
 use super::store::{self, Refusal, Store, command};
-use crate::diagnostic::Diagnostic;
-use crate::temporary::Folder;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::temporary::Folder;
 use std::path::{Path, PathBuf};
 
 pub(super) struct Opened {

@@ -1,7 +1,7 @@
 //! Tells an ordinary project's history from a program with mistakes in it.
 
-use crate::diagnostic::Diagnostic;
-use crate::printable::quoted;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::printable::quoted;
 use crate::program::{Commit, Instruction};
 
 /// Enough commits to stop reading at.

@@ -3,11 +3,11 @@
 use super::open::{Opened, Provenance, quarantine};
 use super::store::{Kind, Store};
 use super::stored::DAMAGE_HELP;
-use crate::diagnostic::Diagnostic;
-use crate::hash::Hash;
-use crate::printable::quoted;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::hash::Hash;
+use crate::base::printable::quoted;
+use crate::base::suggest::nearest;
 use crate::read::limits::MAX_COMMIT_BYTES;
-use crate::read::suggest::nearest;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 

@@ -3,8 +3,8 @@
 
 use super::message::Message;
 use super::store::{Kind, Store, Unreadable};
-use crate::diagnostic::Diagnostic;
-use crate::hash::Hash;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::hash::Hash;
 use crate::program::Origin;
 use crate::read::limits::{MAX_COMMIT_BYTES, too_large};
 

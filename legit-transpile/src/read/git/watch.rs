@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 pub(in crate::read) fn state(path: &Path) -> Option<Vec<PathBuf>> {
     let store = store::open(path).ok()?;
     let Folders { own, common } = store.folders();
-    // A linked worktree has its own HEAD, and shares the rest. Every fetch rewrites FETCH_HEAD, even
-    // one that only adds refs in new files.
+    // A linked worktree has its own HEAD, and shares the rest. Every fetch rewrites FETCH_HEAD,
+    // even one that only adds refs in new files.
     let own = ["HEAD", "logs/HEAD", "FETCH_HEAD"].map(|name| own.join(name));
     let shared = ["refs", "packed-refs", "reftable", "logs/refs", "shallow", "config"];
     let mut paths: Vec<PathBuf> =
@@ -23,8 +23,8 @@ pub(in crate::read) fn state(path: &Path) -> Option<Vec<PathBuf>> {
         paths.push(parent.folders().own.join("index"));
     }
 
-    // The store resolves symbolic links. Through the user's own path, a link that has been repointed
-    // leads to other files, whose names or times differ.
+    // The store resolves symbolic links. Through the user's own path, a link that has been
+    // repointed leads to other files, whose names or times differ.
     let resolved = path.canonicalize().ok()?;
     let through_path = |file: PathBuf| match file.strip_prefix(&resolved) {
         Ok(inside) => path.join(inside),

@@ -3,10 +3,10 @@
 use super::definitions::{Definition, Definitions};
 use super::sources::Sources;
 use super::token::{Kind, Token};
-use crate::printable::quoted;
+use crate::base::printable::quoted;
+use crate::base::suggest::nearest;
 use crate::program::{Instruction, spelling};
 use crate::read::habits::{self, comment_marker};
-use crate::read::suggest::nearest;
 use crate::read::words::Code;
 
 /// Constants made of constants could double with each line.

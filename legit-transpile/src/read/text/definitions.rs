@@ -5,8 +5,8 @@ use super::scratch::Scratch;
 use super::sources::Sources;
 use super::token::{Access, Kind, Token};
 use super::{is_name, name_help};
-use crate::diagnostic::Diagnostic;
-use crate::printable::quoted;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::printable::quoted;
 use crate::program::Instruction;
 use crate::read::files::{Disk, Files};
 use crate::read::unreadable;
@@ -248,6 +248,9 @@ impl Definitions {
         }
         if self.includes.contains(&identity) {
             return Ok(None);
+        }
+        if !files.can_include(&path) {
+            return Err(Diagnostic::error(format!("`{}` is not a file", path.display())));
         }
         let bytes = files.read(&path)?;
         self.includes.push(identity.clone());

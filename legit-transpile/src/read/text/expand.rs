@@ -5,10 +5,10 @@ use super::definitions::{Definition, Definitions, Macro};
 use super::pieces::Pieces;
 use super::sources::Sources;
 use super::token::{Access, Kind, Token};
-use crate::diagnostic::Diagnostic;
-use crate::printable::quoted;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::printable::quoted;
+use crate::base::suggest::nearest;
 use crate::program::spelling;
-use crate::read::suggest::nearest;
 use crate::read::{habits, string};
 
 /// The most tokens that macros may add, with a constant counting for its values.

@@ -4,14 +4,14 @@ use super::definitions::Definitions;
 use super::pieces::{Piece, Pieces, Target};
 use super::sources::Sources;
 use super::token::{KEYWORDS, Kind, Scope, TOP_LEVEL, Token};
-use crate::diagnostic::Diagnostic;
-use crate::index::{Index, IndexVec};
-use crate::options::ReadOptions;
-use crate::printable::quoted;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::index::{Index, IndexVec};
+use crate::base::options::ReadOptions;
+use crate::base::printable::quoted;
+use crate::base::suggest::nearest;
 use crate::program::{Commit, CommitId, Instruction, Next, Origin, reach};
 use crate::read::findings::Weight;
 use crate::read::habits;
-use crate::read::suggest::nearest;
 use crate::read::words::{Code, is_space, jump_name};
 
 /// Looking for a likely fix takes time, and a report shows only its first errors.

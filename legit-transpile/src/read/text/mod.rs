@@ -12,8 +12,8 @@ mod token;
 
 use super::files::Files;
 use super::findings::verdict;
-use crate::diagnostic::Diagnostics;
-use crate::options::ReadOptions;
+use crate::base::diagnostic::Diagnostics;
+use crate::base::options::ReadOptions;
 use crate::program::Program;
 use definitions::Definitions;
 use sources::Sources;
@@ -42,8 +42,9 @@ pub(crate) fn read(
     if options.lints && options.entry.is_none() {
         link::lint(&mut sources, &linked);
     }
-    let program = verdict(linked.commits, sources.take_findings(), options)?;
-    Ok(Program { includes: definitions.includes, ..program })
+    let mut program = verdict(linked.commits, sources.take_findings(), options)?;
+    program.sources.others = definitions.includes;
+    Ok(program)
 }
 
 /// Whether the text form gives `word` a meaning that it lacks in a commit.

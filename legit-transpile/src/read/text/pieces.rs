@@ -4,7 +4,7 @@
 use super::sources::Sources;
 use super::token::{Kind, Scope, Token};
 use super::{is_name, name_help};
-use crate::printable::quoted;
+use crate::base::printable::quoted;
 use crate::program::Origin;
 use rustc_hash::FxHashMap;
 
@@ -107,7 +107,8 @@ impl Pieces {
         piece.lines.extend(self.lines.drain(..).map(|line| (piece.code.len(), line)));
     }
 
-    /// Makes sure that no words come before this point in its piece, and returns that piece's index.
+    /// Makes sure that no words come before this point in its piece, and returns that piece's
+    /// index.
     fn next_piece(&mut self) -> usize {
         if !self.current.tokens.is_empty() {
             self.list.push(std::mem::take(&mut self.current));

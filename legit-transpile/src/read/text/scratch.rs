@@ -10,7 +10,7 @@
 
 use super::link::Linked;
 use super::sources::Sources;
-use crate::index::IndexVec;
+use crate::base::index::IndexVec;
 use crate::program::reach::{self, Known};
 use crate::program::{Instruction, Program};
 use std::collections::BTreeSet;

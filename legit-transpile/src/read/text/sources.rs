@@ -2,7 +2,7 @@
 
 use super::decode::decode;
 use super::token::{Kind, Scope, TOP_LEVEL, Token, split};
-use crate::diagnostic::{Diagnostic, Place, Site};
+use crate::base::diagnostic::{Diagnostic, Place, Site};
 use crate::program::Origin;
 use crate::read::findings::Finding;
 use crate::read::lines;

@@ -3,7 +3,7 @@
 //! It uses only plumbing that runs no hook and no configured program, and it forbids fetching.
 
 use super::{Folders, Kind, Object, REF_PREFIXES, Refusal, Store, Unreadable, parse_ref};
-use crate::hash::Hash;
+use crate::base::hash::Hash;
 use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};

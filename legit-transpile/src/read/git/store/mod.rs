@@ -1,18 +1,22 @@
-//! Access to a repository's objects and refs: all that libgit2 and the `git` command do differently.
+//! Access to a repository's objects and refs: all that libgit2 and the `git` command do
+//! differently.
+
+// It is public only for `legit-macros`.
+#![allow(missing_docs)]
 
 pub(super) mod command;
-#[cfg(feature = "libgit2")]
 mod libgit2;
 
-use crate::hash::Hash;
+pub use crate::base::hash::Hash;
 use std::collections::BTreeMap;
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 /// The refs that can bear on a program.
-const REF_PREFIXES: [&str; 4] = ["refs/heads/", "refs/remotes/", "refs/replace/", "refs/tags/"];
+pub const REF_PREFIXES: [&str; 4] = ["refs/heads/", "refs/remotes/", "refs/replace/", "refs/tags/"];
 
-pub(super) trait Store {
+pub trait Store {
     fn folders(&self) -> &Folders;
 
     /// `HEAD` and the refs under [`REF_PREFIXES`], by full name, with symbolic refs followed.
@@ -35,7 +39,7 @@ pub(super) trait Store {
 }
 
 #[derive(Clone)]
-pub(crate) struct Folders {
+pub struct Folders {
     /// The Git folder, which has `HEAD`.
     pub own: PathBuf,
     /// The one with the objects and refs. It is another only for a linked worktree.
@@ -43,24 +47,24 @@ pub(crate) struct Folders {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
+pub enum Kind {
     Commit,
     Tag,
     Other,
 }
 
-pub(super) struct Object {
+pub struct Object {
     pub kind: Kind,
     /// `None` if it is too large.
     pub bytes: Option<Vec<u8>>,
 }
 
-pub(super) enum Unreadable {
+pub enum Unreadable {
     Missing,
     Corrupt(String),
 }
 
-pub(super) enum Refusal {
+pub enum Refusal {
     NoRepository,
     /// It belongs to another user, and is not listed as safe.
     Foreign,
@@ -69,21 +73,33 @@ pub(super) enum Refusal {
     Other(String),
 }
 
+type Opener = fn(&Path) -> Result<Box<dyn Store>, Refusal>;
+
+static INSTALLED: OnceLock<Opener> = OnceLock::new();
+
+/// Has `opener` tried before the `git` command, as libgit2 is when this crate links it itself.
+pub fn install(opener: Opener) {
+    _ = INSTALLED.set(opener);
+}
+
 /// Opens the repository at `path`, and never one in a parent folder.
 pub(super) fn open(path: &Path) -> Result<Box<dyn Store>, Refusal> {
-    let through_command = || command::Command::open(path).map(|store| Box::new(store) as _);
     #[cfg(feature = "libgit2")]
-    if std::env::var_os("LEGIT_GIT_READER").is_none_or(|reader| reader != "command") {
-        return match libgit2::Libgit2::open(path) {
-            Ok(store) => Ok(Box::new(store)),
-            Err(Refusal::NoRepository) => Err(Refusal::NoRepository),
-            // Git knows more ways to trust a repository than libgit2 does.
-            Err(Refusal::Foreign) => through_command().map_err(|_| Refusal::Foreign),
-            // It also knows more formats, such as SHA-256 and reftable.
-            Err(_) => through_command(),
-        };
+    install(libgit2::open);
+    // The tests set this, to run the same cases on both readers.
+    let is_command_wanted =
+        std::env::var_os("LEGIT_GIT_READER").is_some_and(|reader| reader == "command");
+    match INSTALLED.get().filter(|_| !is_command_wanted).map(|opener| opener(path)) {
+        Some(result @ (Ok(_) | Err(Refusal::NoRepository))) => result,
+        // Git knows more ways to trust a repository than libgit2 does.
+        Some(Err(Refusal::Foreign)) => open_with_git(path).map_err(|_| Refusal::Foreign),
+        // It also knows more formats, such as SHA-256 and reftable.
+        Some(Err(_)) | None => open_with_git(path),
     }
-    through_command()
+}
+
+pub fn open_with_git(path: &Path) -> Result<Box<dyn Store>, Refusal> {
+    Ok(Box::new(command::Command::open(path)?))
 }
 
 /// A line with a hash and the name of a ref, as bundles and `git for-each-ref` write it.

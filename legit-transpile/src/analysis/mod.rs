@@ -1,0 +1,17 @@
+//! Analyses of the IR. They answer questions about a sorted function, and change nothing.
+
+pub(crate) mod acceleration;
+pub(crate) mod bits;
+pub(crate) mod components;
+pub(crate) mod counted_loop;
+pub(crate) mod interval;
+pub(crate) mod known_cells;
+pub(crate) mod layout;
+pub(crate) mod linear_forms;
+pub(crate) mod liveness;
+pub(crate) mod loop_paths;
+pub(crate) mod loops;
+pub(crate) mod ranges;
+pub(crate) mod stack_depth;
+pub(crate) mod tape_usage;
+pub(crate) mod transducer;

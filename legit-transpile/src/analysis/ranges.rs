@@ -1,0 +1,266 @@
+//! Range analysis: finds an interval for each value, and one each for all that the stack and the
+//! tape ever hold.
+//!
+//! ```text
+//! v0 = get                       0..=255
+//! v1 = greater v0, 96            0..=1
+//! where v1 is 1: v0-32           65..=223
+//! ```
+//!
+//! This is abstract interpretation (Cousot and Cousot, 1977). Sweeps repeat, with widening on back
+//! edges, until nothing grows; the intervals then hold for every run. What a branch or a check
+//! proves about a value holds in the blocks that it dominates.
+
+use super::interval::Interval;
+use crate::base::index::IndexVec;
+use crate::base::thresholds::ranges::MAX_SWEEPS;
+use crate::ir::{
+    Arithmetic, BlockId, Builtin, Cfg, Edge, Exit, Function, Op, Operand, Value, Width,
+};
+
+pub(crate) struct Ranges {
+    /// `None` for a block that never runs.
+    pub blocks: IndexVec<BlockId, Option<BlockRanges>>,
+    pub stack: Interval,
+    pub tape: Interval,
+}
+
+#[derive(Clone)]
+pub(crate) struct BlockRanges {
+    pub params: Vec<Interval>,
+    pub insts: Vec<InstRanges>,
+    pub selector: Interval,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct InstRanges {
+    /// The first two.
+    pub operands: [Interval; 2],
+    pub result: Interval,
+}
+
+impl Ranges {
+    /// `None` if it would take too long.
+    pub fn new(function: &Function) -> Option<Self> {
+        let start = |(least, most): (i64, i64)| match function.is_unit {
+            true => Interval::ALL,
+            false => Interval::between(least.into(), most.into()),
+        };
+        let stack = start(function.initial.stack);
+        let tape = match function.cell_width {
+            Width::Full => start(function.initial.tape),
+            narrow => Interval::under(narrow.mask()),
+        };
+        let mut analysis = Analysis {
+            function,
+            cfg: Cfg::new(function),
+            values: function.value_table(Interval::ALL),
+            comparisons: function.value_table(None),
+            shadowed: Vec::new(),
+            arrivals: function.block_table(None),
+            proofs: function.block_table(Vec::new()),
+            ranges: Self { blocks: function.block_table(None), stack, tape },
+            has_grown: false,
+        };
+        analysis.arrivals[Function::ENTRY] = Some(Vec::new());
+        (0..MAX_SWEEPS).find(|_| !analysis.sweep())?;
+        Some(analysis.ranges)
+    }
+}
+
+/// Narrower intervals for some values.
+type Proof = Vec<(Value, Interval)>;
+
+struct Analysis<'a> {
+    function: &'a Function,
+    cfg: Cfg,
+    values: IndexVec<Value, Interval>,
+    comparisons: IndexVec<Value, Option<(Operand, Operand)>>,
+    /// What a value's interval goes back to outside the blocks that this one dominates.
+    shadowed: Vec<(BlockId, Value, Interval)>,
+    /// For each block reached, the intervals of its parameters.
+    arrivals: IndexVec<BlockId, Option<Vec<Interval>>>,
+    /// For each block with one way in, what taking it proves.
+    proofs: IndexVec<BlockId, Proof>,
+    ranges: Ranges,
+    has_grown: bool,
+}
+
+impl Analysis<'_> {
+    /// Tells whether another sweep is needed.
+    fn sweep(&mut self) -> bool {
+        let memory = (self.ranges.stack, self.ranges.tape);
+        self.has_grown = false;
+        for id in self.function.blocks.ids() {
+            while self.shadowed.last().is_some_and(|last| !self.cfg.dominates(last.0, id)) {
+                self.restore(self.shadowed.len() - 1);
+            }
+            self.ranges.blocks[id] = self.block(id);
+        }
+        self.shadowed.clear();
+        self.has_grown || memory != (self.ranges.stack, self.ranges.tape)
+    }
+
+    fn get(&self, operand: Operand) -> Interval {
+        operand.base.map_or(Interval::constant(0), |value| self.values[value]).plus(operand.offset)
+    }
+
+    fn assume(&mut self, block: BlockId, proof: &[(Value, Interval)]) {
+        for &(value, interval) in proof {
+            self.shadowed.push((
+                block,
+                value,
+                std::mem::replace(&mut self.values[value], interval),
+            ));
+        }
+    }
+
+    fn restore(&mut self, length: usize) {
+        for (_, value, interval) in self.shadowed.drain(length..).rev() {
+            self.values[value] = interval;
+        }
+    }
+
+    fn block(&mut self, id: BlockId) -> Option<BlockRanges> {
+        let block = &self.function.blocks[id];
+        let params = self.arrivals[id].clone()?;
+        for (&param, &interval) in block.params.iter().zip(&params) {
+            self.values[param] = interval;
+        }
+        let proof = std::mem::take(&mut self.proofs[id]);
+        self.assume(id, &proof);
+
+        let insts = block.insts.iter().map(|inst| {
+            let mut operands = inst.op.operands().map(|operand| self.get(operand));
+            let operands = [(); 2].map(|()| operands.next().unwrap_or(Interval::ALL));
+            let result = self.op(id, &inst.op, operands);
+            if let Some(value) = inst.result {
+                self.values[value] = result;
+                if let Op::Greater(a, b) = inst.op {
+                    self.comparisons[value] = Some((a, b));
+                }
+            }
+            InstRanges { operands, result }
+        });
+        let insts = insts.collect();
+        self.exit(id, &block.exit);
+        let selector = block.exit.selector().map_or(Interval::ALL, |selector| self.get(selector));
+        Some(BlockRanges { params, insts, selector })
+    }
+
+    fn sum(&self, terms: &[(i64, Operand)]) -> Interval {
+        let add = |sum: Interval, &(factor, term)| sum.plus_multiple(factor, self.get(term));
+        terms.iter().fold(Interval::constant(0), add)
+    }
+
+    fn op(&mut self, block: BlockId, op: &Op, [first, second]: [Interval; 2]) -> Interval {
+        let (a, b) = (first.bounds(), second.bounds());
+        match *op {
+            Op::Sum(ref terms) => return self.sum(terms),
+            Op::Wrapped(ref terms, mask) => return self.sum(terms).wrapped(mask),
+            Op::Greater(..) => return Interval::between((a.0 > b.1).into(), (a.1 > b.0).into()),
+            Op::Call(builtin, _) => return call(builtin, a, b),
+            Op::Get => return Interval::BYTE,
+            Op::InputEnded => return Interval::between(0, 1),
+            Op::Pop => return self.ranges.stack,
+            Op::Load(_) if self.function.cell_width.is_narrow() => {
+                return Interval::under(self.function.cell_width.mask());
+            }
+            Op::Load(_) => return self.ranges.tape,
+            Op::Push(_) => self.ranges.stack = self.ranges.stack.widen(first),
+            Op::PushText(_) => self.ranges.stack = self.ranges.stack.widen(Interval::BYTE),
+            Op::Store(..) => self.ranges.tape = self.ranges.tape.widen(second),
+            Op::Check(arithmetic, checked, _) => {
+                let (min, max) = Interval::ALL.bounds();
+                let passing = match arithmetic {
+                    Arithmetic::Add => first.within(min - b.1, max - b.0),
+                    Arithmetic::Sub => first.within(min + b.0, max + b.1),
+                };
+                self.assume(block, passing.and_then(|passing| about(checked, passing)).as_slice());
+            }
+            Op::Filter(_) | Op::Automaton(_) | Op::Tally(_) => {}
+            Op::Entry | Op::Head | Op::Leave(..) => {}
+            Op::Put(_) | Op::Print(_) | Op::Window { .. } | Op::Scan { .. } => {}
+        }
+        Interval::ALL
+    }
+
+    fn exit(&mut self, id: BlockId, exit: &Exit) {
+        let Exit::Branch { selector, cases, default } = exit else {
+            return exit.edges().for_each(|edge| self.follow(id, edge, Proof::new()));
+        };
+        let possible = self.get(*selector);
+        let mut rest = Some(possible);
+        let mut taken = 0;
+        for case in cases {
+            let values = || case.values.iter().copied().filter(|&value| possible.contains(value));
+            if let Some(interval) = values().map(Interval::constant).reduce(Interval::join) {
+                self.follow(id, &case.edge, self.proof(*selector, interval));
+            }
+            rest = rest.and_then(|rest| values().try_fold(rest, Interval::without));
+            taken += values().count();
+        }
+        if let Some(rest) = rest.filter(|_| possible.has_more_than(taken)) {
+            self.follow(id, default, self.proof(*selector, rest));
+        }
+    }
+
+    /// What follows from `selector` being in `interval`.
+    fn proof(&self, selector: Operand, interval: Interval) -> Proof {
+        let Some((value, interval)) = about(selector, interval) else { return Proof::new() };
+        let mut proof = vec![(value, interval)];
+        if let (Some((a, b)), Some(holds)) = (self.comparisons[value], interval.as_constant()) {
+            let (high, low, gap) = if holds == 1 { (a, b, 1) } else { (b, a, 0) };
+            let (least, most) = (self.get(low).bounds().0, self.get(high).bounds().1);
+            for (operand, from, to) in [(high, least + gap, most), (low, least, most - gap)] {
+                proof.extend(
+                    self.get(operand)
+                        .within(from, to)
+                        .and_then(|narrowed| about(operand, narrowed)),
+                );
+            }
+        }
+        proof
+    }
+
+    fn follow(&mut self, source: BlockId, edge: &Edge, proof: Proof) {
+        let length = self.shadowed.len();
+        self.assume(source, &proof);
+        let mut arriving: Vec<Interval> = edge.args.iter().map(|&arg| self.get(arg)).collect();
+        self.restore(length);
+
+        let closes_cycle = edge.target <= source;
+        let known = &mut self.arrivals[edge.target];
+        for (new, &old) in arriving.iter_mut().zip(known.iter().flatten()) {
+            *new = if closes_cycle { old.widen(*new) } else { old.join(*new) };
+        }
+        self.has_grown |= closes_cycle && known.as_ref() != Some(&arriving);
+        *known = Some(arriving);
+        if self.cfg.preds[edge.target].len() == 1 {
+            self.proofs[edge.target] = proof;
+        }
+    }
+}
+
+/// What follows for the base of `operand`, if that is in `interval`.
+fn about(operand: Operand, interval: Interval) -> Option<(Value, Interval)> {
+    Some((operand.base?, interval.plus(operand.offset.wrapping_neg())))
+}
+
+fn call(builtin: Builtin, a: (i128, i128), b: (i128, i128)) -> Interval {
+    match builtin {
+        Builtin::Multiply => {
+            let mut corners = [a.0 * b.0, a.0 * b.1, a.1 * b.0, a.1 * b.1];
+            corners.sort_unstable();
+            Interval::between(corners[0], corners[3])
+        }
+        Builtin::Divide if a.0 >= 0 => Interval::between(0, a.1 / b.0.max(1)),
+        Builtin::Divide => Interval::ALL,
+        Builtin::Max => Interval::between(a.0.max(b.0), a.1.max(b.1)),
+        Builtin::UnsignedMin if a.0 >= 0 && b.0 >= 0 => {
+            Interval::between(a.0.min(b.0), a.1.min(b.1))
+        }
+        Builtin::UnsignedMin => Interval::ALL,
+        Builtin::StaysSmall => Interval::between(0, 1),
+    }
+}

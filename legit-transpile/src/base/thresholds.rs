@@ -1,0 +1,220 @@
+//! Every number that trades the effort of the compiler against the quality of its output, each with
+//! its reason. None of them bears on what a program does. The limits on input are in
+//! `read/limits.rs`.
+
+/// How much effort the optimizer spends.
+pub(crate) mod schedule {
+    /// Each round can close one more level of nested loops. Few nests are deeper.
+    pub const MAX_ROUNDS: usize = 10;
+    /// A program with more commits gets the rounds only in its loops, and only for this many blocks
+    /// in all, so that the time to transpile it stays linear.
+    pub const MAX_THOROUGH: usize = 20_000;
+    /// A unit that the rounds shrink by this factor is not charged to that budget: the compiler
+    /// after them saves more time than they take.
+    pub const WELL_SHRUNK: usize = 3;
+}
+
+/// Where a large program is cut. Sizes are in words, weighted by what they cost a compiler.
+pub(crate) mod partition {
+    /// A larger program is cut, since compile time grows much faster than the size of a function. A
+    /// loop of up to a quarter of this stays whole.
+    pub const MAX_WHOLE: usize = 12_000;
+    /// Smaller units would gain no more compile time, and each cut hides facts from the optimizer.
+    pub const UNIT_SIZE: usize = 1000;
+    /// A second entry into a loop takes a state variable, which costs a compiler this much.
+    pub const SIDE_ENTRY: usize = 200;
+}
+
+/// What the words of a program cost a compiler.
+pub(crate) mod weight {
+    /// Each `get` and `put` brings a call, and the saving of all that is live around it.
+    pub const IO_SURCHARGE: usize = 4;
+    /// Where nothing folds away, each word is a few checked pushes and pops.
+    pub const UNOPTIMIZED_WORD: usize = 4;
+}
+
+/// The analysis of which commits can run.
+pub(crate) mod reach {
+    /// It follows this many slots of the stack. Selectors are computed just before their branch.
+    pub const DEPTH: usize = 8;
+}
+
+/// What `--preload` may use. The manual states the first four.
+pub(crate) mod preload {
+    /// Some 30 seconds, after which the program has most likely hung.
+    pub const DEFAULT_STEPS: u64 = 10_000_000_000;
+    /// The output becomes a table in the generated file, which compilers must still accept.
+    pub const MAX_OUTPUT: usize = 16 << 20;
+    /// So do the stack and the tape.
+    pub const MAX_VALUES: usize = 1 << 22;
+    /// On the way they may have room for 2 GiB, so that a runaway does not exhaust the machine.
+    pub const MAX_ROOM: usize = 1 << 28;
+    /// A state this small becomes instructions instead, which the optimizer can see into.
+    pub const MAX_SPELLED: usize = 64;
+}
+
+/// Resuming a preloaded program inside its loops.
+pub(crate) mod peeling {
+    /// More copied commits would cost more in build time than they are likely to save.
+    pub const MAX_COPIES: usize = 2000;
+}
+
+/// How much of the stack is held in values.
+pub(crate) mod stack_depth {
+    /// More slots would not fit in registers, and each is a parameter of every block it crosses.
+    pub const MAX_SLOTS: usize = 32;
+    /// In a loop that changes the depth, each iteration has to move all of them.
+    pub const MAX_SHIFTED: usize = 3;
+    /// A bound that rises this often around a cycle is widened to unbounded, so the analysis ends.
+    pub const MAX_RISES: u8 = 8;
+}
+
+/// Range analysis.
+pub(crate) mod ranges {
+    /// Each level of nested loops can take a few sweeps. A deeper nest goes without ranges.
+    pub const MAX_SWEEPS: usize = 32;
+}
+
+/// Following the contents of cells.
+pub(crate) mod known_cells {
+    /// Every access searches the known cells, so this keeps the analysis linear.
+    pub const MAX_KNOWN: usize = 48;
+}
+
+/// Recognizing counted loops.
+pub(crate) mod counted_loop {
+    /// In parameters and instructions. The work is quadratic in it, since sums grow that long.
+    pub const MAX_SIZE: usize = 128;
+}
+
+/// Listing the paths through a loop, of which there can be exponentially many.
+pub(crate) mod loop_paths {
+    /// In blocks and instructions. Hand-written division and comparison loops are smaller.
+    pub const MAX_SIZE: usize = 120;
+    /// The blocks followed on all paths together, which bounds the time for one loop.
+    pub const MAX_VISITS: usize = 200;
+    /// Every pair of paths is tried as a period.
+    pub const MAX_PATHS: usize = 8;
+}
+
+/// Evaluating a loop on each input byte.
+pub(crate) mod transducer {
+    /// Enough for a loop that counts the byte down to zero.
+    pub const FUEL_PER_BYTE: u64 = 6000;
+    /// For a whole function, so that many loops without a kernel cost a fraction of a second.
+    pub const FUEL_IN_ALL: u64 = 3_000_000;
+    /// With more bytes left to the loop itself, a kernel would stop too often to pay.
+    pub const MAX_STOPS: usize = 64;
+}
+
+/// Nesting, counted as C99 counts it, which promises 127 levels.
+pub(crate) mod layout {
+    /// This leaves room for a dispatcher, and for the `else` branches that tidying adds.
+    pub const MAX_DEPTH: usize = 90;
+    /// An arm with more blocks may follow its switch, and so not add to the depth.
+    pub const LARGE_ARM: usize = 16;
+}
+
+/// The pass `fold`.
+pub(crate) mod fold {
+    /// A longer sum is not expanded into its users, or a chain of sums would take quadratic time.
+    pub const MAX_TERMS: usize = 8;
+    /// Each trial walks the whole function. After these, all loop parameters count as varying.
+    pub const MAX_TRIALS: usize = 8;
+}
+
+/// The pass `thread-branches`.
+pub(crate) mod thread_branches {
+    /// A block with more instructions would add more code than its branch costs.
+    pub const MAX_COPIED: usize = 6;
+}
+
+/// The pass `drop-stores`.
+pub(crate) mod drop_stores {
+    /// Every access searches the cells that are tracked, so this keeps the pass linear.
+    pub const MAX_TRACKED: usize = 48;
+}
+
+/// The pass `drop-guards`.
+pub(crate) mod drop_guards {
+    /// A longer block takes more time than a mispredicted branch.
+    pub const MAX_INSTS: usize = 24;
+    /// A longer sum is not expanded, which keeps the pass linear.
+    pub const MAX_TERMS: usize = 16;
+}
+
+/// The pass `promote-loop-cells`.
+pub(crate) mod promote_loop_cells {
+    /// More would not fit in registers.
+    pub const MAX_CELLS: usize = 16;
+}
+
+/// The pass `promote-fixed-cells`.
+pub(crate) mod promote_fixed_cells {
+    /// Even a spilled value is cheaper than a checked cell, but each one slows the later passes.
+    pub const MAX_CELLS: usize = 64;
+    /// Each cell starts as a parameter of each block, so this bounds the memory.
+    pub const MAX_PARAMS: usize = 1 << 18;
+    /// The branches before computed accesses may have this many cases together. More would cost
+    /// more than the variables gain.
+    pub const MAX_CASES: usize = 64;
+}
+
+/// The pass `skip-iterations`.
+pub(crate) mod skip_iterations {
+    /// Each cell that a loop touches is a variable in every sum about it.
+    pub const MAX_CELLS: usize = 16;
+    /// The guards of each are tested on every iteration.
+    pub const MAX_ACCELERATIONS: usize = 2;
+}
+
+/// The pass `evaluate-loops`.
+pub(crate) mod evaluate_loops {
+    /// Enough to print a few thousand bytes, and little to lose on each loop that never ends.
+    pub const FUEL: u64 = 40_000;
+    /// Each slot that the loop leaves on the stack becomes an instruction.
+    pub const MAX_GROWTH: usize = 32;
+}
+
+/// The pass `evaluate-start`.
+pub(crate) mod evaluate_start {
+    /// Some milliseconds. Longer work is done sooner by the compiled program.
+    pub const FUEL: u64 = 500_000;
+    /// More output would make the generated file hard to read.
+    pub const MAX_OUTPUT: usize = 1 << 14;
+    /// Each cell and each slot of the stack becomes an instruction.
+    pub const MAX_STATE: usize = 256;
+}
+
+/// The pass `find-automata`.
+pub(crate) mod find_automata {
+    /// Every subset of this many parameters is tried as the loop's state.
+    pub const MAX_FLAGS: usize = 4;
+}
+
+/// Constant texts.
+pub(crate) mod join_constants {
+    /// This keeps each within the 4,095 characters that C99 promises for a string literal.
+    pub const MAX_TEXT: usize = 2048;
+}
+
+/// Writing a result where it is used.
+pub(crate) mod inline {
+    /// Deeper expressions are hard to read.
+    pub const MAX_DEPTH: usize = 3;
+    /// A load moves over at most this many instructions, each of which must be checked.
+    pub const MAX_DISTANCE: usize = 16;
+}
+
+/// Replacing jumps with `else`.
+pub(crate) mod tidy {
+    /// Past this depth jumps stay, so that the code keeps within C99's 127 levels.
+    pub const MAX_DEPTH: usize = 110;
+}
+
+/// Calling the runtime instead of inlining it.
+pub(crate) mod calls {
+    /// A program in units inlines about this many reads and writes. More would slow its build and
+    /// gain little.
+    pub const MAX_INLINE_IO: usize = 1000;
+}

@@ -1,0 +1,5 @@
+//! Transformations that several passes use.
+
+pub(super) mod dispatch;
+pub(super) mod localize;
+pub(super) mod promote_cells;

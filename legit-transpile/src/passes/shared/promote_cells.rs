@@ -1,0 +1,75 @@
+//! Holds cells as values throughout a region of blocks.
+//!
+//! ```text
+//! b1: v1 = load [v0]      =>    b1(v1):
+//!     store [v0], v1+1              jump b2(v1+1)
+//!     jump b2()
+//! ```
+//!
+//! Every block receives them all as parameters, and folding removes those that it does not need.
+//! Edges into the region load them, and edges out of it store those that changed.
+
+use crate::base::index::IndexVec;
+use crate::ir::{BlockId, Function, Op, Operand, Renaming};
+
+/// Blocks in which no access at another place can be to these cells.
+pub(in crate::passes) struct Region {
+    /// In order.
+    pub places: Vec<Operand>,
+    /// Those of them that must be written back on the way out.
+    pub changed: Vec<Operand>,
+}
+
+/// `region_of` gives each block's index among `regions`.
+pub(in crate::passes) fn promote(
+    function: &mut Function,
+    regions: &[Region],
+    region_of: &IndexVec<BlockId, Option<usize>>,
+) {
+    let mut renaming = Renaming::default();
+    for id in function.blocks.ids() {
+        let mut block = function.take_block(id);
+        let region = region_of[id].map(|index| &regions[index]);
+        let places = region.map_or(&[][..], |region| &region.places);
+        let params = function.new_values(places.len());
+        let mut cells: Vec<Operand> = params.iter().map(|&param| param.into()).collect();
+        block.params.extend(params);
+
+        block.insts.retain_mut(|inst| {
+            let cell = inst.op.place().and_then(|place| places.binary_search(&place).ok());
+            renaming.apply(inst.op.operands_mut());
+            match (cell, &inst.op, inst.result) {
+                (Some(cell), Op::Load(_), Some(result)) => renaming.insert(result, cells[cell]),
+                (Some(cell), &Op::Store(_, value), _) => cells[cell] = value,
+                _ => return true,
+            }
+            false
+        });
+        renaming.apply(block.exit.operands_mut());
+
+        for edge in block.exit.edges_mut() {
+            if region_of[edge.target] == region_of[id] {
+                edge.args.extend(&cells);
+                continue;
+            }
+            let mut insts = Vec::new();
+            let changed =
+                |(place, _): &(&Operand, _)| region.is_some_and(|r| r.changed.contains(place));
+            for (&place, &value) in places.iter().zip(&cells).filter(changed) {
+                function.append(&mut insts, Op::Store(renaming.get(place), value), edge.origin);
+            }
+            for &place in region_of[edge.target].iter().flat_map(|&index| &regions[index].places) {
+                edge.args.push(match id {
+                    Function::ENTRY if block.insts.is_empty() && function.starts_blank() => {
+                        Operand::ZERO
+                    }
+                    _ => function.append(&mut insts, Op::Load(renaming.get(place)), edge.origin),
+                });
+            }
+            if !insts.is_empty() {
+                function.split_edge(edge, insts);
+            }
+        }
+        function.blocks[id] = block;
+    }
+}

@@ -1,0 +1,137 @@
+//! The one place that runs the stages in order: read, preload, optimize, structure and print.
+
+use crate::base::diagnostic::Diagnostics;
+use crate::base::options::{EmitOptions, Lang, ReadOptions, Runtime};
+use crate::base::progress::Progress;
+use crate::emit::rust::Audience;
+use crate::emit::{c, rust};
+use crate::interpret::preload::{Limits, preload};
+use crate::ir;
+use crate::passes::{Event, optimize};
+use crate::program::Program;
+use crate::program::partition::with_short_commits;
+use crate::read;
+use crate::structure::{Function, Outline};
+use proc_macro2::TokenStream;
+use std::cell::RefCell;
+use std::fmt::Write;
+use std::io;
+use std::path::Path;
+
+/// Reads the program at `path`. Its progress is in commits.
+///
+/// # Errors
+///
+/// All that is wrong with the program.
+pub fn read(
+    path: &Path,
+    options: &ReadOptions,
+    progress: &Progress,
+) -> Result<Program, Diagnostics> {
+    let program = read::read(path, options, progress)?;
+    finish_reading(program, path, &read::files::Disk, options)
+}
+
+/// Reads a text or Brainfuck with no file system: `other_file` gives what it includes or preloads.
+///
+/// # Errors
+///
+/// All that is wrong with the program.
+pub fn read_bytes(
+    bytes: &[u8],
+    name: &Path,
+    other_file: impl Fn(&Path) -> io::Result<Vec<u8>>,
+    options: &ReadOptions,
+) -> Result<Program, Diagnostics> {
+    let program = read::read_bytes(bytes, name, &other_file, options)?;
+    finish_reading(program, name, &other_file, options)
+}
+
+fn finish_reading(
+    mut program: Program,
+    name: &Path,
+    files: &dyn read::files::Files,
+    options: &ReadOptions,
+) -> Result<Program, Diagnostics> {
+    program.sources.main = name.into();
+    let Some(file) = &options.preload else { return Ok(program) };
+    program.sources.others.push(file.clone());
+    let mut limits = Limits::default();
+    limits.steps = options.preload_steps.unwrap_or(limits.steps);
+    Ok(preload(program, &files.read(file)?, limits)?)
+}
+
+/// The program as a Rust or C file. Its progress is in units.
+pub fn transpile(program: &Program, options: &EmitOptions, progress: &Progress) -> String {
+    let print = |text: &mut String, function: &Function<'_>| match options.lang {
+        Lang::Rust => *text += &rust::function(function),
+        Lang::C => *text += &c::function(function),
+    };
+    generate(program, options, progress, print, |text, outline| {
+        let (before, after) = match options.lang {
+            Lang::Rust => rust::surroundings(outline, options.runtime.unwrap_or(Runtime::Link)),
+            Lang::C => c::surroundings(outline, options.runtime.unwrap_or(Runtime::Embed)),
+        };
+        // In place, since the functions may take hundreds of megabytes.
+        text.insert_str(0, &before);
+        *text += &after;
+    })
+}
+
+/// The items of a Rust module that links the runtime, for the macro.
+pub fn tokens(program: &Program, options: &EmitOptions) -> TokenStream {
+    let print = |items: &mut TokenStream, function: &Function<'_>| {
+        items.extend(rust::function_tokens(function, Audience::Compiler))
+    };
+    generate(program, options, &Progress::default(), print, |items, outline| {
+        items.extend(rust::surrounding_tokens(outline))
+    })
+}
+
+/// Takes one unit at a time through all stages, which keeps time and memory linear.
+fn generate<Code: Default>(
+    program: &Program,
+    options: &EmitOptions,
+    progress: &Progress,
+    print: impl Fn(&mut Code, &Function<'_>),
+    surround: impl FnOnce(&mut Code, &Outline<'_>),
+) -> Code {
+    let rest = program.after_tables();
+    let program = &with_short_commits(&rest, options.passes.sizes);
+    let units = optimize(program, &options.passes, options.freestanding, |_, _| {});
+    let count = units.len();
+    let (mut code, mut outline) =
+        (Code::default(), Outline::new(program, count, options.freestanding));
+    for (index, unit) in units.enumerate() {
+        print(&mut code, &outline.add(unit));
+        progress.note(index + 1, count);
+    }
+    surround(&mut code, &outline);
+    code
+}
+
+/// The IR of each unit as it goes into structuring, and with `after_each`, all of its way there.
+pub fn dump_ir(program: &Program, options: &EmitOptions, after_each: bool) -> String {
+    let rest = program.after_tables();
+    let program = &with_short_commits(&rest, options.passes.sizes);
+    let (text, effective) = (RefCell::new(String::new()), RefCell::new(Vec::new()));
+    let observe = |event: Event, function: &ir::Function| match event {
+        _ if !after_each => {}
+        Event::Lowered => _ = writeln!(text.borrow_mut(), "; lowered\n{function}"),
+        Event::Changed { run, pass } => {
+            _ = writeln!(text.borrow_mut(), "; after run {run}: {pass}\n{function}");
+            effective.borrow_mut().push(pass);
+        }
+    };
+    for unit in optimize(program, &options.passes, options.freestanding, observe) {
+        let heading = match unit.entries {
+            Some(entries) => format!("; the unit with the entries {entries:?}\n"),
+            None if after_each => {
+                format!("; the result, as from --passes={}\n", effective.borrow().join(","))
+            }
+            None => String::new(),
+        };
+        _ = write!(text.borrow_mut(), "{heading}{}", unit.function);
+    }
+    text.into_inner()
+}

@@ -1,0 +1,114 @@
+//! The functions of a generated file, and what the code around them must know.
+
+use super::{Needs, Structured, structure};
+use crate::base::thresholds::calls::MAX_INLINE_IO;
+use crate::passes::Unit;
+use crate::program::Program;
+use legit_rt::source::Component;
+use std::ops::RangeInclusive;
+
+pub(crate) struct Function<'a> {
+    pub code: Structured,
+    pub needs: Needs,
+    /// Its index, unless it is the whole program.
+    pub unit: Option<usize>,
+    pub is_freestanding: bool,
+    pub calls: Calls,
+    pub restoring: Restoring<'a>,
+}
+
+/// What a unit calls the runtime for, since inlining it would slow the build and gain little.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Calls {
+    Nothing,
+    Io,
+    IoAndMemory,
+}
+
+/// It grows as the functions pass by, so that only one of them is in memory at a time.
+pub(crate) struct Outline<'a> {
+    program: &'a Program,
+    unit_count: usize,
+    pub is_freestanding: bool,
+    pub needs: Needs,
+    /// The entries and the needs of each unit so far. Empty for a program in one function.
+    pub units: Vec<(RangeInclusive<i64>, Needs)>,
+}
+
+impl<'a> Outline<'a> {
+    pub fn new(program: &'a Program, unit_count: usize, is_freestanding: bool) -> Self {
+        let needs = Needs { io: !program.tables().output.is_empty(), ..Needs::default() };
+        Self { program, unit_count, is_freestanding, needs, units: Vec::new() }
+    }
+
+    /// Structures the next unit.
+    pub fn add(&mut self, unit: Unit) -> Function<'a> {
+        let (code, calls) = (structure(self.program, &unit.function), self.calls(&unit));
+        let mut needs = Needs::of(&code);
+        if calls != Calls::Nothing {
+            needs.components.insert(Component::Compact);
+        }
+        self.needs.include(&needs);
+        let (index, restoring) = match unit.entries {
+            None => (None, Restoring::of(self.program, &needs)),
+            Some(entries) => {
+                self.units.push((entries, needs.clone()));
+                (Some(self.units.len() - 1), Restoring::default())
+            }
+        };
+        Function {
+            code,
+            needs,
+            unit: index,
+            is_freestanding: self.is_freestanding,
+            calls,
+            restoring,
+        }
+    }
+
+    fn calls(&self, Unit { function, entries }: &Unit) -> Calls {
+        let io_count = function.insts().filter(|inst| inst.op.uses_io()).count();
+        if entries.is_none() || self.is_freestanding {
+            Calls::Nothing
+        } else if function.edges().all(|(source, target)| target > source) {
+            Calls::IoAndMemory
+        } else if io_count * self.unit_count >= MAX_INLINE_IO {
+            Calls::Io
+        } else {
+            Calls::Nothing
+        }
+    }
+
+    pub fn restoring(&self) -> Restoring<'a> {
+        Restoring::of(self.program, &self.needs)
+    }
+}
+
+/// The tables that `--preload` left, as far as the code needs them put in place before it starts.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Restoring<'a> {
+    pub output: &'a [u8],
+    pub stack: &'a [i64],
+    pub cells: &'a [(i64, i64)],
+}
+
+impl<'a> Restoring<'a> {
+    fn of(program: &'a Program, needs: &Needs) -> Self {
+        let tables = program.tables();
+        Self {
+            output: &tables.output,
+            stack: if needs.has(Component::Stack) { &tables.stack } else { &[] },
+            cells: if needs.has(Component::Tape) { &tables.cells } else { &[] },
+        }
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.output.is_empty() && self.stack.is_empty() && self.cells.is_empty()
+    }
+
+    /// The cells in the order to write them: the two ends first, so that the tape grows just once.
+    pub fn cells_to_write(self) -> impl Iterator<Item = (i64, i64)> {
+        let (lower, highest) = self.cells.split_at(self.cells.len().saturating_sub(1));
+        highest.iter().chain(lower).copied()
+    }
+}

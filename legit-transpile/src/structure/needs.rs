@@ -1,0 +1,92 @@
+//! What code needs from the runtime.
+
+use super::{Effect, Expr, Stmt, Structured, walk};
+use crate::ir::Widths;
+use legit_rt::source::Component;
+use std::collections::BTreeSet;
+
+#[derive(Clone, Default)]
+pub(crate) struct Needs {
+    pub components: BTreeSet<Component>,
+    pub io: bool,
+    pub fails: bool,
+    /// It reads the entry or the head that a unit starts with.
+    pub resumes: bool,
+    pub leaves: bool,
+    pub widths: Widths,
+}
+
+impl Needs {
+    pub fn of(structured: &Structured) -> Self {
+        let mut needs = Self { widths: structured.widths, ..Self::default() };
+        needs.components.insert(Component::Core);
+        walk(&structured.body, &mut |stmt| {
+            needs.statement(stmt);
+            stmt.expressions()
+                .for_each(|expression| expression.walk(&mut |inner| needs.expression(inner)));
+        });
+        if needs.has(Component::Stack) || needs.has(Component::Tape) {
+            needs.components.insert(Component::Cell);
+        }
+        needs
+    }
+
+    pub fn include(&mut self, other: &Self) {
+        self.components.extend(&other.components);
+        self.io |= other.io;
+        self.fails |= other.fails;
+        self.resumes |= other.resumes;
+        self.leaves |= other.leaves;
+        self.widths = other.widths;
+    }
+
+    fn statement(&mut self, stmt: &Stmt) {
+        match stmt {
+            Stmt::Do(Effect::Leave(..)) => self.leaves = true,
+            Stmt::Fail(_) => self.fails = true,
+            Stmt::Do(Effect::Check { .. }) => {
+                self.fails = true;
+                self.components.insert(Component::Checked);
+            }
+            Stmt::Do(Effect::Put(_) | Effect::Print(_)) => self.io = true,
+            Stmt::Do(Effect::Filter(_)) => {
+                self.components.extend([Component::Vector, Component::Rule, Component::Filter])
+            }
+            Stmt::Do(Effect::Automaton(_)) => {
+                self.components.extend([Component::Rule, Component::Automaton])
+            }
+            Stmt::Do(Effect::Push(_) | Effect::PushText(_)) => {
+                self.components.extend([Component::Stack])
+            }
+            Stmt::Do(Effect::Store(_)) => self.components.extend([Component::Tape]),
+            _ => {}
+        }
+    }
+
+    fn expression(&mut self, expression: &Expr) {
+        match expression {
+            Expr::Call(..) => self.components.extend([Component::Arithmetic]),
+            Expr::Entry | Expr::Head => self.resumes = true,
+            Expr::Get | Expr::InputEnded => self.io = true,
+            Expr::Pop => self.components.extend([Component::Stack]),
+            Expr::Load(_) | Expr::Window(..) => self.components.extend([Component::Tape]),
+            Expr::Scan(..) => {
+                self.components.extend([Component::Tape, Component::Vector, Component::Scan])
+            }
+            _ => {}
+        }
+    }
+
+    /// All that must be embedded, in order.
+    pub fn embedded(&self) -> Vec<Component> {
+        let all = self
+            .components
+            .iter()
+            .flat_map(|component| component.requires().iter().chain([component]));
+        all.copied().collect::<BTreeSet<_>>().into_iter().collect()
+    }
+
+    pub fn has(&self, component: Component) -> bool {
+        self.components.contains(&component)
+    }
+}
