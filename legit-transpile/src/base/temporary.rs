@@ -44,7 +44,11 @@ impl Folder {
         // fails if anything has its name, so a name that nobody can guess is all that it takes.
         let random = RandomState::new().hash_one(std::process::id());
         let folder = std::path::absolute(parent)?.join(format!(".legit-{random:016x}"));
-        std::fs::create_dir(&folder)?;
+        let builder = &mut std::fs::DirBuilder::new();
+        // It may hold a clone of a private repository.
+        #[cfg(unix)]
+        std::os::unix::fs::DirBuilderExt::mode(builder, 0o700);
+        builder.create(&folder)?;
         existing.push(folder.clone());
         Ok(Self(folder))
     }

@@ -135,6 +135,8 @@ fn resolve(target: &Path) -> io::Result<Destination> {
         let name = path.file_name().ok_or(ErrorKind::IsADirectory)?;
         if folder == Path::new("/dev/fd") || (folder.starts_with("/proc") && folder.ends_with("fd"))
         {
+            // If it is not open now, a file of our own may get its number later.
+            path.metadata()?;
             let is_own =
                 folder.starts_with("/dev") || own_process.is_ok_and(|own| folder.starts_with(own));
             let number = name.to_str().and_then(|name| name.parse().ok()).filter(|_| is_own);
@@ -160,8 +162,7 @@ fn duplicate(descriptor: i32) -> io::Result<File> {
     #[cfg(target_os = "linux")]
     {
         use rustix::process::{PidfdFlags, PidfdGetfdFlags, getpid, pidfd_getfd, pidfd_open};
-        if Path::new(&format!("/dev/fd/{descriptor}")).exists()
-            && let Ok(process) = pidfd_open(getpid(), PidfdFlags::empty())
+        if let Ok(process) = pidfd_open(getpid(), PidfdFlags::empty())
             && let Ok(copy) = pidfd_getfd(process, descriptor, PidfdGetfdFlags::empty())
         {
             return Ok(copy.into());

@@ -7,8 +7,8 @@ use std::{fs, io};
 
 /// More objects than this are written as one pack, which is several times as fast.
 const MAX_LOOSE: usize = 2000;
-/// Commits are short and mostly hashes, so more effort would gain little.
-const COMPRESSION_LEVEL: u8 = 1;
+/// Git's own default.
+const COMPRESSION_LEVEL: u8 = 6;
 
 #[derive(Clone, Copy)]
 pub(super) enum Kind {
