@@ -1,4 +1,4 @@
-//! Every case of `cases.toml`, on the interpreter, and on Rust and C at both levels.
+//! Every case of `cases.toml`, on the interpreter, under `run`, and on Rust and C at both levels.
 
 use crate::support::repository::Graph;
 use crate::support::{Runner, STRICT_C, Scratch, text};
@@ -64,14 +64,26 @@ impl Case {
     }
 }
 
-#[test]
-fn interpreter() {
+/// `seed` makes `run` compile at random points.
+fn check_runs(flags: &[&str], seed: &str) {
     let scratch = Scratch::new();
     for case in cases(&scratch) {
         case.check(b"", |input| {
-            scratch.cli(&["run", &case.name]).args(&case.flags).write_stdin(input).output().unwrap()
+            let mut command = scratch.cli(&["run", &case.name]);
+            command.args(flags).args(&case.flags).env("LEGIT_TIER_SEED", seed);
+            command.write_stdin(input).output().unwrap()
         });
     }
+}
+
+#[test]
+fn interpreter() {
+    check_runs(&["--interpret"], "");
+}
+
+#[test]
+fn compiled_in_process() {
+    ["", "0", "1", "2", "3"].into_iter().for_each(|seed| check_runs(&[], seed));
 }
 
 #[test]

@@ -5,16 +5,18 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// The command line is a crate of its own, so it can use only what `lib.rs` exports.
-const LAYERS: [&str; 12] = [
+const LAYERS: [&str; 14] = [
     "base",
     "program",
     "read",
     "interpret",
+    "bytecode",
     "ir",
     "analysis",
     "passes",
     "structure",
     "emit",
+    "jit",
     "export",
     "pipeline",
     "debug",

@@ -66,8 +66,8 @@ LEGIT_INLINE size_t legit_nearest(size_t at, unsigned bits, int leftward) {
 LEGIT_OUTLINE LEGIT_VECTORS size_t legit_seek_vectors(const legit_store *store, size_t at,
                                                       size_t advance, unsigned pattern,
                                                       legit_cell value) {
-    const legit_cell *cells = store->dense;
-    size_t end = store->length * sizeof(legit_cell) - (LEGIT_VECTOR - 1);
+    const legit_cell *cells = store->dense->cells;
+    size_t end = store->dense->length * sizeof(legit_cell) - (LEGIT_VECTOR - 1);
     int leftward = advance > SIZE_MAX / 2;
     unsigned bits;
     if (at >= end) return SIZE_MAX;
@@ -99,16 +99,17 @@ LEGIT_OUTLINE LEGIT_VECTORS size_t legit_seek_vectors(const legit_store *store, 
 
 LEGIT_OUTLINE legit_int legit_scan_store(legit_store *store, legit_int start, legit_int stride,
                                          legit_int value) {
+    const legit_stretch *dense = store->dense;
     legit_int steps = 0;
     if (store->staged_length > 0) legit_write_back(store);
     for (;; steps++) {
-        legit_int position, index = start + steps * stride - store->start;
+        legit_int position, index = start + steps * stride - dense->start;
         const legit_cell *page;
-        for (; index < store->length; index += stride, steps++) {
-            if (store->dense[index] == value) return steps;
+        for (; index < dense->length; index += stride, steps++) {
+            if (dense->cells[index] == value) return steps;
         }
-        position = store->start + index;
-        page = legit_far_get(&store->pages, position - position % LEGIT_PAGE);
+        position = dense->start + index;
+        page = legit_page_at(store, position - position % LEGIT_PAGE);
         if ((page ? page[position % LEGIT_PAGE] : 0u) == value) return steps;
     }
 }
@@ -116,8 +117,8 @@ LEGIT_OUTLINE legit_int legit_scan_store(legit_store *store, legit_int start, le
 #ifdef LEGIT_VECTORS
 LEGIT_OUTLINE legit_int legit_scan_vectors(legit_store *store, legit_int position, int64_t stride,
                                            legit_cell value, size_t advance, unsigned pattern) {
-    legit_int start = position - store->start;
-    if (start < store->length && store->staged_length == 0 && legit_has_vectors()) {
+    legit_int start = position - store->dense->start;
+    if (start < store->dense->length && store->staged_length == 0 && legit_has_vectors()) {
         size_t at = (size_t)start * sizeof(legit_cell);
         size_t behind = stride < 0 ? LEGIT_VECTOR - sizeof(legit_cell) : 0;
         size_t found = legit_seek_vectors(store, at - behind, advance, pattern, value);

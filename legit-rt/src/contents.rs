@@ -22,19 +22,21 @@ impl Tape {
     /// How many cells it has set memory aside for.
     #[inline(always)]
     pub fn capacity(&self) -> usize {
-        self.store.dense.len() + self.store.far.len() * crate::far::PAGE
+        let dense: usize = self.store.stretches().map(|stretch| stretch.cells.len()).sum();
+        dense + self.store.far.len() * crate::far::PAGE
     }
 
     /// The position and the value of each cell that is not zero, in no order.
     pub fn cells(&mut self) -> Result<impl Iterator<Item = (i64, i64)>, Error> {
         self.store.write_back()?;
         let store = &*self.store;
-        let far = store.far.iter().filter(|&(start, _)| store.index(start).is_none());
-        let stretches = far.map(|(start, page)| (start, &page[..]));
-        let cells =
-            stretches.chain([(store.start, &store.dense[..])]).flat_map(|(start, cells)| {
-                (0..).zip(cells).map(move |(index, &value)| (start.wrapping_add(index), value))
-            });
+        let is_current = |start: i64| store.stretches().all(|stretch| !stretch.holds(start, 1));
+        let far = store.far.iter().filter(move |&(start, _)| is_current(start));
+        let dense = store.stretches().map(|stretch| (stretch.start, &stretch.cells[..]));
+        let runs = far.map(|(start, page)| (start, &page[..])).chain(dense);
+        let cells = runs.flat_map(|(start, cells)| {
+            (0..).zip(cells).map(move |(index, &value)| (start.wrapping_add(index), value))
+        });
         Ok(cells.filter(|&(_, value)| value != 0))
     }
 }

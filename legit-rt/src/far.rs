@@ -30,14 +30,15 @@ impl<C: Cell> FarPages<C> {
         self.slots.iter().filter(|slot| slot.0 != VACANT).map(|slot| (slot.0, &slot.1))
     }
 
-    pub(super) fn get(&self, start: i64) -> Option<&Page<C>> {
-        self.find(start).map(|slot| &self.slots[slot].1)
+    pub(super) fn get(&mut self, start: i64) -> Option<&mut Page<C>> {
+        let slot = self.find(start)?;
+        Some(&mut self.slots[slot].1)
     }
 
     /// Stores `page`. A page that has always been blank takes no room.
     pub(super) fn set(&mut self, start: i64, page: &Page<C>) -> Result<(), Error> {
-        if let Some(slot) = self.find(start) {
-            self.slots[slot].1 = *page;
+        if let Some(stored) = self.get(start) {
+            *stored = *page;
         } else if *page != [C::ZERO; PAGE] {
             if 2 * self.length >= self.slots.len() {
                 self.grow()?;

@@ -72,12 +72,12 @@ pub fn run_on(
 /// The streams of one run. [`Io`] reads and writes them.
 pub struct Streams<'a> {
     buffers: &'a mut Buffers,
-    port: Port<'a>,
+    pub(super) port: Port<'a>,
 }
 
 /// The slow half of [`Io`].
 pub(super) struct Port<'a> {
-    device: &'a mut dyn Device,
+    pub(super) device: &'a mut dyn Device,
     /// Unread input always ends where its buffer ends, so `get` compares with a constant.
     pub(super) read: usize,
     pub(super) written: usize,
@@ -161,7 +161,7 @@ pub struct Io<'s, 'a> {
     pub(super) buffers: &'s mut Buffers,
     pub(super) port: &'s mut Port<'a>,
     pub(super) read: usize,
-    written: usize,
+    pub(super) written: usize,
 }
 
 impl<'s, 'a> Io<'s, 'a> {

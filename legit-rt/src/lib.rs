@@ -27,6 +27,9 @@ mod automaton;
 #[cfg(feature = "alloc")]
 mod byte_map;
 #[cfg(feature = "alloc")]
+#[doc(hidden)]
+pub mod bytecode;
+#[cfg(feature = "alloc")]
 mod checked;
 #[cfg(feature = "alloc")]
 mod compact;
@@ -42,6 +45,10 @@ mod far;
 mod filter;
 #[cfg(feature = "alloc")]
 mod io;
+#[cfg(all(feature = "alloc", feature = "source"))]
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod native;
 #[cfg(feature = "alloc")]
 mod rule;
 #[cfg(feature = "alloc")]
@@ -50,6 +57,8 @@ mod scan;
 mod stack;
 #[cfg(feature = "alloc")]
 mod store;
+#[cfg(feature = "alloc")]
+mod stretch;
 #[cfg(feature = "alloc")]
 mod tape;
 

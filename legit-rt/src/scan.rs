@@ -16,39 +16,71 @@ impl<C: Cell> Tape<C> {
     }
 
     /// How many steps of `STRIDE` cells lead from `position` to a cell that holds `value`.
-    // The first are taken singly: a processor can guess where those end, but must wait for a
-    // vector's answer.
     #[inline(always)]
     pub fn seek<const STRIDE: i64>(&mut self, position: i64, value: i64) -> Result<i64, Error> {
-        let nearby = if STRIDE.unsigned_abs() <= 4 { 16 } else { 64 };
+        self.seek_by(position, constant::<STRIDE>, value)
+    }
+
+    /// The stride is a function, so that a constant one gets code of its own all the way down.
+    // The first steps are taken singly: a processor can guess where those end, but must wait for a
+    // vector's answer.
+    #[inline(always)]
+    pub(super) fn seek_by(
+        &mut self,
+        position: i64,
+        stride: impl Fn() -> i64,
+        value: i64,
+    ) -> Result<i64, Error> {
+        let nearby = if stride().unsigned_abs() <= 4 { 16 } else { 64 };
         let (view, mut steps) = (self.view, 0);
         let first = position.wrapping_sub(view.start);
-        let last = first.wrapping_add(STRIDE.wrapping_mul(nearby));
-        if STRIDE.unsigned_abs() <= MAX_STRIDE && (first as u64).max(last as u64) < view.limit {
+        let last = first.wrapping_add(stride().wrapping_mul(nearby));
+        if stride().unsigned_abs() <= MAX_STRIDE && (first as u64).max(last as u64) < view.limit {
             while steps < nearby {
                 // SAFETY: the cells from `first` to `last` are in the view.
-                let cell = unsafe { *view.cells.add((first + steps * STRIDE) as usize) };
+                let cell = unsafe { *view.cells.add((first + steps * stride()) as usize) };
                 if cell.into() == value {
                     return Ok(steps);
                 }
                 steps += 1;
             }
         }
-        let position = position.wrapping_add(STRIDE.wrapping_mul(steps));
-        Ok(self.store.scan_far::<STRIDE>(position, value)?.wrapping_add(steps))
+        let position = position.wrapping_add(stride().wrapping_mul(steps));
+        Ok(self.seek_far(position, stride, value)?.wrapping_add(steps))
     }
+
+    /// Likewise, where the nearest cells are known not to hold `value`.
+    #[inline(always)]
+    pub(super) fn seek_far(
+        &mut self,
+        position: i64,
+        stride: impl Fn() -> i64,
+        value: i64,
+    ) -> Result<i64, Error> {
+        self.store.scan_far(position, stride, value)
+    }
+}
+
+#[inline(always)]
+fn constant<const VALUE: i64>() -> i64 {
+    VALUE
 }
 
 impl<C: Cell> Store<C> {
     #[inline(never)]
-    fn scan_far<const STRIDE: i64>(&mut self, position: i64, value: i64) -> Result<i64, Error> {
-        if let (false, Some(start)) = (self.is_staging(), self.index(position)) {
-            let reached = vector::seek::<C, STRIDE>(&self.dense, start, value);
-            if self.dense.get(reached).map(|&cell| cell.into()) == Some(value) {
-                return Ok((reached.abs_diff(start) as u64 / STRIDE.unsigned_abs().max(1)) as i64);
+    fn scan_far(
+        &mut self,
+        position: i64,
+        stride: impl Fn() -> i64,
+        value: i64,
+    ) -> Result<i64, Error> {
+        if let (false, Some(start)) = (self.is_staging(), self.dense.index(position)) {
+            let reached = vector::seek(&self.dense.cells, start, &stride, value);
+            if self.dense.cells.get(reached).map(|&cell| cell.into()) == Some(value) {
+                return Ok((reached.abs_diff(start) as u64 / stride().unsigned_abs().max(1)) as i64);
             }
         }
-        self.scan(position, STRIDE, value)
+        self.scan(position, stride(), value)
     }
 
     #[inline(never)]
@@ -56,11 +88,11 @@ impl<C: Cell> Store<C> {
         self.write_back()?;
         let mut steps: i64 = 0;
         loop {
-            let cell = match self.index(position) {
-                Some(index) => self.dense[index],
+            let cell = match self.dense.index(position) {
+                Some(index) => self.dense.cells[index],
                 None => {
                     let index = position as usize % PAGE;
-                    self.far.get(position - index as i64).map_or(C::ZERO, |page| page[index])
+                    self.page(position - index as i64).map_or(C::ZERO, |page| page[index])
                 }
             };
             if cell.into() == value {
@@ -74,7 +106,7 @@ impl<C: Cell> Store<C> {
 
 #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
 mod vector {
-    pub(super) fn seek<C, const STRIDE: i64>(_cells: &[C], start: usize, _value: i64) -> usize {
+    pub(super) fn seek<C>(_: &[C], start: usize, _stride: impl Fn() -> i64, _value: i64) -> usize {
         start
     }
 }
@@ -88,32 +120,53 @@ mod vector {
 
     const VECTOR: usize = 32;
 
+    /// For each period, the bits at its multiples.
+    const PATTERNS: [u32; VECTOR + 1] = {
+        let (mut patterns, mut period) = ([1; VECTOR + 1], 1);
+        while period < VECTOR {
+            let bits = VECTOR.div_ceil(period) * period;
+            patterns[period] = (((1_u64 << bits) - 1) / ((1 << period) - 1)) as u32;
+            period += 1;
+        }
+        patterns
+    };
+
     /// The index of the first cell with the low bits of `value` that steps from `start` meet, or
     /// `start` if it cannot tell.
     #[inline(always)]
-    pub(super) fn seek<C: Cell, const STRIDE: i64>(cells: &[C], start: usize, value: i64) -> usize {
-        if STRIDE == 0 || STRIDE.unsigned_abs() > MAX_STRIDE || !has_avx2() {
+    pub(super) fn seek<C: Cell>(
+        cells: &[C],
+        start: usize,
+        stride: impl Fn() -> i64,
+        value: i64,
+    ) -> usize {
+        if stride() == 0 || stride().unsigned_abs() > MAX_STRIDE || !has_avx2() {
             return start;
         }
         // SAFETY: AVX2 is there.
-        unsafe { seek_avx2::<C, STRIDE>(cells, start, value) }
+        unsafe { seek_avx2(cells, start, stride, value) }
     }
 
     /// Works in bytes. A pattern has a bit for the first byte of each cell that the steps meet.
     #[target_feature(enable = "avx2")]
-    fn seek_avx2<C: Cell, const STRIDE: i64>(cells: &[C], start: usize, value: i64) -> usize {
-        let size = size_of::<C>();
-        let period = STRIDE.unsigned_abs() as usize * size;
-        let last = (VECTOR - size) / period * period;
-        let mut pattern = (0..=last / period).fold(0_u32, |bits, cell| bits | 1 << (cell * period));
+    fn seek_avx2<C: Cell>(
+        cells: &[C],
+        start: usize,
+        stride: impl Fn() -> i64,
+        value: i64,
+    ) -> usize {
+        let (size, is_leftward) = (size_of::<C>(), stride() < 0);
+        let period = stride().unsigned_abs() as usize * size;
+        let mut pattern = PATTERNS[period.min(VECTOR)];
+        let last = pattern.ilog2() as usize;
         let (mut at, mut advance) = (start * size, last + period);
-        if STRIDE < 0 {
+        if is_leftward {
             (at, advance) = (at.wrapping_sub(VECTOR - size), advance.wrapping_neg());
             pattern <<= VECTOR - size - last;
         }
         let ahead = |at: usize, vectors: usize| at.wrapping_add(advance.wrapping_mul(vectors));
         let nearest = |at: usize, bits: u32| {
-            let bit = if STRIDE < 0 { 31 - bits.leading_zeros() } else { bits.trailing_zeros() };
+            let bit = if is_leftward { 31 - bits.leading_zeros() } else { bits.trailing_zeros() };
             (at + bit as usize) / size
         };
         let end = size_of_val(cells).saturating_sub(VECTOR - 1);
@@ -139,7 +192,7 @@ mod vector {
         // Aligned loads are twice as fast. Getting there looks at some cells again.
         if last + period == VECTOR {
             let skew = (cells.as_ptr() as usize).wrapping_add(at) % VECTOR;
-            at = at.wrapping_sub(skew).wrapping_add(if STRIDE < 0 { VECTOR } else { 0 });
+            at = at.wrapping_sub(skew).wrapping_add(if is_leftward { VECTOR } else { 0 });
             pattern = pattern.rotate_left(skew as u32);
         }
         while at < end && ahead(at, 3) < end {

@@ -58,14 +58,21 @@ impl<C: Cell> Tape<C> {
         const { assert!(N <= Tape::MAX_WINDOW) };
         let mut index = position.wrapping_sub(self.view.start) as u64;
         if index >= self.view.limit {
-            // The store may move its cells and then fail or panic.
-            self.view.limit = 0;
-            self.view = self.store.view(position, N)?;
+            self.move_view(position, N)?;
             index = position.wrapping_sub(self.view.start) as u64;
         }
         // SAFETY: a view has `MAX_WINDOW` cells at each index below its limit, and a fresh one
         // has the cells that were asked for. They move only in `Store::view`, which cannot be
         // called while the result borrows `self`.
         Ok(unsafe { &mut *self.view.cells.add(index as usize).cast() })
+    }
+
+    /// Points the view at `length` cells from `position` on.
+    #[inline(always)]
+    pub(super) fn move_view(&mut self, position: i64, length: usize) -> Result<(), Error> {
+        // The store may move its cells and then fail or panic.
+        self.view.limit = 0;
+        self.view = self.store.view(position, length)?;
+        Ok(())
     }
 }

@@ -26,6 +26,16 @@ macro_rules! tests_with_cells_of {
                     self.model.insert(position, value);
                 }
 
+                fn assert_equal(&mut self, seed: u64) {
+                    for (&position, &value) in &self.model {
+                        assert_eq!(
+                            self.tape.get(position).unwrap(),
+                            value,
+                            "seed {seed}, at {position}"
+                        );
+                    }
+                }
+
                 fn window<const N: usize>(&mut self, start: i64, rng: &mut Rng) {
                     let positions: [i64; N] =
                         std::array::from_fn(|index| start.wrapping_add(index as i64));
@@ -54,6 +64,31 @@ macro_rules! tests_with_cells_of {
                     self.set(at(end), 77);
                     let expected = (0..).find(|&steps| self.cell(at(steps)) == 77);
                     assert_eq!(self.tape.seek::<STRIDE>(start, 77).ok(), expected);
+                }
+            }
+
+            /// Stretches are added for hot places, give way to others, grow and are joined.
+            #[test]
+            fn hot_places_far_apart_keep_their_cells() {
+                for seed in 0..if cfg!(miri) { 1 } else { 6 } {
+                    let (mut twins, rng) = (Twins::default(), &mut Rng::with_seed(seed));
+                    let gap = [1 << 40, 40_000_000, 300_000][seed as usize % 3];
+                    let homes: Vec<i64> =
+                        (-5..7).map(|index| index * gap + rng.i64(0..9000)).collect();
+                    for _ in 0..if cfg!(miri) { 2 } else { 40 } {
+                        let hot = rng.choose_multiple(homes.iter().copied(), 1 + seed as usize / 2);
+                        let spread =
+                            if cfg!(miri) { 3 } else { [3, 2000, 200_000][rng.usize(..3)] };
+                        for _ in 0..if cfg!(miri) { 2200 } else { 6000 } {
+                            let place = hot[rng.usize(..hot.len())] + rng.i64(-spread..spread);
+                            match rng.u8(..40) {
+                                0 => twins.window::<11>(place, rng),
+                                _ => twins.window::<1>(place, rng),
+                            }
+                        }
+                        twins.scan::<-3>(hot[0], rng);
+                    }
+                    twins.assert_equal(seed);
                 }
             }
 
@@ -95,13 +130,7 @@ macro_rules! tests_with_cells_of {
                             _ => twins.window::<1>(head, rng),
                         }
                     }
-                    for (&position, &value) in &twins.model {
-                        assert_eq!(
-                            twins.tape.get(position).unwrap(),
-                            value,
-                            "seed {seed}, at {position}"
-                        );
-                    }
+                    twins.assert_equal(seed);
                 }
             }
         }

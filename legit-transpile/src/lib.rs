@@ -30,6 +30,8 @@ mod read;
 
 mod interpret;
 
+mod bytecode;
+
 mod ir;
 
 mod analysis;
@@ -39,6 +41,9 @@ mod passes;
 mod structure;
 
 mod emit;
+
+#[cfg(jit)]
+mod jit;
 
 mod export;
 
@@ -71,7 +76,7 @@ pub mod internal {
     pub use crate::export::script::script;
     pub use crate::export::{caveat, listing::list};
     pub use crate::interpret::{Profile, trace};
-    pub use crate::pipeline::{dump_ir, read, read_bytes, tokens, transpile};
+    pub use crate::pipeline::{dump_ir, read, read_bytes, run, tokens, transpile};
     pub use crate::read::git::{check_message, store};
     pub use crate::read::watch::{sources, watched_files};
 

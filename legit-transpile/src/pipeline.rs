@@ -61,6 +61,31 @@ fn finish_reading(
     Ok(preload(program, &files.read(file)?, limits)?)
 }
 
+/// Runs the program on the standard streams, and compiles it meanwhile if this build can. With a
+/// `seed`, it changes to compiled code at random points, for tests.
+///
+/// # Errors
+///
+/// Why the program stopped early.
+pub fn run(program: Program, seed: Option<u64>) -> Result<(), legit_rt::Error> {
+    #[cfg(jit)]
+    {
+        use crate::jit::{self, Tiering};
+        let rest =
+            if program.preloaded.is_some() { program.after_tables().into_owned() } else { program };
+        let program = std::sync::Arc::new(rest);
+        // The process is about to end, which frees a large program much sooner.
+        std::mem::forget(std::sync::Arc::clone(&program));
+        let tiering = seed.map_or(Tiering::ByProfile, Tiering::Forced);
+        legit_rt::run_stdio(|streams| jit::run(program, tiering, streams))
+    }
+    #[cfg(not(jit))]
+    {
+        _ = seed;
+        legit_rt::run_stdio(|streams| crate::interpret::interpret(&program, streams, None))
+    }
+}
+
 /// The program as a Rust or C file. Its progress is in units.
 pub fn transpile(program: &Program, options: &EmitOptions, progress: &Progress) -> String {
     let print = |text: &mut String, function: &Function<'_>| match options.lang {

@@ -11,8 +11,9 @@
 //! Verification with Periodic Sets", 1994).
 
 use super::loop_paths::{Changes, Condition, Path};
+use crate::base::modular::inverse;
 use crate::ir::Value;
-use crate::ir::linear::{Linear, inverse};
+use crate::ir::linear::Linear;
 
 /// Many iterations at once. All sums are in terms of the variables before the first.
 pub(crate) struct Acceleration {

@@ -51,7 +51,7 @@ impl Bits {
         bits
     }
 
-    fn of(&self, operand: Operand) -> i64 {
+    pub fn of(&self, operand: Operand) -> i64 {
         match operand {
             Operand { base: None, offset } => mask_over(offset),
             Operand { base: Some(value), offset: 0 } => self.0[value],

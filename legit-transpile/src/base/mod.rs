@@ -4,6 +4,7 @@
 pub(crate) mod diagnostic;
 pub(crate) mod hash;
 pub(crate) mod index;
+pub(crate) mod modular;
 pub(crate) mod options;
 pub(crate) mod printable;
 pub(crate) mod progress;

@@ -33,6 +33,33 @@ pub(crate) mod weight {
     pub const UNOPTIMIZED_WORD: usize = 4;
 }
 
+/// Making bytecode.
+pub(crate) mod bytecode {
+    /// Each operation searches the known cells. A constant is mostly used right after it is made.
+    pub const MAX_KNOWN: usize = 6;
+    /// With the distances in a closed loop added, this still fits an operation's 32 bits.
+    pub const MAX_OFFSET: u64 = 1 << 29;
+    /// The work to close a loop is quadratic in its operations.
+    pub const MAX_CLOSED: usize = 256;
+}
+
+/// When and what `run` compiles.
+pub(crate) mod jit {
+    /// The interpreter notes where it is after this many jumps, or some 50 microseconds. It is
+    /// prime, so that the samples do not keep step with a loop.
+    pub const JUMPS_PER_SAMPLE: u64 = 7919;
+    /// A run that ends within this many samples is over before any code could be ready.
+    pub const SAMPLES_BEFORE_COMPILING: usize = 4;
+    /// In operations on cells. A larger region would keep the next hot one waiting for long, and
+    /// smaller ones would hand over to each other more often.
+    pub const REGION_SIZE: usize = 500;
+    /// A region is compiled once it has a sample for so many operations. By then interpreting it
+    /// has taken a few percent of the time that compiling it will.
+    pub const OPS_PER_SAMPLE: usize = 32;
+    /// A switch becomes a table of up to this many entries for each of its values.
+    pub const TABLE_SPARSITY: u64 = 16;
+}
+
 /// The analysis of which commits can run.
 pub(crate) mod reach {
     /// It follows this many slots of the stack. Selectors are computed just before their branch.

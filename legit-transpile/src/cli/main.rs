@@ -45,7 +45,7 @@ struct Arguments {
 enum Command {
     /// Compile a program to an optimized native binary
     Build(build::Build),
-    /// Interpret a program, with no compiler needed
+    /// Run a program at once, compiling it in process
     Run(run::Run),
     /// Report a program's errors and warnings
     Check(check::Check),

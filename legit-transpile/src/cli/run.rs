@@ -1,14 +1,17 @@
-//! `run`: interprets a program.
+//! `run`: runs a program in process.
 
 use crate::source::Source;
 use crate::{Failure, output};
 use clap::Args;
-use legit_transpile::internal::{list, trace};
+use legit_transpile::internal::{list, run, trace};
 
 #[derive(Args)]
 pub struct Run {
     #[command(flatten)]
     source: Source,
+    /// Use the plain interpreter, and compile nothing; the next three flags do so too
+    #[arg(long)]
+    interpret: bool,
     /// Print a line to stderr for each instruction; LEGIT_DEBUG=1 does the same
     #[arg(long)]
     trace: bool,
@@ -18,7 +21,7 @@ pub struct Run {
     /// Stop with an error after this many instructions and moves between commits
     #[arg(long, value_name = "N")]
     max_steps: Option<u64>,
-    /// Accepted so that one set of flags serves every command; the interpreter never optimizes
+    /// Accepted so that one set of flags serves every command; it has no effect here
     #[arg(short = 'O', value_name = "LEVEL", value_parser = ["0", "2"], hide = true)]
     _level: Option<String>,
 }
@@ -32,6 +35,11 @@ impl Run {
         if self.trace || std::env::var_os("LEGIT_DEBUG").is_some_and(|value| value == "1") {
             return trace(&program, self.max_steps, std::io::stderr()).map_err(Failure::new);
         }
-        program.run_stdio(self.max_steps).map_err(Failure::new)
+        if self.interpret || self.debug || self.max_steps.is_some() {
+            return program.run_stdio(self.max_steps).map_err(Failure::new);
+        }
+        // The tests set this, so that even the shortest programs are compiled.
+        let seed = std::env::var("LEGIT_TIER_SEED").ok().and_then(|seed| seed.parse().ok());
+        run(program, seed).map_err(Failure::new)
     }
 }

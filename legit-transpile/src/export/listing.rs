@@ -18,7 +18,7 @@ pub fn list(program: &Program) -> String {
         .as_ref()
         .and_then(|code| Tree::parse(code, &"".into(), false).ok());
     let (structure, instructions) = match &tree {
-        Some(tree) => (nodes(tree), sequence(tree).iter().map(|step| step.0.to_string()).collect()),
+        Some(tree) => (nodes(tree), sequence(tree).iter().map(ToString::to_string).collect()),
         None => commits(program),
     };
     let width = instructions.len().saturating_sub(1).to_string().len();
@@ -31,7 +31,7 @@ pub fn list(program: &Program) -> String {
 
 fn nodes(tree: &Tree) -> String {
     let (mut text, mut depth) = (String::from("root\n"), 1);
-    for (visit, _) in tree.walk() {
+    for visit in tree.walk() {
         let name = match visit {
             Visit::Command(command) => command.name(),
             Visit::Enter => "while",

@@ -5,6 +5,7 @@
 //! ```
 
 use super::{Operand, Value};
+use crate::base::modular::nearest_to_zero;
 
 /// A constant plus multiples of values, all wrapping.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -50,11 +51,9 @@ impl Linear {
 
     /// Drops what `mask` would: each number becomes the nearest to zero that has its low bits.
     pub fn reduce(&mut self, mask: i64) {
-        let unused = mask.leading_zeros();
-        let reduced = |number: i64| number.checked_shl(unused).map_or(0, |high| high >> unused);
-        self.constant = reduced(self.constant);
+        self.constant = nearest_to_zero(self.constant, mask);
         self.terms.retain_mut(|(_, factor)| {
-            *factor = reduced(*factor);
+            *factor = nearest_to_zero(*factor, mask);
             *factor != 0
         });
     }
@@ -113,9 +112,4 @@ impl Linear {
         terms.extend((self.constant != 0).then_some((1, Operand::constant(self.constant))));
         terms
     }
-}
-
-/// The number that an odd one multiplies to 1 with, wrapping. Each round doubles the right bits.
-pub(crate) fn inverse(odd: i64) -> i64 {
-    (0..5).fold(odd, |guess, _| guess.wrapping_mul(2_i64.wrapping_sub(odd.wrapping_mul(guess))))
 }

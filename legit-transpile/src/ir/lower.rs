@@ -82,21 +82,12 @@ fn add_commit(
     block_of: impl Fn(CommitId) -> BlockId,
 ) {
     let (commit, head) = (&program.commits[origin], function.new_value());
-    let insts = Vec::with_capacity(3 * commit.words.len() + 1);
-    let mut builder =
-        Builder { function, insts, head: head.into(), origin, overflow: program.overflow };
-    let early_exit = commit.words.iter().find_map(|word| builder.add(&word.instruction));
-    let exit = early_exit.unwrap_or_else(|| {
-        let edge = |&target: &CommitId| Edge {
-            target: block_of(target),
-            args: vec![builder.head],
-            origin,
-        };
-        let edges = commit.next.targets().iter().map(edge);
-        let cases =
-            edges.zip(0..).map(|(edge, value)| Case { values: vec![value], edge }).collect();
-        exit_by(cases, || builder.emit(Op::Pop))
-    });
+    let mut builder = Builder::new(function, head.into(), origin);
+    builder.insts.reserve(3 * commit.words.len() + 1);
+    let traps = program.overflow == Overflow::Trap;
+    let early_exit = commit.words.iter().find_map(|word| builder.add(&word.instruction, traps));
+    let targets = commit.next.targets().iter().copied().map(block_of);
+    let exit = early_exit.unwrap_or_else(|| builder.branch(targets));
     let label = (!commit.labels.is_empty()).then_some(origin);
     let block =
         Block { params: vec![head], insts: builder.insts, label, ..Block::new(exit, origin) };
@@ -104,7 +95,7 @@ fn add_commit(
 }
 
 /// The last of `cases` is the default.
-fn exit_by(mut cases: Vec<Case>, selector: impl FnOnce() -> Operand) -> Exit {
+pub(super) fn exit_by(mut cases: Vec<Case>, selector: impl FnOnce() -> Operand) -> Exit {
     match cases.pop() {
         None => Exit::Return,
         Some(only) if cases.is_empty() => Exit::Jump(only.edge),
@@ -112,35 +103,49 @@ fn exit_by(mut cases: Vec<Case>, selector: impl FnOnce() -> Operand) -> Exit {
     }
 }
 
-struct Builder<'a> {
+/// Collects the instructions of one block.
+pub(super) struct Builder<'a> {
     function: &'a mut Function,
-    insts: Vec<Inst>,
-    head: Operand,
-    origin: CommitId,
-    overflow: Overflow,
+    pub insts: Vec<Inst>,
+    pub head: Operand,
+    pub origin: CommitId,
 }
 
-impl Builder<'_> {
-    fn emit(&mut self, op: Op) -> Operand {
+impl<'a> Builder<'a> {
+    pub fn new(function: &'a mut Function, head: Operand, origin: CommitId) -> Self {
+        Self { function, insts: Vec::new(), head, origin }
+    }
+
+    pub fn edge(&self, target: BlockId) -> Edge {
+        Edge { target, args: vec![self.head], origin: self.origin }
+    }
+
+    /// The exit of a commit with these parents.
+    pub fn branch(&mut self, targets: impl Iterator<Item = BlockId>) -> Exit {
+        let case = |(target, value)| Case { values: vec![value], edge: self.edge(target) };
+        exit_by(targets.zip(0..).map(case).collect(), || self.emit(Op::Pop))
+    }
+
+    pub fn emit(&mut self, op: Op) -> Operand {
         self.function.append(&mut self.insts, op, self.origin)
     }
 
-    fn push(&mut self, value: Operand) {
+    pub fn push(&mut self, value: Operand) {
         self.emit(Op::Push(value));
     }
 
-    fn push_result(&mut self, op: Op) {
+    pub fn push_result(&mut self, op: Op) {
         let result = self.emit(op);
         self.push(result);
     }
 
-    fn pop_into(&mut self, op: impl FnOnce(Operand) -> Op) -> Operand {
+    pub fn pop_into(&mut self, op: impl FnOnce(Operand) -> Op) -> Operand {
         let value = self.emit(Op::Pop);
         self.emit(op(value))
     }
 
-    /// Adds an instruction, or returns the exit that it is.
-    fn add(&mut self, instruction: &Instruction) -> Option<Exit> {
+    /// Adds an instruction, or returns the exit that it is. With `traps`, sums are checked.
+    pub fn add(&mut self, instruction: &Instruction, traps: bool) -> Option<Exit> {
         let head = self.head;
         match instruction {
             Instruction::Number(value) => self.push(Operand::constant(*value)),
@@ -156,8 +161,8 @@ impl Builder<'_> {
                 self.push(value);
             }
             Instruction::Pop => drop(self.emit(Op::Pop)),
-            Instruction::Add => self.arithmetic(Arithmetic::Add, 1),
-            Instruction::Sub => self.arithmetic(Arithmetic::Sub, -1),
+            Instruction::Add => self.arithmetic(Arithmetic::Add, traps),
+            Instruction::Sub => self.arithmetic(Arithmetic::Sub, traps),
             Instruction::Cmp => {
                 let (b, a) = (self.emit(Op::Pop), self.emit(Op::Pop));
                 self.push_result(Op::Greater(a, b));
@@ -176,9 +181,10 @@ impl Builder<'_> {
         None
     }
 
-    fn arithmetic(&mut self, arithmetic: Arithmetic, sign: i64) {
+    pub fn arithmetic(&mut self, arithmetic: Arithmetic, traps: bool) {
+        let sign = if arithmetic == Arithmetic::Add { 1 } else { -1 };
         let (b, a) = (self.emit(Op::Pop), self.emit(Op::Pop));
-        if self.overflow == Overflow::Trap {
+        if traps {
             self.emit(Op::Check(arithmetic, a, b));
         }
         self.push_result(Op::Sum(vec![(1, a), (sign, b)]));

@@ -11,6 +11,7 @@ mod evaluate;
 mod filter;
 pub(crate) mod linear;
 mod lower;
+mod lower_region;
 mod op;
 #[cfg(test)]
 mod parse;
@@ -23,6 +24,7 @@ pub(crate) use edit::Renaming;
 pub(crate) use evaluate::{Evaluator, Point, Stop};
 pub(crate) use filter::{Action, Automaton, Filter, Transition};
 pub(crate) use lower::{lower, lower_unit};
+pub(crate) use lower_region::lower_region;
 pub(crate) use op::{ALL_BITS, Arithmetic, Builtin, Op, Operand, mask_over};
 #[cfg(test)]
 pub(crate) use parse::parse;

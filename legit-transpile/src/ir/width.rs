@@ -13,6 +13,11 @@ pub(crate) enum Width {
 impl Width {
     pub const NARROW: [Self; 3] = [Self::U8, Self::U16, Self::U32];
 
+    /// The narrowest that keeps all that `mask` does.
+    pub fn of_mask(mask: i64) -> Self {
+        Self::NARROW.into_iter().find(|width| mask & !width.mask() == 0).unwrap_or_default()
+    }
+
     pub fn bits(self) -> u32 {
         self as u32
     }

@@ -17,7 +17,7 @@ use crate::program::{Instruction, Program};
 pub(super) fn of_program(program: &Program, partition: &Partition) -> Width {
     let writes = |index: &usize| {
         let commits = partition.units[*index].commits.iter().map(|&id| &program.commits[id]);
-        commits.flat_map(|commit| &commit.words).any(|word| word.instruction == Instruction::Write)
+        commits.flat_map(|commit| &*commit.words).any(|word| word.instruction == Instruction::Write)
     };
     let keeps = |index: usize, width: Width| {
         let mut function = lower_unit(program, partition, index);

@@ -14,7 +14,8 @@
 
 use crate::analysis::bits::Bits;
 use crate::analysis::counted_loop::{CountedLoop, Test};
-use crate::ir::linear::{Linear, inverse};
+use crate::base::modular::inverse;
+use crate::ir::linear::Linear;
 use crate::ir::{
     ALL_BITS, Block, BlockId, Builtin, Cfg, Edge, Exit, Function, Inst, Op, Operand, Renaming,
     Value,

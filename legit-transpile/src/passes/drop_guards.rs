@@ -14,8 +14,8 @@
 use crate::analysis::bits::Bits;
 use crate::analysis::known_cells::{Flow, Known};
 use crate::analysis::linear_forms::LinearForms;
+use crate::base::modular::inverse;
 use crate::base::thresholds::drop_guards::{MAX_INSTS, MAX_TERMS};
-use crate::ir::linear::inverse;
 use crate::ir::{Block, BlockId, Cfg, Edge, Exit, Function, Op, Operand};
 
 /// A branch that either skips a block or runs it, and goes on at one place.

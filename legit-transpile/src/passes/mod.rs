@@ -32,7 +32,7 @@ mod shared;
 mod skip_iterations;
 mod thread_branches;
 
-pub(crate) use schedule::{Event, Unit, optimize};
+pub(crate) use schedule::{Event, Unit, optimize, optimize_region};
 
 use crate::base::options::Passes;
 use crate::ir::{Function, verify};
@@ -53,9 +53,13 @@ impl Pass {
 
     /// Tells whether that changed anything.
     pub fn apply(self, function: &mut Function) -> bool {
-        let before = function.fingerprint();
+        self.apply_to(function, function.fingerprint())
+    }
+
+    /// Likewise, for a function whose fingerprint is known.
+    fn apply_to(self, function: &mut Function, fingerprint: u64) -> bool {
         (self.run)(function);
-        if function.fingerprint() == before {
+        if function.fingerprint() == fingerprint {
             return false;
         }
         function.sort();

@@ -66,7 +66,7 @@ pub(crate) fn optimize<'a>(
         _ => Width::Full,
     };
     let is_small = program.commits.len() <= MAX_THOROUGH;
-    let mut runner = Runner { runs: 0, max_runs, is_freestanding, budget: MAX_THOROUGH, observe };
+    let mut runner = Runner::new(max_runs, is_freestanding, observe);
     (0..partition.as_ref().map_or(1, |partition| partition.units.len())).map(move |index| {
         let unit = partition.as_ref().map(|partition| &partition.units[index]);
         let mut function = partition
@@ -90,16 +90,29 @@ pub(crate) fn optimize<'a>(
     })
 }
 
+/// Optimizes a unit that is one region of bytecode.
+pub(crate) fn optimize_region(function: &mut Function) {
+    let mut runner = Runner::new(usize::MAX, false, |_: Event, _: &Function| {});
+    runner.simplify(function);
+    runner.finish(function, &FINISH);
+}
+
 struct Runner<Observer> {
     runs: usize,
     max_runs: usize,
     is_freestanding: bool,
     /// How many more blocks may get the rounds.
     budget: usize,
+    /// The function's fingerprint, and the passes that have run since it last changed.
+    idle: Option<(u64, Vec<Pass>)>,
     observe: Observer,
 }
 
 impl<Observer: FnMut(Event, &Function)> Runner<Observer> {
+    fn new(max_runs: usize, is_freestanding: bool, observe: Observer) -> Self {
+        Self { runs: 0, max_runs, is_freestanding, budget: MAX_THOROUGH, idle: None, observe }
+    }
+
     /// Tells whether the pass ran and changed anything.
     fn run(&mut self, function: &mut Function, pass: Pass) -> bool {
         let Some(pass) = self.for_target(pass).filter(|_| self.runs < self.max_runs) else {
@@ -111,7 +124,15 @@ impl<Observer: FnMut(Event, &Function)> Runner<Observer> {
         if pass != SHARE_CHECKS {
             has_changed |= std::mem::take(&mut function.widths) != Default::default();
         }
-        has_changed |= pass.apply(function);
+        self.idle.take_if(|_| has_changed);
+        let (fingerprint, idle) =
+            self.idle.get_or_insert_with(|| (function.fingerprint(), Vec::new()));
+        if !idle.contains(&pass) {
+            idle.push(pass);
+            if pass.apply_to(function, *fingerprint) {
+                (has_changed, self.idle) = (true, None);
+            }
+        }
         if has_changed {
             (self.observe)(Event::Changed { run: self.runs, pass: pass.name }, function);
         }
@@ -175,8 +196,10 @@ impl<Observer: FnMut(Event, &Function)> Runner<Observer> {
             self.for_target(NARROW_MEMORY).into_iter().for_each(|pass| _ = pass.apply(function));
         }
         LEGALIZE.into_iter().for_each(|pass| _ = pass.apply(function));
+        self.idle = None;
         if before_sharing.is_some() {
             self.run(function, SHARE_CHECKS);
+            self.idle = None;
         }
         assert_valid(function, "the last pass");
     }

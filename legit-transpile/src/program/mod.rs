@@ -54,7 +54,7 @@ pub(crate) struct Commit {
     pub origin: Origin,
     /// The text that the words were read from.
     pub code: Arc<str>,
-    pub words: Vec<Word>,
+    pub words: Arc<[Word]>,
     /// Its tags, or its labels in the text form.
     pub labels: Vec<String>,
     /// The lines of text that start in it, each with the index of its first word.
@@ -69,7 +69,8 @@ pub(crate) struct Commit {
 }
 
 impl Commit {
-    pub fn new(origin: Origin, code: Arc<str>, words: Vec<Word>, next: Next) -> Self {
+    pub fn new(origin: Origin, code: Arc<str>, words: impl Into<Arc<[Word]>>, next: Next) -> Self {
+        let words = words.into();
         let (labels, lines, comment) = Default::default();
         Self { origin, code, words, labels, lines, comment, next, jump: None, source: None }
     }
@@ -87,7 +88,7 @@ impl Commit {
             code += &spelling::shown(&instruction);
             Word { instruction, span: start..code.len() }
         };
-        let words = instructions.into_iter().map(word).collect();
+        let words: Vec<Word> = instructions.into_iter().map(word).collect();
         Self::new(origin, code.into(), words, next)
     }
 
@@ -135,7 +136,7 @@ pub(crate) struct Word {
     pub span: Range<usize>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Instruction {
     Number(i64),
     Text(Box<[i64]>),

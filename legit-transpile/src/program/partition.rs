@@ -115,11 +115,11 @@ pub(crate) fn with_short_commits(program: &Program, sizes: Sizes) -> Cow<'_, Pro
     {
         let commits = &mut short.to_mut().commits;
         let mut chunks = commit.words.chunks(sizes.unit);
-        commits[id].words = chunks.next().unwrap_or_default().to_vec();
+        commits[id].words = chunks.next().unwrap_or_default().into();
         let mut last = id;
         for words in chunks {
             let (origin, code, source) = (&commit.origin, &commit.code, commit.source.clone());
-            let rest = Commit::new(origin.clone(), code.clone(), words.into(), commit.next.clone());
+            let rest = Commit::new(origin.clone(), code.clone(), words, commit.next.clone());
             let added = commits.push(Commit { source, ..rest });
             commits[std::mem::replace(&mut last, added)].next = Next::Goto(added);
         }

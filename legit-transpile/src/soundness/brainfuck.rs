@@ -95,7 +95,7 @@ fn program(rng: &mut Rng, depth: usize) -> String {
     (0..rng.usize(1..5)).map(|_| piece(rng)).collect()
 }
 
-fn read(code: &str, cell_bits: CellBits, eof: Eof) -> crate::Program {
+pub(super) fn read(code: &str, cell_bits: CellBits, eof: Eof) -> crate::Program {
     let options = ReadOptions { cell_bits, eof, ..ReadOptions::default() };
     crate::read::brainfuck::read(code.as_bytes(), "test.b".as_ref(), &options).unwrap()
 }

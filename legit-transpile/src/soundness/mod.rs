@@ -4,12 +4,15 @@
 mod assembled;
 mod batch;
 mod brainfuck;
+mod bytecode;
 mod compiled;
 mod counted;
 mod filetests;
 mod generate;
 mod hostile;
 mod idioms;
+#[cfg(jit)]
+mod jit;
 mod library;
 mod passes;
 mod preloaded;
@@ -63,10 +66,20 @@ struct Outcome {
     unread: usize,
 }
 
-fn interpret(program: &Program, mut input: &[u8], max_steps: impl Into<Option<u64>>) -> Outcome {
-    let mut output = Vec::new();
-    let ending = Ending::of(program.run(&mut input, &mut output, max_steps.into()));
-    Outcome { output, ending, unread: input.len() }
+impl Outcome {
+    /// Of `program` on the runtime's streams.
+    fn of(
+        mut input: &[u8],
+        program: impl FnOnce(&mut legit_rt::Streams<'_>) -> Result<(), legit_rt::Error>,
+    ) -> Self {
+        let mut output = Vec::new();
+        let ending = Ending::of(legit_rt::run(&mut input, &mut output, program));
+        Self { output, ending, unread: input.len() }
+    }
+}
+
+fn interpret(program: &Program, input: &[u8], max_steps: impl Into<Option<u64>>) -> Outcome {
+    Outcome::of(input, |streams| crate::interpret::interpret(program, streams, max_steps.into()))
 }
 
 /// A program, with inputs and what the interpreter makes of each.
@@ -91,6 +104,11 @@ impl Sample {
         Self { name, text, program, runs }
     }
 
+    /// Those that the interpreter has seen to their end.
+    fn ended_runs(&self) -> impl Iterator<Item = &(Vec<u8>, Outcome)> {
+        self.runs.iter().filter(|run| run.1.ending != Ending::StillRunning)
+    }
+
     fn random(seed: u64) -> Self {
         let mut rng = fastrand::Rng::with_seed(seed);
         let overflow = if rng.u8(..4) == 0 { Overflow::Trap } else { Overflow::Wrap };
@@ -103,9 +121,7 @@ impl Sample {
 #[test]
 fn the_interpreter_does_the_same_with_its_shortcuts() {
     for sample in seeds(500).map(Sample::random) {
-        for (input, counted) in
-            sample.runs.iter().filter(|run| run.1.ending != Ending::StillRunning)
-        {
+        for (input, counted) in sample.ended_runs() {
             assert_eq!(interpret(&sample.program, input, None), *counted, "{}", sample.name);
         }
     }

@@ -1,4 +1,4 @@
-//! Reads Brainfuck: into a tree, then a sequence of instructions, and last commits of plain legit.
+//! Reads Brainfuck: into a tree, and then into commits of plain legit.
 
 mod sequence;
 mod translate;
@@ -27,7 +27,7 @@ pub(crate) fn read(
     let (text, ..) = UTF_8.decode(bytes);
     let code = &text[text.len() - without_shebang(text.as_bytes()).len()..];
     let tree = Tree::parse(code, &path.to_string_lossy().into(), options.strict)?;
-    let commits = translate::translate(&sequence(&tree), options)?;
+    let commits = translate::translate(&tree, options)?;
     let mut program = verdict(commits, [], options)?;
     program.sources.brainfuck = Some(code.into());
     Ok(program)

@@ -1,6 +1,6 @@
 //! The instruction sequence of Kaguya (github.com/mozamimy/kaguya): the tree, flattened.
 
-use super::tree::{Command, Position, Tree, Visit};
+use super::tree::{Command, Tree, Visit};
 use std::fmt;
 
 /// A branch's distance is relative to the branch, and leads just past its partner.
@@ -23,10 +23,9 @@ impl fmt::Display for Operation {
     }
 }
 
-pub(crate) fn sequence(tree: &Tree) -> Vec<(Operation, Position)> {
+pub(crate) fn sequence(tree: &Tree) -> Vec<Operation> {
     let (mut sequence, mut open) = (Vec::new(), Vec::new());
-    let mut last = Position { line: 1, column: 1 };
-    for (visit, position) in tree.walk() {
+    for visit in tree.walk() {
         let operation = match visit {
             Visit::Command(command) => Operation::Command(command),
             Visit::Enter => {
@@ -36,14 +35,12 @@ pub(crate) fn sequence(tree: &Tree) -> Vec<(Operation, Position)> {
             Visit::Leave => {
                 let start = open.pop().expect("a walk leaves only the loops that it entered");
                 let body = (sequence.len() - start - 1) as i32;
-                let (opening, _) = &mut sequence[start];
-                *opening = Operation::BranchIfZero(body + 2);
+                sequence[start] = Operation::BranchIfZero(body + 2);
                 Operation::BranchUnlessZero(-body)
             }
         };
-        sequence.push((operation, position));
-        last = position;
+        sequence.push(operation);
     }
-    sequence.push((Operation::Leave, last));
+    sequence.push(Operation::Leave);
     sequence
 }

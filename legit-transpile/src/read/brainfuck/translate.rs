@@ -1,26 +1,24 @@
-//! Spells the instruction sequence in legit. A cell is a cell, and the head is the head.
+//! Spells Brainfuck in legit. A cell is a cell, and the head is the head.
 //!
 //! A run of `+` and `-` is one addition, and a run of `>` and `<` one move. All else is left to the
 //! optimizer, which sees what a person would have written in legit.
 
-use super::sequence::Operation;
-use super::tree::{Command, Position};
+use super::tree::{Command, Position, Run, Tree, Visit};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::index::{Index, IndexVec};
 use crate::base::options::{Eof, ReadOptions};
 use crate::base::printable::shortened;
-use crate::program::{Commit, CommitId, Instruction, Next, Origin};
+use crate::program::{Commit, CommitId, Instruction, Next, Origin, Word};
 use crate::read::limits::MAX_COMMITS;
 use Instruction::*;
+use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 /// A line is cut into stretches of about this many commands, so that each fits in a comment.
 const STRETCH: usize = 64;
 
-type Step = (Operation, Position);
-
 pub(super) fn translate(
-    sequence: &[Step],
+    tree: &Tree,
     options: &ReadOptions,
 ) -> Result<IndexVec<CommitId, Commit>, Diagnostic> {
     let mut translator = Translator {
@@ -29,47 +27,48 @@ pub(super) fn translate(
         commits: IndexVec::default(),
         words: Vec::new(),
         labels: Vec::new(),
-        line: 0,
+        line: 1,
         source: "".into(),
-        is_new_stretch: false,
+        is_new_stretch: true,
         open: Vec::new(),
+        spellings: FxHashMap::default(),
     };
-    let mut rest = sequence;
-    while !rest.is_empty() {
-        let stretch;
-        (stretch, rest) = rest.split_at(stretch_length(rest));
-        translator.start_stretch(stretch);
-        runs(stretch).for_each(|run| translator.run(run));
-        if translator.commits.len() > MAX_COMMITS {
-            let message = format!("the program is too large: the limit is {MAX_COMMITS} commits");
-            return Err(Diagnostic::error(message));
+    // The whole groups that have been found to fit in the stretch, and then the next group.
+    let (mut pending, mut fitting, mut length) = (Vec::<Run>::new(), 0, 0);
+    let mut runs = tree.runs().peekable();
+    while let Some(run) = runs.next() {
+        pending.push(run);
+        if runs.peek().is_some_and(|next| is_one_group(&run, next)) {
+            continue;
         }
+        let group: usize = pending[fitting..].iter().map(|run| run.count).sum();
+        let is_same_line = pending[fitting].position.line == pending[0].position.line;
+        if fitting > 0 && (length + group > STRETCH || !is_same_line) {
+            translator.stretch(&pending[..fitting])?;
+            pending.drain(..fitting);
+            length = 0;
+        }
+        (fitting, length) = (pending.len(), length + group);
     }
+    if !pending.is_empty() {
+        translator.stretch(&pending)?;
+    }
+    translator.words.push(Quit);
+    translator.finish(&[]);
     Ok(translator.commits)
 }
 
-fn runs(steps: &[Step]) -> impl Iterator<Item = &[Step]> {
-    use {Command::*, Operation::Command as Do};
-    steps.chunk_by(|a, b| {
-        matches!(
-            (a.0, b.0),
-            (Do(Increment | Decrement), Do(Increment | Decrement))
-                | (Do(Forward | Backward), Do(Forward | Backward))
-        )
-    })
+/// Whether both add, or both move.
+fn is_one_group(a: &Run, b: &Run) -> bool {
+    use {Command::*, Visit::Command as Do};
+    matches!(
+        (a.visit, b.visit),
+        (Do(Increment | Decrement), Do(Increment | Decrement))
+            | (Do(Forward | Backward), Do(Forward | Backward))
+    )
 }
 
-fn stretch_length(steps: &[Step]) -> usize {
-    let mut length = 0;
-    for run in runs(steps) {
-        let fits = length + run.len() <= STRETCH && run[0].1.line == steps[0].1.line;
-        if length > 0 && !fits && run[0].0 != Operation::Leave {
-            break;
-        }
-        length += run.len();
-    }
-    length
-}
+type Spelling = (Arc<str>, Arc<[Word]>);
 
 struct Translator {
     /// `None` if the cells wrap as legit's own do.
@@ -84,47 +83,59 @@ struct Translator {
     is_new_stretch: bool,
     /// The commits that end in the opening test of a loop that is not closed yet.
     open: Vec<CommitId>,
+    /// A program has few different commits, so they share their code and words.
+    spellings: FxHashMap<Vec<Instruction>, Spelling>,
 }
 
 impl Translator {
-    fn start_stretch(&mut self, stretch: &[Step]) {
+    fn stretch(&mut self, stretch: &[Run]) -> Result<(), Diagnostic> {
         if !self.words.is_empty() {
             self.finish(&[1]);
         }
-        let symbols = stretch.iter().take(2 * STRETCH).filter_map(|step| match step.0 {
-            Operation::Command(command) => Some(command.symbol()),
-            Operation::BranchIfZero(_) => Some('['),
-            Operation::BranchUnlessZero(_) => Some(']'),
-            Operation::Leave => None,
-        });
-        self.source = shortened(&symbols.collect::<String>(), STRETCH).into();
-        (self.line, self.is_new_stretch) = (stretch[0].1.line as usize, true);
+        let mut symbols = String::with_capacity(2 * STRETCH);
+        for run in stretch {
+            let symbol = match run.visit {
+                Visit::Command(command) => command.symbol(),
+                Visit::Enter => '[',
+                Visit::Leave => ']',
+            };
+            symbols.extend(std::iter::repeat_n(symbol, run.count.min(2 * STRETCH - symbols.len())));
+        }
+        self.source =
+            if symbols.len() < STRETCH { symbols } else { shortened(&symbols, STRETCH) }.into();
+        (self.line, self.is_new_stretch) = (stretch[0].position.line as usize, true);
+        stretch.chunk_by(is_one_group).for_each(|group| self.group(group));
+        if self.commits.len() > MAX_COMMITS {
+            let message = format!("the program is too large: the limit is {MAX_COMMITS} commits");
+            return Err(Diagnostic::error(message));
+        }
+        Ok(())
     }
 
-    fn run(&mut self, run: &[Step]) {
+    fn group(&mut self, group: &[Run]) {
         let net = |upward: Command| -> i64 {
-            run.iter().map(|step| if step.0 == Operation::Command(upward) { 1 } else { -1 }).sum()
+            let sign = |run: &Run| if run.visit == Visit::Command(upward) { 1 } else { -1 };
+            group.iter().map(|run| sign(run) * run.count as i64).sum()
         };
-        match run[0].0 {
-            Operation::Command(Command::Increment | Command::Decrement) => {
+        match group[0].visit {
+            Visit::Command(Command::Increment | Command::Decrement) => {
                 self.add(net(Command::Increment))
             }
-            Operation::Command(Command::Forward | Command::Backward) => {
-                match net(Command::Forward) {
-                    0 => {}
-                    cells @ 1.. => self.words.extend([Number(cells), Right]),
-                    cells => self.words.extend([Number(-cells), Left]),
-                }
-            }
-            Operation::Command(Command::Output) => self.words.extend([Read, Put]),
-            Operation::Command(Command::Input) => self.input(),
-            Operation::BranchIfZero(_) => {
+            Visit::Command(Command::Forward | Command::Backward) => match net(Command::Forward) {
+                0 => {}
+                cells @ 1.. => self.words.extend([Number(cells), Right]),
+                cells => self.words.extend([Number(-cells), Left]),
+            },
+            Visit::Command(Command::Output) => self.words.extend([Read, Put]),
+            Visit::Command(Command::Input) => self.input(),
+            Visit::Enter => {
                 self.words.push(Read);
                 let test = self.finish(&[1]);
                 self.open.push(test);
-                self.labels.push(format!("loop-{}-{}", run[0].1.line, run[0].1.column));
+                let Position { line, column } = group[0].position;
+                self.labels.push(format!("loop-{line}-{column}"));
             }
-            Operation::BranchUnlessZero(_) => {
+            Visit::Leave => {
                 self.words.push(Read);
                 let opening = self.open.pop().expect("the brackets match");
                 let closing = self.finish(&[1]);
@@ -132,10 +143,6 @@ impl Translator {
                 for test in [opening, closing] {
                     self.commits[test].next = Next::to(targets.into());
                 }
-            }
-            Operation::Leave => {
-                self.words.push(Quit);
-                self.finish(&[]);
             }
         }
     }
@@ -176,14 +183,25 @@ impl Translator {
     /// Ends the commit. Its targets are this many commits `ahead`.
     fn finish(&mut self, ahead: &[usize]) -> CommitId {
         let (origin, index) = (Origin::Line(self.line, None), self.commits.len());
-        let targets = ahead.iter().map(|ahead| CommitId::new(index + ahead));
+        let target = |ahead: &usize| CommitId::new(index + ahead);
         let is_first = std::mem::take(&mut self.is_new_stretch);
+        let (code, words) = self.spellings.get(&self.words).cloned().unwrap_or_else(|| {
+            let Commit { code, words, .. } =
+                Commit::spelled(origin.clone(), self.words.clone(), Next::End);
+            self.spellings.insert(self.words.clone(), (Arc::clone(&code), Arc::clone(&words)));
+            (code, words)
+        });
+        self.words.clear();
+        let next = match *ahead {
+            [ahead] => Next::Goto(target(&ahead)),
+            _ => Next::to(ahead.iter().map(target).collect()),
+        };
         self.commits.push(Commit {
             labels: std::mem::take(&mut self.labels),
             lines: if is_first { vec![(0, origin.clone())] } else { Vec::new() },
             comment: if is_first { self.source.to_string() } else { String::new() },
             source: Some(Arc::clone(&self.source)),
-            ..Commit::spelled(origin, self.words.drain(..), Next::to(targets.collect()))
+            ..Commit::new(origin, code, words, next)
         })
     }
 }

@@ -52,12 +52,10 @@ pub(crate) struct Position {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Node {
-    Command(Command),
+    /// So many of one command, side by side. Input and output come singly.
+    Run(Command, u32),
     /// Its descendants are the nodes after it, up to the one at index `end`.
-    Loop {
-        end: u32,
-        closing: Position,
-    },
+    Loop { end: u32, closing: Position },
 }
 
 /// The nodes below the root, in preorder. Since none owns another, no depth takes recursion.
@@ -67,11 +65,19 @@ pub(crate) struct Tree {
 }
 
 /// A step of a walk through a tree.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Visit {
     Command(Command),
     Enter,
     Leave,
+}
+
+/// A step, and how often it repeats from its position on.
+#[derive(Clone, Copy)]
+pub(crate) struct Run {
+    pub visit: Visit,
+    pub count: usize,
+    pub position: Position,
 }
 
 impl Tree {
@@ -80,10 +86,18 @@ impl Tree {
         let (mut nodes, mut open) = (Vec::new(), Vec::new());
         let (mut unopened, mut comments) = (Vec::new(), Vec::<(u32, Range<usize>)>::new());
         for (code, line) in lines(text).zip(1..) {
+            let mut previous = None;
             for ((byte, symbol), column) in code.char_indices().zip(1..) {
                 let (position, span) = (Position { line, column }, byte..byte + symbol.len_utf8());
                 match (symbol, Command::written_as(symbol)) {
-                    (_, Some(command)) => nodes.push((Node::Command(command), position)),
+                    (_, Some(command)) => match nodes.last_mut() {
+                        Some((Node::Run(_, count), _))
+                            if previous == Some(symbol) && !".,".contains(symbol) =>
+                        {
+                            *count += 1
+                        }
+                        _ => nodes.push((Node::Run(command, 1), position)),
+                    },
                     ('[', _) => {
                         open.push((nodes.len(), (line, span)));
                         nodes.push((Node::Loop { end: 0, closing: position }, position));
@@ -105,6 +119,7 @@ impl Tree {
                         _ => {}
                     },
                 }
+                previous = Some(symbol);
             }
         }
         let unclosed = open.into_iter().take(MAX_ERRORS).map(|(_, place)| place);
@@ -116,20 +131,26 @@ impl Tree {
         Err(report(text, file, &mistakes))
     }
 
-    /// Each node in order, with the end of each loop after its children.
-    pub fn walk(&self) -> impl Iterator<Item = (Visit, Position)> {
+    /// Each command in order, with the end of each loop after its children.
+    pub fn walk(&self) -> impl Iterator<Item = Visit> {
+        self.runs().flat_map(|run| std::iter::repeat_n(run.visit, run.count))
+    }
+
+    /// Likewise, with equal commands side by side as one.
+    pub fn runs(&self) -> impl Iterator<Item = Run> {
+        let run = |visit, count: u32, position| Run { visit, count: count as usize, position };
         let (mut next, mut open) = (0, Vec::<(u32, Position)>::new());
         std::iter::from_fn(move || {
             if let Some((_, closing)) = open.pop_if(|(end, _)| *end as usize == next) {
-                return Some((Visit::Leave, closing));
+                return Some(run(Visit::Leave, 1, closing));
             }
             let &(node, position) = self.nodes.get(next)?;
             next += 1;
             Some(match node {
-                Node::Command(command) => (Visit::Command(command), position),
+                Node::Run(command, count) => run(Visit::Command(command), count, position),
                 Node::Loop { end, closing } => {
                     open.push((end, closing));
-                    (Visit::Enter, position)
+                    run(Visit::Enter, 1, position)
                 }
             })
         })

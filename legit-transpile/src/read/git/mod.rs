@@ -157,7 +157,7 @@ impl<'a> Walk<'a> {
             source: None,
             origin: code.origin,
             code: code.text,
-            words: code.words,
+            words: code.words.into(),
             labels: self.source.refs.tags_on(hash).to_vec(),
             lines: Vec::new(),
             comment: message.comment,

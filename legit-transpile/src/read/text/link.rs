@@ -125,7 +125,7 @@ impl Linker<'_> {
             lines,
             origin: code.origin,
             code: code.text,
-            words: code.words,
+            words: code.words.into(),
             labels: piece.labels.clone(),
             comment: piece.comments.join("\n").trim_matches(is_space).to_owned(),
             next: Next::End,

@@ -91,7 +91,7 @@ impl Usage {
             if heads[id].replace(head) == Some(head) {
                 continue;
             }
-            for word in &commits[id].words {
+            for word in commits[id].words.iter() {
                 let is_library = sources.is_library(pieces[id].token_at(word.span.start).1);
                 let moved = |step: fn(i64, i64) -> i64| match stack.top() {
                     Known::Constant(cells) => Some(step(head?, cells)),

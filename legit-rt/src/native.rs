@@ -1,0 +1,178 @@
+//! What code that the transpiler compiles in process runs on. Not a stable interface.
+//!
+//! Such code takes the fast paths of the tape, the stack and I/O itself, through [`Registers`]. For
+//! all else it sends a [`Request`], which the same code serves that generated Rust would call.
+
+use crate::automaton::Automaton;
+use crate::bytecode::Place;
+use crate::cell::Cell;
+use crate::error::Error;
+use crate::filter::Filter;
+use crate::io::{self, Device, Io, Streams};
+use crate::stack::Stack;
+use crate::tape::Tape;
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+
+pub const INPUT_SIZE: usize = io::INPUT_SIZE;
+pub const OUTPUT_SIZE: usize = io::OUTPUT_SIZE;
+/// Where the output starts in the buffers.
+pub const OUTPUT_START: usize = io::OUTPUT_START;
+
+/// A type that a tape can be made of.
+pub trait TapeCell: Cell {}
+impl<C: Cell> TapeCell for C {}
+
+/// A copy of the state that compiled code reads and writes. Addresses are numbers here.
+#[derive(Default)]
+#[repr(C)]
+pub struct Registers {
+    /// Where the cell at position 0 would be, if the tape's view reached that far.
+    pub cells: usize,
+    /// The view's first position. Any window may start fewer than `limit` cells after it.
+    pub start: i64,
+    pub limit: u64,
+    pub stack: usize,
+    pub depth: usize,
+    pub capacity: usize,
+    pub buffers: usize,
+    pub read: usize,
+    pub written: usize,
+    pub input_ended: i64,
+    /// No bulk kernel is worth a request while `read` is below this.
+    pub kernels_from: usize,
+    /// What the code is called with, and where it leaves the run.
+    pub entry: i64,
+    pub head: i64,
+    pub next: i64,
+    /// A C function that takes these registers, a request and its argument.
+    pub serve: usize,
+    /// The answer to the last request, or else whether that failed.
+    pub answer: i64,
+    pub has_failed: i64,
+}
+
+/// The argument is a position for the first two, and a value for `Push` and `Put`.
+pub enum Request {
+    /// Moves the view over this many cells.
+    Window(usize),
+    Seek {
+        stride: i64,
+        target: i64,
+    },
+    Push,
+    PushText(Vec<u8>),
+    Get,
+    Put,
+    Print(Vec<u8>),
+    Filter(Box<Filter>),
+    Follow(Box<Automaton>),
+    Tally(usize),
+}
+
+/// Compiled code. What it returns is up to its compiler.
+pub type Code = unsafe extern "C" fn(*mut Registers) -> usize;
+
+/// The whole state of a run.
+#[repr(C)]
+pub struct Machine<'s, 'a, C> {
+    /// They come first, so that their address is that of the machine.
+    registers: Registers,
+    pub io: Io<'s, 'a>,
+    pub stack: Stack,
+    pub tape: Tape<C>,
+    error: Option<Error>,
+}
+
+impl<'s, 'a, C: Cell> Machine<'s, 'a, C> {
+    pub fn new(streams: &'s mut Streams<'a>) -> Self {
+        let serve: unsafe extern "C" fn(*mut Self, &Request, i64) = Self::serve;
+        let registers = Registers { serve: serve as usize, ..Registers::default() };
+        let (io, stack, tape) = (Io::new(streams), Stack::new(), Tape::default());
+        Self { registers, io, stack, tape, error: None }
+    }
+
+    /// Runs `code` from `place`, and moves that along.
+    ///
+    /// # Safety
+    ///
+    /// `code` must take cells to be of type `C`, touch only the memory that the registers describe,
+    /// and initialize each slot of the stack that it adds to `depth`.
+    #[inline]
+    pub unsafe fn call(&mut self, code: Code, place: &mut Place) -> Result<usize, Error> {
+        let registers = &mut self.registers;
+        (registers.entry, registers.head, registers.next) = (place.entry, place.head, 0);
+        self.fill_registers();
+        // SAFETY: the caller vouches for the code.
+        let status = unsafe {
+            let status = code((&raw mut *self).cast());
+            self.adopt_registers();
+            status
+        };
+        *place = Place { entry: self.registers.next, head: self.registers.head };
+        self.error.take().map_or(Ok(status), Err)
+    }
+
+    #[inline]
+    fn fill_registers(&mut self) {
+        let Self { registers, io, stack, tape, .. } = self;
+        let skipped = (tape.view.start as usize).wrapping_mul(size_of::<C>());
+        registers.cells = tape.view.cells.expose_provenance().wrapping_sub(skipped);
+        (registers.start, registers.limit) = (tape.view.start, tape.view.limit);
+        registers.stack = stack.values.as_mut_ptr().expose_provenance();
+        (registers.depth, registers.capacity) = (stack.values.len(), stack.values.capacity());
+        registers.buffers = io.buffers.as_mut_ptr().expose_provenance();
+        (registers.read, registers.written) = (io.read, io.written);
+        (registers.input_ended, registers.kernels_from) = (io.input_ended(), io.port.kernels_from);
+    }
+
+    /// # Safety
+    ///
+    /// The first `depth` slots of the stack must be initialized.
+    #[inline]
+    unsafe fn adopt_registers(&mut self) {
+        (self.io.read, self.io.written) = (self.registers.read, self.registers.written);
+        // SAFETY: the caller vouches for the slots.
+        unsafe { self.stack.values.set_len(self.registers.depth) };
+    }
+
+    /// # Safety
+    ///
+    /// Only for the code that [`call`](Self::call) runs, with the pointer that it was given.
+    unsafe extern "C" fn serve(machine: *mut Self, request: &Request, argument: i64) {
+        // SAFETY: `call` has lent out the machine, and its caller vouches for the stack.
+        let machine = unsafe {
+            (*machine).adopt_registers();
+            &mut *machine
+        };
+        match machine.answer(request, argument) {
+            Ok(answer) => machine.registers.answer = answer,
+            Err(error) => (machine.error, machine.registers.has_failed) = (Some(error), 1),
+        }
+        machine.fill_registers();
+    }
+
+    #[inline]
+    fn answer(&mut self, request: &Request, argument: i64) -> Result<i64, Error> {
+        match *request {
+            Request::Window(length) => self.tape.move_view(argument, length)?,
+            Request::Seek { stride, target } => {
+                return self.tape.seek_far(argument, move || stride, target);
+            }
+            Request::Push => self.stack.push(argument)?,
+            Request::PushText(ref text) => self.stack.push_text(text)?,
+            Request::Get => return self.io.get(),
+            Request::Put => self.io.put(argument)?,
+            Request::Print(ref text) => self.io.print(text)?,
+            Request::Filter(ref filter) => self.io.filter(filter)?,
+            Request::Follow(ref automaton) => self.io.follow(automaton)?,
+            Request::Tally(index) => return Ok(self.io.tally(index)),
+        }
+        Ok(0)
+    }
+}
+
+/// The device under `streams`, which must not have been used yet.
+pub fn device<'s>(streams: &'s mut Streams<'_>) -> &'s mut dyn Device {
+    streams.port.device
+}

@@ -1,0 +1,99 @@
+//! A run of cells that can be addressed directly.
+
+use crate::cell::Cell;
+use crate::error::Error;
+use crate::far::{FarPages, PAGE, Page};
+use alloc::alloc::{Layout, alloc_zeroed};
+use alloc::vec::Vec;
+
+/// A stretch is made of whole blocks of this many cells.
+pub(super) const BLOCK: usize = 4096;
+
+/// Position 0 is in the middle of its block, since programs go both ways from there.
+pub(super) fn block_start(position: i64) -> i64 {
+    let half = BLOCK as i64 / 2;
+    (position.wrapping_add(half) & !(BLOCK as i64 - 1)).wrapping_sub(half)
+}
+
+pub(super) struct Stretch<C> {
+    pub(super) cells: Vec<C>,
+    /// The position of the first cell.
+    pub(super) start: i64,
+}
+
+impl<C: Cell> Stretch<C> {
+    pub(super) const NONE: Self = Self { cells: Vec::new(), start: 0 };
+
+    /// Its cells come straight from the allocator, which need not touch them.
+    pub(super) fn blank(start: i64, length: u64) -> Option<Self> {
+        let length = (length > 0 && length <= usize::MAX as u64).then_some(length as usize)?;
+        let layout = Layout::array::<C>(length).ok()?;
+        // SAFETY: the layout is not empty and is that of a vector of `length` cells, all of which
+        // are initialized to zero.
+        unsafe {
+            let cells = alloc_zeroed(layout).cast::<C>();
+            (!cells.is_null())
+                .then(|| Self { cells: Vec::from_raw_parts(cells, length, length), start })
+        }
+    }
+
+    pub(super) fn bytes(&self) -> u64 {
+        size_of_val(&*self.cells) as u64
+    }
+
+    #[inline]
+    pub(super) fn index(&self, position: i64) -> Option<usize> {
+        let index = position.wrapping_sub(self.start) as u64;
+        (index < self.cells.len() as u64).then_some(index as usize)
+    }
+
+    /// Whether it has `count` cells from `position` on.
+    #[inline]
+    pub(super) fn holds(&self, position: i64, count: usize) -> bool {
+        self.index(position).is_some_and(|index| count <= self.cells.len() - index)
+    }
+
+    #[inline]
+    pub(super) fn page(&mut self, start: i64) -> Option<&mut Page<C>> {
+        let index = self.index(start)?;
+        self.cells[index..].first_chunk_mut()
+    }
+
+    /// How far outside of it `position` is.
+    #[inline]
+    pub(super) fn distance(&self, position: i64) -> u64 {
+        let index = position.wrapping_sub(self.start) as u64;
+        index.saturating_sub(self.cells.len() as u64 - 1).min(index.wrapping_neg())
+    }
+
+    /// Makes a run of cells take in all of this stretch, if it has some of it.
+    pub(super) fn widen(&self, start: &mut i64, length: &mut u64) {
+        if let Some(before) = self.index(*start) {
+            (*start, *length) = (self.start, *length + before as u64);
+        }
+        let offset = self.start.wrapping_sub(*start) as u64;
+        if offset < *length {
+            *length = (*length).max(offset + self.cells.len() as u64);
+        }
+    }
+
+    /// Copies `inner` into its blank cells, if that lies within it.
+    pub(super) fn absorb(&mut self, inner: &Self) {
+        const CHUNK: usize = 512;
+        let Some(index) = self.index(inner.start) else { return };
+        for (new, old) in self.cells[index..].chunks_mut(CHUNK).zip(inner.cells.chunks(CHUNK)) {
+            // Skipping blank chunks leaves their memory untouched.
+            if old != [C::ZERO; CHUNK] {
+                new.copy_from_slice(old);
+            }
+        }
+    }
+
+    /// Brings the far pages that it covers up to date.
+    pub(super) fn save(&self, far: &mut FarPages<C>) -> Result<(), Error> {
+        let mut pages = self.cells.as_chunks().0.iter().zip(0..);
+        pages.try_for_each(|(page, index)| {
+            far.set(self.start.wrapping_add(index * PAGE as i64), page)
+        })
+    }
+}

@@ -1,0 +1,62 @@
+//! Bytecode: the form in which code runs until it is compiled, or in place of being compiled.
+//!
+//! It takes one quick walk to make, so even a huge program starts at once. The runtime interprets
+//! it, and each *region* of it can be lowered to the IR by itself.
+
+mod assembler;
+mod condense;
+mod regions;
+
+pub(crate) use legit_rt::bytecode::{Op, Opcode};
+pub(crate) use regions::{Region, Regions};
+
+use crate::program::CommitId;
+
+/// A program's bytecode, with what the compiler must know of it.
+pub(crate) struct Condensed {
+    pub ops: Vec<Op>,
+    /// The commit that each operation comes from.
+    pub origins: Vec<CommitId>,
+    pub messages: Vec<String>,
+    /// No run puts more on the tape than this mask keeps, and the operations count on a tape that
+    /// keeps no more.
+    pub cell_mask: i64,
+}
+
+impl Condensed {
+    /// Whether much of its work is on the stack, and not in operations on cells. Narrow cells mean
+    /// that the stack does no arithmetic at all.
+    pub fn is_stack_code(&self) -> bool {
+        self.cell_mask == -1
+            && 4 * self.ops.iter().filter(|op| uses_stack(op)).count() > self.ops.len()
+    }
+}
+
+pub(crate) fn uses_stack(op: &Op) -> bool {
+    op.code.letter().is_ascii_uppercase()
+}
+
+fn is_jump(op: &Op) -> bool {
+    use Opcode::*;
+    matches!(op.code, Jump | JumpIfZero | JumpUnlessZero | PopJumpIfZero | PopJumpUnlessZero)
+}
+
+/// Where the operation at `index` may go, other than on to the next.
+pub(crate) fn targets(ops: &[Op], index: usize) -> std::ops::Range<usize> {
+    let op = &ops[index];
+    let target = index.wrapping_add(op.value as usize);
+    match op.code {
+        Opcode::Switch => index + 1..target + 2,
+        _ if is_jump(op) => target..target + 1,
+        _ => 0..0,
+    }
+}
+
+pub(crate) fn falls_through(op: &Op) -> bool {
+    use Opcode::*;
+    !matches!(op.code, Jump | Switch | End | Fail | Leave)
+}
+
+pub(crate) fn op(code: Opcode, at: i32, value: i64) -> Op {
+    Op { code, factor: 0, at, value }
+}

@@ -1,0 +1,132 @@
+//! Runs a program in process: at once as bytecode, and as machine code as soon as that is ready.
+//!
+//! The interpreter notes now and then where it is, and a second thread compiles from those samples.
+//! What it compiles depends on the program:
+//!
+//! - Code that works on cells loses little by being cut, so its hot *regions* are compiled one by
+//!   one, and the interpreter hands over to each at its entries.
+//! - Stack code needs facts about the whole program, such as where the head is and how deep the
+//!   stack. So if it is small enough, all of it is compiled, and the run is *replayed* from its start.
+
+mod backend;
+mod compiler;
+mod kernels;
+mod memory;
+mod replay;
+mod schedule;
+mod translate;
+mod values;
+
+pub(crate) use schedule::Tiering;
+
+use crate::bytecode::{Condensed, Opcode, op};
+use crate::ir::Width;
+use crate::program::Program;
+use backend::Native;
+use compiler::{Compiled, Subject};
+use legit_rt::bytecode::{Bytecode, Place, Stop};
+use legit_rt::native::{Machine, TapeCell, device};
+use legit_rt::{Error, Streams, run_on};
+use replay::Recorder;
+use schedule::Schedule;
+use std::cell::Cell;
+use std::sync::Arc;
+
+#[cfg(test)]
+thread_local! {
+    /// How often this thread has called compiled code.
+    pub(crate) static CALLS: Cell<usize> = const { Cell::new(0) };
+}
+
+/// Calls `function`, which is generic, for cells of `width`.
+macro_rules! with_cells {
+    ($width:expr, $function:ident($($argument:expr),*)) => {
+        match $width {
+            Width::U8 => $function::<u8>($($argument),*),
+            Width::U16 => $function::<u16>($($argument),*),
+            Width::U32 => $function::<u32>($($argument),*),
+            Width::Full => $function::<i64>($($argument),*),
+        }
+    };
+}
+
+/// Runs `program`, which must be what is left after its tables. The compiler's thread may outlive it.
+pub(crate) fn run(
+    program: Arc<Program>,
+    tiering: Tiering,
+    streams: &mut Streams<'_>,
+) -> Result<(), Error> {
+    let subject = Arc::new(Subject::new(program, tiering));
+    let mut schedule = Schedule::new(Arc::clone(&subject), tiering);
+    let may_replay = Cell::new(subject.is_compiled_whole);
+    let mut recorder = Recorder::new(device(streams), &may_replay);
+    let mut whole = None;
+    let mut result = run_on(&mut recorder, |streams| {
+        let width = Width::of_mask(subject.code.cell_mask);
+        whole = with_cells!(width, interpret(streams, &subject, &mut schedule, &may_replay))?;
+        Ok(())
+    });
+    if let (Ok(()), Some(native)) = (&result, whole) {
+        recorder.rewind();
+        result = run_on(&mut recorder, |streams| {
+            with_cells!(native.cell_width, run_whole(streams, &subject.program, &native))
+        });
+    }
+    recorder.finish();
+    result
+}
+
+/// Runs to the end, unless the whole program is compiled before that. Then it returns its code.
+fn interpret<C: TapeCell>(
+    streams: &mut Streams<'_>,
+    subject: &Subject,
+    schedule: &mut Schedule,
+    may_replay: &Cell<bool>,
+) -> Result<Option<Native>, Error> {
+    let mut machine = start::<C>(streams, &subject.program)?;
+    let Condensed { ops, messages, .. } = &subject.code;
+    let mut bytecode = Bytecode { ops: ops.clone(), messages: messages.iter().collect() };
+    let (mut place, mut fuel) = (Place { entry: 1, head: 0 }, schedule.fuel());
+    let mut regions: Vec<Native> = Vec::new();
+    loop {
+        while fuel == 0 {
+            match schedule.sample(place.entry as usize - 1, regions.len()) {
+                None => {}
+                Some(Compiled::Region { native, entries }) => {
+                    let hand_over = op(Opcode::Leave, 0, regions.len() as i64);
+                    entries.into_iter().for_each(|entry| bytecode.ops[entry] = hand_over);
+                    regions.push(native);
+                }
+                Some(Compiled::Whole(native)) => return Ok(Some(native)),
+                Some(Compiled::Nothing) => may_replay.set(false),
+            }
+            fuel = schedule.fuel();
+        }
+        let Machine { io, stack, tape, .. } = &mut machine;
+        match bytecode.run(&mut place, &mut fuel, io, stack, tape)? {
+            Stop::Ended => return Ok(None),
+            Stop::Unit(index) => regions[index].call(&mut machine, &mut place)?,
+            Stop::OutOfFuel => {}
+        }
+    }
+}
+
+fn run_whole<C: TapeCell>(
+    streams: &mut Streams<'_>,
+    program: &Program,
+    native: &Native,
+) -> Result<(), Error> {
+    native.call(&mut start::<C>(streams, program)?, &mut Place::default())
+}
+
+/// A machine with the program's preloaded tables in place.
+fn start<'s, 'a, C: TapeCell>(
+    streams: &'s mut Streams<'a>,
+    program: &Program,
+) -> Result<Machine<'s, 'a, C>, Error> {
+    let (mut machine, tables) = (Machine::new(streams), program.tables());
+    machine.io.print(&tables.output)?;
+    tables.stack.iter().try_for_each(|&value| machine.stack.push(value))?;
+    tables.cells.iter().try_for_each(|&(position, value)| machine.tape.set(position, value))?;
+    Ok(machine)
+}

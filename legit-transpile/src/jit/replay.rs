@@ -1,0 +1,81 @@
+//! Lets a run start over without anyone noticing.
+//!
+//! ```text
+//! first run:    reads "ab", writes "xy", is abandoned
+//! second run:   gets "ab" again, its "xy" is dropped, and it goes on with the real streams
+//! ```
+//!
+//! A program's output depends on its input alone, so the second run repeats the first exactly. That
+//! takes the compiled code a small part of the time that it took the interpreter, and no state has
+//! to be translated from one to the other.
+
+use legit_rt::{Cause, Device};
+use std::cell::Cell;
+use std::collections::VecDeque;
+
+pub(super) struct Recorder<'a> {
+    device: &'a mut dyn Device,
+    /// Once this is false, no more input is kept.
+    may_replay: &'a Cell<bool>,
+    /// What each read gave. An empty one is the end of input.
+    reads: VecDeque<Box<[u8]>>,
+    is_replaying: bool,
+    /// The bytes that the first run has written, less those that the second has.
+    ahead: u64,
+    unread: usize,
+}
+
+impl<'a> Recorder<'a> {
+    pub fn new(device: &'a mut dyn Device, may_replay: &'a Cell<bool>) -> Self {
+        let reads = VecDeque::new();
+        Self { device, may_replay, reads, is_replaying: false, ahead: 0, unread: 0 }
+    }
+
+    pub fn rewind(&mut self) {
+        self.may_replay.set(false);
+        self.is_replaying = true;
+    }
+
+    /// Tells the device what the last run left unused.
+    pub fn finish(self) {
+        self.device.unread(self.unread);
+    }
+}
+
+impl Device for Recorder<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> Result<usize, Cause> {
+        if self.is_replaying
+            && let Some(bytes) = self.reads.pop_front()
+        {
+            buffer[..bytes.len()].copy_from_slice(&bytes);
+            return Ok(bytes.len());
+        }
+        let count = self.device.read(buffer)?;
+        if self.may_replay.get() {
+            self.reads.push_back(buffer[..count].into());
+        }
+        Ok(count)
+    }
+
+    fn write(&mut self, mut bytes: &[u8]) -> Result<(), Cause> {
+        if self.is_replaying {
+            let repeated = self.ahead.min(bytes.len() as u64);
+            (self.ahead, bytes) = (self.ahead - repeated, &bytes[repeated as usize..]);
+        } else {
+            self.ahead += bytes.len() as u64;
+        }
+        if bytes.is_empty() { Ok(()) } else { self.device.write(bytes) }
+    }
+
+    fn unread(&mut self, count: usize) {
+        self.unread = count;
+    }
+
+    fn is_interactive(&self) -> bool {
+        self.device.is_interactive()
+    }
+
+    fn is_unbuffered(&self) -> bool {
+        self.device.is_unbuffered()
+    }
+}

@@ -1,0 +1,107 @@
+//! When the interpreter takes a sample, and on which thread the compiler works.
+
+use super::compiler::{Compiled, Compiler, Sample, Subject};
+use crate::base::thresholds::jit::{
+    JUMPS_PER_SAMPLE, OPS_PER_SAMPLE, REGION_SIZE, SAMPLES_BEFORE_COMPILING,
+};
+use rustc_hash::FxBuildHasher;
+use std::hash::BuildHasher;
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
+use std::thread;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Tiering {
+    /// Hot code is compiled in the background.
+    ByProfile,
+    /// For tests: after a few jumps, as this seed decides, the run waits for code to be compiled.
+    /// An even seed has the whole program compiled, and an odd one its regions.
+    Forced(u64),
+}
+
+pub(super) struct Schedule {
+    subject: Arc<Subject>,
+    samples: usize,
+    state: State,
+}
+
+enum State {
+    Cold,
+    Background(Sender<Sample>, Receiver<Compiled>),
+    Forced(u64, Box<Compiler>),
+    /// No thread could be started.
+    Failed,
+}
+
+impl Schedule {
+    pub fn new(subject: Arc<Subject>, tiering: Tiering) -> Self {
+        let state = match tiering {
+            Tiering::ByProfile => State::Cold,
+            Tiering::Forced(seed) => {
+                let region_size = [2, 5, 12, 40, REGION_SIZE][random(seed, 0) as usize % 5];
+                let compiler = Compiler::new(Arc::clone(&subject), region_size, usize::MAX);
+                State::Forced(seed, Box::new(compiler))
+            }
+        };
+        Self { subject, samples: 0, state }
+    }
+
+    /// The jumps until the next sample.
+    pub fn fuel(&self) -> u64 {
+        match self.state {
+            State::Forced(seed, _) => random(seed, self.samples + 2) % (2 << (random(seed, 1) % 6)),
+            _ => JUMPS_PER_SAMPLE,
+        }
+    }
+
+    /// Notes that the interpreter is at the operation `index`, and has taken `installed` regions
+    /// into use. Gives what has been compiled since, one piece at a time.
+    pub fn sample(&mut self, index: usize, installed: usize) -> Option<Compiled> {
+        let sample = Sample { index, installed };
+        self.samples += 1;
+        match &mut self.state {
+            State::Cold if self.samples < SAMPLES_BEFORE_COMPILING => None,
+            State::Cold => {
+                self.state = spawn(Arc::clone(&self.subject));
+                self.sample(index, installed)
+            }
+            State::Background(samples, compiled) => {
+                // A compiler that has gone has nothing more to learn.
+                _ = samples.send(sample);
+                match compiled.try_recv() {
+                    Err(TryRecvError::Disconnected) => Some(Compiled::Nothing),
+                    piece => piece.ok(),
+                }
+            }
+            State::Forced(_, compiler) => {
+                compiler.note(sample);
+                compiler.compile_hottest()
+            }
+            State::Failed => Some(Compiled::Nothing),
+        }
+    }
+}
+
+fn random(seed: u64, draw: usize) -> u64 {
+    FxBuildHasher.hash_one((seed, draw)) >> 8
+}
+
+fn spawn(subject: Arc<Subject>) -> State {
+    let ((samples, arriving), (finished, compiled)) = (mpsc::channel(), mpsc::channel());
+    let work = move || {
+        let mut compiler = Compiler::new(subject, REGION_SIZE, OPS_PER_SAMPLE);
+        while let Ok(sample) = arriving.recv() {
+            compiler.note(sample);
+            loop {
+                arriving.try_iter().for_each(|sample| compiler.note(sample));
+                let Some(piece) = compiler.compile_hottest() else { break };
+                let is_last = !matches!(piece, Compiled::Region { .. });
+                if finished.send(piece).is_err() || is_last {
+                    return;
+                }
+            }
+        }
+    };
+    let thread = thread::Builder::new().name("compiler".into()).spawn(work);
+    thread.map_or(State::Failed, |_| State::Background(samples, compiled))
+}

@@ -1,0 +1,328 @@
+//! Translates a function of our IR to Cranelift's. Both are SSA with block parameters, so blocks and
+//! edges carry over one to one. `values` has the arithmetic, and `memory` the tape, stack and I/O.
+
+use super::backend::request_signature;
+use super::kernels;
+use super::values::type_for;
+use crate::analysis::bits::Bits;
+use crate::base::index::IndexVec;
+use crate::base::thresholds::jit::TABLE_SPARSITY;
+use crate::ir::{self, Arithmetic, BlockId, Case, Edge, Exit, Inst, Op, Operand, Width};
+use crate::program::Program;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{
+    Block, BlockArg, InstBuilder, JumpTableData, MemFlagsData, SigRef, Value,
+};
+use cranelift_frontend::{FunctionBuilder, Switch};
+use legit_rt::Error;
+use legit_rt::native::{Registers, Request};
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+/// The place of one of the [`Registers`].
+macro_rules! register {
+    ($name:ident) => {
+        std::mem::offset_of!(legit_rt::native::Registers, $name) as i32
+    };
+}
+pub(super) use register;
+
+// Each register is loaded and stored as 64 bits.
+const _: () = assert!(size_of::<Registers>() % 8 == 0 && size_of::<usize>() == 8);
+
+pub(super) enum Failure {
+    Overflow(String),
+    Program(String),
+}
+
+impl Failure {
+    pub fn error(&self) -> Error {
+        match self {
+            Self::Overflow(place) => Error::Overflow(place.clone().into()),
+            Self::Program(message) => Error::Program(message.clone().into()),
+        }
+    }
+}
+
+/// What the code refers to.
+#[derive(Default)]
+pub(super) struct Translation {
+    pub requests: Vec<Arc<Request>>,
+    pub failures: Vec<Failure>,
+}
+
+pub(super) struct Translator<'a, 'f> {
+    pub builder: &'a mut FunctionBuilder<'f>,
+    program: &'a Program,
+    pub cell_width: Width,
+    /// A value of a narrow type stands for its zero extension.
+    pub values: IndexVec<ir::Value, Option<Value>>,
+    /// The address of each window's first cell, as a value and a displacement.
+    pub windows: FxHashMap<ir::Value, (Value, i32)>,
+    /// The stride of each scan and the cells that it has passed. That is what most users want.
+    pub distances: FxHashMap<ir::Value, (i64, Value)>,
+    blocks: IndexVec<BlockId, Block>,
+    registers: Value,
+    trampoline: (SigRef, usize),
+    /// Returns its parameter.
+    exit: Block,
+    translation: Translation,
+}
+
+pub(super) fn translate(
+    builder: &mut FunctionBuilder<'_>,
+    program: &Program,
+    function: &ir::Function,
+    cell_width: Width,
+    trampoline: usize,
+) -> Translation {
+    let (bits, mut values) = (Bits::new(function), function.value_table(None));
+    let declare = |block: &ir::Block| {
+        let declared = builder.create_block();
+        for &param in &block.params {
+            values[param] =
+                Some(builder.append_block_param(declared, type_for(bits.of(param.into()))));
+        }
+        declared
+    };
+    let blocks: IndexVec<BlockId, Block> = function.blocks.iter().map(declare).collect();
+    let registers = builder.append_block_param(blocks[ir::Function::ENTRY], I64);
+    let (exit, trampoline) =
+        (builder.create_block(), (builder.import_signature(request_signature()), trampoline));
+    let status = builder.append_block_param(exit, I64);
+    let (windows, distances, translation) = Default::default();
+    let mut translator = Translator {
+        builder,
+        program,
+        cell_width,
+        values,
+        windows,
+        distances,
+        blocks,
+        registers,
+        trampoline,
+        exit,
+        translation,
+    };
+    for (id, block) in function.blocks.entries() {
+        translator.builder.switch_to_block(translator.blocks[id]);
+        block.insts.iter().for_each(|inst| translator.inst(inst));
+        translator.exit(&block.exit);
+    }
+    translator.builder.switch_to_block(exit);
+    translator.builder.set_cold_block(exit);
+    translator.builder.ins().return_(&[status]);
+    translator.translation
+}
+
+impl Translator<'_, '_> {
+    pub fn get(&mut self, register: i32) -> Value {
+        self.builder.ins().load(I64, MemFlagsData::trusted(), self.registers, register)
+    }
+
+    pub fn set(&mut self, register: i32, value: Value) {
+        self.builder.ins().store(MemFlagsData::trusted(), value, self.registers, register);
+    }
+
+    pub fn cold_block(&mut self) -> Block {
+        let block = self.builder.create_block();
+        self.builder.set_cold_block(block);
+        block
+    }
+
+    /// Has the runtime serve `request`, and goes to `then`, unless that fails. The runtime keeps the
+    /// error. `with_answer` passes the answer to `then`.
+    pub fn request(&mut self, request: Request, argument: Operand, then: Block, with_answer: bool) {
+        let argument = self.wide(argument);
+        self.request_with(request, argument);
+        let answer = with_answer.then(|| BlockArg::from(self.get(register!(answer))));
+        self.go_unless_failed(then, answer.as_slice());
+    }
+
+    pub fn request_with(&mut self, request: Request, argument: Value) {
+        let (request, (signature, trampoline)) = (Arc::new(request), self.trampoline);
+        let [address, trampoline] = [Arc::as_ptr(&request).expose_provenance(), trampoline]
+            .map(|address| self.builder.ins().iconst(I64, address as i64));
+        self.translation.requests.push(request);
+        self.builder.ins().call_indirect(
+            signature,
+            trampoline,
+            &[self.registers, address, argument],
+        );
+    }
+
+    pub fn go_unless_failed(&mut self, then: Block, args: &[BlockArg]) {
+        let has_failed = self.get(register!(has_failed));
+        self.builder.ins().brif(has_failed, self.exit, &[has_failed.into()], then, args);
+    }
+
+    /// A request that is the whole of an operation.
+    fn delegate(&mut self, request: Request, argument: Operand) {
+        let then = self.builder.create_block();
+        self.request(request, argument, then, false);
+        self.builder.switch_to_block(then);
+    }
+
+    /// The status that stands for `failure`.
+    fn status(&mut self, failure: Failure) -> BlockArg {
+        self.translation.failures.push(failure);
+        self.builder.ins().iconst(I64, self.translation.failures.len() as i64).into()
+    }
+
+    fn inst(&mut self, inst: &Inst) {
+        match (inst.result, &inst.op) {
+            (Some(window), &Op::Window { start, length }) => {
+                let address = self.window(start, length);
+                self.windows.insert(window, address);
+            }
+            (Some(steps), &Op::Scan { start, stride, target })
+                if self.is_short_stride(stride, target) =>
+            {
+                let distance = self.scan_distance(start, stride, target);
+                self.distances.insert(steps, (stride, distance));
+                self.values[steps] = Some(self.exact_quotient(distance, stride));
+            }
+            (Some(result), op) => self.values[result] = Some(self.result(op)),
+            (None, _) => self.effect(inst),
+        }
+    }
+
+    fn result(&mut self, op: &Op) -> Value {
+        match *op {
+            Op::Sum(ref terms) => self.sum(terms, ir::ALL_BITS),
+            Op::Wrapped(ref terms, mask) => self.sum(terms, mask),
+            Op::Greater(a, b) => self.greater(a, b),
+            Op::Call(builtin, ref arguments) => self.builtin(builtin, arguments),
+            Op::Get => self.get_byte(),
+            Op::InputEnded => self.get(register!(input_ended)),
+            Op::Tally(index) => {
+                self.delegate(Request::Tally(index), Operand::ZERO);
+                self.get(register!(answer))
+            }
+            Op::Pop => self.pop(),
+            Op::Load(place) => self.load(place),
+            Op::Scan { start, stride, target } => {
+                self.delegate(Request::Seek { stride, target }, start);
+                self.get(register!(answer))
+            }
+            Op::Entry => self.get(register!(entry)),
+            Op::Head => self.get(register!(head)),
+            _ => unreachable!("`{op}` has no result"),
+        }
+    }
+
+    fn effect(&mut self, Inst { op, origin, .. }: &Inst) {
+        match *op {
+            Op::Check(arithmetic, a, b) => {
+                let (a, b) = (self.wide(a), self.wide(b));
+                let (_, overflows) = match arithmetic {
+                    Arithmetic::Add => self.builder.ins().sadd_overflow(a, b),
+                    Arithmetic::Sub => self.builder.ins().ssub_overflow(a, b),
+                };
+                let place = self.program.commits[*origin].origin.to_string();
+                let (status, then) =
+                    (self.status(Failure::Overflow(place)), self.builder.create_block());
+                self.builder.ins().brif(overflows, self.exit, &[status], then, &[]);
+                self.builder.switch_to_block(then);
+            }
+            Op::Put(value) => self.put(value),
+            Op::Print(ref text) => match **text {
+                [byte] => self.put(Operand::constant(byte.into())),
+                _ => self.delegate(Request::Print(text.clone()), Operand::ZERO),
+            },
+            Op::Filter(ref filter) => self.kernel(kernels::filter(filter)),
+            Op::Automaton(ref automaton) => self.kernel(kernels::automaton(automaton)),
+            Op::Push(value) => self.push(value),
+            Op::PushText(ref text) => self.delegate(Request::PushText(text.clone()), Operand::ZERO),
+            Op::Store(place, value) => self.store(place, value),
+            Op::Leave(entry, head) => {
+                let (entry, head) = (self.wide(Operand::constant(entry)), self.wide(head));
+                self.set(register!(next), entry);
+                self.set(register!(head), head);
+            }
+            _ => unreachable!("`{op}` has a result"),
+        }
+    }
+
+    /// The targets, and the arguments in the types that they take. Edges share what they can, which
+    /// spares the register allocator a move on each.
+    fn edges<const N: usize>(&mut self, edges: [&Edge; N]) -> [(Block, Vec<BlockArg>); N] {
+        let mut made = FxHashMap::default();
+        edges.map(|edge| {
+            let target = self.blocks[edge.target];
+            let convert = |(index, &arg): (usize, &Operand)| {
+                let param = self.builder.block_params(target)[index];
+                let kind = self.builder.func.dfg.value_type(param);
+                BlockArg::from(*made.entry((arg, kind)).or_insert_with(|| self.low_bits(arg, kind)))
+            };
+            (target, edge.args.iter().enumerate().map(convert).collect())
+        })
+    }
+
+    fn jump(&mut self, edge: &Edge) {
+        let [(target, args)] = self.edges([edge]);
+        self.builder.ins().jump(target, &args);
+    }
+
+    fn exit(&mut self, exit: &Exit) {
+        match exit {
+            Exit::Return => {
+                let status = self.wide(Operand::ZERO);
+                self.builder.ins().return_(&[status]);
+            }
+            Exit::Fail(message) => {
+                let status = self.status(Failure::Program(message.to_string()));
+                self.builder.ins().jump(self.exit, &[status]);
+            }
+            Exit::Jump(edge) => self.jump(edge),
+            Exit::Branch { .. } if let Some((test, zero, other)) = exit.as_test() => {
+                let [(zero, zero_args), (other, other_args)] = self.edges([zero, other]);
+                let test = self.nonzero(test);
+                self.builder.ins().brif(test, other, &other_args, zero, &zero_args);
+            }
+            Exit::Branch { selector, cases, default } => {
+                // Each edge gets a block, so that only the one taken works out its arguments.
+                let arms: Vec<Block> = exit.edges().map(|_| self.builder.create_block()).collect();
+                self.switch(*selector, cases, &arms);
+                for (arm, edge) in
+                    arms.into_iter().zip(cases.iter().map(|case| &case.edge).chain([default]))
+                {
+                    self.builder.switch_to_block(arm);
+                    self.jump(edge);
+                }
+            }
+        }
+    }
+
+    /// `arms` has a block for each case, and then the default's.
+    fn switch(&mut self, selector: Operand, cases: &[Case], arms: &[Block]) {
+        let pairs = cases.iter().zip(arms);
+        let mut pairs: Vec<(i64, Block)> = pairs
+            .flat_map(|(case, &arm)| case.values.iter().map(move |&value| (value, arm)))
+            .collect();
+        pairs.sort_unstable();
+        let default = arms[cases.len()];
+        let (first, last) = pairs.first().zip(pairs.last()).map_or((0, 0), |(a, b)| (a.0, b.0));
+        let span = last.abs_diff(first);
+        if pairs.len() < 4 || span >= TABLE_SPARSITY * pairs.len() as u64 {
+            let (mut switch, selector) = (Switch::new(), self.wide(selector));
+            pairs.iter().for_each(|&(value, arm)| switch.set_entry((value as u64).into(), arm));
+            return switch.emit(self.builder, selector, default);
+        }
+
+        let mut table = vec![default; span as usize + 1];
+        pairs.iter().for_each(|&(value, arm)| table[value.abs_diff(first) as usize] = arm);
+        let (index, in_range) =
+            (self.wide(selector.plus(first.wrapping_neg())), self.builder.create_block());
+        let is_beyond =
+            self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, index, span as i64);
+        self.builder.ins().brif(is_beyond, default, &[], in_range, &[]);
+        self.builder.switch_to_block(in_range);
+        let mut call = |arm: Block| self.builder.func.dfg.block_call(arm, &[]);
+        let (default, table): (_, Vec<_>) = (call(default), table.into_iter().map(call).collect());
+        let table = self.builder.create_jump_table(JumpTableData::new(default, &table));
+        let index = self.builder.ins().ireduce(I32, index);
+        self.builder.ins().br_table(index, table);
+    }
+}
