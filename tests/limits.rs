@@ -1,6 +1,6 @@
 //! Large programs work, and those past a limit are refused in little memory.
 
-use crate::support::{Scratch, assert_contains};
+use crate::support::{Scratch, assert_contains, text};
 
 #[test]
 fn a_merge_of_a_thousand_parents_works() {
@@ -67,4 +67,61 @@ fn a_commit_of_very_many_words_is_cut_into_units() {
             "{runner:?}"
         );
     }
+}
+
+#[test]
+fn too_many_commits_are_refused() {
+    let scratch = Scratch::new();
+    scratch.write("sums.b", "+>".repeat(100));
+    scratch.write("lines.b", ".\n".repeat(200));
+    scratch.stdout(&["assemble", "sums.b", "-o", "sums"]);
+    for program in ["sums.b", "lines.b", "sums"] {
+        let check = |limit| {
+            scratch.cli(&["check", program]).env("LEGIT_MAX_COMMITS", limit).output().unwrap()
+        };
+        assert!(check("300").status.success(), "{program}");
+        assert_eq!(check("150").status.code(), Some(1), "{program}");
+        assert_contains(&text(&check("150").stderr), "too large: the limit is 150 commits");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn brainfuck_past_the_real_limit_is_refused_under_a_cap_on_memory() {
+    let scratch = Scratch::new();
+    scratch.write("huge.b", "+>".repeat(5_000_001));
+    let report = scratch.shell("ulimit -v 150000; legit-transpile check huge.b 2>&1 || true");
+    assert_contains(&report, "the limit is 10000000 commits");
+}
+
+#[test]
+fn long_constant_output_becomes_data() {
+    let (scratch, letters) = (Scratch::new(), 40_000);
+    scratch.write("art.b", "+++.>+++++[<+++>-]<.".repeat(letters / 2));
+    let expected: Vec<u8> = (1..=letters).map(|n| (n / 2 * 18 + n % 2 * 3) as u8).collect();
+    for lang in ["--lang=c", "--lang=rust"] {
+        let code = scratch.stdout(&["art.b", lang, "--runtime=link"]);
+        assert!(code.len() < 5 * letters && !code.contains("unit_"), "{lang}: {}", code.len());
+    }
+    for runner in scratch.back_ends("art.b", &[]) {
+        assert!(runner.output("") == expected, "{runner:?}");
+    }
+}
+
+#[test]
+fn only_the_hot_loops_of_a_huge_program_are_compiled() {
+    let scratch = Scratch::new();
+    // The first loop spins on any input, and each of the others copies a word.
+    let hot = "-[>--[>--[-->+<]>[-]<<--]<-]".to_owned();
+    scratch.write("huge.b", hot + &",[.,]>".repeat(12_000));
+    let code = scratch.stdout(&["huge.b", "--lang=c", "--runtime=link"]);
+    assert!(code.contains("unit_0(") && !code.contains("unit_1("), "{}", &code[..2000]);
+    assert_contains(&scratch.stdout(&["huge.b", "--dump-ir"]), "operations of bytecode");
+    for runner in scratch.back_ends("huge.b", &[]) {
+        assert_eq!(runner.output("one\0two\0"), b"onetwo", "{runner:?}");
+    }
+
+    scratch.write("long.b", ",.>".repeat(4000));
+    assert_contains(&scratch.stdout(&["long.b"]), "BYTECODE");
+    assert!(!scratch.stdout(&["long.b", "--compile-all"]).contains("BYTECODE"));
 }

@@ -4,12 +4,15 @@
 
 use crate::cell::Cell;
 use crate::error::Error;
-use crate::io::Io;
+use crate::io::{Io, Streams};
 use crate::stack::Stack;
 use crate::tape::Tape;
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
 use core::mem::replace;
+
+/// A scan takes about as long for this many steps as the code between two jumps does.
+const STEPS_PER_JUMP: u64 = 64;
 
 macro_rules! opcodes {
     ($($(#[$description:meta])* $name:ident = $letter:literal,)*) => {
@@ -137,8 +140,10 @@ pub enum Stop {
 /// Operations, and the messages that they fail with.
 pub struct Bytecode<Message> {
     /// A run starts at the first.
+    #[doc(hidden)]
     pub ops: Vec<Op>,
     /// Operations name these by their index.
+    #[doc(hidden)]
     pub messages: Vec<Message>,
 }
 
@@ -164,9 +169,29 @@ impl Bytecode<&'static str> {
         }
         Ok(Self { ops, messages: messages.to_vec() })
     }
+
+    /// Runs from `place` up to a compiled unit, and gives its number. `None` is the program's end.
+    pub fn run_to_unit<C: Cell>(
+        &self,
+        place: &mut Place,
+        streams: &mut Streams<'_>,
+        stack: &mut Stack,
+        tape: &mut Tape<C>,
+    ) -> Result<Option<usize>, Error> {
+        let mut io = Io::new(streams);
+        loop {
+            let mut fuel = u64::MAX;
+            match self.run(place, &mut fuel, &mut io, stack, tape)? {
+                Stop::Ended => return Ok(None),
+                Stop::OutOfFuel => {}
+                Stop::Unit(number) => return Ok(Some(number)),
+            }
+        }
+    }
 }
 
 impl<Message: AsRef<str>> Bytecode<Message> {
+    #[doc(hidden)]
     /// Runs from `place` and moves that along. Each jump takes one from `fuel`, which must not be 0.
     pub fn run<C: Cell>(
         &self,
@@ -247,6 +272,7 @@ impl<Message: AsRef<str>> Bytecode<Message> {
                     head = head.wrapping_add(op.value);
                     let steps = tape.seek_by(head, move || op.value, 0)?;
                     head = head.wrapping_add(steps.wrapping_mul(op.value));
+                    jumps = jumps.saturating_sub(steps as u64 / STEPS_PER_JUMP).max(1);
                 }
                 Opcode::Jump => {
                     head = cell;

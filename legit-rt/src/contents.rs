@@ -1,5 +1,6 @@
 //! What a stack and a tape hold, for the transpiler's `--preload`. Not a stable interface.
 
+use crate::cell::Cell;
 use crate::error::Error;
 use crate::stack::Stack;
 use crate::tape::Tape;
@@ -18,14 +19,17 @@ impl Stack {
 }
 
 #[doc(hidden)]
-impl Tape {
+impl<C: Cell> Tape<C> {
     /// How many cells it has set memory aside for.
     #[inline(always)]
     pub fn capacity(&self) -> usize {
         let dense: usize = self.store.stretches().map(|stretch| stretch.cells.len()).sum();
         dense + self.store.far.len() * crate::far::PAGE
     }
+}
 
+#[doc(hidden)]
+impl Tape {
     /// The position and the value of each cell that is not zero, in no order.
     pub fn cells(&mut self) -> Result<impl Iterator<Item = (i64, i64)>, Error> {
         self.store.write_back()?;

@@ -67,6 +67,7 @@ extern crate alloc;
 #[cfg(feature = "alloc")]
 pub use {
     automaton::{Automaton, Transition},
+    bytecode::{Bytecode, Place},
     checked::{check_add, check_sub},
     compact::Compact,
     error::{Cause, Error},

@@ -140,25 +140,41 @@ impl<'s, 'a, C: Cell> Machine<'s, 'a, C> {
     ///
     /// Only for the code that [`call`](Self::call) runs, with the pointer that it was given.
     unsafe extern "C" fn serve(machine: *mut Self, request: &Request, argument: i64) {
-        // SAFETY: `call` has lent out the machine, and its caller vouches for the stack.
-        let machine = unsafe {
-            (*machine).adopt_registers();
-            &mut *machine
+        // SAFETY: `call` has lent out the machine.
+        let machine = unsafe { &mut *machine };
+        // A scan is frequent, and changes nothing that the registers describe.
+        let result = if let Request::Seek { stride, target } = *request {
+            machine.seek(argument, stride, target)
+        } else {
+            // SAFETY: the caller of `call` vouches for the stack.
+            unsafe { machine.adopt_registers() };
+            let result = machine.answer(request, argument);
+            machine.fill_registers();
+            result
         };
-        match machine.answer(request, argument) {
+        match result {
             Ok(answer) => machine.registers.answer = answer,
             Err(error) => (machine.error, machine.registers.has_failed) = (Some(error), 1),
         }
-        machine.fill_registers();
     }
 
+    /// The commonest strides get code of their own, as each does in generated Rust.
     #[inline]
+    fn seek(&mut self, position: i64, stride: i64, target: i64) -> Result<i64, Error> {
+        match stride {
+            1 => self.tape.seek_far(position, || 1, target),
+            -1 => self.tape.seek_far(position, || -1, target),
+            2 => self.tape.seek_far(position, || 2, target),
+            -2 => self.tape.seek_far(position, || -2, target),
+            _ => self.tape.seek_far(position, move || stride, target),
+        }
+    }
+
+    #[inline(never)]
     fn answer(&mut self, request: &Request, argument: i64) -> Result<i64, Error> {
         match *request {
             Request::Window(length) => self.tape.move_view(argument, length)?,
-            Request::Seek { stride, target } => {
-                return self.tape.seek_far(argument, move || stride, target);
-            }
+            Request::Seek { stride, target } => return self.seek(argument, stride, target),
             Request::Push => self.stack.push(argument)?,
             Request::PushText(ref text) => self.stack.push_text(text)?,
             Request::Get => return self.io.get(),

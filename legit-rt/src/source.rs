@@ -15,6 +15,7 @@ pub enum Component {
     Filter,
     Automaton,
     Compact,
+    Bytecode,
 }
 
 macro_rules! modules {
@@ -33,7 +34,7 @@ pub const FREESTANDING_C: [&str; 3] = [
 
 impl Component {
     /// Every component, each after those that it builds on.
-    pub const ALL: [Self; 12] = [
+    pub const ALL: [Self; 13] = [
         Self::Core,
         Self::Arithmetic,
         Self::Checked,
@@ -46,11 +47,18 @@ impl Component {
         Self::Filter,
         Self::Automaton,
         Self::Compact,
+        Self::Bytecode,
     ];
 
     /// The components that its text names, beyond those that its users need anyway.
     pub fn requires(self) -> &'static [Self] {
-        if self == Self::Compact { &[Self::Cell, Self::Stack, Self::Tape] } else { &[] }
+        match self {
+            Self::Compact => &[Self::Cell, Self::Stack, Self::Tape],
+            Self::Bytecode => {
+                &[Self::Checked, Self::Cell, Self::Stack, Self::Tape, Self::Vector, Self::Scan]
+            }
+            _ => &[],
+        }
     }
 
     /// The name and text of each of the component's Rust modules.
@@ -67,6 +75,7 @@ impl Component {
             Self::Rule => modules!("rule"),
             Self::Automaton => modules!("automaton"),
             Self::Compact => modules!("compact"),
+            Self::Bytecode => modules!("bytecode"),
             Self::Filter => modules!("byte_map", "filter"),
         }
     }
@@ -93,6 +102,7 @@ impl Component {
             Self::Rule => &[include_str!("../c/rule.h")],
             Self::Automaton => &[include_str!("../c/automaton.h")],
             Self::Compact => &[include_str!("../c/compact.h")],
+            Self::Bytecode => &[include_str!("../c/bytecode.h")],
             Self::Filter => &[include_str!("../c/byte_map.h"), include_str!("../c/filter.h")],
         }
     }

@@ -84,6 +84,12 @@ pub mod internal {
     pub fn stopped_after(passes: crate::Passes, max_runs: Option<usize>) -> crate::Passes {
         crate::Passes { max_runs, ..passes }
     }
+
+    /// `passes`, with no part of a large program left as bytecode.
+    pub fn compiling_all(mut passes: crate::Passes) -> crate::Passes {
+        passes.sizes.compiled = usize::MAX;
+        passes
+    }
 }
 
 use base::progress::Progress;

@@ -3,16 +3,18 @@
 use crate::base::diagnostic::Diagnostics;
 use crate::base::options::{EmitOptions, Lang, ReadOptions, Runtime};
 use crate::base::progress::Progress;
+use crate::bytecode::{Plan, Split};
 use crate::emit::rust::Audience;
 use crate::emit::{c, rust};
 use crate::interpret::preload::{Limits, preload};
 use crate::ir;
-use crate::passes::{Event, optimize};
+use crate::passes::{Event, Unit, optimize, optimize_split};
 use crate::program::Program;
-use crate::program::partition::with_short_commits;
+use crate::program::partition::{shorten_commits, stays_whole};
 use crate::read;
 use crate::structure::{Function, Outline};
 use proc_macro2::TokenStream;
+use std::borrow::Cow;
 use std::cell::RefCell;
 use std::fmt::Write;
 use std::io;
@@ -113,6 +115,45 @@ pub fn tokens(program: &Program, options: &EmitOptions) -> TokenStream {
     })
 }
 
+/// What the optimizer starts from.
+struct Prepared<'a> {
+    program: Cow<'a, Program>,
+    /// `None` if all of the program is compiled.
+    split: Option<Split>,
+    options: &'a EmitOptions,
+}
+
+impl<'a> Prepared<'a> {
+    fn new(program: &'a Program, options: &'a EmitOptions) -> Self {
+        let (mut program, passes, mut split) = (program.after_tables(), &options.passes, None);
+        // Bytecode is decoded into allocated memory, and is an optimization like the others.
+        let may_split =
+            !options.freestanding && passes.chosen.is_none() && passes.max_runs != Some(0);
+        if may_split && passes.sizes.compiled < usize::MAX && !stays_whole(&program, passes.sizes) {
+            match Plan::new(&program, passes.sizes.compiled) {
+                Plan::Print(output) => program = Cow::Owned(Program::printing(output)),
+                Plan::CompileAll => {}
+                Plan::Split(chosen) => split = Some(chosen),
+            }
+        }
+        if split.is_none() {
+            shorten_commits(&mut program, passes.sizes);
+        }
+        Self { program, split, options }
+    }
+
+    fn units<'s>(
+        &'s self,
+        observe: impl FnMut(Event, &ir::Function) + 's,
+    ) -> Box<dyn ExactSizeIterator<Item = Unit> + 's> {
+        let EmitOptions { passes, freestanding, .. } = self.options;
+        match &self.split {
+            Some(split) => Box::new(optimize_split(split, passes, observe)),
+            None => Box::new(optimize(&self.program, passes, *freestanding, observe)),
+        }
+    }
+}
+
 /// Takes one unit at a time through all stages, which keeps time and memory linear.
 fn generate<Code: Default>(
     program: &Program,
@@ -121,12 +162,11 @@ fn generate<Code: Default>(
     print: impl Fn(&mut Code, &Function<'_>),
     surround: impl FnOnce(&mut Code, &Outline<'_>),
 ) -> Code {
-    let rest = program.after_tables();
-    let program = &with_short_commits(&rest, options.passes.sizes);
-    let units = optimize(program, &options.passes, options.freestanding, |_, _| {});
-    let count = units.len();
-    let (mut code, mut outline) =
-        (Code::default(), Outline::new(program, count, options.freestanding));
+    let prepared = Prepared::new(program, options);
+    let units = prepared.units(|_, _| {});
+    let (count, mut code) = (units.len(), Code::default());
+    let mut outline =
+        Outline::new(&prepared.program, prepared.split.as_ref(), count, options.freestanding);
     for (index, unit) in units.enumerate() {
         print(&mut code, &outline.add(unit));
         progress.note(index + 1, count);
@@ -137,9 +177,15 @@ fn generate<Code: Default>(
 
 /// The IR of each unit as it goes into structuring, and with `after_each`, all of its way there.
 pub fn dump_ir(program: &Program, options: &EmitOptions, after_each: bool) -> String {
-    let rest = program.after_tables();
-    let program = &with_short_commits(&rest, options.passes.sizes);
-    let (text, effective) = (RefCell::new(String::new()), RefCell::new(Vec::new()));
+    let prepared = Prepared::new(program, options);
+    let interpreted = prepared.split.as_ref().map(|split| {
+        format!(
+            "; {} operations of bytecode, which hand over to these units\n",
+            split.code.ops.len()
+        )
+    });
+    let (text, effective) =
+        (RefCell::new(interpreted.unwrap_or_default()), RefCell::new(Vec::new()));
     let observe = |event: Event, function: &ir::Function| match event {
         _ if !after_each => {}
         Event::Lowered => _ = writeln!(text.borrow_mut(), "; lowered\n{function}"),
@@ -148,7 +194,7 @@ pub fn dump_ir(program: &Program, options: &EmitOptions, after_each: bool) -> St
             effective.borrow_mut().push(pass);
         }
     };
-    for unit in optimize(program, &options.passes, options.freestanding, observe) {
+    for unit in prepared.units(observe) {
         let heading = match unit.entries {
             Some(entries) => format!("; the unit with the entries {entries:?}\n"),
             None if after_each => {

@@ -4,6 +4,7 @@ mod inputs;
 mod lab;
 mod race;
 mod scale;
+mod summary;
 mod workloads;
 
 use clap::Parser;
@@ -36,7 +37,13 @@ struct Options {
     /// A shell command that must print the same, to time beside it
     #[arg(long = "peer", value_name = "COMMAND", requires = "program")]
     peers: Vec<String>,
-    /// Time `legit-transpile run` on every workload
+    /// Also time each NAME.b in this folder, on NAME.in; NAME.16.b has cells of 16 bits
+    #[arg(long, value_name = "FOLDER", conflicts_with = "program")]
+    brainfuck: Option<PathBuf>,
+    /// A command to time those against, in which `{}` is the file and `{bits}` its cell size
+    #[arg(long = "jit", value_name = "COMMAND", requires = "brainfuck")]
+    jits: Vec<String>,
+    /// Time `legit-transpile run --interpret` on every workload
     #[arg(long)]
     interpreter: bool,
     /// The most runs of each command; the fastest counts
@@ -72,15 +79,21 @@ fn bench(options: Options) -> Result<()> {
         }
         None => workloads::examples(),
     };
+    if let Some(folder) = &options.brainfuck {
+        workloads.extend(workloads::brainfuck(folder, &options.jits)?);
+    }
     workloads.retain(|workload| is_wanted(&workload.name));
     if workloads.is_empty() {
         return Err("no workload has such a name".into());
     }
     let lab = Lab::new()?;
+    let mut races = Vec::new();
     for mut workload in workloads {
         workload.interpreted |= options.interpreter;
-        race::race(&lab, &workload, options.runs)?;
+        let contenders = race::race(&lab, &workload, options.runs)?;
+        races.push((workload.name, contenders));
     }
+    summary::print(&races);
     Ok(())
 }
 

@@ -4,36 +4,51 @@ use crate::Result;
 use crate::lab::{Cost, Lab, TRANSPILER, Words};
 use crate::workloads::{Peer, Workload};
 use std::fs::{self, File};
+use std::path::Path;
 use std::process::Stdio;
 use std::time::{Duration, Instant};
 
 /// A slow contender stops repeating once it has had this long.
 const ENOUGH_SECONDS: f64 = 3.0;
 
-struct Contender {
-    name: String,
+/// What a contender is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    C,
+    Rust,
+    Run,
+    Jit,
+    /// Another program that does the workload's job.
+    Peer,
+    /// It is ours, and only of interest in detail.
+    Variant,
+    /// It does another job, so its output is not checked.
+    Yardstick,
+}
+
+pub struct Contender {
+    pub name: String,
+    pub role: Role,
     words: Words,
-    /// Whether it does the workload's job, so that its output can be checked.
-    checked: bool,
     costs: Vec<Cost>,
-    build_time: Option<Duration>,
+    pub build_time: Option<Duration>,
 }
 
 impl Contender {
-    fn new(name: &str, words: Words) -> Self {
-        Self { name: name.to_owned(), words, checked: true, costs: Vec::new(), build_time: None }
+    fn new(name: &str, role: Role, words: Words) -> Self {
+        Self { name: name.to_owned(), role, words, costs: Vec::new(), build_time: None }
     }
 
-    fn seconds(&self) -> f64 {
+    pub fn seconds(&self) -> f64 {
         self.costs.iter().map(|cost| cost.seconds).fold(f64::INFINITY, f64::min)
     }
 }
 
-pub fn race(lab: &Lab, workload: &Workload, runs: u32) -> Result<()> {
+pub fn race(lab: &Lab, workload: &Workload, runs: u32) -> Result<Vec<Contender>> {
     let input = workload.input.bytes()?;
     fs::write(lab.path("input"), &input)?;
     let mut contenders = contenders(lab, workload)?;
-    check_outputs(lab, &contenders)?;
+    check_outputs(lab, &mut contenders)?;
     for _ in 0..runs {
         for contender in &mut contenders {
             if contender.costs.iter().map(|cost| cost.seconds).sum::<f64>() < ENOUGH_SECONDS {
@@ -43,45 +58,59 @@ pub fn race(lab: &Lab, workload: &Workload, runs: u32) -> Result<()> {
     }
     println!("\n{}, on {} bytes", workload.name, input.len());
     report(&contenders);
-    Ok(())
+    Ok(contenders)
 }
 
 /// C and Rust come first, and transpiling last.
 fn contenders(lab: &Lab, workload: &Workload) -> Result<Vec<Contender>> {
     let program = &workload.program[..];
-    let built = |name: &str, flags: &[&str]| -> Result<Contender> {
+    let built = |name: &str, role: Role, flags: &[&str]| -> Result<Contender> {
         let start = Instant::now();
-        let contender = Contender::new(name, lab.build(program, flags)?);
+        let contender = Contender::new(name, role, lab.build(program, flags)?);
         Ok(Contender { build_time: Some(start.elapsed()), ..contender })
     };
-    let mut contenders = vec![built("C", &["--lang=c"])?, built("Rust", &["--lang=rust"])?];
+    let command = |words: &[&str]| -> Words {
+        [TRANSPILER].iter().chain(words).map(Into::into).chain(program.iter().cloned()).collect()
+    };
+    let mut contenders = vec![
+        built("C", Role::C, &["--lang=c"])?,
+        built("Rust", Role::Rust, &["--lang=rust"])?,
+        Contender::new("run", Role::Run, command(&["run"])),
+    ];
     if workload.unoptimized {
-        contenders.push(built("C at -O0", &["--lang=c", "-O0"])?);
+        contenders.push(built("C at -O0", Role::Variant, &["--lang=c", "-O0"])?);
     }
     if workload.interpreted && workload.unoptimized {
-        let words = [&[TRANSPILER.into(), "run".into()], program].concat();
-        contenders.push(Contender::new("run", words));
+        contenders.push(Contender::new(
+            "run --interpret",
+            Role::Variant,
+            command(&["run", "--interpret"]),
+        ));
     }
     for peer in &workload.peers {
         contenders.push(match peer {
             Peer::Command(command) => {
-                Contender::new(command, vec!["sh".into(), "-c".into(), command.into()])
+                Contender::new(command, Role::Peer, vec!["sh".into(), "-c".into(), command.into()])
             }
-            Peer::C(name) => Contender::new("written in C", lab.compile_c(name)?),
+            Peer::Jit(words) => {
+                let name = Path::new(&words[0]).file_name().unwrap_or_default();
+                Contender::new(&name.to_string_lossy(), Role::Jit, words.clone())
+            }
+            Peer::C(name) => Contender::new("written in C", Role::Peer, lab.compile_c(name)?),
             Peer::PlainCopy => {
-                Contender { checked: false, ..Contender::new("plain copy", lab.compile_c("copy")?) }
+                Contender::new("plain copy", Role::Yardstick, lab.compile_c("copy")?)
             }
         });
     }
-    let transpiling = Contender::new("transpiling", [&[TRANSPILER.into()], program].concat());
-    contenders.push(Contender { checked: false, ..transpiling });
+    contenders.push(Contender::new("transpiling", Role::Yardstick, command(&[])));
     Ok(contenders)
 }
 
-fn check_outputs(lab: &Lab, contenders: &[Contender]) -> Result<()> {
+/// This run counts too, so that a slow contender need not run twice.
+fn check_outputs(lab: &Lab, contenders: &mut [Contender]) -> Result<()> {
     let mut first = None;
-    for contender in contenders.iter().filter(|contender| contender.checked) {
-        lab.measure(&contender.words, File::create(lab.path("output"))?)?;
+    for contender in contenders.iter_mut().filter(|contender| contender.role != Role::Yardstick) {
+        contender.costs.push(lab.measure(&contender.words, File::create(lab.path("output"))?)?);
         let output = fs::read(lab.path("output"))?;
         match &first {
             None => first = Some(output),

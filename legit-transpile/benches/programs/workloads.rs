@@ -1,5 +1,6 @@
 //! The programs that are timed, and what they are timed against.
 
+use crate::Result;
 use crate::inputs::Input;
 use crate::lab::Words;
 use std::path::{Path, PathBuf};
@@ -13,7 +14,7 @@ pub struct Workload {
     pub program: Words,
     pub input: Input,
     pub peers: Vec<Peer>,
-    /// Whether the interpreter is timed too.
+    /// Whether `run --interpret` is timed too.
     pub interpreted: bool,
     /// Whether it ends in bearable time at `-O0`.
     pub unoptimized: bool,
@@ -22,6 +23,8 @@ pub struct Workload {
 pub enum Peer {
     /// A shell command that does the same job.
     Command(String),
+    /// Another implementation of the language, which is timed from the source to the answer.
+    Jit(Words),
     /// The same job written in C, in `c/NAME.c`.
     C(&'static str),
     /// Reads and writes the input unchanged: the least that a filter can cost.
@@ -56,6 +59,42 @@ impl Workload {
     }
 }
 
+/// Each `NAME.b` in `folder`, on `NAME.in` if there is one. `NAME.16.b` has cells of 16 bits.
+pub fn brainfuck(folder: &Path, jits: &[String]) -> Result<Vec<Workload>> {
+    let entries = folder
+        .read_dir()
+        .map_err(|error| format!("cannot read `{}`: {error}", folder.display()))?;
+    let mut paths = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
+    paths.retain(|path| path.extension().is_some_and(|extension| extension == "b"));
+    paths.sort_by_key(|path| path.to_string_lossy().to_lowercase());
+    let workload = |path: &PathBuf| {
+        let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let bits = ["16", "32", "64"].into_iter().find(|bits| name.ends_with(&format!(".{bits}")));
+        let (bits, input) = (bits.unwrap_or("8"), path.with_extension("in"));
+        let peer = |command: &String| {
+            let words = shlex::split(command).filter(|words| !words.is_empty());
+            let words = words.ok_or(format!("`{command}` is no command"))?.into_iter();
+            let filled = words.map(|word| {
+                word.replace("{bits}", bits).replace("{}", &path.to_string_lossy()).into()
+            });
+            Ok(Peer::Jit(filled.collect()))
+        };
+        Ok(Workload {
+            program: vec![path.into(), format!("--cell-bits={bits}").into()],
+            input: if input.exists() {
+                Input::File(input, "")
+            } else {
+                Input::Typed(String::new())
+            },
+            peers: jits.iter().map(peer).collect::<Result<_>>()?,
+            interpreted: false,
+            unoptimized: false,
+            name,
+        })
+    };
+    paths.iter().map(workload).collect()
+}
+
 pub fn examples() -> Vec<Workload> {
     use {Input::*, Peer::*};
     let command = |command: &str| Command(command.to_owned());
@@ -65,6 +104,7 @@ pub fn examples() -> Vec<Workload> {
     preloaded.name += " --preload";
     preloaded.program.push("--preload=examples/tiny.fs".into());
     vec![
+        Workload::example("hello", Typed(String::new()), []),
         Workload::example("cat", Text, [command("cat"), PlainCopy]),
         Workload { interpreted: true, ..rot13 },
         Workload::example("upper", Text, [command("tr a-z A-Z"), PlainCopy]),

@@ -1,6 +1,7 @@
 //! The choices that a caller has.
 
 use super::thresholds::partition::{MAX_WHOLE, UNIT_SIZE};
+use super::thresholds::split::MAX_COMPILED;
 use std::fmt;
 use std::path::PathBuf;
 
@@ -194,10 +195,12 @@ impl fmt::Debug for Passes {
 pub(crate) struct Sizes {
     pub whole: usize,
     pub unit: usize,
+    /// In operations of bytecode: how much of a program in units may be compiled.
+    pub compiled: usize,
 }
 
 impl Default for Sizes {
     fn default() -> Self {
-        Self { whole: MAX_WHOLE, unit: UNIT_SIZE }
+        Self { whole: MAX_WHOLE, unit: UNIT_SIZE, compiled: MAX_COMPILED }
     }
 }

@@ -6,11 +6,31 @@
 mod assembler;
 mod condense;
 mod regions;
+mod split;
+mod trial;
 
 pub(crate) use legit_rt::bytecode::{Op, Opcode};
 pub(crate) use regions::{Region, Regions};
+pub(crate) use split::{Plan, Split};
 
 use crate::program::CommitId;
+use crate::program::preloaded::Tables;
+use legit_rt::bytecode::Bytecode;
+use legit_rt::native::{Machine, TapeCell};
+use legit_rt::{Error, Streams};
+
+/// Calls `function`, which is generic, for the type of cell that keeps the bits of `mask`.
+macro_rules! with_cells {
+    ($mask:expr, $function:ident($($argument:expr),*)) => {
+        match $mask {
+            0xff => $function::<u8>($($argument),*),
+            0xffff => $function::<u16>($($argument),*),
+            0xffff_ffff => $function::<u32>($($argument),*),
+            _ => $function::<i64>($($argument),*),
+        }
+    };
+}
+pub(crate) use with_cells;
 
 /// A program's bytecode, with what the compiler must know of it.
 pub(crate) struct Condensed {
@@ -24,15 +44,38 @@ pub(crate) struct Condensed {
 }
 
 impl Condensed {
+    /// A copy for the interpreter.
+    pub fn runnable(&self) -> Bytecode<&String> {
+        Bytecode { ops: self.ops.clone(), messages: self.messages.iter().collect() }
+    }
+
     /// Whether much of its work is on the stack, and not in operations on cells. Narrow cells mean
     /// that the stack does no arithmetic at all.
+    #[cfg(jit)]
     pub fn is_stack_code(&self) -> bool {
         self.cell_mask == -1
             && 4 * self.ops.iter().filter(|op| uses_stack(op)).count() > self.ops.len()
     }
 }
 
-pub(crate) fn uses_stack(op: &Op) -> bool {
+/// A machine with a program's preloaded tables in place.
+pub(crate) fn machine<'s, 'a, C: TapeCell>(
+    streams: &'s mut Streams<'a>,
+    tables: &Tables,
+) -> Result<Machine<'s, 'a, C>, Error> {
+    let mut machine = Machine::new(streams);
+    machine.io.print(&tables.output)?;
+    tables.stack.iter().try_for_each(|&value| machine.stack.push(value))?;
+    tables.cells.iter().try_for_each(|&(position, value)| machine.tape.set(position, value))?;
+    Ok(machine)
+}
+
+/// Makes `ops` hand over to the unit `number` at its `entries`.
+pub(crate) fn hand_over(ops: &mut [Op], entries: &[usize], number: usize) {
+    entries.iter().for_each(|&entry| ops[entry] = op(Opcode::Leave, 0, number as i64));
+}
+
+fn uses_stack(op: &Op) -> bool {
     op.code.letter().is_ascii_uppercase()
 }
 
@@ -57,6 +100,6 @@ pub(crate) fn falls_through(op: &Op) -> bool {
     !matches!(op.code, Jump | Switch | End | Fail | Leave)
 }
 
-pub(crate) fn op(code: Opcode, at: i32, value: i64) -> Op {
+fn op(code: Opcode, at: i32, value: i64) -> Op {
     Op { code, factor: 0, at, value }
 }

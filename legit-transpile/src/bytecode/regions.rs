@@ -102,6 +102,16 @@ impl Regions {
         }
     }
 
+    /// Regions that have all loops in them, in order.
+    pub fn outermost(&self) -> Vec<Region> {
+        let slices = self.slices.iter().map(|ops| Region { ops: ops.clone(), is_slice: true });
+        let loops = self.loops.iter().map(|ops| Region { ops: ops.clone(), is_slice: false });
+        let mut all: Vec<Region> = slices.chain(loops).collect();
+        all.sort_by_key(|region| region.ops.start);
+        all.dedup_by(|inner, outer| inner.ops.end <= outer.ops.end);
+        all
+    }
+
     /// The regions that have the operation at `index` in them, outermost first.
     pub fn around(&self, index: usize) -> impl Iterator<Item = Region> {
         let slice = self.slices.get(self.slices.partition_point(|slice| slice.end <= index));

@@ -14,6 +14,9 @@ use std::fs;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+/// So many units build in under half the time at `-O1`, and run about a seventh slower.
+const MANY_UNITS: usize = 20;
+
 #[derive(Args)]
 pub struct Build {
     #[command(flatten)]
@@ -53,8 +56,9 @@ impl Build {
         options.lang = compiler.lang;
         options.runtime = Some(Runtime::Embed);
         options.passes = self.optimization.passes();
-        let code =
-            showing("transpiling", "units", |progress| transpile(&program, &options, progress));
+        let (code, (units, _)) = showing("transpiling", "units", |progress| {
+            (transpile(&program, &options, progress), progress.latest())
+        });
 
         let no_scratch =
             |error: io::Error| Failure::new(format!("cannot use a temporary file: {error}"));
@@ -63,7 +67,7 @@ impl Build {
             scratch.path().join(if compiler.lang == Lang::C { "prog.c" } else { "prog.rs" });
         fs::write(&source, code).map_err(no_scratch)?;
         let built = scratch.path().join(format!("prog{}", self.suffix()));
-        compiler.run(&source, &built, emit)?;
+        compiler.run(&source, &built, emit, units >= MANY_UNITS)?;
         let bytes = fs::read(built).map_err(no_scratch)?;
         match emit {
             Emit::Exe => output.write_executable(&bytes)?,

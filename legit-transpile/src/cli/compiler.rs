@@ -4,10 +4,10 @@ use crate::progress::showing;
 use crate::{Failure, report};
 use clap::ValueEnum;
 use legit_transpile::Lang;
-use legit_transpile::internal::printable;
+use legit_transpile::internal::{Progress, printable};
 use std::io::ErrorKind;
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::{Command, Output, Stdio};
 use std::{env, fs};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
@@ -78,41 +78,69 @@ impl Compiler {
     }
 
     fn is_installed(&self) -> bool {
-        Command::new(&self.words[0])
-            .arg("--version")
-            .output()
-            .is_ok_and(|output| output.status.success())
+        self.version().is_some()
     }
 
-    pub fn run(&self, source: &Path, built: &Path, emit: Emit) -> Result<(), Failure> {
-        let name = &self.words[0];
-        let mut command = Command::new(name);
+    fn version(&self) -> Option<String> {
+        let output = Command::new(&self.words[0]).arg("--version").output().ok()?;
+        output.status.success().then(|| String::from_utf8_lossy(&output.stdout).into_owned())
+    }
+
+    fn command(&self, source: &Path, built: &Path, emit: Emit, level: Option<&str>) -> Command {
+        let mut command = Command::new(&self.words[0]);
         command.args(&self.words[1..]);
-        if self.lang != Lang::C {
-            command.args([
+        match self.lang {
+            Lang::C => command.args(level),
+            _ => command.args([
                 "--edition=2021",
                 "-Copt-level=3",
                 "-Ccodegen-units=1",
                 "-Cpanic=abort",
                 "-Cstrip=debuginfo",
-            ]);
-        } else if !self.words.iter().any(|word| word.starts_with("-O")) {
-            command.arg("-O2");
-        }
+            ]),
+        };
         match (emit, self.lang) {
             (Emit::Exe, _) => &mut command,
             (Emit::Llvm, Lang::C) => command.args(["-S", "-emit-llvm"]),
             (Emit::Llvm, _) => command.arg("--emit=llvm-ir"),
         };
         command.arg(source).arg("-o").arg(built).stdin(Stdio::null());
-        let output =
-            showing("compiling", "", |_| command.output()).map_err(|error| match error.kind() {
-                ErrorKind::NotFound => Failure::with_help(
-                    format!("the compiler `{name}` was not found"),
-                    installation_help(self.lang),
-                ),
-                _ => Failure::new(format!("cannot start the compiler `{name}`: {error}")),
-            })?;
+        command
+    }
+
+    /// gcc spreads the functions of one file over the processors if it compiles them as it links.
+    /// That takes a plugin and `make`, so a failure just means that it is not done.
+    fn compile_in_parallel(&self, mut command: Command) -> Option<Output> {
+        self.version().filter(|version| version.contains("Free Software Foundation"))?;
+        let processors =
+            std::thread::available_parallelism().ok().filter(|count| count.get() > 1)?;
+        let output = command.arg(format!("-flto={processors}")).output().ok()?;
+        output.status.success().then_some(output)
+    }
+
+    pub fn run(
+        &self,
+        source: &Path,
+        built: &Path,
+        emit: Emit,
+        has_many_units: bool,
+    ) -> Result<(), Failure> {
+        let name = &self.words[0];
+        let has_level = self.words.iter().any(|word| word.starts_with("-O"));
+        let level = (!has_level).then_some(if has_many_units { "-O1" } else { "-O2" });
+        let command = || self.command(source, built, emit, level);
+        let compile = |_: &Progress| {
+            let may_spread = has_many_units && self.lang == Lang::C && emit == Emit::Exe;
+            let spread = may_spread.then(|| self.compile_in_parallel(command())).flatten();
+            spread.map_or_else(|| command().output(), Ok)
+        };
+        let output = showing("compiling", "", compile).map_err(|error| match error.kind() {
+            ErrorKind::NotFound => Failure::with_help(
+                format!("the compiler `{name}` was not found"),
+                installation_help(self.lang),
+            ),
+            _ => Failure::new(format!("cannot start the compiler `{name}`: {error}")),
+        })?;
         let status = output.status;
         for line in String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).lines() {
             report(format_args!("{}", printable(line)));

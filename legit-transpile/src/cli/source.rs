@@ -114,11 +114,16 @@ pub struct Optimization {
     /// Stop the optimizer after this many runs of a pass, to bisect a wrong result
     #[arg(long, value_name = "N")]
     max_passes: Option<usize>,
+    /// Compile all of a large program, however long that takes, and leave none of it as bytecode
+    #[arg(long)]
+    compile_all: bool,
 }
 
 impl Optimization {
     pub fn passes(&self) -> Passes {
         let of_level = if self.level == "0" { Passes::none() } else { Passes::default() };
-        internal::stopped_after(self.passes.clone().unwrap_or(of_level), self.max_passes)
+        let passes =
+            internal::stopped_after(self.passes.clone().unwrap_or(of_level), self.max_passes);
+        if self.compile_all { internal::compiling_all(passes) } else { passes }
     }
 }

@@ -60,7 +60,8 @@ impl Backend {
         flags.set("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }).ok()?;
         flags.set("unwind_info", "false").ok()?;
         let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
-        (isa.pointer_type() == I64).then_some(())?;
+        // Each of the registers is loaded and stored as 64 bits.
+        (isa.pointer_type() == I64 && usize::BITS == 64).then_some(())?;
         let module = JITModule::new(JITBuilder::with_isa(isa, default_libcall_names()));
         let (context, scratch) = (module.make_context(), FunctionBuilderContext::new());
         let mut backend = Self { module, context, scratch, trampoline: 0 };
@@ -119,7 +120,8 @@ impl Backend {
             !matches!(defined, Err(cranelift_module::ModuleError::Compilation(_))),
             "{defined:?}"
         );
-        defined.and_then(|()| self.module.finalize_definitions()).ok()?;
+        defined.ok()?;
+        self.module.finalize_definitions().ok()?;
         Some((self.module.get_finalized_function(id).expose_provenance(), result))
     }
 }

@@ -7,7 +7,7 @@ use crate::bytecode::{Condensed, Region, Regions};
 use crate::ir::{Width, lower_region};
 use crate::passes::{optimize, optimize_region};
 use crate::program::Program;
-use crate::program::partition::Partition;
+use crate::program::partition::stays_whole;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -25,10 +25,7 @@ impl Subject {
             Tiering::ByProfile => code.is_stack_code(),
             Tiering::Forced(seed) => seed % 2 == 0,
         };
-        // Most commits weigh something, so counting them spares a huge program the last test.
-        let is_compiled_whole = is_better_whole
-            && program.commits.len() <= sizes.whole
-            && Partition::new(&program, sizes, true).is_none();
+        let is_compiled_whole = is_better_whole && stays_whole(&program, sizes);
         Self { program, code, is_compiled_whole }
     }
 }

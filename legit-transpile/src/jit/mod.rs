@@ -19,12 +19,11 @@ mod values;
 
 pub(crate) use schedule::Tiering;
 
-use crate::bytecode::{Condensed, Opcode, op};
-use crate::ir::Width;
+use crate::bytecode::{hand_over, machine, with_cells};
 use crate::program::Program;
 use backend::Native;
 use compiler::{Compiled, Subject};
-use legit_rt::bytecode::{Bytecode, Place, Stop};
+use legit_rt::bytecode::{Place, Stop};
 use legit_rt::native::{Machine, TapeCell, device};
 use legit_rt::{Error, Streams, run_on};
 use replay::Recorder;
@@ -36,18 +35,6 @@ use std::sync::Arc;
 thread_local! {
     /// How often this thread has called compiled code.
     pub(crate) static CALLS: Cell<usize> = const { Cell::new(0) };
-}
-
-/// Calls `function`, which is generic, for cells of `width`.
-macro_rules! with_cells {
-    ($width:expr, $function:ident($($argument:expr),*)) => {
-        match $width {
-            Width::U8 => $function::<u8>($($argument),*),
-            Width::U16 => $function::<u16>($($argument),*),
-            Width::U32 => $function::<u32>($($argument),*),
-            Width::Full => $function::<i64>($($argument),*),
-        }
-    };
 }
 
 /// Runs `program`, which must be what is left after its tables. The compiler's thread may outlive it.
@@ -62,14 +49,14 @@ pub(crate) fn run(
     let mut recorder = Recorder::new(device(streams), &may_replay);
     let mut whole = None;
     let mut result = run_on(&mut recorder, |streams| {
-        let width = Width::of_mask(subject.code.cell_mask);
-        whole = with_cells!(width, interpret(streams, &subject, &mut schedule, &may_replay))?;
+        let mask = subject.code.cell_mask;
+        whole = with_cells!(mask, interpret(streams, &subject, &mut schedule, &may_replay))?;
         Ok(())
     });
     if let (Ok(()), Some(native)) = (&result, whole) {
         recorder.rewind();
         result = run_on(&mut recorder, |streams| {
-            with_cells!(native.cell_width, run_whole(streams, &subject.program, &native))
+            with_cells!(native.cell_width.mask(), run_whole(streams, &subject.program, &native))
         });
     }
     recorder.finish();
@@ -83,9 +70,8 @@ fn interpret<C: TapeCell>(
     schedule: &mut Schedule,
     may_replay: &Cell<bool>,
 ) -> Result<Option<Native>, Error> {
-    let mut machine = start::<C>(streams, &subject.program)?;
-    let Condensed { ops, messages, .. } = &subject.code;
-    let mut bytecode = Bytecode { ops: ops.clone(), messages: messages.iter().collect() };
+    let mut machine = machine::<C>(streams, subject.program.tables())?;
+    let mut bytecode = subject.code.runnable();
     let (mut place, mut fuel) = (Place { entry: 1, head: 0 }, schedule.fuel());
     let mut regions: Vec<Native> = Vec::new();
     loop {
@@ -93,8 +79,7 @@ fn interpret<C: TapeCell>(
             match schedule.sample(place.entry as usize - 1, regions.len()) {
                 None => {}
                 Some(Compiled::Region { native, entries }) => {
-                    let hand_over = op(Opcode::Leave, 0, regions.len() as i64);
-                    entries.into_iter().for_each(|entry| bytecode.ops[entry] = hand_over);
+                    hand_over(&mut bytecode.ops, &entries, regions.len());
                     regions.push(native);
                 }
                 Some(Compiled::Whole(native)) => return Ok(Some(native)),
@@ -116,17 +101,5 @@ fn run_whole<C: TapeCell>(
     program: &Program,
     native: &Native,
 ) -> Result<(), Error> {
-    native.call(&mut start::<C>(streams, program)?, &mut Place::default())
-}
-
-/// A machine with the program's preloaded tables in place.
-fn start<'s, 'a, C: TapeCell>(
-    streams: &'s mut Streams<'a>,
-    program: &Program,
-) -> Result<Machine<'s, 'a, C>, Error> {
-    let (mut machine, tables) = (Machine::new(streams), program.tables());
-    machine.io.print(&tables.output)?;
-    tables.stack.iter().try_for_each(|&value| machine.stack.push(value))?;
-    tables.cells.iter().try_for_each(|&(position, value)| machine.tape.set(position, value))?;
-    Ok(machine)
+    native.call(&mut machine::<C>(streams, program.tables())?, &mut Place::default())
 }

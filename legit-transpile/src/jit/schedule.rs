@@ -1,9 +1,8 @@
 //! When the interpreter takes a sample, and on which thread the compiler works.
 
 use super::compiler::{Compiled, Compiler, Sample, Subject};
-use crate::base::thresholds::jit::{
-    JUMPS_PER_SAMPLE, OPS_PER_SAMPLE, REGION_SIZE, SAMPLES_BEFORE_COMPILING,
-};
+use crate::base::thresholds::bytecode::{JUMPS_PER_SAMPLE, REGION_SIZE};
+use crate::base::thresholds::jit::{OPS_PER_SAMPLE, SAMPLES_BEFORE_COMPILING};
 use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
 use std::sync::Arc;

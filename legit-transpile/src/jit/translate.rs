@@ -16,20 +16,17 @@ use cranelift_codegen::ir::{
 };
 use cranelift_frontend::{FunctionBuilder, Switch};
 use legit_rt::Error;
-use legit_rt::native::{Registers, Request};
+use legit_rt::native::Request;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
-/// The place of one of the [`Registers`].
+/// The place of one of the [registers](legit_rt::native::Registers).
 macro_rules! register {
     ($name:ident) => {
         std::mem::offset_of!(legit_rt::native::Registers, $name) as i32
     };
 }
 pub(super) use register;
-
-// Each register is loaded and stored as 64 bits.
-const _: () = assert!(size_of::<Registers>() % 8 == 0 && size_of::<usize>() == 8);
 
 pub(super) enum Failure {
     Overflow(String),

@@ -32,7 +32,9 @@ mod shared;
 mod skip_iterations;
 mod thread_branches;
 
-pub(crate) use schedule::{Event, Unit, optimize, optimize_region};
+#[cfg(jit)]
+pub(crate) use schedule::optimize_region;
+pub(crate) use schedule::{Event, Unit, optimize, optimize_split};
 
 use crate::base::options::Passes;
 use crate::ir::{Function, verify};

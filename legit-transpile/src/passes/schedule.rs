@@ -2,7 +2,8 @@
 
 use super::*;
 use crate::base::thresholds::schedule::{MAX_ROUNDS, MAX_THOROUGH, WELL_SHRUNK};
-use crate::ir::{Width, lower, lower_unit};
+use crate::bytecode::Split;
+use crate::ir::{Width, lower, lower_region, lower_unit};
 use crate::program::Program;
 use crate::program::partition::Partition;
 use std::ops::RangeInclusive;
@@ -90,7 +91,24 @@ pub(crate) fn optimize<'a>(
     })
 }
 
+/// Likewise for the parts of a program that `split` has chosen.
+pub(crate) fn optimize_split<'a>(
+    split: &'a Split,
+    passes: &Passes,
+    observe: impl FnMut(Event, &Function) + 'a,
+) -> impl ExactSizeIterator<Item = Unit> + 'a {
+    let mut runner = Runner::new(passes.max_runs.unwrap_or(usize::MAX), false, observe);
+    split.units.iter().map(move |(ops, entries)| {
+        let mut function = lower_region(&split.code, ops.clone(), entries);
+        (runner.observe)(Event::Lowered, &function);
+        runner.simplify(&mut function);
+        runner.finish(&mut function, &FINISH);
+        Unit { function, entries: Some(ops.start as i64 + 1..=ops.end as i64) }
+    })
+}
+
 /// Optimizes a unit that is one region of bytecode.
+#[cfg(jit)]
 pub(crate) fn optimize_region(function: &mut Function) {
     let mut runner = Runner::new(usize::MAX, false, |_: Event, _: &Function| {});
     runner.simplify(function);

@@ -107,24 +107,29 @@ impl Partition {
     }
 }
 
-/// `program`, with each commit that is longer than a unit spread over a chain of them.
-pub(crate) fn with_short_commits(program: &Program, sizes: Sizes) -> Cow<'_, Program> {
-    let mut short = Cow::Borrowed(program);
-    for (id, commit) in
-        program.commits.entries().filter(|(_, commit)| commit.words.len() > sizes.unit)
-    {
-        let commits = &mut short.to_mut().commits;
-        let mut chunks = commit.words.chunks(sizes.unit);
+/// Whether `program` becomes one function when it is optimized.
+pub(crate) fn stays_whole(program: &Program, sizes: Sizes) -> bool {
+    // All but a few commits weigh something, so counting them spares a huge program the search.
+    program.commits.len() <= 3 * sizes.whole && Partition::new(program, sizes, true).is_none()
+}
+
+/// Spreads each commit that is longer than a unit over a chain of them.
+pub(crate) fn shorten_commits(program: &mut Cow<'_, Program>, sizes: Sizes) {
+    for id in program.commits.ids() {
+        if program.commits[id].words.len() <= sizes.unit {
+            continue;
+        }
+        let commits = &mut program.to_mut().commits;
+        let Commit { origin, code, words, next, source, .. } = commits[id].clone();
+        let mut chunks = words.chunks(sizes.unit);
         commits[id].words = chunks.next().unwrap_or_default().into();
         let mut last = id;
         for words in chunks {
-            let (origin, code, source) = (&commit.origin, &commit.code, commit.source.clone());
-            let rest = Commit::new(origin.clone(), code.clone(), words, commit.next.clone());
-            let added = commits.push(Commit { source, ..rest });
+            let rest = Commit::new(origin.clone(), code.clone(), words, next.clone());
+            let added = commits.push(Commit { source: source.clone(), ..rest });
             commits[std::mem::replace(&mut last, added)].next = Next::Goto(added);
         }
     }
-    short
 }
 
 /// The largest loops that stay whole, and the commits outside them. Commits are named by rank.

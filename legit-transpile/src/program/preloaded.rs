@@ -1,8 +1,9 @@
 //! The state that `--preload` leaves, as tables. Generated code holds those in place of the commits
 //! that spell them out.
 
-use super::{CommitId, Next, Program};
+use super::{Commit, CommitId, Next, Origin, Program};
 use std::borrow::Cow;
+use std::sync::Arc;
 
 #[derive(Debug, Default)]
 pub(crate) struct Tables {
@@ -21,6 +22,15 @@ pub(crate) struct Preloaded {
 }
 
 impl Program {
+    /// What is left after the tables of a program that only prints `output`.
+    pub(crate) fn printing(output: Vec<u8>) -> Self {
+        let end = Commit::spelled(Origin::Line(1, None), [], Next::End);
+        let tables = Tables { output, ..Tables::default() };
+        let preloaded = Some(Arc::new(Preloaded { tables, resume: Self::ENTRY }));
+        let (overflow, warnings, sources) = Default::default();
+        Self { commits: std::iter::once(end).collect(), overflow, warnings, sources, preloaded }
+    }
+
     pub(crate) fn tables(&self) -> &Tables {
         static NONE: Tables = Tables { output: Vec::new(), stack: Vec::new(), cells: Vec::new() };
         self.preloaded.as_ref().map_or(&NONE, |preloaded| &preloaded.tables)

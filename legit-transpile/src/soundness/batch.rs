@@ -2,6 +2,7 @@
 
 use super::passes::in_small_units;
 use super::{Ending, Sample};
+use crate::base::options::Sizes;
 use crate::{EmitOptions, Lang, Passes, Runtime, c_header};
 use std::collections::BTreeMap;
 use std::fs;
@@ -23,7 +24,12 @@ impl Batch {
         let entries = samples.into_iter().enumerate().map(|(index, sample)| {
             let passes = if index % 8 == 7 { Passes::none() } else { Passes::default() };
             let is_cut = index % 5 == 4 && sample.program.commits.len() < 60;
-            let passes = if is_cut { in_small_units(passes, index as u64) } else { passes };
+            let mut passes = if is_cut { in_small_units(passes, index as u64) } else { passes };
+            // These stay bytecode: all of them, or all but their hot regions, or all but their loops.
+            if index % 5 == 2 {
+                passes.sizes =
+                    Sizes { whole: 0, compiled: [0, 12, 60, 200][index / 5 % 4], ..passes.sizes };
+            }
             let code = sample.program.transpile(&EmitOptions {
                 lang,
                 runtime: Some(Runtime::Link),
@@ -63,12 +69,13 @@ impl Batch {
             let settings: String = settings.collect();
             let functions = (0..code.matches("LEGIT_OUTLINE void unit_").count())
                 .map(|unit| format!("unit_{unit}"));
-            let names: Vec<String> = ["program", "main", "legit_run", "state_of_run"]
-                .map(String::from)
-                .into_iter()
-                .chain(["output", "stack", "cells"].map(|table| format!("preloaded_{table}")))
-                .chain(functions)
-                .collect();
+            let names: Vec<String> =
+                ["program", "main", "legit_run", "state_of_run", "bytecode", "messages"]
+                    .map(String::from)
+                    .into_iter()
+                    .chain(["output", "stack", "cells"].map(|table| format!("preloaded_{table}")))
+                    .chain(functions)
+                    .collect();
             let unit = units.entry(format!("programs{settings}.c")).or_default();
             unit.extend(names.iter().map(|name| format!("#define {name} {name}_{i}\n")));
             unit.extend([format!("#include \"p{i}.c\"\n")]);

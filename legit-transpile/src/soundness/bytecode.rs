@@ -1,14 +1,14 @@
 //! Bytecode does what the interpreter does, and is as short as its examples say.
 
 use super::{Outcome, Sample, brainfuck, parse, seeds};
-use crate::bytecode::{Condensed, Opcode};
+use crate::bytecode::{Condensed, Opcode, with_cells};
 use crate::{CellBits, Eof, Overflow};
-use legit_rt::bytecode::{Bytecode, Place};
+use legit_rt::bytecode::Place;
 use legit_rt::native::TapeCell;
 use legit_rt::{Io, Stack, Tape};
 
 fn run<C: TapeCell>(code: &Condensed, input: &[u8]) -> Outcome {
-    let bytecode = Bytecode { ops: code.ops.clone(), messages: code.messages.clone() };
+    let bytecode = code.runnable();
     Outcome::of(input, |streams| {
         let (place, tape) = (&mut Place { entry: 1, head: 0 }, &mut Tape::<C>::default());
         bytecode
@@ -24,12 +24,7 @@ fn it_agrees_with_the_interpreter() {
         let code = Condensed::new(&sample.program);
         narrow += usize::from(code.cell_mask != -1);
         for (input, expected) in sample.ended_runs() {
-            let actual = match code.cell_mask {
-                0xff => run::<u8>(&code, input),
-                0xffff => run::<u16>(&code, input),
-                0xffff_ffff => run::<u32>(&code, input),
-                _ => run::<i64>(&code, input),
-            };
+            let actual = with_cells!(code.cell_mask, run(&code, input));
             assert_eq!(actual, *expected, "{} on {input:?}\n{}", sample.name, sample.text);
         }
     }

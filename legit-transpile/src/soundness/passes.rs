@@ -151,8 +151,11 @@ fn each_pass_agrees_with_the_interpreter_and_finds_work() {
 
 /// Cuts even small programs, and some of their loops.
 pub(super) fn in_small_units(mut passes: Passes, seed: u64) -> Passes {
-    passes.sizes =
-        Sizes { whole: [0, 40, 90][seed as usize % 3], unit: [1, 20, 60][seed as usize / 3 % 3] };
+    passes.sizes = Sizes {
+        whole: [0, 40, 90][seed as usize % 3],
+        unit: [1, 20, 60][seed as usize / 3 % 3],
+        compiled: usize::MAX,
+    };
     passes
 }
 
@@ -176,7 +179,7 @@ fn a_small_loop_is_never_cut() {
             + "top: get\nbranch body out\nbody: dup\nput\ngoto top\nout:\n"
             + &"get put\n".repeat(30);
         let mut passes = Passes::none();
-        passes.sizes = Sizes { whole: 80, unit: 10 };
+        passes.sizes = Sizes { whole: 80, unit: 10, ..passes.sizes };
         let units = compile(&parse(&text, Overflow::Wrap), &passes);
         let has_loop = |unit: &Unit| {
             Cfg::new(&unit.function)

@@ -46,6 +46,21 @@ fn wanderer(value: &str, mark: i64) -> String {
     format!("top: get branch end{labels} top\n{actions}end:\n")
 }
 
+/// Each input byte picks a far place, and adds to many cells from there on,
+/// again and again. The tape has to add stretches for them, drop some, and join others.
+const HOT_PLACES: &str = r#"
+    while get dup do
+        dup 160 cmp if 3000000 mul else 16 mod 1099511627776 mul end dup right get
+        30 while dup do
+            100 while dup do
+                read 3 add dup write put
+                300 right 1 sub
+            end pop
+            30000 left 1 sub
+        end pop
+        write left
+    end"#;
+
 /// Shifts, deletes and expands bytes, and leaves one to the loop.
 const MIXED_FILTER: &str = r#"
     top: get dup branch end drop grow count other
@@ -80,6 +95,7 @@ pub(super) fn samples() -> Vec<Sample> {
         (0..200_000).map(byte).collect()
     };
     let texts: Vec<_> = [2, 50, 100_000].map(text).into();
+    let hot = (0..2).map(|_| (0..40).map(|_| rng.u8(1..)).collect()).collect();
     let sample = |name: &str, text, inputs| {
         Sample::new(name.to_owned(), text, Overflow::Wrap, inputs, u64::MAX)
     };
@@ -88,6 +104,7 @@ pub(super) fn samples() -> Vec<Sample> {
         sample("a wanderer among bytes", wanderer("128", 255), moves.clone()),
         sample("a wanderer among 16 bits", wanderer("256", 65535), moves[..2].into()),
         sample("a wanderer among 32 bits", wanderer("65536", 1 << 24), moves[..2].into()),
+        sample("hot places far apart", HOT_PLACES.into(), hot),
         sample("a filter", MIXED_FILTER.into(), texts.clone()),
         sample("an automaton", AUTOMATON.into(), texts),
     ]

@@ -2,6 +2,8 @@
 
 use super::{Needs, Structured, structure};
 use crate::base::thresholds::calls::MAX_INLINE_IO;
+use crate::bytecode::{Op, Split};
+use crate::ir::Width;
 use crate::passes::Unit;
 use crate::program::Program;
 use legit_rt::source::Component;
@@ -33,12 +35,35 @@ pub(crate) struct Outline<'a> {
     pub needs: Needs,
     /// The entries and the needs of each unit so far. Empty for a program in one function.
     pub units: Vec<(RangeInclusive<i64>, Needs)>,
+    /// The code that is not compiled. It calls the units, by their index.
+    pub interpreted: Option<Interpreted<'a>>,
+}
+
+pub(crate) struct Interpreted<'a> {
+    pub ops: Vec<Op>,
+    pub messages: &'a [String],
 }
 
 impl<'a> Outline<'a> {
-    pub fn new(program: &'a Program, unit_count: usize, is_freestanding: bool) -> Self {
-        let needs = Needs { io: !program.tables().output.is_empty(), ..Needs::default() };
-        Self { program, unit_count, is_freestanding, needs, units: Vec::new() }
+    pub fn new(
+        program: &'a Program,
+        split: Option<&'a Split>,
+        unit_count: usize,
+        is_freestanding: bool,
+    ) -> Self {
+        let mut needs = Needs { io: !program.tables().output.is_empty(), ..Needs::default() };
+        let interpreted = split.map(|split| {
+            needs.components.extend([Component::Core, Component::Bytecode]);
+            needs.components.extend([Component::Stack, Component::Tape]);
+            needs.widths.tape = Width::of_mask(split.code.cell_mask);
+            Interpreted { ops: split.handing_over(), messages: &split.code.messages }
+        });
+        Self { program, unit_count, is_freestanding, needs, units: Vec::new(), interpreted }
+    }
+
+    /// Whether its `program` function only calls other code.
+    pub fn has_driver(&self) -> bool {
+        !self.units.is_empty() || self.interpreted.is_some()
     }
 
     /// Structures the next unit.
@@ -68,9 +93,12 @@ impl<'a> Outline<'a> {
 
     fn calls(&self, Unit { function, entries }: &Unit) -> Calls {
         let io_count = function.insts().filter(|inst| inst.op.uses_io()).count();
+        // Beside bytecode, a unit is compiled only if it is part of a loop.
+        let is_cold =
+            self.interpreted.is_none() && function.edges().all(|(source, target)| target > source);
         if entries.is_none() || self.is_freestanding {
             Calls::Nothing
-        } else if function.edges().all(|(source, target)| target > source) {
+        } else if is_cold {
             Calls::IoAndMemory
         } else if io_count * self.unit_count >= MAX_INLINE_IO {
             Calls::Io

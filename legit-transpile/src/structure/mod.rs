@@ -19,7 +19,7 @@ mod sums;
 mod tidy;
 mod tree;
 
-pub(crate) use function::{Calls, Function, Outline, Restoring};
+pub(crate) use function::{Calls, Function, Interpreted, Outline, Restoring};
 pub(crate) use needs::Needs;
 pub(crate) use sums::{Sign, signed_terms};
 pub(crate) use tree::*;

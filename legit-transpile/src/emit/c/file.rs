@@ -60,7 +60,7 @@ pub(crate) fn surroundings(outline: &Outline<'_>, runtime: Runtime) -> (String, 
     };
     before += &tables::definitions(restoring);
     let mut after = String::new();
-    if !outline.units.is_empty() {
+    if outline.has_driver() {
         driver(outline, &mut before, &mut after);
     }
     after += &match is_freestanding {
@@ -97,11 +97,27 @@ fn driver(outline: &Outline<'_>, before: &mut String, after: &mut String) {
         *after += "    legit_io io = legit_io_new(host);\n";
     }
     *after += &tables::statements(restoring, "shared.");
+    if let Some(interpreted) = &outline.interpreted {
+        after.insert_str(0, &tables::bytecode(interpreted));
+        return interpreting_loop(interpreted.ops.len(), outline.units.len(), after);
+    }
     _ = writeln!(after, "    while (shared.next != 0{has_not_failed}) {{");
     *after += "        shared.entry = shared.next;\n        shared.next = 0;\n";
     let lasts: Vec<i64> = outline.units.iter().map(|(entries, _)| *entries.end()).collect();
     choose(&lasts, 0, 2, after);
     *after += "    }\n}\n\n";
+}
+
+/// There are too few units here to reach the 1,023 cases that C99 promises a switch.
+fn interpreting_loop(op_count: usize, unit_count: usize, text: &mut String) {
+    _ = writeln!(text, "    const legit_op *ops = legit_decode(host, bytecode, {op_count});");
+    *text += "    for (;;) {\n        shared.entry = shared.next;\n        shared.next = 0;\n        \
+              switch (legit_run_to_unit(host, ops, messages, &shared.entry, &shared.head,\n\
+              \x20                                 &shared.stack, &shared.tape)) {\n";
+    for unit in 0..unit_count {
+        _ = writeln!(text, "        case {unit}: unit_{unit}(host, &shared); break;");
+    }
+    *text += "        default: return;\n        }\n    }\n}\n\n";
 }
 
 /// Calls the unit that the entry is in, by halving: C99 promises a switch only 1,023 cases.

@@ -8,11 +8,10 @@ use crate::ir::Width;
 use crate::structure::{Needs, Outline};
 use legit_rt::source::Component;
 use proc_macro2::{Literal, TokenStream};
-use quote::{format_ident, quote};
+use quote::{ToTokens, format_ident, quote};
 
 pub(crate) fn surroundings(outline: &Outline<'_>, runtime: Runtime) -> (String, String) {
-    let (needs, restoring, is_freestanding) =
-        (&outline.needs, outline.restoring(), outline.is_freestanding);
+    let (needs, is_freestanding) = (&outline.needs, outline.is_freestanding);
     let command = match (runtime, is_freestanding) {
         (Runtime::Link, false) => {
             "cargo build --release, as src/main.rs or a module of a crate that depends on legit-rt"
@@ -26,7 +25,7 @@ pub(crate) fn surroundings(outline: &Outline<'_>, runtime: Runtime) -> (String, 
         }
     };
     let before = formatted(opening(outline, runtime, Audience::People), &[]);
-    let mut after = tables::definitions(restoring);
+    let mut after = all_tables(outline);
     if runtime == Runtime::Embed {
         after += &runtime::embedded(needs, is_freestanding);
     }
@@ -36,8 +35,7 @@ pub(crate) fn surroundings(outline: &Outline<'_>, runtime: Runtime) -> (String, 
 /// All but the functions, for the macro.
 pub(crate) fn surrounding_tokens(outline: &Outline<'_>) -> TokenStream {
     let opening = opening(outline, Runtime::Link, Audience::Compiler);
-    let tables: TokenStream =
-        tables::definitions(outline.restoring()).parse().expect("tables are valid Rust");
+    let tables: TokenStream = all_tables(outline).parse().expect("tables are valid Rust");
     // The user's crate may be `no_std`.
     let library = (!outline.is_freestanding).then(|| {
         quote!(
@@ -52,13 +50,18 @@ pub(crate) fn surrounding_tokens(outline: &Outline<'_>) -> TokenStream {
     quote!(#library #boxes #opening #tables)
 }
 
+fn all_tables(outline: &Outline<'_>) -> String {
+    let bytecode = outline.interpreted.as_ref().map(tables::bytecode);
+    tables::definitions(outline.restoring()) + &bytecode.unwrap_or_default()
+}
+
 fn opening(outline: &Outline<'_>, runtime: Runtime, audience: Audience) -> TokenStream {
     let is_freestanding = outline.is_freestanding;
     let (imports, entry_points) = (
         imports(&outline.needs, runtime, is_freestanding),
         entry_points(is_freestanding, audience),
     );
-    let driver = (!outline.units.is_empty()).then(|| driver(outline, audience));
+    let driver = outline.has_driver().then(|| driver(outline, audience));
     let blank = audience.blank_line();
     quote!(#imports #blank #entry_points #blank #driver)
 }
@@ -66,9 +69,11 @@ fn opening(outline: &Outline<'_>, runtime: Runtime, audience: Audience) -> Token
 fn imports(needs: &Needs, runtime: Runtime, is_freestanding: bool) -> TokenStream {
     let names = [
         ("Automaton", needs.has(Component::Automaton)),
+        ("Bytecode", needs.has(Component::Bytecode)),
         ("Error", true),
         ("Filter", needs.has(Component::Filter)),
         ("Io", needs.io),
+        ("Place", needs.has(Component::Bytecode)),
         ("Rule", needs.has(Component::Rule)),
         ("Stack", needs.has(Component::Stack)),
         ("Streams", true),
@@ -151,19 +156,51 @@ pub(super) fn memories(needs: &Needs, is_freestanding: bool) -> TokenStream {
 fn driver(outline: &Outline<'_>, audience: Audience) -> TokenStream {
     let (all, restoring, is_freestanding) =
         (&outline.needs, outline.restoring(), outline.is_freestanding);
+    let is_interpreted = outline.interpreted.is_some();
     let (signature, memories) =
-        (signature(all, all.io, is_freestanding), memories(all, is_freestanding));
+        (signature(all, all.io || is_interpreted, is_freestanding), memories(all, is_freestanding));
     let (printing, storing) = (tables::printing(restoring), tables::storing(restoring));
     let arms = outline.units.iter().enumerate().map(|(index, (entries, needs))| {
         let [first, last] = [*entries.start(), *entries.end()].map(Literal::i64_unsuffixed);
-        let pattern =
-            if entries.start() == entries.end() { quote!(#first) } else { quote!(#first..=#last) };
+        let pattern = match entries.start() == entries.end() {
+            _ if is_interpreted => Literal::usize_unsuffixed(index).into_token_stream(),
+            true => quote!(#first),
+            false => quote!(#first..=#last),
+        };
         let name = format_ident!("unit_{index}");
         let arguments =
             unit_params(needs, is_freestanding).into_iter().map(|(_, _, argument)| argument);
         let unboxing = needs.has(Component::Compact).then(|| quote!(.map_err(|error| *error)));
         quote!(#pattern => #name(#(#arguments),*) #unboxing?,)
     });
+    if is_interpreted {
+        let run = quote!(bytecode.run_to_unit(&mut next, streams, &mut stack, &mut tape)?);
+        let start = all.resumes.then(|| quote!(let start = next;));
+        let body = match outline.units.is_empty() {
+            true => quote!(#run;),
+            false => quote! {
+                while let Some(unit) = #run {
+                    #start
+                    next = Place::default();
+                    match unit {
+                        #(#arms)*
+                        _ => break,
+                    }
+                }
+            },
+        };
+        return quote! {
+            #signature {
+                #printing
+                #memories
+                #storing
+                let bytecode = Bytecode::decode(BYTECODE, MESSAGES)?;
+                let mut next = Place { entry: 1, head: 0 };
+                #body
+                Ok(())
+            }
+        };
+    }
     let (may_be_unused, blank) =
         (audience.only_for_people(quote!(#[allow(dead_code)])), audience.blank_line());
     quote! {

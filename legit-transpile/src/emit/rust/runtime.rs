@@ -43,6 +43,7 @@ fn exports(component: Component) -> &'static [&'static str] {
         Component::Stack => &["stack::Stack"],
         Component::Tape => &["tape::Tape"],
         Component::Compact => &["compact::Compact"],
+        Component::Bytecode => &["bytecode::{Bytecode, Place}"],
         Component::Rule => &["rule::Rule"],
         Component::Filter => &["filter::Filter"],
         Component::Automaton => &["automaton::{Automaton, Transition}"],

@@ -1,7 +1,7 @@
-//! Preloaded tables in Rust, and the loops that put them in place.
+//! Tables in Rust: bytecode, and what is preloaded, with the loops that put that in place.
 
-use crate::emit::tables::{NOTE, array};
-use crate::structure::Restoring;
+use crate::emit::tables::{BYTECODE_NOTE, NOTE, TEXT_ROW, array, bytecode_rows};
+use crate::structure::{Interpreted, Restoring};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -17,7 +17,7 @@ pub(super) fn definitions(restoring: Restoring<'_>) -> String {
     };
     [
         format!("\n// {NOTE}\n"),
-        array(opening("OUTPUT", "u8", output.len()), output.iter().map(u8::to_string), "];"),
+        text(output),
         array(opening("STACK", "i64", stack.len()), stack.iter().map(i64::to_string), "];"),
         array(
             opening("CELLS", "(i64, i64)", cells.len()),
@@ -28,9 +28,32 @@ pub(super) fn definitions(restoring: Restoring<'_>) -> String {
     .concat()
 }
 
+fn text(output: &[u8]) -> String {
+    let row = |row: &[u8]| {
+        let row = row.escape_ascii().to_string();
+        // The line break before it would take a space along.
+        format!(
+            "\\\n    {}",
+            row.strip_prefix(' ').map_or(row.clone(), |rest| format!("\\x20{rest}"))
+        )
+    };
+    let rows: String = output.chunks(TEXT_ROW).map(row).collect();
+    if rows.is_empty() { rows } else { format!("static PRELOADED_OUTPUT: &[u8] = b\"{rows}\";\n") }
+}
+
+pub(super) fn bytecode(Interpreted { ops, messages }: &Interpreted<'_>) -> String {
+    let messages: String = messages.iter().map(|message| format!("\n    {message:?},")).collect();
+    let rows = bytecode_rows(ops).join("\n");
+    let end = if messages.is_empty() { "" } else { "\n" };
+    format!(
+        "\n// {BYTECODE_NOTE}\nstatic BYTECODE: &str = \"\n{rows}\";\n\
+         static MESSAGES: &[&str] = &[{messages}{end}];\n"
+    )
+}
+
 /// It must come before `io` borrows the streams.
 pub(super) fn printing(restoring: Restoring<'_>) -> Option<TokenStream> {
-    (!restoring.output.is_empty()).then(|| quote!(Io::new(streams).print(&PRELOADED_OUTPUT)?;))
+    (!restoring.output.is_empty()).then(|| quote!(Io::new(streams).print(PRELOADED_OUTPUT)?;))
 }
 
 pub(super) fn storing(restoring: Restoring<'_>) -> TokenStream {

@@ -26,6 +26,7 @@ pub(crate) fn read(
     // Only a byte-order mark means UTF-16: any other byte may be a comment.
     let (text, ..) = UTF_8.decode(bytes);
     let code = &text[text.len() - without_shebang(text.as_bytes()).len()..];
+    translate::check_size(code, options)?;
     let tree = Tree::parse(code, &path.to_string_lossy().into(), options.strict)?;
     let commits = translate::translate(&tree, options)?;
     let mut program = verdict(commits, [], options)?;

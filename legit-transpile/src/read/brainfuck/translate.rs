@@ -9,7 +9,7 @@ use crate::base::index::{Index, IndexVec};
 use crate::base::options::{Eof, ReadOptions};
 use crate::base::printable::shortened;
 use crate::program::{Commit, CommitId, Instruction, Next, Origin, Word};
-use crate::read::limits::MAX_COMMITS;
+use crate::read::limits::CommitLimit;
 use Instruction::*;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -24,6 +24,7 @@ pub(super) fn translate(
     let mut translator = Translator {
         modulus: options.cell_bits.modulus(),
         eof: options.eof,
+        limit: CommitLimit::new(),
         commits: IndexVec::default(),
         words: Vec::new(),
         labels: Vec::new(),
@@ -58,6 +59,29 @@ pub(super) fn translate(
     Ok(translator.commits)
 }
 
+/// Refuses a program that is sure to have too many commits, before any memory is spent on it.
+pub(super) fn check_size(code: &str, options: &ReadOptions) -> Result<(), Diagnostic> {
+    let (limit, modulus) = (CommitLimit::new(), options.cell_bits.modulus());
+    let (mut commits, mut sum) = (0, 0_i64);
+    if limit.check(2 * code.len()).is_ok() {
+        return Ok(());
+    }
+    for symbol in code.bytes() {
+        match symbol {
+            b'+' => sum += 1,
+            b'-' => sum -= 1,
+            b'<' | b'>' | b'.' | b',' | b'[' | b']' => {
+                // Each test ends a commit, and each sum that wraps takes two more.
+                let wraps = modulus.is_some_and(|modulus| sum & (modulus - 1) != 0);
+                commits += 2 * usize::from(wraps) + usize::from(matches!(symbol, b'[' | b']'));
+                sum = 0;
+            }
+            _ => {}
+        }
+    }
+    limit.check(commits)
+}
+
 /// Whether both add, or both move.
 fn is_one_group(a: &Run, b: &Run) -> bool {
     use {Command::*, Visit::Command as Do};
@@ -74,6 +98,7 @@ struct Translator {
     /// `None` if the cells wrap as legit's own do.
     modulus: Option<i64>,
     eof: Eof,
+    limit: CommitLimit,
     commits: IndexVec<CommitId, Commit>,
     /// Of the commit that is being written.
     words: Vec<Instruction>,
@@ -105,11 +130,7 @@ impl Translator {
             if symbols.len() < STRETCH { symbols } else { shortened(&symbols, STRETCH) }.into();
         (self.line, self.is_new_stretch) = (stretch[0].position.line as usize, true);
         stretch.chunk_by(is_one_group).for_each(|group| self.group(group));
-        if self.commits.len() > MAX_COMMITS {
-            let message = format!("the program is too large: the limit is {MAX_COMMITS} commits");
-            return Err(Diagnostic::error(message));
-        }
-        Ok(())
+        self.limit.check(self.commits.len())
     }
 
     fn group(&mut self, group: &[Run]) {

@@ -19,7 +19,7 @@ pub use hook::check_message;
 pub(super) use open::{CLONE_HELP, is_url};
 
 use super::findings::{Finding, Weight, verdict};
-use super::limits::{MAX_COMMIT_BYTES, MAX_COMMITS};
+use super::limits::{CommitLimit, MAX_COMMIT_BYTES};
 use super::words::{Code, DRAFT_NAMES, jump_name, spans};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Place};
 use crate::base::hash::Hash;
@@ -113,6 +113,7 @@ impl<'a> Walk<'a> {
             has_jump_word: false,
             has_draft_word: false,
         };
+        let limit = CommitLimit::new();
         walk.id(entry);
         while let Some(&hash) = walk.hashes.get(walk.commits.len()) {
             walk.add(Stored::read(source.refs.store, hash, draft)?);
@@ -120,11 +121,7 @@ impl<'a> Walk<'a> {
             if walk.commits.len() == prose::SAMPLE && !lenient {
                 prose::refuse_prose(walk.commits.iter())?;
             }
-            if walk.hashes.len() > MAX_COMMITS {
-                return Err(Diagnostic::error(format!(
-                    "the program is too large: the limit is {MAX_COMMITS} commits"
-                )));
-            }
+            limit.check(walk.hashes.len())?;
         }
         Ok(walk)
     }
