@@ -20,6 +20,7 @@ mod preload;
 mod rebuild;
 mod released;
 mod repositories;
+mod run;
 mod saved_text;
 mod sources;
 mod support;

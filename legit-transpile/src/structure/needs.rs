@@ -9,6 +9,8 @@ use std::collections::BTreeSet;
 pub(crate) struct Needs {
     pub components: BTreeSet<Component>,
     pub io: bool,
+    /// It reads or writes, and does not just ask whether the input has ended.
+    pub transfers: bool,
     pub fails: bool,
     /// It reads the entry or the head that a unit starts with.
     pub resumes: bool,
@@ -34,6 +36,7 @@ impl Needs {
     pub fn include(&mut self, other: &Self) {
         self.components.extend(&other.components);
         self.io |= other.io;
+        self.transfers |= other.transfers;
         self.fails |= other.fails;
         self.resumes |= other.resumes;
         self.leaves |= other.leaves;
@@ -48,7 +51,7 @@ impl Needs {
                 self.fails = true;
                 self.components.insert(Component::Checked);
             }
-            Stmt::Do(Effect::Put(_) | Effect::Print(_)) => self.io = true,
+            Stmt::Do(Effect::Put(_) | Effect::Print(_)) => (self.io, self.transfers) = (true, true),
             Stmt::Do(Effect::Filter(_)) => {
                 self.components.extend([Component::Vector, Component::Rule, Component::Filter])
             }
@@ -67,7 +70,8 @@ impl Needs {
         match expression {
             Expr::Call(..) => self.components.extend([Component::Arithmetic]),
             Expr::Entry | Expr::Head => self.resumes = true,
-            Expr::Get | Expr::InputEnded => self.io = true,
+            Expr::Get => (self.io, self.transfers) = (true, true),
+            Expr::InputEnded => self.io = true,
             Expr::Pop => self.components.extend([Component::Stack]),
             Expr::Load(_) | Expr::Window(..) => self.components.extend([Component::Tape]),
             Expr::Scan(..) => {

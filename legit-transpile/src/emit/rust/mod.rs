@@ -58,9 +58,10 @@ pub(crate) fn function_tokens(function: &Function<'_>, audience: Audience) -> To
         (printer.kernels(), printer.function_body(), audience.blank_line());
     let allowances =
         lints::allowances(&code.body).and_then(|lints| audience.only_for_people(lints));
+    let mutable = needs.transfers.then(|| quote!(mut));
     let io = needs.io.then(|| match needs.has(Component::Compact) {
-        true => quote!(let mut io = legit_rt::Compact(Io::new(streams));),
-        false => quote!(let mut io = Io::new(streams);),
+        true => quote!(let #mutable io = legit_rt::Compact(Io::new(streams));),
+        false => quote!(let #mutable io = Io::new(streams);),
     });
     match unit {
         None => {
