@@ -19,6 +19,9 @@ pub const OUTPUT_SIZE: usize = io::OUTPUT_SIZE;
 /// Where the output starts in the buffers.
 pub const OUTPUT_START: usize = io::OUTPUT_START;
 
+/// The cells before a position, and from it on, that a check against `low` and `high` vouches for.
+pub const MARGIN: i64 = Tape::MAX_WINDOW as i64 / 2;
+
 /// A type that a tape can be made of.
 pub trait TapeCell: Cell {}
 impl<C: Cell> TapeCell for C {}
@@ -32,6 +35,10 @@ pub struct Registers {
     /// The view's first position. Any window may start fewer than `limit` cells after it.
     pub start: i64,
     pub limit: u64,
+    /// The view has the margin around each position from `low` to below `high`. Where that cannot
+    /// be said so simply, every position fails both bounds.
+    pub low: i64,
+    pub high: i64,
     pub stack: usize,
     pub depth: usize,
     pub capacity: usize,
@@ -119,6 +126,10 @@ impl<'s, 'a, C: Cell> Machine<'s, 'a, C> {
         let skipped = (tape.view.start as usize).wrapping_mul(size_of::<C>());
         registers.cells = tape.view.cells.expose_provenance().wrapping_sub(skipped);
         (registers.start, registers.limit) = (tape.view.start, tape.view.limit);
+        let is_plain = tape.view.limit > 0 && tape.view.start.unsigned_abs() < 1 << 61;
+        let low = tape.view.start.wrapping_add(MARGIN);
+        (registers.low, registers.high) =
+            if is_plain { (low, low + tape.view.limit as i64) } else { (i64::MAX, i64::MIN) };
         registers.stack = stack.values.as_mut_ptr().expose_provenance();
         (registers.depth, registers.capacity) = (stack.values.len(), stack.values.capacity());
         registers.buffers = io.buffers.as_mut_ptr().expose_provenance();

@@ -11,6 +11,9 @@ use std::time::Instant;
 /// Only the smallest size is built.
 const SMALLEST: usize = 10_000;
 
+/// On some shapes git2 takes quadratic time, so it gets no larger one after so many seconds.
+const SLOW_WALK: f64 = 5.0;
+
 /// Each gives the text of a program that assembles to about so many commits.
 type Shape = (&'static str, fn(usize, &mut Rng) -> String);
 const SHAPES: [Shape; 4] =
@@ -67,6 +70,7 @@ pub fn scale(lab: &Lab, largest: usize, is_wanted: impl Fn(&str) -> bool) -> Res
         "", "commits", "s", "C", "Rust"
     );
     for (name, shape) in SHAPES.into_iter().filter(|shape| is_wanted(shape.0)) {
+        let mut walked = 0.0;
         for commits in std::iter::successors(Some(SMALLEST), |size| Some(10 * size))
             .take_while(|&size| size <= largest)
         {
@@ -93,17 +97,15 @@ pub fn scale(lab: &Lab, largest: usize, is_wanted: impl Fn(&str) -> bool) -> Res
                 1,
             )?;
             let runs = (200_000 / commits).clamp(1, 3);
-            let walked = best(
-                vec![std::env::current_exe()?.into(), "--walk".into(), (&repository).into()],
-                runs,
-            )?;
-            print!("{name:11} {commits:8} {:8.2} |", walked.seconds);
+            let walk = vec![std::env::current_exe()?.into(), "--walk".into(), (&repository).into()];
+            walked = if walked < SLOW_WALK { best(walk, runs)?.seconds } else { f64::NAN };
+            print!("{name:11} {commits:8} {walked:8.2} |");
             for lang in ["--lang=c", "--lang=rust"] {
                 let cost = best(vec![TRANSPILER.into(), lang.into(), (&repository).into()], runs)?;
                 print!(
                     " {:7.2} {:6.1} {:6.0} |",
                     cost.seconds,
-                    cost.seconds / walked.seconds,
+                    cost.seconds / walked,
                     cost.peak_megabytes
                 );
             }

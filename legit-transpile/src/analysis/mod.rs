@@ -11,6 +11,8 @@ pub(crate) mod linear_forms;
 pub(crate) mod liveness;
 pub(crate) mod loop_paths;
 pub(crate) mod loops;
+#[cfg(jit)]
+pub(crate) mod margins;
 pub(crate) mod ranges;
 pub(crate) mod stack_depth;
 pub(crate) mod tape_usage;

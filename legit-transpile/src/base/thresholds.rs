@@ -114,6 +114,13 @@ pub(crate) mod stack_depth {
     pub const MAX_RISES: u8 = 8;
 }
 
+/// Dropping bounds checks in compiled regions.
+#[cfg(jit)]
+pub(crate) mod margins {
+    /// A longer move is not followed. No run takes enough shorter ones to wrap around the tape.
+    pub const MAX_STEP: u64 = 1 << 10;
+}
+
 /// Range analysis.
 pub(crate) mod ranges {
     /// Each level of nested loops can take a few sweeps. A deeper nest goes without ranges.

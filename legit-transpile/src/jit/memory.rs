@@ -3,12 +3,13 @@
 
 use super::translate::{Translator, register};
 use super::values::type_for;
+use crate::analysis::margins::{Check, nearby};
 use crate::ir::Operand;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Value};
 use legit_rt::Tape;
-use legit_rt::native::{INPUT_SIZE, OUTPUT_SIZE, OUTPUT_START, Request};
+use legit_rt::native::{INPUT_SIZE, MARGIN, OUTPUT_SIZE, OUTPUT_START, Request};
 
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 /// The cells that each iteration of a scan's loop looks at.
@@ -65,14 +66,35 @@ impl Translator<'_, '_> {
         (address, (displacement * self.cell_size()) as i32)
     }
 
+    /// Makes sure that the view has the margin around the base of `place`, as far as `lower` and
+    /// `upper` leave that in doubt.
+    fn check_margin(&mut self, place: Operand, lower: bool, upper: bool) {
+        if !lower && !upper {
+            return;
+        }
+        let (base, slow) = (Operand { offset: 0, ..place }, self.cold_block());
+        let bounds = [
+            (lower, register!(low), IntCC::SignedGreaterThan),
+            (upper, register!(high), IntCC::SignedLessThanOrEqual),
+        ];
+        for (_, bound, is_beyond) in bounds.into_iter().filter(|bound| bound.0) {
+            let (position, bound, inside) =
+                (self.wide(base), self.get(bound), self.builder.create_block());
+            let is_outside = self.builder.ins().icmp(is_beyond, bound, position);
+            self.builder.ins().brif(is_outside, slow, &[], inside, &[]);
+            self.builder.switch_to_block(inside);
+        }
+        self.or_request(slow, Request::Window(2 * MARGIN as usize), base.plus(-MARGIN), None);
+    }
+
     pub fn window(&mut self, start: Operand, length: usize) -> (Value, i32) {
-        let (index, limit) = (self.index_in_view(start), self.get(register!(limit)));
-        let (ready, slow) = (self.builder.create_block(), self.cold_block());
-        let is_inside = self.builder.ins().icmp(IntCC::UnsignedGreaterThan, limit, index);
-        self.builder.ins().brif(is_inside, ready, &[], slow, &[]);
-        self.builder.switch_to_block(slow);
-        self.request(Request::Window(length), start, ready, false);
-        self.builder.switch_to_block(ready);
+        if let Check::Base { lower, upper } = self.check {
+            self.check_margin(start, lower, upper);
+        } else {
+            let (index, limit) = (self.index_in_view(start), self.get(register!(limit)));
+            let slow = self.if_below(index, limit);
+            self.or_request(slow, Request::Window(length), start, None);
+        }
         self.address(start)
     }
 
@@ -101,16 +123,23 @@ impl Translator<'_, '_> {
             (self.builder.create_block(), self.builder.create_block(), self.cold_block());
         let [distance, result, covered] =
             [header, done, far].map(|block| self.builder.append_block_param(block, I64));
-        let span = stride * if stride.abs() <= 4 { 16 } else { 64 };
-        let (mut index, limit) =
-            (self.index_in_view(start.plus(span.min(0))), self.get(register!(limit)));
-        if span.unsigned_abs() >= Tape::MAX_WINDOW as u64 {
-            let last = self.plus(index, span.abs());
-            index = self.builder.ins().umax(index, last);
+        let (span, zero) = (nearby(stride), self.constant(0, I64));
+        let (first, displacement);
+        if let Check::Base { lower, upper } = self.check {
+            self.check_margin(start, lower, upper);
+            (first, displacement) = self.address(start);
+            self.builder.ins().jump(header, &[zero.into()]);
+        } else {
+            let mut index = self.index_in_view(start.plus(span.min(0)));
+            if span.unsigned_abs() >= Tape::MAX_WINDOW as u64 {
+                let last = self.plus(index, span.abs());
+                index = self.builder.ins().umax(index, last);
+            }
+            let limit = self.get(register!(limit));
+            let is_inside = self.builder.ins().icmp(IntCC::UnsignedLessThan, index, limit);
+            (first, displacement) = self.address(start);
+            self.builder.ins().brif(is_inside, header, &[zero.into()], far, &[zero.into()]);
         }
-        let is_inside = self.builder.ins().icmp(IntCC::UnsignedLessThan, index, limit);
-        let ((first, displacement), zero) = (self.address(start), self.constant(0, I64));
-        self.builder.ins().brif(is_inside, header, &[zero.into()], far, &[zero.into()]);
 
         self.builder.switch_to_block(header);
         let (kind, bytes) =

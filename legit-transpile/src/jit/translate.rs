@@ -5,6 +5,7 @@ use super::backend::request_signature;
 use super::kernels;
 use super::values::type_for;
 use crate::analysis::bits::Bits;
+use crate::analysis::margins::{self, Check};
 use crate::base::index::IndexVec;
 use crate::base::thresholds::jit::TABLE_SPARSITY;
 use crate::ir::{self, Arithmetic, BlockId, Case, Edge, Exit, Inst, Op, Operand, Width};
@@ -59,6 +60,8 @@ pub(super) struct Translator<'a, 'f> {
     pub windows: FxHashMap<ir::Value, (Value, i32)>,
     /// The stride of each scan and the cells that it has passed. That is what most users want.
     pub distances: FxHashMap<ir::Value, (i64, Value)>,
+    /// What the current instruction has to check before it uses the tape.
+    pub check: Check,
     blocks: IndexVec<BlockId, Block>,
     registers: Value,
     trampoline: (SigRef, usize),
@@ -96,15 +99,23 @@ pub(super) fn translate(
         values,
         windows,
         distances,
+        check: Check::Exact,
         blocks,
         registers,
         trampoline,
         exit,
         translation,
     };
+    // Narrow cells mean that the head moves by constants, so it is seldom among far cells, where a
+    // margin is slow to make.
+    let checks = (function.is_unit && cell_width.is_narrow()).then(|| margins::checks(function));
     for (id, block) in function.blocks.entries() {
         translator.builder.switch_to_block(translator.blocks[id]);
-        block.insts.iter().for_each(|inst| translator.inst(inst));
+        for (index, inst) in block.insts.iter().enumerate() {
+            let check = checks.as_ref().and_then(|checks| checks[id][index]);
+            translator.check = check.unwrap_or(Check::Exact);
+            translator.inst(inst);
+        }
         translator.exit(&block.exit);
     }
     translator.builder.switch_to_block(exit);
@@ -200,6 +211,10 @@ impl Translator<'_, '_> {
             Op::Pop => self.pop(),
             Op::Load(place) => self.load(place),
             Op::Scan { start, stride, target } => {
+                // Later checks count on this one.
+                if let Check::Base { .. } = self.check {
+                    self.window(start, 1);
+                }
                 self.delegate(Request::Seek { stride, target }, start);
                 self.get(register!(answer))
             }

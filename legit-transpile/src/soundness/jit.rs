@@ -38,6 +38,34 @@ fn on_random_brainfuck() {
     assert_agrees(seeds(120).map(brainfuck::sample));
 }
 
+/// Each carries a count far enough to leave the view many times, and scans back over its trail.
+#[test]
+fn on_brainfuck_that_travels() {
+    let sample = |seed: u64| {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let stride = [1, 3, 4, 9, 100, 127, 128, 129, 300, 140_000][seed as usize % 10];
+        let (on, back) = if rng.bool() { (">", "<") } else { ("<", ">") };
+        let (near, far) = (rng.usize(1..140), rng.usize(1..140));
+        let aside = format!("{}.{}.{}", back.repeat(near), on.repeat(near + far), back.repeat(far));
+        let (on, back) = (on.repeat(stride), back.repeat(stride));
+        let text = format!(
+            ",[{on}[-]-[-[-{on}+{back}]+{aside}{on}]{back}[{back}]{aside}{on}[{on}]{aside},]"
+        );
+        let program = brainfuck::read(&text, crate::CellBits::Eight, crate::Eof::Zero);
+        let runs = [20, 21].map(|length| vec![1; length]).map(|input| {
+            let outcome = super::interpret(&program, &input, None);
+            (input, outcome)
+        });
+        Sample {
+            name: format!("traveller {seed}"),
+            text: String::new(),
+            program,
+            runs: runs.into(),
+        }
+    };
+    assert_agrees(seeds(20).map(sample));
+}
+
 #[test]
 fn on_kernels_and_odd_shapes() {
     let samples = workouts::samples().into_iter().chain(shapes::samples(50));
