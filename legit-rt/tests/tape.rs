@@ -70,6 +70,10 @@ macro_rules! tests_with_cells_of {
             /// Stretches are added for hot places, give way to others, grow and are joined.
             #[test]
             fn hot_places_far_apart_keep_their_cells() {
+                // It takes Miri over a minute, and the other test covers each size of cell.
+                if cfg!(miri) && size_of::<$cell>() != 2 {
+                    return;
+                }
                 for seed in 0..if cfg!(miri) { 1 } else { 6 } {
                     let (mut twins, rng) = (Twins::default(), &mut Rng::with_seed(seed));
                     let gap = [1 << 40, 40_000_000, 300_000][seed as usize % 3];
