@@ -1,6 +1,6 @@
 //! Code that a release generated still builds against the runtime, and does the same.
 
-use crate::support::{ROOT, STRICT_C, Scratch};
+use crate::support::{ROOT, STRICT_C, Scratch, assert_contains};
 
 /// The program subtracts its first byte from its second, down to 0, and adds 1 to all later bytes.
 #[test]
@@ -16,4 +16,18 @@ fn linked_code_of_version_1_runs() {
         printf adHAL | ./c; printf daHAL | ./rust"#
     ));
     assert_eq!(output, "3IBM0IBM");
+}
+
+#[test]
+fn the_library_of_version_1_becomes_machine_instructions() {
+    let scratch = Scratch::new();
+    scratch.write("old.legit", include_str!("released/version_1_library.legit"));
+    scratch.stdout(&["assemble", "old.legit", "-o", "old"]);
+    let ir = scratch.stdout(&["old", "--dump-ir"]);
+    ["multiply", "quotient", "remainder"].iter().for_each(|word| assert_contains(&ir, word));
+    assert!(!ir.contains("push"), "{ir}");
+    for back_end in scratch.back_ends("old", &[]) {
+        // -3 * 50 is -150, which is -21 times 7, less 3.
+        assert_eq!(back_end.output(*b"a2\n"), [-3_i8 as u8, -21_i8 as u8]);
+    }
 }

@@ -1,4 +1,4 @@
-// --- What counted loops are made of in closed form
+// --- What loops are made of in closed form
 
 LEGIT_INLINE legit_int legit_multiply(legit_int a, legit_int b) {
     return a * b;
@@ -7,6 +7,23 @@ LEGIT_INLINE legit_int legit_multiply(legit_int a, legit_int b) {
 // The unsigned quotient, or 0 if the divisor is 0.
 LEGIT_INLINE legit_int legit_divide(legit_int dividend, legit_int divisor) {
     return divisor != 0 ? dividend / divisor : 0;
+}
+
+// What legit_divide leaves over.
+LEGIT_INLINE legit_int legit_modulo(legit_int dividend, legit_int divisor) {
+    return divisor != 0 ? dividend % divisor : dividend;
+}
+
+// The signed quotient, rounded towards zero, or 0 if the divisor is 0. It wraps.
+LEGIT_INLINE legit_int legit_quotient(legit_int dividend, legit_int divisor) {
+    if (LEGIT_RARELY(divisor + 1 <= 1)) return dividend * divisor;
+    return (legit_int)((int64_t)dividend / (int64_t)divisor);
+}
+
+// What legit_quotient leaves over.
+LEGIT_INLINE legit_int legit_remainder(legit_int dividend, legit_int divisor) {
+    if (LEGIT_RARELY(divisor + 1 <= 1)) return dividend & ~divisor;
+    return (legit_int)((int64_t)dividend % (int64_t)divisor);
 }
 
 LEGIT_INLINE legit_int legit_max(legit_int a, legit_int b) {
@@ -25,4 +42,10 @@ LEGIT_INLINE legit_int legit_stays_small(legit_int start, legit_int step, legit_
     legit_int size = step >> 63 ? 0 - step : step;
     return start + limit <= 2 * limit &&
            ((size | count) >> 30 == 0 || count == 0 || size <= limit / count);
+}
+
+// Whether an unsigned count times step is less than 2^63 away from zero.
+LEGIT_INLINE legit_int legit_product_fits(legit_int count, legit_int step) {
+    legit_int size = step >> 63 ? 0 - step : step;
+    return (size | count) >> 31 == 0 || count == 0 || size <= (legit_int)INT64_MAX / count;
 }

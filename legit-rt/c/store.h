@@ -278,3 +278,16 @@ LEGIT_COLD void legit_move_view(legit_store *store, legit_int position, size_t l
         else memset(store->staged + store->staged_length, 0, LEGIT_PAGE_BYTES);
     }
 }
+
+// Points the view at first, and grows it as far as last if that wastes little memory.
+LEGIT_OUTLINE void legit_reach(legit_store *store, legit_int first, legit_int last, int is_dense) {
+    const legit_int allowed = is_dense ? LEGIT_MAX_PAID_LENGTH : LEGIT_FREE_LENGTH;
+    legit_move_view(store, first, 1);
+    if (last - first >= allowed) return;
+    // The stretch may grow over the pages that this view has copied.
+    legit_write_back(store);
+    if (legit_holds(store->dense, first, LEGIT_MAX_WINDOW + 1) || legit_grow_to(store, first, allowed)) {
+        if (!legit_holds(store->dense, last, LEGIT_MAX_WINDOW + 1)) legit_grow_to(store, last, allowed);
+    }
+    legit_move_view(store, first, 1);
+}

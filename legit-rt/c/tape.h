@@ -40,3 +40,22 @@ LEGIT_INLINE legit_int legit_read(legit_tape *tape, legit_int position) {
 LEGIT_INLINE void legit_write(legit_tape *tape, legit_int position, legit_int value) {
     *legit_window(tape, position, 1) = (legit_cell)value;
 }
+
+LEGIT_INLINE int legit_is_covered(legit_view view, legit_int low, legit_int high) {
+    legit_int first = low - LEGIT_MAX_WINDOW - view.start, last = high - view.start;
+    return first < last && last < view.limit;
+}
+
+// Tries to bring the cells from low to high into view, and tells whether it has. It tries harder if
+// most of them are about to be used.
+LEGIT_INLINE legit_int legit_cover(legit_tape *tape, legit_int low, legit_int high, int is_dense) {
+    if (LEGIT_USUALLY(legit_is_covered(tape->view, low, high))) return 1;
+    legit_reach(tape->store, low - LEGIT_MAX_WINDOW, high, is_dense);
+    tape->view = tape->store->view;
+    return legit_is_covered(tape->view, low, high);
+}
+
+// A window with one of those cells in it, which takes no check.
+LEGIT_INLINE legit_cell *legit_covered(legit_tape *tape, legit_int position) {
+    return tape->view.cells + (position - tape->view.start);
+}

@@ -1,9 +1,33 @@
-//! What counted loops are made of in closed form.
+//! What loops are made of in closed form, and hints about branches.
+
+use core::hint::cold_path;
 
 /// The unsigned quotient, or 0 if `divisor` is 0.
 #[inline(always)]
 pub fn divide(dividend: i64, divisor: i64) -> i64 {
     (dividend as u64).checked_div(divisor as u64).unwrap_or(0) as i64
+}
+
+/// What [`divide`] leaves over.
+#[inline(always)]
+pub fn modulo(dividend: i64, divisor: i64) -> i64 {
+    (dividend as u64).checked_rem(divisor as u64).unwrap_or(dividend as u64) as i64
+}
+
+/// The signed quotient, rounded towards zero, or 0 if `divisor` is 0. It wraps.
+#[inline(always)]
+pub fn quotient(dividend: i64, divisor: i64) -> i64 {
+    if rarely(divisor == 0 || divisor == -1) {
+        dividend.wrapping_mul(divisor)
+    } else {
+        dividend / divisor
+    }
+}
+
+/// What [`quotient`] leaves over.
+#[inline(always)]
+pub fn remainder(dividend: i64, divisor: i64) -> i64 {
+    if rarely(divisor == 0 || divisor == -1) { dividend & !divisor } else { dividend % divisor }
 }
 
 /// The smaller of two unsigned counts.
@@ -18,4 +42,25 @@ pub fn unsigned_min(a: i64, b: i64) -> i64 {
 pub fn stays_small(start: i64, step: i64, iterations: i64) -> i64 {
     let distance = step.unsigned_abs().saturating_mul(iterations as u64);
     i64::from(start.unsigned_abs().max(distance) <= 1 << 60)
+}
+
+/// 1 if an unsigned `count` times `step` is within ±(2⁶³ - 1), and else 0.
+#[inline(always)]
+pub fn product_fits(count: i64, step: i64) -> i64 {
+    i64::from(step.unsigned_abs().saturating_mul(count as u64) < 1 << 63)
+}
+
+/// Gives `condition`, and tells the compiler that it hardly ever holds.
+#[inline(always)]
+pub fn rarely(condition: bool) -> bool {
+    if condition {
+        cold_path();
+    }
+    condition
+}
+
+/// Gives `condition`, and tells the compiler that it nearly always holds.
+#[inline(always)]
+pub fn usually(condition: bool) -> bool {
+    !rarely(!condition)
 }

@@ -17,7 +17,9 @@ pub mod freestanding;
 #[doc(hidden)]
 pub mod source;
 
-pub use arithmetic::{divide, stays_small, unsigned_min};
+pub use arithmetic::{
+    divide, modulo, product_fits, quotient, rarely, remainder, stays_small, unsigned_min, usually,
+};
 // Code that an earlier release generated calls it by this name.
 #[doc(hidden)]
 pub use arithmetic::unsigned_min as fewer;
@@ -35,6 +37,8 @@ mod checked;
 mod compact;
 #[cfg(all(feature = "alloc", feature = "source"))]
 mod contents;
+#[cfg(feature = "alloc")]
+mod copy;
 #[cfg(feature = "alloc")]
 mod cpu;
 #[cfg(feature = "alloc")]

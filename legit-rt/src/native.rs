@@ -22,9 +22,9 @@ pub const OUTPUT_START: usize = io::OUTPUT_START;
 /// The cells before a position, and from it on, that a check against `low` and `high` vouches for.
 pub const MARGIN: i64 = Tape::MAX_WINDOW as i64 / 2;
 
-/// A type that a tape can be made of.
-pub trait TapeCell: Cell {}
-impl<C: Cell> TapeCell for C {}
+/// A type that a tape or a stack can be made of.
+pub trait TapeCell: Cell + Default {}
+impl<C: Cell + Default> TapeCell for C {}
 
 /// A copy of the state that compiled code reads and writes. Addresses are numbers here.
 #[derive(Default)]
@@ -59,16 +59,22 @@ pub struct Registers {
     pub has_failed: i64,
 }
 
-/// The argument is a position for the first two, and a value for `Push` and `Put`.
+/// The argument is a position for the first three, and a value for `Push` and `Put`.
 pub enum Request {
     /// Moves the view over this many cells.
     Window(usize),
+    /// The other end is in the register for the answer.
+    Cover {
+        is_dense: bool,
+    },
     Seek {
         stride: i64,
         target: i64,
     },
     Push,
     PushText(Vec<u8>),
+    PushInput,
+    PutStack,
     Get,
     Put,
     Print(Vec<u8>),
@@ -80,22 +86,22 @@ pub enum Request {
 /// Compiled code. What it returns is up to its compiler.
 pub type Code = unsafe extern "C" fn(*mut Registers) -> usize;
 
-/// The whole state of a run.
+/// The whole state of a run, with cells of type `C` and slots of type `S`.
 #[repr(C)]
-pub struct Machine<'s, 'a, C> {
+pub struct Machine<'s, 'a, C, S = i64> {
     /// They come first, so that their address is that of the machine.
     registers: Registers,
     pub io: Io<'s, 'a>,
-    pub stack: Stack,
+    pub stack: Stack<S>,
     pub tape: Tape<C>,
     error: Option<Error>,
 }
 
-impl<'s, 'a, C: Cell> Machine<'s, 'a, C> {
+impl<'s, 'a, C: Cell, S: Cell + Default> Machine<'s, 'a, C, S> {
     pub fn new(streams: &'s mut Streams<'a>) -> Self {
         let serve: unsafe extern "C" fn(*mut Self, &Request, i64) = Self::serve;
         let registers = Registers { serve: serve as usize, ..Registers::default() };
-        let (io, stack, tape) = (Io::new(streams), Stack::new(), Tape::default());
+        let (io, stack, tape) = (Io::new(streams), Stack::default(), Tape::default());
         Self { registers, io, stack, tape, error: None }
     }
 
@@ -103,7 +109,7 @@ impl<'s, 'a, C: Cell> Machine<'s, 'a, C> {
     ///
     /// # Safety
     ///
-    /// `code` must take cells to be of type `C`, touch only the memory that the registers describe,
+    /// `code` must take cells and slots to be of these types, touch only the memory that the registers describe,
     /// and initialize each slot of the stack that it adds to `depth`.
     #[inline]
     pub unsafe fn call(&mut self, code: Code, place: &mut Place) -> Result<usize, Error> {
@@ -185,9 +191,14 @@ impl<'s, 'a, C: Cell> Machine<'s, 'a, C> {
     fn answer(&mut self, request: &Request, argument: i64) -> Result<i64, Error> {
         match *request {
             Request::Window(length) => self.tape.move_view(argument, length)?,
+            Request::Cover { is_dense } => {
+                return self.tape.cover(argument, self.registers.answer, is_dense);
+            }
             Request::Seek { stride, target } => return self.seek(argument, stride, target),
             Request::Push => self.stack.push(argument)?,
             Request::PushText(ref text) => self.stack.push_text(text)?,
+            Request::PushInput => self.io.push_input(&mut self.stack)?,
+            Request::PutStack => self.io.put_stack(&mut self.stack)?,
             Request::Get => return self.io.get(),
             Request::Put => self.io.put(argument)?,
             Request::Print(ref text) => self.io.print(text)?,

@@ -8,6 +8,7 @@ pub enum Component {
     Checked,
     Cell,
     Stack,
+    Copy,
     Tape,
     Vector,
     Scan,
@@ -34,12 +35,13 @@ pub const FREESTANDING_C: [&str; 3] = [
 
 impl Component {
     /// Every component, each after those that it builds on.
-    pub const ALL: [Self; 13] = [
+    pub const ALL: [Self; 14] = [
         Self::Core,
         Self::Arithmetic,
         Self::Checked,
         Self::Cell,
         Self::Stack,
+        Self::Copy,
         Self::Tape,
         Self::Vector,
         Self::Scan,
@@ -69,6 +71,7 @@ impl Component {
             Self::Checked => modules!("checked"),
             Self::Cell => modules!("cell"),
             Self::Stack => modules!("stack"),
+            Self::Copy => modules!("copy"),
             Self::Tape => modules!("far", "stretch", "store", "tape"),
             Self::Vector => modules!("cpu"),
             Self::Scan => modules!("scan"),
@@ -92,6 +95,7 @@ impl Component {
             Self::Checked => &[include_str!("../c/checked.h")],
             Self::Cell => &[],
             Self::Stack => &[include_str!("../c/stack.h")],
+            Self::Copy => &[include_str!("../c/copy.h")],
             Self::Tape => &[
                 include_str!("../c/far.h"),
                 include_str!("../c/store.h"),

@@ -107,6 +107,27 @@ impl<C: Cell> Store<C> {
         Ok(View { cells: self.staged.as_mut_ptr().cast(), start, limit: 0 })
     }
 
+    /// A view from `first` on, which has grown as far as `last` if that wastes little memory.
+    #[cold]
+    pub(super) fn reach(
+        &mut self,
+        first: i64,
+        last: i64,
+        is_dense: bool,
+    ) -> Result<View<C>, Error> {
+        let allowed = if is_dense { MAX_PAID_BYTES } else { FREE_BYTES };
+        let is_near = (last.wrapping_sub(first) as u64) < allowed / size_of::<C>() as u64;
+        self.view(first, 1)?;
+        // The stretch may grow over the pages that this view has copied.
+        self.write_back()?;
+        for end in [first, last].into_iter().filter(|_| is_near) {
+            if !self.dense.holds(end, MAX_WINDOW + 1) && !self.grow_to(end, allowed) {
+                break;
+            }
+        }
+        self.view(first, 1)
+    }
+
     /// The page at `start`, unless it has always been blank.
     #[inline]
     pub(super) fn page(&mut self, start: i64) -> Option<&mut Page<C>> {

@@ -67,6 +67,38 @@ impl<C: Cell> Tape<C> {
         Ok(unsafe { &mut *self.view.cells.add(index as usize).cast() })
     }
 
+    /// Tries to bring the cells from `low` to `high` into view. Gives 1 if it has, and else 0. It
+    /// tries harder if most of them are about to be used, as `is_dense` says.
+    #[inline(always)]
+    pub fn cover(&mut self, low: i64, high: i64, is_dense: bool) -> Result<i64, Error> {
+        let first = low.wrapping_sub(Tape::MAX_WINDOW as i64);
+        let is_covered = |view: &View<C>| {
+            let [first, last] = [first, high].map(|end| end.wrapping_sub(view.start) as u64);
+            first < last && last < view.limit
+        };
+        if !is_covered(&self.view) {
+            self.view.limit = 0;
+            self.view = self.store.reach(first, high, is_dense)?;
+        }
+        Ok(is_covered(&self.view).into())
+    }
+
+    /// A [`window`](Self::window) with one of the cells that have just been [covered](Self::cover).
+    /// It never moves the view, so a loop of these keeps that in registers.
+    ///
+    /// # Panics
+    ///
+    /// If it is not in view. `legit-transpile build` turns that check off.
+    #[inline(always)]
+    pub fn covered<const N: usize>(&mut self, position: i64) -> &mut [C; N] {
+        const { assert!(N <= Tape::MAX_WINDOW) };
+        let index = position.wrapping_sub(self.view.start) as u64;
+        assert!(cfg!(legit_trusted) || index < self.view.limit, "the cell is not covered");
+        // SAFETY: as in `window`. `legit_trusted` is set only where the one caller is generated
+        // code, which has proved that.
+        unsafe { &mut *self.view.cells.add(index as usize).cast() }
+    }
+
     /// Points the view at `length` cells from `position` on.
     #[inline(always)]
     pub(super) fn move_view(&mut self, position: i64, length: usize) -> Result<(), Error> {

@@ -145,3 +145,21 @@ tests_with_cells_of!(words, i64);
 tests_with_cells_of!(bytes, u8);
 tests_with_cells_of!(of_16_bits, u16);
 tests_with_cells_of!(of_32_bits, u32);
+
+#[test]
+fn covered_cells_keep_their_values() {
+    let (mut tape, far) = (Tape::of_bytes(), if cfg!(miri) { 9000 } else { 40_000_000 });
+    tape.set(far - 1, 7).unwrap();
+    assert_eq!(tape.cover(-5, far, true).unwrap(), 1);
+    tape.covered::<1>(-5)[0] = tape.covered::<2>(far - 2)[1] + 1;
+    assert_eq!(tape.cover(0, 1 << 40, true).unwrap(), 0);
+    assert_eq!((tape.get(-5).unwrap(), tape.get(far - 1).unwrap()), (8, 7));
+}
+
+#[test]
+#[should_panic = "not covered"]
+fn a_cell_out_of_view_is_never_reached_without_a_check() {
+    let mut tape = Tape::new();
+    assert_eq!(tape.cover(0, 10, false).unwrap(), 1);
+    tape.covered::<1>(1 << 40);
+}

@@ -25,7 +25,7 @@ impl Bits {
                 Op::Wrapped(_, mask) => mask,
                 Op::Load(_) => function.cell_width.mask(),
                 Op::Get => 255,
-                Op::Greater(..) => 1,
+                ref op if op.compares() => 1,
                 _ => ALL_BITS,
             };
         }

@@ -7,7 +7,7 @@
 //! Each operation gives a superset of the exact result. These are the wrapped intervals of Navas
 //! and others, "Signedness-Agnostic Program Analysis", 2012.
 
-use crate::ir::Width;
+use crate::ir::{Builtin, Op, Operand, Width};
 
 const MIN: i128 = i64::MIN as i128;
 const MAX: i128 = i64::MAX as i128;
@@ -107,9 +107,51 @@ impl Interval {
 
     /// Holds its numbers from `low` to `high`, if there may be any.
     pub fn within(self, low: i128, high: i128) -> Option<Self> {
-        let (low, high) = (low.max(self.bounds().0), high.min(self.bounds().1));
-        let overlap = (low <= high).then(|| Self::between(low, high))?;
-        Some(if overlap.more < self.more { overlap } else { self })
+        let (low, high) = (low.max(MIN), high.min(MAX));
+        self.meet((low <= high).then(|| Self::between(low, high))?)
+    }
+
+    /// Holds the numbers that are in both, if there are any.
+    pub fn meet(self, other: Self) -> Option<Self> {
+        // Two arcs of a circle overlap where one starts inside the other.
+        let from = |starting: Self, around: Self| {
+            let room = around.more.checked_sub(starting.first.wrapping_sub(around.first) as u64)?;
+            Some(Self { more: starting.more.min(room), ..starting })
+        };
+        match (from(self, other), from(other, self)) {
+            (Some(_), Some(_)) => Some(if other.more < self.more { other } else { self }),
+            (one, another) => one.or(another),
+        }
+    }
+
+    pub fn includes(self, other: Self) -> bool {
+        let room = self.more.checked_sub(other.first.wrapping_sub(self.first) as u64);
+        self.more == u64::MAX || room.is_some_and(|room| other.more <= room)
+    }
+
+    /// The numbers that it lacks, if any.
+    pub fn complement(self) -> Option<Self> {
+        let first = self.first.wrapping_add_unsigned(self.more).wrapping_add(1);
+        Some(Self { first, more: (!self.more).checked_sub(1)? })
+    }
+
+    pub fn times(self, factor: i64) -> Self {
+        Self::constant(0).plus_multiple(factor, self)
+    }
+
+    /// A comparison that gives 1 exactly if `operand` is in it. It must not hold every number.
+    pub fn test(self, operand: Operand) -> Op {
+        if self.first.checked_add_unsigned(self.more) == Some(i64::MAX) {
+            return Op::Greater(operand, Operand::constant(self.first - 1));
+        }
+        if self.first == i64::MIN {
+            return Op::Greater(
+                Operand::constant(self.first.wrapping_add_unsigned(self.more + 1)),
+                operand,
+            );
+        }
+        let count = Operand::constant((self.more + 1) as i64);
+        Op::Call(Builtin::Below, vec![operand.plus(self.first.wrapping_neg()), count])
     }
 
     /// Holds its numbers other than `value`, if there are any.

@@ -78,6 +78,18 @@ impl Loops {
             .is_some_and(|inner| self.numbers[header].contains(&self.numbers[inner].start))
     }
 
+    /// How many loops each block is in.
+    pub fn depths(&self) -> IndexVec<BlockId, usize> {
+        let mut depths = IndexVec::filled(0, self.innermost.len());
+        for block in self.innermost.ids() {
+            let around =
+                if self.is_header(block) { self.parent[block] } else { self.innermost[block] };
+            depths[block] =
+                around.map_or(0, |header| depths[header]) + usize::from(self.is_header(block));
+        }
+        depths
+    }
+
     /// Given a fact for each block, `merge`s into each header's fact those of its whole loop.
     pub fn summarize<T: Clone>(
         &self,

@@ -94,7 +94,7 @@ impl State {
             {
                 Some(self.access(place, 0..1))
             }
-            Op::Window { start, length } => Some(self.access(start, 0..length as i64)),
+            Op::Window { start, length, .. } => Some(self.access(start, 0..length as i64)),
             Op::Scan { start, stride, .. } => {
                 let span =
                     if stride.unsigned_abs() <= MAX_STEP { nearby(stride) } else { i64::MAX };

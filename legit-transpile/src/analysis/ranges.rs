@@ -75,7 +75,7 @@ struct Analysis<'a> {
     function: &'a Function,
     cfg: Cfg,
     values: IndexVec<Value, Interval>,
-    comparisons: IndexVec<Value, Option<(Operand, Operand)>>,
+    comparisons: IndexVec<Value, Option<&'a Op>>,
     /// What a value's interval goes back to outside the blocks that this one dominates.
     shadowed: Vec<(BlockId, Value, Interval)>,
     /// For each block reached, the intervals of its parameters.
@@ -86,7 +86,7 @@ struct Analysis<'a> {
     has_grown: bool,
 }
 
-impl Analysis<'_> {
+impl<'a> Analysis<'a> {
     /// Tells whether another sweep is needed.
     fn sweep(&mut self) -> bool {
         let memory = (self.ranges.stack, self.ranges.tape);
@@ -136,9 +136,7 @@ impl Analysis<'_> {
             let result = self.op(id, &inst.op, operands);
             if let Some(value) = inst.result {
                 self.values[value] = result;
-                if let Op::Greater(a, b) = inst.op {
-                    self.comparisons[value] = Some((a, b));
-                }
+                self.comparisons[value] = Some(&inst.op).filter(|op| op.compares());
             }
             InstRanges { operands, result }
         });
@@ -159,16 +157,23 @@ impl Analysis<'_> {
             Op::Sum(ref terms) => return self.sum(terms),
             Op::Wrapped(ref terms, mask) => return self.sum(terms).wrapped(mask),
             Op::Greater(..) => return Interval::between((a.0 > b.1).into(), (a.1 > b.0).into()),
+            Op::Call(Builtin::Select, ref arguments) => return self.select(block, arguments),
+            Op::Call(Builtin::Below, _) if let Some(below) = below(second) => {
+                let (must, may) = (below.includes(first), below.meet(first).is_some());
+                return Interval::between(must.into(), may.into());
+            }
             Op::Call(builtin, _) => return call(builtin, a, b),
             Op::Get => return Interval::BYTE,
-            Op::InputEnded => return Interval::between(0, 1),
+            Op::InputEnded | Op::Cover { .. } => return Interval::between(0, 1),
             Op::Pop => return self.ranges.stack,
             Op::Load(_) if self.function.cell_width.is_narrow() => {
                 return Interval::under(self.function.cell_width.mask());
             }
             Op::Load(_) => return self.ranges.tape,
             Op::Push(_) => self.ranges.stack = self.ranges.stack.widen(first),
-            Op::PushText(_) => self.ranges.stack = self.ranges.stack.widen(Interval::BYTE),
+            Op::PushText(_) | Op::PushInput => {
+                self.ranges.stack = self.ranges.stack.widen(Interval::BYTE)
+            }
             Op::Store(..) => self.ranges.tape = self.ranges.tape.widen(second),
             Op::Check(arithmetic, checked, _) => {
                 let (min, max) = Interval::ALL.bounds();
@@ -180,9 +185,23 @@ impl Analysis<'_> {
             }
             Op::Filter(_) | Op::Automaton(_) | Op::Tally(_) => {}
             Op::Entry | Op::Head | Op::Leave(..) => {}
-            Op::Put(_) | Op::Print(_) | Op::Window { .. } | Op::Scan { .. } => {}
+            Op::Put(_) | Op::PutStack | Op::Print(_) | Op::Window { .. } | Op::Scan { .. } => {}
         }
         Interval::ALL
+    }
+
+    /// Each choice counts only where the selector picks it.
+    fn select(&mut self, block: BlockId, arguments: &[Operand]) -> Interval {
+        let selector = self.get(arguments[0]);
+        let picking = [selector.without(0), selector.meet(Interval::constant(0))];
+        let chosen = picking.into_iter().zip(&arguments[1..]).filter_map(|(picking, &choice)| {
+            let length = self.shadowed.len();
+            self.assume(block, &self.proof(arguments[0], picking?));
+            let interval = self.get(choice);
+            self.restore(length);
+            Some(interval)
+        });
+        chosen.reduce(Interval::join).unwrap_or(Interval::ALL)
     }
 
     fn exit(&mut self, id: BlockId, exit: &Exit) {
@@ -209,16 +228,22 @@ impl Analysis<'_> {
     fn proof(&self, selector: Operand, interval: Interval) -> Proof {
         let Some((value, interval)) = about(selector, interval) else { return Proof::new() };
         let mut proof = vec![(value, interval)];
-        if let (Some((a, b)), Some(holds)) = (self.comparisons[value], interval.as_constant()) {
-            let (high, low, gap) = if holds == 1 { (a, b, 1) } else { (b, a, 0) };
-            let (least, most) = (self.get(low).bounds().0, self.get(high).bounds().1);
-            for (operand, from, to) in [(high, least + gap, most), (low, least, most - gap)] {
-                proof.extend(
-                    self.get(operand)
-                        .within(from, to)
-                        .and_then(|narrowed| about(operand, narrowed)),
-                );
+        match (self.comparisons[value], interval.as_constant()) {
+            (Some(&Op::Greater(a, b)), Some(holds)) => {
+                let (high, low, gap) = if holds == 1 { (a, b, 1) } else { (b, a, 0) };
+                let (least, most) = (self.get(low).bounds().0, self.get(high).bounds().1);
+                for (operand, from, to) in [(high, least + gap, most), (low, least, most - gap)] {
+                    let narrowed = self.get(operand).within(from, to);
+                    proof.extend(narrowed.and_then(|narrowed| about(operand, narrowed)));
+                }
             }
+            (Some(Op::Call(Builtin::Below, arguments)), Some(holds)) => {
+                let below = below(self.get(arguments[1]));
+                let side = if holds == 1 { below } else { below.and_then(Interval::complement) };
+                let narrowed = side.and_then(|side| self.get(arguments[0]).meet(side));
+                proof.extend(narrowed.and_then(|narrowed| about(arguments[0], narrowed)));
+            }
+            _ => {}
         }
         proof
     }
@@ -247,20 +272,40 @@ fn about(operand: Operand, interval: Interval) -> Option<(Value, Interval)> {
     Some((operand.base?, interval.plus(operand.offset.wrapping_neg())))
 }
 
+/// The numbers that are less than `limit` without a sign, if that is a constant other than 0.
+fn below(limit: Interval) -> Option<Interval> {
+    Some(Interval::between(0, (limit.as_constant()? as u64).checked_sub(1)?.into()))
+}
+
 fn call(builtin: Builtin, a: (i128, i128), b: (i128, i128)) -> Interval {
+    let hull = |mut corners: [i128; 4]| {
+        corners.sort_unstable();
+        Interval::between(corners[0], corners[3])
+    };
+    let magnitude = |(least, most): (i128, i128)| least.abs().max(most.abs());
     match builtin {
-        Builtin::Multiply => {
-            let mut corners = [a.0 * b.0, a.0 * b.1, a.1 * b.0, a.1 * b.1];
-            corners.sort_unstable();
-            Interval::between(corners[0], corners[3])
-        }
+        Builtin::Multiply => hull([a.0 * b.0, a.0 * b.1, a.1 * b.0, a.1 * b.1]),
         Builtin::Divide if a.0 >= 0 => Interval::between(0, a.1 / b.0.max(1)),
+        Builtin::Divide if b.0 > 1 => Interval::between(0, i128::from(u64::MAX) / b.0),
         Builtin::Divide => Interval::ALL,
+        Builtin::Modulo if b.0 > 0 && a.0 >= 0 => Interval::between(0, a.1.min(b.1 - 1)),
+        Builtin::Modulo if b.0 > 0 => Interval::between(0, b.1 - 1),
+        Builtin::Modulo if a.0 >= 0 => Interval::between(0, a.1),
+        Builtin::Modulo => Interval::ALL,
+        Builtin::Quotient if b.0 > 0 => hull([a.0 / b.0, a.0 / b.1, a.1 / b.0, a.1 / b.1]),
+        Builtin::Quotient if b.0 == 0 => hull([a.0, a.1, 0, 0]),
+        Builtin::Quotient => Interval::between(-magnitude(a), magnitude(a)),
+        Builtin::Remainder => {
+            // Dividing by 0 leaves the whole dividend.
+            let most = if b.0 > 0 || b.1 < 0 { magnitude(b) - 1 } else { magnitude(a) };
+            Interval::between(a.0.clamp(-most, 0), a.1.clamp(0, most))
+        }
         Builtin::Max => Interval::between(a.0.max(b.0), a.1.max(b.1)),
         Builtin::UnsignedMin if a.0 >= 0 && b.0 >= 0 => {
             Interval::between(a.0.min(b.0), a.1.min(b.1))
         }
-        Builtin::UnsignedMin => Interval::ALL,
-        Builtin::StaysSmall => Interval::between(0, 1),
+        Builtin::UnsignedMin | Builtin::Select => Interval::ALL,
+        Builtin::ProductFits if a.0 >= 0 && a.1 * magnitude(b) < 1 << 63 => Interval::constant(1),
+        Builtin::StaysSmall | Builtin::ProductFits | Builtin::Below => Interval::between(0, 1),
     }
 }

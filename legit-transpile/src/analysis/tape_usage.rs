@@ -45,7 +45,7 @@ impl Usage {
     pub fn of(op: &Op) -> Self {
         match *op {
             Op::Load(start) | Op::Store(start, _) => Self::Within(Span { start, length: 1 }),
-            Op::Scan { .. } => Self::Scattered,
+            Op::Scan { .. } | Op::Cover { .. } => Self::Scattered,
             _ => Self::None,
         }
     }
@@ -59,7 +59,7 @@ impl Usage {
         }
     }
 
-    fn and(self, other: Self) -> Self {
+    pub fn and(self, other: Self) -> Self {
         match (self, other) {
             (Self::None, only) | (only, Self::None) => only,
             (Self::Within(a), Self::Within(b)) if let Some(both) = a.union(b) => Self::Within(both),

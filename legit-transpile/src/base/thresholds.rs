@@ -21,6 +21,10 @@ pub(crate) mod partition {
     pub const MAX_WHOLE: usize = 12_000;
     /// Smaller units would gain no more compile time, and each cut hides facts from the optimizer.
     pub const UNIT_SIZE: usize = 1000;
+    /// What the loops and the signs of a multiplication or a division weigh before they are closed.
+    pub const LONG_DIVISION: usize = 200;
+    /// Those may add this many times `MAX_WHOLE` to a program, which still has to be optimized.
+    pub const MAX_SHRINKING: usize = 8;
     /// A second entry into a loop takes a state variable, which costs a compiler this much.
     pub const SIDE_ENTRY: usize = 200;
 }
@@ -139,6 +143,43 @@ pub(crate) mod counted_loop {
     pub const MAX_SIZE: usize = 128;
 }
 
+/// Looking back from a value.
+pub(crate) mod definitions {
+    /// A longer sum stands for itself, which keeps the analysis linear.
+    pub const MAX_TERMS: usize = 16;
+    /// Tests are sought in this many dominators. Those of a sign stand close to its use.
+    pub const MAX_DOMINATORS: usize = 16;
+    /// A join with more ways in is not looked into, and each level of joins halves the allowance.
+    pub const MAX_JOINS: usize = 4;
+}
+
+/// Executing paths symbolically. A loop that multiplies or divides is far smaller than this.
+pub(crate) mod traces {
+    /// In blocks and instructions, on all paths together.
+    pub const MAX_STEPS: usize = 160;
+    pub const MAX_TRACES: usize = 8;
+}
+
+/// Recognizing long division.
+pub(crate) mod division {
+    /// It may start this far up from its last loop, past the first loop and their preheaders.
+    pub const MAX_DOMINATORS: usize = 6;
+}
+
+/// Scalar evolution.
+pub(crate) mod evolution {
+    /// In blocks and instructions. A larger loop is not worth a copy.
+    pub const MAX_SIZE: usize = 200;
+}
+
+/// Following signs.
+pub(crate) mod signs {
+    /// A result is sought in this many blocks after its multiplication or division.
+    pub const MAX_BLOCKS: usize = 24;
+    /// And through this many definitions, which bounds the recursion.
+    pub const MAX_DEPTH: usize = 12;
+}
+
 /// Listing the paths through a loop, of which there can be exponentially many.
 pub(crate) mod loop_paths {
     /// In blocks and instructions. Hand-written division and comparison loops are smaller.
@@ -208,8 +249,28 @@ pub(crate) mod promote_fixed_cells {
     /// Each cell starts as a parameter of each block, so this bounds the memory.
     pub const MAX_PARAMS: usize = 1 << 18;
     /// The branches before computed accesses may have this many cases together. More would cost
-    /// more than the variables gain.
-    pub const MAX_CASES: usize = 64;
+    /// too much time to compile.
+    pub const MAX_CASES: usize = 4096;
+    /// Each such branch must be paid for by this many accesses to the cells, in loops.
+    pub const ACCESSES_PER_GUARD: usize = 2;
+    /// Fewer cells between two variables are not taken for an array.
+    pub const MIN_ARRAY: usize = 32;
+}
+
+/// The pass `version-loops`.
+pub(crate) mod version_loops {
+    /// A position that does not step evenly may range over this many cells, which the view will
+    /// grow over for nothing.
+    pub const MAX_TABLE: i128 = 1 << 21;
+    /// A position with a longer step uses less of each page than the tape's sparse pages would.
+    pub const MAX_DENSE_STEP: u64 = 16;
+}
+
+/// The pass `convert-ifs`.
+pub(crate) mod convert_ifs {
+    /// The instructions of both arms and the `select`s together. More would take longer than a
+    /// branch that is mostly predicted.
+    pub const MAX_COST: usize = 7;
 }
 
 /// The pass `skip-iterations`.

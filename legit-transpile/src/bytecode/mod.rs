@@ -59,10 +59,10 @@ impl Condensed {
 }
 
 /// A machine with a program's preloaded tables in place.
-pub(crate) fn machine<'s, 'a, C: TapeCell>(
+pub(crate) fn machine<'s, 'a, C: TapeCell, S: TapeCell>(
     streams: &'s mut Streams<'a>,
     tables: &Tables,
-) -> Result<Machine<'s, 'a, C>, Error> {
+) -> Result<Machine<'s, 'a, C, S>, Error> {
     let mut machine = Machine::new(streams);
     machine.io.print(&tables.output)?;
     tables.stack.iter().try_for_each(|&value| machine.stack.push(value))?;

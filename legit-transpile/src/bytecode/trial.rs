@@ -54,7 +54,7 @@ fn run<C: TapeCell>(
     tables: &Tables,
     samples: &mut Vec<usize>,
 ) -> Result<(), Error> {
-    let (bytecode, mut machine) = (code.runnable(), machine::<C>(streams, tables)?);
+    let (bytecode, mut machine) = (code.runnable(), machine::<C, i64>(streams, tables)?);
     let mut place = Place { entry: 1, head: 0 };
     // With very long blocks, a sample must come after fewer jumps, or its work would have no bound.
     let blocks = code.ops.split(|op| is_jump(op) || !falls_through(op));

@@ -16,6 +16,7 @@ use super::linear::Linear;
 use super::{Automaton, BlockId, Edge, Exit, Function, Inst, Op, Operand, Renaming};
 use crate::program::CommitId;
 use rustc_hash::FxHashMap;
+use std::ops::RangeInclusive;
 
 /// The place just before an instruction, or past the last one, before the block's exit.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -60,6 +61,8 @@ pub(crate) struct Evaluator<'a> {
     resumed: (i64, i64),
     pub next_unit: Option<(i64, i64)>,
     tallies: [i64; legit_rt::Automaton::MAX_TALLIES],
+    /// The positions that the last `Cover` has vouched for, if it has.
+    covered: Option<RangeInclusive<i64>>,
 }
 
 impl<'a> Evaluator<'a> {
@@ -80,6 +83,7 @@ impl<'a> Evaluator<'a> {
             resumed: (1, 0),
             next_unit: None,
             tallies: Default::default(),
+            covered: None,
         }
     }
 
@@ -153,6 +157,17 @@ impl<'a> Evaluator<'a> {
         self.values.constant(operand).ok_or(Stop::Unknown)
     }
 
+    /// Compiled code would reach any memory at all if a covered block left its bounds.
+    fn position(&self, place: Operand) -> Result<i64, Stop> {
+        let position = self.number(place)?;
+        let is_in_view = self.covered.as_ref().is_some_and(|covered| covered.contains(&position));
+        assert!(
+            is_in_view || !self.function.blocks[self.at.block].is_covered,
+            "{position} is not covered"
+        );
+        Ok(position)
+    }
+
     fn cell(&self, position: i64) -> i64 {
         self.tape.get(&position).copied().unwrap_or(0)
     }
@@ -194,7 +209,9 @@ impl<'a> Evaluator<'a> {
                 let below = self.is_from_start.then_some(Operand::ZERO);
                 return self.stack.pop().or(below).ok_or(Stop::Unknown);
             }
-            Op::Filter(_) | Op::Automaton(_) if !self.is_input_whole => return Err(Stop::Unknown),
+            Op::Filter(_) | Op::Automaton(_) | Op::Cover { .. } if !self.is_input_whole => {
+                return Err(Stop::Unknown);
+            }
             _ if !self.is_from_start => return Err(Stop::Unknown),
             ref op => result = self.op_of_whole_run(op)?,
         }
@@ -204,15 +221,21 @@ impl<'a> Evaluator<'a> {
     /// The operations on state that only a run from the start knows.
     fn op_of_whole_run(&mut self, op: &Op) -> Result<i64, Stop> {
         match *op {
-            Op::Load(place) => return Ok(self.cell(self.number(place)?)),
+            Op::Load(place) => return Ok(self.cell(self.position(place)?)),
             Op::Store(place, value) => {
-                let position = self.number(place)?;
+                let position = self.position(place)?;
                 match self.number(value)? & self.function.widths.tape.mask() {
                     0 => self.tape.remove(&position),
                     value => self.tape.insert(position, value),
                 };
             }
             Op::Window { start, .. } => return self.number(start),
+            // A program must work with either answer, so it gets both.
+            Op::Cover { low, high, .. } => {
+                let (low, high) = (self.number(low)?, self.number(high)?);
+                self.covered = (low <= high && !self.fuel.is_multiple_of(5)).then_some(low..=high);
+                return Ok(self.covered.is_some().into());
+            }
             Op::Scan { start, stride, target } => {
                 let (mut position, mut steps) = (self.number(start)?, 0);
                 while self.cell(position) != target {
@@ -225,6 +248,16 @@ impl<'a> Evaluator<'a> {
                 while let Some(output) = self.input.first().and_then(|&byte| filter.output(byte)) {
                     self.output.extend(output);
                     self.input.split_off_first();
+                }
+            }
+            Op::PushInput => {
+                let count = self.input.iter().take_while(|&&byte| byte != 0).count();
+                let bytes = self.input.split_off(..count).unwrap_or_default();
+                self.stack.extend(bytes.iter().map(|&byte| Operand::constant(byte.into())));
+            }
+            Op::PutStack => {
+                while let Some(value) = self.stack.pop_if(|value| *value != Operand::ZERO) {
+                    self.output.push(value.offset as u8);
                 }
             }
             Op::Automaton(ref automaton) => self.run_automaton(automaton),

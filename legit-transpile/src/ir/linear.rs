@@ -4,7 +4,7 @@
 //! (v1+2) + v0 - (v1-1)      is      v0 + 3
 //! ```
 
-use super::{Operand, Value};
+use super::{ALL_BITS, Operand, Value};
 use crate::base::modular::nearest_to_zero;
 
 /// A constant plus multiples of values, all wrapping.
@@ -60,6 +60,23 @@ impl Linear {
 
     pub fn of(value: Value) -> Self {
         Self { terms: vec![(value, 1)], constant: 0 }
+    }
+
+    pub fn constant(constant: i64) -> Self {
+        Self { terms: Vec::new(), constant }
+    }
+
+    pub fn times(&self, factor: i64) -> Self {
+        Self::default().plus(factor, self, ALL_BITS)
+    }
+
+    pub fn minus(&self, other: &Self) -> Self {
+        self.plus(-1, other, ALL_BITS)
+    }
+
+    /// The value that it is, if it is no more than that.
+    pub fn as_value(&self) -> Option<Value> {
+        self.as_operand().filter(|operand| operand.offset == 0)?.base
     }
 
     /// This plus `factor` times `other`, reduced.

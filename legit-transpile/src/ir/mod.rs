@@ -132,6 +132,10 @@ pub(crate) struct Block {
     /// It heads a loop that has a formula, and is left for the iterations that the formula is not
     /// for.
     pub is_fallback: bool,
+    /// The branch that leads to it hardly ever does.
+    pub is_cold: bool,
+    /// A `Cover` has brought all the cells that it uses into view.
+    pub is_covered: bool,
     /// A bulk kernel already does the work of its `get`.
     pub has_kernel: bool,
 }
@@ -146,6 +150,8 @@ impl Block {
             label: None,
             dispatches: false,
             is_fallback: false,
+            is_cold: false,
+            is_covered: false,
             has_kernel: false,
         }
     }

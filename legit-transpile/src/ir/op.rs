@@ -63,24 +63,40 @@ impl Arithmetic {
     }
 }
 
-/// A total function that legit lacks, and that counted loops come down to.
+/// A total function that legit lacks, and that its loops and branches come down to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Builtin {
     /// Wraps.
     Multiply,
     /// See [`legit_rt::divide`].
     Divide,
+    /// See [`legit_rt::modulo`].
+    Modulo,
+    /// See [`legit_rt::quotient`].
+    Quotient,
+    /// See [`legit_rt::remainder`].
+    Remainder,
     /// Signed.
     Max,
     /// See [`legit_rt::unsigned_min`].
     UnsignedMin,
     /// See [`legit_rt::stays_small`].
     StaysSmall,
+    /// See [`legit_rt::product_fits`].
+    ProductFits,
+    /// 1 if the first is less, unsigned, and else 0.
+    Below,
+    /// The second unless the first is zero, and else the third.
+    Select,
 }
 
 impl Builtin {
     pub fn arity(self) -> usize {
-        if self == Self::StaysSmall { 3 } else { 2 }
+        if matches!(self, Self::StaysSmall | Self::Select) { 3 } else { 2 }
+    }
+
+    pub fn divides(self) -> bool {
+        matches!(self, Self::Divide | Self::Modulo | Self::Quotient | Self::Remainder)
     }
 
     /// As the runtime calls it.
@@ -88,9 +104,15 @@ impl Builtin {
         match self {
             Self::Multiply => "multiply",
             Self::Divide => "divide",
+            Self::Modulo => "modulo",
+            Self::Quotient => "quotient",
+            Self::Remainder => "remainder",
             Self::Max => "max",
             Self::UnsignedMin => "unsigned_min",
             Self::StaysSmall => "stays_small",
+            Self::ProductFits => "product_fits",
+            Self::Below => "below",
+            Self::Select => "select",
         }
     }
 }
@@ -118,6 +140,10 @@ pub(crate) enum Op {
     Automaton(Box<Automaton>),
     /// What automata have counted in the tally with this index since it was last taken.
     Tally(usize),
+    /// Pushes any number of input bytes that are not zero.
+    PushInput,
+    /// Pops and writes any number of values that are not zero.
+    PutStack,
 
     Push(Operand),
     PushText(Vec<u8>),
@@ -131,6 +157,16 @@ pub(crate) enum Op {
     Window {
         start: Operand,
         length: usize,
+        /// If not, a `Cover` has vouched for a cell among them.
+        is_checked: bool,
+    },
+    /// Tries to bring the cells from one position to another into view, with a window's length to
+    /// spare on each side. It gives 1 if it has, and else 0.
+    Cover {
+        low: Operand,
+        high: Operand,
+        /// The accesses to come lie close together, so a long stretch for them wastes no memory.
+        is_dense: bool,
     },
     /// The number of steps to the first cell that holds `target`.
     Scan {
@@ -154,13 +190,15 @@ macro_rules! operands {
         match $op {
             Op::Sum(all) | Op::Wrapped(all, _) => terms = Some(all),
             Op::Call(_, all) => arguments = Some(all),
-            Op::Greater(a, b) | Op::Check(_, a, b) | Op::Store(a, b) => {
-                (first, second) = (Some(a), Some(b))
-            }
+            Op::Greater(a, b)
+            | Op::Check(_, a, b)
+            | Op::Store(a, b)
+            | Op::Cover { low: a, high: b, .. } => (first, second) = (Some(a), Some(b)),
             Op::Put(a) | Op::Push(a) | Op::Load(a) | Op::Leave(_, a) => first = Some(a),
             Op::Window { start, .. } | Op::Scan { start, .. } => first = Some(start),
             Op::Get | Op::InputEnded | Op::Print(_) | Op::PushText(_) | Op::Pop => {}
             Op::Filter(_) | Op::Automaton(_) | Op::Tally(_) | Op::Entry | Op::Head => {}
+            Op::PushInput | Op::PutStack => {}
         }
         let terms = terms.into_iter().flatten().map(|(_, operand)| operand);
         first.into_iter().chain(second).chain(terms).chain(arguments.into_iter().flatten())
@@ -198,13 +236,23 @@ impl Op {
         self.is_removable()
             || matches!(
                 self,
-                Self::Get | Self::InputEnded | Self::Tally(_) | Self::Pop | Self::Scan { .. }
+                Self::Get
+                    | Self::InputEnded
+                    | Self::Tally(_)
+                    | Self::Pop
+                    | Self::Scan { .. }
+                    | Self::Cover { .. }
             )
     }
 
     /// Whether the result depends on the operands alone, and nothing else happens.
     pub fn is_pure(&self) -> bool {
         matches!(self, Self::Sum(_) | Self::Wrapped(..) | Self::Greater(..) | Self::Call(..))
+    }
+
+    /// Whether it is a comparison, whose result is 1 or 0.
+    pub fn compares(&self) -> bool {
+        matches!(self, Self::Greater(..) | Self::Call(Builtin::Below, _))
     }
 
     /// Whether the operation can go if its result is unused.
@@ -215,13 +263,17 @@ impl Op {
 
     pub fn uses_io(&self) -> bool {
         let is_kernel = matches!(self, Self::Filter(_) | Self::Automaton(_) | Self::Tally(_));
-        is_kernel || matches!(self, Self::Get | Self::InputEnded | Self::Put(_) | Self::Print(_))
+        is_kernel
+            || matches!(self, Self::PushInput | Self::PutStack)
+            || matches!(self, Self::Get | Self::InputEnded | Self::Put(_) | Self::Print(_))
     }
 
     /// The place on the tape where the operation works, or starts to.
     pub fn place(&self) -> Option<Operand> {
         match *self {
-            Self::Load(place) | Self::Store(place, _) => Some(place),
+            Self::Load(place) | Self::Store(place, _) | Self::Cover { low: place, .. } => {
+                Some(place)
+            }
             Self::Window { start, .. } | Self::Scan { start, .. } => Some(start),
             _ => None,
         }
@@ -238,14 +290,23 @@ impl Op {
                 Some(terms.iter().try_fold(0, add)? & mask)
             }
             Self::Greater(a, b) => Some(i64::from(known(a)? > known(b)?)),
+            Self::Call(Builtin::Select, ref arguments) => {
+                known(arguments[if known(arguments[0])? != 0 { 1 } else { 2 }])
+            }
             Self::Call(builtin, ref arguments) => {
                 let (a, b) = (known(arguments[0])?, known(arguments[1])?);
                 Some(match builtin {
                     Builtin::Multiply => a.wrapping_mul(b),
                     Builtin::Divide => legit_rt::divide(a, b),
+                    Builtin::Modulo => legit_rt::modulo(a, b),
+                    Builtin::Quotient => legit_rt::quotient(a, b),
+                    Builtin::Remainder => legit_rt::remainder(a, b),
                     Builtin::Max => a.max(b),
                     Builtin::UnsignedMin => legit_rt::unsigned_min(a, b),
                     Builtin::StaysSmall => legit_rt::stays_small(a, b, known(arguments[2])?),
+                    Builtin::ProductFits => legit_rt::product_fits(a, b),
+                    Builtin::Below => i64::from((a as u64) < b as u64),
+                    Builtin::Select => unreachable!("it needs only one of its choices"),
                 })
             }
             _ => None,

@@ -171,6 +171,8 @@ impl Parser<'_> {
             params: self.enclosed(["(", "):"], |this| Some(this.list(Self::value)))?,
             dispatches: self.eat("dispatches"),
             is_fallback: self.eat("fallback"),
+            is_cold: self.eat("cold"),
+            is_covered: self.eat("covered"),
             has_kernel: self.eat("has-kernel"),
             ..Block::new(Exit::Return, ORIGIN)
         })
@@ -234,10 +236,21 @@ impl Parser<'_> {
                 .attempt(Self::text)
                 .map(Op::PushText)
                 .or_else(|| self.operand().map(Op::Push))?,
+            "push-input" => Op::PushInput,
+            "put-stack" => Op::PutStack,
             "pop" => Op::Pop,
             "load" => Op::Load(self.place()?),
             "store" => Op::Store(self.place()?, self.expect(",")?.operand()?),
-            "window" => Op::Window { start: self.place()?, length: self.expect(",")?.number()? },
+            "window" => Op::Window {
+                start: self.place()?,
+                length: self.expect(",")?.number()?,
+                is_checked: !self.eat("unchecked"),
+            },
+            "cover" => Op::Cover {
+                low: self.place()?,
+                high: self.expect(",")?.place()?,
+                is_dense: self.eat("dense"),
+            },
             "scan" => Op::Scan {
                 start: self.place()?,
                 stride: self.expect(",")?.number()?,
@@ -247,7 +260,20 @@ impl Parser<'_> {
             "head" => Op::Head,
             "leave" => Op::Leave(self.number()?, self.expect(",")?.operand()?),
             name => {
-                let mut builtins = [Multiply, Divide, Max, UnsignedMin, StaysSmall].into_iter();
+                let mut builtins = [
+                    Multiply,
+                    Divide,
+                    Modulo,
+                    Quotient,
+                    Remainder,
+                    Max,
+                    UnsignedMin,
+                    StaysSmall,
+                    ProductFits,
+                    Below,
+                    Select,
+                ]
+                .into_iter();
                 Op::Call(builtins.find(|builtin| builtin.name() == name)?, self.list(Self::operand))
             }
         })

@@ -43,6 +43,8 @@ impl Display for Function {
             let marks = [
                 (block.dispatches, " dispatches"),
                 (block.is_fallback, " fallback"),
+                (block.is_cold, " cold"),
+                (block.is_covered, " covered"),
                 (block.has_kernel, " has-kernel"),
             ];
             let marks: String = marks.iter().filter(|mark| mark.0).map(|mark| mark.1).collect();
@@ -93,13 +95,24 @@ impl Display for Op {
             Self::Tally(index) => write!(f, "tally {index}"),
             Self::Push(value) => write!(f, "push {value}"),
             Self::PushText(text) => write!(f, "push \"{}\"", text.escape_ascii()),
+            Self::PushInput => write!(f, "push-input"),
+            Self::PutStack => write!(f, "put-stack"),
             Self::Entry => write!(f, "entry"),
             Self::Head => write!(f, "head"),
             Self::Leave(entry, head) => write!(f, "leave {entry}, {head}"),
             Self::Pop => write!(f, "pop"),
             Self::Load(place) => write!(f, "load [{place}]"),
             Self::Store(place, value) => write!(f, "store [{place}], {value}"),
-            Self::Window { start, length } => write!(f, "window [{start}], {length}"),
+            Self::Window { start, length, is_checked } => {
+                write!(
+                    f,
+                    "window [{start}], {length}{}",
+                    if *is_checked { "" } else { " unchecked" }
+                )
+            }
+            Self::Cover { low, high, is_dense } => {
+                write!(f, "cover [{low}], [{high}]{}", if *is_dense { " dense" } else { "" })
+            }
             Self::Scan { start, stride, target } => {
                 write!(f, "scan [{start}], {stride} for {target}")
             }

@@ -1,7 +1,7 @@
 //! Drives Cranelift, and calls the code that it has made.
 
 use super::translate::{Failure, Translation, translate};
-use crate::ir::{self, Width};
+use crate::ir::{self, Widths};
 use crate::program::Program;
 use cranelift_codegen::Context;
 use cranelift_codegen::ir::{AbiParam, InstBuilder, MemFlagsData, Signature, types::I64};
@@ -19,7 +19,7 @@ use std::sync::Arc;
 /// Machine code for one function of the IR. Its memory lasts as long as the process.
 pub(super) struct Native {
     address: usize,
-    pub cell_width: Width,
+    pub widths: Widths,
     /// The code has their addresses.
     _requests: Vec<Arc<Request>>,
     /// The code returns 0, or the number of one of these, from 1.
@@ -28,16 +28,17 @@ pub(super) struct Native {
 
 impl Native {
     #[allow(unsafe_code)]
-    pub fn call<C: TapeCell>(
+    pub fn call<C: TapeCell, S: TapeCell>(
         &self,
-        machine: &mut Machine<'_, '_, C>,
+        machine: &mut Machine<'_, '_, C, S>,
         place: &mut Place,
     ) -> Result<(), Error> {
         #[cfg(test)]
         super::CALLS.set(super::CALLS.get() + 1);
-        assert_eq!(8 * size_of::<C>(), self.cell_width.bits() as usize);
+        let bits = [self.widths.tape, self.widths.stack].map(|width| width.bits() as usize);
+        assert_eq!([8 * size_of::<C>(), 8 * size_of::<S>()], bits);
         // SAFETY: `Backend::compile` made a function of that signature there, and never frees it.
-        // It is for cells of this size, and reaches memory only behind the checks in `memory`.
+        // It is for cells and slots of these sizes, and reaches memory only behind the checks in `memory`.
         let status =
             unsafe { machine.call(std::mem::transmute::<usize, Code>(self.address), place) };
         status?.checked_sub(1).map_or(Ok(()), |index| Err(self.failures[index].error()))
@@ -53,10 +54,11 @@ pub(super) struct Backend {
 
 impl Backend {
     /// `None` if Cranelift does not know this processor, or memory cannot be made executable.
-    pub fn new() -> Option<Self> {
+    pub fn new(is_for_whole_program: bool) -> Option<Self> {
         let mut flags = settings::builder();
-        // The IR comes optimized, and optimizing it again would take longer than it saves.
-        flags.set("opt_level", "none").ok()?;
+        // The IR comes optimized, and for regions optimizing it again would take longer than it
+        // saves. Stack code gains divisions by multiplying, and invariants moved out of loops.
+        flags.set("opt_level", if is_for_whole_program { "speed" } else { "none" }).ok()?;
         flags.set("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }).ok()?;
         flags.set("unwind_info", "false").ok()?;
         let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
@@ -73,15 +75,15 @@ impl Backend {
         &mut self,
         program: &Program,
         function: &ir::Function,
-        cell_width: Width,
+        widths: Widths,
     ) -> Option<Native> {
         let mut signature = signature(self.module.isa().default_call_conv(), 1);
         signature.returns.push(AbiParam::new(I64));
         let trampoline = self.trampoline;
         let (address, Translation { requests, failures }) = self.define(signature, |builder| {
-            translate(builder, program, function, cell_width, trampoline)
+            translate(builder, program, function, widths, trampoline)
         })?;
-        Some(Native { address, cell_width, _requests: requests, failures })
+        Some(Native { address, widths, _requests: requests, failures })
     }
 
     /// Every request goes through this function, which saves all of the processor's registers. So

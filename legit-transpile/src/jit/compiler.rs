@@ -4,7 +4,7 @@ use super::Tiering;
 use super::backend::{Backend, Native};
 use crate::base::options::{Passes, Sizes};
 use crate::bytecode::{Condensed, Region, Regions};
-use crate::ir::{Width, lower_region};
+use crate::ir::{Width, Widths, lower_region};
 use crate::passes::{optimize, optimize_region};
 use crate::program::Program;
 use crate::program::partition::stays_whole;
@@ -61,7 +61,8 @@ pub(super) struct Compiler {
 
 impl Compiler {
     pub fn new(subject: Arc<Subject>, region_size: usize, ops_per_sample: usize) -> Self {
-        let (regions, backend) = (Regions::new(&subject.code.ops, region_size), Backend::new());
+        let (regions, backend) =
+            (Regions::new(&subject.code.ops, region_size), Backend::new(subject.is_compiled_whole));
         let (heat, numbers) = Default::default();
         Self { subject, backend, regions, ops_per_sample, heat, numbers }
     }
@@ -104,7 +105,11 @@ impl Compiler {
         let entries = self.regions.entries(&region);
         let mut function = lower_region(code, region.ops.clone(), &entries);
         optimize_region(&mut function);
-        let native = backend.compile(program, &function, Width::of_mask(code.cell_mask))?;
+        let native = backend.compile(
+            program,
+            &function,
+            Widths { tape: Width::of_mask(code.cell_mask), stack: Width::Full },
+        )?;
         self.numbers.insert(region, self.numbers.len());
         Some(Compiled::Region { native, entries })
     }
@@ -112,7 +117,7 @@ impl Compiler {
     fn compile_whole(&mut self) -> Option<Compiled> {
         let (program, backend) = (&self.subject.program, self.backend.as_mut()?);
         let function = optimize(program, &Passes::default(), false, |_, _| {}).next()?.function;
-        let native = backend.compile(program, &function, function.widths.tape)?;
+        let native = backend.compile(program, &function, function.widths)?;
         Some(Compiled::Whole(native))
     }
 }

@@ -54,7 +54,7 @@ impl Translator<'_, '_> {
     }
 
     /// Of a cell in the view, as a value and a displacement.
-    fn address(&mut self, position: Operand) -> (Value, i32) {
+    pub fn address(&mut self, position: Operand) -> (Value, i32) {
         let is_near = position.offset.unsigned_abs() <= MAX_DISPLACEMENT;
         let displacement = if is_near { position.offset } else { 0 };
         let (rest, mut address) = (position.plus(-displacement), self.get(register!(cells)));
@@ -96,6 +96,17 @@ impl Translator<'_, '_> {
             self.or_request(slow, Request::Window(length), start, None);
         }
         self.address(start)
+    }
+
+    pub fn cover(&mut self, low: Operand, high: Operand, is_dense: bool) -> Value {
+        let first = self.index_in_view(low.plus(-(Tape::MAX_WINDOW as i64)));
+        let (last, limit) = (self.index_in_view(high), self.get(register!(limit)));
+        let is_ordered = self.builder.ins().icmp(IntCC::UnsignedLessThan, first, last);
+        let (index, end) = (self.builder.ins().select(is_ordered, last, limit), self.wide(high));
+        self.set(register!(answer), end);
+        let (slow, yes) = (self.if_below(index, limit), self.constant(1, I64));
+        let join = self.or_request(slow, Request::Cover { is_dense }, low, Some(yes));
+        self.builder.block_params(join)[0]
     }
 
     fn cell(&mut self, place: Operand) -> (Value, i32) {
@@ -180,7 +191,8 @@ impl Translator<'_, '_> {
 
     /// Of the slot at `index`.
     fn slot(&mut self, index: Value) -> Value {
-        let (stack, bytes) = (self.get(register!(stack)), self.times(index, 8));
+        let (stack, bytes) =
+            (self.get(register!(stack)), self.times(index, (self.slot_width.bits() / 8).into()));
         self.builder.ins().iadd(stack, bytes)
     }
 
@@ -194,8 +206,9 @@ impl Translator<'_, '_> {
     pub fn push(&mut self, value: Operand) {
         let (depth, capacity) = (self.get(register!(depth)), self.get(register!(capacity)));
         let slow = self.if_below(depth, capacity);
-        let (slot, wide) = (self.slot(depth), self.wide(value));
-        self.builder.ins().store(TRUSTED, wide, slot, 0);
+        let (slot, stored) =
+            (self.slot(depth), self.low_bits(value, type_for(self.slot_width.mask())));
+        self.builder.ins().store(TRUSTED, stored, slot, 0);
         self.advance(register!(depth), depth, 1);
         self.or_request(slow, Request::Push, value, None);
     }
@@ -209,7 +222,10 @@ impl Translator<'_, '_> {
         self.builder.switch_to_block(filled);
         let top = self.advance(register!(depth), depth, -1);
         let slot = self.slot(top);
-        let value = self.builder.ins().load(I64, TRUSTED, slot, 0);
+        let value = match self.slot_width.is_narrow() {
+            true => self.builder.ins().uload8(I64, TRUSTED, slot, 0),
+            false => self.builder.ins().load(I64, TRUSTED, slot, 0),
+        };
         self.builder.ins().jump(join, &[value.into()]);
         self.builder.switch_to_block(join);
         result

@@ -10,6 +10,7 @@
 
 mod backend;
 mod compiler;
+mod division;
 mod kernels;
 mod memory;
 mod replay;
@@ -56,7 +57,7 @@ pub(crate) fn run(
     if let (Ok(()), Some(native)) = (&result, whole) {
         recorder.rewind();
         result = run_on(&mut recorder, |streams| {
-            with_cells!(native.cell_width.mask(), run_whole(streams, &subject.program, &native))
+            with_cells!(native.widths.tape.mask(), run_whole(streams, &subject.program, &native))
         });
     }
     recorder.finish();
@@ -70,7 +71,7 @@ fn interpret<C: TapeCell>(
     schedule: &mut Schedule,
     may_replay: &Cell<bool>,
 ) -> Result<Option<Native>, Error> {
-    let mut machine = machine::<C>(streams, subject.program.tables())?;
+    let mut machine = machine::<C, i64>(streams, subject.program.tables())?;
     let mut bytecode = subject.code.runnable();
     let (mut place, mut fuel) = (Place { entry: 1, head: 0 }, schedule.fuel());
     let mut regions: Vec<Native> = Vec::new();
@@ -101,5 +102,9 @@ fn run_whole<C: TapeCell>(
     program: &Program,
     native: &Native,
 ) -> Result<(), Error> {
-    native.call(&mut machine::<C>(streams, program.tables())?, &mut Place::default())
+    let (tables, place) = (program.tables(), &mut Place::default());
+    match native.widths.stack.is_narrow() {
+        true => native.call(&mut machine::<C, u8>(streams, tables)?, place),
+        false => native.call(&mut machine::<C, i64>(streams, tables)?, place),
+    }
 }

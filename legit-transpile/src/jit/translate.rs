@@ -5,17 +5,20 @@ use super::backend::request_signature;
 use super::kernels;
 use super::values::type_for;
 use crate::analysis::bits::Bits;
+use crate::analysis::loops::Loops;
 use crate::analysis::margins::{self, Check};
 use crate::base::index::IndexVec;
 use crate::base::thresholds::jit::TABLE_SPARSITY;
-use crate::ir::{self, Arithmetic, BlockId, Case, Edge, Exit, Inst, Op, Operand, Width};
+use crate::ir::{
+    self, Arithmetic, BlockId, Case, Cfg, Edge, Exit, Inst, Op, Operand, Width, Widths,
+};
 use crate::program::Program;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{
     Block, BlockArg, InstBuilder, JumpTableData, MemFlagsData, SigRef, Value,
 };
-use cranelift_frontend::{FunctionBuilder, Switch};
+use cranelift_frontend::{FunctionBuilder, Switch, Variable};
 use legit_rt::Error;
 use legit_rt::native::Request;
 use rustc_hash::FxHashMap;
@@ -54,16 +57,21 @@ pub(super) struct Translator<'a, 'f> {
     pub builder: &'a mut FunctionBuilder<'f>,
     program: &'a Program,
     pub cell_width: Width,
+    pub slot_width: Width,
     /// A value of a narrow type stands for its zero extension.
     pub values: IndexVec<ir::Value, Option<Value>>,
     /// The address of each window's first cell, as a value and a displacement.
     pub windows: FxHashMap<ir::Value, (Value, i32)>,
     /// The stride of each scan and the cells that it has passed. That is what most users want.
     pub distances: FxHashMap<ir::Value, (i64, Value)>,
+    /// The quotients of the current block, by whether they are signed and by their operands.
+    pub quotients: FxHashMap<(bool, [Operand; 2]), Value>,
     /// What the current instruction has to check before it uses the tape.
     pub check: Check,
     blocks: IndexVec<BlockId, Block>,
     registers: Value,
+    /// These registers are also held as values, so that no read has to wait for the last write.
+    held: Vec<(i32, Variable)>,
     trampoline: (SigRef, usize),
     /// Returns its parameter.
     exit: Block,
@@ -74,34 +82,49 @@ pub(super) fn translate(
     builder: &mut FunctionBuilder<'_>,
     program: &Program,
     function: &ir::Function,
-    cell_width: Width,
+    Widths { tape: cell_width, stack: slot_width }: Widths,
     trampoline: usize,
 ) -> Translation {
     let (bits, mut values) = (Bits::new(function), function.value_table(None));
-    let declare = |block: &ir::Block| {
+    // What only a cold block leads to is cold too.
+    let (cfg, mut is_cold) = (Cfg::new(function), function.block_table(false));
+    for (id, block) in function.blocks.entries().skip(1) {
+        is_cold[id] = block.is_cold || is_cold[cfg.idom[id]];
+    }
+    let declare = |(id, block): (BlockId, &ir::Block)| {
         let declared = builder.create_block();
+        if is_cold[id] {
+            builder.set_cold_block(declared);
+        }
         for &param in &block.params {
             values[param] =
                 Some(builder.append_block_param(declared, type_for(bits.of(param.into()))));
         }
         declared
     };
-    let blocks: IndexVec<BlockId, Block> = function.blocks.iter().map(declare).collect();
+    let blocks: IndexVec<BlockId, Block> = function.blocks.entries().map(declare).collect();
     let registers = builder.append_block_param(blocks[ir::Function::ENTRY], I64);
     let (exit, trampoline) =
         (builder.create_block(), (builder.import_signature(request_signature()), trampoline));
     let status = builder.append_block_param(exit, I64);
-    let (windows, distances, translation) = Default::default();
+    let (windows, distances, quotients, translation) = Default::default();
+    // A region runs too briefly to pay for fetching them.
+    let held = [register!(read), register!(written), register!(depth), register!(cells)];
+    let held = held.into_iter().filter(|_| !function.is_unit);
+    let held = held.map(|register| (register, builder.declare_var(I64))).collect();
     let mut translator = Translator {
         builder,
         program,
         cell_width,
+        slot_width,
         values,
         windows,
         distances,
+        quotients,
         check: Check::Exact,
         blocks,
         registers,
+        held,
         trampoline,
         exit,
         translation,
@@ -109,14 +132,21 @@ pub(super) fn translate(
     // Narrow cells mean that the head moves by constants, so it is seldom among far cells, where a
     // margin is slow to make.
     let checks = (function.is_unit && cell_width.is_narrow()).then(|| margins::checks(function));
+    let loops = Loops::new(function, &cfg);
     for (id, block) in function.blocks.entries() {
         translator.builder.switch_to_block(translator.blocks[id]);
+        translator.quotients.clear();
+        if id == ir::Function::ENTRY {
+            translator.refresh();
+        }
         for (index, inst) in block.insts.iter().enumerate() {
             let check = checks.as_ref().and_then(|checks| checks[id][index]);
             translator.check = check.unwrap_or(Check::Exact);
             translator.inst(inst);
         }
-        translator.exit(&block.exit);
+        let leaves =
+            |target| loops.innermost[id].is_some_and(|header| !loops.contains(header, target));
+        translator.exit(&block.exit, |edge| leaves(edge.target) || is_cold[edge.target]);
     }
     translator.builder.switch_to_block(exit);
     translator.builder.set_cold_block(exit);
@@ -126,11 +156,26 @@ pub(super) fn translate(
 
 impl Translator<'_, '_> {
     pub fn get(&mut self, register: i32) -> Value {
-        self.builder.ins().load(I64, MemFlagsData::trusted(), self.registers, register)
+        match self.held.iter().find(|held| held.0 == register) {
+            Some(&(_, variable)) => self.builder.use_var(variable),
+            None => self.builder.ins().load(I64, MemFlagsData::trusted(), self.registers, register),
+        }
+    }
+
+    /// Reads the registers that are held again, which the runtime may have changed.
+    fn refresh(&mut self) {
+        for &(register, variable) in &self.held {
+            let value =
+                self.builder.ins().load(I64, MemFlagsData::trusted(), self.registers, register);
+            self.builder.def_var(variable, value);
+        }
     }
 
     pub fn set(&mut self, register: i32, value: Value) {
         self.builder.ins().store(MemFlagsData::trusted(), value, self.registers, register);
+        if let Some(&(_, variable)) = self.held.iter().find(|held| held.0 == register) {
+            self.builder.def_var(variable, value);
+        }
     }
 
     pub fn cold_block(&mut self) -> Block {
@@ -158,6 +203,7 @@ impl Translator<'_, '_> {
             trampoline,
             &[self.registers, address, argument],
         );
+        self.refresh();
     }
 
     pub fn go_unless_failed(&mut self, then: Block, args: &[BlockArg]) {
@@ -180,8 +226,9 @@ impl Translator<'_, '_> {
 
     fn inst(&mut self, inst: &Inst) {
         match (inst.result, &inst.op) {
-            (Some(window), &Op::Window { start, length }) => {
-                let address = self.window(start, length);
+            (Some(window), &Op::Window { start, length, is_checked }) => {
+                let address =
+                    if is_checked { self.window(start, length) } else { self.address(start) };
                 self.windows.insert(window, address);
             }
             (Some(steps), &Op::Scan { start, stride, target })
@@ -209,6 +256,7 @@ impl Translator<'_, '_> {
                 self.get(register!(answer))
             }
             Op::Pop => self.pop(),
+            Op::Cover { low, high, is_dense } => self.cover(low, high, is_dense),
             Op::Load(place) => self.load(place),
             Op::Scan { start, stride, target } => {
                 // Later checks count on this one.
@@ -245,6 +293,8 @@ impl Translator<'_, '_> {
             },
             Op::Filter(ref filter) => self.kernel(kernels::filter(filter)),
             Op::Automaton(ref automaton) => self.kernel(kernels::automaton(automaton)),
+            Op::PushInput => self.kernel(Request::PushInput),
+            Op::PutStack => self.delegate(Request::PutStack, Operand::ZERO),
             Op::Push(value) => self.push(value),
             Op::PushText(ref text) => self.delegate(Request::PushText(text.clone()), Operand::ZERO),
             Op::Store(place, value) => self.store(place, value),
@@ -277,7 +327,22 @@ impl Translator<'_, '_> {
         self.builder.ins().jump(target, &args);
     }
 
-    fn exit(&mut self, exit: &Exit) {
+    /// Goes `aside` if whether `test` is zero is as `if_zero` says, and else falls through `onward`.
+    /// Cranelift puts the second target next, but the moves for an edge before even that, so the
+    /// way aside gets a block of its own.
+    fn branch_aside(&mut self, test: Operand, if_zero: bool, aside: &Edge, onward: &Edge) {
+        let (block, [(next, args)]) = (self.builder.create_block(), self.edges([onward]));
+        if self.builder.func.layout.is_cold(self.blocks[aside.target]) {
+            self.builder.set_cold_block(block);
+        }
+        let test = if if_zero { self.zero(test) } else { self.nonzero(test) };
+        self.builder.ins().brif(test, block, &[], next, &args);
+        self.builder.switch_to_block(block);
+        self.jump(aside);
+    }
+
+    /// `is_aside` tells whether an edge leaves the innermost loop, or leads to a cold block.
+    fn exit(&mut self, exit: &Exit, is_aside: impl Fn(&Edge) -> bool) {
         match exit {
             Exit::Return => {
                 let status = self.wide(Operand::ZERO);
@@ -289,9 +354,15 @@ impl Translator<'_, '_> {
             }
             Exit::Jump(edge) => self.jump(edge),
             Exit::Branch { .. } if let Some((test, zero, other)) = exit.as_test() => {
-                let [(zero, zero_args), (other, other_args)] = self.edges([zero, other]);
-                let test = self.nonzero(test);
-                self.builder.ins().brif(test, other, &other_args, zero, &zero_args);
+                match (is_aside(zero), is_aside(other)) {
+                    (true, false) => self.branch_aside(test, true, zero, other),
+                    (false, true) => self.branch_aside(test, false, other, zero),
+                    _ => {
+                        let [(zero, zero_args), (other, other_args)] = self.edges([zero, other]);
+                        let test = self.nonzero(test);
+                        self.builder.ins().brif(test, other, &other_args, zero, &zero_args);
+                    }
+                }
             }
             Exit::Branch { selector, cases, default } => {
                 // Each edge gets a block, so that only the one taken works out its arguments.

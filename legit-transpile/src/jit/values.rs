@@ -9,9 +9,9 @@
 use super::translate::Translator;
 use crate::base::modular::inverse;
 use crate::ir::{Builtin, Operand, Width};
-use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::{I8, I16, I32, I64};
-use cranelift_codegen::ir::{InstBuilder, Type, Value};
+use cranelift_codegen::ir::{InstBuilder, InstructionData, Type, Value};
 use std::cmp::Ordering;
 
 /// The narrowest type that has all the bits of `mask`.
@@ -33,7 +33,7 @@ impl Translator<'_, '_> {
         self.builder.ins().iconst(kind, number & mask_of(kind))
     }
 
-    fn type_of(&self, value: Value) -> Type {
+    pub fn type_of(&self, value: Value) -> Type {
         self.builder.func.dfg.value_type(value)
     }
 
@@ -100,6 +100,18 @@ impl Translator<'_, '_> {
         self.builder.ins().icmp(IntCC::NotEqual, a, b)
     }
 
+    /// A value that is zero exactly if `operand` is not.
+    pub fn zero(&mut self, operand: Operand) -> Value {
+        let nonzero = self.nonzero(operand);
+        let dfg = &self.builder.func.dfg;
+        match dfg.value_def(nonzero).inst().map(|inst| dfg.insts[inst]) {
+            Some(InstructionData::IntCompare { cond, args: [a, b], .. }) => {
+                self.builder.ins().icmp(cond.complement(), a, b)
+            }
+            _ => self.builder.ins().icmp_imm_u(IntCC::Equal, nonzero, 0),
+        }
+    }
+
     /// Both in one type, which is no narrower than `least`.
     fn alike(&mut self, a: Operand, b: Operand, least: Type) -> [Value; 2] {
         let kinds = [self.fitting(a), self.fitting(b), least];
@@ -160,35 +172,41 @@ impl Translator<'_, '_> {
 
     pub fn builtin(&mut self, builtin: Builtin, arguments: &[Operand]) -> Value {
         let (first, second) = (arguments[0], arguments[1]);
-        let least =
-            if matches!(builtin, Builtin::Divide | Builtin::UnsignedMin) { I32 } else { I64 };
+        let least = match builtin {
+            Builtin::Select => return self.select(first, second, arguments[2]),
+            Builtin::Divide | Builtin::Modulo | Builtin::UnsignedMin | Builtin::Below => I32,
+            _ => I64,
+        };
         let [a, b] = self.alike(first, second, least);
         match builtin {
             Builtin::Multiply => self.builder.ins().imul(a, b),
             Builtin::Max => self.builder.ins().smax(a, b),
             Builtin::UnsignedMin => self.builder.ins().umin(a, b),
-            Builtin::Divide => match second.as_constant() {
-                Some(power) if power.count_ones() == 1 => {
-                    self.builder.ins().ushr_imm_u(a, i64::from(power.trailing_zeros()))
-                }
-                Some(divisor) if divisor != 0 => self.builder.ins().udiv(a, b),
-                _ => {
-                    let one = self.constant(1, self.type_of(b));
-                    let divisor = self.builder.ins().umax(b, one);
-                    let quotient = self.builder.ins().udiv(a, divisor);
-                    self.builder.ins().select(b, quotient, b)
-                }
-            },
+            Builtin::Below => self.builder.ins().icmp(IntCC::UnsignedLessThan, a, b),
             Builtin::StaysSmall => {
                 let iterations = self.wide(arguments[2]);
-                let [start, step] = [a, b].map(|value| self.builder.ins().iabs(value));
-                let (distance, overflows) = self.builder.ins().umul_overflow(step, iterations);
+                let (start, distance) = (self.builder.ins().iabs(a), self.distance(iterations, b));
                 let larger = self.builder.ins().umax(start, distance);
-                let is_small =
-                    self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThanOrEqual, larger, 1 << 60);
-                let no = self.constant(0, I8);
-                self.builder.ins().select(overflows, no, is_small)
+                self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThanOrEqual, larger, 1 << 60)
             }
+            Builtin::ProductFits => {
+                let distance = self.distance(a, b);
+                self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, distance, 0)
+            }
+            _ => self.division(builtin, [first, second], [a, b]),
         }
+    }
+
+    fn select(&mut self, selector: Operand, then: Operand, otherwise: Operand) -> Value {
+        let (selector, [then, otherwise]) =
+            (self.nonzero(selector), self.alike(then, otherwise, I32));
+        self.builder.ins().select(selector, then, otherwise)
+    }
+
+    /// An unsigned `count` times the magnitude of `step`. It saturates.
+    fn distance(&mut self, count: Value, step: Value) -> Value {
+        let (size, most) = (self.builder.ins().iabs(step), self.constant(-1, I64));
+        let (distance, overflows) = self.builder.ins().umul_overflow(size, count);
+        self.builder.ins().select(overflows, most, distance)
     }
 }

@@ -1,5 +1,5 @@
-//! Drops the checks that cannot fail and the cases that cannot be taken, and folds what the ranges
-//! of its operands decide.
+//! Drops the checks that cannot fail, the cases that cannot be taken and the stores that no load can
+//! reach, and folds what the ranges of its operands decide.
 //!
 //! ```text
 //! v0 = get                =>    v0 = get
@@ -21,7 +21,12 @@ pub(super) fn run(function: &mut Function) {
 }
 
 pub(super) fn apply(function: &mut Function, ranges: &Ranges) {
-    let mut constants = Renaming::default();
+    let (mut constants, read) = (Renaming::default(), cells_read(function, ranges));
+    let is_unread = |op: &Op, ranges: &InstRanges| {
+        let (low, high) = ranges.operands[0].bounds();
+        let next = read.get(read.partition_point(|run| run.1 < low));
+        matches!(op, Op::Store(..)) && next.is_none_or(|run| run.0 > high)
+    };
     for (block, ranges) in function.blocks.iter_mut().zip(ranges.blocks.iter()) {
         let Some(ranges) = ranges else { continue };
         for (&param, range) in block.params.iter().zip(&ranges.params) {
@@ -30,12 +35,35 @@ pub(super) fn apply(function: &mut Function, ranges: &Ranges) {
             }
         }
         let mut insts = ranges.insts.iter();
-        block
-            .insts
-            .retain_mut(|inst| insts.next().is_none_or(|ranges| simplify(&mut inst.op, ranges)));
+        block.insts.retain_mut(|inst| {
+            insts
+                .next()
+                .is_none_or(|ranges| !is_unread(&inst.op, ranges) && simplify(&mut inst.op, ranges))
+        });
         prune(&mut block.exit, ranges.selector);
     }
     constants.apply(function.blocks.iter_mut().flat_map(Block::operands_mut));
+}
+
+/// The bounds of each run of cells that anything might read, in order.
+fn cells_read(function: &Function, ranges: &Ranges) -> Vec<(i128, i128)> {
+    let blocks = function.blocks.iter().zip(ranges.blocks.iter());
+    let insts = blocks.flat_map(|(block, ranges)| {
+        block.insts.iter().zip(ranges.iter().flat_map(|ranges| &ranges.insts))
+    });
+    let read = insts.filter_map(|(inst, ranges)| match inst.op {
+        Op::Load(_) => Some(ranges.operands[0].bounds()),
+        Op::Scan { .. } | Op::Leave(..) => Some(Interval::ALL.bounds()),
+        _ => None,
+    });
+    let mut runs: Vec<(i128, i128)> = read.collect();
+    runs.sort_unstable();
+    runs.dedup_by(|next, run| {
+        let overlaps = next.0 <= run.1;
+        run.1 = if overlaps { run.1.max(next.1) } else { run.1 };
+        overlaps
+    });
+    runs
 }
 
 /// Tells whether the operation is still needed.
@@ -48,6 +76,20 @@ fn simplify(op: &mut Op, ranges: &InstRanges) -> bool {
         (_, Some(value)) if op.is_removable() => *op = Op::copy(Operand::constant(value)),
         (Op::Call(Builtin::Max, arguments), _) if a.0 >= b.1 => *op = Op::copy(arguments[0]),
         (Op::Call(Builtin::Max, arguments), _) if b.0 >= a.1 => *op = Op::copy(arguments[1]),
+        // Without signs, a division by a constant takes fewer instructions.
+        (Op::Call(Builtin::Quotient, arguments), _) if a.0 >= 0 && b.0 >= 0 => {
+            *op = Op::Call(Builtin::Divide, arguments.clone())
+        }
+        (Op::Call(Builtin::Modulo | Builtin::Remainder, arguments), _) if a.0 >= 0 && a.1 < b.0 => {
+            *op = Op::copy(arguments[0])
+        }
+        (Op::Call(Builtin::Remainder, arguments), _) if a.0 >= 0 && b.0 >= 0 => {
+            *op = Op::Call(Builtin::Modulo, arguments.clone())
+        }
+        (Op::Call(Builtin::Select, arguments), _) if !ranges.operands[0].contains(0) => {
+            *op = Op::copy(arguments[1])
+        }
+        (Op::Call(Builtin::Select, arguments), _) if a == (0, 0) => *op = Op::copy(arguments[2]),
         (&Op::Store(place, _), _) if let Some(value) = ranges.operands[1].as_constant() => {
             *op = Op::Store(place, Operand::constant(value))
         }

@@ -11,6 +11,7 @@
 //! that it might be from, and a scan or a move to another unit takes out all. The tape cannot be
 //! seen once the program has ended.
 
+use crate::analysis::tape_usage::{Usage, loop_usage};
 use crate::base::index::IndexVec;
 use crate::base::thresholds::drop_stores::MAX_TRACKED;
 use crate::ir::{BlockId, Cfg, Function, Op, Operand};
@@ -38,13 +39,17 @@ impl Unread {
 }
 
 pub(super) fn run(function: &mut Function) {
-    let reads_ahead = reads_ahead(function);
+    let cfg = Cfg::new(function);
+    let (reads_ahead, usage) = (reads_ahead(function, &cfg), loop_usage(function, &cfg));
     let mut at_start = function.block_table(Unread::NONE);
     for id in function.blocks.ids().rev() {
         let block = &mut function.blocks[id];
         // Around a cycle a place may mean another cell, so nothing is carried over such an edge:
-        // its target has not been visited yet.
-        let targets = block.exit.targets().filter(|&target| reads_ahead[target]);
+        // its target has not been visited yet. A loop that leaves the tape alone changes nothing,
+        // so only the ways out of it count.
+        let is_idle = |target: BlockId| target <= id && matches!(usage[target], Usage::None);
+        let targets =
+            block.exit.targets().filter(|&target| reads_ahead[target] && !is_idle(target));
         let mut unread = targets.fold(Unread::All, |unread, target| unread.meet(&at_start[target]));
         block.insts.reverse();
         block.insts.retain(|inst| {
@@ -73,8 +78,7 @@ pub(super) fn run(function: &mut Function) {
 }
 
 /// For each block, whether it or any block or unit after it reads the tape.
-fn reads_ahead(function: &Function) -> IndexVec<BlockId, bool> {
-    let cfg = Cfg::new(function);
+fn reads_ahead(function: &Function, cfg: &Cfg) -> IndexVec<BlockId, bool> {
     let reads = |id: &BlockId| {
         function.blocks[*id]
             .insts

@@ -252,7 +252,21 @@ fn as_sum(op: &Op) -> Option<Op> {
     match (builtin, a.as_constant(), b.as_constant()) {
         (Builtin::Multiply, Some(factor), _) => Some(Op::Sum(vec![(factor, b)])),
         (Builtin::Multiply, _, Some(factor)) => Some(Op::Sum(vec![(factor, a)])),
-        (Builtin::Divide, _, Some(1)) => Some(Op::copy(a)),
+        (Builtin::Divide | Builtin::Quotient, _, Some(factor @ (0 | 1))) => {
+            Some(Op::Sum(vec![(factor, a)]))
+        }
+        (Builtin::Quotient, _, Some(-1)) => Some(Op::Sum(vec![(-1, a)])),
+        (Builtin::Modulo | Builtin::Remainder, _, Some(0)) => Some(Op::copy(a)),
+        (Builtin::Modulo, _, Some(1)) | (Builtin::Remainder, _, Some(1 | -1)) => {
+            Some(Op::copy(Operand::ZERO))
+        }
+        (Builtin::Modulo, _, Some(power @ 2..)) if power.count_ones() == 1 => {
+            Some(Op::Wrapped(vec![(1, a)], power - 1))
+        }
+        (Builtin::Select, Some(selector), _) => {
+            Some(Op::copy(if selector != 0 { b } else { arguments[2] }))
+        }
+        (Builtin::Select, ..) if b == arguments[2] => Some(Op::copy(b)),
         (Builtin::Max | Builtin::UnsignedMin, ..) if a == b => Some(Op::copy(a)),
         _ => None,
     }

@@ -22,14 +22,26 @@ pub(super) fn run(function: &mut Function) {
 
 fn bypass_empty_blocks(function: &mut Function) {
     let cfg = Cfg::new(function);
+    let (homes, mut lends_values) = (function.homes(), function.block_table(false));
+    for (id, block) in function.blocks.entries() {
+        let used = block.operands().filter_map(|operand| operand.base).map(|value| homes[value]);
+        used.filter(|&home| home != id).for_each(|home| lends_values[home] = true);
+    }
     // Going backwards, each block that lies ahead has already been made to skip its own chain.
     for id in function.blocks.ids().rev() {
         let mut exit = std::mem::take(&mut function.blocks[id].exit);
         for edge in exit.edges_mut() {
             let skipped = &function.blocks[edge.target];
-            // Only the blocks that it dominates could use its parameters.
-            let is_private = skipped.params.is_empty() || cfg.dominated[edge.target] == 1;
-            if let (true, [], Exit::Jump(onward)) = (is_private, &*skipped.insts, &skipped.exit) {
+            // Two loops that came to share a header would be harder to close.
+            let is_header =
+                !skipped.params.is_empty() && !cfg.backward_preds(edge.target).is_empty();
+            let is_private = !lends_values[edge.target] && !is_header;
+            if let (true, [], Exit::Jump(onward)) = (is_private, &*skipped.insts, &skipped.exit)
+                // Nothing else would say that the loop after it is hardly ever entered.
+                && (!skipped.is_cold || cfg.backward_preds(onward.target).is_empty())
+                // Each of the guards that lead to a fallback would repeat its arguments.
+                && (!function.blocks[onward.target].is_fallback || cfg.preds[edge.target].len() < 3)
+            {
                 let mut renaming = Renaming::default();
                 renaming.bind(&skipped.params, &edge.args);
                 let args = onward.args.iter().map(|&arg| renaming.get(arg)).collect();
@@ -84,6 +96,7 @@ fn join_lines(function: &mut Function) {
             renaming.bind(&next.params, &edge.args);
             renaming.apply(next.operands_mut());
             block.insts.append(&mut next.insts);
+            block.is_covered &= next.is_covered;
             (block.exit, block.origin, block.label) =
                 (next.exit, next.origin, block.label.or(next.label));
         }

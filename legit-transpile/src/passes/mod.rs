@@ -4,13 +4,19 @@
 //! ends. Each opens with an example in a short form of the IR; `filetests/` has whole ones.
 
 mod apply_ranges;
+mod cancel_signs;
 mod cell_width;
+mod close_divisions;
 mod close_loops;
+mod close_products;
+mod convert_ifs;
 mod drop_guards;
+mod drop_searches;
 mod drop_stores;
 mod evaluate_loops;
 mod evaluate_start;
 mod find_automata;
+mod find_copies;
 mod find_filters;
 mod find_scans;
 mod find_wraps;
@@ -22,6 +28,7 @@ mod make_reducible;
 mod merge_blocks;
 mod narrow_memory;
 mod promote_fixed_cells;
+mod promote_local_cells;
 mod promote_loop_cells;
 mod promote_stack;
 mod remove_dead;
@@ -31,6 +38,7 @@ mod share_checks;
 mod shared;
 mod skip_iterations;
 mod thread_branches;
+mod version_loops;
 
 #[cfg(jit)]
 pub(crate) use schedule::optimize_region;
@@ -87,24 +95,33 @@ const THREAD_BRANCHES: Pass = Pass { name: "thread-branches", run: thread_branch
 const FORWARD_CELLS: Pass = Pass { name: "forward-cells", run: forward_cells::run };
 const DROP_STORES: Pass = Pass { name: "drop-stores", run: drop_stores::run };
 const PROMOTE_LOOP_CELLS: Pass = Pass { name: "promote-loop-cells", run: promote_loop_cells::run };
+const PROMOTE_LOCAL_CELLS: Pass =
+    Pass { name: "promote-local-cells", run: promote_local_cells::run };
 const PROMOTE_FIXED_CELLS: Pass =
     Pass { name: "promote-fixed-cells", run: promote_fixed_cells::run };
 const APPLY_RANGES: Pass = Pass { name: "apply-ranges", run: apply_ranges::run };
 const FIND_WRAPS: Pass = Pass { name: "find-wraps", run: find_wraps::run };
 const CLOSE_LOOPS: Pass = Pass { name: "close-loops", run: close_loops::run };
+const CLOSE_DIVISIONS: Pass = Pass { name: "close-divisions", run: close_divisions::run };
+const CLOSE_PRODUCTS: Pass = Pass { name: "close-products", run: close_products::run };
+const CANCEL_SIGNS: Pass = Pass { name: "cancel-signs", run: cancel_signs::run };
+const CONVERT_IFS: Pass = Pass { name: "convert-ifs", run: convert_ifs::run };
 const DROP_GUARDS: Pass = Pass { name: "drop-guards", run: drop_guards::run };
+const DROP_SEARCHES: Pass = Pass { name: "drop-searches", run: drop_searches::run };
 const SKIP_ITERATIONS: Pass = Pass { name: "skip-iterations", run: skip_iterations::run };
 const EVALUATE_LOOPS: Pass = Pass { name: "evaluate-loops", run: evaluate_loops::run };
 const EVALUATE_START: Pass = Pass { name: "evaluate-start", run: evaluate_start::run };
+const VERSION_LOOPS: Pass = Pass { name: "version-loops", run: version_loops::run };
 const NARROW_MEMORY: Pass = Pass { name: "narrow-memory", run: narrow_memory::run };
 const FIND_SCANS: Pass = Pass { name: "find-scans", run: find_scans::run };
 const FIND_FILTERS: Pass = Pass { name: "find-filters", run: find_filters::run };
 const FIND_AUTOMATA: Pass = Pass { name: "find-automata", run: find_automata::run };
+const FIND_COPIES: Pass = Pass { name: "find-copies", run: find_copies::run };
 const JOIN_CONSTANTS: Pass = Pass { name: "join-constants", run: join_constants::run };
 const SHARE_CHECKS: Pass = Pass { name: "share-checks", run: share_checks::run };
 
 /// The passes that `--passes` can name.
-pub(crate) const ALL: [Pass; 22] = [
+pub(crate) const ALL: [Pass; 30] = [
     PROMOTE_STACK,
     FOLD,
     REMOVE_DEAD,
@@ -113,18 +130,26 @@ pub(crate) const ALL: [Pass; 22] = [
     FORWARD_CELLS,
     DROP_STORES,
     PROMOTE_LOOP_CELLS,
+    PROMOTE_LOCAL_CELLS,
     PROMOTE_FIXED_CELLS,
     APPLY_RANGES,
     FIND_WRAPS,
     CLOSE_LOOPS,
+    CLOSE_DIVISIONS,
+    CLOSE_PRODUCTS,
+    CANCEL_SIGNS,
+    CONVERT_IFS,
     DROP_GUARDS,
+    DROP_SEARCHES,
     SKIP_ITERATIONS,
     EVALUATE_LOOPS,
     EVALUATE_START,
+    VERSION_LOOPS,
     NARROW_MEMORY,
     FIND_SCANS,
     FIND_FILTERS,
     FIND_AUTOMATA,
+    FIND_COPIES,
     JOIN_CONSTANTS,
     SHARE_CHECKS,
 ];

@@ -12,18 +12,45 @@ use std::ops::RangeInclusive;
 pub(super) const PREPARE: [Pass; 4] = [PROMOTE_STACK, FOLD, REMOVE_DEAD, MERGE_BLOCKS];
 /// These follow any group that has changed something.
 const CLEAN_UP: [Pass; 3] = [FOLD, REMOVE_DEAD, MERGE_BLOCKS];
+/// These make values of a program's variables, so that arithmetic is found while its loops still
+/// have the shape that they were written in.
+const OPENING: [&[Pass]; 5] = [
+    &[FORWARD_CELLS],
+    &[FIND_SCANS, PROMOTE_FIXED_CELLS],
+    &[PROMOTE_LOCAL_CELLS],
+    &[FORWARD_CELLS, DROP_STORES],
+    ARITHMETIC,
+];
+const ARITHMETIC: &[Pass] = &[CLOSE_DIVISIONS, CLOSE_PRODUCTS, CANCEL_SIGNS];
 /// Each of these groups opens up work for the others, so they repeat.
-const ROUND: [&[Pass]; 5] = [
+const ROUND: [&[Pass]; 6] = [
     &[FIND_WRAPS],
     &[FORWARD_CELLS, DROP_STORES, THREAD_BRANCHES, DROP_GUARDS],
     &[FIND_SCANS, PROMOTE_LOOP_CELLS],
+    ARITHMETIC,
     &[CLOSE_LOOPS, APPLY_RANGES],
-    &[EVALUATE_LOOPS, PROMOTE_STACK],
+    &[DROP_SEARCHES, EVALUATE_LOOPS, PROMOTE_STACK],
 ];
 /// These work best on what the rounds leave, and give them more to do.
 const BETWEEN_ROUNDS: [Pass; 3] = [SKIP_ITERATIONS, EVALUATE_START, PROMOTE_FIXED_CELLS];
-const FINISH: [Pass; 5] =
-    [FIND_AUTOMATA, FIND_FILTERS, JOIN_CONSTANTS, NARROW_MEMORY, SHARE_CHECKS];
+const FINISH: [Pass; 4] = [JOIN_CONSTANTS, FIND_COPIES, NARROW_MEMORY, SHARE_CHECKS];
+/// These tidy the copy of a loop, in which the variables no longer change behind its back.
+const AFTER_VERSIONING: [Pass; 2] = [FORWARD_CELLS, APPLY_RANGES];
+/// These neither add an access to the tape nor move one, so a covered block stays covered.
+const KEEP_COVERAGE: [Pass; 12] = [
+    FOLD,
+    REMOVE_DEAD,
+    MERGE_BLOCKS,
+    FORWARD_CELLS,
+    APPLY_RANGES,
+    CONVERT_IFS,
+    FIND_AUTOMATA,
+    FIND_FILTERS,
+    FIND_COPIES,
+    JOIN_CONSTANTS,
+    NARROW_MEMORY,
+    SHARE_CHECKS,
+];
 /// All that the cold units of a large program get.
 const QUICK: [Pass; 6] =
     [PROMOTE_STACK, FOLD, MERGE_BLOCKS, JOIN_CONSTANTS, NARROW_MEMORY, SHARE_CHECKS];
@@ -142,6 +169,15 @@ impl<Observer: FnMut(Event, &Function)> Runner<Observer> {
         if pass != SHARE_CHECKS {
             has_changed |= std::mem::take(&mut function.widths) != Default::default();
         }
+        if pass != SHARE_CHECKS && pass != NARROW_MEMORY {
+            has_changed |= find_copies::undo(function);
+        }
+        if !KEEP_COVERAGE.contains(&pass) {
+            function
+                .blocks
+                .iter_mut()
+                .for_each(|block| has_changed |= std::mem::take(&mut block.is_covered));
+        }
         self.idle.take_if(|_| has_changed);
         let (fingerprint, idle) =
             self.idle.get_or_insert_with(|| (function.fingerprint(), Vec::new()));
@@ -160,8 +196,10 @@ impl<Observer: FnMut(Event, &Function)> Runner<Observer> {
     fn for_target(&self, pass: Pass) -> Option<Pass> {
         match self.is_freestanding {
             true if pass == NARROW_MEMORY => Some(Pass { run: narrow_memory::to_bytes, ..pass }),
-            // The bulk kernels need I/O buffers.
-            true if pass == FIND_AUTOMATA || pass == FIND_FILTERS => None,
+            // The bulk kernels need I/O buffers, and a fixed tape has no view to move.
+            true if [FIND_AUTOMATA, FIND_FILTERS, FIND_COPIES, VERSION_LOOPS].contains(&pass) => {
+                None
+            }
             _ => Some(pass),
         }
     }
@@ -190,9 +228,25 @@ impl<Observer: FnMut(Event, &Function)> Runner<Observer> {
     fn simplify(&mut self, function: &mut Function) {
         let blocks = function.blocks.len();
         PREPARE.into_iter().for_each(|pass| _ = self.run(function, pass));
+        self.run_group(function, &[FIND_WRAPS]);
+        // Narrow cells are those of Brainfuck, which has neither variables nor a library.
+        if !function.cell_width.is_narrow() {
+            OPENING.into_iter().for_each(|group| _ = self.run_group(function, group));
+        }
         self.run_rounds(function);
         if self.run_group(function, &BETWEEN_ROUNDS) {
             self.run_rounds(function);
+        }
+        if self.run_group(function, &[VERSION_LOOPS]) {
+            self.run_group(function, &AFTER_VERSIONING);
+        }
+        [FIND_AUTOMATA, FIND_FILTERS].into_iter().for_each(|pass| _ = self.run(function, pass));
+        // This hides the branches that the other passes learn from, so it comes last. Each run
+        // converts one level of nested ifs.
+        for _ in 0..MAX_ROUNDS {
+            if !self.run_group(function, &[CONVERT_IFS]) {
+                break;
+            }
         }
         if WELL_SHRUNK * function.blocks.len() > blocks {
             self.budget = self.budget.saturating_sub(blocks);

@@ -10,7 +10,7 @@
 //! Any other use of the tape may move its memory, so only one window is open at a time, which the
 //! verifier checks. It widens while the accesses keep its base, and a loop that stays near one
 //! place has its window opened before it starts. Opening one early is harmless, since the tape is
-//! endless.
+//! endless. One that a covered block opens takes no check at all.
 
 use crate::analysis::tape_usage::{Span, Usage, loop_usage};
 use crate::ir::{Cfg, Function, Inst, Op, Operand, Renaming, Value};
@@ -64,9 +64,9 @@ pub(super) fn run(function: &mut Function) {
             open = None;
         }
         let mut block = function.take_block(id);
-        let opening = |value, origin| Inst {
+        let opening = |value, origin, is_checked| Inst {
             result: Some(value),
-            op: Op::Window { start: Operand::ZERO, length: 0 },
+            op: Op::Window { start: Operand::ZERO, length: 0, is_checked },
             origin,
         };
         for inst in std::mem::take(&mut block.insts) {
@@ -74,8 +74,13 @@ pub(super) fn run(function: &mut Function) {
                 Usage::None => {}
                 Usage::Within(span) => {
                     chosen.push(windows.cover(function, &mut open, span, |value| {
-                        block.insts.push(opening(value, inst.origin))
+                        block.insts.push(opening(value, inst.origin, !block.is_covered))
                     }));
+                    // Only a window can do without a check, so it is kept even for one access.
+                    let window = open.and_then(|open| windows.0.get_mut(&open));
+                    window
+                        .into_iter()
+                        .for_each(|window| window.accesses += usize::from(block.is_covered));
                 }
                 Usage::Around(_) | Usage::Scattered => open = None,
             }
@@ -85,7 +90,7 @@ pub(super) fn run(function: &mut Function) {
             && let (true, Usage::Within(span)) = (edge.target > id, usage[edge.target])
         {
             windows.cover(function, &mut open, span, |value| {
-                block.insts.push(opening(value, edge.origin))
+                block.insts.push(opening(value, edge.origin, true))
             });
         }
         open_at_end[id] = open;
@@ -101,7 +106,7 @@ fn rewrite(function: &mut Function, windows: &Windows, chosen: Vec<Value>) {
     for block in function.blocks.iter_mut() {
         block.insts.retain_mut(|inst| {
             match (&mut inst.op, inst.result) {
-                (Op::Window { start, length }, Some(value)) => match shared(value) {
+                (Op::Window { start, length, .. }, Some(value)) => match shared(value) {
                     Some(window) => (*start, *length) = (window.span.start, window.span.length),
                     None => return false,
                 },

@@ -11,11 +11,11 @@
 //! since an edge between units goes through a dispatch loop, and takes the stack through memory.
 
 use super::order::in_order;
-use super::weight::{choices, optimized_size, stack_depths, unoptimized_size};
+use super::weight::{choices, optimized_size, stack_depths, stacks_doubles, unoptimized_size};
 use super::{Commit, CommitId, Next, Program};
 use crate::base::index::IndexVec;
-use crate::base::options::Sizes;
-use crate::base::thresholds::partition::SIDE_ENTRY;
+use crate::base::options::{Overflow, Sizes};
+use crate::base::thresholds::partition::{LONG_DIVISION, MAX_SHRINKING, SIDE_ENTRY};
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
@@ -54,7 +54,13 @@ impl Partition {
         incoming.sort_unstable();
         let clusters =
             Clusters::new(order.iter().map(|&id| size(id)).collect(), &incoming, sizes.whole / 4);
-        if clusters.total <= sizes.whole {
+        // Long divisions shrink to next to nothing, unless their checks keep them as fallbacks.
+        let shrinks = is_optimized && program.overflow == Overflow::Wrap;
+        let divisions = incoming.iter().filter(|&&(to, from)| {
+            shrinks && to <= from && stacks_doubles(&program.commits[order[from]])
+        });
+        let spared = (LONG_DIVISION * divisions.count()).min(MAX_SHRINKING * sizes.whole);
+        if clusters.total <= sizes.whole + spared {
             return None;
         }
 

@@ -35,6 +35,16 @@ pub(super) fn optimized_size(commit: &Commit, is_choice: bool) -> usize {
         + if is_choice { 0 } else { 2 }
 }
 
+/// Whether `commit` doubles the top of the stack and keeps the old value too, as the first loop of
+/// a long division does.
+pub(super) fn stacks_doubles(commit: &Commit) -> bool {
+    use Instruction::{Add, Dup};
+    commit
+        .words
+        .windows(3)
+        .any(|words| words.iter().map(|word| &word.instruction).eq(&[Dup, Dup, Add]))
+}
+
 pub(super) fn unoptimized_size(commit: &Commit) -> usize {
     UNOPTIMIZED_WORD * commit.words.len() + 2
 }

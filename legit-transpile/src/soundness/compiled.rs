@@ -2,7 +2,9 @@
 //! target.
 
 use super::batch::{Batch, is_installed};
-use super::{Sample, brainfuck, hostile, preloaded, seeds, shapes, workouts};
+use super::{
+    Sample, arithmetic, brainfuck, hostile, library_samples, preloaded, seeds, shapes, workouts,
+};
 use crate::Lang;
 use std::process::Command;
 
@@ -18,6 +20,7 @@ fn of_every_kind() -> impl Iterator<Item = Sample> {
         .into_iter()
         .chain(shapes::samples(50))
         .chain(random(40))
+        .chain(library_samples(16))
         .chain(seeds(30).map(brainfuck::sample))
         .chain(seeds(30).filter_map(preloaded::sample))
         .chain((0..20).map(hostile::sample))
@@ -26,6 +29,7 @@ fn of_every_kind() -> impl Iterator<Item = Sample> {
 fn freestanding() -> impl Iterator<Item = Sample> {
     random(50)
         .chain([workouts::drifter()])
+        .chain(seeds(6).map(arithmetic::sample))
         .chain(seeds(10).map(brainfuck::sample))
         .chain(seeds(15).filter_map(preloaded::sample))
 }
@@ -44,6 +48,7 @@ fn c_agrees_with_the_interpreter_on_other_compilers_and_processors() {
     let samples = workouts::samples()
         .into_iter()
         .chain(random(16))
+        .chain(library_samples(4))
         .chain((0..4).map(hostile::sample))
         .chain(seeds(8).map(brainfuck::sample))
         .chain(seeds(6).filter_map(preloaded::sample));

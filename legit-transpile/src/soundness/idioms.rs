@@ -4,7 +4,7 @@ use super::generate::Generator;
 
 impl Generator<'_> {
     pub fn idiom(&mut self, depth: usize) {
-        match self.rng.u8(..17) {
+        match self.rng.u8(..18) {
             0 | 1 => self.choice(depth),
             2 => self.flag(depth),
             3 => self.stack_loop(depth),
@@ -15,6 +15,7 @@ impl Generator<'_> {
             12 | 13 => self.automaton(),
             11 => self.array_loop(),
             14 => self.text_loop(),
+            15 => self.reversal(),
             _ => self.filter(),
         }
     }
@@ -79,6 +80,17 @@ impl Generator<'_> {
             if depth > 0 && this.rng.u8(..3) == 0 {
                 this.tape_loop(depth - 1);
             }
+        });
+    }
+
+    /// Takes the input onto the stack, and prints it from there.
+    fn reversal(&mut self) {
+        self.repeat("get dup", Self::noise);
+        let between = self.pick(&["pop", "pop", "pop read put", "", "300 add"]);
+        self.line(between);
+        self.repeat("dup", |this| {
+            this.noise();
+            this.line("put");
         });
     }
 

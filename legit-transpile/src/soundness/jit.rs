@@ -1,6 +1,8 @@
 //! `run` does what the interpreter does, wherever it changes to compiled code.
 
-use super::{Outcome, Sample, brainfuck, hostile, preloaded, seeds, shapes, workouts};
+use super::{
+    Outcome, Sample, brainfuck, hostile, library_samples, preloaded, seeds, shapes, workouts,
+};
 use crate::jit::{self, CALLS, Tiering};
 use std::sync::Arc;
 
@@ -31,6 +33,11 @@ fn assert_agrees(samples: impl Iterator<Item = Sample>) {
 #[test]
 fn on_random_programs() {
     assert_agrees(seeds(200).map(Sample::random).chain(seeds(40).filter_map(preloaded::sample)));
+}
+
+#[test]
+fn on_arithmetic_and_arrays() {
+    assert_agrees(library_samples(16));
 }
 
 #[test]

@@ -1,6 +1,8 @@
 //! Seeded property tests: on random programs, every pass and both outputs agree with the
 //! interpreter. `LEGIT_SEEDS=FIRST..LAST` tries other seeds than the usual few.
 
+mod arithmetic;
+mod arrays;
 mod assembled;
 mod batch;
 mod brainfuck;
@@ -116,6 +118,11 @@ impl Sample {
         let inputs = (0..4).map(|_| generate::input(&mut rng)).collect();
         Self::new(format!("seed {seed} with {overflow:?}"), text, overflow, inputs, MAX_STEPS)
     }
+}
+
+/// So many of each kind that uses the library.
+fn library_samples(count: u64) -> impl Iterator<Item = Sample> {
+    seeds(count).flat_map(|seed| [arithmetic::sample(seed), arrays::sample(seed)])
 }
 
 #[test]

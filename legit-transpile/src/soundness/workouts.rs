@@ -87,6 +87,8 @@ const AUTOMATON: &str = r#"
     leave: goto outside
     end: 1 right read dup put 65535 cmp put 1 right read put"#;
 
+const REVERSAL: &str = "while get dup do end pop while dup do put end pop";
+
 pub(super) fn samples() -> Vec<Sample> {
     let mut rng = Rng::with_seed(0);
     let moves: Vec<_> = (0..6).map(|_| (0..3000).map(|_| rng.u8(1..23)).collect()).collect();
@@ -94,8 +96,11 @@ pub(super) fn samples() -> Vec<Sample> {
         let byte = |_| if rng.u32(..rarity) == 0 { rng.u8(1..4) } else { rng.u8(4..) };
         (0..200_000).map(byte).collect()
     };
-    let texts: Vec<_> = [2, 50, 100_000].map(text).into();
+    let texts: Vec<Vec<u8>> = [2, 50, 100_000].map(text).into();
     let hot = (0..2).map(|_| (0..40).map(|_| rng.u8(1..)).collect()).collect();
+    let mut with_zeros = texts.clone();
+    with_zeros.iter_mut().flatten().filter(|byte| **byte == 1).for_each(|byte| *byte = 0);
+    let reverser = |first| format!("3 write while read do {first} {REVERSAL} read 1 sub write end");
     let sample = |name: &str, text, inputs| {
         Sample::new(name.to_owned(), text, Overflow::Wrap, inputs, u64::MAX)
     };
@@ -105,6 +110,8 @@ pub(super) fn samples() -> Vec<Sample> {
         sample("a wanderer among 16 bits", wanderer("256", 65535), moves[..2].into()),
         sample("a wanderer among 32 bits", wanderer("65536", 1 << 24), moves[..2].into()),
         sample("hot places far apart", HOT_PLACES.into(), hot),
+        sample("a reversal of bytes", reverser(""), with_zeros.clone()),
+        sample("a reversal of words", reverser("get 256 add"), with_zeros),
         sample("a filter", MIXED_FILTER.into(), texts.clone()),
         sample("an automaton", AUTOMATON.into(), texts),
     ]

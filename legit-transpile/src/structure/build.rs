@@ -6,7 +6,7 @@ use super::names;
 use super::tree::*;
 use crate::analysis::layout::Layout;
 use crate::base::index::IndexVec;
-use crate::ir::{BlockId, Cfg, Edge, Exit, Function, Inst, Op, Operand, Value, Width};
+use crate::ir::{BlockId, Builtin, Cfg, Edge, Exit, Function, Inst, Op, Operand, Value, Width};
 use crate::program::{CommitId, Program};
 use rustc_hash::FxHashMap;
 
@@ -149,6 +149,9 @@ impl Builder<'_> {
                     if !is_equal {
                         condition.negate();
                     }
+                    let [nested_is_cold, after_is_cold] =
+                        [nested, after].map(|edge| self.function.blocks[edge.target].is_cold);
+                    condition.expected = (nested_is_cold != after_is_cold).then_some(after_is_cold);
                     out.push(Stmt::If {
                         condition,
                         then: self.arm(id, nested),
@@ -239,11 +242,16 @@ impl Builder<'_> {
             Op::Sum(ref terms) => self.sum(terms),
             Op::Wrapped(ref terms, mask) => Expr::Masked(Box::new(self.sum(terms)), mask),
             Op::Greater(a, b) => Expr::Truth(Box::new(match [self.operand(a), self.operand(b)] {
-                [a @ Expr::Constant(_), b] => {
-                    Condition { comparison: Comparison::Less, operands: [b, a] }
-                }
-                operands => Condition { comparison: Comparison::Greater, operands },
+                [a @ Expr::Constant(_), b] => Condition::new(Comparison::Less, [b, a]),
+                operands => Condition::new(Comparison::Greater, operands),
             })),
+            Op::Call(Builtin::Below, ref arguments) => {
+                let operands = [0, 1].map(|index| self.operand(arguments[index]));
+                Expr::Truth(Box::new(Condition::new(Comparison::Below, operands)))
+            }
+            Op::Call(Builtin::Select, ref arguments) => {
+                choice([0, 1, 2].map(|index| self.operand(arguments[index])))
+            }
             Op::Call(builtin, ref arguments) => Expr::Call(
                 builtin,
                 arguments.iter().map(|&argument| self.operand(argument)).collect(),
@@ -257,7 +265,12 @@ impl Builder<'_> {
             Op::Load(place) => {
                 self.cell(place).unwrap_or_else(|| Expr::Load(Box::new(self.operand(place))))
             }
-            Op::Window { start, length } => Expr::Window(Box::new(self.operand(start)), length),
+            Op::Window { start, length, is_checked } => {
+                Expr::Window(Box::new(self.operand(start)), length, is_checked)
+            }
+            Op::Cover { low, high, is_dense } => {
+                Expr::Cover(Box::new([self.operand(low), self.operand(high)]), is_dense)
+            }
             Op::Scan { start, stride, target } => {
                 Expr::Scan(Box::new(self.operand(start)), stride, target)
             }
@@ -282,6 +295,8 @@ impl Builder<'_> {
                 self.result.automata.push((**automaton).clone());
                 Effect::Automaton(self.result.automata.len() - 1)
             }
+            Op::PushInput => Effect::PushInput,
+            Op::PutStack => Effect::PutStack,
             Op::Leave(entry, head) => Effect::Leave(entry, self.operand(head)),
             Op::Push(value) => Effect::Push(self.operand(value)),
             Op::PushText(ref text) => Effect::PushText(text.clone()),
@@ -311,7 +326,25 @@ fn equality(selector: Expr, value: i64) -> Condition {
         }
         (selector, _) => [selector, Expr::Constant(value)],
     };
-    Condition { comparison: Comparison::Equal, operands }
+    Condition::new(Comparison::Equal, operands)
+}
+
+/// The plainest way to say `if selector != 0 { then } else { otherwise }`.
+fn choice([selector, then, otherwise]: [Expr; 3]) -> Expr {
+    let mut condition = Box::new(match selector {
+        Expr::Sum(terms, constant) if constant != 0 => {
+            equality(Expr::sum(terms, 0), constant.wrapping_neg())
+        }
+        selector => equality(selector, 0),
+    });
+    if let (Expr::Constant(0), Expr::Constant(1)) = (&then, &otherwise) {
+        return Expr::Truth(condition);
+    }
+    condition.negate();
+    match [then, otherwise] {
+        [Expr::Constant(1), Expr::Constant(0)] => Expr::Truth(condition),
+        choices => Expr::Choice(condition, Box::new(choices)),
+    }
 }
 
 /// Assigns so that no variable changes before it has been read.

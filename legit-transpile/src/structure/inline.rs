@@ -10,7 +10,7 @@
 
 use crate::base::index::IndexVec;
 use crate::base::thresholds::inline::{MAX_DEPTH, MAX_DISTANCE};
-use crate::ir::{Block, Exit, Function, Op, Value};
+use crate::ir::{Block, Builtin, Exit, Function, Op, Value};
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -54,7 +54,7 @@ pub(super) fn usages(
     };
 
     for block in function.blocks.iter() {
-        let end = block.insts.len();
+        let (end, is_jump) = (block.insts.len(), block.exit.selector().is_none());
         let mut users: FxHashMap<Value, User> = FxHashMap::default();
         for operand in block.exit.operands() {
             let is_certain = block.exit.selector().is_none_or(|selector| selector == operand);
@@ -78,7 +78,9 @@ pub(super) fn usages(
                     (_, other) => other != Resource::Tape,
                 };
                 user.depth < MAX_DEPTH
-                    && !(user.compares && matches!(inst.op, Op::Greater(..)))
+                    && !(user.compares && is_conditional(&inst.op))
+                    // A choice inside another expression is hard to read.
+                    && !(is_select(&inst.op) && (user.depth > 0 || user.statement == end && !is_jump))
                     && match resource(&inst.op) {
                         // A long sum is clearer with a name than as an argument.
                         Resource::None => {
@@ -102,7 +104,7 @@ pub(super) fn usages(
                         }
                     }
             });
-            let compares = matches!(inst.op, Op::Greater(..));
+            let compares = inst.op.compares();
             let here = match (user, inst.result) {
                 (Some(user), Some(result)) => {
                     usages[result] = Usage::Inline;
@@ -111,9 +113,25 @@ pub(super) fn usages(
                 _ => User { statement: index, depth: 0, is_certain: true, compares },
             };
             users.extend(inst.op.operands().filter_map(|operand| Some((operand.base?, here))));
+            if let Op::Call(Builtin::Select, arguments) = &inst.op {
+                // Only its selector is certain to be evaluated.
+                let compares = arguments[0].offset != 0;
+                users.extend(arguments[0].base.map(|value| (value, User { compares, ..here })));
+                let choices = arguments[1..].iter().filter_map(|choice| choice.base);
+                users.extend(choices.map(|value| (value, User { is_certain: false, ..here })));
+            }
         }
     }
     usages
+}
+
+fn is_select(op: &Op) -> bool {
+    matches!(op, Op::Call(Builtin::Select, _))
+}
+
+/// Whether `op` may be written as a comparison.
+fn is_conditional(op: &Op) -> bool {
+    op.compares() || is_select(op)
 }
 
 /// Whether a comparison can stand for the exit's selector as it is.

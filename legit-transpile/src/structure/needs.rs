@@ -47,6 +47,9 @@ impl Needs {
         match stmt {
             Stmt::Do(Effect::Leave(..)) => self.leaves = true,
             Stmt::Fail(_) => self.fails = true,
+            Stmt::If { condition, .. } | Stmt::Loop { condition: Some(condition), .. } => {
+                self.components.extend(condition.expected.map(|_| Component::Arithmetic))
+            }
             Stmt::Do(Effect::Check { .. }) => {
                 self.fails = true;
                 self.components.insert(Component::Checked);
@@ -61,6 +64,9 @@ impl Needs {
             Stmt::Do(Effect::Push(_) | Effect::PushText(_)) => {
                 self.components.extend([Component::Stack])
             }
+            Stmt::Do(Effect::PushInput | Effect::PutStack) => {
+                self.components.extend([Component::Copy])
+            }
             Stmt::Do(Effect::Store(_)) => self.components.extend([Component::Tape]),
             _ => {}
         }
@@ -73,7 +79,9 @@ impl Needs {
             Expr::Get => (self.io, self.transfers) = (true, true),
             Expr::InputEnded => self.io = true,
             Expr::Pop => self.components.extend([Component::Stack]),
-            Expr::Load(_) | Expr::Window(..) => self.components.extend([Component::Tape]),
+            Expr::Load(_) | Expr::Window(..) | Expr::Cover(..) => {
+                self.components.extend([Component::Tape])
+            }
             Expr::Scan(..) => {
                 self.components.extend([Component::Tape, Component::Vector, Component::Scan])
             }

@@ -122,6 +122,8 @@ pub(crate) enum Effect {
     Filter(usize),
     /// Runs the automaton with this index.
     Automaton(usize),
+    PushInput,
+    PutStack,
     Push(Expr),
     PushText(Vec<u8>),
     /// A position and a value.
@@ -143,6 +145,9 @@ pub(crate) enum Expr {
     Masked(Box<Expr>, i64),
     /// 1 if it holds, and else 0.
     Truth(Box<Condition>),
+    /// The first if it holds, and else the second. Neither has an effect.
+    Choice(Box<Condition>, Box<[Expr; 2]>),
+    /// Of any builtin but the two that are written as `Truth` and `Choice`.
     Call(Builtin, Vec<Expr>),
     Get,
     InputEnded,
@@ -152,7 +157,11 @@ pub(crate) enum Expr {
     Pop,
     Load(Box<Expr>),
     Cell(Var, usize),
-    Window(Box<Expr>, usize),
+    /// The start, the length, and whether it takes a check.
+    Window(Box<Expr>, usize, bool),
+    /// 1 if the cells from one position to the other could be brought into view, and else 0.
+    /// The flag says whether they will be used densely.
+    Cover(Box<[Expr; 2]>, bool),
     /// The start, the stride, and the value sought.
     Scan(Box<Expr>, i64, i64),
 }
@@ -161,6 +170,8 @@ pub(crate) enum Expr {
 pub(crate) struct Condition {
     pub comparison: Comparison,
     pub operands: [Expr; 2],
+    /// Whether it holds, if that is nearly always the same.
+    pub expected: Option<bool>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -171,11 +182,18 @@ pub(crate) enum Comparison {
     AtMost,
     Less,
     AtLeast,
+    /// These two are unsigned.
+    Below,
+    NotBelow,
 }
 
 impl Comparison {
     pub fn is_equality(self) -> bool {
         matches!(self, Self::Equal | Self::Unequal)
+    }
+
+    pub fn is_unsigned(self) -> bool {
+        matches!(self, Self::Below | Self::NotBelow)
     }
 
     /// As Rust and C write it.
@@ -185,13 +203,29 @@ impl Comparison {
             Self::Unequal => "!=",
             Self::Greater => ">",
             Self::AtMost => "<=",
-            Self::Less => "<",
-            Self::AtLeast => ">=",
+            Self::Less | Self::Below => "<",
+            Self::AtLeast | Self::NotBelow => ">=",
         }
     }
 }
 
 impl Condition {
+    pub fn new(comparison: Comparison, operands: [Expr; 2]) -> Self {
+        Self { comparison, operands, expected: None }
+    }
+
+    /// A value, and the first and the last number for which it is `Below`, if those do not wrap.
+    pub fn as_range(&self) -> Option<(Expr, i64, i64)> {
+        let ([value, Expr::Constant(count @ 2..)], true) =
+            (&self.operands, self.comparison.is_unsigned())
+        else {
+            return None;
+        };
+        let offset = if let Expr::Sum(_, offset) = *value { offset } else { 0 };
+        let first = offset.checked_neg()?;
+        Some((Expr::sum([(1, value.clone())], first), first, first.checked_add(count - 1)?))
+    }
+
     pub fn negate(&mut self) {
         use Comparison::*;
         self.comparison = match self.comparison {
@@ -201,7 +235,10 @@ impl Condition {
             AtMost => Greater,
             Less => AtLeast,
             AtLeast => Less,
+            Below => NotBelow,
+            NotBelow => Below,
         };
+        self.expected = self.expected.map(|holds| !holds);
     }
 }
 
@@ -239,9 +276,15 @@ impl Expr {
             Self::Truth(condition) => {
                 condition.operands.iter().for_each(|operand| operand.walk(visit))
             }
+            Self::Choice(condition, choices) => {
+                condition.operands.iter().chain(&**choices).for_each(|operand| operand.walk(visit))
+            }
             Self::Call(_, arguments) => arguments.iter().for_each(|argument| argument.walk(visit)),
+            Self::Cover(ends, _) => ends.iter().for_each(|end| end.walk(visit)),
             Self::Masked(whole, _) => whole.walk(visit),
-            Self::Load(place) | Self::Window(place, _) | Self::Scan(place, ..) => place.walk(visit),
+            Self::Load(place) | Self::Window(place, ..) | Self::Scan(place, ..) => {
+                place.walk(visit)
+            }
             Self::Constant(_) | Self::Variable(_) | Self::Cell(..) => {}
             Self::Get
             | Self::InputEnded

@@ -56,6 +56,10 @@ impl Printer<'_> {
                 _ => format!("{} & {mask}", self.operand(whole)),
             },
             Expr::Truth(condition) => format!("(legit_int)({})", self.condition(condition)),
+            Expr::Choice(condition, choices) => {
+                let [then, otherwise] = choices.each_ref().map(|choice| self.operand(choice));
+                format!("{} ? {then} : {otherwise}", self.condition(condition))
+            }
             Expr::Call(builtin, arguments) => {
                 let arguments: Vec<String> = arguments.iter().map(|a| self.expression(a)).collect();
                 format!("legit_{}({})", builtin.name(), arguments.join(", "))
@@ -72,7 +76,13 @@ impl Printer<'_> {
                 format!("(legit_int){}", self.unwidened(expression))
             }
             Expr::Cell(..) => self.unwidened(expression),
-            Expr::Window(start, length) => {
+            Expr::Cover(ends, is_dense) => {
+                format!("legit_cover(&tape, {}, {})", self.both(ends), u8::from(*is_dense))
+            }
+            Expr::Window(start, _, false) => {
+                format!("legit_covered(&tape, {})", self.expression(start))
+            }
+            Expr::Window(start, length, true) => {
                 format!("{prefix}_window(&tape, {}, {length})", self.expression(start))
             }
             Expr::Scan(start, stride, target) => {
@@ -88,7 +98,7 @@ impl Printer<'_> {
     /// An expression beside an operator that binds tighter than `&`.
     pub(super) fn operand(&self, expression: &Expr) -> String {
         match expression {
-            Expr::Masked(..) => format!("({})", self.expression(expression)),
+            Expr::Masked(..) | Expr::Choice(..) => format!("({})", self.expression(expression)),
             _ => self.expression(expression),
         }
     }
@@ -114,7 +124,7 @@ impl Printer<'_> {
     pub(super) fn signed(&self, expression: &Expr) -> String {
         match expression {
             Expr::Constant(value) => signed(*value),
-            Expr::Sum(..) | Expr::Masked(..) => {
+            Expr::Sum(..) | Expr::Masked(..) | Expr::Choice(..) => {
                 format!("(int64_t)({})", self.expression(expression))
             }
             _ => format!("(int64_t){}", self.expression(expression)),
@@ -126,9 +136,15 @@ impl Printer<'_> {
         let [a, b] = condition.operands.each_ref().map(|operand| match condition.comparison {
             Comparison::Equal | Comparison::Unequal if tests_zero => self.unwidened(operand),
             Comparison::Equal | Comparison::Unequal => self.operand(operand),
+            Comparison::Below | Comparison::NotBelow => self.operand(operand),
             _ => self.signed(operand),
         });
-        format!("{a} {} {b}", condition.comparison.symbol())
+        let plain = format!("{a} {} {b}", condition.comparison.symbol());
+        match condition.expected {
+            None => plain,
+            Some(true) => format!("LEGIT_USUALLY({plain})"),
+            Some(false) => format!("LEGIT_RARELY({plain})"),
+        }
     }
 
     /// `print` takes a term, and the size of its factor.

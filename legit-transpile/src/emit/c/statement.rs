@@ -174,7 +174,7 @@ impl Printer<'_> {
         let text = |text: &[u8]| format!("{}, {}", string(text), text.len());
         let (prefix, io) = (self.prefix, self.io_prefix);
         let line = match effect {
-            Effect::Discard(value @ (Expr::Sum(..) | Expr::Masked(..))) => {
+            Effect::Discard(value @ (Expr::Sum(..) | Expr::Masked(..) | Expr::Choice(..))) => {
                 format!("(void)({});", self.expression(value))
             }
             Effect::Discard(value) => format!("(void){};", self.expression(value)),
@@ -189,6 +189,8 @@ impl Printer<'_> {
             Effect::Automaton(index) => {
                 format!("legit_follow(&io, &{});", self.automaton_name(*index))
             }
+            Effect::PushInput => "legit_push_input(&io, &stack);".to_owned(),
+            Effect::PutStack => "legit_put_stack(&io, &stack);".to_owned(),
             Effect::Leave(entry, head) => {
                 self.line(format!("shared->next = {entry};"));
                 format!("shared->head = {};", self.expression(head))
@@ -201,7 +203,7 @@ impl Printer<'_> {
         self.line(line);
     }
 
-    fn both(&self, [a, b]: &[Expr; 2]) -> String {
+    pub(super) fn both(&self, [a, b]: &[Expr; 2]) -> String {
         format!("{}, {}", self.expression(a), self.expression(b))
     }
 }

@@ -45,15 +45,22 @@ impl Printer<'_> {
                 let condition = self.condition(condition);
                 quote!(i64::from(#condition))
             }
+            Expr::Choice(condition, choices) => {
+                let (condition, [then, otherwise]) = (self.condition(condition), &**choices);
+                let then = match otherwise {
+                    Expr::Constant(_) => self.typed(then),
+                    _ => self.expression(then),
+                };
+                let otherwise = self.expression(otherwise);
+                quote!(if #condition { #then } else { #otherwise })
+            }
             Expr::Call(builtin, arguments) => {
                 let name = format_ident!("{}", builtin.name());
                 let arguments = arguments.iter().map(|argument| self.expression(argument));
                 match builtin {
                     Builtin::Multiply => quote!(i64::wrapping_mul(#(#arguments),*)),
                     Builtin::Max => quote!(i64::max(#(#arguments),*)),
-                    Builtin::Divide | Builtin::UnsignedMin | Builtin::StaysSmall => {
-                        quote!(legit_rt::#name(#(#arguments),*))
-                    }
+                    _ => quote!(legit_rt::#name(#(#arguments),*)),
                 }
             }
             Expr::Get => quote!(io.get()?),
@@ -74,9 +81,17 @@ impl Printer<'_> {
                 quote!(i64::from(#cell))
             }
             Expr::Cell(..) => self.cell(expression),
-            Expr::Window(start, _) => {
+            Expr::Cover(ends, is_dense) => {
+                let [low, high] = ends.each_ref().map(|end| self.expression(end));
+                quote!(tape.cover(#low, #high, #is_dense)?)
+            }
+            Expr::Window(start, _, is_checked) => {
                 let start = self.expression(start);
-                quote!(tape.window(#start)?)
+                if *is_checked {
+                    quote!(tape.window(#start)?)
+                } else {
+                    quote!(tape.covered(#start))
+                }
             }
             Expr::Scan(start, stride, target) => {
                 let (start, stride) = (self.expression(start), number(*stride));
@@ -115,7 +130,7 @@ impl Printer<'_> {
         let tokens = self.of_width(expression, width);
         match expression {
             Expr::Cell(..) => tokens,
-            Expr::Masked(..) => quote!((#tokens)),
+            Expr::Masked(..) | Expr::Choice(..) => quote!((#tokens)),
             _ if width.is_narrow() => quote!((#tokens)),
             _ => tokens,
         }
@@ -133,9 +148,30 @@ impl Printer<'_> {
     }
 
     pub(super) fn condition(&self, condition: &Condition) -> TokenStream {
+        let plain = self.range_test(condition).unwrap_or_else(|| self.comparison(condition));
+        match condition.expected {
+            None => plain,
+            Some(true) => quote!(legit_rt::usually(#plain)),
+            Some(false) => quote!(legit_rt::rarely(#plain)),
+        }
+    }
+
+    /// An unsigned comparison with a constant asks whether a value lies in a range.
+    fn range_test(&self, condition: &Condition) -> Option<TokenStream> {
+        let (value, first, last) = condition.as_range()?;
+        let (value, first, last) =
+            (self.receiver(&value, Width::Full), number(first), number(last));
+        let not = (condition.comparison == Comparison::NotBelow).then(|| quote!(!));
+        Some(quote!(#not (#first..=#last).contains(&#value)))
+    }
+
+    fn comparison(&self, condition: &Condition) -> TokenStream {
         let (a, b) = match &condition.operands {
             [cell @ Expr::Cell(..), Expr::Constant(0)] if condition.comparison.is_equality() => {
                 (self.cell(cell), number(0))
+            }
+            both if condition.comparison.is_unsigned() => {
+                both.each_ref().map(|operand| self.unsigned(operand)).into()
             }
             [a, b] => (self.typed(a), self.expression(b)),
         };
@@ -144,9 +180,18 @@ impl Printer<'_> {
             Comparison::Unequal => quote!(#a != #b),
             Comparison::Greater => quote!(#a > #b),
             Comparison::AtMost => quote!(#a <= #b),
-            Comparison::Less => quote!(#a < #b),
-            Comparison::AtLeast => quote!(#a >= #b),
+            Comparison::Less | Comparison::Below => quote!(#a < #b),
+            Comparison::AtLeast | Comparison::NotBelow => quote!(#a >= #b),
         }
+    }
+
+    fn unsigned(&self, expression: &Expr) -> TokenStream {
+        if let Expr::Constant(value) = *expression {
+            let literal = Literal::u64_suffixed(value as u64);
+            return quote!(#literal);
+        }
+        let value = self.receiver(expression, Width::Full);
+        quote!(#value.cast_unsigned())
     }
 
     fn sum(&self, terms: &[(i64, Expr)], mut constant: i64, width: Width) -> TokenStream {

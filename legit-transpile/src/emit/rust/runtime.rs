@@ -38,7 +38,10 @@ pub(super) fn embedded(needs: &Needs, is_freestanding: bool) -> String {
 fn exports(component: Component) -> &'static [&'static str] {
     match component {
         Component::Core => &["error::Error", "host::{main, run}", "io::{Io, Streams}"],
-        Component::Arithmetic => &["arithmetic::{divide, stays_small, unsigned_min}"],
+        Component::Arithmetic => &[
+            "arithmetic::{divide, modulo, quotient, remainder}",
+            "arithmetic::{product_fits, rarely, stays_small, unsigned_min, usually}",
+        ],
         Component::Checked => &["checked::{check_add, check_sub}"],
         Component::Stack => &["stack::Stack"],
         Component::Tape => &["tape::Tape"],
@@ -47,7 +50,7 @@ fn exports(component: Component) -> &'static [&'static str] {
         Component::Rule => &["rule::Rule"],
         Component::Filter => &["filter::Filter"],
         Component::Automaton => &["automaton::{Automaton, Transition}"],
-        Component::Cell | Component::Vector | Component::Scan => &[],
+        Component::Cell | Component::Copy | Component::Vector | Component::Scan => &[],
     }
 }
 

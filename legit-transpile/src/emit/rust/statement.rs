@@ -205,6 +205,8 @@ impl Printer<'_> {
                 let name = self.automaton_name("AUTOMATON", *index);
                 call(quote!(io.follow), quote!(&#name))
             }
+            Effect::PushInput => call(quote!(io.push_input), quote!(&mut stack)),
+            Effect::PutStack => call(quote!(io.put_stack), quote!(&mut stack)),
             Effect::Leave(entry, head) => {
                 let is_named_like_field = matches!(*head, Expr::Variable(variable) if self.code.variables[variable].name == "head");
                 let (entry, head) = (number(*entry), self.expression(head));
