@@ -23,7 +23,7 @@ pub struct Lab(TempDir);
 impl Lab {
     pub fn new() -> Result<Self> {
         let lab = Self(TempDir::new()?);
-        lab.compile_c("measure")?;
+        lab.compile_c("c/measure")?;
         Ok(lab)
     }
 
@@ -31,9 +31,10 @@ impl Lab {
         self.0.path().join(name)
     }
 
-    /// Builds `c/NAME.c` as `legit-transpile build` would.
-    pub fn compile_c(&self, name: &str) -> Result<Words> {
-        let source = format!("{}/benches/programs/c/{name}.c", env!("CARGO_MANIFEST_DIR"));
+    /// Builds `PATH.c`, from this folder, as `legit-transpile build` would.
+    pub fn compile_c(&self, path: &str) -> Result<Words> {
+        let source = format!("{}/benches/programs/{path}.c", env!("CARGO_MANIFEST_DIR"));
+        let name = path.rsplit('/').next().unwrap_or(path);
         let compiler = std::env::var("CC").unwrap_or("cc".into());
         let mut words = compiler.split_whitespace();
         let mut command = Command::new(words.next().unwrap_or("cc"));

@@ -96,9 +96,9 @@ fn contenders(lab: &Lab, workload: &Workload) -> Result<Vec<Contender>> {
                 let name = Path::new(&words[0]).file_name().unwrap_or_default();
                 Contender::new(&name.to_string_lossy(), Role::Jit, words.clone())
             }
-            Peer::C(name) => Contender::new("written in C", Role::Peer, lab.compile_c(name)?),
+            Peer::C(path) => Contender::new("written in C", Role::Peer, lab.compile_c(path)?),
             Peer::PlainCopy => {
-                Contender::new("plain copy", Role::Yardstick, lab.compile_c("copy")?)
+                Contender::new("plain copy", Role::Yardstick, lab.compile_c("c/copy")?)
             }
         });
     }

@@ -25,8 +25,8 @@ pub enum Peer {
     Command(String),
     /// Another implementation of the language, which is timed from the source to the answer.
     Jit(Words),
-    /// The same job written in C, in `c/NAME.c`.
-    C(&'static str),
+    /// The same job written in C, at this path with `.c` added.
+    C(String),
     /// Reads and writes the input unchanged: the least that a filter can cost.
     PlainCopy,
 }
@@ -98,8 +98,9 @@ pub fn brainfuck(folder: &Path, jits: &[String]) -> Result<Vec<Workload>> {
 pub fn examples() -> Vec<Workload> {
     use {Input::*, Peer::*};
     let command = |command: &str| Command(command.to_owned());
+    let c = |name: &str| C(format!("c/{name}"));
     let rot13 = Workload::example("rot13", Text, [command("tr A-Za-z N-ZA-Mn-za-m"), PlainCopy]);
-    let squares = Workload::example("squares", Typed("5000000 7".into()), [C("squares")]);
+    let squares = Workload::example("squares", Typed("5000000 7".into()), [c("squares")]);
     let mut preloaded = Workload::example("forth", Typed("1 2 + . ".into()), []);
     preloaded.name += " --preload";
     preloaded.program.push("--preload=examples/tiny.fs".into());
@@ -110,13 +111,13 @@ pub fn examples() -> Vec<Workload> {
         Workload::example("upper", Text, [command("tr a-z A-Z"), PlainCopy]),
         Workload::example("swapcase", Text, [command("tr a-zA-Z A-Za-z")]),
         Workload::example("unspace", Text, [command("tr -d ' '")]),
-        Workload::example("untab", Text, [C("untab")]),
-        Workload::example("squeeze", Text, [C("squeeze")]),
-        Workload::example("words", Text, [C("words")]),
-        Workload::example("capitalize", Text, [C("capitalize")]),
+        Workload::example("untab", Text, [c("untab")]),
+        Workload::example("squeeze", Text, [c("squeeze")]),
+        Workload::example("words", Text, [c("words")]),
+        Workload::example("capitalize", Text, [c("capitalize")]),
         Workload { unoptimized: false, ..squares },
-        Workload::example("sieve", Typed("50000000".into()), [C("sieve")]),
-        Workload::example("reverse", Text, [C("reverse")]),
+        Workload::example("sieve", Typed("50000000".into()), [c("sieve")]),
+        Workload::example("reverse", Text, [c("reverse")]),
         Workload::example(
             "brainfuck",
             Typed("N[>N[>N[>++<-]<-]<-]>>>.".replace('N', &"+".repeat(250))),
@@ -127,4 +128,43 @@ pub fn examples() -> Vec<Workload> {
         Workload::example("powers.b", Typed("x".repeat(10_000)), []),
         Workload { unoptimized: false, ..Workload::example("decimal.b", Text, []) },
     ]
+}
+
+/// Programs in the text form as a user writes them, each beside its twin in C. `None` is the text.
+const EVERYDAY: [(&str, Option<&str>); 20] = [
+    ("adler", None),
+    ("base64", None),
+    ("collatz", Some("2000000")),
+    ("coprime", Some("3500")),
+    ("crc", None),
+    ("distance", Some("15000")),
+    ("fermat", Some("4000000")),
+    ("hex", None),
+    ("histogram", None),
+    ("insertion", Some("50000")),
+    ("lehmer", Some("100000000 1")),
+    ("luhn", Some("30000000")),
+    ("matrix", Some("700")),
+    ("partitions", Some("25000")),
+    ("peasant", Some("300000000")),
+    ("queens", Some("13")),
+    ("spigot", Some("3000")),
+    ("table", Some("3000")),
+    ("totient", Some("10000000")),
+    ("vigenere", None),
+];
+
+pub fn everyday() -> Vec<Workload> {
+    let workload = |(name, typed): (&str, Option<&str>)| {
+        let path = format!("everyday/{name}");
+        Workload {
+            program: vec![format!("legit-transpile/benches/programs/{path}.legit").into()],
+            input: typed.map_or(Input::Text, |text| Input::Typed(text.into())),
+            peers: vec![Peer::C(path.clone())],
+            interpreted: false,
+            unoptimized: false,
+            name: path,
+        }
+    };
+    EVERYDAY.into_iter().map(workload).collect()
 }
