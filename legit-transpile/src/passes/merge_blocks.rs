@@ -47,6 +47,7 @@ fn bypass_empty_blocks(function: &mut Function) {
                 let args = onward.args.iter().map(|&arg| renaming.get(arg)).collect();
                 let computes = onward.args.iter().any(|arg| arg.offset != 0 || arg.base.is_none());
                 let (label, is_fallback) = (skipped.label, skipped.is_fallback);
+                let stays_cold = skipped.is_cold && cfg.preds[onward.target].len() == 1;
                 *edge = Edge {
                     target: onward.target,
                     args,
@@ -55,6 +56,7 @@ fn bypass_empty_blocks(function: &mut Function) {
                 let target = &mut function.blocks[edge.target];
                 target.label = target.label.or(label);
                 target.is_fallback |= is_fallback;
+                target.is_cold |= stays_cold;
             }
         }
         function.blocks[id].exit = unite_cases(exit);

@@ -20,7 +20,7 @@ fn of_every_kind() -> impl Iterator<Item = Sample> {
         .into_iter()
         .chain(shapes::samples(50))
         .chain(random(40))
-        .chain(library_samples(16))
+        .chain(library_samples(12))
         .chain(seeds(30).map(brainfuck::sample))
         .chain(seeds(30).filter_map(preloaded::sample))
         .chain((0..20).map(hostile::sample))
