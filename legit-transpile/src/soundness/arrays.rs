@@ -69,7 +69,7 @@ pub(super) fn sample(seed: u64) -> Sample {
         choose(rng, "{|1 add|3 sub}")
     );
     let text = if seed % 8 < 6 { text.replace("get store(-4000)", "") } else { text };
-    let overflow = if seed % 5 == 0 { Overflow::Trap } else { Overflow::Wrap };
+    let overflow = if seed.is_multiple_of(5) { Overflow::Trap } else { Overflow::Wrap };
     let inputs = (0..5).map(|_| (0..8).map(|_| rng.u8(..16)).collect()).collect();
     Sample::new(format!("arrays {seed} with {overflow:?}"), text, overflow, inputs, 60_000)
 }
