@@ -26,8 +26,10 @@ fn the_command_that_a_file_opens_with_builds_it() {
         assert_eq!(scratch.shell(&script), "bcdfed3", "{file}, {runtime}");
     }
     scratch.shell(&format!("{STRICT_C} -O2 prog.c"));
+    scratch.stdout(&[&example("reverse"), "--runtime=embed", "-o", "copies.rs"]);
     for edition in ["2015", "2018", "2021", "2024"] {
-        scratch.shell(&format!("rustc --edition={edition} -Dwarnings --emit=metadata prog.rs"));
+        let rustc = format!("rustc --edition={edition} -Dwarnings --emit=metadata");
+        scratch.shell(&format!("{rustc} prog.rs && {rustc} copies.rs"));
     }
 }
 

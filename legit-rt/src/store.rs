@@ -120,10 +120,9 @@ impl<C: Cell> Store<C> {
         self.view(first, 1)?;
         // The stretch may grow over the pages that this view has copied.
         self.write_back()?;
-        for end in [first, last].into_iter().filter(|_| is_near) {
-            if !self.dense.holds(end, MAX_WINDOW + 1) && !self.grow_to(end, allowed) {
-                break;
-            }
+        let mut reaches = |end| self.dense.holds(end, MAX_WINDOW + 1) || self.grow_to(end, allowed);
+        if is_near && reaches(first) {
+            reaches(last);
         }
         self.view(first, 1)
     }
