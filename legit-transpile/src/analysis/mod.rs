@@ -2,7 +2,6 @@
 
 pub(crate) mod acceleration;
 pub(crate) mod bits;
-pub(crate) mod components;
 pub(crate) mod counted_loop;
 pub(crate) mod definitions;
 pub(crate) mod division;

@@ -1,6 +1,7 @@
 //! What every layer uses: indices, diagnostics, the escaping of text, and the options as plain
 //! data.
 
+pub(crate) mod components;
 pub(crate) mod diagnostic;
 pub(crate) mod hash;
 pub(crate) mod index;

@@ -37,6 +37,9 @@ pub struct ReadOptions {
     /// Reads bad words too, for `disassemble`. Not a stable interface.
     #[doc(hidden)]
     pub keeps_mistakes: bool,
+    /// Keeps a map to the lines and names of a text, for `debug` and `graph`. Not a stable interface.
+    #[doc(hidden)]
+    pub source_map: bool,
     /// What Git gave a pre-receive hook, for `check`. Not a stable interface.
     #[doc(hidden)]
     pub push: Option<String>,

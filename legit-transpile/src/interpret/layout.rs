@@ -96,7 +96,7 @@ fn step(instruction: &Instruction, position: Position) -> Step<'_> {
         Instruction::Right => Step::Right,
         Instruction::Quit => Step::Quit,
         Instruction::InputEnded => Step::InputEnded,
-        Instruction::Fail(message) => Step::Fail(message),
+        Instruction::Fail(message) | Instruction::Abort(message) => Step::Fail(message),
     }
 }
 

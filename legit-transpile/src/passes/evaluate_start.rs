@@ -10,7 +10,7 @@
 //! enters a strongly connected component, which it can never come back to the start from, so no
 //! loop gains a second entry. Of those places it takes the last that the fuel reaches.
 
-use crate::analysis::components::components;
+use crate::base::components::components;
 use crate::base::thresholds::evaluate_start::{FUEL, MAX_OUTPUT, MAX_STATE};
 use crate::base::thresholds::join_constants::MAX_TEXT;
 use crate::ir::{Block, Edge, Evaluator, Exit, Function, Inst, Op, Operand, Stop};
@@ -48,7 +48,7 @@ pub(super) fn run(function: &mut Function) {
 
 /// How many blocks lead to the last place to resume at, if a loop has repeated by then.
 fn blocks_to_run(function: &Function) -> Option<usize> {
-    let components = components(function, function.edges());
+    let components = components(function.blocks.len(), function.edges());
     let mut evaluator = Evaluator::from_start(function, None, FUEL);
     let (mut best, mut has_looped) = (None, false);
     for blocks in 1.. {

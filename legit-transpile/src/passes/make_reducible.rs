@@ -13,7 +13,7 @@
 //! Unlike node splitting, this copies no code.
 
 use super::shared::dispatch::route;
-use crate::analysis::components::components;
+use crate::base::components::components;
 use crate::ir::{BlockId, Cfg, Function};
 use std::collections::BTreeMap;
 
@@ -23,7 +23,7 @@ pub(super) fn run(function: &mut Function) {
         return;
     }
     let edges = sibling_edges(function, &cfg);
-    let leaders = components(function, edges.iter().copied());
+    let leaders = components(function.blocks.len(), edges.iter().copied());
     let mut is_entry = function.block_table(false);
     for (from, to) in edges {
         is_entry[to] |= leaders[from] != leaders[to] || cfg.is_irreducible(to);

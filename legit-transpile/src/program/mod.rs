@@ -4,6 +4,7 @@ pub(crate) mod order;
 pub(crate) mod partition;
 pub(crate) mod preloaded;
 pub(crate) mod reach;
+pub(crate) mod source_map;
 pub(crate) mod spelling;
 mod weight;
 
@@ -13,6 +14,7 @@ use crate::base::index::{IndexVec, index_type};
 use crate::base::options::Overflow;
 use crate::base::printable::printable;
 use preloaded::Preloaded;
+use source_map::SourceMap;
 use std::fmt;
 use std::ops::Range;
 use std::path::PathBuf;
@@ -42,6 +44,8 @@ pub(crate) struct Sources {
     pub others: Vec<PathBuf>,
     /// The Brainfuck that it was translated from.
     pub brainfuck: Option<Arc<str>>,
+    /// For a text, if the options asked for it and the commits are still those that were read.
+    pub map: Option<Arc<SourceMap>>,
 }
 
 impl Program {
@@ -157,6 +161,9 @@ pub(crate) enum Instruction {
     InputEnded,
     /// A mistake that is reported only if it runs.
     Fail(Box<str>),
+    /// Stops with an error, such as an index out of range. Plain legit has no errors, so the word's
+    /// code prints the cause and quits.
+    Abort(Box<str>),
 }
 
 impl Instruction {

@@ -108,7 +108,7 @@ impl KnownStack {
             Sub => self.combine(i64::wrapping_sub, Known::Nothing),
             Cmp => self.combine(|a, b| i64::from(a > b), Known::Truth),
             InputEnded => self.push(Known::Truth),
-            Quit => {}
+            Quit | Abort(_) => {}
             // Once it is corrected, the word could do anything.
             Fail(_) => *self = Self::all(Known::Nothing),
         }

@@ -35,6 +35,7 @@ pub(crate) fn text(values: &[i64]) -> String {
 pub(crate) fn word(commit: &Commit, word: &Word) -> String {
     match &word.instruction {
         Instruction::InputEnded => "1".to_owned(),
+        Instruction::Abort(_) => commit.code[word.span.clone()].to_owned(),
         Instruction::Fail(_) => crate::base::printable::printable(&commit.code[word.span.clone()]),
         instruction => shown(instruction),
     }

@@ -59,7 +59,7 @@ pub(super) fn stack_depths(program: &Program, order: &[CommitId]) -> IndexVec<Co
             Number(_) | Get | Dup | Read | InputEnded => 1,
             Text(values) => values.len() as isize,
             Put | Pop | Add | Sub | Cmp | Write | Left | Right => -1,
-            Quit | Fail(_) => 0,
+            Quit | Fail(_) | Abort(_) => 0,
         });
         let selects = isize::from(matches!(commit.next, Next::Branch(_)));
         let after = *depths[id].get_or_insert(0) + changes.sum::<isize>() - selects;

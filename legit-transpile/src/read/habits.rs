@@ -30,32 +30,34 @@ const IN_TEXT: &[Habit] = &[
     ("rem modulo", "write `mod`, after its operands: `7 3 mod`"),
     ("/mod", "write `divmod`, which leaves the remainder on top"),
     ("==", "write `eq`, after its operands"),
-    ("= :=", "write `eq` to compare, or `store(n)` to pop into a cell"),
-    ("!= <> ne neq", "write `eq not`, after the operands"),
+    ("= :=", "write `eq` to compare, or `set x` to pop into a variable"),
+    ("!= <> neq", "write `ne`, after the operands"),
     ("<", "write `lt`, after its operands"),
-    ("<= le", "write `cmp not`, after the operands"),
-    (">= ge", "write `lt not`, after the operands"),
+    ("<=", "write `le`, after the operands"),
+    (">=", "write `ge`, after the operands"),
     ("0=", "write `not`"),
     ("!", "write `not` to negate a truth value, or `poke` to store at an offset"),
     ("@", "write `peek`, or `load(n)`"),
-    ("&& and", "write `A if B else 0 end`"),
-    ("|| or", "write `A if 1 else B end`"),
+    ("&&", "write `A B and` for truth values, or `A if B else 0 end` to skip B"),
+    ("||", "write `A B or`, or `A if 1 else B end` to skip B"),
+    ("& | ^", "write `and`, `or` or `xor`, after the operands"),
+    ("<< >> lshift rshift", "write `shl` or `shr`, after the value and the count"),
     ("neg", "write `negate`"),
     ("nip", "write `swap pop`"),
     ("tuck", "write `swap over`"),
     ("2dup", "write `over over`"),
     ("-rot", "write `rot rot`"),
     (". printf println puts echo type", PRINTING),
-    ("jmp jump call", "write `goto name`, or define a `macro`"),
+    ("jmp jump call", "write `goto name`, or define a `proc` and write its name"),
     ("jz jnz beq bne", "write `branch if-zero otherwise`, with two labels"),
     ("then", "write `TEST if YES else NO end`, with no `then`"),
-    ("endif fi done wend endwhile }", "`end` closes an `if`, a `while` or a `macro`"),
+    ("endif fi done wend endwhile }", "`end` closes an `if`, a `while`, a `proc` or a `macro`"),
     ("{", "there are no braces: write `TEST if YES end`, or `while TEST do BODY end`"),
     ("elif elsif elseif", "write `else TEST if`, and give each `if` its own `end`"),
     ("for loop repeat until begin", "write `while TEST do BODY end`"),
-    ("break continue return ret", "write `goto name`, and put that label where it should go on"),
-    ("def fn fun func function proc", "write `macro name(a, b) BODY end`"),
-    ("let var int variable", "name a cell with `const X = 0`, and use `load(X)` and `store(X)`"),
+    ("ret", "write `return`"),
+    ("def fn fun func function procedure", "write `proc name(a, b) BODY end`"),
+    ("let int variable local", "write `var x`, and give it a value with `5 set x`"),
     ("constant define equ", "write `const NAME = VALUE`"),
     ("import require use", "write `include \"other.legit\"`"),
 ];
@@ -69,7 +71,8 @@ const IN_COMMIT: &[Habit] = &[
     ),
     ("while for loop", "tag the commit where the loop starts, and end the loop with `[name]`"),
     (
-        "swap over rot not eq lt negate mul div mod divmod peek poke * / < = == print print-number",
+        "swap over rot not eq lt negate mul div mod divmod peek poke * / < = == print print-number \
+         ge le ne min max abs and or xor shl shr var array proc",
         "plain legit has no such instruction: the text form's library has more, and `assemble` \
          turns it into commits",
     ),
@@ -106,10 +109,10 @@ pub(super) fn in_commit(word: &str) -> Option<&'static str> {
     find([IN_COMMIT, ANYWHERE], if word.starts_with('#') { "#" } else { word })
 }
 
-/// The help for `name(...)`, where `name` is no macro.
+/// The help for `name(...)`, where `name` is not defined.
 pub(super) fn for_call(name: &str) -> &'static str {
     if crate::program::Instruction::NAMED.iter().any(|(instruction, _)| *instruction == name) {
         return "an instruction takes its operands from the stack: write `65 put`, not `put(65)`";
     }
-    in_text(name).unwrap_or("define it with `macro`")
+    in_text(name).unwrap_or("define it with `proc`, `macro` or `array`")
 }

@@ -65,6 +65,7 @@ pub(crate) fn preload(
     input: &[u8],
     limits: Limits,
 ) -> Result<Program, Diagnostic> {
+    program.sources.map = None;
     let mut feed = Feed { input, output: Vec::new() };
     let halt = execute(&program, &mut feed, true, limits.steps);
     let (mut state, mut head) = (Tables { output: feed.output, ..Tables::default() }, 0);
@@ -89,7 +90,7 @@ pub(crate) fn preload(
             program.commits.push(Commit::spelled(origin, [Number(i64::MAX), Dup, Add], Next::End))
         }
         Err(Error::Program(message)) => {
-            let fails = |word: &Word| matches!(&word.instruction, Instruction::Fail(said) if **said == *message);
+            let fails = |word: &Word| matches!(&word.instruction, Instruction::Fail(said) | Instruction::Abort(said) if **said == *message);
             let failing = program.commits.iter().find_map(|commit| {
                 let word = commit.words.iter().find(|word| fails(word))?.clone();
                 Some(Commit::new(commit.origin.clone(), commit.code.clone(), vec![word], Next::End))

@@ -1,13 +1,15 @@
 //! Takes the constants and macros out of the tokens, and puts included files in.
 
 use super::constant::Constant;
+use super::declarations::VariableId;
 use super::scratch::Scratch;
 use super::sources::Sources;
-use super::token::{Access, Kind, Token};
+use super::token::{Access, Keyword, Kind, Token};
 use super::{is_name, name_help};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::printable::quoted;
 use crate::program::Instruction;
+use crate::program::source_map::ProcedureId;
 use crate::read::files::{Disk, Files};
 use crate::read::unreadable;
 use rustc_hash::FxHashMap;
@@ -16,11 +18,11 @@ use std::iter::Peekable;
 use std::path::{Path, PathBuf};
 
 /// The one name by which a program changes what the library does.
-const SETTING: &str = "SCRATCH";
+pub(super) const SETTING: &str = "SCRATCH";
 /// What the library takes for it once the reader has placed the scratch cells.
 const MOVED_SETTING: &str = "_SCRATCH";
 
-type Tokens = Peekable<std::vec::IntoIter<Token>>;
+pub(super) type Tokens = Peekable<std::vec::IntoIter<Token>>;
 
 pub(super) enum Definition {
     Constant(Constant),
@@ -31,6 +33,10 @@ pub(super) enum Definition {
     Indexed(Access),
     /// `load` or `store`: the same, after an argument.
     IndexedByArgument(Access),
+    Keyword(Keyword),
+    /// One outside all procedures, or an array.
+    Variable(VariableId),
+    Procedure(ProcedureId),
 }
 
 pub(super) struct Macro {
@@ -69,6 +75,8 @@ impl Definitions {
             ("load", Definition::IndexedByArgument(Access::Read)),
             ("store", Definition::IndexedByArgument(Access::Write)),
         ];
+        let keywords = Keyword::ALL.map(|(name, keyword)| (name, Definition::Keyword(keyword)));
+        let built_in = built_in.into_iter().chain(keywords);
         let built_in = built_in.map(|(name, definition)| (name.to_owned(), definition));
         Self { library: library.chain(built_in).collect(), ..Self::default() }
     }
@@ -105,9 +113,21 @@ impl Definitions {
         self.own.keys().chain(library).map(String::as_str)
     }
 
+    /// The program's own definitions, each with its name.
+    pub fn own(&self) -> impl Iterator<Item = (Token, &Definition)> {
+        self.own.values().map(|(name, definition)| (*name, definition))
+    }
+
     pub fn constant_names(&self) -> impl Iterator<Item = &str> {
-        let constants = self.own.iter().filter(|(_, own)| matches!(own.1, Definition::Constant(_)));
-        constants.map(|(name, _)| name.as_str())
+        self.own_names(|definition| matches!(definition, Definition::Constant(_)))
+    }
+
+    pub fn variable_names(&self) -> impl Iterator<Item = &str> {
+        self.own_names(|definition| matches!(definition, Definition::Variable(_)))
+    }
+
+    fn own_names(&self, is_wanted: fn(&Definition) -> bool) -> impl Iterator<Item = &str> {
+        self.own.iter().filter(move |(_, own)| is_wanted(&own.1)).map(|(name, _)| name.as_str())
     }
 
     /// The parameters of the macro whose body `token` is in, and then all names.
@@ -152,11 +172,10 @@ impl Definitions {
         rest
     }
 
-    fn define(&mut self, sources: &mut Sources, token: Token, definition: Definition) {
+    pub fn define(&mut self, sources: &mut Sources, token: Token, definition: Definition) {
         let name = sources.text(token).to_owned();
-        if let Some((first, _)) = self.own.get(&name) {
-            let help = format!("the first is at {}", sources.origin(*first));
-            sources.error(token, format!("{} is defined twice", quoted(&name)), help);
+        if let Some(&(first, _)) = self.own.get(&name) {
+            sources.defined_twice(token, first);
         } else if check_name(sources, token) {
             self.own.insert(name, (token, definition));
         }
@@ -165,7 +184,7 @@ impl Definitions {
     fn constant(&mut self, sources: &mut Sources, keyword: Token, line: &[Token]) {
         match line {
             [name, sign, value @ ..] if sources.text(*sign) == "=" && !value.is_empty() => {
-                let constant = Constant::new(sources, self, value);
+                let constant = Constant::new(sources, self, value).unwrap_or_default();
                 self.define(sources, *name, Definition::Constant(constant));
             }
             _ => sources.error(
@@ -179,7 +198,7 @@ impl Definitions {
     fn define_macro(&mut self, sources: &mut Sources, keyword: Token, tokens: &mut Tokens) {
         const HELP: &str = "write `macro name` or `macro name(a, b)`, then its body, then `end`";
         let name = tokens.next_if(|token| token.kind != Kind::LineEnd);
-        let params = params(sources, tokens);
+        let params = params(tokens).and_then(|params| distinct_names(sources, &params));
         let mut body = Vec::new();
         let mut depth = 1;
         for token in tokens {
@@ -264,7 +283,7 @@ fn rest_of_line(tokens: &mut Tokens) -> Vec<Token> {
 }
 
 /// The names in brackets, if there are brackets. `None` if they are malformed.
-fn params(sources: &mut Sources, tokens: &mut Tokens) -> Option<Vec<String>> {
+pub(super) fn params(tokens: &mut Tokens) -> Option<Vec<Token>> {
     let mut next = |kind| tokens.next_if(|token| token.kind == kind);
     let mut params = Vec::new();
     if next(Kind::Open).is_some() {
@@ -272,16 +291,24 @@ fn params(sources: &mut Sources, tokens: &mut Tokens) -> Option<Vec<String>> {
             if !params.is_empty() {
                 next(Kind::Comma)?;
             }
-            let param = next(Kind::Word)?;
-            check_name(sources, param);
-            let param = sources.text(param).to_owned();
-            (!params.contains(&param)).then(|| params.push(param))?;
+            params.push(next(Kind::Word)?);
         }
     }
     Some(params)
 }
 
-fn check_name(sources: &mut Sources, token: Token) -> bool {
+/// `None` if a name comes twice.
+fn distinct_names(sources: &mut Sources, params: &[Token]) -> Option<Vec<String>> {
+    let mut names = Vec::new();
+    for &param in params {
+        check_name(sources, param);
+        let name = sources.text(param).to_owned();
+        (!names.contains(&name)).then(|| names.push(name))?;
+    }
+    Some(names)
+}
+
+pub(super) fn check_name(sources: &mut Sources, token: Token) -> bool {
     let name = sources.text(token);
     let help =
         if token.kind != Kind::Word || Instruction::NAMED.iter().any(|(word, _)| *word == name) {

@@ -1,42 +1,66 @@
 //! Reads each piece's words and finds its targets, which makes it a commit.
 
+use super::declarations::Declarations;
 use super::definitions::Definitions;
-use super::pieces::{Piece, Pieces, Target};
+use super::pieces::{LabelScope, Piece, Pieces, Target};
 use super::sources::Sources;
-use super::token::{KEYWORDS, Kind, Scope, TOP_LEVEL, Token};
+use super::token::{KEYWORDS, Kind, TOP_LEVEL, Token};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::index::{Index, IndexVec};
 use crate::base::options::ReadOptions;
 use crate::base::printable::quoted;
 use crate::base::suggest::nearest;
-use crate::program::{Commit, CommitId, Instruction, Next, Origin, reach};
-use crate::read::findings::Weight;
+use crate::program::source_map::Exit;
+use crate::program::{Commit, CommitId, Instruction, Next, Origin, Word};
+use crate::read::findings::{Finding, Weight};
 use crate::read::habits;
 use crate::read::words::{Code, is_space, jump_name};
 
-/// Looking for a likely fix takes time, and a report shows only its first errors.
-const MAX_SUGGESTIONS: usize = 200;
 const CASE_MATTERS: &str = "capital and small letters differ in names";
 
 pub(super) struct Linked<'a> {
     pub commits: IndexVec<CommitId, Commit>,
     /// What each commit was made of.
     pub pieces: IndexVec<CommitId, &'a Piece>,
+    pub all: &'a Pieces,
+    /// For each piece, its commit, or the one that it leads to if it needs none.
+    pub commit_of: Vec<CommitId>,
+    /// The index of each commit's piece.
+    indices: IndexVec<CommitId, usize>,
 }
 
+impl Linked<'_> {
+    pub fn exit(&self, id: CommitId) -> Exit {
+        match &self.pieces[id].transfer {
+            Some((keyword, targets)) => match **targets {
+                [Target::Entry(callee)] => Exit::Call(callee, self.commit_of[self.indices[id] + 1]),
+                [Target::Return(_)] => Exit::Return,
+                _ if keyword.scope == TOP_LEVEL && keyword.kind != Kind::Bookkeeping => Exit::Written,
+                _ => Exit::Implied,
+            },
+            None => Exit::Implied,
+        }
+    }
+}
+
+/// With `keeps_calls`, each call, each return and each line has a commit, even if it has no words.
 pub(super) fn link<'a>(
-    sources: &mut Sources,
-    definitions: &Definitions,
-    pieces: &'a Pieces,
+    mut linker: Linker<'_, 'a>,
     options: &ReadOptions,
+    keeps_calls: bool,
 ) -> Result<Linked<'a>, Diagnostic> {
-    let mut linker = Linker { sources, definitions, pieces, suggestions: 0.into() };
-    let entry = options.entry.as_ref().map_or(Ok(0), |label| linker.label(TOP_LEVEL, label))?;
+    let pieces = linker.pieces;
+    let entry = options.entry.as_ref().map_or(Ok(0), |label| linker.label((None, TOP_LEVEL), label))?;
     let read: Vec<(Commit, Vec<usize>)> =
         (0..pieces.list.len()).map(|index| linker.commit(index)).collect();
 
+    let is_wanted = |Piece { transfer, lines, .. }: &Piece| {
+        let first_target = transfer.as_ref().and_then(|(_, targets)| targets.first());
+        !lines.is_empty() || matches!(first_target, Some(Target::Entry(_) | Target::Return(_)))
+    };
     // A piece that only keywords made, and that just leads on, needs no commit.
     let onward = |index: usize| match &read[index] {
+        _ if keeps_calls && is_wanted(&pieces.list[index]) => None,
         (commit, targets)
             if commit.code.is_empty() && commit.labels.is_empty() && commit.comment.is_empty() =>
         {
@@ -61,35 +85,41 @@ pub(super) fn link<'a>(
         let next = Next::to(targets.into_iter().map(|target| ids[stand_ins[target]]).collect());
         Commit { next, ..commit }
     });
-    let pieces = order.iter().map(|&index| &pieces.list[index]).collect();
-    Ok(Linked { commits: commits.collect(), pieces })
+    Ok(Linked {
+        commits: commits.collect(),
+        pieces: order.iter().map(|&index| &pieces.list[index]).collect(),
+        all: pieces,
+        commit_of: stand_ins.iter().map(|&index| ids[index]).collect(),
+        indices: order.iter().copied().collect(),
+    })
 }
 
-struct Linker<'a> {
-    sources: &'a mut Sources,
-    definitions: &'a Definitions,
-    pieces: &'a Pieces,
-    suggestions: std::cell::Cell<usize>,
+pub(super) struct Linker<'s, 'a> {
+    pub sources: &'s mut Sources,
+    pub definitions: &'s Definitions,
+    pub declarations: &'s Declarations,
+    pub pieces: &'a Pieces,
 }
 
-impl Linker<'_> {
-    fn may_suggest(&self) -> bool {
-        self.suggestions.replace(self.suggestions.get() + 1) < MAX_SUGGESTIONS
-    }
+/// Where a jump looks for its label, in order.
+fn scopes_around((procedure, scope): LabelScope) -> [LabelScope; 3] {
+    [(procedure, scope), (procedure, TOP_LEVEL), (None, TOP_LEVEL)]
+}
 
+impl Linker<'_, '_> {
     fn suggest<'n>(&self, name: &str, names: impl Iterator<Item = &'n str>) -> Option<String> {
-        let nearest = self.may_suggest().then(|| nearest(name, names))??;
+        let nearest = self.sources.may_suggest().then(|| nearest(name, names))??;
         Some(format!("did you mean `{nearest}`?"))
     }
 
-    /// The piece of a label in `scope`, or else at the top level.
-    fn label_in(&self, scope: Scope, name: &str) -> Option<usize> {
+    /// The piece of a label that can be seen from `scope`.
+    fn label_in(&self, scope: LabelScope, name: &str) -> Option<usize> {
         let find = |scope| self.pieces.labels.get(&(scope, name.to_owned()));
-        find(scope).or_else(|| find(TOP_LEVEL)).map(|&(piece, _)| piece)
+        scopes_around(scope).into_iter().find_map(find).map(|&(piece, _)| piece)
     }
 
-    fn label(&self, scope: Scope, name: &str) -> Result<usize, Diagnostic> {
-        let (labels, scopes) = (&self.pieces.labels, [scope, TOP_LEVEL]);
+    fn label(&self, scope: LabelScope, name: &str) -> Result<usize, Diagnostic> {
+        let (labels, scopes) = (&self.pieces.labels, scopes_around(scope));
         self.label_in(scope, name).ok_or_else(|| {
             let visible = labels.keys().filter(|key| scopes.contains(&key.0)).map(|key| &*key.1);
             let define = || format!("define it with a line {}", quoted(&format!("{name}:")));
@@ -110,7 +140,7 @@ impl Linker<'_> {
                     Diagnostic::warning("this never runs, since the instructions before it leave");
                 self.sources.report(*keyword, warning.help("remove it, or put a label before it"));
             }
-            targets.iter().filter_map(|&target| self.target(target)).collect()
+            targets.iter().filter_map(|&target| self.target(piece, target)).collect()
         });
         let targets = match code.jump {
             _ if code.quits() => Vec::new(),
@@ -138,14 +168,24 @@ impl Linker<'_> {
     fn code(&mut self, piece: &Piece) -> Code<usize> {
         let origin = piece.first.map_or(Origin::Line(1, None), |first| self.sources.origin(first));
         let mut code = Code::new(origin, &piece.code, false);
-        code.read(|name, byte| self.label(piece.token_at(byte).1.scope, name));
+        if let Some(cause) = &piece.abort {
+            let instruction = Instruction::Abort(format!("{cause} in {}", code.origin).into());
+            code.words.push(Word { instruction, span: 0..piece.code.len() });
+            return code;
+        }
+        code.read(|name, byte| self.label((piece.procedure, piece.token_at(byte).1.scope), name));
         for (span, mut finding) in std::mem::take(&mut code.findings) {
             let (start, token) = piece.token_at(span.start);
             let word = self.sources.text(token);
-            if finding.weight == Weight::Deferrable && jump_name(word).is_none() {
-                finding.diagnostic.help = self.help_for_unknown(token).or(finding.diagnostic.help);
+            // Beside variables, a lone letter is far more likely a mistake than a character.
+            if self.declarations.has_storage() && word.len() == 1 && finding.weight == Weight::Warning {
+                let diagnostic = Diagnostic::error(format!("unknown word {}", quoted(word)));
+                finding = Finding { weight: Weight::Error, diagnostic };
+                finding.diagnostic.help = self.help_for_unknown(piece, token);
+            } else if finding.weight == Weight::Deferrable && jump_name(word).is_none() {
+                finding.diagnostic.help = self.help_for_unknown(piece, token).or(finding.diagnostic.help);
             } else if finding.weight == Weight::Warning
-                && let Some(name) = self.in_other_case(token)
+                && let Some(name) = self.in_other_case(piece, token)
             {
                 finding.diagnostic.help = Some(format!("did you mean `{name}`? {CASE_MATTERS}"));
             }
@@ -159,69 +199,44 @@ impl Linker<'_> {
         code
     }
 
+    fn names_at(&self, piece: &Piece, token: Token) -> impl Iterator<Item = &str> {
+        let locals = self.declarations.local_names(piece.procedure);
+        locals.chain(self.definitions.names_at(self.sources, token))
+    }
+
     /// The program's own name that `token` would be if case did not matter.
-    fn in_other_case(&self, token: Token) -> Option<&str> {
-        let word = self.sources.text(token);
-        let names = self.definitions.names_at(self.sources, token);
-        let may_be_name = word.starts_with(char::is_alphabetic) && self.may_suggest();
+    fn in_other_case(&self, piece: &Piece, token: Token) -> Option<&str> {
+        let (word, names) = (self.sources.text(token), self.names_at(piece, token));
+        let may_be_name = word.starts_with(char::is_alphabetic) && self.sources.may_suggest();
         may_be_name.then(|| names.filter(|name| name.eq_ignore_ascii_case(word)).min())?
     }
 
-    fn help_for_unknown(&self, token: Token) -> Option<String> {
+    fn help_for_unknown(&self, piece: &Piece, token: Token) -> Option<String> {
         let word = self.sources.text(token);
-        if let Some(name) = self.in_other_case(token) {
+        if let Some(name) = self.in_other_case(piece, token) {
             return Some(format!("did you mean `{name}`? {CASE_MATTERS}"));
         }
-        if self.label_in(token.scope, word).is_some() {
+        if self.label_in((piece.procedure, token.scope), word).is_some() {
             return Some(format!("it is a label: write `goto {word}` to continue there"));
         }
-        let names = self.definitions.names_at(self.sources, token);
-        let names = names.chain(Instruction::NAMED.map(|(name, _)| name)).chain(KEYWORDS);
+        let mut procedures = self.declarations.procedures.iter();
+        if self.sources.may_suggest()
+            && let Some(owner) = procedures.find(|procedure| procedure.by_name.contains_key(word))
+        {
+            let owner = self.sources.text(owner.name);
+            return Some(format!("it is local to `{owner}`: declare it outside, with `var {word}`"));
+        }
+        let names = self.names_at(piece, token).chain(Instruction::NAMED.map(|(name, _)| name)).chain(KEYWORDS);
         let is_name = word.starts_with(|first: char| first.is_alphabetic() || first == '_');
         let typo = || self.suggest(word, names).filter(|_| is_name);
-        habits::in_text(word).map(str::to_owned).or_else(typo)
+        let may_be_variable = is_name && self.declarations.has_storage();
+        let declare = || may_be_variable.then(|| format!("declare a variable with `var {word}`"));
+        habits::in_text(word).map(str::to_owned).or_else(typo).or_else(declare)
     }
 
-    fn target(&mut self, target: Target) -> Option<usize> {
-        match target {
-            Target::Piece(index) => Some(index),
-            Target::Named(token) => {
-                let found = self.label(token.scope, self.sources.text(token));
-                found.map_err(|error| self.sources.report(token, error)).ok()
-            }
-        }
-    }
-}
-
-/// What a macro does with its arguments depends on the use, so only the top level is judged.
-pub(super) fn lint(sources: &mut Sources, Linked { commits, pieces }: &Linked<'_>) {
-    let mut follows_warning = false;
-    for ((commit, &selector), piece) in
-        commits.iter().zip(reach::selectors(commits).iter()).zip(pieces.iter())
-    {
-        follows_warning &= selector.is_none();
-        match (selector, &piece.transfer, piece.tokens.first()) {
-            (Some(selector), Some((keyword, targets)), _)
-                if keyword.kind == Kind::Branch && keyword.scope == TOP_LEVEL =>
-            {
-                if let Some((index, help)) = selector.unselected(commit.next.targets())
-                    && let Target::Named(label) = targets[index]
-                {
-                    sources.report(
-                        label,
-                        Diagnostic::warning("no value can select this label").help(help),
-                    );
-                }
-            }
-            (None, _, Some(&(_, first))) if first.scope == TOP_LEVEL && !follows_warning => {
-                follows_warning = true;
-                sources.report(
-                    first,
-                    Diagnostic::warning("this code is unreachable")
-                        .help("no jump or branch that runs leads here"),
-                );
-            }
-            _ => {}
-        }
+    fn target(&mut self, piece: &Piece, target: Target) -> Option<usize> {
+        let Target::Named(token) = target else { return self.pieces.find(target) };
+        let found = self.label((piece.procedure, token.scope), self.sources.text(token));
+        found.map_err(|error| self.sources.report(token, error)).ok()
     }
 }

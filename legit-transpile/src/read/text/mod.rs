@@ -1,13 +1,21 @@
 //! Reads the text form: into tokens, then definitions, then expanded words, and last commits.
 
+mod calls;
 mod constant;
+mod declarations;
 mod decode;
 mod definitions;
+mod effects;
 mod expand;
+mod head;
 mod link;
+mod lints;
+mod literal;
+mod map;
 mod pieces;
 mod scratch;
 mod sources;
+mod storage;
 mod token;
 
 use super::files::Files;
@@ -15,35 +23,62 @@ use super::findings::verdict;
 use crate::base::diagnostic::Diagnostics;
 use crate::base::options::ReadOptions;
 use crate::program::Program;
+use calls::Calls;
+use declarations::Declarations;
 use definitions::Definitions;
+use expand::{MAX_TOKENS, Plan, expand};
+use head::Usage;
+use link::{Linker, link};
+use scratch::Scratch;
 use sources::Sources;
 use std::path::Path;
+use std::sync::Arc;
+use storage::Storage;
 
+/// A first expansion shows how the program uses the tape and its procedures. If that calls for it,
+/// a second one puts the variables and the library's scratch cells in their places.
 pub(crate) fn read(
     bytes: &[u8],
     path: &Path,
     files: &dyn Files,
     options: &ReadOptions,
 ) -> Result<Program, Diagnostics> {
-    let mut sources = Sources::default();
-    let mut definitions = Definitions::library(&mut sources);
+    let sources = &mut Sources::default();
+    let mut definitions = Definitions::library(sources);
     let tokens = sources.add_file(bytes, path, None)?;
-    let tokens = definitions.extract(&mut sources, tokens, path, files);
-    let mut pieces = expand::expand(&mut sources, &definitions, &tokens, expand::MAX_TOKENS)?;
-    let mut linked = link::link(&mut sources, &definitions, &pieces, options)?;
-    if !definitions.sets_scratch()
-        && let Some(scratch) = scratch::relocate(&sources, &linked, pieces.has_computed_offsets)
-    {
-        definitions.place_scratch(scratch);
-        // This expansion is at most a few times as long as the one that was within the limit.
-        pieces = expand::expand(&mut sources, &definitions, &tokens, usize::MAX)?;
-        linked = link::link(&mut sources, &definitions, &pieces, options)?;
-    }
+    let tokens = definitions.extract(sources, tokens, path, files);
+    let declarations = &Declarations::extract(sources, &mut definitions, tokens);
+
+    let calls = Calls::provisional(declarations);
+    let mut plan = Plan { storage: Storage::before(0, declarations, &calls), calls };
+    let mut pieces = expand(sources, &definitions, declarations, &plan, MAX_TOKENS)?;
+    let linker = Linker { sources, definitions: &definitions, declarations, pieces: &pieces };
+    let mut linked = link(linker, options, declarations.has_storage() || options.source_map)?;
     if options.lints && options.entry.is_none() {
-        link::lint(&mut sources, &linked);
+        lints::lint(sources, &definitions, declarations, &linked);
     }
+
+    let scratch = if declarations.has_storage() {
+        plan.calls = Calls::new(declarations, &linked, options.source_map);
+        let usage = Usage::of(sources, &linked);
+        plan.storage = Storage::new(sources, usage, declarations, &plan.calls);
+        Some(Scratch::in_storage(pieces.has_computed_offsets))
+    } else if definitions.sets_scratch() {
+        None
+    } else {
+        scratch::relocate(&Usage::of(sources, &linked), pieces.has_computed_offsets)
+    };
+    if let Some(scratch) = scratch {
+        definitions.place_scratch(scratch);
+        // Only the saving of variables can make it more than a few times as long as the first.
+        let budget = if declarations.has_storage() { 2 * MAX_TOKENS } else { usize::MAX };
+        pieces = expand(sources, &definitions, declarations, &plan, budget)?;
+        let linker = Linker { sources, definitions: &definitions, declarations, pieces: &pieces };
+        linked = link(linker, options, options.source_map)?;
+    }
+    let map = options.source_map.then(|| map::source_map(sources, declarations, &plan.storage, &linked));
     let mut program = verdict(linked.commits, sources.take_findings(), options)?;
-    program.sources.others = definitions.includes;
+    (program.sources.others, program.sources.map) = (definitions.includes, map.map(Arc::new));
     Ok(program)
 }
 
@@ -54,7 +89,7 @@ pub(crate) fn reinterprets(word: &str) -> bool {
     });
     let tokens = token::split(word, 0);
     let is_plain = matches!(*tokens, [only, _] if only.kind == token::Kind::Word);
-    !is_plain || NAMES.iter().any(|name| name == word)
+    !is_plain || literal::value(word).is_some() || NAMES.iter().any(|name| name == word)
 }
 
 /// Whether `name` can be a label, and so a tag whose name fits in a file's name.

@@ -1,12 +1,18 @@
 //! Groups expanded tokens into the pieces that become commits, and turns `if` and `while` into
 //! branches between them. A piece ends with its line, or at a label or a keyword.
 
+use super::calls::Call;
+use super::declarations::VariableId;
+use super::effects::Event;
 use super::sources::Sources;
-use super::token::{Kind, Scope, Token};
+use super::token::{Access, Keyword, Kind, Scope, Token};
 use super::{is_name, name_help};
+use crate::base::index::IndexVec;
 use crate::base::printable::quoted;
-use crate::program::Origin;
-use rustc_hash::FxHashMap;
+use crate::program::source_map::ProcedureId;
+use crate::program::{Origin, spelling};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeMap;
 
 #[derive(Default)]
 pub(super) struct Piece {
@@ -21,6 +27,11 @@ pub(super) struct Piece {
     pub lines: Vec<(usize, Origin)>,
     /// The keyword that ends it, and where that leads. Without one the next piece follows.
     pub transfer: Option<(Token, Vec<Target>)>,
+    pub procedure: Option<ProcedureId>,
+    /// How it first uses each variable.
+    pub first_accesses: BTreeMap<VariableId, Access>,
+    /// The run-time error that all of its code stands for.
+    pub abort: Option<String>,
 }
 
 impl Piece {
@@ -34,7 +45,28 @@ impl Piece {
 pub(super) enum Target {
     Named(Token),
     Piece(usize),
+    /// The start of a procedure, its `end`, and the code that then finds the way back.
+    Entry(ProcedureId),
+    End(ProcedureId),
+    Return(ProcedureId),
+    /// The part of that code which leaves a group of procedures.
+    Outside(ProcedureId),
 }
+
+impl Target {
+    fn mark(self) -> Option<(ProcedureId, usize)> {
+        match self {
+            Self::Named(_) | Self::Piece(_) => None,
+            Self::Entry(id) => Some((id, 0)),
+            Self::End(id) => Some((id, 1)),
+            Self::Return(id) => Some((id, 2)),
+            Self::Outside(id) => Some((id, 3)),
+        }
+    }
+}
+
+/// Where a label belongs: to a procedure or to none, and to one use of a macro or to none.
+pub(super) type LabelScope = (Option<ProcedureId>, Scope);
 
 /// An `if`, `else`, `while` or `do` whose `end` is still to come.
 struct Open {
@@ -45,11 +77,27 @@ struct Open {
     top: usize,
 }
 
+/// A loop whose `end` is still to come.
+struct Loop {
+    top: usize,
+    /// The pieces that end with a `break`.
+    breaks: Vec<usize>,
+}
+
 #[derive(Default)]
 pub(super) struct Pieces {
     pub list: Vec<Piece>,
     /// The index of each label's piece, and its definition.
-    pub labels: FxHashMap<(Scope, String), (usize, Token)>,
+    pub labels: FxHashMap<(LabelScope, String), (usize, Token)>,
+    /// For each procedure, the index of the piece of each of its four targets.
+    marks: IndexVec<ProcedureId, [usize; 4]>,
+    /// The one that is being expanded.
+    pub procedure: Option<ProcedureId>,
+    pub calls: Vec<Call>,
+    /// The variables and arrays that are named anywhere.
+    pub mentions: FxHashSet<VariableId>,
+    /// What the words of each procedure do to the stack.
+    pub events: IndexVec<ProcedureId, Vec<Event>>,
     /// Some `peek` or `poke` has an offset that is not a constant.
     pub has_computed_offsets: bool,
     current: Piece,
@@ -58,15 +106,24 @@ pub(super) struct Pieces {
     lines: Vec<Origin>,
     line_has_ended: bool,
     open: Vec<Open>,
+    loops: Vec<Loop>,
 }
 
 impl Pieces {
+    pub fn new(procedure_count: usize) -> Self {
+        Self {
+            marks: IndexVec::filled([0; 4], procedure_count),
+            events: IndexVec::filled(Vec::new(), procedure_count),
+            ..Self::default()
+        }
+    }
+
     pub fn add(&mut self, sources: &mut Sources, token: Token) {
         match token.kind {
             Kind::Word => self.word(token, sources.text(token)),
             Kind::Label => self.label(sources, token),
             Kind::Comment => self.comments.push(sources.text(token).trim().to_owned()),
-            Kind::LineEnd => self.line_has_ended = true,
+            Kind::LineEnd => self.end_line(),
             Kind::If | Kind::Else | Kind::While | Kind::Do | Kind::End => {
                 self.keyword(sources, token)
             }
@@ -76,7 +133,7 @@ impl Pieces {
             }
             _ => {
                 let message = format!("unexpected {}", quoted(sources.text(token)));
-                sources.error(token, message, "brackets and commas are for a macro's arguments");
+                sources.error(token, message, "brackets and commas are for arguments, and come right after a name");
             }
         }
     }
@@ -88,7 +145,7 @@ impl Pieces {
         }
         let piece = &mut self.current;
         if piece.tokens.is_empty() {
-            piece.first = Some(token);
+            (piece.first, piece.procedure) = (Some(token), self.procedure);
         } else {
             piece.code.push(' ');
         }
@@ -99,6 +156,28 @@ impl Pieces {
 
     pub fn start_line(&mut self, line: Origin) {
         self.lines.push(line);
+    }
+
+    pub fn end_line(&mut self) {
+        self.line_has_ended = true;
+    }
+
+    pub fn note(&mut self, event: Event) {
+        self.procedure.into_iter().for_each(|id| self.events[id].push(event));
+    }
+
+    /// Notes that the last words have used `variable`.
+    pub fn note_access(&mut self, access: Access, variable: VariableId) {
+        self.current.first_accesses.entry(variable).or_insert(access);
+    }
+
+    /// Ends the run with an error.
+    pub fn abort(&mut self, at: Token, cause: String) {
+        let text: Vec<i64> = format!("\nerror: {cause}\n").bytes().rev().map(i64::from).collect();
+        self.next_piece();
+        self.word(at, &format!("{}{} quit", spelling::text(&text), " put".repeat(text.len())));
+        self.current.abort = Some(cause);
+        self.end_with(at, Vec::new());
     }
 
     fn attach_waiting(&mut self) {
@@ -121,7 +200,8 @@ impl Pieces {
         self.attach_waiting();
         let piece = std::mem::take(&mut self.current);
         let first = piece.first.filter(|_| !piece.tokens.is_empty()).or(Some(keyword));
-        self.list.push(Piece { first, transfer: Some((keyword, targets)), ..piece });
+        let (transfer, procedure) = (Some((keyword, targets)), self.procedure);
+        self.list.push(Piece { first, transfer, procedure, ..piece });
         self.list.len() - 1
     }
 
@@ -130,12 +210,15 @@ impl Pieces {
         if !is_name(&name) {
             sources.error(token, format!("{} cannot be a label", quoted(&name)), name_help());
         }
-        if let Some((_, first)) = self.labels.insert((token.scope, name.clone()), (piece, token)) {
+        let key = ((self.procedure, token.scope), name.clone());
+        if let Some((_, first)) = self.labels.insert(key, (piece, token)) {
             let help = format!("the first is at {}", sources.origin(first));
             sources.error(token, format!("the label {} is defined twice", quoted(&name)), help);
         }
         self.current.first.get_or_insert(token);
-        self.current.labels.push(name);
+        if !(sources.is_library(token) && name.starts_with('_')) {
+            self.current.labels.push(name);
+        }
     }
 
     pub fn transfer(&mut self, sources: &mut Sources, keyword: Token, mut targets: Vec<Token>) {
@@ -157,7 +240,7 @@ impl Pieces {
     }
 
     fn keyword(&mut self, sources: &mut Sources, keyword: Token) {
-        let after = Target::Piece(self.list.len() + 1);
+        let after = Target::Piece(self.after_next_branch());
         let open = self.open.pop_if(|open| {
             matches!(
                 (open.keyword.kind, keyword.kind),
@@ -173,6 +256,7 @@ impl Pieces {
             }
             (_, Kind::While) => {
                 top = self.next_piece();
+                self.loops.push(Loop { top, breaks: Vec::new() });
                 // The loop's tag, and its name in generated code.
                 let name = sources.uses(keyword).next().map(|name| sources.text(name));
                 self.current.labels.extend(
@@ -180,6 +264,7 @@ impl Pieces {
                 );
             }
             (Some(Kind::While), _) => {
+                self.loops.pop();
                 return sources.error(
                     keyword,
                     "this loop has no `do`",
@@ -189,6 +274,8 @@ impl Pieces {
             (Some(opener), _) => {
                 if opener == Kind::Do {
                     self.end_with(keyword, vec![Target::Piece(top)]);
+                    let breaks = self.loops.pop().into_iter().flat_map(|ended| ended.breaks);
+                    breaks.for_each(|piece| self.land(piece, keyword));
                 }
                 return self.land(waiting, keyword);
             }
@@ -211,12 +298,96 @@ impl Pieces {
         self.list[waiting].transfer.iter_mut().for_each(|(_, targets)| targets[0] = here);
     }
 
-    pub fn finish(&mut self, sources: &mut Sources) {
+    /// `break`, `continue` or `return`.
+    pub fn leave(&mut self, sources: &mut Sources, token: Token, keyword: Keyword) {
+        let (target, event) = match (keyword, self.loops.last_mut(), self.procedure) {
+            (Keyword::Return, _, Some(id)) => (Target::End(id), Event::Return(token)),
+            (Keyword::Return, _, None) => {
+                let help = "`quit` ends the program";
+                return sources.error(token, "`return` is outside any procedure", help);
+            }
+            (Keyword::Break, Some(around), _) => {
+                // The loop's `end` puts the right target in its place.
+                around.breaks.push(self.list.len());
+                (Target::Piece(around.top), Event::Break(token))
+            }
+            (_, Some(around), _) => (Target::Piece(around.top), Event::Continue(token)),
+            (_, None, procedure) => {
+                let other = procedure.map_or("`quit` ends the program", |_| "`return` leaves a procedure");
+                let message = format!("{} is outside any loop", quoted(sources.text(token)));
+                let help = format!("it belongs between `while` and its `end`; {other}");
+                return sources.error(token, message, help);
+            }
+        };
+        self.note(event);
+        self.end_with(token, vec![target]);
+    }
+
+    /// Ends the piece with a jump to `callee`, and returns its index. The next piece is where the
+    /// call returns to.
+    pub fn call(&mut self, name: Token, callee: ProcedureId) -> usize {
+        self.end_with(name, vec![Target::Entry(callee)])
+    }
+
+    /// Ends the piece with a jump, a branch, or the end of the program.
+    pub fn branch(&mut self, at: Token, targets: Vec<Target>) {
+        self.end_with(at, targets);
+    }
+
+    /// The index of the piece that will follow a branch from here.
+    pub fn after_next_branch(&self) -> usize {
+        self.list.len() + 1
+    }
+
+    /// Makes this point the piece that `target` names.
+    pub fn mark(&mut self, target: Target, at: Token) {
+        let here = self.next_piece();
+        self.current.first.get_or_insert(at);
+        target.mark().into_iter().for_each(|(id, index)| self.marks[id][index] = here);
+    }
+
+    /// The index of the piece that `target` names, unless that is a label.
+    pub fn find(&self, target: Target) -> Option<usize> {
+        match target {
+            Target::Piece(index) => Some(index),
+            _ => target.mark().map(|(id, index)| self.marks[id][index]),
+        }
+    }
+
+    /// Ends the code outside all procedures, which must not run on into the first of them.
+    pub fn end_main(&mut self, sources: &mut Sources, at: Token) {
+        self.close_all(sources);
+        let last = self.current.tokens.last().map(|&(_, last)| last);
+        self.end_with(last.or(self.current.first).unwrap_or(at), Vec::new());
+    }
+
+    pub fn begin_procedure(&mut self, id: ProcedureId, at: Token, name: &str) {
+        self.procedure = Some(id);
+        self.mark(Target::Entry(id), at);
+        self.current.labels.push(name.to_owned());
+    }
+
+    pub fn end_procedure(&mut self, sources: &mut Sources, end: Token) {
+        self.close_all(sources);
+        self.note(Event::Return(end));
+        if let Some(id) = self.procedure {
+            self.mark(Target::End(id), end);
+            self.end_with(end, vec![Target::Return(id)]);
+        }
+        self.procedure = None;
+    }
+
+    fn close_all(&mut self, sources: &mut Sources) {
+        self.loops.clear();
         for Open { keyword, .. } in std::mem::take(&mut self.open) {
             let message = format!("this {} has no `end`", quoted(sources.text(keyword)));
             sources.error(keyword, message, "add one");
             self.current.first.get_or_insert(keyword);
         }
+    }
+
+    pub fn finish(&mut self, sources: &mut Sources) {
+        self.close_all(sources);
         if self.current.first.is_some() || self.list.is_empty() {
             self.list.push(std::mem::take(&mut self.current));
         }

@@ -8,16 +8,12 @@
 //! | also uses `peek` or `poke`, from one place of the head | the same, and computed offsets skip them |
 //! | moves the head in any other way | are cells found to hold zeros, which they hold again afterwards |
 
-use super::link::Linked;
-use super::sources::Sources;
-use crate::base::index::IndexVec;
-use crate::program::reach::{self, Known};
-use crate::program::{Instruction, Program};
+use super::head::{Position, Usage};
 use std::collections::BTreeSet;
 
 /// These two agree with the library's text.
 const USUAL_DISTANCE: i64 = 4000;
-const CELLS: i64 = 6;
+pub(super) const CELLS: i64 = 6;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Scratch {
@@ -40,6 +36,13 @@ impl Default for Scratch {
 }
 
 impl Scratch {
+    /// For a program with variables, whose storage holds the scratch cells too.
+    pub fn in_storage(has_computed_offsets: bool) -> Self {
+        let protection =
+            if has_computed_offsets { Protection::OffsetsSkipThem } else { Protection::Unneeded };
+        Self { protection, ..Self::default() }
+    }
+
     /// The library's macro that stands for its macro `name`.
     pub fn form_of(self, name: &str) -> &str {
         match (self.protection, name) {
@@ -51,13 +54,8 @@ impl Scratch {
     }
 }
 
-/// What the scratch cells need, if the usual place with no protection is not safe for `linked`.
-pub(super) fn relocate(
-    sources: &Sources,
-    linked: &Linked<'_>,
-    has_computed_offsets: bool,
-) -> Option<Scratch> {
-    let usage = Usage::of(sources, linked);
+/// What the scratch cells need, if the usual place with no protection is not safe.
+pub(super) fn relocate(usage: &Usage, has_computed_offsets: bool) -> Option<Scratch> {
     if !usage.library_writes || (usage.own_cells.is_empty() && !has_computed_offsets) {
         return None;
     }
@@ -66,56 +64,7 @@ pub(super) fn relocate(
     (scratch != Scratch::default()).then_some(scratch)
 }
 
-/// A place on the tape, or `None` if it depends on the run.
-type Position = Option<i64>;
-
-#[derive(Default)]
-struct Usage {
-    /// The cells that the program's own words reach.
-    own_cells: BTreeSet<Position>,
-    /// Where the head is at the start of each library word that uses the tape.
-    library_heads: BTreeSet<Position>,
-    library_writes: bool,
-}
-
 impl Usage {
-    /// Follows the head through the program. A library word leaves it where it was.
-    fn of(sources: &Sources, Linked { commits, pieces }: &Linked<'_>) -> Self {
-        let mut usage = Self::default();
-        let stacks = reach::stacks(commits);
-        let mut heads = IndexVec::filled(None::<Position>, commits.len());
-        let mut pending = vec![(Program::ENTRY, Some(0))];
-        while let Some((id, arriving)) = pending.pop() {
-            let Some(mut stack) = stacks[id] else { continue };
-            let mut head = arriving.filter(|_| heads[id].is_none_or(|known| known == arriving));
-            if heads[id].replace(head) == Some(head) {
-                continue;
-            }
-            for word in commits[id].words.iter() {
-                let is_library = sources.is_library(pieces[id].token_at(word.span.start).1);
-                let moved = |step: fn(i64, i64) -> i64| match stack.top() {
-                    Known::Constant(cells) => Some(step(head?, cells)),
-                    _ => None,
-                };
-                match (&word.instruction, is_library) {
-                    (Instruction::Left, false) => head = moved(i64::wrapping_sub),
-                    (Instruction::Right, false) => head = moved(i64::wrapping_add),
-                    (Instruction::Read | Instruction::Write, false) => {
-                        usage.own_cells.insert(head);
-                    }
-                    (access @ (Instruction::Read | Instruction::Write), true) => {
-                        usage.library_heads.insert(head);
-                        usage.library_writes |= *access == Instruction::Write;
-                    }
-                    _ => {}
-                }
-                stack.apply(&word.instruction);
-            }
-            pending.extend(commits[id].next.targets().iter().map(|&target| (target, head)));
-        }
-        usage
-    }
-
     /// A fixed distance from the head that is provably safe, if there is one.
     fn fixed_place(&self, has_computed_offsets: bool) -> Option<Scratch> {
         let known = |positions: &BTreeSet<Position>| positions.iter().copied().collect();

@@ -3,15 +3,20 @@
 use super::decode::decode;
 use super::token::{Kind, Scope, TOP_LEVEL, Token, split};
 use crate::base::diagnostic::{Diagnostic, Place, Site};
+use crate::base::printable::quoted;
 use crate::program::Origin;
 use crate::read::findings::Finding;
 use crate::read::lines;
+use rustc_hash::FxHashMap;
+use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
 /// The most uses of macros that a diagnostic shows.
 const MAX_USES: usize = 4;
+/// Looking for a likely fix takes time, and a report shows only its first errors.
+const MAX_SUGGESTIONS: usize = 200;
 
 struct File {
     path: Arc<str>,
@@ -34,6 +39,7 @@ pub(super) struct Sources {
     uses: Vec<(Token, bool)>,
     /// By line, byte and message, so that a macro's mistake is told once however often it is used.
     findings: BTreeMap<(usize, usize, String), Finding>,
+    suggestions: Cell<usize>,
 }
 
 impl Sources {
@@ -69,6 +75,31 @@ impl Sources {
         self.lines[token.line].file == 0
     }
 
+    pub fn is_included(&self, token: Token) -> bool {
+        self.files[self.lines[token.line].file].name.is_some()
+    }
+
+    pub fn is_in_macro(&self, token: Token) -> bool {
+        token.scope != TOP_LEVEL
+    }
+
+    /// The line of `token`, up to its comment.
+    pub fn code_of_line(&self, token: Token) -> Arc<str> {
+        let text = &self.lines[token.line].text;
+        let comment = split(text, token.line).into_iter().find(|token| token.kind == Kind::Comment);
+        text[..comment.map_or(text.len(), |comment| comment.start - 1)].trim_end().into()
+    }
+
+    /// How often each word stands in the program's own files.
+    pub fn word_counts(&self) -> FxHashMap<&str, usize> {
+        let mut counts = FxHashMap::default();
+        for (index, line) in self.lines.iter().enumerate().filter(|(_, line)| line.file > 0) {
+            let words = split(&line.text, index).into_iter().filter(|token| token.kind == Kind::Word);
+            words.for_each(|word| *counts.entry(self.text(word)).or_default() += 1);
+        }
+        counts
+    }
+
     pub fn add_scope(&mut self, name: Token, has_lines: bool) -> Scope {
         self.uses.push((name, has_lines));
         self.uses.len()
@@ -86,10 +117,21 @@ impl Sources {
         self.is_library(token) || (token.scope != TOP_LEVEL && !self.uses[token.scope - 1].1)
     }
 
+    /// The program's own word that has brought `token` in, if that is the library's.
+    pub fn outside_library(&self, token: Token) -> Token {
+        let mut chain = std::iter::once(token).chain(self.uses(token));
+        chain.find(|&token| !self.is_library(token)).unwrap_or(token)
+    }
+
+    /// The written word that `token` counts as part of.
+    pub fn written(&self, token: Token) -> Token {
+        let mut chain = std::iter::once(token).chain(self.uses(token));
+        chain.find(|&token| !self.is_inlined(token)).unwrap_or(token)
+    }
+
     /// The line that `token` counts as part of.
     pub fn origin(&self, token: Token) -> Origin {
-        let mut chain = std::iter::once(token).chain(self.uses(token));
-        let line = &self.lines[chain.find(|&token| !self.is_inlined(token)).unwrap_or(token).line];
+        let line = &self.lines[self.written(token).line];
         Origin::Line(line.number, self.files[line.file].name.clone())
     }
 
@@ -119,6 +161,16 @@ impl Sources {
 
     pub fn error(&mut self, token: Token, message: impl Into<String>, help: impl Into<String>) {
         self.report(token, Diagnostic::error(message).help(help));
+    }
+
+    pub fn defined_twice(&mut self, name: Token, first: Token) {
+        let help = format!("the first is at {}", self.origin(first));
+        self.error(name, format!("{} is defined twice", quoted(self.text(name))), help);
+    }
+
+    /// Whether one more mistake is worth the search for a likely fix.
+    pub fn may_suggest(&self) -> bool {
+        self.suggestions.replace(self.suggestions.get() + 1) < MAX_SUGGESTIONS
     }
 
     pub fn take_findings(&mut self) -> impl Iterator<Item = Finding> + use<> {

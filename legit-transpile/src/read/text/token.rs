@@ -1,5 +1,8 @@
 //! Splits a line of the text form into tokens.
 
+use super::declarations::VariableId;
+use super::literal::character_length;
+use crate::program::source_map::ProcedureId;
 use crate::read::habits::comment_marker;
 use crate::read::string::TYPOGRAPHIC_QUOTES;
 use crate::read::words::{is_space, spans};
@@ -28,8 +31,24 @@ pub(super) enum Kind {
     Const,
     Macro,
     Include,
-    /// No text has this kind. The expander puts it after the argument of a `load` or a `store`.
+    // No text has the other kinds. The expander puts these after the arguments of a `load` or a
+    // `store`, an array and a procedure.
     Access(Access),
+    Element(Access, VariableId),
+    Call(ProcedureId),
+    // It passes these to the library's macros.
+    Number(i64),
+    OutOfRange(VariableId),
+    TooDeep(ProcedureId),
+    /// It stands for the code that enters a procedure, or comes back from one.
+    Bookkeeping,
+}
+
+impl Kind {
+    /// Whether a line can start to run with it.
+    pub fn runs(self) -> bool {
+        matches!(self, Self::Word | Self::If | Self::While | Self::Branch)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,6 +57,37 @@ pub(super) enum Access {
     Write,
 }
 
+impl Access {
+    pub fn choose<T>(self, for_read: T, for_write: T) -> T {
+        if self == Self::Read { for_read } else { for_write }
+    }
+}
+
+/// The keywords that are read as words, since a program's own macros and constants hide them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Keyword {
+    Var,
+    Array,
+    Proc,
+    Set,
+    Return,
+    Break,
+    Continue,
+}
+
+impl Keyword {
+    pub const ALL: [(&str, Self); 7] = [
+        ("var", Self::Var),
+        ("array", Self::Array),
+        ("proc", Self::Proc),
+        ("set", Self::Set),
+        ("return", Self::Return),
+        ("break", Self::Break),
+        ("continue", Self::Continue),
+    ];
+}
+
+/// The others, which nothing hides.
 pub(super) const KEYWORDS: [&str; 10] =
     ["goto", "branch", "if", "else", "while", "do", "end", "const", "macro", "include"];
 
@@ -55,6 +105,9 @@ pub(super) struct Token {
     pub scope: Scope,
     /// It is the first of its line that runs.
     pub starts_line: bool,
+    /// How many of the program's own tokens the expander has taken up to it. Each expansion of a
+    /// text counts alike, so the second can look up what the first has shown about a word.
+    pub ordinal: usize,
 }
 
 impl Token {
@@ -65,7 +118,7 @@ impl Token {
 
 pub(super) fn split(text: &str, line: usize) -> Vec<Token> {
     let token =
-        |kind, start, end| Token { kind, line, start, end, scope: TOP_LEVEL, starts_line: false };
+        |kind, start, end| Token { kind, line, start, end, scope: TOP_LEVEL, starts_line: false, ordinal: 0 };
     let mut tokens: Vec<Token> = Vec::new();
     // The `goto` or `branch` whose targets these are.
     let mut transfer = None;
@@ -95,10 +148,7 @@ pub(super) fn split(text: &str, line: usize) -> Vec<Token> {
         };
         tokens.push(token(kind, start, end - usize::from(kind == Kind::Label)));
     }
-    let runs = |token: &&mut Token| {
-        matches!(token.kind, Kind::Word | Kind::If | Kind::While | Kind::Branch)
-    };
-    if let Some(first) = tokens.iter_mut().find(runs) {
+    if let Some(first) = tokens.iter_mut().find(|token| token.kind.runs()) {
         first.starts_line = true;
     }
     tokens.push(token(Kind::LineEnd, text.len(), text.len()));
@@ -108,6 +158,9 @@ pub(super) fn split(text: &str, line: usize) -> Vec<Token> {
 fn length(rest: &str) -> usize {
     if rest.starts_with('"') || rest.starts_with(TYPOGRAPHIC_QUOTES) {
         return spans(rest).next().map_or(rest.len(), |span| span.end);
+    }
+    if let Some(length) = character_length(rest) {
+        return length;
     }
     rest.find(|character| is_space(character) || "(),#".contains(character))
         .map_or(rest.len(), |end| end.max(1))

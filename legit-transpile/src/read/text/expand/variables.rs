@@ -1,0 +1,133 @@
+//! Expands the uses of variables and arrays into moves of the head and accesses to their cells.
+//!
+//! ```text
+//! x 1 add set x      =>      7 left read 7 right 1 add 7 left write 7 right
+//! ```
+
+use super::Expander;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::printable::quoted;
+use crate::base::suggest::nearest;
+use crate::read::text::declarations::VariableId;
+use crate::read::text::definitions::Definition;
+use crate::read::text::effects::Event;
+use crate::read::text::token::{Access, Kind, Token};
+
+impl Expander<'_> {
+    /// The variable of the current procedure that `token` names.
+    pub(super) fn local(&self, token: Token) -> Option<VariableId> {
+        let procedure = &self.declarations.procedures[self.pieces.procedure?];
+        let is_own_word = token.kind == Kind::Word && !self.sources.is_library(token);
+        procedure.by_name.get(self.sources.text(token)).copied().filter(|_| is_own_word)
+    }
+
+    /// How far left of the head a cell is now.
+    pub(super) fn distance(&self, position: i64) -> Kind {
+        Kind::Number(self.plan.storage.head_at(self.ordinal) - position)
+    }
+
+    /// Reads or writes the cell at `position`.
+    pub(super) fn cell(&mut self, at: Token, access: Access, position: i64) -> Result<(), Diagnostic> {
+        self.library(at, access.choose("_get", "_put"), &[self.distance(position)])
+    }
+
+    /// The name of a variable or an array, with what follows it.
+    pub(super) fn variable(
+        &mut self,
+        name: Token,
+        id: VariableId,
+        access: Access,
+    ) -> Result<(), Diagnostic> {
+        let is_array = self.declarations.variables[id].length.is_some();
+        let (shown, indices) = (self.sources.text(name).to_owned(), self.bracketed()?);
+        self.pieces.mentions.insert(id);
+        match (&indices[..], is_array) {
+            ([], false) => {
+                self.cell(name, access, self.plan.storage.position(id))?;
+                self.pieces.note_access(access, id);
+                self.pieces.note(Event::Net(access.choose(1, -1)));
+            }
+            ([index], true) if index.iter().any(|token| token.kind.runs()) => {
+                let kind = Kind::Element(access, id);
+                self.pending.push(Token { kind, starts_line: false, ..name });
+                self.pending.extend(index.iter().rev());
+            }
+            (_, false) => {
+                let message = format!("{} is a variable, and takes no index", quoted(&shown));
+                self.sources.error(name, message, format!("`array {shown}(SIZE)` declares an array"));
+            }
+            (_, true) => {
+                let message = format!("{} is an array, and takes one index", quoted(&shown));
+                self.sources.error(name, message, format!("write `{shown}(i)`"));
+            }
+        }
+        Ok(())
+    }
+
+    /// Reaches the element whose index is on the stack.
+    pub(super) fn element(
+        &mut self,
+        name: Token,
+        id: VariableId,
+        access: Access,
+    ) -> Result<(), Diagnostic> {
+        let length = self.declarations.variables[id].length.unwrap_or(1);
+        let first = self.plan.storage.position(id);
+        self.pieces.note(Event::Net(access.choose(0, -2)));
+        match self.constants.last().copied() {
+            Some(index) if (0..length).contains(&index) => {
+                let distances = [self.distance(first), self.distance(first + index)];
+                return self.library(name, access.choose("_get-at", "_put-at"), &distances);
+            }
+            // It may never run, so it is no error.
+            Some(index) if !self.sources.is_in_macro(name) => {
+                let shown = quoted(self.sources.text(name));
+                let warning = Diagnostic::warning(format!("{shown} has no index {index}"))
+                    .help(format!("its indices go from 0 to {}", length - 1));
+                self.sources.report(name, warning);
+            }
+            _ => {}
+        }
+        self.library(name, "_within", &[Kind::Number(length - 1), Kind::OutOfRange(id)])?;
+        self.library(name, access.choose("_get-element", "_put-element"), &[self.distance(first)])
+    }
+
+    pub(super) fn out_of_range(&mut self, at: Token, id: VariableId) {
+        let array = &self.declarations.variables[id];
+        let (name, last) = (self.sources.text(array.name), array.length.unwrap_or(1) - 1);
+        self.pieces.abort(at, format!("index out of range for the array `{name}` (0 to {last})"));
+    }
+
+    /// `set`, and the name after it.
+    pub(super) fn set(&mut self, keyword: Token) -> Result<(), Diagnostic> {
+        const HELP: &str = "write the value first, and then `set x` or `set a(i)`";
+        let Some(name) = self.next_if(Kind::Word) else {
+            self.sources.error(keyword, "`set` needs the name of a variable or an array", HELP);
+            return Ok(());
+        };
+        let found = self.local(name).map(Definition::Variable);
+        let found = found.as_ref().or_else(|| self.definitions.find(self.sources, name));
+        let text = self.sources.text(name);
+        let declare = format!("declare it with `var {text}`");
+        let (what, help) = match found {
+            Some(&Definition::Variable(id)) => return self.variable(name, id, Access::Write),
+            Some(Definition::Constant(_)) => ("it is a constant", declare + " instead"),
+            Some(Definition::Procedure(_)) => ("it is a procedure", HELP.to_owned()),
+            _ if !text.starts_with(|first: char| first.is_alphabetic() || first == '_') => {
+                ("it is no name", HELP.to_owned())
+            }
+            _ => {
+                let names = self.local_names().chain(self.definitions.variable_names());
+                let near = self.sources.may_suggest().then(|| nearest(text, names)).flatten();
+                let typo = near.map(|name| format!("did you mean `{name}`?"));
+                ("there is no such variable", typo.unwrap_or(declare))
+            }
+        };
+        self.sources.error(name, format!("{} cannot be set: {what}", quoted(text)), help);
+        self.bracketed().map(drop)
+    }
+
+    fn local_names(&self) -> impl Iterator<Item = &str> {
+        self.declarations.local_names(self.pieces.procedure)
+    }
+}
