@@ -19,6 +19,17 @@ fn the_picture_in_the_readme_is_current() {
 }
 
 #[test]
+fn the_forth_is_drawn() {
+    let scratch = Scratch::new();
+    for program in ["forth", "forth.legit"].map(example) {
+        let [svg, dot] =
+            ["svg", "dot"].map(|format| scratch.stdout(&["graph", &program, "--format", format]));
+        assert_eq!(svg.matches(r#"class="heading""#).count(), dot.matches("fillcolor=").count());
+        assert_eq!(svg.matches("marker-end").count(), dot.matches("-> n").count());
+    }
+}
+
+#[test]
 fn messages_stay_text() {
     let scratch = Scratch::new();
     let graph = r#"
@@ -52,6 +63,6 @@ fn any_shape_is_laid_out_and_too_large_a_one_is_refused() {
         assert_eq!(svg.matches("marker-end").count(), dot.matches(" -> ").count(), "seed {seed}");
         assert!(!svg.contains("NaN") && !svg.contains("inf"), "seed {seed}");
     }
-    scratch.write("long.legit", "get\n".repeat(10_000));
+    scratch.write("long.legit", "get\n".repeat(30_000));
     assert_contains(&scratch.stderr(&["graph", "long.legit"], 1), "--format dot");
 }

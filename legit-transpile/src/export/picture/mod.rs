@@ -1,5 +1,6 @@
 //! Draws a program's control flow.
 
+mod layout;
 mod notation;
 mod svg;
 
