@@ -77,7 +77,7 @@ fn bench(options: Options) -> Result<()> {
             let workload = Workload::outside(program, options.input, options.peers);
             vec![Workload { unoptimized: !options.only_optimized, ..workload }]
         }
-        None => workloads::examples().into_iter().chain(workloads::everyday()).collect(),
+        None => workloads::examples().into_iter().chain(workloads::with_twins()).collect(),
     };
     if let Some(folder) = &options.brainfuck {
         workloads.extend(workloads::brainfuck(folder, &options.jits)?);

@@ -154,9 +154,33 @@ const EVERYDAY: [(&str, Option<&str>); 20] = [
     ("vigenere", None),
 ];
 
-pub fn everyday() -> Vec<Workload> {
-    let workload = |(name, typed): (&str, Option<&str>)| {
-        let path = format!("everyday/{name}");
+/// The same for programs with variables, arrays and procedures.
+const STRUCTURED: [(&str, Option<&str>); 14] = [
+    ("crc32", None),
+    ("fibonacci", Some("42")),
+    ("hanoi", Some("26")),
+    ("hashtable", Some("30000000")),
+    ("heapsort", Some("2500000")),
+    ("knapsack", Some("7000")),
+    ("life", Some("10000")),
+    ("matrix", Some("700")),
+    ("maze", Some("600")),
+    ("popcount", Some("200000000")),
+    ("queens", Some("13")),
+    ("quicksort", Some("4000000")),
+    ("sieve", Some("30000000")),
+    ("takeuchi", Some("12")),
+];
+
+pub fn with_twins() -> Vec<Workload> {
+    let mut workloads = group("everyday", &EVERYDAY);
+    workloads.extend(group("structured", &STRUCTURED));
+    workloads
+}
+
+fn group(folder: &str, programs: &[(&str, Option<&str>)]) -> Vec<Workload> {
+    let workload = |&(name, typed): &(&str, Option<&str>)| {
+        let path = format!("{folder}/{name}");
         Workload {
             program: vec![format!("legit-transpile/benches/programs/{path}.legit").into()],
             input: typed.map_or(Input::Text, |text| Input::Typed(text.into())),
@@ -166,5 +190,5 @@ pub fn everyday() -> Vec<Workload> {
             name: path,
         }
     };
-    EVERYDAY.into_iter().map(workload).collect()
+    programs.iter().map(workload).collect()
 }
