@@ -24,7 +24,7 @@ type Lines = Box<dyn Iterator<Item = io::Result<String>>>;
 
 impl Debug {
     pub fn execute(&self) -> Result<(), Failure> {
-        let program = self.source.read()?;
+        let program = self.source.read_with_map()?;
         let read =
             |path: &PathBuf| std::fs::read(path).map_err(|error| Failure::unreadable(path, &error));
         let input = self.input.as_ref().map(read).transpose()?.unwrap_or_default();

@@ -32,7 +32,7 @@ pub struct Graph {
 
 impl Graph {
     pub fn execute(&self) -> Result<(), Failure> {
-        let program = self.source.read()?;
+        let program = self.source.read_with_map()?;
         let (format, contents) =
             match (self.format, self.output.as_deref().and_then(Contents::asked_by)) {
                 (Some(format), _) => (format, Contents::AsNamed),

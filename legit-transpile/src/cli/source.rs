@@ -73,6 +73,13 @@ impl Source {
     pub fn read(&self) -> Result<Program, Failure> {
         read(&self.program, &self.reading.options())
     }
+
+    /// Reads it for a command that shows a text as it was written.
+    pub fn read_with_map(&self) -> Result<Program, Failure> {
+        let mut options = self.reading.options();
+        options.source_map = true;
+        read(&self.program, &options)
+    }
 }
 
 pub fn read_quietly(path: &Path, options: &ReadOptions) -> Result<Program, Diagnostics> {

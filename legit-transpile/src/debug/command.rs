@@ -5,12 +5,17 @@ use crate::base::suggest::nearest;
 
 pub(super) enum Command<'a> {
     Step(usize),
+    Instruction(usize),
     Next(usize),
+    Finish,
     Continue,
     Back(usize),
+    Previous(usize),
     Break(Option<&'a str>),
-    Watch(Option<i64>),
+    Watch(Option<&'a str>),
     Delete(Option<usize>),
+    Print(Option<&'a str>),
+    Backtrace,
     Stack(usize),
     Tape(Option<i64>),
     Where,
@@ -19,11 +24,14 @@ pub(super) enum Command<'a> {
 }
 
 /// Each command's name, short name, argument and meaning.
-pub(super) const COMMANDS: [[&str; 4]; 12] = [
-    ["step", "s", "[N]", "run one instruction or branch, or N"],
-    ["next", "n", "[N]", "run to the next commit or line, or to the N-th"],
+pub(super) const COMMANDS: [[&str; 4]; 17] = [
+    ["step", "s", "[N]", "run one word as it is written, or N, and enter calls"],
+    ["stepi", "si", "[N]", "run one instruction or branch, or N, and enter library words too"],
+    ["next", "n", "[N]", "run to the next line or commit, or to the N-th, over any calls"],
+    ["finish", "f", "", "run until the current call has returned"],
     ["continue", "c", "", "run to a breakpoint, a watched change or the end"],
-    ["back", "u", "[N]", "undo one step, or N"],
+    ["back", "u", "[N]", "undo one word, or N"],
+    ["previous", "pr", "[N]", "go back to the line or commit before, or to the N-th"],
     [
         "break",
         "b",
@@ -34,12 +42,14 @@ pub(super) const COMMANDS: [[&str; 4]; 12] = [
         "watch",
         "w",
         "[CELL]",
-        "stop when the cell at this position changes, or the one under the head",
+        "stop when this variable or position changes, or the cell under the head",
     ],
     ["delete", "d", "[N]", "remove the stop with this number, or all"],
+    ["print", "p", "[NAME]", "show a variable, an array or an element such as a(3), or all"],
+    ["backtrace", "bt", "", "show the calls in progress"],
     ["stack", "st", "[N]", "show the top 32 values, or N, with the top last"],
     ["tape", "t", "[CELL]", "show the cells around the head, or around this position"],
-    ["where", "l", "", "show what runs next"],
+    ["where", "l", "", "show what runs next, and the calls in progress"],
     ["help", "h", "", "show this"],
     ["quit", "q", "", "leave"],
 ];
@@ -61,10 +71,15 @@ impl<'a> Command<'a> {
         Ok(match name {
             "step" => Self::Step(number(argument)?.unwrap_or(1)),
             "next" => Self::Next(number(argument)?.unwrap_or(1)),
+            "stepi" => Self::Instruction(number(argument)?.unwrap_or(1)),
+            "previous" => Self::Previous(number(argument)?.unwrap_or(1)),
+            "finish" => Self::Finish,
+            "print" => Self::Print(argument),
+            "backtrace" => Self::Backtrace,
             "continue" => Self::Continue,
             "back" => Self::Back(number(argument)?.unwrap_or(1)),
             "break" => Self::Break(argument),
-            "watch" => Self::Watch(number(argument)?),
+            "watch" => Self::Watch(argument),
             "delete" => Self::Delete(number(argument)?),
             "stack" => Self::Stack(number(argument)?.unwrap_or(32)),
             "tape" => Self::Tape(number(argument)?),

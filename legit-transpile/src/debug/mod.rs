@@ -3,10 +3,12 @@
 mod command;
 mod place;
 mod timeline;
+mod variables;
+mod view;
 
-use crate::base::printable::{printable, shortened};
-use crate::interpret::{Position, Stepper};
-use crate::program::{Next, Origin, Program};
+use crate::base::printable::printable;
+use crate::interpret::Position;
+use crate::program::Program;
 use command::{COMMANDS, Command};
 use std::collections::BTreeMap;
 use std::io::{self, Write};
@@ -16,12 +18,12 @@ use timeline::Timeline;
 
 /// How much output a long run gathers before it shows it.
 const OUTPUT_BATCH: usize = 4096;
-const CONTEXT: usize = 60;
 const TAPE_REACH: i64 = 8;
+const NO_CALLS: &str = "no call is in progress";
 
 enum Stop {
     Break { place: String, positions: Vec<Position> },
-    Watch { position: i64, value: i64 },
+    Watch { name: String, position: i64, value: i64 },
 }
 
 /// Why a command did not work.
@@ -35,6 +37,12 @@ pub enum Refusal {
 impl From<io::Error> for Refusal {
     fn from(error: io::Error) -> Self {
         Self::Output(error)
+    }
+}
+
+impl From<String> for Refusal {
+    fn from(message: String) -> Self {
+        Self::Command(message)
     }
 }
 
@@ -81,21 +89,36 @@ impl<'a, W: Write> Debugger<'a, W> {
     /// Why it could not.
     pub fn execute(&mut self, line: &str) -> Result<ControlFlow<()>, Refusal> {
         let stepper = &mut self.timeline.stepper;
-        match Command::parse(line.trim()).map_err(Refusal::Command)? {
-            Command::Step(count) => self.run(count, |_| true)?,
-            Command::Next(count) => self.run(count, starts_a_line)?,
-            Command::Continue => self.run(1, |_| false)?,
-            Command::Back(count) => self.back(count)?,
+        let at_line =
+            |timeline: &Timeline<'_>, is_in_call: bool| timeline.is_at_line() && !is_in_call;
+        match Command::parse(line.trim())? {
+            Command::Step(count) => self.run(count, |timeline, _| timeline.is_at_word)?,
+            Command::Instruction(count) => self.run(count, |_, _| true)?,
+            Command::Next(count) => self.run(count, at_line)?,
+            Command::Finish => match self.timeline.calls.len() {
+                0 => return Err(NO_CALLS.to_owned().into()),
+                depth => {
+                    self.run(1, |timeline, _| timeline.is_at_word && timeline.calls.len() < depth)?
+                }
+            },
+            Command::Continue => self.run(1, |_, _| false)?,
+            Command::Back(count) => self.back(count, |_, _| true)?,
+            Command::Previous(count) => self.back(count, at_line)?,
             Command::Break(None) => self.list_stops(0)?,
             Command::Break(Some(place)) => {
-                let positions = place::find(stepper.program, place).map_err(Refusal::Command)?;
+                let positions = place::find(stepper.program, place)?;
                 self.add_stop(Stop::Break { place: printable(place), positions })?;
             }
-            Command::Watch(position) => {
-                let position = position.unwrap_or(stepper.head);
-                let value = stepper.tape.get(position)?;
-                self.add_stop(Stop::Watch { position, value })?;
+            Command::Watch(cell) => self.watch(cell)?,
+            Command::Print(name) => {
+                let text = match name {
+                    Some(name) => variables::show(stepper, name)?,
+                    None => variables::show_all(stepper)?,
+                };
+                self.say(&text)?;
             }
+            Command::Backtrace if self.timeline.calls.is_empty() => self.say(NO_CALLS)?,
+            Command::Backtrace => self.say_all(&view::calls(&self.timeline))?,
             Command::Delete(None) => self.stops.clear(),
             Command::Delete(Some(number)) => {
                 self.stops
@@ -117,7 +140,10 @@ impl<'a, W: Write> Debugger<'a, W> {
                 );
                 self.say(&text)?;
             }
-            Command::Where => self.show_position()?,
+            Command::Where => {
+                self.show_position(false)?;
+                self.say_all(&view::calls(&self.timeline))?;
+            }
             Command::Help => {
                 for [name, short, argument, meaning] in COMMANDS {
                     self.say(&format!("{:14} {short:3} {meaning}", format!("{name} {argument}")))?;
@@ -140,6 +166,10 @@ impl<'a, W: Write> Debugger<'a, W> {
         writeln!(self.screen, "{lead}{text}")
     }
 
+    fn say_all(&mut self, lines: &[String]) -> io::Result<()> {
+        lines.iter().try_for_each(|line| self.say(line))
+    }
+
     fn add_stop(&mut self, stop: Stop) -> io::Result<()> {
         self.stops_made += 1;
         self.stops.insert(self.stops_made, stop);
@@ -149,8 +179,8 @@ impl<'a, W: Write> Debugger<'a, W> {
     fn list_stops(&mut self, first: usize) -> io::Result<()> {
         let line = |(number, stop): (&usize, &Stop)| match stop {
             Stop::Break { place, .. } => format!("{number}: break at {place}"),
-            Stop::Watch { position, value } => {
-                format!("{number}: watch cell {position}, now {value}")
+            Stop::Watch { name, value, .. } => {
+                format!("{number}: watch {name}, now {value}")
             }
         };
         let lines: Vec<String> = self.stops.range(first..).map(line).collect();
@@ -161,23 +191,32 @@ impl<'a, W: Write> Debugger<'a, W> {
         })
     }
 
-    /// Runs until `arrives` has held `count` times.
+    /// Runs until `arrives` has held `count` times. It is told whether the run is in a call that it
+    /// has made meanwhile.
     fn run(
         &mut self,
         mut count: usize,
-        arrives: impl Fn(&Stepper<'_>) -> bool,
+        arrives: impl Fn(&Timeline<'_>, bool) -> bool,
     ) -> Result<(), Refusal> {
         self.interrupted.store(false, Relaxed);
+        let (mut reasons, mut depth) = (Vec::new(), self.timeline.calls.len());
         while count > 0 && !self.timeline.stepper.has_ended() {
             if let Err(error) = self.timeline.forward() {
-                self.show_position()?;
+                self.say_all(&reasons)?;
+                self.show_position(true)?;
                 return Err(error.into());
             }
-            count -= usize::from(arrives(&self.timeline.stepper));
-            let mut reasons = self.reasons_to_stop()?;
-            reasons.extend(self.interrupted.load(Relaxed).then(|| "interrupted".to_owned()));
-            if !reasons.is_empty() {
-                self.say(&reasons.join("\n"))?;
+            depth = depth.min(self.timeline.calls.len());
+            count -= usize::from(arrives(&self.timeline, self.timeline.calls.len() > depth));
+            for reason in self.reasons_to_stop()? {
+                reasons.extend((!reasons.contains(&reason)).then_some(reason));
+            }
+            if self.interrupted.load(Relaxed) {
+                reasons.push("interrupted".to_owned());
+                break;
+            }
+            // In the middle of a word, the head and the variables may be anywhere.
+            if !reasons.is_empty() && self.timeline.is_at_word {
                 break;
             }
             let output = &self.timeline.transcript.output;
@@ -185,37 +224,56 @@ impl<'a, W: Write> Debugger<'a, W> {
                 self.show_output()?;
             }
         }
-        self.show_position()
+        self.say_all(&reasons)?;
+        self.show_position(false)
     }
 
-    fn back(&mut self, count: usize) -> Result<(), Refusal> {
-        for _ in 0..count {
+    /// Likewise backwards.
+    fn back(
+        &mut self,
+        mut count: usize,
+        arrives: impl Fn(&Timeline<'_>, bool) -> bool,
+    ) -> Result<(), Refusal> {
+        let mut depth = self.timeline.calls.len();
+        while count > 0 {
             if !self.timeline.backward()? {
                 self.say("no earlier step is kept")?;
                 break;
             }
+            depth = depth.min(self.timeline.calls.len());
+            count -= usize::from(arrives(&self.timeline, self.timeline.calls.len() > depth));
         }
         // This brings the watches up to date.
         self.reasons_to_stop()?;
-        self.show_position()
+        self.show_position(false)
+    }
+
+    fn watch(&mut self, cell: Option<&str>) -> Result<(), Refusal> {
+        let stepper = &mut self.timeline.stepper;
+        let (name, position) =
+            match cell.map_or(Ok(stepper.head), |text| text.parse().map_err(|_| text)) {
+                Ok(position) => (format!("cell {position}"), position),
+                Err(name) => (printable(name), variables::position(stepper, name)?),
+            };
+        let value = stepper.tape.get(position)?;
+        Ok(self.add_stop(Stop::Watch { name, position, value })?)
     }
 
     fn reasons_to_stop(&mut self) -> Result<Vec<String>, Refusal> {
+        let is_arrival = !self.timeline.has_looped_to_line();
         let stepper = &mut self.timeline.stepper;
         let mut reasons = Vec::new();
         for (number, stop) in &mut self.stops {
             match stop {
                 Stop::Break { place, positions } => {
-                    if positions.contains(&stepper.position) {
+                    if is_arrival && positions.contains(&stepper.position) {
                         reasons.push(format!("breakpoint {number} at {place}"));
                     }
                 }
-                Stop::Watch { position, value } => {
+                Stop::Watch { name, position, value } => {
                     let old = std::mem::replace(value, stepper.tape.get(*position)?);
                     if old != *value {
-                        reasons.push(format!(
-                            "watch {number}: cell {position} went from {old} to {value}"
-                        ));
+                        reasons.push(format!("watch {number}: {name} went from {old} to {value}"));
                     }
                 }
             }
@@ -223,45 +281,10 @@ impl<'a, W: Write> Debugger<'a, W> {
         Ok(reasons)
     }
 
-    /// Shows the commit with what runs next underlined, and the state.
-    fn show_position(&mut self) -> Result<(), Refusal> {
-        let stepper = &mut self.timeline.stepper;
-        let commit = stepper.commit();
-        let end = commit.code.len();
-        let span = commit.words.get(stepper.position.word).map(|word| word.span.clone());
-        let span = span.or(commit.jump.clone().filter(|span| !span.is_empty())).unwrap_or(end..end);
-        let shown = |text: &str| printable(&shortened(text, CONTEXT).replace('\n', " "));
-        let skipped = commit.code[..span.start]
-            .char_indices()
-            .nth_back(CONTEXT - 1)
-            .map_or(0, |(byte, _)| byte);
-        let labels: String =
-            commit.labels.iter().map(|label| format!("{}: ", shown(label))).collect();
-        let line = commit.lines.iter().rfind(|line| line.0 <= stepper.position.word);
-        let origin = line.map_or(&commit.origin, |line| &line.1);
-        let cut = if skipped > 0 { "..." } else { "" };
-        let before = format!(
-            "{} {labels}{cut}{}",
-            origin.heading(),
-            shown(&commit.code[skipped..span.start])
-        );
-        let (word, after) = (shown(&commit.code[span.clone()]), shown(&commit.code[span.end..]));
-        let mark = match &commit.next {
-            _ if stepper.has_ended() => "^ the program has ended".to_owned(),
-            _ if !word.is_empty() => "^".repeat(word.chars().count()),
-            Next::Branch(targets) => format!(" ^ branch, {} ways", targets.len()),
-            _ => "^".to_owned(),
-        };
-        let (indent, state) = (before.chars().count(), stepper.show_state()?);
-        Ok(self.say(&format!("{before}{word}{after}\n{}{mark}\n{state}", " ".repeat(indent)))?)
-    }
-}
-
-/// In a repository, each commit is a line.
-fn starts_a_line(stepper: &Stepper<'_>) -> bool {
-    let (commit, word) = (stepper.commit(), stepper.position.word);
-    match commit.origin {
-        Origin::Hash(_) => word == 0,
-        Origin::Line(..) => commit.lines.iter().any(|line| line.0 == word),
+    fn show_position(&mut self, as_written: bool) -> Result<(), Refusal> {
+        let as_written =
+            as_written || self.timeline.is_at_word || self.timeline.stepper.has_ended();
+        let text = view::position(&mut self.timeline, as_written)?;
+        Ok(self.say(&text)?)
     }
 }

@@ -15,7 +15,9 @@ pub(crate) fn disassemble(program: &Program) -> String {
     for (index, &id) in order.iter().enumerate() {
         let commit = &program.commits[id];
         let code: Vec<String> = commit.words.iter().map(|word| spelling(commit, word)).collect();
-        let quits = commit.words.last().is_some_and(|word| matches!(word.instruction, Instruction::Quit | Instruction::Abort(_)));
+        let quits = commit.words.last().is_some_and(|word| {
+            matches!(word.instruction, Instruction::Quit | Instruction::Abort(_))
+        });
         let transfer = match &commit.next {
             Next::End if quits || (index + 1 == order.len() && !code.is_empty()) => None,
             Next::End => Some("quit".to_owned()),

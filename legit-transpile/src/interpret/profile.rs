@@ -11,6 +11,8 @@ use std::io::{self, BufRead};
 pub struct Profile {
     #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub(crate) runs: IndexVec<CommitId, u64>,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
+    pub(crate) most_runs: u64,
     /// Why the run stopped early. The counts hold up to there.
     pub failure: Option<Error>,
 }
@@ -38,6 +40,6 @@ impl Profile {
                 Ok(true)
             })
         });
-        Self { runs, failure: result.err() }
+        Self { most_runs: runs.iter().copied().max().unwrap_or(0), runs, failure: result.err() }
     }
 }

@@ -146,7 +146,9 @@ impl<'a> Stepper<'a> {
             Instruction::Left => self.head = self.head.wrapping_sub(self.pop()),
             Instruction::Right => self.head = self.head.wrapping_add(self.pop()),
             Instruction::Quit => return Ok(()),
-            Instruction::Fail(message) | Instruction::Abort(message) => return Err(Error::Program(message.to_string().into())),
+            Instruction::Fail(message) | Instruction::Abort(message) => {
+                return Err(Error::Program(message.to_string().into()));
+            }
         }
         self.position.word += 1;
         Ok(())

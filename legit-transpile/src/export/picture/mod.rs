@@ -1,6 +1,7 @@
 //! Draws a program's control flow.
 
 mod layout;
+mod lines;
 mod notation;
 mod svg;
 
@@ -8,7 +9,7 @@ use crate::base::index::IndexVec;
 use crate::base::printable::{printable, shortened};
 use crate::interpret::Profile;
 use crate::program::order::in_order;
-use crate::program::{Next, Origin, Program};
+use crate::program::{CommitId, Next, Origin, Program};
 
 const MAX_CODE: usize = 200;
 const WIDTH: usize = 32;
@@ -57,7 +58,10 @@ pub fn draw(
     format: Format,
     profile: Option<&Profile>,
 ) -> Result<String, String> {
-    let picture = Picture::new(program, profile);
+    let picture = match &program.sources.map {
+        Some(map) => lines::picture(program, map, profile),
+        None => Picture::of_commits(program, profile),
+    };
     match format {
         Format::Svg => svg::svg(&picture),
         Format::Dot => Ok(notation::dot(&picture)),
@@ -65,50 +69,61 @@ pub fn draw(
     }
 }
 
+impl Node {
+    /// It has run as often as `commit`.
+    fn new(
+        labels: &[String],
+        origin: &Origin,
+        code: &str,
+        commit: CommitId,
+        profile: Option<&Profile>,
+    ) -> Self {
+        let runs = profile.map(|profile| (profile.runs[commit], profile.most_runs));
+        let tags = labels.iter().take(3).map(|label| printable(&shortened(label, WIDTH)) + ":");
+        let heading = tags.chain([origin.short()]).chain(runs.map(|(runs, _)| format!("×{runs}")));
+        Self {
+            heading: heading.collect::<Vec<_>>().join(" "),
+            code: wrapped(&printable(&shortened(code, MAX_CODE).replace('\n', " "))),
+            fill: runs.map_or("#f6f8fa".to_owned(), |(runs, most)| shade(runs, most)),
+        }
+    }
+}
+
 impl Picture {
-    fn new(program: &Program, profile: Option<&Profile>) -> Self {
+    fn of_commits(program: &Program, profile: Option<&Profile>) -> Self {
         let order = in_order(program);
         let mut numbers = IndexVec::filled(0, program.commits.len());
         order.iter().enumerate().for_each(|(number, &id)| numbers[id] = number);
-        let most = profile.and_then(|profile| profile.runs.iter().max().copied()).unwrap_or(0);
 
         let (mut nodes, mut edges) = (Vec::new(), Vec::new());
         for &id in &order {
-            let (commit, runs) = (&program.commits[id], profile.map(|profile| profile.runs[id]));
-            let tags =
-                commit.labels.iter().take(3).map(|label| printable(&shortened(label, WIDTH)) + ":");
-            let heading =
-                tags.chain([commit.origin.short()]).chain(runs.map(|runs| format!("×{runs}")));
-            nodes.push(Node {
-                heading: heading.collect::<Vec<_>>().join(" "),
-                code: wrapped(&printable(&shortened(&commit.code, MAX_CODE).replace('\n', " "))),
-                fill: runs.map_or("#f6f8fa".to_owned(), |runs| shade(runs, most)),
-            });
-
-            let targets = commit.next.targets();
-            let mut first = 0;
-            for run in targets.chunk_by(PartialEq::eq) {
-                let label = match (&commit.next, run.len()) {
-                    (Next::Branch(_), 1) => first.to_string(),
-                    (Next::Branch(_), count) => format!("{first}–{}", first + count - 1),
-                    _ => String::new(),
-                };
-                first += run.len();
-                let closes_cycle = numbers[run[0]] <= numbers[id];
+            let commit = &program.commits[id];
+            nodes.push(Node::new(&commit.labels, &commit.origin, &commit.code, id, profile));
+            for (target, label) in selectors(&commit.next) {
+                let (from, to) = (numbers[id], numbers[target]);
+                let closes_cycle = to <= from;
                 // In the text form, the jumps are the edges that `assemble` would make tags for.
                 let is_jump = commit.jump.is_some()
                     || (closes_cycle && matches!(commit.origin, Origin::Line(..)));
-                edges.push(Edge {
-                    from: numbers[id],
-                    to: numbers[run[0]],
-                    label,
-                    is_jump,
-                    closes_cycle,
-                });
+                edges.push(Edge { from, to, label, is_jump, closes_cycle });
             }
         }
         Self { nodes, edges }
     }
+}
+
+/// Each target, with the values that select it if it is a branch's.
+fn selectors(next: &Next) -> impl Iterator<Item = (CommitId, String)> {
+    let mut end = 0;
+    next.targets().chunk_by(PartialEq::eq).map(move |run| {
+        end += run.len();
+        let label = match (next, run.len()) {
+            (Next::Branch(_), 1) => (end - 1).to_string(),
+            (Next::Branch(_), count) => format!("{}–{}", end - count, end - 1),
+            _ => String::new(),
+        };
+        (run[0], label)
+    })
 }
 
 /// From white for never to orange for most often, on a logarithmic scale.

@@ -118,7 +118,9 @@ fn help(word: &str, definitions: &Definitions) -> String {
         return help.to_owned();
     }
     if definitions.variable_names().any(|name| name == word) {
-        return format!("a variable has a value only in a run, where `{word} print-number` prints it");
+        return format!(
+            "a variable has a value only in a run, where `{word} print-number` prints it"
+        );
     }
     let is_name = word.starts_with(|first: char| first.is_alphabetic() || first == '_');
     match nearest(word, definitions.constant_names()).filter(|name| is_name && *name != word) {

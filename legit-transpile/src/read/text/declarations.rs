@@ -46,7 +46,11 @@ pub(super) struct Declarations {
 }
 
 impl Declarations {
-    pub fn extract(sources: &mut Sources, definitions: &mut Definitions, tokens: Vec<Token>) -> Self {
+    pub fn extract(
+        sources: &mut Sources,
+        definitions: &mut Definitions,
+        tokens: Vec<Token>,
+    ) -> Self {
         let mut reader = Reader {
             sources,
             definitions,
@@ -228,7 +232,9 @@ impl Reader<'_> {
                 format!("is too large, with {length} cells"),
                 format!("all arrays together can have {MAX_CELLS} cells"),
             ),
-            [length] => (format!("has a size of {length}"), "it needs at least one cell".to_owned()),
+            [length] => {
+                (format!("has a size of {length}"), "it needs at least one cell".to_owned())
+            }
             _ => (
                 "needs one number as its size".to_owned(),
                 format!("write `array {shown}(256)`, or any other constant in the brackets"),

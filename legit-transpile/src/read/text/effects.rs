@@ -78,7 +78,8 @@ pub(super) fn lint(
         let (before, mut warnings) = (results.clone(), Vec::new());
         for id in events.ids() {
             let start = Some(Depth { since: None, values: 0 });
-            let mut walk = Walk { depth: start, result: None, open: Vec::new(), index: 0, warnings };
+            let mut walk =
+                Walk { depth: start, result: None, open: Vec::new(), index: 0, warnings };
             events[id].iter().for_each(|&event| walk.event(event, declarations, &results));
             (results[id], warnings) = (walk.result, walk.warnings);
         }
@@ -112,9 +113,9 @@ impl Walk {
             Event::Call(callee) => match results[callee] {
                 None => self.depth = None,
                 Some(Depth { since: Some(_), .. }) => self.depth = self.depth.and(self.unknown()),
-                Some(Depth { values, .. }) => {
-                    self.grow(values.saturating_sub_unsigned(declarations.procedures[callee].param_count))
-                }
+                Some(Depth { values, .. }) => self.grow(
+                    values.saturating_sub_unsigned(declarations.procedures[callee].param_count),
+                ),
             },
             Event::Keyword(keyword) => self.keyword(keyword),
             Event::Return(at) => {
@@ -130,7 +131,8 @@ impl Walk {
                 let (Open { start, past, .. }, depth) = (&self.open[index], self.depth.take());
                 match event {
                     Event::Break(_) => {
-                        self.open[index].past = self.join(*past, depth, at, "the ways out of this loop leave")
+                        self.open[index].past =
+                            self.join(*past, depth, at, "the ways out of this loop leave")
                     }
                     _ => self.go_round(*start, depth, at),
                 }

@@ -30,12 +30,12 @@ pub(super) struct Linked<'a> {
 }
 
 impl Linked<'_> {
+    /// It tells only calls and returns from the rest.
     pub fn exit(&self, id: CommitId) -> Exit {
         match &self.pieces[id].transfer {
-            Some((keyword, targets)) => match **targets {
+            Some((_, targets)) => match **targets {
                 [Target::Entry(callee)] => Exit::Call(callee, self.commit_of[self.indices[id] + 1]),
                 [Target::Return(_)] => Exit::Return,
-                _ if keyword.scope == TOP_LEVEL && keyword.kind != Kind::Bookkeeping => Exit::Written,
                 _ => Exit::Implied,
             },
             None => Exit::Implied,
@@ -50,7 +50,8 @@ pub(super) fn link<'a>(
     keeps_calls: bool,
 ) -> Result<Linked<'a>, Diagnostic> {
     let pieces = linker.pieces;
-    let entry = options.entry.as_ref().map_or(Ok(0), |label| linker.label((None, TOP_LEVEL), label))?;
+    let entry =
+        options.entry.as_ref().map_or(Ok(0), |label| linker.label((None, TOP_LEVEL), label))?;
     let read: Vec<(Commit, Vec<usize>)> =
         (0..pieces.list.len()).map(|index| linker.commit(index)).collect();
 
@@ -178,12 +179,16 @@ impl Linker<'_, '_> {
             let (start, token) = piece.token_at(span.start);
             let word = self.sources.text(token);
             // Beside variables, a lone letter is far more likely a mistake than a character.
-            if self.declarations.has_storage() && word.len() == 1 && finding.weight == Weight::Warning {
+            if self.declarations.has_storage()
+                && word.len() == 1
+                && finding.weight == Weight::Warning
+            {
                 let diagnostic = Diagnostic::error(format!("unknown word {}", quoted(word)));
                 finding = Finding { weight: Weight::Error, diagnostic };
                 finding.diagnostic.help = self.help_for_unknown(piece, token);
             } else if finding.weight == Weight::Deferrable && jump_name(word).is_none() {
-                finding.diagnostic.help = self.help_for_unknown(piece, token).or(finding.diagnostic.help);
+                finding.diagnostic.help =
+                    self.help_for_unknown(piece, token).or(finding.diagnostic.help);
             } else if finding.weight == Weight::Warning
                 && let Some(name) = self.in_other_case(piece, token)
             {
@@ -224,9 +229,14 @@ impl Linker<'_, '_> {
             && let Some(owner) = procedures.find(|procedure| procedure.by_name.contains_key(word))
         {
             let owner = self.sources.text(owner.name);
-            return Some(format!("it is local to `{owner}`: declare it outside, with `var {word}`"));
+            return Some(format!(
+                "it is local to `{owner}`: declare it outside, with `var {word}`"
+            ));
         }
-        let names = self.names_at(piece, token).chain(Instruction::NAMED.map(|(name, _)| name)).chain(KEYWORDS);
+        let names = self
+            .names_at(piece, token)
+            .chain(Instruction::NAMED.map(|(name, _)| name))
+            .chain(KEYWORDS);
         let is_name = word.starts_with(|first: char| first.is_alphabetic() || first == '_');
         let typo = || self.suggest(word, names).filter(|_| is_name);
         let may_be_variable = is_name && self.declarations.has_storage();

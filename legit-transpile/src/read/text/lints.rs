@@ -94,7 +94,8 @@ fn unused_names(
         (!is_used && !sources.is_included(name)).then_some((name, noun))
     });
     let locals = declarations.procedures.iter().flat_map(|procedure| {
-        let unused = procedure.locals.iter().enumerate().filter(|(_, id)| !pieces.mentions.contains(id));
+        let unused =
+            procedure.locals.iter().enumerate().filter(|(_, id)| !pieces.mentions.contains(id));
         unused.map(|(index, &id)| {
             let noun = if index < procedure.param_count { "parameter" } else { "variable" };
             (declarations.variables[id].name, noun)

@@ -33,7 +33,8 @@ fn hexadecimal(word: &str, digits: &str) -> Result<i64, Diagnostic> {
 }
 
 fn character(word: &str, rest: &str) -> Result<i64, Diagnostic> {
-    let unclosed = || Diagnostic::error("unclosed character").help("close it with `'`, as in `'A'`");
+    let unclosed =
+        || Diagnostic::error("unclosed character").help("close it with `'`, as in `'A'`");
     let inside = rest.strip_suffix('\'').filter(|&inside| inside != "\\").ok_or_else(unclosed)?;
     let mut problem = None;
     let values = match inside {
@@ -48,9 +49,11 @@ fn character(word: &str, rest: &str) -> Result<i64, Diagnostic> {
             ..Diagnostic::error(format!("{} has a bad escape", quoted(word)))
         }),
         (None, &[value]) => Ok(value),
-        (None, values) => {
-            Err(Diagnostic::error(format!("{} is {} bytes, and not one", quoted(word), values.len()))
-                .help("a text goes in double quotes, and `print(\"text\")` prints it"))
-        }
+        (None, values) => Err(Diagnostic::error(format!(
+            "{} is {} bytes, and not one",
+            quoted(word),
+            values.len()
+        ))
+        .help("a text goes in double quotes, and `print(\"text\")` prints it")),
     }
 }

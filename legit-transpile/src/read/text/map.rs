@@ -5,7 +5,7 @@ use super::link::Linked;
 use super::sources::Sources;
 use super::storage::Storage;
 use super::token::{Kind, Token};
-use crate::program::source_map::{Line, Phrase, Procedure, SourceMap, Variable, Written};
+use crate::program::source_map::{Exit, Line, Phrase, Procedure, SourceMap, Variable, Written};
 
 pub(super) fn source_map(
     sources: &Sources,
@@ -18,7 +18,8 @@ pub(super) fn source_map(
         position: storage.position(id),
         length: declarations.variables[id].length,
     };
-    let globals = declarations.variables.ids().filter(|&id| declarations.variables[id].owner.is_none());
+    let globals =
+        declarations.variables.ids().filter(|&id| declarations.variables[id].owner.is_none());
     let procedures = declarations.procedures.iter().map(|procedure| Procedure {
         name: sources.text(procedure.name).to_owned(),
         param_count: procedure.param_count,
@@ -42,8 +43,19 @@ pub(super) fn source_map(
         let mut phrases: Vec<Phrase> =
             tokens.chain(last).enumerate().map(|(word, token)| phrase(word, token)).collect();
         phrases.dedup_by(|next, first| next.continues(first));
-        Written { phrases, procedure: piece.procedure, exit: linked.exit(id) }
+        let is_written =
+            |keyword: Token| !sources.is_inlined(keyword) && keyword.kind != Kind::Bookkeeping;
+        let exit = match linked.exit(id) {
+            Exit::Implied if keyword.is_some_and(is_written) => Exit::Written,
+            exit => exit,
+        };
+        Written { phrases, procedure: piece.procedure, exit }
     });
     let commits = commits.collect();
-    SourceMap { lines, commits, globals: globals.map(variable).collect(), procedures: procedures.collect() }
+    SourceMap {
+        lines,
+        commits,
+        globals: globals.map(variable).collect(),
+        procedures: procedures.collect(),
+    }
 }

@@ -133,7 +133,11 @@ impl Pieces {
             }
             _ => {
                 let message = format!("unexpected {}", quoted(sources.text(token)));
-                sources.error(token, message, "brackets and commas are for arguments, and come right after a name");
+                sources.error(
+                    token,
+                    message,
+                    "brackets and commas are for arguments, and come right after a name",
+                );
             }
         }
     }
@@ -313,7 +317,8 @@ impl Pieces {
             }
             (_, Some(around), _) => (Target::Piece(around.top), Event::Continue(token)),
             (_, None, procedure) => {
-                let other = procedure.map_or("`quit` ends the program", |_| "`return` leaves a procedure");
+                let other =
+                    procedure.map_or("`quit` ends the program", |_| "`return` leaves a procedure");
                 let message = format!("{} is outside any loop", quoted(sources.text(token)));
                 let help = format!("it belongs between `while` and its `end`; {other}");
                 return sources.error(token, message, help);

@@ -94,7 +94,8 @@ impl Sources {
     pub fn word_counts(&self) -> FxHashMap<&str, usize> {
         let mut counts = FxHashMap::default();
         for (index, line) in self.lines.iter().enumerate().filter(|(_, line)| line.file > 0) {
-            let words = split(&line.text, index).into_iter().filter(|token| token.kind == Kind::Word);
+            let words =
+                split(&line.text, index).into_iter().filter(|token| token.kind == Kind::Word);
             words.for_each(|word| *counts.entry(self.text(word)).or_default() += 1);
         }
         counts

@@ -52,7 +52,8 @@ impl Storage {
         let top = take(calls.has_recursion().into());
         // The short arrays come first, so that as much as possible fits the reference's tape.
         let arrays = declarations.variables.entries();
-        let mut arrays: Vec<_> = arrays.filter_map(|(id, array)| Some((array.length?, id))).collect();
+        let mut arrays: Vec<_> =
+            arrays.filter_map(|(id, array)| Some((array.length?, id))).collect();
         arrays.sort_unstable();
         arrays.into_iter().for_each(|(length, id)| positions[id] = take(length));
         // A check of a frame's first index then vouches for all of its cells.

@@ -117,8 +117,15 @@ impl Token {
 }
 
 pub(super) fn split(text: &str, line: usize) -> Vec<Token> {
-    let token =
-        |kind, start, end| Token { kind, line, start, end, scope: TOP_LEVEL, starts_line: false, ordinal: 0 };
+    let token = |kind, start, end| Token {
+        kind,
+        line,
+        start,
+        end,
+        scope: TOP_LEVEL,
+        starts_line: false,
+        ordinal: 0,
+    };
     let mut tokens: Vec<Token> = Vec::new();
     // The `goto` or `branch` whose targets these are.
     let mut transfer = None;

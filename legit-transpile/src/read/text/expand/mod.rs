@@ -166,7 +166,9 @@ impl Expander<'_> {
             }
             (Kind::Word, None) if let Some(value) = literal::value(self.sources.text(token)) => {
                 match value {
-                    Ok(value) => self.constant(token, &Constant::literal(value, self.sources.text(token)))?,
+                    Ok(value) => {
+                        self.constant(token, &Constant::literal(value, self.sources.text(token)))?
+                    }
                     Err(mistake) => self.sources.report(token, mistake),
                 }
             }
@@ -175,7 +177,8 @@ impl Expander<'_> {
             {
                 self.bracketed()?;
                 let name = self.sources.text(token);
-                let near = self.sources.may_suggest().then(|| nearest(name, self.definitions.names()));
+                let near =
+                    self.sources.may_suggest().then(|| nearest(name, self.definitions.names()));
                 let help = match near.flatten() {
                     Some(name) => format!("did you mean `{name}`?"),
                     None => habits::for_call(name).to_owned(),
@@ -250,7 +253,9 @@ impl Expander<'_> {
     fn note_plain(&mut self, token: Token) {
         let event = match (token.kind, self.sources.text(token)) {
             _ if self.pieces.procedure.is_none() => return,
-            (Kind::If | Kind::Else | Kind::While | Kind::Do | Kind::End, _) => Event::Keyword(token),
+            (Kind::If | Kind::Else | Kind::While | Kind::Do | Kind::End, _) => {
+                Event::Keyword(token)
+            }
             (Kind::Word, word) if let Some(values) = pushed_by(word) => {
                 Event::Net(values.len().cast_signed())
             }
@@ -313,7 +318,9 @@ impl Expander<'_> {
             match (token.kind, depth) {
                 _ if depth > MAX_BRACKETS => {
                     let message = format!("brackets are nested more than {MAX_BRACKETS} deep");
-                    return Err(Diagnostic::error(message).help("keep the inner values in variables"));
+                    return Err(
+                        Diagnostic::error(message).help("keep the inner values in variables")
+                    );
                 }
                 (Kind::Close, 0) | (Kind::Comma, 1) => {
                     arguments.push(std::mem::take(&mut argument))

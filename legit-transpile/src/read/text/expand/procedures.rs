@@ -56,7 +56,11 @@ impl Expander<'_> {
         let saved = calls.saved_by(self.pieces.calls.len());
         let cells: Vec<i64> = saved.into_iter().flatten().map(|&id| storage.position(id)).collect();
         if caller.is_none() && calls.has_recursion() {
-            self.library(name, "_set-to", &[Kind::Number(FRAME_CELLS), self.distance(storage.top)])?;
+            self.library(
+                name,
+                "_set-to",
+                &[Kind::Number(FRAME_CELLS), self.distance(storage.top)],
+            )?;
         }
         if saved.is_some() {
             self.push_frame(name, callee, &cells, self.returns[callee].inner.len() + 1)?;
@@ -128,7 +132,8 @@ impl Expander<'_> {
         let procedure = &self.declarations.procedures[id];
         let at = bookkeeping(procedure.name);
         let is_comment = |token: &&Token| matches!(token.kind, Kind::Comment | Kind::LineEnd);
-        let heading = procedure.body.iter().take_while(is_comment).filter(|token| token.line <= at.line);
+        let heading =
+            procedure.body.iter().take_while(is_comment).filter(|token| token.line <= at.line);
         let (heading, body) = procedure.body.split_at(heading.count());
         self.pieces.begin_procedure(id, at, self.sources.text(at));
         self.run(heading)?;

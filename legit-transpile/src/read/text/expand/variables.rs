@@ -27,7 +27,12 @@ impl Expander<'_> {
     }
 
     /// Reads or writes the cell at `position`.
-    pub(super) fn cell(&mut self, at: Token, access: Access, position: i64) -> Result<(), Diagnostic> {
+    pub(super) fn cell(
+        &mut self,
+        at: Token,
+        access: Access,
+        position: i64,
+    ) -> Result<(), Diagnostic> {
         self.library(at, access.choose("_get", "_put"), &[self.distance(position)])
     }
 
@@ -54,7 +59,11 @@ impl Expander<'_> {
             }
             (_, false) => {
                 let message = format!("{} is a variable, and takes no index", quoted(&shown));
-                self.sources.error(name, message, format!("`array {shown}(SIZE)` declares an array"));
+                self.sources.error(
+                    name,
+                    message,
+                    format!("`array {shown}(SIZE)` declares an array"),
+                );
             }
             (_, true) => {
                 let message = format!("{} is an array, and takes one index", quoted(&shown));
