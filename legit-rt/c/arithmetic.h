@@ -26,6 +26,17 @@ LEGIT_INLINE legit_int legit_remainder(legit_int dividend, legit_int divisor) {
     return (legit_int)((int64_t)dividend % (int64_t)divisor);
 }
 
+// Both shifts go by the low six bits of the count. The second keeps the sign.
+LEGIT_INLINE legit_int legit_shift_left(legit_int value, legit_int count) {
+    return value << (count & 63);
+}
+
+LEGIT_INLINE legit_int legit_shift_right(legit_int value, legit_int count) {
+    int64_t number = (int64_t)value;
+    // C leaves open what a shift does to a negative number. Compilers make one instruction of this.
+    return (legit_int)(number < 0 ? ~(~number >> (count & 63)) : number >> (count & 63));
+}
+
 LEGIT_INLINE legit_int legit_max(legit_int a, legit_int b) {
     return (int64_t)a > (int64_t)b ? a : b;
 }

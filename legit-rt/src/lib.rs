@@ -25,6 +25,8 @@ pub use arithmetic::{
 pub use arithmetic::unsigned_min as fewer;
 
 #[cfg(feature = "alloc")]
+mod array;
+#[cfg(feature = "alloc")]
 mod automaton;
 #[cfg(feature = "alloc")]
 mod byte_map;
@@ -70,6 +72,7 @@ mod tape;
 extern crate alloc;
 #[cfg(feature = "alloc")]
 pub use {
+    array::array,
     automaton::{Automaton, Transition},
     bytecode::{Bytecode, Place},
     checked::{check_add, check_sub},

@@ -3,6 +3,7 @@
 //! Such code takes the fast paths of the tape, the stack and I/O itself, through [`Registers`]. For
 //! all else it sends a [`Request`], which the same code serves that generated Rust would call.
 
+use crate::array::zeros;
 use crate::automaton::Automaton;
 use crate::bytecode::Place;
 use crate::cell::Cell;
@@ -42,6 +43,7 @@ pub struct Registers {
     pub stack: usize,
     pub depth: usize,
     pub capacity: usize,
+    pub arrays: usize,
     pub buffers: usize,
     pub read: usize,
     pub written: usize,
@@ -94,6 +96,7 @@ pub struct Machine<'s, 'a, C, S = i64> {
     pub io: Io<'s, 'a>,
     pub stack: Stack<S>,
     pub tape: Tape<C>,
+    arrays: Vec<i64>,
     error: Option<Error>,
 }
 
@@ -102,7 +105,17 @@ impl<'s, 'a, C: Cell, S: Cell + Default> Machine<'s, 'a, C, S> {
         let serve: unsafe extern "C" fn(*mut Self, &Request, i64) = Self::serve;
         let registers = Registers { serve: serve as usize, ..Registers::default() };
         let (io, stack, tape) = (Io::new(streams), Stack::default(), Tape::default());
-        Self { registers, io, stack, tape, error: None }
+        Self { registers, io, stack, tape, arrays: Vec::new(), error: None }
+    }
+
+    /// Gives the code at least this many words of zeros for its arrays.
+    #[inline]
+    pub fn reserve_arrays(&mut self, words: usize) -> Result<(), Error> {
+        if words > self.arrays.len() {
+            self.arrays = zeros(words).ok_or(Error::OutOfMemory)?;
+            self.registers.arrays = self.arrays.as_mut_ptr().expose_provenance();
+        }
+        Ok(())
     }
 
     /// Runs `code` from `place`, and moves that along.

@@ -7,6 +7,7 @@ pub enum Component {
     Arithmetic,
     Checked,
     Cell,
+    Array,
     Stack,
     Copy,
     Tape,
@@ -35,11 +36,12 @@ pub const FREESTANDING_C: [&str; 3] = [
 
 impl Component {
     /// Every component, each after those that it builds on.
-    pub const ALL: [Self; 14] = [
+    pub const ALL: [Self; 15] = [
         Self::Core,
         Self::Arithmetic,
         Self::Checked,
         Self::Cell,
+        Self::Array,
         Self::Stack,
         Self::Copy,
         Self::Tape,
@@ -55,10 +57,17 @@ impl Component {
     /// The components that its text names, beyond those that its users need anyway.
     pub fn requires(self) -> &'static [Self] {
         match self {
-            Self::Compact => &[Self::Cell, Self::Stack, Self::Tape],
-            Self::Bytecode => {
-                &[Self::Checked, Self::Cell, Self::Stack, Self::Tape, Self::Vector, Self::Scan]
-            }
+            Self::Array | Self::Tape => &[Self::Cell, Self::Array],
+            Self::Compact => &[Self::Cell, Self::Array, Self::Stack, Self::Tape],
+            Self::Bytecode => &[
+                Self::Checked,
+                Self::Cell,
+                Self::Array,
+                Self::Stack,
+                Self::Tape,
+                Self::Vector,
+                Self::Scan,
+            ],
             _ => &[],
         }
     }
@@ -70,6 +79,7 @@ impl Component {
             Self::Arithmetic => modules!("arithmetic"),
             Self::Checked => modules!("checked"),
             Self::Cell => modules!("cell"),
+            Self::Array => modules!("array"),
             Self::Stack => modules!("stack"),
             Self::Copy => modules!("copy"),
             Self::Tape => modules!("far", "stretch", "store", "tape"),
@@ -94,6 +104,7 @@ impl Component {
             Self::Arithmetic => &[include_str!("../c/arithmetic.h")],
             Self::Checked => &[include_str!("../c/checked.h")],
             Self::Cell => &[],
+            Self::Array => &[include_str!("../c/array.h")],
             Self::Stack => &[include_str!("../c/stack.h")],
             Self::Copy => &[include_str!("../c/copy.h")],
             Self::Tape => &[

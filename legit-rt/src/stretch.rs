@@ -1,9 +1,9 @@
 //! A run of cells that can be addressed directly.
 
+use crate::array::zeros;
 use crate::cell::Cell;
 use crate::error::Error;
 use crate::far::{FarPages, PAGE, Page};
-use alloc::alloc::{Layout, alloc_zeroed};
 use alloc::vec::Vec;
 
 /// A stretch is made of whole blocks of this many cells.
@@ -24,17 +24,9 @@ pub(super) struct Stretch<C> {
 impl<C: Cell> Stretch<C> {
     pub(super) const NONE: Self = Self { cells: Vec::new(), start: 0 };
 
-    /// Its cells come straight from the allocator, which need not touch them.
     pub(super) fn blank(start: i64, length: u64) -> Option<Self> {
-        let length = (length > 0 && length <= usize::MAX as u64).then_some(length as usize)?;
-        let layout = Layout::array::<C>(length).ok()?;
-        // SAFETY: the layout is not empty and is that of a vector of `length` cells, all of which
-        // are initialized to zero.
-        unsafe {
-            let cells = alloc_zeroed(layout).cast::<C>();
-            (!cells.is_null())
-                .then(|| Self { cells: Vec::from_raw_parts(cells, length, length), start })
-        }
+        let length = (length <= usize::MAX as u64).then_some(length as usize)?;
+        Some(Self { cells: zeros(length)?, start })
     }
 
     pub(super) fn bytes(&self) -> u64 {

@@ -24,6 +24,7 @@ impl Bits {
             bits.0[result] = match inst.op {
                 Op::Wrapped(_, mask) => mask,
                 Op::Load(_) => function.cell_width.mask(),
+                Op::Element(array, _) => function.arrays[array].width.mask(),
                 Op::Get => 255,
                 ref op if op.compares() => 1,
                 _ => ALL_BITS,

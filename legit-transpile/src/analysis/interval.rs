@@ -7,7 +7,7 @@
 //! Each operation gives a superset of the exact result. These are the wrapped intervals of Navas
 //! and others, "Signedness-Agnostic Program Analysis", 2012.
 
-use crate::ir::{Builtin, Op, Operand, Width};
+use crate::ir::{Arithmetic, Builtin, Op, Operand, Width};
 
 const MIN: i128 = i64::MIN as i128;
 const MAX: i128 = i64::MAX as i128;
@@ -86,6 +86,21 @@ impl Interval {
         let more = factor.unsigned_abs().checked_mul(other.more);
         more.and_then(|more| more.checked_add(self.more))
             .map_or(Self::ALL, |more| Self { first, more })
+    }
+
+    /// Holds 1 if one of its numbers may be greater than one of `other`'s, and 0 if one may not.
+    pub fn greater(self, other: Self) -> Self {
+        let (a, b) = (self.bounds(), other.bounds());
+        Self::between((a.0 > b.1).into(), (a.1 > b.0).into())
+    }
+
+    /// Whether `arithmetic` fits 64 bits on each of its numbers and each of `other`'s.
+    pub fn cannot_overflow(self, arithmetic: Arithmetic, other: Self) -> bool {
+        let (a, b) = (self.bounds(), other.bounds());
+        match arithmetic {
+            Arithmetic::Add => a.0 + b.0 >= MIN && a.1 + b.1 <= MAX,
+            Arithmetic::Sub => a.0 - b.1 >= MIN && a.1 - b.0 <= MAX,
+        }
     }
 
     pub fn join(self, other: Self) -> Self {

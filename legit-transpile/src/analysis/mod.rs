@@ -1,6 +1,8 @@
 //! Analyses of the IR. They answer questions about a sorted function, and change nothing.
 
 pub(crate) mod acceleration;
+pub(crate) mod arrays;
+pub(crate) mod bit_serial;
 pub(crate) mod bits;
 pub(crate) mod counted_loop;
 pub(crate) mod definitions;

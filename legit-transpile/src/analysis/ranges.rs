@@ -15,7 +15,7 @@ use super::interval::Interval;
 use crate::base::index::IndexVec;
 use crate::base::thresholds::ranges::MAX_SWEEPS;
 use crate::ir::{
-    Arithmetic, BlockId, Builtin, Cfg, Edge, Exit, Function, Op, Operand, Value, Width,
+    Arithmetic, BlockId, Builtin, Cfg, Edge, Exit, Function, Op, Operand, Value, Width, mask_over,
 };
 
 pub(crate) struct Ranges {
@@ -156,7 +156,7 @@ impl<'a> Analysis<'a> {
         match *op {
             Op::Sum(ref terms) => return self.sum(terms),
             Op::Wrapped(ref terms, mask) => return self.sum(terms).wrapped(mask),
-            Op::Greater(..) => return Interval::between((a.0 > b.1).into(), (a.1 > b.0).into()),
+            Op::Greater(..) => return first.greater(second),
             Op::Call(Builtin::Select, ref arguments) => return self.select(block, arguments),
             Op::Call(Builtin::Below, _) if let Some(below) = below(second) => {
                 let (must, may) = (below.includes(first), below.meet(first).is_some());
@@ -184,6 +184,7 @@ impl<'a> Analysis<'a> {
                 self.assume(block, passing.and_then(|passing| about(checked, passing)).as_slice());
             }
             Op::Filter(_) | Op::Automaton(_) | Op::Tally(_) => {}
+            Op::Element(..) | Op::SetElement(..) => {}
             Op::Entry | Op::Head | Op::Leave(..) => {}
             Op::Put(_) | Op::PutStack | Op::Print(_) | Op::Window { .. } | Op::Scan { .. } => {}
         }
@@ -283,6 +284,7 @@ fn call(builtin: Builtin, a: (i128, i128), b: (i128, i128)) -> Interval {
         Interval::between(corners[0], corners[3])
     };
     let magnitude = |(least, most): (i128, i128)| least.abs().max(most.abs());
+    let is_count = b.0 >= 0 && b.1 < 64;
     match builtin {
         Builtin::Multiply => hull([a.0 * b.0, a.0 * b.1, a.1 * b.0, a.1 * b.1]),
         Builtin::Divide if a.0 >= 0 => Interval::between(0, a.1 / b.0.max(1)),
@@ -305,6 +307,16 @@ fn call(builtin: Builtin, a: (i128, i128), b: (i128, i128)) -> Interval {
             Interval::between(a.0.min(b.0), a.1.min(b.1))
         }
         Builtin::UnsignedMin | Builtin::Select => Interval::ALL,
+        Builtin::And if a.0 >= 0 && b.0 >= 0 => Interval::between(0, a.1.min(b.1)),
+        Builtin::And if a.0 >= 0 => Interval::between(0, a.1),
+        Builtin::And if b.0 >= 0 => Interval::between(0, b.1),
+        Builtin::Or | Builtin::Xor if a.0 >= 0 && b.0 >= 0 => {
+            Interval::under(mask_over(a.1.max(b.1) as i64))
+        }
+        Builtin::ShiftLeft if is_count => hull([a.0 << b.0, a.0 << b.1, a.1 << b.0, a.1 << b.1]),
+        Builtin::ShiftRight if is_count => hull([a.0 >> b.0, a.0 >> b.1, a.1 >> b.0, a.1 >> b.1]),
+        Builtin::ShiftRight => hull([a.0, a.1, a.0 >> 63, a.1 >> 63]),
+        Builtin::And | Builtin::Or | Builtin::Xor | Builtin::ShiftLeft => Interval::ALL,
         Builtin::ProductFits if a.0 >= 0 && a.1 * magnitude(b) < 1 << 63 => Interval::constant(1),
         Builtin::StaysSmall | Builtin::ProductFits | Builtin::Below => Interval::between(0, 1),
     }

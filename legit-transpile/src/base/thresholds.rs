@@ -166,6 +166,23 @@ pub(crate) mod division {
     pub const MAX_DOMINATORS: usize = 6;
 }
 
+/// Recognizing loops over bits.
+pub(crate) mod bit_serial {
+    /// A counter, two sources and a result. Each further one takes four times as many cases.
+    pub const MAX_PARAMS: usize = 4;
+    /// In blocks on the way round. Doubling three values without an overflow takes about a dozen.
+    pub const MAX_STEPS: usize = 40;
+}
+
+/// Taking the tape apart into arrays.
+pub(crate) mod arrays {
+    /// Each is a name to read, and in Rust an allocation.
+    pub const MAX_ARRAYS: usize = 128;
+    /// For all together. They are allocated at the start, where the tape grows only on demand, and
+    /// a compiler for 32 bits must accept their size.
+    pub const MAX_BYTES: usize = 1 << 30;
+}
+
 /// Scalar evolution.
 pub(crate) mod evolution {
     /// In blocks and instructions. A larger loop is not worth a copy.
@@ -222,6 +239,13 @@ pub(crate) mod thread_branches {
     pub const MAX_COPIED: usize = 6;
 }
 
+/// The pass `inline-calls`.
+pub(crate) mod inline_calls {
+    /// In blocks and instructions. A function does not grow past this, which takes a C compiler a
+    /// few seconds.
+    pub const MAX_SIZE: usize = 10_000;
+}
+
 /// The pass `drop-stores`.
 pub(crate) mod drop_stores {
     /// Every access searches the cells that are tracked, so this keeps the pass linear.
@@ -246,8 +270,10 @@ pub(crate) mod promote_loop_cells {
 pub(crate) mod promote_fixed_cells {
     /// Even a spilled value is cheaper than a checked cell, but each one slows the later passes.
     pub const MAX_CELLS: usize = 64;
-    /// Each cell starts as a parameter of each block, so this bounds the memory.
-    pub const MAX_PARAMS: usize = 1 << 18;
+    /// Full-width cells are a program's variables, which are mostly live in a small part of it.
+    pub const MAX_VARIABLES: usize = 1024;
+    /// Each cell may start as a parameter of each block, so this bounds the memory.
+    pub const MAX_PARAMS: usize = 1 << 20;
     /// The branches before computed accesses may have this many cases together. More would cost
     /// too much time to compile.
     pub const MAX_CASES: usize = 4096;

@@ -237,9 +237,12 @@ impl<'a> Walk<'a> {
             Instruction::Left => code.move_head(Left),
             Instruction::Right => code.move_head(Right),
             Instruction::Quit => code.emit_plain(End),
-            Instruction::Fail(message) | Instruction::Abort(message) => self.with_message(Fail, message.to_string()),
+            Instruction::Fail(message) | Instruction::Abort(message) => {
+                self.with_message(Fail, message.to_string())
+            }
         }
-        let ends = matches!(instruction, Instruction::Quit | Instruction::Fail(_) | Instruction::Abort(_));
+        let ends =
+            matches!(instruction, Instruction::Quit | Instruction::Fail(_) | Instruction::Abort(_));
         if ends {
             self.end_block();
         }

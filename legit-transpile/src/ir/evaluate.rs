@@ -168,6 +168,20 @@ impl<'a> Evaluator<'a> {
         Ok(position)
     }
 
+    /// The position that an element stands for. Nothing checks its index in compiled code either.
+    fn element(&self, array: usize, index: Operand) -> Result<i64, Stop> {
+        let (array, index) = (self.function.arrays[array], self.number(index)?);
+        assert!((index as u64) < array.length as u64, "{index} is outside its array");
+        Ok(array.first + index)
+    }
+
+    fn set_cell(&mut self, position: i64, value: i64) {
+        match value {
+            0 => self.tape.remove(&position),
+            value => self.tape.insert(position, value),
+        };
+    }
+
     fn cell(&self, position: i64) -> i64 {
         self.tape.get(&position).copied().unwrap_or(0)
     }
@@ -222,12 +236,14 @@ impl<'a> Evaluator<'a> {
     fn op_of_whole_run(&mut self, op: &Op) -> Result<i64, Stop> {
         match *op {
             Op::Load(place) => return Ok(self.cell(self.position(place)?)),
-            Op::Store(place, value) => {
-                let position = self.position(place)?;
-                match self.number(value)? & self.function.widths.tape.mask() {
-                    0 => self.tape.remove(&position),
-                    value => self.tape.insert(position, value),
-                };
+            Op::Store(place, value) => self.set_cell(
+                self.position(place)?,
+                self.number(value)? & self.function.widths.tape.mask(),
+            ),
+            Op::Element(array, index) => return Ok(self.cell(self.element(array, index)?)),
+            Op::SetElement(array, index, value) => {
+                let mask = self.function.arrays[array].width.mask();
+                self.set_cell(self.element(array, index)?, self.number(value)? & mask)
             }
             Op::Window { start, .. } => return self.number(start),
             // A program must work with either answer, so it gets both.

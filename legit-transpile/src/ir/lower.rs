@@ -176,7 +176,9 @@ impl<'a> Builder<'a> {
                 self.head = self.pop_into(|cells| Op::Sum(vec![(1, head), (1, cells)]))
             }
             Instruction::Quit => return Some(Exit::Return),
-            Instruction::Fail(message) | Instruction::Abort(message) => return Some(Exit::Fail(message.clone())),
+            Instruction::Fail(message) | Instruction::Abort(message) => {
+                return Some(Exit::Fail(message.clone()));
+            }
         }
         None
     }

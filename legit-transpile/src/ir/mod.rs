@@ -54,7 +54,24 @@ pub(crate) struct Function {
     /// It is one unit of a program, so the stack and the tape are in use before it and after it.
     pub is_unit: bool,
     pub initial: Initial,
+    /// If there are any, they stand in for the tape.
+    pub arrays: Vec<Array>,
     value_count: usize,
+}
+
+/// A run of cells that starts as zeros.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Array {
+    /// The position on the tape that its first cell stands for.
+    pub first: i64,
+    pub length: usize,
+    pub width: Width,
+}
+
+impl Array {
+    pub fn bytes(&self) -> u64 {
+        self.length as u64 * u64::from(self.width.bits() / 8)
+    }
 }
 
 /// The least and the greatest of what each memory holds before a program starts.

@@ -88,9 +88,45 @@ pub(crate) enum Builtin {
     Below,
     /// The second unless the first is zero, and else the third.
     Select,
+    And,
+    Or,
+    Xor,
+    /// Both shifts go by the low six bits of the second. The one to the right keeps the sign.
+    ShiftLeft,
+    ShiftRight,
 }
 
 impl Builtin {
+    #[cfg(test)]
+    pub const ALL: [Self; 16] = [
+        Self::Multiply,
+        Self::Divide,
+        Self::Modulo,
+        Self::Quotient,
+        Self::Remainder,
+        Self::Max,
+        Self::UnsignedMin,
+        Self::StaysSmall,
+        Self::ProductFits,
+        Self::Below,
+        Self::Select,
+        Self::And,
+        Self::Or,
+        Self::Xor,
+        Self::ShiftLeft,
+        Self::ShiftRight,
+    ];
+
+    /// The operator that both Rust and C have for it, if it works bit by bit.
+    pub fn bitwise_operator(self) -> Option<char> {
+        match self {
+            Self::And => Some('&'),
+            Self::Or => Some('|'),
+            Self::Xor => Some('^'),
+            _ => None,
+        }
+    }
+
     pub fn arity(self) -> usize {
         if matches!(self, Self::StaysSmall | Self::Select) { 3 } else { 2 }
     }
@@ -113,6 +149,11 @@ impl Builtin {
             Self::ProductFits => "product_fits",
             Self::Below => "below",
             Self::Select => "select",
+            Self::And => "and",
+            Self::Or => "or",
+            Self::Xor => "xor",
+            Self::ShiftLeft => "shift_left",
+            Self::ShiftRight => "shift_right",
         }
     }
 }
@@ -153,6 +194,9 @@ pub(crate) enum Op {
     Load(Operand),
     /// Takes a place as `Load` does, and the value.
     Store(Operand, Operand),
+    /// These two take one of the function's arrays, and an index that is known to be within it.
+    Element(usize, Operand),
+    SetElement(usize, Operand, Operand),
     /// Checks a run of cells at once. The result is valid until the tape is used in another way.
     Window {
         start: Operand,
@@ -193,8 +237,11 @@ macro_rules! operands {
             Op::Greater(a, b)
             | Op::Check(_, a, b)
             | Op::Store(a, b)
+            | Op::SetElement(_, a, b)
             | Op::Cover { low: a, high: b, .. } => (first, second) = (Some(a), Some(b)),
-            Op::Put(a) | Op::Push(a) | Op::Load(a) | Op::Leave(_, a) => first = Some(a),
+            Op::Put(a) | Op::Push(a) | Op::Load(a) | Op::Element(_, a) | Op::Leave(_, a) => {
+                first = Some(a)
+            }
             Op::Window { start, .. } | Op::Scan { start, .. } => first = Some(start),
             Op::Get | Op::InputEnded | Op::Print(_) | Op::PushText(_) | Op::Pop => {}
             Op::Filter(_) | Op::Automaton(_) | Op::Tally(_) | Op::Entry | Op::Head => {}
@@ -258,7 +305,10 @@ impl Op {
     /// Whether the operation can go if its result is unused.
     pub fn is_removable(&self) -> bool {
         self.is_pure()
-            || matches!(self, Self::Load(_) | Self::Window { .. } | Self::Entry | Self::Head)
+            || matches!(
+                self,
+                Self::Load(_) | Self::Element(..) | Self::Window { .. } | Self::Entry | Self::Head
+            )
     }
 
     pub fn uses_io(&self) -> bool {
@@ -306,6 +356,11 @@ impl Op {
                     Builtin::StaysSmall => legit_rt::stays_small(a, b, known(arguments[2])?),
                     Builtin::ProductFits => legit_rt::product_fits(a, b),
                     Builtin::Below => i64::from((a as u64) < b as u64),
+                    Builtin::And => a & b,
+                    Builtin::Or => a | b,
+                    Builtin::Xor => a ^ b,
+                    Builtin::ShiftLeft => a << (b & 63),
+                    Builtin::ShiftRight => a >> (b & 63),
                     Builtin::Select => unreachable!("it needs only one of its choices"),
                 })
             }

@@ -150,7 +150,7 @@ impl Parser<'_> {
     fn setting(&mut self) -> Option<()> {
         let width = |this: &mut Self| {
             let bits: u32 = this.enclosed(["of", "bits"], Self::number)?;
-            Width::NARROW.into_iter().find(|width| width.bits() == bits)
+            Width::NARROW.into_iter().chain([Width::Full]).find(|width| width.bits() == bits)
         };
         let bounds = |this: &mut Self| Some((this.number()?, this.expect("..=")?.number()?));
         match (&*self.word(), self.eat("starts in")) {
@@ -158,6 +158,11 @@ impl Parser<'_> {
             ("stack", false) => self.function.widths.stack = width(self)?,
             ("tape", false) => self.function.widths.tape = width(self)?,
             ("cells", false) => self.function.cell_width = width(self)?,
+            ("array", false) => {
+                let (length, width) = (self.enclosed(["of", "cells"], Self::number)?, width(self)?);
+                let first = self.expect("from")?.number()?;
+                self.function.arrays.push(super::Array { first, length, width });
+            }
             ("stack", true) => self.function.initial.stack = bounds(self)?,
             ("tape", true) => self.function.initial.tape = bounds(self)?,
             _ => return None,
@@ -212,7 +217,6 @@ impl Parser<'_> {
     }
 
     fn op(&mut self) -> Option<Op> {
-        use Builtin::*;
         Some(match &*self.word() {
             "sum" => match (self.list(Self::term), self.eat("&")) {
                 (terms, true) => Op::Wrapped(terms, self.number()?),
@@ -241,6 +245,10 @@ impl Parser<'_> {
             "pop" => Op::Pop,
             "load" => Op::Load(self.place()?),
             "store" => Op::Store(self.place()?, self.expect(",")?.operand()?),
+            "element" => Op::Element(self.number()?, self.place()?),
+            "set-element" => {
+                Op::SetElement(self.number()?, self.place()?, self.expect(",")?.operand()?)
+            }
             "window" => Op::Window {
                 start: self.place()?,
                 length: self.expect(",")?.number()?,
@@ -260,21 +268,8 @@ impl Parser<'_> {
             "head" => Op::Head,
             "leave" => Op::Leave(self.number()?, self.expect(",")?.operand()?),
             name => {
-                let mut builtins = [
-                    Multiply,
-                    Divide,
-                    Modulo,
-                    Quotient,
-                    Remainder,
-                    Max,
-                    UnsignedMin,
-                    StaysSmall,
-                    ProductFits,
-                    Below,
-                    Select,
-                ]
-                .into_iter();
-                Op::Call(builtins.find(|builtin| builtin.name() == name)?, self.list(Self::operand))
+                let builtin = Builtin::ALL.into_iter().find(|builtin| builtin.name() == name)?;
+                Op::Call(builtin, self.list(Self::operand))
             }
         })
     }

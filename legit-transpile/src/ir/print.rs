@@ -1,6 +1,6 @@
 //! The IR as text, which `--dump-ir` shows and `parse` reads back. Only the origins are left out.
 
-use super::{Action, Arithmetic, Edge, Exit, Function, Op, Operand, Transition};
+use super::{Action, Arithmetic, Array, Edge, Exit, Function, Op, Operand, Transition};
 use std::fmt::{self, Display, Formatter};
 use std::ops::RangeInclusive;
 
@@ -38,6 +38,9 @@ impl Display for Function {
             if (least, most) != (0, 0) {
                 writeln!(f, "{name} starts in {least}..={most}")?;
             }
+        }
+        for Array { first, length, width } in &self.arrays {
+            writeln!(f, "array of {length} cells of {} bits from {first}", width.bits())?;
         }
         for (id, block) in self.blocks.entries() {
             let marks = [
@@ -103,6 +106,10 @@ impl Display for Op {
             Self::Pop => write!(f, "pop"),
             Self::Load(place) => write!(f, "load [{place}]"),
             Self::Store(place, value) => write!(f, "store [{place}], {value}"),
+            Self::Element(array, index) => write!(f, "element {array}[{index}]"),
+            Self::SetElement(array, index, value) => {
+                write!(f, "set-element {array}[{index}], {value}")
+            }
             Self::Window { start, length, is_checked } => {
                 write!(
                     f,

@@ -64,6 +64,11 @@ impl Verifier<'_> {
                     format!("`{}` has the wrong number of operands", inst.op)
                 })?;
             }
+            if let Op::Element(array, _) | Op::SetElement(array, ..) = inst.op {
+                ensure(array < self.function.arrays.len(), || {
+                    format!("`{}` has no array", inst.op)
+                })?;
+            }
             if let Some(result) = inst.result {
                 self.define(result, id)?;
                 if let Op::Window { length, .. } = inst.op {
@@ -169,6 +174,7 @@ fn each_broken_rule_is_named() {
             "b0():|v0 = window [0], 2|jump b1()|b1():|store [v0], 1|store [9], 1|jump b1()",
             "no longer open",
         ),
+        ("b0():|v0 = element 0[1]", "has no array"),
         (&too_long, "is too long"),
     ] {
         let broken = verify(&super::parse(&lines.replace('|', "\n")).unwrap());

@@ -1,6 +1,6 @@
 //! Drives Cranelift, and calls the code that it has made.
 
-use super::translate::{Failure, Translation, translate};
+use super::translate::{Failure, Translation, array_starts, translate};
 use crate::ir::{self, Widths};
 use crate::program::Program;
 use cranelift_codegen::Context;
@@ -20,6 +20,7 @@ use std::sync::Arc;
 pub(super) struct Native {
     address: usize,
     pub widths: Widths,
+    array_words: usize,
     /// The code has their addresses.
     _requests: Vec<Arc<Request>>,
     /// The code returns 0, or the number of one of these, from 1.
@@ -37,8 +38,10 @@ impl Native {
         super::CALLS.set(super::CALLS.get() + 1);
         let bits = [self.widths.tape, self.widths.stack].map(|width| width.bits() as usize);
         assert_eq!([8 * size_of::<C>(), 8 * size_of::<S>()], bits);
+        machine.reserve_arrays(self.array_words)?;
         // SAFETY: `Backend::compile` made a function of that signature there, and never frees it.
-        // It is for cells and slots of these sizes, and reaches memory only behind the checks in `memory`.
+        // It is for cells and slots of these sizes, and reaches memory only behind the checks
+        // in `memory`, or within the arrays that it has just been given.
         let status =
             unsafe { machine.call(std::mem::transmute::<usize, Code>(self.address), place) };
         status?.checked_sub(1).map_or(Ok(()), |index| Err(self.failures[index].error()))
@@ -83,7 +86,13 @@ impl Backend {
         let (address, Translation { requests, failures }) = self.define(signature, |builder| {
             translate(builder, program, function, widths, trampoline)
         })?;
-        Some(Native { address, widths, _requests: requests, failures })
+        Some(Native {
+            address,
+            widths,
+            array_words: array_starts(function).1,
+            _requests: requests,
+            failures,
+        })
     }
 
     /// Every request goes through this function, which saves all of the processor's registers. So

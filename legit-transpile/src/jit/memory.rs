@@ -1,5 +1,6 @@
 //! The fast paths of the tape, the stack and I/O, as the runtime has them. Every access is behind a
-//! check against the registers, and what fails that check becomes a request.
+//! check against the registers, and what fails that check becomes a request. Only an element of an
+//! array takes none, since its index is known to be within bounds.
 
 use super::translate::{Translator, register};
 use super::values::type_for;
@@ -7,7 +8,7 @@ use crate::analysis::margins::{Check, nearby};
 use crate::ir::Operand;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I64};
-use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Value};
+use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Type, Value};
 use legit_rt::Tape;
 use legit_rt::native::{INPUT_SIZE, MARGIN, OUTPUT_SIZE, OUTPUT_START, Request};
 
@@ -124,6 +125,29 @@ impl Translator<'_, '_> {
     pub fn store(&mut self, place: Operand, value: Operand) {
         let (address, displacement) = self.cell(place);
         let value = self.low_bits(value, type_for(self.cell_width.mask()));
+        self.builder.ins().store(TRUSTED, value, address, displacement);
+    }
+
+    /// Of an element of an array, as a value and a displacement, and the element's type.
+    fn element(&mut self, array: usize, index: Operand) -> (Value, i32, Type) {
+        let (start, width) = self.arrays[array];
+        let size = i64::from(width.bits() / 8);
+        let displacement = i32::try_from(start.wrapping_add(index.offset.wrapping_mul(size))).ok();
+        let rest = if displacement.is_some() { Operand { offset: 0, ..index } } else { index };
+        let (rest, base) = (self.wide(rest), self.array_base);
+        let bytes = self.times(rest, size);
+        let address = self.builder.ins().iadd(base, bytes);
+        (address, displacement.unwrap_or(start as i32), type_for(width.mask()))
+    }
+
+    pub fn load_element(&mut self, array: usize, index: Operand) -> Value {
+        let (address, displacement, kind) = self.element(array, index);
+        self.builder.ins().load(kind, TRUSTED, address, displacement)
+    }
+
+    pub fn store_element(&mut self, array: usize, index: Operand, value: Operand) {
+        let (address, displacement, kind) = self.element(array, index);
+        let value = self.low_bits(value, kind);
         self.builder.ins().store(TRUSTED, value, address, displacement);
     }
 

@@ -58,6 +58,9 @@ pub(super) struct Translator<'a, 'f> {
     program: &'a Program,
     pub cell_width: Width,
     pub slot_width: Width,
+    /// The address of the memory for the arrays, and the byte at which each starts there.
+    pub array_base: Value,
+    pub arrays: Vec<(i64, Width)>,
     /// A value of a narrow type stands for its zero extension.
     pub values: IndexVec<ir::Value, Option<Value>>,
     /// The address of each window's first cell, as a value and a displacement.
@@ -76,6 +79,17 @@ pub(super) struct Translator<'a, 'f> {
     /// Returns its parameter.
     exit: Block,
     translation: Translation,
+}
+
+/// The byte at which each array starts in their memory, with its width, and the words in all.
+pub(super) fn array_starts(function: &ir::Function) -> (Vec<(i64, Width)>, usize) {
+    let mut words = 0;
+    let starts = function.arrays.iter().map(|array| {
+        let start = 8 * words;
+        words += array.bytes().div_ceil(8);
+        (start as i64, array.width)
+    });
+    (starts.collect(), words as usize)
 }
 
 pub(super) fn translate(
@@ -117,6 +131,8 @@ pub(super) fn translate(
         program,
         cell_width,
         slot_width,
+        array_base: registers,
+        arrays: array_starts(function).0,
         values,
         windows,
         distances,
@@ -138,6 +154,9 @@ pub(super) fn translate(
         translator.quotients.clear();
         if id == ir::Function::ENTRY {
             translator.refresh();
+            if !function.arrays.is_empty() {
+                translator.array_base = translator.get(register!(arrays));
+            }
         }
         for (index, inst) in block.insts.iter().enumerate() {
             let check = checks.as_ref().and_then(|checks| checks[id][index]);
@@ -258,6 +277,7 @@ impl Translator<'_, '_> {
             Op::Pop => self.pop(),
             Op::Cover { low, high, is_dense } => self.cover(low, high, is_dense),
             Op::Load(place) => self.load(place),
+            Op::Element(array, index) => self.load_element(array, index),
             Op::Scan { start, stride, target } => {
                 // Later checks count on this one.
                 if let Check::Base { .. } = self.check {
@@ -298,6 +318,7 @@ impl Translator<'_, '_> {
             Op::Push(value) => self.push(value),
             Op::PushText(ref text) => self.delegate(Request::PushText(text.clone()), Operand::ZERO),
             Op::Store(place, value) => self.store(place, value),
+            Op::SetElement(array, index, value) => self.store_element(array, index, value),
             Op::Leave(entry, head) => {
                 let (entry, head) = (self.wide(Operand::constant(entry)), self.wide(head));
                 self.set(register!(next), entry);

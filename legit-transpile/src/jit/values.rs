@@ -175,11 +175,17 @@ impl Translator<'_, '_> {
         let least = match builtin {
             Builtin::Select => return self.select(first, second, arguments[2]),
             Builtin::Divide | Builtin::Modulo | Builtin::UnsignedMin | Builtin::Below => I32,
+            Builtin::And | Builtin::Or | Builtin::Xor => I32,
             _ => I64,
         };
         let [a, b] = self.alike(first, second, least);
         match builtin {
             Builtin::Multiply => self.builder.ins().imul(a, b),
+            Builtin::And => self.builder.ins().band(a, b),
+            Builtin::Or => self.builder.ins().bor(a, b),
+            Builtin::Xor => self.builder.ins().bxor(a, b),
+            Builtin::ShiftLeft => self.builder.ins().ishl(a, b),
+            Builtin::ShiftRight => self.builder.ins().sshr(a, b),
             Builtin::Max => self.builder.ins().smax(a, b),
             Builtin::UnsignedMin => self.builder.ins().umin(a, b),
             Builtin::Below => self.builder.ins().icmp(IntCC::UnsignedLessThan, a, b),

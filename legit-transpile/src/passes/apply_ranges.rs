@@ -12,7 +12,7 @@
 
 use crate::analysis::interval::Interval;
 use crate::analysis::ranges::{InstRanges, Ranges};
-use crate::ir::{Arithmetic, Block, Builtin, Exit, Function, Op, Operand, Renaming};
+use crate::ir::{Block, Builtin, Exit, Function, Op, Operand, Renaming};
 
 pub(super) fn run(function: &mut Function) {
     if let Some(ranges) = Ranges::new(function) {
@@ -69,10 +69,10 @@ fn cells_read(function: &Function, ranges: &Ranges) -> Vec<(i128, i128)> {
 /// Tells whether the operation is still needed.
 fn simplify(op: &mut Op, ranges: &InstRanges) -> bool {
     let [a, b] = ranges.operands.map(Interval::bounds);
-    let fits = |number: i128| i64::try_from(number).is_ok();
     match (&*op, ranges.result.as_constant()) {
-        (Op::Check(Arithmetic::Add, ..), _) => return !(fits(a.0 + b.0) && fits(a.1 + b.1)),
-        (Op::Check(Arithmetic::Sub, ..), _) => return !(fits(a.0 - b.1) && fits(a.1 - b.0)),
+        (&Op::Check(arithmetic, ..), _) => {
+            return !ranges.operands[0].cannot_overflow(arithmetic, ranges.operands[1]);
+        }
         (_, Some(value)) if op.is_removable() => *op = Op::copy(Operand::constant(value)),
         (Op::Call(Builtin::Max, arguments), _) if a.0 >= b.1 => *op = Op::copy(arguments[0]),
         (Op::Call(Builtin::Max, arguments), _) if b.0 >= a.1 => *op = Op::copy(arguments[1]),

@@ -23,6 +23,7 @@ use crate::base::thresholds::fold::{MAX_TERMS, MAX_TRIALS};
 use crate::ir::linear::Linear;
 use crate::ir::{
     ALL_BITS, Arithmetic, Block, BlockId, Builtin, Cfg, Exit, Function, Inst, Op, Operand, Value,
+    mask_over,
 };
 use rustc_hash::FxHashMap;
 
@@ -43,11 +44,6 @@ pub(super) fn run(function: &mut Function) {
 /// The parameters that an edge back may change.
 fn varying_params(function: &Function, cfg: &Cfg, bits: Option<&Bits>) -> IndexVec<Value, bool> {
     let mut varying = function.value_table(false);
-    let give_up = |varying: &mut IndexVec<Value, bool>, on: &dyn Fn(BlockId) -> bool| {
-        let blocks = function.blocks.entries().filter(|&(id, _)| on(id));
-        blocks.flat_map(|(_, block)| &block.params).for_each(|&param| varying[param] = true);
-    };
-    give_up(&mut varying, &|block| cfg.is_irreducible(block));
     for _ in 0..MAX_TRIALS {
         let mut sweep = Sweep::new(function, cfg, bits, &varying, false);
         for (id, block) in function.blocks.entries() {
@@ -58,7 +54,8 @@ fn varying_params(function: &Function, cfg: &Cfg, bits: Option<&Bits>) -> IndexV
         }
         sweep.refuted.into_iter().for_each(|param| varying[param] = true);
     }
-    give_up(&mut varying, &|block| !cfg.backward_preds(block).is_empty());
+    let headers = function.blocks.entries().filter(|&(id, _)| !cfg.backward_preds(id).is_empty());
+    headers.flat_map(|(_, block)| &block.params).for_each(|&param| varying[param] = true);
     varying
 }
 
@@ -267,9 +264,32 @@ fn as_sum(op: &Op) -> Option<Op> {
             Some(Op::copy(if selector != 0 { b } else { arguments[2] }))
         }
         (Builtin::Select, ..) if b == arguments[2] => Some(Op::copy(b)),
-        (Builtin::Max | Builtin::UnsignedMin, ..) if a == b => Some(Op::copy(a)),
+        (Builtin::Max | Builtin::UnsignedMin | Builtin::And | Builtin::Or, ..) if a == b => {
+            Some(Op::copy(a))
+        }
+        (Builtin::Xor, ..) if a == b => Some(Op::copy(Operand::ZERO)),
+        (_, Some(constant), None) if builtin.bitwise_operator().is_some() => {
+            with_constant(*builtin, b, constant)
+        }
+        (_, _, Some(constant)) if builtin.bitwise_operator().is_some() => {
+            with_constant(*builtin, a, constant)
+        }
+        (Builtin::ShiftLeft, _, Some(count)) => Some(Op::Sum(vec![(1 << (count & 63), a)])),
+        (Builtin::ShiftRight, _, Some(0))
+        | (Builtin::ShiftLeft | Builtin::ShiftRight, Some(0), _) => Some(Op::copy(a)),
         _ => None,
     }
+}
+
+/// The sum that a bitwise operation with a constant comes down to, if it does.
+fn with_constant(builtin: Builtin, value: Operand, constant: i64) -> Option<Op> {
+    Some(match (builtin, constant) {
+        (Builtin::Or | Builtin::Xor, 0) => Op::copy(value),
+        (Builtin::And, 0) | (Builtin::Or, ALL_BITS) => Op::copy(Operand::constant(constant)),
+        (Builtin::Xor, ALL_BITS) => Op::Sum(vec![(-1, value.plus(1))]),
+        (Builtin::And, mask) if mask == mask_over(mask) => Op::masked_sum(vec![(1, value)], mask),
+        _ => return None,
+    })
 }
 
 /// The result of a pure operation, if it takes no instruction.

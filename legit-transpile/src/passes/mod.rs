@@ -6,6 +6,7 @@
 mod apply_ranges;
 mod cancel_signs;
 mod cell_width;
+mod close_bit_loops;
 mod close_divisions;
 mod close_loops;
 mod close_products;
@@ -22,6 +23,8 @@ mod find_scans;
 mod find_wraps;
 mod fold;
 mod forward_cells;
+mod inline_calls;
+mod join_bounds;
 mod join_constants;
 mod limit_nesting;
 mod make_reducible;
@@ -37,6 +40,7 @@ mod separate_loops;
 mod share_checks;
 mod shared;
 mod skip_iterations;
+mod split_arrays;
 mod thread_branches;
 mod version_loops;
 
@@ -104,6 +108,10 @@ const FIND_WRAPS: Pass = Pass { name: "find-wraps", run: find_wraps::run };
 const CLOSE_LOOPS: Pass = Pass { name: "close-loops", run: close_loops::run };
 const CLOSE_DIVISIONS: Pass = Pass { name: "close-divisions", run: close_divisions::run };
 const CLOSE_PRODUCTS: Pass = Pass { name: "close-products", run: close_products::run };
+const CLOSE_BIT_LOOPS: Pass = Pass { name: "close-bit-loops", run: close_bit_loops::run };
+const INLINE_CALLS: Pass = Pass { name: "inline-calls", run: inline_calls::run };
+const JOIN_BOUNDS: Pass = Pass { name: "join-bounds", run: join_bounds::run };
+const SPLIT_ARRAYS: Pass = Pass { name: "split-arrays", run: split_arrays::run };
 const CANCEL_SIGNS: Pass = Pass { name: "cancel-signs", run: cancel_signs::run };
 const CONVERT_IFS: Pass = Pass { name: "convert-ifs", run: convert_ifs::run };
 const DROP_GUARDS: Pass = Pass { name: "drop-guards", run: drop_guards::run };
@@ -121,7 +129,7 @@ const JOIN_CONSTANTS: Pass = Pass { name: "join-constants", run: join_constants:
 const SHARE_CHECKS: Pass = Pass { name: "share-checks", run: share_checks::run };
 
 /// The passes that `--passes` can name.
-pub(crate) const ALL: [Pass; 30] = [
+pub(crate) const ALL: [Pass; 34] = [
     PROMOTE_STACK,
     FOLD,
     REMOVE_DEAD,
@@ -137,7 +145,10 @@ pub(crate) const ALL: [Pass; 30] = [
     CLOSE_LOOPS,
     CLOSE_DIVISIONS,
     CLOSE_PRODUCTS,
+    CLOSE_BIT_LOOPS,
     CANCEL_SIGNS,
+    INLINE_CALLS,
+    JOIN_BOUNDS,
     CONVERT_IFS,
     DROP_GUARDS,
     DROP_SEARCHES,
@@ -151,6 +162,7 @@ pub(crate) const ALL: [Pass; 30] = [
     FIND_AUTOMATA,
     FIND_COPIES,
     JOIN_CONSTANTS,
+    SPLIT_ARRAYS,
     SHARE_CHECKS,
 ];
 

@@ -12,7 +12,7 @@
 //! gap between variables where its array seems to lie, and the rest is cold. Once the variables are
 //! values, their ranges rule most of that out. A cell that a scan might pass stays on the tape.
 
-use super::shared::promote_cells::{Region, promote};
+use super::shared::promote_cells::{Region, promote_live};
 use crate::analysis::definitions::Definitions;
 use crate::analysis::interval::Interval;
 use crate::analysis::loops::Loops;
@@ -20,9 +20,12 @@ use crate::analysis::positions::Position;
 use crate::analysis::ranges::Ranges;
 use crate::base::index::IndexVec;
 use crate::base::thresholds::promote_fixed_cells::{
-    ACCESSES_PER_GUARD, MAX_CASES, MAX_CELLS, MAX_PARAMS, MIN_ARRAY,
+    ACCESSES_PER_GUARD, MAX_CASES, MAX_CELLS, MAX_PARAMS, MAX_VARIABLES, MIN_ARRAY,
 };
-use crate::ir::{Block, BlockId, Builtin, Case, Cfg, Edge, Exit, Function, Inst, Op, Operand};
+use crate::ir::{
+    Block, BlockId, Builtin, Case, Cfg, Edge, Exit, Function, Inst, Op, Operand, Value,
+};
+use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
@@ -32,6 +35,8 @@ struct Computed {
     index: usize,
     position: Position,
     is_scan: bool,
+    /// The program itself stops if the index is out of bounds, so all within them is an array.
+    is_checked: bool,
 }
 
 pub(super) fn run(function: &mut Function) {
@@ -65,8 +70,38 @@ pub(super) fn run(function: &mut Function) {
     function.sort();
     let mut region_of = function.block_table(Some(0));
     region_of[Function::ENTRY] = None;
-    let places = cells.into_iter().map(Operand::constant).collect();
-    promote(function, &[Region { places, changed: Vec::new() }], &region_of);
+    let live = live_cells(function, &cells);
+    let region =
+        Region { places: cells.into_iter().map(Operand::constant).collect(), changed: Vec::new() };
+    promote_live(function, &[region], &region_of, |block, cell| live[cell][block]);
+}
+
+/// For each of `cells`, the blocks from whose start it may be loaded before it is stored.
+fn live_cells(function: &Function, cells: &[i64]) -> Vec<IndexVec<BlockId, bool>> {
+    let cfg = Cfg::new(function);
+    let (mut loads, mut stores) = (vec![Vec::new(); cells.len()], FxHashSet::default());
+    for (id, block) in function.blocks.entries() {
+        for op in block.insts.iter().map(|inst| &inst.op) {
+            let cell = op.place().and_then(|place| cells.binary_search(&place.as_constant()?).ok());
+            match (cell, op) {
+                (Some(cell), Op::Store(..)) => _ = stores.insert((cell, id)),
+                (Some(cell), _) if !stores.contains(&(cell, id)) => loads[cell].push(id),
+                _ => {}
+            }
+        }
+    }
+    let walk_up = |(cell, mut pending): (usize, Vec<BlockId>)| {
+        let mut live = function.block_table(false);
+        while let Some(block) = pending.pop() {
+            if !std::mem::replace(&mut live[block], true) {
+                pending.extend(
+                    cfg.preds[block].iter().filter(|&&pred| !stores.contains(&(cell, pred))),
+                );
+            }
+        }
+        live
+    };
+    loads.into_iter().enumerate().map(walk_up).collect()
 }
 
 /// How a cell is used at its constant position.
@@ -92,7 +127,8 @@ fn candidates(function: &Function, depths: &IndexVec<BlockId, usize>) -> BTreeMa
     }
     let mut cells: Vec<(i64, Heat)> = heats.into_iter().collect();
     cells.sort_by_key(|(_, heat)| Reverse((heat.deepest_loop, heat.accesses_in_loops)));
-    cells.into_iter().take(MAX_CELLS.min(MAX_PARAMS / function.blocks.len())).collect()
+    let most = if function.cell_width.is_narrow() { MAX_CELLS } else { MAX_VARIABLES };
+    cells.into_iter().take(most.min(MAX_PARAMS / function.blocks.len())).collect()
 }
 
 /// Those of `cells` that are worth the branches that they take, in order.
@@ -108,7 +144,9 @@ fn variables(
     let is_element = |cell: i64, heat: Heat, access: &Computed| {
         let is_at_start =
             (cell.wrapping_sub(access.position.usual.offset) as u64) < MIN_ARRAY as u64;
-        heat.deepest_loop == 0 || (is_at_start && heat.deepest_loop < depths[access.block])
+        access.is_checked
+            || heat.deepest_loop == 0
+            || (is_at_start && heat.deepest_loop < depths[access.block])
     };
     cells.retain(|&cell, heat| {
         reaching(cell).all(|access| !access.is_scan && !is_element(cell, *heat, access))
@@ -133,7 +171,7 @@ fn computed_accesses(function: &Function, cfg: &Cfg) -> Vec<Computed> {
         return Vec::new();
     }
     let (ranges, definitions) = (Ranges::new(function), Definitions::new(function, cfg));
-    let mut computed = Vec::new();
+    let (checked, mut computed) = (checked_values(function, &definitions), Vec::new());
     for (block, insts) in function.blocks.entries().map(|(id, block)| (id, &block.insts)) {
         let ranges = ranges.as_ref().and_then(|ranges| ranges.blocks[block].as_ref());
         for (index, inst) in insts.iter().enumerate().filter(|(_, inst)| is_computed(&inst.op)) {
@@ -145,10 +183,23 @@ fn computed_accesses(function: &Function, cfg: &Cfg) -> Vec<Computed> {
                 }
                 _ => (Position::new(&definitions, Operand::ZERO, Interval::ALL), true),
             };
-            computed.push(Computed { block, index, position, is_scan });
+            let is_checked = position.usual.base.is_some_and(|base| checked.contains(&base));
+            computed.push(Computed { block, index, position, is_scan, is_checked });
         }
     }
     computed
+}
+
+/// The values that end the program unless they lie within two bounds.
+fn checked_values(function: &Function, definitions: &Definitions<'_>) -> FxHashSet<Value> {
+    let checked = |block: &Block| {
+        let (selector, out, _) = block.exit.as_test()?;
+        let Op::Call(Builtin::Below, arguments) = definitions.ops[selector.base?]? else {
+            return None;
+        };
+        arguments[0].base.filter(|_| function.blocks[out.target].exit.edges().next().is_none())
+    };
+    function.blocks.iter().filter_map(checked).collect()
 }
 
 /// A run of positions with none of `cells`, in which `position` is as usual. An array starts at the

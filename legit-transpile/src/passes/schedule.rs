@@ -15,13 +15,13 @@ const CLEAN_UP: [Pass; 3] = [FOLD, REMOVE_DEAD, MERGE_BLOCKS];
 /// These make values of a program's variables, so that arithmetic is found while its loops still
 /// have the shape that they were written in.
 const OPENING: [&[Pass]; 5] = [
-    &[FORWARD_CELLS],
+    &[FORWARD_CELLS, JOIN_BOUNDS],
     &[FIND_SCANS, PROMOTE_FIXED_CELLS],
     &[PROMOTE_LOCAL_CELLS],
     &[FORWARD_CELLS, DROP_STORES],
     ARITHMETIC,
 ];
-const ARITHMETIC: &[Pass] = &[CLOSE_DIVISIONS, CLOSE_PRODUCTS, CANCEL_SIGNS];
+const ARITHMETIC: &[Pass] = &[CLOSE_BIT_LOOPS, CLOSE_DIVISIONS, CLOSE_PRODUCTS, CANCEL_SIGNS];
 /// Each of these groups opens up work for the others, so they repeat.
 const ROUND: [&[Pass]; 6] = [
     &[FIND_WRAPS],
@@ -33,11 +33,11 @@ const ROUND: [&[Pass]; 6] = [
 ];
 /// These work best on what the rounds leave, and give them more to do.
 const BETWEEN_ROUNDS: [Pass; 3] = [SKIP_ITERATIONS, EVALUATE_START, PROMOTE_FIXED_CELLS];
-const FINISH: [Pass; 4] = [JOIN_CONSTANTS, FIND_COPIES, NARROW_MEMORY, SHARE_CHECKS];
+const FINISH: [Pass; 5] = [JOIN_CONSTANTS, FIND_COPIES, NARROW_MEMORY, SPLIT_ARRAYS, SHARE_CHECKS];
 /// These tidy the copy of a loop, in which the variables no longer change behind its back.
 const AFTER_VERSIONING: [Pass; 2] = [FORWARD_CELLS, APPLY_RANGES];
 /// These neither add an access to the tape nor move one, so a covered block stays covered.
-const KEEP_COVERAGE: [Pass; 12] = [
+const KEEP_COVERAGE: [Pass; 13] = [
     FOLD,
     REMOVE_DEAD,
     MERGE_BLOCKS,
@@ -49,6 +49,7 @@ const KEEP_COVERAGE: [Pass; 12] = [
     FIND_COPIES,
     JOIN_CONSTANTS,
     NARROW_MEMORY,
+    SPLIT_ARRAYS,
     SHARE_CHECKS,
 ];
 /// All that the cold units of a large program get.
@@ -164,12 +165,15 @@ impl<Observer: FnMut(Event, &Function)> Runner<Observer> {
             return false;
         };
         self.runs += 1;
-        // These two choose a representation that no other pass can work on.
+        // Each of the last passes chooses a representation that only those after it can work on.
         let mut has_changed = share_checks::undo(function);
         if pass != SHARE_CHECKS {
+            has_changed |= split_arrays::undo(function);
+        }
+        if ![SPLIT_ARRAYS, SHARE_CHECKS].contains(&pass) {
             has_changed |= std::mem::take(&mut function.widths) != Default::default();
         }
-        if pass != SHARE_CHECKS && pass != NARROW_MEMORY {
+        if ![NARROW_MEMORY, SPLIT_ARRAYS, SHARE_CHECKS].contains(&pass) {
             has_changed |= find_copies::undo(function);
         }
         if !KEEP_COVERAGE.contains(&pass) {
@@ -196,8 +200,10 @@ impl<Observer: FnMut(Event, &Function)> Runner<Observer> {
     fn for_target(&self, pass: Pass) -> Option<Pass> {
         match self.is_freestanding {
             true if pass == NARROW_MEMORY => Some(Pass { run: narrow_memory::to_bytes, ..pass }),
-            // The bulk kernels need I/O buffers, and a fixed tape has no view to move.
-            true if [FIND_AUTOMATA, FIND_FILTERS, FIND_COPIES, VERSION_LOOPS].contains(&pass) => {
+            // The bulk kernels need I/O buffers, and a fixed tape has no view to move and is all the memory that there is.
+            true if [FIND_AUTOMATA, FIND_FILTERS, FIND_COPIES, VERSION_LOOPS, SPLIT_ARRAYS]
+                .contains(&pass) =>
+            {
                 None
             }
             _ => Some(pass),
@@ -217,6 +223,11 @@ impl<Observer: FnMut(Event, &Function)> Runner<Observer> {
         size(function) != before
     }
 
+    /// Runs `passes` until they leave the function's size as it is. Tells whether they changed it.
+    fn repeat(&mut self, function: &mut Function, passes: &[Pass]) -> bool {
+        (0..MAX_ROUNDS).take_while(|_| self.run_group(function, passes)).count() > 0
+    }
+
     fn run_rounds(&mut self, function: &mut Function) {
         for _ in 0..MAX_ROUNDS {
             if !ROUND.map(|group| self.run_group(function, group)).contains(&true) {
@@ -232,6 +243,10 @@ impl<Observer: FnMut(Event, &Function)> Runner<Observer> {
         // Narrow cells are those of Brainfuck, which has neither variables nor a library.
         if !function.cell_width.is_narrow() {
             OPENING.into_iter().for_each(|group| _ = self.run_group(function, group));
+            // The arithmetic has shrunk by now. Each run inlines one level of calls.
+            if self.repeat(function, &[INLINE_CALLS]) {
+                self.run_group(function, &[PROMOTE_STACK]);
+            }
         }
         self.run_rounds(function);
         if self.run_group(function, &BETWEEN_ROUNDS) {
@@ -243,11 +258,7 @@ impl<Observer: FnMut(Event, &Function)> Runner<Observer> {
         [FIND_AUTOMATA, FIND_FILTERS].into_iter().for_each(|pass| _ = self.run(function, pass));
         // This hides the branches that the other passes learn from, so it comes last. Each run
         // converts one level of nested ifs.
-        for _ in 0..MAX_ROUNDS {
-            if !self.run_group(function, &[CONVERT_IFS]) {
-                break;
-            }
-        }
+        self.repeat(function, &[CONVERT_IFS]);
         if WELL_SHRUNK * function.blocks.len() > blocks {
             self.budget = self.budget.saturating_sub(blocks);
         }

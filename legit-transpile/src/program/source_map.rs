@@ -79,7 +79,8 @@ pub(crate) struct Variable {
 impl Phrase {
     /// Whether both are parts of one written word.
     pub fn continues(&self, other: &Self) -> bool {
-        (self.line, &self.span, self.is_bookkeeping) == (other.line, &other.span, other.is_bookkeeping)
+        (self.line, &self.span, self.is_bookkeeping)
+            == (other.line, &other.span, other.is_bookkeeping)
     }
 }
 

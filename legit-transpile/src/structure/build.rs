@@ -25,11 +25,28 @@ pub(super) fn build(program: &Program, function: &Function, cfg: &Cfg) -> Struct
         breaks: function.block_table(None),
         continues: function.block_table(None),
         last_comment: None,
-        result: Structured { variables: table, widths: function.widths, ..Structured::default() },
+        result: Structured {
+            variables: table,
+            widths: function.widths,
+            arrays: used_arrays(function),
+            ..Structured::default()
+        },
     };
     let mut body = Vec::new();
     builder.sequence(Some(Function::ENTRY), &mut body);
     Structured { body, ..builder.result }
+}
+
+fn used_arrays(function: &Function) -> Vec<Option<NamedArray>> {
+    let mut used: Vec<Option<NamedArray>> = function.arrays.iter().map(|_| None).collect();
+    for inst in function.insts() {
+        if let Op::Element(index, _) | Op::SetElement(index, ..) = inst.op {
+            let (name, array) = (format!("array{index}"), function.arrays[index]);
+            let named = used[index].get_or_insert(NamedArray { name, array, is_written: false });
+            named.is_written |= inst.result.is_none();
+        }
+    }
+    used
 }
 
 struct Builder<'a> {
@@ -265,6 +282,7 @@ impl Builder<'_> {
             Op::Load(place) => {
                 self.cell(place).unwrap_or_else(|| Expr::Load(Box::new(self.operand(place))))
             }
+            Op::Element(array, index) => Expr::Element(array, Box::new(self.operand(index))),
             Op::Window { start, length, is_checked } => {
                 Expr::Window(Box::new(self.operand(start)), length, is_checked)
             }
@@ -306,6 +324,10 @@ impl Builder<'_> {
                     Some(cell) => Effect::SetCell([cell, value]),
                     None => Effect::Store([self.operand(place), value]),
                 }
+            }
+            Op::SetElement(array, index, value) => {
+                let value = self.low_bits(value, self.function.arrays[array].width);
+                Effect::SetElement(array, [self.operand(index), value])
             }
             ref op => unreachable!("`{op}` has a result"),
         }

@@ -27,6 +27,7 @@ enum Resource {
     Io,
     Stack,
     Tape,
+    /// Of a window or an array, whose cells are plain memory.
     Window,
 }
 
@@ -49,6 +50,7 @@ pub(super) fn usages(
         _ if op.place().is_some_and(|place| place.base.is_some_and(|base| windows[base])) => {
             Resource::Window
         }
+        Op::Element(..) | Op::SetElement(..) => Resource::Window,
         _ if op.is_pure() || matches!(op, Op::Leave(..)) => Resource::None,
         _ => Resource::Tape,
     };
@@ -75,10 +77,15 @@ pub(super) fn usages(
                     .map_or(Resource::None, |host| resource(&host.op));
                 let leaves_cell_alone = |op: &Op| match (op, resource(op)) {
                     (Op::Store(place, _), Resource::Window) => Some(*place) != inst.op.place(),
+                    (&Op::SetElement(array, ..), _) => {
+                        !matches!(inst.op, Op::Element(own, _) if own == array)
+                    }
                     (_, other) => other != Resource::Tape,
                 };
                 user.depth < MAX_DEPTH
-                    && !(user.compares && is_conditional(&inst.op))
+                    && !(user.compares && (is_conditional(&inst.op) || has_known_bits(function, &inst.op)))
+                    // Clippy knows that this is never zero.
+                    && !matches!(inst.op, Op::Call(Builtin::Or, ref both) if both.iter().any(|operand| operand.base.is_none()))
                     // A choice inside another expression is hard to read.
                     && !(is_select(&inst.op) && (user.depth > 0 || user.statement == end && !is_jump))
                     && match resource(&inst.op) {
@@ -132,6 +139,15 @@ fn is_select(op: &Op) -> bool {
 /// Whether `op` may be written as a comparison.
 fn is_conditional(op: &Op) -> bool {
     op.compares() || is_select(op)
+}
+
+/// Whether compilers may warn that a comparison with the result of `op` always comes out the same.
+fn has_known_bits(function: &Function, op: &Op) -> bool {
+    match *op {
+        Op::Call(builtin, _) => builtin.bitwise_operator().is_some(),
+        Op::Element(array, _) => function.arrays[array].width.is_narrow(),
+        _ => false,
+    }
 }
 
 /// Whether a comparison can stand for the exit's selector as it is.

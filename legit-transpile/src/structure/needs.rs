@@ -27,6 +27,9 @@ impl Needs {
             stmt.expressions()
                 .for_each(|expression| expression.walk(&mut |inner| needs.expression(inner)));
         });
+        if structured.arrays.iter().any(Option::is_some) {
+            needs.components.insert(Component::Array);
+        }
         if needs.has(Component::Stack) || needs.has(Component::Tape) {
             needs.components.insert(Component::Cell);
         }

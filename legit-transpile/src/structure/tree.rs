@@ -1,7 +1,7 @@
 //! Structured code, in no particular language.
 
 use crate::base::index::{IndexVec, index_type};
-use crate::ir::{Arithmetic, Automaton, Builtin, Filter, Widths};
+use crate::ir::{Arithmetic, Array, Automaton, Builtin, Filter, Widths};
 use crate::program::CommitId;
 
 index_type!(
@@ -23,6 +23,14 @@ pub(crate) struct Structured {
     pub filters: Vec<Filter>,
     pub automata: Vec<Automaton>,
     pub widths: Widths,
+    /// By their index in the IR. `None` for one that the code does not use.
+    pub arrays: Vec<Option<NamedArray>>,
+}
+
+pub(crate) struct NamedArray {
+    pub name: String,
+    pub array: Array,
+    pub is_written: bool,
 }
 
 #[derive(Default)]
@@ -130,6 +138,8 @@ pub(crate) enum Effect {
     Store([Expr; 2]),
     /// A [`Expr::Cell`] and a value.
     SetCell([Expr; 2]),
+    /// An array, and an index and a value.
+    SetElement(usize, [Expr; 2]),
     /// The entry that the program goes on at, and the head.
     Leave(i64, Expr),
 }
@@ -157,6 +167,8 @@ pub(crate) enum Expr {
     Pop,
     Load(Box<Expr>),
     Cell(Var, usize),
+    /// An array and an index.
+    Element(usize, Box<Expr>),
     /// The start, the length, and whether it takes a check.
     Window(Box<Expr>, usize, bool),
     /// 1 if the cells from one position to the other could be brought into view, and else 0.
@@ -268,6 +280,15 @@ impl Expr {
         }
     }
 
+    /// Whether it is written with an operator that binds less tightly than `+`.
+    pub fn binds_loosely(&self) -> bool {
+        match self {
+            Self::Masked(..) | Self::Choice(..) => true,
+            Self::Call(builtin, _) => builtin.bitwise_operator().is_some(),
+            _ => false,
+        }
+    }
+
     /// Calls `visit` on this expression and on each of its subexpressions.
     pub fn walk(&self, visit: &mut impl FnMut(&Self)) {
         visit(self);
@@ -282,9 +303,10 @@ impl Expr {
             Self::Call(_, arguments) => arguments.iter().for_each(|argument| argument.walk(visit)),
             Self::Cover(ends, _) => ends.iter().for_each(|end| end.walk(visit)),
             Self::Masked(whole, _) => whole.walk(visit),
-            Self::Load(place) | Self::Window(place, ..) | Self::Scan(place, ..) => {
-                place.walk(visit)
-            }
+            Self::Load(place)
+            | Self::Element(_, place)
+            | Self::Window(place, ..)
+            | Self::Scan(place, ..) => place.walk(visit),
             Self::Constant(_) | Self::Variable(_) | Self::Cell(..) => {}
             Self::Get
             | Self::InputEnded
@@ -342,7 +364,8 @@ impl Stmt {
             Self::Do(
                 Effect::Check { operands, .. }
                 | Effect::Store(operands)
-                | Effect::SetCell(operands),
+                | Effect::SetCell(operands)
+                | Effect::SetElement(_, operands),
             ) => operands,
             Self::If { condition, .. } | Self::Loop { condition: Some(condition), .. } => {
                 &condition.operands
@@ -378,6 +401,10 @@ pub(crate) fn walk(list: &[Stmt], visit: &mut impl FnMut(&Stmt)) {
 }
 
 impl Structured {
+    pub fn array(&self, index: usize) -> &NamedArray {
+        self.arrays[index].as_ref().expect("the code uses this array")
+    }
+
     /// Whether execution can reach the end of `list`.
     pub fn falls_through(&self, list: &[Stmt]) -> bool {
         match list.last() {

@@ -60,6 +60,13 @@ impl Printer<'_> {
                 let [then, otherwise] = choices.each_ref().map(|choice| self.operand(choice));
                 format!("{} ? {then} : {otherwise}", self.condition(condition))
             }
+            Expr::Call(builtin, arguments) if let Some(operator) = builtin.bitwise_operator() => {
+                let [a, b] = [0, 1].map(|index| match &arguments[index] {
+                    sum @ Expr::Sum(..) => format!("({})", self.expression(sum)),
+                    other => self.operand(other),
+                });
+                format!("{a} {operator} {b}")
+            }
             Expr::Call(builtin, arguments) => {
                 let arguments: Vec<String> = arguments.iter().map(|a| self.expression(a)).collect();
                 format!("legit_{}({})", builtin.name(), arguments.join(", "))
@@ -75,7 +82,10 @@ impl Printer<'_> {
             Expr::Cell(..) if self.code.widths.tape.is_narrow() => {
                 format!("(legit_int){}", self.unwidened(expression))
             }
-            Expr::Cell(..) => self.unwidened(expression),
+            Expr::Element(array, _) if self.code.array(*array).array.width.is_narrow() => {
+                format!("(legit_int){}", self.unwidened(expression))
+            }
+            Expr::Cell(..) | Expr::Element(..) => self.unwidened(expression),
             Expr::Cover(ends, is_dense) => {
                 format!("legit_cover(&tape, {}, {})", self.both(ends), u8::from(*is_dense))
             }
@@ -97,16 +107,17 @@ impl Printer<'_> {
 
     /// An expression beside an operator that binds tighter than `&`.
     pub(super) fn operand(&self, expression: &Expr) -> String {
-        match expression {
-            Expr::Masked(..) | Expr::Choice(..) => format!("({})", self.expression(expression)),
-            _ => self.expression(expression),
-        }
+        let text = self.expression(expression);
+        if expression.binds_loosely() { format!("({text})") } else { text }
     }
 
     /// An expression where it does no harm if a cell is promoted to `int`.
     pub(super) fn unwidened(&self, expression: &Expr) -> String {
         match expression {
             Expr::Cell(window, index) => format!("{}[{index}]", self.code.variables[*window].name),
+            Expr::Element(array, index) => {
+                format!("arrays->{}[{}]", self.code.array(*array).name, self.expression(index))
+            }
             _ => self.operand(expression),
         }
     }
@@ -124,10 +135,8 @@ impl Printer<'_> {
     pub(super) fn signed(&self, expression: &Expr) -> String {
         match expression {
             Expr::Constant(value) => signed(*value),
-            Expr::Sum(..) | Expr::Masked(..) | Expr::Choice(..) => {
-                format!("(int64_t)({})", self.expression(expression))
-            }
-            _ => format!("(int64_t){}", self.expression(expression)),
+            Expr::Sum(..) => format!("(int64_t)({})", self.expression(expression)),
+            _ => format!("(int64_t){}", self.operand(expression)),
         }
     }
 

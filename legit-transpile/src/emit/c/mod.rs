@@ -8,7 +8,7 @@ mod tables;
 
 pub(crate) use file::{header, surroundings};
 
-use crate::structure::{Calls, Function, Jump, Stmt, Structured, walk};
+use crate::structure::{Calls, Function, Jump, NamedArray, Stmt, Structured, walk};
 use legit_rt::source::Component;
 use std::fmt::Write;
 
@@ -56,7 +56,12 @@ pub(crate) fn function(function: &Function<'_>) -> String {
         };
         printer.line(format!("legit_{name} {name} = {start};"));
     }
-    if !has_io && !needs.fails && (memories.is_empty() || unit.is_some()) {
+    printer.arrays();
+    if !has_io
+        && !needs.fails
+        && !needs.has(Component::Array)
+        && (memories.is_empty() || unit.is_some())
+    {
         printer.line("(void)host;");
     }
     if unit.is_some() && memories.is_empty() && !needs.resumes && !needs.leaves {
@@ -88,6 +93,19 @@ pub(crate) fn function(function: &Function<'_>) -> String {
 impl Printer<'_> {
     fn line(&mut self, line: impl AsRef<str>) {
         _ = writeln!(self.text, "{:width$}{}", "", line.as_ref(), width = 4 * self.indent);
+    }
+
+    /// One allocation holds them all, so that they take one register.
+    fn arrays(&mut self) {
+        let arrays: Vec<&NamedArray> = self.code.arrays.iter().flatten().collect();
+        if arrays.is_empty() {
+            return;
+        }
+        self.line("struct arrays {");
+        for NamedArray { name, array, .. } in arrays {
+            self.line(format!("    uint{}_t {name}[{}];", array.width.bits(), array.length));
+        }
+        self.line("} *arrays = (struct arrays *)legit_arrays(host, sizeof *arrays);");
     }
 
     fn indented(&mut self, print: impl FnOnce(&mut Self)) {

@@ -2,7 +2,7 @@
 
 use super::Printer;
 use super::expression::{fits_int, signed, string};
-use crate::ir::Arithmetic;
+use crate::ir::{Arithmetic, Width};
 use crate::structure::{
     Arm, Condition, Effect, Expr, Jump, Label, LabelId, LabelKind, Role, Sign, Stmt, Var,
 };
@@ -67,8 +67,12 @@ impl Printer<'_> {
     }
 
     fn assign(&mut self, place: &Expr, value: &Expr) {
-        let width = self.code.widths.tape;
-        let is_narrow = matches!(place, Expr::Cell(..)) && width.is_narrow();
+        let width = match *place {
+            Expr::Cell(..) => self.code.widths.tape,
+            Expr::Element(array, _) => self.code.array(array).array.width,
+            _ => Width::Full,
+        };
+        let is_narrow = width.is_narrow();
         let update = value.as_update_of(place).filter(|_| !is_narrow || fits_int(value));
         let (operator, value) = match &update {
             Some((Sign::Plus, change)) => ("+=", change),
@@ -174,10 +178,10 @@ impl Printer<'_> {
         let text = |text: &[u8]| format!("{}, {}", string(text), text.len());
         let (prefix, io) = (self.prefix, self.io_prefix);
         let line = match effect {
-            Effect::Discard(value @ (Expr::Sum(..) | Expr::Masked(..) | Expr::Choice(..))) => {
+            Effect::Discard(value @ Expr::Sum(..)) => {
                 format!("(void)({});", self.expression(value))
             }
-            Effect::Discard(value) => format!("(void){};", self.expression(value)),
+            Effect::Discard(value) => format!("(void){};", self.operand(value)),
             Effect::Check { arithmetic, operands, place } => {
                 let name = if *arithmetic == Arithmetic::Add { "add" } else { "sub" };
                 let place = string(place.as_bytes());
@@ -199,6 +203,9 @@ impl Printer<'_> {
             Effect::PushText(bytes) => format!("legit_push_text(&stack, {});", text(bytes)),
             Effect::Store(operands) => format!("{prefix}_write(&tape, {});", self.both(operands)),
             Effect::SetCell([cell, value]) => return self.assign(cell, value),
+            Effect::SetElement(array, [index, value]) => {
+                return self.assign(&Expr::Element(*array, Box::new(index.clone())), value);
+            }
         };
         self.line(line);
     }

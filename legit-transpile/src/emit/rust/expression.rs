@@ -2,8 +2,8 @@
 
 use super::Printer;
 use crate::ir::{Builtin, Width};
-use crate::structure::{Comparison, Condition, Expr, Sign, Var, signed_terms};
-use proc_macro2::{Ident, Literal, TokenStream};
+use crate::structure::{Comparison, Condition, Expr, NamedArray, Sign, Var, signed_terms};
+use proc_macro2::{Ident, Literal, Punct, Spacing, TokenStream};
 use quote::{format_ident, quote};
 
 pub(super) fn number(value: i64) -> TokenStream {
@@ -38,7 +38,12 @@ impl Printer<'_> {
             }
             Expr::Sum(terms, constant) => self.sum(terms, *constant, Width::Full),
             Expr::Masked(whole, mask) => {
-                let (whole, mask) = (self.typed(whole), number(*mask));
+                let mask = number(*mask);
+                let whole = if whole.binds_loosely() {
+                    self.receiver(whole, Width::Full)
+                } else {
+                    self.typed(whole)
+                };
                 quote!(#whole & #mask)
             }
             Expr::Truth(condition) => {
@@ -53,6 +58,21 @@ impl Printer<'_> {
                 };
                 let otherwise = self.expression(otherwise);
                 quote!(if #condition { #then } else { #otherwise })
+            }
+            Expr::Call(builtin, arguments) if let Some(operator) = builtin.bitwise_operator() => {
+                let [a, b] = [0, 1].map(|index| self.receiver(&arguments[index], Width::Full));
+                let operator = Punct::new(operator, Spacing::Alone);
+                quote!(#a #operator #b)
+            }
+            Expr::Call(builtin @ (Builtin::ShiftLeft | Builtin::ShiftRight), arguments) => {
+                let name = if *builtin == Builtin::ShiftLeft {
+                    quote!(wrapping_shl)
+                } else {
+                    quote!(wrapping_shr)
+                };
+                let (value, count) =
+                    (self.expression(&arguments[0]), self.narrowed(&arguments[1], Width::U32));
+                quote!(i64::#name(#value, #count))
             }
             Expr::Call(builtin, arguments) => {
                 let name = format_ident!("{}", builtin.name());
@@ -81,6 +101,11 @@ impl Printer<'_> {
                 quote!(i64::from(#cell))
             }
             Expr::Cell(..) => self.cell(expression),
+            Expr::Element(array, index) => {
+                let element = self.element(*array, index);
+                let is_narrow = self.code.array(*array).array.width.is_narrow();
+                if is_narrow { quote!(i64::from(#element)) } else { element }
+            }
             Expr::Cover(ends, is_dense) => {
                 let [low, high] = ends.each_ref().map(|end| self.expression(end));
                 quote!(tape.cover(#low, #high, #is_dense)?)
@@ -103,6 +128,32 @@ impl Printer<'_> {
         }
     }
 
+    pub(super) fn element(&self, array: usize, index: &Expr) -> TokenStream {
+        let NamedArray { name, array, .. } = self.code.array(array);
+        let name = format_ident!("{name}");
+        let index = match *index {
+            // Code that never runs may have any index, which the compiler would refuse.
+            Expr::Constant(index) => number(index.rem_euclid(array.length as i64)),
+            _ => {
+                let index = self.receiver(index, Width::Full);
+                quote!(#index as usize)
+            }
+        };
+        quote!(#name[#index])
+    }
+
+    /// The low bits of an expression, in the type of that width.
+    pub(super) fn narrowed(&self, expression: &Expr, width: Width) -> TokenStream {
+        match *expression {
+            _ if !width.is_narrow() => self.expression(expression),
+            Expr::Constant(value) => number(value & width.mask()),
+            _ => {
+                let (value, cell) = (self.receiver(expression, Width::Full), cell_type(width));
+                quote!(#value as #cell)
+            }
+        }
+    }
+
     /// An expression as the tape's cells hold it.
     pub(super) fn cell(&self, expression: &Expr) -> TokenStream {
         let width = self.code.widths.tape;
@@ -111,13 +162,8 @@ impl Printer<'_> {
                 let (window, index) = (self.variable(window), Literal::usize_unsuffixed(index));
                 quote!(#window[#index])
             }
-            _ if !width.is_narrow() => self.expression(expression),
-            Expr::Constant(value) => number(value & width.mask()),
             Expr::Sum(ref terms, constant) => self.sum(terms, constant, width),
-            _ => {
-                let (value, cell) = (self.receiver(expression, Width::Full), cell_type(width));
-                quote!(#value as #cell)
-            }
+            _ => self.narrowed(expression, width),
         }
     }
 
@@ -130,8 +176,7 @@ impl Printer<'_> {
         let tokens = self.of_width(expression, width);
         match expression {
             Expr::Cell(..) => tokens,
-            Expr::Masked(..) | Expr::Choice(..) => quote!((#tokens)),
-            _ if width.is_narrow() => quote!((#tokens)),
+            _ if expression.binds_loosely() || width.is_narrow() => quote!((#tokens)),
             _ => tokens,
         }
     }

@@ -37,7 +37,8 @@ pub(super) fn allowances(body: &[Stmt]) -> Option<TokenStream> {
                     walk(body, &mut |stmt| changes |= stmt.assigned().any(|other| other == read));
                 });
                 operand.walk(&mut |inner| {
-                    changes |= matches!(inner, Expr::Get | Expr::Pop | Expr::Load(_));
+                    changes |=
+                        matches!(inner, Expr::Get | Expr::Pop | Expr::Load(_) | Expr::Element(..));
                 });
             }
             lints.extend((!changes).then_some("while_immutable_condition"));

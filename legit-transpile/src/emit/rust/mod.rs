@@ -69,8 +69,10 @@ pub(crate) fn function_tokens(function: &Function<'_>, audience: Audience) -> To
             let signature = file::signature(needs, needs.io || printing.is_some(), is_freestanding);
             let (memories, storing) =
                 (file::memories(needs, is_freestanding), tables::storing(restoring));
-            let blank = blank.filter(|_| io.is_some() || !memories.is_empty());
-            quote!(#kernels #allowances #signature { #printing #io #memories #storing #blank #body })
+            let arrays = printer.arrays();
+            let blank =
+                blank.filter(|_| io.is_some() || !memories.is_empty() || !arrays.is_empty());
+            quote!(#kernels #allowances #signature { #printing #io #memories #arrays #storing #blank #body })
         }
         Some(index) => {
             let (name, params) =

@@ -43,6 +43,7 @@ fn exports(component: Component) -> &'static [&'static str] {
             "arithmetic::{product_fits, rarely, stays_small, unsigned_min, usually}",
         ],
         Component::Checked => &["checked::{check_add, check_sub}"],
+        Component::Array => &["array::array"],
         Component::Stack => &["stack::Stack"],
         Component::Tape => &["tape::Tape"],
         Component::Compact => &["compact::Compact"],

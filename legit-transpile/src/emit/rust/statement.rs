@@ -3,9 +3,9 @@
 use super::Printer;
 use super::expression::{cell_type, number};
 use crate::ir::Arithmetic;
-use crate::structure::{Arm, Effect, Expr, Jump, LabelId, Role, Stmt, Var};
+use crate::structure::{Arm, Effect, Expr, Jump, LabelId, NamedArray, Role, Stmt, Var};
 use proc_macro2::{Literal, Span, TokenStream};
-use quote::quote;
+use quote::{format_ident, quote};
 use syn::Lifetime;
 
 /// What the last statement of a list gives as the list's value.
@@ -25,6 +25,15 @@ impl Printer<'_> {
         }
         let body = self.list(&self.code.body, Tail::Nothing);
         quote!(#body Ok(()))
+    }
+
+    pub(super) fn arrays(&self) -> TokenStream {
+        let declare = |NamedArray { name, array, is_written }: &NamedArray| {
+            let (name, mutable) = (format_ident!("{name}"), is_written.then(|| quote!(mut)));
+            let (cell, length) = (cell_type(array.width), Literal::usize_unsuffixed(array.length));
+            quote!(let #mutable #name = legit_rt::array::<#cell, #length>()?;)
+        };
+        self.code.arrays.iter().flatten().map(declare).collect()
     }
 
     fn list(&self, mut list: &[Stmt], tail: Tail) -> TokenStream {
@@ -222,6 +231,11 @@ impl Printer<'_> {
             Effect::SetCell(operands) => {
                 let [cell, value] = operands.each_ref().map(|operand| self.cell(operand));
                 quote!(#cell = #value;)
+            }
+            Effect::SetElement(array, [index, value]) => {
+                let value = self.narrowed(value, self.code.array(*array).array.width);
+                let element = self.element(*array, index);
+                quote!(#element = #value;)
             }
         }
     }

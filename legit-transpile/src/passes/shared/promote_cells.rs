@@ -26,14 +26,25 @@ pub(in crate::passes) fn promote(
     regions: &[Region],
     region_of: &IndexVec<BlockId, Option<usize>>,
 ) {
+    promote_live(function, regions, region_of, |_, _| true);
+}
+
+/// Likewise, but a block receives only the cells that `is_live` there, which it names by index.
+pub(in crate::passes) fn promote_live(
+    function: &mut Function,
+    regions: &[Region],
+    region_of: &IndexVec<BlockId, Option<usize>>,
+    is_live: impl Fn(BlockId, usize) -> bool,
+) {
     let mut renaming = Renaming::default();
     for id in function.blocks.ids() {
         let mut block = function.take_block(id);
         let region = region_of[id].map(|index| &regions[index]);
         let places = region.map_or(&[][..], |region| &region.places);
-        let params = function.new_values(places.len());
-        let mut cells: Vec<Operand> = params.iter().map(|&param| param.into()).collect();
-        block.params.extend(params);
+        let mut cells = vec![Operand::ZERO; places.len()];
+        for (_, cell) in cells.iter_mut().enumerate().filter(|&(index, _)| is_live(id, index)) {
+            *cell = (*block.params.push_mut(function.new_value())).into();
+        }
 
         block.insts.retain_mut(|inst| {
             let cell = inst.op.place().and_then(|place| places.binary_search(&place).ok());
@@ -48,8 +59,15 @@ pub(in crate::passes) fn promote(
         renaming.apply(block.exit.operands_mut());
 
         for edge in block.exit.edges_mut() {
+            let target = edge.target;
+            let live = |all: &[Operand]| -> Vec<Operand> {
+                (0..all.len())
+                    .filter(|&index| is_live(target, index))
+                    .map(|index| all[index])
+                    .collect()
+            };
             if region_of[edge.target] == region_of[id] {
-                edge.args.extend(&cells);
+                edge.args.extend(live(&cells));
                 continue;
             }
             let mut insts = Vec::new();
@@ -58,7 +76,7 @@ pub(in crate::passes) fn promote(
             for (&place, &value) in places.iter().zip(&cells).filter(changed) {
                 function.append(&mut insts, Op::Store(renaming.get(place), value), edge.origin);
             }
-            for &place in region_of[edge.target].iter().flat_map(|&index| &regions[index].places) {
+            for place in region_of[target].iter().flat_map(|&index| live(&regions[index].places)) {
                 edge.args.push(match id {
                     Function::ENTRY if block.insts.is_empty() && function.starts_blank() => {
                         Operand::ZERO
