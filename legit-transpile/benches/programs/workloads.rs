@@ -158,18 +158,18 @@ const EVERYDAY: [(&str, Option<&str>); 20] = [
 const STRUCTURED: [(&str, Option<&str>); 14] = [
     ("crc32", None),
     ("fibonacci", Some("42")),
-    ("hanoi", Some("26")),
+    ("hanoi", Some("27")),
     ("hashtable", Some("30000000")),
     ("heapsort", Some("2500000")),
     ("knapsack", Some("7000")),
-    ("life", Some("10000")),
+    ("life", Some("35000")),
     ("matrix", Some("700")),
-    ("maze", Some("600")),
-    ("popcount", Some("200000000")),
-    ("queens", Some("13")),
+    ("maze", Some("1200")),
+    ("popcount", Some("150000000")),
+    ("queens", Some("14")),
     ("quicksort", Some("4000000")),
-    ("sieve", Some("30000000")),
-    ("takeuchi", Some("12")),
+    ("sieve", Some("25000000")),
+    ("takeuchi", Some("32")),
 ];
 
 pub fn with_twins() -> Vec<Workload> {

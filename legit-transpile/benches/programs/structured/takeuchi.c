@@ -7,6 +7,6 @@ static long tak(long x, long y, long z) {
 int main(void) {
     long n;
     if (scanf("%ld", &n) != 1) return 1;
-    printf("%ld\n", tak(n * 3, n * 2, n));
+    printf("%ld\n", tak(n, 20, 10));
     return 0;
 }
