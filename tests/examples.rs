@@ -167,6 +167,41 @@ fn brainfuck() {
 }
 
 #[test]
+fn mandelbrot() {
+    let picture = concat!(
+        "          .:.   \n",
+        "       ..::@*:. \n",
+        "    .:::+@@@@@*.\n",
+        "  @@@@@@@@@@@@:.\n",
+        "    .:::+@@@@@*.\n",
+        "       ..::@*:. \n",
+        "          .:.   \n",
+    );
+    assert_gives("mandelbrot", &[b"16\n"], |_| picture.into());
+}
+
+#[test]
+fn sudoku() {
+    const SOLVED: &str = "534678912\n672195348\n198342567\n859761423\n426853791\n713924856\n\
+                          961537284\n287419635\n345286179\n";
+    const NONE: &str = "There is no solution.\n";
+    let puzzle = "53..7.... 6..195... .98....6. 8...6...3 4..8.3..1 7...2...6 060000280 \
+                  000419005 000080079";
+    let cases = [
+        (puzzle.to_owned(), SOLVED),
+        (SOLVED.to_owned(), SOLVED),
+        // The first of these clashes with no other clue, so it takes a search to refute it.
+        (puzzle.replacen('.', "1", 1), NONE),
+        (puzzle.replacen('.', "5", 1), NONE),
+        ("53..7".to_owned(), "The puzzle has fewer than 81 cells.\n"),
+    ];
+    let inputs = cases.each_ref().map(|case| case.0.as_bytes());
+    assert_gives("sudoku", &inputs, |input| {
+        cases.iter().find(|case| case.0.as_bytes() == input).unwrap().1.into()
+    });
+}
+
+#[test]
 fn powers() {
     assert_gives("powers.b", &[b"", b"1234", &[1; 127]], |input| {
         format!("{}\n", 1_u128 << input.len()).into()
