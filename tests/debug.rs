@@ -85,3 +85,49 @@ fn a_bad_command_or_a_failed_step_is_told_and_the_session_goes_on() {
         assert_contains(&text(&ended.get_output().stderr), error);
     }
 }
+
+#[test]
+fn variables_and_calls_are_shown_by_name() {
+    let scratch = Scratch::new();
+    scratch.write("input", "3");
+    let program = "array seen(20)
+var n
+proc factorial(k)
+    k 1 le if 1 return end
+    k set seen(k)
+    k factorial(k 1 sub) mul  # recursive
+end
+read-number set n
+factorial(n) pop
+factorial(n) print-number
+seen(n 9 mul)";
+    scratch.write("prog.legit", program);
+    let commands = [
+        "next 2",
+        "print",
+        "previous",
+        "step",
+        "stepi",
+        "break factorial",
+        "c",
+        "delete",
+        "break 5",
+        "c",
+        "c",
+        "where",
+        "print seen(k)",
+        "back 3",
+        "delete",
+        "finish",
+        "print k",
+        "backtrace",
+        "next",
+    ];
+    insta::assert_snapshot!("names", session(&scratch, "prog.legit", &commands));
+    let mut debug = scratch.cli(&["debug", "prog.legit", "--input=input"]);
+    let ended = debug.write_stdin("watch n\nc\nprint m\nc").assert().code(1);
+    assert_contains(&text(&ended.get_output().stdout), "watch 1: n went from 0 to 3");
+    for error in ["did you mean `n`?", "the array `seen` (0 to 19) in line 11"] {
+        assert_contains(&text(&ended.get_output().stderr), error);
+    }
+}

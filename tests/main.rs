@@ -17,6 +17,7 @@ mod limits;
 mod macros;
 mod output;
 mod preload;
+mod procedures;
 mod rebuild;
 mod released;
 mod repositories;

@@ -4,7 +4,7 @@ use crate::support::{Scratch, assert_contains, text};
 
 /// What `program` prints for `input`, both as text and as the repository that it assembles to.
 #[track_caller]
-fn output(scratch: &Scratch, program: &str, input: &str) -> String {
+pub fn output(scratch: &Scratch, program: &str, input: &str) -> String {
     scratch.write("prog.legit", program);
     scratch.stdout(&["assemble", "--strict", "--force", "prog.legit", "-o", "prog"]);
     let [direct, assembled] = ["prog.legit", "prog"].map(|path| {

@@ -40,3 +40,16 @@ fn the_walk_through_the_stages_shows_what_they_give() {
     }
     assert_eq!(checked, 6);
 }
+
+#[test]
+fn the_programs_of_the_text_form_print_what_is_shown() {
+    let blocks: Vec<&str> =
+        include_str!("../docs/text-form.md").split("```").skip(1).step_by(2).collect();
+    let scratch = Scratch::new();
+    for pair in blocks.chunks(2) {
+        scratch.write("p.legit", pair[0].strip_prefix("legit\n").unwrap());
+        assert_eq!(scratch.stderr(&["check", "p.legit"], 0), "");
+        assert_eq!(scratch.stdout(&["run", "p.legit"]), pair[1].strip_prefix("text\n").unwrap());
+    }
+    assert!(!blocks.is_empty());
+}

@@ -262,7 +262,9 @@ impl<'a> Analysis<'a> {
         }
         self.has_grown |= closes_cycle && known.as_ref() != Some(&arriving);
         *known = Some(arriving);
-        if self.cfg.preds[edge.target].len() == 1 {
+        // A loop leaves the values from before it as they are.
+        let is_only_way_in = self.cfg.forward_preds(edge.target).len() == 1;
+        if !closes_cycle && is_only_way_in && !self.cfg.is_irreducible(edge.target) {
             self.proofs[edge.target] = proof;
         }
     }

@@ -96,6 +96,9 @@ impl Depths {
             shifts[header] =
                 !shapes[header].balanced || loops.parent[header].is_some_and(|outer| shifts[outer]);
         }
+        // Such a loop is a recursion, which pops a value long after the iteration that pushed it.
+        let irreducible = function.blocks.ids().map(|block| cfg.is_irreducible(block)).collect();
+        let has_side_entry = loops.summarize(irreducible, |all, one| *all |= one);
         let mut slots = function.block_table(0);
         // The second round knows what the first brought around each loop.
         for round in 0..2 {
@@ -115,7 +118,7 @@ impl Depths {
                     false if cfg.is_irreducible(block) => 0,
                     false => entering,
                     true if shape.balanced => entering.max(shape.reach),
-                    true if round == 0 => 0,
+                    true if round == 0 || has_side_entry[block] => 0,
                     true => fewest(cfg.backward_preds(block)).min(shape.reach),
                 };
                 slots[block] = wanted.min(bound).min(MAX_SLOTS);

@@ -23,6 +23,9 @@ pub(crate) mod partition {
     pub const UNIT_SIZE: usize = 1000;
     /// What the loops and the signs of a multiplication or a division weigh before they are closed.
     pub const LONG_DIVISION: usize = 200;
+    /// What goes with each use of a variable, on average, and shrinks to next to nothing too: the
+    /// moves to it, and a share of the arrays, calls and bitwise words around it.
+    pub const VARIABLE_USE: usize = 24;
     /// Those may add this many times `MAX_WHOLE` to a program, which still has to be optimized.
     pub const MAX_SHRINKING: usize = 8;
     /// A second entry into a loop takes a state variable, which costs a compiler this much.
@@ -78,6 +81,9 @@ pub(crate) mod jit {
     /// A region is compiled once it has a sample for so many operations. By then interpreting it
     /// has taken a few percent of the time that compiling it will.
     pub const OPS_PER_SAMPLE: usize = 32;
+    /// A switch with up to this many values compares them in turn. A jump through a table is
+    /// predicted far worse, above all where a recursion returns.
+    pub const MAX_COMPARED: usize = 6;
     /// A switch becomes a table of up to this many entries for each of its values.
     pub const TABLE_SPARSITY: u64 = 16;
 }
@@ -279,6 +285,8 @@ pub(crate) mod promote_fixed_cells {
     pub const MAX_CASES: usize = 4096;
     /// Each such branch must be paid for by this many accesses to the cells, in loops.
     pub const ACCESSES_PER_GUARD: usize = 2;
+    /// An access to a cell in a loop pays for this many of those cases.
+    pub const CASES_PER_ACCESS: usize = 16;
     /// Fewer cells between two variables are not taken for an array.
     pub const MIN_ARRAY: usize = 32;
 }

@@ -9,6 +9,7 @@
 //!   stack. So if it is small enough, all of it is compiled, and the run is *replayed* from its start.
 
 mod backend;
+mod branches;
 mod compiler;
 mod division;
 mod kernels;

@@ -65,6 +65,8 @@ struct Sweep<'a> {
     varying: &'a IndexVec<Value, bool>,
     /// Trials follow every edge, since a wrong assumption could hide the loops behind a branch.
     is_final: bool,
+    /// The block of each value, if any loop is irreducible.
+    homes: Option<IndexVec<Value, BlockId>>,
     replacements: IndexVec<Value, Option<Operand>>,
     /// Each sum as it is written, and with all the sums in it expanded.
     written: LinearForms,
@@ -91,6 +93,7 @@ impl<'a> Sweep<'a> {
             bits,
             varying,
             is_final,
+            homes: function.blocks.ids().any(|id| cfg.is_irreducible(id)).then(|| function.homes()),
             replacements: function.value_table(None),
             written: LinearForms::new(usize::MAX),
             expanded: LinearForms::new(MAX_TERMS),
@@ -109,6 +112,12 @@ impl<'a> Sweep<'a> {
         self.arguments[block].is_some()
     }
 
+    /// The edges so far may not be the only ways into an irreducible loop.
+    fn is_available(&self, argument: Operand, block: BlockId) -> bool {
+        let (Some(value), Some(homes)) = (argument.base, &self.homes) else { return true };
+        !self.cfg.is_irreducible(block) || self.cfg.dominates(homes[value], self.cfg.idom[block])
+    }
+
     fn resolve<'b>(&self, operands: impl Iterator<Item = &'b mut Operand>) {
         operands
             .for_each(|operand| *operand = operand.substituted(|value| self.replacements[value]));
@@ -116,7 +125,8 @@ impl<'a> Sweep<'a> {
 
     fn block(&mut self, id: BlockId, mut block: Block) -> Block {
         for (&param, &argument) in block.params.iter().zip(self.arguments[id].iter().flatten()) {
-            self.replacements[param] = argument.filter(|_| !self.varying[param]);
+            self.replacements[param] = argument
+                .filter(|&argument| !self.varying[param] && self.is_available(argument, id));
         }
         if !self.is_final && !self.cfg.backward_preds(id).is_empty() {
             self.params[id] = block.params.clone();

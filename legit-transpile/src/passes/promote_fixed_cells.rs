@@ -20,7 +20,8 @@ use crate::analysis::positions::Position;
 use crate::analysis::ranges::Ranges;
 use crate::base::index::IndexVec;
 use crate::base::thresholds::promote_fixed_cells::{
-    ACCESSES_PER_GUARD, MAX_CASES, MAX_CELLS, MAX_PARAMS, MAX_VARIABLES, MIN_ARRAY,
+    ACCESSES_PER_GUARD, CASES_PER_ACCESS, MAX_CASES, MAX_CELLS, MAX_PARAMS, MAX_VARIABLES,
+    MIN_ARRAY,
 };
 use crate::ir::{
     Block, BlockId, Builtin, Case, Cfg, Edge, Exit, Function, Inst, Op, Operand, Value,
@@ -151,6 +152,9 @@ fn variables(
     cells.retain(|&cell, heat| {
         reaching(cell).all(|access| !access.is_scan && !is_element(cell, *heat, access))
     });
+
+    // Each access that may reach a cell takes a case for it.
+    cells.retain(|&cell, heat| reaching(cell).count() <= CASES_PER_ACCESS * heat.accesses_in_loops);
 
     let shared = || cells.iter().filter(|(cell, _)| reaching(**cell).next().is_some());
     // A position that skips has a branch already.

@@ -1,6 +1,7 @@
 //! The order in which the passes run, and how much effort a program gets.
 
 use super::*;
+use crate::analysis::arrays::arrays;
 use crate::base::thresholds::schedule::{MAX_ROUNDS, MAX_THOROUGH, WELL_SHRUNK};
 use crate::bytecode::Split;
 use crate::ir::{Width, lower, lower_region, lower_unit};
@@ -252,7 +253,8 @@ impl<Observer: FnMut(Event, &Function)> Runner<Observer> {
         if self.run_group(function, &BETWEEN_ROUNDS) {
             self.run_rounds(function);
         }
-        if self.run_group(function, &[VERSION_LOOPS]) {
+        // Accesses that are known to stay within arrays will take no check of the tape anyway.
+        if arrays(function).is_none() && self.run_group(function, &[VERSION_LOOPS]) {
             self.run_group(function, &AFTER_VERSIONING);
         }
         [FIND_AUTOMATA, FIND_FILTERS].into_iter().for_each(|pass| _ = self.run(function, pass));

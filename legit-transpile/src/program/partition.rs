@@ -11,11 +11,13 @@
 //! since an edge between units goes through a dispatch loop, and takes the stack through memory.
 
 use super::order::in_order;
-use super::weight::{choices, optimized_size, stack_depths, stacks_doubles, unoptimized_size};
+use super::weight::{
+    choices, optimized_size, stack_depths, stacks_doubles, unoptimized_size, variable_uses,
+};
 use super::{Commit, CommitId, Next, Program};
 use crate::base::index::IndexVec;
 use crate::base::options::{Overflow, Sizes};
-use crate::base::thresholds::partition::{LONG_DIVISION, MAX_SHRINKING, SIDE_ENTRY};
+use crate::base::thresholds::partition::{LONG_DIVISION, MAX_SHRINKING, SIDE_ENTRY, VARIABLE_USE};
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
@@ -59,7 +61,11 @@ impl Partition {
         let divisions = incoming.iter().filter(|&&(to, from)| {
             shrinks && to <= from && stacks_doubles(&program.commits[order[from]])
         });
-        let spared = (LONG_DIVISION * divisions.count()).min(MAX_SHRINKING * sizes.whole);
+        // Variables become values, and procedures are inlined, only in a program that stays whole.
+        let uses =
+            program.commits.iter().filter(|_| is_optimized).map(variable_uses).sum::<usize>();
+        let spared = (LONG_DIVISION * divisions.count() + VARIABLE_USE * uses)
+            .min(MAX_SHRINKING * sizes.whole);
         if clusters.total <= sizes.whole + spared {
             return None;
         }

@@ -45,6 +45,18 @@ pub(super) fn stacks_doubles(commit: &Commit) -> bool {
         .any(|words| words.iter().map(|word| &word.instruction).eq(&[Dup, Dup, Add]))
 }
 
+/// How often `commit` goes to a cell on the left just to read or write it, as a variable is used.
+pub(super) fn variable_uses(commit: &Commit) -> usize {
+    use Instruction::{Left, Number, Read, Right, Write};
+    let is_use = |words: &&[Word]| {
+        matches!(
+            [0, 1, 2, 3, 4].map(|index| &words[index].instruction),
+            [Number(there), Left, Read | Write, Number(back), Right] if there == back
+        )
+    };
+    commit.words.windows(5).filter(is_use).count()
+}
+
 pub(super) fn unoptimized_size(commit: &Commit) -> usize {
     UNOPTIMIZED_WORD * commit.words.len() + 2
 }

@@ -69,3 +69,32 @@ fn arithmetic_is_exact() {
     assert_leaves("div", |a, b| (vec![divide(a, b).0], overflows(a, b)));
     assert_leaves("mod", |a, b| (vec![divide(a, b).1], overflows(a, b)));
 }
+
+#[test]
+fn the_newer_comparisons_and_the_bitwise_words_are_exact_and_never_overflow() {
+    assert_leaves("over over ge rot rot le", |a, b| {
+        (vec![(a >= b).into(), (a <= b).into()], false)
+    });
+    assert_leaves("over over min rot rot max", |a, b| (vec![a.min(b), a.max(b)], false));
+    assert_leaves("over over and rot rot over over or rot rot xor", |a, b| {
+        (vec![a & b, a | b, a ^ b], false)
+    });
+    assert_leaves("70 mod over over shl rot rot shr", |a, b| match b % 70 {
+        count @ 0..64 => (vec![a << count, a >> count], false),
+        _ => (vec![0, a >> 63], false),
+    });
+}
+
+/// Under either rule for overflow, no loop is left of them.
+#[test]
+fn the_bitwise_words_become_instructions() {
+    for overflow in [Overflow::Wrap, Overflow::Trap] {
+        let text = "get get and get or get xor get shl get shr 3 shl 2 shr put";
+        let units = compile(&super::parse(text, overflow), &Passes::default());
+        assert!(
+            units[0].function.edges().all(|(source, target)| target > source),
+            "{}",
+            units[0].function
+        );
+    }
+}

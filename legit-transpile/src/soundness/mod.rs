@@ -5,6 +5,7 @@ mod arithmetic;
 mod arrays;
 mod assembled;
 mod batch;
+mod bit_loops;
 mod brainfuck;
 mod bytecode;
 mod compiled;
@@ -20,6 +21,7 @@ mod passes;
 mod preloaded;
 mod shapes;
 mod stepping;
+mod structured;
 mod workouts;
 
 use crate::{Overflow, Program, ReadOptions};
@@ -120,9 +122,11 @@ impl Sample {
     }
 }
 
-/// So many of each kind that uses the library.
+/// So many of the two small kinds that use the library, and half as many of the two others.
 fn library_samples(count: u64) -> impl Iterator<Item = Sample> {
-    seeds(count).flat_map(|seed| [arithmetic::sample(seed), arrays::sample(seed)])
+    let with_names =
+        seeds(count / 2).flat_map(|seed| [structured::sample(seed), bit_loops::sample(seed)]);
+    seeds(count).flat_map(|seed| [arithmetic::sample(seed), arrays::sample(seed)]).chain(with_names)
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use super::{
     Ending, MAX_STEPS, Outcome, Sample, arithmetic, arrays, brainfuck, library_samples, parse,
-    seeds,
+    seeds, structured,
 };
 use crate::base::options::Sizes;
 use crate::ir::{Cfg, Evaluator, Exit, Function, Operand, Stop, lower};
@@ -156,7 +156,9 @@ fn each_pass_agrees_with_the_interpreter_and_finds_work() {
         })
         .for_each(drop);
         steps.retain(|step| {
-            step.widths == Default::default() && !step.blocks.iter().any(|block| block.is_covered)
+            step.widths == Default::default()
+                && step.arrays.is_empty()
+                && !step.blocks.iter().any(|block| block.is_covered)
         });
         steps.pop();
         for (pass, changes) in ALL.iter().zip(&mut changes) {
@@ -222,6 +224,7 @@ fn passes_in_any_order_agree_with_the_interpreter() {
             0 | 5 | 10 | 15 => brainfuck::sample(seed),
             1 => arithmetic::sample(seed / 20),
             2 => arrays::sample(seed / 20),
+            3 if seed % 40 == 3 => structured::sample(seed / 40),
             _ => Sample::random(seed),
         };
         let mut rng = fastrand::Rng::with_seed(!seed);
@@ -244,6 +247,7 @@ fn the_printed_ir_parses_back_at_every_step() {
             0 => Some(brainfuck::sample(seed)),
             1 => super::preloaded::sample(seed),
             _ if seed % 15 == 2 => Some(arrays::sample(seed)),
+            _ if seed % 30 == 8 => Some(structured::sample(seed)),
             _ => Some(Sample::random(seed)),
         };
         let Some(sample) = sample else { continue };
@@ -272,6 +276,7 @@ fn the_printed_ir_parses_back_at_every_step() {
         "dispatches",
         "fallback",
         "unchecked",
+        "set-element",
     ] {
         assert!(seen.contains(word), "no sample has `{word}`");
     }

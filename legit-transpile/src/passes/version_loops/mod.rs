@@ -14,7 +14,6 @@
 mod precheck;
 
 use super::shared::localize::localize_values;
-use crate::analysis::arrays::arrays;
 use crate::analysis::evolution::Evolution;
 use crate::analysis::loops::Loops;
 use crate::analysis::ranges::Ranges;
@@ -31,8 +30,7 @@ pub(super) fn run(function: &mut Function) {
     let cfg = Cfg::new(function);
     let loops = Loops::new(function, &cfg);
     let headers = candidates(function, &cfg, &loops);
-    // Accesses that are known to stay within arrays will take no check of the tape anyway.
-    if headers.is_empty() || arrays(function).is_some() {
+    if headers.is_empty() {
         return;
     }
     let mut local = function.clone();

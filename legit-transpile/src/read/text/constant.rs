@@ -78,6 +78,10 @@ impl Constant {
                 self.values.extend(values);
                 code.findings.into_iter().for_each(|(_, finding)| sources.report(token, finding));
             }
+            _ if word == "negate" => {
+                let value = self.values.last_mut().ok_or_else(|| mistake("needs a value"))?;
+                *value = value.checked_neg().ok_or_else(|| mistake("overflows 64 bits"))?;
+            }
             _ => {
                 let operation = operation(&word).ok_or_else(|| mistake("is not constant"))?;
                 let operands = self.values.pop().zip(self.values.pop());

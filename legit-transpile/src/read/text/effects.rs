@@ -1,4 +1,5 @@
-//! Warns where the depth of the stack in a procedure depends on the way that a run takes.
+//! Warns where the depth of the stack in a procedure depends on the way that a run takes, and
+//! where an argument is not one value.
 //!
 //! ```text
 //! if 1 2 else 3 end          one arm leaves a value more than the other
@@ -10,6 +11,7 @@
 //! cases, and then as having that effect.
 
 use super::declarations::Declarations;
+use super::pieces::Pieces;
 use super::sources::Sources;
 use super::token::{Kind, Token};
 use crate::base::diagnostic::Diagnostic;
@@ -31,6 +33,9 @@ pub(super) enum Event {
     Break(Token),
     Continue(Token),
     Return(Token),
+    ArgumentStart,
+    /// With the argument's first word.
+    ArgumentEnd(Token),
     /// The run does not go on here.
     Stop,
 }
@@ -68,31 +73,38 @@ struct Open {
     past: Arrival,
 }
 
-pub(super) fn lint(
-    sources: &mut Sources,
-    declarations: &Declarations,
-    events: &IndexVec<ProcedureId, Vec<Event>>,
-) {
-    let mut results: IndexVec<ProcedureId, Arrival> = IndexVec::filled(None, events.len());
-    for round in 1..=MAX_ROUNDS {
-        let (before, mut warnings) = (results.clone(), Vec::new());
-        for id in events.ids() {
-            let start = Some(Depth { since: None, values: 0 });
-            let mut walk =
-                Walk { depth: start, result: None, open: Vec::new(), index: 0, warnings };
-            events[id].iter().for_each(|&event| walk.event(event, declarations, &results));
-            (results[id], warnings) = (walk.result, walk.warnings);
-        }
-        if results == before || round == MAX_ROUNDS {
-            return warnings.into_iter().for_each(|(at, warning)| sources.report(at, warning));
+pub(super) fn lint(sources: &mut Sources, declarations: &Declarations, pieces: &Pieces) {
+    let walk = |events: &[Event], is_procedure, results: &IndexVec<ProcedureId, Arrival>| {
+        let depth = Some(Depth { since: None, values: 0 });
+        let mut walk = Walk { depth, is_procedure, ..Walk::default() };
+        events.iter().for_each(|&event| walk.event(event, declarations, results));
+        walk
+    };
+    let mut results = IndexVec::filled(None, pieces.events.len());
+    for _ in 0..MAX_ROUNDS {
+        let before = results.clone();
+        pieces
+            .events
+            .entries()
+            .for_each(|(id, events)| results[id] = walk(events, true, &results).result);
+        if results == before {
+            break;
         }
     }
+    let procedures = pieces.events.iter().map(|events| walk(events, true, &results));
+    let all = procedures.chain([walk(&pieces.main_events, false, &results)]);
+    all.flat_map(|walk| walk.warnings).for_each(|(at, warning)| sources.report(at, warning));
 }
 
+#[derive(Default)]
 struct Walk {
     depth: Arrival,
     result: Arrival,
     open: Vec<Open>,
+    /// The depth at the start of each argument that is open.
+    arguments: Vec<Arrival>,
+    /// Only a procedure has a caller who counts on the depth.
+    is_procedure: bool,
     /// Of the current event.
     index: usize,
     warnings: Vec<(Token, Diagnostic)>,
@@ -117,6 +129,8 @@ impl Walk {
                     values.saturating_sub_unsigned(declarations.procedures[callee].param_count),
                 ),
             },
+            Event::ArgumentStart => self.arguments.push(self.depth),
+            Event::ArgumentEnd(first) => self.end_argument(first),
             Event::Keyword(keyword) => self.keyword(keyword),
             Event::Return(at) => {
                 let (result, depth) = (self.result, self.depth.take());
@@ -137,6 +151,20 @@ impl Walk {
                     _ => self.go_round(*start, depth, at),
                 }
             }
+        }
+    }
+
+    fn end_argument(&mut self, first: Token) {
+        let Some((start, end)) = self.arguments.pop().flatten().zip(self.depth) else { return };
+        let values = end.values.saturating_sub(start.values);
+        if start.since == end.since && values != 1 {
+            let warning = Diagnostic::warning(format!(
+                "this argument adds {values} values to the stack, and not one"
+            ));
+            self.warnings.push((
+                first,
+                warning.help("commas separate arguments, and each pushes one value"),
+            ));
         }
     }
 
@@ -177,7 +205,7 @@ impl Walk {
     /// Warns at `at` if the two are known to differ. `subject` starts the message.
     fn join(&mut self, a: Arrival, b: Arrival, at: Token, subject: &str) -> Arrival {
         let Some((first, second)) = a.zip(b).filter(|(a, b)| a != b) else { return a.or(b) };
-        if first.since == second.since {
+        if first.since == second.since && self.is_procedure {
             let difference = first.values.abs_diff(second.values);
             let help = format!(
                 "they differ by {difference}: `pop` what is not needed, or push what is missing"

@@ -8,7 +8,7 @@ use super::token::{KEYWORDS, Kind, TOP_LEVEL, Token};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::index::{Index, IndexVec};
 use crate::base::options::ReadOptions;
-use crate::base::printable::quoted;
+use crate::base::printable::{printable, quoted};
 use crate::base::suggest::nearest;
 use crate::program::source_map::Exit;
 use crate::program::{Commit, CommitId, Instruction, Next, Origin, Word};
@@ -224,6 +224,19 @@ impl Linker<'_, '_> {
         if self.label_in((piece.procedure, token.scope), word).is_some() {
             return Some(format!("it is a label: write `goto {word}` to continue there"));
         }
+        if let Some((array, index)) = word.strip_suffix(']').and_then(|rest| rest.split_once('[')) {
+            return Some(format!(
+                "an index goes in round brackets: `{}({})`",
+                printable(array),
+                printable(index)
+            ));
+        }
+        if word.starts_with(|first: char| first.is_ascii_digit()) {
+            return Some("a number is decimal, or hexadecimal as in `0x1f`".to_owned());
+        }
+        if self.sources.word_before(token, 2) == Some("var") {
+            return Some("commas separate the names after `var`: `var a, b`".to_owned());
+        }
         let mut procedures = self.declarations.procedures.iter();
         if self.sources.may_suggest()
             && let Some(owner) = procedures.find(|procedure| procedure.by_name.contains_key(word))
@@ -238,7 +251,8 @@ impl Linker<'_, '_> {
             .chain(Instruction::NAMED.map(|(name, _)| name))
             .chain(KEYWORDS);
         let is_name = word.starts_with(|first: char| first.is_alphabetic() || first == '_');
-        let typo = || self.suggest(word, names).filter(|_| is_name);
+        // Any letter is near to any other.
+        let typo = || self.suggest(word, names).filter(|_| is_name && word.len() > 1);
         let may_be_variable = is_name && self.declarations.has_storage();
         let declare = || may_be_variable.then(|| format!("declare a variable with `var {word}`"));
         habits::in_text(word).map(str::to_owned).or_else(typo).or_else(declare)

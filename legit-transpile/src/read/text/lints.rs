@@ -19,9 +19,10 @@ pub(super) fn lint(
     linked: &Linked<'_>,
 ) {
     unreachable_code(sources, linked);
-    effects::lint(sources, declarations, &linked.all.events);
-    // A program with no declarations may be older than this warning, and pass `--strict` without it.
-    if declarations.has_storage() {
+    // A program with no declarations may be older than these warnings, and pass `--strict` without
+    // them. After an error they would mostly be its echoes.
+    if declarations.has_storage() && !sources.has_errors() {
+        effects::lint(sources, declarations, linked.all);
         unused_names(sources, definitions, declarations, linked.all);
     }
 }

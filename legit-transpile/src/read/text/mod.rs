@@ -17,6 +17,8 @@ mod scratch;
 mod sources;
 mod storage;
 mod token;
+#[cfg(test)]
+mod word_lists;
 
 use super::files::Files;
 use super::findings::verdict;

@@ -98,6 +98,8 @@ pub(super) struct Pieces {
     pub mentions: FxHashSet<VariableId>,
     /// What the words of each procedure do to the stack.
     pub events: IndexVec<ProcedureId, Vec<Event>>,
+    /// And those outside all procedures.
+    pub main_events: Vec<Event>,
     /// Some `peek` or `poke` has an offset that is not a constant.
     pub has_computed_offsets: bool,
     current: Piece,
@@ -167,7 +169,7 @@ impl Pieces {
     }
 
     pub fn note(&mut self, event: Event) {
-        self.procedure.into_iter().for_each(|id| self.events[id].push(event));
+        self.procedure.map_or(&mut self.main_events, |id| &mut self.events[id]).push(event);
     }
 
     /// Notes that the last words have used `variable`.

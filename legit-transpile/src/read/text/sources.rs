@@ -5,7 +5,7 @@ use super::token::{Kind, Scope, TOP_LEVEL, Token, split};
 use crate::base::diagnostic::{Diagnostic, Place, Site};
 use crate::base::printable::quoted;
 use crate::program::Origin;
-use crate::read::findings::Finding;
+use crate::read::findings::{Finding, Weight};
 use crate::read::lines;
 use rustc_hash::FxHashMap;
 use std::cell::Cell;
@@ -90,6 +90,11 @@ impl Sources {
         text[..comment.map_or(text.len(), |comment| comment.start - 1)].trim_end().into()
     }
 
+    /// The word that stands `count` words before `token` in its line.
+    pub fn word_before(&self, token: Token, count: usize) -> Option<&str> {
+        self.lines[token.line].text[..token.start].split_whitespace().nth_back(count - 1)
+    }
+
     /// How often each word stands in the program's own files.
     pub fn word_counts(&self) -> FxHashMap<&str, usize> {
         let mut counts = FxHashMap::default();
@@ -172,6 +177,10 @@ impl Sources {
     /// Whether one more mistake is worth the search for a likely fix.
     pub fn may_suggest(&self) -> bool {
         self.suggestions.replace(self.suggestions.get() + 1) < MAX_SUGGESTIONS
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.findings.values().any(|finding| finding.weight != Weight::Warning)
     }
 
     pub fn take_findings(&mut self) -> impl Iterator<Item = Finding> + use<> {

@@ -36,6 +36,9 @@ pub(super) enum Kind {
     Access(Access),
     Element(Access, VariableId),
     Call(ProcedureId),
+    // It puts these around each argument of an array or a procedure, for the lints.
+    ArgumentStart,
+    ArgumentEnd,
     // It passes these to the library's macros.
     Number(i64),
     OutOfRange(VariableId),

@@ -100,6 +100,18 @@ impl Expander<'_> {
         Ok(())
     }
 
+    /// Makes `arguments` run next, and then `action`, on behalf of `name`.
+    fn after_arguments(&mut self, name: Token, arguments: &[Vec<Token>], action: Kind) {
+        let marker = |kind, token: Token| Token { kind, starts_line: false, ..token };
+        self.pending.push(marker(action, name));
+        for argument in arguments.iter().rev() {
+            let Some(&first) = argument.iter().find(|token| token.kind.runs()) else { continue };
+            self.pending.push(marker(Kind::ArgumentEnd, first));
+            self.pending.extend(argument.iter().rev());
+            self.pending.push(marker(Kind::ArgumentStart, first));
+        }
+    }
+
     /// Expands one of the library's private macros right away, on behalf of the word `at`.
     fn library(&mut self, at: Token, name: &str, arguments: &[Kind]) -> Result<(), Diagnostic> {
         let Some(Definition::Macro(found)) = self.definitions.built_in(name) else {
@@ -139,6 +151,8 @@ impl Expander<'_> {
             (Kind::OutOfRange(array), _) => self.out_of_range(token, array),
             (Kind::TooDeep(procedure), _) => self.too_deep(token, procedure),
             (Kind::Element(access, array), _) => self.element(token, array, access)?,
+            (Kind::ArgumentStart, _) => self.pieces.note(Event::ArgumentStart),
+            (Kind::ArgumentEnd, _) => self.pieces.note(Event::ArgumentEnd(token)),
             (Kind::Call(callee), _) => self.call(token, callee)?,
             (_, Some(Definition::Constant(constant))) => self.constant(token, constant)?,
             (_, Some(&Definition::Variable(id))) => self.variable(token, id, Access::Read)?,
@@ -245,14 +259,14 @@ impl Expander<'_> {
 
     /// Notes what `token` does to the stack. A library word has been noted as a whole.
     fn note(&mut self, token: Token, event: Event) {
-        if !self.sources.is_library(token) {
+        if self.declarations.has_storage() && !self.sources.is_library(token) {
             self.pieces.note(event);
         }
     }
 
     fn note_plain(&mut self, token: Token) {
         let event = match (token.kind, self.sources.text(token)) {
-            _ if self.pieces.procedure.is_none() => return,
+            _ if !self.declarations.has_storage() => return,
             (Kind::If | Kind::Else | Kind::While | Kind::Do | Kind::End, _) => {
                 Event::Keyword(token)
             }

@@ -44,8 +44,7 @@ impl Expander<'_> {
             let message = format!("an argument of {} is empty", quoted(self.sources.text(name)));
             self.sources.error(name, message, "each argument is words that push one value");
         }
-        self.pending.push(Token { kind: Kind::Call(id), starts_line: false, ..name });
-        self.pending.extend(arguments.iter().flatten().rev());
+        self.after_arguments(name, &arguments, Kind::Call(id));
         Ok(())
     }
 

@@ -8,9 +8,11 @@ use super::Expander;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::printable::quoted;
 use crate::base::suggest::nearest;
+use crate::program::Instruction;
 use crate::read::text::declarations::VariableId;
 use crate::read::text::definitions::Definition;
 use crate::read::text::effects::Event;
+use crate::read::text::is_name;
 use crate::read::text::token::{Access, Kind, Token};
 
 impl Expander<'_> {
@@ -43,7 +45,8 @@ impl Expander<'_> {
         id: VariableId,
         access: Access,
     ) -> Result<(), Diagnostic> {
-        let is_array = self.declarations.variables[id].length.is_some();
+        let variable = &self.declarations.variables[id];
+        let (is_array, is_local) = (variable.length.is_some(), variable.owner.is_some());
         let (shown, indices) = (self.sources.text(name).to_owned(), self.bracketed()?);
         self.pieces.mentions.insert(id);
         match (&indices[..], is_array) {
@@ -53,9 +56,12 @@ impl Expander<'_> {
                 self.pieces.note(Event::Net(access.choose(1, -1)));
             }
             ([index], true) if index.iter().any(|token| token.kind.runs()) => {
-                let kind = Kind::Element(access, id);
-                self.pending.push(Token { kind, starts_line: false, ..name });
-                self.pending.extend(index.iter().rev());
+                self.after_arguments(name, &indices, Kind::Element(access, id))
+            }
+            (_, false) if self.definitions.find(self.sources, name).is_some() && is_local => {
+                let message =
+                    format!("{} is a local variable here, and takes no brackets", quoted(&shown));
+                self.sources.error(name, message, "rename it: it hides the other of that name");
             }
             (_, false) => {
                 let message = format!("{} is a variable, and takes no index", quoted(&shown));
@@ -122,7 +128,10 @@ impl Expander<'_> {
             Some(&Definition::Variable(id)) => return self.variable(name, id, Access::Write),
             Some(Definition::Constant(_)) => ("it is a constant", declare + " instead"),
             Some(Definition::Procedure(_)) => ("it is a procedure", HELP.to_owned()),
-            _ if !text.starts_with(|first: char| first.is_alphabetic() || first == '_') => {
+            _ if Instruction::NAMED.iter().any(|(word, _)| *word == text) => {
+                ("it is an instruction", "give the variable another name".to_owned())
+            }
+            _ if !is_name(text) || text.starts_with(|first: char| first.is_ascii_digit()) => {
                 ("it is no name", HELP.to_owned())
             }
             _ => {
