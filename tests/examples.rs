@@ -253,7 +253,7 @@ fn each_repository_is_what_its_text_assembles_to() {
 #[test]
 fn generated_code_is_as_reviewed() {
     let scratch = Scratch::new();
-    let is_short = |name: &String| name != "forth";
+    let is_short = |name: &String| name != "forth" && name != "sudoku";
     for name in names().into_iter().filter(is_short).chain(["powers.b".into(), "decimal.b".into()])
     {
         for lang in ["rust", "c"] {

@@ -20,7 +20,7 @@ fn the_forms_do_what_the_manual_says() {
         ("const N = 1 4 shl 3 mul 5 div 0x10 or\nshow(N) print('a' \"b\")", "25 ab"),
         ("show(1 64 shl) show(0 8 sub 99 shr) show(2 7 max) show(0 2 sub abs)", "0 -1 7 2 "),
         ("proc f(n) n if else goto out end f(n 1 sub) end f(3) out: show(1)", "1 "),
-        ("proc f again: get dup branch out again out: end f show(0) again:", "0 "),
+        ("proc f again: get dup branch out again\nout: end f show(0) again:", "0 "),
         ("macro up(v) v 1 add set v end proc f(k) up(k) k end show(f(1))", "2 "),
         // The program's own cells and the head leave the variables alone.
         (
@@ -92,15 +92,22 @@ array none(0), huge(1 40 shl), cells(SIZE), odd
 proc area(width, height)
     array inner(2)
     width hieght mul
-end
+end";
+    let uses = "const SIZE = 4
+var count
+array cells(SIZE)
+proc area(width, height) width height mul end
 1 set SIZE  1 set cuont  1 set
 area(1) area(1,) aera(1, 2) width
 cells count(1) i cells[0] var p q
 break return
 'ab' 0xfg print(count)
 macro m var z end m";
-    scratch.write("bad.legit", program);
-    insta::assert_snapshot!("declarations", scratch.stderr(&["check", "bad.legit"], 1));
+    let reports = [program, uses].map(|text| {
+        scratch.write("bad.legit", text);
+        scratch.stderr(&["check", "bad.legit"], 1)
+    });
+    insta::assert_snapshot!("declarations", reports.join("\n"));
 }
 
 #[test]

@@ -13,7 +13,7 @@ const MIN: i128 = i64::MIN as i128;
 const MAX: i128 = i64::MAX as i128;
 /// Where a growing bound stops to see whether that is enough.
 const LOWS: [i128; 3] = [0, -1, MIN];
-const HIGHS: [i128; 5] = [1, 255, u16::MAX as i128, u32::MAX as i128, MAX];
+const HIGHS: [i128; 6] = [0, 1, 255, u16::MAX as i128, u32::MAX as i128, MAX];
 
 /// `first`, and the `more` numbers after it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -121,6 +121,12 @@ impl Depths {
                     true if round == 0 || has_side_entry[block] => 0,
                     true => fewest(cfg.backward_preds(block)).min(shape.reach),
                 };
+                // What a recursive call pushes and its procedure pops at once need never be stored.
+                let Effect { takes, leaves } = effects[block];
+                let mut latches = cfg.backward_preds(block).iter();
+                let has_arguments = leaves == 0
+                    && latches.any(|&pred| effects[pred].depth_after(slots[pred]) >= takes);
+                let wanted = if has_arguments { wanted.max(takes) } else { wanted };
                 slots[block] = wanted.min(bound).min(MAX_SLOTS);
             }
         }

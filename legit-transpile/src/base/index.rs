@@ -8,6 +8,16 @@ pub(crate) trait Index: Copy {
     fn index(self) -> usize;
 }
 
+impl Index for usize {
+    fn new(index: usize) -> Self {
+        index
+    }
+
+    fn index(self) -> usize {
+        self
+    }
+}
+
 /// Defines an index type that prints as `prefix` and its number.
 macro_rules! index_type {
     ($(#[$attribute:meta])* $name:ident, $prefix:literal) => {

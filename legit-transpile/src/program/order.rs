@@ -5,15 +5,24 @@ use crate::base::index::{Index, IndexVec};
 
 /// The commits that the entry leads to, each before its targets unless the edge closes a cycle.
 pub(crate) fn in_order(program: &Program) -> Vec<CommitId> {
-    let targets = |id: CommitId| (id, program.commits[id].next.targets().iter());
-    let mut seen = IndexVec::filled(false, program.commits.len());
-    seen[Program::ENTRY] = true;
-    let (mut order, mut path) = (Vec::new(), vec![targets(Program::ENTRY)]);
+    let targets = |id: CommitId| program.commits[id].next.targets().iter().copied();
+    reverse_postorder(program.commits.len(), Program::ENTRY, targets)
+}
+
+/// The same order for any graph of `count` nodes.
+pub(crate) fn reverse_postorder<Node: Index, Targets: Iterator<Item = Node>>(
+    count: usize,
+    entry: Node,
+    targets: impl Fn(Node) -> Targets,
+) -> Vec<Node> {
+    let mut seen = IndexVec::filled(false, count);
+    seen[entry] = true;
+    let (mut order, mut path) = (Vec::new(), vec![(entry, targets(entry))]);
     while let Some((id, rest)) = path.last_mut() {
-        match rest.find(|&&target| !seen[target]) {
-            Some(&target) => {
+        match rest.find(|&target| !seen[target]) {
+            Some(target) => {
                 seen[target] = true;
-                path.push(targets(target));
+                path.push((target, targets(target)));
             }
             None => {
                 order.push(*id);

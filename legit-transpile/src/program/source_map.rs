@@ -12,7 +12,7 @@ index_type!(
 
 #[derive(Debug, Default)]
 pub(crate) struct SourceMap {
-    /// In the order of the expansion, so the lines of a macro come once for each use.
+    /// A line comes anew each time that the expansion arrives at it.
     pub lines: Vec<Line>,
     pub commits: IndexVec<CommitId, Written>,
     pub globals: Vec<Variable>,
@@ -43,6 +43,9 @@ pub(crate) struct Phrase {
     /// An index of the map's lines, and the written word's bytes there.
     pub line: usize,
     pub span: Range<usize>,
+    /// The line that a picture counts it to. A macro with parameters is closed up there, since its
+    /// words and those of its arguments take turns.
+    pub drawn_line: usize,
     /// It only passes arguments or keeps frames, so the variables are in disorder meanwhile.
     pub is_bookkeeping: bool,
 }

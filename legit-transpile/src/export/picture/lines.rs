@@ -8,8 +8,9 @@
 use super::{Edge, Node, Picture, selectors};
 use crate::base::index::IndexVec;
 use crate::interpret::Profile;
+use crate::program::order::reverse_postorder;
 use crate::program::source_map::{Exit, SourceMap};
-use crate::program::{CommitId, Program};
+use crate::program::{CommitId, Next, Program};
 use std::collections::BTreeMap;
 
 const CALL: &str = "call";
@@ -23,16 +24,19 @@ pub(super) fn picture(program: &Program, map: &SourceMap, profile: Option<&Profi
     while let Some((id, mut from)) = pending.pop() {
         let written = &map.commits[id];
         let is_new = !std::mem::replace(&mut seen[id], true);
-        // The end of the code outside all procedures has no line of its own.
-        let is_shown = |is_bookkeeping: bool| !is_bookkeeping || written.procedure.is_some();
-        let phrases = written.phrases.iter().filter(|phrase| is_shown(phrase.is_bookkeeping));
-        for phrase in phrases.take(if is_new { usize::MAX } else { 1 }) {
-            lines.entry(phrase.line).and_modify(|first| *first = id.min(*first)).or_insert(id);
-            if let Some((source, label, is_loop)) =
-                from.replace((phrase.line, String::new(), false))
-                && (source != phrase.line || is_loop)
+        // Where the program just runs out of code, no line stands for that.
+        let commit = &program.commits[id];
+        let is_end =
+            commit.words.is_empty() && commit.next == Next::End && written.exit != Exit::Return;
+        let own = written.phrases.iter().map(|phrase| phrase.drawn_line).filter(|_| !is_end);
+        for line in
+            own.chain(is_end.then_some(map.lines.len())).take(if is_new { usize::MAX } else { 1 })
+        {
+            lines.entry(line).and_modify(|first| *first = id.min(*first)).or_insert(id);
+            if let Some((source, label, is_loop)) = from.replace((line, String::new(), false))
+                && (source != line || is_loop)
             {
-                links.entry((source, phrase.line, label == CALL)).or_default().push(label);
+                links.entry((source, line, label == CALL)).or_default().push(label);
             }
         }
         let Some((line, ..)) = from.filter(|_| is_new) else { continue };
@@ -51,28 +55,33 @@ pub(super) fn picture(program: &Program, map: &SourceMap, profile: Option<&Profi
         }
     }
 
-    let numbers: BTreeMap<usize, usize> = lines.keys().copied().zip(0..).collect();
-    let nodes = lines.iter().map(|(&line, &first)| {
-        let line = &map.lines[line];
-        Node::new(&program.commits[first].labels, &line.origin, line.text.trim(), first, profile)
+    // This puts each procedure after its callers. The end has the index after those of the lines.
+    let targets = |line: usize| {
+        links.range((line, 0, false)..(line + 1, 0, false)).rev().map(|(link, _)| link.1)
+    };
+    let start = lines.keys().next().copied();
+    let order =
+        start.map_or_else(Vec::new, |start| reverse_postorder(map.lines.len() + 1, start, targets));
+    let numbers: BTreeMap<usize, usize> = order.iter().copied().zip(0..).collect();
+    let nodes = order.iter().map(|&line| (line, lines[&line])).map(|(line, first)| {
+        match map.lines.get(line) {
+            Some(line) => Node::new(
+                &program.commits[first].labels,
+                line.origin.short(),
+                line.text.trim(),
+                first,
+                profile,
+            ),
+            None => Node::new(&[], "the end".to_owned(), "", first, profile),
+        }
     });
     let edges = links.into_iter().map(|((from, to, is_call), mut labels)| {
         labels.sort();
         labels.dedup();
         // If one of the ways there takes no choice, the numbers of the others would mislead.
         let label = if labels[0].is_empty() { String::new() } else { labels.join(", ") };
-        let closes_cycle = to <= from;
-        Edge {
-            from: numbers[&from],
-            to: numbers[&to],
-            label,
-            is_jump: closes_cycle || is_call,
-            closes_cycle,
-        }
+        let (from, to) = (numbers[&from], numbers[&to]);
+        Edge { from, to, label, is_jump: to <= from || is_call, closes_cycle: to <= from }
     });
-    let nodes: Vec<Node> = nodes.collect();
-    if nodes.is_empty() {
-        return Picture::of_commits(program, profile);
-    }
-    Picture { nodes, edges: edges.collect() }
+    Picture { nodes: nodes.collect(), edges: edges.collect() }
 }

@@ -73,14 +73,14 @@ impl Node {
     /// It has run as often as `commit`.
     fn new(
         labels: &[String],
-        origin: &Origin,
+        place: String,
         code: &str,
         commit: CommitId,
         profile: Option<&Profile>,
     ) -> Self {
         let runs = profile.map(|profile| (profile.runs[commit], profile.most_runs));
         let tags = labels.iter().take(3).map(|label| printable(&shortened(label, WIDTH)) + ":");
-        let heading = tags.chain([origin.short()]).chain(runs.map(|(runs, _)| format!("×{runs}")));
+        let heading = tags.chain([place]).chain(runs.map(|(runs, _)| format!("×{runs}")));
         Self {
             heading: heading.collect::<Vec<_>>().join(" "),
             code: wrapped(&printable(&shortened(code, MAX_CODE).replace('\n', " "))),
@@ -98,7 +98,7 @@ impl Picture {
         let (mut nodes, mut edges) = (Vec::new(), Vec::new());
         for &id in &order {
             let commit = &program.commits[id];
-            nodes.push(Node::new(&commit.labels, &commit.origin, &commit.code, id, profile));
+            nodes.push(Node::new(&commit.labels, commit.origin.short(), &commit.code, id, profile));
             for (target, label) in selectors(&commit.next) {
                 let (from, to) = (numbers[id], numbers[target]);
                 let closes_cycle = to <= from;

@@ -1,14 +1,16 @@
 //! Makes the source map, for the tools that show a text as it was written.
 
 use super::declarations::{Declarations, VariableId};
+use super::definitions::{Definition, Definitions};
 use super::link::Linked;
 use super::sources::Sources;
 use super::storage::Storage;
-use super::token::{Kind, Token};
+use super::token::{Kind, Scope, Token};
 use crate::program::source_map::{Exit, Line, Phrase, Procedure, SourceMap, Variable, Written};
 
 pub(super) fn source_map(
     sources: &Sources,
+    definitions: &Definitions,
     declarations: &Declarations,
     storage: &Storage,
     linked: &Linked<'_>,
@@ -26,14 +28,32 @@ pub(super) fn source_map(
         locals: procedure.locals.iter().copied().map(variable).collect(),
     });
 
-    let (mut lines, mut last_line) = (Vec::new(), None);
+    let mut lines = Vec::new();
+    let mut line_of = |token: Token, last: &mut Option<((usize, Scope), usize)>| {
+        let key = (token.line, token.scope);
+        last.take_if(|(known, _)| *known != key);
+        let add = || {
+            lines.push(Line { origin: sources.origin(token), text: sources.code_of_line(token) });
+            (key, lines.len() - 1)
+        };
+        last.get_or_insert_with(add).1
+    };
+    let has_params = |name: &Token| matches!(definitions.find(sources, *name), Some(Definition::Macro(found)) if !found.params.is_empty());
+    let (mut last_line, mut last_drawn) = (None, None);
     let mut phrase = |word: usize, token: Token| {
         let token = sources.written(token);
-        if last_line.replace((token.line, token.scope)) != Some((token.line, token.scope)) {
-            lines.push(Line { origin: sources.origin(token), text: sources.code_of_line(token) });
+        let drawn = sources
+            .uses(token)
+            .filter(has_params)
+            .last()
+            .map_or(token, |name| sources.written(name));
+        Phrase {
+            word,
+            line: line_of(token, &mut last_line),
+            span: token.span(),
+            drawn_line: line_of(drawn, &mut last_drawn),
+            is_bookkeeping: token.kind == Kind::Bookkeeping,
         }
-        let is_bookkeeping = token.kind == Kind::Bookkeeping;
-        Phrase { word, line: lines.len() - 1, span: token.span(), is_bookkeeping }
     };
     let commits = linked.pieces.entries().map(|(id, piece)| {
         let words = &linked.commits[id].words;

@@ -78,8 +78,9 @@ pub(crate) fn read(
         let linker = Linker { sources, definitions: &definitions, declarations, pieces: &pieces };
         linked = link(linker, options, options.source_map)?;
     }
-    let map =
-        options.source_map.then(|| map::source_map(sources, declarations, &plan.storage, &linked));
+    let map = options
+        .source_map
+        .then(|| map::source_map(sources, &definitions, declarations, &plan.storage, &linked));
     let mut program = verdict(linked.commits, sources.take_findings(), options)?;
     (program.sources.others, program.sources.map) = (definitions.includes, map.map(Arc::new));
     Ok(program)

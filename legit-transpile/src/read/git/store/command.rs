@@ -79,7 +79,10 @@ impl Command {
             Err(Refusal::Other(report)) if report.contains("safe.directory") => {
                 Err(Refusal::Foreign)
             }
-            Err(Refusal::Other(report)) if report.contains("not a git repository") => {
+            // Newer versions of Git have other words for a `.git` file that leads nowhere.
+            Err(Refusal::Other(report))
+                if report.contains("not a git repository") || report.contains("gitfile") =>
+            {
                 Err(Refusal::NoRepository)
             }
             Err(refusal) => Err(refusal),

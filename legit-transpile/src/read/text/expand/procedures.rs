@@ -20,6 +20,11 @@ use crate::read::text::pieces::Target;
 use crate::read::text::storage::FRAME_CELLS;
 use crate::read::text::token::{Access, Kind, Token};
 
+/// Compilers make a table of a branch with more targets, and processors predict the returns of a
+/// recursion badly through a table. So up to `MAX_COMPARED` targets are told apart by comparisons.
+const NARROW_BRANCH: usize = 3;
+const MAX_COMPARED: usize = 12;
+
 /// Where a procedure can return to. Each is the index of the piece after a call.
 #[derive(Clone, Default)]
 pub(super) struct Returns {
@@ -162,9 +167,7 @@ impl Expander<'_> {
             let (top, last) = (self.distance(storage.top), Kind::Number(FRAME_CELLS - 1));
             let first = self.distance(storage.frames);
             self.library(at, "_find-frame", &[top, last, Kind::TooDeep(id), first])?;
-            let outer = self.pieces.after_next_branch();
-            let targets = std::iter::once(&outer).chain(&self.returns[id].inner);
-            self.pieces.branch(at, targets.copied().map(Target::Piece).collect());
+            self.return_by_frame(at, id)?;
             self.pop_frame(at, &[])?;
         }
         if calls.has_several_callers(group) {
@@ -178,6 +181,24 @@ impl Expander<'_> {
         } else {
             self.pieces.branch(at, vec![Target::Outside(group)]);
         }
+        Ok(())
+    }
+
+    /// Goes on after the recursive call whose number is on the stack, or for 0, with the next piece.
+    fn return_by_frame(&mut self, at: Token, id: ProcedureId) -> Result<(), Diagnostic> {
+        let mut targets: Vec<Target> =
+            self.returns[id].inner.iter().copied().map(Target::Piece).collect();
+        while targets.len() >= NARROW_BRANCH && targets.len() <= MAX_COMPARED {
+            let last = targets.split_off(targets.len() - (NARROW_BRANCH - 1));
+            let first = Kind::Number(targets.len() as i64 + 1);
+            self.library(at, "_at-least", &[first])?;
+            let next = self.pieces.after_next_branch();
+            self.pieces.branch(at, vec![Target::Piece(next + 1), Target::Piece(next)]);
+            self.library(at, "_count-from", &[first])?;
+            self.pieces.branch(at, last);
+        }
+        targets.insert(0, Target::Piece(self.pieces.after_next_branch()));
+        self.pieces.branch(at, targets);
         Ok(())
     }
 
