@@ -3,7 +3,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-// Unsigned, so that arithmetic wraps. Comparisons convert to int64_t.
+// Unsigned, so that arithmetic wraps. A variable that is mostly compared is an int64_t instead.
 typedef uint64_t legit_int;
 
 #ifdef LEGIT_STACK_OF_BYTES
@@ -40,3 +40,11 @@ typedef legit_int legit_cell;
 #define LEGIT_RARELY(condition) (condition)
 #endif
 #define LEGIT_USUALLY(condition) (!LEGIT_RARELY(!(condition)))
+
+// A while loop that may go on for ever without any effect. Since C11, a compiler may assume that a
+// loop with a condition of its own does not.
+#if defined(__cplusplus) || __STDC_VERSION__ >= 201112L
+#define legit_while(condition) for (;;) if (!(condition)) break; else
+#else
+#define legit_while(condition) while (condition)
+#endif

@@ -190,6 +190,12 @@ LEGIT_COLD LEGIT_NORETURN void legit_fail(legit_host *host, const char *message)
     legit_abort(host, message, "");
 }
 
+// Ends the run from inside a function.
+LEGIT_COLD LEGIT_NORETURN void legit_quit(legit_host *host) {
+    legit_flush(host);
+    legit_exit(host, 0);
+}
+
 // Runs program on the standard streams. A failure exits.
 LEGIT_OUTLINE int legit_main(void (*program)(legit_host *)) {
     // On some AMD processors the kernel copies slowly to an address just past the start of a page.

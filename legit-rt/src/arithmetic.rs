@@ -30,6 +30,12 @@ pub fn remainder(dividend: i64, divisor: i64) -> i64 {
     if rarely(divisor == 0 || divisor == -1) { dividend & !divisor } else { dividend % divisor }
 }
 
+/// `value`, if it is a byte, for a `match` on characters. Older editions lack `u8::try_from`.
+#[inline(always)]
+pub fn as_byte(value: i64) -> Option<u8> {
+    (value as u64 <= 255).then_some(value as u8)
+}
+
 /// The smaller of two unsigned counts.
 #[inline(always)]
 pub fn unsigned_min(a: i64, b: i64) -> i64 {

@@ -20,6 +20,9 @@ pub enum Error {
     Overflow(Cow<'static, str>),
     /// The program ran into the mistake described, such as one that `--lenient` deferred.
     Program(Cow<'static, str>),
+    /// It carries a `quit` out of the functions of generated code. No run ends with it.
+    #[doc(hidden)]
+    Quit,
 }
 
 impl fmt::Display for Error {
@@ -30,6 +33,7 @@ impl fmt::Display for Error {
             Self::OutOfMemory => f.write_str("out of memory"),
             Self::Overflow(place) => write!(f, "integer overflow in {place}"),
             Self::Program(message) => f.write_str(message),
+            Self::Quit => f.write_str("the program has quit"),
         }
     }
 }

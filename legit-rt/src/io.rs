@@ -62,7 +62,10 @@ pub fn run_on(
     port.reset_output();
 
     let mut streams = Streams { buffers, port };
-    let result = program(&mut streams);
+    let result = match program(&mut streams) {
+        Err(Error::Quit) => Ok(()),
+        result => result,
+    };
     let Streams { buffers, mut port } = streams;
     port.device.unread(INPUT_SIZE - port.read);
     let flushed = port.flush(buffers);

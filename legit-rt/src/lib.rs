@@ -18,7 +18,8 @@ pub mod freestanding;
 pub mod source;
 
 pub use arithmetic::{
-    divide, modulo, product_fits, quotient, rarely, remainder, stays_small, unsigned_min, usually,
+    as_byte, divide, modulo, product_fits, quotient, rarely, remainder, stays_small, unsigned_min,
+    usually,
 };
 // Code that an earlier release generated calls it by this name.
 #[doc(hidden)]
@@ -56,6 +57,8 @@ mod io;
 #[allow(missing_docs)]
 pub mod native;
 #[cfg(feature = "alloc")]
+mod number;
+#[cfg(feature = "alloc")]
 mod rule;
 #[cfg(feature = "alloc")]
 mod scan;
@@ -72,7 +75,7 @@ mod tape;
 extern crate alloc;
 #[cfg(feature = "alloc")]
 pub use {
-    array::array,
+    array::{array, check_index},
     automaton::{Automaton, Transition},
     bytecode::{Bytecode, Place},
     checked::{check_add, check_sub},

@@ -6,6 +6,7 @@ pub enum Component {
     Core,
     Arithmetic,
     Checked,
+    Number,
     Cell,
     Array,
     Stack,
@@ -36,10 +37,11 @@ pub const FREESTANDING_C: [&str; 3] = [
 
 impl Component {
     /// Every component, each after those that it builds on.
-    pub const ALL: [Self; 15] = [
+    pub const ALL: [Self; 16] = [
         Self::Core,
         Self::Arithmetic,
         Self::Checked,
+        Self::Number,
         Self::Cell,
         Self::Array,
         Self::Stack,
@@ -78,6 +80,7 @@ impl Component {
             Self::Core => modules!("error", "io", "host"),
             Self::Arithmetic => modules!("arithmetic"),
             Self::Checked => modules!("checked"),
+            Self::Number => modules!("number"),
             Self::Cell => modules!("cell"),
             Self::Array => modules!("array"),
             Self::Stack => modules!("stack"),
@@ -103,6 +106,7 @@ impl Component {
             ],
             Self::Arithmetic => &[include_str!("../c/arithmetic.h")],
             Self::Checked => &[include_str!("../c/checked.h")],
+            Self::Number => &[include_str!("../c/number.h")],
             Self::Cell => &[],
             Self::Array => &[include_str!("../c/array.h")],
             Self::Stack => &[include_str!("../c/stack.h")],

@@ -1,19 +1,23 @@
 //! The one place that runs the stages in order: read, preload, optimize, structure and print.
 
 use crate::base::diagnostic::Diagnostics;
-use crate::base::options::{EmitOptions, Lang, ReadOptions, Runtime};
+use crate::base::options::{EmitOptions, Lang, Passes, ReadOptions, Runtime};
 use crate::base::progress::Progress;
 use crate::bytecode::{Plan, Split};
 use crate::emit::rust::Audience;
 use crate::emit::{c, rust};
 use crate::interpret::preload::{Limits, preload};
 use crate::ir;
-use crate::passes::{Event, Unit, optimize, optimize_split};
+use crate::passes::{
+    Event, Unit, UnitKind, may_hide_kernel, optimize, optimize_module, optimize_split,
+};
 use crate::program::Program;
+use crate::program::module::Module;
 use crate::program::partition::{shorten_commits, stays_whole};
 use crate::read;
 use crate::structure::{Function, Outline};
 use proc_macro2::TokenStream;
+use rustc_hash::FxHashSet;
 use std::borrow::Cow;
 use std::cell::RefCell;
 use std::fmt::Write;
@@ -120,11 +124,17 @@ struct Prepared<'a> {
     program: Cow<'a, Program>,
     /// `None` if all of the program is compiled.
     split: Option<Split>,
+    /// If there is one, the program is its own.
+    module: Option<&'a Module>,
     options: &'a EmitOptions,
 }
 
 impl<'a> Prepared<'a> {
     fn new(program: &'a Program, options: &'a EmitOptions) -> Self {
+        if let Some(module) = chosen_module(program, options) {
+            let (program, module) = (Cow::Borrowed(&module.program), Some(module));
+            return Self { program, split: None, module, options };
+        }
         let (mut program, passes, mut split) = (program.after_tables(), &options.passes, None);
         // Bytecode is decoded into allocated memory, and is an optimization like the others.
         let may_split =
@@ -139,7 +149,7 @@ impl<'a> Prepared<'a> {
         if split.is_none() {
             shorten_commits(&mut program, passes.sizes);
         }
-        Self { program, split, options }
+        Self { program, split, module: None, options }
     }
 
     fn units<'s>(
@@ -147,11 +157,40 @@ impl<'a> Prepared<'a> {
         observe: impl FnMut(Event, &ir::Function) + 's,
     ) -> Box<dyn ExactSizeIterator<Item = Unit> + 's> {
         let EmitOptions { passes, freestanding, .. } = self.options;
-        match &self.split {
-            Some(split) => Box::new(optimize_split(split, passes, observe)),
-            None => Box::new(optimize(&self.program, passes, *freestanding, observe)),
+        match (self.module, &self.split) {
+            (Some(module), _) => Box::new(optimize_module(module, passes, observe).into_iter()),
+            (_, Some(split)) => Box::new(optimize_split(split, passes, observe)),
+            (None, None) => Box::new(optimize(&self.program, passes, *freestanding, observe)),
         }
     }
+}
+
+/// The module of a text, unless its plain legit is to be compiled. `-O0` shows that as it is, and
+/// only that can be cut into units or do without the full runtime.
+fn chosen_module<'a>(program: &'a Program, options: &EmitOptions) -> Option<&'a Module> {
+    let (module, passes) = (program.sources.module.as_deref()?, &options.passes);
+    let is_off = passes.chosen.as_ref().is_some_and(Vec::is_empty) || passes.max_runs == Some(0);
+    if is_off || options.freestanding || !stays_whole(&module.program, passes.sizes) {
+        return None;
+    }
+    // The choice must not depend on the passes, or a search for a faulty one would lose the fault.
+    let usual = Passes::default();
+    let loses_kernel = may_hide_kernel(module)
+        && stays_whole(program, usual.sizes)
+        && kernel_count(program, optimize(program, &usual, false, |_, _| {}))
+            > kernel_count(&module.program, optimize_module(module, &usual, |_, _| {}));
+    (!loses_kernel).then_some(module)
+}
+
+/// How many lines of the text read with a bulk kernel.
+fn kernel_count(program: &Program, units: impl IntoIterator<Item = Unit>) -> usize {
+    let mut lines = FxHashSet::default();
+    for Unit { function, .. } in units {
+        let kernels =
+            function.insts().filter(|inst| inst.op.is_kernel() && inst.op != ir::Op::PutStack);
+        lines.extend(kernels.map(|inst| program.commits[inst.origin].origin.short()));
+    }
+    lines.len()
 }
 
 /// Takes one unit at a time through all stages, which keeps time and memory linear.
@@ -165,8 +204,13 @@ fn generate<Code: Default>(
     let prepared = Prepared::new(program, options);
     let units = prepared.units(|_, _| {});
     let (count, mut code) = (units.len(), Code::default());
-    let mut outline =
-        Outline::new(&prepared.program, prepared.split.as_ref(), count, options.freestanding);
+    let mut outline = Outline::new(
+        &prepared.program,
+        prepared.module,
+        prepared.split.as_ref(),
+        count,
+        options.freestanding,
+    );
     for (index, unit) in units.enumerate() {
         print(&mut code, &outline.add(unit));
         progress.note(index + 1, count);
@@ -194,13 +238,19 @@ pub fn dump_ir(program: &Program, options: &EmitOptions, after_each: bool) -> St
             effective.borrow_mut().push(pass);
         }
     };
+    let has_functions = prepared.module.is_some_and(|module| !module.functions.is_empty());
     for unit in prepared.units(observe) {
-        let heading = match unit.entries {
-            Some(entries) => format!("; the unit with the entries {entries:?}\n"),
-            None if after_each => {
+        let heading = match unit.kind {
+            UnitKind::Cut(entries) => format!("; the unit with the entries {entries:?}\n"),
+            UnitKind::Function(id) => {
+                let source = prepared.module.and_then(|module| module.function(id));
+                format!("; the function {id}, {}\n", source.map_or("", |source| &source.name))
+            }
+            UnitKind::Whole if has_functions => "; the main program\n".to_owned(),
+            UnitKind::Whole if after_each => {
                 format!("; the result, as from --passes={}\n", effective.borrow().join(","))
             }
-            None => String::new(),
+            UnitKind::Whole => String::new(),
         };
         _ = write!(text.borrow_mut(), "{heading}{}", unit.function);
     }

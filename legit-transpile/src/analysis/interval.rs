@@ -24,6 +24,7 @@ pub(crate) struct Interval {
 
 impl Interval {
     pub const ALL: Self = Self { first: i64::MIN, more: u64::MAX };
+    pub const FLAG: Self = Self { first: 0, more: 1 };
     pub const BYTE: Self = Self { first: 0, more: 255 };
 
     pub const fn constant(value: i64) -> Self {

@@ -47,8 +47,9 @@ impl<'a> Layout<'a> {
             let is_large_arm = function.blocks[idom].exit.edges().nth(2).is_some()
                 && cfg.dominated[id] > LARGE_ARM.max(cfg.dominated[idom] / 2);
             match left {
-                // Each edge to a bare `return` gets its own.
-                _ if is_join && block.insts.is_empty() && matches!(block.exit, Exit::Return) => {}
+                // Each edge to a bare `return` or failure gets its own.
+                _ if is_join && block.is_bare_end() => {}
+                _ if block.is_bare_end() && block.is_cold => {}
                 Some(header) if is_join => exits[header].push(id),
                 Some(header) => {
                     let larger = main_exits[header]

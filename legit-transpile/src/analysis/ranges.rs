@@ -15,8 +15,10 @@ use super::interval::Interval;
 use crate::base::index::IndexVec;
 use crate::base::thresholds::ranges::MAX_SWEEPS;
 use crate::ir::{
-    Arithmetic, BlockId, Builtin, Cfg, Edge, Exit, Function, Op, Operand, Value, Width, mask_over,
+    Arithmetic, BlockId, Builtin, Call, Cfg, Edge, Exit, External, Function, Op, Operand, Value,
+    Width, mask_over,
 };
+use rustc_hash::FxHashMap;
 
 pub(crate) struct Ranges {
     /// `None` for a block that never runs.
@@ -30,6 +32,8 @@ pub(crate) struct BlockRanges {
     pub params: Vec<Interval>,
     pub insts: Vec<InstRanges>,
     pub selector: Interval,
+    /// Each value that it uses, as it is at its first use. Only [`Ranges::at_uses`] lists them.
+    uses: FxHashMap<Value, Interval>,
 }
 
 #[derive(Clone, Copy)]
@@ -42,6 +46,15 @@ pub(crate) struct InstRanges {
 impl Ranges {
     /// `None` if it would take too long.
     pub fn new(function: &Function) -> Option<Self> {
+        Self::find(function, false)
+    }
+
+    /// Likewise, with the values that each block uses.
+    pub fn at_uses(function: &Function) -> Option<Self> {
+        Self::find(function, true)
+    }
+
+    fn find(function: &Function, lists_uses: bool) -> Option<Self> {
         let start = |(least, most): (i64, i64)| match function.is_unit {
             true => Interval::ALL,
             false => Interval::between(least.into(), most.into()),
@@ -61,10 +74,19 @@ impl Ranges {
             proofs: function.block_table(Vec::new()),
             ranges: Self { blocks: function.block_table(None), stack, tape },
             has_grown: false,
+            lists_uses,
         };
         analysis.arrivals[Function::ENTRY] = Some(Vec::new());
         (0..MAX_SWEEPS).find(|_| !analysis.sweep())?;
         Some(analysis.ranges)
+    }
+}
+
+impl BlockRanges {
+    /// For an operand of the block, if the ranges have been found [`at_uses`](Ranges::at_uses).
+    pub fn of(&self, operand: Operand) -> Interval {
+        let base = |value| self.uses.get(&value).copied().unwrap_or(Interval::ALL);
+        operand.base.map_or(Interval::constant(0), base).plus(operand.offset)
     }
 }
 
@@ -84,6 +106,7 @@ struct Analysis<'a> {
     proofs: IndexVec<BlockId, Proof>,
     ranges: Ranges,
     has_grown: bool,
+    lists_uses: bool,
 }
 
 impl<'a> Analysis<'a> {
@@ -130,7 +153,9 @@ impl<'a> Analysis<'a> {
         let proof = std::mem::take(&mut self.proofs[id]);
         self.assume(id, &proof);
 
+        let mut uses = FxHashMap::default();
         let insts = block.insts.iter().map(|inst| {
+            self.note_uses(inst.op.operands(), &mut uses);
             let mut operands = inst.op.operands().map(|operand| self.get(operand));
             let operands = [(); 2].map(|()| operands.next().unwrap_or(Interval::ALL));
             let result = self.op(id, &inst.op, operands);
@@ -141,9 +166,21 @@ impl<'a> Analysis<'a> {
             InstRanges { operands, result }
         });
         let insts = insts.collect();
+        self.note_uses(block.exit.operands(), &mut uses);
         self.exit(id, &block.exit);
         let selector = block.exit.selector().map_or(Interval::ALL, |selector| self.get(selector));
-        Some(BlockRanges { params, insts, selector })
+        Some(BlockRanges { params, insts, selector, uses })
+    }
+
+    fn note_uses(
+        &self,
+        operands: impl Iterator<Item = Operand>,
+        uses: &mut FxHashMap<Value, Interval>,
+    ) {
+        if self.lists_uses {
+            let values = operands.filter_map(|operand| operand.base);
+            values.for_each(|value| _ = uses.entry(value).or_insert(self.values[value]));
+        }
     }
 
     fn sum(&self, terms: &[(i64, Operand)]) -> Interval {
@@ -184,8 +221,18 @@ impl<'a> Analysis<'a> {
                 self.assume(block, passing.and_then(|passing| about(checked, passing)).as_slice());
             }
             Op::Filter(_) | Op::Automaton(_) | Op::Tally(_) => {}
-            Op::Element(..) | Op::SetElement(..) => {}
-            Op::Entry | Op::Head | Op::Leave(..) => {}
+            Op::Element(array, _) => {
+                return Interval::under(self.function.arrays[array].width.mask());
+            }
+            Op::SetElement(..) => {}
+            Op::External(
+                External::Argument(_, bounds) | External::Call(Call { result: Some(bounds), .. }),
+                _,
+            ) => {
+                return Interval::between(bounds.0.into(), bounds.1.into());
+            }
+            Op::External(External::Load(_, width), _) => return Interval::under(width.mask()),
+            Op::Entry | Op::Head | Op::Leave(..) | Op::External(..) => {}
             Op::Put(_) | Op::PutStack | Op::Print(_) | Op::Window { .. } | Op::Scan { .. } => {}
         }
         Interval::ALL
@@ -308,6 +355,7 @@ fn call(builtin: Builtin, a: (i128, i128), b: (i128, i128)) -> Interval {
         Builtin::UnsignedMin if a.0 >= 0 && b.0 >= 0 => {
             Interval::between(a.0.min(b.0), a.1.min(b.1))
         }
+        Builtin::UnsignedMin if b.0 >= 0 => Interval::between(0, b.1),
         Builtin::UnsignedMin | Builtin::Select => Interval::ALL,
         Builtin::And if a.0 >= 0 && b.0 >= 0 => Interval::between(0, a.1.min(b.1)),
         Builtin::And if a.0 >= 0 => Interval::between(0, a.1),

@@ -40,6 +40,23 @@ pub(crate) mod weight {
     pub const UNOPTIMIZED_WORD: usize = 4;
 }
 
+/// Which procedures of a text become functions. The others are a part of the main program.
+pub(crate) mod functions {
+    /// So many calls in progress fit the stack of any thread.
+    pub const MAX_CALL_DEPTH: usize = 64;
+    /// A function is never cut into units, so it must be one that compilers get through.
+    pub const MAX_OPERATIONS: usize = 20_000;
+    /// Each variable starts as a parameter of each block, so this bounds the memory.
+    pub const MAX_PARAMS: usize = 1 << 18;
+    /// More arguments or results would not make a signature that anyone can read.
+    pub const MAX_VALUES: usize = 16;
+    /// In statements. A function that reads or writes is inlined up to this size, so
+    /// that its callers can keep their cursors in registers.
+    pub const MAX_INLINED: usize = 200;
+    /// Each round widens the global arrays that others feed. After these, all are full.
+    pub const WIDTH_ROUNDS: usize = 6;
+}
+
 /// Making bytecode.
 pub(crate) mod bytecode {
     /// Each operation searches the known cells. A constant is mostly used right after it is made.
@@ -357,6 +374,8 @@ pub(crate) mod inline {
 pub(crate) mod tidy {
     /// Past this depth jumps stay, so that the code keeps within C99's 127 levels.
     pub const MAX_DEPTH: usize = 110;
+    /// The step of a counter may add a level, so only this many nested loops get theirs moved.
+    pub const MAX_STEPPED_LOOPS: usize = 6;
 }
 
 /// Calling the runtime instead of inlining it.

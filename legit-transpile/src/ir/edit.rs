@@ -98,10 +98,24 @@ impl Function {
         let results = copy.insts.iter_mut().filter_map(|inst| inst.result.as_mut());
         for value in copy.params.iter_mut().chain(results) {
             let new = self.new_value();
+            self.name_alike(new, *value);
             renaming.insert(std::mem::replace(value, new), new.into());
         }
         renaming.apply(copy.operands_mut());
         self.blocks.push(copy)
+    }
+
+    /// Notes that `value` is held in the cell at `place`, if that has a name and the value has none.
+    pub fn name_after(&mut self, value: Operand, place: Operand) {
+        let named = place.as_constant().filter(|position| self.cell_names.contains_key(position));
+        if let (Operand { base: Some(value), offset: 0 }, Some(position)) = (value, named) {
+            self.former_cells.entry(value).or_insert(position);
+        }
+    }
+
+    pub fn name_alike(&mut self, value: Value, original: Value) {
+        let position = self.former_cells.get(&original).copied();
+        self.former_cells.extend(position.map(|position| (value, position)));
     }
 
     /// Numbers the values in order of definition, without gaps.
@@ -120,5 +134,8 @@ impl Function {
             }
             self.blocks[id] = block;
         }
+        let named = std::mem::take(&mut self.former_cells).into_iter();
+        self.former_cells =
+            named.filter_map(|(value, cell)| Some((numbers[value]?, cell))).collect();
     }
 }

@@ -13,7 +13,7 @@
 //! It shares no memory or I/O code with the runtime or the interpreter, so they check each other.
 
 use super::linear::Linear;
-use super::{Automaton, BlockId, Edge, Exit, Function, Inst, Op, Operand, Renaming};
+use super::{Automaton, BlockId, Edge, Exit, External, Function, Inst, Op, Operand, Renaming};
 use crate::program::CommitId;
 use rustc_hash::FxHashMap;
 use std::ops::RangeInclusive;
@@ -209,6 +209,10 @@ impl<'a> Evaluator<'a> {
                 self.burn(text.len())?;
                 self.output.extend(text);
             }
+            Op::External(External::PrintNumber, ref value) => {
+                self.output.extend(self.number(value[0])?.to_string().bytes())
+            }
+            Op::External(..) => return Err(Stop::Unknown),
             Op::Push(value) => {
                 let (value, mask) = (self.values.get(value), self.function.widths.stack.mask());
                 self.stack.push(

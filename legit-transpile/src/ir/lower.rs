@@ -14,13 +14,22 @@ use crate::program::preloaded::Tables;
 use crate::program::{CommitId, Instruction, Program};
 
 pub(crate) fn lower(program: &Program) -> Function {
+    lower_with(program, |builder, id| builder.words(program, id))
+}
+
+/// `words` adds the instructions of a commit, and gives the exit if they have one of their own.
+pub(super) fn lower_with(
+    program: &Program,
+    words: impl Fn(&mut Builder<'_>, CommitId) -> Option<Exit>,
+) -> Function {
     let Tables { stack, cells, .. } = program.tables();
     let include = |(least, most): (i64, i64), &value: &i64| (least.min(value), most.max(value));
     let initial = Initial {
         stack: stack.iter().fold((0, 0), include),
         tape: cells.iter().map(|(_, value)| value).fold((0, 0), include),
     };
-    let mut function = Function { initial, ..Function::default() };
+    let mut function =
+        Function { initial, cell_names: program.sources.cell_names.clone(), ..Function::default() };
     let block_of = |commit: CommitId| BlockId::new(commit.index() + 1);
     let start = Edge {
         target: block_of(Program::ENTRY),
@@ -28,7 +37,7 @@ pub(crate) fn lower(program: &Program) -> Function {
         origin: Program::ENTRY,
     };
     function.blocks.push(Block::new(Exit::Jump(start), Program::ENTRY));
-    program.commits.ids().for_each(|id| add_commit(&mut function, program, id, block_of));
+    program.commits.ids().for_each(|id| add_commit(&mut function, program, id, block_of, &words));
     function.sort();
     function.renumber_values();
     function
@@ -56,7 +65,8 @@ pub(crate) fn lower_unit(program: &Program, partition: &Partition, index: usize)
     };
     let exit = exit_by(unit.entries.clone().zip(&unit.commits).map(case).collect(), || selector);
     function.blocks.push(Block { insts, ..Block::new(exit, origin) });
-    unit.commits.iter().for_each(|&id| add_commit(&mut function, program, id, block_of));
+    let words = |builder: &mut Builder<'_>, id| builder.words(program, id);
+    unit.commits.iter().for_each(|&id| add_commit(&mut function, program, id, block_of, words));
     for &origin in &outside {
         let head = function.new_value();
         let insts = vec![Inst {
@@ -75,17 +85,17 @@ pub(crate) fn lower_unit(program: &Program, partition: &Partition, index: usize)
     function
 }
 
-fn add_commit(
+pub(super) fn add_commit(
     function: &mut Function,
     program: &Program,
     origin: CommitId,
     block_of: impl Fn(CommitId) -> BlockId,
+    words: impl Fn(&mut Builder<'_>, CommitId) -> Option<Exit>,
 ) {
     let (commit, head) = (&program.commits[origin], function.new_value());
     let mut builder = Builder::new(function, head.into(), origin);
     builder.insts.reserve(3 * commit.words.len() + 1);
-    let traps = program.overflow == Overflow::Trap;
-    let early_exit = commit.words.iter().find_map(|word| builder.add(&word.instruction, traps));
+    let early_exit = words(&mut builder, origin);
     let targets = commit.next.targets().iter().copied().map(block_of);
     let exit = early_exit.unwrap_or_else(|| builder.branch(targets));
     let label = (!commit.labels.is_empty()).then_some(origin);
@@ -142,6 +152,12 @@ impl<'a> Builder<'a> {
     pub fn pop_into(&mut self, op: impl FnOnce(Operand) -> Op) -> Operand {
         let value = self.emit(Op::Pop);
         self.emit(op(value))
+    }
+
+    /// Adds the words of a commit, up to one that is an exit.
+    fn words(&mut self, program: &Program, id: CommitId) -> Option<Exit> {
+        let traps = program.overflow == Overflow::Trap;
+        program.commits[id].words.iter().find_map(|word| self.add(&word.instruction, traps))
     }
 
     /// Adds an instruction, or returns the exit that it is. With `traps`, sums are checked.

@@ -8,9 +8,11 @@
 mod cfg;
 mod edit;
 mod evaluate;
+mod external;
 mod filter;
 pub(crate) mod linear;
 mod lower;
+mod lower_module;
 mod lower_region;
 mod op;
 #[cfg(test)]
@@ -22,8 +24,10 @@ mod width;
 pub(crate) use cfg::Cfg;
 pub(crate) use edit::Renaming;
 pub(crate) use evaluate::{Evaluator, Point, Stop};
+pub(crate) use external::{Bounds, Call, External, UNBOUNDED};
 pub(crate) use filter::{Action, Automaton, Filter, Transition};
 pub(crate) use lower::{lower, lower_unit};
+pub(crate) use lower_module::{lower_function, lower_main};
 pub(crate) use lower_region::lower_region;
 pub(crate) use op::{ALL_BITS, Arithmetic, Builtin, Op, Operand, mask_over};
 #[cfg(test)]
@@ -32,9 +36,10 @@ pub(crate) use verify::verify;
 pub(crate) use width::{Width, Widths};
 
 use crate::base::index::{Index, IndexVec, index_type};
-use crate::program::CommitId;
-use rustc_hash::FxBuildHasher;
+use crate::program::{CellNames, CommitId};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::BuildHasher;
+use std::sync::Arc;
 
 index_type!(
     /// The result of an instruction, or a block's parameter.
@@ -56,6 +61,9 @@ pub(crate) struct Function {
     pub initial: Initial,
     /// If there are any, they stand in for the tape.
     pub arrays: Vec<Array>,
+    pub cell_names: Arc<CellNames>,
+    /// The position of the named cell that a value was held in, before that became values.
+    pub former_cells: FxHashMap<Value, i64>,
     value_count: usize,
 }
 
@@ -111,6 +119,14 @@ impl Function {
 
     pub fn insts(&self) -> impl Iterator<Item = &Inst> {
         self.blocks.iter().flat_map(|block| &block.insts)
+    }
+
+    pub fn externals_mut(&mut self) -> impl Iterator<Item = &mut External> {
+        let insts = self.blocks.iter_mut().flat_map(|block| &mut block.insts);
+        insts.filter_map(|inst| match &mut inst.op {
+            Op::External(external, _) => Some(external),
+            _ => None,
+        })
     }
 
     /// The source and the target of each edge.
@@ -177,6 +193,12 @@ impl Block {
     pub fn leaves(&self) -> bool {
         matches!(self.exit, Exit::Return)
             && self.insts.iter().any(|inst| matches!(inst.op, Op::Leave(..)))
+    }
+
+    /// Whether it only returns or fails, so that each edge to it can have a copy.
+    pub fn is_bare_end(&self) -> bool {
+        let only_returns = |inst: &Inst| matches!(inst.op, Op::External(External::Return, _));
+        matches!(self.exit, Exit::Return | Exit::Fail(_)) && self.insts.iter().all(only_returns)
     }
 
     pub fn definitions(&self) -> impl Iterator<Item = Value> {

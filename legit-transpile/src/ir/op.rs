@@ -1,6 +1,6 @@
 //! Operations and their operands.
 
-use super::{Automaton, Filter, Value};
+use super::{Automaton, External, Filter, Value};
 
 pub(crate) const ALL_BITS: i64 = -1;
 
@@ -225,6 +225,9 @@ pub(crate) enum Op {
     Head,
     /// Makes the program go on at this entry, with the head there, once the unit returns.
     Leave(i64, Operand),
+
+    /// Only in a module.
+    External(External, Vec<Operand>),
 }
 
 /// The operands of an `Op`, behind whichever kind of reference it is.
@@ -233,7 +236,7 @@ macro_rules! operands {
         let (mut first, mut second, mut terms, mut arguments) = (None, None, None, None);
         match $op {
             Op::Sum(all) | Op::Wrapped(all, _) => terms = Some(all),
-            Op::Call(_, all) => arguments = Some(all),
+            Op::Call(_, all) | Op::External(_, all) => arguments = Some(all),
             Op::Greater(a, b)
             | Op::Check(_, a, b)
             | Op::Store(a, b)
@@ -281,6 +284,7 @@ impl Op {
 
     pub fn has_result(&self) -> bool {
         self.is_removable()
+            || matches!(self, Self::External(external, _) if external.has_result())
             || matches!(
                 self,
                 Self::Get
@@ -297,6 +301,11 @@ impl Op {
         matches!(self, Self::Sum(_) | Self::Wrapped(..) | Self::Greater(..) | Self::Call(..))
     }
 
+    /// Whether it calls a function of a module, which gives one result and does nothing else.
+    pub fn is_pure_call(&self) -> bool {
+        matches!(self, Self::External(External::Call(call), _) if call.is_pure)
+    }
+
     /// Whether it is a comparison, whose result is 1 or 0.
     pub fn compares(&self) -> bool {
         matches!(self, Self::Greater(..) | Self::Call(Builtin::Below, _))
@@ -305,16 +314,25 @@ impl Op {
     /// Whether the operation can go if its result is unused.
     pub fn is_removable(&self) -> bool {
         self.is_pure()
+            || self.is_pure_call()
+            || matches!(self, Self::External(External::Argument(..) | External::Load(..), _))
             || matches!(
                 self,
                 Self::Load(_) | Self::Element(..) | Self::Window { .. } | Self::Entry | Self::Head
             )
     }
 
+    /// Whether it does the work of many iterations of a loop that reads or writes.
+    pub fn is_kernel(&self) -> bool {
+        matches!(self, Self::Filter(_) | Self::Automaton(_) | Self::PushInput | Self::PutStack)
+    }
+
+    /// Whether it may read or write.
     pub fn uses_io(&self) -> bool {
-        let is_kernel = matches!(self, Self::Filter(_) | Self::Automaton(_) | Self::Tally(_));
-        is_kernel
-            || matches!(self, Self::PushInput | Self::PutStack)
+        use External::{PrintNumber, ReadNumber};
+        self.is_kernel()
+            || matches!(self, Self::External(External::Call(call), _) if !call.is_pure)
+            || matches!(self, Self::Tally(_) | Self::External(ReadNumber | PrintNumber, _))
             || matches!(self, Self::Get | Self::InputEnded | Self::Put(_) | Self::Print(_))
     }
 

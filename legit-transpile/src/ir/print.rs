@@ -1,4 +1,5 @@
 //! The IR as text, which `--dump-ir` shows and `parse` reads back. Only the origins are left out.
+//! The operations of a module are for people alone.
 
 use super::{Action, Arithmetic, Array, Edge, Exit, Function, Op, Operand, Transition};
 use std::fmt::{self, Display, Formatter};
@@ -103,6 +104,8 @@ impl Display for Op {
             Self::Entry => write!(f, "entry"),
             Self::Head => write!(f, "head"),
             Self::Leave(entry, head) => write!(f, "leave {entry}, {head}"),
+            Self::External(external, operands) if operands.is_empty() => write!(f, "{external}"),
+            Self::External(external, operands) => write!(f, "{external} ({})", list(operands)),
             Self::Pop => write!(f, "pop"),
             Self::Load(place) => write!(f, "load [{place}]"),
             Self::Store(place, value) => write!(f, "store [{place}], {value}"),

@@ -76,6 +76,9 @@ fn simplify(op: &mut Op, ranges: &InstRanges) -> bool {
         (_, Some(value)) if op.is_removable() => *op = Op::copy(Operand::constant(value)),
         (Op::Call(Builtin::Max, arguments), _) if a.0 >= b.1 => *op = Op::copy(arguments[0]),
         (Op::Call(Builtin::Max, arguments), _) if b.0 >= a.1 => *op = Op::copy(arguments[1]),
+        (Op::Call(Builtin::UnsignedMin, arguments), _) if a.0 >= 0 && a.1 <= b.0 => {
+            *op = Op::copy(arguments[0])
+        }
         // Without signs, a division by a constant takes fewer instructions.
         (Op::Call(Builtin::Quotient, arguments), _) if a.0 >= 0 && b.0 >= 0 => {
             *op = Op::Call(Builtin::Divide, arguments.clone())

@@ -8,6 +8,7 @@
 //! A mispredicted branch takes longer than a few instructions. It is sound since pure operations
 //! have no effect and cannot fail, so running those of the other arm changes nothing. A branch
 //! reads better, so it stays where it runs once, or where a bulk kernel does the work of its loop.
+//! One that only picks 1 or 0 is a comparison, and is always converted.
 
 use crate::analysis::loops::Loops;
 use crate::base::thresholds::convert_ifs::MAX_COST;
@@ -26,8 +27,8 @@ pub(super) fn run(function: &mut Function) {
     let has_kernel = loops.summarize(kernels, |all, one| *all |= one);
     // A unit may be called in a loop.
     let is_unit = function.is_unit;
-    let is_hot = |&id: &BlockId| loops.innermost[id].map_or(is_unit, |header| !has_kernel[header]);
-    for id in function.blocks.ids().filter(is_hot) {
+    let is_hot = |id: BlockId| loops.innermost[id].map_or(is_unit, |header| !has_kernel[header]);
+    for id in function.blocks.ids() {
         let Some((tested, if_zero, otherwise)) = function.blocks[id].exit.as_test() else {
             continue;
         };
@@ -37,9 +38,16 @@ pub(super) fn run(function: &mut Function) {
             continue;
         };
         let pairs = then.onward.args.iter().zip(&otherwise.onward.args);
-        let cost =
-            then.insts.len() + otherwise.insts.len() + 2 * pairs.filter(|(a, b)| a != b).count();
-        if then.onward.target == otherwise.onward.target && cost <= MAX_COST {
+        let mut choices = pairs.filter(|(a, b)| a != b);
+        let work = then.insts.len() + otherwise.insts.len();
+        let cost = work + 2 * choices.clone().count();
+        let is_flag = |choice: &Operand| matches!(choice.as_constant(), Some(0 | 1));
+        let only_compares =
+            cost == 2 && work == 0 && choices.all(|(a, b)| is_flag(a) && is_flag(b));
+        if then.onward.target == otherwise.onward.target
+            && cost <= MAX_COST
+            && (is_hot(id) || only_compares)
+        {
             convert(function, id, tested, then, otherwise);
         }
     }

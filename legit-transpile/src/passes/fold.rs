@@ -170,7 +170,10 @@ impl<'a> Sweep<'a> {
             return may_overflow(arithmetic, a, b)
                 && self.earlier(block, inst.op.clone(), None).is_none();
         }
-        let Some(result) = inst.result.filter(|_| inst.op.is_pure()) else { return true };
+        let Some(result) = inst.result.filter(|_| inst.op.is_pure() || inst.op.is_pure_call())
+        else {
+            return true;
+        };
         let replacement = match inst.op {
             Op::Sum(ref mut terms) => self.sum(block, result, terms),
             Op::Wrapped(ref mut terms, mask) => self.wrapped(block, result, terms, mask),

@@ -23,12 +23,14 @@ mod find_scans;
 mod find_wraps;
 mod fold;
 mod forward_cells;
+mod forward_globals;
 mod inline_calls;
 mod join_bounds;
 mod join_constants;
 mod limit_nesting;
 mod make_reducible;
 mod merge_blocks;
+mod module;
 mod narrow_memory;
 mod promote_fixed_cells;
 mod promote_local_cells;
@@ -44,9 +46,10 @@ mod split_arrays;
 mod thread_branches;
 mod version_loops;
 
+pub(crate) use module::{may_hide_kernel, optimize_module};
 #[cfg(jit)]
 pub(crate) use schedule::optimize_region;
-pub(crate) use schedule::{Event, Unit, optimize, optimize_split};
+pub(crate) use schedule::{Event, Unit, UnitKind, optimize, optimize_split};
 
 use crate::base::options::Passes;
 use crate::ir::{Function, verify};
@@ -165,6 +168,9 @@ pub(crate) const ALL: [Pass; 34] = [
     SPLIT_ARRAYS,
     SHARE_CHECKS,
 ];
+
+/// Only a module has work for it.
+const FORWARD_GLOBALS: Pass = Pass { name: "forward-globals", run: forward_globals::run };
 
 /// These are no optimizations: structured code cannot do without them. Dead values would be unused
 /// variables, which compilers warn of.

@@ -7,6 +7,7 @@ use crate::bytecode::Split;
 use crate::ir::{Width, lower, lower_region, lower_unit};
 use crate::program::Program;
 use crate::program::partition::Partition;
+use crate::program::source_map::ProcedureId;
 use std::ops::RangeInclusive;
 
 /// This turns stack code into values, which all other passes need.
@@ -38,7 +39,8 @@ const FINISH: [Pass; 5] = [JOIN_CONSTANTS, FIND_COPIES, NARROW_MEMORY, SPLIT_ARR
 /// These tidy the copy of a loop, in which the variables no longer change behind its back.
 const AFTER_VERSIONING: [Pass; 2] = [FORWARD_CELLS, APPLY_RANGES];
 /// These neither add an access to the tape nor move one, so a covered block stays covered.
-const KEEP_COVERAGE: [Pass; 13] = [
+const KEEP_COVERAGE: [Pass; 14] = [
+    FORWARD_GLOBALS,
     FOLD,
     REMOVE_DEAD,
     MERGE_BLOCKS,
@@ -57,11 +59,19 @@ const KEEP_COVERAGE: [Pass; 13] = [
 const QUICK: [Pass; 6] =
     [PROMOTE_STACK, FOLD, MERGE_BLOCKS, JOIN_CONSTANTS, NARROW_MEMORY, SHARE_CHECKS];
 
-/// A whole program, or one unit of it, fit for structuring.
+/// A function of the generated code, fit for structuring.
 pub(crate) struct Unit {
     pub function: Function,
-    /// The numbers of its entries, unless it is the whole program.
-    pub entries: Option<RangeInclusive<i64>>,
+    pub kind: UnitKind,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) enum UnitKind {
+    /// All of a program, or the main program of a module.
+    Whole,
+    /// It has been cut from a large program, and has the entries with these numbers.
+    Cut(RangeInclusive<i64>),
+    Function(ProcedureId),
 }
 
 /// What has just happened to a function.
@@ -82,41 +92,30 @@ pub(crate) fn optimize<'a>(
     is_freestanding: bool,
     observe: impl FnMut(Event, &Function) + 'a,
 ) -> impl ExactSizeIterator<Item = Unit> + 'a {
-    let max_runs = passes.max_runs.unwrap_or(usize::MAX);
-    let chosen: Option<Vec<Pass>> = match &passes.chosen {
-        _ if max_runs == 0 => Some(Vec::new()),
-        names => {
-            names.as_ref().map(|names| names.iter().filter_map(|name| Pass::named(name)).collect())
-        }
-    };
+    let mut runner = Runner::for_passes(passes, is_freestanding, observe);
+    let chosen = &runner.chosen;
     let will_shrink = chosen.as_ref().is_none_or(|chosen| chosen.contains(&PROMOTE_STACK));
     let partition = Partition::new(program, passes.sizes, will_shrink);
-    let cell_width = match (&partition, &chosen) {
+    let cell_width = match (&partition, chosen) {
         (Some(partition), None) => cell_width::of_program(program, partition),
         _ => Width::Full,
     };
     let is_small = program.commits.len() <= MAX_THOROUGH;
-    let mut runner = Runner::new(max_runs, is_freestanding, observe);
     (0..partition.as_ref().map_or(1, |partition| partition.units.len())).map(move |index| {
         let unit = partition.as_ref().map(|partition| &partition.units[index]);
         let mut function = partition
             .as_ref()
             .map_or_else(|| lower(program), |all| lower_unit(program, all, index));
         function.cell_width = cell_width;
-        (runner.observe)(Event::Lowered, &function);
+        runner.show_lowered(&function);
         let is_thorough = unit.is_none_or(|unit| {
             (is_small || unit.has_whole_loop || unit.has_choices) && runner.budget > 0
         });
-        let last_passes: &[Pass] = match &chosen {
-            Some(chosen) => chosen,
-            None if is_thorough => {
-                runner.simplify(&mut function);
-                &FINISH
-            }
-            None => &QUICK,
-        };
-        runner.finish(&mut function, last_passes);
-        Unit { function, entries: unit.map(|unit| unit.entries.clone()) }
+        runner.optimize(&mut function, is_thorough);
+        Unit {
+            function,
+            kind: unit.map_or(UnitKind::Whole, |unit| UnitKind::Cut(unit.entries.clone())),
+        }
     })
 }
 
@@ -126,25 +125,25 @@ pub(crate) fn optimize_split<'a>(
     passes: &Passes,
     observe: impl FnMut(Event, &Function) + 'a,
 ) -> impl ExactSizeIterator<Item = Unit> + 'a {
-    let mut runner = Runner::new(passes.max_runs.unwrap_or(usize::MAX), false, observe);
+    let mut runner = Runner::for_passes(passes, false, observe);
     split.units.iter().map(move |(ops, entries)| {
         let mut function = lower_region(&split.code, ops.clone(), entries);
-        (runner.observe)(Event::Lowered, &function);
-        runner.simplify(&mut function);
-        runner.finish(&mut function, &FINISH);
-        Unit { function, entries: Some(ops.start as i64 + 1..=ops.end as i64) }
+        runner.show_lowered(&function);
+        runner.optimize(&mut function, true);
+        Unit { function, kind: UnitKind::Cut(ops.start as i64 + 1..=ops.end as i64) }
     })
 }
 
 /// Optimizes a unit that is one region of bytecode.
 #[cfg(jit)]
 pub(crate) fn optimize_region(function: &mut Function) {
-    let mut runner = Runner::new(usize::MAX, false, |_: Event, _: &Function| {});
-    runner.simplify(function);
-    runner.finish(function, &FINISH);
+    Runner::for_passes(&Passes::default(), false, |_: Event, _: &Function| {})
+        .optimize(function, true);
 }
 
-struct Runner<Observer> {
+pub(super) struct Runner<Observer> {
+    /// What runs in place of the usual schedule.
+    chosen: Option<Vec<Pass>>,
     runs: usize,
     max_runs: usize,
     is_freestanding: bool,
@@ -156,8 +155,54 @@ struct Runner<Observer> {
 }
 
 impl<Observer: FnMut(Event, &Function)> Runner<Observer> {
-    fn new(max_runs: usize, is_freestanding: bool, observe: Observer) -> Self {
-        Self { runs: 0, max_runs, is_freestanding, budget: MAX_THOROUGH, idle: None, observe }
+    pub fn for_passes(passes: &Passes, is_freestanding: bool, observe: Observer) -> Self {
+        let max_runs = passes.max_runs.unwrap_or(usize::MAX);
+        let named = |names: &Vec<&str>| names.iter().filter_map(|name| Pass::named(name)).collect();
+        let chosen =
+            if max_runs == 0 { Some(Vec::new()) } else { passes.chosen.as_ref().map(named) };
+        Self {
+            chosen,
+            runs: 0,
+            max_runs,
+            is_freestanding,
+            budget: MAX_THOROUGH,
+            idle: None,
+            observe,
+        }
+    }
+
+    pub fn show_lowered(&mut self, function: &Function) {
+        (self.observe)(Event::Lowered, function);
+    }
+
+    fn optimize(&mut self, function: &mut Function, is_thorough: bool) {
+        if is_thorough {
+            self.simplify_if_usual(function);
+        }
+        let usual: &[Pass] = if is_thorough { &FINISH } else { &QUICK };
+        self.finish(function, &self.chosen.clone().unwrap_or_else(|| usual.to_vec()));
+    }
+
+    /// These three are the steps for a module, between which its functions learn of each other.
+    pub fn clean_up(&mut self, function: &mut Function) {
+        if self.chosen.is_none() {
+            CLEAN_UP.into_iter().for_each(|pass| _ = self.run(function, pass));
+            self.idle = None;
+        }
+    }
+
+    pub fn simplify_if_usual(&mut self, function: &mut Function) {
+        if self.chosen.is_none() {
+            self.simplify(function);
+            self.idle = None;
+        }
+    }
+
+    pub fn finish_after(&mut self, function: &mut Function, has_new_bounds: bool) {
+        if self.chosen.is_none() && has_new_bounds {
+            self.repeat(function, &[FORWARD_GLOBALS, APPLY_RANGES]);
+        }
+        self.finish(function, &self.chosen.clone().unwrap_or_else(|| FINISH.to_vec()));
     }
 
     /// Tells whether the pass ran and changed anything.

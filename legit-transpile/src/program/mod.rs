@@ -1,5 +1,6 @@
 //! A program: the graph of instructions that every reader yields.
 
+pub(crate) mod module;
 pub(crate) mod order;
 pub(crate) mod partition;
 pub(crate) mod preloaded;
@@ -13,8 +14,10 @@ use crate::base::hash::Hash;
 use crate::base::index::{IndexVec, index_type};
 use crate::base::options::Overflow;
 use crate::base::printable::printable;
+use module::Module;
 use preloaded::Preloaded;
 use source_map::SourceMap;
+use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::Range;
 use std::path::PathBuf;
@@ -44,9 +47,15 @@ pub(crate) struct Sources {
     pub others: Vec<PathBuf>,
     /// The Brainfuck that it was translated from.
     pub brainfuck: Option<Arc<str>>,
+    pub cell_names: Arc<CellNames>,
     /// For a text, if the options asked for it and the commits are still those that were read.
     pub map: Option<Arc<SourceMap>>,
+    /// For a text whose commits are still those that were read, if it has one.
+    pub module: Option<Arc<Module>>,
 }
+
+/// The name of each variable and array of a text, by its first position on the tape.
+pub(crate) type CellNames = BTreeMap<i64, String>;
 
 impl Program {
     /// Execution starts at the first commit.
@@ -68,7 +77,7 @@ pub(crate) struct Commit {
     pub next: Next,
     /// The `[tag]` in its code that `next` follows. In the draft dialect it is empty.
     pub jump: Option<Range<usize>>,
-    /// The stretch of Brainfuck that it and its neighbours were translated from.
+    /// The line of text, or the stretch of Brainfuck, that it and its neighbours were made from.
     pub source: Option<Arc<str>>,
 }
 
@@ -96,7 +105,7 @@ impl Commit {
         Self::new(origin, code.into(), words, next)
     }
 
-    /// Whether both come from one stretch of Brainfuck.
+    /// Whether both come from one line of text or one stretch of Brainfuck.
     pub fn shares_source(&self, other: &Self) -> bool {
         self.source.as_ref().zip(other.source.as_ref()).is_some_and(|(a, b)| Arc::ptr_eq(a, b))
     }

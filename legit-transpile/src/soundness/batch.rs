@@ -4,7 +4,7 @@ use super::passes::in_small_units;
 use super::{Ending, Sample};
 use crate::base::options::Sizes;
 use crate::{EmitOptions, Lang, Passes, Runtime, c_header};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 use std::process::Command;
@@ -22,11 +22,14 @@ pub(super) struct Batch {
 impl Batch {
     pub fn new(lang: Lang, freestanding: bool, samples: impl IntoIterator<Item = Sample>) -> Self {
         let entries = samples.into_iter().enumerate().map(|(index, sample)| {
-            let passes = if index % 8 == 7 { Passes::none() } else { Passes::default() };
+            // Other samples cover the plain legit of a text, which is large.
+            let is_module = sample.name.starts_with("module");
+            let passes =
+                if index % 8 == 7 && !is_module { Passes::none() } else { Passes::default() };
             let is_cut = index % 5 == 4 && sample.program.commits.len() < 60;
             let mut passes = if is_cut { in_small_units(passes, index as u64) } else { passes };
             // These stay bytecode: all of them, or all but their hot regions, or all but their loops.
-            if index % 5 == 2 {
+            if index % 5 == 2 && !is_module {
                 passes.sizes =
                     Sizes { whole: 0, compiled: [0, 12, 60, 200][index / 5 % 4], ..passes.sizes };
             }
@@ -69,8 +72,13 @@ impl Batch {
             let settings: String = settings.collect();
             let functions = (0..code.matches("LEGIT_OUTLINE void unit_").count())
                 .map(|unit| format!("unit_{unit}"));
+            let words =
+                code.split(|character: char| !character.is_alphanumeric() && character != '_');
+            let procedures: BTreeSet<&str> =
+                words.filter(|word| word.starts_with("proc_")).collect();
+            let functions = functions.chain(procedures.into_iter().map(String::from));
             let names: Vec<String> =
-                ["program", "main", "legit_run", "state_of_run", "bytecode", "messages"]
+                ["program", "main", "legit_run", "state_of_run", "bytecode", "messages", "globals"]
                     .map(String::from)
                     .into_iter()
                     .chain(["output", "stack", "cells"].map(|table| format!("preloaded_{table}")))

@@ -3,7 +3,8 @@
 
 use super::batch::{Batch, is_installed};
 use super::{
-    Sample, arithmetic, brainfuck, hostile, library_samples, preloaded, seeds, shapes, workouts,
+    Sample, arithmetic, brainfuck, hostile, library_samples, modules, preloaded, seeds, shapes,
+    workouts,
 };
 use crate::Lang;
 use std::process::Command;
@@ -21,6 +22,7 @@ fn of_every_kind() -> impl Iterator<Item = Sample> {
         .chain(shapes::samples(50))
         .chain(random(40))
         .chain(library_samples(12))
+        .chain(seeds(40).map(modules::sample))
         .chain(seeds(30).map(brainfuck::sample))
         .chain(seeds(30).filter_map(preloaded::sample))
         .chain((0..20).map(hostile::sample))
@@ -49,6 +51,7 @@ fn c_agrees_with_the_interpreter_on_other_compilers_and_processors() {
         .into_iter()
         .chain(random(16))
         .chain(library_samples(4))
+        .chain(seeds(10).map(modules::sample))
         .chain((0..4).map(hostile::sample))
         .chain(seeds(8).map(brainfuck::sample))
         .chain(seeds(6).filter_map(preloaded::sample));

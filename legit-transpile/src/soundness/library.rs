@@ -35,6 +35,7 @@ fn assert_leaves(words: &str, expected: impl Fn(i64, i64) -> (Vec<i64>, bool)) {
             }
         }
         assert_agrees(&sample, &compile(&sample.program, &Passes::default()), "-O2");
+        super::modules::assert_agrees(&sample, &Passes::default());
     }
 }
 

@@ -17,6 +17,7 @@ mod idioms;
 #[cfg(jit)]
 mod jit;
 mod library;
+mod modules;
 mod passes;
 mod preloaded;
 mod shapes;

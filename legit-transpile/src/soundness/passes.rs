@@ -6,7 +6,7 @@ use super::{
 };
 use crate::base::options::Sizes;
 use crate::ir::{Cfg, Evaluator, Exit, Function, Operand, Stop, lower};
-use crate::passes::{ALL, Unit, optimize};
+use crate::passes::{ALL, Unit, UnitKind, optimize};
 use crate::{Overflow, Passes, Program};
 
 pub(super) fn compile(program: &Program, passes: &Passes) -> Vec<Unit> {
@@ -14,7 +14,7 @@ pub(super) fn compile(program: &Program, passes: &Passes) -> Vec<Unit> {
 }
 
 fn whole(function: &Function) -> [Unit; 1] {
-    [Unit { function: function.clone(), entries: None }]
+    [Unit { function: function.clone(), kind: UnitKind::Whole }]
 }
 
 pub(super) fn evaluate(program: &Program, units: &[Unit], input: &[u8], fuel: u64) -> Outcome {
@@ -39,8 +39,8 @@ fn evaluate_for(
             _ if evaluator.output.len() >= bytes => break Stop::OutOfFuel,
             (Ok(()), _) => {}
             (Err(Stop::Ended), Some((entry, _))) => {
-                let unit =
-                    units.iter().find(|unit| unit.entries.as_ref().unwrap().contains(&entry));
+                let has_entry = |unit: &&Unit| matches!(&unit.kind, UnitKind::Cut(entries) if entries.contains(&entry));
+                let unit = units.iter().find(has_entry);
                 evaluator.resume(&unit.unwrap().function);
             }
             (Err(stop), _) => break stop,

@@ -5,7 +5,7 @@
 //! if a { x = 1 } else { x = 2 }      =>      let x = if a { 1 } else { 2 };
 //! ```
 
-use super::tree::{Stmt, Structured, Var, walk};
+use super::tree::{Stmt, Structured, Var, mentions, walk};
 
 pub(super) fn mark(code: &mut Structured) {
     let mut found = Vec::new();
@@ -26,11 +26,7 @@ pub(super) fn mark(code: &mut Structured) {
 /// Whether `stmt` mentions `variable` only to assign it, last thing on each way to its end.
 fn yields(code: &Structured, stmt: &Stmt, variable: Var) -> bool {
     let Some(assignments @ 1..) = final_assignments(code, stmt, variable) else { return false };
-    let mut mentions = 0;
-    walk(std::slice::from_ref(stmt), &mut |stmt| {
-        stmt.for_each_variable(|mentioned| mentions += usize::from(mentioned == variable));
-    });
-    mentions == assignments
+    mentions(std::slice::from_ref(stmt), variable) == assignments
 }
 
 fn final_assignments(code: &Structured, stmt: &Stmt, variable: Var) -> Option<usize> {

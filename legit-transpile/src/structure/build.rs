@@ -1,16 +1,28 @@
 //! Builds the statements as the layout says. Every path ends in a jump; tidying removes most.
 
 use super::coalesce::assign_variables;
+use super::conditions::equality;
+use super::declarations::Declarations;
+use super::envelope::Envelope;
 use super::inline::{Usage, usages};
-use super::names;
-use super::tree::*;
+use super::*;
 use crate::analysis::layout::Layout;
+use crate::analysis::ranges::Ranges;
 use crate::base::index::IndexVec;
-use crate::ir::{BlockId, Builtin, Cfg, Edge, Exit, Function, Inst, Op, Operand, Value, Width};
-use crate::program::{CommitId, Program};
-use rustc_hash::FxHashMap;
+use crate::ir::{BlockId, Cfg, Edge, Exit, External, Function, Inst, Op, Value};
+use crate::program::module::{self, VariableId};
+use crate::program::{CommitId, Instruction, Program};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
 
-pub(super) fn build(program: &Program, function: &Function, cfg: &Cfg) -> Structured {
+/// `source` is the function of the module that `function` has been made from, if any.
+pub(super) fn build(
+    program: &Program,
+    function: &Function,
+    declarations: Option<&mut Declarations<'_>>,
+    source: Option<&module::Function>,
+) -> Structured {
+    let cfg = &Cfg::new(function);
     let (variables, table) = assign_variables(function, cfg);
     let windows =
         variables.iter().map(|&variable| matches!(table[variable].role, Role::Window(_))).collect();
@@ -19,54 +31,66 @@ pub(super) fn build(program: &Program, function: &Function, cfg: &Cfg) -> Struct
         function,
         layout: Layout::new(function, cfg),
         usages: usages(function, &windows),
+        declarations,
         variables,
         windows,
         inlined: FxHashMap::default(),
+        ranges: Ranges::at_uses(function),
+        current: Function::ENTRY,
+        envelopes: FxHashMap::default(),
+        arrays: FxHashMap::default(),
         breaks: function.block_table(None),
         continues: function.block_table(None),
         last_comment: None,
-        result: Structured {
-            variables: table,
-            widths: function.widths,
-            arrays: used_arrays(function),
-            ..Structured::default()
-        },
+        quoted: FxHashSet::default(),
+        result: Structured { variables: table, widths: function.widths, ..Structured::default() },
     };
+    if let Some(source) = source {
+        builder.result.parameters = vec![None; source.shape.inputs];
+        builder.comment(source.entry, &mut Vec::new());
+        builder.result.heading = Some(0);
+    }
     let mut body = Vec::new();
     builder.sequence(Some(Function::ENTRY), &mut body);
     Structured { body, ..builder.result }
 }
 
-fn used_arrays(function: &Function) -> Vec<Option<NamedArray>> {
-    let mut used: Vec<Option<NamedArray>> = function.arrays.iter().map(|_| None).collect();
-    for inst in function.insts() {
-        if let Op::Element(index, _) | Op::SetElement(index, ..) = inst.op {
-            let (name, array) = (format!("array{index}"), function.arrays[index]);
-            let named = used[index].get_or_insert(NamedArray { name, array, is_written: false });
-            named.is_written |= inst.result.is_none();
-        }
-    }
-    used
+/// An array of the IR, or a global.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Memory {
+    Array(usize),
+    Global(VariableId),
 }
 
-struct Builder<'a> {
-    program: &'a Program,
-    function: &'a Function,
+/// `operations.rs` has its methods for the instructions.
+pub(super) struct Builder<'a, 'm> {
+    pub program: &'a Program,
+    pub function: &'a Function,
+    pub declarations: Option<&'a mut Declarations<'m>>,
     layout: Layout<'a>,
-    usages: IndexVec<Value, Usage>,
-    variables: IndexVec<Value, Var>,
-    windows: IndexVec<Value, bool>,
-    inlined: FxHashMap<Value, Expr>,
+    pub usages: IndexVec<Value, Usage>,
+    pub variables: IndexVec<Value, Var>,
+    pub windows: IndexVec<Value, bool>,
+    pub inlined: FxHashMap<Value, Expr>,
+    pub ranges: Option<Ranges>,
+    /// The block whose operands are being written.
+    pub current: BlockId,
+    /// Those of the sums that are written where they are used, and so merge with other sums.
+    pub envelopes: FxHashMap<Value, Envelope>,
+    /// The index of each among the arrays of the result.
+    pub arrays: FxHashMap<Memory, usize>,
     /// The labels that lead forwards, and back, to each block.
     breaks: IndexVec<BlockId, Option<LabelId>>,
     continues: IndexVec<BlockId, Option<LabelId>>,
     last_comment: Option<CommitId>,
-    result: Structured,
+    /// The lines of text and the stretches of Brainfuck that comments have shown.
+    quoted: FxHashSet<*const str>,
+    pub result: Structured,
 }
 
 // The methods that add control flow return the block whose code comes next in the same list, so
 // that only nesting takes recursion.
-impl Builder<'_> {
+impl Builder<'_, '_> {
     fn sequence(&mut self, mut next: Option<BlockId>, out: &mut Vec<Stmt>) {
         while let Some(block) = next {
             let exits = std::mem::take(&mut self.layout.exits[block]);
@@ -113,48 +137,68 @@ impl Builder<'_> {
         let mut body = Vec::new();
         let next = self.before(&followers, &mut body, |this, out| this.block(block, out));
         self.sequence(next, &mut body);
-        out.push(Stmt::Loop { label, condition: None, body });
+        out.push(Stmt::Loop { label, condition: None, counter: None, body });
         None
+    }
+
+    fn starts_with(&self, id: BlockId, commit: CommitId) -> bool {
+        let block = &self.function.blocks[id];
+        block.insts.first().map_or(block.origin, |inst| inst.origin) == commit
+            && block.exit.selector().is_some()
     }
 
     fn label(&mut self, id: BlockId, kind: LabelKind) -> LabelId {
         let block = &self.function.blocks[id];
         let commit =
             block.label.or(block.insts.first().map(|inst| inst.origin)).unwrap_or(block.origin);
-        let label = self.result.labels.push(Label {
-            kind,
-            commit,
-            name: String::new(),
-            breaks: 0,
-            continues: 0,
-            has_goto_past: false,
-            has_goto_into: false,
-        });
+        let label = self.result.labels.push(Label::new(kind, commit));
         let table = if kind == LabelKind::Block { &mut self.breaks } else { &mut self.continues };
         *table[id].insert(label)
     }
 
-    fn comment(&mut self, commit: CommitId, out: &mut Vec<Stmt>) {
+    pub fn comment(&mut self, commit: CommitId, out: &mut Vec<Stmt>) {
         let commits = &self.program.commits;
         let is_told = |last| last == commit || commits[last].shares_source(&commits[commit]);
-        if !self.last_comment.replace(commit).is_some_and(is_told) {
-            out.push(Stmt::Comment(self.result.comments.len()));
-            self.result.comments.push(names::comment(&commits[commit]));
+        if self.last_comment.replace(commit).is_some_and(is_told) {
+            return;
         }
+        let commit = &commits[commit];
+        let is_new =
+            commit.source.as_ref().is_none_or(|source| self.quoted.insert(Arc::as_ptr(source)));
+        if !is_new && out.last().is_some_and(Stmt::is_comment) {
+            return;
+        }
+        out.push(Stmt::Comment(self.result.comments.len()));
+        self.result.comments.push(if is_new {
+            names::comment(commit)
+        } else {
+            names::reminder(commit)
+        });
     }
 
-    /// A stretch of Brainfuck has many loops, and is still shown once.
+    /// A line of text or a stretch of Brainfuck may have many loops, and is still shown once.
     fn forget_comment(&mut self) {
         self.last_comment.take_if(|&mut last| self.program.commits[last].source.is_none());
     }
 
     fn block(&mut self, id: BlockId, out: &mut Vec<Stmt>) -> Option<BlockId> {
         let block = &self.function.blocks[id];
+        self.current = id;
         block.insts.iter().for_each(|inst| self.inst(inst, out));
-        if !block.dispatches && !matches!(block.exit, Exit::Jump(_)) {
+        let runs_out = matches!(block.exit, Exit::Return)
+            && !self.program.commits[block.origin]
+                .words
+                .iter()
+                .any(|word| word.instruction == Instruction::Quit);
+        if !block.dispatches && !matches!(block.exit, Exit::Jump(_)) && !runs_out {
             self.comment(block.origin, out);
         }
         match &block.exit {
+            Exit::Return
+                if matches!(
+                    block.insts.last(),
+                    Some(Inst { op: Op::External(External::Return | External::Quit, _), .. })
+                ) => {}
             Exit::Return => out.push(Stmt::Jump(Jump::Return)),
             Exit::Fail(message) => out.push(Stmt::Fail(message.clone())),
             Exit::Jump(edge) => return self.edge(id, edge, out),
@@ -169,11 +213,11 @@ impl Builder<'_> {
                     let [nested_is_cold, after_is_cold] =
                         [nested, after].map(|edge| self.function.blocks[edge.target].is_cold);
                     condition.expected = (nested_is_cold != after_is_cold).then_some(after_is_cold);
-                    out.push(Stmt::If {
+                    out.push(self.index_check(&condition, nested).unwrap_or_else(|| Stmt::If {
                         condition,
                         then: self.arm(id, nested),
                         otherwise: Vec::new(),
-                    });
+                    }));
                     return self.edge(id, after, out);
                 }
                 let arms = cases
@@ -182,10 +226,22 @@ impl Builder<'_> {
                     .chain([(Vec::new(), default)]);
                 let arms =
                     arms.map(|(values, edge)| Arm { values, body: self.arm(id, edge) }).collect();
-                out.push(Stmt::Switch { selector, arms });
+                out.push(Stmt::Switch { selector, arms, cases: Literals::Numbers });
             }
         }
         None
+    }
+
+    /// One call of the runtime, if `edge` is taken just to report an index that is out of range.
+    fn index_check(&self, condition: &Condition, edge: &Edge) -> Option<Stmt> {
+        let target = &self.function.blocks[edge.target];
+        let (Exit::Fail(message), []) = (&target.exit, &*target.insts) else { return None };
+        let error = self.declarations.as_ref()?.module.index_errors.get(message)?;
+        let [index, limit] = &condition.operands;
+        (condition.comparison == Comparison::NotBelow
+            && *limit == Expr::Constant(error.length)
+            && edge.args.is_empty())
+        .then(|| Stmt::Do(Effect::CheckIndex(index.clone(), error.clone())))
     }
 
     fn arm(&mut self, source: BlockId, edge: &Edge) -> Vec<Stmt> {
@@ -198,13 +254,21 @@ impl Builder<'_> {
 
     fn edge(&mut self, source: BlockId, edge: &Edge, out: &mut Vec<Stmt>) -> Option<BlockId> {
         let params = &self.function.blocks[edge.target].params;
+        self.current = source;
         let mut copies: Vec<(Var, Expr)> = params
             .iter()
             .zip(&edge.args)
             .map(|(&param, &arg)| (self.variables[param], self.operand(arg)))
             .collect();
         copies.retain(|(variable, value)| *value != Expr::Variable(*variable));
-        if !copies.is_empty() && !self.function.blocks[source].dispatches {
+        // A line of text has been shown with the words that compute, and a move adds nothing to it.
+        let computes = copies.iter().any(|(_, value)| !matches!(value, Expr::Variable(_)));
+        let is_news = match &self.program.commits[edge.origin].source {
+            Some(line) => computes && !self.quoted.contains(&Arc::as_ptr(line)),
+            // The target shows its own commit.
+            None => !copies.is_empty() && !self.starts_with(edge.target, edge.origin),
+        };
+        if is_news && !self.function.blocks[source].dispatches {
             self.comment(edge.origin, out);
         }
         assign_in_order(copies, out);
@@ -217,155 +281,6 @@ impl Builder<'_> {
         };
         out.push(Stmt::Jump(jump.expect("the layout puts a label around every edge")));
         None
-    }
-
-    fn operand(&mut self, operand: Operand) -> Expr {
-        let base = operand.base.map(|value| {
-            self.inlined.remove(&value).unwrap_or(Expr::Variable(self.variables[value]))
-        });
-        Expr::sum(base.map(|base| (1, base)), operand.offset)
-    }
-
-    fn cell(&self, place: Operand) -> Option<Expr> {
-        let window = place.base.filter(|&base| self.windows[base])?;
-        Some(Expr::Cell(self.variables[window], place.offset as usize))
-    }
-
-    fn inst(&mut self, inst: &Inst, out: &mut Vec<Stmt>) {
-        self.comment(inst.origin, out);
-        let Some(result) = inst.result else { return out.push(Stmt::Do(self.effect(inst))) };
-        let value = self.expression(&inst.op);
-        match self.usages[result] {
-            Usage::Unused => out.push(Stmt::Do(Effect::Discard(value))),
-            Usage::Inline => drop(self.inlined.insert(result, value)),
-            Usage::Named => out.push(Stmt::Assign(self.variables[result], value)),
-        }
-    }
-
-    fn sum(&mut self, terms: &[(i64, Operand)]) -> Expr {
-        Expr::sum(terms.iter().map(|&(factor, term)| (factor, self.operand(term))), 0)
-    }
-
-    /// `operand`, for a use that keeps only the bits of `width` anyway.
-    fn low_bits(&mut self, operand: Operand, width: Width) -> Expr {
-        match self.operand(operand) {
-            Expr::Masked(whole, mask) if mask & width.mask() == width.mask() => *whole,
-            value => value,
-        }
-    }
-
-    fn expression(&mut self, op: &Op) -> Expr {
-        match *op {
-            Op::Sum(ref terms) => self.sum(terms),
-            Op::Wrapped(ref terms, mask) => Expr::Masked(Box::new(self.sum(terms)), mask),
-            Op::Greater(a, b) => Expr::Truth(Box::new(match [self.operand(a), self.operand(b)] {
-                [a @ Expr::Constant(_), b] => Condition::new(Comparison::Less, [b, a]),
-                operands => Condition::new(Comparison::Greater, operands),
-            })),
-            Op::Call(Builtin::Below, ref arguments) => {
-                let operands = [0, 1].map(|index| self.operand(arguments[index]));
-                Expr::Truth(Box::new(Condition::new(Comparison::Below, operands)))
-            }
-            Op::Call(Builtin::Select, ref arguments) => {
-                choice([0, 1, 2].map(|index| self.operand(arguments[index])))
-            }
-            Op::Call(builtin, ref arguments) => Expr::Call(
-                builtin,
-                arguments.iter().map(|&argument| self.operand(argument)).collect(),
-            ),
-            Op::Get => Expr::Get,
-            Op::InputEnded => Expr::InputEnded,
-            Op::Tally(index) => Expr::Tally(index),
-            Op::Entry => Expr::Entry,
-            Op::Head => Expr::Head,
-            Op::Pop => Expr::Pop,
-            Op::Load(place) => {
-                self.cell(place).unwrap_or_else(|| Expr::Load(Box::new(self.operand(place))))
-            }
-            Op::Element(array, index) => Expr::Element(array, Box::new(self.operand(index))),
-            Op::Window { start, length, is_checked } => {
-                Expr::Window(Box::new(self.operand(start)), length, is_checked)
-            }
-            Op::Cover { low, high, is_dense } => {
-                Expr::Cover(Box::new([self.operand(low), self.operand(high)]), is_dense)
-            }
-            Op::Scan { start, stride, target } => {
-                Expr::Scan(Box::new(self.operand(start)), stride, target)
-            }
-            _ => unreachable!("`{op}` has no result"),
-        }
-    }
-
-    fn effect(&mut self, inst: &Inst) -> Effect {
-        match inst.op {
-            Op::Check(arithmetic, a, b) => Effect::Check {
-                arithmetic,
-                operands: [self.operand(a), self.operand(b)],
-                place: self.program.commits[inst.origin].origin.to_string(),
-            },
-            Op::Put(value) => Effect::Put(self.low_bits(value, Width::U8)),
-            Op::Print(ref text) => Effect::Print(text.clone()),
-            Op::Filter(ref filter) => {
-                self.result.filters.push((**filter).clone());
-                Effect::Filter(self.result.filters.len() - 1)
-            }
-            Op::Automaton(ref automaton) => {
-                self.result.automata.push((**automaton).clone());
-                Effect::Automaton(self.result.automata.len() - 1)
-            }
-            Op::PushInput => Effect::PushInput,
-            Op::PutStack => Effect::PutStack,
-            Op::Leave(entry, head) => Effect::Leave(entry, self.operand(head)),
-            Op::Push(value) => Effect::Push(self.operand(value)),
-            Op::PushText(ref text) => Effect::PushText(text.clone()),
-            Op::Store(place, value) => {
-                let value = self.low_bits(value, self.function.widths.tape);
-                match self.cell(place) {
-                    Some(cell) => Effect::SetCell([cell, value]),
-                    None => Effect::Store([self.operand(place), value]),
-                }
-            }
-            Op::SetElement(array, index, value) => {
-                let value = self.low_bits(value, self.function.arrays[array].width);
-                Effect::SetElement(array, [self.operand(index), value])
-            }
-            ref op => unreachable!("`{op}` has a result"),
-        }
-    }
-}
-
-/// The plainest way to say `selector == value`.
-fn equality(selector: Expr, value: i64) -> Condition {
-    let operands = match (selector, value) {
-        (Expr::Truth(mut condition), 0 | 1) => {
-            if value == 0 {
-                condition.negate();
-            }
-            return *condition;
-        }
-        (Expr::Sum(mut terms, 0), 0) if matches!(*terms, [(1, _), (-1, _)]) => {
-            [terms.remove(0).1, terms.remove(0).1]
-        }
-        (selector, _) => [selector, Expr::Constant(value)],
-    };
-    Condition::new(Comparison::Equal, operands)
-}
-
-/// The plainest way to say `if selector != 0 { then } else { otherwise }`.
-fn choice([selector, then, otherwise]: [Expr; 3]) -> Expr {
-    let mut condition = Box::new(match selector {
-        Expr::Sum(terms, constant) if constant != 0 => {
-            equality(Expr::sum(terms, 0), constant.wrapping_neg())
-        }
-        selector => equality(selector, 0),
-    });
-    if let (Expr::Constant(0), Expr::Constant(1)) = (&then, &otherwise) {
-        return Expr::Truth(condition);
-    }
-    condition.negate();
-    match [then, otherwise] {
-        [Expr::Constant(1), Expr::Constant(0)] => Expr::Truth(condition),
-        choices => Expr::Choice(condition, Box::new(choices)),
     }
 }
 

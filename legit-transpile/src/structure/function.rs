@@ -1,22 +1,33 @@
 //! The functions of a generated file, and what the code around them must know.
 
-use super::{Needs, Structured, structure};
+use super::build::build;
+use super::declarations::Declarations;
+use super::{NamedArray, Needs, Signature, Structured, finish};
 use crate::base::thresholds::calls::MAX_INLINE_IO;
 use crate::bytecode::{Op, Split};
 use crate::ir::Width;
-use crate::passes::Unit;
+use crate::passes::{Unit, UnitKind};
 use crate::program::Program;
+use crate::program::module::Module;
 use legit_rt::source::Component;
 use std::ops::RangeInclusive;
+use std::rc::Rc;
 
 pub(crate) struct Function<'a> {
     pub code: Structured,
     pub needs: Needs,
-    /// Its index, unless it is the whole program.
-    pub unit: Option<usize>,
+    pub kind: Kind,
     pub is_freestanding: bool,
     pub calls: Calls,
     pub restoring: Restoring<'a>,
+}
+
+pub(crate) enum Kind {
+    /// The whole program, or the main program of a module, with all the globals.
+    Main(Vec<NamedArray>),
+    /// With its index.
+    Unit(usize),
+    Procedure(Rc<Signature>),
 }
 
 /// What a unit calls the runtime for, since inlining it would slow the build and gain little.
@@ -30,6 +41,7 @@ pub(crate) enum Calls {
 /// It grows as the functions pass by, so that only one of them is in memory at a time.
 pub(crate) struct Outline<'a> {
     program: &'a Program,
+    declarations: Option<Declarations<'a>>,
     unit_count: usize,
     pub is_freestanding: bool,
     pub needs: Needs,
@@ -47,6 +59,7 @@ pub(crate) struct Interpreted<'a> {
 impl<'a> Outline<'a> {
     pub fn new(
         program: &'a Program,
+        module: Option<&'a Module>,
         split: Option<&'a Split>,
         unit_count: usize,
         is_freestanding: bool,
@@ -58,7 +71,16 @@ impl<'a> Outline<'a> {
             needs.widths.tape = Width::of_mask(split.code.cell_mask);
             Interpreted { ops: split.handing_over(), messages: &split.code.messages }
         });
-        Self { program, unit_count, is_freestanding, needs, units: Vec::new(), interpreted }
+        let declarations = module.map(Declarations::new);
+        Self {
+            program,
+            declarations,
+            unit_count,
+            is_freestanding,
+            needs,
+            units: Vec::new(),
+            interpreted,
+        }
     }
 
     /// Whether its `program` function only calls other code.
@@ -68,35 +90,44 @@ impl<'a> Outline<'a> {
 
     /// Structures the next unit.
     pub fn add(&mut self, unit: Unit) -> Function<'a> {
-        let (code, calls) = (structure(self.program, &unit.function), self.calls(&unit));
+        let source = match (&unit.kind, &self.declarations) {
+            (&UnitKind::Function(id), Some(declarations)) => declarations.module.function(id),
+            _ => None,
+        };
+        let mut code = build(self.program, &unit.function, self.declarations.as_mut(), source);
+        finish(self.program, &mut code);
+        let calls = self.calls(&unit);
         let mut needs = Needs::of(&code);
         if calls != Calls::Nothing {
             needs.components.insert(Component::Compact);
         }
         self.needs.include(&needs);
-        let (index, restoring) = match unit.entries {
-            None => (None, Restoring::of(self.program, &needs)),
-            Some(entries) => {
+        let (kind, restoring) = match (unit.kind, &mut self.declarations) {
+            (UnitKind::Function(id), Some(declarations)) => {
+                (Kind::Procedure(declarations.add(id, &code, &needs)), Restoring::default())
+            }
+            (UnitKind::Cut(entries), _) => {
                 self.units.push((entries, needs.clone()));
-                (Some(self.units.len() - 1), Restoring::default())
+                (Kind::Unit(self.units.len() - 1), Restoring::default())
+            }
+            _ => {
+                (Kind::Main(self.globals().cloned().collect()), Restoring::of(self.program, &needs))
             }
         };
-        Function {
-            code,
-            needs,
-            unit: index,
-            is_freestanding: self.is_freestanding,
-            calls,
-            restoring,
-        }
+        Function { code, needs, kind, is_freestanding: self.is_freestanding, calls, restoring }
     }
 
-    fn calls(&self, Unit { function, entries }: &Unit) -> Calls {
+    /// Those that the functions so far use.
+    pub fn globals(&self) -> impl Iterator<Item = &NamedArray> {
+        self.declarations.iter().flat_map(|declarations| declarations.globals.values())
+    }
+
+    fn calls(&self, Unit { function, kind }: &Unit) -> Calls {
         let io_count = function.insts().filter(|inst| inst.op.uses_io()).count();
         // Beside bytecode, a unit is compiled only if it is part of a loop.
         let is_cold =
             self.interpreted.is_none() && function.edges().all(|(source, target)| target > source);
-        if entries.is_none() || self.is_freestanding {
+        if !matches!(kind, UnitKind::Cut(_)) || self.is_freestanding {
             Calls::Nothing
         } else if is_cold {
             Calls::IoAndMemory

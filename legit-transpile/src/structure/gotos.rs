@@ -7,7 +7,8 @@
 //!         continue a                    goto the start of a
 //! ```
 //!
-//! A `switch` counts as something that `break` leaves, as it does in C.
+//! A `switch` counts as something that `break` leaves, as it does in C. In Rust it does not, but a
+//! block does.
 
 use super::tree::{Jump, Label, LabelId, Stmt, Structured};
 use crate::base::index::IndexVec;
@@ -17,6 +18,8 @@ use crate::base::index::IndexVec;
 struct Innermost {
     for_break: Option<LabelId>,
     for_continue: Option<LabelId>,
+    /// The loop or block, whichever is nearer.
+    labelled: Option<LabelId>,
 }
 
 pub(super) fn mark(code: &mut Structured) {
@@ -26,10 +29,15 @@ pub(super) fn mark(code: &mut Structured) {
 fn mark_list(list: &mut [Stmt], labels: &mut IndexVec<LabelId, Label>, around: Innermost) {
     for stmt in list {
         let mut inside = around;
+        if let Stmt::Jump(Jump::Break(label) | Jump::Continue(label)) = *stmt {
+            labels[label].is_far_target |= around.labelled != Some(label);
+        }
         match *stmt {
             Stmt::Loop { label, .. } => {
-                inside = Innermost { for_break: Some(label), for_continue: Some(label) }
+                let label = Some(label);
+                inside = Innermost { for_break: label, for_continue: label, labelled: label }
             }
+            Stmt::Block { label, .. } => inside.labelled = Some(label),
             Stmt::Switch { .. } => inside.for_break = None,
             Stmt::Jump(jump @ Jump::Break(label)) if around.for_break != Some(label) => {
                 labels[label].has_goto_past = true;

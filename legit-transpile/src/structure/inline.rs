@@ -10,7 +10,7 @@
 
 use crate::base::index::IndexVec;
 use crate::base::thresholds::inline::{MAX_DEPTH, MAX_DISTANCE};
-use crate::ir::{Block, Builtin, Exit, Function, Op, Value};
+use crate::ir::{Block, Builtin, Exit, External, Function, Op, Value};
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -45,13 +45,15 @@ pub(super) fn usages(
     let mut usages: IndexVec<Value, Usage> =
         counts.iter().map(|&count| if count == 0 { Usage::Unused } else { Usage::Named }).collect();
     let resource = |op: &Op| match op {
+        Op::External(External::Load(..) | External::Store(..), _) => Resource::Window,
+        Op::External(External::Return | External::Quit, _) => Resource::None,
         _ if op.uses_io() || matches!(op, Op::Check(..)) => Resource::Io,
         Op::Push(_) | Op::PushText(_) | Op::Pop => Resource::Stack,
         _ if op.place().is_some_and(|place| place.base.is_some_and(|base| windows[base])) => {
             Resource::Window
         }
         Op::Element(..) | Op::SetElement(..) => Resource::Window,
-        _ if op.is_pure() || matches!(op, Op::Leave(..)) => Resource::None,
+        _ if op.is_pure() || op.is_pure_call() || matches!(op, Op::Leave(..)) => Resource::None,
         _ => Resource::Tape,
     };
 
@@ -61,7 +63,7 @@ pub(super) fn usages(
         for operand in block.exit.operands() {
             let is_certain = block.exit.selector().is_none_or(|selector| selector == operand);
             let compares = is_certain && !tests_truth(&block.exit);
-            let user = User { statement: end, depth: 0, is_certain, compares };
+            let user = User { statement: end, depth: 0, is_certain, compares, is_index: false };
             users.extend(operand.base.map(|value| (value, user)));
         }
         for (index, inst) in block.insts.iter().enumerate().rev() {
@@ -80,14 +82,21 @@ pub(super) fn usages(
                     (&Op::SetElement(array, ..), _) => {
                         !matches!(inst.op, Op::Element(own, _) if own == array)
                     }
+                    (&Op::External(External::Store(global, _), _), _) => {
+                        !matches!(inst.op, Op::External(External::Load(own, _), _) if own == global)
+                    }
+                    (Op::External(External::Call(..), _), Resource::Io) => {
+                        !matches!(inst.op, Op::External(..))
+                    }
                     (_, other) => other != Resource::Tape,
                 };
                 user.depth < MAX_DEPTH
+                    && !matches!(inst.op, Op::External(External::Argument(..) | External::Result(_), _))
                     && !(user.compares && (is_conditional(&inst.op) || has_known_bits(function, &inst.op)))
                     // Clippy knows that this is never zero.
                     && !matches!(inst.op, Op::Call(Builtin::Or, ref both) if both.iter().any(|operand| operand.base.is_none()))
                     // A choice inside another expression is hard to read.
-                    && !(is_select(&inst.op) && (user.depth > 0 || user.statement == end && !is_jump))
+                    && !(is_select(&inst.op) && !is_flag(&inst.op) && (user.depth > 0 || user.statement == end && !is_jump))
                     && match resource(&inst.op) {
                         // A long sum is clearer with a name than as an argument.
                         Resource::None => {
@@ -107,7 +116,9 @@ pub(super) fn usages(
                             user.depth == 0
                                 && user.is_certain
                                 && own != host
-                                && between.iter().all(|inst| inst.op.is_pure())
+                                // Rust would not lend the globals to a call in an index of them.
+                                && !(user.is_index && matches!(inst.op, Op::External(External::Call(..), _)))
+                                && between.iter().all(|inst| resource(&inst.op) == Resource::None)
                         }
                     }
             });
@@ -117,9 +128,17 @@ pub(super) fn usages(
                     usages[result] = Usage::Inline;
                     User { depth: user.depth + 1, compares, ..user }
                 }
-                _ => User { statement: index, depth: 0, is_certain: true, compares },
+                _ => {
+                    User { statement: index, depth: 0, is_certain: true, compares, is_index: false }
+                }
             };
             users.extend(inst.op.operands().filter_map(|operand| Some((operand.base?, here))));
+            if let Op::External(External::Load(..), index)
+            | Op::External(External::Store(..), index) = &inst.op
+                && index.len() > usize::from(inst.result.is_none())
+            {
+                users.extend(index[0].base.map(|value| (value, User { is_index: true, ..here })));
+            }
             if let Op::Call(Builtin::Select, arguments) = &inst.op {
                 // Only its selector is certain to be evaluated.
                 let compares = arguments[0].offset != 0;
@@ -136,6 +155,11 @@ fn is_select(op: &Op) -> bool {
     matches!(op, Op::Call(Builtin::Select, _))
 }
 
+/// Whether it selects 1 or 0, and so is written as its condition.
+fn is_flag(op: &Op) -> bool {
+    op.operands().skip(1).all(|choice| matches!(choice.as_constant(), Some(0 | 1)))
+}
+
 /// Whether `op` may be written as a comparison.
 fn is_conditional(op: &Op) -> bool {
     op.compares() || is_select(op)
@@ -146,6 +170,7 @@ fn has_known_bits(function: &Function, op: &Op) -> bool {
     match *op {
         Op::Call(builtin, _) => builtin.bitwise_operator().is_some(),
         Op::Element(array, _) => function.arrays[array].width.is_narrow(),
+        Op::External(External::Load(_, width), _) => width.is_narrow(),
         _ => false,
     }
 }
@@ -166,4 +191,6 @@ struct User {
     is_certain: bool,
     /// It compares the value with numbers. Compilers warn if that is a comparison itself.
     compares: bool,
+    /// The value is an index into a global array.
+    is_index: bool,
 }

@@ -7,33 +7,48 @@
 
 mod branch_values;
 mod build;
+mod characters;
 mod coalesce;
+mod conditions;
+mod counters;
+mod declarations;
+mod envelope;
+mod expression;
 mod function;
 mod gotos;
+mod identifiers;
 mod inline;
+mod loops;
 mod mutability;
 mod names;
 mod needs;
+mod operations;
 mod scope;
 mod sums;
+mod tables;
 mod tidy;
 mod tree;
 
-pub(crate) use function::{Calls, Function, Interpreted, Outline, Restoring};
+pub(crate) use declarations::Signature;
+pub(crate) use expression::*;
+pub(crate) use function::{Calls, Function, Interpreted, Kind, Outline, Restoring};
 pub(crate) use needs::Needs;
 pub(crate) use sums::{Sign, signed_terms};
 pub(crate) use tree::*;
 
-use crate::ir::{self, Cfg};
 use crate::program::Program;
 
-fn structure(program: &Program, function: &ir::Function) -> Structured {
-    let mut code = build::build(program, function, &Cfg::new(function));
-    tidy::tidy(&mut code);
-    scope::declare_variables(&mut code);
-    mutability::mark_mutable(&mut code);
-    names::choose_names(program, &mut code);
-    branch_values::mark(&mut code);
-    gotos::mark(&mut code);
-    code
+/// Takes the statements as they are built through all the steps that follow.
+fn finish(program: &Program, code: &mut Structured) {
+    loops::shape(code);
+    tidy::tidy(code);
+    conditions::join(&mut code.body);
+    counters::find(code);
+    tables::gather(&mut code.body, &code.arrays);
+    scope::declare_variables(code);
+    characters::rewrite(code);
+    mutability::mark_mutable(code);
+    names::choose_names(program, code);
+    branch_values::mark(code);
+    gotos::mark(code);
 }

@@ -73,7 +73,9 @@ impl Flow<'_> {
             Stmt::Jump(Jump::Continue(label)) => {
                 self.continues.entry(*label).or_default().append(&mut assigned)
             }
-            Stmt::Jump(Jump::Return) | Stmt::Fail(_) => assigned.clear(),
+            Stmt::Jump(Jump::Return) | Stmt::Return(_) | Stmt::Quit | Stmt::Fail(_) => {
+                assigned.clear()
+            }
             Stmt::If { .. } | Stmt::Switch { .. } => {
                 return stmt
                     .bodies()
@@ -84,7 +86,7 @@ impl Flow<'_> {
                 assigned = self.list(body, assigned, depth + 1);
                 assigned.extend(self.breaks.remove(label).into_iter().flatten());
             }
-            Stmt::Loop { label, condition, body } => {
+            Stmt::Loop { label, condition, body, .. } => {
                 let mut again = self.list(body, assigned.clone(), depth + 1);
                 again.extend(self.continues.remove(label).into_iter().flatten());
                 for &variable in again.difference(&assigned) {

@@ -1,32 +1,51 @@
-//! Names variables by their role, labels after their tags, and code after its commits.
+//! Names variables as the source does or by their role, labels after their tags, and code after its
+//! lines or commits.
 
-use super::tree::{LabelKind, Role, Stmt, Structured, walk};
+use super::identifiers::{Identifiers, snake_case};
+use super::{Counter, Expr, LabelKind, Role, Stmt, Structured, Var, walk};
 use crate::base::printable::{printable, shortened};
 use crate::program::{Commit, Origin, Program};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-/// Both keep lines short enough to read.
-const MAX_TAG_LENGTH: usize = 40;
+/// This keeps lines short enough to read.
 const MAX_COMMENT: usize = 88;
 
 pub(super) fn choose_names(program: &Program, structured: &mut Structured) {
-    let Structured { body, variables, labels, .. } = structured;
-    let mut counts = FxHashMap::default();
+    let Structured { body, parameters, variables, labels, arrays, .. } = structured;
+    let mut identifiers = Identifiers::default();
+    // No variable may hide a function that the code calls.
+    walk(body, &mut |stmt| {
+        stmt.for_each_expression(|inner| {
+            if let Expr::Call(callee, _) = inner {
+                identifiers.reserve(&callee.name);
+            }
+        })
+    });
+    for array in arrays.iter_mut().filter(|array| !array.is_global) {
+        array.name = identifiers.named_or(&array.name, "array");
+    }
+    let mut declared: Vec<Var> = parameters.iter().flatten().copied().collect();
+    walk(body, &mut |stmt| match *stmt {
+        Stmt::Declare(variable)
+        | Stmt::Define(variable, _)
+        | Stmt::Loop { counter: Some(Counter { variable, .. }), .. } => declared.push(variable),
+        _ => {}
+    });
+    for variable in declared {
+        let variable = &mut variables[variable];
+        let stem = match variable.role {
+            Role::Number(stem) => stem,
+            Role::Byte => "byte",
+            Role::Position => "head",
+            Role::State => "state",
+            Role::Window(1) => "cell",
+            Role::Window(_) => "cells",
+        };
+        variable.name = identifiers.named_or(&variable.name, stem);
+    }
+
     let mut taken = FxHashSet::default();
     walk(body, &mut |stmt| match *stmt {
-        Stmt::Declare(variable) | Stmt::Define(variable, _) => {
-            let variable = &mut variables[variable];
-            let stem = match variable.role {
-                Role::Number => "v",
-                Role::Position => "head",
-                Role::State => "state",
-                Role::Window(_) => "cells",
-            };
-            let count: &mut usize = counts.entry(stem).or_default();
-            variable.name =
-                if *count == 0 && stem != "v" { stem.to_owned() } else { format!("{stem}{count}") };
-            *count += 1;
-        }
         Stmt::Loop { label, .. } | Stmt::Block { label, .. } => {
             let label = &mut labels[label];
             let commit = &program.commits[label.commit];
@@ -48,13 +67,8 @@ pub(super) fn choose_names(program: &Program, structured: &mut Structured) {
     });
 }
 
-/// The commit's first tag in lower-case ASCII words, joined by single underscores.
 fn tag_name(commit: &Commit) -> Option<String> {
-    let words = commit.labels.first()?.split(|character: char| !character.is_ascii_alphanumeric());
-    let mut name =
-        words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_").to_ascii_lowercase();
-    name.truncate(MAX_TAG_LENGTH);
-    Some(name.trim_end_matches('_').to_owned()).filter(|name| !name.is_empty())
+    snake_case(commit.labels.first()?)
 }
 
 fn place_name(commit: &Commit) -> String {
@@ -62,6 +76,11 @@ fn place_name(commit: &Commit) -> String {
         Origin::Hash(_) => commit.origin.short(),
         Origin::Line(line, _) => format!("line_{line}"),
     }
+}
+
+/// The text of a comment for a line that an earlier one has shown.
+pub(super) fn reminder(commit: &Commit) -> String {
+    format!("{} again", commit.origin.short())
 }
 
 /// The text of a `//` comment that shows a commit, safe in Rust and in C.

@@ -1,6 +1,6 @@
 //! What code needs from the runtime.
 
-use super::{Effect, Expr, Stmt, Structured, walk};
+use super::{Effect, Expr, Literals, Stmt, Structured, walk};
 use crate::ir::Widths;
 use legit_rt::source::Component;
 use std::collections::BTreeSet;
@@ -15,6 +15,8 @@ pub(crate) struct Needs {
     /// It reads the entry or the head that a unit starts with.
     pub resumes: bool,
     pub leaves: bool,
+    pub reads_globals: bool,
+    pub writes_globals: bool,
     pub widths: Widths,
 }
 
@@ -24,11 +26,12 @@ impl Needs {
         needs.components.insert(Component::Core);
         walk(&structured.body, &mut |stmt| {
             needs.statement(stmt);
-            stmt.expressions()
-                .for_each(|expression| expression.walk(&mut |inner| needs.expression(inner)));
+            stmt.for_each_expression(|inner| needs.expression(inner));
         });
-        if structured.arrays.iter().any(Option::is_some) {
-            needs.components.insert(Component::Array);
+        for array in &structured.arrays {
+            needs.components.extend(array.length.map(|_| Component::Array));
+            needs.reads_globals |= array.is_global && array.is_read;
+            needs.writes_globals |= array.is_global && array.is_written;
         }
         if needs.has(Component::Stack) || needs.has(Component::Tape) {
             needs.components.insert(Component::Cell);
@@ -49,7 +52,15 @@ impl Needs {
     fn statement(&mut self, stmt: &Stmt) {
         match stmt {
             Stmt::Do(Effect::Leave(..)) => self.leaves = true,
-            Stmt::Fail(_) => self.fails = true,
+            Stmt::Switch { cases: Literals::Characters, .. } => {
+                self.components.extend([Component::Arithmetic])
+            }
+            Stmt::Do(Effect::CheckIndex(..)) => {
+                self.fails = true;
+                self.components.insert(Component::Array);
+            }
+            Stmt::Do(Effect::PrintNumber(_)) => self.transfers_number(),
+            Stmt::Fail(_) | Stmt::Quit => self.fails = true,
             Stmt::If { condition, .. } | Stmt::Loop { condition: Some(condition), .. } => {
                 self.components.extend(condition.expected.map(|_| Component::Arithmetic))
             }
@@ -77,7 +88,15 @@ impl Needs {
 
     fn expression(&mut self, expression: &Expr) {
         match expression {
-            Expr::Call(..) => self.components.extend([Component::Arithmetic]),
+            Expr::Builtin(..) => self.components.extend([Component::Arithmetic]),
+            Expr::Call(callee, _) => {
+                self.io |= callee.uses_io;
+                self.transfers |= callee.uses_io;
+                self.fails |= callee.fails;
+                self.reads_globals |= callee.reads_globals;
+                self.writes_globals |= callee.writes_globals;
+            }
+            Expr::ReadNumber => self.transfers_number(),
             Expr::Entry | Expr::Head => self.resumes = true,
             Expr::Get => (self.io, self.transfers) = (true, true),
             Expr::InputEnded => self.io = true,
@@ -90,6 +109,11 @@ impl Needs {
             }
             _ => {}
         }
+    }
+
+    fn transfers_number(&mut self) {
+        (self.io, self.transfers) = (true, true);
+        self.components.insert(Component::Number);
     }
 
     /// All that must be embedded, in order.

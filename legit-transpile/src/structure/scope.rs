@@ -16,7 +16,9 @@ pub(super) fn declare_variables(structured: &mut Structured) {
         Finder { parents: Vec::new(), spots: IndexVec::filled(None, structured.variables.len()) };
     finder.list(&structured.body, (0, 0));
     let mut declared: FxHashMap<Spot, Vec<Var>> = FxHashMap::default();
-    for (variable, spot) in finder.spots.entries() {
+    for (variable, spot) in
+        finder.spots.entries().filter(|&(id, _)| !structured.variables[id].is_bound)
+    {
         spot.iter().for_each(|&spot| declared.entry(spot).or_default().push(variable));
     }
     insert(&mut structured.body, &declared, &mut 0);

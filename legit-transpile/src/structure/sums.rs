@@ -5,7 +5,7 @@
 //! x = x + y + 1      is the update   x += y + 1
 //! ```
 
-use super::Expr;
+use super::{Expr, Operator};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Sign {
@@ -30,16 +30,34 @@ pub(crate) fn signed_terms(
 }
 
 impl Expr {
-    /// What this adds to `place` or subtracts from it, if assigning it there does just that.
-    pub fn as_update_of(&self, place: &Self) -> Option<(Sign, Self)> {
-        let Self::Sum(terms, constant) = self else { return None };
-        let (_, rest) =
-            terms.split_first().filter(|((factor, first), _)| *factor == 1 && first == place)?;
-        let mut signs = signed_terms(rest, *constant).map(|(sign, ..)| sign);
-        let change = Self::sum(rest.iter().cloned(), *constant);
-        match (signs.next()?, signs.next()) {
-            (Sign::Plus, _) => Some((Sign::Plus, change)),
-            (Sign::Minus, None) => Some((Sign::Minus, Self::sum([(-1, change)], 0))),
+    /// The operator and its right operand, if assigning this to `place` only applies that there.
+    pub fn as_update_of(&self, place: &Self) -> Option<(&'static str, Self)> {
+        let (terms, constant, wrapping) = match self {
+            Self::Sum(terms, constant, wrapping) => (terms, *constant, *wrapping),
+            Self::Masked(whole, mask) if **whole == *place => {
+                return Some(("&", Self::Constant(*mask)));
+            }
+            Self::Infix(operator, both) => {
+                let commutes = operator.is_bitwise() || *operator == Operator::Times;
+                let own = both
+                    .iter()
+                    .position(|operand| operand == place)
+                    .filter(|&own| own == 0 || commutes)?;
+                return Some((operator.symbol(), both[1 - own].clone()));
+            }
+            _ => return None,
+        };
+        if let ([(factor, only)], 0) = (&**terms, constant) {
+            return (only == place && *factor != -1).then_some(("*", Self::Constant(*factor)));
+        }
+        let mut rest = terms.clone();
+        rest.remove(terms.iter().position(|(factor, term)| *factor == 1 && term == place)?);
+        let mut signs = signed_terms(&rest, constant).map(|(sign, ..)| sign);
+        let (first, second) = (signs.next()?, signs.next());
+        let change = Self::sum(rest.iter().cloned(), constant);
+        match (first, second) {
+            (Sign::Plus, _) => Some(("+", change.with(wrapping))),
+            (Sign::Minus, None) => Some(("-", Self::sum([(-1, change)], 0).with(wrapping))),
             (Sign::Minus, Some(_)) => None,
         }
     }

@@ -9,7 +9,8 @@
 //! }
 //! ```
 
-use super::tree::*;
+use super::tree::redirect;
+use super::*;
 use crate::analysis::layout::{LEVEL, SWITCH_LEVEL};
 use crate::base::index::IndexVec;
 use crate::base::thresholds::tidy::MAX_DEPTH;
@@ -56,7 +57,7 @@ impl Tidier<'_> {
                 Stmt::Block { label, body } if self.labels[label].breaks == 0 => {
                     done.extend(body.into_iter().rev())
                 }
-                Stmt::Loop { label, body, .. } => {
+                Stmt::Loop { label, condition: None, body, .. } => {
                     done.extend(self.repeat(label, body).into_iter().rev())
                 }
                 stmt => done.push(stmt),
@@ -114,12 +115,39 @@ impl Tidier<'_> {
             self.labels[label].breaks -= 1;
             repeated.extend(body.drain(..=comments).take(comments));
         }
-        repeated.push(Stmt::Loop { label, condition, body });
+        repeated.push(Stmt::Loop { label, condition, counter: None, body });
         repeated
     }
 }
 
-fn branch(mut condition: Condition, mut then: Vec<Stmt>, mut otherwise: Vec<Stmt>) -> Vec<Stmt> {
+/// An `if`, with the assignments that both arms start or end with moved out of it.
+fn branch(condition: Condition, mut then: Vec<Stmt>, mut otherwise: Vec<Stmt>) -> Vec<Stmt> {
+    let (mut before, mut after) = (Vec::new(), Vec::new());
+    while matches!(then.last(), Some(Stmt::Assign(_, value)) if value.is_pure())
+        && then.last() == otherwise.last()
+    {
+        otherwise.pop();
+        after.extend(then.pop());
+    }
+    let first = |arm: &[Stmt]| arm.iter().position(|stmt| !stmt.is_comment());
+    while let Some((a, b)) = first(&then).zip(first(&otherwise))
+        && then[a] == otherwise[b]
+        && let Stmt::Assign(variable, Expr::Constant(_)) = then[a]
+        && !condition.operands.iter().any(|operand| operand.reads(variable))
+    {
+        otherwise.remove(b);
+        before.push(then.remove(a));
+    }
+    before.extend(plain_branch(condition, then, otherwise));
+    before.extend(after.into_iter().rev());
+    before
+}
+
+fn plain_branch(
+    mut condition: Condition,
+    mut then: Vec<Stmt>,
+    mut otherwise: Vec<Stmt>,
+) -> Vec<Stmt> {
     let is_idle = |body: &[Stmt]| body.iter().all(|stmt| matches!(stmt, Stmt::Comment(_)));
     if is_idle(&then) {
         condition.negate();
@@ -129,20 +157,18 @@ fn branch(mut condition: Condition, mut then: Vec<Stmt>, mut otherwise: Vec<Stmt
         otherwise.clear();
     }
     if is_idle(&then) {
-        let operands =
-            condition.operands.into_iter().filter(|operand| !matches!(operand, Expr::Constant(_)));
+        let operands = condition.operands.into_iter().filter(|operand| !operand.is_literal());
         return operands.map(|operand| Stmt::Do(Effect::Discard(operand))).collect();
     }
-    vec![Stmt::If { condition, then, otherwise }]
-}
-
-fn redirect(list: &mut [Stmt], from: &[Jump], to: Jump) {
-    for stmt in list {
-        match stmt {
-            Stmt::Jump(jump) if from.contains(jump) => *jump = to,
-            _ => stmt.bodies_mut().for_each(|body| redirect(body, from, to)),
-        }
+    // The comments on the test of an `else if` go after it, so that nothing stands between the two.
+    if let [comments @ .., Stmt::If { .. }] = &*otherwise
+        && is_idle(comments)
+        && let Some(Stmt::If { condition, then, otherwise: last }) = otherwise.pop()
+    {
+        otherwise.extend(then);
+        otherwise = vec![Stmt::If { condition, then: otherwise, otherwise: last }];
     }
+    vec![Stmt::If { condition, then, otherwise }]
 }
 
 fn nesting(list: &[Stmt]) -> usize {

@@ -1,8 +1,10 @@
 //! Structured code, in no particular language.
 
+use super::expression::{Condition, Expr, Literals};
 use crate::base::index::{IndexVec, index_type};
-use crate::ir::{Arithmetic, Array, Automaton, Builtin, Filter, Widths};
+use crate::ir::{Arithmetic, Automaton, Bounds, Filter, Width, Widths};
 use crate::program::CommitId;
+use crate::program::module::IndexError;
 
 index_type!(
     /// A variable's place in the structured code.
@@ -16,39 +18,62 @@ index_type!(
 #[derive(Default)]
 pub(crate) struct Structured {
     pub body: Vec<Stmt>,
+    /// Those of a function of a module. `None` for one that it does not use.
+    pub parameters: Vec<Option<Var>>,
     pub variables: IndexVec<Var, Variable>,
     pub labels: IndexVec<LabelId, Label>,
     /// The text of each `Stmt::Comment`, safe after `//` in any language.
     pub comments: Vec<String>,
+    /// The index of the comment that goes before a function of a module.
+    pub heading: Option<usize>,
     pub filters: Vec<Filter>,
     pub automata: Vec<Automaton>,
     pub widths: Widths,
-    /// By their index in the IR. `None` for one that the code does not use.
-    pub arrays: Vec<Option<NamedArray>>,
+    /// Its own, and the globals that it uses.
+    pub arrays: Vec<NamedArray>,
 }
 
+#[derive(Clone)]
 pub(crate) struct NamedArray {
+    /// Until the names are chosen, that of a local one is from the source, or else empty.
     pub name: String,
-    pub array: Array,
+    /// `None` for a global variable.
+    pub length: Option<usize>,
+    pub width: Width,
+    pub is_global: bool,
+    pub is_read: bool,
     pub is_written: bool,
 }
 
 #[derive(Default)]
 pub(crate) struct Variable {
     pub role: Role,
+    /// Until the names are chosen, it is that from the source, or else empty.
     pub name: String,
+    /// They hold wherever it is read, if it is.
+    pub bounds: Option<Bounds>,
+    /// It is a parameter or the counter of a loop, and so has no statement that declares it.
+    pub is_bound: bool,
     pub mutable: bool,
     /// The statement after its declaration only assigns it, last thing on each way to its end.
     pub is_branch_value: bool,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Role {
-    #[default]
-    Number,
+    /// With the word that its name is made from.
+    Number(&'static str),
+    /// It comes from the input.
+    Byte,
     Position,
     State,
     Window(usize),
+}
+
+impl Default for Role {
+    fn default() -> Self {
+        Self::Number("v")
+    }
 }
 
 pub(crate) struct Label {
@@ -58,9 +83,31 @@ pub(crate) struct Label {
     pub name: String,
     pub breaks: usize,
     pub continues: usize,
-    /// A `Stmt::Goto` leads to just after its statement, or to the start of its loop's body.
+    /// Its loop is known to end, or else to keep writing.
+    pub makes_progress: bool,
+    /// A jump to it leaves another loop or block, so that even Rust has to name it.
+    pub is_far_target: bool,
+    /// A `Stmt::Goto` leads to just after its statement, or to the next iteration of its loop.
     pub has_goto_past: bool,
     pub has_goto_into: bool,
+}
+
+impl Label {
+    pub fn new(kind: LabelKind, commit: CommitId) -> Self {
+        let (name, breaks, continues) = Default::default();
+        let [makes_progress, is_far_target, has_goto_past, has_goto_into] = [false; 4];
+        Self {
+            kind,
+            commit,
+            name,
+            breaks,
+            continues,
+            makes_progress,
+            is_far_target,
+            has_goto_past,
+            has_goto_into,
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -70,6 +117,7 @@ pub(crate) enum LabelKind {
     Block,
 }
 
+#[derive(PartialEq, Eq)]
 pub(crate) enum Stmt {
     /// It says which commit the code after it comes from. The number is an index of the comments.
     Comment(usize),
@@ -78,6 +126,8 @@ pub(crate) enum Stmt {
     Assign(Var, Expr),
     /// Reads all the values before it assigns any.
     AssignAll(Vec<(Var, Expr)>),
+    /// Assigns the results of a call that has several, as far as they are used.
+    Unpack(Vec<Option<Var>>, Expr),
     Do(Effect),
     If {
         condition: Condition,
@@ -88,10 +138,13 @@ pub(crate) enum Stmt {
     Switch {
         selector: Expr,
         arms: Vec<Arm>,
+        cases: Literals,
     },
     Loop {
         label: LabelId,
         condition: Option<Condition>,
+        /// If there is one, the condition compares it with a limit that the loop leaves alone.
+        counter: Option<Counter>,
         body: Vec<Stmt>,
     },
     Block {
@@ -101,12 +154,26 @@ pub(crate) enum Stmt {
     Jump(Jump),
     /// A jump that has to name its label. Only the last step of structuring makes these.
     Goto(Jump),
+    /// With the results of a function that has any.
+    Return(Vec<Expr>),
+    /// Ends the program from inside a function.
+    Quit,
     Fail(Box<str>),
 }
 
+#[derive(PartialEq, Eq)]
 pub(crate) struct Arm {
     pub values: Vec<i64>,
     pub body: Vec<Stmt>,
+}
+
+/// The variable of a `for` loop, which nothing else assigns, and nothing outside it reads.
+#[derive(PartialEq, Eq)]
+pub(crate) struct Counter {
+    pub variable: Var,
+    pub start: Expr,
+    /// 1 or -1.
+    pub step: i64,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -116,6 +183,7 @@ pub(crate) enum Jump {
     Return,
 }
 
+#[derive(PartialEq, Eq)]
 pub(crate) enum Effect {
     Discard(Expr),
     Check {
@@ -124,7 +192,9 @@ pub(crate) enum Effect {
         /// What the error says the overflow is in.
         place: String,
     },
+    CheckIndex(Expr, IndexError),
     Put(Expr),
+    PrintNumber(Expr),
     Print(Vec<u8>),
     /// Applies the filter with this index.
     Filter(usize),
@@ -136,194 +206,12 @@ pub(crate) enum Effect {
     PushText(Vec<u8>),
     /// A position and a value.
     Store([Expr; 2]),
-    /// A [`Expr::Cell`] and a value.
-    SetCell([Expr; 2]),
-    /// An array, and an index and a value.
-    SetElement(usize, [Expr; 2]),
+    /// An [`Expr::Cell`] or an [`Expr::Element`], and a value.
+    Set([Expr; 2]),
+    /// The first cell of a window or an array, an index, and the values from there on.
+    Fill(Expr, usize, Vec<i64>),
     /// The entry that the program goes on at, and the head.
     Leave(i64, Expr),
-}
-
-/// Has at most one subexpression with an effect, so the order of evaluation does not matter.
-#[derive(Clone, PartialEq, Eq)]
-pub(crate) enum Expr {
-    Constant(i64),
-    Variable(Var),
-    /// Multiples of the terms, and a constant. No term is a constant.
-    Sum(Vec<(i64, Expr)>, i64),
-    /// The bits of it that the mask keeps.
-    Masked(Box<Expr>, i64),
-    /// 1 if it holds, and else 0.
-    Truth(Box<Condition>),
-    /// The first if it holds, and else the second. Neither has an effect.
-    Choice(Box<Condition>, Box<[Expr; 2]>),
-    /// Of any builtin but the two that are written as `Truth` and `Choice`.
-    Call(Builtin, Vec<Expr>),
-    Get,
-    InputEnded,
-    Tally(usize),
-    Entry,
-    Head,
-    Pop,
-    Load(Box<Expr>),
-    Cell(Var, usize),
-    /// An array and an index.
-    Element(usize, Box<Expr>),
-    /// The start, the length, and whether it takes a check.
-    Window(Box<Expr>, usize, bool),
-    /// 1 if the cells from one position to the other could be brought into view, and else 0.
-    /// The flag says whether they will be used densely.
-    Cover(Box<[Expr; 2]>, bool),
-    /// The start, the stride, and the value sought.
-    Scan(Box<Expr>, i64, i64),
-}
-
-#[derive(Clone, PartialEq, Eq)]
-pub(crate) struct Condition {
-    pub comparison: Comparison,
-    pub operands: [Expr; 2],
-    /// Whether it holds, if that is nearly always the same.
-    pub expected: Option<bool>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Comparison {
-    Equal,
-    Unequal,
-    Greater,
-    AtMost,
-    Less,
-    AtLeast,
-    /// These two are unsigned.
-    Below,
-    NotBelow,
-}
-
-impl Comparison {
-    pub fn is_equality(self) -> bool {
-        matches!(self, Self::Equal | Self::Unequal)
-    }
-
-    pub fn is_unsigned(self) -> bool {
-        matches!(self, Self::Below | Self::NotBelow)
-    }
-
-    /// As Rust and C write it.
-    pub fn symbol(self) -> &'static str {
-        match self {
-            Self::Equal => "==",
-            Self::Unequal => "!=",
-            Self::Greater => ">",
-            Self::AtMost => "<=",
-            Self::Less | Self::Below => "<",
-            Self::AtLeast | Self::NotBelow => ">=",
-        }
-    }
-}
-
-impl Condition {
-    pub fn new(comparison: Comparison, operands: [Expr; 2]) -> Self {
-        Self { comparison, operands, expected: None }
-    }
-
-    /// A value, and the first and the last number for which it is `Below`, if those do not wrap.
-    pub fn as_range(&self) -> Option<(Expr, i64, i64)> {
-        let ([value, Expr::Constant(count @ 2..)], true) =
-            (&self.operands, self.comparison.is_unsigned())
-        else {
-            return None;
-        };
-        let offset = if let Expr::Sum(_, offset) = *value { offset } else { 0 };
-        let first = offset.checked_neg()?;
-        Some((Expr::sum([(1, value.clone())], first), first, first.checked_add(count - 1)?))
-    }
-
-    pub fn negate(&mut self) {
-        use Comparison::*;
-        self.comparison = match self.comparison {
-            Equal => Unequal,
-            Unequal => Equal,
-            Greater => AtMost,
-            AtMost => Greater,
-            Less => AtLeast,
-            AtLeast => Less,
-            Below => NotBelow,
-            NotBelow => Below,
-        };
-        self.expected = self.expected.map(|holds| !holds);
-    }
-}
-
-impl Expr {
-    /// The sum of `terms` and `constant`, with what is added put before what is subtracted.
-    pub fn sum(terms: impl IntoIterator<Item = (i64, Expr)>, mut constant: i64) -> Self {
-        let mut flat = Vec::new();
-        for (factor, term) in terms {
-            match term {
-                Self::Constant(value) => {
-                    constant = constant.wrapping_add(factor.wrapping_mul(value))
-                }
-                Self::Sum(inner, value) => {
-                    flat.extend(
-                        inner.into_iter().map(|(inner, term)| (factor.wrapping_mul(inner), term)),
-                    );
-                    constant = constant.wrapping_add(factor.wrapping_mul(value));
-                }
-                term => flat.push((factor, term)),
-            }
-        }
-        flat.sort_by_key(|&(factor, _)| (factor != 1, factor < 0));
-        match (flat.as_slice(), constant) {
-            ([], _) => Self::Constant(constant),
-            ([(1, _)], 0) => flat.remove(0).1,
-            _ => Self::Sum(flat, constant),
-        }
-    }
-
-    /// Whether it is written with an operator that binds less tightly than `+`.
-    pub fn binds_loosely(&self) -> bool {
-        match self {
-            Self::Masked(..) | Self::Choice(..) => true,
-            Self::Call(builtin, _) => builtin.bitwise_operator().is_some(),
-            _ => false,
-        }
-    }
-
-    /// Calls `visit` on this expression and on each of its subexpressions.
-    pub fn walk(&self, visit: &mut impl FnMut(&Self)) {
-        visit(self);
-        match self {
-            Self::Sum(terms, _) => terms.iter().for_each(|(_, term)| term.walk(visit)),
-            Self::Truth(condition) => {
-                condition.operands.iter().for_each(|operand| operand.walk(visit))
-            }
-            Self::Choice(condition, choices) => {
-                condition.operands.iter().chain(&**choices).for_each(|operand| operand.walk(visit))
-            }
-            Self::Call(_, arguments) => arguments.iter().for_each(|argument| argument.walk(visit)),
-            Self::Cover(ends, _) => ends.iter().for_each(|end| end.walk(visit)),
-            Self::Masked(whole, _) => whole.walk(visit),
-            Self::Load(place)
-            | Self::Element(_, place)
-            | Self::Window(place, ..)
-            | Self::Scan(place, ..) => place.walk(visit),
-            Self::Constant(_) | Self::Variable(_) | Self::Cell(..) => {}
-            Self::Get
-            | Self::InputEnded
-            | Self::Tally(_)
-            | Self::Pop
-            | Self::Entry
-            | Self::Head => {}
-        }
-    }
-
-    pub fn for_each_variable(&self, mut visit: impl FnMut(Var)) {
-        self.walk(&mut |inner| {
-            if let Self::Variable(variable) | Self::Cell(variable, _) = *inner {
-                visit(variable);
-            }
-        });
-    }
 }
 
 /// The lists that a `Stmt` holds, behind whichever kind of reference it is.
@@ -339,6 +227,42 @@ macro_rules! bodies {
     }};
 }
 
+/// Likewise, its own expressions.
+macro_rules! expressions {
+    ($stmt:expr, $iterate:ident) => {{
+        let (mut only, mut several, mut assigned) = (None, None, None);
+        match $stmt {
+            Stmt::Define(_, value)
+            | Stmt::Assign(_, value)
+            | Stmt::Unpack(_, value)
+            | Stmt::Switch { selector: value, .. }
+            | Stmt::Do(
+                Effect::Discard(value)
+                | Effect::CheckIndex(value, _)
+                | Effect::Fill(value, ..)
+                | Effect::Put(value)
+                | Effect::PrintNumber(value)
+                | Effect::Push(value)
+                | Effect::Leave(_, value),
+            ) => only = Some(value),
+            Stmt::Do(
+                Effect::Check { operands, .. } | Effect::Store(operands) | Effect::Set(operands),
+            )
+            | Stmt::If { condition: Condition { operands, .. }, .. } => {
+                several = Some(operands.$iterate())
+            }
+            Stmt::Loop { condition: Some(Condition { operands, .. }), counter, .. } => {
+                several = Some(operands.$iterate());
+                only = counter.$iterate().next().map(|Counter { start, .. }| start);
+            }
+            Stmt::Return(values) => several = Some(values.$iterate()),
+            Stmt::AssignAll(all) => assigned = Some(all.$iterate().map(|(_, value)| value)),
+            _ => {}
+        }
+        only.into_iter().chain(several.into_iter().flatten()).chain(assigned.into_iter().flatten())
+    }};
+}
+
 impl Stmt {
     pub fn bodies(&self) -> impl Iterator<Item = &Vec<Stmt>> {
         bodies!(self, &)
@@ -350,39 +274,51 @@ impl Stmt {
 
     /// Its own expressions, without those of the statements inside it.
     pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
-        use std::slice::from_ref;
-        let own: &[Expr] = match self {
-            Self::Define(_, value)
-            | Self::Assign(_, value)
-            | Self::Switch { selector: value, .. } => from_ref(value),
-            Self::Do(
-                Effect::Discard(value)
-                | Effect::Put(value)
-                | Effect::Push(value)
-                | Effect::Leave(_, value),
-            ) => from_ref(value),
-            Self::Do(
-                Effect::Check { operands, .. }
-                | Effect::Store(operands)
-                | Effect::SetCell(operands)
-                | Effect::SetElement(_, operands),
-            ) => operands,
+        expressions!(self, iter)
+    }
+
+    pub fn expressions_mut(&mut self) -> impl Iterator<Item = &mut Expr> {
+        expressions!(self, iter_mut)
+    }
+
+    pub fn condition(&self) -> Option<&Condition> {
+        match self {
             Self::If { condition, .. } | Self::Loop { condition: Some(condition), .. } => {
-                &condition.operands
+                Some(condition)
             }
-            _ => &[],
-        };
-        own.iter().chain(self.parallel_assignments().iter().map(|(_, value)| value))
+            _ => None,
+        }
+    }
+
+    /// Calls `visit` on its own condition, and on each in its expressions.
+    pub fn for_each_condition(&self, mut visit: impl FnMut(&Condition)) {
+        self.condition().into_iter().for_each(&mut visit);
+        self.for_each_expression(|inner| {
+            if let Expr::Truth(condition) | Expr::Choice(condition, _) = inner {
+                visit(condition);
+            }
+        });
+    }
+
+    /// Calls `visit` on its own expressions, and on all their parts.
+    pub fn for_each_expression(&self, mut visit: impl FnMut(&Expr)) {
+        self.expressions().for_each(|expression| expression.walk(&mut visit));
+    }
+
+    pub fn is_comment(&self) -> bool {
+        matches!(self, Self::Comment(_))
     }
 
     /// The variables that it assigns, apart from defining them.
     pub fn assigned(&self) -> impl Iterator<Item = Var> {
-        let single = if let Self::Assign(variable, _) = *self { Some(variable) } else { None };
-        single.into_iter().chain(self.parallel_assignments().iter().map(|&(variable, _)| variable))
-    }
-
-    fn parallel_assignments(&self) -> &[(Var, Expr)] {
-        if let Self::AssignAll(assignments) = self { assignments } else { &[] }
+        let (single, parallel, unpacked): (_, &[_], &[_]) = match self {
+            Self::Assign(variable, _) => (Some(*variable), &[], &[]),
+            Self::AssignAll(assignments) => (None, assignments, &[]),
+            Self::Unpack(variables, _) => (None, &[], variables),
+            _ => (None, &[], &[]),
+        };
+        let parallel = parallel.iter().map(|&(variable, _)| variable);
+        single.into_iter().chain(parallel).chain(unpacked.iter().flatten().copied())
     }
 
     /// Calls `visit` on each variable that it reads or assigns itself.
@@ -400,15 +336,42 @@ pub(crate) fn walk(list: &[Stmt], visit: &mut impl FnMut(&Stmt)) {
     }
 }
 
-impl Structured {
-    pub fn array(&self, index: usize) -> &NamedArray {
-        self.arrays[index].as_ref().expect("the code uses this array")
-    }
+/// How many statements in `list`, at any depth, are such.
+pub(crate) fn count(list: &[Stmt], is_such: impl Fn(&Stmt) -> bool) -> usize {
+    let mut count = 0;
+    walk(list, &mut |stmt| count += usize::from(is_such(stmt)));
+    count
+}
 
+/// How often the statements in `list`, at any depth, read or assign `variable`.
+pub(crate) fn mentions(list: &[Stmt], variable: Var) -> usize {
+    let mut count = 0;
+    walk(list, &mut |stmt| stmt.for_each_variable(|own| count += usize::from(own == variable)));
+    count
+}
+
+/// The statements of `list` itself that are no comments.
+pub(crate) fn code(list: &[Stmt]) -> impl DoubleEndedIterator<Item = &Stmt> + Clone {
+    list.iter().filter(|stmt| !stmt.is_comment())
+}
+
+/// Puts `to` in the place of each jump that is among `from`.
+pub(super) fn redirect(list: &mut [Stmt], from: &[Jump], to: Jump) {
+    for stmt in list {
+        match stmt {
+            Stmt::Jump(jump) if from.contains(jump) => *jump = to,
+            _ => stmt.bodies_mut().for_each(|body| redirect(body, from, to)),
+        }
+    }
+}
+
+impl Structured {
     /// Whether execution can reach the end of `list`.
     pub fn falls_through(&self, list: &[Stmt]) -> bool {
         match list.last() {
-            Some(Stmt::Jump(_) | Stmt::Goto(_) | Stmt::Fail(_)) => false,
+            Some(Stmt::Jump(_) | Stmt::Goto(_) | Stmt::Return(_) | Stmt::Quit | Stmt::Fail(_)) => {
+                false
+            }
             Some(Stmt::Loop { label, condition, .. }) => {
                 condition.is_some() || self.labels[*label].breaks > 0
             }
@@ -417,5 +380,18 @@ impl Structured {
             }
             _ => true,
         }
+    }
+
+    /// The width of what an expression reads, if that is a cell or an element.
+    pub fn width_of(&self, place: &Expr) -> Width {
+        match *place {
+            Expr::Cell(..) => self.widths.tape,
+            Expr::Element(array, _) => self.arrays[array].width,
+            _ => Width::Full,
+        }
+    }
+
+    pub fn local_arrays(&self) -> impl Iterator<Item = &NamedArray> {
+        self.arrays.iter().filter(|array| !array.is_global)
     }
 }

@@ -1,6 +1,6 @@
 //! What goes around the functions in C: the runtime, the calls of the units, and the entry point.
 
-use super::tables;
+use super::{module, tables};
 use crate::base::options::Runtime;
 use crate::emit::NOTICE;
 use crate::ir::Width;
@@ -59,6 +59,7 @@ pub(crate) fn surroundings(outline: &Outline<'_>, runtime: Runtime) -> (String, 
         ),
     };
     before += &tables::definitions(restoring);
+    before += &module::globals(outline.globals());
     let mut after = String::new();
     if outline.has_driver() {
         driver(outline, &mut before, &mut after);

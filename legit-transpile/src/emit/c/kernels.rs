@@ -1,9 +1,10 @@
 //! The tables of the bulk kernels, in C.
 
 use super::Printer;
-use super::expression::{character, string};
+use super::literal::{character, string};
 use crate::emit::{AUTOMATON_NOTE, FILTER_NOTE, numbered};
 use crate::ir::{Action, Transition};
+use crate::structure::Kind;
 use std::ops::RangeInclusive;
 
 impl Printer<'_> {
@@ -36,7 +37,14 @@ impl Printer<'_> {
         self.indented(|this| rows.iter().for_each(|row| this.line(format!("{row},"))));
         self.line("};");
         self.line(format!("static legit_{kind} {name};"));
-        self.line(format!("legit_{kind}_init(&{name}, {name}_{row}s, {});", rows.len()));
+        let init = format!("legit_{kind}_init(&{name}, {name}_{row}s, {});", rows.len());
+        if let Kind::Procedure(_) = self.kind {
+            self.line(format!("static int {name}_is_ready;"));
+            self.line(format!("if (!{name}_is_ready) {init}"));
+            self.line(format!("{name}_is_ready = 1;"));
+        } else {
+            self.line(init);
+        }
     }
 }
 

@@ -3,18 +3,26 @@
 mod expression;
 mod file;
 mod kernels;
+mod literal;
+mod module;
 mod statement;
 mod tables;
+mod types;
 
 pub(crate) use file::{header, surroundings};
 
-use crate::structure::{Calls, Function, Jump, NamedArray, Stmt, Structured, walk};
+use crate::base::index::IndexVec;
+use crate::structure::{Calls, Function, Jump, Kind, Role, Stmt, Structured, Var, walk};
 use legit_rt::source::Component;
 use std::fmt::Write;
+use types::Type;
 
 struct Printer<'a> {
     code: &'a Structured,
-    is_unit: bool,
+    kind: &'a Kind,
+    types: IndexVec<Var, Type>,
+    /// The pointer to the cursors of the streams.
+    io: &'static str,
     /// What the names of the runtime's commonest functions start with.
     io_prefix: &'static str,
     prefix: &'static str,
@@ -24,22 +32,30 @@ struct Printer<'a> {
 }
 
 pub(crate) fn function(function: &Function<'_>) -> String {
-    let Function { ref code, ref needs, unit, is_freestanding, calls, restoring } = *function;
-    let text = match unit {
-        Some(index) => {
-            format!("LEGIT_OUTLINE void unit_{index}(legit_host *host, state_of_run *shared) {{\n")
-        }
-        None => "static void program(legit_host *host) {\n".to_owned(),
-    };
+    let Function { ref code, ref needs, ref kind, is_freestanding, calls, restoring } = *function;
     let mut printer = Printer {
         code,
-        is_unit: unit.is_some(),
+        kind,
+        types: types::variable_types(code),
+        io: if matches!(kind, Kind::Procedure(_)) { "io" } else { "&io" },
         io_prefix: if calls == Calls::Nothing { "legit" } else { "legit_cold" },
         prefix: if calls == Calls::IoAndMemory { "legit_cold" } else { "legit" },
         is_freestanding,
-        text,
-        indent: 1,
+        text: String::new(),
+        indent: 0,
     };
+    match kind {
+        Kind::Main(_) => printer.line("static void program(legit_host *host) {"),
+        Kind::Unit(index) => printer.line(format!(
+            "LEGIT_OUTLINE void unit_{index}(legit_host *host, state_of_run *shared) {{"
+        )),
+        Kind::Procedure(signature) => {
+            printer.procedure(signature);
+            return printer.text + "\n";
+        }
+    }
+    printer.indent = 1;
+    let is_unit = matches!(kind, Kind::Unit(_));
 
     let memories = [("stack", Component::Stack), ("tape", Component::Tape)].into_iter();
     let memories: Vec<&str> =
@@ -49,22 +65,19 @@ pub(crate) fn function(function: &Function<'_>) -> String {
         printer.line("legit_io io = legit_io_new(host);");
     }
     for name in &memories {
-        let start = if unit.is_some() {
-            format!("shared->{name}")
-        } else {
-            format!("legit_{name}_new(host)")
-        };
+        let start =
+            if is_unit { format!("shared->{name}") } else { format!("legit_{name}_new(host)") };
         printer.line(format!("legit_{name} {name} = {start};"));
     }
     printer.arrays();
     if !has_io
         && !needs.fails
-        && !needs.has(Component::Array)
-        && (memories.is_empty() || unit.is_some())
+        && code.local_arrays().next().is_none()
+        && (memories.is_empty() || is_unit)
     {
         printer.line("(void)host;");
     }
-    if unit.is_some() && memories.is_empty() && !needs.resumes && !needs.leaves {
+    if is_unit && memories.is_empty() && !needs.resumes && !needs.leaves {
         printer.line("(void)shared;");
     }
     printer.kernels();
@@ -73,14 +86,14 @@ pub(crate) fn function(function: &Function<'_>) -> String {
     // A unit leaves by its end, and C++ lets no jump there pass a declaration.
     let mut returns = false;
     walk(&code.body, &mut |stmt| returns |= matches!(stmt, Stmt::Jump(Jump::Return)));
-    if unit.is_some() && returns {
+    if is_unit && returns {
         printer.line("{");
         printer.indented(|printer| printer.list(&code.body));
         printer.line("}");
     } else {
         printer.list(&code.body);
     }
-    if unit.is_some() {
+    if is_unit {
         printer.target(Jump::Return, returns);
         if needs.io {
             printer.line("legit_io_suspend(&io);");
@@ -97,15 +110,16 @@ impl Printer<'_> {
 
     /// One allocation holds them all, so that they take one register.
     fn arrays(&mut self) {
-        let arrays: Vec<&NamedArray> = self.code.arrays.iter().flatten().collect();
-        if arrays.is_empty() {
+        if self.code.local_arrays().next().is_none() {
             return;
         }
         self.line("struct arrays {");
-        for NamedArray { name, array, .. } in arrays {
-            self.line(format!("    uint{}_t {name}[{}];", array.width.bits(), array.length));
-        }
+        self.code.local_arrays().for_each(|array| self.line(module::member(array)));
         self.line("} *arrays = (struct arrays *)legit_arrays(host, sizeof *arrays);");
+    }
+
+    fn is_lone_cell(&self, window: Var) -> bool {
+        self.code.variables[window].role == Role::Window(1)
     }
 
     fn indented(&mut self, print: impl FnOnce(&mut Self)) {

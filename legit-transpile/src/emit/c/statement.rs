@@ -1,11 +1,18 @@
 //! Statements in C.
 
 use super::Printer;
-use super::expression::{fits_int, signed, string};
-use crate::ir::{Arithmetic, Width};
+use super::expression::fits_int;
+use super::literal::{character, number, string};
+use super::module::result_name;
+use super::types::Type;
+use crate::emit::tables::array;
+use crate::ir::Arithmetic;
+use crate::program::module::IndexError;
 use crate::structure::{
-    Arm, Condition, Effect, Expr, Jump, Label, LabelId, LabelKind, Role, Sign, Stmt, Var,
+    Arm, Condition, Counter, Effect, Expr, Jump, Kind, Label, LabelId, LabelKind, Literals, Role,
+    Stmt, Var, Wrapping,
 };
+use std::fmt::Display;
 
 impl Printer<'_> {
     pub(super) fn list(&mut self, list: &[Stmt]) {
@@ -16,11 +23,12 @@ impl Printer<'_> {
         self.indented(|this| this.list(list));
     }
 
-    fn define(&mut self, variable: Var, value: &str) {
-        let variable = &self.code.variables[variable];
-        let is_window = matches!(variable.role, Role::Window(_));
-        let kind = if is_window { "legit_cell *" } else { "legit_int " };
-        self.line(format!("{kind}{} = {value};", variable.name));
+    fn define(&mut self, id: Var, value: impl Display) {
+        let variable = &self.code.variables[id];
+        self.line(match variable.role {
+            Role::Window(_) => format!("legit_cell *{} = {value};", variable.name),
+            _ => format!("{} {} = {value};", self.types[id].name(), variable.name),
+        });
     }
 
     fn statement(&mut self, stmt: &Stmt) {
@@ -33,13 +41,31 @@ impl Printer<'_> {
                 self.define(*variable, "NULL")
             }
             Stmt::Declare(variable) => self.define(*variable, "0"),
-            Stmt::Define(variable, value) => self.define(*variable, &self.expression(value)),
+            Stmt::Define(variable, value) => self.define(*variable, self.expression(value)),
             Stmt::Assign(variable, value) => self.assign(&Expr::Variable(*variable), value),
             Stmt::AssignAll(assignments) => self.assign_all(assignments),
             Stmt::Do(effect) => self.effect(effect),
             Stmt::If { condition, then, otherwise } => self.branch("", condition, then, otherwise),
-            Stmt::Switch { selector, arms } => self.switch(selector, arms),
-            Stmt::Loop { label, condition, body } => self.repeat(*label, condition.as_ref(), body),
+            Stmt::Switch { selector, arms, cases } => self.switch(selector, arms, *cases),
+            Stmt::Loop { label, condition, counter, body } => {
+                match (condition, counter) {
+                    (Some(condition), Some(counter)) => {
+                        self.count(*label, condition, counter, body)
+                    }
+                    _ => self.repeat(*label, condition.as_ref(), body),
+                }
+                self.target(Jump::Break(*label), self.code.labels[*label].has_goto_past);
+            }
+            Stmt::Unpack(variables, call) => self.unpack(variables, call),
+            Stmt::Return(values) if let [only] = &**values => {
+                self.line(format!("return {};", self.expression(only)))
+            }
+            Stmt::Return(values) => {
+                for (index, value) in values.iter().enumerate() {
+                    self.line(format!("*{} = {};", result_name(index), self.expression(value)));
+                }
+                self.line("return;");
+            }
             Stmt::Block { label, body } => {
                 self.line("{");
                 self.body(body);
@@ -48,10 +74,11 @@ impl Printer<'_> {
             }
             Stmt::Jump(Jump::Break(_)) => self.line("break;"),
             Stmt::Jump(Jump::Continue(_)) => self.line("continue;"),
-            Stmt::Jump(Jump::Return) if !self.is_unit => self.line("return;"),
+            Stmt::Jump(Jump::Return) if !matches!(self.kind, Kind::Unit(_)) => self.line("return;"),
             Stmt::Jump(jump) | Stmt::Goto(jump) => {
                 self.line(format!("goto {};", self.target_name(*jump)))
             }
+            Stmt::Quit => self.line("legit_quit(host);"),
             Stmt::Fail(message) => {
                 self.line(format!("legit_fail(host, {});", string(message.as_bytes())))
             }
@@ -67,37 +94,91 @@ impl Printer<'_> {
     }
 
     fn assign(&mut self, place: &Expr, value: &Expr) {
-        let width = match *place {
-            Expr::Cell(..) => self.code.widths.tape,
-            Expr::Element(array, _) => self.code.array(array).array.width,
-            _ => Width::Full,
+        let width = self.code.width_of(place);
+        let is_signed =
+            matches!(*place, Expr::Variable(variable) if self.types[variable] == Type::Signed);
+        // A compound operator works in the type of the place, or in `int` for a narrow one.
+        let keeps_meaning = |update: &(&str, Expr)| match (update.0, value) {
+            ("&" | "|" | "^", _) => !width.is_narrow(),
+            ("+" | "-", _) if width.is_narrow() => {
+                fits_int(value) && self.cannot_overflow(value, &update.1)
+            }
+            ("+" | "-" | "*", Expr::Sum(.., Wrapping::Possible)) => {
+                !is_signed && !width.is_narrow()
+            }
+            ("+" | "-" | "*", _) => !width.is_narrow(),
+            ("/" | "%" | ">>", _) => is_signed && update.1.is_literal(),
+            _ => false,
         };
-        let is_narrow = width.is_narrow();
-        let update = value.as_update_of(place).filter(|_| !is_narrow || fits_int(value));
-        let (operator, value) = match &update {
-            Some((Sign::Plus, change)) => ("+=", change),
-            Some((Sign::Minus, change)) => ("-=", change),
-            None => ("=", value),
-        };
+        let update = value.as_update_of(place).filter(keeps_meaning);
+        let (operator, value) = update.as_ref().map_or(("", value), |update| (update.0, &update.1));
         let value = match *value {
-            Expr::Constant(number) if is_narrow => (number & width.mask()).to_string(),
-            _ if is_narrow => self.for_narrow_cell(value),
-            _ if update.is_some() => self.operand(value),
-            _ => self.expression(value),
+            Expr::Constant(number) if width.is_narrow() => (number & width.mask()).to_string(),
+            _ if width.is_narrow() => self.for_narrow_cell(value).to_string(),
+            _ => self.expression(value).to_string(),
         };
-        self.line(format!("{} {operator} {value};", self.unwidened(place)));
+        self.line(format!("{} {operator}= {value};", self.place(place)));
+    }
+
+    /// Whether `change` can be added to a narrow cell in the type that it has. `sum` does the same.
+    fn cannot_overflow(&self, sum: &Expr, change: &Expr) -> bool {
+        matches!(sum, Expr::Sum(.., Wrapping::Never))
+            || change.is_literal()
+            || !self.for_narrow_cell(change).is_signed()
     }
 
     fn assign_all(&mut self, assignments: &[(Var, Expr)]) {
-        let names = || assignments.iter().map(|(variable, _)| &self.code.variables[*variable].name);
-        let reads = names().zip(assignments).map(|(name, (_, value))| {
-            format!("legit_int new_{name} = {};", self.expression(value))
+        let name = |variable: &Var| &self.code.variables[*variable].name;
+        let reads = assignments.iter().map(|(variable, value)| {
+            let kind = self.types[*variable].name();
+            format!("{kind} {}_next = {};", name(variable), self.expression(value))
         });
-        let lines: Vec<String> =
-            reads.chain(names().map(|name| format!("{name} = new_{name};"))).collect();
+        let writes =
+            assignments.iter().map(|(variable, _)| format!("{0} = {0}_next;", name(variable)));
+        let lines: Vec<String> = reads.chain(writes).collect();
         self.line("{");
         self.indented(|this| lines.iter().for_each(|line| this.line(line)));
         self.line("}");
+    }
+
+    fn fill(&mut self, memory: &Expr, first: usize, values: &[i64]) {
+        let width = self.code.width_of(memory);
+        let kind = if width.is_narrow() {
+            format!("uint{}_t", width.bits())
+        } else {
+            "int64_t".to_owned()
+        };
+        let numbers = values.iter().map(|value| number(value & width.mask()));
+        let table = array(format!("static const {kind} legit_table[] = {{"), numbers, "};");
+        let (count, memory) = (values.len(), self.memory(memory));
+        let index = if first == 0 { "legit_i".to_owned() } else { format!("{first} + legit_i") };
+        self.line("{");
+        self.indented(|this| {
+            table.lines().for_each(|line| this.line(line));
+            this.line(format!("for (size_t legit_i = 0; legit_i < {count}; legit_i++) {{"));
+            this.line(format!("    {memory}[{index}] = legit_table[legit_i];"));
+            this.line("}");
+        });
+        self.line("}");
+    }
+
+    fn unpack(&mut self, variables: &[Option<Var>], call: &Expr) {
+        let Expr::Call(callee, arguments) = call else {
+            unreachable!("only a call has several results")
+        };
+        let name = |variable: &Option<Var>| {
+            variable.map_or("unused", |own| &self.code.variables[own].name)
+        };
+        let call = self.call(
+            callee,
+            arguments,
+            variables.iter().map(|variable| format!("&{}", name(variable))),
+        );
+        self.line(if variables.contains(&None) {
+            format!("{{ int64_t unused; {call}; }}")
+        } else {
+            call + ";"
+        });
     }
 
     fn branch(&mut self, lead: &str, condition: &Condition, then: &[Stmt], otherwise: &[Stmt]) {
@@ -116,15 +197,19 @@ impl Printer<'_> {
         self.line("}");
     }
 
-    fn switch(&mut self, selector: &Expr, arms: &[Arm]) {
-        let selector = match selector {
-            Expr::Constant(value) => format!("(int64_t){}", signed(*value)),
-            _ => self.signed(selector),
-        };
-        self.line(format!("switch ({selector}) {{"));
+    fn switch(&mut self, selector: &Expr, arms: &[Arm], cases: Literals) {
+        let has_negatives = arms.iter().flat_map(|arm| &arm.values).any(|&value| value < 0);
+        let selector = self.expression(selector).wide();
+        self.line(format!(
+            "switch ({}) {{",
+            if has_negatives { selector.signed() } else { selector }
+        ));
         for arm in arms {
+            let literal = |value: i64| {
+                if cases == Literals::Numbers { number(value) } else { character(value as u8) }
+            };
             let cases: String =
-                arm.values.iter().map(|&value| format!("case {}: ", signed(value))).collect();
+                arm.values.iter().map(|&value| format!("case {}: ", literal(value))).collect();
             self.line(format!("{}{{", if cases.is_empty() { "default: " } else { &cases }));
             self.body(&arm.body);
             if self.code.falls_through(&arm.body) {
@@ -136,20 +221,35 @@ impl Printer<'_> {
     }
 
     fn repeat(&mut self, label: LabelId, condition: Option<&Condition>, body: &[Stmt]) {
-        // Not `while`: since C11, a compiler may assume that a loop with a condition ends.
-        self.line("for (;;) {");
-        let Label { has_goto_into, has_goto_past, .. } = self.code.labels[label];
-        self.indented(|this| {
-            // At the end, C++ would refuse a jump past the declarations.
-            this.target(Jump::Continue(label), has_goto_into);
-            if let Some(mut condition) = condition.cloned() {
-                condition.negate();
-                this.line(format!("if ({}) break;", this.condition(&condition)));
-            }
-            this.list(body);
+        let Label { has_goto_into, makes_progress, .. } = self.code.labels[label];
+        // At the end of the body, C++ would refuse a jump past the declarations.
+        self.target(Jump::Continue(label), has_goto_into);
+        self.line(match condition.map(|condition| self.condition(condition)) {
+            Some(condition) if makes_progress => format!("while ({condition}) {{"),
+            Some(condition) => format!("legit_while ({condition}) {{"),
+            None => "for (;;) {".to_owned(),
         });
+        self.body(body);
         self.line("}");
-        self.target(Jump::Break(label), has_goto_past);
+    }
+
+    fn count(&mut self, label: LabelId, condition: &Condition, counter: &Counter, body: &[Stmt]) {
+        let (kind, name) =
+            (self.types[counter.variable].name(), &self.code.variables[counter.variable].name);
+        let (start, condition) = (self.expression(&counter.start), self.condition(condition));
+        let step = if counter.step == 1 { "++" } else { "--" };
+        self.line(format!("for ({kind} {name} = {start}; {condition}; {name}{step}) {{"));
+        if self.code.labels[label].has_goto_into {
+            self.indented(|this| {
+                this.line("{");
+                this.body(body);
+                this.line("}");
+                this.target(Jump::Continue(label), true);
+            });
+        } else {
+            self.body(body);
+        }
+        self.line("}");
     }
 
     /// Prints the label for `jump`, if a `goto` leads there.
@@ -176,22 +276,30 @@ impl Printer<'_> {
 
     fn effect(&mut self, effect: &Effect) {
         let text = |text: &[u8]| format!("{}, {}", string(text), text.len());
-        let (prefix, io) = (self.prefix, self.io_prefix);
+        let (prefix, io_prefix, io) = (self.prefix, self.io_prefix, self.io);
         let line = match effect {
-            Effect::Discard(value @ Expr::Sum(..)) => {
-                format!("(void)({});", self.expression(value))
+            Effect::Discard(call @ (Expr::Call(..) | Expr::ReadNumber)) => {
+                format!("{};", self.expression(call))
             }
-            Effect::Discard(value) => format!("(void){};", self.operand(value)),
+            Effect::Discard(value) => format!("(void){};", self.expression(value).bracketed()),
+            Effect::CheckIndex(index, IndexError { array, length, place }) => {
+                let (index, [array, place]) =
+                    (self.expression(index), [array, place].map(|text| string(text.as_bytes())));
+                format!("legit_check_index(host, {index}, {length}, {array}, {place});")
+            }
+            Effect::PrintNumber(value) => {
+                format!("legit_print_number({io}, {});", self.expression(value))
+            }
             Effect::Check { arithmetic, operands, place } => {
                 let name = if *arithmetic == Arithmetic::Add { "add" } else { "sub" };
                 let place = string(place.as_bytes());
-                format!("legit_check_{name}(host, {}, {place});", self.both(operands))
+                format!("legit_check_{name}(host, {}, {place});", self.listed(operands))
             }
-            Effect::Put(value) => format!("{io}_put(&io, {});", self.expression(value)),
-            Effect::Print(bytes) => format!("{io}_print(&io, {});", text(bytes)),
-            Effect::Filter(index) => format!("legit_apply(&io, &{});", self.filter_name(*index)),
+            Effect::Put(value) => format!("{io_prefix}_put({io}, {});", self.expression(value)),
+            Effect::Print(bytes) => format!("{io_prefix}_print({io}, {});", text(bytes)),
+            Effect::Filter(index) => format!("legit_apply({io}, &{});", self.filter_name(*index)),
             Effect::Automaton(index) => {
-                format!("legit_follow(&io, &{});", self.automaton_name(*index))
+                format!("legit_follow({io}, &{});", self.automaton_name(*index))
             }
             Effect::PushInput => "legit_push_input(&io, &stack);".to_owned(),
             Effect::PutStack => "legit_put_stack(&io, &stack);".to_owned(),
@@ -201,16 +309,10 @@ impl Printer<'_> {
             }
             Effect::Push(value) => format!("{prefix}_push(&stack, {});", self.expression(value)),
             Effect::PushText(bytes) => format!("legit_push_text(&stack, {});", text(bytes)),
-            Effect::Store(operands) => format!("{prefix}_write(&tape, {});", self.both(operands)),
-            Effect::SetCell([cell, value]) => return self.assign(cell, value),
-            Effect::SetElement(array, [index, value]) => {
-                return self.assign(&Expr::Element(*array, Box::new(index.clone())), value);
-            }
+            Effect::Store(operands) => format!("{prefix}_write(&tape, {});", self.listed(operands)),
+            Effect::Fill(memory, first, values) => return self.fill(memory, *first, values),
+            Effect::Set([place, value]) => return self.assign(place, value),
         };
         self.line(line);
-    }
-
-    pub(super) fn both(&self, [a, b]: &[Expr; 2]) -> String {
-        format!("{}, {}", self.expression(a), self.expression(b))
     }
 }

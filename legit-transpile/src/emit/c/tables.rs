@@ -1,6 +1,6 @@
 //! Tables in C: bytecode, and what is preloaded, with the loops that put that in place.
 
-use super::expression::{signed, string};
+use super::literal::{number, string};
 use crate::emit::tables::{BYTECODE_NOTE, NOTE, TEXT_ROW, array, bytecode_rows};
 use crate::structure::{Interpreted, Restoring};
 
@@ -9,7 +9,7 @@ pub(super) fn definitions(restoring: Restoring<'_>) -> String {
         return String::new();
     }
     let Restoring { output, stack, cells } = restoring;
-    let cell = |(position, value)| format!("{{{}, {}}}", signed(position), signed(value));
+    let cell = |(position, value)| format!("{{{}, {}}}", number(position), number(value));
     let opening =
         |name: &str, length: usize, row: &str| format!("static const {name}[{length}]{row} = {{");
     [
@@ -24,7 +24,7 @@ pub(super) fn definitions(restoring: Restoring<'_>) -> String {
         ),
         array(
             opening("int64_t preloaded_stack", stack.len(), ""),
-            stack.iter().copied().map(signed),
+            stack.iter().copied().map(number),
             "};",
         ),
         array(

@@ -1,7 +1,7 @@
 //! What goes around the functions in Rust: imports, the entry points, and the calls of the units.
 
 use super::expression::cell_type;
-use super::{Audience, formatted, runtime, runtime_path, tables, unit_params};
+use super::{Audience, formatted, module, runtime, runtime_path, tables, unit_params};
 use crate::base::options::Runtime;
 use crate::emit::NOTICE;
 use crate::ir::Width;
@@ -42,7 +42,8 @@ pub(crate) fn surrounding_tokens(outline: &Outline<'_>) -> TokenStream {
             extern crate std;
         )
     });
-    let boxes = outline.needs.has(Component::Compact).then(|| {
+    let has_boxes = outline.needs.has(Component::Compact) || outline.globals().next().is_some();
+    let boxes = has_boxes.then(|| {
         quote!(
             use std::boxed::Box;
         )
@@ -63,7 +64,10 @@ fn opening(outline: &Outline<'_>, runtime: Runtime, audience: Audience) -> Token
     );
     let driver = outline.has_driver().then(|| driver(outline, audience));
     let blank = audience.blank_line();
-    quote!(#imports #blank #entry_points #blank #driver)
+    let globals =
+        module::globals_type(&outline.globals().collect::<Vec<_>>(), audience == Audience::People);
+    let globals = globals.map(|globals| quote!(#globals #blank));
+    quote!(#imports #blank #entry_points #blank #globals #driver)
 }
 
 fn imports(needs: &Needs, runtime: Runtime, is_freestanding: bool) -> TokenStream {

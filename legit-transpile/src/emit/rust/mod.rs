@@ -1,22 +1,28 @@
 //! Prints Rust, through `quote` and `prettyplease`.
 
+mod condition;
 mod expression;
 mod file;
 mod kernels;
 mod lints;
+mod module;
 mod runtime;
 mod statement;
 mod tables;
 
 pub(crate) use file::{surrounding_tokens, surroundings};
 
-use crate::structure::{Calls, Function, Needs, Structured};
+use crate::structure::{
+    Calls, Function, Kind, Needs, Role, Signature, Stmt, Structured, Var, walk,
+};
 use legit_rt::source::Component;
-use proc_macro2::TokenStream;
+use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
+use rustc_hash::FxHashSet;
 
-/// `prettyplease` drops comments and blank lines, so calls of these macros stand in for them.
-const COMMENT_MARK: &str = "__comment!(";
+/// `prettyplease` drops comments and blank lines, so macros and attributes stand in for them. Each
+/// pair goes around the index of a comment.
+const COMMENT_MARKS: [[&str; 2]; 2] = [["__comment!(", ");"], ["#[__comment = ", "]"]];
 const BLANK_MARK: &str = "__blank!();";
 
 /// Who the tokens are for.
@@ -33,6 +39,17 @@ impl Audience {
         (self == Self::People).then_some(tokens)
     }
 
+    fn comment(self, index: usize) -> TokenStream {
+        let index = Literal::usize_unsuffixed(index);
+        self.only_for_people(quote!(__comment!(#index);)).unwrap_or_default()
+    }
+
+    /// For a place where no statement can stand.
+    fn comment_as_attribute(self, index: usize) -> TokenStream {
+        let index = Literal::usize_unsuffixed(index);
+        self.only_for_people(quote!(#[__comment = #index])).unwrap_or_default()
+    }
+
     fn blank_line(self) -> Option<TokenStream> {
         self.only_for_people(quote!(__blank!();))
     }
@@ -41,6 +58,9 @@ impl Audience {
 struct Printer<'a> {
     audience: Audience,
     code: &'a Structured,
+    /// `None` unless the code is a function of a module.
+    signature: Option<&'a Signature>,
+    lone_cells: FxHashSet<Var>,
     is_freestanding: bool,
     boxes_errors: bool,
 }
@@ -51,30 +71,36 @@ pub(crate) fn function(function: &Function<'_>) -> String {
 }
 
 pub(crate) fn function_tokens(function: &Function<'_>, audience: Audience) -> TokenStream {
-    let Function { ref code, ref needs, unit, is_freestanding, calls, restoring } = *function;
-    let printer =
-        Printer { audience, code, is_freestanding, boxes_errors: needs.has(Component::Compact) };
+    let Function { ref code, ref needs, ref kind, is_freestanding, calls, restoring } = *function;
+    let signature = if let Kind::Procedure(signature) = kind { Some(&**signature) } else { None };
+    let (lone_cells, boxes_errors) = (lone_cells(code), needs.has(Component::Compact));
+    let printer = Printer { audience, code, signature, lone_cells, is_freestanding, boxes_errors };
     let (kernels, body, blank) =
         (printer.kernels(), printer.function_body(), audience.blank_line());
-    let allowances =
-        lints::allowances(&code.body).and_then(|lints| audience.only_for_people(lints));
+    let allowances = lints::allowances(code).and_then(|lints| audience.only_for_people(lints));
     let mutable = needs.transfers.then(|| quote!(mut));
     let io = needs.io.then(|| match needs.has(Component::Compact) {
         true => quote!(let #mutable io = legit_rt::Compact(Io::new(streams));),
         false => quote!(let #mutable io = Io::new(streams);),
     });
-    match unit {
-        None => {
+    match kind {
+        Kind::Procedure(signature) => {
+            let comment = code.heading.map(|heading| audience.comment_as_attribute(heading));
+            let head = printer.function_head(signature);
+            quote!(#comment #allowances #head { #kernels #body } #blank)
+        }
+        Kind::Main(globals) => {
             let printing = tables::printing(restoring);
             let signature = file::signature(needs, needs.io || printing.is_some(), is_freestanding);
             let (memories, storing) =
                 (file::memories(needs, is_freestanding), tables::storing(restoring));
-            let arrays = printer.arrays();
+            let (globals, arrays) = (module::globals(globals, needs), printer.local_arrays());
+            let arrays = quote!(#globals #arrays);
             let blank =
                 blank.filter(|_| io.is_some() || !memories.is_empty() || !arrays.is_empty());
             quote!(#kernels #allowances #signature { #printing #io #memories #arrays #storing #blank #body })
         }
-        Some(index) => {
+        Kind::Unit(index) => {
             let (name, params) =
                 (format_ident!("unit_{index}"), unit_params(needs, is_freestanding));
             let compact = |name: TokenStream, is_used: bool| {
@@ -94,6 +120,18 @@ pub(crate) fn function_tokens(function: &Function<'_>, audience: Audience) -> To
             }
         }
     }
+}
+
+/// The windows of one cell that a pattern can bind, since they are defined where they are declared.
+fn lone_cells(code: &Structured) -> FxHashSet<Var> {
+    let mut cells = FxHashSet::default();
+    walk(&code.body, &mut |stmt| match *stmt {
+        Stmt::Define(window, _) if code.variables[window].role == Role::Window(1) => {
+            _ = cells.insert(window)
+        }
+        _ => {}
+    });
+    cells
 }
 
 /// The name and type of each parameter of a unit, and the argument for it.
@@ -126,9 +164,9 @@ fn formatted(tokens: TokenStream, comments: &[String]) -> String {
     let mut text = String::new();
     for line in prettyplease::unparse(&file).lines() {
         let content = line.trim_start();
-        let marked = content
-            .strip_prefix(COMMENT_MARK)
-            .and_then(|rest| rest.strip_suffix(");")?.parse::<usize>().ok());
+        let marked = COMMENT_MARKS.iter().find_map(|[before, after]| {
+            content.strip_prefix(before)?.strip_suffix(after)?.parse::<usize>().ok()
+        });
         if let Some(index) = marked {
             text += &line[..line.len() - content.len()];
             text += "// ";

@@ -39,11 +39,11 @@ fn exports(component: Component) -> &'static [&'static str] {
     match component {
         Component::Core => &["error::Error", "host::{main, run}", "io::{Io, Streams}"],
         Component::Arithmetic => &[
-            "arithmetic::{divide, modulo, quotient, remainder}",
+            "arithmetic::{as_byte, divide, modulo, quotient, remainder}",
             "arithmetic::{product_fits, rarely, stays_small, unsigned_min, usually}",
         ],
         Component::Checked => &["checked::{check_add, check_sub}"],
-        Component::Array => &["array::array"],
+        Component::Array => &["array::{array, check_index}"],
         Component::Stack => &["stack::Stack"],
         Component::Tape => &["tape::Tape"],
         Component::Compact => &["compact::Compact"],
@@ -51,6 +51,7 @@ fn exports(component: Component) -> &'static [&'static str] {
         Component::Rule => &["rule::Rule"],
         Component::Filter => &["filter::Filter"],
         Component::Automaton => &["automaton::{Automaton, Transition}"],
+        Component::Number => &[],
         Component::Cell | Component::Copy | Component::Vector | Component::Scan => &[],
     }
 }

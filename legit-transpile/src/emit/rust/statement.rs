@@ -1,11 +1,15 @@
 //! Statements in Rust.
 
 use super::Printer;
-use super::expression::{cell_type, number};
-use crate::ir::Arithmetic;
-use crate::structure::{Arm, Effect, Expr, Jump, LabelId, NamedArray, Role, Stmt, Var};
+use super::expression::{byte, is_branch, is_fallible, number};
+use crate::ir::{Arithmetic, Width};
+use crate::program::module::IndexError;
+use crate::structure::{
+    Arm, Comparison, Condition, Counter, Effect, Expr, Jump, Label, LabelId, LabelKind, Literals,
+    Role, Stmt, Var, Wrapping, mentions,
+};
 use proc_macro2::{Literal, Span, TokenStream};
-use quote::{format_ident, quote};
+use quote::quote;
 use syn::Lifetime;
 
 /// What the last statement of a list gives as the list's value.
@@ -23,17 +27,25 @@ impl Printer<'_> {
         if !self.code.falls_through(&self.code.body) {
             return self.list(&self.code.body, Tail::Result);
         }
-        let body = self.list(&self.code.body, Tail::Nothing);
-        quote!(#body Ok(()))
+        let (body, result) = (self.list(&self.code.body, Tail::Nothing), self.results(&[]));
+        quote!(#body #result)
     }
 
-    pub(super) fn arrays(&self) -> TokenStream {
-        let declare = |NamedArray { name, array, is_written }: &NamedArray| {
-            let (name, mutable) = (format_ident!("{name}"), is_written.then(|| quote!(mut)));
-            let (cell, length) = (cell_type(array.width), Literal::usize_unsuffixed(array.length));
-            quote!(let #mutable #name = legit_rt::array::<#cell, #length>()?;)
-        };
-        self.code.arrays.iter().flatten().map(declare).collect()
+    /// What the function gives back for these values.
+    fn results(&self, values: &[Expr]) -> TokenStream {
+        let all = values.iter().map(|value| self.expression(value));
+        let all = if values.len() == 1 { quote!(#(#all)*) } else { quote!((#(#all),*)) };
+        match values {
+            [only] if let Some(result) = self.result(only) => result,
+            _ if self.signature.is_none_or(is_fallible) => quote!(Ok(#all)),
+            [] => TokenStream::new(),
+            _ => all,
+        }
+    }
+
+    /// Whether a window is bound as its one cell.
+    pub(super) fn is_lone_cell(&self, window: Var) -> bool {
+        self.lone_cells.contains(&window)
     }
 
     fn list(&self, mut list: &[Stmt], tail: Tail) -> TokenStream {
@@ -67,13 +79,14 @@ impl Printer<'_> {
         }
     }
 
-    fn binding(&self, variable: Var, typed: bool) -> TokenStream {
+    pub(super) fn binding(&self, variable: Var, typed: bool) -> TokenStream {
         let (name, facts) = (self.variable(variable), &self.code.variables[variable]);
         let mutable = facts.mutable.then(|| quote!(mut));
         let typed = match facts.role {
+            _ if self.is_lone_cell(variable) => return quote!([#name]),
             Role::Window(length) => {
                 let length = Literal::usize_unsuffixed(length);
-                let cell = cell_type(self.code.widths.tape);
+                let cell = super::expression::cell_type(self.code.widths.tape);
                 Some(quote!(: &mut [#cell; #length]))
             }
             _ => typed.then(|| quote!(: i64)),
@@ -85,15 +98,20 @@ impl Printer<'_> {
         let name = &self.code.labels[label].name;
         let is_keyword =
             name == "gen" || (!name.contains('_') && syn::parse_str::<syn::Ident>(name).is_err());
-        Lifetime::new(&format!("'{name}{}", if is_keyword { "_" } else { "" }), Span::call_site())
+        Lifetime::new(
+            &format!("'{name}{}", if is_keyword { "_loop" } else { "" }),
+            Span::call_site(),
+        )
+    }
+
+    fn label_if_needed(&self, label: LabelId) -> Option<Lifetime> {
+        let Label { kind, is_far_target, .. } = self.code.labels[label];
+        (is_far_target || kind == LabelKind::Block).then(|| self.label(label))
     }
 
     fn statement(&self, stmt: &Stmt, tail: Tail) -> TokenStream {
         match stmt {
-            Stmt::Comment(index) => {
-                let index = Literal::usize_unsuffixed(*index);
-                self.audience.only_for_people(quote!(__comment!(#index);)).unwrap_or_default()
-            }
+            Stmt::Comment(index) => self.audience.comment(*index),
             Stmt::Declare(variable) => {
                 let binding = self.binding(*variable, true);
                 quote!(let #binding;)
@@ -108,14 +126,18 @@ impl Printer<'_> {
             Stmt::Assign(variable, value) if tail == Tail::ValueOf(*variable) => {
                 self.expression(value)
             }
-            Stmt::Assign(variable, value) => {
-                let (name, value) = (self.variable(*variable), self.expression(value));
-                quote!(#name = #value;)
-            }
+            Stmt::Assign(variable, value) => self.assignment(&Expr::Variable(*variable), value),
             Stmt::AssignAll(assignments) => {
                 let names = assignments.iter().map(|(variable, _)| self.variable(*variable));
                 let values = assignments.iter().map(|(_, value)| self.expression(value));
                 quote!((#(#names),*) = (#(#values),*);)
+            }
+            Stmt::Unpack(variables, call) => {
+                let name = |variable: &Option<Var>| {
+                    variable.map_or(quote!(_), |own| self.place(&Expr::Variable(own)))
+                };
+                let (names, call) = (variables.iter().map(name), self.expression(call));
+                quote!((#(#names),*) = #call;)
             }
             Stmt::Do(effect) => self.effect(effect),
             Stmt::If { condition, then, otherwise } => {
@@ -124,28 +146,48 @@ impl Printer<'_> {
                 match otherwise.as_slice() {
                     [] => quote!(if #condition { #then }),
                     [Stmt::If { .. }] => quote!(if #condition { #then } else #other),
+                    [Stmt::Assign(own, value)]
+                        if tail == Tail::ValueOf(*own) && is_branch(value) =>
+                    {
+                        quote!(if #condition { #then } else #other)
+                    }
                     _ => quote!(if #condition { #then } else { #other }),
                 }
             }
-            Stmt::Switch { selector, arms } => self.switch(selector, arms, tail),
-            Stmt::Loop { label, condition, body } => {
-                let (name, uses) = (self.label(*label), &self.code.labels[*label]);
-                let name = (uses.breaks + uses.continues > 0).then(|| quote!(#name:));
-                let body = self.list(body, Tail::Nothing);
+            Stmt::Switch { selector, arms, cases } => self.switch(selector, arms, *cases, tail),
+            Stmt::Loop { label, condition, counter, body: statements } => {
+                let name = self.label_if_needed(*label).map(|name| quote!(#name:));
+                let body = self.list(statements, Tail::Nothing);
                 let library = if self.is_freestanding { quote!(core) } else { quote!(std) };
-                match condition.as_ref().map(|condition| self.condition(condition)) {
-                    Some(condition) => quote!(#name while #condition { #body }),
-                    None if body.is_empty() => quote!(loop {
+                match (condition, counter) {
+                    (Some(condition), Some(counter)) => {
+                        let is_used = mentions(statements, counter.variable) > 0;
+                        let variable =
+                            if is_used { self.binding(counter.variable, false) } else { quote!(_) };
+                        let range = self.range(counter, condition);
+                        quote!(#name for #variable in #range { #body })
+                    }
+                    (Some(condition), None) => {
+                        let condition = self.condition(condition);
+                        quote!(#name while #condition { #body })
+                    }
+                    (None, _) if body.is_empty() => quote!(loop {
                         #library::hint::spin_loop();
                     }),
-                    None => quote!(#name loop { #body }),
+                    (None, _) => quote!(#name loop { #body }),
                 }
             }
             Stmt::Block { label, body } => {
                 let (name, body) = (self.label(*label), self.list(body, Tail::Nothing));
                 quote!(#name: { #body })
             }
-            Stmt::Jump(jump) | Stmt::Goto(jump) => self.jump(*jump),
+            Stmt::Return(values) if tail == Tail::Result => self.results(values),
+            Stmt::Jump(_) | Stmt::Goto(_) | Stmt::Return(_) => {
+                let jump = self.jump(stmt);
+                quote!(#jump;)
+            }
+            Stmt::Quit if tail == Tail::Result => quote!(Err(Error::Quit)),
+            Stmt::Quit => quote!(return Err(Error::Quit);),
             Stmt::Fail(message) => {
                 let into = (!self.is_freestanding).then(|| quote!(.into()));
                 let boxing = self.boxes_errors.then(|| quote!(.into()));
@@ -155,26 +197,79 @@ impl Printer<'_> {
         }
     }
 
-    fn jump(&self, jump: Jump) -> TokenStream {
-        let (keyword, label) = match jump {
-            Jump::Break(label) => (quote!(break), self.label(label)),
-            Jump::Continue(label) => (quote!(continue), self.label(label)),
-            Jump::Return => return quote!(return Ok(());),
+    /// It leaves out its end, since compilers make slower code of `..=`.
+    fn range(&self, counter: &Counter, condition: &Condition) -> TokenStream {
+        let successor = |value: &Expr| Expr::sum([(1, value.clone())], 1).with(Wrapping::Never);
+        let (start, limit) = (&counter.start, &condition.operands[1]);
+        let (first, end) = match condition.comparison {
+            Comparison::Less => (start.clone(), limit.clone()),
+            Comparison::AtMost => (start.clone(), successor(limit)),
+            Comparison::AtLeast => (limit.clone(), successor(start)),
+            _ => (successor(limit), successor(start)),
         };
-        quote!(#keyword #label;)
+        let first = self.expression(&first);
+        let end = if start.is_literal() && limit.is_literal() {
+            self.typed(&end)
+        } else {
+            self.expression(&end)
+        };
+        if counter.step == 1 { quote!(#first..#end) } else { quote!((#first..#end).rev()) }
     }
 
-    fn switch(&self, selector: &Expr, arms: &[Arm], tail: Tail) -> TokenStream {
-        let selector = self.typed(selector);
+    /// `None` unless `stmt` is a jump.
+    fn jump(&self, stmt: &Stmt) -> Option<TokenStream> {
+        let (keyword, label) = match *stmt {
+            Stmt::Jump(jump) | Stmt::Goto(jump) => match jump {
+                Jump::Break(label) => (quote!(break), self.label_if_needed(label)),
+                Jump::Continue(label) => (quote!(continue), self.label_if_needed(label)),
+                Jump::Return => return self.jump(&Stmt::Return(Vec::new())),
+            },
+            Stmt::Return(ref values) => {
+                let results = self.results(values);
+                return Some(quote!(return #results));
+            }
+            _ => return None,
+        };
+        Some(quote!(#keyword #label))
+    }
+
+    fn switch(&self, selector: &Expr, arms: &[Arm], cases: Literals, tail: Tail) -> TokenStream {
+        let value = self.typed(selector);
+        let selector = match cases {
+            Literals::Numbers => value,
+            Literals::Characters => quote!(legit_rt::as_byte(#value)),
+            Literals::CharactersOfByte => self.narrow(selector, Width::U8),
+        };
         if let [only, default] = arms
-            && default.body.iter().all(|stmt| matches!(stmt, Stmt::Comment(_)))
+            && default.body.iter().all(Stmt::is_comment)
         {
-            let (pattern, body) = (pattern(&only.values), self.list(&only.body, tail));
+            let (pattern, body) = (pattern(&only.values, cases), self.list(&only.body, tail));
             return quote!(if let #pattern = #selector { #body });
         }
-        let patterns = arms.iter().map(|arm| pattern(&arm.values));
-        let bodies = arms.iter().map(|arm| self.list(&arm.body, tail));
-        quote!(match #selector { #(#patterns => { #bodies })* })
+        let arms = arms.iter().map(|arm| self.arm(arm, cases, tail));
+        quote!(match #selector { #(#arms)* })
+    }
+
+    /// An arm of one value or one jump needs no braces, and has its comments before it.
+    fn arm(&self, Arm { values, body }: &Arm, cases: Literals, tail: Tail) -> TokenStream {
+        let pattern = pattern(values, cases);
+        let (last, comments) = body.split_last().unzip();
+        let bare = match last.filter(|_| comments.into_iter().flatten().all(Stmt::is_comment)) {
+            Some(last @ Stmt::Assign(variable, _)) if tail == Tail::ValueOf(*variable) => {
+                Some(self.statement(last, tail))
+            }
+            Some(Stmt::Return(values)) if tail == Tail::Result => Some(self.results(values)),
+            last => last.and_then(|last| self.jump(last)),
+        };
+        let Some(bare) = bare else {
+            let body = self.list(body, tail);
+            return quote!(#pattern => { #body });
+        };
+        let comments = body.iter().filter_map(|stmt| match *stmt {
+            Stmt::Comment(index) => Some(self.audience.comment_as_attribute(index)),
+            _ => None,
+        });
+        quote!(#(#comments)* #pattern => #bare,)
     }
 
     fn effect(&self, effect: &Effect) -> TokenStream {
@@ -188,7 +283,10 @@ impl Printer<'_> {
         match effect {
             Effect::Discard(value) => {
                 let tokens = self.typed(value);
-                if matches!(value, Expr::Get | Expr::Pop | Expr::Scan(..)) {
+                if matches!(
+                    value,
+                    Expr::Get | Expr::ReadNumber | Expr::Call(..) | Expr::Pop | Expr::Scan(..)
+                ) {
                     quote!(#tokens;)
                 } else {
                     quote!(let _ = #tokens;)
@@ -204,6 +302,11 @@ impl Printer<'_> {
                 let runtime = super::runtime_path(self.is_freestanding);
                 call(quote!(#runtime::#check), quote!(#a, #b, #place))
             }
+            Effect::CheckIndex(index, IndexError { array, length, place }) => {
+                let (index, length) = (self.expression(index), number(*length));
+                call(quote!(legit_rt::check_index), quote!(#index, #length, #array, #place))
+            }
+            Effect::PrintNumber(value) => call(quote!(io.print_number), self.expression(value)),
             Effect::Put(value) => call(quote!(io.put), self.expression(value)),
             Effect::Print(text) => call(quote!(io.print), bytes(text)),
             Effect::Filter(index) => {
@@ -228,29 +331,32 @@ impl Printer<'_> {
                 let [position, value] = both(operands);
                 call(quote!(tape.set), quote!(#position, #value))
             }
-            Effect::SetCell(operands) => {
-                let [cell, value] = operands.each_ref().map(|operand| self.cell(operand));
-                quote!(#cell = #value;)
+            Effect::Fill(memory, first, values) => {
+                let [first, end] = [*first, first + values.len()].map(Literal::usize_unsuffixed);
+                let mask = self.code.width_of(memory).mask();
+                let (memory, values) =
+                    (self.memory(memory), values.iter().map(|value| number(value & mask)));
+                quote!(#memory[#first..#end].copy_from_slice(&[#(#values),*]);)
             }
-            Effect::SetElement(array, [index, value]) => {
-                let value = self.narrowed(value, self.code.array(*array).array.width);
-                let element = self.element(*array, index);
-                quote!(#element = #value;)
-            }
+            Effect::Set([place, value]) => self.assignment(place, value),
         }
     }
 }
 
 /// Matches `values`, or everything if there are none.
-fn pattern(values: &[i64]) -> TokenStream {
+fn pattern(values: &[i64], cases: Literals) -> TokenStream {
     if values.is_empty() {
         return quote!(_);
     }
     let mut values = values.to_vec();
     values.sort_unstable();
+    let number = |value: i64| match value {
+        9 | 10 | 13 | 32..=126 if cases != Literals::Numbers => byte(value as u8),
+        _ => number(value),
+    };
     let runs = values.chunk_by(|a, b| a + 1 == *b).map(|run| {
         let (first, last) = (number(run[0]), number(run[run.len() - 1]));
         if run.len() == 1 { first } else { quote!(#first..=#last) }
     });
-    quote!(#(#runs)|*)
+    if cases == Literals::Characters { quote!(Some(#(#runs)|*)) } else { quote!(#(#runs)|*) }
 }

@@ -65,7 +65,7 @@ pub(crate) fn preload(
     input: &[u8],
     limits: Limits,
 ) -> Result<Program, Diagnostic> {
-    program.sources.map = None;
+    (program.sources.map, program.sources.module) = (None, None);
     let mut feed = Feed { input, output: Vec::new() };
     let halt = execute(&program, &mut feed, true, limits.steps);
     let (mut state, mut head) = (Tables { output: feed.output, ..Tables::default() }, 0);

@@ -42,8 +42,9 @@ pub(in crate::passes) fn promote_live(
         let region = region_of[id].map(|index| &regions[index]);
         let places = region.map_or(&[][..], |region| &region.places);
         let mut cells = vec![Operand::ZERO; places.len()];
-        for (_, cell) in cells.iter_mut().enumerate().filter(|&(index, _)| is_live(id, index)) {
+        for (index, cell) in cells.iter_mut().enumerate().filter(|&(index, _)| is_live(id, index)) {
             *cell = (*block.params.push_mut(function.new_value())).into();
+            function.name_after(*cell, places[index]);
         }
 
         block.insts.retain_mut(|inst| {
@@ -51,7 +52,10 @@ pub(in crate::passes) fn promote_live(
             renaming.apply(inst.op.operands_mut());
             match (cell, &inst.op, inst.result) {
                 (Some(cell), Op::Load(_), Some(result)) => renaming.insert(result, cells[cell]),
-                (Some(cell), &Op::Store(_, value), _) => cells[cell] = value,
+                (Some(cell), &Op::Store(place, value), _) => {
+                    function.name_after(value, place);
+                    cells[cell] = value
+                }
                 _ => return true,
             }
             false

@@ -7,12 +7,13 @@
 //! Procedures that can reach each other form a *group*, and a call within a group is recursive. It
 //! saves the caller's variables that are live after it: those that may be read before they are set.
 
-use super::declarations::{Declarations, VariableId};
+use super::declarations::Declarations;
 use super::link::Linked;
 use super::token::Access;
 use crate::base::components::components;
 use crate::base::index::{Index, IndexVec};
 use crate::program::CommitId;
+use crate::program::module::VariableId;
 use crate::program::source_map::{Exit, ProcedureId};
 
 pub(super) struct Call {

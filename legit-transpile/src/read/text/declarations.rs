@@ -5,8 +5,9 @@ use super::constant::Constant;
 use super::definitions::{Definition, Definitions, Tokens, check_name, params};
 use super::sources::Sources;
 use super::token::{Keyword, Kind, Token};
-use crate::base::index::{IndexVec, index_type};
+use crate::base::index::IndexVec;
 use crate::base::printable::quoted;
+use crate::program::module::VariableId;
 use crate::program::source_map::ProcedureId;
 use rustc_hash::FxHashMap;
 
@@ -14,11 +15,6 @@ use rustc_hash::FxHashMap;
 const MAX_CELLS: i64 = 1 << 30;
 /// A recursive call may have to save each of them.
 const MAX_LOCALS: usize = 1000;
-
-index_type!(
-    /// A place among all the variables and arrays of a text.
-    VariableId, "x"
-);
 
 pub(super) struct Variable {
     pub name: Token,

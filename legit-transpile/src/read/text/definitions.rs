@@ -1,7 +1,6 @@
 //! Takes the constants and macros out of the tokens, and puts included files in.
 
 use super::constant::Constant;
-use super::declarations::VariableId;
 use super::scratch::Scratch;
 use super::sources::Sources;
 use super::token::{Access, Keyword, Kind, Token};
@@ -9,6 +8,7 @@ use super::{is_name, name_help};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::printable::quoted;
 use crate::program::Instruction;
+use crate::program::module::VariableId;
 use crate::program::source_map::ProcedureId;
 use crate::read::files::{Disk, Files};
 use crate::read::unreadable;
@@ -40,6 +40,7 @@ pub(super) enum Definition {
 }
 
 pub(super) struct Macro {
+    pub name: Token,
     pub params: Vec<String>,
     pub body: Vec<Token>,
     /// It is not written on one line.
@@ -106,6 +107,13 @@ impl Definitions {
 
     pub fn built_in(&self, name: &str) -> Option<&Definition> {
         self.library.get(name)
+    }
+
+    pub fn library_macro(&self, name: &str) -> &Macro {
+        let Some(Definition::Macro(found)) = self.built_in(name) else {
+            unreachable!("the library has a macro `{name}`")
+        };
+        found
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
@@ -220,6 +228,7 @@ impl Definitions {
                         sources,
                         name,
                         Definition::Macro(Macro {
+                            name,
                             params,
                             body,
                             has_lines: token.line != keyword.line,

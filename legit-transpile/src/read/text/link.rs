@@ -160,7 +160,7 @@ impl Linker<'_, '_> {
             labels: piece.labels.clone(),
             comment: piece.comments.join("\n").trim_matches(is_space).to_owned(),
             next: Next::End,
-            source: None,
+            source: piece.first.map(|first| self.sources.quotation(first)),
             jump: code.jump.map(|(span, _)| span).filter(|_| !targets.is_empty()),
         };
         (commit, targets)

@@ -1,11 +1,12 @@
 //! Makes the source map, for the tools that show a text as it was written.
 
-use super::declarations::{Declarations, VariableId};
+use super::declarations::Declarations;
 use super::definitions::{Definition, Definitions};
 use super::link::Linked;
 use super::sources::Sources;
 use super::storage::Storage;
 use super::token::{Kind, Scope, Token};
+use crate::program::module::VariableId;
 use crate::program::source_map::{Exit, Line, Phrase, Procedure, SourceMap, Variable, Written};
 
 pub(super) fn source_map(

@@ -7,11 +7,13 @@ mod decode;
 mod definitions;
 mod effects;
 mod expand;
+mod functions;
 mod head;
 mod link;
 mod lints;
 mod literal;
 mod map;
+mod module;
 mod pieces;
 mod scratch;
 mod sources;
@@ -23,7 +25,7 @@ mod word_lists;
 use super::files::Files;
 use super::findings::verdict;
 use crate::base::diagnostic::Diagnostics;
-use crate::base::options::ReadOptions;
+use crate::base::options::{Overflow, ReadOptions};
 use crate::program::Program;
 use calls::Calls;
 use declarations::Declarations;
@@ -38,7 +40,8 @@ use std::sync::Arc;
 use storage::Storage;
 
 /// A first expansion shows how the program uses the tape and its procedures. If that calls for it,
-/// a second one puts the variables and the library's scratch cells in their places.
+/// a second one puts the variables and the library's scratch cells in their places. The module
+/// comes last.
 pub(crate) fn read(
     bytes: &[u8],
     path: &Path,
@@ -52,7 +55,8 @@ pub(crate) fn read(
     let declarations = &Declarations::extract(sources, &mut definitions, tokens);
 
     let calls = Calls::provisional(declarations);
-    let mut plan = Plan { storage: Storage::before(0, declarations, &calls), calls };
+    let mut plan =
+        Plan { storage: Storage::before(0, declarations, &calls), calls, functions: None };
     let mut pieces = expand(sources, &definitions, declarations, &plan, MAX_TOKENS)?;
     let linker = Linker { sources, definitions: &definitions, declarations, pieces: &pieces };
     let mut linked = link(linker, options, declarations.has_storage() || options.source_map)?;
@@ -82,6 +86,14 @@ pub(crate) fn read(
         .source_map
         .then(|| map::source_map(sources, &definitions, declarations, &plan.storage, &linked));
     let mut program = verdict(linked.commits, sources.take_findings(), options)?;
+    program.sources.cell_names = Arc::new(plan.storage.names(sources, declarations));
+    let has_use = declarations.has_storage() || pieces.has_intrinsics;
+    // An intrinsic neither traps nor leaves anything in scratch cells, where a program could look.
+    let hides_scratch = declarations.has_storage() || !definitions.sets_scratch();
+    if options.overflow == Overflow::Wrap && hides_scratch && has_use {
+        let reader = module::Reader { sources, definitions: &definitions, declarations, plan };
+        program.sources.module = reader.read(options).map(Arc::new);
+    }
     (program.sources.others, program.sources.map) = (definitions.includes, map.map(Arc::new));
     Ok(program)
 }

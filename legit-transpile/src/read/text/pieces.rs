@@ -2,13 +2,13 @@
 //! branches between them. A piece ends with its line, or at a label or a keyword.
 
 use super::calls::Call;
-use super::declarations::VariableId;
 use super::effects::Event;
 use super::sources::Sources;
 use super::token::{Access, Keyword, Kind, Scope, Token};
 use super::{is_name, name_help};
 use crate::base::index::IndexVec;
 use crate::base::printable::quoted;
+use crate::program::module::{Operation, VariableId};
 use crate::program::source_map::ProcedureId;
 use crate::program::{Origin, spelling};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -32,6 +32,8 @@ pub(super) struct Piece {
     pub first_accesses: BTreeMap<VariableId, Access>,
     /// The run-time error that all of its code stands for.
     pub abort: Option<String>,
+    /// For a module: what the words that start at these bytes of the code stand for.
+    pub operations: Vec<(usize, Operation)>,
 }
 
 impl Piece {
@@ -100,6 +102,10 @@ pub(super) struct Pieces {
     pub events: IndexVec<ProcedureId, Vec<Event>>,
     /// And those outside all procedures.
     pub main_events: Vec<Event>,
+    /// The piece of each error about an index, and its array.
+    pub index_errors: Vec<(usize, VariableId)>,
+    /// It uses a library word that is an intrinsic in a module.
+    pub has_intrinsics: bool,
     /// Some `peek` or `poke` has an offset that is not a constant.
     pub has_computed_offsets: bool,
     current: Piece,
@@ -158,6 +164,13 @@ impl Pieces {
         piece.tokens.push((piece.code.len(), token));
         self.attach_waiting();
         self.current.code += text;
+    }
+
+    /// Adds a word that only a module has.
+    pub fn operation(&mut self, token: Token, operation: Operation) {
+        const STAND_IN: &str = "read";
+        self.word(token, STAND_IN);
+        self.current.operations.push((self.current.code.len() - STAND_IN.len(), operation));
     }
 
     pub fn start_line(&mut self, line: Origin) {

@@ -8,7 +8,7 @@ use crate::program::Origin;
 use crate::read::findings::{Finding, Weight};
 use crate::read::lines;
 use rustc_hash::FxHashMap;
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
@@ -28,6 +28,8 @@ struct Line {
     file: usize,
     number: usize,
     text: Arc<str>,
+    /// Without its comment and its indentation.
+    code: OnceCell<Arc<str>>,
 }
 
 /// The first file is the standard library.
@@ -54,7 +56,12 @@ impl Sources {
         let mut tokens = Vec::new();
         for (text, number) in lines(&decoded.text).zip(1..) {
             tokens.extend(split(text, self.lines.len()));
-            self.lines.push(Line { file: self.files.len(), number, text: text.into() });
+            self.lines.push(Line {
+                file: self.files.len(),
+                number,
+                text: text.into(),
+                code: OnceCell::new(),
+            });
         }
         self.files.push(File { path, name: name.map(Arc::from) });
         for &token in tokens.iter().filter(|token| decoded.guessed && token.kind == Kind::Word) {
@@ -88,6 +95,16 @@ impl Sources {
         let text = &self.lines[token.line].text;
         let comment = split(text, token.line).into_iter().find(|token| token.kind == Kind::Comment);
         text[..comment.map_or(text.len(), |comment| comment.start - 1)].trim_end().into()
+    }
+
+    /// The line that `token` counts as part of, for a comment. Each line has just one copy.
+    pub fn quotation(&self, token: Token) -> Arc<str> {
+        let token = self.written(token);
+        Arc::clone(
+            self.lines[token.line]
+                .code
+                .get_or_init(|| self.code_of_line(token).trim_start().into()),
+        )
     }
 
     /// The word that stands `count` words before `token` in its line.

@@ -9,11 +9,13 @@
 //! wherever the tape is used. A computed offset that points into this storage skips over it.
 
 use super::calls::Calls;
-use super::declarations::{Declarations, VariableId};
+use super::declarations::Declarations;
 use super::head::Usage;
 use super::scratch::CELLS as SCRATCH_CELLS;
 use super::sources::Sources;
 use crate::base::index::IndexVec;
+use crate::program::CellNames;
+use crate::program::module::VariableId;
 use crate::program::source_map::ProcedureId;
 use rustc_hash::FxHashMap;
 
@@ -29,6 +31,7 @@ pub(super) struct Storage {
     /// The cell with the index of the latest frame.
     pub top: i64,
     pub frames: i64,
+    has_frames: bool,
     /// In cells, from the first frame to the last scratch cell.
     pub size: i64,
     /// Where the head is at each word that is not at its start, by the word's ordinal.
@@ -60,7 +63,16 @@ impl Storage {
         let room = FRAME_CELLS + calls.largest_frame() as i64;
         let frames = take(if calls.has_recursion() { room } else { 0 });
         let heads = FxHashMap::default();
-        Self { positions, return_cells, scratch, top, frames, size: end - frames, heads }
+        Self {
+            positions,
+            return_cells,
+            scratch,
+            top,
+            frames,
+            has_frames: calls.has_recursion(),
+            size: end - frames,
+            heads,
+        }
     }
 
     /// Reports it if the program moves its head in a way that cannot be followed.
@@ -81,6 +93,16 @@ impl Storage {
         let leftmost = usage.own_cells.iter().flatten().next().filter(|_| usage.lost_at.is_none());
         let end = leftmost.map_or(0, |&cell| cell.min(0));
         Self { heads: usage.moved_heads, ..Self::before(end, declarations, calls) }
+    }
+
+    pub fn names(&self, sources: &Sources, declarations: &Declarations) -> CellNames {
+        let own = declarations
+            .variables
+            .entries()
+            .map(|(id, variable)| (self.positions[id], sources.text(variable.name)));
+        let of_frames =
+            [(self.frames, "frames"), (self.top, "frame")].into_iter().filter(|_| self.has_frames);
+        own.chain(of_frames).map(|(position, name)| (position, name.to_owned())).collect()
     }
 
     pub fn position(&self, variable: VariableId) -> i64 {

@@ -1,7 +1,7 @@
 //! Splits a line of the text form into tokens.
 
-use super::declarations::VariableId;
 use super::literal::character_length;
+use crate::program::module::VariableId;
 use crate::program::source_map::ProcedureId;
 use crate::read::habits::comment_marker;
 use crate::read::string::TYPOGRAPHIC_QUOTES;

@@ -39,6 +39,7 @@ fn the_interpreter_and_the_optimizer_agree_with_the_evaluator() {
     for sample in seeds.clone().map(sample) {
         let units = compile(&sample.program, &Passes::default());
         assert_agrees(&sample, &units, "-O2");
+        super::modules::assert_agrees(&sample, &Passes::default());
         with_arrays += usize::from(!units[0].function.arrays.is_empty());
         let ending = &sample.runs[2].1.ending;
         out_of_range +=

@@ -17,6 +17,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::index::IndexVec;
 use crate::base::printable::quoted;
 use crate::base::suggest::nearest;
+use crate::program::module::{Intrinsic, Operation};
 use crate::program::source_map::ProcedureId;
 use crate::program::spelling;
 use crate::read::{habits, string};
@@ -27,13 +28,25 @@ pub(super) const MAX_TOKENS: usize = 6_000_000;
 const MAX_DEPTH: usize = 100;
 /// Each level reads all the arguments inside it again, so deeper ones would use up those tokens.
 const MAX_BRACKETS: i32 = 2000;
-/// A longer text is printed by a loop.
+/// In plain legit, a longer text is printed by a loop.
 const MAX_PUTS: usize = 8;
 
 /// What the expansion of variables and procedures depends on.
 pub(super) struct Plan {
     pub calls: Calls,
     pub storage: Storage,
+    /// Which procedures are functions, if the expansion is for a module and not into plain legit.
+    pub functions: Option<IndexVec<ProcedureId, bool>>,
+}
+
+impl Plan {
+    fn is_for_module(&self) -> bool {
+        self.functions.is_some()
+    }
+
+    fn is_function(&self, id: ProcedureId) -> bool {
+        self.functions.as_ref().is_some_and(|functions| functions[id])
+    }
 }
 
 /// Fails at once, and with that alone, if the expansion adds more than `budget` tokens.
@@ -114,9 +127,7 @@ impl Expander<'_> {
 
     /// Expands one of the library's private macros right away, on behalf of the word `at`.
     fn library(&mut self, at: Token, name: &str, arguments: &[Kind]) -> Result<(), Diagnostic> {
-        let Some(Definition::Macro(found)) = self.definitions.built_in(name) else {
-            unreachable!("the library has a macro `{name}`")
-        };
+        let found = self.definitions.library_macro(name);
         let (at, count) = (Token { starts_line: false, ..at }, self.pending.len());
         let scope = self.sources.add_scope(at, true);
         // The arguments count as a part of `at`, and not as words of their own.
@@ -374,6 +385,12 @@ impl Expander<'_> {
         arguments: &[Vec<Token>],
     ) -> Result<(), Diagnostic> {
         let sources = &*self.sources;
+        let intrinsic = self.intrinsic(found);
+        self.pieces.has_intrinsics |= intrinsic.is_some();
+        if let Some(intrinsic) = intrinsic.filter(|_| self.plan.is_for_module()) {
+            self.operation(name, Operation::Intrinsic(intrinsic));
+            return Ok(());
+        }
         let is_same = |outer: Token| {
             sources.text(outer) == sources.text(name)
                 && sources.is_library(outer) == sources.is_library(name)
@@ -393,12 +410,28 @@ impl Expander<'_> {
         self.copy_body(found, scope, arguments)
     }
 
+    fn intrinsic(&self, found: &Macro) -> Option<Intrinsic> {
+        Intrinsic::named(self.sources.text(found.name))
+            .filter(|_| self.sources.is_library(found.name))
+    }
+
+    fn operation(&mut self, at: Token, operation: Operation) {
+        self.pieces.operation(at, operation);
+        self.constants.clear();
+    }
+
     fn copy_body(
         &mut self,
         found: &Macro,
         scope: Scope,
         arguments: &[Vec<Token>],
     ) -> Result<(), Diagnostic> {
+        let is_check =
+            self.sources.is_library(found.name) && self.sources.text(found.name) == "_within";
+        let found = match is_check && self.plan.is_for_module() {
+            true => self.definitions.library_macro("_within-at-once"),
+            false => found,
+        };
         for &token in found.body.iter().rev() {
             let is_name = matches!(token.kind, Kind::Word | Kind::Label | Kind::Target);
             let param =
@@ -431,7 +464,9 @@ impl Expander<'_> {
         let text = spelling::text(&values);
         match self.definitions.built_in("print-string") {
             Some(Definition::Macro(print_string))
-                if values.len() > MAX_PUTS && !values.contains(&0) =>
+                if values.len() > MAX_PUTS
+                    && !values.contains(&0)
+                    && !self.plan.is_for_module() =>
             {
                 self.pieces.word(name, &format!("0 {text}"));
                 self.substitute(name, print_string, &[])?;

@@ -13,6 +13,7 @@
 use super::Expander;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::printable::quoted;
+use crate::program::module::Operation;
 use crate::program::source_map::ProcedureId;
 use crate::read::text::calls::Call;
 use crate::read::text::effects::Event;
@@ -55,6 +56,14 @@ impl Expander<'_> {
 
     /// Calls `callee`, whose arguments are on the stack.
     pub(super) fn call(&mut self, name: Token, callee: ProcedureId) -> Result<(), Diagnostic> {
+        if self.plan.is_function(callee) {
+            self.operation(name, Operation::Call(callee));
+            let (caller, piece) = (self.pieces.procedure, self.pieces.list.len());
+            self.pieces.calls.push(Call { caller, callee, piece });
+            // The words after it keep the ordinals that they have in plain legit.
+            self.ordinal += 1;
+            return Ok(());
+        }
         let (calls, storage) = (&self.plan.calls, &self.plan.storage);
         let (caller, group) = (self.pieces.procedure, calls.group(callee));
         let saved = calls.saved_by(self.pieces.calls.len());
@@ -146,7 +155,11 @@ impl Expander<'_> {
             self.ordinal += 1;
             let cell = self.distance(self.plan.storage.position(local));
             match index < param_count {
-                true => self.library(at, "_put", &[cell])?,
+                true => self.scalar(at, local, Access::Write)?,
+                false if self.plan.is_for_module() => {
+                    self.pieces.word(at, "0");
+                    self.scalar(at, local, Access::Write)?;
+                }
                 false => self.library(at, "_set-to", &[Kind::Number(0), cell])?,
             }
             self.pieces.note_access(Access::Write, local);
@@ -163,6 +176,11 @@ impl Expander<'_> {
         let (at, group) = (bookkeeping(self.declarations.procedures[id].end), calls.group(id));
         self.ordinal += 1;
         self.pieces.mark(Target::Return(id), at);
+        if self.plan.is_function(id) {
+            self.operation(at, Operation::Return);
+            self.pieces.branch(at, Vec::new());
+            return Ok(());
+        }
         if calls.is_recursive(group) {
             let (top, last) = (self.distance(storage.top), Kind::Number(FRAME_CELLS - 1));
             let first = self.distance(storage.frames);

@@ -9,7 +9,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::printable::quoted;
 use crate::base::suggest::nearest;
 use crate::program::Instruction;
-use crate::read::text::declarations::VariableId;
+use crate::program::module::{Operation, VariableId};
 use crate::read::text::definitions::Definition;
 use crate::read::text::effects::Event;
 use crate::read::text::is_name;
@@ -38,6 +38,20 @@ impl Expander<'_> {
         self.library(at, access.choose("_get", "_put"), &[self.distance(position)])
     }
 
+    /// Reads or writes a variable that is no array.
+    pub(super) fn scalar(
+        &mut self,
+        at: Token,
+        id: VariableId,
+        access: Access,
+    ) -> Result<(), Diagnostic> {
+        if self.plan.is_for_module() {
+            self.operation(at, access.choose(Operation::Get(id), Operation::Set(id)));
+            return Ok(());
+        }
+        self.cell(at, access, self.plan.storage.position(id))
+    }
+
     /// The name of a variable or an array, with what follows it.
     pub(super) fn variable(
         &mut self,
@@ -51,7 +65,7 @@ impl Expander<'_> {
         self.pieces.mentions.insert(id);
         match (&indices[..], is_array) {
             ([], false) => {
-                self.cell(name, access, self.plan.storage.position(id))?;
+                self.scalar(name, id, access)?;
                 self.pieces.note_access(access, id);
                 self.pieces.note(Event::Net(access.choose(1, -1)));
             }
@@ -89,28 +103,39 @@ impl Expander<'_> {
         let length = self.declarations.variables[id].length.unwrap_or(1);
         let first = self.plan.storage.position(id);
         self.pieces.note(Event::Net(access.choose(0, -2)));
-        match self.constants.last().copied() {
-            Some(index) if (0..length).contains(&index) => {
-                let distances = [self.distance(first), self.distance(first + index)];
-                return self.library(name, access.choose("_get-at", "_put-at"), &distances);
-            }
+        let constant = self.constants.last().copied();
+        let within = constant.filter(|index| (0..length).contains(index));
+        if within.is_none() {
             // It may never run, so it is no error.
-            Some(index) if !self.sources.is_in_macro(name) => {
+            if let Some(index) = constant.filter(|_| !self.sources.is_in_macro(name)) {
                 let shown = quoted(self.sources.text(name));
                 let warning = Diagnostic::warning(format!("{shown} has no index {index}"))
                     .help(format!("its indices go from 0 to {}", length - 1));
                 self.sources.report(name, warning);
             }
-            _ => {}
+            self.library(name, "_within", &[Kind::Number(length - 1), Kind::OutOfRange(id)])?;
         }
-        self.library(name, "_within", &[Kind::Number(length - 1), Kind::OutOfRange(id)])?;
-        self.library(name, access.choose("_get-element", "_put-element"), &[self.distance(first)])
+        match within {
+            _ if self.plan.is_for_module() => {
+                self.operation(name, access.choose(Operation::Get(id), Operation::Set(id)));
+                Ok(())
+            }
+            Some(index) => {
+                let distances = [self.distance(first), self.distance(first + index)];
+                self.library(name, access.choose("_get-at", "_put-at"), &distances)
+            }
+            None => {
+                let distance = self.distance(first);
+                self.library(name, access.choose("_get-element", "_put-element"), &[distance])
+            }
+        }
     }
 
     pub(super) fn out_of_range(&mut self, at: Token, id: VariableId) {
         let array = &self.declarations.variables[id];
         let (name, last) = (self.sources.text(array.name), array.length.unwrap_or(1) - 1);
         self.pieces.abort(at, format!("index out of range for the array `{name}` (0 to {last})"));
+        self.pieces.index_errors.push((self.pieces.list.len() - 1, id));
     }
 
     /// `set`, and the name after it.

@@ -1,0 +1,87 @@
+//! The functions of a module in C, and the globals that they use.
+
+use super::Printer;
+use crate::structure::{NamedArray, Signature, Stmt};
+
+/// The prefix keeps it apart from the functions of the system.
+pub(super) fn function_name(signature: &Signature) -> String {
+    format!("proc_{}", signature.name)
+}
+
+/// The pointer for one of several results.
+pub(super) fn result_name(index: usize) -> String {
+    format!("proc_result_{index}")
+}
+
+/// As a member of a struct.
+pub(super) fn member(NamedArray { name, length, width, .. }: &NamedArray) -> String {
+    let kind =
+        if width.is_narrow() { format!("uint{}_t", width.bits()) } else { "legit_int".to_owned() };
+    format!("    {kind} {name}{};", length.map(|length| format!("[{length}]")).unwrap_or_default())
+}
+
+/// Empty if there are none.
+pub(super) fn globals<'a>(globals: impl Iterator<Item = &'a NamedArray>) -> String {
+    let members: String = globals.map(|global| member(global) + "\n").collect();
+    if members.is_empty() {
+        return members;
+    }
+    format!(
+        "// The variables and arrays that procedures use.\nstatic struct {{\n{members}}} globals;\n\n"
+    )
+}
+
+impl Printer<'_> {
+    pub(super) fn procedure(&mut self, signature: &Signature) {
+        let code = self.code;
+        let shared = [
+            signature.fails.then_some("legit_host *host"),
+            signature.uses_io.then_some("legit_io *io"),
+        ];
+        let mut parameters: Vec<String> = shared.into_iter().flatten().map(str::to_owned).collect();
+        let mut unused = Vec::new();
+        for (index, parameter) in code.parameters.iter().enumerate() {
+            parameters.push(match *parameter {
+                Some(variable) => {
+                    format!("{} {}", self.types[variable].name(), code.variables[variable].name)
+                }
+                None => format!("int64_t {}", unused.push_mut(format!("proc_unused_{index}"))),
+            });
+        }
+        if signature.results > 1 {
+            parameters.extend(
+                (0..signature.results).map(|index| format!("int64_t *{}", result_name(index))),
+            );
+            let returns =
+                crate::structure::count(&code.body, |stmt| matches!(stmt, Stmt::Return(_))) > 0;
+            unused.extend((0..signature.results).filter(|_| !returns).map(result_name));
+        }
+        let parameters =
+            if parameters.is_empty() { "void".to_owned() } else { parameters.join(", ") };
+        let storage = if signature.is_inlined() { "LEGIT_INLINE" } else { "static" };
+        let result = if signature.results == 1 { "int64_t" } else { "void" };
+
+        code.heading
+            .into_iter()
+            .for_each(|heading| self.line(format!("// {}", code.comments[heading])));
+        self.line(format!("{storage} {result} {}({parameters}) {{", function_name(signature)));
+        self.indented(|this| {
+            unused.iter().for_each(|name| this.line(format!("(void){name};")));
+            this.kernels();
+            this.list(&code.body);
+            // Some compilers want one even after a call that never returns, or an endless loop.
+            if signature.results == 1 && !ends_in_returns(&code.body) {
+                this.line("return 0;");
+            }
+        });
+        self.line("}");
+    }
+}
+
+fn ends_in_returns(list: &[Stmt]) -> bool {
+    match list.last() {
+        Some(Stmt::Return(_)) => true,
+        Some(branch @ Stmt::If { .. }) => branch.bodies().all(|body| ends_in_returns(body)),
+        _ => false,
+    }
+}

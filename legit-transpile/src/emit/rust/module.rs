@@ -1,0 +1,83 @@
+//! The functions of a module in Rust, and the arrays and globals that they use.
+
+use super::Printer;
+use super::expression::{cell_type, is_fallible};
+use crate::structure::{NamedArray, Needs, Signature};
+use proc_macro2::{Literal, TokenStream};
+use quote::{format_ident, quote};
+
+/// Globals of up to this many cells in all lie on the stack. The others are boxed.
+const MAX_UNBOXED: usize = 4096;
+
+fn are_boxed<'a>(globals: impl IntoIterator<Item = &'a NamedArray>) -> bool {
+    globals.into_iter().filter_map(|global| global.length).sum::<usize>() > MAX_UNBOXED
+}
+
+/// The type that holds the globals, if there are any.
+pub(super) fn globals_type(globals: &[&NamedArray], allows: bool) -> Option<TokenStream> {
+    let is_boxed = are_boxed(globals.iter().copied());
+    let fields = globals.iter().map(|global| {
+        let (name, cell) = (format_ident!("{}", global.name), cell_type(global.width));
+        let kind = match global.length.map(Literal::usize_unsuffixed) {
+            None => quote!(#cell),
+            Some(length) if is_boxed => quote!(Box<[#cell; #length]>),
+            Some(length) => quote!([#cell; #length]),
+        };
+        let unread = (allows && !global.is_read).then(|| quote!(#[allow(dead_code)]));
+        quote!(#unread #name: #kind)
+    });
+    (!globals.is_empty()).then(|| {
+        quote! {
+            /// The variables and arrays that procedures use.
+            struct Globals { #(#fields),* }
+        }
+    })
+}
+
+/// Declares the globals in the main program.
+pub(super) fn globals(globals: &[NamedArray], needs: &Needs) -> Option<TokenStream> {
+    let is_boxed = are_boxed(globals);
+    let fields = globals.iter().map(|global| {
+        let name = format_ident!("{}", global.name);
+        match global.length.map(Literal::usize_unsuffixed) {
+            None => quote!(#name: 0),
+            Some(_) if is_boxed => quote!(#name: legit_rt::array()?),
+            Some(length) => quote!(#name: [0; #length]),
+        }
+    });
+    let mutable = needs.writes_globals.then(|| quote!(mut));
+    (!globals.is_empty()).then(|| quote!(let globals = &#mutable Globals { #(#fields),* };))
+}
+
+impl Printer<'_> {
+    pub(super) fn local_arrays(&self) -> TokenStream {
+        let declare = |array: &NamedArray| {
+            let (name, mutable) =
+                (format_ident!("{}", array.name), array.is_written.then(|| quote!(mut)));
+            let (cell, length) =
+                (cell_type(array.width), array.length.map(Literal::usize_unsuffixed));
+            quote!(let #mutable #name = legit_rt::array::<#cell, #length>()?;)
+        };
+        self.code.local_arrays().map(declare).collect()
+    }
+
+    /// All that stands before the body of a function.
+    pub(super) fn function_head(&self, signature: &Signature) -> TokenStream {
+        let io = signature.uses_io.then(|| quote!(io: &mut Io<'_, '_>));
+        let mutable = signature.writes_globals.then(|| quote!(mut));
+        let globals = signature.uses_globals().then(|| quote!(globals: &#mutable Globals));
+        let own = self.code.parameters.iter().map(|parameter| {
+            parameter.map_or(quote!(_: i64), |parameter| self.binding(parameter, true))
+        });
+        let parameters = io.into_iter().chain(globals).chain(own);
+        let numbers = (0..signature.results).map(|_| quote!(i64));
+        let values = if signature.results == 1 { quote!(i64) } else { quote!((#(#numbers),*)) };
+        let result = match is_fallible(signature) {
+            true => Some(quote!(-> Result<#values, Error>)),
+            false => (signature.results > 0).then(|| quote!(-> #values)),
+        };
+        let inlining = signature.is_inlined().then(|| quote!(#[inline(always)]));
+        let name = format_ident!("{}", signature.name);
+        quote!(#inlining fn #name(#(#parameters),*) #result)
+    }
+}

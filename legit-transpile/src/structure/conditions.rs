@@ -1,0 +1,167 @@
+//! Writes conditions as a person would, and joins those that belong together.
+//!
+//! ```text
+//! (x > 47) != (x > 57)                    =>      x is in 48..=57
+//! if a { if b { A } }                     =>      if a && b { A }
+//! if a { break } if b { break }           =>      if a || b { break }
+//! if a { A } else if b { A } else { B }   =>      if a || b { A } else { B }
+//! ```
+//!
+//! `&&` and `||` evaluate their second side exactly where the branches did.
+
+use super::*;
+use Comparison::*;
+
+/// A longer condition is no easier to read than the branches are.
+const MAX_COMPARISONS: usize = 4;
+
+/// The plainest way to say `selector == value`.
+pub(super) fn equality(selector: Expr, value: i64) -> Condition {
+    let operands = match (selector, value) {
+        (Expr::Truth(condition), 1) => return *condition,
+        (Expr::Truth(condition), 0) => return condition.negated(),
+        (Expr::Sum(mut terms, 0, _), 0) if matches!(*terms, [(1, _), (-1, _)]) => {
+            [terms.remove(0).1, terms.remove(0).1]
+        }
+        (selector, _) => [selector, Expr::Constant(value)],
+    };
+    // Two lower bounds give the same answer except between them.
+    if let [Expr::Truth(a), Expr::Truth(b)] = &operands
+        && (a.comparison, b.comparison) == (Greater, Greater)
+        && let Some(between) =
+            range(a, &b.clone().negated()).or_else(|| range(b, &a.clone().negated()))
+    {
+        return between.negated();
+    }
+    Condition::new(Equal, operands)
+}
+
+/// The plainest way to say `if selector != 0 { then } else { otherwise }`.
+pub(super) fn choice(selector: Expr, choices: [Expr; 2]) -> Expr {
+    let is_zero = match selector {
+        Expr::Sum(terms, constant, wrapping) if constant != 0 => {
+            equality(Expr::sum(terms, 0).with(wrapping), constant.wrapping_neg())
+        }
+        selector => equality(selector, 0),
+    };
+    match choices {
+        [Expr::Constant(0), Expr::Constant(1)] => Expr::Truth(Box::new(is_zero)),
+        [Expr::Constant(1), Expr::Constant(0)] => Expr::Truth(Box::new(is_zero.negated())),
+        choices => Expr::Choice(Box::new(is_zero.negated()), Box::new(choices)),
+    }
+}
+
+/// What it compares with a constant, and the least and the greatest value for which it holds.
+fn as_bound(condition: &Condition) -> Option<(&Expr, i64, i64)> {
+    let [value, Expr::Constant(bound)] = &condition.operands else { return None };
+    let (least, most) = match condition.comparison {
+        Greater => (bound.checked_add(1)?, i64::MAX),
+        AtLeast => (*bound, i64::MAX),
+        Less => (i64::MIN, bound.checked_sub(1)?),
+        AtMost => (i64::MIN, *bound),
+        _ => return None,
+    };
+    value.is_pure().then_some((value, least, most))
+}
+
+/// One test for both, if they are the two bounds of a value.
+fn range(a: &Condition, b: &Condition) -> Option<Condition> {
+    let ((value, low, high), (other, other_low, other_high)) = as_bound(a).zip(as_bound(b))?;
+    let (first, last) = (low.max(other_low), high.min(other_high));
+    let count = last.checked_sub(first)?.checked_add(1)?;
+    let is_range = value == other && first > i64::MIN && last < i64::MAX && count >= 2;
+    is_range.then(|| {
+        Condition::new(Below, [Expr::sum([(1, value.clone())], -first), Expr::Constant(count)])
+    })
+}
+
+fn comparisons(condition: &Condition) -> Vec<&Condition> {
+    condition.sides().map_or(vec![condition], |sides| sides.map(comparisons).concat())
+}
+
+/// `a && b` or `a || b`, unless that reads badly, or compilers might find it suspect.
+pub(super) fn joined(comparison: Comparison, a: &Condition, b: &Condition) -> Option<Condition> {
+    if a.expected.or(b.expected).is_some() {
+        return None;
+    }
+    let as_range = match comparison {
+        Both => range(a, b),
+        _ => range(&a.clone().negated(), &b.clone().negated()).map(Condition::negated),
+    };
+    let (of_a, of_b) = (comparisons(a), comparisons(b));
+    // Of tests on one value, only a list of alternatives is sure to say nothing twice.
+    let alternatives = if comparison == Either { [Equal, Below] } else { [Unequal, NotBelow] };
+    let is_alternative = |condition: &Condition| {
+        alternatives.contains(&condition.comparison) && condition.operands[1].is_literal()
+    };
+    let subjects = |condition: &Condition| match condition.as_range() {
+        Some((value, ..)) => vec![value],
+        None => {
+            condition.operands.iter().filter(|operand| !operand.is_literal()).cloned().collect()
+        }
+    };
+    let are_apart = |x: &Condition, y: &Condition| {
+        let are_different = x != y && is_alternative(x) && is_alternative(y);
+        are_different || !subjects(x).iter().any(|subject| subjects(y).contains(subject))
+    };
+    let is_plain = of_a.len() + of_b.len() <= MAX_COMPARISONS
+        && [a, b].iter().all(|side| side.sides().is_none() || side.comparison == comparison)
+        && of_a.iter().chain(&of_b).all(|one| !subjects(one).is_empty())
+        && of_a.iter().all(|x| of_b.iter().all(|y| are_apart(x, y)));
+    let sides = || [a, b].map(|side| Expr::Truth(Box::new(side.clone())));
+    as_range.or_else(|| is_plain.then(|| Condition::new(comparison, sides())))
+}
+
+/// Joins the branches of `list`, at any depth.
+pub(super) fn join(list: &mut Vec<Stmt>) {
+    for mut stmt in std::mem::take(list) {
+        stmt.bodies_mut().for_each(join);
+        while let Some(comments) = absorb_inner(&mut stmt) {
+            list.extend(comments);
+        }
+        let guard = list.iter().rposition(|stmt| !stmt.is_comment());
+        if let Some(index) = guard
+            && let Some((first, second)) = as_guard(&list[index]).zip(as_guard(&stmt))
+            && code(first.1).eq(code(second.1))
+            && let Some(either) = joined(Either, first.0, second.0)
+            && let Stmt::If { condition, .. } = &mut stmt
+        {
+            *condition = either;
+            list.remove(index);
+        }
+        list.push(stmt);
+    }
+}
+
+/// The condition and the body of an `if` that only jumps.
+fn as_guard(stmt: &Stmt) -> Option<(&Condition, &[Stmt])> {
+    let Stmt::If { condition, then, otherwise } = stmt else { return None };
+    let only_jumps = matches!(code(then).next(), Some(Stmt::Jump(_) | Stmt::Return(_)));
+    (only_jumps && otherwise.is_empty()).then_some((condition, then))
+}
+
+/// Joins an `if` with one that is a whole arm of it, and gives the comments that stood between.
+fn absorb_inner(stmt: &mut Stmt) -> Option<Vec<Stmt>> {
+    let Stmt::If { condition, then, otherwise } = stmt else { return None };
+    let (joined, is_in_then) = match with_inner(Both, condition, then, otherwise) {
+        Some(both) => (both, true),
+        None => (with_inner(Either, condition, otherwise, then)?, false),
+    };
+    let mut arm = std::mem::take(if is_in_then { then } else { otherwise });
+    let Some(Stmt::If { then, otherwise, .. }) = arm.pop() else { unreachable!("it ends so") };
+    *stmt = Stmt::If { condition: joined, then, otherwise };
+    Some(arm)
+}
+
+/// `outer` joined with the `if` that `arm` is, if that has the `other` arm too.
+fn with_inner(
+    comparison: Comparison,
+    outer: &Condition,
+    arm: &[Stmt],
+    other: &[Stmt],
+) -> Option<Condition> {
+    let [comments @ .., Stmt::If { condition, then, otherwise }] = arm else { return None };
+    let shared = if comparison == Both { otherwise } else { then };
+    (comments.iter().all(Stmt::is_comment) && code(other).eq(code(shared))).then_some(())?;
+    joined(comparison, outer, condition)
+}
