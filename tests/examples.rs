@@ -253,9 +253,9 @@ fn each_repository_is_what_its_text_assembles_to() {
 #[test]
 fn generated_code_is_as_reviewed() {
     let scratch = Scratch::new();
+    let others = ["powers.b", "decimal.b", "mandelbrot.legit", "sudoku.legit"].map(String::from);
     let is_short = |name: &String| name != "forth" && name != "sudoku";
-    for name in names().into_iter().filter(is_short).chain(["powers.b".into(), "decimal.b".into()])
-    {
+    for name in names().into_iter().filter(is_short).chain(others) {
         for lang in ["rust", "c"] {
             let code = scratch.stdout(&[&example(&name), "--lang", lang, "--runtime", "link"]);
             insta::with_settings!({ prepend_module_to_snapshot => false, omit_expression => true }, {

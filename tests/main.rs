@@ -18,6 +18,7 @@ mod macros;
 mod output;
 mod preload;
 mod procedures;
+mod readable;
 mod rebuild;
 mod released;
 mod repositories;

@@ -29,6 +29,7 @@ pub(crate) fn optimize_module(
     observe: impl FnMut(Event, &Function),
 ) -> Vec<Unit> {
     let mut runner = Runner::for_passes(passes, false, observe);
+    runner.is_module = true;
     let mut units: Vec<Unit> = lowered(module).collect();
     for unit in &mut units {
         runner.show_lowered(&unit.function);

@@ -16,8 +16,7 @@ pub(super) const PREPARE: [Pass; 4] = [PROMOTE_STACK, FOLD, REMOVE_DEAD, MERGE_B
 const CLEAN_UP: [Pass; 3] = [FOLD, REMOVE_DEAD, MERGE_BLOCKS];
 /// These make values of a program's variables, so that arithmetic is found while its loops still
 /// have the shape that they were written in.
-const OPENING: [&[Pass]; 5] = [
-    &[FORWARD_CELLS, JOIN_BOUNDS],
+const OPENING: [&[Pass]; 4] = [
     &[FIND_SCANS, PROMOTE_FIXED_CELLS],
     &[PROMOTE_LOCAL_CELLS],
     &[FORWARD_CELLS, DROP_STORES],
@@ -147,6 +146,7 @@ pub(super) struct Runner<Observer> {
     runs: usize,
     max_runs: usize,
     is_freestanding: bool,
+    pub is_module: bool,
     /// How many more blocks may get the rounds.
     budget: usize,
     /// The function's fingerprint, and the passes that have run since it last changed.
@@ -165,6 +165,7 @@ impl<Observer: FnMut(Event, &Function)> Runner<Observer> {
             runs: 0,
             max_runs,
             is_freestanding,
+            is_module: false,
             budget: MAX_THOROUGH,
             idle: None,
             observe,
@@ -187,6 +188,7 @@ impl<Observer: FnMut(Event, &Function)> Runner<Observer> {
     pub fn clean_up(&mut self, function: &mut Function) {
         if self.chosen.is_none() {
             CLEAN_UP.into_iter().for_each(|pass| _ = self.run(function, pass));
+            self.run_group(function, &[FORWARD_GLOBALS]);
             self.idle = None;
         }
     }
@@ -288,6 +290,11 @@ impl<Observer: FnMut(Event, &Function)> Runner<Observer> {
         self.run_group(function, &[FIND_WRAPS]);
         // Narrow cells are those of Brainfuck, which has neither variables nor a library.
         if !function.cell_width.is_narrow() {
+            // Plain legit passes positions through scratch cells. In a module this would only hide
+            // how often each variable is used.
+            if !self.is_module {
+                self.run_group(function, &[FORWARD_CELLS, JOIN_BOUNDS]);
+            }
             OPENING.into_iter().for_each(|group| _ = self.run_group(function, group));
             // The arithmetic has shrunk by now. Each run inlines one level of calls.
             if self.repeat(function, &[INLINE_CALLS]) {

@@ -9,7 +9,7 @@
 //! that the compiler knows, and a procedure can become a function of the generated code.
 
 use super::source_map::ProcedureId;
-use super::{CommitId, Instruction, Program};
+use super::{Commit, CommitId, Instruction, Program};
 use crate::base::index::{IndexVec, index_type};
 use rustc_hash::FxHashMap;
 
@@ -62,6 +62,8 @@ pub(crate) struct Variable {
 pub(crate) struct Function {
     pub id: ProcedureId,
     pub name: String,
+    /// It has no words, and shows the line of the declaration.
+    pub heading: Commit,
     pub entry: CommitId,
     /// Its parameters come first.
     pub locals: Vec<VariableId>,

@@ -47,7 +47,10 @@ pub(super) fn build(
     };
     if let Some(source) = source {
         builder.result.parameters = vec![None; source.shape.inputs];
-        builder.comment(source.entry, &mut Vec::new());
+        builder.result.comments.push(names::comment(&source.heading));
+        builder.quoted.extend(source.heading.source.as_ref().map(Arc::as_ptr));
+        builder.last_comment = Some(source.entry)
+            .filter(|&entry| program.commits[entry].shares_source(&source.heading));
         builder.result.heading = Some(0);
     }
     let mut body = Vec::new();
@@ -261,17 +264,20 @@ impl Builder<'_, '_> {
             .map(|(&param, &arg)| (self.variables[param], self.operand(arg)))
             .collect();
         copies.retain(|(variable, value)| *value != Expr::Variable(*variable));
-        // A line of text has been shown with the words that compute, and a move adds nothing to it.
-        let computes = copies.iter().any(|(_, value)| !matches!(value, Expr::Variable(_)));
-        let is_news = match &self.program.commits[edge.origin].source {
-            Some(line) => computes && !self.quoted.contains(&Arc::as_ptr(line)),
+        let commit = &self.program.commits[edge.origin];
+        let is_news = match &commit.source {
+            Some(line) => !self.quoted.contains(&Arc::as_ptr(line)),
             // The target shows its own commit.
-            None => !copies.is_empty() && !self.starts_with(edge.target, edge.origin),
+            None => !self.starts_with(edge.target, edge.origin),
         };
-        if is_news && !self.function.blocks[source].dispatches {
-            self.comment(edge.origin, out);
+        let mut is_due = is_news && !self.function.blocks[source].dispatches;
+        for copy in in_order(copies) {
+            // Any other value has been shown with the instructions that compute it.
+            if copy.expressions().any(is_constant_or_step) && std::mem::take(&mut is_due) {
+                self.comment(edge.origin, out);
+            }
+            out.push(copy);
         }
-        assign_in_order(copies, out);
         if self.layout.is_inline(source, edge.target) {
             return Some(edge.target);
         }
@@ -284,8 +290,18 @@ impl Builder<'_, '_> {
     }
 }
 
-/// Assigns so that no variable changes before it has been read.
-fn assign_in_order(mut copies: Vec<(Var, Expr)>, out: &mut Vec<Stmt>) {
+fn is_constant_or_step(value: &Expr) -> bool {
+    match value {
+        Expr::Sum(terms, constant, _) => {
+            *constant != 0 && matches!(**terms, [(1, Expr::Variable(_))])
+        }
+        _ => value.is_literal(),
+    }
+}
+
+/// Assignments such that no variable changes before it has been read.
+fn in_order(mut copies: Vec<(Var, Expr)>) -> Vec<Stmt> {
+    let mut out = Vec::new();
     let mut readers: FxHashMap<Var, isize> = FxHashMap::default();
     let count_reads =
         |readers: &mut FxHashMap<Var, isize>, (target, value): &(Var, Expr), change: isize| {
@@ -304,4 +320,5 @@ fn assign_in_order(mut copies: Vec<(Var, Expr)>, out: &mut Vec<Stmt>) {
     if !copies.is_empty() {
         out.push(Stmt::AssignAll(copies));
     }
+    out
 }

@@ -17,6 +17,13 @@ const MAX_COMPARISONS: usize = 4;
 
 /// The plainest way to say `selector == value`.
 pub(super) fn equality(selector: Expr, value: i64) -> Condition {
+    // Plain legit has no `and` or `or`, so programs add truths up.
+    if let Expr::Sum(terms, 0, _) = &selector
+        && let ([(1, Expr::Truth(a)), (1, Expr::Truth(b))], 0 | 2) = (&**terms, value)
+        && let Some(joined) = joined(if value == 2 { Both } else { Either }, a, b)
+    {
+        return if value == 2 { joined } else { joined.negated() };
+    }
     let operands = match (selector, value) {
         (Expr::Truth(condition), 1) => return *condition,
         (Expr::Truth(condition), 0) => return condition.negated(),
@@ -47,6 +54,11 @@ pub(super) fn choice(selector: Expr, choices: [Expr; 2]) -> Expr {
     match choices {
         [Expr::Constant(0), Expr::Constant(1)] => Expr::Truth(Box::new(is_zero)),
         [Expr::Constant(1), Expr::Constant(0)] => Expr::Truth(Box::new(is_zero.negated())),
+        [then, otherwise]
+            if is_zero.comparison == Equal && is_zero.operands[1] != Expr::Constant(0) =>
+        {
+            Expr::Choice(Box::new(is_zero), Box::new([otherwise, then]))
+        }
         choices => Expr::Choice(Box::new(is_zero.negated()), Box::new(choices)),
     }
 }

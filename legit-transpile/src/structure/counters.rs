@@ -95,12 +95,13 @@ impl Finder<'_> {
         };
         *counter = Some(Counter { variable, start, step });
         self.variables[variable].is_bound = true;
-        // The comment on the start would now stand before the one on the loop.
-        if index > 0
-            && before[index - 1].is_comment()
-            && before.get(index).is_some_and(Stmt::is_comment)
+        // The comment on the start goes too, unless it is also that on the loop.
+        let is_constant = |stmt: &Stmt| matches!(stmt, Stmt::Assign(_, Expr::Constant(_)));
+        if let Some(comment) = before[..index].iter().rposition(|stmt| !is_constant(stmt))
+            && before[comment].is_comment()
+            && before[index..].iter().any(Stmt::is_comment)
         {
-            before.remove(index - 1);
+            before.remove(comment);
         }
         body.pop();
         body.pop_if(|last| last.is_comment());

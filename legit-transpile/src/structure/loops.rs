@@ -39,6 +39,11 @@ fn shape_list(list: &mut Vec<Stmt>, labels: &mut IndexVec<LabelId, Label>, depth
             }
             list.extend(test.comments);
             after = test.after;
+        } else if let Stmt::Loop { label, body, .. } = &mut stmt
+            && depth < MAX_STEPPED_LOOPS
+            && let Some(counter) = step_after_guard(body, *label)
+        {
+            share_step(body, *label, counter, labels);
         }
         list.push(stmt);
         list.extend(after);
@@ -93,7 +98,6 @@ pub(super) fn changes(list: &[Stmt], expression: &Expr) -> bool {
 fn put_varying_first(condition: &mut Condition, body: &[Stmt]) {
     let [a, b] = &condition.operands;
     if let Some(mirrored) = condition.comparison.mirrored()
-        && a.is_pure()
         && changes(body, b)
         && !changes(body, a)
     {
@@ -125,6 +129,16 @@ fn final_step(list: &[Stmt], label: LabelId, counter: Var) -> Option<usize> {
     step_of(&list[index], counter).filter(|_| *own == label).map(|_| index)
 }
 
+/// The variable that a loop steps last, if its only other way round is by an `if` of its own body.
+/// Tidying then needs no label for the shared step.
+fn step_after_guard(body: &[Stmt], label: LabelId) -> Option<Var> {
+    let next = Stmt::Jump(Jump::Continue(label));
+    let [.., Stmt::Assign(counter, _), _] = *body else { return None };
+    let is_guard =
+        |stmt: &Stmt| matches!(stmt, Stmt::If { then, .. } if then.last() == Some(&next));
+    (count(body, |stmt| *stmt == next) == 2 && body.iter().any(is_guard)).then_some(counter)
+}
+
 fn for_each_list(list: &mut Vec<Stmt>, visit: &mut impl FnMut(&mut Vec<Stmt>)) {
     visit(list);
     list.iter_mut().flat_map(Stmt::bodies_mut).for_each(|body| for_each_list(body, visit));
@@ -154,8 +168,9 @@ fn share_step(
         let Some(index) = final_step(list, label, counter) else { return };
         list.remove(index);
         list.pop();
-        let own = list.pop_if(|last| last.is_comment());
-        comment = comment.take().or(own);
+        if index > 0 && list[index - 1].is_comment() {
+            comment.get_or_insert(list.remove(index - 1));
+        }
         list.push(Stmt::Jump(Jump::Break(next)));
     });
     let wraps = steps.iter().any(|step| step.1 == Wrapping::Possible);

@@ -29,6 +29,7 @@ mod tables;
 mod tidy;
 mod tree;
 
+pub(crate) use crate::program::module::IndexError;
 pub(crate) use declarations::Signature;
 pub(crate) use expression::*;
 pub(crate) use function::{Calls, Function, Interpreted, Kind, Outline, Restoring};

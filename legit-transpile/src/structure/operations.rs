@@ -157,7 +157,15 @@ impl Builder<'_, '_> {
     fn expression(&mut self, op: &Op) -> Expr {
         match *op {
             Op::Sum(ref terms) => self.sum(terms),
-            Op::Wrapped(ref terms, mask) => masked(self.sum(terms), mask),
+            Op::Wrapped(ref terms, mask) => {
+                // A large factor reads as it was written if it is not made negative.
+                let written = |factor: i64| {
+                    if factor < -256 && mask < SMALL as i64 { factor & mask } else { factor }
+                };
+                let terms: Vec<_> =
+                    terms.iter().map(|&(factor, term)| (written(factor), term)).collect();
+                masked(self.sum(&terms), mask)
+            }
             Op::Greater(a, b) => Expr::Truth(Box::new(match [self.operand(a), self.operand(b)] {
                 [a @ Expr::Constant(_), b] => Condition::new(Comparison::Less, [b, a]),
                 operands => Condition::new(Comparison::Greater, operands),

@@ -58,7 +58,7 @@ impl Printer<'_> {
         }
         let parameters =
             if parameters.is_empty() { "void".to_owned() } else { parameters.join(", ") };
-        let storage = if signature.is_inlined() { "LEGIT_INLINE" } else { "static" };
+        let storage = if signature.is_inlined() { "LEGIT_INLINE" } else { "static inline" };
         let result = if signature.results == 1 { "int64_t" } else { "void" };
 
         code.heading

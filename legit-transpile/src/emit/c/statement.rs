@@ -7,10 +7,9 @@ use super::module::result_name;
 use super::types::Type;
 use crate::emit::tables::array;
 use crate::ir::Arithmetic;
-use crate::program::module::IndexError;
 use crate::structure::{
-    Arm, Condition, Counter, Effect, Expr, Jump, Kind, Label, LabelId, LabelKind, Literals, Role,
-    Stmt, Var, Wrapping,
+    Arm, Condition, Counter, Effect, Expr, IndexError, Jump, Kind, Label, LabelId, LabelKind,
+    Literals, Role, Stmt, Var, Wrapping,
 };
 use std::fmt::Display;
 

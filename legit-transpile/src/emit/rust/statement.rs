@@ -3,10 +3,9 @@
 use super::Printer;
 use super::expression::{byte, is_branch, is_fallible, number};
 use crate::ir::{Arithmetic, Width};
-use crate::program::module::IndexError;
 use crate::structure::{
-    Arm, Comparison, Condition, Counter, Effect, Expr, Jump, Label, LabelId, LabelKind, Literals,
-    Role, Stmt, Var, Wrapping, mentions,
+    Arm, Comparison, Condition, Counter, Effect, Expr, IndexError, Jump, Label, LabelId, LabelKind,
+    Literals, Role, Stmt, Var, Wrapping, mentions,
 };
 use proc_macro2::{Literal, Span, TokenStream};
 use quote::quote;

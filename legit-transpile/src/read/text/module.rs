@@ -14,7 +14,7 @@ use crate::base::options::ReadOptions;
 use crate::base::thresholds::arrays::MAX_BYTES;
 use crate::program::module::{Function, IndexError, Module, Operation, Variable};
 use crate::program::source_map::ProcedureId;
-use crate::program::{self, CommitId, Instruction, Program};
+use crate::program::{self, Commit, CommitId, Instruction, Next, Program};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -104,7 +104,11 @@ impl Reader<'_> {
             let Some(shape) = shapes[id].take().filter(|_| is_called) else { continue };
             let procedure = &self.declarations.procedures[id];
             is_reached[id] = true;
+            let (origin, line) =
+                (self.sources.origin(procedure.name), self.sources.quotation(procedure.name));
+            let heading = Commit::new(origin, Arc::clone(&line), [], Next::End);
             functions.push(Function {
+                heading: Commit { source: Some(line), ..heading },
                 id,
                 name: self.sources.text(procedure.name).to_owned(),
                 entry: functions::entry(linked, id),
@@ -119,7 +123,7 @@ impl Reader<'_> {
 }
 
 fn operations(linked: &Linked<'_>) -> IndexVec<CommitId, Vec<Operation>> {
-    let of_commit = |(id, commit): (CommitId, &program::Commit)| {
+    let of_commit = |(id, commit): (CommitId, &Commit)| {
         let mut others = linked.pieces[id].operations.iter().peekable();
         let operation = |word: &program::Word| match others.next_if(|it| it.0 == word.span.start) {
             Some((_, operation)) => operation.clone(),

@@ -1,0 +1,77 @@
+//! Generated code reads as a person would write it, and still does what the program does.
+
+use crate::support::{Scratch, assert_contains, example, is_installed};
+
+/// The Rust and the C, without their runtimes.
+fn generated(scratch: &Scratch, program: &str) -> [String; 2] {
+    ["rust", "c"].map(|lang| scratch.stdout(&[program, "--lang", lang, "--runtime", "link"]))
+}
+
+#[test]
+fn the_manual_shows_what_is_generated() {
+    let blocks = include_str!("../docs/generated-code.md").split("```").skip(1).step_by(2);
+    let blocks: Vec<&str> = blocks.map(|block| block.split_once('\n').unwrap().1).collect();
+    let scratch = Scratch::new();
+    scratch.write("p.legit", blocks[0]);
+    let [rust, c] = generated(&scratch, "p.legit");
+    assert_contains(&rust, blocks[1]);
+    assert_contains(&c, blocks[2]);
+    assert_contains(&generated(&scratch, &example("squeeze"))[0], blocks[3]);
+    for runner in scratch.back_ends("p.legit", &[]) {
+        assert_eq!(runner.output("10"), b"63\n");
+    }
+}
+
+#[test]
+fn numbers_are_read_and_printed_by_one_call_each() {
+    let with_variables = "var n, i, j, total  read-number set n\nwhile i n lt do\n0 set j\n\
+        while j i lt do i j mod total add set total  j 1 add set j end\ni 1 add set i end\ntotal print-number";
+    let with_cells = "read-number store(0)\nwhile load(1) load(0) lt do\n0 store(2)\n\
+        while load(2) load(1) lt do load(1) load(2) mod load(3) add store(3)  load(2) 1 add store(2) end\n\
+        load(1) 1 add store(1) end\nload(3) print-number";
+    for text in [with_variables, with_cells] {
+        let scratch = Scratch::new();
+        scratch.write("p.legit", text);
+        for code in generated(&scratch, "p.legit") {
+            let count = |part: &str| code.matches(part).count();
+            let calls = [count("read_number("), count("print_number("), count("    for ")];
+            assert_eq!(calls, [1, 1, 2], "{code}");
+            assert!(code.lines().count() <= 50 && !code.contains(" left "), "{code}");
+        }
+        for runner in scratch.back_ends("p.legit", &[]) {
+            assert_eq!(runner.output(" 6\n"), b"21");
+        }
+    }
+}
+
+#[test]
+fn the_examples_have_characters_plain_operators_and_functions() {
+    let scratch = Scratch::new();
+    let [rust, c] = generated(&scratch, &example("rot13"));
+    assert!(!rust.contains("wrapping_") && !c.contains("(int64_t)"), "{rust}{c}");
+    let [rust, c] = generated(&scratch, &example("brainfuck"));
+    assert!(rust.contains("b'+' =>") && c.contains("case '+':"), "{rust}{c}");
+    let [rust, c] = generated(&scratch, &example("sudoku.legit"));
+    assert_contains(&rust, "fn row(cell: i64) -> i64 {\n    cell / 9\n}");
+    assert_contains(&c, "static int64_t proc_row(int64_t cell) {\n    return cell / 9;\n}");
+}
+
+#[test]
+fn a_function_does_not_cost_its_loop_a_kernel() {
+    let scratch = Scratch::new();
+    let upper = "proc upper(c) c 'a' ge c 'z' le and if c 32 sub else c end end\n";
+    scratch.write("p.legit", format!("{upper}var c while get dup set c do upper(c) put end"));
+    assert_contains(&generated(&scratch, "p.legit")[0], "io.filter(");
+}
+
+#[test]
+fn a_loop_that_never_ends_is_kept_where_c_may_assume_that_it_does() {
+    if !is_installed("clang") {
+        return;
+    }
+    let scratch = Scratch::new();
+    scratch.write("p.legit", "var n  get set n  while n do n n mul set n end  print(\"ended\")");
+    let script = "legit-transpile p.legit -o p.c; clang -std=c17 -O2 p.c -o p
+                  printf 2 | ./p; printf 3 | timeout 1 ./p || echo \" $?\"";
+    assert_eq!(scratch.shell(script), "ended 124\n");
+}
