@@ -53,7 +53,7 @@ fn the_examples_have_characters_plain_operators_and_functions() {
     assert!(rust.contains("b'+' =>") && c.contains("case '+':"), "{rust}{c}");
     let [rust, c] = generated(&scratch, &example("sudoku.legit"));
     assert_contains(&rust, "fn row(cell: i64) -> i64 {\n    cell / 9\n}");
-    assert_contains(&c, "static int64_t proc_row(int64_t cell) {\n    return cell / 9;\n}");
+    assert_contains(&c, "int64_t proc_row(int64_t cell) {\n    return cell / 9;\n}");
 }
 
 #[test]

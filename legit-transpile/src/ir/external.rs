@@ -14,7 +14,7 @@ pub(crate) const UNBOUNDED: Bounds = (i64::MIN, i64::MAX);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum External {
-    /// In the entry block: the argument with this index.
+    /// First in the entry block: the argument with this index.
     Argument(usize, Bounds),
     /// Last in a block that returns. Its operands are the function's results.
     Return,

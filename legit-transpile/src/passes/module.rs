@@ -68,9 +68,10 @@ fn tell_callers(module: &Module, units: &mut [Unit]) {
         let &mut UnitKind::Function(callee) = kind else { continue };
         if module.function(callee).is_some_and(|source| source.shape.outputs == 1) {
             let mut result = USUAL;
-            visit_externals(function, |external, operands| match (external, operands) {
-                (External::Return, &[value]) => result = result.join(value),
-                _ => {}
+            visit_externals(function, |external, operands| {
+                if let (External::Return, &[value]) = (external, operands) {
+                    result = result.join(value);
+                }
             });
             calls.insert(
                 callee,

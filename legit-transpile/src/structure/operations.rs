@@ -166,6 +166,11 @@ impl Builder<'_, '_> {
                     terms.iter().map(|&(factor, term)| (written(factor), term)).collect();
                 masked(self.sum(&terms), mask)
             }
+            // Some compilers warn that they count on `x + 1 > x`, unless that sum may wrap.
+            Op::Greater(a, b) if a.base.is_some() && a.base == b.base => {
+                let operands = [a, b].map(|operand| self.operand(operand).with(Wrapping::Possible));
+                Expr::Truth(Box::new(Condition::new(Comparison::Greater, operands)))
+            }
             Op::Greater(a, b) => Expr::Truth(Box::new(match [self.operand(a), self.operand(b)] {
                 [a @ Expr::Constant(_), b] => Condition::new(Comparison::Less, [b, a]),
                 operands => Condition::new(Comparison::Greater, operands),

@@ -90,10 +90,9 @@ impl Code {
 
     /// `self` and `other`, such that an operator on them works in 64 bits, and wraps if it must.
     fn paired(self, other: Self, wrapping: Wrapping) -> [Self; 2] {
-        let (is_fit, convert): (fn(&Self) -> bool, fn(Self) -> Self) = match wrapping {
-            Wrapping::Possible => (|code| code.kind == Type::Unsigned, Self::unsigned),
-            Wrapping::Never => (Self::is_wide, Self::wide),
-        };
+        let wraps = wrapping == Wrapping::Possible;
+        let is_fit = |code: &Self| if wraps { code.kind == Type::Unsigned } else { code.is_wide() };
+        let convert = |code: Self| if wraps { code.unsigned() } else { code.wide() };
         match is_fit(&self) || is_fit(&other) {
             true => [self, other],
             false if self.is_literal() => [self, convert(other)],
