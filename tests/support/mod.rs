@@ -21,7 +21,8 @@ pub const STRICT_C: &str = "cc -std=c99 -Wall -Wextra -Werror -pedantic";
 /// Cargo builds a package's binaries only for that package's own tests.
 pub static CLI: LazyLock<PathBuf> = LazyLock::new(|| {
     let build = escargot::CargoBuild::new().manifest_path(Path::new(ROOT).join("Cargo.toml"));
-    let build = build.package("legit-transpile").bin("legit-transpile").arg("--profile=test");
+    // An example brings in the features of the tests' dependencies, so nothing is compiled again.
+    let build = build.bin("legit-transpile").args(["--example=hello", "--profile=test"]);
     build.run().unwrap().path().to_owned()
 });
 

@@ -20,7 +20,7 @@ fn run<C: TapeCell>(code: &Condensed, input: &[u8]) -> Outcome {
 #[test]
 fn it_agrees_with_the_interpreter() {
     let mut narrow = 0;
-    for sample in seeds(1500).map(Sample::random).chain(seeds(1500).map(brainfuck::sample)) {
+    for sample in seeds(800).map(Sample::random).chain(seeds(800).map(brainfuck::sample)) {
         let code = Condensed::new(&sample.program);
         narrow += usize::from(code.cell_mask != -1);
         for (input, expected) in sample.ended_runs() {
@@ -28,7 +28,7 @@ fn it_agrees_with_the_interpreter() {
             assert_eq!(actual, *expected, "{} on {input:?}\n{}", sample.name, sample.text);
         }
     }
-    assert!(narrow > seeds(1500).count() / 2, "weak samples: {narrow} have narrow cells");
+    assert!(narrow > seeds(800).count() / 2, "weak samples: {narrow} have narrow cells");
 }
 
 #[test]

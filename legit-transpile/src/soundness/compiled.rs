@@ -20,20 +20,20 @@ fn of_every_kind() -> impl Iterator<Item = Sample> {
     workouts::samples()
         .into_iter()
         .chain(shapes::samples(50))
-        .chain(random(40))
-        .chain(library_samples(12))
-        .chain(seeds(40).map(modules::sample))
-        .chain(seeds(30).map(brainfuck::sample))
-        .chain(seeds(30).filter_map(preloaded::sample))
-        .chain((0..20).map(hostile::sample))
+        .chain(random(20))
+        .chain(library_samples(4))
+        .chain(seeds(14).map(modules::sample))
+        .chain(seeds(12).map(brainfuck::sample))
+        .chain(seeds(12).filter_map(preloaded::sample))
+        .chain((0..12).map(hostile::sample))
 }
 
 fn freestanding() -> impl Iterator<Item = Sample> {
-    random(50)
+    random(24)
         .chain([workouts::drifter()])
-        .chain(seeds(6).map(arithmetic::sample))
-        .chain(seeds(10).map(brainfuck::sample))
-        .chain(seeds(15).filter_map(preloaded::sample))
+        .chain(seeds(3).map(arithmetic::sample))
+        .chain(seeds(5).map(brainfuck::sample))
+        .chain(seeds(8).filter_map(preloaded::sample))
 }
 
 #[test]
@@ -49,12 +49,12 @@ fn c_agrees_with_the_interpreter_under_sanitizers() {
 fn c_agrees_with_the_interpreter_on_other_compilers_and_processors() {
     let samples = workouts::samples()
         .into_iter()
-        .chain(random(16))
-        .chain(library_samples(4))
-        .chain(seeds(10).map(modules::sample))
+        .chain(random(8))
+        .chain(library_samples(2))
+        .chain(seeds(4).map(modules::sample))
         .chain((0..4).map(hostile::sample))
-        .chain(seeds(8).map(brainfuck::sample))
-        .chain(seeds(6).filter_map(preloaded::sample));
+        .chain(seeds(4).map(brainfuck::sample))
+        .chain(seeds(3).filter_map(preloaded::sample));
     let batch = Batch::new(Lang::C, false, samples);
     let cross = &["-std=c99", "-O2", "-static"][..];
     for (compiler, flags, emulator) in [

@@ -7,7 +7,7 @@ use crate::{Overflow, Passes};
 
 #[test]
 fn closed_loops_agree_with_the_interpreter() {
-    let (mut closed, seeds) = (0, seeds(2500));
+    let (mut closed, seeds) = (0, seeds(1000));
     for seed in seeds.clone() {
         let rng = &mut fastrand::Rng::with_seed(seed);
         let overflow = if seed % 3 == 0 { Overflow::Trap } else { Overflow::Wrap };

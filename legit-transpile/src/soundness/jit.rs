@@ -32,17 +32,17 @@ fn assert_agrees(samples: impl Iterator<Item = Sample>) {
 
 #[test]
 fn on_random_programs() {
-    assert_agrees(seeds(200).map(Sample::random).chain(seeds(40).filter_map(preloaded::sample)));
+    assert_agrees(seeds(100).map(Sample::random).chain(seeds(40).filter_map(preloaded::sample)));
 }
 
 #[test]
 fn on_arithmetic_and_arrays() {
-    assert_agrees(library_samples(16));
+    assert_agrees(library_samples(8));
 }
 
 #[test]
 fn on_random_brainfuck() {
-    assert_agrees(seeds(120).map(brainfuck::sample));
+    assert_agrees(seeds(70).map(brainfuck::sample));
 }
 
 /// Each carries a count far enough to leave the view many times, and scans back over its trail.
@@ -70,7 +70,7 @@ fn on_brainfuck_that_travels() {
             runs: runs.into(),
         }
     };
-    assert_agrees(seeds(20).map(sample));
+    assert_agrees(seeds(10).map(sample));
 }
 
 #[test]

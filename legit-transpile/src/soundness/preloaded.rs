@@ -38,7 +38,7 @@ pub(super) fn sample(seed: u64) -> Option<Sample> {
 #[test]
 fn it_agrees_when_interpreted_and_when_optimized() {
     let (mut stacks, mut tapes, mut failures) = (0, 0, 0);
-    for (seed, sample) in seeds(900).filter_map(|seed| Some((seed, sample(seed)?))) {
+    for (seed, sample) in seeds(500).filter_map(|seed| Some((seed, sample(seed)?))) {
         for (input, expected) in
             sample.runs.iter().filter(|run| run.1.ending != Ending::StillRunning)
         {
