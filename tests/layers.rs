@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// The command line is a crate of its own, so it can use only what `lib.rs` exports.
-const LAYERS: [&str; 14] = [
+const LAYERS: [&str; 16] = [
     "base",
     "program",
     "read",
@@ -17,9 +17,11 @@ const LAYERS: [&str; 14] = [
     "structure",
     "emit",
     "jit",
+    "portable",
     "export",
     "pipeline",
     "debug",
+    "playground",
 ];
 const OUTSIDE: [&str; 3] = ["lib", "cli", "soundness"];
 

@@ -45,11 +45,17 @@ mod emit;
 #[cfg(jit)]
 mod jit;
 
+#[cfg(any(feature = "tools", not(jit)))]
+mod portable;
+
 mod export;
 
 mod pipeline;
 
 mod debug;
+
+#[cfg(feature = "tools")]
+mod playground;
 
 #[cfg(test)]
 mod soundness;
@@ -61,22 +67,24 @@ pub use base::options::{
 pub use program::Program;
 pub use read::watch::track;
 
-/// For `legit-macros` and the command line. Not a stable interface.
+/// For `legit-macros`, the command line and the playground. Not a stable interface.
 #[doc(hidden)]
 pub mod internal {
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "tools")]
     pub use crate::base::diagnostic::json::json;
     pub use crate::base::printable::printable;
     pub use crate::base::progress::Progress;
     pub use crate::base::suggest::nearest;
     pub use crate::base::temporary::{Folder, before_first, remove_all_and};
     pub use crate::debug::{Debugger, Refusal};
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "tools")]
     pub use crate::export::picture::{Format, draw};
     pub use crate::export::script::script;
     pub use crate::export::{caveat, listing::list};
     pub use crate::interpret::{Profile, trace};
     pub use crate::pipeline::{dump_ir, read, read_bytes, run, tokens, transpile};
+    #[cfg(feature = "tools")]
+    pub use crate::playground::{Page, Playground};
     pub use crate::read::git::{check_message, store};
     pub use crate::read::watch::{sources, watched_files};
 

@@ -88,7 +88,7 @@ pub fn run(program: Program, seed: Option<u64>) -> Result<(), legit_rt::Error> {
     #[cfg(not(jit))]
     {
         _ = seed;
-        legit_rt::run_stdio(|streams| crate::interpret::interpret(&program, streams, None))
+        legit_rt::run_stdio(|streams| crate::portable::run(&program, streams, &mut || {}))
     }
 }
 

@@ -2,6 +2,8 @@
 
 mod command;
 mod place;
+#[cfg(feature = "tools")]
+pub(crate) mod session;
 mod timeline;
 mod variables;
 mod view;

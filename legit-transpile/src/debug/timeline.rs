@@ -14,6 +14,8 @@ pub(super) struct Transcript {
     input: Vec<u8>,
     /// How many `get`s have run, also past the end.
     gets: usize,
+    /// How many `put`s have run and have not been undone.
+    pub puts: usize,
     /// What has been printed and not yet shown.
     pub output: Vec<u8>,
 }
@@ -29,6 +31,7 @@ impl Terminal for Transcript {
     }
 
     fn put(&mut self, value: i64) -> Result<(), Error> {
+        self.puts += 1;
         self.output.push(value as u8);
         Ok(())
     }
@@ -154,6 +157,8 @@ impl<'a> Timeline<'a> {
             self.stepper.undo(&record.undo)?;
             self.transcript.gets -=
                 usize::from(self.stepper.instruction() == Some(&Instruction::Get));
+            self.transcript.puts -=
+                usize::from(self.stepper.instruction() == Some(&Instruction::Put));
             self.calls.truncate(record.depth);
             self.calls.append(&mut record.ended);
             self.is_at_word = record.was_at_word;

@@ -4,11 +4,14 @@
 //! becomes a parent, so `master` reaches the whole program and a clone brings its tags along.
 
 use super::names::Names;
+use super::objects::{Kind, Object};
+use crate::base::hash::Hash;
 use crate::base::index::IndexVec;
 use crate::base::printable::printable;
 use crate::program::order::in_order;
 use crate::program::{CommitId, Next, Program, spelling};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::fmt::Write;
 
 /// Part of every hash, so it never changes.
 pub(super) const SIGNATURE: &str = "legit <legit@example.invalid> 1556668800 +0000";
@@ -26,6 +29,30 @@ pub(super) struct History {
     /// Parents first. The last is the tip of `master`.
     pub commits: Vec<PlannedCommit>,
     pub tags: Vec<(String, usize)>,
+}
+
+impl History {
+    /// Its objects, with no two alike, and each of its refs by its full name. `master` comes last.
+    pub fn objects(&self) -> (Vec<Object>, Vec<(String, Hash)>) {
+        let tree = Object::new(Kind::Tree, "");
+        let mut objects: Vec<Object> = Vec::with_capacity(self.commits.len() + 1);
+        for commit in &self.commits {
+            let mut text = format!("tree {}\n", tree.hash);
+            for &parent in &commit.parents {
+                _ = writeln!(text, "parent {}", objects[parent].hash);
+            }
+            _ = write!(text, "author {SIGNATURE}\ncommitter {SIGNATURE}\n\n{}", commit.message);
+            objects.push(Object::new(Kind::Commit, text));
+        }
+        let tags = self.tags.iter().map(|(tag, index)| (format!("refs/tags/{tag}"), *index));
+        let refs = tags.chain([("refs/heads/master".to_owned(), objects.len() - 1)]);
+        let refs = refs.map(|(name, index)| (name, objects[index].hash)).collect();
+        objects.push(tree);
+        // Equal lines at the ends of a program make equal commits.
+        let mut seen = FxHashSet::default();
+        objects.retain(|object| seen.insert(object.hash));
+        (objects, refs)
+    }
 }
 
 pub(super) fn plan(program: &Program) -> History {

@@ -1,10 +1,12 @@
 //! Writes a [`Program`] out in other forms than code.
 
+#[cfg(feature = "tools")]
+pub(crate) mod bundle;
 mod history;
 pub(crate) mod listing;
 mod names;
 mod objects;
-#[cfg(feature = "cli")]
+#[cfg(feature = "tools")]
 pub(crate) mod picture;
 pub(crate) mod repository;
 pub(crate) mod script;

@@ -40,10 +40,7 @@ fn with_header(kind: Kind, contents: &[u8]) -> Vec<u8> {
 }
 
 /// Writes `objects` into `folder`, which has only an empty folder `pack`.
-pub(super) fn write(mut objects: Vec<Object>, folder: &Path) -> io::Result<()> {
-    // Equal lines at the ends of a program make equal commits.
-    let mut seen = rustc_hash::FxHashSet::default();
-    objects.retain(|object| seen.insert(object.hash));
+pub(super) fn write(objects: Vec<Object>, folder: &Path) -> io::Result<()> {
     if objects.len() > MAX_LOOSE {
         return write_pack(&objects, &folder.join("pack"));
     }
@@ -60,13 +57,20 @@ pub(super) fn write(mut objects: Vec<Object>, folder: &Path) -> io::Result<()> {
 }
 
 /// Where an object is in its pack.
-struct Entry {
+pub(super) struct Entry {
     hash: Hash,
     checksum: u32,
     offset: usize,
 }
 
 fn write_pack(objects: &[Object], folder: &Path) -> io::Result<()> {
+    let (pack, name, entries) = pack(objects);
+    fs::write(folder.join(format!("pack-{name}.pack")), pack)?;
+    fs::write(folder.join(format!("pack-{name}.idx")), index(entries, name))
+}
+
+/// The bytes of a pack, its name, and where each object is in it.
+pub(super) fn pack(objects: &[Object]) -> (Vec<u8>, Hash, Vec<Entry>) {
     let mut pack = [*b"PACK", 2_u32.to_be_bytes(), (objects.len() as u32).to_be_bytes()].concat();
     let mut entries = Vec::with_capacity(objects.len());
     // The tip comes first, since that is the order in which the commits are read.
@@ -90,8 +94,7 @@ fn write_pack(objects: &[Object], folder: &Path) -> io::Result<()> {
     }
     let name = Hash::of(&pack);
     pack.extend(name.as_bytes());
-    fs::write(folder.join(format!("pack-{name}.pack")), pack)?;
-    fs::write(folder.join(format!("pack-{name}.idx")), index(entries, name))
+    (pack, name, entries)
 }
 
 /// Version 2 of a pack's index.

@@ -1,11 +1,10 @@
 //! Writes a program as a bare repository, with the same hashes on every machine.
 
-use super::history::{History, SIGNATURE, plan};
-use super::objects::{self, Kind, Object};
+use super::history::{History, plan};
+use super::objects;
 use super::seal::{is_intact, seal};
 use crate::base::temporary::Folder;
 use crate::program::Program;
-use std::fmt::Write;
 use std::path::Path;
 use std::{fs, io};
 
@@ -68,22 +67,11 @@ fn write_history(history: &History, folder: &Path) -> io::Result<()> {
     for subfolder in ["", "objects", "objects/pack", "refs", "refs/heads", "refs/tags"] {
         fs::create_dir(folder.join(subfolder))?;
     }
-    let tree = Object::new(Kind::Tree, "");
-    let mut commits: Vec<Object> = Vec::with_capacity(history.commits.len() + 1);
-    for commit in &history.commits {
-        let mut text = format!("tree {}\n", tree.hash);
-        for &parent in &commit.parents {
-            _ = writeln!(text, "parent {}", commits[parent].hash);
-        }
-        _ = write!(text, "author {SIGNATURE}\ncommitter {SIGNATURE}\n\n{}", commit.message);
-        commits.push(Object::new(Kind::Commit, text));
+    let (objects, refs) = history.objects();
+    for (name, hash) in refs {
+        fs::write(folder.join(name), format!("{hash}\n"))?;
     }
-    let tags = history.tags.iter().map(|(tag, index)| (format!("refs/tags/{tag}"), *index));
-    for (name, index) in tags.chain([("refs/heads/master".to_owned(), commits.len() - 1)]) {
-        fs::write(folder.join(name), format!("{}\n", commits[index].hash))?;
-    }
-    commits.push(tree);
-    objects::write(commits, &folder.join("objects"))?;
+    objects::write(objects, &folder.join("objects"))?;
     fs::write(folder.join("HEAD"), "ref: refs/heads/master\n")?;
     seal(folder)
 }

@@ -9,9 +9,9 @@ use std::io::{self, BufRead};
 
 /// How often each commit of a program ran.
 pub struct Profile {
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
+    #[cfg_attr(not(feature = "tools"), expect(dead_code))]
     pub(crate) runs: IndexVec<CommitId, u64>,
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
+    #[cfg_attr(not(feature = "tools"), expect(dead_code))]
     pub(crate) most_runs: u64,
     /// Why the run stopped early. The counts hold up to there.
     pub failure: Option<Error>,

@@ -45,7 +45,7 @@ pub(crate) struct Phrase {
     pub span: Range<usize>,
     /// The line that a picture counts it to. A macro with parameters is closed up there, since its
     /// words and those of its arguments take turns.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
+    #[cfg_attr(not(feature = "tools"), expect(dead_code))]
     pub drawn_line: usize,
     /// It only passes arguments or keeps frames, so the variables are in disorder meanwhile.
     pub is_bookkeeping: bool,

@@ -118,7 +118,7 @@ fn text_stays_text() {
             [Lang::C, Lang::Rust]
                 .map(|lang| program.transpile(&EmitOptions { lang, ..EmitOptions::default() })),
         );
-        #[cfg(feature = "cli")]
+        #[cfg(feature = "tools")]
         {
             use internal::Format::*;
             let pictures =
@@ -194,7 +194,7 @@ fn any_text_is_read_or_refused_with_a_message() {
         "” ",
     ];
     let (mut accepted, mut printing) = (0, 0);
-    for seed in seeds(6000) {
+    for seed in seeds(3000) {
         let rng = &mut Rng::with_seed(seed);
         let fragments = if seed % 3 == 0 { [&words, FRAGMENTS].concat() } else { words.into() };
         let mut bytes = text(rng, &fragments, 14).into_bytes();

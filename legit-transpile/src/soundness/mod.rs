@@ -19,6 +19,8 @@ mod jit;
 mod library;
 mod modules;
 mod passes;
+#[cfg(any(feature = "tools", not(jit)))]
+mod portable;
 mod preloaded;
 mod shapes;
 mod stepping;

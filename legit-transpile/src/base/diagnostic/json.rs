@@ -3,8 +3,7 @@
 use super::{Diagnostic, Diagnostics, Place, Severity, Site};
 use serde_json::{Value, json};
 
-/// All of `diagnostics` as one JSON document.
-pub fn json(diagnostics: &Diagnostics) -> String {
+pub(crate) fn document(diagnostics: &Diagnostics) -> Value {
     let diagnostic = |diagnostic: &Diagnostic| {
         json!({
             "severity": if diagnostic.severity == Severity::Error { "error" } else { "warning" },
@@ -14,8 +13,12 @@ pub fn json(diagnostics: &Diagnostics) -> String {
             "macro_uses": diagnostic.uses.iter().map(location).collect::<Value>(),
         })
     };
-    let document =
-        json!({ "diagnostics": diagnostics.list.iter().map(diagnostic).collect::<Value>() });
+    json!({ "diagnostics": diagnostics.list.iter().map(diagnostic).collect::<Value>() })
+}
+
+/// All of `diagnostics` as one JSON document.
+pub fn json(diagnostics: &Diagnostics) -> String {
+    let document = document(diagnostics);
     // JSON lets some characters through that would control a terminal. They are all in strings.
     let mut text = String::new();
     for character in format!("{document:#}\n").chars() {

@@ -1,6 +1,6 @@
 //! Errors and warnings about a program.
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "tools")]
 pub(crate) mod json;
 mod render;
 

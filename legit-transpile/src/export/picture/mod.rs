@@ -17,7 +17,8 @@ const JUMP_COLOUR: &str = "#1f6feb";
 const LINE_COLOUR: &str = "#57606a";
 
 /// A kind of picture.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Format {
     /// An image, laid out here
     Svg,

@@ -1,0 +1,75 @@
+// What the page asks the compiler, and what that answers. `playground.rs` is the other side.
+
+export const LANGUAGES = ["text", "brainfuck"] as const;
+export const CELL_BITS = ["8", "16", "32", "64"] as const;
+export const EOFS = ["zero", "unchanged", "minus-one"] as const;
+
+/** All that a visitor writes or chooses, and so all that a link holds. */
+export interface Draft {
+  source: string;
+  input: string;
+  language: (typeof LANGUAGES)[number];
+  cellBits: (typeof CELL_BITS)[number];
+  eof: (typeof EOFS)[number];
+}
+
+export type Target = "rust" | "c";
+export type Stride = "word" | "line";
+
+/** Lines and columns count from 1, and columns count code points. */
+export interface Location {
+  file: string | null;
+  line: number;
+  column: number;
+  end_line: number;
+  end_column: number;
+}
+
+export interface Finding {
+  severity: "error" | "warning";
+  message: string;
+  help: string | null;
+  location: Location | null;
+  macro_uses: Location[];
+}
+
+/** What stands before the part that runs next, that part, and what stands after it. */
+export type Excerpt = [string, string, string];
+
+export interface State {
+  hasEnded: boolean;
+  line: number | null;
+  /** Brainfuck has none. */
+  word: Excerpt | null;
+  commit: Excerpt;
+  /** Its top slots, bottom first. */
+  stack: string[];
+  depth: number;
+  tape: { position: string; value: string; isHead: boolean }[];
+  variables: string;
+  calls: string[];
+  output: string;
+  /** Why a step has stopped short. */
+  obstacle?: string | null;
+}
+
+/** Each command, with what it takes and what it gives. */
+export interface Commands {
+  check: [Draft, { diagnostics: Finding[] }];
+  graph: [Draft & { showsCommits: boolean }, { text: string }];
+  transpile: [Draft & { target: Target; isStandalone: boolean }, { text: string }];
+  bundle: [Draft, { caveat: string | null }];
+  run: [Draft, object];
+  debug: [Draft, State];
+  step: [{ stride: Stride; isForward: boolean }, State];
+}
+
+export interface ToWorker {
+  compiler: WebAssembly.Module;
+  request: string;
+}
+
+export type FromWorker =
+  | { kind: "bytes"; bytes: Uint8Array<ArrayBuffer> }
+  | { kind: "answer"; answer: string }
+  | { kind: "crash"; cause: string };

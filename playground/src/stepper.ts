@@ -1,0 +1,94 @@
+// Steps through a program in both directions, and shows the machine.
+
+import { Compiler, failure } from "./compiler";
+import { announce, create, element } from "./dom";
+import type { Draft, State, Stride } from "./protocol";
+
+const BUTTONS: [id: string, stride: Stride, isForward: boolean][] = [
+  ["line-back", "line", false],
+  ["word-back", "word", false],
+  ["word-forward", "word", true],
+  ["line-forward", "line", true],
+];
+/** The characters of a commit that are shown on each side of the next instruction. */
+const CONTEXT = 60;
+
+export class Stepper {
+  private readonly compiler = new Compiler();
+  private readonly panel = element("stepper", HTMLElement);
+  private readonly output = element("output", HTMLElement);
+  /** Steps wait for each other, so that a held key loses none. */
+  private queue: Promise<void> = Promise.resolve();
+  private session = 0;
+
+  /** `moved` learns of each new state, and with `undefined`, that the stepping is over. */
+  constructor(private readonly moved: (state: State | undefined) => void) {
+    for (const [id, stride, isForward] of BUTTONS) {
+      element(id, HTMLButtonElement).onclick = () =>
+        this.enqueue(() => this.compiler.ask("step", { stride, isForward }));
+    }
+  }
+
+  get isActive(): boolean {
+    return !this.panel.hidden;
+  }
+
+  start(draft: Draft): void {
+    this.stop();
+    this.panel.hidden = false;
+    element("word-forward", HTMLButtonElement).focus();
+    this.enqueue(() => this.compiler.ask("debug", draft));
+  }
+
+  stop(): void {
+    this.session += 1;
+    this.compiler.stop();
+    if (this.isActive) {
+      this.panel.hidden = true;
+      this.moved(undefined);
+    }
+  }
+
+  private enqueue(request: () => Promise<State>): void {
+    const { session } = this;
+    this.queue = this.queue.then(async () => {
+      try {
+        if (session === this.session) {
+          this.show(await request());
+        }
+      } catch (error) {
+        const text = failure(error);
+        if (text !== undefined) {
+          this.stop();
+          this.output.replaceChildren(create("span", "error", text));
+          announce("The program cannot be stepped through", true);
+        }
+      }
+    });
+  }
+
+  private show(state: State): void {
+    const [before, next, after] = state.commit;
+    const lead = before.length > CONTEXT ? `…${before.slice(-CONTEXT)}` : before;
+    const rest = after.length > CONTEXT ? `${after.slice(0, CONTEXT)}…` : after;
+    const instruction = create("mark", "next-word", next || " ↓");
+    element("commit", HTMLElement).replaceChildren(lead, instruction, rest);
+
+    const hidden = state.depth - state.stack.length;
+    const slots = state.stack.map((value) => create("span", "cell", value));
+    const note = hidden > 0 ? `${hidden} more` : slots.length > 0 ? "" : "empty";
+    element("stack", HTMLElement).replaceChildren(note, ...slots);
+
+    const cells = state.tape.map(({ position, value, isHead }) =>
+      create("span", isHead ? "cell head" : "cell", value, create("small", "", position)),
+    );
+    element("tape", HTMLElement).replaceChildren(...cells);
+    element("variables", HTMLElement).textContent = [state.variables, ...state.calls].join("\n");
+    this.output.textContent = state.output;
+    this.output.scrollTop = this.output.scrollHeight;
+
+    const place = state.hasEnded ? "The program has ended" : `At line ${state.line}`;
+    announce(state.obstacle ? `${place}: ${state.obstacle}` : place, Boolean(state.obstacle));
+    this.moved(state);
+  }
+}
