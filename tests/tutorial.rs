@@ -1,6 +1,36 @@
-//! The tutorial's commands work, and print what it shows.
+//! The commands of the manual and of `--help` work, and print what they show.
 
-use crate::support::Scratch;
+use crate::support::{ROOT, Scratch, assert_contains};
+
+/// A folder to work in, with a copy of the examples.
+fn beside_the_examples() -> Scratch {
+    let scratch = Scratch::new();
+    scratch.shell(&format!("cp -R '{ROOT}/examples' ."));
+    scratch
+}
+
+#[test]
+fn the_readme_shows_the_graph_of_hello() {
+    let log = "git -C examples/hello log --graph --format='%s%d' | sed 's/ *$//'";
+    let graph = beside_the_examples().shell(log);
+    assert_contains(include_str!("../README.md"), &format!("```text\n{graph}```"));
+}
+
+#[test]
+fn the_help_of_each_command_has_an_example_that_works() {
+    let scratch = beside_the_examples();
+    let help = scratch.stdout(&["--help"]);
+    let listed = help.split_once("Commands:\n").unwrap().1.lines();
+    let commands = listed.map_while(|line| line.split_whitespace().next());
+    let commands: Vec<&str> = commands.filter(|&command| command != "help").collect();
+    assert!(commands.contains(&"run"));
+    for command in commands.into_iter().chain([""]) {
+        let help = scratch.shell(&format!("legit-transpile {command} --help"));
+        let example = help.split_once("Example:\n").unwrap().1;
+        assert_contains(example, &format!("legit-transpile {command}"));
+        scratch.shell(example);
+    }
+}
 
 #[test]
 fn the_tutorial_can_be_followed() {
@@ -35,7 +65,7 @@ fn the_walk_through_the_stages_shows_what_they_give() {
                 continue;
             }
         };
-        crate::support::assert_contains(&scratch.stdout(arguments), code);
+        assert_contains(&scratch.stdout(arguments), code);
         checked += 1;
     }
     assert_eq!(checked, 6);

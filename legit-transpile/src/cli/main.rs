@@ -34,6 +34,7 @@ use std::process::ExitCode;
 #[command(
     override_usage = "legit-transpile <PROGRAM> [OPTIONS]\n       legit-transpile <COMMAND> ..."
 )]
+#[command(after_help = example("legit-transpile examples/rot13 -o prog.c && cc -O2 prog.c -o prog"))]
 struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
@@ -44,25 +45,41 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Compile a program to an optimized native binary
+    #[command(after_help = example("legit-transpile build examples/rot13 -o rot13 && echo Hello | ./rot13"))]
     Build(build::Build),
     /// Run a program at once, compiling it in process
+    #[command(after_help = example("echo Hello | legit-transpile run examples/rot13"))]
     Run(run::Run),
     /// Report a program's errors and warnings
+    #[command(after_help = example("legit-transpile check --strict examples/primes.legit"))]
     Check(check::Check),
     /// Write a program as a bare Git repository
+    #[command(after_help = example("legit-transpile assemble examples/upper.legit -o upper && git -C upper log --graph --oneline"))]
     Assemble(assemble::Assemble),
     /// Print a program in the text form
+    #[command(after_help = example("legit-transpile disassemble examples/upper -o upper.legit"))]
     Disassemble(disassemble::Disassemble),
     /// Draw a program's control flow
+    #[command(after_help = example("legit-transpile graph examples/upper -o upper.svg"))]
     Graph(graph::Graph),
     /// Step through a program, forwards and backwards
+    #[command(after_help = example("echo 20 > twenty && legit-transpile debug examples/primes.legit --input twenty"))]
     Debug(debug::Debug),
     /// Print legit_rt.h, which C generated with `--runtime link` includes
+    #[command(after_help = example("legit-transpile header > legit_rt.h"))]
     Header,
     /// Print the completion script for a shell
+    #[command(after_help = example("legit-transpile completions bash > legit-transpile.bash"))]
     Completions { shell: clap_complete::Shell },
     /// Print the manual page, in roff
+    #[command(after_help = example("legit-transpile man > legit-transpile.1"))]
     Man,
+}
+
+/// The end of a command's help.
+fn example(command_line: &str) -> String {
+    let style = *clap::builder::Styles::styled().get_header();
+    format!("{style}Example:{style:#}\n  {command_line}")
 }
 
 /// Why a command failed.
