@@ -125,7 +125,7 @@ fn each_pass_agrees_with_the_interpreter_and_finds_work() {
     let steps =
         [&steps[..], &[&["promote-loop-cells"], &tidy, &["close-loops"], &tidy]].concat().concat();
     let mut changes = [0; ALL.len()];
-    for sample in seeds(200).map(Sample::random).chain(seeds(60).map(brainfuck::sample)) {
+    for sample in seeds(250).map(Sample::random).chain(seeds(80).map(brainfuck::sample)) {
         for before in [0, 1, 5, 10, 15, 20].map(|length| &steps[..length]) {
             let mut start = lower(&sample.program);
             before

@@ -1,4 +1,4 @@
-//! A crate of its own, as a user has it: it is rebuilt when its program changes.
+//! The macro in a crate of its own, as a user has it: its rebuilds, its lints and its errors.
 
 use crate::support::{ROOT, Scratch};
 
@@ -110,4 +110,28 @@ fn the_expansion_is_clean_in_a_strict_no_std_crate_that_renames_the_runtime() {
     );
     let packages = scratch.shell(&format!("'{cargo}' tree --offline"));
     assert!(packages.contains("legit-transpile") && !packages.contains("git2"), "{packages}");
+}
+
+/// Each file of `tests/ui` is a binary of one crate, which shares its dependencies with the one above.
+#[test]
+fn a_bad_program_or_path_is_a_compile_error() {
+    let scratch = Scratch::new();
+    let manifest = format!(
+        "[package]\nname = 'mistaken'\nedition = '2024'\n\
+         [dependencies]\n\
+         legit-macros = {{ path = '{ROOT}/legit-macros', default-features = false }}\n\
+         legit-rt.path = '{ROOT}/legit-rt'\n\
+         [profile.dev]\ndebug = false\n"
+    );
+    scratch.write("Cargo.toml", manifest);
+    scratch.write("Cargo.lock", include_str!("../Cargo.lock"));
+    scratch.write("typo.legit", "65 wirte\n");
+    scratch.write("shout.legit", "65 PUT\n");
+    scratch.shell(&format!("mkdir src; cp -R '{ROOT}/tests/ui' src/bin"));
+    let (cargo, target) = (env!("CARGO"), env!("CARGO_TARGET_TMPDIR"));
+    for name in ["bad_options", "bad_program", "warning"] {
+        let check = format!("'{cargo}' check -q --offline --color never --bin {name}");
+        let report = scratch.shell(&format!("! {check} --target-dir '{target}/user' 2>&1"));
+        insta::assert_snapshot!(name, report.split_once("\nerror: could not compile").unwrap().0);
+    }
 }
