@@ -39,7 +39,9 @@ impl Bits {
             }
         }
         flows.sort_unstable();
-        let mut pending: Vec<Value> = flows.iter().map(|flow| flow.1).collect();
+        // A parameter may have got its bits after its own flows were visited, so all are due.
+        let mut pending: Vec<Value> = flows.iter().map(|flow| flow.0).collect();
+        pending.dedup();
         while let Some(source) = pending.pop() {
             let from_here = &flows[flows.partition_point(|flow| flow.0 < source)..];
             for &(_, param) in from_here.iter().take_while(|flow| flow.0 == source) {
