@@ -105,6 +105,13 @@ impl Commit {
         Self::new(origin, code.into(), words, next)
     }
 
+    /// Its targets, unless one of its words ends the program first.
+    pub fn successors(&self) -> &[CommitId] {
+        use Instruction::*;
+        let stops = |word: &Word| matches!(word.instruction, Quit | Fail(_) | Abort(_));
+        if self.words.iter().any(stops) { &[] } else { self.next.targets() }
+    }
+
     /// Whether both come from one line of text or one stretch of Brainfuck.
     pub fn shares_source(&self, other: &Self) -> bool {
         self.source.as_ref().zip(other.source.as_ref()).is_some_and(|(a, b)| Arc::ptr_eq(a, b))

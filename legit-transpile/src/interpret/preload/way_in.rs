@@ -4,7 +4,7 @@
 use crate::base::index::{Index, IndexVec};
 use crate::base::thresholds::peeling::MAX_COPIES;
 use crate::interpret::Position;
-use crate::program::order::in_order;
+use crate::program::order::reverse_postorder;
 use crate::program::{Commit, CommitId, Next, Program};
 use rustc_hash::FxHashMap;
 
@@ -46,10 +46,11 @@ struct Peeler<'a> {
 
 impl<'a> Peeler<'a> {
     fn new(program: &'a Program) -> Self {
-        let order = in_order(program);
+        let targets = |id: CommitId| program.commits[id].successors().iter().copied();
+        let order = reverse_postorder(program.commits.len(), Program::ENTRY, targets);
         let mut sources = IndexVec::filled(Vec::new(), program.commits.len());
         for &id in &order {
-            program.commits[id].next.targets().iter().for_each(|&target| sources[target].push(id));
+            targets(id).for_each(|target| sources[target].push(id));
         }
         let mut ranks = IndexVec::filled((usize::MAX, usize::MAX), program.commits.len());
         for (rank, &id) in order.iter().enumerate() {
