@@ -14,6 +14,7 @@ use crate::stack::Stack;
 use crate::tape::Tape;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
+use core::ops::Range;
 
 pub const INPUT_SIZE: usize = io::INPUT_SIZE;
 pub const OUTPUT_SIZE: usize = io::OUTPUT_SIZE;
@@ -83,6 +84,10 @@ pub enum Request {
     Filter(Box<Filter>),
     Follow(Box<Automaton>),
     Tally(usize),
+    /// For tests: fails unless the argument is the address of a cell in the view.
+    VerifyCell,
+    /// Likewise for an address within these bytes of the memory for the arrays.
+    VerifyElement(Range<usize>),
 }
 
 /// Compiled code. What it returns is up to its compiler.
@@ -218,9 +223,35 @@ impl<'s, 'a, C: Cell, S: Cell + Default> Machine<'s, 'a, C, S> {
             Request::Filter(ref filter) => self.io.filter(filter)?,
             Request::Follow(ref automaton) => self.io.follow(automaton)?,
             Request::Tally(index) => return Ok(self.io.tally(index)),
+            Request::VerifyCell => verify(self.cells_in_view(), argument)?,
+            Request::VerifyElement(ref bytes) => {
+                let arrays = self.registers.arrays;
+                verify(arrays + bytes.start..arrays + bytes.end, argument)?
+            }
         }
         Ok(0)
     }
+
+    /// Their addresses, as the store has them now.
+    fn cells_in_view(&mut self) -> Range<usize> {
+        let Tape { view, store } = &mut self.tape;
+        let cells = if store.is_staging() {
+            store.staged.as_flattened()
+        } else if view.limit > 0 {
+            &store.dense.cells
+        } else {
+            store.page(view.start).map_or(&[][..], |page| page)
+        };
+        let Range { start, end } = cells.as_ptr_range();
+        start.addr()..end.addr()
+    }
+}
+
+fn verify(addresses: Range<usize>, address: i64) -> Result<(), Error> {
+    if addresses.contains(&(address as usize)) {
+        return Ok(());
+    }
+    Err(Error::Program("a fault in the compiler has left an access out of bounds".into()))
 }
 
 /// The device under `streams`, which must not have been used yet.

@@ -51,7 +51,7 @@ pub(super) struct Store<C> {
     pub(super) others: Vec<Stretch<C>>,
     pub(super) far: FarPages<C>,
     /// A copy of the pages under the last window, if that was not in one piece.
-    staged: Vec<Page<C>>,
+    pub(super) staged: Vec<Page<C>>,
     staged_start: i64,
     /// Those that have not paid for anything yet.
     misses: u64,

@@ -98,6 +98,12 @@ pub(crate) mod jit {
     /// A region is compiled once it has a sample for so many operations. By then interpreting it
     /// has taken a few percent of the time that compiling it will.
     pub const OPS_PER_SAMPLE: usize = 32;
+    /// Where the run waits for the compiler, code is interpreted about as long as compiling it takes.
+    pub const OPS_PER_SAMPLE_IF_WAITING: usize = 4;
+    /// Under a limit on memory, compiling starts only if this much is free, and this much more for
+    /// each operation.
+    pub const BASE_ROOM: usize = 8 << 20;
+    pub const ROOM_PER_OP: usize = 8 << 10;
     /// A switch with up to this many values compares them in turn. A jump through a table is
     /// predicted far worse, above all where a recursion returns.
     pub const MAX_COMPARED: usize = 6;

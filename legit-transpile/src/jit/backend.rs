@@ -1,6 +1,6 @@
 //! Drives Cranelift, and calls the code that it has made.
 
-use super::translate::{Failure, Translation, array_starts, translate};
+use super::translate::{Failure, Translation, array_layout, translate};
 use crate::ir::{self, Widths};
 use crate::program::Program;
 use cranelift_codegen::Context;
@@ -53,23 +53,27 @@ pub(super) struct Backend {
     context: Context,
     scratch: FunctionBuilderContext,
     trampoline: usize,
+    is_checked: bool,
 }
 
 impl Backend {
     /// `None` if Cranelift does not know this processor, or memory cannot be made executable.
-    pub fn new(is_for_whole_program: bool) -> Option<Self> {
+    pub fn new(is_for_whole_program: bool, is_checked: bool) -> Option<Self> {
         let mut flags = settings::builder();
         // The IR comes optimized, and for regions optimizing it again would take longer than it
         // saves. Stack code gains divisions by multiplying, and invariants moved out of loops.
         flags.set("opt_level", if is_for_whole_program { "speed" } else { "none" }).ok()?;
         flags.set("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }).ok()?;
         flags.set("unwind_info", "false").ok()?;
+        // Many live values make a frame that is larger than the stack's guard page.
+        flags.set("enable_probestack", "true").ok()?;
+        flags.set("probestack_strategy", "inline").ok()?;
         let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
         // Each of the registers is loaded and stored as 64 bits.
         (isa.pointer_type() == I64 && usize::BITS == 64).then_some(())?;
         let module = JITModule::new(JITBuilder::with_isa(isa, default_libcall_names()));
         let (context, scratch) = (module.make_context(), FunctionBuilderContext::new());
-        let mut backend = Self { module, context, scratch, trampoline: 0 };
+        let mut backend = Self { module, context, scratch, trampoline: 0, is_checked };
         backend.trampoline = backend.make_trampoline()?;
         Some(backend)
     }
@@ -82,14 +86,14 @@ impl Backend {
     ) -> Option<Native> {
         let mut signature = signature(self.module.isa().default_call_conv(), 1);
         signature.returns.push(AbiParam::new(I64));
-        let trampoline = self.trampoline;
+        let Self { trampoline, is_checked, .. } = *self;
         let (address, Translation { requests, failures }) = self.define(signature, |builder| {
-            translate(builder, program, function, widths, trampoline)
+            translate(builder, program, function, widths, trampoline, is_checked)
         })?;
         Some(Native {
             address,
             widths,
-            array_words: array_starts(function).1,
+            array_words: array_layout(function).1,
             _requests: requests,
             failures,
         })
@@ -144,4 +148,12 @@ pub(super) fn request_signature() -> Signature {
 
 fn signature(call_conv: CallConv, params: usize) -> Signature {
     Signature { params: vec![AbiParam::new(I64); params], returns: Vec::new(), call_conv }
+}
+
+#[test]
+fn large_frames_probe_the_stack() {
+    let backend = Backend::new(true, false).unwrap();
+    let flags = backend.module.isa().flags();
+    // Nothing would link the function that the other strategy calls.
+    assert!(flags.enable_probestack() && flags.probestack_strategy().to_string() == "inline");
 }

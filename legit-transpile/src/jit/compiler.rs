@@ -2,10 +2,12 @@
 
 use super::Tiering;
 use super::backend::{Backend, Native};
+use super::room::{has_room, has_room_to_compile};
+use super::translate::array_layout;
 use crate::base::options::{Passes, Sizes};
 use crate::bytecode::{Condensed, Region, Regions};
 use crate::ir::{Width, Widths, lower_region};
-use crate::passes::{optimize, optimize_region};
+use crate::passes::{optimize, optimize_function};
 use crate::program::Program;
 use crate::program::partition::stays_whole;
 use rustc_hash::FxHashMap;
@@ -16,6 +18,7 @@ pub(super) struct Subject {
     pub program: Arc<Program>,
     pub code: Condensed,
     pub is_compiled_whole: bool,
+    is_checked: bool,
 }
 
 impl Subject {
@@ -26,7 +29,7 @@ impl Subject {
             Tiering::Forced(seed) => seed % 2 == 0,
         };
         let is_compiled_whole = is_better_whole && stays_whole(&program, sizes);
-        Self { program, code, is_compiled_whole }
+        Self { program, code, is_compiled_whole, is_checked: tiering.is_checked() }
     }
 }
 
@@ -44,7 +47,7 @@ pub(super) enum Compiled {
         entries: Vec<usize>,
     },
     Whole(Native),
-    /// This machine runs no compiled code, so there will be none.
+    /// This machine runs no compiled code, or has no memory to make it, so there will be no more.
     Nothing,
 }
 
@@ -61,8 +64,8 @@ pub(super) struct Compiler {
 
 impl Compiler {
     pub fn new(subject: Arc<Subject>, region_size: usize, ops_per_sample: usize) -> Self {
-        let (regions, backend) =
-            (Regions::new(&subject.code.ops, region_size), Backend::new(subject.is_compiled_whole));
+        let regions = Regions::new(&subject.code.ops, region_size);
+        let backend = Backend::new(subject.is_compiled_whole, subject.is_checked);
         let (heat, numbers) = Default::default();
         Self { subject, backend, regions, ops_per_sample, heat, numbers }
     }
@@ -102,9 +105,12 @@ impl Compiler {
 
     fn compile_region(&mut self, region: Region) -> Option<Compiled> {
         let (Subject { program, code, .. }, backend) = (&*self.subject, self.backend.as_mut()?);
+        if !has_room_to_compile(region.ops.len()) {
+            return None;
+        }
         let entries = self.regions.entries(&region);
         let mut function = lower_region(code, region.ops.clone(), &entries);
-        optimize_region(&mut function);
+        optimize_function(&mut function, &Passes::default(), |_, _| {});
         let native = backend.compile(
             program,
             &function,
@@ -116,7 +122,12 @@ impl Compiler {
 
     fn compile_whole(&mut self) -> Option<Compiled> {
         let (program, backend) = (&self.subject.program, self.backend.as_mut()?);
-        let function = optimize(program, &Passes::default(), false, |_, _| {}).next()?.function;
+        let mut function = optimize(program, &Passes::default(), false, |_, _| {}).next()?.function;
+        // Arrays reserve all of their cells at once, where the tape follows those that are used.
+        if !has_room(size_of::<i64>() * array_layout(&function).1) {
+            let on_the_tape = "narrow-memory,share-checks".parse().ok()?;
+            optimize_function(&mut function, &on_the_tape, |_, _| {});
+        }
         let native = backend.compile(program, &function, function.widths)?;
         Some(Compiled::Whole(native))
     }

@@ -1,6 +1,9 @@
 //! The fast paths of the tape, the stack and I/O, as the runtime has them. Every access is behind a
 //! check against the registers, and what fails that check becomes a request. Only an element of an
 //! array takes none, since its index is known to be within bounds.
+//!
+//! One check may vouch for many accesses. In the *checked mode* of the tests, the runtime verifies
+//! the address of each.
 
 use super::translate::{Translator, register};
 use super::values::type_for;
@@ -110,11 +113,24 @@ impl Translator<'_, '_> {
         self.builder.block_params(join)[0]
     }
 
+    /// In the checked mode, has the runtime verify an address that is about to be used.
+    fn verify(&mut self, request: Request, address: Value, displacement: i32) {
+        if self.is_checked {
+            let (address, then) =
+                (self.plus(address, displacement.into()), self.builder.create_block());
+            self.request_with(request, address);
+            self.go_unless_failed(then, &[]);
+            self.builder.switch_to_block(then);
+        }
+    }
+
     fn cell(&mut self, place: Operand) -> (Value, i32) {
-        match place.base.and_then(|base| self.windows.get(&base)) {
+        let (address, displacement) = match place.base.and_then(|base| self.windows.get(&base)) {
             Some(&(address, first)) => (address, first + (place.offset * self.cell_size()) as i32),
             None => self.window(place, 1),
-        }
+        };
+        self.verify(Request::VerifyCell, address, displacement);
+        (address, displacement)
     }
 
     pub fn load(&mut self, place: Operand) -> Value {
@@ -130,14 +146,17 @@ impl Translator<'_, '_> {
 
     /// Of an element of an array, as a value and a displacement, and the element's type.
     fn element(&mut self, array: usize, index: Operand) -> (Value, i32, Type) {
-        let (start, width) = self.arrays[array];
+        let (bytes, width) = self.arrays[array].clone();
+        let start = bytes.start as i64;
         let size = i64::from(width.bits() / 8);
         let displacement = i32::try_from(start.wrapping_add(index.offset.wrapping_mul(size))).ok();
         let rest = if displacement.is_some() { Operand { offset: 0, ..index } } else { index };
         let (rest, base) = (self.wide(rest), self.array_base);
-        let bytes = self.times(rest, size);
-        let address = self.builder.ins().iadd(base, bytes);
-        (address, displacement.unwrap_or(start as i32), type_for(width.mask()))
+        let distance = self.times(rest, size);
+        let (address, displacement) =
+            (self.builder.ins().iadd(base, distance), displacement.unwrap_or(start as i32));
+        self.verify(Request::VerifyElement(bytes), address, displacement);
+        (address, displacement, type_for(width.mask()))
     }
 
     pub fn load_element(&mut self, array: usize, index: Operand) -> Value {
@@ -182,6 +201,7 @@ impl Translator<'_, '_> {
         let address = self.builder.ins().iadd(first, bytes);
         for step in 0..UNROLLED {
             let displacement = displacement + (step * stride * self.cell_size()) as i32;
+            self.verify(Request::VerifyCell, address, displacement);
             let cell = self.builder.ins().load(kind, TRUSTED, address, displacement);
             let (hit, onward) = (self.builder.create_block(), self.builder.create_block());
             let is_hit = self.builder.ins().icmp_imm_u(IntCC::Equal, cell, target);

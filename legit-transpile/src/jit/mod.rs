@@ -15,6 +15,7 @@ mod division;
 mod kernels;
 mod memory;
 mod replay;
+mod room;
 mod schedule;
 mod translate;
 mod values;
@@ -65,6 +66,19 @@ pub(crate) fn run(
     result
 }
 
+/// Compiles and runs a function that no reader has made. `program` has its origins.
+#[cfg(test)]
+pub(crate) fn run_function(
+    program: &Program,
+    function: &crate::ir::Function,
+    tiering: Tiering,
+    streams: &mut Streams<'_>,
+) -> Result<(), Error> {
+    let mut backend = backend::Backend::new(true, tiering.is_checked()).unwrap();
+    let native = backend.compile(program, function, function.widths).unwrap();
+    with_cells!(native.widths.tape.mask(), run_whole(streams, program, &native))
+}
+
 /// Runs to the end, unless the whole program is compiled before that. Then it returns its code.
 fn interpret<C: TapeCell>(
     streams: &mut Streams<'_>,
@@ -84,8 +98,8 @@ fn interpret<C: TapeCell>(
                     hand_over(&mut bytecode.ops, &entries, regions.len());
                     regions.push(native);
                 }
-                Some(Compiled::Whole(native)) => return Ok(Some(native)),
-                Some(Compiled::Nothing) => may_replay.set(false),
+                Some(Compiled::Whole(native)) if may_replay.get() => return Ok(Some(native)),
+                Some(Compiled::Whole(_) | Compiled::Nothing) => may_replay.set(false),
             }
             fuel = schedule.fuel();
         }

@@ -11,14 +11,14 @@
 
 use legit_rt::{Cause, Device};
 use std::cell::Cell;
-use std::collections::VecDeque;
+use std::collections::{TryReserveError, VecDeque};
 
 pub(super) struct Recorder<'a> {
     device: &'a mut dyn Device,
     /// Once this is false, no more input is kept.
     may_replay: &'a Cell<bool>,
     /// What each read gave. An empty one is the end of input.
-    reads: VecDeque<Box<[u8]>>,
+    reads: VecDeque<Vec<u8>>,
     is_replaying: bool,
     /// The bytes that the first run has written, less those that the second has.
     ahead: u64,
@@ -29,6 +29,15 @@ impl<'a> Recorder<'a> {
     pub fn new(device: &'a mut dyn Device, may_replay: &'a Cell<bool>) -> Self {
         let reads = VecDeque::new();
         Self { device, may_replay, reads, is_replaying: false, ahead: 0, unread: 0 }
+    }
+
+    fn keep(&mut self, bytes: &[u8]) -> Result<(), TryReserveError> {
+        let mut copy = Vec::new();
+        copy.try_reserve_exact(bytes.len())?;
+        copy.extend(bytes);
+        self.reads.try_reserve(1)?;
+        self.reads.push_back(copy);
+        Ok(())
     }
 
     pub fn rewind(&mut self) {
@@ -51,8 +60,8 @@ impl Device for Recorder<'_> {
             return Ok(bytes.len());
         }
         let count = self.device.read(buffer)?;
-        if self.may_replay.get() {
-            self.reads.push_back(buffer[..count].into());
+        if self.may_replay.get() && self.keep(&buffer[..count]).is_err() {
+            self.may_replay.set(false);
         }
         Ok(count)
     }

@@ -1,8 +1,11 @@
 //! When the interpreter takes a sample, and on which thread the compiler works.
 
 use super::compiler::{Compiled, Compiler, Sample, Subject};
+use super::room::{has_room_to_compile, is_memory_limited};
 use crate::base::thresholds::bytecode::{JUMPS_PER_SAMPLE, REGION_SIZE};
-use crate::base::thresholds::jit::{OPS_PER_SAMPLE, SAMPLES_BEFORE_COMPILING};
+use crate::base::thresholds::jit::{
+    OPS_PER_SAMPLE, OPS_PER_SAMPLE_IF_WAITING, SAMPLES_BEFORE_COMPILING,
+};
 use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
 use std::sync::Arc;
@@ -18,6 +21,13 @@ pub(crate) enum Tiering {
     Forced(u64),
 }
 
+impl Tiering {
+    /// Whether the runtime verifies every access. Some tests leave that out, as a real run does.
+    pub(super) fn is_checked(self) -> bool {
+        matches!(self, Self::Forced(seed) if seed % 8 < 6)
+    }
+}
+
 pub(super) struct Schedule {
     subject: Arc<Subject>,
     samples: usize,
@@ -27,9 +37,11 @@ pub(super) struct Schedule {
 enum State {
     Cold,
     Background(Sender<Sample>, Receiver<Compiled>),
+    /// Memory is limited, so the run waits, and cannot take what the compiler has counted on.
+    Foreground(Box<Compiler>),
     Forced(u64, Box<Compiler>),
-    /// No thread could be started.
-    Failed,
+    /// Nothing more will be compiled.
+    Over,
 }
 
 impl Schedule {
@@ -60,6 +72,14 @@ impl Schedule {
         self.samples += 1;
         match &mut self.state {
             State::Cold if self.samples < SAMPLES_BEFORE_COMPILING => None,
+            State::Cold if is_memory_limited() => {
+                let Subject { code, is_compiled_whole, .. } = &*self.subject;
+                if *is_compiled_whole && self.samples < code.ops.len() / OPS_PER_SAMPLE_IF_WAITING {
+                    return None;
+                }
+                self.state = in_foreground(Arc::clone(&self.subject));
+                self.sample(index, installed)
+            }
             State::Cold => {
                 self.state = spawn(Arc::clone(&self.subject));
                 self.sample(index, installed)
@@ -72,17 +92,29 @@ impl Schedule {
                     piece => piece.ok(),
                 }
             }
-            State::Forced(_, compiler) => {
+            State::Foreground(compiler) | State::Forced(_, compiler) => {
                 compiler.note(sample);
-                compiler.compile_hottest()
+                let piece = compiler.compile_hottest();
+                if let Some(Compiled::Whole(_) | Compiled::Nothing) = piece {
+                    self.state = State::Over;
+                }
+                piece
             }
-            State::Failed => Some(Compiled::Nothing),
+            State::Over => Some(Compiled::Nothing),
         }
     }
 }
 
 fn random(seed: u64, draw: usize) -> u64 {
     FxBuildHasher.hash_one((seed, draw)) >> 8
+}
+
+fn in_foreground(subject: Arc<Subject>) -> State {
+    let ops = subject.code.ops.len();
+    if !has_room_to_compile(if subject.is_compiled_whole { ops } else { ops / OPS_PER_SAMPLE }) {
+        return State::Over;
+    }
+    State::Foreground(Box::new(Compiler::new(subject, REGION_SIZE, OPS_PER_SAMPLE_IF_WAITING)))
 }
 
 fn spawn(subject: Arc<Subject>) -> State {
@@ -102,5 +134,5 @@ fn spawn(subject: Arc<Subject>) -> State {
         }
     };
     let thread = thread::Builder::new().name("compiler".into()).spawn(work);
-    thread.map_or(State::Failed, |_| State::Background(samples, compiled))
+    thread.map_or(State::Over, |_| State::Background(samples, compiled))
 }

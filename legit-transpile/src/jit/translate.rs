@@ -17,6 +17,7 @@ use cranelift_frontend::{FunctionBuilder, Variable};
 use legit_rt::Error;
 use legit_rt::native::Request;
 use rustc_hash::FxHashMap;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// The place of one of the [registers](legit_rt::native::Registers).
@@ -53,9 +54,11 @@ pub(super) struct Translator<'a, 'f> {
     program: &'a Program,
     pub cell_width: Width,
     pub slot_width: Width,
-    /// The address of the memory for the arrays, and the byte at which each starts there.
+    /// The address of the memory for the arrays, and the bytes that each takes there.
     pub array_base: Value,
-    pub arrays: Vec<(i64, Width)>,
+    pub arrays: Vec<(Range<usize>, Width)>,
+    /// The runtime is to verify each access to the tape or to an array.
+    pub is_checked: bool,
     /// A value of a narrow type stands for its zero extension.
     pub values: IndexVec<ir::Value, Option<Value>>,
     /// The address of each window's first cell, as a value and a displacement.
@@ -76,15 +79,15 @@ pub(super) struct Translator<'a, 'f> {
     translation: Translation,
 }
 
-/// The byte at which each array starts in their memory, with its width, and the words in all.
-pub(super) fn array_starts(function: &ir::Function) -> (Vec<(i64, Width)>, usize) {
+/// The bytes that each array takes in their memory, with its width, and the words in all.
+pub(super) fn array_layout(function: &ir::Function) -> (Vec<(Range<usize>, Width)>, usize) {
     let mut words = 0;
-    let starts = function.arrays.iter().map(|array| {
-        let start = 8 * words;
-        words += array.bytes().div_ceil(8);
-        (start as i64, array.width)
+    let places = function.arrays.iter().map(|array| {
+        let (start, bytes) = (8 * words, array.bytes() as usize);
+        words += bytes.div_ceil(8);
+        (start..start + bytes, array.width)
     });
-    (starts.collect(), words as usize)
+    (places.collect(), words)
 }
 
 pub(super) fn translate(
@@ -93,6 +96,7 @@ pub(super) fn translate(
     function: &ir::Function,
     Widths { tape: cell_width, stack: slot_width }: Widths,
     trampoline: usize,
+    is_checked: bool,
 ) -> Translation {
     let (bits, mut values) = (Bits::new(function), function.value_table(None));
     // What only a cold block leads to is cold too.
@@ -127,7 +131,8 @@ pub(super) fn translate(
         cell_width,
         slot_width,
         array_base: registers,
-        arrays: array_starts(function).0,
+        arrays: array_layout(function).0,
+        is_checked,
         values,
         windows,
         distances,

@@ -47,8 +47,8 @@ mod thread_branches;
 mod version_loops;
 
 pub(crate) use module::{may_hide_kernel, optimize_module};
-#[cfg(jit)]
-pub(crate) use schedule::optimize_region;
+#[cfg(any(jit, test))]
+pub(crate) use schedule::optimize_function;
 pub(crate) use schedule::{Event, Unit, UnitKind, optimize, optimize_split};
 
 use crate::base::options::Passes;

@@ -133,11 +133,16 @@ pub(crate) fn optimize_split<'a>(
     })
 }
 
-/// Optimizes a unit that is one region of bytecode.
-#[cfg(jit)]
-pub(crate) fn optimize_region(function: &mut Function) {
-    Runner::for_passes(&Passes::default(), false, |_: Event, _: &Function| {})
-        .optimize(function, true);
+/// Optimizes one function that has been lowered already, such as a region of bytecode.
+#[cfg(any(jit, test))]
+pub(crate) fn optimize_function(
+    function: &mut Function,
+    passes: &Passes,
+    observe: impl FnMut(Event, &Function),
+) {
+    let mut runner = Runner::for_passes(passes, false, observe);
+    runner.show_lowered(function);
+    runner.optimize(function, true);
 }
 
 pub(super) struct Runner<Observer> {
