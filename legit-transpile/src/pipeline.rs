@@ -94,11 +94,32 @@ pub fn run(program: Program, seed: Option<u64>) -> Result<(), legit_rt::Error> {
 
 /// The program as a Rust or C file. Its progress is in units.
 pub fn transpile(program: &Program, options: &EmitOptions, progress: &Progress) -> String {
+    let prepared = Prepared::new(program, options);
+    print(&prepared, prepared.units(|_, _| {}), progress)
+}
+
+/// Likewise for units that no reader has made. `program` has their origins.
+#[cfg(test)]
+pub(crate) fn transpile_units(
+    program: &Program,
+    units: Vec<Unit>,
+    options: &EmitOptions,
+) -> String {
+    let prepared = Prepared { program: Cow::Borrowed(program), split: None, module: None, options };
+    print(&prepared, units.into_iter(), &Progress::default())
+}
+
+fn print(
+    prepared: &Prepared<'_>,
+    units: impl ExactSizeIterator<Item = Unit>,
+    progress: &Progress,
+) -> String {
+    let options = prepared.options;
     let print = |text: &mut String, function: &Function<'_>| match options.lang {
         Lang::Rust => *text += &rust::function(function),
         Lang::C => *text += &c::function(function),
     };
-    generate(program, options, progress, print, |text, outline| {
+    generate(prepared, units, progress, print, |text, outline| {
         let (before, after) = match options.lang {
             Lang::Rust => rust::surroundings(outline, options.runtime.unwrap_or(Runtime::Link)),
             Lang::C => c::surroundings(outline, options.runtime.unwrap_or(Runtime::Embed)),
@@ -114,7 +135,8 @@ pub fn tokens(program: &Program, options: &EmitOptions) -> TokenStream {
     let print = |items: &mut TokenStream, function: &Function<'_>| {
         items.extend(rust::function_tokens(function, Audience::Compiler))
     };
-    generate(program, options, &Progress::default(), print, |items, outline| {
+    let prepared = Prepared::new(program, options);
+    generate(&prepared, prepared.units(|_, _| {}), &Progress::default(), print, |items, outline| {
         items.extend(rust::surrounding_tokens(outline))
     })
 }
@@ -195,15 +217,14 @@ fn kernel_count(program: &Program, units: impl IntoIterator<Item = Unit>) -> usi
 
 /// Takes one unit at a time through all stages, which keeps time and memory linear.
 fn generate<Code: Default>(
-    program: &Program,
-    options: &EmitOptions,
+    prepared: &Prepared<'_>,
+    units: impl ExactSizeIterator<Item = Unit>,
     progress: &Progress,
     print: impl Fn(&mut Code, &Function<'_>),
     surround: impl FnOnce(&mut Code, &Outline<'_>),
 ) -> Code {
-    let prepared = Prepared::new(program, options);
-    let units = prepared.units(|_, _| {});
-    let (count, mut code) = (units.len(), Code::default());
+    let (options, count) = (prepared.options, units.len());
+    let mut code = Code::default();
     let mut outline = Outline::new(
         &prepared.program,
         prepared.module,
@@ -234,7 +255,8 @@ pub fn dump_ir(program: &Program, options: &EmitOptions, after_each: bool) -> St
         _ if !after_each => {}
         Event::Lowered => _ = writeln!(text.borrow_mut(), "; lowered\n{function}"),
         Event::Changed { run, pass } => {
-            _ = writeln!(text.borrow_mut(), "; after run {run}: {pass}\n{function}");
+            let subject = function.procedure.map_or(String::new(), |id| format!(", on {id}"));
+            _ = writeln!(text.borrow_mut(), "; after run {run}: {pass}{subject}\n{function}");
             effective.borrow_mut().push(pass);
         }
     };

@@ -30,6 +30,7 @@ pub(crate) struct Condition {
 }
 
 /// One way into a join.
+#[derive(Clone)]
 pub(crate) struct Arrival {
     pub arg: Operand,
     /// What holds if that way is taken.

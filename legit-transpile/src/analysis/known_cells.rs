@@ -44,6 +44,12 @@ impl Known {
         self.find(place).map(|cell| cell.best())
     }
 
+    /// Each place, with each thing that it is known to hold.
+    #[cfg(test)]
+    pub fn contents(&self) -> impl Iterator<Item = (Operand, Operand)> {
+        self.cells.iter().flat_map(|cell| [(cell.place, cell.content), (cell.place, cell.best())])
+    }
+
     fn find(&self, place: Operand) -> Option<Cell> {
         self.cells.iter().copied().find(|cell| cell.place == place).or_else(|| {
             let is_elsewhere = || self.cells.iter().all(|cell| !cell.place.may_equal(place));

@@ -13,20 +13,69 @@
 use super::definitions::{Condition, Definitions, Test};
 use super::interval::Interval;
 use crate::base::index::Index;
-use crate::base::thresholds::signs::MAX_DEPTH;
+use crate::base::thresholds::signs::{MAX_BLOCKS, MAX_DEPTH};
 use crate::ir::linear::Linear;
-use crate::ir::{ALL_BITS, Builtin, Op, Operand, Value};
+use crate::ir::{ALL_BITS, BlockId, Builtin, Op, Operand, Value};
 use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 
 /// What the sums are made of: the two operands, and then these of them.
 const RESULTS: [Builtin; 3] = [Builtin::Multiply, Builtin::Quotient, Builtin::Remainder];
+
+/// A factor times a signed builtin on two sums.
+pub(crate) type SignedResult = (i64, Builtin, [Linear; 2]);
+
+/// Those of a multiplication or a division. A mask is what a remainder may have become.
+pub(crate) fn arguments(op: &Op) -> Option<[(i64, Operand); 2]> {
+    match op {
+        Op::Call(Builtin::Multiply | Builtin::Divide | Builtin::Modulo, arguments) => {
+            Some([(1, arguments[0]), (1, arguments[1])])
+        }
+        Op::Wrapped(terms, mask) if let [only] = **terms => {
+            Some([only, (1, Operand::constant(*mask).plus(1))])
+        }
+        _ => None,
+    }
+}
+
+/// The values that are such a result, each with the block that defines it.
+pub(crate) fn signed_results(
+    definitions: &Definitions<'_>,
+) -> BTreeMap<(BlockId, Value), SignedResult> {
+    let (Definitions { function, cfg, .. }, mut found) = (definitions, BTreeMap::new());
+    let form = |(factor, operand)| definitions.form(operand).times(factor);
+    for (id, block) in function.blocks.entries() {
+        for inst in &block.insts {
+            let Some(mut signs) =
+                arguments(&inst.op).and_then(|both| Signs::new(definitions, both.map(form)))
+            else {
+                continue;
+            };
+            let operands = signs.operands.clone();
+            let is_in_reach = |&join: &BlockId| {
+                operands.iter().all(|sum| definitions.is_available(sum, cfg.idom[join]))
+            };
+            let joins =
+                function.blocks.ids().skip(id.index() + 1).take(MAX_BLOCKS).filter(is_in_reach);
+            let params = joins.flat_map(|join| {
+                function.blocks[join].params.iter().map(move |&param| (join, param))
+            });
+            for (home, value) in inst.result.map(|result| (id, result)).into_iter().chain(params) {
+                if let Some((factor, builtin)) = signs.result(value) {
+                    found.entry((home, value)).or_insert((factor, builtin, operands.clone()));
+                }
+            }
+        }
+    }
+    found
+}
 
 fn atom(index: usize) -> Linear {
     Linear::of(Value::new(index))
 }
 
-pub(crate) struct Signs<'a> {
-    pub operands: [Linear; 2],
+struct Signs<'a> {
+    operands: [Linear; 2],
     cases: Vec<Case<'a>>,
 }
 
@@ -41,7 +90,7 @@ struct Case<'a> {
 
 impl<'a> Signs<'a> {
     /// For a multiplication or a division of these, if a branch has chosen the sign of either.
-    pub fn new(definitions: &'a Definitions<'a>, arguments: [Linear; 2]) -> Option<Self> {
+    fn new(definitions: &'a Definitions<'a>, arguments: [Linear; 2]) -> Option<Self> {
         let unsigned = arguments.each_ref().map(|argument| without_sign(definitions, argument));
         unsigned.iter().any(Option::is_some).then_some(())?;
         let operands =
@@ -58,7 +107,7 @@ impl<'a> Signs<'a> {
     }
 
     /// A factor and a builtin, if `value` is always that multiple of that builtin on the operands.
-    pub fn result(&mut self, value: Value) -> Option<(i64, Builtin)> {
+    fn result(&mut self, value: Value) -> Option<(i64, Builtin)> {
         let mut candidates: Vec<(i64, usize)> =
             (0..RESULTS.len()).flat_map(|index| [(1, index), (-1, index)]).collect();
         for case in &mut self.cases {

@@ -59,7 +59,7 @@ pub(crate) struct Evaluator<'a> {
     pub fuel: u64,
     /// The entry and the head that a unit was called with, and those that it has left for.
     resumed: (i64, i64),
-    pub next_unit: Option<(i64, i64)>,
+    next_unit: Option<(i64, i64)>,
     tallies: [i64; legit_rt::Automaton::MAX_TALLIES],
     /// The positions that the last `Cover` has vouched for, if it has.
     covered: Option<RangeInclusive<i64>>,
@@ -102,12 +102,28 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// Goes on in the unit that the last one left for.
+    /// Goes to the start of a callee or of another unit, and gives the place to go back to.
     #[cfg(test)]
-    pub fn resume(&mut self, unit: &'a Function) {
-        self.resumed = self.next_unit.take().unwrap();
-        (self.function, self.at) = (unit, Point { block: Function::ENTRY, index: 0 });
-        self.values = Renaming::default();
+    pub fn enter(&mut self, function: &'a Function) -> (&'a Function, Point, Renaming) {
+        use std::mem::{replace, take};
+        let start = Point { block: Function::ENTRY, index: 0 };
+        (
+            replace(&mut self.function, function),
+            replace(&mut self.at, start),
+            take(&mut self.values),
+        )
+    }
+
+    #[cfg(test)]
+    pub fn go_back(&mut self, caller: (&'a Function, Point, Renaming)) {
+        (self.function, self.at, self.values) = caller;
+    }
+
+    /// The entry that the last unit has left for, if any. The next unit is called with it.
+    #[cfg(test)]
+    pub fn resume(&mut self) -> Option<i64> {
+        self.resumed = self.next_unit.take()?;
+        Some(self.resumed.0)
     }
 
     pub fn exit(&self) -> &'a Exit {
@@ -130,15 +146,26 @@ impl<'a> Evaluator<'a> {
     /// Runs the rest of the block, and gives the edge that is then to be taken.
     pub fn run_to_exit(&mut self) -> Result<&'a Edge, Stop> {
         while let Some(inst) = self.function.blocks[self.at.block].insts.get(self.at.index) {
-            self.burn(1)?;
-            let value = self.inst(inst)?;
-            if let Some(result) = inst.result {
-                self.values.insert(result, value);
-            }
-            self.at.index += 1;
+            self.step(inst)?;
         }
         let stop = if self.exit().selector().is_some() { Stop::Unknown } else { Stop::Ended };
         self.exit().taken(|selector| self.values.constant(selector)).ok_or(stop)
+    }
+
+    /// Runs `inst`, which must be the next instruction.
+    pub fn step(&mut self, inst: &Inst) -> Result<(), Stop> {
+        self.burn(1)?;
+        let value = self.inst(inst)?;
+        self.complete(inst, value);
+        Ok(())
+    }
+
+    /// Moves past `inst`, which has given `value`.
+    pub fn complete(&mut self, inst: &Inst, value: Operand) {
+        if let Some(result) = inst.result {
+            self.values.insert(result, value);
+        }
+        self.at.index += 1;
     }
 
     pub fn follow(&mut self, edge: &Edge) -> Result<(), Stop> {

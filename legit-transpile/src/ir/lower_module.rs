@@ -36,8 +36,8 @@ fn mark_failures(function: &mut Function) {
 
 pub(crate) fn lower_function(module: &Module, source: &module::Function) -> Function {
     let (program, shape) = (&module.program, &source.shape);
-    let mut function =
-        Function { cell_names: program.sources.cell_names.clone(), ..Function::default() };
+    let (procedure, cell_names) = (Some(source.id), program.sources.cell_names.clone());
+    let mut function = Function { procedure, cell_names, ..Function::default() };
     let place = |&local: &VariableId| Operand::constant(module.variables[local].position);
     let places: Vec<Operand> = source.locals.iter().map(place).collect();
     let blocks: FxHashMap<CommitId, BlockId> =

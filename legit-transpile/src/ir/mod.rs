@@ -36,6 +36,7 @@ pub(crate) use verify::verify;
 pub(crate) use width::{Width, Widths};
 
 use crate::base::index::{Index, IndexVec, index_type};
+use crate::program::source_map::ProcedureId;
 use crate::program::{CellNames, CommitId};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::BuildHasher;
@@ -58,6 +59,8 @@ pub(crate) struct Function {
     pub cell_width: Width,
     /// It is one unit of a program, so the stack and the tape are in use before it and after it.
     pub is_unit: bool,
+    /// The procedure that it has been made from, if it is a function of a module.
+    pub procedure: Option<ProcedureId>,
     pub initial: Initial,
     /// If there are any, they stand in for the tape.
     pub arrays: Vec<Array>,

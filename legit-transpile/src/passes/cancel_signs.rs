@@ -10,15 +10,8 @@
 //! left with nothing to choose, and cleaning up removes them.
 
 use crate::analysis::definitions::Definitions;
-use crate::analysis::signs::Signs;
-use crate::base::index::Index;
-use crate::base::thresholds::signs::MAX_BLOCKS;
-use crate::ir::linear::Linear;
-use crate::ir::{BlockId, Builtin, Cfg, Exit, Function, Inst, Op, Operand, Value};
-use std::collections::BTreeMap;
-
-/// A multiple of a builtin on two sums.
-type Replacement = (i64, Builtin, [Linear; 2]);
+use crate::analysis::signs::{SignedResult, arguments, signed_results};
+use crate::ir::{BlockId, Cfg, Exit, Function, Inst, Op, Value};
 
 pub(super) fn run(function: &mut Function) {
     let has = |is_kind: fn(&Op) -> bool| function.insts().any(|inst| is_kind(&inst.op));
@@ -26,7 +19,7 @@ pub(super) fn run(function: &mut Function) {
         return;
     }
     let mut prepared = with_own_joins(function);
-    let replacements = replacements(&prepared);
+    let replacements = signed_results(&Definitions::new(&prepared, &Cfg::new(&prepared)));
     if !replacements.is_empty() {
         for ((block, value), replacement) in replacements {
             replace(&mut prepared, block, value, replacement);
@@ -55,55 +48,12 @@ fn with_own_joins(function: &Function) -> Function {
     prepared
 }
 
-/// Those of a multiplication or a division. A mask is what a remainder may have become.
-fn arguments(op: &Op) -> Option<[(i64, Operand); 2]> {
-    match op {
-        Op::Call(Builtin::Multiply | Builtin::Divide | Builtin::Modulo, arguments) => {
-            Some([(1, arguments[0]), (1, arguments[1])])
-        }
-        Op::Wrapped(terms, mask) if let [only] = **terms => {
-            Some([only, (1, Operand::constant(*mask).plus(1))])
-        }
-        _ => None,
-    }
-}
-
-fn replacements(function: &Function) -> BTreeMap<(BlockId, Value), Replacement> {
-    let cfg = Cfg::new(function);
-    let (definitions, mut found) = (Definitions::new(function, &cfg), BTreeMap::new());
-    let form = |(factor, operand)| definitions.form(operand).times(factor);
-    for (id, block) in function.blocks.entries() {
-        for inst in &block.insts {
-            let Some(mut signs) =
-                arguments(&inst.op).and_then(|both| Signs::new(&definitions, both.map(form)))
-            else {
-                continue;
-            };
-            let operands = signs.operands.clone();
-            let is_in_reach = |&join: &BlockId| {
-                operands.iter().all(|sum| definitions.is_available(sum, cfg.idom[join]))
-            };
-            let joins =
-                function.blocks.ids().skip(id.index() + 1).take(MAX_BLOCKS).filter(is_in_reach);
-            let params = joins.flat_map(|join| {
-                function.blocks[join].params.iter().map(move |&param| (join, param))
-            });
-            for (home, value) in inst.result.map(|result| (id, result)).into_iter().chain(params) {
-                if let Some((factor, builtin)) = signs.result(value) {
-                    found.entry((home, value)).or_insert((factor, builtin, operands.clone()));
-                }
-            }
-        }
-    }
-    found
-}
-
 /// Gives `value` a new definition just after its old one, which is left without users.
 fn replace(
     function: &mut Function,
     id: BlockId,
     value: Value,
-    (factor, builtin, operands): Replacement,
+    (factor, builtin, operands): SignedResult,
 ) {
     let (unused, mut block) = (function.new_value(), function.take_block(id));
     let defining = block.insts.iter().position(|inst| inst.result == Some(value));

@@ -121,7 +121,7 @@ pub(super) fn sample(seed: u64) -> Sample {
 
 #[test]
 fn closed_arithmetic_agrees_with_the_interpreter() {
-    for sample in seeds(250).map(sample) {
+    for sample in seeds(500).map(sample) {
         assert_agrees(&sample, &compile(&sample.program, &Passes::default()), "-O2");
     }
 }

@@ -8,8 +8,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 use std::process::Command;
+use std::time::Duration;
 
 const WARNINGS: [&str; 4] = ["-Wall", "-Wextra", "-Werror", "-pedantic"];
+/// A run that takes this long will never end.
+const HUNG: Duration = Duration::from_secs(20);
 
 pub(super) struct Batch {
     pub folder: tempfile::TempDir,
@@ -19,26 +22,46 @@ pub(super) struct Batch {
     pub c_files: Vec<String>,
 }
 
+fn passes(sample: &Sample, variant: usize) -> Passes {
+    // Other samples cover the plain legit of a text, which is large.
+    let is_module = sample.name.starts_with("module");
+    let passes = if variant % 8 == 7 && !is_module { Passes::none() } else { Passes::default() };
+    let is_cut = variant % 5 == 4 && sample.program.commits.len() < 60;
+    let mut passes = if is_cut { in_small_units(passes, variant as u64) } else { passes };
+    // These stay bytecode: all of them, or all but their hot regions, or all but their loops.
+    if variant % 5 == 2 && !is_module {
+        let compiled = [0, 12, 60, 200][variant / 5 % 4];
+        passes.sizes = Sizes { whole: 0, compiled, ..passes.sizes };
+    }
+    passes
+}
+
 impl Batch {
+    /// Each sample's position chooses how it is optimized.
     pub fn new(lang: Lang, freestanding: bool, samples: impl IntoIterator<Item = Sample>) -> Self {
-        let entries = samples.into_iter().enumerate().map(|(index, sample)| {
-            // Other samples cover the plain legit of a text, which is large.
-            let is_module = sample.name.starts_with("module");
-            let passes =
-                if index % 8 == 7 && !is_module { Passes::none() } else { Passes::default() };
-            let is_cut = index % 5 == 4 && sample.program.commits.len() < 60;
-            let mut passes = if is_cut { in_small_units(passes, index as u64) } else { passes };
-            // These stay bytecode: all of them, or all but their hot regions, or all but their loops.
-            if index % 5 == 2 && !is_module {
-                passes.sizes =
-                    Sizes { whole: 0, compiled: [0, 12, 60, 200][index / 5 % 4], ..passes.sizes };
-            }
-            let code = sample.program.transpile(&EmitOptions {
-                lang,
-                runtime: Some(Runtime::Link),
-                passes,
-                freestanding,
-            });
+        Self::of(lang, freestanding, samples.into_iter().enumerate())
+    }
+
+    /// Each sample is optimized in the same way in whichever batch it is.
+    pub fn of_variants(lang: Lang, freestanding: bool, samples: &[Sample]) -> Self {
+        Self::of(
+            lang,
+            freestanding,
+            samples.iter().map(|one| (one.variant() as usize, one.clone())),
+        )
+    }
+
+    fn of(lang: Lang, freestanding: bool, samples: impl Iterator<Item = (usize, Sample)>) -> Self {
+        let entries = samples.map(|(variant, sample)| {
+            let (runtime, passes) = (Some(Runtime::Link), passes(&sample, variant));
+            let options = EmitOptions { lang, runtime, passes, freestanding };
+            let code = match sample.function {
+                None => sample.program.transpile(&options),
+                Some(_) => {
+                    let units = sample.optimize(&options.passes, |_, _| {});
+                    crate::pipeline::transpile_units(&sample.program, units, &options)
+                }
+            };
             (sample, code)
         });
         let (folder, entries) = (tempfile::tempdir().unwrap(), entries.collect());
@@ -161,9 +184,8 @@ impl Batch {
 
     /// `emulator` runs a binary for another processor.
     pub fn assert_agrees(&self, emulator: Option<&str>) {
-        let (input_path, binary) =
-            (self.folder.path().join("input"), self.folder.path().join("batch"));
-        let mut fitting = 0;
+        let binary = self.folder.path().join("batch");
+        let (mut runs, mut without_memory) = (0, 0);
         for (index, (sample, code)) in self.entries.iter().enumerate() {
             for (input, expected) in &sample.runs {
                 let (status, stderr) = match &expected.ending {
@@ -172,19 +194,19 @@ impl Batch {
                     Ending::Failed(message) => (1, format!("error: {message}\n")),
                     Ending::StillRunning => continue,
                 };
-                fs::write(&input_path, input).unwrap();
-                let mut command = Command::new(emulator.map_or(binary.as_path(), Path::new));
-                command.args(emulator.map(|_| &binary)).arg(index.to_string());
-                let actual = command.stdin(fs::File::open(&input_path).unwrap()).output().unwrap();
+                let mut command =
+                    assert_cmd::Command::new(emulator.map_or(binary.as_path(), Path::new));
+                command.args(emulator.map(|_| &binary)).arg(index.to_string()).timeout(HUNG);
+                let actual = command.write_stdin(&input[..]).output().unwrap();
+                runs += 1;
                 let context =
                     || format!("{}, input {input:?}\n{}\n{code}", sample.name, sample.text);
                 // The harness gives 3 for cells that lie too far apart for its memory.
                 if self.is_freestanding && actual.status.code() == Some(3) {
                     assert!(expected.output.starts_with(&actual.stdout), "{}", context());
-                    fitting -= 2;
+                    without_memory += 1;
                     continue;
                 }
-                fitting += 1;
                 let reported = String::from_utf8_lossy(&actual.stderr).into_owned();
                 assert_eq!(
                     (actual.status.code(), reported, &actual.stdout),
@@ -194,7 +216,8 @@ impl Batch {
                 );
             }
         }
-        assert!(fitting > 0, "too many runs lacked memory");
+        let is_batch_small = self.entries.len() < 20;
+        assert!(is_batch_small || 3 * without_memory < runs, "too many runs lacked memory");
     }
 }
 

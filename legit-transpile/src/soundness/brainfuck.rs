@@ -1,8 +1,8 @@
 //! Random Brainfuck, in every dialect, against an interpreter that shares no code with the rest.
 
 use super::passes::{assert_agrees, compile, in_small_units};
-use super::{Ending, Outcome, Sample, generate, interpret, parse, seeds};
-use crate::{CellBits, Eof, Overflow, Passes, ReadOptions};
+use super::{Ending, Language, Outcome, Sample, generate, interpret, parse, seeds};
+use crate::{CellBits, Diagnostics, Eof, Overflow, Passes, Program, ReadOptions};
 use fastrand::Rng;
 use std::collections::HashMap;
 
@@ -26,7 +26,7 @@ const IDIOMS: [&str; 14] = [
     ",[a.,]",
 ];
 
-fn run(code: &[u8], mut input: &[u8], bits: u32, eof: Eof) -> Outcome {
+pub(super) fn run(code: &[u8], mut input: &[u8], bits: CellBits, eof: Eof) -> Outcome {
     let (mut partners, mut open) = (vec![0; code.len()], Vec::new());
     for (at, &command) in code.iter().enumerate() {
         if command == b'[' {
@@ -57,7 +57,7 @@ fn run(code: &[u8], mut input: &[u8], bits: u32, eof: Eof) -> Outcome {
             Some(b']') if *cell != 0 => at = partners[at],
             Some(_) => {}
         }
-        *cell &= u64::MAX >> (64 - bits);
+        *cell &= bits.modulus().map_or(u64::MAX, |modulus| modulus as u64 - 1);
         at += 1;
     }
     Outcome { output, ending: Ending::StillRunning, unread: input.len() }
@@ -95,23 +95,26 @@ fn program(rng: &mut Rng, depth: usize) -> String {
     (0..rng.usize(1..5)).map(|_| piece(rng)).collect()
 }
 
-pub(super) fn read(code: &str, cell_bits: CellBits, eof: Eof) -> crate::Program {
+pub(super) fn try_read(code: &str, cell_bits: CellBits, eof: Eof) -> Result<Program, Diagnostics> {
     let options = ReadOptions { cell_bits, eof, ..ReadOptions::default() };
-    crate::read::brainfuck::read(code.as_bytes(), "test.b".as_ref(), &options).unwrap()
+    crate::read::brainfuck::read(code.as_bytes(), "test.b".as_ref(), &options)
+}
+
+pub(super) fn read(code: &str, cell_bits: CellBits, eof: Eof) -> Program {
+    try_read(code, cell_bits, eof).unwrap()
 }
 
 pub(super) fn sample(seed: u64) -> Sample {
     use CellBits::*;
     let rng = &mut Rng::with_seed(seed);
-    let sizes = [(Eight, 8), (Eight, 8), (Sixteen, 16), (ThirtyTwo, 32), (SixtyFour, 64)];
-    let (cell_bits, bits) = rng.choice(sizes).unwrap();
+    let bits = rng.choice([Eight, Eight, Sixteen, ThirtyTwo, SixtyFour]).unwrap();
     let eof = rng.choice([Eof::Zero, Eof::Zero, Eof::Zero, Eof::Unchanged, Eof::MinusOne]).unwrap();
     // Testing a cell shows more of it than the byte that `.` prints.
     let text = format!(",>,<{}<<<{}", program(rng, 2), ".[.>]>".repeat(4));
-    let inputs = (0..4).map(|_| generate::input(rng));
-    let runs = inputs.map(|input| (input.clone(), run(text.as_bytes(), &input, bits, eof)));
-    let (runs, program) = (runs.collect(), read(&text, cell_bits, eof));
-    Sample { name: format!("Brainfuck {seed} with {bits} bits and {eof:?}"), text, program, runs }
+    let inputs = (0..4).map(|_| generate::input(rng)).collect();
+    let name = format!("Brainfuck {seed} with {bits:?} bits and {eof:?}");
+    Sample::read(name, text, Language::Brainfuck(bits, eof).into(), inputs, super::MAX_STEPS)
+        .unwrap()
 }
 
 #[test]

@@ -1,34 +1,35 @@
 //! Bytecode does what the interpreter does, and is as short as its examples say.
 
 use super::{Outcome, Sample, brainfuck, parse, seeds};
-use crate::bytecode::{Condensed, Opcode, with_cells};
+use crate::bytecode::{Condensed, Opcode, machine, with_cells};
+use crate::program::preloaded::Tables;
 use crate::{CellBits, Eof, Overflow};
 use legit_rt::bytecode::Place;
-use legit_rt::native::TapeCell;
-use legit_rt::{Io, Stack, Tape};
+use legit_rt::native::{Machine, TapeCell};
 
-fn run<C: TapeCell>(code: &Condensed, input: &[u8]) -> Outcome {
+fn run<C: TapeCell>(code: &Condensed, tables: &Tables, input: &[u8]) -> Outcome {
     let bytecode = code.runnable();
     Outcome::of(input, |streams| {
-        let (place, tape) = (&mut Place { entry: 1, head: 0 }, &mut Tape::<C>::default());
-        bytecode
-            .run(place, &mut 1_000_000, &mut Io::new(streams), &mut Stack::new(), tape)
-            .map(drop)
+        let Machine { io, stack, tape, .. } = &mut machine::<C, i64>(streams, tables)?;
+        bytecode.run(&mut Place { entry: 1, head: 0 }, &mut 10_000_000, io, stack, tape).map(drop)
     })
+}
+
+/// Tells whether the cells are narrow.
+pub(super) fn check(sample: &Sample) -> bool {
+    let code = Condensed::new(&sample.program.after_tables());
+    for (input, expected) in sample.ended_runs() {
+        let actual = with_cells!(code.cell_mask, run(&code, sample.program.tables(), input));
+        assert_eq!(actual, *expected, "{} on {input:?}\n{}", sample.name, sample.text);
+    }
+    code.cell_mask != -1
 }
 
 #[test]
 fn it_agrees_with_the_interpreter() {
-    let mut narrow = 0;
-    for sample in seeds(800).map(Sample::random).chain(seeds(800).map(brainfuck::sample)) {
-        let code = Condensed::new(&sample.program);
-        narrow += usize::from(code.cell_mask != -1);
-        for (input, expected) in sample.ended_runs() {
-            let actual = with_cells!(code.cell_mask, run(&code, input));
-            assert_eq!(actual, *expected, "{} on {input:?}\n{}", sample.name, sample.text);
-        }
-    }
-    assert!(narrow > seeds(800).count() / 2, "weak samples: {narrow} have narrow cells");
+    let samples = seeds(1500).map(Sample::random).chain(seeds(1500).map(brainfuck::sample));
+    let narrow = samples.filter(check).count();
+    assert!(narrow > seeds(1500).count() / 2, "weak samples: {narrow} have narrow cells");
 }
 
 #[test]

@@ -3,8 +3,8 @@
 
 use super::batch::{Batch, is_installed};
 use super::{
-    Sample, arithmetic, brainfuck, hostile, library_samples, modules, preloaded, seeds, shapes,
-    workouts,
+    Sample, arithmetic, brainfuck, everyday, hostile, library_samples, modules, preloaded,
+    random_ir, seeds, shapes, structured, workouts,
 };
 use crate::Lang;
 use std::process::Command;
@@ -20,25 +20,29 @@ fn of_every_kind() -> impl Iterator<Item = Sample> {
     workouts::samples()
         .into_iter()
         .chain(shapes::samples(50))
-        .chain(random(20))
-        .chain(library_samples(4))
-        .chain(seeds(14).map(modules::sample))
-        .chain(seeds(12).map(brainfuck::sample))
-        .chain(seeds(12).filter_map(preloaded::sample))
-        .chain((0..12).map(hostile::sample))
+        .chain(random(40))
+        .chain(library_samples(12))
+        .chain(seeds(40).map(modules::sample))
+        .chain(seeds(30).map(brainfuck::sample))
+        .chain(seeds(30).filter_map(preloaded::sample))
+        .chain((0..20).map(hostile::sample))
 }
 
 fn freestanding() -> impl Iterator<Item = Sample> {
-    random(24)
+    random(50)
         .chain([workouts::drifter()])
-        .chain(seeds(3).map(arithmetic::sample))
-        .chain(seeds(5).map(brainfuck::sample))
-        .chain(seeds(8).filter_map(preloaded::sample))
+        .chain(seeds(6).map(arithmetic::sample))
+        .chain(seeds(10).map(brainfuck::sample))
+        .chain(seeds(15).filter_map(preloaded::sample))
 }
 
-#[test]
-fn c_agrees_with_the_interpreter_under_sanitizers() {
-    let batch = Batch::new(Lang::C, false, of_every_kind());
+/// Programs with variables, arrays and procedures.
+fn structured_programs() -> impl Iterator<Item = Sample> {
+    let generators = [structured::sample, modules::sample, everyday::sample];
+    seeds(70).flat_map(move |seed| generators.map(|generate| generate(seed)))
+}
+
+pub(super) fn check_c(batch: &Batch) {
     for flags in [&SANITIZED[..], &["-std=c99", "-O2", "-DLEGIT_PORTABLE"]] {
         batch.compile_c("cc", flags);
         batch.assert_agrees(None);
@@ -46,16 +50,21 @@ fn c_agrees_with_the_interpreter_under_sanitizers() {
 }
 
 #[test]
-fn c_agrees_with_the_interpreter_on_other_compilers_and_processors() {
-    let samples = workouts::samples()
-        .into_iter()
-        .chain(random(8))
-        .chain(library_samples(2))
-        .chain(seeds(4).map(modules::sample))
-        .chain((0..4).map(hostile::sample))
-        .chain(seeds(4).map(brainfuck::sample))
-        .chain(seeds(3).filter_map(preloaded::sample));
-    let batch = Batch::new(Lang::C, false, samples);
+fn c_agrees_with_the_interpreter_under_sanitizers() {
+    check_c(&Batch::new(Lang::C, false, of_every_kind()));
+}
+
+#[test]
+fn c_agrees_on_structured_programs() {
+    check_c(&Batch::new(Lang::C, false, structured_programs()));
+}
+
+#[test]
+fn c_agrees_on_random_ir() {
+    check_c(&Batch::new(Lang::C, false, seeds(400).map(random_ir::sample)));
+}
+
+pub(super) fn check_other_c(batch: &Batch) {
     let cross = &["-std=c99", "-O2", "-static"][..];
     for (compiler, flags, emulator) in [
         ("clang", &["-std=c99", "-O2"][..], None),
@@ -70,6 +79,25 @@ fn c_agrees_with_the_interpreter_on_other_compilers_and_processors() {
             batch.assert_agrees(emulator);
         }
     }
+}
+
+#[test]
+fn c_agrees_on_structured_programs_on_other_compilers_and_processors() {
+    check_other_c(&Batch::new(Lang::C, false, structured_programs()));
+}
+
+#[test]
+fn c_agrees_with_the_interpreter_on_other_compilers_and_processors() {
+    let samples = workouts::samples()
+        .into_iter()
+        .chain(random(16))
+        .chain(library_samples(4))
+        .chain(seeds(10).map(modules::sample))
+        .chain((0..4).map(hostile::sample))
+        .chain(seeds(8).map(brainfuck::sample))
+        .chain(seeds(6).filter_map(preloaded::sample));
+    let batch = Batch::new(Lang::C, false, samples);
+    check_other_c(&batch);
     let tool_output = |tool: &str, arguments: &[&str]| {
         String::from_utf8(
             Command::new(tool).args(arguments).current_dir(&batch.folder).output().unwrap().stdout,
@@ -91,9 +119,7 @@ fn c_agrees_with_the_interpreter_on_other_compilers_and_processors() {
     }
 }
 
-#[test]
-fn rust_agrees_with_the_interpreter_and_satisfies_clippy() {
-    let batch = Batch::new(Lang::Rust, false, of_every_kind());
+pub(super) fn check_rust(batch: &Batch) {
     for flags in ["-O", "--cfg=legit_portable"] {
         batch.compile_rust("rustc", &[flags]);
         batch.assert_agrees(None);
@@ -104,10 +130,29 @@ fn rust_agrees_with_the_interpreter_and_satisfies_clippy() {
 }
 
 #[test]
-fn freestanding_c_agrees_with_the_interpreter_and_needs_nothing() {
-    let batch = Batch::new(Lang::C, true, freestanding());
+fn rust_agrees_with_the_interpreter_and_satisfies_clippy() {
+    check_rust(&Batch::new(Lang::Rust, false, of_every_kind()));
+}
+
+#[test]
+fn rust_agrees_on_structured_programs() {
+    check_rust(&Batch::new(Lang::Rust, false, structured_programs()));
+}
+
+#[test]
+fn rust_agrees_on_random_ir() {
+    check_rust(&Batch::new(Lang::Rust, false, seeds(400).map(random_ir::sample)));
+}
+
+pub(super) fn check_freestanding_c(batch: &Batch) {
     batch.compile_c("cc", &SANITIZED);
     batch.assert_agrees(None);
+}
+
+#[test]
+fn freestanding_c_agrees_with_the_interpreter_and_needs_nothing() {
+    let batch = Batch::new(Lang::C, true, freestanding());
+    check_freestanding_c(&batch);
     if !is_installed("avr-gcc") {
         return;
     }
@@ -133,9 +178,12 @@ fn freestanding_c_agrees_with_the_interpreter_and_needs_nothing() {
     }
 }
 
-#[test]
-fn freestanding_rust_agrees_with_the_interpreter_and_satisfies_clippy() {
-    let batch = Batch::new(Lang::Rust, true, freestanding());
+pub(super) fn check_freestanding_rust(batch: &Batch) {
     batch.compile_rust(if is_installed("clippy-driver") { "clippy-driver" } else { "rustc" }, &[]);
     batch.assert_agrees(None);
+}
+
+#[test]
+fn freestanding_rust_agrees_with_the_interpreter_and_satisfies_clippy() {
+    check_freestanding_rust(&Batch::new(Lang::Rust, true, freestanding()));
 }

@@ -5,16 +5,18 @@ use super::{Ending, Sample, generate, parse, seeds};
 use crate::ir::Op;
 use crate::{Overflow, Passes};
 
+pub(super) fn sample(seed: u64) -> Sample {
+    let rng = &mut fastrand::Rng::with_seed(seed);
+    let overflow = if seed.is_multiple_of(3) { Overflow::Trap } else { Overflow::Wrap };
+    let text = generate::counted_loop(rng);
+    let inputs = (0..8).map(|_| (0..12).map(|_| rng.u8(..12)).collect()).collect();
+    Sample::new(format!("counted loop {seed} with {overflow:?}"), text, overflow, inputs, 5000)
+}
+
 #[test]
 fn closed_loops_agree_with_the_interpreter() {
-    let (mut closed, seeds) = (0, seeds(1000));
-    for seed in seeds.clone() {
-        let rng = &mut fastrand::Rng::with_seed(seed);
-        let overflow = if seed % 3 == 0 { Overflow::Trap } else { Overflow::Wrap };
-        let text = generate::counted_loop(rng);
-        let inputs = (0..8).map(|_| (0..12).map(|_| rng.u8(..12)).collect()).collect();
-        let sample =
-            Sample::new(format!("seed {seed} with {overflow:?}"), text, overflow, inputs, 5000);
+    let (mut closed, seeds) = (0, seeds(2500));
+    for sample in seeds.clone().map(sample) {
         let function = compile(&sample.program, &Passes::default());
         assert_agrees(&sample, &function, "-O2");
         closed +=

@@ -44,6 +44,16 @@ pub(super) fn counted_loop(rng: &mut Rng) -> String {
     generator.text
 }
 
+/// A number at or near the end of 8, 16, 32 or 64 bits, or one that is just too large for a byte.
+pub(super) fn edge_value(rng: &mut Rng) -> i64 {
+    let bits = [0, 7, 8, 8, 8, 15, 16, 16, 31, 32, 32, 63][rng.usize(..12)];
+    match rng.u8(..8) {
+        0 => [1000, 300, 70_000, -1][rng.usize(..4)],
+        1 => (-1_i64 << bits).wrapping_add(rng.i64(-1..=1)),
+        _ => (1_i64 << bits).wrapping_add(rng.i64(-1..=1)),
+    }
+}
+
 pub(super) fn input(rng: &mut Rng) -> Vec<u8> {
     let (length, kind) = ([0, 3, 12, 40, 200][rng.usize(..5)], rng.u8(..4));
     let byte = |_| match kind {

@@ -91,7 +91,10 @@ pub(super) fn sample(seed: u64) -> Sample {
     let options = ReadOptions { lenient: true, lints: true, ..ReadOptions::default() };
     let program = Program::read(&folder, &options).unwrap();
     let runs = vec![(b"ab".to_vec(), interpret(&program, b"ab", MAX_STEPS))];
-    Sample { name: format!("hostile seed {seed}"), text: program.disassemble(), program, runs }
+    Sample {
+        text: program.disassemble(),
+        ..Sample::of(format!("hostile seed {seed}"), program, runs)
+    }
 }
 
 #[track_caller]

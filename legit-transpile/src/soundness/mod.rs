@@ -8,8 +8,11 @@ mod batch;
 mod bit_loops;
 mod brainfuck;
 mod bytecode;
+mod case;
+mod claims;
 mod compiled;
 mod counted;
+mod everyday;
 mod filetests;
 mod generate;
 mod hostile;
@@ -17,20 +20,46 @@ mod idioms;
 #[cfg(jit)]
 mod jit;
 mod library;
+mod machine;
 mod modules;
 mod passes;
 #[cfg(any(feature = "tools", not(jit)))]
 mod portable;
 mod preloaded;
+mod random_ir;
+mod routes;
+mod sample;
 mod shapes;
+mod shrink;
+mod soak;
 mod stepping;
+mod steps;
 mod structured;
 mod workouts;
 
 use crate::{Overflow, Program, ReadOptions};
+use sample::{Language, Reading, Sample};
 use std::ops::Range;
 
 const MAX_STEPS: u64 = 30_000;
+
+/// Makes the sample of a seed, if there is one.
+type Generator = fn(u64) -> Option<Sample>;
+
+const GENERATORS: &[(&str, Generator)] = &[
+    ("random", |seed| Some(Sample::random(seed))),
+    ("ir", |seed| Some(random_ir::sample(seed))),
+    ("brainfuck", |seed| Some(brainfuck::sample(seed))),
+    ("counted", |seed| Some(counted::sample(seed))),
+    ("preloaded", preloaded::sample),
+    ("hostile", |seed| Some(hostile::sample(seed))),
+    ("arithmetic", |seed| Some(arithmetic::sample(seed))),
+    ("arrays", |seed| Some(arrays::sample(seed))),
+    ("bit-loops", |seed| Some(bit_loops::sample(seed))),
+    ("everyday", |seed| Some(everyday::sample(seed))),
+    ("modules", |seed| Some(modules::sample(seed))),
+    ("structured", |seed| Some(structured::sample(seed))),
+];
 
 fn seeds(usual: u64) -> Range<u64> {
     let Ok(range) = std::env::var("LEGIT_SEEDS") else { return 0..usual };
@@ -38,15 +67,14 @@ fn seeds(usual: u64) -> Range<u64> {
     first.parse().unwrap()..last.parse().unwrap()
 }
 
-fn parse(text: &str, overflow: Overflow) -> Program {
+fn try_parse(text: &str, overflow: Overflow) -> Result<Program, crate::Diagnostics> {
     let options = ReadOptions { overflow, lenient: true, ..ReadOptions::default() };
-    crate::read::text::read(
-        text.as_bytes(),
-        "test.legit".as_ref(),
-        &crate::read::files::Disk,
-        &options,
-    )
-    .unwrap_or_else(|errors| panic!("{errors}\n{text}"))
+    let files = &crate::read::files::Disk;
+    crate::read::text::read(text.as_bytes(), "test.legit".as_ref(), files, &options)
+}
+
+fn parse(text: &str, overflow: Overflow) -> Program {
+    try_parse(text, overflow).unwrap_or_else(|errors| panic!("{errors}\n{text}"))
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -87,42 +115,6 @@ impl Outcome {
 
 fn interpret(program: &Program, input: &[u8], max_steps: impl Into<Option<u64>>) -> Outcome {
     Outcome::of(input, |streams| crate::interpret::interpret(program, streams, max_steps.into()))
-}
-
-/// A program, with inputs and what the interpreter makes of each.
-struct Sample {
-    name: String,
-    text: String,
-    program: Program,
-    runs: Vec<(Vec<u8>, Outcome)>,
-}
-
-impl Sample {
-    fn new(
-        name: String,
-        text: String,
-        overflow: Overflow,
-        inputs: Vec<Vec<u8>>,
-        max_steps: u64,
-    ) -> Self {
-        let program = parse(&text, overflow);
-        let runs = inputs.into_iter().map(|input| (interpret(&program, &input, max_steps), input));
-        let runs = runs.map(|(outcome, input)| (input, outcome)).collect();
-        Self { name, text, program, runs }
-    }
-
-    /// Those that the interpreter has seen to their end.
-    fn ended_runs(&self) -> impl Iterator<Item = &(Vec<u8>, Outcome)> {
-        self.runs.iter().filter(|run| run.1.ending != Ending::StillRunning)
-    }
-
-    fn random(seed: u64) -> Self {
-        let mut rng = fastrand::Rng::with_seed(seed);
-        let overflow = if rng.u8(..4) == 0 { Overflow::Trap } else { Overflow::Wrap };
-        let text = generate::program(&mut rng);
-        let inputs = (0..4).map(|_| generate::input(&mut rng)).collect();
-        Self::new(format!("seed {seed} with {overflow:?}"), text, overflow, inputs, MAX_STEPS)
-    }
 }
 
 /// So many of the two small kinds that use the library, and half as many of the two others.

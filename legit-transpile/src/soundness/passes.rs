@@ -1,11 +1,12 @@
 //! Every pass, alone and in any order, keeps what a program does.
 
+use super::machine::{Code, Limits};
 use super::{
     Ending, MAX_STEPS, Outcome, Sample, arithmetic, arrays, brainfuck, library_samples, parse,
-    seeds, structured,
+    random_ir, seeds, structured,
 };
 use crate::base::options::Sizes;
-use crate::ir::{Cfg, Evaluator, Exit, Function, Operand, Stop, lower};
+use crate::ir::{Cfg, Function, lower};
 use crate::passes::{ALL, Unit, UnitKind, optimize};
 use crate::{Overflow, Passes, Program};
 
@@ -18,65 +19,27 @@ fn whole(function: &Function) -> [Unit; 1] {
 }
 
 pub(super) fn evaluate(program: &Program, units: &[Unit], input: &[u8], fuel: u64) -> Outcome {
-    evaluate_for(program, units, input, fuel, usize::MAX)
-}
-
-/// It counts as still running once it has written `bytes` bytes.
-fn evaluate_for(
-    program: &Program,
-    units: &[Unit],
-    input: &[u8],
-    fuel: u64,
-    bytes: usize,
-) -> Outcome {
-    let mut evaluator = Evaluator::from_start(&units[0].function, Some(input), fuel);
-    let tables = program.tables();
-    evaluator.output.clone_from(&tables.output);
-    evaluator.stack.extend(tables.stack.iter().copied().map(Operand::constant));
-    evaluator.tape.extend(tables.cells.iter().copied());
-    let stop = loop {
-        match (evaluator.run_block(), evaluator.next_unit) {
-            _ if evaluator.output.len() >= bytes => break Stop::OutOfFuel,
-            (Ok(()), _) => {}
-            (Err(Stop::Ended), Some((entry, _))) => {
-                let has_entry = |unit: &&Unit| matches!(&unit.kind, UnitKind::Cut(entries) if entries.contains(&entry));
-                let unit = units.iter().find(has_entry);
-                evaluator.resume(&unit.unwrap().function);
-            }
-            (Err(stop), _) => break stop,
-        }
-    };
-    let ending = match (stop, evaluator.exit()) {
-        (Stop::Ended, Exit::Fail(message)) => Ending::Failed(message.to_string()),
-        (Stop::Ended, _) => Ending::Finished,
-        (Stop::Overflow(commit), _) => Ending::Failed(format!(
-            "integer overflow in {}",
-            program.after_tables().commits[commit].origin
-        )),
-        (Stop::OutOfFuel, _) => Ending::StillRunning,
-        (Stop::NeedsInput | Stop::Unknown, _) => panic!("a whole run knows everything"),
-    };
-    Outcome { output: evaluator.output, ending, unread: evaluator.input.len() }
+    Code::new(program, units).run(input, Limits::fuel(fuel))
 }
 
 #[track_caller]
 pub(super) fn assert_agrees(sample: &Sample, units: &[Unit], how: &str) {
+    assert_code_agrees(sample, &Code::new(&sample.program, units), how);
+}
+
+#[track_caller]
+pub(super) fn assert_code_agrees(sample: &Sample, code: &Code<'_>, how: &str) {
+    let ample = Limits::fuel(1000 * MAX_STEPS);
     for (input, expected) in &sample.runs {
         let ends = expected.ending != Ending::StillRunning;
-        let actual = evaluate(
-            &sample.program,
-            units,
-            input,
-            if ends { 1000 * MAX_STEPS } else { MAX_STEPS / 10 },
-        );
+        let actual = code.run(input, if ends { ample } else { Limits::fuel(MAX_STEPS / 10) });
         // Where the interpreter gave up, neither side may have printed what the other did not.
         let agrees = match actual.ending {
             _ if ends => actual == *expected,
             Ending::StillRunning if expected.output.starts_with(&actual.output) => {
                 // It has had less fuel, so it must catch up when given more.
-                let wanted = expected.output.len().min(actual.output.len() + 1);
-                evaluate_for(&sample.program, units, input, 1000 * MAX_STEPS, wanted).output.len()
-                    >= wanted
+                let output = expected.output.len().min(actual.output.len() + 1);
+                code.run(input, Limits { output, ..ample }).output.len() >= output
             }
             _ => actual.output.starts_with(&expected.output),
         };
@@ -85,7 +48,7 @@ pub(super) fn assert_agrees(sample: &Sample, units: &[Unit], how: &str) {
             "{}, {how}, input {input:?}\n{expected:?}\n{actual:?}\n{}\n{}",
             sample.name,
             sample.text,
-            units.iter().map(|unit| unit.function.to_string()).collect::<String>()
+            code.units.iter().map(|unit| unit.1.to_string()).collect::<String>()
         );
     }
 }
@@ -97,7 +60,7 @@ fn passes(names: &[&str]) -> Passes {
 #[test]
 fn both_levels_agree_with_the_interpreter() {
     let (mut irreducible, mut ending, mut runs) = (0, 0, 0);
-    for sample in seeds(600).map(Sample::random) {
+    for sample in seeds(1200).map(Sample::random) {
         let plain = lower(&sample.program);
         assert_agrees(&sample, &whole(&plain), "lowered");
         assert_agrees(&sample, &compile(&sample.program, &Passes::none()), "-O0");
@@ -217,6 +180,19 @@ fn a_small_loop_is_never_cut() {
     }
 }
 
+/// Checks some passes in a random order, as the seed decides.
+pub(super) fn check_any_order(sample: &Sample, seed: u64) {
+    let mut rng = fastrand::Rng::with_seed(!seed);
+    let mut names: Vec<&str> =
+        (0..rng.usize(2..16)).map(|_| ALL[rng.usize(..ALL.len())].name).collect();
+    if rng.bool() {
+        names.splice(..0, ["promote-stack", "fold", "remove-dead", "merge-blocks"]);
+    }
+    let is_cut = seed.is_multiple_of(4);
+    let passes = if is_cut { in_small_units(passes(&names), seed) } else { passes(&names) };
+    assert_agrees(sample, &sample.optimize(&passes, |_, _| {}), &names.join(","));
+}
+
 #[test]
 fn passes_in_any_order_agree_with_the_interpreter() {
     for seed in seeds(800) {
@@ -227,16 +203,9 @@ fn passes_in_any_order_agree_with_the_interpreter() {
             3 if seed % 40 == 3 => structured::sample(seed / 40),
             _ => Sample::random(seed),
         };
-        let mut rng = fastrand::Rng::with_seed(!seed);
-        let mut names: Vec<&str> =
-            (0..rng.usize(2..16)).map(|_| ALL[rng.usize(..ALL.len())].name).collect();
-        if rng.bool() {
-            names.splice(..0, ["promote-stack", "fold", "remove-dead", "merge-blocks"]);
-        }
-        let passes =
-            if seed % 4 == 0 { in_small_units(passes(&names), seed) } else { passes(&names) };
-        assert_agrees(&sample, &compile(&sample.program, &passes), &names.join(","));
+        check_any_order(&sample, seed);
     }
+    seeds(3000).for_each(|seed| check_any_order(&random_ir::sample(seed), seed));
 }
 
 #[test]

@@ -2,7 +2,9 @@
 
 use super::assembled::assert_does_the_same;
 use super::passes::{assert_agrees, compile, in_small_units};
-use super::{Ending, MAX_STEPS, Outcome, Sample, brainfuck, generate, interpret, parse, seeds};
+use super::{
+    Ending, MAX_STEPS, Outcome, Reading, Sample, brainfuck, generate, interpret, parse, seeds,
+};
 use crate::interpret::preload::{Limits, preload};
 use crate::ir::{Cfg, lower};
 use crate::{Passes, Program, ReadOptions};
@@ -20,8 +22,14 @@ pub(super) fn sample(seed: u64) -> Option<Sample> {
     let rng = &mut Rng::with_seed(!seed);
     let mut file = generate::input(rng);
     file.truncate([2, 6, 30][rng.usize(..3)]);
-    let limits = Limits { steps: MAX_STEPS, spelled: [0, 0, 2, 64][rng.usize(..4)] };
-    let Ok(program) = preload(plain.program.clone(), &file, limits) else {
+    let spelled = [0, 0, 2, 64][rng.usize(..4)];
+    after(Sample { name: format!("{} after {file:?}", plain.name), ..plain }, file, spelled)
+}
+
+/// `plain` with `file` preloaded. Tables of up to `spelled` values become instructions.
+pub(super) fn after(plain: Sample, file: Vec<u8>, spelled: usize) -> Option<Sample> {
+    let Ok(program) = preload(plain.program.clone(), &file, Limits { steps: MAX_STEPS, spelled })
+    else {
         assert_eq!(interpret(&plain.program, &file, MAX_STEPS).ending, Ending::StillRunning);
         return None;
     };
@@ -32,13 +40,14 @@ pub(super) fn sample(seed: u64) -> Option<Sample> {
         (input, Outcome { unread, ..outcome })
     };
     let runs = plain.runs.into_iter().map(run).collect();
-    Some(Sample { name: format!("{} after {file:?}", plain.name), text: plain.text, program, runs })
+    let reading = Reading { preloaded: Some((file, spelled)), ..plain.reading };
+    Some(Sample { reading, program, runs, ..plain })
 }
 
 #[test]
 fn it_agrees_when_interpreted_and_when_optimized() {
     let (mut stacks, mut tapes, mut failures) = (0, 0, 0);
-    for (seed, sample) in seeds(500).filter_map(|seed| Some((seed, sample(seed)?))) {
+    for (seed, sample) in seeds(900).filter_map(|seed| Some((seed, sample(seed)?))) {
         for (input, expected) in
             sample.runs.iter().filter(|run| run.1.ending != Ending::StillRunning)
         {
@@ -58,6 +67,12 @@ fn it_agrees_when_interpreted_and_when_optimized() {
         tapes += usize::from(!sample.program.tables().cells.is_empty());
     }
     assert!(stacks.min(tapes).min(failures) > 20, "weak samples: {stacks}, {tapes}, {failures}");
+}
+
+/// The program's only second entry to a loop is behind an unknown word, where no run goes on.
+#[test]
+fn an_edge_that_never_runs_does_not_spoil_the_way_in() {
+    assert!(!is_irreducible(&sample(22339).unwrap().program));
 }
 
 #[test]
