@@ -84,6 +84,12 @@ fn a_submodule_starts_at_the_pinned_commit_or_names_both() {
         assert_eq!(scratch.stdout(&["run", "--strict", "outer/deep/it"]), "A");
         assert_eq!(scratch.stdout(&["run", "--strict", "outer/deep/it/.git"]), "A");
         assert_eq!(scratch.stdout(&["run", "--strict", "outer/deep/it", "--entry=master"]), "BA");
+        for setting in
+            ["GLOB_PATHSPECS=1", "ICASE_PATHSPECS=1", "INDEX_FILE=x", "TRACE=/dev/stdout"]
+        {
+            let run = format!("GIT_{setting} legit-transpile run --strict outer/deep/it");
+            assert_eq!(scratch.shell(&run), "A", "{setting}");
+        }
         scratch.shell("git -C outer/deep/it checkout -q master");
         let report = scratch.stderr(&["check", "outer/deep/it"], 0);
         scratch
@@ -164,6 +170,19 @@ fn a_push_is_judged_with_its_objects_and_its_tags() {
         );
         scratch.shell("git -C it commit -q --allow-empty -m '65 putt'");
         assert_contains(&scratch.shell(push), "unknown word `putt`");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_push_is_judged_in_a_folder_whose_name_is_not_utf8() {
+    let script = r#"
+        commit -m '65 put'; commit -m '66 putt'; server=../$(printf '\351'); git init -q --bare $server
+        mkdir -p $server/hooks; hook=$server/hooks/pre-receive
+        printf '#!/bin/sh\nlegit-transpile run . --entry $(cut -d" " -f2)~1 > ../ran\n' > $hook
+        chmod +x $hook; git push -q $server master"#;
+    for reader in READERS {
+        assert_eq!(prepared(reader, script).read("ran"), "A");
     }
 }
 

@@ -21,6 +21,10 @@ macro_rules! with_each_reader {
 
 with_each_reader!(
     every_way_to_keep_it_gives_the_same_code,
+    a_gitdir_file_leads_to_its_repository_wherever_it_lies,
+    a_folder_inside_a_repository_is_never_taken_for_it,
+    an_object_under_the_wrong_name_is_refused,
+    an_entry_is_found_in_the_commits_as_they_are_stored,
     a_url_is_cloned,
     sha256_and_reftable_are_read,
     a_signature_is_skipped_and_an_encoding_heeded,
@@ -31,6 +35,7 @@ with_each_reader!(
 );
 
 /// Defines `write_program FOLDER [FLAGS FOR git init]`. Its tag's commit is on no branch.
+/// `borrow FOLDER LINE` makes a clone `it` whose objects are in FOLDER, and names them with LINE.
 const WRITE_PROGRAM: &str = r#"
 write_program() (
     folder=$1; shift
@@ -43,6 +48,10 @@ write_program() (
     git update-ref refs/heads/master $(git commit-tree $tree -p $top -m '">" put')
     git config uploadpack.allowFilter true
 )
+borrow() {
+    git clone -q --bare clean it; mv it/objects moved; mkdir -p it/objects/info "$(dirname "$1")"
+    mv moved "$1"; printf '%s\n' "$2" > it/objects/info/alternates
+}
 "#;
 
 fn prepared(reader: &'static str, script: &str) -> Scratch {
@@ -83,6 +92,19 @@ fn every_way_to_keep_it_gives_the_same_code(reader: &'static str) {
         ),
         ("cp -R clean it; git -C it checkout -q --detach top", "it"),
         ("git clone -q --shared clean it", "it"),
+        ("borrow it/objects/more more", "it"),
+        ("borrow lent ../../lent", "it"),
+        (r#"borrow lent "\"$PWD/lent\"""#, "it"),
+        (r#"borrow "$(printf 'é\t"')" '"../../\303\251\t\""'"#, "it"),
+        (r#"borrow "$(printf '\351')" '"../../\351"'"#, "it"),
+        (
+            "borrow between/more $PWD/between; mkdir between/info
+             printf '# A note\n\nmore\n../it/objects\n' > between/info/alternates",
+            "it",
+        ),
+        ("cp -R clean it; git -C it config core.worktree $PWD", "it"),
+        ("cp -R clean it; git -C it config core.worktree $PWD", "it/.git"),
+        ("cp -R clean it; git -C it config core.worktree $PWD/gone", "it"),
         ("git clone -q --filter=tree:0 --no-checkout $url it; git -C it fetch -q --tags", "it"),
         (
             "git clone -q --filter=blob:none --bare $url it; git -C it config extensions.partialClone origin",
@@ -96,6 +118,92 @@ fn every_way_to_keep_it_gives_the_same_code(reader: &'static str) {
         let scratch = prepared(reader, script);
         assert_runs(&scratch, path);
         assert_eq!(scratch.stdout(&[path]), scratch.stdout(&["clean"]), "{script}");
+    }
+}
+
+fn a_gitdir_file_leads_to_its_repository_wherever_it_lies(reader: &'static str) {
+    let scratch = prepared(
+        reader,
+        r#"git init -q -b master other; git -C other commit -q --allow-empty -m '65 put'
+        echo "gitdir: $PWD/clean/.git" > other/absolute
+        printf 'gitdir: ../clean/.git\r\n' > other/relative
+        mkdir linked; ln -s ../other/absolute linked/.git
+        echo 'gitdir: ../absent' > other/dangling; echo 'gitdir:' > other/blank"#,
+    );
+    for path in ["other/absolute", "other/relative", "linked", "linked/.git"] {
+        assert_runs(&scratch, path);
+    }
+    for path in ["other/dangling", "other/blank"] {
+        assert_contains(&scratch.stderr(&["run", path], 1), "it leads nowhere");
+    }
+}
+
+fn a_folder_inside_a_repository_is_never_taken_for_it(reader: &'static str) {
+    // A `:` in a name defeats `GIT_CEILING_DIRECTORIES`.
+    let scratch = prepared(
+        reader,
+        "cp -R clean a:b; git clone -q --bare clean c:d
+         for outer in clean a:b c:d; do mkdir -p $outer/x/.git $outer/y; touch $outer/y/HEAD; done",
+    );
+    for path in ["clean/x", "clean/y", "./a:b/x", "./a:b/y", "./c:d/x", "./c:d/y"] {
+        assert_contains(&scratch.stderr(&["run", path], 1), "not a Git repository");
+    }
+}
+
+fn an_object_under_the_wrong_name_is_refused(reader: &'static str) {
+    for format in ["sha1", "sha256"] {
+        for (genuine, lost, entry) in [
+            ("top^1", "top^2", "master"),
+            ("top", "master", "master"),
+            ("master", "top", "master~2"),
+            ("top", "end", "master"),
+        ] {
+            let script = format!(
+                "write_program it --object-format={format}; cd it
+                 file() {{ echo .git/objects/$(git rev-parse $1 | sed 's,..,&/,'); }}
+                 cp -f $(file {genuine}) $(file {lost})"
+            );
+            let report = prepared(reader, &script).stderr(&["run", "it", "--entry", entry], 1);
+            assert!(report.contains("corrupt") && report.contains("git fsck"), "{report}");
+        }
+    }
+}
+
+fn an_entry_is_found_in_the_commits_as_they_are_stored(reader: &'static str) {
+    let history = "git init -q -b master it; cd it
+        for letter in 65 66 67; do git commit -q --allow-empty -m \"$letter put\"; done
+        git tag -a -m note last; git worktree add -q --detach ../linked master~2
+        git update-ref refs/remotes/origin/far master";
+    for alteration in [
+        "true",
+        "mkdir -p .git/info; echo $(git rev-parse master master~2) > .git/info/grafts",
+        "git replace --graft master master~2",
+    ] {
+        let scratch = prepared(reader, &format!("{history}; {alteration}"));
+        for (entry, expected) in [
+            ("master~1", "BA"),
+            ("master^", "BA"),
+            ("@~", "BA"),
+            ("far~", "BA"),
+            ("last^{}^1^0", "BA"),
+            ("master~1^{commit}~1", "A"),
+            ("master~2", "A"),
+            ("last~0", "CBA"),
+            (":/66", "BA"),
+            ("master^{/6[56]}", "BA"),
+            ("master^{/^66}~", "A"),
+            ("worktrees/linked/HEAD", "A"),
+        ] {
+            let output = scratch.stdout(&["run", "it", "--entry", entry]);
+            assert_eq!(output, expected, "{entry} after {alteration}");
+        }
+        for entry in ["master~3", "master^2", "master~99999999999999999999", "master~+1", "~", "é~"]
+        {
+            assert_contains(
+                &scratch.stderr(&["run", "it", "--entry", entry], 1),
+                "no such revision",
+            );
+        }
     }
 }
 
@@ -172,6 +280,16 @@ fn a_doubt_names_its_cause_and_its_remedy(reader: &'static str) {
             "git fetch --tags",
         ),
         ("cp -R clean it; echo junk > it/.git/refs/heads/master", "missing or corrupt", "git fsck"),
+        (
+            "cp -R clean it; git -C it pack-refs --all; : > it/.git/refs/heads/master",
+            "missing or corrupt",
+            "git fsck",
+        ),
+        (
+            "cp -R clean it; git -C it pack-refs --all; : > it/.git/refs/tags/end",
+            "no tag `end`",
+            "git tag",
+        ),
         ("git init -q it", "no commits", "git commit --allow-empty"),
         (&format!("cp -R clean it; rm -f {object}"), "is missing", "git fsck"),
         (
@@ -229,14 +347,25 @@ fn a_doubt_names_its_cause_and_its_remedy(reader: &'static str) {
 }
 
 fn another_users_repository_is_refused_until_it_is_trusted(reader: &'static str) {
-    let scratch = prepared(reader, "true");
-    let give_away = "chown -R 54321 clean || { [ -n \"$CI\" ] && sudo -n chown -R 54321 clean; }";
-    if scratch.shell(&format!("{give_away} || echo no")) == "no\n" {
+    let scratch = prepared(
+        reader,
+        "git -C clean worktree add -q ../linked; git clone -q --bare clean bare
+         write_program apart --separate-git-dir=$PWD/apart.git; echo 'gitdir: bare' > link",
+    );
+    let give_away = "chown -R 54321 clean linked bare apart apart.git";
+    let script = format!("{give_away} || {{ [ -n \"$CI\" ] && sudo -n {give_away}; }} || echo no");
+    if scratch.shell(&script) == "no\n" {
         return crate::support::skip("only root can give a repository away");
     }
-    assert_contains(&scratch.stderr(&["run", "clean"], 1), "safe.directory");
-    scratch.shell("git config --global --add safe.directory $(cd clean; pwd -P)");
-    assert_eq!(scratch.stdout(&["run", "clean"]), ">!\n");
+    for path in
+        ["clean", "clean/.git", "linked", "linked/.git", "bare", "apart", "apart/.git", "link"]
+    {
+        let report = scratch.stderr(&["run", path], 1);
+        let advised = report.split_once("safe.directory` with `").unwrap().1.split('`').next();
+        scratch.shell(&format!("git config --global --add safe.directory '{}'", advised.unwrap()));
+        assert_eq!(scratch.stdout(&["run", path]), ">!\n");
+        scratch.shell("git config --global --unset-all safe.directory");
+    }
 }
 
 fn an_ordinary_project_gets_one_short_answer(reader: &'static str) {

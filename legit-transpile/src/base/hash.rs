@@ -37,6 +37,14 @@ impl Hash {
         hash
     }
 
+    /// Whether hashing `bytes` with this hash's algorithm gives this hash.
+    pub(crate) fn is_hash_of(self, bytes: &[u8]) -> bool {
+        match self.is_sha256() {
+            true => self.bytes == hmac_sha256::Hash::hash(bytes),
+            false => self == Self::of(bytes),
+        }
+    }
+
     /// Its 20 or 32 bytes.
     pub fn as_bytes(&self) -> &[u8] {
         &self.bytes[..usize::from(self.length)]

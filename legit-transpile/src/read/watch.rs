@@ -32,8 +32,7 @@ pub fn track(path: impl AsRef<Path>) {
 
 /// The existing files and folders that hold the state of the program at `path`.
 fn watched_paths(path: &Path) -> Vec<PathBuf> {
-    let state = (path.is_dir() || path.ends_with(".git")).then(|| git::watch::state(path));
-    match state.flatten() {
+    match git::watch::state(path) {
         Some(paths) => paths.into_iter().filter(|path| path.exists()).collect(),
         None => vec![path.to_owned()],
     }

@@ -1,7 +1,8 @@
 //! Finds the commit that a program starts at.
 
 use super::open::{Opened, Provenance};
-use super::refs::{NoCommit, Refs, peel};
+use super::refs::{NoCommit, Refs};
+use super::revision::commit_named;
 use super::store::{self, Store};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::hash::Hash;
@@ -20,7 +21,7 @@ pub(super) fn find(
     revision: Option<&str>,
 ) -> Result<Entry, Diagnostic> {
     if let Some(revision) = revision {
-        return Ok(Entry { commit: named(refs, revision)?, warning: None });
+        return Ok(Entry { commit: commit_named(refs, revision)?, warning: None });
     }
     let pinned = match &opened.provenance {
         Provenance::InPlace(path) => superproject(path).map(|(_, pinned)| pinned),
@@ -50,21 +51,6 @@ pub(super) fn find(
     Ok(Entry { commit, warning })
 }
 
-fn named(refs: &Refs<'_>, revision: &str) -> Result<Hash, Diagnostic> {
-    let failed = format!("cannot start at {}", quoted(revision));
-    // These come first because they include the updates of a push that is being judged.
-    let listed = ["", "refs/tags/", "refs/heads/"]
-        .iter()
-        .find_map(|folder| refs.all.get(&format!("{folder}{revision}")).copied());
-    match listed.or_else(|| refs.store.revision(revision)) {
-        Some(hash) => peel(refs.store, hash).map_err(|cause| cause.error(&format!("{failed}: it"))),
-        None => refs.branch(revision)?.map(|(_, commit)| commit).ok_or_else(|| {
-            Diagnostic::error(format!("{failed}: there is no such revision"))
-                .help("`git log --oneline --all` lists the commits, branches and tags")
-        }),
-    }
-}
-
 /// The first that exists of `master`, here or on a remote, `main` and `HEAD`.
 fn usual(refs: &Refs<'_>) -> Result<(String, Hash), Diagnostic> {
     // A file that holds no hash is left out of the list of refs, but is no reason to start
@@ -79,7 +65,7 @@ fn usual(refs: &Refs<'_>) -> Result<(String, Hash), Diagnostic> {
     }
     for (name, full_name) in [("main", "refs/heads/main"), ("HEAD", "HEAD")] {
         if refs.all.contains_key(full_name) {
-            return Ok((name.to_owned(), named(refs, full_name)?));
+            return Ok((name.to_owned(), commit_named(refs, full_name)?));
         }
     }
     Err(Diagnostic::error("the repository has no commits on `master`, `main` or `HEAD`").help(
@@ -89,7 +75,7 @@ fn usual(refs: &Refs<'_>) -> Result<(String, Hash), Diagnostic> {
 
 /// The repository that has the one at `path` as a submodule, and the commit that it pins.
 pub(super) fn superproject(path: &Path) -> Option<(Box<dyn Store>, Hash)> {
-    let full = path.canonicalize().ok()?;
+    let full = store::repository_folder(path)?;
     let work_tree = if full.ends_with(".git") { full.parent()? } else { &full };
     let parent = work_tree.ancestors().skip(1).find(|folder| folder.join(".git").exists())?;
     if !parent.join(".gitmodules").exists() {

@@ -10,6 +10,7 @@ mod message;
 mod open;
 mod prose;
 mod refs;
+mod revision;
 pub mod store;
 mod stored;
 pub(super) mod watch;

@@ -45,7 +45,11 @@ pub(super) fn open(path: &Path, may_fetch: bool) -> Result<Opened, Diagnostic> {
     }
     path.metadata().map_err(|error| crate::read::unreadable(path, &error))?;
     let mut store = store::open(path).map_err(|refusal| explain(refusal, path))?;
-    if let Some(quarantine) = quarantine(&store.folders().common) {
+    if let Some(quarantine) = quarantine(&store.folders().common)
+        && store.add_objects(&quarantine).is_err()
+    {
+        // Unlike libgit2, Git takes a path that is not UTF-8.
+        store = store::open_with_git(&store.folders().own).map_err(|cause| explain(cause, path))?;
         store.add_objects(&quarantine).map_err(|cause| explain(Refusal::Other(cause), path))?;
     }
     Ok(Opened { store, provenance: Provenance::InPlace(path.to_owned()) })
@@ -78,7 +82,7 @@ pub(super) fn explain(refusal: Refusal, path: &Path) -> Diagnostic {
     match refusal {
         Refusal::NoRepository => no_repository(path),
         Refusal::Foreign => {
-            let full = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+            let full = store::repository_folder(path).unwrap_or_else(|| path.to_owned());
             Diagnostic::error(format!("`{shown}` belongs to another user")).help(format!(
                 "if you trust it, run `git config --global --add safe.directory` with `{}`",
                 full.display()
@@ -101,8 +105,9 @@ pub(in crate::read) const CLONE_HELP: &str =
 
 fn no_repository(path: &Path) -> Diagnostic {
     let error = format!("`{}` is not a Git repository", path.display());
-    if path.join(".git").is_file() {
-        return Diagnostic::error(error + ": its `.git` file leads nowhere")
+    if path.is_file() || path.join(".git").is_file() {
+        let file = if path.is_file() { "it" } else { "its `.git` file" };
+        return Diagnostic::error(format!("{error}: {file} leads nowhere"))
             .help("run `git worktree repair` or `git submodule update --init` where it belongs");
     }
     let full = path.canonicalize().unwrap_or_default();

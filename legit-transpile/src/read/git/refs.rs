@@ -181,7 +181,8 @@ fn has_remote(store: &dyn Store) -> bool {
 
 /// The commit that `hash` names, through any annotated tags.
 pub(super) fn peel(store: &dyn Store, mut hash: Hash) -> Result<Hash, NoCommit> {
-    // Hashes cannot form a cycle, but files under the wrong names can.
+    // Hashes cannot form a cycle, but files under the wrong names can, and libgit2's check for
+    // those is a global option that the host program may have turned off.
     let mut seen = rustc_hash::FxHashSet::default();
     while seen.insert(hash) {
         let object = store.object(hash, MAX_COMMIT_BYTES).map_err(|_| NoCommit::Damaged)?;

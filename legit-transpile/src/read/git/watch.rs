@@ -34,8 +34,8 @@ pub(in crate::read) fn state(path: &Path) -> Option<Vec<PathBuf>> {
     if has_link && let Some(tip) = store.revision("master").or_else(|| store.revision("HEAD")) {
         paths.extend(file_that_identifies(&common.join("objects"), &tip.to_string()));
     }
-    paths.extend(Some(path.join(".git")).filter(|file| file.is_file()));
-    Some(paths.into_iter().map(through_path).collect())
+    let gitfiles = [path.to_owned(), path.join(".git")].into_iter().filter(|file| file.is_file());
+    Some(paths.into_iter().map(through_path).chain(gitfiles).collect())
 }
 
 /// A file named after its contents, which another repository lacks even if it is older.

@@ -2,6 +2,7 @@
 //!
 //! It uses only plumbing that runs no hook and no configured program, and it forbids fetching.
 
+use super::location::{path_from, quoted};
 use super::{Folders, Kind, Object, REF_PREFIXES, Refusal, Store, Unreadable, parse_ref};
 use crate::base::hash::Hash;
 use std::cell::Cell;
@@ -48,6 +49,15 @@ fn report(output: &process::Output) -> String {
 
 fn git_in(folder: &Path) -> process::Command {
     let mut git = git();
+    // Many of Git's variables change its answers, and libgit2 heeds none of them. Only those that
+    // locate Git and the user's settings stay.
+    for (name, _) in std::env::vars_os() {
+        let is_wanted = |rest: &[u8]| rest.starts_with(b"CONFIG_") || rest == b"EXEC_PATH";
+        if name.as_encoded_bytes().strip_prefix(b"GIT_").is_some_and(|rest| !is_wanted(rest)) {
+            git.env_remove(name);
+        }
+    }
+    git.env("GIT_GRAFT_FILE", if cfg!(windows) { "nul" } else { "/dev/null" });
     git.current_dir(folder).env("GIT_CEILING_DIRECTORIES", folder.parent().unwrap_or(folder));
     git.env("LC_ALL", "C").env("GIT_NO_LAZY_FETCH", "1").env("GIT_ALLOW_PROTOCOL", "");
     // `safe.bareRepository=explicit` guards against a repository that Git happens to find. The user
@@ -65,16 +75,9 @@ pub(super) struct Command {
 }
 
 impl Command {
-    pub fn open(path: &Path) -> Result<Self, Refusal> {
-        let mut folder = path.canonicalize().map_err(|_| Refusal::NoRepository)?;
-        if folder.is_file() {
-            folder.pop();
-        }
-        if !folder.join(".git").exists() && !folder.join("HEAD").exists() {
-            return Err(Refusal::NoRepository);
-        }
+    pub fn open(folder: &Path) -> Result<Self, Refusal> {
         // One question at a time, since a folder's name may have a line break in it.
-        let ask = |question: &str| match output(git_in(&folder).args(["rev-parse", question])) {
+        let ask = |question: &[&str]| match output(git_in(folder).arg("rev-parse").args(question)) {
             Ok(mut line) => Ok(line.pop().map(|_| path_from(line)).unwrap_or_default()),
             Err(Refusal::Other(report)) if report.contains("safe.directory") => {
                 Err(Refusal::Foreign)
@@ -88,33 +91,26 @@ impl Command {
             Err(refusal) => Err(refusal),
         };
         let folders = Folders {
-            own: ask("--absolute-git-dir")?,
-            common: folder.join(ask("--git-common-dir")?),
+            own: ask(&["--absolute-git-dir"])?,
+            common: folder.join(ask(&["--git-common-dir"])?),
         };
         // The ceiling is a list, so it does not hold if the parent's name has the list's separator.
-        if ask("--show-prefix")? != Path::new("") {
+        // Git has stayed here if this is the Git folder, or if its `.git` is valid.
+        let is_git_folder = folders.own.canonicalize().is_ok_and(|own| own == folder);
+        if !is_git_folder && ask(&["--resolve-git-dir", ".git"]).is_err() {
             return Err(Refusal::NoRepository);
         }
-        Ok(Self { folder, folders, more_objects: None, batch: Cell::new(None) })
+        Ok(Self { folder: folder.to_owned(), folders, more_objects: None, batch: Cell::new(None) })
     }
 
     fn git(&self, arguments: &[&str]) -> process::Command {
         let mut git = git_in(&self.folder);
         git.args(arguments);
         if let Some(folder) = &self.more_objects {
-            // The quotes keep a `:` in the name from ending it.
-            let name = folder.to_string_lossy().replace('\\', r"\\").replace('"', r#"\""#);
-            git.env("GIT_ALTERNATE_OBJECT_DIRECTORIES", format!("\"{name}\""));
+            git.env("GIT_ALTERNATE_OBJECT_DIRECTORIES", quoted(folder));
         }
         git
     }
-}
-
-fn path_from(bytes: Vec<u8>) -> PathBuf {
-    #[cfg(unix)]
-    return <std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(bytes).into();
-    #[cfg(not(unix))]
-    String::from_utf8_lossy(&bytes).into_owned().into()
 }
 
 impl Store for Command {
@@ -133,7 +129,10 @@ impl Store for Command {
     }
 
     fn object(&self, hash: Hash, max_bytes: u64) -> Result<Object, Unreadable> {
-        let corrupt = |_| Unreadable::Corrupt("Git cannot read it".to_owned());
+        let corrupt = |error: io::Error| match error.kind() {
+            ErrorKind::InvalidData => Unreadable::Corrupt(error.to_string()),
+            _ => Unreadable::Corrupt("Git cannot read it".to_owned()),
+        };
         let start = || Batch::start(self.git(&["cat-file", "--batch"]));
         let mut batch = self.batch.take().map_or_else(start, Ok).map_err(corrupt)?;
         let object = batch.ask(hash, max_bytes).map_err(corrupt)?;
@@ -205,12 +204,15 @@ impl Batch {
         self.questions.write_all(format!("{hash}\n").as_bytes())?;
         let mut header = String::new();
         self.answers.read_line(&mut header)?;
-        let (kind, size) = match *header.split_whitespace().collect::<Vec<_>>() {
+        let (kind_name, size) = match *header.split_whitespace().collect::<Vec<_>>() {
             [_, "missing"] => return Ok(None),
-            [_, "commit", size] => (Kind::Commit, size),
-            [_, "tag", size] => (Kind::Tag, size),
-            [_, _, size] => (Kind::Other, size),
-            _ => return Err(ErrorKind::InvalidData.into()),
+            [_, kind_name, size] => (kind_name, size),
+            _ => return Err(ErrorKind::UnexpectedEof.into()),
+        };
+        let kind = match kind_name {
+            "commit" => Kind::Commit,
+            "tag" => Kind::Tag,
+            _ => Kind::Other,
         };
         let size: u64 = size.parse().map_err(io::Error::other)?;
         if size > max_bytes {
@@ -220,6 +222,10 @@ impl Batch {
         let mut bytes = vec![0; size as usize + 1];
         self.answers.read_exact(&mut bytes)?;
         bytes.pop();
+        // `cat-file` trusts that a file holds the object that it is named after.
+        if !hash.is_hash_of(&[format!("{kind_name} {size}\0").as_bytes(), &bytes].concat()) {
+            return Err(io::Error::new(ErrorKind::InvalidData, "object hash mismatch"));
+        }
         Ok(Some(Object { kind, bytes: Some(bytes) }))
     }
 }

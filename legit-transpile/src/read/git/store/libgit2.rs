@@ -12,9 +12,10 @@ macro_rules! __libgit2_store {
         use std::collections::BTreeMap;
         use std::ffi::OsStr;
         use std::io::{self, Read};
-        use std::path::Path;
+        use std::path::{Path, PathBuf};
         use $crate::internal::store::{
-            Folders, Hash, Kind, Object, REF_PREFIXES, Refusal, Store, Unreadable, open_with_git,
+            Folders, Hash, Kind, Object, REF_PREFIXES, Refusal, Store, Unreadable,
+            alternates_that_libgit2_misses, open_with_git,
         };
 
         /// The mode that the index gives a submodule.
@@ -26,6 +27,8 @@ macro_rules! __libgit2_store {
 
         struct Libgit2 {
             repository: Repository,
+            /// What was opened: the work tree, or the Git folder.
+            folder: PathBuf,
             folders: Folders,
         }
 
@@ -43,7 +46,12 @@ macro_rules! __libgit2_store {
                     own: repository.path().into(),
                     common: repository.commondir().into(),
                 };
-                Ok(Self { repository, folders })
+                let alternates = alternates_that_libgit2_misses(&folders.common.join("objects"));
+                let mut store = Self { repository, folder: path.to_owned(), folders };
+                for folder in alternates {
+                    store.add_objects(&folder).map_err(Refusal::Other)?;
+                }
+                Ok(store)
             }
 
             fn read(&self, hash: Hash, max_bytes: u64) -> Result<Object, git2::Error> {
@@ -73,9 +81,15 @@ macro_rules! __libgit2_store {
                         reference.target().or_else(|| reference.resolve().ok()?.target())?;
                     is_wanted.then_some((name, Hash::from_bytes(target.as_bytes())?))
                 };
+                // If a ref's file is damaged, libgit2 lists the stale value that was once packed.
+                let is_sound = |(name, _): &(String, Hash)| {
+                    let error = self.repository.find_reference(name).err();
+                    // A name that is not UTF-8 has been altered, and so is not found.
+                    error.is_none_or(|error| error.code() == ErrorCode::NotFound)
+                };
                 let mut refs = BTreeMap::new();
                 for reference in self.repository.references().map_err(message)? {
-                    refs.extend(entry(reference.map_err(message)?));
+                    refs.extend(entry(reference.map_err(message)?).filter(is_sound));
                 }
                 refs.extend(self.repository.find_reference("HEAD").ok().and_then(entry));
                 Ok(refs)
@@ -89,13 +103,25 @@ macro_rules! __libgit2_store {
             }
 
             fn revision(&self, revision: &str) -> Option<Hash> {
-                Hash::from_bytes(self.repository.revparse_single(revision).ok()?.id().as_bytes())
+                let found = self.repository.revparse_single(revision).ok();
+                let found = found.and_then(|object| Hash::from_bytes(object.id().as_bytes()));
+                let walks_history = revision.contains(['~', '^', ':']);
+                if found.is_some() && !walks_history {
+                    return found;
+                }
+                // Git has the last word: libgit2 knows fewer forms, searches commits of the same
+                // second in another order, and cannot be told to ignore grafts.
+                match open_with_git(&self.folder) {
+                    Ok(git) => git.revision(revision),
+                    Err(_) if self.folders.common.join("info/grafts").exists() => None,
+                    Err(_) => found,
+                }
             }
 
             fn pinned(&self, path: &Path) -> Option<Hash> {
                 let Ok(index) = self.repository.index() else {
                     // libgit2 cannot read a split or a sparse index.
-                    return open_with_git(self.repository.workdir()?).ok()?.pinned(path);
+                    return open_with_git(&self.folder).ok()?.pinned(path);
                 };
                 let entry = index.get_path(path, 0).filter(|entry| entry.mode == GITLINK)?;
                 Hash::from_bytes(entry.id.as_bytes())
@@ -103,7 +129,8 @@ macro_rules! __libgit2_store {
 
             fn add_objects(&mut self, folder: &Path) -> Result<(), String> {
                 let objects = self.repository.odb().map_err(message)?;
-                objects.add_disk_alternate(&folder.to_string_lossy()).map_err(message)
+                let name = folder.to_str().ok_or("the path of its objects is not UTF-8")?;
+                objects.add_disk_alternate(name).map_err(message)
             }
 
             fn unpack(&self, pack: &mut dyn Read) -> Result<(), String> {

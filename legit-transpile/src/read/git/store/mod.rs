@@ -6,8 +6,11 @@
 
 pub(super) mod command;
 mod libgit2;
+mod location;
 
 pub use crate::base::hash::Hash;
+pub use location::alternates_that_libgit2_misses;
+pub(super) use location::repository_folder;
 use std::collections::BTreeMap;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -22,10 +25,10 @@ pub trait Store {
     /// `HEAD` and the refs under [`REF_PREFIXES`], by full name, with symbolic refs followed.
     fn refs(&self) -> Result<BTreeMap<String, Hash>, String>;
 
-    /// The object as it is stored, unless it has more than `max_bytes`.
+    /// The object as it is stored, unless it has more than `max_bytes`. Its bytes match `hash`.
     fn object(&self, hash: Hash, max_bytes: u64) -> Result<Object, Unreadable>;
 
-    /// The object that a revision such as `master~2` names.
+    /// The object that a revision such as `master@{1}` names, with no graft followed.
     fn revision(&self, revision: &str) -> Option<Hash>;
 
     /// The commit that the index records for the submodule at `path` in the work tree.
@@ -86,20 +89,25 @@ pub fn install(opener: Opener) {
 pub(super) fn open(path: &Path) -> Result<Box<dyn Store>, Refusal> {
     #[cfg(feature = "libgit2")]
     install(libgit2::open);
+    let folder = &repository_folder(path).ok_or(Refusal::NoRepository)?;
     // The tests set this, to run the same cases on both readers.
     let is_command_wanted =
         std::env::var_os("LEGIT_GIT_READER").is_some_and(|reader| reader == "command");
-    match INSTALLED.get().filter(|_| !is_command_wanted).map(|opener| opener(path)) {
-        Some(result @ (Ok(_) | Err(Refusal::NoRepository))) => result,
-        // Git knows more ways to trust a repository than libgit2 does.
-        Some(Err(Refusal::Foreign)) => open_with_git(path).map_err(|_| Refusal::Foreign),
+    match INSTALLED.get().filter(|_| !is_command_wanted).map(|opener| opener(folder)) {
+        Some(Ok(store)) => Ok(store),
+        // Git knows more ways to trust a repository than libgit2 does, and needs no work tree.
+        Some(Err(refusal @ (Refusal::Foreign | Refusal::NoRepository))) => {
+            open_with_git(folder).map_err(|_| refusal)
+        }
         // It also knows more formats, such as SHA-256 and reftable.
-        Some(Err(_)) | None => open_with_git(path),
+        Some(Err(_)) | None => open_with_git(folder),
     }
 }
 
-pub fn open_with_git(path: &Path) -> Result<Box<dyn Store>, Refusal> {
-    Ok(Box::new(command::Command::open(path)?))
+/// Opens a work tree or a Git folder.
+pub fn open_with_git(folder: &Path) -> Result<Box<dyn Store>, Refusal> {
+    let folder = folder.canonicalize().map_err(|_| Refusal::NoRepository)?;
+    Ok(Box::new(command::Command::open(&folder)?))
 }
 
 /// A line with a hash and the name of a ref, as bundles and `git for-each-ref` write it.
