@@ -39,6 +39,17 @@ fn options_follow_the_path() {
     assert_eq!(error.to_string(), "integer overflow in line 2");
 }
 
+/// trybuild compiles each case in a crate of its own, where the paths would lead nowhere.
+#[test]
+fn a_bad_program_or_path_is_a_compile_error() {
+    let target = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap();
+    let folder = target.join("tests/trybuild/legit");
+    std::fs::create_dir_all(&folder).unwrap();
+    std::fs::write(folder.join("typo.legit"), "65 wirte\n").unwrap();
+    std::fs::write(folder.join("shout.legit"), "65 PUT\n").unwrap();
+    trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
+}
+
 #[test]
 fn a_freestanding_module_runs_in_the_memory_given() {
     use legit_rt::freestanding::Error;

@@ -6,7 +6,7 @@ use legit_macros::legit;
 #[test]
 fn the_result_behaves_as_if_the_file_had_come_first() {
     let scratch = Scratch::new();
-    let file = "All work and no play.\n".repeat(70);
+    let file = "All work and no play.\n".repeat(300);
     scratch.write("file", &file);
     let path = scratch.path("file");
     for name in ["reverse", "capitalize", "words", "hello", "powers.b"] {

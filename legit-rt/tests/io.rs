@@ -71,7 +71,7 @@ fn random_map(rng: &mut Rng) -> (Vec<Rule>, Vec<Vec<u8>>) {
 
 #[test]
 fn a_filter_writes_what_its_loop_would_and_holds_nothing_back() {
-    for seed in 0..if cfg!(miri) { 2 } else { 60 } {
+    for seed in 0..if cfg!(miri) { 3 } else { 60 } {
         let rng = &mut Rng::with_seed(seed);
         let (rules, outputs) = random_map(rng);
         let filter = Filter::new(&rules);

@@ -79,7 +79,7 @@ macro_rules! tests_with_cells_of {
                     let gap = [1 << 40, 40_000_000, 300_000][seed as usize % 3];
                     let homes: Vec<i64> =
                         (-5..7).map(|index| index * gap + rng.i64(0..9000)).collect();
-                    for _ in 0..if cfg!(miri) { 1 } else { 40 } {
+                    for _ in 0..if cfg!(miri) { 2 } else { 40 } {
                         let hot = rng.choose_multiple(homes.iter().copied(), 1 + seed as usize / 2);
                         let spread =
                             if cfg!(miri) { 3 } else { [3, 2000, 200_000][rng.usize(..3)] };
