@@ -1,7 +1,7 @@
 //! The interpreter, Rust and C meet their surroundings alike.
 #![cfg(target_os = "linux")]
 
-use crate::support::{Runner, Scratch, assert_contains, example, text};
+use crate::support::{CLI, Runner, Scratch, assert_contains, example, text};
 use std::io::{Read, Write};
 use std::process::{Output, Stdio};
 use std::sync::mpsc;
@@ -45,6 +45,88 @@ fn interrupted_and_partial_reads_and_writes_lose_nothing() {
     for runner in scratch.back_ends(&example("untab"), &[]) {
         let output = Runner([&preload, &runner.0[..]].concat()).output("a\tb".repeat(20_000));
         assert!(output == "a    b".repeat(20_000).as_bytes(), "{runner:?}");
+    }
+}
+
+/// Checks that `runner` gives the same results on non-blocking streams as on ordinary ones.
+#[track_caller]
+fn assert_waits(scratch: &Scratch, runner: &Runner, input: &str, status: i32) {
+    let (expected, actual) = (runner.run(input), scratch.non_blocking(runner).run(input));
+    assert_eq!(expected.status.code(), Some(status), "{runner:?}");
+    assert_eq!(text(&actual.stderr), text(&expected.stderr), "{runner:?}");
+    assert!(actual == expected, "{runner:?}");
+}
+
+#[test]
+fn a_program_waits_for_non_blocking_streams() {
+    let scratch = Scratch::new();
+    // It copies its input, and then fails so that stderr is used too.
+    let program = "array a(1) var c\nwhile get set c c do c put end c 1 add set c a(c) put";
+    let [run, c, rust] = back_ends(&scratch, program);
+    let interpreter = Runner([&run.0[..], &["--interpret".into()]].concat());
+    for runner in [interpreter, run, c, rust] {
+        assert_waits(&scratch, &runner, &"0123456789".repeat(50_000), 1);
+    }
+}
+
+#[test]
+fn the_command_line_waits_for_non_blocking_streams() {
+    let (scratch, hello) = (Scratch::new(), example("hello"));
+    for (arguments, input, status) in [
+        (&["-", "--from=text", "--lang=c"][..], "65 PUT", 0),
+        (&["disassemble", &hello, "-o", "/dev/stderr"], "", 0),
+        (&["run", &hello, "--trace"], "", 0),
+        (&["debug", &hello], "step\ncontinue\n", 0),
+        (&["check", &hello, "--pre-receive"], "nonsense\n", 1),
+        (&["--help"], "", 0),
+        (&["--unknown"], "", 2),
+    ] {
+        let words = std::iter::once(CLI.clone()).chain(arguments.iter().map(Into::into));
+        assert_waits(&scratch, &Runner(words.collect()), input, status);
+    }
+}
+
+#[test]
+fn a_full_disk_fails_every_command() {
+    let scratch = Scratch::new();
+    scratch.write("p.legit", "65 put");
+    for arguments in [
+        "--help",
+        "--version",
+        "help run",
+        "build -h",
+        "man",
+        "header",
+        "completions bash",
+        "p.legit",
+        "run p.legit --debug",
+        "check p.legit --format=json",
+        "assemble p.legit --script",
+        "disassemble p.legit",
+        "graph p.legit",
+        "debug p.legit",
+    ] {
+        let script = format!("legit-transpile {arguments} 2>&1 > /dev/full || echo status $?");
+        let report = scratch.shell(&script);
+        assert_contains(&report, "error: cannot write the output: No space left");
+        assert!(report.ends_with("status 1\n"), "{arguments}: {report}");
+    }
+    assert_eq!(scratch.shell("legit-transpile run p.legit --trace 2> /dev/full || echo $?"), "1\n");
+}
+
+#[test]
+fn on_windows_a_closed_pipe_is_quiet_and_other_errors_are_not() {
+    const ERROR_NO_DATA: u32 = 232;
+    const ERROR_INVALID_PARAMETER: u32 = 87;
+    let scratch = Scratch::new();
+    scratch.write("io.h", include_str!("programs/windows_io.h"));
+    scratch.stdout(&[&example("hello"), "-o", "hello.c"]);
+    for (code, expected) in [
+        (ERROR_NO_DATA, ""),
+        (ERROR_INVALID_PARAMETER, "error: cannot write the output: Invalid argument\n1\n"),
+    ] {
+        let build = format!("cc -U__unix__ -D_WIN32 -DWINDOWS_ERROR={code} -I. hello.c -o hello");
+        assert_eq!(scratch.shell(&format!("{build}; ./hello 2>&1 || echo $?")), expected);
     }
 }
 

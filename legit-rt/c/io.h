@@ -71,14 +71,16 @@ LEGIT_OUTLINE int legit_try_flush(legit_host *host) {
         long count = (long)legit_os_write(host->output + done, pending - done);
         if (count > 0) done += (size_t)count;
         else if (count < 0 && legit_os_no_output()) break;
-        else if (count == 0 || !legit_os_interrupted()) return 0;
+        else if (count == 0 || !legit_os_may_retry(1)) return 0;
     }
     return 1;
 }
 
 LEGIT_COLD LEGIT_NORETURN void legit_abort(legit_host *host, const char *what, const char *detail) {
     (void)legit_try_flush(host);
-    fprintf(stderr, "error: %s%s\n", what, detail);
+    while (fprintf(stderr, "error: %s%s\n", what, detail) < 0 && legit_os_may_retry(2)) {
+        clearerr(stderr);
+    }
     legit_exit(host, 1);
 }
 
@@ -98,7 +100,7 @@ LEGIT_OUTLINE int legit_refill(legit_host *host) {
     if (host->input_ended) return 0;
     legit_flush(host);
     while ((count = (long)legit_os_read(host->input, LEGIT_INPUT_SIZE)) < 0) {
-        if (legit_os_interrupted()) continue;
+        if (legit_os_may_retry(0)) continue;
         if (!legit_os_no_input()) legit_abort(host, "cannot read the input: ", strerror(errno));
         count = 0;
         break;

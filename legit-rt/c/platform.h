@@ -18,8 +18,18 @@
 #define legit_os_write(bytes, size) write(1, bytes, size)
 #define legit_os_no_input() (errno == EBADF)
 #define legit_os_no_output() (errno == EBADF && fcntl(1, F_GETFD) < 0)
-#define legit_os_interrupted() (errno == EINTR)
 #define legit_os_pipe_closed() (errno == EPIPE)
+// Whether the read or write that has just failed should be tried again. If the stream is
+// non-blocking, this first waits until it is ready.
+LEGIT_COLD int legit_os_may_retry(int descriptor) {
+    fd_set set;
+    if (errno == EINTR) return 1;
+    if (errno != EAGAIN) return 0;
+    FD_ZERO(&set);
+    FD_SET(descriptor, &set);
+    if (descriptor == 0) return select(1, &set, NULL, NULL, NULL) >= 0 || errno == EINTR;
+    return select(descriptor + 1, NULL, &set, NULL, NULL) >= 0 || errno == EINTR;
+}
 // Calls handler once, after 20 ms of computing. Returns 0 if it cannot.
 LEGIT_OUTLINE int legit_os_set_timer(void (*handler)(int)) {
     struct itimerval once = {{0, 0}, {0, 20000}};
@@ -34,8 +44,9 @@ LEGIT_OUTLINE int legit_os_set_timer(void (*handler)(int)) {
 #define legit_os_write(bytes, size) _write(1, bytes, (unsigned)(size))
 #define legit_os_no_input() (errno == EBADF)
 #define legit_os_no_output() (errno == EBADF)
-#define legit_os_interrupted() 0
-#define legit_os_pipe_closed() (errno == EPIPE)
+#define legit_os_may_retry(descriptor) 0
+// Windows reports a closed pipe as ERROR_NO_DATA, 232, which its C library turns into EINVAL.
+#define legit_os_pipe_closed() (errno == EPIPE || (errno == EINVAL && _doserrno == 232))
 #define legit_os_set_timer(handler) ((void)handler, 0)
 #else
 // Plain stdio cannot tell how much input is ready, so it reads a byte at a time.
@@ -46,7 +57,7 @@ LEGIT_OUTLINE int legit_os_set_timer(void (*handler)(int)) {
     (fwrite(bytes, 1, size, stdout) == (size) && fflush(stdout) == 0 ? (long)(size) : -1)
 #define legit_os_no_input() 0
 #define legit_os_no_output() 0
-#define legit_os_interrupted() 0
+#define legit_os_may_retry(descriptor) 0
 #define legit_os_pipe_closed() 0
 #define legit_os_set_timer(handler) ((void)handler, 0)
 #endif

@@ -2,6 +2,7 @@
 
 use crate::error::{Cause, Error};
 use crate::io::{Device, Streams, run_on};
+use crate::waiting::Waiting;
 use std::boxed::Box;
 use std::io::{self, BufRead, ErrorKind, IsTerminal, Read, Write};
 use std::process;
@@ -13,7 +14,8 @@ use std::{fs::File, os::fd::AsFd};
 
 /// Runs `program` on `input` and `output`.
 ///
-/// It consumes only the input that the program read. A closed pipe is not an error.
+/// It consumes only the input that the program read. A closed pipe is not an error. `WouldBlock` is
+/// one, since that is how a socket reports its timeout.
 pub fn run(
     input: impl BufRead,
     output: impl Write,
@@ -22,9 +24,10 @@ pub fn run(
     Pipes { input: Shared { reader: input, lent: 0 }, output, interactive: false }.run(program)
 }
 
-/// Runs `program` on the standard streams, and may read ahead of it.
+/// Runs `program` on the standard streams, and may read ahead of it. It waits for a stream that is
+/// non-blocking.
 pub fn run_stdio(program: impl FnOnce(&mut Streams<'_>) -> Result<(), Error>) -> Result<(), Error> {
-    Pipes::to_stdout(io::stdin().lock()).run(program)
+    Pipes::to_stdout(Waiting(io::stdin().lock())).run(program)
 }
 
 /// Runs `program` as a whole process: on failure it prints a message and exits with status 1.
@@ -34,13 +37,14 @@ pub fn main(program: impl FnOnce(&mut Streams<'_>) -> Result<(), Error>) {
 
 /// Like [`main`], but leaves the input that `program` did not read to the rest of the process.
 pub fn run_inline(program: impl FnOnce(&mut Streams<'_>) -> Result<(), Error>) {
-    exit_on_failure(Pipes::to_stdout(Shared { reader: io::stdin().lock(), lent: 0 }).run(program));
+    let input = Shared { reader: Waiting(io::stdin().lock()), lent: 0 };
+    exit_on_failure(Pipes::to_stdout(input).run(program));
 }
 
 fn exit_on_failure(result: Result<(), Error>) {
     if let Err(error) = result {
         // If stderr fails too, the status is all that is left to tell.
-        let _ = writeln!(io::stderr(), "error: {error}");
+        let _ = writeln!(Waiting(io::stderr()), "error: {error}");
         process::exit(1);
     }
 }
@@ -50,7 +54,7 @@ trait Input {
     fn unread(&mut self, _count: usize) {}
 }
 
-impl Input for io::StdinLock<'_> {
+impl Input for Waiting<io::StdinLock<'_>> {
     fn fill(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.read(buffer)
     }
@@ -81,12 +85,16 @@ struct Pipes<I, W> {
     interactive: bool,
 }
 
-impl<I: Input> Pipes<I, Box<dyn Write>> {
+impl<I: Input> Pipes<I, Waiting<Box<dyn Write>>> {
     fn to_stdout(input: I) -> Self {
         let interactive = io::stdout().is_terminal();
         let output = if interactive { Box::new(io::stdout()) } else { unbuffered_stdout() };
-        Self { input, output, interactive }
+        Self { input, output: Waiting(output), interactive }
     }
+}
+
+fn flush_stdout() -> io::Result<()> {
+    Waiting(io::stdout()).flush()
 }
 
 /// Has a thread show the unfinished line that `Stdout` holds, unless its end comes first. The
@@ -98,12 +106,12 @@ fn flush_stdout_soon() -> io::Result<()> {
             thread::park();
             thread::sleep(Duration::from_millis(20));
             // The program's own next flush meets any error again.
-            let _ = io::stdout().flush();
+            let _ = flush_stdout();
         }
     };
     match FLUSHER.get_or_init(|| thread::Builder::new().spawn(flush_when_woken)).as_ref() {
         Ok(flusher) => flusher.thread().unpark(),
-        Err(_) => io::stdout().flush()?,
+        Err(_) => flush_stdout()?,
     }
     Ok(())
 }
@@ -111,9 +119,7 @@ fn flush_stdout_soon() -> io::Result<()> {
 /// `Stdout` would search each write for a newline, and split it there.
 fn unbuffered_stdout() -> Box<dyn Write> {
     #[cfg(unix)]
-    if let (Ok(()), Ok(descriptor)) =
-        (io::stdout().flush(), io::stdout().as_fd().try_clone_to_owned())
-    {
+    if let (Ok(()), Ok(descriptor)) = (flush_stdout(), io::stdout().as_fd().try_clone_to_owned()) {
         return Box::new(File::from(descriptor));
     }
     Box::new(io::stdout())

@@ -94,3 +94,8 @@ extern crate std;
 mod host;
 #[cfg(feature = "std")]
 pub use host::{main, run, run_inline, run_stdio};
+#[cfg(feature = "std")]
+mod waiting;
+#[cfg(feature = "std")]
+#[doc(hidden)]
+pub use waiting::Waiting;

@@ -77,7 +77,7 @@ impl Component {
     /// The name and text of each of the component's Rust modules.
     pub fn rust_modules(self) -> &'static [(&'static str, &'static str)] {
         match self {
-            Self::Core => modules!("error", "io", "host"),
+            Self::Core => modules!("error", "io", "waiting", "host"),
             Self::Arithmetic => modules!("arithmetic"),
             Self::Checked => modules!("checked"),
             Self::Number => modules!("number"),

@@ -125,6 +125,16 @@ impl Scratch {
         text(&command.assert().success().get_output().stdout)
     }
 
+    /// `runner`, on standard streams that are non-blocking and not ready at first.
+    #[cfg(target_os = "linux")]
+    pub fn non_blocking(&self, runner: &Runner) -> Runner {
+        let unready = self.path("unready");
+        if !unready.exists() {
+            self.shell(&format!("cc '{ROOT}/tests/programs/unready.c' -o unready"));
+        }
+        Runner([&[unready], &runner.0[..]].concat())
+    }
+
     /// The interpreter, and binaries built through C and through Rust.
     pub fn back_ends(&self, program: &str, flags: &[&str]) -> [Runner; 3] {
         let program = self.path(program);

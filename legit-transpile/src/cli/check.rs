@@ -3,6 +3,7 @@
 use crate::source::{Reading, read_quietly};
 use crate::{Failure, output, report};
 use clap::{Args, ValueEnum};
+use legit_rt::Waiting;
 use legit_transpile::internal::{check_message, json};
 use std::path::PathBuf;
 
@@ -38,7 +39,7 @@ impl Check {
         let mut options = self.reading.options();
         options.lints = true;
         if self.pre_receive {
-            let updates = std::io::read_to_string(std::io::stdin());
+            let updates = std::io::read_to_string(Waiting(std::io::stdin()));
             options.push =
                 Some(updates.map_err(|error| Failure::unreadable("-".as_ref(), &error))?);
         }

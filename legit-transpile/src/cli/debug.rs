@@ -3,6 +3,7 @@
 use crate::source::Source;
 use crate::{Failure, report};
 use clap::Args;
+use legit_rt::Waiting;
 use legit_transpile::internal::{Debugger, Refusal, printable};
 use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
@@ -33,7 +34,7 @@ impl Debug {
         let unreadable = |error| Failure::new(format!("cannot read a command: {error}"));
         let lines = if is_typed { typed(&interrupted).map_err(unreadable)? } else { piped() };
 
-        let mut debugger = Debugger::new(&program, input, io::stdout(), &interrupted);
+        let mut debugger = Debugger::new(&program, input, Waiting(io::stdout()), &interrupted);
         let mut all_worked = true;
         for line in std::iter::once(Ok("where".to_owned())).chain(lines) {
             match debugger.execute(&line.map_err(unreadable)?) {
@@ -54,7 +55,7 @@ impl Debug {
 }
 
 fn piped() -> Lines {
-    let lines = io::stdin().lock().split(b'\n');
+    let lines = Waiting(io::stdin().lock()).split(b'\n');
     let lines = lines.map(|line| Ok(String::from_utf8_lossy(&line?).trim().to_owned()));
     Box::new(
         lines.filter(|line| {
@@ -65,6 +66,9 @@ fn piped() -> Lines {
 
 /// An empty line repeats the one before, and Ctrl-C sets `interrupted`.
 fn typed(interrupted: &Arc<AtomicBool>) -> io::Result<Lines> {
+    // The line editor reads the terminal itself, and gives up on one that is non-blocking.
+    #[cfg(any(target_os = "linux", target_vendor = "apple"))]
+    rustix::io::ioctl_fionbio(io::stdin(), false)?;
     let mut editor = DefaultEditor::new().map_err(io::Error::other)?;
     crate::signals::leave_interrupt_to_caller();
     signal_hook::flag::register(signal_hook::consts::SIGINT, Arc::clone(interrupted))?;

@@ -18,10 +18,12 @@ mod usage;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_mangen::Man;
+use legit_rt::Waiting;
 use legit_transpile::Diagnostics;
 use legit_transpile::internal::printable;
 use std::io::Write;
 use std::process::ExitCode;
+use usage::Request;
 
 /// Turns a legit program, which is a Git commit graph, into fast Rust or C.
 #[derive(Parser)]
@@ -109,7 +111,8 @@ impl Failure {
 
 /// Writes to stderr, in colour where that is wanted. If stderr fails, nothing else could tell.
 fn report(text: std::fmt::Arguments<'_>) {
-    _ = writeln!(anstream::stderr(), "{text}");
+    let text = output::styled_for(anstream::stderr(), format!("{text}\n"));
+    _ = Waiting(std::io::stderr()).write_all(text.as_bytes());
 }
 
 fn execute(arguments: Arguments) -> Result<(), Failure> {
@@ -163,7 +166,11 @@ fn main() -> ExitCode {
     #[cfg(feature = "libgit2")]
     git2::opts::enable_caching(false);
     legit_transpile::internal::before_first(signals::watch);
-    let Err(failure) = execute(usage::parse()) else { return ExitCode::SUCCESS };
+    let result = match usage::parse() {
+        Request::Command(arguments) => execute(*arguments),
+        Request::Help(text) => output::print(&output::styled_for(anstream::stdout(), text)),
+    };
+    let Err(failure) = result else { return ExitCode::SUCCESS };
     match failure {
         Failure::Reported => {}
         Failure::Rejected(diagnostics) => report(format_args!("{diagnostics:#}")),

@@ -2,6 +2,9 @@
 
 use crate::Failure;
 use crate::extension::Contents;
+use anstream::stream::RawStream;
+use anstream::{AutoStream, ColorChoice};
+use legit_rt::Waiting;
 use legit_transpile::Program;
 use legit_transpile::internal::{Folder, sources};
 use std::fs::{self, File, Metadata};
@@ -15,6 +18,14 @@ const GIT_FILES: [&str; 6] = ["HEAD", "config", "objects", "packed-refs", "refs"
 
 pub fn print(text: &str) -> Result<(), Failure> {
     Output::STDOUT.write(text.as_bytes())
+}
+
+/// `text` without its colours, unless `stream` shows them.
+pub fn styled_for(stream: AutoStream<impl RawStream>, text: String) -> String {
+    match stream.current_choice() {
+        ColorChoice::AlwaysAnsi => text,
+        _ => anstream::adapter::strip_str(&text).to_string(),
+    }
 }
 
 /// A place for a result, which has been checked before the work starts.
@@ -66,8 +77,10 @@ impl<'a> Output<'a> {
     }
 
     fn deliver(&self, bytes: &[u8], is_executable: bool) -> Result<(), Failure> {
-        let write =
-            |mut stream: Box<dyn Write>| stream.write_all(bytes).and_then(|()| stream.flush());
+        let write = |stream: Box<dyn Write>| {
+            let mut stream = Waiting(stream);
+            stream.write_all(bytes).and_then(|()| stream.flush())
+        };
         let result = match &self.destination {
             Destination::Descriptor(1) => write(Box::new(io::stdout().lock())),
             Destination::Descriptor(2) => write(Box::new(io::stderr().lock())),

@@ -3,6 +3,7 @@
 use crate::source::Source;
 use crate::{Failure, output};
 use clap::Args;
+use legit_rt::Waiting;
 use legit_transpile::internal::{list, run, trace};
 
 #[derive(Args)]
@@ -33,7 +34,8 @@ impl Run {
             output::print(&list(&program))?;
         }
         if self.trace || std::env::var_os("LEGIT_DEBUG").is_some_and(|value| value == "1") {
-            return trace(&program, self.max_steps, std::io::stderr()).map_err(Failure::new);
+            let log = Waiting(std::io::stderr());
+            return trace(&program, self.max_steps, log).map_err(Failure::new);
         }
         if self.interpret || self.debug || self.max_steps.is_some() {
             return program.run_stdio(self.max_steps).map_err(Failure::new);

@@ -19,8 +19,14 @@ const SYNONYMS: [(&str, &str); 8] = [
     ("draw", "graph"),
 ];
 
+pub enum Request {
+    Command(Box<Arguments>),
+    /// The help or the version, in colour. clap would print it and ignore any failure.
+    Help(String),
+}
+
 /// Exits if the usage is wrong.
-pub fn parse() -> Arguments {
+pub fn parse() -> Request {
     let words: Vec<OsString> = std::env::args_os().collect();
     let parsed = Arguments::try_parse_from(&words);
     // With no command, the first word is a program, so clap sees no misspelling in it.
@@ -32,23 +38,36 @@ pub fn parse() -> Arguments {
             format!("`{}` is neither a command nor a program\n\n  tip: {help}", printable(word));
         // A lone word may as well be a file that is missing, which has this status.
         let status = if parsed.is_ok() { 1 } else { 2 };
-        _ = Arguments::command().error(ErrorKind::InvalidSubcommand, message).print();
+        show(&Arguments::command().error(ErrorKind::InvalidSubcommand, message));
         std::process::exit(status);
     }
-    parsed.unwrap_or_else(|mut error| {
-        if lacks_program(&error)
-            && let Some(path) = enclosing_repository()
-        {
-            let tip = format!("for the repository that you are in, give `{path}` as the program");
-            if error.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand {
-                _ = error.print();
-                crate::report(format_args!("\ntip: {tip}"));
-                std::process::exit(error.exit_code());
-            }
-            error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+    match parsed {
+        Ok(arguments) => Request::Command(Box::new(arguments)),
+        Err(error) if !error.use_stderr() => Request::Help(error.render().ansi().to_string()),
+        Err(error) => refuse(error),
+    }
+}
+
+fn refuse(mut error: clap::Error) -> ! {
+    let path = enclosing_repository().filter(|_| lacks_program(&error));
+    let tip = path
+        .map(|path| format!("for the repository that you are in, give `{path}` as the program"));
+    match tip {
+        None => show(&error),
+        Some(tip) if error.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand => {
+            show(&error);
+            crate::report(format_args!("\ntip: {tip}"));
         }
-        error.exit()
-    })
+        Some(tip) => {
+            error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+            show(&error);
+        }
+    }
+    std::process::exit(error.exit_code())
+}
+
+fn show(error: &clap::Error) {
+    crate::report(format_args!("{}", error.render().ansi().to_string().trim_end()));
 }
 
 /// The help for a first `word` that is no file, if it seems meant as a command.

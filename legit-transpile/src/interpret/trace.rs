@@ -13,7 +13,8 @@ use std::io::Write;
 pub fn trace(program: &Program, max_steps: Option<u64>, mut log: impl Write) -> Result<(), Error> {
     let mut report = |stepper: &mut Stepper<'_>, origin: String, word: String| {
         let line = format!("{origin:9} {word:10} {}\n", stepper.show_state()?);
-        Ok(log.write_all(line.as_bytes()).is_ok())
+        log.write_all(line.as_bytes()).map_err(|error| Error::Output(error.into()))?;
+        Ok(true)
     };
     legit_rt::run_stdio(|streams| {
         let (mut stepper, mut io) = (Stepper::new(program), Io::new(streams));

@@ -17,6 +17,7 @@ use crate::base::options::{Form, ReadOptions};
 use crate::base::progress::Progress;
 use crate::program::Program;
 use files::{Disk, Files};
+use legit_rt::Waiting;
 use limits::{MAX_FILE_BYTES, too_large};
 use std::fs::File;
 use std::io::{self, BufReader, Read};
@@ -32,7 +33,7 @@ pub(crate) fn read(
 ) -> Result<Program, Diagnostics> {
     let may_be_git = matches!(options.from, None | Some(Form::Git));
     if path == Path::new("-") && options.from.is_some() {
-        read_stream(io::stdin().lock(), path, options, progress)
+        read_stream(Waiting(io::stdin().lock()), path, options, progress)
     } else if path == Path::new("-") && !path.exists() {
         let error = Diagnostic::error("cannot tell what kind of program is on stdin");
         Err(error.help("say so with `--from text`, `--from brainfuck` or `--from git`").into())
@@ -94,8 +95,9 @@ pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>, Diagnostic> {
     read_all(open_file(path)?, path)
 }
 
-fn open_file(path: &Path) -> Result<File, Diagnostic> {
-    File::open(path).map_err(|error| unreadable(path, &error))
+/// On some systems `/dev/stdin` shares the mode of stdin, which may be non-blocking.
+fn open_file(path: &Path) -> Result<impl Read, Diagnostic> {
+    File::open(path).map(Waiting).map_err(|error| unreadable(path, &error))
 }
 
 fn read_all(stream: impl Read, path: &Path) -> Result<Vec<u8>, Diagnostic> {
