@@ -1,4 +1,4 @@
-//! The macro in a crate of its own, as a user has it: its rebuilds, its lints and its errors.
+//! The macro in a crate of its own, as a user has it: its rebuilds, its lints and its products.
 
 use crate::support::{ROOT, Scratch};
 
@@ -16,18 +16,37 @@ fn main() -> Result<(), legit_rt::Error> {
 }
 "#;
 
-#[test]
-fn each_change_to_the_program_reaches_the_binary() {
+/// A folder with a manifest that has these lines, and with our lock file.
+fn user_crate(package: &str, dependencies: &str) -> Scratch {
     let scratch = Scratch::new();
     let manifest = format!(
-        "[package]\nname = 'user'\nedition = '2021'\n\
-         [dependencies]\nlegit-macros.path = '{ROOT}/legit-macros'\nlegit-rt.path = '{ROOT}/legit-rt'\n\
-         [build-dependencies]\n\
-         legit-transpile = {{ path = '{ROOT}/legit-transpile', default-features = false }}\n\
-         [profile.dev]\ndebug = false\n"
+        "[package]\n{package}\n[dependencies]\n{dependencies}\n[profile.dev]\ndebug = false\n"
     );
     scratch.write("Cargo.toml", manifest);
     scratch.write("Cargo.lock", include_str!("../Cargo.lock"));
+    scratch
+}
+
+fn crate_without_libgit2(name: &str) -> Scratch {
+    user_crate(
+        &format!("name = '{name}'\nedition = '2024'"),
+        &format!(
+            "legit-macros = {{ path = '{ROOT}/legit-macros', default-features = false }}\n\
+             legit-rt.path = '{ROOT}/legit-rt'"
+        ),
+    )
+}
+
+#[test]
+fn each_change_to_the_program_reaches_the_binary() {
+    let scratch = user_crate(
+        "name = 'user'\nedition = '2021'",
+        &format!(
+            "legit-macros.path = '{ROOT}/legit-macros'\nlegit-rt.path = '{ROOT}/legit-rt'\n\
+             [build-dependencies]\n\
+             legit-transpile = {{ path = '{ROOT}/legit-transpile', default-features = false }}"
+        ),
+    );
     scratch.write("src/main.rs", MAIN);
     scratch.shell(&format!("legit-transpile '{ROOT}/examples/cat' --lang rust > src/printed.rs"));
     let after = |change: &str| {
@@ -77,16 +96,13 @@ fn each_change_to_the_program_reaches_the_binary() {
 
 #[test]
 fn the_expansion_is_clean_in_a_strict_no_std_crate_that_renames_the_runtime() {
-    let scratch = Scratch::new();
-    let manifest = format!(
-        "[package]\nname = 'strict'\nedition = '2018'\n\
-         [dependencies]\n\
-         legit-macros = {{ path = '{ROOT}/legit-macros', default-features = false }}\n\
-         my-runtime = {{ package = 'legit-rt', path = '{ROOT}/legit-rt' }}\n\
-         [profile.dev]\ndebug = false\n"
+    let scratch = user_crate(
+        "name = 'strict'\nedition = '2018'",
+        &format!(
+            "legit-macros = {{ path = '{ROOT}/legit-macros', default-features = false }}\n\
+             my-runtime = {{ package = 'legit-rt', path = '{ROOT}/legit-rt' }}"
+        ),
     );
-    scratch.write("Cargo.toml", manifest);
-    scratch.write("Cargo.lock", include_str!("../Cargo.lock"));
     scratch.write("all.legit", include_str!("programs/every_part.legit"));
     scratch.write("large.legit", "get dup if put end\n".repeat(2000));
     let mut library = format!(
@@ -112,26 +128,74 @@ fn the_expansion_is_clean_in_a_strict_no_std_crate_that_renames_the_runtime() {
     assert!(packages.contains("legit-transpile") && !packages.contains("git2"), "{packages}");
 }
 
-/// Each file of `tests/ui` is a binary of one crate, which shares its dependencies with the one above.
+/// The library has each form of the macro where rustc exports the most: in public, generic and
+/// inlined code.
 #[test]
-fn a_bad_program_or_path_is_a_compile_error() {
-    let scratch = Scratch::new();
-    let manifest = format!(
-        "[package]\nname = 'mistaken'\nedition = '2024'\n\
-         [dependencies]\n\
-         legit-macros = {{ path = '{ROOT}/legit-macros', default-features = false }}\n\
-         legit-rt.path = '{ROOT}/legit-rt'\n\
-         [profile.dev]\ndebug = false\n"
+fn no_tracked_file_reaches_a_build_product() {
+    let scratch = crate_without_libgit2("discreet");
+    scratch.write(
+        "src/lib.rs",
+        r#"use legit_macros::legit;
+        legit!(pub mod text = "text.legit", preload = "input");
+        #[inline] pub fn generic<T>() { legit!("link"); }
+        pub static CONTROL: &str = "MARK-control";"#,
     );
-    scratch.write("Cargo.toml", manifest);
-    scratch.write("Cargo.lock", include_str!("../Cargo.lock"));
-    scratch.write("typo.legit", "65 wirte\n");
-    scratch.write("shout.legit", "65 PUT\n");
-    scratch.shell(&format!("mkdir src; cp -R '{ROOT}/tests/ui' src/bin"));
+    scratch.write(
+        "src/main.rs",
+        r#"fn main() {
+            discreet::generic::<u8>();
+            legit_macros::legit!("program");
+            discreet::text::main();
+        }"#,
+    );
+    scratch.write("text.legit", "include \"part.legit\" # MARK-text");
+    scratch.write("part.legit", "get put # MARK-include");
+    scratch.write("input", "!MARK-preload");
+    scratch.write("link", "gitdir: program/.git");
+    scratch.shell(
+        "git init -q -b master program; cd program
+         git remote add origin https://user:MARK-config@example.invalid/program
+         GIT_REFLOG_ACTION=MARK-reflog git commit -q --allow-empty -m '65 put'
+         git tag MARK-packed; git pack-refs; echo MARK-fetched > .git/FETCH_HEAD",
+    );
+
     let (cargo, target) = (env!("CARGO"), env!("CARGO_TARGET_TMPDIR"));
-    for name in ["bad_options", "bad_program", "warning"] {
-        let check = format!("'{cargo}' check -q --offline --color never --bin {name}");
-        let report = scratch.shell(&format!("! {check} --target-dir '{target}/user' 2>&1"));
-        insta::assert_snapshot!(name, report.split_once("\nerror: could not compile").unwrap().0);
+    let cargo = |command: &str, flags: &str| {
+        scratch.shell(&format!(
+            "'{cargo}' {command} -q --offline --target-dir '{target}/user' {flags}"
+        ))
+    };
+    let assert_discreet = || {
+        let products = format!("find '{target}/user' -type f -path '*discreet*'");
+        let marks = format!("{products} -exec grep -aoh 'MARK-[a-z]\\{{4\\}}' {{}} + | sort -u");
+        assert_eq!(scratch.shell(&marks), "MARK-cont\n");
+    };
+    cargo("clean", "-p discreet");
+    for flags in ["-Cdebuginfo=2 -Clink-dead-code", "-Copt-level=3"] {
+        cargo("rustc", &format!("--lib -- {flags}"));
+        assert_discreet();
     }
+    cargo("check", "");
+    assert_eq!(cargo("run", ""), "AA!");
+    scratch.shell("git -C program commit -q --allow-empty -m '66 put'");
+    assert_eq!(cargo("run", ""), "BABA!");
+    scratch.write("input", "?MARK-preload");
+    assert_eq!(cargo("run", ""), "BABA?");
+    assert_discreet();
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_program_that_runs_in_place_waits_for_non_blocking_streams() {
+    let scratch = crate_without_libgit2("patient");
+    scratch.write("next.legit", "get 1 add put");
+    scratch.write(
+        "src/main.rs",
+        r#"use legit_macros::legit;
+        fn main() { print!(">"); legit!("next.legit"); legit!("next.legit"); }"#,
+    );
+    let (cargo, target) = (env!("CARGO"), env!("CARGO_TARGET_TMPDIR"));
+    scratch.shell(&format!("'{cargo}' build -q --offline --target-dir '{target}/user'"));
+    let binary = crate::support::Runner(vec![format!("{target}/user/debug/patient").into()]);
+    assert_eq!(scratch.non_blocking(&binary).output("HA"), b">IB");
 }

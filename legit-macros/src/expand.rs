@@ -48,11 +48,19 @@ fn report(diagnostics: &Diagnostics, heading: &str, root: &Path) -> String {
         .map_or_else(|| format!("the legit program has errors\n\n{text}"), str::to_owned)
 }
 
-/// Stable Rust tracks only the files that a crate includes.
+/// Stable Rust tracks only the files that a crate includes. Their bytes must go no further, since
+/// a repository's `config` may hold a token. rustc writes the body of every constant into a
+/// library's metadata, but nothing of a private function that is never called.
 fn tracking(program: &Program, path: &Path) -> TokenStream {
     let files = watched_files(program, &std::path::absolute(path).unwrap_or_default());
     let files = files.iter().filter_map(|file| file.to_str());
-    quote!(#(const _: &[u8] = ::core::include_bytes!(#files);)*)
+    quote! {
+        const _: () = {
+            fn _track_files() {
+                #(let _: &[u8] = ::core::include_bytes!(#files);)*
+            }
+        };
+    }
 }
 
 /// Using something deprecated is the only way to warn on stable Rust.
