@@ -69,6 +69,19 @@ fn force_replaces_only_an_untouched_repository_of_its_own() {
 }
 
 #[test]
+fn no_tag_has_the_name_of_a_device_on_windows() {
+    let scratch = Scratch::new();
+    let labels = ["AUX", "Nul", "com1", "con", "console", "lpt²", "prn"];
+    let loops = labels.map(|label| format!("{label}: 46 put get if goto {label} end\n"));
+    scratch.write("prog.legit", loops.concat());
+    let output = scratch.shell(
+        "legit-transpile assemble prog.legit -o prog; git -C prog tag
+         printf x | legit-transpile run --strict prog",
+    );
+    assert_eq!(output, "AUX-2\nNul-2\ncom1-2\ncon-2\nconsole\nlpt²-2\nprn-2\n........");
+}
+
+#[test]
 fn disassembly_is_tidy() {
     insta::assert_snapshot!(
         "disassembly",

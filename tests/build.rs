@@ -10,6 +10,19 @@ fn the_binary_is_named_after_the_program() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn names_that_are_not_utf8_are_kept_apart() {
+    let scratch = Scratch::new();
+    let output = scratch.shell(
+        r#"one=$(printf 'a\350') two=$(printf 'a\351')
+        echo '49 put' > $one.legit; echo '50 put' > $two.legit; echo '51 put' > $two
+        for program in $one.legit $two.legit; do legit-transpile build $program; done
+        ./$one; ./$two.out; CC=$one legit-transpile build $one.legit 2>&1 || true"#,
+    );
+    assert_eq!(output, "12error: $CC is not UTF-8\n");
+}
+
+#[test]
 fn the_flag_names_the_compiler_before_the_variable_does() {
     let (scratch, hello) = (Scratch::new(), example("hello"));
     let failure = scratch.cli(&["build", &hello]).env("CC", "absent-cc").assert().code(1);

@@ -92,15 +92,19 @@ impl Build {
         let path = given.canonicalize().unwrap_or(given.clone());
         let named = if path.ends_with(".git") { path.parent().unwrap_or(&path) } else { &path };
         let stem = named.file_stem().filter(|_| !is_stream);
-        let stem = stem.unwrap_or("prog".as_ref()).to_string_lossy();
-        let target = PathBuf::from(format!("./{stem}{}", self.suffix()));
+        let with_suffix = |suffix: &str| {
+            let mut name = stem.unwrap_or("prog".as_ref()).to_owned();
+            name.push(suffix);
+            Path::new(".").join(name)
+        };
+        let target = with_suffix(self.suffix());
         let is_free = match self.emit.unwrap_or_default() {
             Emit::Exe => {
                 Contents::Executable.fits(&target) && (!target.exists() || is_binary(&target))
             }
             Emit::Llvm => !target.is_dir(),
         };
-        if is_free { target } else { PathBuf::from(format!("./{stem}.out")) }
+        if is_free { target } else { with_suffix(".out") }
     }
 }
 

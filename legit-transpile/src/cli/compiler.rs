@@ -38,12 +38,18 @@ fn installation_help(lang: Lang) -> &'static str {
 impl Compiler {
     /// The compiler that the flags or the environment name, or else the first that is installed.
     pub fn choose(lang: Option<Lang>, cc: Option<&str>, emit: Emit) -> Result<Self, Failure> {
-        let variable = |name| env::var(name).ok().filter(|value| !value.trim().is_empty());
-        let rustc = || Self::parse(Lang::Rust, &variable("RUSTC").unwrap_or("rustc".into()));
+        let variable = |name| match env::var(name) {
+            Err(env::VarError::NotUnicode(_)) => Err(Failure::new(format!("${name} is not UTF-8"))),
+            value => Ok(value.ok().filter(|value| !value.trim().is_empty())),
+        };
+        let rustc = || Self::parse(Lang::Rust, &variable("RUSTC")?.unwrap_or("rustc".into()));
         if lang == Some(Lang::Rust) {
             return rustc();
         }
-        if let Some(chosen) = cc.map(str::to_owned).or_else(|| variable("CC")) {
+        if let Some(chosen) = cc {
+            return Self::parse(Lang::C, chosen);
+        }
+        if let Some(chosen) = variable("CC")? {
             return Self::parse(Lang::C, &chosen);
         }
         let names: &[&str] = if emit == Emit::Llvm { &["clang"] } else { &["cc", "gcc", "clang"] };

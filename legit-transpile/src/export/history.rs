@@ -65,6 +65,8 @@ pub(super) fn plan(program: &Program) -> History {
     };
     // Git refuses a tag named HEAD, and one named master would hide the branch.
     ["head", "master"].into_iter().for_each(|name| planner.names.reserve(name));
+    // Each tag is a file, here and in every clone.
+    planner.names.reserve_devices();
     in_order(program).into_iter().rev().for_each(|id| planner.finish(id));
     planner.history
 }

@@ -15,6 +15,15 @@ impl Names {
         self.0.entry(name.to_lowercase()).or_insert(1);
     }
 
+    /// Reserves the names of Windows's devices, which no file can have there.
+    pub fn reserve_devices(&mut self) {
+        ["con", "prn", "aux", "nul"].into_iter().for_each(|name| self.reserve(name));
+        for digit in "0123456789¹²³".chars() {
+            self.reserve(&format!("com{digit}"));
+            self.reserve(&format!("lpt{digit}"));
+        }
+    }
+
     /// `wish`, or something like it that is still free.
     pub fn take(&mut self, wish: &str) -> String {
         let stem = valid(wish);
