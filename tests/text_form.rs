@@ -41,6 +41,29 @@ fn constants_are_worked_out() {
 }
 
 #[test]
+fn a_constant_has_the_value_that_a_run_computes() {
+    let scratch = Scratch::new();
+    let edges = [i64::MIN, i64::MIN + 1, -7, -1, 1, 2, 63, 64, i64::MAX];
+    let (mut folded, mut computed) = (String::new(), String::new());
+    for word in ["mod", "div", "shl", "shr", "and", "or", "xor"] {
+        for (a, b) in edges.into_iter().flat_map(|a| edges.map(|b| (a, b))) {
+            if (word, a, b) != ("div", i64::MIN, -1) {
+                let name = format!("C{}", folded.len());
+                folded += &format!("const {name} = {a} {b} {word}\nshow({name})\n");
+                computed += &format!("const {name} = {a} {b}\nshow({name} {word})\n");
+            }
+        }
+    }
+    let [folded, computed] = [folded, computed].map(|program| {
+        scratch.write("prog.legit", program + "proc show(n) n print-number 10 put end");
+        scratch.stdout(&["run", "--interpret", "prog.legit"])
+    });
+    assert_eq!(folded, computed);
+    let remainder = "const R = -9223372036854775808 -1 mod\nR print-number";
+    assert_eq!(output(&scratch, remainder, ""), "0");
+}
+
+#[test]
 fn macros_take_words_and_labels_and_keep_their_own() {
     let program = r#"
         twice(twice(stars(2) print(" "))) unless(0, done) print("never")
@@ -80,6 +103,41 @@ fn a_file_is_included_once_and_relative_to_its_includer() {
 }
 
 #[test]
+fn files_may_include_each_other() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "odd.legit",
+        "include \"prog.legit\"\ninclude \"./odd.legit\"\nprint(\"odd \")
+         proc is-odd(n) n if is-even(n 1 sub) else 0 end end",
+    );
+    let program = "print(\"main \")\ninclude \"odd.legit\"
+        proc is-even(n) n if is-odd(n 1 sub) else 1 end end
+        is-even(10) print-number is-even(7) print-number";
+    assert_eq!(output(&scratch, program, ""), "main odd 10");
+}
+
+#[test]
+#[cfg(unix)]
+fn an_include_is_sought_beside_a_link_and_then_beside_its_real_file() {
+    let scratch = Scratch::new();
+    scratch.write("real/main.legit", "include \"a.legit\"\ninclude \"b.legit\"");
+    scratch.write("real/a.legit", "print(\"real a, \")");
+    scratch.write("far/b.legit", "include \"c.legit\"");
+    scratch.write("far/c.legit", "include \"../real/main.legit\"\nprint(\"far c\")");
+    scratch.shell(
+        "mkdir bin; ln -s ../real/main.legit bin/main.legit; ln -s bin/main.legit tool
+         ln -s ../far/b.legit real/b.legit",
+    );
+    for link in ["bin/main.legit", "tool"] {
+        assert_eq!(scratch.stdout(&["run", link]), "real a, far c");
+    }
+    scratch.write("bin/a.legit", "print(\"near a, \")");
+    assert_eq!(scratch.stdout(&["run", "bin/main.legit"]), "near a, far c");
+    scratch.shell("rm far/c.legit");
+    assert_contains(&scratch.stderr(&["run", "bin/main.legit"], 1), "c.legit`: No such file");
+}
+
+#[test]
 fn mistakes_are_shown_through_their_expansions() {
     let scratch = Scratch::new();
     scratch.write("lib.legit", "macro inner(x)\n    x putt\nend\nmacro outer inner(1) end\n");
@@ -95,14 +153,14 @@ fn runaways_and_malformed_definitions_get_one_clear_error() {
     let doubling: String = (0..60).map(|n| format!("macro m{n} m{0} m{0} end\n", n + 1)).collect();
     let chain: String = (0..500).map(|n| format!("macro m{n} m{} end\n", n + 1)).collect();
     let constants: String = (0..60).map(|n| format!("const C{} = C{n} C{n}\n", n + 1)).collect();
-    scratch.write("other.legit", "include \"prog.legit\"");
     for (program, message) in [
         ("macro a b end macro b a end a", "the macro `a` uses itself"),
         ("macro apply(f) f(f) end apply(apply)", "expand to more than"),
         (&format!("{doubling}macro m60 end m0"), "expand to more than"),
         (&format!("{chain}m0"), "nested more than 100 deep"),
         (&format!("const C0 = 1\n{constants}"), "too long"),
-        ("include \"other.legit\"", "prog.legit includes other.legit includes prog.legit"),
+        ("const R = 1 0 mod", "divides by zero"),
+        ("const R = -9223372036854775808 -1 div", "overflows 64 bits"),
         ("include \"absent.legit\"", "cannot read `absent.legit`"),
         ("include \".\"", "is not a file"),
         ("macro a if end", "this macro has no `end`"),

@@ -6,9 +6,9 @@ use std::io;
 use std::path::{Component, Path, PathBuf};
 
 pub(crate) trait Files {
-    /// The folder that the paths in `file` are relative to.
-    fn folder<'a>(&self, file: &'a Path) -> &'a Path {
-        file.parent().unwrap_or(Path::new(""))
+    /// The path of the file that `includer` calls `name`.
+    fn locate(&self, includer: &Path, name: &str) -> PathBuf {
+        beside(includer, name)
     }
 
     /// One name for all the paths that lead to the same file.
@@ -22,13 +22,25 @@ pub(crate) trait Files {
     fn read(&self, path: &Path) -> Result<Vec<u8>, Diagnostic>;
 }
 
+fn beside(file: &Path, name: &str) -> PathBuf {
+    file.parent().unwrap_or(Path::new("")).join(name)
+}
+
 pub(crate) struct Disk;
 
 impl Files for Disk {
-    fn folder<'a>(&self, file: &'a Path) -> &'a Path {
+    fn locate(&self, includer: &Path, name: &str) -> PathBuf {
         // A pipe is in no folder of its own.
-        let is_stream = !file.is_file() || file == "/dev/stdin" || file.starts_with("/dev/fd");
-        file.parent().filter(|_| !is_stream).unwrap_or(Path::new(""))
+        if !includer.is_file() || includer == "/dev/stdin" || includer.starts_with("/dev/fd") {
+            return name.into();
+        }
+        let path = beside(includer, name);
+        if path.exists() {
+            return path;
+        }
+        // The includer may be a symbolic link, as to a script in a folder on the `PATH`.
+        let beside_real_file = includer.canonicalize().map(|real| beside(&real, name));
+        beside_real_file.ok().filter(|other| other.exists()).unwrap_or(path)
     }
 
     fn identity(&self, path: &Path) -> io::Result<PathBuf> {

@@ -105,7 +105,8 @@ fn operation(word: &str) -> Option<fn(i64, i64) -> Option<i64>> {
         "sub" => i64::checked_sub,
         "mul" => i64::checked_mul,
         "div" => i64::checked_div,
-        "mod" => i64::checked_rem,
+        // The smallest number divided by -1 overflows, but its remainder is 0.
+        "mod" => |a, b| if b == 0 { None } else { Some(a.wrapping_rem(b)) },
         "and" => |a, b| Some(a & b),
         "or" => |a, b| Some(a | b),
         "xor" => |a, b| Some(a ^ b),

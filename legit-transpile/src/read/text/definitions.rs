@@ -247,7 +247,7 @@ impl Definitions {
         );
     }
 
-    /// `None` for a file that has been included before.
+    /// `None` for a file that has been read before, or is being read.
     fn include(
         &mut self,
         sources: &mut Sources,
@@ -262,19 +262,11 @@ impl Definitions {
             Diagnostic::error("`include` takes one path in quotes")
                 .help("write `include \"other.legit\"`")
         })?;
-        let folder = open.last().map(|file| files.folder(&file.path));
-        let path = folder.unwrap_or(Path::new("")).join(&name);
+        let path = files.locate(open.last().map_or(Path::new(""), |file| &file.path), &name);
         let identity = files.identity(&path).map_err(|error| {
             unreadable(&path, &error).help("the path is relative to the file that includes it")
         })?;
-        if let Some(first) = open.iter().position(|file| file.identity == identity) {
-            let cycle = open[first..].iter().map(|file| &file.path).chain([&path]);
-            let cycle: Vec<_> = cycle.map(|path| path.to_string_lossy()).collect();
-            return Err(
-                Diagnostic::error("the includes form a cycle").help(cycle.join(" includes "))
-            );
-        }
-        if self.includes.contains(&identity) {
+        if self.includes.contains(&identity) || open.iter().any(|file| file.identity == identity) {
             return Ok(None);
         }
         if !files.can_include(&path) {
