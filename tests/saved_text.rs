@@ -40,3 +40,12 @@ fn a_legacy_code_page_is_fine_in_comments_and_in_doubt_in_strings() {
     scratch.write("string.legit", b"\"\xe9\" put");
     assert_contains(&scratch.stderr(&["run", "string.legit"], 1), "save it as UTF-8");
 }
+
+#[test]
+fn a_terminals_colour_code_is_named_as_the_cause() {
+    let scratch = Scratch::new();
+    for (name, program) in [("green.legit", "65 put"), ("green.b", "+.")] {
+        scratch.write(name, format!("\u{1b}[32m{program}\u{1b}[0m\n"));
+        assert_contains(&scratch.stderr(&["run", name], 1), "colour code");
+    }
+}

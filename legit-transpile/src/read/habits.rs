@@ -82,6 +82,8 @@ const IN_COMMIT: &[Habit] = &[
 
 const PRINTING: &str = "write `print-number` for a number, or `print(\"text\")` for a text";
 const SEMICOLON: &str = "words are separated by spaces alone, with no `;`";
+pub(super) const COLOUR_CODE: &str =
+    "this is a terminal's colour code: save the program again, with colours turned off";
 
 /// The start of `word`, if that starts a comment in some other language.
 pub(super) fn comment_marker(word: &str) -> Option<&'static str> {
@@ -90,6 +92,9 @@ pub(super) fn comment_marker(word: &str) -> Option<&'static str> {
 }
 
 fn find(tables: [&[Habit]; 2], word: &str) -> Option<&'static str> {
+    if word.contains("\u{1b}[") {
+        return Some(COLOUR_CODE);
+    }
     let word = comment_marker(word).unwrap_or(word);
     let has_word =
         |habit: &&Habit| habit.0.split(' ').any(|known| known.eq_ignore_ascii_case(word));

@@ -2,6 +2,7 @@
 
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Place, Site};
 use crate::base::printable::quoted;
+use crate::read::habits::COLOUR_CODE;
 use crate::read::lines;
 use std::ops::Range;
 use std::sync::Arc;
@@ -165,7 +166,11 @@ fn report(text: &str, file: &Arc<str>, mistakes: &[(u32, Range<usize>)]) -> Diag
         let (code, place) = (Arc::<str>::from(code), Place::Line(Arc::clone(file), line as usize));
         list.extend(in_line.iter().map(|(_, span)| {
             let error = match &code[span.clone()] {
-                "[" => Diagnostic::error("this `[` is never closed").help("add a `]` for it"),
+                "[" => {
+                    let follows_escape = code[..span.start].ends_with('\u{1b}');
+                    let help = if follows_escape { COLOUR_CODE } else { "add a `]` for it" };
+                    Diagnostic::error("this `[` is never closed").help(help)
+                }
                 "]" => Diagnostic::error("this `]` closes no loop")
                     .help("brackets count in comments too"),
                 word => Diagnostic::error(format!("{} is not a Brainfuck command", quoted(word)))
