@@ -87,6 +87,18 @@ fn the_command_line_waits_for_non_blocking_streams() {
 }
 
 #[test]
+fn the_debugger_waits_for_a_non_blocking_terminal() {
+    if !crate::support::is_installed("script") {
+        return;
+    }
+    // `dd` leaves the terminal non-blocking.
+    let line = format!("dd oflag=nonblock count=0; legit-transpile debug '{}'", example("hello"));
+    let typing = r"(sleep 1; printf 'continue\nquit\n')";
+    let screen = Scratch::new().shell(&format!("{typing} | script -qec \"{line}\" /dev/null"));
+    assert_contains(&screen, "Hello, world!");
+}
+
+#[test]
 fn a_full_disk_fails_every_command() {
     let scratch = Scratch::new();
     scratch.write("p.legit", "65 put");
