@@ -66,3 +66,19 @@ fn a_freestanding_module_runs_in_the_memory_given() {
     assert_eq!(run(b"stressed", 2), (Err(Error::Stopped), b"de".to_vec()));
     assert_eq!(run(b"stressed!", 9), (Err(Error::OutOfMemory), Vec::new()));
 }
+
+#[test]
+fn a_freestanding_module_keeps_the_message_of_a_bad_index() {
+    legit!(mod indexing = "tests/programs/bad_index.legit", freestanding);
+    let error = indexing::run(|| Some(4), |_| true, &mut [0; 64]).unwrap_err();
+    assert_eq!(error.to_string(), "index out of range for the array `cells` (0 to 3) in line 2");
+}
+
+#[test]
+fn a_procedure_may_have_the_name_of_a_function_that_the_macro_adds() {
+    legit!("tests/programs/awkward_names.legit");
+    legit!(mod awkward = "tests/programs/awkward_names.legit");
+    let mut output = Vec::new();
+    awkward::run(&b""[..], &mut output).unwrap();
+    assert_eq!(output, b"");
+}

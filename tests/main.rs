@@ -3,6 +3,7 @@
 mod assemble;
 mod brainfuck;
 mod build;
+mod c_compilers;
 mod check;
 mod cli;
 mod conformance;

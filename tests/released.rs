@@ -31,3 +31,24 @@ fn the_library_of_version_1_becomes_machine_instructions() {
         assert_eq!(back_end.output(*b"a2\n"), [-3_i8 as u8, -21_i8 as u8]);
     }
 }
+
+/// The program adds the largest number to its first byte unless that is 0, and then meets an unknown
+/// word unless its second byte is 0.
+#[test]
+fn linked_freestanding_c_of_version_1_runs() {
+    let scratch = Scratch::new();
+    let host = "#include <stdio.h>
+        static int get(void *context) { (void)context; return getchar(); }
+        static int put(void *context, unsigned char byte) { (void)context; (void)byte; return 1; }
+        int main(void) {
+            legit_callbacks callbacks = {get, put, NULL};
+            printf(\"%d\", (int)legit_run(&callbacks, NULL, 0));
+            return 0;
+        }\n";
+    scratch.write("prog.c", include_str!("released/version_1_freestanding.c").to_owned() + host);
+    let output = scratch.shell(&format!(
+        r"legit-transpile header > legit_rt.h; {STRICT_C} prog.c -o c
+        ./c < /dev/null; printf a | ./c; printf '\0a' | ./c"
+    ));
+    assert_eq!(output, "034");
+}

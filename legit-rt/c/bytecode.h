@@ -49,7 +49,8 @@ LEGIT_OUTLINE int64_t legit_run_to_unit(legit_host *host, const legit_op *ops,
     legit_int head = *shared_head, a, b;
     const legit_op *next;
     if (*entry == 0) return -1;
-    for (next = ops + (*entry - 1);;) {
+    next = ops + (*entry - 1);
+    legit_loop {
         const legit_op *op = next++;
         const legit_int value = op->value, cell = head + (legit_int)(int64_t)op->at;
         switch (op->code) {

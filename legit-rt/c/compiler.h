@@ -41,10 +41,35 @@ typedef legit_int legit_cell;
 #endif
 #define LEGIT_USUALLY(condition) (!LEGIT_RARELY(!(condition)))
 
-// A while loop that may go on for ever without any effect. Since C11, a compiler may assume that a
-// loop with a condition of its own does not.
+// A compiler may assume that a loop with no effect ends, and so drop it: in C11 if it or a loop around
+// it has a condition, and in C++ always. This is an effect that takes no instruction where it can.
+#if !defined(__cplusplus) && (__STDC_VERSION__ < 201112L || (defined(__GNUC__) && !defined(__clang__)))
+#define legit_keep_going() ((void)0) // C99 assumes nothing, and neither does gcc in any C.
+#elif defined(__GNUC__)
+LEGIT_INLINE void legit_keep_going(void) {
+    __asm__ __volatile__("" : :);
+}
+#else
+LEGIT_INLINE void legit_keep_going(void) {
+    volatile char effect = 0;
+    (void)effect;
+}
+#endif
+
+// Loops that may go on for ever. The effect on entry keeps the loops around them, and serves a goto
+// back to the start. Only C++ needs one in each iteration too, where it can hamper the optimizer.
+#ifdef __cplusplus
+#define legit_loop for (legit_keep_going();; legit_keep_going())
+#else
+#define legit_loop for (legit_keep_going();;)
+#endif
 #if defined(__cplusplus) || __STDC_VERSION__ >= 201112L
-#define legit_while(condition) for (;;) if (!(condition)) break; else
+#define legit_while(condition) legit_loop if (!(condition)) break; else
 #else
 #define legit_while(condition) while (condition)
 #endif
+
+// Hides from compilers that a number comes from a narrow cell. They would warn of some comparisons.
+LEGIT_INLINE int64_t legit_widen(int64_t value) {
+    return value;
+}

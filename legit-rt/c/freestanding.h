@@ -11,11 +11,19 @@ typedef enum {
     LEGIT_STOPPED, // by put
     LEGIT_OUT_OF_MEMORY,
     LEGIT_OVERFLOW, // under --overflow trap
-    LEGIT_MISTAKE   // one that --lenient deferred
+    LEGIT_MISTAKE   // such as a bad index, or one that --lenient deferred
 } legit_status;
 
 // Runs the program in `count` words of memory. If it needs a stack and a tape, each gets half.
 legit_status legit_run(const legit_callbacks *callbacks, uint64_t *memory, size_t count);
+
+// The same, and sets *message to what an overflow or a mistake was, and otherwise to NULL. Its name
+// follows that of legit_run, if a macro changes that.
+#define LEGIT_JOIN(start, end) start##end
+#define LEGIT_WITH_MESSAGE(name) LEGIT_JOIN(name, _with_message)
+#define legit_run_with_message LEGIT_WITH_MESSAGE(legit_run)
+legit_status legit_run_with_message(const legit_callbacks *callbacks, uint64_t *memory, size_t count,
+                                    const char **message);
 
 // --- Its runtime. A statement that fails notes why, and returns from the function that it is in.
 
@@ -25,21 +33,30 @@ typedef struct {
     size_t count, stack_count;
     int input_ended;
     legit_status status;
+    const char *message;
 } legit_host;
 
-#define LEGIT_REQUIRE(host, condition, failure) \
-    do { \
-        if (LEGIT_RARELY(!(condition))) { \
-            (host)->status = (failure); \
-            return; \
-        } \
-    } while (0)
+// Strings take up RAM on some small processors.
+#ifdef LEGIT_NO_MESSAGES
+#define LEGIT_MESSAGE(text) NULL
+#else
+#define LEGIT_MESSAGE(text) text
+#endif
 
-#define legit_fail(host, message) \
+#define LEGIT_END(host, failure, text) \
     do { \
-        (host)->status = LEGIT_MISTAKE; \
+        (host)->status = (failure); \
+        (host)->message = LEGIT_MESSAGE(text); \
         return; \
     } while (0)
+
+#define LEGIT_REQUIRE_OR_SAY(host, condition, failure, text) \
+    do { \
+        if (LEGIT_RARELY(!(condition))) LEGIT_END(host, failure, text); \
+    } while (0)
+
+#define LEGIT_REQUIRE(host, condition, failure) LEGIT_REQUIRE_OR_SAY(host, condition, failure, NULL)
+#define legit_fail(host, text) LEGIT_END(host, LEGIT_MISTAKE, text)
 
 LEGIT_INLINE int legit_can_add(legit_int a, legit_int b) {
     return ((a ^ (a + b)) & (b ^ (a + b))) >> 63 == 0;
@@ -49,8 +66,10 @@ LEGIT_INLINE int legit_can_sub(legit_int a, legit_int b) {
     return ((a ^ b) & (a ^ (a - b))) >> 63 == 0;
 }
 
-#define legit_check_add(host, a, b, place) LEGIT_REQUIRE(host, legit_can_add(a, b), LEGIT_OVERFLOW)
-#define legit_check_sub(host, a, b, place) LEGIT_REQUIRE(host, legit_can_sub(a, b), LEGIT_OVERFLOW)
+#define legit_check_add(host, a, b, place) \
+    LEGIT_REQUIRE_OR_SAY(host, legit_can_add(a, b), LEGIT_OVERFLOW, "integer overflow in " place)
+#define legit_check_sub(host, a, b, place) \
+    LEGIT_REQUIRE_OR_SAY(host, legit_can_sub(a, b), LEGIT_OVERFLOW, "integer overflow in " place)
 
 typedef struct {
     legit_host *host;
@@ -66,6 +85,7 @@ LEGIT_INLINE legit_io legit_io_new(legit_host *host) {
 LEGIT_OUTLINE legit_int legit_get(legit_io *io) {
     legit_host *host = io->host;
     int byte = host->input_ended ? -1 : host->callbacks->get(host->callbacks->context);
+    legit_keep_going(); // A loop may read for ever, past the end of input.
     host->input_ended = byte < 0;
     return byte < 0 ? 0 : (unsigned char)byte;
 }
@@ -76,6 +96,7 @@ LEGIT_INLINE legit_int legit_input_ended(const legit_io *io) {
 }
 
 LEGIT_INLINE int legit_try_put(legit_io *io, legit_int value) {
+    legit_keep_going(); // The callback may be inlined, and have no effect.
     return io->host->callbacks->put(io->host->callbacks->context, (unsigned char)value);
 }
 
@@ -191,15 +212,21 @@ LEGIT_INLINE int legit_try_write(legit_tape *tape, legit_int position, legit_int
 LEGIT_INLINE legit_int legit_seek(const legit_tape *tape, legit_int position, int64_t stride,
                                    legit_int value) {
     legit_int steps = 0;
-    for (; legit_read(tape, position) != value; position += (legit_int)stride) steps++;
+    legit_while (legit_read(tape, position) != value) {
+        position += (legit_int)stride;
+        steps++;
+    }
     return steps;
 }
 
 #define legit_scan(tape, position, stride) legit_seek(tape, position, stride, 0)
 
-LEGIT_INLINE legit_status legit_start(void (*program)(legit_host *), const legit_callbacks *callbacks,
-                                      uint64_t *memory, size_t count, size_t stack_count) {
-    legit_host host = {callbacks, memory, count, stack_count, 0, LEGIT_FINISHED};
+LEGIT_INLINE legit_status legit_start_with_message(void (*program)(legit_host *),
+                                                   const legit_callbacks *callbacks, uint64_t *memory,
+                                                   size_t count, size_t stack_count,
+                                                   const char **message) {
+    legit_host host = {callbacks, memory, count, stack_count, 0, LEGIT_FINISHED, NULL};
     program(&host);
+    if (message) *message = host.message;
     return host.status;
 }

@@ -113,6 +113,7 @@ LEGIT_OUTLINE int legit_refill(legit_host *host) {
 }
 
 LEGIT_COLD legit_int legit_get_slowly(legit_host *host) {
+    legit_keep_going(); // A loop may read for ever, past the end of input.
     host->read = LEGIT_INPUT_SIZE;
     return legit_refill(host) ? host->input[host->read++] : 0;
 }

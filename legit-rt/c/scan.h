@@ -108,6 +108,7 @@ LEGIT_OUTLINE legit_int legit_scan_store(legit_store *store, legit_int start, le
         for (; index < dense->length; index += stride, steps++) {
             if (dense->cells[index] == value) return steps;
         }
+        legit_keep_going(); // No cell may hold the value.
         position = dense->start + index;
         page = legit_page_at(store, position - position % LEGIT_PAGE);
         if ((page ? page[position % LEGIT_PAGE] : 0u) == value) return steps;

@@ -13,7 +13,7 @@ pub enum Error {
     OutOfMemory,
     /// An `add` or `sub` overflowed under `--overflow trap`, at the place named.
     Overflow(&'static str),
-    /// The program ran into the mistake described, which `--lenient` deferred.
+    /// The program ran into the mistake described: a bad index, or one that `--lenient` deferred.
     Program(&'static str),
 }
 

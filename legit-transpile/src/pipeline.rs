@@ -132,6 +132,7 @@ fn print(
 
 /// The items of a Rust module that links the runtime, for the macro.
 pub fn tokens(program: &Program, options: &EmitOptions) -> TokenStream {
+    let options = &EmitOptions { lang: Lang::Rust, ..options.clone() };
     let print = |items: &mut TokenStream, function: &Function<'_>| {
         items.extend(rust::function_tokens(function, Audience::Compiler))
     };
@@ -225,13 +226,8 @@ fn generate<Code: Default>(
 ) -> Code {
     let (options, count) = (prepared.options, units.len());
     let mut code = Code::default();
-    let mut outline = Outline::new(
-        &prepared.program,
-        prepared.module,
-        prepared.split.as_ref(),
-        count,
-        options.freestanding,
-    );
+    let mut outline =
+        Outline::new(&prepared.program, prepared.module, prepared.split.as_ref(), count, options);
     for (index, unit) in units.enumerate() {
         print(&mut code, &outline.add(unit));
         progress.note(index + 1, count);

@@ -22,6 +22,7 @@ mod jit;
 mod library;
 mod machine;
 mod modules;
+mod names;
 mod passes;
 #[cfg(any(feature = "tools", not(jit)))]
 mod portable;

@@ -47,7 +47,7 @@ pub(super) fn build(
     };
     if let Some(source) = source {
         builder.result.parameters = vec![None; source.shape.inputs];
-        builder.result.comments.push(names::comment(&source.heading));
+        builder.result.comments.push(comments::comment(&source.heading));
         builder.quoted.extend(source.heading.source.as_ref().map(Arc::as_ptr));
         builder.last_comment = Some(source.entry)
             .filter(|&entry| program.commits[entry].shares_source(&source.heading));
@@ -173,9 +173,9 @@ impl Builder<'_, '_> {
         }
         out.push(Stmt::Comment(self.result.comments.len()));
         self.result.comments.push(if is_new {
-            names::comment(commit)
+            comments::comment(commit)
         } else {
-            names::reminder(commit)
+            comments::reminder(commit)
         });
     }
 

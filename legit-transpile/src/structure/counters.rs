@@ -1,4 +1,4 @@
-//! Finds the loops that count, and those that are sure to make progress.
+//! Finds the loops that count.
 //!
 //! ```text
 //! i = 0
@@ -7,26 +7,21 @@
 //!     i += 1                            }
 //! }
 //! ```
-//!
-//! Since C11, a compiler may assume that a `while` loop ends or has an effect. So C needs to know
-//! for which loops that is true.
 
 use super::loops::{changes, step_of};
 use super::tree::redirect;
 use super::*;
 use crate::base::index::IndexVec;
-use crate::ir::Builtin;
 
 pub(super) fn find(code: &mut Structured) {
     let mut mentions = IndexVec::filled(0, code.variables.len());
     walk(&code.body, &mut |stmt| stmt.for_each_variable(|variable| mentions[variable] += 1));
-    Finder { variables: &mut code.variables, labels: &mut code.labels, mentions }
-        .list(&mut code.body);
+    Finder { variables: &mut code.variables, labels: &code.labels, mentions }.list(&mut code.body);
 }
 
 struct Finder<'a> {
     variables: &'a mut IndexVec<Var, Variable>,
-    labels: &'a mut IndexVec<LabelId, Label>,
+    labels: &'a IndexVec<LabelId, Label>,
     /// In the whole function.
     mentions: IndexVec<Var, usize>,
 }
@@ -45,11 +40,6 @@ impl Finder<'_> {
         for mut stmt in std::mem::take(list) {
             if let Some(found) = leading_loop(&mut stmt) {
                 self.make_counted(found, list);
-            }
-            if let Stmt::Loop { label, condition: Some(condition), counter, body } = &stmt {
-                let is_straight = self.labels[*label].continues == 0;
-                self.labels[*label].makes_progress = counter.is_some()
-                    || (is_straight && body.iter().any(|stmt| is_progress(stmt, condition, body)));
             }
             stmt.bodies_mut().for_each(|body| self.list(body));
             list.push(stmt);
@@ -125,36 +115,4 @@ impl Finder<'_> {
             _ => false,
         }
     }
-}
-
-/// Whether a loop cannot run `stmt` for ever without writing. Each iteration runs it.
-fn is_progress(stmt: &Stmt, condition: &Condition, body: &[Stmt]) -> bool {
-    let (variable, value) = match stmt {
-        Stmt::Do(Effect::Put(_) | Effect::Print(_) | Effect::PrintNumber(_)) => return true,
-        Stmt::Assign(variable, value) => (*variable, value),
-        _ => return false,
-    };
-    let [tested, limit] = &condition.operands;
-    let is_tested = *tested == Expr::Variable(variable) && limit.is_pure() && !changes(body, limit);
-    let shrinks = match value {
-        Expr::Infix(Operator::Over, both) => {
-            both[0] == *tested && matches!(both[1], Expr::Constant(2..))
-        }
-        Expr::Builtin(Builtin::Divide, both) => {
-            both[0] == *tested && matches!(both[1], Expr::Constant(2..))
-        }
-        _ => false,
-    };
-    let ends = match (step_of(stmt, variable), condition.comparison) {
-        (Some((_, Wrapping::Never)), _) => true,
-        // An odd step meets every number, as it wraps.
-        (Some((step, _)), Comparison::Unequal | Comparison::Less | Comparison::Greater) => {
-            is_tested && step % 2 != 0
-        }
-        (None, Comparison::Unequal | Comparison::Greater) => {
-            is_tested && shrinks && *limit == Expr::Constant(0)
-        }
-        _ => false,
-    };
-    ends && count(body, |stmt| stmt.assigned().any(|assigned| assigned == variable)) == 1
 }

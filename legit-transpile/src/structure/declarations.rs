@@ -1,8 +1,10 @@
 //! What the functions of a module share: their signatures, and the global variables and arrays.
 
 use super::identifiers::Identifiers;
+use super::reserved::Reserved;
 use super::tree::{NamedArray, Structured, count};
 use super::{Expr, Needs};
+use crate::base::options::Lang;
 use crate::base::thresholds::functions::MAX_INLINED;
 use crate::ir::Width;
 use crate::program::module::{Module, VariableId};
@@ -39,6 +41,8 @@ impl Signature {
 /// It grows as the functions pass by, each after those that it calls.
 pub(super) struct Declarations<'a> {
     pub module: &'a Module,
+    /// In C it keeps the functions apart from those of the system.
+    function_prefix: &'static str,
     function_names: Identifiers,
     global_names: Identifiers,
     signatures: FxHashMap<ProcedureId, Rc<Signature>>,
@@ -46,9 +50,15 @@ pub(super) struct Declarations<'a> {
 }
 
 impl<'a> Declarations<'a> {
-    pub fn new(module: &'a Module) -> Self {
-        let (function_names, global_names, signatures, globals) = Default::default();
-        Self { module, function_names, global_names, signatures, globals }
+    pub fn new(module: &'a Module, lang: Lang) -> Self {
+        Self {
+            module,
+            function_prefix: if lang == Lang::C { "proc_" } else { "" },
+            function_names: Identifiers::new(Reserved::Names(lang)),
+            global_names: Identifiers::new(Reserved::Names(lang)),
+            signatures: FxHashMap::default(),
+            globals: BTreeMap::new(),
+        }
     }
 
     pub fn signature(&self, id: ProcedureId) -> &Rc<Signature> {
@@ -59,7 +69,7 @@ impl<'a> Declarations<'a> {
     pub fn global(&mut self, id: VariableId, width: Width, writes: bool) -> &NamedArray {
         let variable = &self.module.variables[id];
         let global = self.globals.entry(id).or_insert_with(|| NamedArray {
-            name: self.global_names.named_or(&variable.name, "global"),
+            name: self.global_names.for_source("", &variable.name, "global"),
             length: variable.length.map(|length| length as usize),
             width,
             is_global: true,
@@ -74,7 +84,7 @@ impl<'a> Declarations<'a> {
     pub fn add(&mut self, id: ProcedureId, code: &Structured, needs: &Needs) -> Rc<Signature> {
         let source = self.module.function(id).expect("the module has each of its functions");
         let mut signature = Signature {
-            name: self.function_names.named_or(&source.name, "procedure"),
+            name: self.function_names.for_source(self.function_prefix, &source.name, "procedure"),
             results: source.shape.outputs,
             uses_io: needs.io,
             fails: needs.fails,

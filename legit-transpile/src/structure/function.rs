@@ -2,7 +2,9 @@
 
 use super::build::build;
 use super::declarations::Declarations;
+use super::names::Setting;
 use super::{NamedArray, Needs, Signature, Structured, finish};
+use crate::base::options::{EmitOptions, Lang};
 use crate::base::thresholds::calls::MAX_INLINE_IO;
 use crate::bytecode::{Op, Split};
 use crate::ir::Width;
@@ -43,6 +45,7 @@ pub(crate) struct Outline<'a> {
     program: &'a Program,
     declarations: Option<Declarations<'a>>,
     unit_count: usize,
+    lang: Lang,
     pub is_freestanding: bool,
     pub needs: Needs,
     /// The entries and the needs of each unit so far. Empty for a program in one function.
@@ -62,7 +65,7 @@ impl<'a> Outline<'a> {
         module: Option<&'a Module>,
         split: Option<&'a Split>,
         unit_count: usize,
-        is_freestanding: bool,
+        options: &EmitOptions,
     ) -> Self {
         let mut needs = Needs { io: !program.tables().output.is_empty(), ..Needs::default() };
         let interpreted = split.map(|split| {
@@ -71,12 +74,13 @@ impl<'a> Outline<'a> {
             needs.widths.tape = Width::of_mask(split.code.cell_mask);
             Interpreted { ops: split.handing_over(), messages: &split.code.messages }
         });
-        let declarations = module.map(Declarations::new);
+        let declarations = module.map(|module| Declarations::new(module, options.lang));
         Self {
             program,
             declarations,
             unit_count,
-            is_freestanding,
+            lang: options.lang,
+            is_freestanding: options.freestanding,
             needs,
             units: Vec::new(),
             interpreted,
@@ -95,7 +99,12 @@ impl<'a> Outline<'a> {
             _ => None,
         };
         let mut code = build(self.program, &unit.function, self.declarations.as_mut(), source);
-        finish(self.program, &mut code);
+        let setting = Setting {
+            lang: self.lang,
+            is_unit: matches!(unit.kind, UnitKind::Cut(_)),
+            results: source.map_or(0, |source| source.shape.outputs),
+        };
+        finish(self.program, &mut code, setting);
         let calls = self.calls(&unit);
         let mut needs = Needs::of(&code);
         if calls != Calls::Nothing {

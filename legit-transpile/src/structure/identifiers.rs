@@ -1,29 +1,16 @@
-//! Makes identifiers that are distinct, and safe in both Rust and C, from any names.
+//! The one allocator of identifiers in generated code. What it hands out is final: a printer adds
+//! nothing to it, since the longer name could be taken or reserved.
+//!
+//! ```text
+//! asked for, in C:    Row-Size    row_size      int        proc_ + row    v     v
+//! handed out:         row_size    row_size_2    the_int    proc_row       v0    v1
+//! ```
 
+use super::reserved::Reserved;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// This keeps lines short enough to read.
 const MAX_LENGTH: usize = 40;
-
-/// The keywords of Rust, C and C++, the lower-case macros of common systems, the names that
-/// generated code uses itself, and those that clippy refuses.
-const RESERVED: &str = "
-    abstract alignas alignof and and_eq as asm async auto await become bitand bitor bool box break case
-    catch char class compl concept const consteval constexpr constinit const_cast continue crate decltype
-    default delete do double dyn dynamic_cast else enum explicit export extern false final float fn for
-    friend gen goto if impl in inline int let long loop macro match mod move mut mutable namespace new
-    noexcept not not_eq nullptr operator or or_eq override priv private protected pub public ref register
-    reinterpret_cast requires restrict return self short signed sizeof static static_assert static_cast
-    struct super switch template this thread_local throw trait true try type typedef typeid typename typeof
-    union unsafe unsigned unsized use using virtual void volatile where while xor xor_eq yield
-    assert cdecl complex errno far hyper i386 interface linux mips near pascal small sparc stderr stdin
-    stdout sun unix
-    arrays automaton bytecode filter globals host io main memory messages next program run shared
-    stack streams tape unused
-    baz foo quux";
-
-/// Systems keep these for types and macros, and generated code has the others.
-const RESERVED_STARTS: &str = "sa_ si_ sigev_ st_ automaton_ filter_ legit_ preloaded_ proc_";
 
 /// The ASCII words of `name` in lower case, joined by single underscores.
 pub(super) fn snake_case(name: &str) -> Option<String> {
@@ -34,56 +21,84 @@ pub(super) fn snake_case(name: &str) -> Option<String> {
     Some(name.trim_end_matches('_').to_owned()).filter(|name| !name.is_empty())
 }
 
-/// The identifiers of one function.
-#[derive(Default)]
+/// The identifiers of one scope: a file's functions, a struct's fields, or a function's variables
+/// or labels.
 pub(super) struct Identifiers {
+    reserved: Reserved,
     taken: FxHashSet<String>,
-    /// How many have been made from each stem.
+    /// How many have been tried for each stem, so that no search starts over.
     counts: FxHashMap<String, usize>,
 }
 
 impl Identifiers {
-    /// For a name from the source, or else for a role, if nothing of the name can be kept.
-    pub fn named_or(&mut self, name: &str, role: &str) -> String {
-        self.named(name).unwrap_or_else(|| self.numbered(role))
+    pub fn new(reserved: Reserved) -> Self {
+        Self { reserved, taken: FxHashSet::default(), counts: FxHashMap::default() }
     }
 
-    fn named(&mut self, name: &str) -> Option<String> {
-        let stem = snake_case(name).filter(|stem| stem.starts_with(char::is_alphabetic))?;
-        let is_reserved = RESERVED.split_whitespace().any(|word| word == stem)
-            || RESERVED_STARTS.split_whitespace().any(|start| stem.starts_with(start))
-            || stem.ends_with("_t");
-        // C names the new values of a parallel assignment so.
-        let stem = if stem.ends_with("_next") { stem + "_one" } else { stem };
-        let stem = if is_reserved { format!("the_{stem}") } else { stem };
-        Some(self.take(&stem, |count| match count {
-            0 => stem.clone(),
-            _ => format!("{stem}_{}", count + 1),
-        }))
-    }
-
-    /// A stem of one letter always gets a number.
-    fn numbered(&mut self, stem: &str) -> String {
-        self.take(stem, |count| match count {
-            0 if stem.len() > 1 => stem.to_owned(),
-            _ if stem.len() > 1 => format!("{stem}_{}", count + 1),
-            _ => format!("{stem}{count}"),
-        })
-    }
-
-    /// Keeps a name from being made.
-    pub fn reserve(&mut self, name: &str) {
+    /// Keeps `name` from being handed out, since this scope needs it from outside.
+    pub fn exclude(&mut self, name: &str) {
         self.taken.insert(name.to_owned());
     }
 
-    fn take(&mut self, stem: &str, spell: impl Fn(usize) -> String) -> String {
-        let count = self.counts.entry(stem.to_owned()).or_default();
+    /// `prefix` and then a name from the source, or else `role` if nothing of that name can be
+    /// kept. A role of one letter always gets a number.
+    pub fn for_source(&mut self, prefix: &str, name: &str, role: &str) -> String {
+        match snake_case(name).filter(|stem| stem.starts_with(char::is_alphabetic)) {
+            Some(stem) => self.fresh(prefix, &stem),
+            None if role.len() == 1 => self.take(prefix, role, |count| format!("{role}{count}")),
+            None => self.fresh(prefix, role),
+        }
+    }
+
+    /// `prefix` and then `stem`, or the nearest name that is free. Both must be fit for an
+    /// identifier.
+    pub fn fresh(&mut self, prefix: &str, stem: &str) -> String {
+        self.take(prefix, stem, |count| match count {
+            0 => stem.to_owned(),
+            _ => format!("{stem}_{}", count + 1),
+        })
+    }
+
+    fn take(&mut self, prefix: &str, stem: &str, spell: impl Fn(usize) -> String) -> String {
+        let count = self.counts.entry(format!("{prefix}{stem}")).or_default();
         loop {
+            let word = spell(*count);
             *count += 1;
-            let name = spell(*count - 1);
+            let mut name = format!("{prefix}{word}");
+            if self.reserved.contains(&name) {
+                name = format!("{prefix}the_{word}");
+            }
             if self.taken.insert(name.clone()) {
                 return name;
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::options::Lang;
+
+    #[test]
+    fn a_name_is_checked_with_its_prefix_and_its_number() {
+        let mut identifiers = Identifiers::new(Reserved::Names(Lang::C));
+        for (prefix, name, expected) in [
+            ("", "Row-Size", "row_size"),
+            ("", "row_size_2", "row_size_2"),
+            ("", "row_size", "row_size_3"),
+            ("", "the-int", "the_int"),
+            ("", "int", "int_2"),
+            ("", "legit", "legit"),
+            ("", "legit", "the_legit_2"),
+            ("", "proc_row", "proc_row"),
+            ("proc_", "row", "proc_row_2"),
+            ("proc_", "int", "proc_int"),
+            ("proc_", "t", "proc_the_t"),
+            ("", "v0", "v0"),
+            ("", "ß", "v1"),
+        ] {
+            assert_eq!(identifiers.for_source(prefix, name, "v"), expected);
         }
     }
 }

@@ -9,6 +9,7 @@ mod branch_values;
 mod build;
 mod characters;
 mod coalesce;
+mod comments;
 mod conditions;
 mod counters;
 mod declarations;
@@ -23,6 +24,8 @@ mod mutability;
 mod names;
 mod needs;
 mod operations;
+mod progress;
+mod reserved;
 mod scope;
 mod sums;
 mod tables;
@@ -33,6 +36,7 @@ pub(crate) use crate::program::module::IndexError;
 pub(crate) use declarations::Signature;
 pub(crate) use expression::*;
 pub(crate) use function::{Calls, Function, Interpreted, Kind, Outline, Restoring};
+pub(crate) use names::KernelNames;
 pub(crate) use needs::Needs;
 pub(crate) use sums::{Sign, signed_terms};
 pub(crate) use tree::*;
@@ -40,16 +44,17 @@ pub(crate) use tree::*;
 use crate::program::Program;
 
 /// Takes the statements as they are built through all the steps that follow.
-fn finish(program: &Program, code: &mut Structured) {
+fn finish(program: &Program, code: &mut Structured, setting: names::Setting) {
     loops::shape(code);
     tidy::tidy(code);
     conditions::join(&mut code.body);
     counters::find(code);
+    progress::mark(code);
     tables::gather(&mut code.body, &code.arrays);
     scope::declare_variables(code);
     characters::rewrite(code);
     mutability::mark_mutable(code);
-    names::choose_names(program, code);
     branch_values::mark(code);
     gotos::mark(code);
+    names::choose_names(program, code, setting);
 }

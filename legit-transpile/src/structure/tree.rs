@@ -1,6 +1,7 @@
 //! Structured code, in no particular language.
 
 use super::expression::{Condition, Expr, Literals};
+use super::names::Temporaries;
 use crate::base::index::{IndexVec, index_type};
 use crate::ir::{Arithmetic, Automaton, Bounds, Filter, Width, Widths};
 use crate::program::CommitId;
@@ -31,6 +32,7 @@ pub(crate) struct Structured {
     pub widths: Widths,
     /// Its own, and the globals that it uses.
     pub arrays: Vec<NamedArray>,
+    pub temporaries: Temporaries,
 }
 
 #[derive(Clone)]
@@ -80,10 +82,13 @@ pub(crate) struct Label {
     pub kind: LabelKind,
     /// The commit that a loop starts with, or that a block leads to.
     pub commit: CommitId,
-    pub name: String,
+    /// What a jump past its statement names, and what one to its next iteration does. In Rust they
+    /// are the same. `None` if no jump needs to.
+    pub break_name: Option<String>,
+    pub continue_name: Option<String>,
     pub breaks: usize,
     pub continues: usize,
-    /// Its loop is known to end, or else to keep writing.
+    /// Its loop is known to end, or else to keep reading or writing.
     pub makes_progress: bool,
     /// A jump to it leaves another loop or block, so that even Rust has to name it.
     pub is_far_target: bool,
@@ -94,12 +99,13 @@ pub(crate) struct Label {
 
 impl Label {
     pub fn new(kind: LabelKind, commit: CommitId) -> Self {
-        let (name, breaks, continues) = Default::default();
+        let (break_name, continue_name, breaks, continues) = Default::default();
         let [makes_progress, is_far_target, has_goto_past, has_goto_into] = [false; 4];
         Self {
             kind,
             commit,
-            name,
+            break_name,
+            continue_name,
             breaks,
             continues,
             makes_progress,

@@ -3,6 +3,7 @@
 
 use super::Printer;
 use super::literal::{character, number};
+use super::narrow::draws_warning;
 use super::types::Type;
 use crate::ir::{Builtin, Width};
 use crate::structure::{
@@ -232,7 +233,7 @@ impl Printer<'_> {
             .chain(arguments.iter().map(|one| self.expression(one).text))
             .chain(results)
             .collect();
-        format!("{}({})", super::module::function_name(callee), all.join(", "))
+        format!("{}({})", callee.name, all.join(", "))
     }
 
     /// A variable, a cell or an element, in the type that it has.
@@ -382,14 +383,17 @@ impl Printer<'_> {
             });
             return format!("{a} {operator} {b}");
         }
-        let both = condition.operands.each_ref().map(|operand| match operand {
-            Expr::Cell(..) | Expr::Element(..)
+        let both = [0, 1].map(|index| match &condition.operands[index] {
+            operand if draws_warning(self.code, condition, index) => {
+                Code::atom(Type::Signed, format!("legit_widen({})", self.expression(operand)))
+            }
+            operand @ (Expr::Cell(..) | Expr::Element(..))
                 if condition.operands[1] == Expr::Constant(0)
                     && condition.comparison.is_equality() =>
             {
                 self.for_narrow_cell(operand)
             }
-            _ => self.expression(operand),
+            operand => self.expression(operand),
         });
         let [a, b] = match condition.comparison {
             Comparison::Equal | Comparison::Unequal => same_sign(both),

@@ -13,8 +13,9 @@ pub(crate) fn header() -> String {
     format!(
         "// legit_rt.h: the runtime of C that legit-transpile generates with --runtime link.\n\n\
          #ifndef LEGIT_RT_H\n#define LEGIT_RT_H\n\n#ifdef LEGIT_FREESTANDING\n{}\n#else\n{}\n#endif\n\n\
-         // Code that an earlier release generated uses this name.\n\
-         #define legit_fewer legit_unsigned_min\n#endif\n",
+         // Code that an earlier release generated uses these names.\n\
+         #define legit_fewer legit_unsigned_min\n\
+         #define legit_start(...) legit_start_with_message(__VA_ARGS__, NULL)\n#endif\n",
         FREESTANDING_C.join("\n"),
         runtime_text(&Component::ALL)
     )
@@ -66,8 +67,11 @@ pub(crate) fn surroundings(outline: &Outline<'_>, runtime: Runtime) -> (String, 
     }
     after += &match is_freestanding {
         true => format!(
-            "legit_status legit_run(const legit_callbacks *callbacks, uint64_t *memory, size_t count) {{\n    \
-             return legit_start(program, callbacks, memory, count, {});\n}}\n",
+            "legit_status legit_run_with_message(const legit_callbacks *callbacks, uint64_t *memory, size_t count,\n\
+             \x20                                   const char **message) {{\n    \
+             return legit_start_with_message(program, callbacks, memory, count, {}, message);\n}}\n\n\
+             legit_status legit_run(const legit_callbacks *callbacks, uint64_t *memory, size_t count) {{\n    \
+             return legit_run_with_message(callbacks, memory, count, NULL);\n}}\n",
             match (needs.has(Component::Stack), needs.has(Component::Tape)) {
                 (true, true) => "count / 2",
                 (true, false) => "count",
@@ -102,7 +106,7 @@ fn driver(outline: &Outline<'_>, before: &mut String, after: &mut String) {
         after.insert_str(0, &tables::bytecode(interpreted));
         return interpreting_loop(interpreted.ops.len(), outline.units.len(), after);
     }
-    _ = writeln!(after, "    while (shared.next != 0{has_not_failed}) {{");
+    _ = writeln!(after, "    legit_while (shared.next != 0{has_not_failed}) {{");
     *after += "        shared.entry = shared.next;\n        shared.next = 0;\n";
     let lasts: Vec<i64> = outline.units.iter().map(|(entries, _)| *entries.end()).collect();
     choose(&lasts, 0, 2, after);
@@ -112,7 +116,7 @@ fn driver(outline: &Outline<'_>, before: &mut String, after: &mut String) {
 /// There are too few units here to reach the 1,023 cases that C99 promises a switch.
 fn interpreting_loop(op_count: usize, unit_count: usize, text: &mut String) {
     _ = writeln!(text, "    const legit_op *ops = legit_decode(host, bytecode, {op_count});");
-    *text += "    for (;;) {\n        shared.entry = shared.next;\n        shared.next = 0;\n        \
+    *text += "    legit_loop {\n        shared.entry = shared.next;\n        shared.next = 0;\n        \
               switch (legit_run_to_unit(host, ops, messages, &shared.entry, &shared.head,\n\
               \x20                                 &shared.stack, &shared.tape)) {\n";
     for unit in 0..unit_count {

@@ -2,46 +2,45 @@
 
 use super::Printer;
 use super::literal::{character, string};
-use crate::emit::{AUTOMATON_NOTE, FILTER_NOTE, numbered};
+use crate::emit::{AUTOMATON_NOTE, FILTER_NOTE};
 use crate::ir::{Action, Transition};
-use crate::structure::Kind;
+use crate::structure::{KernelNames, Kind};
 use std::ops::RangeInclusive;
 
 impl Printer<'_> {
-    pub(super) fn filter_name(&self, index: usize) -> String {
-        numbered("filter", index, self.code.filters.len())
-    }
-
-    pub(super) fn automaton_name(&self, index: usize) -> String {
-        numbered("automaton", index, self.code.automata.len())
-    }
-
     pub(super) fn kernels(&mut self) {
-        for (index, filter) in self.code.filters.iter().enumerate() {
+        let code = self.code;
+        for (filter, names) in code.filters.iter().zip(&code.temporaries.filters) {
             let rows = filter.rules.iter().map(rule).collect();
-            self.table(FILTER_NOTE, ["filter", "rule"], &self.filter_name(index), rows);
+            self.table(FILTER_NOTE, ["filter", "rule"], names, rows);
         }
-        for (index, automaton) in self.code.automata.iter().enumerate() {
+        for (automaton, names) in code.automata.iter().zip(&code.temporaries.automata) {
             let rows = automaton.states.iter().enumerate().flat_map(|(state, transitions)| {
                 transitions.iter().map(move |one| transition(state, one))
             });
-            let name = self.automaton_name(index);
-            self.table(AUTOMATON_NOTE, ["automaton", "transition"], &name, rows.collect());
+            self.table(AUTOMATON_NOTE, ["automaton", "transition"], names, rows.collect());
         }
     }
 
-    fn table(&mut self, note: &str, [kind, row]: [&str; 2], name: &str, rows: Vec<String>) {
+    fn table(
+        &mut self,
+        note: &str,
+        [kind, row]: [&str; 2],
+        names: &KernelNames,
+        rows: Vec<String>,
+    ) {
+        let KernelNames { kernel, rows: table, is_ready } = names;
         self.text.push('\n');
         self.line(format!("// {note}"));
-        self.line(format!("static const legit_{row} {name}_{row}s[] = {{"));
+        self.line(format!("static const legit_{row} {table}[] = {{"));
         self.indented(|this| rows.iter().for_each(|row| this.line(format!("{row},"))));
         self.line("};");
-        self.line(format!("static legit_{kind} {name};"));
-        let init = format!("legit_{kind}_init(&{name}, {name}_{row}s, {});", rows.len());
+        self.line(format!("static legit_{kind} {kernel};"));
+        let init = format!("legit_{kind}_init(&{kernel}, {table}, {});", rows.len());
         if let Kind::Procedure(_) = self.kind {
-            self.line(format!("static int {name}_is_ready;"));
-            self.line(format!("if (!{name}_is_ready) {init}"));
-            self.line(format!("{name}_is_ready = 1;"));
+            self.line(format!("static int {is_ready};"));
+            self.line(format!("if (!{is_ready}) {init}"));
+            self.line(format!("{is_ready} = 1;"));
         } else {
             self.line(init);
         }

@@ -5,6 +5,7 @@ mod file;
 mod kernels;
 mod literal;
 mod module;
+mod narrow;
 mod statement;
 mod tables;
 mod types;
@@ -94,7 +95,9 @@ pub(crate) fn function(function: &Function<'_>) -> String {
         printer.list(&code.body);
     }
     if is_unit {
-        printer.target(Jump::Return, returns);
+        if returns {
+            printer.target(Jump::Return);
+        }
         if needs.io {
             printer.line("legit_io_suspend(&io);");
         }

@@ -1,17 +1,7 @@
 //! The functions of a module in C, and the globals that they use.
 
 use super::Printer;
-use crate::structure::{NamedArray, Signature, Stmt};
-
-/// The prefix keeps it apart from the functions of the system.
-pub(super) fn function_name(signature: &Signature) -> String {
-    format!("proc_{}", signature.name)
-}
-
-/// The pointer for one of several results.
-pub(super) fn result_name(index: usize) -> String {
-    format!("proc_result_{index}")
-}
+use crate::structure::{NamedArray, Signature, Stmt, count};
 
 /// As a member of a struct.
 pub(super) fn member(NamedArray { name, length, width, .. }: &NamedArray) -> String {
@@ -39,22 +29,19 @@ impl Printer<'_> {
             signature.uses_io.then_some("legit_io *io"),
         ];
         let mut parameters: Vec<String> = shared.into_iter().flatten().map(str::to_owned).collect();
-        let mut unused = Vec::new();
-        for (index, parameter) in code.parameters.iter().enumerate() {
+        let mut unused: Vec<&String> = code.temporaries.unused_parameters.iter().collect();
+        let mut stand_ins = unused.iter();
+        for parameter in &code.parameters {
             parameters.push(match *parameter {
                 Some(variable) => {
                     format!("{} {}", self.types[variable].name(), code.variables[variable].name)
                 }
-                None => format!("int64_t {}", unused.push_mut(format!("proc_unused_{index}"))),
+                None => format!("int64_t {}", stand_ins.next().expect("each has a name")),
             });
         }
-        if signature.results > 1 {
-            parameters.extend(
-                (0..signature.results).map(|index| format!("int64_t *{}", result_name(index))),
-            );
-            let returns =
-                crate::structure::count(&code.body, |stmt| matches!(stmt, Stmt::Return(_))) > 0;
-            unused.extend((0..signature.results).filter(|_| !returns).map(result_name));
+        parameters.extend(code.temporaries.results.iter().map(|name| format!("int64_t *{name}")));
+        if count(&code.body, |stmt| matches!(stmt, Stmt::Return(_))) == 0 {
+            unused.extend(&code.temporaries.results);
         }
         let parameters =
             if parameters.is_empty() { "void".to_owned() } else { parameters.join(", ") };
@@ -64,7 +51,7 @@ impl Printer<'_> {
         code.heading
             .into_iter()
             .for_each(|heading| self.line(format!("// {}", code.comments[heading])));
-        self.line(format!("{storage} {result} {}({parameters}) {{", function_name(signature)));
+        self.line(format!("{storage} {result} {}({parameters}) {{", signature.name));
         self.indented(|this| {
             unused.iter().for_each(|name| this.line(format!("(void){name};")));
             this.kernels();

@@ -3,13 +3,13 @@
 use super::Printer;
 use super::expression::fits_int;
 use super::literal::{character, number, string};
-use super::module::result_name;
+use super::narrow::needs_cast;
 use super::types::Type;
 use crate::emit::tables::array;
 use crate::ir::Arithmetic;
 use crate::structure::{
-    Arm, Condition, Counter, Effect, Expr, IndexError, Jump, Kind, Label, LabelId, LabelKind,
-    Literals, Role, Stmt, Var, Wrapping,
+    Arm, Condition, Counter, Effect, Expr, IndexError, Jump, Kind, LabelId, Literals, Role, Stmt,
+    Var, Wrapping,
 };
 use std::fmt::Display;
 
@@ -53,15 +53,15 @@ impl Printer<'_> {
                     }
                     _ => self.repeat(*label, condition.as_ref(), body),
                 }
-                self.target(Jump::Break(*label), self.code.labels[*label].has_goto_past);
+                self.target(Jump::Break(*label));
             }
             Stmt::Unpack(variables, call) => self.unpack(variables, call),
             Stmt::Return(values) if let [only] = &**values => {
                 self.line(format!("return {};", self.expression(only)))
             }
             Stmt::Return(values) => {
-                for (index, value) in values.iter().enumerate() {
-                    self.line(format!("*{} = {};", result_name(index), self.expression(value)));
+                for (pointer, value) in self.code.temporaries.results.iter().zip(values) {
+                    self.line(format!("*{pointer} = {};", self.expression(value)));
                 }
                 self.line("return;");
             }
@@ -69,13 +69,14 @@ impl Printer<'_> {
                 self.line("{");
                 self.body(body);
                 self.line("}");
-                self.target(Jump::Break(*label), self.code.labels[*label].has_goto_past);
+                self.target(Jump::Break(*label));
             }
             Stmt::Jump(Jump::Break(_)) => self.line("break;"),
             Stmt::Jump(Jump::Continue(_)) => self.line("continue;"),
             Stmt::Jump(Jump::Return) if !matches!(self.kind, Kind::Unit(_)) => self.line("return;"),
             Stmt::Jump(jump) | Stmt::Goto(jump) => {
-                self.line(format!("goto {};", self.target_name(*jump)))
+                let name = self.target_name(*jump).expect("the target of a `goto` has a name");
+                self.line(format!("goto {name};"))
             }
             Stmt::Quit => self.line("legit_quit(host);"),
             Stmt::Fail(message) => {
@@ -113,6 +114,9 @@ impl Printer<'_> {
         let (operator, value) = update.as_ref().map_or(("", value), |update| (update.0, &update.1));
         let value = match *value {
             Expr::Constant(number) if width.is_narrow() => (number & width.mask()).to_string(),
+            _ if width.is_narrow() && needs_cast(value, width) => {
+                format!("(uint{}_t){}", width.bits(), self.for_narrow_cell(value).bracketed())
+            }
             _ if width.is_narrow() => self.for_narrow_cell(value).to_string(),
             _ => self.expression(value).to_string(),
         };
@@ -128,12 +132,14 @@ impl Printer<'_> {
 
     fn assign_all(&mut self, assignments: &[(Var, Expr)]) {
         let name = |variable: &Var| &self.code.variables[*variable].name;
+        let new_value = |variable: &Var| &self.code.temporaries.new_values[variable];
         let reads = assignments.iter().map(|(variable, value)| {
             let kind = self.types[*variable].name();
-            format!("{kind} {}_next = {};", name(variable), self.expression(value))
+            format!("{kind} {} = {};", new_value(variable), self.expression(value))
         });
-        let writes =
-            assignments.iter().map(|(variable, _)| format!("{0} = {0}_next;", name(variable)));
+        let writes = assignments
+            .iter()
+            .map(|(variable, _)| format!("{} = {};", name(variable), new_value(variable)));
         let lines: Vec<String> = reads.chain(writes).collect();
         self.line("{");
         self.indented(|this| lines.iter().for_each(|line| this.line(line)));
@@ -148,14 +154,15 @@ impl Printer<'_> {
             "int64_t".to_owned()
         };
         let numbers = values.iter().map(|value| number(value & width.mask()));
-        let table = array(format!("static const {kind} legit_table[] = {{"), numbers, "};");
+        let (name, i) = (&self.code.temporaries.table, &self.code.temporaries.table_index);
+        let table = array(format!("static const {kind} {name}[] = {{"), numbers, "};");
         let (count, memory) = (values.len(), self.memory(memory));
-        let index = if first == 0 { "legit_i".to_owned() } else { format!("{first} + legit_i") };
+        let index = if first == 0 { i.clone() } else { format!("{first} + {i}") };
         self.line("{");
         self.indented(|this| {
             table.lines().for_each(|line| this.line(line));
-            this.line(format!("for (size_t legit_i = 0; legit_i < {count}; legit_i++) {{"));
-            this.line(format!("    {memory}[{index}] = legit_table[legit_i];"));
+            this.line(format!("for (size_t {i} = 0; {i} < {count}; {i}++) {{"));
+            this.line(format!("    {memory}[{index}] = {name}[{i}];"));
             this.line("}");
         });
         self.line("}");
@@ -165,16 +172,16 @@ impl Printer<'_> {
         let Expr::Call(callee, arguments) = call else {
             unreachable!("only a call has several results")
         };
-        let name = |variable: &Option<Var>| {
-            variable.map_or("unused", |own| &self.code.variables[own].name)
-        };
+        let unused = &self.code.temporaries.unused_result;
+        let name =
+            |variable: &Option<Var>| variable.map_or(unused, |own| &self.code.variables[own].name);
         let call = self.call(
             callee,
             arguments,
             variables.iter().map(|variable| format!("&{}", name(variable))),
         );
         self.line(if variables.contains(&None) {
-            format!("{{ int64_t unused; {call}; }}")
+            format!("{{ int64_t {unused}; {call}; }}")
         } else {
             call + ";"
         });
@@ -220,13 +227,14 @@ impl Printer<'_> {
     }
 
     fn repeat(&mut self, label: LabelId, condition: Option<&Condition>, body: &[Stmt]) {
-        let Label { has_goto_into, makes_progress, .. } = self.code.labels[label];
+        let makes_progress = self.code.labels[label].makes_progress;
         // At the end of the body, C++ would refuse a jump past the declarations.
-        self.target(Jump::Continue(label), has_goto_into);
+        self.target(Jump::Continue(label));
         self.line(match condition.map(|condition| self.condition(condition)) {
             Some(condition) if makes_progress => format!("while ({condition}) {{"),
             Some(condition) => format!("legit_while ({condition}) {{"),
-            None => "for (;;) {".to_owned(),
+            None if makes_progress => "for (;;) {".to_owned(),
+            None => "legit_loop {".to_owned(),
         });
         self.body(body);
         self.line("}");
@@ -243,7 +251,7 @@ impl Printer<'_> {
                 this.line("{");
                 this.body(body);
                 this.line("}");
-                this.target(Jump::Continue(label), true);
+                this.target(Jump::Continue(label));
             });
         } else {
             self.body(body);
@@ -252,24 +260,18 @@ impl Printer<'_> {
     }
 
     /// Prints the label for `jump`, if a `goto` leads there.
-    pub(super) fn target(&mut self, jump: Jump, is_used: bool) {
-        if is_used {
-            self.indent -= 1;
-            self.line(format!("{}:;", self.target_name(jump)));
-            self.indent += 1;
-        }
+    pub(super) fn target(&mut self, jump: Jump) {
+        let Some(label) = self.target_name(jump).map(|name| format!("{name}:;")) else { return };
+        self.indent -= 1;
+        self.line(label);
+        self.indent += 1;
     }
 
-    /// Every name starts with `to_`, `next_`, `after_` or `unit_`, which no keyword or system macro
-    /// does.
-    fn target_name(&self, jump: Jump) -> String {
+    fn target_name(&self, jump: Jump) -> Option<&str> {
         match jump {
-            Jump::Break(label) if self.code.labels[label].kind == LabelKind::Block => {
-                self.code.labels[label].name.clone()
-            }
-            Jump::Break(label) => format!("after_{}", self.code.labels[label].name),
-            Jump::Continue(label) => format!("next_{}", self.code.labels[label].name),
-            Jump::Return => "unit_end".to_owned(),
+            Jump::Break(label) => self.code.labels[label].break_name.as_deref(),
+            Jump::Continue(label) => self.code.labels[label].continue_name.as_deref(),
+            Jump::Return => Some("unit_end"),
         }
     }
 
@@ -296,9 +298,11 @@ impl Printer<'_> {
             }
             Effect::Put(value) => format!("{io_prefix}_put({io}, {});", self.expression(value)),
             Effect::Print(bytes) => format!("{io_prefix}_print({io}, {});", text(bytes)),
-            Effect::Filter(index) => format!("legit_apply({io}, &{});", self.filter_name(*index)),
+            Effect::Filter(index) => {
+                format!("legit_apply({io}, &{});", self.code.temporaries.filters[*index].kernel)
+            }
             Effect::Automaton(index) => {
-                format!("legit_follow({io}, &{});", self.automaton_name(*index))
+                format!("legit_follow({io}, &{});", self.code.temporaries.automata[*index].kernel)
             }
             Effect::PushInput => "legit_push_input(&io, &stack);".to_owned(),
             Effect::PutStack => "legit_put_stack(&io, &stack);".to_owned(),

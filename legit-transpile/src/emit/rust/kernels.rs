@@ -1,26 +1,20 @@
 //! The tables of the bulk kernels, in Rust.
 
 use super::Printer;
-use crate::emit::{AUTOMATON_NOTE, FILTER_NOTE, numbered};
+use crate::emit::{AUTOMATON_NOTE, FILTER_NOTE};
 use crate::ir::{Action, Transition};
+use crate::structure::KernelNames;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 use std::ops::RangeInclusive;
 
 impl Printer<'_> {
-    pub(super) fn filter_name(&self, stem: &str, index: usize) -> Ident {
-        format_ident!("{}", numbered(stem, index, self.code.filters.len()))
-    }
-
-    pub(super) fn automaton_name(&self, stem: &str, index: usize) -> Ident {
-        format_ident!("{}", numbered(stem, index, self.code.automata.len()))
-    }
-
     pub(super) fn kernels(&self) -> TokenStream {
         let [filter_note, automaton_note] =
             [FILTER_NOTE, AUTOMATON_NOTE].map(|note| format!(" {note}"));
-        let filters = self.code.filters.iter().enumerate().map(|(index, filter)| {
-            let [name, table] = ["FILTER", "RULES"].map(|stem| self.filter_name(stem, index));
+        let code = self.code;
+        let filters = code.filters.iter().zip(&code.temporaries.filters).map(|(filter, names)| {
+            let [name, table] = identifiers(names);
             let rules = filter.rules.iter().map(rule);
             quote! {
                 #[doc = #filter_note]
@@ -28,22 +22,27 @@ impl Printer<'_> {
                 static #name: Filter = Filter::new(#table);
             }
         });
-        let automata = self.code.automata.iter().enumerate().map(|(index, automaton)| {
-            let [name, table] =
-                ["AUTOMATON", "STATES"].map(|stem| self.automaton_name(stem, index));
-            let states = automaton.states.iter().map(|state| {
-                let transitions = state.iter().map(transition);
-                quote!(&[#(#transitions),*])
+        let automata =
+            code.automata.iter().zip(&code.temporaries.automata).map(|(automaton, names)| {
+                let [name, table] = identifiers(names);
+                let states = automaton.states.iter().map(|state| {
+                    let transitions = state.iter().map(transition);
+                    quote!(&[#(#transitions),*])
+                });
+                quote! {
+                    #[doc = #automaton_note]
+                    const #table: &[&[Transition]] = &[#(#states),*];
+                    static #name: Automaton = Automaton::new(#table);
+                }
             });
-            quote! {
-                #[doc = #automaton_note]
-                const #table: &[&[Transition]] = &[#(#states),*];
-                static #name: Automaton = Automaton::new(#table);
-            }
-        });
         let (all, blank) = (filters.chain(automata), self.audience.blank_line());
         quote!(#(#all #blank)*)
     }
+}
+
+/// Those of the kernel and of its table.
+pub(super) fn identifiers(names: &KernelNames) -> [Ident; 2] {
+    [&names.kernel, &names.rows].map(|name| format_ident!("{name}"))
 }
 
 fn rule((bytes, action): &(RangeInclusive<u8>, Action)) -> TokenStream {

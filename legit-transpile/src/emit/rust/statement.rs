@@ -1,11 +1,11 @@
 //! Statements in Rust.
 
-use super::Printer;
 use super::expression::{byte, is_branch, is_fallible, number};
+use super::{Printer, kernels};
 use crate::ir::{Arithmetic, Width};
 use crate::structure::{
-    Arm, Comparison, Condition, Counter, Effect, Expr, IndexError, Jump, Label, LabelId, LabelKind,
-    Literals, Role, Stmt, Var, Wrapping, mentions,
+    Arm, Comparison, Condition, Counter, Effect, Expr, IndexError, Jump, Literals, Role, Stmt, Var,
+    Wrapping, mentions,
 };
 use proc_macro2::{Literal, Span, TokenStream};
 use quote::quote;
@@ -93,21 +93,6 @@ impl Printer<'_> {
         quote!(#mutable #name #typed)
     }
 
-    fn label(&self, label: LabelId) -> Lifetime {
-        let name = &self.code.labels[label].name;
-        let is_keyword =
-            name == "gen" || (!name.contains('_') && syn::parse_str::<syn::Ident>(name).is_err());
-        Lifetime::new(
-            &format!("'{name}{}", if is_keyword { "_loop" } else { "" }),
-            Span::call_site(),
-        )
-    }
-
-    fn label_if_needed(&self, label: LabelId) -> Option<Lifetime> {
-        let Label { kind, is_far_target, .. } = self.code.labels[label];
-        (is_far_target || kind == LabelKind::Block).then(|| self.label(label))
-    }
-
     fn statement(&self, stmt: &Stmt, tail: Tail) -> TokenStream {
         match stmt {
             Stmt::Comment(index) => self.audience.comment(*index),
@@ -155,7 +140,8 @@ impl Printer<'_> {
             }
             Stmt::Switch { selector, arms, cases } => self.switch(selector, arms, *cases, tail),
             Stmt::Loop { label, condition, counter, body: statements } => {
-                let name = self.label_if_needed(*label).map(|name| quote!(#name:));
+                let name =
+                    lifetime(&self.code.labels[*label].break_name).map(|name| quote!(#name:));
                 let body = self.list(statements, Tail::Nothing);
                 let library = if self.is_freestanding { quote!(core) } else { quote!(std) };
                 match (condition, counter) {
@@ -177,7 +163,10 @@ impl Printer<'_> {
                 }
             }
             Stmt::Block { label, body } => {
-                let (name, body) = (self.label(*label), self.list(body, Tail::Nothing));
+                let (name, body) = (
+                    lifetime(&self.code.labels[*label].break_name),
+                    self.list(body, Tail::Nothing),
+                );
                 quote!(#name: { #body })
             }
             Stmt::Return(values) if tail == Tail::Result => self.results(values),
@@ -219,8 +208,12 @@ impl Printer<'_> {
     fn jump(&self, stmt: &Stmt) -> Option<TokenStream> {
         let (keyword, label) = match *stmt {
             Stmt::Jump(jump) | Stmt::Goto(jump) => match jump {
-                Jump::Break(label) => (quote!(break), self.label_if_needed(label)),
-                Jump::Continue(label) => (quote!(continue), self.label_if_needed(label)),
+                Jump::Break(label) => {
+                    (quote!(break), lifetime(&self.code.labels[label].break_name))
+                }
+                Jump::Continue(label) => {
+                    (quote!(continue), lifetime(&self.code.labels[label].continue_name))
+                }
                 Jump::Return => return self.jump(&Stmt::Return(Vec::new())),
             },
             Stmt::Return(ref values) => {
@@ -309,11 +302,11 @@ impl Printer<'_> {
             Effect::Put(value) => call(quote!(io.put), self.expression(value)),
             Effect::Print(text) => call(quote!(io.print), bytes(text)),
             Effect::Filter(index) => {
-                let name = self.filter_name("FILTER", *index);
+                let [name, _] = kernels::identifiers(&self.code.temporaries.filters[*index]);
                 call(quote!(io.filter), quote!(&#name))
             }
             Effect::Automaton(index) => {
-                let name = self.automaton_name("AUTOMATON", *index);
+                let [name, _] = kernels::identifiers(&self.code.temporaries.automata[*index]);
                 call(quote!(io.follow), quote!(&#name))
             }
             Effect::PushInput => call(quote!(io.push_input), quote!(&mut stack)),
@@ -340,6 +333,11 @@ impl Printer<'_> {
             Effect::Set([place, value]) => self.assignment(place, value),
         }
     }
+}
+
+/// A label, if it has a name.
+fn lifetime(name: &Option<String>) -> Option<Lifetime> {
+    name.as_ref().map(|name| Lifetime::new(&format!("'{name}"), Span::call_site()))
 }
 
 /// Matches `values`, or everything if there are none.
