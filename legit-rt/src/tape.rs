@@ -88,14 +88,28 @@ impl<C: Cell> Tape<C> {
     ///
     /// # Panics
     ///
-    /// If it is not in view. `legit-transpile build` turns that check off.
+    /// If it is not in view.
     #[inline(always)]
     pub fn covered<const N: usize>(&mut self, position: i64) -> &mut [C; N] {
+        let index = position.wrapping_sub(self.view.start) as u64;
+        assert!(index < self.view.limit, "the cell is not covered");
+        // SAFETY: the position is in view.
+        unsafe { self.covered_unchecked(position) }
+    }
+
+    /// [`covered`](Self::covered) without its check, for `legit-transpile build`.
+    ///
+    /// # Safety
+    ///
+    /// `covered` must not panic for `position`. That holds from `MAX_WINDOW` cells before the low
+    /// end of a [`cover`](Self::cover) that gave 1 up to its high end, until the tape is used
+    /// anywhere else.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub unsafe fn covered_unchecked<const N: usize>(&mut self, position: i64) -> &mut [C; N] {
         const { assert!(N <= Tape::MAX_WINDOW) };
         let index = position.wrapping_sub(self.view.start) as u64;
-        assert!(cfg!(legit_trusted) || index < self.view.limit, "the cell is not covered");
-        // SAFETY: as in `window`. `legit_trusted` is set only where the one caller is generated
-        // code, which has proved that.
+        // SAFETY: as in `window`. The caller vouches for the index.
         unsafe { &mut *self.view.cells.add(index as usize).cast() }
     }
 

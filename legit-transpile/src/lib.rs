@@ -93,6 +93,11 @@ pub mod internal {
         crate::Passes { max_runs, ..passes }
     }
 
+    /// Lets generated Rust use `unsafe` for the accesses that are proved to be in bounds.
+    pub fn allow_unsafe(options: &mut crate::EmitOptions) {
+        options.allows_unsafe = true;
+    }
+
     /// `passes`, with no part of a large program left as bytecode.
     pub fn compiling_all(mut passes: crate::Passes) -> crate::Passes {
         passes.sizes.compiled = usize::MAX;

@@ -140,6 +140,9 @@ pub struct EmitOptions {
     /// Generates no `main`, and code that needs no operating system, allocator or global state: its
     /// caller passes callbacks and memory.
     pub freestanding: bool,
+    /// Lets Rust leave out, with `unsafe`, the bounds checks that a test before a loop has made
+    /// needless. Only `build` does so, whose code nobody can edit.
+    pub(crate) allows_unsafe: bool,
 }
 
 /// A language to generate.

@@ -56,6 +56,7 @@ impl Build {
         options.lang = compiler.lang;
         options.runtime = Some(Runtime::Embed);
         options.passes = self.optimization.passes();
+        legit_transpile::internal::allow_unsafe(&mut options);
         let (code, (units, _)) = showing("transpiling", "units", |progress| {
             (transpile(&program, &options, progress), progress.latest())
         });

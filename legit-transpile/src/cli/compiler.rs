@@ -103,7 +103,6 @@ impl Compiler {
                 "-Ccodegen-units=1",
                 "-Cpanic=abort",
                 "-Cstrip=debuginfo",
-                "--cfg=legit_trusted",
             ]),
         };
         match (emit, self.lang) {

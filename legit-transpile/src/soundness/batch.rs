@@ -3,6 +3,7 @@
 use super::passes::in_small_units;
 use super::{Ending, Sample};
 use crate::base::options::Sizes;
+use crate::pipeline::transpile_units;
 use crate::{EmitOptions, Lang, Passes, Runtime, c_header};
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -25,7 +26,9 @@ pub(super) struct Batch {
 fn passes(sample: &Sample, variant: usize) -> Passes {
     // Other samples cover the plain legit of a text, which is large.
     let is_module = sample.name.starts_with("module");
-    let passes = if variant % 8 == 7 && !is_module { Passes::none() } else { Passes::default() };
+    let is_large = sample.program.commits.len() > 150 && sample.program.sources.module.is_some();
+    let is_plain = variant % if is_large { 64 } else { 8 } == 7 && !is_module;
+    let passes = if is_plain { Passes::none() } else { Passes::default() };
     let is_cut = variant % 5 == 4 && sample.program.commits.len() < 60;
     let mut passes = if is_cut { in_small_units(passes, variant as u64) } else { passes };
     // These stay bytecode: all of them, or all but their hot regions, or all but their loops.
@@ -54,12 +57,17 @@ impl Batch {
     fn of(lang: Lang, freestanding: bool, samples: impl Iterator<Item = (usize, Sample)>) -> Self {
         let entries = samples.map(|(variant, sample)| {
             let (runtime, passes) = (Some(Runtime::Link), passes(&sample, variant));
-            let options = EmitOptions { lang, runtime, passes, freestanding };
+            let options = EmitOptions { lang, runtime, passes, freestanding, allows_unsafe: false };
             let code = match sample.function {
                 None => sample.program.transpile(&options),
                 Some(_) => {
                     let units = sample.optimize(&options.passes, |_, _| {});
-                    crate::pipeline::transpile_units(&sample.program, units, &options)
+                    // Random IR has comparisons such as `x > x`, which no reader leaves.
+                    let no_warnings = match lang {
+                        Lang::C => "#pragma GCC system_header\n",
+                        Lang::Rust => "#![allow(warnings, clippy::all)]\n",
+                    };
+                    no_warnings.to_owned() + &transpile_units(&sample.program, units, &options)
                 }
             };
             (sample, code)
@@ -108,19 +116,19 @@ impl Batch {
                     .chain(functions)
                     .collect();
             let unit = units.entry(format!("programs{settings}.c")).or_default();
-            unit.extend(names.iter().map(|name| format!("#define {name} {name}_{i}\n")));
+            unit.extend(names.iter().map(|name| format!("#define {name} {name}_P{i}\n")));
             unit.extend([format!("#include \"p{i}.c\"\n")]);
             unit.extend(names.iter().map(|name| format!("#undef {name}\n")));
         }
         let (declarations, cases) = match self.is_freestanding {
             true => (
                 include_str!("harness.c").to_owned()
-                    + &self.each(|i| format!("run_program legit_run_{i};\n")),
-                self.each(|i| format!("case {i}: return run(legit_run_{i});\n")),
+                    + &self.each(|i| format!("run_program legit_run_P{i};\n")),
+                self.each(|i| format!("case {i}: return run(legit_run_P{i});\n")),
             ),
             false => (
-                self.each(|i| format!("int main_{i}(void);\n")),
-                self.each(|i| format!("case {i}: return main_{i}();\n")),
+                self.each(|i| format!("int main_P{i}(void);\n")),
+                self.each(|i| format!("case {i}: return main_P{i}();\n")),
             ),
         };
         let main = format!(

@@ -91,7 +91,7 @@ fn large_shapes_agree_with_the_interpreter_and_nest_within_c99() {
                 lang: Lang::C,
                 runtime: Some(Runtime::Link),
                 passes,
-                freestanding: false,
+                ..EmitOptions::default()
             };
             let depth = c99_depth(&sample.program.transpile(&options));
             assert!(depth <= 127, "{} nests {depth} deep", sample.name);

@@ -20,6 +20,7 @@ pub(crate) struct Function<'a> {
     pub needs: Needs,
     pub kind: Kind,
     pub is_freestanding: bool,
+    pub allows_unsafe: bool,
     pub calls: Calls,
     pub restoring: Restoring<'a>,
 }
@@ -46,6 +47,7 @@ pub(crate) struct Outline<'a> {
     declarations: Option<Declarations<'a>>,
     unit_count: usize,
     lang: Lang,
+    allows_unsafe: bool,
     pub is_freestanding: bool,
     pub needs: Needs,
     /// The entries and the needs of each unit so far. Empty for a program in one function.
@@ -80,6 +82,7 @@ impl<'a> Outline<'a> {
             declarations,
             unit_count,
             lang: options.lang,
+            allows_unsafe: options.allows_unsafe,
             is_freestanding: options.freestanding,
             needs,
             units: Vec::new(),
@@ -123,7 +126,8 @@ impl<'a> Outline<'a> {
                 (Kind::Main(self.globals().cloned().collect()), Restoring::of(self.program, &needs))
             }
         };
-        Function { code, needs, kind, is_freestanding: self.is_freestanding, calls, restoring }
+        let Self { is_freestanding, allows_unsafe, .. } = *self;
+        Function { code, needs, kind, is_freestanding, allows_unsafe, calls, restoring }
     }
 
     /// Those that the functions so far use.

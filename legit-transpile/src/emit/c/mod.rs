@@ -33,7 +33,8 @@ struct Printer<'a> {
 }
 
 pub(crate) fn function(function: &Function<'_>) -> String {
-    let Function { ref code, ref needs, ref kind, is_freestanding, calls, restoring } = *function;
+    let Function { ref code, ref needs, ref kind, is_freestanding, calls, restoring, .. } =
+        *function;
     let mut printer = Printer {
         code,
         kind,

@@ -132,6 +132,8 @@ impl Printer<'_> {
                 let start = self.expression(start);
                 if *is_checked {
                     quote!(tape.window(#start)?)
+                } else if self.allows_unsafe {
+                    quote!(unsafe { tape.covered_unchecked(#start) })
                 } else {
                     quote!(tape.covered(#start))
                 }

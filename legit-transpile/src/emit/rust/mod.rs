@@ -62,6 +62,7 @@ struct Printer<'a> {
     signature: Option<&'a Signature>,
     lone_cells: FxHashSet<Var>,
     is_freestanding: bool,
+    allows_unsafe: bool,
     boxes_errors: bool,
 }
 
@@ -71,10 +72,26 @@ pub(crate) fn function(function: &Function<'_>) -> String {
 }
 
 pub(crate) fn function_tokens(function: &Function<'_>, audience: Audience) -> TokenStream {
-    let Function { ref code, ref needs, ref kind, is_freestanding, calls, restoring } = *function;
+    let Function {
+        ref code,
+        ref needs,
+        ref kind,
+        is_freestanding,
+        allows_unsafe,
+        calls,
+        restoring,
+    } = *function;
     let signature = if let Kind::Procedure(signature) = kind { Some(&**signature) } else { None };
     let (lone_cells, boxes_errors) = (lone_cells(code), needs.has(Component::Compact));
-    let printer = Printer { audience, code, signature, lone_cells, is_freestanding, boxes_errors };
+    let printer = Printer {
+        audience,
+        code,
+        signature,
+        lone_cells,
+        is_freestanding,
+        allows_unsafe,
+        boxes_errors,
+    };
     let (kernels, body, blank) =
         (printer.kernels(), printer.function_body(), audience.blank_line());
     let allowances = lints::allowances(code).and_then(|lints| audience.only_for_people(lints));
