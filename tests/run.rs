@@ -65,3 +65,58 @@ fn a_signal_ends_compiled_code() {
     scratch.shell(&format!("kill -TERM {}", child.id()));
     assert_eq!(child.wait().unwrap().signal(), Some(15));
 }
+
+#[test]
+fn a_parameter_that_only_constants_feed_keeps_all_its_bits() {
+    let scratch = Scratch::new();
+    let program = "var i, bonus, total
+        while i 5000000 lt do
+            get if get else bonus end  total add set total
+            1000 set bonus
+            i 1 add set i
+        end
+        total print-number";
+    scratch.write("sum.legit", program);
+    for runner in scratch.back_ends("sum.legit", &[]) {
+        assert_eq!(text(&runner.output("")), "4999999000", "{runner:?}");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn an_array_that_is_larger_than_the_limit_on_memory_takes_only_its_cells_in_use() {
+    let scratch = Scratch::new();
+    // The last loop ends only once it is compiled.
+    let program = "array a(100000000)  var i, step
+        read-number set step
+        while i 1000 lt do  i step mul set a(i step mul)  i 1 add set i end
+        1000000000000 while dup do 1 sub end pop
+        a(step 7 mul) print-number";
+    scratch.write("sparse.legit", program);
+    let script = "ulimit -v 500000; ulimit -t 100; echo 97 | legit-transpile run sparse.legit";
+    assert_eq!(scratch.shell(script), "679");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn any_limit_on_memory_that_the_interpreter_runs_under_is_enough() {
+    let scratch = Scratch::new();
+    let stack_code =
+        "var i, sum  while i 300000 lt do sum i add set sum  i 1 add set i end sum put";
+    scratch.write("stack.legit", stack_code);
+    scratch.write("cells.b", "-[>-[.-]<-]");
+    for name in ["stack.legit", "cells.b"] {
+        let run = |limit: usize, flag: &str| {
+            let line = format!("legit-transpile run {name} {flag} 2>&1 < /dev/null");
+            scratch.shell(&format!("(ulimit -v {limit}; {line} || echo failed) | cksum"))
+        };
+        let expected = run(4_000_000, "--interpret");
+        let least = (10_000..400_000)
+            .step_by(1000)
+            .find(|&limit| run(limit, "--interpret") == expected)
+            .unwrap();
+        for limit in (least + 1000..).step_by(1500).take(24) {
+            assert_eq!(run(limit, ""), expected, "{name} within {limit} KB");
+        }
+    }
+}

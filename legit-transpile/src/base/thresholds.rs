@@ -101,9 +101,10 @@ pub(crate) mod jit {
     /// Where the run waits for the compiler, code is interpreted about as long as compiling it takes.
     pub const OPS_PER_SAMPLE_IF_WAITING: usize = 4;
     /// Under a limit on memory, compiling starts only if this much is free, and this much more for
-    /// each operation.
+    /// each operation and each block parameter.
     pub const BASE_ROOM: usize = 8 << 20;
-    pub const ROOM_PER_OP: usize = 8 << 10;
+    pub const ROOM_PER_OP: usize = 3 << 10;
+    pub const ROOM_PER_PARAM: usize = 256;
     /// A switch with up to this many values compares them in turn. A jump through a table is
     /// predicted far worse, above all where a recursion returns.
     pub const MAX_COMPARED: usize = 6;

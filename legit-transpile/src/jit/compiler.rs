@@ -105,7 +105,7 @@ impl Compiler {
 
     fn compile_region(&mut self, region: Region) -> Option<Compiled> {
         let (Subject { program, code, .. }, backend) = (&*self.subject, self.backend.as_mut()?);
-        if !has_room_to_compile(region.ops.len()) {
+        if !has_room_to_compile(&code.ops[region.ops.clone()]) {
             return None;
         }
         let entries = self.regions.entries(&region);
@@ -122,6 +122,9 @@ impl Compiler {
 
     fn compile_whole(&mut self) -> Option<Compiled> {
         let (program, backend) = (&self.subject.program, self.backend.as_mut()?);
+        if !has_room_to_compile(&self.subject.code.ops) {
+            return None;
+        }
         let mut function = optimize(program, &Passes::default(), false, |_, _| {}).next()?.function;
         // Arrays reserve all of their cells at once, where the tape follows those that are used.
         if !has_room(size_of::<i64>() * array_layout(&function).1) {

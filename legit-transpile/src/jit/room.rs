@@ -1,7 +1,10 @@
 //! Finds out whether there is memory to spare. The optimizer and Cranelift abort the process if an
-//! allocation fails, so under a limit they start only where they are sure to have enough.
+//! allocation fails, so under a limit they start only where there is plenty.
 
-use crate::base::thresholds::jit::{BASE_ROOM, ROOM_PER_OP};
+use crate::base::thresholds::jit::{BASE_ROOM, ROOM_PER_OP, ROOM_PER_PARAM};
+use crate::base::thresholds::promote_fixed_cells::MAX_PARAMS;
+use crate::bytecode::{Op, targets};
+use rustc_hash::FxHashSet;
 
 /// Whether `ulimit -v` or `ulimit -d` is in force.
 pub(super) fn is_memory_limited() -> bool {
@@ -23,7 +26,14 @@ pub(super) fn has_room(bytes: usize) -> bool {
     is_reserved
 }
 
-/// For this many operations of bytecode.
-pub(super) fn has_room_to_compile(ops: usize) -> bool {
-    !is_memory_limited() || has_room(BASE_ROOM + ROOM_PER_OP * ops)
+/// Whether a generous estimate of what it takes to compile `ops` is free.
+pub(super) fn has_room_to_compile(ops: &[Op]) -> bool {
+    if !is_memory_limited() {
+        return true;
+    }
+    // Each cell may become a parameter of each block.
+    let cells: FxHashSet<i32> = ops.iter().map(|op| op.at).collect();
+    let blocks = (0..ops.len()).filter(|&index| !targets(ops, index).is_empty()).count();
+    let params = MAX_PARAMS.min(cells.len() * blocks);
+    has_room(BASE_ROOM + ROOM_PER_OP * ops.len() + ROOM_PER_PARAM * params)
 }

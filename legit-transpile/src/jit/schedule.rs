@@ -1,10 +1,10 @@
 //! When the interpreter takes a sample, and on which thread the compiler works.
 
 use super::compiler::{Compiled, Compiler, Sample, Subject};
-use super::room::{has_room_to_compile, is_memory_limited};
+use super::room::{has_room, is_memory_limited};
 use crate::base::thresholds::bytecode::{JUMPS_PER_SAMPLE, REGION_SIZE};
 use crate::base::thresholds::jit::{
-    OPS_PER_SAMPLE, OPS_PER_SAMPLE_IF_WAITING, SAMPLES_BEFORE_COMPILING,
+    BASE_ROOM, OPS_PER_SAMPLE, OPS_PER_SAMPLE_IF_WAITING, SAMPLES_BEFORE_COMPILING,
 };
 use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
@@ -110,8 +110,8 @@ fn random(seed: u64, draw: usize) -> u64 {
 }
 
 fn in_foreground(subject: Arc<Subject>) -> State {
-    let ops = subject.code.ops.len();
-    if !has_room_to_compile(if subject.is_compiled_whole { ops } else { ops / OPS_PER_SAMPLE }) {
+    // The compiler starts with tables that are about as large as the bytecode.
+    if !has_room(BASE_ROOM + 2 * size_of_val(&*subject.code.ops)) {
         return State::Over;
     }
     State::Foreground(Box::new(Compiler::new(subject, REGION_SIZE, OPS_PER_SAMPLE_IF_WAITING)))
