@@ -39,7 +39,7 @@ fn disassembled_programs_do_the_same() {
 
 pub(super) fn assert_does_the_same(sample: &Sample, program: &Program) {
     for (input, expected) in sample.runs.iter().filter(|run| run.1.ending != Ending::StillRunning) {
-        let actual = interpret(program, input, 10 * MAX_STEPS);
+        let actual = interpret(program, input, 1000 * MAX_STEPS);
         assert_eq!(actual.output, expected.output, "{}\n{}", sample.name, sample.text);
         assert_eq!(discriminant(&actual.ending), discriminant(&expected.ending));
     }

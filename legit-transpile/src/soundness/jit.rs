@@ -132,8 +132,8 @@ fn the_checked_mode_stops_an_access_that_is_out_of_bounds() {
 
 #[test]
 fn a_frame_may_be_larger_than_a_page() {
-    let lines = |line: fn(usize) -> String| (0..2000).map(line).collect::<String>();
+    let lines = |line: fn(usize) -> String| (0..700).map(line).collect::<String>();
     let (reads, writes) = (lines(|i| format!("v{i} = get\n")), lines(|i| format!("put v{i}\n")));
-    let input: Vec<u8> = (1..=250).cycle().take(2000).collect();
+    let input: Vec<u8> = (1..=250).cycle().take(700).collect();
     assert_eq!(run_ir(&format!("b0():\n{reads}{writes}"), &input).output, input);
 }

@@ -149,8 +149,8 @@ impl<'a> Machine<'a, '_, '_> {
                 let returned = self.call(callee, &operands);
                 let is_pure = self.effects() == before
                     && matches!(returned, Ok(_) | Err(Ending::StillRunning));
-                *results = returned?;
                 assert!(is_pure || !call.is_pure, "{} is not pure", call.callee);
+                *results = returned?;
                 return Ok(call.result.map_or(0, |_| results[0]));
             }
             External::Load(global, width) => {

@@ -59,6 +59,7 @@ const GENERATORS: &[(&str, Generator)] = &[
     ("bit-loops", |seed| Some(bit_loops::sample(seed))),
     ("everyday", |seed| Some(everyday::sample(seed))),
     ("modules", |seed| Some(modules::sample(seed))),
+    ("names", |seed| Some(names::sample(seed))),
     ("structured", |seed| Some(structured::sample(seed))),
 ];
 

@@ -3,7 +3,9 @@
 use super::batch::Batch;
 use super::case::Case;
 use super::claims::Counts;
-use super::{Sample, assembled, bytecode, compiled, interpret, modules, parse, passes, steps};
+use super::{
+    Ending, Sample, assembled, bytecode, compiled, interpret, modules, parse, passes, steps,
+};
 use crate::{Lang, Passes};
 use std::path::{Path, PathBuf};
 
@@ -58,7 +60,12 @@ fn check_interpreters(sample: &Sample) {
     steps::check_known_stacks(sample);
     if crate::export::caveat(&sample.program).is_none() {
         let plain = parse(&sample.program.disassemble(), sample.program.overflow);
-        assembled::assert_does_the_same(sample, &plain);
+        // Plain legit has no errors, so it tells of a bad index in another way.
+        let mut sample = sample.clone();
+        sample.runs.retain(
+            |run| !matches!(&run.1.ending, Ending::Failed(cause) if cause.contains("range")),
+        );
+        assembled::assert_does_the_same(&sample, &plain);
     }
 }
 

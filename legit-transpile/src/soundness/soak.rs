@@ -10,11 +10,12 @@ use super::shrink::shrink;
 use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::process::Output;
 use std::time::{Duration, Instant};
 
-/// Each generator gets about this long in a round, so the quick ones give many more samples.
-const COMMITS_PER_ROUND: usize = 1500;
-const MAX_SAMPLES_PER_ROUND: usize = 24;
+/// Each generator gives about this much code in a round, so some give many more samples than others.
+const COMMITS_PER_ROUND: usize = 3000;
+const MAX_SAMPLES_PER_ROUND: usize = 100;
 /// A check of one sample that takes this long will never end.
 const HUNG: Duration = Duration::from_secs(120);
 const MAX_SHRINKING: Duration = Duration::from_secs(180);
@@ -28,18 +29,9 @@ fn report(line: String) {
     std::io::stderr().write_all((line + "\n").as_bytes()).unwrap();
 }
 
-/// What the check has printed, if it fails on the cases at `path`.
-fn failure(path: &Path, route: &str, limit: Duration) -> Option<String> {
-    let mut command = assert_cmd::Command::new(std::env::current_exe().unwrap());
-    command.args(["--exact", "soundness::routes::saved_cases_agree_on_every_route"]);
-    command.env("LEGIT_CASES", path).env("LEGIT_ROUTE", route).env("RUST_BACKTRACE", "0");
-    let output = command.timeout(limit).output().unwrap();
-    let printed = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-    (!printed.contains("ok. 1 passed")).then(|| format!("{}\n{printed}", output.status))
-}
-
 struct Soak {
     scratch: tempfile::TempDir,
+    checker: PathBuf,
     /// Where failures are kept.
     folder: PathBuf,
     next_seed: u64,
@@ -49,6 +41,25 @@ struct Soak {
 }
 
 impl Soak {
+    fn new(folder: PathBuf, first_seed: u64) -> Self {
+        let (scratch, (counts, failures)) = (tempfile::tempdir().unwrap(), Default::default());
+        // A build may replace the tests' binary in the meantime.
+        let checker =
+            scratch.path().join("checker").with_extension(std::env::consts::EXE_EXTENSION);
+        std::fs::copy(std::env::current_exe().unwrap(), &checker).unwrap();
+        Self { scratch, checker, folder, next_seed: first_seed, counts, failures }
+    }
+
+    /// What the check has printed, if it fails on the cases at `path`.
+    fn failure(&self, path: &Path, route: &str, limit: Duration) -> Option<String> {
+        let mut command = assert_cmd::Command::new(&self.checker);
+        command.args(["--exact", "soundness::routes::saved_cases_agree_on_every_route"]);
+        command.env("LEGIT_CASES", path).env("LEGIT_ROUTE", route).env("RUST_BACKTRACE", "0");
+        let Output { status, stdout, stderr } = command.timeout(limit).output().unwrap();
+        let printed = String::from_utf8_lossy(&[stdout, stderr].concat()).into_owned();
+        (!printed.contains("ok. 1 passed")).then(|| format!("{status}\n{printed}"))
+    }
+
     fn cases(&mut self, most: usize) -> Vec<Case> {
         let mut cases = Vec::new();
         for (name, generate) in GENERATORS {
@@ -86,7 +97,7 @@ impl Soak {
             case.save(&folder.path().join(format!("{index:04}")));
         }
         let limit = HUNG * (1 + cases.len() as u32 / 20);
-        let Some(printed) = failure(folder.path(), route, limit) else { return false };
+        let Some(printed) = self.failure(folder.path(), route, limit) else { return false };
         let (first, second) = cases.split_at(cases.len() / 2);
         if let [case] = cases {
             self.keep(case, route, printed);
@@ -100,7 +111,8 @@ impl Soak {
         let (start, trial) = (Instant::now(), self.scratch.path().join("trial"));
         let small = shrink(case.clone(), |case| {
             let is_worth_trying = start.elapsed() < MAX_SHRINKING && case.sample().is_ok();
-            let failure = is_worth_trying.then(|| failure(&case.save(&trial), route, HUNG / 4));
+            let failure =
+                is_worth_trying.then(|| self.failure(&case.save(&trial), route, HUNG / 4));
             failure.flatten().map(|latest| printed = latest).is_some()
         });
         std::fs::create_dir_all(&self.folder).unwrap();
@@ -117,13 +129,12 @@ fn finds_no_fault() {
     let (budget, start) = (setting("LEGIT_SOAK_SECONDS").map(Duration::from_secs), Instant::now());
     let first_seed = setting("LEGIT_SOAK_SEED").unwrap_or(0);
     let folder = setting("LEGIT_SOAK_FOLDER").unwrap_or(std::env::temp_dir().join("legit-soak"));
-    let (scratch, (counts, failures)) = (tempfile::tempdir().unwrap(), Default::default());
-    let mut soak = Soak { scratch, folder, next_seed: first_seed, counts, failures };
+    let mut soak = Soak::new(folder, first_seed);
     // The other compilers are slow, so they take turns, and get a part of the samples.
     for (compiled, _) in COMPILED.iter().cycle() {
         let cases = soak.cases(if budget.is_some() { MAX_SAMPLES_PER_ROUND } else { 1 });
         DIRECT.iter().for_each(|(route, _)| soak.check(&cases, route));
-        soak.check(&cases.into_iter().step_by(3).collect::<Vec<_>>(), compiled);
+        soak.check(&cases.into_iter().step_by(7).collect::<Vec<_>>(), compiled);
         let Some(budget) = budget else { break };
         let (seconds, counts) = (start.elapsed().as_secs(), &soak.counts);
         report(format!("{seconds} s, seeds {first_seed}..{}: {counts:?}", soak.next_seed));
