@@ -2,7 +2,7 @@
 
 use crate::race::{Contender, Role};
 
-/// A run that takes a peer less is mostly the start of a process, and is left out of the mean.
+/// A run that takes a peer less is mostly the start of a process, so the others are also summed up alone.
 const LONG_SECONDS: f64 = 0.1;
 
 /// A workload's name, and its contenders.
@@ -29,20 +29,26 @@ pub fn print(races: &[Race]) {
             "\n| Program | `run`, ms | {heading}, ms | `run` ÷ that | C: build, s | C: binary, ms | Rust: build, s | Rust: binary, ms |"
         );
         println!("|---|---|---|---|---|---|---|---|");
-        let ratios: Vec<f64> =
+        let rows: Vec<(f64, f64)> =
             races.iter().filter(belongs).filter_map(|race| row(race, rival)).collect();
-        if rival == Role::Jit && !ratios.is_empty() {
-            let mean = ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64;
-            let (count, mean) = (ratios.len(), mean.exp());
-            println!(
-                "\nOn the {count} that take the JIT over {LONG_SECONDS} s, the geometric mean is {mean:.2}."
-            );
-        }
+        println!();
+        sum_up("all", rows.iter().map(|row| row.0).collect());
+        let long = rows.iter().filter(|row| row.1 > LONG_SECONDS).map(|row| row.0);
+        sum_up(&format!("those that take the rival over {LONG_SECONDS} s"), long.collect());
     }
 }
 
-/// Prints a row, and gives its ratio if that counts towards the mean.
-fn row((name, contenders): &Race, rival: Role) -> Option<f64> {
+/// A mean would hide the usual case behind a few large wins.
+fn sum_up(programs: &str, mut ratios: Vec<f64>) {
+    ratios.sort_by(f64::total_cmp);
+    let Some(worst) = ratios.last() else { return };
+    let (count, won) = (ratios.len(), ratios.partition_point(|&ratio| ratio < 1.0));
+    let median = ratios[(count - 1) / 2].midpoint(ratios[count / 2]);
+    println!("Of {programs}, `run` wins {won} of {count}: median {median:.2}, worst {worst:.2}.");
+}
+
+/// Prints a row, and gives its ratio and the rival's seconds, if there is a rival.
+fn row((name, contenders): &Race, rival: Role) -> Option<(f64, f64)> {
     let (run, rival) = (fastest(contenders, Role::Run)?, fastest(contenders, rival));
     let ratio = rival.map(|rival| run.seconds() / rival.seconds());
     let mut cells = vec![
@@ -56,5 +62,5 @@ fn row((name, contenders): &Race, rival: Role) -> Option<f64> {
         cells.extend([format!("{build:.1}"), milliseconds(binary)]);
     }
     println!("| {} |", cells.join(" | "));
-    ratio.filter(|_| rival.is_some_and(|rival| rival.seconds() > LONG_SECONDS))
+    ratio.zip(rival.map(Contender::seconds))
 }
