@@ -62,6 +62,18 @@ fn spell_comparisons(rng: &mut Rng, text: &str) -> String {
     text.split_whitespace().map(comparison).collect::<Vec<_>>().join(" ")
 }
 
+/// These look like forms, but for some operands they do something else.
+const NEAR_MISSES: [&str; 4] = [
+    // The remainder gets the sign of the quotient, or of the divisor.
+    "R {abs|dup 0 cmp if else negate end} D abs {mod|mod|div} R 0 cmp D 0 cmp sub if negate end =Q",
+    "R abs D abs mod {D|R} 0 cmp if else negate end =Q",
+    // A bit that starts from a large amount wraps, so halving does not bring it back.
+    "D =T {A|A|3|1 A add} =M while {R>=T|R>=TT} do T T add =T M M add =M end
+     while T>=D do R>=T if R T sub =R Q M add =Q end T 2 div =T M 2 div =M end",
+    // The sum starts so high that it overflows.
+    "A =Q while R>=D do D =T {1|1|2} =M while R>=TT do T T add =T M dup add =M end R T sub =R Q M add =Q end",
+];
+
 /// Replaces one word with another of its kind.
 fn slip(rng: &mut Rng, words: &mut [String]) {
     let kinds: [&[&str]; 6] = [
@@ -78,8 +90,8 @@ fn slip(rng: &mut Rng, words: &mut [String]) {
     }
 }
 
-fn program(rng: &mut Rng, form: usize, slips: usize) -> String {
-    let chosen = choose(rng, FORMS[form]);
+fn program(rng: &mut Rng, form: &str, slips: usize) -> String {
+    let chosen = choose(rng, form);
     let mut words: Vec<String> =
         spell_comparisons(rng, &chosen).split(' ').map(Into::into).collect();
     (0..slips).for_each(|_| slip(rng, &mut words));
@@ -113,15 +125,27 @@ fn operand(rng: &mut Rng) -> i64 {
 pub(super) fn sample(seed: u64) -> Sample {
     let (rng, slips) = (&mut Rng::with_seed(seed), seed as usize / FORMS.len() % 3);
     let overflow = if rng.u8(..3) == 0 { Overflow::Trap } else { Overflow::Wrap };
-    let text = program(rng, seed as usize % FORMS.len(), slips);
+    let text = program(rng, FORMS[seed as usize % FORMS.len()], slips);
     let input = |_| format!("{} {} {} \x03x", operand(rng), operand(rng), operand(rng)).into();
     let inputs = (0..10).map(input).collect();
     Sample::new(format!("arithmetic {seed} with {overflow:?}"), text, overflow, inputs, 120_000)
 }
 
+pub(super) fn near_miss(seed: u64) -> Sample {
+    let rng = &mut Rng::with_seed(seed);
+    let overflow = if rng.bool() { Overflow::Trap } else { Overflow::Wrap };
+    let text = program(rng, NEAR_MISSES[seed as usize % NEAR_MISSES.len()], 0);
+    let input = |_| {
+        let amount = if rng.bool() { i64::MAX - rng.i64(0..40) } else { operand(rng) };
+        format!("{} {} {amount} \x03x", operand(rng), operand(rng)).into()
+    };
+    let inputs = (0..16).map(input).collect();
+    Sample::new(format!("near miss {seed} with {overflow:?}"), text, overflow, inputs, 120_000)
+}
+
 #[test]
 fn closed_arithmetic_agrees_with_the_interpreter() {
-    for sample in seeds(500).map(sample) {
+    for sample in seeds(500).map(sample).chain(seeds(80).map(near_miss)) {
         assert_agrees(&sample, &compile(&sample.program, &Passes::default()), "-O2");
     }
 }
@@ -146,7 +170,8 @@ fn every_form_is_closed_however_it_is_spelled() {
             .filter(|&(id, _)| loops.innermost[id].is_some() && !is_cold(id));
         hot.any(|(_, block)| block.insts.iter().any(doubles))
     };
-    let spelled = |seed: usize| program(&mut Rng::with_seed(seed as u64), seed % FORMS.len(), 0);
+    let spelled =
+        |seed: usize| program(&mut Rng::with_seed(seed as u64), FORMS[seed % FORMS.len()], 0);
     let open: Vec<String> = (0..12 * FORMS.len()).map(spelled).filter(stays_open).collect();
     assert!(open.is_empty(), "{}", open.join("\n"));
 }

@@ -26,7 +26,8 @@ const STATEMENTS: [&str; 7] = [
 ];
 /// With this, the library has to search for its scratch cells.
 const WALK: &str = "INDEX dup right read {|3 mul|5 mod} swap left load(3) add store(3)";
-const INDICES: [&str; 6] = [
+const INDICES: [&str; 7] = [
+    "load(0) {load(1) load(0) sub|load(0) 5 sub} mul",
     "load(0)",
     "load(0)",
     "load(1) load(0) sub",

@@ -27,7 +27,7 @@ fn passes(sample: &Sample, variant: usize) -> Passes {
     // Other samples cover the plain legit of a text, which is large.
     let is_module = sample.name.starts_with("module");
     let is_large = sample.program.commits.len() > 150 && sample.program.sources.module.is_some();
-    let is_plain = variant % if is_large { 64 } else { 8 } == 7 && !is_module;
+    let is_plain = variant % if is_large { 64 } else { 8 } == Batch::PLAIN && !is_module;
     let passes = if is_plain { Passes::none() } else { Passes::default() };
     let is_cut = variant % 5 == 4 && sample.program.commits.len() < 60;
     let mut passes = if is_cut { in_small_units(passes, variant as u64) } else { passes };
@@ -40,6 +40,10 @@ fn passes(sample: &Sample, variant: usize) -> Passes {
 }
 
 impl Batch {
+    /// Two of the variants: with all passes, and with none.
+    pub const OPTIMIZED: usize = 0;
+    pub const PLAIN: usize = 7;
+
     /// Each sample's position chooses how it is optimized.
     pub fn new(lang: Lang, freestanding: bool, samples: impl IntoIterator<Item = Sample>) -> Self {
         Self::of(lang, freestanding, samples.into_iter().enumerate())
@@ -54,7 +58,12 @@ impl Batch {
         )
     }
 
-    fn of(lang: Lang, freestanding: bool, samples: impl Iterator<Item = (usize, Sample)>) -> Self {
+    /// Each sample comes with the variant that chooses how it is optimized.
+    pub fn of(
+        lang: Lang,
+        freestanding: bool,
+        samples: impl Iterator<Item = (usize, Sample)>,
+    ) -> Self {
         let entries = samples.map(|(variant, sample)| {
             let (runtime, passes) = (Some(Runtime::Link), passes(&sample, variant));
             let options = EmitOptions { lang, runtime, passes, freestanding, allows_unsafe: false };

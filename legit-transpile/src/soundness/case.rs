@@ -10,15 +10,13 @@
 //! Bytes are in hexadecimal. `# preloaded: 64 61 62` gives the size of tables that are spelled out,
 //! in the same way, and then the file.
 
-use super::{Language, Reading, Sample};
+use super::{Language, Reading, Sample, slips};
 use crate::{CellBits, Eof, Overflow};
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 /// More than any generator allows.
 const MAX_STEPS: u64 = 5_000_000;
-/// The IR's evaluator is slower, and its random functions are often endless.
-const MAX_IR_STEPS: u64 = 4000;
 
 fn languages() -> impl Iterator<Item = Language> {
     use CellBits::*;
@@ -59,7 +57,8 @@ impl Case {
 
     pub fn sample(&self) -> Result<Sample, String> {
         let Self { name, text, reading, inputs } = self.clone();
-        let max_steps = if reading.language == Language::Ir { MAX_IR_STEPS } else { MAX_STEPS };
+        // The IR's evaluator is slower, and random functions are often endless.
+        let max_steps = if reading.language == Language::Ir { slips::MAX_STEPS } else { MAX_STEPS };
         Sample::read(name, text, reading, inputs, max_steps)
     }
 

@@ -23,6 +23,8 @@ array counts(256)
 proc show(n) n print-number ' ' put end
 proc between(c, low, high) c low ge  c high le  add 2 eq end
 proc advance get set ch end
+proc remember(n) last  n set last  n put end
+proc exchange(a, b) buffer(a 7 and)  b set buffer(b 7 and)  buffer(a 7 and) add end
 ";
 
 const PROGRAMS: &[&str] = &[
@@ -46,6 +48,8 @@ between(token, $K 2 add, $K 5 add) if 'Y' put else 'N' put end
 /// The first few forms of each rule nest no deeper, and that many are used where depth runs out.
 const RULES: &[(&str, usize, &[&str])] = &[
     ("and", 1, &["and", "add 2 eq", "min"]),
+    ("above", 2, &["gt", "ge"]),
+    ("below", 2, &["lt", "le"]),
     ("compare", 6, &["eq", "ne", "lt", "le", "gt", "ge"]),
     (
         "number",
@@ -92,6 +96,9 @@ const RULES: &[(&str, usize, &[&str])] = &[
             "$X 31 mul $Y add",
             "$X 10 div",
             "$X abs",
+            "last remember(<value>) sub",
+            "ch advance ch sub",
+            "exchange(get, get)",
             "buffer($I)",
             "counts(get)",
             "<test>",
@@ -112,6 +119,8 @@ const RULES: &[(&str, usize, &[&str])] = &[
             "between($X, $K, $K 3 add)",
             "between(ch, 'a', 'z')",
             "<test> <test> <and>",
+            "$X $K 3 sub <above> $X $K <below> <and>",
+            "get set ch ch '0' <above> ch '3' <below> <and>",
         ],
     ),
     (
@@ -125,6 +134,8 @@ const RULES: &[(&str, usize, &[&str])] = &[
             "$X set $Y $K set $X",
             "$F not set $F",
             "<test> if $K set $X end",
+            "$F if 0 set $F 1 set total 2 set last 3 set best 4 set token
+            else 0 set $F 5 set total 6 set last 7 set best 8 set token end",
         ],
     ),
     (
@@ -156,6 +167,11 @@ const RULES: &[(&str, usize, &[&str])] = &[
             "get 4 min set $I\nwhile $I do\n$I 1 sub set $I\n<body>\n<late>\nend",
             "while get dup set ch do\n<body>\n<late>\nend",
             "0 set $I\nwhile $I get 5 min lt do\n<body>\n$I 1 add set $I\n<late>\nend",
+            "0 set $I get 6 min set $X
+            while $I $X lt do $I put  $X 1 sub set $X  $I 1 add set $I end",
+            "0 set $I\nwhile $I 5 lt do\n<test> if $I put $I 2 add set $I continue end
+            <body>\n$I put $I 1 add set $I\nend",
+            "1 set $F\nwhile get do\nshow($X)\n<late>\nend",
             "while get do\n<test> if <late> continue end\n<body>\n<late>\nend",
         ],
     ),

@@ -6,10 +6,27 @@
 
 use crate::ir::{Evaluator, Function, Stop, parse, verify};
 use crate::passes::{ALL, LEGALIZE, Pass};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 const INPUTS: [&[u8]; 5] = [b"", b"\x01", b"\x03\x05\x02", b"a  b\nc\n", b"\xff\x00\xfe"];
 const FUEL: u64 = 100_000;
+
+fn path_of(pass: Pass) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("filetests/{}.ir", pass.name))
+}
+
+/// The function of each case, as it is before its pass.
+pub(super) fn functions() -> Vec<String> {
+    let files = ALL.map(|pass| std::fs::read_to_string(path_of(pass)).unwrap());
+    let cases = files.iter().flat_map(|file| file.split("=== ").skip(1));
+    cases.map(|case| parts(case).1.to_owned()).collect()
+}
+
+/// The heading of a case, and its function.
+fn parts(case: &str) -> (&str, &str) {
+    let (heading, rest) = case.split_once('\n').unwrap();
+    (heading, rest.split_once("--- ").unwrap().0)
+}
 
 /// The output and the input left, for each input on which the function ends.
 fn behaviour(function: &Function) -> Vec<Option<(Stop, Vec<u8>, usize)>> {
@@ -23,8 +40,7 @@ fn behaviour(function: &Function) -> Vec<Option<(Stop, Vec<u8>, usize)>> {
 
 /// The case as it should read, given what `pass` does now.
 fn rewritten(pass: Pass, case: &str) -> String {
-    let (heading, rest) = case.split_once('\n').unwrap();
-    let (before, _) = rest.split_once("--- ").unwrap();
+    let (heading, before) = parts(case);
     let context = format!("{}: {heading}", pass.name);
     let mut function = parse(before).unwrap_or_else(|error| panic!("{context}: {error}"));
     assert_eq!(verify(&function), Ok(()), "{context}");
@@ -43,8 +59,7 @@ fn rewritten(pass: Pass, case: &str) -> String {
 fn each_pass_does_what_its_file_says() {
     let is_updating = std::env::var_os("INSTA_UPDATE").is_some_and(|mode| mode == "always");
     for pass in ALL.into_iter().chain(LEGALIZE) {
-        let path =
-            Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("filetests/{}.ir", pass.name));
+        let path = path_of(pass);
         let expected = std::fs::read_to_string(&path).unwrap();
         let cases: Vec<String> =
             expected.split("=== ").skip(1).map(|case| rewritten(pass, case)).collect();

@@ -11,6 +11,7 @@ mod bytecode;
 mod case;
 mod claims;
 mod compiled;
+mod control;
 mod counted;
 mod everyday;
 mod filetests;
@@ -23,6 +24,7 @@ mod library;
 mod machine;
 mod modules;
 mod names;
+mod operations;
 mod passes;
 #[cfg(any(feature = "tools", not(jit)))]
 mod portable;
@@ -32,6 +34,7 @@ mod routes;
 mod sample;
 mod shapes;
 mod shrink;
+mod slips;
 mod soak;
 mod stepping;
 mod steps;
@@ -50,13 +53,16 @@ type Generator = fn(u64) -> Option<Sample>;
 const GENERATORS: &[(&str, Generator)] = &[
     ("random", |seed| Some(Sample::random(seed))),
     ("ir", |seed| Some(random_ir::sample(seed))),
+    ("slips", slips::sample),
     ("brainfuck", |seed| Some(brainfuck::sample(seed))),
     ("counted", |seed| Some(counted::sample(seed))),
     ("preloaded", preloaded::sample),
     ("hostile", |seed| Some(hostile::sample(seed))),
     ("arithmetic", |seed| Some(arithmetic::sample(seed))),
+    ("near-misses", |seed| Some(arithmetic::near_miss(seed))),
     ("arrays", |seed| Some(arrays::sample(seed))),
     ("bit-loops", |seed| Some(bit_loops::sample(seed))),
+    ("control", |seed| Some(control::sample(seed))),
     ("everyday", |seed| Some(everyday::sample(seed))),
     ("modules", |seed| Some(modules::sample(seed))),
     ("names", |seed| Some(names::sample(seed))),

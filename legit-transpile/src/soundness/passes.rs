@@ -180,6 +180,18 @@ fn a_small_loop_is_never_cut() {
     }
 }
 
+/// Checks each pass alone on a sample of IR, and then all of them together.
+pub(super) fn check_each_pass(sample: &Sample) {
+    let Some(original) = &sample.function else { return };
+    for pass in ALL {
+        let mut function = original.clone();
+        if pass.apply(&mut function) {
+            assert_agrees(sample, &whole(&function), pass.name);
+        }
+    }
+    assert_agrees(sample, &sample.optimize(&Passes::default(), |_, _| {}), "-O2");
+}
+
 /// Checks some passes in a random order, as the seed decides.
 pub(super) fn check_any_order(sample: &Sample, seed: u64) {
     let mut rng = fastrand::Rng::with_seed(!seed);

@@ -153,7 +153,7 @@ impl Generator<'_> {
                 Op::Store(self.place(), value)
             }
             _ => {
-                let (start, stride) = (self.place(), self.pick(&[1, -1, 2, -3, 200]));
+                let (start, stride) = (self.place(), self.pick(&[1, -1, 2, -3, 200, -200]));
                 let steps = self.emit(Op::Scan { start, stride, target: 0 });
                 Op::Sum(vec![(1, start), (stride, steps)])
             }

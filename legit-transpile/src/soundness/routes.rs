@@ -41,6 +41,7 @@ fn programs(samples: &[Sample]) -> impl Iterator<Item = &Sample> {
 
 fn check_passes(sample: &Sample) {
     let seed = sample.variant();
+    passes::check_each_pass(sample);
     passes::check_any_order(sample, seed);
     modules::check_any_passes(sample, seed);
     for max_runs in [0, seed as usize % 200] {

@@ -171,7 +171,7 @@ fn claims_hold_on_stack_code_and_brainfuck() {
 
 #[test]
 fn claims_hold_on_arithmetic_and_arrays() {
-    let wanted = [("arithmetic", 48), ("arrays", 40), ("bit-loops", 10)];
+    let wanted = [("arithmetic", 48), ("near-misses", 12), ("arrays", 40), ("bit-loops", 10)];
     assert_all_checked(&check_generators(&wanted), &[]);
 }
 

@@ -83,15 +83,34 @@ pub(super) fn evolution<'a>(subject: &'a Subject<'a>) -> Option<Checker<'a>> {
     let evolutions: IndexVec<BlockId, _> = function.blocks.ids().map(evolution).collect();
     // The header of the current iteration, unless that has come by a cold block.
     let mut current = None;
+    // Iterations are numbered, and each result has the latest three that defined it, with its values.
+    let (mut iteration, mut history) = (0_i64, function.value_table([(0, 0); 3]));
     Some(Box::new(move |step| {
         let id = step.evaluator.at.block;
-        if evolutions[id].is_some() {
+        if evolutions[id].is_some() && !step.block.is_cold {
             current = Some(id);
         } else if step.block.is_cold || loops.innermost[id] != current {
             current = None;
         }
-        let Some(edge) = step.edge().filter(|edge| Some(edge.target) == current) else { return };
-        let Some(evolution) = &evolutions[edge.target] else { return };
+        let Some(evolution) = current.and_then(|header| evolutions[header].as_ref()) else {
+            // A gap in the numbers keeps apart the iterations that do not follow each other.
+            return iteration += 3;
+        };
+        for &result in step.defined.iter().filter(|_| !step.starts_block()) {
+            let latest = &mut history[result];
+            *latest = [latest[1], latest[2], (iteration, step.number(result))];
+            let [(first, a), (_, b), (_, c)] = *latest;
+            if first == iteration - 2 && evolution.motion(result.into()) != Motion::Unknown {
+                step.claim(b.wrapping_sub(a) == c.wrapping_sub(b), || {
+                    format!("{result} does not step evenly: {a}, {b}, {c}")
+                });
+            }
+        }
+        let Some(edge) = step.edge() else { return };
+        if edge.target != evolution.header {
+            return iteration += 3 * i64::from(!loops.contains(evolution.header, edge.target));
+        }
+        iteration += 1;
         for (&param, &next) in function.blocks[edge.target].params.iter().zip(&edge.args) {
             match evolution.motion(param.into()) {
                 Motion::Invariant => claim_step(step, (param, next), &Linear::default(), ALL_BITS),

@@ -59,3 +59,22 @@ fn modules_agree_with_the_interpreter_after_any_passes() {
         assert!(code.contains(wanted), "no sample has `{wanted}`");
     }
 }
+
+/// Each array is found to be wide only a round after the one that it is copied from.
+#[test]
+fn a_wide_value_survives_any_chain_of_global_arrays() {
+    for length in 1..=2 * crate::base::thresholds::functions::WIDTH_ROUNDS {
+        let link = |to: usize| format!("a{}(n) set a{to}(n 1 xor) ", to - 1);
+        let arrays: String = (0..=length).map(|nth| format!("array a{nth}(2)\n")).collect();
+        let copies: String = (1..=length).rev().map(link).collect();
+        let text = format!(
+            "{arrays}proc shift(n) {copies} 70000 set a0(n) a{length}(n) print-number end
+            while get do shift(0) shift(1) end"
+        );
+        let inputs = vec![vec![1; length + 1]];
+        let sample =
+            Sample::new(format!("a chain of {length}"), text, Overflow::Wrap, inputs, MAX_STEPS);
+        assert!(sample.runs[0].1.output.ends_with(b"70000"));
+        assert!(assert_agrees(&sample, &Passes::default()).len() > 1);
+    }
+}
