@@ -52,7 +52,7 @@ impl<'a> Code<'a> {
         evaluator.stack.extend(tables.stack.iter().copied().map(Operand::constant));
         evaluator.tape.extend(tables.cells.iter().copied());
         let globals = FxHashMap::default();
-        let mut machine = Machine { code: self, evaluator, limits, claims, globals, stores: 0 };
+        let mut machine = Machine { code: self, evaluator, limits, claims, globals, changes: 0 };
         let ending = machine.run_units(first).err().unwrap_or(Ending::Finished);
         let Evaluator { output, input, .. } = machine.evaluator;
         Outcome { output, ending, unread: input.len() }
@@ -69,8 +69,8 @@ struct Machine<'a, 'r, 'c> {
     limits: Limits,
     claims: Option<&'r mut Claims<'c>>,
     globals: FxHashMap<(VariableId, i64), i64>,
-    /// How often a global has been written.
-    stores: usize,
+    /// How often a global has changed. A pure function may store what is there already.
+    changes: usize,
 }
 
 impl<'a> Machine<'a, '_, '_> {
@@ -158,8 +158,8 @@ impl<'a> Machine<'a, '_, '_> {
             }
             External::Store(global, width) => {
                 let (value, index) = operands.split_last().unwrap();
-                *self.cell(global, index) = value & width.mask();
-                self.stores += 1;
+                let old = std::mem::replace(self.cell(global, index), value & width.mask());
+                self.changes += usize::from(old != value & width.mask());
             }
             External::ReadNumber => return Ok(self.read_number()),
             External::PrintNumber => unreachable!("the evaluator prints"),
@@ -168,7 +168,7 @@ impl<'a> Machine<'a, '_, '_> {
     }
 
     fn effects(&self) -> [usize; 3] {
-        [self.evaluator.input.len(), self.evaluator.output.len(), self.stores]
+        [self.evaluator.input.len(), self.evaluator.output.len(), self.changes]
     }
 
     fn cell(&mut self, global: VariableId, index: &[i64]) -> &mut i64 {
