@@ -87,7 +87,7 @@ visit("an endless program shows its output, leaves the page alive, and stops", a
   await button(page, "Run").click();
   await shows(page, "#output", "no line end");
   await tab(page, "C").click();
-  await shows(page, "#generated", "for (;;)");
+  await shows(page, "#generated", "legit_loop");
   await button(page, "Stop").click();
   await shows(page, "#status", "Stopped");
   await write(page, "6 7 mul print-number");
