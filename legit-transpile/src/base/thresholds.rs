@@ -104,7 +104,7 @@ pub(crate) mod jit {
     /// each operation and each block parameter.
     pub const BASE_ROOM: usize = 8 << 20;
     pub const ROOM_PER_OP: usize = 3 << 10;
-    pub const ROOM_PER_PARAM: usize = 256;
+    pub const ROOM_PER_PARAM: usize = 384;
     /// A switch with up to this many values compares them in turn. A jump through a table is
     /// predicted far worse, above all where a recursion returns.
     pub const MAX_COMPARED: usize = 6;

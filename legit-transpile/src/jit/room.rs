@@ -26,14 +26,15 @@ pub(super) fn has_room(bytes: usize) -> bool {
     is_reserved
 }
 
-/// Whether a generous estimate of what it takes to compile `ops` is free.
-pub(super) fn has_room_to_compile(ops: &[Op]) -> bool {
-    if !is_memory_limited() {
-        return true;
-    }
-    // Each cell may become a parameter of each block.
+/// About how many block parameters `ops` may need, since each cell may become one of each block.
+pub(super) fn params(ops: &[Op]) -> usize {
     let cells: FxHashSet<i32> = ops.iter().map(|op| op.at).collect();
     let blocks = (0..ops.len()).filter(|&index| !targets(ops, index).is_empty()).count();
-    let params = MAX_PARAMS.min(cells.len() * blocks);
-    has_room(BASE_ROOM + ROOM_PER_OP * ops.len() + ROOM_PER_PARAM * params)
+    MAX_PARAMS.min(cells.len() * blocks)
+}
+
+/// Whether a generous estimate of what it takes to compile `ops` is free.
+pub(super) fn has_room_to_compile(ops: &[Op]) -> bool {
+    !is_memory_limited()
+        || has_room(BASE_ROOM + ROOM_PER_OP * ops.len() + ROOM_PER_PARAM * params(ops))
 }

@@ -1,7 +1,7 @@
 //! When the interpreter takes a sample, and on which thread the compiler works.
 
 use super::compiler::{Compiled, Compiler, Sample, Subject};
-use super::room::{has_room, is_memory_limited};
+use super::room::{has_room, is_memory_limited, params};
 use crate::base::thresholds::bytecode::{JUMPS_PER_SAMPLE, REGION_SIZE};
 use crate::base::thresholds::jit::{
     BASE_ROOM, OPS_PER_SAMPLE, OPS_PER_SAMPLE_IF_WAITING, SAMPLES_BEFORE_COMPILING,
@@ -37,7 +37,9 @@ pub(super) struct Schedule {
 enum State {
     Cold,
     Background(Sender<Sample>, Receiver<Compiled>),
-    /// Memory is limited, so the run waits, and cannot take what the compiler has counted on.
+    /// Memory is limited, and waiting for the compiler is worth it only after this many samples.
+    Warming(usize),
+    /// The run waits, so that it cannot take the memory that the compiler has counted on.
     Foreground(Box<Compiler>),
     Forced(u64, Box<Compiler>),
     /// Nothing more will be compiled.
@@ -74,9 +76,12 @@ impl Schedule {
             State::Cold if self.samples < SAMPLES_BEFORE_COMPILING => None,
             State::Cold if is_memory_limited() => {
                 let Subject { code, is_compiled_whole, .. } = &*self.subject;
-                if *is_compiled_whole && self.samples < code.ops.len() / OPS_PER_SAMPLE_IF_WAITING {
-                    return None;
-                }
+                let size = if *is_compiled_whole { code.ops.len() + params(&code.ops) } else { 0 };
+                self.state = State::Warming(size / OPS_PER_SAMPLE_IF_WAITING);
+                None
+            }
+            State::Warming(samples) if self.samples < *samples => None,
+            State::Warming(_) => {
                 self.state = in_foreground(Arc::clone(&self.subject));
                 self.sample(index, installed)
             }
