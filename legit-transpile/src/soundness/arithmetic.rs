@@ -63,7 +63,9 @@ fn spell_comparisons(rng: &mut Rng, text: &str) -> String {
 }
 
 /// These look like forms, but for some operands they do something else.
-const NEAR_MISSES: [&str; 4] = [
+const NEAR_MISSES: [&str; 5] = [
+    // The product changes on an even factor too.
+    "while R {|0 cmp} do R 2 mod if Q D add =Q else Q {1|D|Q} {add|sub} =Q end D dup add =D R 2 div =R end",
     // The remainder gets the sign of the quotient, or of the divisor.
     "R {abs|dup 0 cmp if else negate end} D abs {mod|mod|div} R 0 cmp D 0 cmp sub if negate end =Q",
     "R abs D abs mod {D|R} 0 cmp if else negate end =Q",
@@ -145,7 +147,7 @@ pub(super) fn near_miss(seed: u64) -> Sample {
 
 #[test]
 fn closed_arithmetic_agrees_with_the_interpreter() {
-    for sample in seeds(500).map(sample).chain(seeds(80).map(near_miss)) {
+    for sample in seeds(500).map(sample).chain(seeds(100).map(near_miss)) {
         assert_agrees(&sample, &compile(&sample.program, &Passes::default()), "-O2");
     }
 }

@@ -1,5 +1,5 @@
 //! Small programs with the shapes that structuring rewrites, and with near misses of them: counted
-//! loops, shared steps, ranges, arms that start alike, and values that must not move past an effect.
+//! loops, shared steps, ranges, tables, updates in place, and values that must not move past an effect.
 //! Their inputs are dense, so that every branch goes both ways.
 
 use super::arithmetic::choose;
@@ -8,13 +8,13 @@ use super::{Sample, compiled, seeds};
 use crate::{Lang, Overflow};
 use fastrand::Rng;
 
-const PROCEDURES: &str = "array cells(10)
+const PROCEDURES: &str = "array cells(10), others(10)
 proc swap-in(x) shared  x set shared  x put end
 proc store-in(x) x set cells(x)  x put end
 ";
 
 /// `{a|b}` is a choice, and `TEST` one of the tests.
-const SHAPES: [&str; 12] = [
+const SHAPES: [&str; 16] = [
     "get set n  {0|1|get} set i
     while i n {lt|le|le} do i put {|n 1 sub set n|get set n|n 2 div set n} i {1|1|2} add set i end
     {|n put|i put}",
@@ -40,6 +40,18 @@ const SHAPES: [&str; 12] = [
     "get set a  cells(a)  {a|get} set n  7 set cells(n)  {|store-in(get)} put  swap-in(a) put",
     "get set a  get set n
     while get do  {a n|n a|n a n add} {set a set n|set n set a} {|a put}  end  a put  n put",
+    "get set n
+    while get do
+        get 20 add set a  n 0 gt if {a n|n a} {div|mod|sub} set n  1 put end  n put  get if get set n end
+    end",
+    "get set a  get set n  get {a n|n a} {div|mod} put put  {a|n} {a|n} {div|mod} put",
+    "get if
+        1 set cells(0) 2 set cells(1) 3 set cells(2) 4 set cells(3) 5 set cells(4) \
+        6 set {cells|others}(5) 7 set {cells|others}(6) 8 set others({7|7|8}) 9 set others(8)
+    end
+    cells(get) put  others(get) put  others(get) put",
+    "get set a
+    while get do a set n  TEST if a 1 add set a  1 put end  n put  a put  {|a n set a set i i put} end",
 ];
 const TESTS: [&str; 4] = ["get", "get 4 gt", "a 4 lt", "get a gt"];
 
@@ -60,7 +72,7 @@ pub(super) fn sample(seed: u64) -> Sample {
 }
 
 fn batch(lang: Lang) -> Batch {
-    Batch::of(lang, false, seeds(120).map(|seed| (Batch::OPTIMIZED, sample(seed))))
+    Batch::of(lang, false, seeds(160).map(|seed| (Batch::OPTIMIZED, sample(seed))))
 }
 
 #[test]

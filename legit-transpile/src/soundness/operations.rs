@@ -91,7 +91,7 @@ fn switch(selector: &str, values: impl Iterator<Item = i64>) -> Sample {
 fn scan(stride: i64) -> Sample {
     let body = format!(
         "store [0], 1\nv40 = scan [v10], {stride} for 0\nput v40\nv41 = scan [0], {stride} for 0
-        put v41\njump b1()"
+        v42 = modulo v41, 251\nput v42\njump b1()"
     );
     sample(format!("a scan by {stride}"), &body, (-500..500).map(|start| [37 * start, 0]))
 }
