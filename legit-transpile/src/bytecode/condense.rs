@@ -241,8 +241,7 @@ impl<'a> Walk<'a> {
                 self.with_message(Fail, message.to_string())
             }
         }
-        let ends =
-            matches!(instruction, Instruction::Quit | Instruction::Fail(_) | Instruction::Abort(_));
+        let ends = instruction.ends_program();
         if ends {
             self.end_block();
         }

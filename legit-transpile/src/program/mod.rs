@@ -107,9 +107,8 @@ impl Commit {
 
     /// Its targets, unless one of its words ends the program first.
     pub fn successors(&self) -> &[CommitId] {
-        use Instruction::*;
-        let stops = |word: &Word| matches!(word.instruction, Quit | Fail(_) | Abort(_));
-        if self.words.iter().any(stops) { &[] } else { self.next.targets() }
+        let ends = self.words.iter().any(|word| word.instruction.ends_program());
+        if ends { &[] } else { self.next.targets() }
     }
 
     /// Whether both come from one line of text or one stretch of Brainfuck.
@@ -198,6 +197,11 @@ impl Instruction {
         ("right", Self::Right),
         ("quit", Self::Quit),
     ];
+
+    /// Whether nothing runs after it.
+    pub fn ends_program(&self) -> bool {
+        matches!(self, Self::Quit | Self::Fail(_) | Self::Abort(_))
+    }
 }
 
 /// Where execution goes after a commit's words.
