@@ -13,7 +13,6 @@ mod faults;
 mod forth;
 mod graph;
 mod histories;
-mod layers;
 mod limits;
 mod macros;
 mod output;

@@ -1,6 +1,7 @@
 //! Programs come as people store them: under any name, in a pipe, or on stdin.
 
 use crate::support::{Scratch, assert_contains};
+use legit_core::interpret::interpret;
 
 const BRAINFUCK: &str = "++++++++[>++++++++<-]>+.";
 
@@ -78,7 +79,7 @@ fn a_program_is_read_from_bytes_with_its_includes_from_a_callback() {
         _ => Err(std::io::ErrorKind::NotFound.into()),
     };
     let read = |text: &str, name: &str| {
-        legit_transpile::internal::read_bytes(
+        legit_front::Source::read_bytes(
             text.as_bytes(),
             name.as_ref(),
             other_file,
@@ -89,7 +90,9 @@ fn a_program_is_read_from_bytes_with_its_includes_from_a_callback() {
     for (text, name) in
         [("include \"lib/a.legit\"\ninclude \"./b.legit\"\na", "p.legit"), (BRAINFUCK, "p.b")]
     {
-        read(text, name).unwrap().run(&b""[..], &mut output, None).unwrap();
+        let source = read(text, name).unwrap();
+        legit_rt::run(&b""[..], &mut output, |streams| interpret(source.commits(), streams, None))
+            .unwrap();
     }
     assert_eq!(output, b"BBA");
     let absent = read("include \"Cargo.toml\"", "p.legit").unwrap_err();

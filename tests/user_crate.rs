@@ -125,7 +125,7 @@ fn the_expansion_is_clean_in_a_strict_no_std_crate_that_renames_the_runtime() {
         ""
     );
     let packages = scratch.shell(&format!("'{cargo}' tree --offline"));
-    assert!(packages.contains("legit-transpile") && !packages.contains("git2"), "{packages}");
+    assert!(packages.contains("legit-front") && !packages.contains("git2"), "{packages}");
 }
 
 /// The library has each form of the macro where rustc exports the most: in public, generic and

@@ -2,8 +2,10 @@
 
 use crate::invocation::{Invocation, Module};
 use crate::runtime;
-use legit_transpile::internal::{tokens, watched_files};
-use legit_transpile::{Diagnostics, Program};
+use legit_back::tokens;
+use legit_core::diagnostic::Diagnostics;
+use legit_front::Source;
+use legit_front::watch::watched_files;
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use std::path::{Path, PathBuf};
@@ -14,10 +16,10 @@ pub fn expand(invocation: Invocation) -> Result<TokenStream> {
     let root = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
     let path = root.join(literal.value());
     read.preload = read.preload.map(|file| root.join(file));
-    let program = Program::read(&path, &read)
+    let program = Source::read(&path, &read, &Default::default())
         .map_err(|rejected| Error::new(literal.span(), report(&rejected, "error: ", &root)))?;
 
-    let (code, runtime) = (tokens(&program, &emit), runtime::import());
+    let (code, runtime) = (tokens(program.code(), &emit), runtime::import());
     let (tracking, warnings) = (tracking(&program, &path), warnings(&program, &literal, &root));
     Ok(match module {
         Some(Module { attributes, visibility, name }) => quote! {
@@ -51,7 +53,7 @@ fn report(diagnostics: &Diagnostics, heading: &str, root: &Path) -> String {
 /// Stable Rust tracks only the files that a crate includes. Their bytes must go no further, since
 /// a repository's `config` may hold a token. rustc writes the body of every constant into a
 /// library's metadata, but nothing of a private function that is never called.
-fn tracking(program: &Program, path: &Path) -> TokenStream {
+fn tracking(program: &Source, path: &Path) -> TokenStream {
     let files = watched_files(program, &std::path::absolute(path).unwrap_or_default());
     let files = files.iter().filter_map(|file| file.to_str());
     quote! {
@@ -64,7 +66,7 @@ fn tracking(program: &Program, path: &Path) -> TokenStream {
 }
 
 /// Using something deprecated is the only way to warn on stable Rust.
-fn warnings(program: &Program, literal: &LitStr, root: &Path) -> Option<TokenStream> {
+fn warnings(program: &Source, literal: &LitStr, root: &Path) -> Option<TokenStream> {
     (!program.warnings().is_empty()).then(|| {
         let note = report(program.warnings(), "warning: ", root);
         let usage = quote_spanned!(literal.span()=> LEGIT_WARNING);

@@ -1,6 +1,9 @@
 //! Parses what `legit!` is given.
 
-use legit_transpile::{CellBits, Dialect, EmitOptions, Eof, Form, Overflow, Passes, ReadOptions};
+use legit_back::EmitOptions;
+use legit_core::Overflow;
+use legit_front::{CellBits, Dialect, Eof, Form, ReadOptions};
+use legit_opt::Passes;
 use proc_macro2::TokenTree;
 use syn::parse::{Parse, ParseStream};
 use syn::{Attribute, Error, Ident, LitInt, LitStr, Result, Token, Visibility};

@@ -5,7 +5,7 @@ mod expand;
 mod invocation;
 #[cfg(feature = "libgit2")]
 mod libgit2 {
-    legit_transpile::__libgit2_store!();
+    legit_front::libgit2_store!();
 }
 mod runtime;
 
@@ -39,6 +39,6 @@ use proc_macro::TokenStream;
 #[proc_macro]
 pub fn legit(input: TokenStream) -> TokenStream {
     #[cfg(feature = "libgit2")]
-    legit_transpile::internal::store::install(libgit2::open);
+    legit_front::git::store::install(libgit2::open);
     syn::parse(input).and_then(expand::expand).unwrap_or_else(syn::Error::into_compile_error).into()
 }

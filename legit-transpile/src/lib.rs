@@ -21,93 +21,24 @@
 //! # }
 //! ```
 
-// The layers, in order. Each may use only those before it, which `tests/layers.rs` checks.
-mod base;
+#![warn(missing_docs)]
 
-mod program;
+pub use legit_back::{EmitOptions, Lang, Runtime};
+pub use legit_core::Overflow;
+pub use legit_core::diagnostic::Diagnostics;
+pub use legit_front::{CellBits, Dialect, Eof, Form, ReadOptions};
+pub use legit_opt::Passes;
 
-mod read;
-
-mod interpret;
-
-mod bytecode;
-
-mod ir;
-
-mod analysis;
-
-mod passes;
-
-mod structure;
-
-mod emit;
-
-#[cfg(jit)]
-mod jit;
-
-#[cfg(any(feature = "tools", not(jit)))]
-mod portable;
-
-mod export;
-
-mod pipeline;
-
-mod debug;
-
-#[cfg(feature = "tools")]
-mod playground;
-
-#[cfg(test)]
-mod soundness;
-
-pub use base::diagnostic::Diagnostics;
-pub use base::options::{
-    CellBits, Dialect, EmitOptions, Eof, Form, Lang, Overflow, Passes, ReadOptions, Runtime,
-};
-pub use program::Program;
-pub use read::watch::track;
-
-/// For `legit-macros`, the command line and the playground. Not a stable interface.
-#[doc(hidden)]
-pub mod internal {
-    #[cfg(feature = "tools")]
-    pub use crate::base::diagnostic::json::json;
-    pub use crate::base::printable::printable;
-    pub use crate::base::progress::Progress;
-    pub use crate::base::suggest::nearest;
-    pub use crate::base::temporary::{Folder, before_first, remove_all_and};
-    pub use crate::debug::{Debugger, Refusal};
-    #[cfg(feature = "tools")]
-    pub use crate::export::picture::{Format, draw};
-    pub use crate::export::script::script;
-    pub use crate::export::{caveat, listing::list};
-    pub use crate::interpret::{Profile, trace};
-    pub use crate::pipeline::{dump_ir, read, read_bytes, run, tokens, transpile};
-    #[cfg(feature = "tools")]
-    pub use crate::playground::{Page, Playground};
-    pub use crate::read::git::{check_message, store};
-    pub use crate::read::watch::{sources, watched_files};
-
-    /// `passes`, stopped after `max_runs` runs of a pass.
-    pub fn stopped_after(passes: crate::Passes, max_runs: Option<usize>) -> crate::Passes {
-        crate::Passes { max_runs, ..passes }
-    }
-
-    /// Lets generated Rust use `unsafe` for the accesses that are proved to be in bounds.
-    pub fn allow_unsafe(options: &mut crate::EmitOptions) {
-        options.allows_unsafe = true;
-    }
-
-    /// `passes`, with no part of a large program left as bytecode.
-    pub fn compiling_all(mut passes: crate::Passes) -> crate::Passes {
-        passes.sizes.compiled = usize::MAX;
-        passes
-    }
-}
-
-use base::progress::Progress;
+use legit_core::interpret::interpret;
+use legit_core::progress::Progress;
+use legit_front::Source;
+use legit_tools::export;
 use std::io::{self, BufRead, Write};
 use std::path::Path;
+
+/// A legit program that has been read and checked.
+#[derive(Clone, Debug)]
+pub struct Program(Source);
 
 impl Program {
     /// Reads a Git repository, a `.legit` file, or a Brainfuck file. Where neither the name nor
@@ -117,12 +48,12 @@ impl Program {
     ///
     /// All that is wrong with the program, along with its warnings.
     pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self, Diagnostics> {
-        pipeline::read(path.as_ref(), options, &Progress::default())
+        Source::read(path.as_ref(), options, &Progress::default()).map(Self)
     }
 
     /// What was accepted with a warning.
     pub fn warnings(&self) -> &Diagnostics {
-        &self.warnings
+        self.0.warnings()
     }
 
     /// Interprets the program, for at most `max_steps` instructions and moves between commits.
@@ -136,7 +67,7 @@ impl Program {
         output: impl Write,
         max_steps: Option<u64>,
     ) -> Result<(), legit_rt::Error> {
-        legit_rt::run(input, output, |streams| interpret::interpret(self, streams, max_steps))
+        legit_rt::run(input, output, |streams| interpret(self.0.commits(), streams, max_steps))
     }
 
     /// Like [`run`](Self::run), on the standard streams. It may read ahead of the program.
@@ -145,21 +76,19 @@ impl Program {
     ///
     /// Why the program stopped early.
     pub fn run_stdio(&self, max_steps: Option<u64>) -> Result<(), legit_rt::Error> {
-        legit_rt::run_stdio(|streams| interpret::interpret(self, streams, max_steps))
+        legit_rt::run_stdio(|streams| interpret(self.0.commits(), streams, max_steps))
     }
 
     /// The program as a Rust or C file.
     pub fn transpile(&self, options: &EmitOptions) -> String {
-        pipeline::transpile(self, options, &Progress::default())
+        legit_back::transpile(self.0.code(), options, &Progress::default())
     }
 
     /// The optimizer's form of the program, for people to read. Its layout may change.
     pub fn dump_ir(&self, passes: &Passes) -> String {
-        pipeline::dump_ir(
-            self,
-            &EmitOptions { passes: passes.clone(), ..Default::default() },
-            false,
-        )
+        let mut options = EmitOptions::default();
+        options.passes = passes.clone();
+        legit_back::dump_ir(self.0.code(), &options, false)
     }
 
     /// Writes the program as a bare Git repository, with the same hashes on every machine.
@@ -168,7 +97,7 @@ impl Program {
     ///
     /// If `folder` exists and is not empty, or cannot be written.
     pub fn assemble(&self, folder: impl AsRef<Path>) -> io::Result<()> {
-        export::repository::write(self, folder.as_ref(), false)
+        export::repository::write(self.0.commits(), folder.as_ref(), false)
     }
 
     /// Like [`assemble`](Self::assemble), but replaces a repository that it wrote before.
@@ -177,16 +106,29 @@ impl Program {
     ///
     /// If `folder` holds anything else, has changed since, or cannot be written.
     pub fn reassemble(&self, folder: impl AsRef<Path>) -> io::Result<()> {
-        export::repository::write(self, folder.as_ref(), true)
+        export::repository::write(self.0.commits(), folder.as_ref(), true)
     }
 
     /// The program in the text form, with its tags as labels.
     pub fn disassemble(&self) -> String {
-        export::text::disassemble(self)
+        export::text::disassemble(self.0.commits())
     }
 }
 
 /// The text of `legit_rt.h`, which C generated with [`Runtime::Link`] includes.
 pub fn c_header() -> String {
-    emit::c::header()
+    legit_back::header()
+}
+
+/// Makes Cargo rebuild the crate whenever the program at `path` changes. For a build script.
+///
+/// `legit!` sees new commits by itself. This also catches a new branch or tag, the first fetch, a
+/// push to a bare repository whose refs are packed, and a symbolic link that is repointed.
+///
+/// ```no_run
+/// // In build.rs:
+/// legit_transpile::track("programs/rot13");
+/// ```
+pub fn track(path: impl AsRef<Path>) {
+    legit_front::watch::track(path.as_ref());
 }

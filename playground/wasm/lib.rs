@@ -4,7 +4,9 @@
 
 #![expect(unsafe_code, reason = "names that cross into JavaScript have to be declared so")]
 
-use legit_transpile::internal::{Page, Playground};
+mod requests;
+
+use requests::{Page, Playground};
 use std::cell::RefCell;
 
 thread_local! {

@@ -2,16 +2,17 @@
 
 use crate::extension::Contents;
 use crate::progress::showing;
-use crate::source::{Source, read_for_export};
+use crate::source::{SourceArgs, read_for_export};
 use crate::{Failure, output};
 use clap::Args;
-use legit_transpile::internal::script;
+use legit_tools::export::repository;
+use legit_tools::export::script::script;
 use std::path::PathBuf;
 
 #[derive(Args)]
 pub struct Assemble {
     #[command(flatten)]
-    source: Source,
+    source: SourceArgs,
     /// The folder to create; if it exists, it must be empty
     #[arg(short, long, value_name = "DIR", required_unless_present = "script")]
     output: Option<PathBuf>,
@@ -27,12 +28,12 @@ impl Assemble {
     pub fn execute(&self) -> Result<(), Failure> {
         let program = read_for_export(&self.source.program, &self.source.reading.options())?;
         let (Some(folder), false) = (&self.output, self.script) else {
-            let is_plain = |name: &&str| legit_transpile::internal::printable(name) == *name;
+            let is_plain = |name: &&str| legit_core::printable::printable(name) == *name;
             let folder = self.output.as_ref().filter(|&folder| folder != "-").map(|folder| {
                 let name = folder.to_str().filter(is_plain);
                 name.ok_or_else(|| Failure::new("a script cannot show the name of that folder"))
             });
-            return output::print(&script(&program, folder.transpose()?));
+            return output::print(&script(program.commits(), folder.transpose()?));
         };
         if folder == "-" {
             return Err(Failure::with_help(
@@ -41,9 +42,8 @@ impl Assemble {
             ));
         }
         Contents::Repository.check(folder)?;
-        let written = showing("assembling", "", |_| {
-            if self.force { program.reassemble(folder) } else { program.assemble(folder) }
-        });
+        let written =
+            showing("assembling", "", |_| repository::write(program.commits(), folder, self.force));
         written.map_err(|error| output::unwritable(folder, &error))
     }
 }

@@ -4,10 +4,12 @@ use crate::compiler::{Compiler, Emit};
 use crate::extension::Contents;
 use crate::output::Output;
 use crate::progress::showing;
-use crate::source::{Optimization, Source};
+use crate::source::{Optimization, SourceArgs};
 use crate::{Failure, report};
 use clap::Args;
-use legit_transpile::internal::{Folder, printable, transpile};
+use legit_back::transpile;
+use legit_core::printable::printable;
+use legit_core::temporary::Folder;
 use legit_transpile::{EmitOptions, Lang, Runtime};
 use std::env::consts::EXE_SUFFIX;
 use std::fs;
@@ -20,7 +22,7 @@ const MANY_UNITS: usize = 20;
 #[derive(Args)]
 pub struct Build {
     #[command(flatten)]
-    source: Source,
+    source: SourceArgs,
     /// The file to write [default: the program's name]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -56,9 +58,9 @@ impl Build {
         options.lang = compiler.lang;
         options.runtime = Some(Runtime::Embed);
         options.passes = self.optimization.passes();
-        legit_transpile::internal::allow_unsafe(&mut options);
+        options.allows_unsafe = true;
         let (code, (units, _)) = showing("transpiling", "units", |progress| {
-            (transpile(&program, &options, progress), progress.latest())
+            (transpile(program.code(), &options, progress), progress.latest())
         });
 
         let no_scratch =

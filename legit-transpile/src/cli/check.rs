@@ -3,8 +3,9 @@
 use crate::source::{Reading, read_quietly};
 use crate::{Failure, output, report};
 use clap::{Args, ValueEnum};
+use legit_core::diagnostic::json::json;
+use legit_front::git::check_message;
 use legit_rt::Waiting;
-use legit_transpile::internal::{check_message, json};
 use std::path::PathBuf;
 
 #[derive(Args)]

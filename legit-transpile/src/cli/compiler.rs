@@ -3,8 +3,9 @@
 use crate::progress::showing;
 use crate::{Failure, report};
 use clap::ValueEnum;
+use legit_core::printable::printable;
+use legit_core::progress::Progress;
 use legit_transpile::Lang;
-use legit_transpile::internal::{Progress, printable};
 use std::io::ErrorKind;
 use std::path::Path;
 use std::process::{Command, Output, Stdio};

@@ -1,10 +1,11 @@
 //! `debug`: feeds the debugger its commands, from a terminal or a pipe.
 
-use crate::source::Source;
+use crate::source::SourceArgs;
 use crate::{Failure, report};
 use clap::Args;
+use legit_core::printable::printable;
 use legit_rt::Waiting;
-use legit_transpile::internal::{Debugger, Refusal, printable};
+use legit_tools::debug::{Debugger, Refusal};
 use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 use std::io::{self, BufRead, ErrorKind, IsTerminal};
@@ -15,7 +16,7 @@ use std::sync::atomic::AtomicBool;
 #[derive(Args)]
 pub struct Debug {
     #[command(flatten)]
-    source: Source,
+    source: SourceArgs,
     /// What the program reads [default: nothing]
     #[arg(long, value_name = "FILE")]
     input: Option<PathBuf>,
@@ -34,7 +35,8 @@ impl Debug {
         let unreadable = |error| Failure::new(format!("cannot read a command: {error}"));
         let lines = if is_typed { typed(&interrupted).map_err(unreadable)? } else { piped() };
 
-        let mut debugger = Debugger::new(&program, input, Waiting(io::stdout()), &interrupted);
+        let mut debugger =
+            Debugger::new(program.commits(), input, Waiting(io::stdout()), &interrupted);
         let mut all_worked = true;
         for line in std::iter::once(Ok("where".to_owned())).chain(lines) {
             match debugger.execute(&line.map_err(unreadable)?) {

@@ -3,14 +3,15 @@
 use crate::Failure;
 use crate::extension::Contents;
 use crate::output::Output;
-use crate::source::{Source, read_for_export};
+use crate::source::{SourceArgs, read_for_export};
 use clap::Args;
+use legit_tools::export::text::disassemble;
 use std::path::PathBuf;
 
 #[derive(Args)]
 pub struct Disassemble {
     #[command(flatten)]
-    source: Source,
+    source: SourceArgs,
     /// Write to this file instead of stdout
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -22,6 +23,6 @@ impl Disassemble {
         options.keeps_mistakes = true;
         let program = read_for_export(&self.source.program, &options)?;
         Output::new(self.output.as_deref(), Contents::Text, &program)?
-            .write(program.disassemble().as_bytes())
+            .write(disassemble(program.commits()).as_bytes())
     }
 }

@@ -3,11 +3,13 @@
 use crate::extension::Contents;
 use crate::output::{Output, is_same_file, refusal};
 use crate::progress::showing;
-use crate::source::Source;
+use crate::source::SourceArgs;
 use crate::{Failure, report};
 use clap::Args;
-use legit_transpile::Program;
-use legit_transpile::internal::{Format, Profile, draw, printable};
+use legit_core::printable::printable;
+use legit_core::program::Program;
+use legit_tools::debug::Profile;
+use legit_tools::picture::{Format, draw};
 use std::fs::File;
 use std::io::BufReader;
 use std::path::{Path, PathBuf};
@@ -15,7 +17,7 @@ use std::path::{Path, PathBuf};
 #[derive(Args)]
 pub struct Graph {
     #[command(flatten)]
-    source: Source,
+    source: SourceArgs,
     /// The kind of picture [default: by the extension of `-o`, else svg]
     #[arg(long, value_enum)]
     format: Option<Format>,
@@ -47,8 +49,9 @@ impl Graph {
         }
         let output = Output::new(self.output.as_deref(), contents, &program)?;
 
-        let profile = self.profile.as_deref().map(|input| self.run(&program, input)).transpose()?;
-        let picture = showing("drawing", "", |_| draw(&program, format, profile.as_ref()));
+        let profile =
+            self.profile.as_deref().map(|input| self.run(program.commits(), input)).transpose()?;
+        let picture = showing("drawing", "", |_| draw(program.commits(), format, profile.as_ref()));
         let picture = picture.map_err(|message| {
             Failure::with_help(message, "pass `--format dot`, and lay it out with Graphviz")
         })?;

@@ -18,9 +18,9 @@ mod usage;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_mangen::Man;
+use legit_core::printable::printable;
 use legit_rt::Waiting;
 use legit_transpile::Diagnostics;
-use legit_transpile::internal::printable;
 use std::io::Write;
 use std::process::ExitCode;
 use usage::Request;
@@ -165,7 +165,7 @@ fn main() -> ExitCode {
     // Each commit is read once, so git2's cache would only take time and memory.
     #[cfg(feature = "libgit2")]
     git2::opts::enable_caching(false);
-    legit_transpile::internal::before_first(signals::watch);
+    legit_core::temporary::before_first(signals::watch);
     let result = match usage::parse() {
         Request::Command(arguments) => execute(*arguments),
         Request::Help(text) => output::print(&output::styled_for(anstream::stdout(), text)),

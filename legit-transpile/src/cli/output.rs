@@ -4,9 +4,9 @@ use crate::Failure;
 use crate::extension::Contents;
 use anstream::stream::RawStream;
 use anstream::{AutoStream, ColorChoice};
+use legit_core::temporary::Folder;
+use legit_front::Source;
 use legit_rt::Waiting;
-use legit_transpile::Program;
-use legit_transpile::internal::{Folder, sources};
 use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -52,7 +52,7 @@ impl<'a> Output<'a> {
     pub fn new(
         target: Option<&'a Path>,
         contents: Contents,
-        program: &Program,
+        program: &Source,
     ) -> Result<Self, Failure> {
         let Some(target) = target.filter(|&target| target != "-") else { return Ok(Self::STDOUT) };
         refuse_source(target, program)?;
@@ -115,8 +115,8 @@ pub fn refusal(target: &Path, what: &str) -> Failure {
     )
 }
 
-fn refuse_source(target: &Path, program: &Program) -> Result<(), Failure> {
-    let (own, others) = sources(program);
+fn refuse_source(target: &Path, program: &Source) -> Result<(), Failure> {
+    let (own, others) = program.files();
     let is_inside = |folder: PathBuf| {
         folder
             .canonicalize()

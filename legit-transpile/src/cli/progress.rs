@@ -1,7 +1,7 @@
 //! Shows on a terminal how far long work has come.
 
 use indicatif::{ProgressBar, ProgressStyle};
-use legit_transpile::internal::Progress;
+use legit_core::progress::Progress;
 use std::io::{self, IsTerminal};
 use std::sync::mpsc::{self, RecvTimeoutError::Timeout};
 use std::thread;

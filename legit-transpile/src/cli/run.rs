@@ -1,15 +1,18 @@
 //! `run`: runs a program in process.
 
-use crate::source::Source;
+use crate::source::SourceArgs;
 use crate::{Failure, output};
 use clap::Args;
+use legit_core::interpret::interpret;
+use legit_exec::run;
 use legit_rt::Waiting;
-use legit_transpile::internal::{list, run, trace};
+use legit_tools::debug::trace;
+use legit_tools::export::listing::list;
 
 #[derive(Args)]
 pub struct Run {
     #[command(flatten)]
-    source: Source,
+    source: SourceArgs,
     /// Use the plain interpreter, and compile nothing; the next three flags do so too
     #[arg(long)]
     interpret: bool,
@@ -31,17 +34,20 @@ impl Run {
     pub fn execute(&self) -> Result<(), Failure> {
         let program = self.source.read()?;
         if self.debug {
-            output::print(&list(&program))?;
+            output::print(&list(program.commits()))?;
         }
         if self.trace || std::env::var_os("LEGIT_DEBUG").is_some_and(|value| value == "1") {
             let log = Waiting(std::io::stderr());
-            return trace(&program, self.max_steps, log).map_err(Failure::new);
+            return trace(program.commits(), self.max_steps, log).map_err(Failure::new);
         }
         if self.interpret || self.debug || self.max_steps.is_some() {
-            return program.run_stdio(self.max_steps).map_err(Failure::new);
+            return legit_rt::run_stdio(|streams| {
+                interpret(program.commits(), streams, self.max_steps)
+            })
+            .map_err(Failure::new);
         }
         // The tests set this, so that even the shortest programs are compiled.
         let seed = std::env::var("LEGIT_TIER_SEED").ok().and_then(|seed| seed.parse().ok());
-        run(program, seed).map_err(Failure::new)
+        run(program.code(), seed).map_err(Failure::new)
     }
 }

@@ -28,7 +28,7 @@ pub fn watch() {
             .filter(|&signal| signal != SIGINT || !INTERRUPT_IS_TAKEN.load(Relaxed))
         {
             // Dying of the signal itself tells the shell to stop a loop around us too.
-            legit_transpile::internal::remove_all_and(|| _ = emulate_default_handler(signal));
+            legit_core::temporary::remove_all_and(|| _ = emulate_default_handler(signal));
         }
     });
     _ = is_ready.recv();

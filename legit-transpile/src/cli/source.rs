@@ -3,14 +3,13 @@
 use crate::progress::showing;
 use crate::{Failure, report};
 use clap::Args;
-use legit_transpile::internal::{self, caveat};
-use legit_transpile::{
-    CellBits, Diagnostics, Dialect, Eof, Form, Overflow, Passes, Program, ReadOptions,
-};
+use legit_front::Source;
+use legit_tools::export::caveat;
+use legit_transpile::{CellBits, Diagnostics, Dialect, Eof, Form, Overflow, Passes, ReadOptions};
 use std::path::{Path, PathBuf};
 
 #[derive(Args)]
-pub struct Source {
+pub struct SourceArgs {
     /// A Git repository, URL or bundle, a `.legit` text file, a Brainfuck file, or `-` for stdin
     pub program: PathBuf,
     #[command(flatten)]
@@ -69,29 +68,29 @@ impl Reading {
     }
 }
 
-impl Source {
-    pub fn read(&self) -> Result<Program, Failure> {
+impl SourceArgs {
+    pub fn read(&self) -> Result<Source, Failure> {
         read(&self.program, &self.reading.options())
     }
 
     /// Reads it for a command that shows a text as it was written.
-    pub fn read_with_map(&self) -> Result<Program, Failure> {
+    pub fn read_with_map(&self) -> Result<Source, Failure> {
         let mut options = self.reading.options();
         options.source_map = true;
         read(&self.program, &options)
     }
 }
 
-pub fn read_quietly(path: &Path, options: &ReadOptions) -> Result<Program, Diagnostics> {
+pub fn read_quietly(path: &Path, options: &ReadOptions) -> Result<Source, Diagnostics> {
     // Git may ask for a password while it clones, and stdin may be a terminal.
     if !path.is_file() && !path.is_dir() {
-        return Program::read(path, options);
+        return Source::read(path, options, &Default::default());
     }
-    showing("reading", "commits", |progress| internal::read(path, options, progress))
+    showing("reading", "commits", |progress| Source::read(path, options, progress))
 }
 
 /// Reads a program, and reports its warnings.
-pub fn read(path: &Path, options: &ReadOptions) -> Result<Program, Failure> {
+pub fn read(path: &Path, options: &ReadOptions) -> Result<Source, Failure> {
     let program = read_quietly(path, options).map_err(Failure::Rejected)?;
     if !program.warnings().is_empty() {
         report(format_args!("{:#}", program.warnings()));
@@ -100,9 +99,9 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<Program, Failure> {
 }
 
 /// Reads a program that is to be written in plain legit.
-pub fn read_for_export(path: &Path, options: &ReadOptions) -> Result<Program, Failure> {
+pub fn read_for_export(path: &Path, options: &ReadOptions) -> Result<Source, Failure> {
     let program = read(path, options)?;
-    match caveat(&program) {
+    match caveat(program.commits()) {
         Some(caveat) if options.strict => return Err(Failure::new(caveat)),
         Some(caveat) => report(format_args!("warning: {caveat}")),
         None => {}
@@ -129,8 +128,9 @@ pub struct Optimization {
 impl Optimization {
     pub fn passes(&self) -> Passes {
         let of_level = if self.level == "0" { Passes::none() } else { Passes::default() };
-        let passes =
-            internal::stopped_after(self.passes.clone().unwrap_or(of_level), self.max_passes);
-        if self.compile_all { internal::compiling_all(passes) } else { passes }
+        let mut passes = self.passes.clone().unwrap_or(of_level);
+        passes.max_runs = self.max_passes;
+        passes.max_compiled = self.compile_all.then_some(usize::MAX);
+        passes
     }
 }

@@ -6,7 +6,7 @@ use crate::output::Output;
 use crate::progress::showing;
 use crate::source::{Optimization, Reading, read};
 use clap::Args;
-use legit_transpile::internal::{dump_ir, transpile};
+use legit_back::{dump_ir, transpile};
 use legit_transpile::{EmitOptions, Lang, Runtime};
 use std::path::PathBuf;
 
@@ -56,8 +56,8 @@ impl Transpile {
         options.runtime = self.runtime;
         options.passes = self.optimization.passes();
         let text = showing("transpiling", "units", |progress| match self.dump_ir {
-            true => dump_ir(&program, &options, self.after_each),
-            false => transpile(&program, &options, progress),
+            true => dump_ir(program.code(), &options, self.after_each),
+            false => transpile(program.code(), &options, progress),
         });
         output.write(text.as_bytes())
     }

@@ -3,7 +3,8 @@
 use crate::Arguments;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{CommandFactory, Parser};
-use legit_transpile::internal::{nearest, printable};
+use legit_core::printable::printable;
+use legit_core::suggest::nearest;
 use std::ffi::OsString;
 use std::path::Path;
 

@@ -1,0 +1,419 @@
+//! Expressions in C. Only unsigned arithmetic wraps, and only signed numbers compare as legit's do,
+//! so each expression knows its type, and gets a cast where its use needs the other one.
+
+use super::Printer;
+use super::literal::{character, number};
+use super::narrow::draws_warning;
+use super::types::Type;
+use crate::structure::{
+    Comparison, Condition, Expr, Literals, NamedArray, Operator, Sign, Signature, Wrapping,
+    signed_terms,
+};
+use legit_ir::{Builtin, Width};
+use std::fmt;
+
+/// How tightly an expression holds together, the loosest first. Compilers warn where the operators
+/// that are `Loose` meet others without brackets.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Binding {
+    Loose,
+    Sum,
+    Product,
+    Unary,
+}
+
+pub(super) struct Code {
+    text: String,
+    kind: Type,
+    binding: Binding,
+}
+
+impl fmt::Display for Code {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}
+
+impl Code {
+    fn new(kind: Type, binding: Binding, text: String) -> Self {
+        Self { text, kind, binding }
+    }
+
+    fn atom(kind: Type, text: impl Into<String>) -> Self {
+        Self::new(kind, Binding::Unary, text.into())
+    }
+
+    fn literal(value: i64) -> Self {
+        Self::atom(
+            if (0..1 << 15).contains(&value) { Type::Small } else { Type::Signed },
+            number(value),
+        )
+    }
+
+    fn is_literal(&self) -> bool {
+        self.text.starts_with('\'') && self.binding == Binding::Unary
+            || self.text.parse::<i64>().is_ok()
+    }
+
+    /// In brackets, unless it holds together that tightly.
+    fn within(self, binding: Binding) -> Self {
+        if self.binding >= binding { self } else { Self::atom(self.kind, format!("({self})")) }
+    }
+
+    pub fn bracketed(self) -> Self {
+        self.within(Binding::Unary)
+    }
+
+    fn cast(self, kind: Type) -> Self {
+        Self::atom(kind, format!("({}){}", kind.name(), self.bracketed()))
+    }
+
+    pub fn signed(self) -> Self {
+        if self.kind == Type::Unsigned { self.cast(Type::Signed) } else { self }
+    }
+
+    fn unsigned(self) -> Self {
+        if self.kind == Type::Unsigned { self } else { self.cast(Type::Unsigned) }
+    }
+
+    /// In 64 bits. A literal has only as many as it needs.
+    pub fn wide(self) -> Self {
+        if self.kind == Type::Small || self.is_literal() { self.cast(Type::Signed) } else { self }
+    }
+
+    pub fn is_signed(&self) -> bool {
+        self.kind == Type::Signed
+    }
+
+    fn is_wide(&self) -> bool {
+        self.kind != Type::Small && !self.is_literal()
+    }
+
+    /// `self` and `other`, such that an operator on them works in 64 bits, and wraps if it must.
+    fn paired(self, other: Self, wrapping: Wrapping) -> [Self; 2] {
+        let wraps = wrapping == Wrapping::Possible;
+        let is_fit = |code: &Self| if wraps { code.kind == Type::Unsigned } else { code.is_wide() };
+        let convert = |code: Self| if wraps { code.unsigned() } else { code.wide() };
+        match is_fit(&self) || is_fit(&other) {
+            true => [self, other],
+            false if self.is_literal() => [self, convert(other)],
+            false => [convert(self), other],
+        }
+    }
+
+    /// Joins two operands. The operator groups to the left.
+    fn joined([a, b]: [Self; 2], operator: &str, binding: Binding) -> Self {
+        let (left, right) = match binding {
+            Binding::Loose => (Binding::Unary, Binding::Unary),
+            Binding::Sum => (Binding::Sum, Binding::Product),
+            Binding::Product | Binding::Unary => (Binding::Product, Binding::Unary),
+        };
+        Self::new(
+            a.kind.max(b.kind),
+            binding,
+            format!("{} {operator} {}", a.within(left), b.within(right)),
+        )
+    }
+}
+
+/// Whether `value` cannot overflow an `int` if its narrow cells are promoted to that, as they are
+/// without a cast. That holds for a few cells and a small constant.
+pub(super) fn fits_int(value: &Expr) -> bool {
+    !matches!(value, Expr::Sum(terms, constant, _) if terms.len() > 8 || constant.unsigned_abs() > 1 << 14)
+}
+
+impl Printer<'_> {
+    pub(super) fn expression(&self, expression: &Expr) -> Code {
+        let (prefix, io) = (self.prefix, self.io);
+        let call = |text: String| Code::atom(Type::Unsigned, text);
+        match expression {
+            Expr::Constant(value) => Code::literal(*value),
+            Expr::Character(byte) => Code::atom(Type::Small, character(*byte)),
+            Expr::Variable(variable) => {
+                Code::atom(self.types[*variable], &self.code.variables[*variable].name)
+            }
+            Expr::Sum(terms, constant, wrapping) => self.sum(terms, *constant, *wrapping, false),
+            Expr::Masked(whole, mask) => {
+                let whole = self.expression(whole);
+                let whole = if whole.is_literal() { whole.wide() } else { whole };
+                Code {
+                    kind: whole.kind,
+                    ..Code::joined([whole, Code::literal(*mask)], "&", Binding::Loose)
+                }
+            }
+            Expr::Infix(operator, both) => self.infix(*operator, both),
+            Expr::Truth(condition) => {
+                Code::new(Type::Small, Binding::Loose, self.condition(condition))
+            }
+            Expr::Choice(condition, choices) => {
+                let [then, otherwise] = same_sign(
+                    choices.each_ref().map(|choice| self.expression(choice).within(Binding::Sum)),
+                );
+                let text = format!("{} ? {then} : {otherwise}", self.condition(condition));
+                // With a literal beyond an `int` it is a `long`, which may have 32 bits.
+                let choice = Code::new(then.kind.max(otherwise.kind), Binding::Loose, text);
+                if choice.kind == Type::Signed && !then.is_wide() && !otherwise.is_wide() {
+                    choice.cast(Type::Signed)
+                } else {
+                    choice
+                }
+            }
+            Expr::Builtin(Builtin::Multiply, both) => {
+                let both =
+                    self.expression(&both[0]).paired(self.expression(&both[1]), Wrapping::Possible);
+                Code::joined(both, "*", Binding::Product)
+            }
+            Expr::Builtin(builtin @ (Builtin::Divide | Builtin::Modulo), both)
+                if let Expr::Constant(divisor @ 1..) = both[1] =>
+            {
+                let operator = if *builtin == Builtin::Divide { "/" } else { "%" };
+                Code::joined(
+                    [self.expression(&both[0]).unsigned(), Code::literal(divisor)],
+                    operator,
+                    Binding::Product,
+                )
+            }
+            Expr::Builtin(builtin, arguments) => {
+                call(format!("legit_{}({})", builtin.name(), self.listed(arguments)))
+            }
+            Expr::Call(callee, arguments) => {
+                Code::atom(Type::Signed, self.call(callee, arguments, []))
+            }
+            Expr::Get => call(format!("{}_get({io})", self.io_prefix)),
+            Expr::ReadNumber => call(format!("legit_read_number({io})")),
+            Expr::InputEnded => call(format!("legit_input_ended({io})")),
+            Expr::Tally(index) => call(format!("legit_tally({io}, {index})")),
+            Expr::Entry => Code::atom(Type::Unsigned, "shared->entry"),
+            Expr::Head => Code::atom(Type::Unsigned, "shared->head"),
+            Expr::Pop => call(format!("{prefix}_pop(&stack)")),
+            Expr::Load(position) => {
+                call(format!("{prefix}_read(&tape, {})", self.expression(position)))
+            }
+            Expr::Cell(..) | Expr::Element(..) => match self.code.width_of(expression) {
+                Width::U8 | Width::U16 => Code::atom(Type::Small, self.place(expression)),
+                // It would make the arithmetic around it wrap at 32 bits.
+                Width::U32 => Code::atom(Type::Small, self.place(expression)).cast(Type::Signed),
+                Width::Full => Code::atom(Type::Unsigned, self.place(expression)),
+            },
+            Expr::Cover(ends, is_dense) => call(format!(
+                "legit_cover(&tape, {}, {})",
+                self.listed(&**ends),
+                u8::from(*is_dense)
+            )),
+            Expr::Window(start, _, false) => {
+                call(format!("legit_covered(&tape, {})", self.expression(start)))
+            }
+            Expr::Window(start, length, true) => {
+                call(format!("{prefix}_window(&tape, {}, {length})", self.expression(start)))
+            }
+            Expr::Scan(start, stride, target) => {
+                let (start, stride) = (self.expression(start), number(*stride));
+                call(match *target {
+                    0 => format!("legit_scan(&tape, {start}, {stride})"),
+                    target => format!("legit_seek(&tape, {start}, {stride}, {})", number(target)),
+                })
+            }
+        }
+    }
+
+    pub(super) fn listed(&self, expressions: &[Expr]) -> String {
+        expressions.iter().map(|one| self.expression(one).text).collect::<Vec<_>>().join(", ")
+    }
+
+    /// `results` are the pointers for a function that has several.
+    pub(super) fn call(
+        &self,
+        callee: &Signature,
+        arguments: &[Expr],
+        results: impl IntoIterator<Item = String>,
+    ) -> String {
+        let shared = [callee.fails.then_some("host"), callee.uses_io.then_some(self.io)];
+        let shared = shared.into_iter().flatten().map(str::to_owned);
+        let all: Vec<String> = shared
+            .chain(arguments.iter().map(|one| self.expression(one).text))
+            .chain(results)
+            .collect();
+        format!("{}({})", callee.name, all.join(", "))
+    }
+
+    /// A variable, a cell or an element, in the type that it has.
+    pub(super) fn place(&self, place: &Expr) -> String {
+        match place {
+            Expr::Cell(window, _) if self.is_lone_cell(*window) => {
+                format!("*{}", self.code.variables[*window].name)
+            }
+            Expr::Cell(_, index) => format!("{}[{index}]", self.memory(place)),
+            Expr::Element(array, index) => match (self.code.arrays[*array].length, &**index) {
+                (None, _) => self.memory(place),
+                // Code that never runs may have any index, which compilers would warn of.
+                (Some(length), Expr::Constant(index)) => {
+                    format!("{}[{}]", self.memory(place), index.rem_euclid(length as i64))
+                }
+                _ => format!("{}[{}]", self.memory(place), self.expression(index)),
+            },
+            _ => self.expression(place).text,
+        }
+    }
+
+    /// The window or the array that a cell or an element is in.
+    pub(super) fn memory(&self, place: &Expr) -> String {
+        match *place {
+            Expr::Cell(window, _) => self.code.variables[window].name.clone(),
+            Expr::Element(array, _) => {
+                let NamedArray { name, is_global, .. } = &self.code.arrays[array];
+                format!("{}{name}", if *is_global { "globals." } else { "arrays->" })
+            }
+            _ => unreachable!("it is no cell or element"),
+        }
+    }
+
+    fn infix(&self, operator: Operator, both: &[Expr; 2]) -> Code {
+        let [mut a, b] = both.each_ref().map(|operand| self.expression(operand));
+        let binding = if operator.is_multiplicative() { Binding::Product } else { Binding::Loose };
+        let shifted =
+            |a: Code, b| Code { kind: a.kind, ..Code::joined([a, b], operator.symbol(), binding) };
+        let both = match operator {
+            Operator::Times => a.paired(b, Wrapping::Never),
+            Operator::Over | Operator::Remainder => a.signed().paired(b.signed(), Wrapping::Never),
+            Operator::ShiftLeft => return shifted(a.unsigned(), b),
+            Operator::ShiftRight => return shifted(a.signed().wide(), b),
+            Operator::And | Operator::Or | Operator::Xor => {
+                if matches!(both[0], Expr::Infix(inner, _) if inner == operator)
+                    && a.binding == Binding::Loose
+                {
+                    a.binding = Binding::Unary;
+                }
+                a.paired(b, Wrapping::Never)
+            }
+        };
+        Code::joined(both, operator.symbol(), binding)
+    }
+
+    /// An expression of which only the bits of a narrow cell count.
+    pub(super) fn for_narrow_cell(&self, value: &Expr) -> Code {
+        match value {
+            Expr::Sum(terms, constant, wrapping) => {
+                // What such cells add up to may have wrapped at 32 bits, and so have left its range.
+                let is_unsigned =
+                    terms.iter().any(|(_, term)| self.code.width_of(term) == Width::U32);
+                self.sum(
+                    terms,
+                    *constant,
+                    if is_unsigned { Wrapping::Possible } else { *wrapping },
+                    fits_int(value),
+                )
+            }
+            Expr::Cell(..) | Expr::Element(..) => Code::atom(Type::Small, self.place(value)),
+            _ => self.expression(value),
+        }
+    }
+
+    /// With `is_narrow`, cells and small literals may be added in the types that they have.
+    fn sum(
+        &self,
+        terms: &[(i64, Expr)],
+        mut constant: i64,
+        wrapping: Wrapping,
+        is_narrow: bool,
+    ) -> Code {
+        let mut sum = None;
+        let negates = constant == 0 && wrapping == Wrapping::Never;
+        if terms.first().is_some_and(|&(factor, _)| factor < 0) && !negates {
+            sum = Some(Code::literal(std::mem::take(&mut constant)));
+        }
+        for (sign, factor, term) in signed_terms(terms, constant) {
+            let item = match (factor, term) {
+                (_, None) => Code::literal(factor),
+                (1, Some(term)) if is_narrow => self.for_narrow_cell(term),
+                (1, Some(term)) => self.expression(term),
+                (_, Some(term)) => Code::joined(
+                    Code::literal(factor).paired(self.expression(term), wrapping),
+                    "*",
+                    Binding::Product,
+                ),
+            };
+            let operator = if sign == Sign::Plus { "+" } else { "-" };
+            sum = Some(match sum {
+                None if sign == Sign::Plus => item,
+                None => {
+                    let item = item.wide().bracketed();
+                    Code::new(item.kind, Binding::Product, format!("-{item}"))
+                }
+                Some(sum) if is_narrow && sum.kind.max(item.kind) == Type::Small => {
+                    Code::joined([sum, item], operator, Binding::Sum)
+                }
+                Some(sum) => Code::joined(sum.paired(item, wrapping), operator, Binding::Sum),
+            });
+        }
+        sum.expect("a sum has a term")
+    }
+
+    pub(super) fn condition(&self, condition: &Condition) -> String {
+        let plain = self.range_test(condition).unwrap_or_else(|| self.comparison(condition));
+        match condition.expected {
+            None => plain,
+            Some(true) => format!("LEGIT_USUALLY({plain})"),
+            Some(false) => format!("LEGIT_RARELY({plain})"),
+        }
+    }
+
+    /// Both bounds, where they say it better than one unsigned comparison.
+    fn range_test(&self, condition: &Condition) -> Option<String> {
+        let (Expr::Variable(variable), first, last) = condition.as_range()? else { return None };
+        // A check stays one comparison, which is what makes it cheap.
+        if condition.expected.is_some() || (self.types[variable] == Type::Unsigned && first <= 0) {
+            return None;
+        }
+        let name = &self.code.variables[variable].name;
+        let [first, last] = [first, last].map(|end| {
+            if condition.ends != Literals::Numbers { character(end as u8) } else { number(end) }
+        });
+        Some(match condition.comparison {
+            Comparison::Below => format!("{name} >= {first} && {name} <= {last}"),
+            _ => format!("{name} < {first} || {name} > {last}"),
+        })
+    }
+
+    fn comparison(&self, condition: &Condition) -> String {
+        let operator = condition.comparison.symbol();
+        if let Some(sides) = condition.sides() {
+            let [a, b] = sides.map(|side| match self.range_test(side) {
+                Some(range) if !range.contains(operator) => format!("({range})"),
+                _ => self.condition(side),
+            });
+            return format!("{a} {operator} {b}");
+        }
+        let both = [0, 1].map(|index| match &condition.operands[index] {
+            operand if draws_warning(self.code, condition, index) => {
+                Code::atom(Type::Signed, format!("legit_widen({})", self.expression(operand)))
+            }
+            operand @ (Expr::Cell(..) | Expr::Element(..))
+                if condition.operands[1] == Expr::Constant(0)
+                    && condition.comparison.is_equality() =>
+            {
+                self.for_narrow_cell(operand)
+            }
+            operand => self.expression(operand),
+        });
+        let [a, b] = match condition.comparison {
+            Comparison::Equal | Comparison::Unequal => same_sign(both),
+            Comparison::Below | Comparison::NotBelow => {
+                let [a, b] = both;
+                [
+                    a.unsigned(),
+                    if b.is_literal() && !b.text.starts_with('-') { b } else { b.unsigned() },
+                ]
+            }
+            _ => both.map(Code::signed),
+        };
+        format!("{} {operator} {}", a.within(Binding::Sum), b.within(Binding::Sum))
+    }
+}
+
+/// Compilers warn where a number that may be negative meets an unsigned one.
+fn same_sign(both: [Code; 2]) -> [Code; 2] {
+    let may_be_negative = |code: &Code| {
+        code.kind == Type::Signed && (!code.is_literal() || code.text.starts_with('-'))
+    };
+    if both.iter().any(may_be_negative) { both.map(Code::signed) } else { both }
+}

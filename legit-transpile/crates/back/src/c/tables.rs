@@ -1,0 +1,81 @@
+//! Tables in C: bytecode, and what is preloaded, with the loops that put that in place.
+
+use super::literal::{number, string};
+use crate::structure::{Interpreted, Restoring};
+use crate::tables::{BYTECODE_NOTE, NOTE, TEXT_ROW, array, bytecode_rows};
+
+pub(super) fn definitions(restoring: Restoring<'_>) -> String {
+    if restoring.is_empty() {
+        return String::new();
+    }
+    let Restoring { output, stack, cells } = restoring;
+    let cell = |(position, value)| format!("{{{}, {}}}", number(position), number(value));
+    let opening =
+        |name: &str, length: usize, row: &str| format!("static const {name}[{length}]{row} = {{");
+    [
+        format!("// {NOTE}\n"),
+        lines(
+            opening(
+                "char preloaded_output",
+                output.len().div_ceil(TEXT_ROW),
+                &format!("[{}]", TEXT_ROW + 1),
+            ),
+            output.chunks(TEXT_ROW).map(string),
+        ),
+        array(
+            opening("int64_t preloaded_stack", stack.len(), ""),
+            stack.iter().copied().map(number),
+            "};",
+        ),
+        array(
+            opening("int64_t preloaded_cells", cells.len(), "[2]"),
+            restoring.cells_to_write().map(cell),
+            "};",
+        ),
+        "\n".to_owned(),
+    ]
+    .concat()
+}
+
+pub(super) fn bytecode(Interpreted { ops, messages }: &Interpreted<'_>) -> String {
+    let rows = bytecode_rows(ops).into_iter().map(|row| format!("\"{row}\""));
+    let messages = messages.iter().map(|message| string(message.as_bytes()));
+    [
+        format!("// {BYTECODE_NOTE}\n"),
+        lines("static const char bytecode[][LEGIT_ROW + 1] = {".to_owned(), rows),
+        lines(
+            "static const char *const messages[] = {".to_owned(),
+            messages.chain(["NULL".to_owned()]),
+        ),
+        "\n".to_owned(),
+    ]
+    .concat()
+}
+
+/// An array with one element to a line. Empty if there are none.
+fn lines(opening: String, elements: impl Iterator<Item = String>) -> String {
+    let lines: String = elements.map(|element| format!("    {element},\n")).collect();
+    if lines.is_empty() { lines } else { format!("{opening}\n{lines}}};\n") }
+}
+
+/// They use `io`. `owner` is what stands before the names of the stack and the tape.
+pub(super) fn statements(restoring: Restoring<'_>, owner: &str) -> String {
+    let cell = "(legit_int)preloaded_cells[i]";
+    let loops = [
+        (
+            restoring.output.len(),
+            format!(
+                "legit_put(&io, (unsigned char)preloaded_output[i / {TEXT_ROW}][i % {TEXT_ROW}])"
+            ),
+        ),
+        (
+            restoring.stack.len(),
+            format!("legit_push(&{owner}stack, (legit_int)preloaded_stack[i])"),
+        ),
+        (restoring.cells.len(), format!("legit_write(&{owner}tape, {cell}[0], {cell}[1])")),
+    ];
+    let show = |(count, body)| {
+        format!("    for (size_t i = 0; i < {count}; i++) {{\n        {body};\n    }}\n")
+    };
+    loops.into_iter().filter(|(count, _)| *count > 0).map(show).collect()
+}

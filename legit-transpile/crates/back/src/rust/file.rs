@@ -1,0 +1,234 @@
+//! What goes around the functions in Rust: imports, the entry points, and the calls of the units.
+
+use super::expression::cell_type;
+use super::{Audience, formatted, module, runtime, runtime_path, tables, unit_params};
+use crate::structure::{Needs, Outline};
+use crate::{NOTICE, Runtime};
+use legit_ir::Width;
+use legit_rt::source::Component;
+use proc_macro2::{Literal, TokenStream};
+use quote::{ToTokens, format_ident, quote};
+
+pub fn surroundings(outline: &Outline<'_>, runtime: Runtime) -> (String, String) {
+    let (needs, is_freestanding) = (&outline.needs, outline.is_freestanding);
+    let command = match (runtime, is_freestanding) {
+        (Runtime::Link, false) => {
+            "cargo build --release, as src/main.rs or a module of a crate that depends on legit-rt"
+        }
+        (Runtime::Link, true) => {
+            "cargo build --release, as a module of a crate that depends on legit-rt"
+        }
+        (Runtime::Embed, false) => "rustc -O prog.rs",
+        (Runtime::Embed, true) => {
+            "rustc -O --edition 2021 --crate-type lib prog.rs, or as a module of a no_std crate"
+        }
+    };
+    let before = formatted(opening(outline, runtime, Audience::People), &[]);
+    let mut after = all_tables(outline);
+    if runtime == Runtime::Embed {
+        after += &runtime::embedded(needs, is_freestanding);
+    }
+    (format!("// Build: {command}\n// {NOTICE}\n\n{before}"), after)
+}
+
+/// All but the functions, for the macro.
+pub fn surrounding_tokens(outline: &Outline<'_>) -> TokenStream {
+    let opening = opening(outline, Runtime::Link, Audience::Compiler);
+    let tables: TokenStream = all_tables(outline).parse().expect("tables are valid Rust");
+    // The user's crate may be `no_std`.
+    let library = (!outline.is_freestanding).then(|| {
+        quote!(
+            extern crate std;
+        )
+    });
+    let has_boxes = outline.needs.has(Component::Compact) || outline.globals().next().is_some();
+    let boxes = has_boxes.then(|| {
+        quote!(
+            use std::boxed::Box;
+        )
+    });
+    quote!(#library #boxes #opening #tables)
+}
+
+fn all_tables(outline: &Outline<'_>) -> String {
+    let bytecode = outline.interpreted.as_ref().map(tables::bytecode);
+    tables::definitions(outline.restoring()) + &bytecode.unwrap_or_default()
+}
+
+fn opening(outline: &Outline<'_>, runtime: Runtime, audience: Audience) -> TokenStream {
+    let is_freestanding = outline.is_freestanding;
+    let (imports, entry_points) = (
+        imports(&outline.needs, runtime, is_freestanding),
+        entry_points(is_freestanding, audience),
+    );
+    let driver = outline.has_driver().then(|| driver(outline, audience));
+    let blank = audience.blank_line();
+    let globals =
+        module::globals_type(&outline.globals().collect::<Vec<_>>(), audience == Audience::People);
+    let globals = globals.map(|globals| quote!(#globals #blank));
+    quote!(#imports #blank #entry_points #blank #globals #driver)
+}
+
+fn imports(needs: &Needs, runtime: Runtime, is_freestanding: bool) -> TokenStream {
+    let names = [
+        ("Automaton", needs.has(Component::Automaton)),
+        ("Bytecode", needs.has(Component::Bytecode)),
+        ("Error", true),
+        ("Filter", needs.has(Component::Filter)),
+        ("Io", needs.io),
+        ("Place", needs.has(Component::Bytecode)),
+        ("Rule", needs.has(Component::Rule)),
+        ("Stack", needs.has(Component::Stack)),
+        ("Streams", true),
+        ("Tape", needs.has(Component::Tape)),
+        ("Transition", needs.has(Component::Automaton)),
+    ];
+    let names =
+        names.into_iter().filter(|&(_, needed)| needed).map(|(name, _)| format_ident!("{name}"));
+    let (own, path) =
+        ((runtime == Runtime::Embed).then(|| quote!(self::)), runtime_path(is_freestanding));
+    let streams = (!is_freestanding).then(|| {
+        quote!(
+            use std::io::{BufRead, Write};
+        )
+    });
+    quote!(use #own #path::{#(#names),*}; #streams)
+}
+
+fn entry_points(is_freestanding: bool, audience: Audience) -> TokenStream {
+    if is_freestanding {
+        return quote! {
+            /// Runs the program in `memory`. `get` gives `None` at the end of input, and `put`
+            /// gives `false` to stop the run.
+            pub fn run(
+                mut get: impl FnMut() -> Option<u8>,
+                mut put: impl FnMut(u8) -> bool,
+                memory: &mut [i64],
+            ) -> Result<(), Error> {
+                program(&mut Streams::new(&mut get, &mut put), memory)
+            }
+        };
+    }
+    let (may_be_unused, blank) =
+        (audience.only_for_people(quote!(#[allow(dead_code)])), audience.blank_line());
+    quote! {
+        /// Runs the program. It consumes only the input that it reads.
+        #may_be_unused
+        pub fn run(input: impl BufRead, output: impl Write) -> Result<(), Error> {
+            legit_rt::run(input, output, program)
+        }
+        #blank
+
+        /// Runs the program as a whole process, on the standard streams.
+        #may_be_unused
+        pub fn main() {
+            legit_rt::main(program);
+        }
+    }
+}
+
+pub(super) fn signature(needs: &Needs, has_io: bool, is_freestanding: bool) -> TokenStream {
+    let name = |name: TokenStream, is_used: bool| if is_used { name } else { quote!(_) };
+    let streams = name(quote!(streams), has_io);
+    let memory = name(quote!(memory), needs.has(Component::Stack) || needs.has(Component::Tape));
+    let memory = is_freestanding.then(|| quote!(, #memory: &mut [i64]));
+    quote!(fn program(#streams: &mut Streams<'_> #memory) -> Result<(), Error>)
+}
+
+/// Declares the stack and the tape.
+pub(super) fn memories(needs: &Needs, is_freestanding: bool) -> TokenStream {
+    let (has_stack, has_tape) = (needs.has(Component::Stack), needs.has(Component::Tape));
+    let is_shared = is_freestanding && has_stack && has_tape;
+    let declare = |name: TokenStream, kind: TokenStream, width: Width| {
+        let cell = cell_type(width);
+        let constructor = match width {
+            Width::Full => quote!(new),
+            Width::U8 => quote!(of_bytes),
+            _ => quote!(<#cell>::default),
+        };
+        let room = is_freestanding.then(|| if is_shared { name.clone() } else { quote!(memory) });
+        quote!(let mut #name = #kind::#constructor(#room);)
+    };
+    let halves =
+        is_shared.then(|| quote!(let (stack, tape) = memory.split_at_mut(memory.len() / 2);));
+    let stack = has_stack.then(|| declare(quote!(stack), quote!(Stack), needs.widths.stack));
+    let tape = has_tape.then(|| declare(quote!(tape), quote!(Tape), needs.widths.tape));
+    quote!(#halves #stack #tape)
+}
+
+fn driver(outline: &Outline<'_>, audience: Audience) -> TokenStream {
+    let (all, restoring, is_freestanding) =
+        (&outline.needs, outline.restoring(), outline.is_freestanding);
+    let is_interpreted = outline.interpreted.is_some();
+    let (signature, memories) =
+        (signature(all, all.io || is_interpreted, is_freestanding), memories(all, is_freestanding));
+    let (printing, storing) = (tables::printing(restoring), tables::storing(restoring));
+    let arms = outline.units.iter().enumerate().map(|(index, (entries, needs))| {
+        let [first, last] = [*entries.start(), *entries.end()].map(Literal::i64_unsuffixed);
+        let pattern = match entries.start() == entries.end() {
+            _ if is_interpreted => Literal::usize_unsuffixed(index).into_token_stream(),
+            true => quote!(#first),
+            false => quote!(#first..=#last),
+        };
+        let name = format_ident!("unit_{index}");
+        let arguments =
+            unit_params(needs, is_freestanding).into_iter().map(|(_, _, argument)| argument);
+        let unboxing = needs.has(Component::Compact).then(|| quote!(.map_err(|error| *error)));
+        quote!(#pattern => #name(#(#arguments),*) #unboxing?,)
+    });
+    if is_interpreted {
+        let run = quote!(bytecode.run_to_unit(&mut next, streams, &mut stack, &mut tape)?);
+        let start = all.resumes.then(|| quote!(let start = next;));
+        let body = match outline.units.is_empty() {
+            true => quote!(#run;),
+            false => quote! {
+                while let Some(unit) = #run {
+                    #start
+                    next = Place::default();
+                    match unit {
+                        #(#arms)*
+                        _ => break,
+                    }
+                }
+            },
+        };
+        return quote! {
+            #signature {
+                #printing
+                #memories
+                #storing
+                let bytecode = Bytecode::decode(BYTECODE, MESSAGES)?;
+                let mut next = Place { entry: 1, head: 0 };
+                #body
+                Ok(())
+            }
+        };
+    }
+    let (may_be_unused, blank) =
+        (audience.only_for_people(quote!(#[allow(dead_code)])), audience.blank_line());
+    quote! {
+        /// The program is cut into units. Each starts at an entry, and says which comes next, or 0.
+        #[derive(Clone, Copy, Default)]
+        #may_be_unused
+        struct Place {
+            entry: i64,
+            head: i64,
+        }
+        #blank
+
+        #signature {
+            #printing
+            #memories
+            #storing
+            let mut next = Place { entry: 1, head: 0 };
+            loop {
+                let start = next;
+                next = Place::default();
+                match start.entry {
+                    #(#arms)*
+                    _ => return Ok(()),
+                }
+            }
+        }
+    }
+}

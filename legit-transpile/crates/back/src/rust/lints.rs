@@ -1,0 +1,148 @@
+//! Clippy judges the logic of the legit program too, which its translation cannot change.
+
+use crate::structure::{
+    Comparison, Condition, Effect, Expr, Operator, Stmt, Structured, Wrapping, code, count, walk,
+};
+use legit_ir::Builtin;
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+use std::collections::BTreeSet;
+
+/// Clippy accepts this many, and a function may get two beside its own.
+const MAX_PARAMETERS: usize = 7 - 2;
+
+/// An attribute that allows the lints which `function` may set off, if there are any.
+pub(super) fn allowances(function: &Structured) -> Option<TokenStream> {
+    let mut lints = BTreeSet::new();
+    lints.extend((function.parameters.len() > MAX_PARAMETERS).then_some("too_many_arguments"));
+    lints.extend(of_list(&function.body));
+    walk(&function.body, &mut |stmt| {
+        lints.extend(of_statement(stmt).into_iter().filter(|lint| lint.1).map(|lint| lint.0));
+        lints.extend(stmt.bodies().flat_map(|body| of_list(body)));
+        stmt.for_each_condition(|condition| lints.extend(of_condition(condition)));
+        stmt.for_each_expression(|inner| lints.extend(of_expression(inner)));
+    });
+    let names = lints.iter().map(|lint| format_ident!("{lint}"));
+    (!lints.is_empty()).then(|| quote!(#[allow(#(clippy::#names),*)]))
+}
+
+/// Some lints, each with whether `stmt` may set it off.
+fn of_statement(stmt: &Stmt) -> Vec<(&'static str, bool)> {
+    let only_branches = |body: &[Stmt]| {
+        code(body).count() == 1
+            && code(body).all(|stmt| matches!(stmt, Stmt::If { .. } | Stmt::Switch { .. }))
+    };
+    match stmt {
+        Stmt::Do(Effect::Set([place, value])) => vec![("self_assignment", place == value)],
+        Stmt::If { condition, then, otherwise } => {
+            let repeats_value = match (then.last(), &**otherwise) {
+                (Some(Stmt::Assign(_, value)), [Stmt::Assign(_, Expr::Choice(_, choices))]) => {
+                    *value == choices[0]
+                }
+                _ => false,
+            };
+            let limit = &condition.operands[1];
+            let gives_limit = |body: &[Stmt]| code(body).flat_map(Stmt::expressions).eq([limit]);
+            let is_bound =
+                matches!(limit, Expr::Constant(_)) && !condition.comparison.is_equality();
+            let next =
+                if let [Stmt::If { then: next, .. }] = &**otherwise { next } else { otherwise };
+            vec![
+                (
+                    "manual_clamp",
+                    is_bound && gives_limit(then) && !matches!(then.last(), Some(Stmt::Return(_))),
+                ),
+                ("if_same_then_else", are_alike(then, next) || repeats_value),
+                ("collapsible_if", otherwise.is_empty() && then.len() == 1 && only_branches(then)),
+            ]
+        }
+        Stmt::Switch { arms, .. } => {
+            let collapses = arms.iter().any(|arm| only_branches(&arm.body));
+            vec![("collapsible_if", collapses), ("collapsible_match", collapses)]
+        }
+        Stmt::Loop { counter: Some(counter), condition: Some(condition), body, .. } => {
+            let counts =
+                |stmt: &Stmt| matches!(stmt, Stmt::Assign(_, Expr::Sum(_, 1, Wrapping::Never)));
+            let is_empty = match (&counter.start, &condition.operands[1]) {
+                (Expr::Constant(start), Expr::Constant(limit)) => {
+                    limit.cmp(start) as i64 != counter.step
+                }
+                _ => false,
+            };
+            vec![
+                ("explicit_counter_loop", body.iter().any(counts)),
+                ("reversed_empty_ranges", is_empty),
+            ]
+        }
+        Stmt::Loop { condition: Some(condition), body, .. } => {
+            let mut changes = false;
+            for operand in &condition.operands {
+                operand.for_each_variable(|read| {
+                    changes |= count(body, |stmt| stmt.assigned().any(|other| other == read)) > 0
+                });
+                operand.walk(&mut |inner| {
+                    changes |= matches!(inner, Expr::Get | Expr::Pop | Expr::Load(_))
+                });
+            }
+            vec![("while_immutable_condition", !changes)]
+        }
+        _ => Vec::new(),
+    }
+}
+
+/// Whether two bodies are the same, or may be but for the names of their own variables and labels.
+fn are_alike(a: &[Stmt], b: &[Stmt]) -> bool {
+    let is_simple = |stmt: &Stmt| {
+        stmt.bodies().next().is_none() && !matches!(stmt, Stmt::Declare(_) | Stmt::Define(..))
+    };
+    match code(a).all(is_simple) {
+        true => code(a).eq(code(b)),
+        false => code(a).map(std::mem::discriminant).eq(code(b).map(std::mem::discriminant)),
+    }
+}
+
+fn of_list(list: &[Stmt]) -> Vec<&'static str> {
+    let list: Vec<&Stmt> = code(list).collect();
+    let swaps = list.windows(3).any(|three| match *three {
+        [Stmt::Define(saved, _), _, Stmt::Do(Effect::Set([_, value])) | Stmt::Assign(_, value)] => {
+            *value == Expr::Variable(*saved)
+                && matches!(three[1], Stmt::Do(Effect::Set(_)) | Stmt::Assign(..))
+        }
+        _ => false,
+    });
+    let returns_binding = matches!(*list, [.., Stmt::If { .. } | Stmt::Switch { .. } | Stmt::Define(..), Stmt::Return(results)]
+        if list.iter().any(|stmt| matches!((stmt, &**results), (Stmt::Declare(a) | Stmt::Define(a, _), [Expr::Variable(b)]) if a == b)));
+    [("manual_swap", swaps), ("let_and_return", returns_binding)]
+        .into_iter()
+        .filter(|lint| lint.1)
+        .map(|lint| lint.0)
+        .collect()
+}
+
+fn of_expression(expression: &Expr) -> Option<&'static str> {
+    let is_remainder = |term: &Expr| matches!(term, Expr::Infix(Operator::Remainder, _));
+    match expression {
+        Expr::Infix(Operator::Remainder, both) if let Expr::Sum(terms, ..) = &both[0] => {
+            terms.iter().any(|(_, term)| is_remainder(term)).then_some("manual_rem_euclid")
+        }
+        _ if let Some([Expr::Builtin(Builtin::Max, _), _]) = expression.as_minimum() => {
+            Some("manual_clamp")
+        }
+        Expr::Builtin(Builtin::Max, both) if both[0].as_minimum().is_some() => Some("manual_clamp"),
+        Expr::Choice(_, choices) => {
+            let next =
+                if let Expr::Choice(_, inner) = &choices[1] { &inner[0] } else { &choices[1] };
+            (choices[0] == *next).then_some("if_same_then_else")
+        }
+        _ => None,
+    }
+}
+
+fn of_condition(Condition { comparison, operands, .. }: &Condition) -> Option<&'static str> {
+    let includes_bound = matches!(comparison, Comparison::AtLeast | Comparison::AtMost);
+    operands.iter().filter(|_| includes_bound).find_map(|operand| match operand {
+        Expr::Sum(_, 1 | -1, Wrapping::Never) => Some("int_plus_one"),
+        Expr::Constant(i64::MIN | i64::MAX) => Some("absurd_extreme_comparisons"),
+        _ => None,
+    })
+}

@@ -1,0 +1,71 @@
+//! Tables in Rust: bytecode, and what is preloaded, with the loops that put that in place.
+
+use crate::structure::{Interpreted, Restoring};
+use crate::tables::{BYTECODE_NOTE, NOTE, TEXT_ROW, array, bytecode_rows};
+use proc_macro2::TokenStream;
+use quote::quote;
+
+/// As text, since `prettyplease` would take a line for each cell.
+pub(super) fn definitions(restoring: Restoring<'_>) -> String {
+    if restoring.is_empty() {
+        return String::new();
+    }
+    let Restoring { output, stack, cells } = restoring;
+    let cell = |(position, value)| format!("({position}, {value})");
+    let opening = |name: &str, kind: &str, length: usize| {
+        format!("static PRELOADED_{name}: [{kind}; {length}] = [")
+    };
+    [
+        format!("\n// {NOTE}\n"),
+        text(output),
+        array(opening("STACK", "i64", stack.len()), stack.iter().map(i64::to_string), "];"),
+        array(
+            opening("CELLS", "(i64, i64)", cells.len()),
+            restoring.cells_to_write().map(cell),
+            "];",
+        ),
+    ]
+    .concat()
+}
+
+fn text(output: &[u8]) -> String {
+    let row = |row: &[u8]| {
+        let row = row.escape_ascii().to_string();
+        // The line break before it would take a space along.
+        format!(
+            "\\\n    {}",
+            row.strip_prefix(' ').map_or(row.clone(), |rest| format!("\\x20{rest}"))
+        )
+    };
+    let rows: String = output.chunks(TEXT_ROW).map(row).collect();
+    if rows.is_empty() { rows } else { format!("static PRELOADED_OUTPUT: &[u8] = b\"{rows}\";\n") }
+}
+
+pub(super) fn bytecode(Interpreted { ops, messages }: &Interpreted<'_>) -> String {
+    let messages: String = messages.iter().map(|message| format!("\n    {message:?},")).collect();
+    let rows = bytecode_rows(ops).join("\n");
+    let end = if messages.is_empty() { "" } else { "\n" };
+    format!(
+        "\n// {BYTECODE_NOTE}\nstatic BYTECODE: &str = \"\n{rows}\";\n\
+         static MESSAGES: &[&str] = &[{messages}{end}];\n"
+    )
+}
+
+/// It must come before `io` borrows the streams.
+pub(super) fn printing(restoring: Restoring<'_>) -> Option<TokenStream> {
+    (!restoring.output.is_empty()).then(|| quote!(Io::new(streams).print(PRELOADED_OUTPUT)?;))
+}
+
+pub(super) fn storing(restoring: Restoring<'_>) -> TokenStream {
+    let stack = (!restoring.stack.is_empty()).then(|| {
+        quote!(for &value in &PRELOADED_STACK {
+            stack.push(value)?;
+        })
+    });
+    let cells = (!restoring.cells.is_empty()).then(|| {
+        quote!(for &(position, value) in &PRELOADED_CELLS {
+            tape.set(position, value)?;
+        })
+    });
+    quote!(#stack #cells)
+}

@@ -1,0 +1,324 @@
+//! Builds the statements as the layout says. Every path ends in a jump; tidying removes most.
+
+use super::coalesce::assign_variables;
+use super::conditions::equality;
+use super::declarations::Declarations;
+use super::envelope::Envelope;
+use super::inline::{Usage, usages};
+use super::*;
+use legit_core::index::IndexVec;
+use legit_core::program::module::{self, VariableId};
+use legit_core::program::{CommitId, Instruction, Program};
+use legit_ir::{BlockId, Cfg, Edge, Exit, External, Function, Inst, Op, Value};
+use legit_opt::analysis::layout::Layout;
+use legit_opt::analysis::ranges::Ranges;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
+
+/// `source` is the function of the module that `function` has been made from, if any.
+pub(super) fn build(
+    program: &Program,
+    function: &Function,
+    declarations: Option<&mut Declarations<'_>>,
+    source: Option<&module::Function>,
+) -> Structured {
+    let cfg = &Cfg::new(function);
+    let (variables, table) = assign_variables(function, cfg);
+    let windows =
+        variables.iter().map(|&variable| matches!(table[variable].role, Role::Window(_))).collect();
+    let mut builder = Builder {
+        program,
+        function,
+        layout: Layout::new(function, cfg),
+        usages: usages(function, &windows),
+        declarations,
+        variables,
+        windows,
+        inlined: FxHashMap::default(),
+        ranges: Ranges::at_uses(function),
+        current: Function::ENTRY,
+        envelopes: FxHashMap::default(),
+        arrays: FxHashMap::default(),
+        breaks: function.block_table(None),
+        continues: function.block_table(None),
+        last_comment: None,
+        quoted: FxHashSet::default(),
+        result: Structured { variables: table, widths: function.widths, ..Structured::default() },
+    };
+    if let Some(source) = source {
+        builder.result.parameters = vec![None; source.shape.inputs];
+        builder.result.comments.push(comments::comment(&source.heading));
+        builder.quoted.extend(source.heading.source.as_ref().map(Arc::as_ptr));
+        builder.last_comment = Some(source.entry)
+            .filter(|&entry| program.commits[entry].shares_source(&source.heading));
+        builder.result.heading = Some(0);
+    }
+    let mut body = Vec::new();
+    builder.sequence(Some(Function::ENTRY), &mut body);
+    Structured { body, ..builder.result }
+}
+
+/// An array of the IR, or a global.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Memory {
+    Array(usize),
+    Global(VariableId),
+}
+
+/// `operations.rs` has its methods for the instructions.
+pub(super) struct Builder<'a, 'm> {
+    pub program: &'a Program,
+    pub function: &'a Function,
+    pub declarations: Option<&'a mut Declarations<'m>>,
+    layout: Layout<'a>,
+    pub usages: IndexVec<Value, Usage>,
+    pub variables: IndexVec<Value, Var>,
+    pub windows: IndexVec<Value, bool>,
+    pub inlined: FxHashMap<Value, Expr>,
+    pub ranges: Option<Ranges>,
+    /// The block whose operands are being written.
+    pub current: BlockId,
+    /// Those of the sums that are written where they are used, and so merge with other sums.
+    pub envelopes: FxHashMap<Value, Envelope>,
+    /// The index of each among the arrays of the result.
+    pub arrays: FxHashMap<Memory, usize>,
+    /// The labels that lead forwards, and back, to each block.
+    breaks: IndexVec<BlockId, Option<LabelId>>,
+    continues: IndexVec<BlockId, Option<LabelId>>,
+    last_comment: Option<CommitId>,
+    /// The lines of text and the stretches of Brainfuck that comments have shown.
+    quoted: FxHashSet<*const str>,
+    pub result: Structured,
+}
+
+// The methods that add control flow return the block whose code comes next in the same list, so
+// that only nesting takes recursion.
+impl Builder<'_, '_> {
+    fn sequence(&mut self, mut next: Option<BlockId>, out: &mut Vec<Stmt>) {
+        while let Some(block) = next {
+            let exits = std::mem::take(&mut self.layout.exits[block]);
+            next = self.before(&exits, out, |this, out| this.maybe_loop(block, out));
+        }
+    }
+
+    /// Adds what `code` adds, with a labelled block around it for each of `followers`.
+    fn before(
+        &mut self,
+        followers: &[BlockId],
+        out: &mut Vec<Stmt>,
+        code: impl FnOnce(&mut Self, &mut Vec<Stmt>) -> Option<BlockId>,
+    ) -> Option<BlockId> {
+        if followers.is_empty() {
+            return code(self, out);
+        }
+        let labels: Vec<LabelId> =
+            followers.iter().map(|&follower| self.label(follower, LabelKind::Block)).collect();
+        let mut body = Vec::new();
+        let mut next = code(self, &mut body);
+        for (&follower, label) in followers.iter().zip(labels) {
+            self.sequence(next, &mut body);
+            body = vec![Stmt::Block { label, body }];
+            next = Some(follower);
+            self.forget_comment();
+        }
+        out.append(&mut body);
+        next
+    }
+
+    fn maybe_loop(&mut self, block: BlockId, out: &mut Vec<Stmt>) -> Option<BlockId> {
+        let followers = std::mem::take(&mut self.layout.followers[block]);
+        if !self.layout.loops.is_header(block) {
+            return self.before(&followers, out, |this, out| this.block(block, out));
+        }
+        let kind = if self.function.blocks[block].dispatches {
+            LabelKind::Dispatch
+        } else {
+            LabelKind::Loop
+        };
+        let label = self.label(block, kind);
+        self.forget_comment();
+        let mut body = Vec::new();
+        let next = self.before(&followers, &mut body, |this, out| this.block(block, out));
+        self.sequence(next, &mut body);
+        out.push(Stmt::Loop { label, condition: None, counter: None, body });
+        None
+    }
+
+    fn starts_with(&self, id: BlockId, commit: CommitId) -> bool {
+        let block = &self.function.blocks[id];
+        block.insts.first().map_or(block.origin, |inst| inst.origin) == commit
+            && block.exit.selector().is_some()
+    }
+
+    fn label(&mut self, id: BlockId, kind: LabelKind) -> LabelId {
+        let block = &self.function.blocks[id];
+        let commit =
+            block.label.or(block.insts.first().map(|inst| inst.origin)).unwrap_or(block.origin);
+        let label = self.result.labels.push(Label::new(kind, commit));
+        let table = if kind == LabelKind::Block { &mut self.breaks } else { &mut self.continues };
+        *table[id].insert(label)
+    }
+
+    pub fn comment(&mut self, commit: CommitId, out: &mut Vec<Stmt>) {
+        let commits = &self.program.commits;
+        let is_told = |last| last == commit || commits[last].shares_source(&commits[commit]);
+        if self.last_comment.replace(commit).is_some_and(is_told) {
+            return;
+        }
+        let commit = &commits[commit];
+        let is_new =
+            commit.source.as_ref().is_none_or(|source| self.quoted.insert(Arc::as_ptr(source)));
+        if !is_new && out.last().is_some_and(Stmt::is_comment) {
+            return;
+        }
+        out.push(Stmt::Comment(self.result.comments.len()));
+        self.result.comments.push(if is_new {
+            comments::comment(commit)
+        } else {
+            comments::reminder(commit)
+        });
+    }
+
+    /// A line of text or a stretch of Brainfuck may have many loops, and is still shown once.
+    fn forget_comment(&mut self) {
+        self.last_comment.take_if(|&mut last| self.program.commits[last].source.is_none());
+    }
+
+    fn block(&mut self, id: BlockId, out: &mut Vec<Stmt>) -> Option<BlockId> {
+        let block = &self.function.blocks[id];
+        self.current = id;
+        block.insts.iter().for_each(|inst| self.inst(inst, out));
+        let runs_out = matches!(block.exit, Exit::Return)
+            && !self.program.commits[block.origin]
+                .words
+                .iter()
+                .any(|word| word.instruction == Instruction::Quit);
+        if !block.dispatches && !matches!(block.exit, Exit::Jump(_)) && !runs_out {
+            self.comment(block.origin, out);
+        }
+        match &block.exit {
+            Exit::Return
+                if matches!(
+                    block.insts.last(),
+                    Some(Inst { op: Op::External(External::Return | External::Quit, _), .. })
+                ) => {}
+            Exit::Return => out.push(Stmt::Jump(Jump::Return)),
+            Exit::Fail(message) => out.push(Stmt::Fail(message.clone())),
+            Exit::Jump(edge) => return self.edge(id, edge, out),
+            Exit::Branch { selector, cases, default } => {
+                let selector = self.operand(*selector);
+                if let Some((value, is_equal, nested, after)) = self.layout.two_way(id, &block.exit)
+                {
+                    let mut condition = equality(selector, value);
+                    if !is_equal {
+                        condition.negate();
+                    }
+                    let [nested_is_cold, after_is_cold] =
+                        [nested, after].map(|edge| self.function.blocks[edge.target].is_cold);
+                    condition.expected = (nested_is_cold != after_is_cold).then_some(after_is_cold);
+                    out.push(self.index_check(&condition, nested).unwrap_or_else(|| Stmt::If {
+                        condition,
+                        then: self.arm(id, nested),
+                        otherwise: Vec::new(),
+                    }));
+                    return self.edge(id, after, out);
+                }
+                let arms = cases
+                    .iter()
+                    .map(|case| (case.values.clone(), &case.edge))
+                    .chain([(Vec::new(), default)]);
+                let arms =
+                    arms.map(|(values, edge)| Arm { values, body: self.arm(id, edge) }).collect();
+                out.push(Stmt::Switch { selector, arms, cases: Literals::Numbers });
+            }
+        }
+        None
+    }
+
+    /// One call of the runtime, if `edge` is taken just to report an index that is out of range.
+    fn index_check(&self, condition: &Condition, edge: &Edge) -> Option<Stmt> {
+        let target = &self.function.blocks[edge.target];
+        let (Exit::Fail(message), []) = (&target.exit, &*target.insts) else { return None };
+        let error = self.declarations.as_ref()?.module.index_errors.get(message)?;
+        let [index, limit] = &condition.operands;
+        (condition.comparison == Comparison::NotBelow
+            && *limit == Expr::Constant(error.length)
+            && edge.args.is_empty())
+        .then(|| Stmt::Do(Effect::CheckIndex(index.clone(), error.clone())))
+    }
+
+    fn arm(&mut self, source: BlockId, edge: &Edge) -> Vec<Stmt> {
+        let (mut body, comment) = (Vec::new(), self.last_comment);
+        let next = self.edge(source, edge, &mut body);
+        self.sequence(next, &mut body);
+        self.last_comment = comment;
+        body
+    }
+
+    fn edge(&mut self, source: BlockId, edge: &Edge, out: &mut Vec<Stmt>) -> Option<BlockId> {
+        let params = &self.function.blocks[edge.target].params;
+        self.current = source;
+        let mut copies: Vec<(Var, Expr)> = params
+            .iter()
+            .zip(&edge.args)
+            .map(|(&param, &arg)| (self.variables[param], self.operand(arg)))
+            .collect();
+        copies.retain(|(variable, value)| *value != Expr::Variable(*variable));
+        let commit = &self.program.commits[edge.origin];
+        let is_news = match &commit.source {
+            Some(line) => !self.quoted.contains(&Arc::as_ptr(line)),
+            // The target shows its own commit.
+            None => !self.starts_with(edge.target, edge.origin),
+        };
+        let mut is_due = is_news && !self.function.blocks[source].dispatches;
+        for copy in in_order(copies) {
+            // Any other value has been shown with the instructions that compute it.
+            if copy.expressions().any(is_constant_or_step) && std::mem::take(&mut is_due) {
+                self.comment(edge.origin, out);
+            }
+            out.push(copy);
+        }
+        if self.layout.is_inline(source, edge.target) {
+            return Some(edge.target);
+        }
+        let jump = match edge.target > source {
+            true => self.breaks[edge.target].map(Jump::Break),
+            false => self.continues[edge.target].map(Jump::Continue),
+        };
+        out.push(Stmt::Jump(jump.expect("the layout puts a label around every edge")));
+        None
+    }
+}
+
+fn is_constant_or_step(value: &Expr) -> bool {
+    match value {
+        Expr::Sum(terms, constant, _) => {
+            *constant != 0 && matches!(**terms, [(1, Expr::Variable(_))])
+        }
+        _ => value.is_literal(),
+    }
+}
+
+/// Assignments such that no variable changes before it has been read.
+fn in_order(mut copies: Vec<(Var, Expr)>) -> Vec<Stmt> {
+    let mut out = Vec::new();
+    let mut readers: FxHashMap<Var, isize> = FxHashMap::default();
+    let count_reads =
+        |readers: &mut FxHashMap<Var, isize>, (target, value): &(Var, Expr), change: isize| {
+            value.for_each_variable(|read| {
+                *readers.entry(read).or_default() += if read == *target { 0 } else { change }
+            });
+        };
+    copies.iter().for_each(|copy| count_reads(&mut readers, copy, 1));
+    while let Some(index) =
+        copies.iter().position(|(target, _)| readers.get(target).is_none_or(|&count| count == 0))
+    {
+        let copy = copies.remove(index);
+        count_reads(&mut readers, &copy, -1);
+        out.push(Stmt::Assign(copy.0, copy.1));
+    }
+    if !copies.is_empty() {
+        out.push(Stmt::AssignAll(copies));
+    }
+    out
+}

@@ -1,0 +1,176 @@
+//! Takes the code out of SSA form, by giving each value a variable. A parameter shares one with the
+//! parameter that feeds it, unless both are live at once.
+//!
+//! ```text
+//! b1(v0): ... jump b2(v0+2)    =>    loop { ... head += 2 ... }
+//! b2(v1): ... jump b1(v1)
+//! ```
+
+use super::tree::{Role, Var, Variable};
+use legit_core::index::IndexVec;
+use legit_ir::{Builtin, Cfg, External, Function, Op, Value};
+use legit_opt::analysis::liveness::Liveness;
+
+pub(super) fn assign_variables(
+    function: &Function,
+    cfg: &Cfg,
+) -> (IndexVec<Value, Var>, IndexVec<Var, Variable>) {
+    let mut classes = Classes::new(function, cfg);
+    // Later edges are deeper in loops, where a copy would cost most.
+    for edge in function.blocks.iter().rev().flat_map(|block| block.exit.edges()) {
+        for (&param, arg) in function.blocks[edge.target].params.iter().zip(&edge.args) {
+            arg.base.into_iter().for_each(|source| classes.unite(param, source));
+        }
+    }
+
+    let mut variables = IndexVec::default();
+    let mut of_class = function.value_table(None);
+    let of_value: IndexVec<Value, Var> = of_class
+        .ids()
+        .map(|value| {
+            *of_class[classes.find(value)]
+                .get_or_insert_with(|| variables.push(Variable::default()))
+        })
+        .collect();
+
+    // Where a variable stands for several of the source, the first gives the name.
+    for value in of_value.ids().rev() {
+        let name = function.former_cells.get(&value).and_then(|cell| function.cell_names.get(cell));
+        name.into_iter().for_each(|name| variables[of_value[value]].name.clone_from(name));
+    }
+    guess_roles(function)
+        .into_iter()
+        .for_each(|(value, role)| variables[of_value[value]].role = role);
+    for block in function.blocks.iter().rev() {
+        for inst in block.insts.iter().rev() {
+            let is_position = inst
+                .result
+                .is_some_and(|result| variables[of_value[result]].role == Role::Position);
+            let position = match &inst.op {
+                Op::Sum(terms) if is_position => {
+                    terms.first().filter(|term| term.0 == 1).map(|term| term.1)
+                }
+                Op::Leave(_, head) => Some(*head),
+                op => op.place(),
+            };
+            if let Some(base) = position.and_then(|position| position.base) {
+                variables[of_value[base]].role = Role::Position;
+            }
+            if let (&Op::Window { length, .. }, Some(window)) = (&inst.op, inst.result) {
+                variables[of_value[window]].role = Role::Window(length);
+            }
+        }
+        if block.dispatches {
+            variables[of_value[block.params[0]]].role = Role::State;
+        }
+    }
+    (of_value, variables)
+}
+
+/// What some values are for, to name them by. Of two guesses for a variable, the later is better.
+fn guess_roles(function: &Function) -> Vec<(Value, Role)> {
+    let mut sources = function.value_table(None);
+    let mut indices = Vec::new();
+    for inst in function.insts() {
+        let index = match inst.op {
+            Op::Element(_, index) | Op::SetElement(_, index, _) => Some(index),
+            Op::External(External::Load(..), ref operands) => operands.first().copied(),
+            _ => None,
+        };
+        indices.extend(index.and_then(|index| index.base));
+        inst.result.into_iter().for_each(|result| sources[result] = role_of_result(&inst.op));
+    }
+    let mut guesses: Vec<_> =
+        sources.entries().filter_map(|(value, role)| Some((value, (*role)?))).collect();
+    indices.retain(|&index| sources[index] != Some(Role::Byte));
+    guesses.extend(indices.into_iter().map(|index| (index, Role::Number("index"))));
+    for (id, block) in function.blocks.entries() {
+        for edge in block.exit.edges() {
+            for (&param, arg) in function.blocks[edge.target].params.iter().zip(&edge.args) {
+                match arg.base {
+                    Some(base) if arg.offset == 0 && sources[base] == Some(Role::Byte) => {
+                        guesses.push((param, Role::Byte))
+                    }
+                    Some(base)
+                        if base == param && edge.target <= id && arg.offset.unsigned_abs() == 1 =>
+                    {
+                        guesses.push((param, Role::Number("count")))
+                    }
+                    _ => {}
+                }
+            }
+        }
+    }
+    guesses
+}
+
+fn role_of_result(op: &Op) -> Option<Role> {
+    Some(Role::Number(match op {
+        Op::Get => return Some(Role::Byte),
+        Op::Pop => "top",
+        Op::Scan { .. } => "steps",
+        Op::Load(_) | Op::Element(..) | Op::External(External::Load(..), _) => "value",
+        Op::External(External::Argument(..), _) => "argument",
+        Op::External(External::Call(..) | External::Result(_), _) => "result",
+        Op::External(External::ReadNumber, _) => "number",
+        Op::Call(Builtin::Multiply, _) => "product",
+        Op::Call(Builtin::Divide | Builtin::Quotient, _) => "quotient",
+        Op::Call(Builtin::Modulo | Builtin::Remainder, _) => "remainder",
+        Op::Call(builtin, _) if builtin.bitwise_operator().is_some() => "bits",
+        op if op.compares() => "flag",
+        _ => return None,
+    }))
+}
+
+/// Union-find over parameters.
+struct Classes {
+    leaders: IndexVec<Value, Value>,
+    /// For each leader, the parameters that its class must stay apart from. `None` for a result.
+    rivals: IndexVec<Value, Option<Vec<Value>>>,
+}
+
+impl Classes {
+    fn new(function: &Function, cfg: &Cfg) -> Self {
+        let live_in = Liveness::new(function, cfg).live_in;
+        let mut rivals = function.value_table(None::<Vec<Value>>);
+        // The arguments of a function are like parameters of its entry.
+        let arguments = function
+            .insts()
+            .filter(|inst| matches!(inst.op, Op::External(External::Argument(..), _)));
+        let arguments: Vec<Value> = arguments.filter_map(|inst| inst.result).collect();
+        for (id, block) in function.blocks.entries() {
+            let params = if id == Function::ENTRY { &arguments } else { &block.params };
+            let live: Vec<Value> =
+                live_in[id].iter().copied().filter(|&value| rivals[value].is_some()).collect();
+            for &param in params {
+                let others = params.iter().copied().filter(|&other| other != param);
+                rivals[param] = Some(others.chain(live.iter().copied()).collect());
+                live.iter().for_each(|&value| rivals[value].get_or_insert_default().push(param));
+            }
+        }
+        Self { leaders: rivals.ids().collect(), rivals }
+    }
+
+    fn find(&mut self, mut value: Value) -> Value {
+        while self.leaders[value] != value {
+            self.leaders[value] = self.leaders[self.leaders[value]];
+            value = self.leaders[value];
+        }
+        value
+    }
+
+    fn unite(&mut self, a: Value, b: Value) {
+        let (a, b) = (self.find(a), self.find(b));
+        let (Some(of_a), Some(of_b), true) = (&self.rivals[a], &self.rivals[b], a != b) else {
+            return;
+        };
+        let (small, large) = if of_a.len() < of_b.len() { (a, b) } else { (b, a) };
+        let rivals = self.rivals[small].take().unwrap_or_default();
+        if rivals.iter().any(|&rival| self.find(rival) == large) {
+            self.rivals[small] = Some(rivals);
+        } else {
+            self.leaders[small] = large;
+            self.rivals[large].get_or_insert_default().extend(rivals);
+        }
+    }
+}

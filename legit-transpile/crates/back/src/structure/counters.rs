@@ -1,0 +1,118 @@
+//! Finds the loops that count.
+//!
+//! ```text
+//! i = 0
+//! while i < n {                 =>      for i in 0..n {
+//!     next: { ... break next ... }          ... continue ...
+//!     i += 1                            }
+//! }
+//! ```
+
+use super::loops::{changes, step_of};
+use super::tree::redirect;
+use super::*;
+use legit_core::index::IndexVec;
+
+pub(super) fn find(code: &mut Structured) {
+    let mut mentions = IndexVec::filled(0, code.variables.len());
+    walk(&code.body, &mut |stmt| stmt.for_each_variable(|variable| mentions[variable] += 1));
+    Finder { variables: &mut code.variables, labels: &code.labels, mentions }.list(&mut code.body);
+}
+
+struct Finder<'a> {
+    variables: &'a mut IndexVec<Var, Variable>,
+    labels: &'a IndexVec<LabelId, Label>,
+    /// In the whole function.
+    mentions: IndexVec<Var, usize>,
+}
+
+/// The loop that `stmt` starts with.
+fn leading_loop(stmt: &mut Stmt) -> Option<&mut Stmt> {
+    match stmt {
+        Stmt::Loop { .. } => Some(stmt),
+        Stmt::Block { body, .. } => leading_loop(body.iter_mut().find(|stmt| !stmt.is_comment())?),
+        _ => None,
+    }
+}
+
+impl Finder<'_> {
+    fn list(&mut self, list: &mut Vec<Stmt>) {
+        for mut stmt in std::mem::take(list) {
+            if let Some(found) = leading_loop(&mut stmt) {
+                self.make_counted(found, list);
+            }
+            stmt.bodies_mut().for_each(|body| self.list(body));
+            list.push(stmt);
+        }
+    }
+
+    /// `before` are the statements that lead up to the loop.
+    fn make_counted(&mut self, stmt: &mut Stmt, before: &mut Vec<Stmt>) -> Option<()> {
+        let Stmt::Loop { label, condition: Some(condition), counter: None, body } = &*stmt else {
+            return None;
+        };
+        let [Expr::Variable(variable), ref limit] = condition.operands else { return None };
+        let (step, _) = step_of(body.last()?, variable)?;
+        let is_copy = |stmt: &&Stmt| matches!(stmt, Stmt::Assign(..) | Stmt::Comment(_));
+        let copies = before.len() - before.iter().rev().take_while(is_copy).count();
+        let index =
+            (copies..before.len()).rfind(|&index| before[index].assigned().eq([variable]))?;
+        let Stmt::Assign(_, start) = &before[index] else { return None };
+
+        let is_within = match (condition.comparison, step) {
+            (Comparison::Less, 1) => true,
+            (Comparison::AtMost, 1) => self.has_successor(limit),
+            (Comparison::Greater | Comparison::AtLeast, -1) => {
+                matches!(*limit, Expr::Constant(-1..))
+                    && self.has_successor(limit)
+                    && self.has_successor(start)
+            }
+            _ => false,
+        };
+        let counts = is_within
+            && self.labels[*label].continues == 0
+            && !self.variables[variable].is_bound
+            && self.mentions[variable] == 1 + mentions(std::slice::from_ref(stmt), variable)
+            && count(body, |stmt| stmt.assigned().any(|assigned| assigned == variable)) == 1
+            && (limit.is_pure() && !changes(body, limit))
+            && (start.is_pure() && !changes(&before[index + 1..], start));
+        counts.then_some(())?;
+
+        let (Stmt::Assign(_, start), Stmt::Loop { label, counter, body, .. }) =
+            (before.remove(index), stmt)
+        else {
+            unreachable!("both have been matched")
+        };
+        *counter = Some(Counter { variable, start, step });
+        self.variables[variable].is_bound = true;
+        // The comment on the start goes too, unless it is also that on the loop.
+        let is_constant = |stmt: &Stmt| matches!(stmt, Stmt::Assign(_, Expr::Constant(_)));
+        if let Some(comment) = before[..index].iter().rposition(|stmt| !is_constant(stmt))
+            && before[comment].is_comment()
+            && before[index..].iter().any(Stmt::is_comment)
+        {
+            before.remove(comment);
+        }
+        body.pop();
+        body.pop_if(|last| last.is_comment());
+        while let Some(Stmt::Block { label: next, body: mut inner }) =
+            body.pop_if(|last| matches!(last, Stmt::Block { .. }))
+        {
+            redirect(&mut inner, &[Jump::Break(next)], Jump::Continue(*label));
+            body.extend(inner);
+        }
+        Some(())
+    }
+
+    /// Whether 1 can be added to it.
+    fn has_successor(&self, expression: &Expr) -> bool {
+        match *expression {
+            Expr::Constant(value) => value < i64::MAX,
+            Expr::Variable(variable) => {
+                self.variables[variable].bounds.is_some_and(|bounds| bounds.1 < i64::MAX)
+            }
+            Expr::Sum(_, constant, Wrapping::Never) => constant < 0,
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,342 @@
+//! The expressions and conditions of structured code.
+
+use super::declarations::Signature;
+use super::tree::Var;
+use legit_ir::Builtin;
+use std::rc::Rc;
+
+/// Has at most one subexpression with an effect, so the order of evaluation does not matter. Only
+/// the two sides of `&&` and `||` may have one each.
+#[derive(Clone, PartialEq, Eq)]
+pub enum Expr {
+    Constant(i64),
+    /// A constant that stands for a byte of text.
+    Character(u8),
+    Variable(Var),
+    /// Multiples of the terms, and a constant. No term is an `Expr::Constant`.
+    Sum(Vec<(i64, Expr)>, i64, Wrapping),
+    /// The bits of it that the mask keeps.
+    Masked(Box<Expr>, i64),
+    Infix(Operator, Box<[Expr; 2]>),
+    /// 1 if it holds, and else 0.
+    Truth(Box<Condition>),
+    /// The first if it holds, and else the second. Neither has an effect.
+    Choice(Box<Condition>, Box<[Expr; 2]>),
+    /// Of a builtin that no operator stands for.
+    Builtin(Builtin, Vec<Expr>),
+    Call(Rc<Signature>, Vec<Expr>),
+    Get,
+    ReadNumber,
+    InputEnded,
+    Tally(usize),
+    Entry,
+    Head,
+    Pop,
+    Load(Box<Expr>),
+    Cell(Var, usize),
+    /// An array and an index. A global variable counts as an array of one cell.
+    Element(usize, Box<Expr>),
+    /// The start, the length, and whether it takes a check.
+    Window(Box<Expr>, usize, bool),
+    /// 1 if the cells from one position to the other could be brought into view, and else 0.
+    /// The flag says whether they will be used densely.
+    Cover(Box<[Expr; 2]>, bool),
+    /// The start, the stride, and the value sought.
+    Scan(Box<Expr>, i64, i64),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Wrapping {
+    Possible,
+    /// In whichever order the terms are added.
+    Never,
+}
+
+/// Each is on signed numbers, whose ranges prove that it neither overflows nor divides by zero.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Operator {
+    Times,
+    Over,
+    Remainder,
+    /// Bits may fall off the left end.
+    ShiftLeft,
+    ShiftRight,
+    And,
+    Or,
+    Xor,
+}
+
+impl Operator {
+    /// As Rust and C write it.
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Times => "*",
+            Self::Over => "/",
+            Self::Remainder => "%",
+            Self::ShiftLeft => "<<",
+            Self::ShiftRight => ">>",
+            Self::And => "&",
+            Self::Or => "|",
+            Self::Xor => "^",
+        }
+    }
+
+    /// Whether it binds more tightly than `+`.
+    pub fn is_multiplicative(self) -> bool {
+        matches!(self, Self::Times | Self::Over | Self::Remainder)
+    }
+
+    pub fn is_bitwise(self) -> bool {
+        matches!(self, Self::And | Self::Or | Self::Xor)
+    }
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub struct Condition {
+    pub comparison: Comparison,
+    pub operands: [Expr; 2],
+    /// Whether it holds, if that is nearly always the same.
+    pub expected: Option<bool>,
+    /// How the ends read best, if it tests for a range.
+    pub ends: Literals,
+}
+
+/// How the constants that a value is tested for read best.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Literals {
+    Numbers,
+    /// The value may be any number.
+    Characters,
+    CharactersOfByte,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Comparison {
+    Equal,
+    Unequal,
+    Greater,
+    AtMost,
+    Less,
+    AtLeast,
+    /// These two are unsigned.
+    Below,
+    NotBelow,
+    /// These two have conditions for operands, each as an `Expr::Truth`.
+    Both,
+    Either,
+}
+
+impl Comparison {
+    pub fn is_equality(self) -> bool {
+        matches!(self, Self::Equal | Self::Unequal)
+    }
+
+    pub fn is_unsigned(self) -> bool {
+        matches!(self, Self::Below | Self::NotBelow)
+    }
+
+    /// The same comparison with its operands swapped, if it is a signed one.
+    pub fn mirrored(self) -> Option<Self> {
+        match self {
+            Self::Equal | Self::Unequal => Some(self),
+            Self::Greater => Some(Self::Less),
+            Self::Less => Some(Self::Greater),
+            Self::AtMost => Some(Self::AtLeast),
+            Self::AtLeast => Some(Self::AtMost),
+            Self::Below | Self::NotBelow | Self::Both | Self::Either => None,
+        }
+    }
+
+    /// As Rust and C write it.
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Equal => "==",
+            Self::Unequal => "!=",
+            Self::Greater => ">",
+            Self::AtMost => "<=",
+            Self::Less | Self::Below => "<",
+            Self::AtLeast | Self::NotBelow => ">=",
+            Self::Both => "&&",
+            Self::Either => "||",
+        }
+    }
+}
+
+impl Condition {
+    pub fn new(comparison: Comparison, operands: [Expr; 2]) -> Self {
+        Self { comparison, operands, expected: None, ends: Literals::Numbers }
+    }
+
+    /// The two sides of `&&` or `||`.
+    pub fn sides(&self) -> Option<[&Self; 2]> {
+        match (self.comparison, &self.operands) {
+            (Comparison::Both | Comparison::Either, [Expr::Truth(a), Expr::Truth(b)]) => {
+                Some([a, b])
+            }
+            _ => None,
+        }
+    }
+
+    /// A value, and the first and the last number for which it is `Below`, if those do not wrap.
+    pub fn as_range(&self) -> Option<(Expr, i64, i64)> {
+        let ([value, Expr::Constant(count @ 2..)], true) =
+            (&self.operands, self.comparison.is_unsigned())
+        else {
+            return None;
+        };
+        let (offset, wrapping) = match *value {
+            Expr::Sum(_, offset, wrapping) => (offset, wrapping),
+            _ => (0, Wrapping::Possible),
+        };
+        let first = offset.checked_neg()?;
+        let value = Expr::sum([(1, value.clone())], first).with(wrapping);
+        Some((value, first, first.checked_add(count - 1)?))
+    }
+
+    pub fn negate(&mut self) {
+        use Comparison::*;
+        self.comparison = match self.comparison {
+            Equal => Unequal,
+            Unequal => Equal,
+            Greater => AtMost,
+            AtMost => Greater,
+            Less => AtLeast,
+            AtLeast => Less,
+            Below => NotBelow,
+            NotBelow => Below,
+            Both => Either,
+            Either => Both,
+        };
+        if let (Both | Either, [Expr::Truth(a), Expr::Truth(b)]) =
+            (self.comparison, &mut self.operands)
+        {
+            a.negate();
+            b.negate();
+        }
+        self.expected = self.expected.map(|holds| !holds);
+    }
+
+    pub fn negated(mut self) -> Self {
+        self.negate();
+        self
+    }
+}
+
+/// The expressions that an `Expr` is made of, behind whichever kind of reference it is.
+macro_rules! parts {
+    ($expression:expr, $iterate:ident) => {{
+        let (mut condition, mut only, mut pair) = (None, None, None);
+        let (mut terms, mut arguments) = (None, None);
+        match $expression {
+            Expr::Sum(all, ..) => terms = Some(all.$iterate().map(|(_, term)| term)),
+            Expr::Truth(own) => condition = Some(own.operands.$iterate()),
+            Expr::Choice(own, choices) => {
+                (condition, pair) = (Some(own.operands.$iterate()), Some(choices.$iterate()))
+            }
+            Expr::Infix(_, both) | Expr::Cover(both, _) => pair = Some(both.$iterate()),
+            Expr::Builtin(_, all) | Expr::Call(_, all) => arguments = Some(all.$iterate()),
+            Expr::Masked(part, _)
+            | Expr::Load(part)
+            | Expr::Element(_, part)
+            | Expr::Window(part, ..)
+            | Expr::Scan(part, ..) => only = Some(part),
+            Expr::Constant(_) | Expr::Character(_) | Expr::Variable(_) | Expr::Cell(..) => {}
+            Expr::Get | Expr::ReadNumber | Expr::InputEnded | Expr::Tally(_) => {}
+            Expr::Pop | Expr::Entry | Expr::Head => {}
+        }
+        let lists = [condition, pair, arguments].into_iter().flatten().flatten();
+        (only, lists.chain(terms.into_iter().flatten()))
+    }};
+}
+
+impl Expr {
+    /// The sum of `terms` and `constant`, with what is added put before what is subtracted.
+    pub fn sum(terms: impl IntoIterator<Item = (i64, Expr)>, mut constant: i64) -> Self {
+        let mut flat = Vec::new();
+        for (factor, term) in terms {
+            match term {
+                Self::Constant(value) => {
+                    constant = constant.wrapping_add(factor.wrapping_mul(value))
+                }
+                Self::Sum(inner, value, _) => {
+                    flat.extend(
+                        inner.into_iter().map(|(inner, term)| (factor.wrapping_mul(inner), term)),
+                    );
+                    constant = constant.wrapping_add(factor.wrapping_mul(value));
+                }
+                term => flat.push((factor, term)),
+            }
+        }
+        flat.sort_by_key(|&(factor, _)| (factor < 0, factor != 1));
+        match (flat.as_slice(), constant) {
+            ([], _) => Self::Constant(constant),
+            ([(1, _)], 0) => flat.remove(0).1,
+            _ => Self::Sum(flat, constant, Wrapping::Possible),
+        }
+    }
+
+    /// The same, but if it is a sum, one that wraps as `wrapping` says.
+    pub fn with(mut self, wrapping: Wrapping) -> Self {
+        if let Self::Sum(.., own) = &mut self {
+            *own = wrapping;
+        }
+        self
+    }
+
+    pub fn is_literal(&self) -> bool {
+        matches!(self, Self::Constant(_) | Self::Character(_))
+    }
+
+    /// The two operands, if it picks the smaller of them.
+    pub fn as_minimum(&self) -> Option<[&Self; 2]> {
+        let Self::Choice(condition, choices) = self else { return None };
+        let ([a, b], [then, otherwise]) = (&condition.operands, &**choices);
+        let picks_smaller = match condition.comparison {
+            Comparison::Greater | Comparison::AtLeast => (then, otherwise) == (b, a),
+            Comparison::Less | Comparison::AtMost => (then, otherwise) == (a, b),
+            _ => false,
+        };
+        (picks_smaller && !matches!(b, Self::Constant(i64::MIN | i64::MAX))).then_some([a, b])
+    }
+
+    /// Whether only variables decide its value, and nothing else happens.
+    pub fn is_pure(&self) -> bool {
+        let mut is_pure = true;
+        self.walk(&mut |inner| {
+            is_pure &= inner.is_literal()
+                || matches!(inner, Self::Variable(_) | Self::Sum(..) | Self::Masked(..))
+                || matches!(inner, Self::Infix(..) | Self::Builtin(..))
+        });
+        is_pure
+    }
+
+    /// Calls `visit` on this expression and on each of its subexpressions.
+    pub fn walk(&self, visit: &mut impl FnMut(&Self)) {
+        visit(self);
+        let (only, others) = parts!(self, iter);
+        only.map(|part| &**part).into_iter().chain(others).for_each(|part| part.walk(visit));
+    }
+
+    pub fn walk_mut(&mut self, visit: &mut impl FnMut(&mut Self)) {
+        visit(self);
+        let (only, others) = parts!(self, iter_mut);
+        only.map(|part| &mut **part)
+            .into_iter()
+            .chain(others)
+            .for_each(|part| part.walk_mut(visit));
+    }
+
+    pub fn reads(&self, variable: Var) -> bool {
+        let mut reads = false;
+        self.for_each_variable(|own| reads |= own == variable);
+        reads
+    }
+
+    pub fn for_each_variable(&self, mut visit: impl FnMut(Var)) {
+        self.walk(&mut |inner| {
+            if let Self::Variable(variable) | Self::Cell(variable, _) = *inner {
+                visit(variable);
+            }
+        });
+    }
+}

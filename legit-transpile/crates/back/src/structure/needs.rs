@@ -1,0 +1,131 @@
+//! What code needs from the runtime.
+
+use super::{Effect, Expr, Literals, Stmt, Structured, walk};
+use legit_ir::Widths;
+use legit_rt::source::Component;
+use std::collections::BTreeSet;
+
+#[derive(Clone, Default)]
+pub struct Needs {
+    pub components: BTreeSet<Component>,
+    pub io: bool,
+    /// It reads or writes, and does not just ask whether the input has ended.
+    pub transfers: bool,
+    pub fails: bool,
+    /// It reads the entry or the head that a unit starts with.
+    pub resumes: bool,
+    pub leaves: bool,
+    pub reads_globals: bool,
+    pub writes_globals: bool,
+    pub widths: Widths,
+}
+
+impl Needs {
+    pub fn of(structured: &Structured) -> Self {
+        let mut needs = Self { widths: structured.widths, ..Self::default() };
+        needs.components.insert(Component::Core);
+        walk(&structured.body, &mut |stmt| {
+            needs.statement(stmt);
+            stmt.for_each_expression(|inner| needs.expression(inner));
+        });
+        for array in &structured.arrays {
+            needs.components.extend(array.length.map(|_| Component::Array));
+            needs.reads_globals |= array.is_global && array.is_read;
+            needs.writes_globals |= array.is_global && array.is_written;
+        }
+        if needs.has(Component::Stack) || needs.has(Component::Tape) {
+            needs.components.insert(Component::Cell);
+        }
+        needs
+    }
+
+    pub fn include(&mut self, other: &Self) {
+        self.components.extend(&other.components);
+        self.io |= other.io;
+        self.transfers |= other.transfers;
+        self.fails |= other.fails;
+        self.resumes |= other.resumes;
+        self.leaves |= other.leaves;
+        self.widths = other.widths;
+    }
+
+    fn statement(&mut self, stmt: &Stmt) {
+        match stmt {
+            Stmt::Do(Effect::Leave(..)) => self.leaves = true,
+            Stmt::Switch { cases: Literals::Characters, .. } => {
+                self.components.extend([Component::Arithmetic])
+            }
+            Stmt::Do(Effect::CheckIndex(..)) => {
+                self.fails = true;
+                self.components.insert(Component::Array);
+            }
+            Stmt::Do(Effect::PrintNumber(_)) => self.transfers_number(),
+            Stmt::Fail(_) | Stmt::Quit => self.fails = true,
+            Stmt::If { condition, .. } | Stmt::Loop { condition: Some(condition), .. } => {
+                self.components.extend(condition.expected.map(|_| Component::Arithmetic))
+            }
+            Stmt::Do(Effect::Check { .. }) => {
+                self.fails = true;
+                self.components.insert(Component::Checked);
+            }
+            Stmt::Do(Effect::Put(_) | Effect::Print(_)) => (self.io, self.transfers) = (true, true),
+            Stmt::Do(Effect::Filter(_)) => {
+                self.components.extend([Component::Vector, Component::Rule, Component::Filter])
+            }
+            Stmt::Do(Effect::Automaton(_)) => {
+                self.components.extend([Component::Rule, Component::Automaton])
+            }
+            Stmt::Do(Effect::Push(_) | Effect::PushText(_)) => {
+                self.components.extend([Component::Stack])
+            }
+            Stmt::Do(Effect::PushInput | Effect::PutStack) => {
+                self.components.extend([Component::Copy])
+            }
+            Stmt::Do(Effect::Store(_)) => self.components.extend([Component::Tape]),
+            _ => {}
+        }
+    }
+
+    fn expression(&mut self, expression: &Expr) {
+        match expression {
+            Expr::Builtin(..) => self.components.extend([Component::Arithmetic]),
+            Expr::Call(callee, _) => {
+                self.io |= callee.uses_io;
+                self.transfers |= callee.uses_io;
+                self.fails |= callee.fails;
+                self.reads_globals |= callee.reads_globals;
+                self.writes_globals |= callee.writes_globals;
+            }
+            Expr::ReadNumber => self.transfers_number(),
+            Expr::Entry | Expr::Head => self.resumes = true,
+            Expr::Get => (self.io, self.transfers) = (true, true),
+            Expr::InputEnded => self.io = true,
+            Expr::Pop => self.components.extend([Component::Stack]),
+            Expr::Load(_) | Expr::Window(..) | Expr::Cover(..) => {
+                self.components.extend([Component::Tape])
+            }
+            Expr::Scan(..) => {
+                self.components.extend([Component::Tape, Component::Vector, Component::Scan])
+            }
+            _ => {}
+        }
+    }
+
+    fn transfers_number(&mut self) {
+        (self.io, self.transfers) = (true, true);
+        self.components.insert(Component::Number);
+    }
+
+    /// All that must be embedded, in order.
+    pub fn embedded(&self) -> Vec<Component> {
+        let all = self
+            .components
+            .iter()
+            .flat_map(|component| component.requires().iter().chain([component]));
+        all.copied().collect::<BTreeSet<_>>().into_iter().collect()
+    }
+
+    pub fn has(&self, component: Component) -> bool {
+        self.components.contains(&component)
+    }
+}

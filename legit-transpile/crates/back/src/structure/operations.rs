@@ -1,0 +1,343 @@
+//! Turns instructions into expressions and statements, with the plainest operator that the ranges
+//! of their operands allow.
+//!
+//! ```text
+//! v1 = quotient v0, 10      =>      v0 / 10
+//! v2 = quotient v0, v1              the runtime's `quotient`, since v1 may be 0
+//! ```
+
+use super::build::{Builder, Memory};
+use super::conditions::{choice, joined};
+use super::envelope::Envelope;
+use super::inline::Usage;
+use super::*;
+use legit_ir::{Builtin, External, Inst, Op, Operand, Value, Width};
+use legit_opt::analysis::interval::Interval;
+use std::rc::Rc;
+
+/// Below this a signed division is as fast as an unsigned one.
+const SMALL: i128 = 1 << 32;
+
+impl Builder<'_, '_> {
+    pub fn inst(&mut self, inst: &Inst, out: &mut Vec<Stmt>) {
+        match (&inst.op, inst.result) {
+            (&Op::External(External::Argument(index, _), _), Some(result)) => {
+                let variable = self.variables[result];
+                self.result.variables[variable].is_bound = true;
+                return self.result.parameters[index] = Some(variable);
+            }
+            (&Op::External(External::Result(index), _), Some(result)) => {
+                let Some(Stmt::Unpack(results, _)) = out.last_mut() else {
+                    unreachable!("a result follows its call")
+                };
+                let is_used = self.usages[result] != Usage::Unused;
+                return results[index] = is_used.then_some(self.variables[result]);
+            }
+            (Op::External(External::Return, results), _) => {
+                let results = self.operands(results);
+                return return_with(results, out);
+            }
+            _ => self.comment(inst.origin, out),
+        }
+        let Some(result) = inst.result else { return out.push(self.statement(inst)) };
+        let envelope =
+            if let Op::Sum(terms) = &inst.op { Some(self.envelope(terms)) } else { None };
+        let value = self.expression(&inst.op);
+        match self.usages[result] {
+            Usage::Unused => out.push(Stmt::Do(Effect::Discard(value))),
+            Usage::Inline => {
+                self.envelopes.extend(envelope.map(|envelope| (result, envelope)));
+                self.inlined.insert(result, value);
+            }
+            Usage::Named => {
+                let (variable, code) = (self.variables[result], &mut self.result);
+                if let Expr::Element(global, _) = value
+                    && code.arrays[global].length.is_none()
+                    && code.variables[variable].name.is_empty()
+                {
+                    code.variables[variable].name.clone_from(&code.arrays[global].name);
+                }
+                out.push(Stmt::Assign(variable, value))
+            }
+        }
+    }
+
+    pub fn operand(&mut self, operand: Operand) -> Expr {
+        self.sum(&[(1, operand)])
+    }
+
+    fn operands(&mut self, operands: &[Operand]) -> Vec<Expr> {
+        operands.iter().map(|&operand| self.operand(operand)).collect()
+    }
+
+    fn bounds(&self, operand: Operand) -> (i128, i128) {
+        let ranges = self.ranges.as_ref().and_then(|ranges| ranges.blocks[self.current].as_ref());
+        let unknown = operand.as_constant().map_or(Interval::ALL, Interval::constant);
+        ranges.map_or(unknown, |ranges| ranges.of(operand)).bounds()
+    }
+
+    fn envelope(&self, terms: &[(i64, Operand)]) -> Envelope {
+        terms.iter().fold(Envelope::EMPTY, |sum, &(factor, term)| {
+            let base = term.base.map_or(Envelope::EMPTY, |value| {
+                let own = || Envelope::of(self.bounds(value.into()));
+                self.envelopes.get(&value).copied().unwrap_or_else(own)
+            });
+            sum.plus(factor, base.plus_constant(term.offset))
+        })
+    }
+
+    fn sum(&mut self, terms: &[(i64, Operand)]) -> Expr {
+        let wrapping =
+            if self.envelope(terms).fits() { Wrapping::Never } else { Wrapping::Possible };
+        let mut term = |&(factor, operand): &(i64, Operand)| {
+            let base = operand.base.map(|value| (1, self.value(value)));
+            (factor, Expr::sum(base, operand.offset))
+        };
+        Expr::sum(terms.iter().map(&mut term), 0).with(wrapping)
+    }
+
+    fn value(&mut self, value: Value) -> Expr {
+        self.inlined.remove(&value).unwrap_or_else(|| {
+            let ((least, most), variable) = (self.bounds(value.into()), self.variables[value]);
+            let (least, most) = (least as i64, most as i64);
+            let known = self.result.variables[variable].bounds.get_or_insert((least, most));
+            *known = (known.0.min(least), known.1.max(most));
+            Expr::Variable(variable)
+        })
+    }
+
+    /// `operand`, for a use that keeps only the bits of `width` anyway.
+    fn low_bits(&mut self, operand: Operand, width: Width) -> Expr {
+        match self.operand(operand) {
+            Expr::Masked(whole, mask) if mask & width.mask() == width.mask() => *whole,
+            value => value,
+        }
+    }
+
+    fn cell(&self, place: Operand) -> Option<Expr> {
+        let window = place.base.filter(|&base| self.windows[base])?;
+        Some(Expr::Cell(self.variables[window], place.offset as usize))
+    }
+
+    fn element(&mut self, op: &Op, index: Option<Operand>) -> Expr {
+        let writes = !op.has_result();
+        let (memory, array) = match (op, &mut self.declarations) {
+            (&(Op::Element(own, _) | Op::SetElement(own, ..)), _) => {
+                let array = self.function.arrays[own];
+                // Only the part that is used counts as the array. The program's own cells are from 0 on.
+                let source = self.function.cell_names.range(..=array.first).next_back();
+                let name = source.filter(|_| array.first < 0).map(|(_, name)| name.clone());
+                let (name, length, width) =
+                    (name.unwrap_or_default(), Some(array.length), array.width);
+                let [is_global, is_read, is_written] = [false; 3];
+                (
+                    Memory::Array(own),
+                    NamedArray { name, length, width, is_global, is_read, is_written },
+                )
+            }
+            (
+                &Op::External(External::Load(id, width) | External::Store(id, width), _),
+                Some(all),
+            ) => {
+                let global = all.global(id, width, writes).clone();
+                (Memory::Global(id), NamedArray { is_read: false, is_written: false, ..global })
+            }
+            _ => unreachable!("`{op}` uses no array"),
+        };
+        let arrays = &mut self.result.arrays;
+        let own = *self.arrays.entry(memory).or_insert_with(|| {
+            arrays.push(array);
+            arrays.len() - 1
+        });
+        arrays[own].is_read |= !writes;
+        arrays[own].is_written |= writes;
+        Expr::Element(own, Box::new(self.operand(index.unwrap_or(Operand::ZERO))))
+    }
+
+    fn expression(&mut self, op: &Op) -> Expr {
+        match *op {
+            Op::Sum(ref terms) => self.sum(terms),
+            Op::Wrapped(ref terms, mask) => {
+                // A large factor reads as it was written if it is not made negative.
+                let written = |factor: i64| {
+                    if factor < -256 && mask < SMALL as i64 { factor & mask } else { factor }
+                };
+                let terms: Vec<_> =
+                    terms.iter().map(|&(factor, term)| (written(factor), term)).collect();
+                masked(self.sum(&terms), mask)
+            }
+            // Some compilers warn that they count on `x + 1 > x`, unless that sum may wrap.
+            Op::Greater(a, b) if a.base.is_some() && a.base == b.base => {
+                let operands = [a, b].map(|operand| self.operand(operand).with(Wrapping::Possible));
+                Expr::Truth(Box::new(Condition::new(Comparison::Greater, operands)))
+            }
+            Op::Greater(a, b) => Expr::Truth(Box::new(match [self.operand(a), self.operand(b)] {
+                [a @ Expr::Constant(_), b] => Condition::new(Comparison::Less, [b, a]),
+                operands => Condition::new(Comparison::Greater, operands),
+            })),
+            Op::Call(builtin, ref arguments) => self.builtin(builtin, arguments),
+            Op::Get => Expr::Get,
+            Op::InputEnded => Expr::InputEnded,
+            Op::Tally(index) => Expr::Tally(index),
+            Op::Entry => Expr::Entry,
+            Op::Head => Expr::Head,
+            Op::Pop => Expr::Pop,
+            Op::Load(place) => {
+                self.cell(place).unwrap_or_else(|| Expr::Load(Box::new(self.operand(place))))
+            }
+            Op::Element(_, index) => self.element(op, Some(index)),
+            Op::Window { start, length, is_checked } => {
+                Expr::Window(Box::new(self.operand(start)), length, is_checked)
+            }
+            Op::Cover { low, high, is_dense } => {
+                Expr::Cover(Box::new([self.operand(low), self.operand(high)]), is_dense)
+            }
+            Op::Scan { start, stride, target } => {
+                Expr::Scan(Box::new(self.operand(start)), stride, target)
+            }
+            Op::External(External::Load(..), ref index) => self.element(op, index.first().copied()),
+            Op::External(External::ReadNumber, _) => Expr::ReadNumber,
+            Op::External(External::Call(call), ref arguments)
+                if let Some(all) = &self.declarations =>
+            {
+                Expr::Call(Rc::clone(all.signature(call.callee)), self.operands(arguments))
+            }
+            _ => unreachable!("`{op}` has no result"),
+        }
+    }
+
+    fn builtin(&mut self, builtin: Builtin, arguments: &[Operand]) -> Expr {
+        let operator = operator(builtin, self.bounds(arguments[0]), self.bounds(arguments[1]));
+        let [a, b] = [0, 1].map(|index| self.operand(arguments[index]));
+        let rest = self.operands(&arguments[2..]);
+        match (builtin, operator, &a, &b) {
+            (Builtin::Below, ..) => {
+                Expr::Truth(Box::new(Condition::new(Comparison::Below, [a, b])))
+            }
+            (Builtin::Select, ..) => choice(a, [b, rest[0].clone()]),
+            (Builtin::And | Builtin::Or, _, Expr::Truth(first), Expr::Truth(second))
+                if let comparison =
+                    if builtin == Builtin::And { Comparison::Both } else { Comparison::Either }
+                    && let Some(condition) = joined(comparison, first, second) =>
+            {
+                Expr::Truth(Box::new(condition))
+            }
+            // Linters take an operator with the same on both sides for a mistake.
+            (_, Some(operator), ..)
+                if a != b || operator == Operator::Times || operator.is_bitwise() =>
+            {
+                Expr::Infix(operator, Box::new([a, b]))
+            }
+            (Builtin::Divide, _, _, &Expr::Constant(divisor @ 2..))
+                if divisor.count_ones() == 1 && self.bounds(arguments[0]).0 >= 0 =>
+            {
+                Expr::Infix(
+                    Operator::ShiftRight,
+                    Box::new([a, Expr::Constant(divisor.ilog2().into())]),
+                )
+            }
+            _ => Expr::Builtin(builtin, [vec![a, b], rest].concat()),
+        }
+    }
+
+    fn statement(&mut self, inst: &Inst) -> Stmt {
+        Stmt::Do(match inst.op {
+            Op::Check(arithmetic, a, b) => Effect::Check {
+                arithmetic,
+                operands: [self.operand(a), self.operand(b)],
+                place: self.program.commits[inst.origin].origin.to_string(),
+            },
+            Op::Put(value) => Effect::Put(self.low_bits(value, Width::U8)),
+            Op::Print(ref text) => Effect::Print(text.clone()),
+            Op::Filter(ref filter) => {
+                self.result.filters.push((**filter).clone());
+                Effect::Filter(self.result.filters.len() - 1)
+            }
+            Op::Automaton(ref automaton) => {
+                self.result.automata.push((**automaton).clone());
+                Effect::Automaton(self.result.automata.len() - 1)
+            }
+            Op::PushInput => Effect::PushInput,
+            Op::PutStack => Effect::PutStack,
+            Op::Leave(entry, head) => Effect::Leave(entry, self.operand(head)),
+            Op::Push(value) => Effect::Push(self.operand(value)),
+            Op::PushText(ref text) => Effect::PushText(text.clone()),
+            Op::Store(place, value) => {
+                let value = self.low_bits(value, self.function.widths.tape);
+                match self.cell(place) {
+                    Some(cell) => Effect::Set([cell, value]),
+                    None => Effect::Store([self.operand(place), value]),
+                }
+            }
+            Op::SetElement(_, index, value) => self.set(&inst.op, Some(index), value),
+            Op::External(External::Store(..), ref operands)
+                if let [index @ .., value] = &**operands =>
+            {
+                self.set(&inst.op, index.first().copied(), *value)
+            }
+            Op::External(External::Quit, _) => return Stmt::Quit,
+            Op::External(External::PrintNumber, ref value) => {
+                Effect::PrintNumber(self.operand(value[0]))
+            }
+            Op::External(External::Call(..), _) => match self.expression(&inst.op) {
+                Expr::Call(callee, arguments) if callee.results > 1 => {
+                    return Stmt::Unpack(vec![None; callee.results], Expr::Call(callee, arguments));
+                }
+                call => Effect::Discard(call),
+            },
+            ref op => unreachable!("`{op}` has a result"),
+        })
+    }
+
+    fn set(&mut self, op: &Op, index: Option<Operand>, value: Operand) -> Effect {
+        let element = self.element(op, index);
+        let value = self.low_bits(value, self.result.width_of(&element));
+        Effect::Set([element, value])
+    }
+}
+
+/// A variable that is assigned only to be returned is not needed.
+fn return_with(mut results: Vec<Expr>, out: &mut Vec<Stmt>) {
+    if let [Expr::Variable(result)] = *results
+        && let Some(Stmt::Assign(_, value)) =
+            out.pop_if(|last| matches!(last, Stmt::Assign(assigned, _) if *assigned == result))
+    {
+        results = vec![value];
+    }
+    out.push(Stmt::Return(results));
+}
+
+/// A number and its negative have the same lowest bit.
+fn masked(whole: Expr, mask: i64) -> Expr {
+    let whole = match whole {
+        Expr::Sum(mut terms, 0, _) if mask == 1 && matches!(*terms, [(-1, _)]) => terms.remove(0).1,
+        whole => whole,
+    };
+    Expr::Masked(Box::new(whole), mask)
+}
+
+/// The operator that does what `builtin` does, to numbers within these bounds.
+fn operator(builtin: Builtin, a: (i128, i128), b: (i128, i128)) -> Option<Operator> {
+    let fits = |product: i128| i64::try_from(product).is_ok();
+    let is_count = b.0 >= 0 && b.1 < 64 && b != (0, 0);
+    // Linters complain of these, which only a list of chosen passes can leave.
+    let is_idle = a == (0, 0) || b == (1, 1);
+    let is_unsigned_too = a.0 >= 0 && b.0 > 0 && !is_idle;
+    let is_as_fast = a.1 < SMALL || b.0 < b.1;
+    match builtin {
+        Builtin::And => Some(Operator::And),
+        Builtin::Or => Some(Operator::Or),
+        Builtin::Xor => Some(Operator::Xor),
+        Builtin::ShiftLeft if is_count => Some(Operator::ShiftLeft),
+        Builtin::ShiftRight if is_count => Some(Operator::ShiftRight),
+        Builtin::Multiply if a.0 < a.1 && b.0 < b.1 => [a.0 * b.0, a.0 * b.1, a.1 * b.0, a.1 * b.1]
+            .into_iter()
+            .all(fits)
+            .then_some(Operator::Times),
+        Builtin::Quotient if (b.0 > 0 || b.1 < -1) && !is_idle => Some(Operator::Over),
+        Builtin::Remainder if (b.0 > 0 || b.1 < -1) && !is_idle => Some(Operator::Remainder),
+        Builtin::Divide if is_unsigned_too && is_as_fast => Some(Operator::Over),
+        Builtin::Modulo if is_unsigned_too && is_as_fast => Some(Operator::Remainder),
+        _ => None,
+    }
+}

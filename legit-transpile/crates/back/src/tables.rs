@@ -1,0 +1,55 @@
+//! What tables have in common in both languages: those that `--preload` leaves, and bytecode.
+
+use legit_ir::bytecode::Op;
+use std::fmt::Write;
+
+pub(super) const NOTE: &str =
+    "What the program prints and stores before it reads any input that is still to come.";
+pub(super) const BYTECODE_NOTE: &str = "The code that would take longer to compile than it is likely to run. The runtime interprets it.";
+/// The most characters in a line of bytecode. The runtime's `LEGIT_ROW` is the same.
+const ROW: usize = 96;
+/// The bytes in a line of a long text.
+pub(super) const TEXT_ROW: usize = 64;
+const WIDTH: usize = 100;
+
+/// The elements of an array, as many to a line as fit. Empty if there are none.
+pub(super) fn array(
+    opening: String,
+    elements: impl Iterator<Item = String>,
+    closing: &str,
+) -> String {
+    let (mut text, mut column) = (opening, WIDTH);
+    let mut elements = elements.peekable();
+    if elements.peek().is_none() {
+        return String::new();
+    }
+    for element in elements {
+        if column + element.len() + 2 > WIDTH {
+            text += "\n   ";
+            column = 3;
+        }
+        text.extend([" ", &element, ","]);
+        column += element.len() + 2;
+    }
+    text + "\n" + closing + "\n"
+}
+
+/// The operations as the runtime decodes them, in lines.
+pub(super) fn bytecode_rows(ops: &[Op]) -> Vec<String> {
+    let (mut rows, mut word) = (vec![String::new()], String::new());
+    for op in ops {
+        let numbers = [op.value, op.at.into(), op.factor.into()];
+        let count = numbers.iter().rposition(|&number| number != 0).map_or(0, |last| last + 1);
+        word.clear();
+        word.push(op.code.letter());
+        for (index, number) in numbers[..count].iter().enumerate() {
+            _ = write!(word, "{}{number}", if index > 0 { "," } else { "" });
+        }
+        match rows.last_mut() {
+            Some(row) if row.is_empty() => *row += &word,
+            Some(row) if row.len() + word.len() < ROW => row.extend([" ", &word]),
+            _ => rows.push(word.clone()),
+        }
+    }
+    rows
+}

@@ -1,0 +1,100 @@
+//! Ties the commits of a text to the lines, names and calls that its author wrote.
+
+use super::{CommitId, Origin};
+use crate::index::{IndexVec, index_type};
+use std::ops::Range;
+use std::sync::Arc;
+
+index_type!(
+    /// A procedure's place among those of a text.
+    ProcedureId, "p"
+);
+
+#[derive(Debug, Default)]
+pub struct SourceMap {
+    /// A line comes anew each time that the expansion arrives at it.
+    pub lines: Vec<Line>,
+    pub commits: IndexVec<CommitId, Written>,
+    pub globals: Vec<Variable>,
+    pub procedures: IndexVec<ProcedureId, Procedure>,
+}
+
+#[derive(Debug)]
+pub struct Line {
+    pub origin: Origin,
+    /// Without its comment.
+    pub text: Arc<str>,
+}
+
+/// What a commit stands for.
+#[derive(Debug)]
+pub struct Written {
+    /// The first starts with the commit's first word.
+    pub phrases: Vec<Phrase>,
+    pub procedure: Option<ProcedureId>,
+    pub exit: Exit,
+}
+
+/// The words of a commit that one written word has become.
+#[derive(Clone, Debug)]
+pub struct Phrase {
+    /// The index of the first. That of a keyword is past the commit's last word.
+    pub word: usize,
+    /// An index of the map's lines, and the written word's bytes there.
+    pub line: usize,
+    pub span: Range<usize>,
+    /// The line that a picture counts it to. A macro with parameters is closed up there, since its
+    /// words and those of its arguments take turns.
+    pub drawn_line: usize,
+    /// It only passes arguments or keeps frames, so the variables are in disorder meanwhile.
+    pub is_bookkeeping: bool,
+}
+
+/// Why a commit leads where it does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exit {
+    /// The text goes on there, or a library word does.
+    Implied,
+    /// A keyword in the program's own text says so.
+    Written,
+    /// It calls a procedure, after which the program goes on at a commit.
+    Call(ProcedureId, CommitId),
+    Return,
+}
+
+#[derive(Debug)]
+pub struct Procedure {
+    pub name: String,
+    pub param_count: usize,
+    /// The parameters come first.
+    pub locals: Vec<Variable>,
+}
+
+#[derive(Debug)]
+pub struct Variable {
+    pub name: String,
+    /// Of its first cell on the tape.
+    pub position: i64,
+    /// `None` unless it is an array.
+    pub length: Option<i64>,
+}
+
+impl Phrase {
+    /// Whether both are parts of one written word.
+    pub fn continues(&self, other: &Self) -> bool {
+        (self.line, &self.span, self.is_bookkeeping)
+            == (other.line, &other.span, other.is_bookkeeping)
+    }
+}
+
+impl SourceMap {
+    pub fn phrase_at(&self, commit: CommitId, word: usize) -> Option<&Phrase> {
+        self.commits[commit].phrases.iter().rfind(|phrase| phrase.word <= word)
+    }
+
+    /// The variables that the code of `commit` can name, with the locals first.
+    pub fn visible(&self, commit: CommitId) -> impl Iterator<Item = &Variable> {
+        let procedure = self.commits[commit].procedure;
+        procedure.into_iter().flat_map(|id| &self.procedures[id].locals).chain(&self.globals)
+    }
+}

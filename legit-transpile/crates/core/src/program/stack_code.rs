@@ -1,0 +1,78 @@
+//! A text as the compiler takes it: stack code whose library words, variables and calls are whole.
+//!
+//! ```text
+//! proc square(n) n n mul end          the procedure square: set n, get n, get n, mul, return
+//! square(read-number) print-number    the main program: read-number, call square, print-number
+//! ```
+//!
+//! It does what the text's plain legit does, under either rule for overflow. But each library word
+//! is an *intrinsic*, an operation that the compiler knows.
+
+use super::module::{IndexError, Intrinsic, VariableId};
+use super::source_map::ProcedureId;
+use super::{Commit, CommitId, Instruction, Program};
+use crate::index::IndexVec;
+use rustc_hash::FxHashMap;
+
+/// The cells that recursive calls in progress may take in all.
+pub const FRAME_CELLS: i64 = 1 << 24;
+
+#[derive(Debug)]
+pub struct StackCode {
+    /// The edges between the basic blocks, with the origin, labels and source line of each.
+    pub graph: Program,
+    pub blocks: IndexVec<CommitId, StackBlock>,
+    pub variables: IndexVec<VariableId, Variable>,
+    pub procedures: IndexVec<ProcedureId, Procedure>,
+    /// By their messages.
+    pub index_errors: FxHashMap<Box<str>, IndexError>,
+}
+
+#[derive(Debug)]
+pub struct StackBlock {
+    /// `None` in the main program. An edge from a procedure to there abandons all calls.
+    pub procedure: Option<ProcedureId>,
+    pub operations: Vec<Operation>,
+}
+
+#[derive(Debug)]
+pub struct Variable {
+    pub name: String,
+    /// Its place on the tape in plain legit, which no other operation reaches.
+    pub position: i64,
+    /// `None` unless it is an array.
+    pub length: Option<i64>,
+}
+
+#[derive(Debug)]
+pub struct Procedure {
+    pub name: String,
+    /// It has no words, and shows the line of the declaration.
+    pub heading: Commit,
+    /// It starts by popping the parameters, and by setting the other locals to 0.
+    pub entry: CommitId,
+    /// Its parameters come first.
+    pub locals: Vec<VariableId>,
+    pub param_count: usize,
+}
+
+#[derive(Clone, Debug)]
+pub enum Operation {
+    Plain(Instruction),
+    Intrinsic(Intrinsic),
+    /// An array takes an index from the stack, which has been checked.
+    Get(VariableId),
+    Set(VariableId),
+    /// It has a frame if the callee is recursive. The operations after it run once that returns.
+    Call(ProcedureId, Option<Frame>),
+    /// It is the last of its block, which has no successor.
+    Return,
+}
+
+/// What a call counts for against [`FRAME_CELLS`] while it is in progress.
+#[derive(Clone, Debug)]
+pub struct Frame {
+    pub cells: i64,
+    /// The error if there are not that many left.
+    pub too_deep: Box<str>,
+}

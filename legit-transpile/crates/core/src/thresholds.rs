@@ -1,0 +1,80 @@
+//! Every number that trades the effort of the compiler against the quality of its output, each with
+//! its reason. None of them bears on what a program does.
+
+/// Where a large program is cut. Sizes are in words, weighted by what they cost a compiler.
+pub mod partition {
+    /// A larger program is cut, since compile time grows much faster than the size of a function. A
+    /// loop of up to a quarter of this stays whole.
+    pub const MAX_WHOLE: usize = 12_000;
+    /// Smaller units would gain no more compile time, and each cut hides facts from the optimizer.
+    pub const UNIT_SIZE: usize = 1000;
+    /// What the loops and the signs of a multiplication or a division weigh before they are closed.
+    pub const LONG_DIVISION: usize = 200;
+    /// What goes with each use of a variable, on average, and shrinks to next to nothing too: the
+    /// moves to it, and a share of the arrays, calls and bitwise words around it.
+    pub const VARIABLE_USE: usize = 24;
+    /// Those may add this many times `MAX_WHOLE` to a program, which still has to be optimized.
+    pub const MAX_SHRINKING: usize = 8;
+    /// A second entry into a loop takes a state variable, which costs a compiler this much.
+    pub const SIDE_ENTRY: usize = 200;
+}
+
+/// What the words of a program cost a compiler.
+pub mod weight {
+    /// Each `get` and `put` brings a call, and the saving of all that is live around it.
+    pub const IO_SURCHARGE: usize = 4;
+    /// Where nothing folds away, each word is a few checked pushes and pops.
+    pub const UNOPTIMIZED_WORD: usize = 4;
+}
+
+/// The analysis of which commits can run.
+pub mod reach {
+    /// It follows this many slots of the stack. Selectors are computed just before their branch.
+    pub const DEPTH: usize = 8;
+}
+
+/// What `--preload` may use. The manual states the first four.
+pub mod preload {
+    /// Some 30 seconds, after which the program has most likely hung.
+    pub const DEFAULT_STEPS: u64 = 10_000_000_000;
+    /// The output becomes a table in the generated file, which compilers must still accept.
+    pub const MAX_OUTPUT: usize = 16 << 20;
+    /// So do the stack and the tape.
+    pub const MAX_VALUES: usize = 1 << 22;
+    /// On the way they may have room for 2 GiB, so that a runaway does not exhaust the machine.
+    pub const MAX_ROOM: usize = 1 << 28;
+    /// A state this small becomes instructions instead, which the optimizer can see into.
+    pub const MAX_SPELLED: usize = 64;
+}
+
+/// Resuming a preloaded program inside its loops.
+pub mod peeling {
+    /// More copied commits would cost more in build time than they are likely to save.
+    pub const MAX_COPIES: usize = 2000;
+}
+
+/// Which procedures of a text become functions. The others are a part of the main program.
+pub mod functions {
+    /// So many calls in progress fit the stack of any thread.
+    pub const MAX_CALL_DEPTH: usize = 64;
+    /// A function is never cut into units, so it must be one that compilers get through.
+    pub const MAX_OPERATIONS: usize = 20_000;
+    /// Each variable starts as a parameter of each block, so this bounds the memory.
+    pub const MAX_PARAMS: usize = 1 << 18;
+    /// More arguments or results would not make a signature that anyone can read.
+    pub const MAX_VALUES: usize = 16;
+    /// In statements. A function that reads or writes is inlined up to this size, so
+    /// that its callers can keep their cursors in registers.
+    pub const MAX_INLINED: usize = 200;
+    /// Each round widens the global arrays that others feed. After these, all are full.
+    pub const WIDTH_ROUNDS: usize = 6;
+}
+
+/// Taking the tape apart into arrays.
+pub mod arrays {
+    /// Each is a name to read, and in Rust an allocation.
+    pub const MAX_ARRAYS: usize = 128;
+    /// For all together. They are allocated at the start, where the tape grows only on demand, and
+    /// a compiler for 32 bits must accept their size.
+    pub const MAX_BYTES: usize = 1 << 30;
+}

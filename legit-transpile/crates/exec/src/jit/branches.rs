@@ -1,0 +1,124 @@
+//! The exits of blocks: jumps, branches and switches.
+
+use super::translate::{Failure, Translator};
+use crate::thresholds::jit::{MAX_COMPARED, TABLE_SPARSITY};
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I32;
+use cranelift_codegen::ir::{Block, BlockArg, InstBuilder, JumpTableData};
+use cranelift_frontend::Switch;
+use legit_ir::{Case, Edge, Exit, Operand};
+use rustc_hash::FxHashMap;
+
+impl Translator<'_, '_> {
+    /// The targets, and the arguments in the types that they take. Edges share what they can, which
+    /// spares the register allocator a move on each.
+    fn edges<const N: usize>(&mut self, edges: [&Edge; N]) -> [(Block, Vec<BlockArg>); N] {
+        let mut made = FxHashMap::default();
+        edges.map(|edge| {
+            let target = self.blocks[edge.target];
+            let convert = |(index, &arg): (usize, &Operand)| {
+                let param = self.builder.block_params(target)[index];
+                let kind = self.builder.func.dfg.value_type(param);
+                BlockArg::from(*made.entry((arg, kind)).or_insert_with(|| self.low_bits(arg, kind)))
+            };
+            (target, edge.args.iter().enumerate().map(convert).collect())
+        })
+    }
+
+    fn jump(&mut self, edge: &Edge) {
+        let [(target, args)] = self.edges([edge]);
+        self.builder.ins().jump(target, &args);
+    }
+
+    /// Goes `aside` if whether `test` is zero is as `if_zero` says, and else falls through `onward`.
+    /// Cranelift puts the second target next, but the moves for an edge before even that, so the
+    /// way aside gets a block of its own.
+    fn branch_aside(&mut self, test: Operand, if_zero: bool, aside: &Edge, onward: &Edge) {
+        let (block, [(next, args)]) = (self.builder.create_block(), self.edges([onward]));
+        if self.builder.func.layout.is_cold(self.blocks[aside.target]) {
+            self.builder.set_cold_block(block);
+        }
+        let test = if if_zero { self.zero(test) } else { self.nonzero(test) };
+        self.builder.ins().brif(test, block, &[], next, &args);
+        self.builder.switch_to_block(block);
+        self.jump(aside);
+    }
+
+    /// `is_aside` tells whether an edge leaves the innermost loop, or leads to a cold block.
+    pub fn exit(&mut self, exit: &Exit, is_aside: impl Fn(&Edge) -> bool) {
+        match exit {
+            Exit::Return => {
+                let status = self.wide(Operand::ZERO);
+                self.builder.ins().return_(&[status]);
+            }
+            Exit::Fail(message) => {
+                let status = self.status(Failure::Program(message.to_string()));
+                self.builder.ins().jump(self.exit, &[status]);
+            }
+            Exit::Jump(edge) => self.jump(edge),
+            Exit::Branch { .. } if let Some((test, zero, other)) = exit.as_test() => {
+                match (is_aside(zero), is_aside(other)) {
+                    (true, false) => self.branch_aside(test, true, zero, other),
+                    (false, true) => self.branch_aside(test, false, other, zero),
+                    _ => {
+                        let [(zero, zero_args), (other, other_args)] = self.edges([zero, other]);
+                        let test = self.nonzero(test);
+                        self.builder.ins().brif(test, other, &other_args, zero, &zero_args);
+                    }
+                }
+            }
+            Exit::Branch { selector, cases, default } => {
+                // Each edge gets a block, so that only the one taken works out its arguments.
+                let arms: Vec<Block> = exit.edges().map(|_| self.builder.create_block()).collect();
+                self.switch(*selector, cases, &arms);
+                for (arm, edge) in
+                    arms.into_iter().zip(cases.iter().map(|case| &case.edge).chain([default]))
+                {
+                    self.builder.switch_to_block(arm);
+                    self.jump(edge);
+                }
+            }
+        }
+    }
+
+    /// `arms` has a block for each case, and then the default's.
+    fn switch(&mut self, selector: Operand, cases: &[Case], arms: &[Block]) {
+        let pairs = cases.iter().zip(arms);
+        let mut pairs: Vec<(i64, Block)> = pairs
+            .flat_map(|(case, &arm)| case.values.iter().map(move |&value| (value, arm)))
+            .collect();
+        pairs.sort_unstable();
+        let default = arms[cases.len()];
+        let (first, last) = pairs.first().zip(pairs.last()).map_or((0, 0), |(a, b)| (a.0, b.0));
+        let span = last.abs_diff(first);
+        if pairs.len() <= MAX_COMPARED {
+            for &(value, arm) in pairs.iter().rev() {
+                let (is_equal, next) =
+                    (self.zero(selector.plus(value.wrapping_neg())), self.builder.create_block());
+                self.builder.ins().brif(is_equal, arm, &[], next, &[]);
+                self.builder.switch_to_block(next);
+            }
+            self.builder.ins().jump(default, &[]);
+            return;
+        }
+        if span >= TABLE_SPARSITY * pairs.len() as u64 {
+            let (mut switch, selector) = (Switch::new(), self.wide(selector));
+            pairs.iter().for_each(|&(value, arm)| switch.set_entry((value as u64).into(), arm));
+            return switch.emit(self.builder, selector, default);
+        }
+
+        let mut table = vec![default; span as usize + 1];
+        pairs.iter().for_each(|&(value, arm)| table[value.abs_diff(first) as usize] = arm);
+        let (index, in_range) =
+            (self.wide(selector.plus(first.wrapping_neg())), self.builder.create_block());
+        let is_beyond =
+            self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, index, span as i64);
+        self.builder.ins().brif(is_beyond, default, &[], in_range, &[]);
+        self.builder.switch_to_block(in_range);
+        let mut call = |arm: Block| self.builder.func.dfg.block_call(arm, &[]);
+        let (default, table): (_, Vec<_>) = (call(default), table.into_iter().map(call).collect());
+        let table = self.builder.create_jump_table(JumpTableData::new(default, &table));
+        let index = self.builder.ins().ireduce(I32, index);
+        self.builder.ins().br_table(index, table);
+    }
+}

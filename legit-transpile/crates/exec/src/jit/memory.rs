@@ -1,0 +1,307 @@
+//! The fast paths of the tape, the stack and I/O, as the runtime has them. Every access is behind a
+//! check against the registers, and what fails that check becomes a request. Only an element of an
+//! array takes none, since its index is known to be within bounds.
+//!
+//! One check may vouch for many accesses. In the *checked mode* of the tests, the runtime verifies
+//! the address of each.
+
+use super::translate::{Translator, register};
+use super::values::type_for;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I8, I64};
+use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Type, Value};
+use legit_ir::Operand;
+use legit_opt::analysis::margins::{Check, nearby};
+use legit_rt::Tape;
+use legit_rt::native::{INPUT_SIZE, MARGIN, OUTPUT_SIZE, OUTPUT_START, Request};
+
+const TRUSTED: MemFlagsData = MemFlagsData::trusted();
+/// The cells that each iteration of a scan's loop looks at.
+const UNROLLED: i64 = 4;
+/// An offset up to this is left to the addressing mode.
+const MAX_DISPLACEMENT: u64 = 1 << 20;
+
+impl Translator<'_, '_> {
+    fn cell_size(&self) -> i64 {
+        i64::from(self.cell_width.bits() / 8)
+    }
+
+    /// Goes on in a new block if `value` is below `bound`, unsigned. Gives the block for the rest.
+    fn if_below(&mut self, value: Value, bound: Value) -> Block {
+        let (fast, slow) = (self.builder.create_block(), self.cold_block());
+        let is_below = self.builder.ins().icmp(IntCC::UnsignedLessThan, value, bound);
+        self.builder.ins().brif(is_below, fast, &[], slow, &[]);
+        self.builder.switch_to_block(fast);
+        slow
+    }
+
+    /// Ends the fast path with its `result`, if any, and lets `request` be the `slow` one.
+    fn or_request(
+        &mut self,
+        slow: Block,
+        request: Request,
+        argument: Operand,
+        result: Option<Value>,
+    ) -> Block {
+        let join = self.builder.create_block();
+        result.inspect(|_| _ = self.builder.append_block_param(join, I64));
+        self.builder.ins().jump(join, result.map(Value::into).as_slice());
+        self.builder.switch_to_block(slow);
+        self.request(request, argument, join, result.is_some());
+        self.builder.switch_to_block(join);
+        join
+    }
+
+    fn index_in_view(&mut self, position: Operand) -> Value {
+        let (position, start) = (self.wide(position), self.get(register!(start)));
+        self.builder.ins().isub(position, start)
+    }
+
+    /// Of a cell in the view, as a value and a displacement.
+    pub fn address(&mut self, position: Operand) -> (Value, i32) {
+        let is_near = position.offset.unsigned_abs() <= MAX_DISPLACEMENT;
+        let displacement = if is_near { position.offset } else { 0 };
+        let (rest, mut address) = (position.plus(-displacement), self.get(register!(cells)));
+        if rest != Operand::ZERO {
+            let rest = self.wide(rest);
+            let bytes = self.times(rest, self.cell_size());
+            address = self.builder.ins().iadd(address, bytes);
+        }
+        (address, (displacement * self.cell_size()) as i32)
+    }
+
+    /// Makes sure that the view has the margin around the base of `place`, as far as `lower` and
+    /// `upper` leave that in doubt.
+    fn check_margin(&mut self, place: Operand, lower: bool, upper: bool) {
+        if !lower && !upper {
+            return;
+        }
+        let (base, slow) = (Operand { offset: 0, ..place }, self.cold_block());
+        let bounds = [
+            (lower, register!(low), IntCC::SignedGreaterThan),
+            (upper, register!(high), IntCC::SignedLessThanOrEqual),
+        ];
+        for (_, bound, is_beyond) in bounds.into_iter().filter(|bound| bound.0) {
+            let (position, bound, inside) =
+                (self.wide(base), self.get(bound), self.builder.create_block());
+            let is_outside = self.builder.ins().icmp(is_beyond, bound, position);
+            self.builder.ins().brif(is_outside, slow, &[], inside, &[]);
+            self.builder.switch_to_block(inside);
+        }
+        self.or_request(slow, Request::Window(2 * MARGIN as usize), base.plus(-MARGIN), None);
+    }
+
+    pub fn window(&mut self, start: Operand, length: usize) -> (Value, i32) {
+        if let Check::Base { lower, upper } = self.check {
+            self.check_margin(start, lower, upper);
+        } else {
+            let (index, limit) = (self.index_in_view(start), self.get(register!(limit)));
+            let slow = self.if_below(index, limit);
+            self.or_request(slow, Request::Window(length), start, None);
+        }
+        self.address(start)
+    }
+
+    pub fn cover(&mut self, low: Operand, high: Operand, is_dense: bool) -> Value {
+        let first = self.index_in_view(low.plus(-(Tape::MAX_WINDOW as i64)));
+        let (last, limit) = (self.index_in_view(high), self.get(register!(limit)));
+        let is_ordered = self.builder.ins().icmp(IntCC::UnsignedLessThan, first, last);
+        let (index, end) = (self.builder.ins().select(is_ordered, last, limit), self.wide(high));
+        self.set(register!(answer), end);
+        let (slow, yes) = (self.if_below(index, limit), self.constant(1, I64));
+        let join = self.or_request(slow, Request::Cover { is_dense }, low, Some(yes));
+        self.builder.block_params(join)[0]
+    }
+
+    /// In the checked mode, has the runtime verify an address that is about to be used.
+    fn verify(&mut self, request: Request, address: Value, displacement: i32) {
+        if self.is_checked {
+            let (address, then) =
+                (self.plus(address, displacement.into()), self.builder.create_block());
+            self.request_with(request, address);
+            self.go_unless_failed(then, &[]);
+            self.builder.switch_to_block(then);
+        }
+    }
+
+    fn cell(&mut self, place: Operand) -> (Value, i32) {
+        let (address, displacement) = match place.base.and_then(|base| self.windows.get(&base)) {
+            Some(&(address, first)) => (address, first + (place.offset * self.cell_size()) as i32),
+            None => self.window(place, 1),
+        };
+        self.verify(Request::VerifyCell, address, displacement);
+        (address, displacement)
+    }
+
+    pub fn load(&mut self, place: Operand) -> Value {
+        let (address, displacement) = self.cell(place);
+        self.builder.ins().load(type_for(self.cell_width.mask()), TRUSTED, address, displacement)
+    }
+
+    pub fn store(&mut self, place: Operand, value: Operand) {
+        let (address, displacement) = self.cell(place);
+        let value = self.low_bits(value, type_for(self.cell_width.mask()));
+        self.builder.ins().store(TRUSTED, value, address, displacement);
+    }
+
+    /// Of an element of an array, as a value and a displacement, and the element's type.
+    fn element(&mut self, array: usize, index: Operand) -> (Value, i32, Type) {
+        let (bytes, width) = self.arrays[array].clone();
+        let start = bytes.start as i64;
+        let size = i64::from(width.bits() / 8);
+        let displacement = i32::try_from(start.wrapping_add(index.offset.wrapping_mul(size))).ok();
+        let rest = if displacement.is_some() { Operand { offset: 0, ..index } } else { index };
+        let (rest, base) = (self.wide(rest), self.array_base);
+        let distance = self.times(rest, size);
+        let (address, displacement) =
+            (self.builder.ins().iadd(base, distance), displacement.unwrap_or(start as i32));
+        self.verify(Request::VerifyElement(bytes), address, displacement);
+        (address, displacement, type_for(width.mask()))
+    }
+
+    pub fn load_element(&mut self, array: usize, index: Operand) -> Value {
+        let (address, displacement, kind) = self.element(array, index);
+        self.builder.ins().load(kind, TRUSTED, address, displacement)
+    }
+
+    pub fn store_element(&mut self, array: usize, index: Operand, value: Operand) {
+        let (address, displacement, kind) = self.element(array, index);
+        let value = self.low_bits(value, kind);
+        self.builder.ins().store(TRUSTED, value, address, displacement);
+    }
+
+    /// How far the scan goes, in cells. It takes the first steps singly, as the runtime does, and
+    /// leaves the rest to the runtime's vectors.
+    pub fn scan_distance(&mut self, start: Operand, stride: i64, target: i64) -> Value {
+        let (header, done, far) =
+            (self.builder.create_block(), self.builder.create_block(), self.cold_block());
+        let [distance, result, covered] =
+            [header, done, far].map(|block| self.builder.append_block_param(block, I64));
+        let (span, zero) = (nearby(stride), self.constant(0, I64));
+        let (first, displacement);
+        if let Check::Base { lower, upper } = self.check {
+            self.check_margin(start, lower, upper);
+            (first, displacement) = self.address(start);
+            self.builder.ins().jump(header, &[zero.into()]);
+        } else {
+            let mut index = self.index_in_view(start.plus(span.min(0)));
+            if span.unsigned_abs() >= Tape::MAX_WINDOW as u64 {
+                let last = self.plus(index, span.abs());
+                index = self.builder.ins().umax(index, last);
+            }
+            let limit = self.get(register!(limit));
+            let is_inside = self.builder.ins().icmp(IntCC::UnsignedLessThan, index, limit);
+            (first, displacement) = self.address(start);
+            self.builder.ins().brif(is_inside, header, &[zero.into()], far, &[zero.into()]);
+        }
+
+        self.builder.switch_to_block(header);
+        let (kind, bytes) =
+            (type_for(self.cell_width.mask()), self.times(distance, self.cell_size()));
+        let address = self.builder.ins().iadd(first, bytes);
+        for step in 0..UNROLLED {
+            let displacement = displacement + (step * stride * self.cell_size()) as i32;
+            self.verify(Request::VerifyCell, address, displacement);
+            let cell = self.builder.ins().load(kind, TRUSTED, address, displacement);
+            let (hit, onward) = (self.builder.create_block(), self.builder.create_block());
+            let is_hit = self.builder.ins().icmp_imm_u(IntCC::Equal, cell, target);
+            self.builder.ins().brif(is_hit, hit, &[], onward, &[]);
+            self.builder.switch_to_block(hit);
+            let distance = self.plus(distance, step * stride);
+            self.builder.ins().jump(done, &[distance.into()]);
+            self.builder.switch_to_block(onward);
+        }
+        let distance = self.plus(distance, UNROLLED * stride);
+        let goes_on = self.builder.ins().icmp_imm_s(IntCC::NotEqual, distance, span);
+        self.builder.ins().brif(goes_on, header, &[distance.into()], far, &[distance.into()]);
+
+        self.builder.switch_to_block(far);
+        let start = self.wide(start);
+        let position = self.builder.ins().iadd(start, covered);
+        self.request_with(Request::Seek { stride, target }, position);
+        let steps = self.get(register!(answer));
+        let rest = self.times(steps, stride);
+        let distance = self.builder.ins().iadd(covered, rest);
+        self.go_unless_failed(done, &[distance.into()]);
+        self.builder.switch_to_block(done);
+        result
+    }
+
+    /// Whether `scan_distance` can do such a scan. Its distance then never wraps.
+    pub fn is_short_stride(&self, stride: i64, target: i64) -> bool {
+        (1..=MAX_DISPLACEMENT).contains(&stride.unsigned_abs())
+            && target & !self.cell_width.mask() == 0
+    }
+
+    /// Of the slot at `index`.
+    fn slot(&mut self, index: Value) -> Value {
+        let (stack, bytes) =
+            (self.get(register!(stack)), self.times(index, (self.slot_width.bits() / 8).into()));
+        self.builder.ins().iadd(stack, bytes)
+    }
+
+    /// Adds `amount` to a register that holds `old`.
+    fn advance(&mut self, register: i32, old: Value, amount: i64) -> Value {
+        let new = self.plus(old, amount);
+        self.set(register, new);
+        new
+    }
+
+    pub fn push(&mut self, value: Operand) {
+        let (depth, capacity) = (self.get(register!(depth)), self.get(register!(capacity)));
+        let slow = self.if_below(depth, capacity);
+        let (slot, stored) =
+            (self.slot(depth), self.low_bits(value, type_for(self.slot_width.mask())));
+        self.builder.ins().store(TRUSTED, stored, slot, 0);
+        self.advance(register!(depth), depth, 1);
+        self.or_request(slow, Request::Push, value, None);
+    }
+
+    pub fn pop(&mut self) -> Value {
+        let (filled, join) = (self.builder.create_block(), self.builder.create_block());
+        let (result, depth) =
+            (self.builder.append_block_param(join, I64), self.get(register!(depth)));
+        // The empty stack gives 0, which is also its depth.
+        self.builder.ins().brif(depth, filled, &[], join, &[depth.into()]);
+        self.builder.switch_to_block(filled);
+        let top = self.advance(register!(depth), depth, -1);
+        let slot = self.slot(top);
+        let value = match self.slot_width.is_narrow() {
+            true => self.builder.ins().uload8(I64, TRUSTED, slot, 0),
+            false => self.builder.ins().load(I64, TRUSTED, slot, 0),
+        };
+        self.builder.ins().jump(join, &[value.into()]);
+        self.builder.switch_to_block(join);
+        result
+    }
+
+    /// Moves the `cursor` of a buffer past one byte, and gives that byte's address from the start
+    /// of the buffer, and the block for a cursor that is at the end.
+    fn next_byte(&mut self, cursor: i32, size: usize) -> (Value, Block) {
+        let (index, size) = (self.get(cursor), self.constant(size as i64, I64));
+        let slow = self.if_below(index, size);
+        self.advance(cursor, index, 1);
+        let buffers = self.get(register!(buffers));
+        (self.builder.ins().iadd(buffers, index), slow)
+    }
+
+    pub fn get_byte(&mut self) -> Value {
+        let (address, slow) = self.next_byte(register!(read), INPUT_SIZE);
+        let byte = self.builder.ins().uload8(I64, TRUSTED, address, 0);
+        let join = self.or_request(slow, Request::Get, Operand::ZERO, Some(byte));
+        self.builder.block_params(join)[0]
+    }
+
+    pub fn put(&mut self, value: Operand) {
+        let (address, slow) = self.next_byte(register!(written), OUTPUT_SIZE);
+        let byte = self.low_bits(value, I8);
+        self.builder.ins().store(TRUSTED, byte, address, OUTPUT_START as i32);
+        self.or_request(slow, Request::Put, value, None);
+    }
+
+    pub fn kernel(&mut self, request: Request) {
+        let (read, from) = (self.get(register!(read)), self.get(register!(kernels_from)));
+        let slow = self.if_below(read, from);
+        self.or_request(slow, request, Operand::ZERO, None);
+    }
+}

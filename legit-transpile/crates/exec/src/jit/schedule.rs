@@ -1,0 +1,143 @@
+//! When the interpreter takes a sample, and on which thread the compiler works.
+
+use super::compiler::{Compiled, Compiler, Sample, Subject};
+use super::room::{has_room, is_memory_limited, params};
+use crate::thresholds::jit::{
+    BASE_ROOM, OPS_PER_SAMPLE, OPS_PER_SAMPLE_IF_WAITING, SAMPLES_BEFORE_COMPILING,
+};
+use legit_ir::thresholds::bytecode::{JUMPS_PER_SAMPLE, REGION_SIZE};
+use rustc_hash::FxBuildHasher;
+use std::hash::BuildHasher;
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
+use std::thread;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Tiering {
+    /// Hot code is compiled in the background.
+    ByProfile,
+    /// For tests: after a few jumps, as this seed decides, the run waits for code to be compiled.
+    /// An even seed has the whole program compiled, and an odd one its regions.
+    Forced(u64),
+}
+
+impl Tiering {
+    /// Whether the runtime verifies every access. Some tests leave that out, as a real run does.
+    pub(super) fn is_checked(self) -> bool {
+        matches!(self, Self::Forced(seed) if seed % 8 < 6)
+    }
+}
+
+pub(super) struct Schedule {
+    subject: Arc<Subject>,
+    samples: usize,
+    state: State,
+}
+
+enum State {
+    Cold,
+    Background(Sender<Sample>, Receiver<Compiled>),
+    /// Memory is limited, and waiting for the compiler is worth it only after this many samples.
+    Warming(usize),
+    /// The run waits, so that it cannot take the memory that the compiler has counted on.
+    Foreground(Box<Compiler>),
+    Forced(u64, Box<Compiler>),
+    /// Nothing more will be compiled.
+    Over,
+}
+
+impl Schedule {
+    pub fn new(subject: Arc<Subject>, tiering: Tiering) -> Self {
+        let state = match tiering {
+            Tiering::ByProfile => State::Cold,
+            Tiering::Forced(seed) => {
+                let region_size = [2, 5, 12, 40, REGION_SIZE][random(seed, 0) as usize % 5];
+                let compiler = Compiler::new(Arc::clone(&subject), region_size, usize::MAX);
+                State::Forced(seed, Box::new(compiler))
+            }
+        };
+        Self { subject, samples: 0, state }
+    }
+
+    /// The jumps until the next sample.
+    pub fn fuel(&self) -> u64 {
+        match self.state {
+            State::Forced(seed, _) => random(seed, self.samples + 2) % (2 << (random(seed, 1) % 6)),
+            _ => JUMPS_PER_SAMPLE,
+        }
+    }
+
+    /// Notes that the interpreter is at the operation `index`, and has taken `installed` regions
+    /// into use. Gives what has been compiled since, one piece at a time.
+    pub fn sample(&mut self, index: usize, installed: usize) -> Option<Compiled> {
+        let sample = Sample { index, installed };
+        self.samples += 1;
+        match &mut self.state {
+            State::Cold if self.samples < SAMPLES_BEFORE_COMPILING => None,
+            State::Cold if is_memory_limited() => {
+                let Subject { code, is_compiled_whole, .. } = &*self.subject;
+                let size = if *is_compiled_whole { code.ops.len() + params(&code.ops) } else { 0 };
+                self.state = State::Warming(size / OPS_PER_SAMPLE_IF_WAITING);
+                None
+            }
+            State::Warming(samples) if self.samples < *samples => None,
+            State::Warming(_) => {
+                self.state = in_foreground(Arc::clone(&self.subject));
+                self.sample(index, installed)
+            }
+            State::Cold => {
+                self.state = spawn(Arc::clone(&self.subject));
+                self.sample(index, installed)
+            }
+            State::Background(samples, compiled) => {
+                // A compiler that has gone has nothing more to learn.
+                _ = samples.send(sample);
+                match compiled.try_recv() {
+                    Err(TryRecvError::Disconnected) => Some(Compiled::Nothing),
+                    piece => piece.ok(),
+                }
+            }
+            State::Foreground(compiler) | State::Forced(_, compiler) => {
+                compiler.note(sample);
+                let piece = compiler.compile_hottest();
+                if let Some(Compiled::Whole(_) | Compiled::Nothing) = piece {
+                    self.state = State::Over;
+                }
+                piece
+            }
+            State::Over => Some(Compiled::Nothing),
+        }
+    }
+}
+
+fn random(seed: u64, draw: usize) -> u64 {
+    FxBuildHasher.hash_one((seed, draw)) >> 8
+}
+
+fn in_foreground(subject: Arc<Subject>) -> State {
+    // The compiler starts with tables that are about as large as the bytecode.
+    if !has_room(BASE_ROOM + 2 * size_of_val(&*subject.code.ops)) {
+        return State::Over;
+    }
+    State::Foreground(Box::new(Compiler::new(subject, REGION_SIZE, OPS_PER_SAMPLE_IF_WAITING)))
+}
+
+fn spawn(subject: Arc<Subject>) -> State {
+    let ((samples, arriving), (finished, compiled)) = (mpsc::channel(), mpsc::channel());
+    let work = move || {
+        let mut compiler = Compiler::new(subject, REGION_SIZE, OPS_PER_SAMPLE);
+        while let Ok(sample) = arriving.recv() {
+            compiler.note(sample);
+            loop {
+                arriving.try_iter().for_each(|sample| compiler.note(sample));
+                let Some(piece) = compiler.compile_hottest() else { break };
+                let is_last = !matches!(piece, Compiled::Region { .. });
+                if finished.send(piece).is_err() || is_last {
+                    return;
+                }
+            }
+        }
+    };
+    let thread = thread::Builder::new().name("compiler".into()).spawn(work);
+    thread.map_or(State::Over, |_| State::Background(samples, compiled))
+}

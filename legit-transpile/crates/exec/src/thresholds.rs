@@ -1,0 +1,23 @@
+//! Every number that trades the effort of the compiler against the quality of its output, each with
+//! its reason. None of them bears on what a program does.
+
+/// When and what `run` compiles.
+pub mod jit {
+    /// A run that ends within this many samples is over before any code could be ready.
+    pub const SAMPLES_BEFORE_COMPILING: usize = 4;
+    /// A region is compiled once it has a sample for so many operations. By then interpreting it
+    /// has taken a few percent of the time that compiling it will.
+    pub const OPS_PER_SAMPLE: usize = 32;
+    /// Where the run waits for the compiler, code is interpreted about as long as compiling it takes.
+    pub const OPS_PER_SAMPLE_IF_WAITING: usize = 4;
+    /// Under a limit on memory, compiling starts only if this much is free, and this much more for
+    /// each operation and each block parameter.
+    pub const BASE_ROOM: usize = 8 << 20;
+    pub const ROOM_PER_OP: usize = 3 << 10;
+    pub const ROOM_PER_PARAM: usize = 384;
+    /// A switch with up to this many values compares them in turn. A jump through a table is
+    /// predicted far worse, above all where a recursion returns.
+    pub const MAX_COMPARED: usize = 6;
+    /// A switch becomes a table of up to this many entries for each of its values.
+    pub const TABLE_SPARSITY: u64 = 16;
+}

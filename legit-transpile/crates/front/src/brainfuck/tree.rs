@@ -1,0 +1,183 @@
+//! Parses Brainfuck into a tree, in which only the root and loops have children.
+
+use crate::habits::COLOUR_CODE;
+use crate::lines;
+use legit_core::diagnostic::{Diagnostic, Diagnostics, Place, Site};
+use legit_core::printable::quoted;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// The most errors of one kind that are collected.
+const MAX_ERRORS: usize = 1000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Command {
+    Forward,
+    Backward,
+    Increment,
+    Decrement,
+    Output,
+    Input,
+}
+
+impl Command {
+    /// In the order of the variants.
+    const ALL: [(Self, char, &str); 6] = [
+        (Self::Forward, '>', "forward"),
+        (Self::Backward, '<', "backward"),
+        (Self::Increment, '+', "increment"),
+        (Self::Decrement, '-', "decrement"),
+        (Self::Output, '.', "output"),
+        (Self::Input, ',', "input"),
+    ];
+
+    fn written_as(symbol: char) -> Option<Self> {
+        Self::ALL.iter().find(|entry| entry.1 == symbol).map(|entry| entry.0)
+    }
+
+    pub fn symbol(self) -> char {
+        Self::ALL[self as usize].1
+    }
+
+    pub fn name(self) -> &'static str {
+        Self::ALL[self as usize].2
+    }
+}
+
+/// Both count from 1, and columns are in characters. The limit on a file's size keeps them small.
+#[derive(Clone, Copy, Debug)]
+pub struct Position {
+    pub line: u32,
+    pub column: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Node {
+    /// So many of one command, side by side. Input and output come singly.
+    Run(Command, u32),
+    /// Its descendants are the nodes after it, up to the one at index `end`.
+    Loop { end: u32, closing: Position },
+}
+
+/// The nodes below the root, in preorder. Since none owns another, no depth takes recursion.
+#[derive(Debug)]
+pub struct Tree {
+    nodes: Vec<(Node, Position)>,
+}
+
+/// A step of a walk through a tree.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Visit {
+    Command(Command),
+    Enter,
+    Leave,
+}
+
+/// A step, and how often it repeats from its position on.
+#[derive(Clone, Copy)]
+pub struct Run {
+    pub visit: Visit,
+    pub count: usize,
+    pub position: Position,
+}
+
+impl Tree {
+    /// With `is_strict`, nothing but commands and white space is allowed.
+    pub fn parse(text: &str, file: &Arc<str>, is_strict: bool) -> Result<Self, Diagnostics> {
+        let (mut nodes, mut open) = (Vec::new(), Vec::new());
+        let (mut unopened, mut comments) = (Vec::new(), Vec::<(u32, Range<usize>)>::new());
+        for (code, line) in lines(text).zip(1..) {
+            let mut previous = None;
+            for ((byte, symbol), column) in code.char_indices().zip(1..) {
+                let (position, span) = (Position { line, column }, byte..byte + symbol.len_utf8());
+                match (symbol, Command::written_as(symbol)) {
+                    (_, Some(command)) => match nodes.last_mut() {
+                        Some((Node::Run(_, count), _))
+                            if previous == Some(symbol) && !".,".contains(symbol) =>
+                        {
+                            *count += 1
+                        }
+                        _ => nodes.push((Node::Run(command, 1), position)),
+                    },
+                    ('[', _) => {
+                        open.push((nodes.len(), (line, span)));
+                        nodes.push((Node::Loop { end: 0, closing: position }, position));
+                    }
+                    (']', _) => match open.pop() {
+                        Some((start, _)) => {
+                            let end = nodes.len() as u32;
+                            nodes[start].0 = Node::Loop { end, closing: position };
+                        }
+                        None if unopened.len() < MAX_ERRORS => unopened.push((line, span)),
+                        None => {}
+                    },
+                    _ if !is_strict || symbol.is_whitespace() => {}
+                    _ => match (comments.len(), comments.last_mut()) {
+                        (_, Some((at, word))) if *at == line && word.end == byte => {
+                            word.end = span.end
+                        }
+                        (..MAX_ERRORS, _) => comments.push((line, span)),
+                        _ => {}
+                    },
+                }
+                previous = Some(symbol);
+            }
+        }
+        let unclosed = open.into_iter().take(MAX_ERRORS).map(|(_, place)| place);
+        let mut mistakes: Vec<_> = unclosed.chain(unopened).chain(comments).collect();
+        if mistakes.is_empty() {
+            return Ok(Self { nodes });
+        }
+        mistakes.sort_by_key(|(line, span)| (*line, span.start));
+        Err(report(text, file, &mistakes))
+    }
+
+    /// Each command in order, with the end of each loop after its children.
+    pub fn walk(&self) -> impl Iterator<Item = Visit> {
+        self.runs().flat_map(|run| std::iter::repeat_n(run.visit, run.count))
+    }
+
+    /// Likewise, with equal commands side by side as one.
+    pub fn runs(&self) -> impl Iterator<Item = Run> {
+        let run = |visit, count: u32, position| Run { visit, count: count as usize, position };
+        let (mut next, mut open) = (0, Vec::<(u32, Position)>::new());
+        std::iter::from_fn(move || {
+            if let Some((_, closing)) = open.pop_if(|(end, _)| *end as usize == next) {
+                return Some(run(Visit::Leave, 1, closing));
+            }
+            let &(node, position) = self.nodes.get(next)?;
+            next += 1;
+            Some(match node {
+                Node::Run(command, count) => run(Visit::Command(command), count, position),
+                Node::Loop { end, closing } => {
+                    open.push((end, closing));
+                    run(Visit::Enter, 1, position)
+                }
+            })
+        })
+    }
+}
+
+/// `mistakes` are lines and bytes in them, in order.
+fn report(text: &str, file: &Arc<str>, mistakes: &[(u32, Range<usize>)]) -> Diagnostics {
+    let (mut list, mut lines) = (Vec::new(), lines(text).zip(1..));
+    for in_line in mistakes.chunk_by(|a, b| a.0 == b.0) {
+        let Some((code, line)) = lines.find(|&(_, line)| line == in_line[0].0) else { break };
+        let (code, place) = (Arc::<str>::from(code), Place::Line(Arc::clone(file), line as usize));
+        list.extend(in_line.iter().map(|(_, span)| {
+            let error = match &code[span.clone()] {
+                "[" => {
+                    let follows_escape = code[..span.start].ends_with('\u{1b}');
+                    let help = if follows_escape { COLOUR_CODE } else { "add a `]` for it" };
+                    Diagnostic::error("this `[` is never closed").help(help)
+                }
+                "]" => Diagnostic::error("this `]` closes no loop")
+                    .help("brackets count in comments too"),
+                word => Diagnostic::error(format!("{} is not a Brainfuck command", quoted(word)))
+                    .help("without `--strict`, it is a comment"),
+            };
+            error.at(Site { place: place.clone(), code: Arc::clone(&code), span: span.clone() })
+        }));
+    }
+    Diagnostics { list }
+}

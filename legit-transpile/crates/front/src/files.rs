@@ -1,0 +1,76 @@
+//! Where the files that a text includes come from.
+
+use super::{read_file, unreadable};
+use legit_core::diagnostic::Diagnostic;
+use std::io;
+use std::path::{Component, Path, PathBuf};
+
+pub trait Files {
+    /// The path of the file that `includer` calls `name`.
+    fn locate(&self, includer: &Path, name: &str) -> PathBuf {
+        beside(includer, name)
+    }
+
+    /// One name for all the paths that lead to the same file.
+    fn identity(&self, path: &Path) -> io::Result<PathBuf>;
+
+    /// False for a device or a pipe, on which a text from a stranger could make us wait forever.
+    fn can_include(&self, _path: &Path) -> bool {
+        true
+    }
+
+    fn read(&self, path: &Path) -> Result<Vec<u8>, Diagnostic>;
+}
+
+fn beside(file: &Path, name: &str) -> PathBuf {
+    file.parent().unwrap_or(Path::new("")).join(name)
+}
+
+pub struct Disk;
+
+impl Files for Disk {
+    fn locate(&self, includer: &Path, name: &str) -> PathBuf {
+        // A pipe is in no folder of its own.
+        if !includer.is_file() || includer == "/dev/stdin" || includer.starts_with("/dev/fd") {
+            return name.into();
+        }
+        let path = beside(includer, name);
+        if path.exists() {
+            return path;
+        }
+        // The includer may be a symbolic link, as to a script in a folder on the `PATH`.
+        let beside_real_file = includer.canonicalize().map(|real| beside(&real, name));
+        beside_real_file.ok().filter(|other| other.exists()).unwrap_or(path)
+    }
+
+    fn identity(&self, path: &Path) -> io::Result<PathBuf> {
+        path.canonicalize()
+    }
+
+    fn can_include(&self, path: &Path) -> bool {
+        path.is_file()
+    }
+
+    fn read(&self, path: &Path) -> Result<Vec<u8>, Diagnostic> {
+        read_file(path)
+    }
+}
+
+/// A callback gives the bytes of each file, and is asked for paths without `.` and `..` in them.
+impl<F: Fn(&Path) -> io::Result<Vec<u8>>> Files for F {
+    fn identity(&self, path: &Path) -> io::Result<PathBuf> {
+        let mut plain = PathBuf::new();
+        for component in path.components() {
+            match component {
+                Component::CurDir => {}
+                Component::ParentDir if plain.file_name().is_some() => _ = plain.pop(),
+                component => plain.push(component),
+            }
+        }
+        Ok(plain)
+    }
+
+    fn read(&self, path: &Path) -> Result<Vec<u8>, Diagnostic> {
+        self.identity(path).and_then(|plain| self(&plain)).map_err(|error| unreadable(path, &error))
+    }
+}

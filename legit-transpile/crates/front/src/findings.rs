@@ -1,0 +1,60 @@
+//! Decides which of a reader's findings reject the program.
+
+use crate::ReadOptions;
+use legit_core::diagnostic::{Diagnostic, Diagnostics, Severity};
+use legit_core::index::IndexVec;
+use legit_core::program::{Commit, CommitId, Program, Sources};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Weight {
+    Warning,
+    /// An error that `--lenient` defers to the moment it runs.
+    Deferrable,
+    /// A mistake that is worth showing in the text form, to be corrected there.
+    Mendable,
+    Error,
+}
+
+pub(super) struct Finding {
+    pub weight: Weight,
+    pub diagnostic: Diagnostic,
+}
+
+impl From<Diagnostic> for Finding {
+    fn from(diagnostic: Diagnostic) -> Self {
+        let weight = match diagnostic.severity {
+            Severity::Error => Weight::Error,
+            Severity::Warning => Weight::Warning,
+        };
+        Self { weight, diagnostic }
+    }
+}
+
+pub(super) fn verdict(
+    commits: IndexVec<CommitId, Commit>,
+    findings: impl IntoIterator<Item = Finding>,
+    options: &ReadOptions,
+) -> Result<Program, Diagnostics> {
+    let judge = |Finding { weight, diagnostic }| {
+        let tolerated = match weight {
+            Weight::Warning => true,
+            Weight::Deferrable => options.lenient || options.keeps_mistakes,
+            Weight::Mendable => options.keeps_mistakes,
+            Weight::Error => false,
+        };
+        let severity =
+            if tolerated && !options.strict { Severity::Warning } else { Severity::Error };
+        Diagnostic { severity, ..diagnostic }
+    };
+    let diagnostics = Diagnostics { list: findings.into_iter().map(judge).collect() };
+    if diagnostics.count(Severity::Error) > 0 {
+        return Err(diagnostics);
+    }
+    Ok(Program {
+        commits,
+        overflow: options.overflow,
+        warnings: diagnostics,
+        sources: Sources::default(),
+        preloaded: None,
+    })
+}

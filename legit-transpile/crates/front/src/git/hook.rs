@@ -1,0 +1,104 @@
+//! Checks one commit message, before it is committed, as Git will store it.
+
+use super::encoding::is_utf8;
+use super::lints::second_line;
+use super::message::Message;
+use super::store::command::output;
+use crate::findings::{Finding, verdict};
+use crate::words::Code;
+use crate::{Dialect, ReadOptions, read_file};
+use legit_core::diagnostic::{Diagnostics, Place};
+use legit_core::index::IndexVec;
+use legit_core::program::Origin;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+/// After the comment marker, this ends a message that is being edited.
+const SCISSORS: &[u8] = b" ------------------------ >8 ------------------------";
+/// With `core.commentChar=auto`, Git takes the first of these that starts no line of the message.
+const AUTOMATIC_MARKERS: &[u8] = b"#;@!$%^&|:";
+
+/// The warnings about the message in the file at `path`. Any tag is taken to exist, since a loop's
+/// tag can be made only after its jump.
+///
+/// # Errors
+///
+/// All that is wrong with the message.
+pub fn check_message(path: &Path, options: &ReadOptions) -> Result<Diagnostics, Diagnostics> {
+    let (bytes, settings) = (read_file(path)?, Settings::load());
+    let marker = settings.comment_marker(&bytes);
+    let scissors = [marker, SCISSORS].concat();
+    let lines = bytes
+        .split_inclusive(|&byte| byte == b'\n')
+        .take_while(|line| !line.starts_with(&scissors));
+    let is_comment = |line: &[u8]| settings.strips_comments && line.starts_with(marker);
+    let skipped = lines.clone().take_while(|line| is_comment(line) || line.trim_ascii().is_empty());
+    let place = Place::Line(path.to_string_lossy().into(), skipped.count() + 1);
+    let mut kept: Vec<u8> = lines.filter(|line| !is_comment(line)).flatten().copied().collect();
+    if is_utf8(&settings.encoding) {
+        kept = repaired(&kept).into_bytes();
+    }
+
+    let draft = options.dialect == Dialect::Draft;
+    let is_merge = path.with_file_name("MERGE_HEAD").exists();
+    let message = Message::new(&kept, Some(&settings.encoding), is_merge, draft);
+    let mut code = Code::new(Origin::Line(1, None), &message.code, draft);
+    message.read_into(&mut code, |_| Ok(()));
+    let lint = second_line(&message, place.clone());
+    let findings = code.findings_at(&place).into_iter().chain(lint.map(Finding::from));
+    verdict(IndexVec::default(), findings, options).map(|program| program.warnings)
+}
+
+/// Git stores a byte that is not valid UTF-8 as the Latin-1 character of that number.
+fn repaired(bytes: &[u8]) -> String {
+    let chunks = bytes.utf8_chunks();
+    chunks
+        .flat_map(|chunk| {
+            chunk.valid().chars().chain(chunk.invalid().iter().map(|&byte| byte.into()))
+        })
+        .collect()
+}
+
+/// What Git's configuration says about the commit that is being made.
+struct Settings {
+    comment_marker: String,
+    strips_comments: bool,
+    encoding: String,
+}
+
+impl Settings {
+    fn load() -> Self {
+        // Git tells a hook in this way that no editor ran, as under `git commit -m`.
+        let was_edited = std::env::var_os("GIT_EDITOR").is_none_or(|editor| editor != ":");
+        let mut settings = Self {
+            comment_marker: "#".into(),
+            strips_comments: was_edited,
+            encoding: "UTF-8".into(),
+        };
+        // This keeps the hook's environment, which names the repository and holds any `git -c`.
+        let keys = r"^(core\.comment(char|string)|commit\.cleanup|i18n\.commitencoding)$";
+        let mut git = Command::new("git");
+        git.args(["config", "-z", "--get-regexp", keys]).stdin(Stdio::null());
+        let listing = output(&mut git).unwrap_or_default();
+        for setting in String::from_utf8_lossy(&listing).split('\0') {
+            match setting.split_once('\n') {
+                Some(("commit.cleanup", "default")) => settings.strips_comments = was_edited,
+                Some(("commit.cleanup", mode)) => settings.strips_comments = mode == "strip",
+                Some(("i18n.commitencoding", name)) => settings.encoding = name.into(),
+                Some((_, marker)) if !marker.is_empty() => settings.comment_marker = marker.into(),
+                _ => {}
+            }
+        }
+        settings
+    }
+
+    fn comment_marker<'a>(&'a self, message: &'a [u8]) -> &'a [u8] {
+        if !self.comment_marker.eq_ignore_ascii_case("auto") {
+            return self.comment_marker.as_bytes();
+        }
+        // Git does not say which it took, but its own comments have a line with the marker alone.
+        let mut lines = message.split(|&byte| byte == b'\n').rev();
+        let marker = lines.find(|line| matches!(line, [only] if AUTOMATIC_MARKERS.contains(only)));
+        marker.unwrap_or(b"#")
+    }
+}

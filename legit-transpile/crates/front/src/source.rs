@@ -1,0 +1,79 @@
+//! A program as it has been read.
+
+use crate::ReadOptions;
+use crate::files::{Disk, Files};
+use legit_core::diagnostic::Diagnostics;
+use legit_core::interpret::preload::{Limits, preload};
+use legit_core::program::{Code, Program};
+use legit_core::progress::Progress;
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// A program that has been read and checked.
+#[derive(Clone, Debug)]
+pub struct Source(Program);
+
+impl Source {
+    /// Reads the program at `path`. Its progress is in commits.
+    ///
+    /// # Errors
+    ///
+    /// All that is wrong with the program.
+    pub fn read(
+        path: &Path,
+        options: &ReadOptions,
+        progress: &Progress,
+    ) -> Result<Self, Diagnostics> {
+        let program = crate::read(path, options, progress)?;
+        Self::finish_reading(program, path, &Disk, options)
+    }
+
+    /// Reads a text or Brainfuck with no file system: `other_file` gives what it includes or preloads.
+    ///
+    /// # Errors
+    ///
+    /// All that is wrong with the program.
+    pub fn read_bytes(
+        bytes: &[u8],
+        name: &Path,
+        other_file: impl Fn(&Path) -> io::Result<Vec<u8>>,
+        options: &ReadOptions,
+    ) -> Result<Self, Diagnostics> {
+        let program = crate::read_bytes(bytes, name, &other_file, options)?;
+        Self::finish_reading(program, name, &other_file, options)
+    }
+
+    fn finish_reading(
+        mut program: Program,
+        name: &Path,
+        files: &dyn Files,
+        options: &ReadOptions,
+    ) -> Result<Self, Diagnostics> {
+        program.sources.main = name.into();
+        let Some(file) = &options.preload else { return Ok(Self(program)) };
+        program.sources.others.push(file.clone());
+        let mut limits = Limits::default();
+        limits.steps = options.preload_steps.unwrap_or(limits.steps);
+        Ok(Self(preload(program, &files.read(file)?, limits)?))
+    }
+
+    /// The program in plain legit.
+    pub fn commits(&self) -> &Program {
+        &self.0
+    }
+
+    /// The program as the compiler takes it.
+    pub fn code(&self) -> Code<'_> {
+        &self.0
+    }
+
+    /// What was accepted with a warning.
+    pub fn warnings(&self) -> &Diagnostics {
+        &self.0.warnings
+    }
+
+    /// Where it was read from, and the other files that went into it.
+    pub fn files(&self) -> (&Path, &[PathBuf]) {
+        (&self.0.sources.main, &self.0.sources.others)
+    }
+}

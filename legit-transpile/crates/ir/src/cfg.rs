@@ -1,0 +1,136 @@
+//! Predecessors and dominators ("A Simple, Fast Dominance Algorithm", Cooper, Harvey and Kennedy).
+
+use crate::{BlockId, Function};
+use legit_core::index::{Index, IndexVec};
+
+/// The shape of a sorted function.
+pub struct Cfg {
+    /// One for each edge, in rising order.
+    pub preds: IndexVec<BlockId, Vec<BlockId>>,
+    /// The entry is its own.
+    pub idom: IndexVec<BlockId, BlockId>,
+    /// How many blocks each one dominates, itself included.
+    pub dominated: IndexVec<BlockId, usize>,
+}
+
+impl Cfg {
+    /// Sizes and dominators hold for any order in which each block has an earlier predecessor and
+    /// follows its dominators. `dominates` and `children` need a sorted function.
+    pub fn new(function: &Function) -> Self {
+        let mut preds = function.block_table(Vec::new());
+        for (id, block) in function.blocks.entries() {
+            block.exit.targets().for_each(|target| preds[target].push(id));
+        }
+        let idom = immediate_dominators(&preds);
+        let mut dominated = function.block_table(1);
+        for id in function.blocks.ids().rev().filter(|&id| id != Function::ENTRY) {
+            dominated[idom[id]] += dominated[id];
+        }
+        Self { preds, idom, dominated }
+    }
+
+    pub fn dominates(&self, ancestor: BlockId, block: BlockId) -> bool {
+        block.index().wrapping_sub(ancestor.index()) < self.dominated[ancestor]
+    }
+
+    /// The blocks that `block` immediately dominates, in order.
+    pub fn children(&self, block: BlockId) -> impl Iterator<Item = BlockId> {
+        let end = block.index() + self.dominated[block];
+        let at = move |index: usize| (index < end).then(|| BlockId::new(index));
+        std::iter::successors(at(block.index() + 1), move |&child| {
+            at(child.index() + self.dominated[child])
+        })
+    }
+
+    /// The sources of the edges to `block` that come before it.
+    pub fn forward_preds(&self, block: BlockId) -> &[BlockId] {
+        let preds = &self.preds[block];
+        &preds[..preds.partition_point(|&pred| pred < block)]
+    }
+
+    /// The sources of the edges to `block` that close a cycle.
+    pub fn backward_preds(&self, block: BlockId) -> &[BlockId] {
+        &self.preds[block][self.forward_preds(block).len()..]
+    }
+
+    /// Whether an edge leads back to `block` in a cycle that can be entered elsewhere too.
+    pub fn is_irreducible(&self, block: BlockId) -> bool {
+        self.backward_preds(block).iter().any(|&pred| !self.dominates(block, pred))
+    }
+}
+
+fn immediate_dominators(preds: &IndexVec<BlockId, Vec<BlockId>>) -> IndexVec<BlockId, BlockId> {
+    let mut idom = IndexVec::filled(Function::ENTRY, preds.len());
+    for round in 0.. {
+        let mut changed = round == 0;
+        for block in preds.ids().skip(1) {
+            // Taking the latest first keeps the walks short when there are many.
+            let known = preds[block].iter().rev().filter(|&&pred| round > 0 || pred < block);
+            let common = known.copied().reduce(|mut a, mut b| {
+                while a != b {
+                    let later = if a > b { &mut a } else { &mut b };
+                    *later = idom[*later];
+                }
+                a
+            });
+            let common = common.unwrap_or(Function::ENTRY);
+            changed |= std::mem::replace(&mut idom[block], common) != common;
+        }
+        if !changed {
+            break;
+        }
+    }
+    idom
+}
+
+impl Function {
+    /// Drops unreachable blocks, and puts the rest in preorder of the dominator tree.
+    pub fn sort(&mut self) {
+        self.reorder(&self.reverse_postorder());
+        let cfg = Cfg::new(self);
+        let mut order = vec![Self::ENTRY; self.blocks.len()];
+        // Where each block's next child goes.
+        let mut free = self.block_table(1);
+        for block in self.blocks.ids().skip(1) {
+            let place = free[cfg.idom[block]];
+            free[cfg.idom[block]] += cfg.dominated[block];
+            free[block] = place + 1;
+            order[place] = block;
+        }
+        self.reorder(&order);
+    }
+
+    fn reverse_postorder(&self) -> Vec<BlockId> {
+        let mut seen = self.block_table(false);
+        let mut order = Vec::new();
+        let mut path = vec![(Self::ENTRY, self.blocks[Self::ENTRY].exit.targets())];
+        while let Some((block, targets)) = path.last_mut() {
+            match targets.rfind(|&target| !seen[target]) {
+                Some(target) => {
+                    seen[target] = true;
+                    path.push((target, self.blocks[target].exit.targets()));
+                }
+                None => {
+                    order.push(*block);
+                    path.pop();
+                }
+            }
+        }
+        order.reverse();
+        order
+    }
+
+    fn reorder(&mut self, order: &[BlockId]) {
+        if order.iter().copied().eq(self.blocks.ids()) {
+            return;
+        }
+        let mut renamed = self.block_table(Self::ENTRY);
+        for (index, &block) in order.iter().enumerate() {
+            renamed[block] = BlockId::new(index);
+        }
+        self.blocks = order.iter().map(|&block| self.take_block(block)).collect();
+        for edge in self.blocks.iter_mut().flat_map(|block| block.exit.edges_mut()) {
+            edge.target = renamed[edge.target];
+        }
+    }
+}

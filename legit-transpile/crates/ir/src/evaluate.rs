@@ -1,0 +1,350 @@
+//! The one evaluator of the IR. It runs as far as what is known decides, so it serves both for
+//! partial evaluation in the passes and for whole runs in the tests.
+//!
+//! A value is known as an [`Operand`]: a constant, or an unknown value plus a constant.
+//!
+//! ```text
+//! v1 is unknown, v2 is 3
+//!     v3 = sum v1, 2*(v2)     v3 is v1+6
+//!     put v2+62               writes "A"
+//!     put v3                  stops with `Stop::Unknown`
+//! ```
+//!
+//! It shares no memory or I/O code with the runtime or the interpreter, so they check each other.
+
+use crate::linear::Linear;
+use crate::{Automaton, BlockId, Edge, Exit, External, Function, Inst, Op, Operand, Renaming};
+use legit_core::program::CommitId;
+use rustc_hash::FxHashMap;
+use std::ops::RangeInclusive;
+
+/// The place just before an instruction, or past the last one, before the block's exit.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Point {
+    pub block: BlockId,
+    pub index: usize,
+}
+
+/// Why evaluation cannot go past its current point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// The block's exit returns or fails.
+    Ended,
+    Overflow(CommitId),
+    /// A `get` wants more than the input that is known.
+    NeedsInput,
+    /// Something else depends on what is not known.
+    Unknown,
+    OutOfFuel,
+}
+
+pub struct Evaluator<'a> {
+    function: &'a Function,
+    pub at: Point,
+    /// A value that is not in here is unknown, and stands for itself.
+    pub values: Renaming,
+    /// The top of the stack, bottom first.
+    pub stack: Vec<Operand>,
+    /// The cells that are not zero.
+    pub tape: FxHashMap<i64, i64>,
+    /// The run began at the program's start, so the whole stack and the whole tape are known.
+    is_from_start: bool,
+    /// The next bytes of the input.
+    pub input: &'a [u8],
+    /// Nothing comes after those.
+    is_input_whole: bool,
+    input_ended: Option<bool>,
+    pub output: Vec<u8>,
+    /// How many more operations may run.
+    pub fuel: u64,
+    /// The entry and the head that a unit was called with, and those that it has left for.
+    resumed: (i64, i64),
+    next_unit: Option<(i64, i64)>,
+    tallies: [i64; legit_rt::Automaton::MAX_TALLIES],
+    /// The positions that the last `Cover` has vouched for, if it has.
+    covered: Option<RangeInclusive<i64>>,
+}
+
+impl<'a> Evaluator<'a> {
+    /// Starts in the middle of a run, where nothing is known but `values`.
+    pub fn new(function: &'a Function, at: Point, values: Renaming, fuel: u64) -> Self {
+        Self {
+            function,
+            at,
+            values,
+            stack: Vec::new(),
+            tape: FxHashMap::default(),
+            is_from_start: false,
+            input: &[],
+            is_input_whole: false,
+            input_ended: None,
+            output: Vec::new(),
+            fuel,
+            resumed: (1, 0),
+            next_unit: None,
+            tallies: Default::default(),
+            covered: None,
+        }
+    }
+
+    /// Starts at the program's start, with all of its input or none.
+    pub fn from_start(function: &'a Function, input: Option<&'a [u8]>, fuel: u64) -> Self {
+        Self {
+            is_from_start: true,
+            input: input.unwrap_or_default(),
+            is_input_whole: input.is_some(),
+            ..Self::new(
+                function,
+                Point { block: Function::ENTRY, index: 0 },
+                Renaming::default(),
+                fuel,
+            )
+        }
+    }
+
+    /// Goes to the start of a callee or of another unit, and gives the place to go back to.
+    pub fn enter(&mut self, function: &'a Function) -> (&'a Function, Point, Renaming) {
+        use std::mem::{replace, take};
+        let start = Point { block: Function::ENTRY, index: 0 };
+        (
+            replace(&mut self.function, function),
+            replace(&mut self.at, start),
+            take(&mut self.values),
+        )
+    }
+
+    pub fn go_back(&mut self, caller: (&'a Function, Point, Renaming)) {
+        (self.function, self.at, self.values) = caller;
+    }
+
+    /// The entry that the last unit has left for, if any. The next unit is called with it.
+    pub fn resume(&mut self) -> Option<i64> {
+        self.resumed = self.next_unit.take()?;
+        Some(self.resumed.0)
+    }
+
+    pub fn exit(&self) -> &'a Exit {
+        &self.function.blocks[self.at.block].exit
+    }
+
+    pub fn run(&mut self) -> Stop {
+        loop {
+            if let Err(stop) = self.run_block() {
+                return stop;
+            }
+        }
+    }
+
+    pub fn run_block(&mut self) -> Result<(), Stop> {
+        let edge = self.run_to_exit()?;
+        self.follow(edge)
+    }
+
+    /// Runs the rest of the block, and gives the edge that is then to be taken.
+    pub fn run_to_exit(&mut self) -> Result<&'a Edge, Stop> {
+        while let Some(inst) = self.function.blocks[self.at.block].insts.get(self.at.index) {
+            self.step(inst)?;
+        }
+        let stop = if self.exit().selector().is_some() { Stop::Unknown } else { Stop::Ended };
+        self.exit().taken(|selector| self.values.constant(selector)).ok_or(stop)
+    }
+
+    /// Runs `inst`, which must be the next instruction.
+    pub fn step(&mut self, inst: &Inst) -> Result<(), Stop> {
+        self.burn(1)?;
+        let value = self.inst(inst)?;
+        self.complete(inst, value);
+        Ok(())
+    }
+
+    /// Moves past `inst`, which has given `value`.
+    pub fn complete(&mut self, inst: &Inst, value: Operand) {
+        if let Some(result) = inst.result {
+            self.values.insert(result, value);
+        }
+        self.at.index += 1;
+    }
+
+    pub fn follow(&mut self, edge: &Edge) -> Result<(), Stop> {
+        self.burn(1 + edge.args.len())?;
+        self.values.bind(&self.function.blocks[edge.target].params, &edge.args);
+        self.at = Point { block: edge.target, index: 0 };
+        Ok(())
+    }
+
+    fn burn(&mut self, amount: usize) -> Result<(), Stop> {
+        self.fuel = self.fuel.checked_sub(amount as u64).ok_or(Stop::OutOfFuel)?;
+        Ok(())
+    }
+
+    fn number(&self, operand: Operand) -> Result<i64, Stop> {
+        self.values.constant(operand).ok_or(Stop::Unknown)
+    }
+
+    /// Compiled code would reach any memory at all if a covered block left its bounds.
+    fn position(&self, place: Operand) -> Result<i64, Stop> {
+        let position = self.number(place)?;
+        let is_in_view = self.covered.as_ref().is_some_and(|covered| covered.contains(&position));
+        assert!(
+            is_in_view || !self.function.blocks[self.at.block].is_covered,
+            "{position} is not covered"
+        );
+        Ok(position)
+    }
+
+    /// The position that an element stands for. Nothing checks its index in compiled code either.
+    fn element(&self, array: usize, index: Operand) -> Result<i64, Stop> {
+        let (array, index) = (self.function.arrays[array], self.number(index)?);
+        assert!((index as u64) < array.length as u64, "{index} is outside its array");
+        Ok(array.first + index)
+    }
+
+    fn set_cell(&mut self, position: i64, value: i64) {
+        match value {
+            0 => self.tape.remove(&position),
+            value => self.tape.insert(position, value),
+        };
+    }
+
+    fn cell(&self, position: i64) -> i64 {
+        self.tape.get(&position).copied().unwrap_or(0)
+    }
+
+    /// The instruction's result, or zero if it has none.
+    pub fn inst(&mut self, inst: &Inst) -> Result<Operand, Stop> {
+        let mut result = 0;
+        match inst.op {
+            ref op if op.is_pure() => return op.simplify(&self.values).ok_or(Stop::Unknown),
+            Op::Check(arithmetic, a, b) => {
+                if arithmetic.overflows(self.number(a)?, self.number(b)?) {
+                    return Err(Stop::Overflow(inst.origin));
+                }
+            }
+            Op::Get if self.input.is_empty() && !self.is_input_whole => {
+                return Err(Stop::NeedsInput);
+            }
+            Op::Get => {
+                self.input_ended = Some(self.input.is_empty());
+                result = self.input.split_off_first().map_or(0, |&byte| byte.into());
+            }
+            Op::InputEnded => result = self.input_ended.ok_or(Stop::Unknown)?.into(),
+            Op::Put(value) => self.output.push(self.number(value)? as u8),
+            Op::Print(ref text) => {
+                self.burn(text.len())?;
+                self.output.extend(text);
+            }
+            Op::External(External::PrintNumber, ref value) => {
+                self.output.extend(self.number(value[0])?.to_string().bytes())
+            }
+            Op::External(..) => return Err(Stop::Unknown),
+            Op::Push(value) => {
+                let (value, mask) = (self.values.get(value), self.function.widths.stack.mask());
+                self.stack.push(
+                    value.as_constant().map_or(value, |value| Operand::constant(value & mask)),
+                );
+            }
+            Op::PushText(ref text) => {
+                self.burn(text.len())?;
+                self.stack.extend(text.iter().map(|&byte| Operand::constant(byte.into())));
+            }
+            Op::Pop => {
+                let below = self.is_from_start.then_some(Operand::ZERO);
+                return self.stack.pop().or(below).ok_or(Stop::Unknown);
+            }
+            Op::Filter(_) | Op::Automaton(_) | Op::Cover { .. } if !self.is_input_whole => {
+                return Err(Stop::Unknown);
+            }
+            _ if !self.is_from_start => return Err(Stop::Unknown),
+            ref op => result = self.op_of_whole_run(op)?,
+        }
+        Ok(Operand::constant(result))
+    }
+
+    /// The operations on state that only a run from the start knows.
+    fn op_of_whole_run(&mut self, op: &Op) -> Result<i64, Stop> {
+        match *op {
+            Op::Load(place) => return Ok(self.cell(self.position(place)?)),
+            Op::Store(place, value) => self.set_cell(
+                self.position(place)?,
+                self.number(value)? & self.function.widths.tape.mask(),
+            ),
+            Op::Element(array, index) => return Ok(self.cell(self.element(array, index)?)),
+            Op::SetElement(array, index, value) => {
+                let mask = self.function.arrays[array].width.mask();
+                self.set_cell(self.element(array, index)?, self.number(value)? & mask)
+            }
+            Op::Window { start, .. } => return self.number(start),
+            // A program must work with either answer, so it gets both.
+            Op::Cover { low, high, .. } => {
+                let (low, high) = (self.number(low)?, self.number(high)?);
+                self.covered = (low <= high && !self.fuel.is_multiple_of(5)).then_some(low..=high);
+                return Ok(self.covered.is_some().into());
+            }
+            Op::Scan { start, stride, target } => {
+                let (mut position, mut steps) = (self.number(start)?, 0);
+                while self.cell(position) != target {
+                    self.burn(1)?;
+                    (position, steps) = (position.wrapping_add(stride), steps + 1);
+                }
+                return Ok(steps);
+            }
+            Op::Filter(ref filter) => {
+                while let Some(output) = self.input.first().and_then(|&byte| filter.output(byte)) {
+                    self.output.extend(output);
+                    self.input.split_off_first();
+                }
+            }
+            Op::PushInput => {
+                let count = self.input.iter().take_while(|&&byte| byte != 0).count();
+                let bytes = self.input.split_off(..count).unwrap_or_default();
+                self.stack.extend(bytes.iter().map(|&byte| Operand::constant(byte.into())));
+            }
+            Op::PutStack => {
+                while let Some(value) = self.stack.pop_if(|value| *value != Operand::ZERO) {
+                    self.output.push(value.offset as u8);
+                }
+            }
+            Op::Automaton(ref automaton) => self.run_automaton(automaton),
+            Op::Tally(index) => return Ok(std::mem::take(&mut self.tallies[index])),
+            Op::Entry => return Ok(self.resumed.0),
+            Op::Head => return Ok(self.resumed.1),
+            Op::Leave(entry, head) => self.next_unit = Some((entry, self.number(head)?)),
+            _ => unreachable!("`{op}` needs no whole run"),
+        }
+        Ok(0)
+    }
+
+    /// Takes effect only each time that the automaton is back in its first state.
+    fn run_automaton(&mut self, automaton: &Automaton) {
+        let (mut state, mut output, mut tallies) = (0, Vec::new(), self.tallies);
+        let mut rest = self.input;
+        while let Some(&byte) = rest.split_off_first()
+            && let Some(transition) = automaton.transition(state, byte)
+        {
+            output.extend(transition.rule.1.output(byte));
+            for (tally, &count) in tallies.iter_mut().zip(&transition.counts) {
+                *tally += i64::from(count);
+            }
+            state = transition.next;
+            if state == 0 {
+                self.output.append(&mut output);
+                (self.input, self.tallies) = (rest, tallies);
+            }
+        }
+    }
+}
+
+impl Op {
+    /// The result of a pure operation, if what is `known` makes it an operand.
+    pub fn simplify(&self, known: &Renaming) -> Option<Operand> {
+        match (self.evaluate(|operand| known.constant(operand)), self) {
+            (Some(value), _) => Some(Operand::constant(value)),
+            (None, Self::Sum(terms)) => {
+                let terms: Vec<_> =
+                    terms.iter().map(|&(factor, term)| (factor, known.get(term))).collect();
+                Linear::sum(&terms, |_| None).as_operand()
+            }
+            (None, _) => None,
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! Where each value comes from, and what the branches on the way to a block say about it.
+//!
+//! ```text
+//! v1 = greater v0, 0
+//! branch v1: [0] b2(v0), else b2(-v0)
+//! b2(v2):                                   v2 is at most 0, and less where v0 is not 0
+//! ```
+//!
+//! It looks backwards from a question, so unlike `ranges` it keeps the link between a join and the
+//! test that chose its way in, as gated SSA does (Ottenstein and others, "The Program Dependence
+//! Web", 1990). A value never changes, so a test holds in all the blocks that its edge dominates.
+
+use super::interval::Interval;
+use super::linear_forms::LinearForms;
+use crate::thresholds::definitions::{MAX_DOMINATORS, MAX_JOINS, MAX_TERMS};
+use legit_core::index::IndexVec;
+use legit_ir::linear::Linear;
+use legit_ir::{ALL_BITS, BlockId, Cfg, Edge, Exit, Function, Op, Operand, Value};
+
+#[derive(Clone, PartialEq)]
+pub enum Test {
+    Greater(Linear, Linear),
+    Zero(Linear),
+}
+
+#[derive(Clone, PartialEq)]
+pub struct Condition {
+    pub test: Test,
+    pub holds: bool,
+}
+
+/// One way into a join.
+#[derive(Clone)]
+pub struct Arrival {
+    pub arg: Operand,
+    /// What holds if that way is taken.
+    pub conditions: Vec<Condition>,
+}
+
+pub struct Definitions<'a> {
+    pub function: &'a Function,
+    pub cfg: &'a Cfg,
+    pub homes: IndexVec<Value, BlockId>,
+    /// `None` for a parameter.
+    pub ops: IndexVec<Value, Option<&'a Op>>,
+    forms: LinearForms,
+}
+
+impl<'a> Definitions<'a> {
+    pub fn new(function: &'a Function, cfg: &'a Cfg) -> Self {
+        let (mut ops, mut forms) = (function.value_table(None), LinearForms::new(MAX_TERMS));
+        for inst in function.insts() {
+            inst.result.into_iter().for_each(|result| ops[result] = Some(&inst.op));
+            forms.learn(inst);
+        }
+        Self { function, cfg, homes: function.homes(), ops, forms }
+    }
+
+    /// `operand` with the sums in it written out.
+    pub fn form(&self, operand: Operand) -> Linear {
+        self.forms.expand(&[(1, operand)], ALL_BITS)
+    }
+
+    /// Whether `sum` can be worked out at the end of `block`.
+    pub fn is_available(&self, sum: &Linear, block: BlockId) -> bool {
+        sum.terms.iter().all(|&(value, _)| self.cfg.dominates(self.homes[value], block))
+    }
+
+    /// What it means that `tested` is zero, or is not, with `form` for the values in a comparison.
+    pub fn condition(
+        &self,
+        tested: Linear,
+        is_zero: bool,
+        form: impl Fn(Operand) -> Linear,
+    ) -> Condition {
+        if let [(value, factor)] = *tested.terms
+            && let Some(&Op::Greater(a, b)) = self.ops[value]
+            && (tested.constant == 0 || tested.constant.wrapping_add(factor) == 0)
+        {
+            let holds = (tested.constant == 0) != is_zero;
+            return Condition { test: Test::Greater(form(a), form(b)), holds };
+        }
+        Condition { test: Test::Zero(tested), holds: is_zero }
+    }
+
+    /// What holds on `edge`, which must be one of the edges of `exit` itself.
+    fn on_edge(&self, exit: &Exit, edge: &Edge) -> Option<Condition> {
+        let (tested, if_zero, _) = exit.as_test()?;
+        let form = |operand| self.form(operand);
+        Some(self.condition(form(tested), std::ptr::eq(edge, if_zero), form))
+    }
+
+    /// What the latest branches between its dominator `top` and `block` have shown.
+    pub fn conditions(&self, top: BlockId, block: BlockId) -> Vec<Condition> {
+        let dominators = std::iter::successors(Some(block), |&block| Some(self.cfg.idom[block]));
+        let shown = |block: BlockId| {
+            let &[pred] = self.cfg.preds[block].as_slice() else { return None };
+            let exit = &self.function.blocks[pred].exit;
+            self.on_edge(exit, exit.edges().find(|edge| edge.target == block)?)
+        };
+        dominators
+            .take_while(|&block| block != top)
+            .take(MAX_DOMINATORS)
+            .filter_map(shown)
+            .collect()
+    }
+
+    /// The ways to `value`, if it is a parameter of a join that is no loop's header.
+    pub fn arrivals(&self, value: Value) -> Option<Vec<Arrival>> {
+        let join = self.homes[value];
+        let index = self.function.blocks[join].params.iter().position(|&param| param == value)?;
+        let mut preds = self.cfg.preds[join].clone();
+        (self.cfg.backward_preds(join).is_empty() && preds.len() <= MAX_JOINS).then_some(())?;
+        preds.dedup();
+        let mut arrivals = Vec::new();
+        for pred in preds {
+            let exit = &self.function.blocks[pred].exit;
+            for edge in exit.edges().filter(|edge| edge.target == join) {
+                let mut conditions = self.conditions(self.cfg.idom[join], pred);
+                conditions.extend(self.on_edge(exit, edge));
+                arrivals.push(Arrival { arg: edge.args[index], conditions });
+            }
+        }
+        Some(arrivals)
+    }
+
+    /// Holds `sum` at the end of `block`.
+    pub fn range(&self, sum: &Linear, block: BlockId) -> Interval {
+        self.range_given(sum, &self.conditions(Function::ENTRY, block), MAX_JOINS)
+    }
+
+    fn range_given(&self, sum: &Linear, known: &[Condition], joins: usize) -> Interval {
+        let joined = |value: Value| {
+            let ranges =
+                self.arrivals(value)?.into_iter().map(|Arrival { arg, mut conditions }| {
+                    conditions.extend_from_slice(known);
+                    self.range_given(&self.form(arg), &conditions, joins / 2)
+                });
+            ranges.reduce(Interval::join)
+        };
+        let range = match *sum.terms {
+            [] => return Interval::constant(sum.constant),
+            [(value, factor)] if joins > 0 => {
+                joined(value).unwrap_or(Interval::ALL).times(factor).plus(sum.constant)
+            }
+            _ => Interval::ALL,
+        };
+        // An interval can only lose a single number at its ends, so the bounds come first.
+        let (bounds, rest): (Vec<_>, Vec<_>) =
+            known.iter().partition(|condition| matches!(condition.test, Test::Greater(..)));
+        bounds.into_iter().chain(rest).fold(range, |range, condition| {
+            condition.allows(sum).and_then(|allowed| range.meet(allowed)).unwrap_or(range)
+        })
+    }
+}
+
+impl Condition {
+    /// The numbers that it allows `sum` to be, if it compares that with a constant.
+    fn allows(&self, sum: &Linear) -> Option<Interval> {
+        let (tested, holding) = match &self.test {
+            Test::Zero(tested) => (tested, Interval::constant(0)),
+            Test::Greater(a, b) if let Some(b) = b.as_constant() => {
+                (a, Interval::ALL.within(i128::from(b) + 1, i128::MAX)?)
+            }
+            Test::Greater(a, b) => {
+                (b, Interval::ALL.within(i128::MIN, i128::from(a.as_constant()?) - 1)?)
+            }
+        };
+        let allowed = if self.holds { holding } else { holding.complement()? };
+        [1, -1].into_iter().find_map(|sign| {
+            Some(allowed.times(sign).plus(sum.plus(-sign, tested, ALL_BITS).as_constant()?))
+        })
+    }
+
+    pub fn sums(&self) -> Vec<&Linear> {
+        match &self.test {
+            Test::Greater(a, b) => vec![a, b],
+            Test::Zero(tested) => vec![tested],
+        }
+    }
+}

@@ -1,0 +1,159 @@
+//! The second half of a long division: a loop that takes ever smaller multiples from the rest.
+//!
+//! ```text
+//! quotient += quotient                    if rest < 2 * multiple before, then rest < multiple
+//! if rest >= multiple:                    after, and `quotient` has gained the next bit
+//!     rest -= multiple, quotient += 1
+//! ```
+//!
+//! So the multiples that are taken add up to the divisor times the quotient. Whatever else the loop
+//! adds in step with them adds up to a multiple of the quotient too, which is how it multiplies.
+
+use super::magnitudes::{Magnitudes, Pair};
+use super::{Amount, Outcome};
+use crate::analysis::definitions::Condition;
+use crate::analysis::traces::Trace;
+use legit_ir::linear::Linear;
+use legit_ir::{ALL_BITS, Arithmetic};
+
+pub(super) struct Descent<'a> {
+    /// What each parameter is called in the traces, and what it starts as.
+    pub names: &'a [Linear],
+    pub starts: &'a [Linear],
+    /// The ways round the loop, without the test that ends it.
+    pub traces: &'a [Trace],
+    /// The multiple of the current iteration.
+    pub multiple: &'a Linear,
+    pub divisor: &'a Linear,
+    /// Values that are so many times a constant as the multiple is the divisor, with that constant.
+    pub bits: &'a [(Linear, Linear)],
+    pub is_invariant: &'a dyn Fn(&Linear) -> bool,
+}
+
+/// A way round the loop.
+struct Step<'a> {
+    trace: &'a Trace,
+    subtracts: bool,
+    /// What else it depends on, which is the same in every iteration.
+    invariants: Vec<&'a Condition>,
+}
+
+/// The index of the parameter from which some trace subtracts `multiple`.
+pub(super) fn find_rest(names: &[Linear], traces: &[Trace], multiple: &Linear) -> Option<usize> {
+    let shrinks = |&index: &usize| {
+        traces.iter().any(|trace| trace.args[index] == names[index].minus(multiple))
+    };
+    (0..names.len()).find(shrinks)
+}
+
+impl Descent<'_> {
+    /// Fills in the `outcomes` that are still open. `rest` is the index of that parameter.
+    pub fn solve(
+        &self,
+        rest: usize,
+        outcomes: &mut [Option<Outcome>],
+        magnitudes: &mut Magnitudes,
+    ) -> Option<()> {
+        let steps: Vec<Step<'_>> = self
+            .traces
+            .iter()
+            .map(|trace| self.step(trace, rest, magnitudes))
+            .collect::<Option<_>>()?;
+        outcomes[rest] = Some(Outcome::Remainder);
+        for (index, outcome) in
+            outcomes.iter_mut().enumerate().filter(|(_, outcome)| outcome.is_none())
+        {
+            *outcome = Some(self.outcome(index, &steps)?);
+        }
+        for Step { trace, subtracts, .. } in &steps {
+            let pair =
+                Pair { rest: &self.names[rest], multiple: self.multiple, is_ordered: *subtracts };
+            for check in &trace.checks {
+                match self.checked_param(check, trace).and_then(|index| outcomes[index].as_mut()) {
+                    Some(Outcome::Sum { is_checked, .. }) => *is_checked = true,
+                    _ => magnitudes.passes(check, pair)?,
+                }
+            }
+        }
+        Some(())
+    }
+
+    fn step<'t>(
+        &self,
+        trace: &'t Trace,
+        rest: usize,
+        magnitudes: &mut Magnitudes,
+    ) -> Option<Step<'t>> {
+        let (invariants, varying): (Vec<_>, Vec<_>) = (trace.conditions.iter())
+            .partition(|condition| condition.sums().into_iter().all(self.is_invariant));
+        let [comparison] = *varying else { return None };
+        let pair = Pair { rest: &self.names[rest], multiple: self.multiple, is_ordered: false };
+        let taken = pair.rest.minus(&trace.args[rest]);
+        let subtracts = taken == *self.multiple;
+        match subtracts {
+            true => magnitudes.at_least(comparison, pair, 1)?,
+            false if taken == Linear::default() => magnitudes.below(comparison, pair, 1)?,
+            false => return None,
+        }
+        Some(Step { trace, subtracts, invariants })
+    }
+
+    fn outcome(&self, index: usize, steps: &[Step<'_>]) -> Option<Outcome> {
+        let (name, start) = (&self.names[index], &self.starts[index]);
+        if steps.iter().all(|step| step.trace.args[index] == *self.multiple) {
+            return Some(Outcome::Fixed(self.divisor.clone()));
+        }
+        let (subtracting, skipping): (Vec<_>, Vec<_>) =
+            steps.iter().partition(|step| step.subtracts);
+        let kept = &skipping.first()?.trace.args[index];
+        skipping.iter().all(|step| step.trace.args[index] == *kept).then_some(())?;
+        // It is either doubled and added to, as in Horner's rule, or it has scaled amounts added.
+        let is_horner = *kept == name.times(2) && *start == Linear::default();
+        let amount = |step: &Step<'_>| {
+            let added = step.trace.args[index].minus(kept);
+            match is_horner {
+                true => (self.is_invariant)(&added).then_some(added),
+                false if kept != name => None,
+                false => {
+                    self.bits.iter().find(|(bit, _)| *bit == added).map(|(_, unit)| unit.clone())
+                }
+            }
+        };
+        let amounts: Vec<Linear> =
+            subtracting.iter().map(|step| amount(step)).collect::<Option<_>>()?;
+        let amount = match (&*amounts, &*subtracting) {
+            ([first, others @ ..], _) if others.iter().all(|other| other == first) => {
+                Amount::Always(first.clone())
+            }
+            ([then, otherwise], [first, second]) => match (&*first.invariants, &*second.invariants)
+            {
+                ([one], [other]) if one.test == other.test && one.holds != other.holds => {
+                    Amount::Either((*one).clone(), then.clone(), otherwise.clone())
+                }
+                _ => return None,
+            },
+            _ => return None,
+        };
+        (self.is_invariant)(start).then(|| Outcome::Sum {
+            start: start.clone(),
+            amount,
+            is_checked: false,
+        })
+    }
+
+    /// The index of the parameter that `check` doubles, or works out the next value of.
+    fn checked_param(
+        &self,
+        (arithmetic, a, b): &(Arithmetic, Linear, Linear),
+        trace: &Trace,
+    ) -> Option<usize> {
+        let result = a.plus(if *arithmetic == Arithmetic::Add { 1 } else { -1 }, b, ALL_BITS);
+        self.names.iter().zip(&trace.args).position(|(name, next)| {
+            let doubles = name.as_value().is_some_and(|param| next.factor_of(param) == 2);
+            let kept = name.times(if doubles { 2 } else { 1 });
+            let is_addition = *arithmetic == Arithmetic::Add;
+            (doubles && is_addition && a == name && b == name)
+                || (result == *next && (*a == kept || (is_addition && *b == kept)))
+        })
+    }
+}

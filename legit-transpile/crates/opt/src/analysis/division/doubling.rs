@@ -1,0 +1,115 @@
+//! The first half of a long division: a loop that doubles the divisor until it nears the dividend.
+//!
+//! ```text
+//! while rest - multiple >= multiple:      after k iterations, `multiple` and `bit` are 2^k times
+//!     multiple += multiple                what they were, and rest < 2 * multiple
+//!     bit += bit
+//! ```
+
+use super::magnitudes::{Magnitudes, Pair};
+use crate::analysis::traces::{Trace, Tracer};
+use legit_ir::linear::Linear;
+use legit_ir::{Arithmetic, Value};
+
+pub(super) struct Doubling {
+    /// Each parameter that doubles, and what it starts as. The first is the divisor's multiple.
+    pub scaled: Vec<(Linear, Linear)>,
+    /// A parameter that is the top of the stack, if the loop holds that as a value.
+    pub top: Option<(Linear, Linear)>,
+    /// What each iteration leaves on the stack, bottom first.
+    pub frame: Vec<Linear>,
+    /// The last multiple is no larger than the rest, if the first is not.
+    pub stays_within: bool,
+    /// A parameter other than the multiple is checked for overflow.
+    pub checks_others: bool,
+    /// From the header to the next loop.
+    pub exit: Trace,
+}
+
+impl Doubling {
+    /// `entry` leads to it. `is_ordered` says that the divisor is no larger than the dividend then.
+    pub fn new(
+        tracer: Tracer<'_>,
+        entry: &Trace,
+        (dividend, is_ordered): (&Linear, bool),
+        magnitudes: &mut Magnitudes,
+    ) -> Option<Self> {
+        let header = entry.target;
+        let params = &tracer.definitions.function.blocks[header].params;
+        // Parameters that start equal are taken for one, which the next arguments must bear out.
+        let first_like = |start: &Linear| {
+            let twin = params.iter().zip(&entry.args).find(|(_, other)| *other == start);
+            twin.map(|(&param, _)| Linear::of(param))
+        };
+        let names: Vec<Linear> = entry.args.iter().map(first_like).collect::<Option<_>>()?;
+        let traces = tracer.iteration_and_beyond(header, &names)?;
+        let [mut again, mut exit] = <[Trace; 2]>::try_from(traces).ok()?;
+        if again.target != header {
+            std::mem::swap(&mut again, &mut exit);
+        }
+        let [goes_on] = &*again.conditions else { return None };
+        (again.target == header && exit.target != header && again.popped.is_empty())
+            .then_some(())?;
+
+        let (mut scaled, mut lagging) = (Vec::new(), Vec::new());
+        for ((name, start), next) in names.iter().zip(&entry.args).zip(&again.args) {
+            let list = if *next == name.times(2) { &mut scaled } else { &mut lagging };
+            list.push(((name.clone(), start.clone()), next));
+        }
+        let mentions = |param: Value| goes_on.sums().iter().any(|sum| sum.factor_of(param) != 0);
+        let index =
+            scaled.iter().position(|((name, _), _)| name.as_value().is_some_and(mentions))?;
+        scaled.swap(0, index);
+        let scaled: Vec<(Linear, Linear)> = scaled.into_iter().map(|(param, _)| param).collect();
+        let multiple = &scaled[0].0;
+        let (top, frame) = match (&*lagging, &*again.pushed) {
+            ([], frame) => (None, frame.to_vec()),
+            ([(top, next)], [first, rest @ ..]) if *first == top.0 => {
+                (Some(top.clone()), rest.iter().chain([*next]).cloned().collect())
+            }
+            _ => return None,
+        };
+        // It must have a name of its own, as it does not stay equal to any other.
+        top.iter().all(|top| scaled.iter().all(|other| other.0 != top.0)).then_some(())?;
+
+        let pair = Pair { rest: dividend, multiple, is_ordered };
+        let stays_within = magnitudes.at_least(goes_on, pair, 2).is_some();
+        if !stays_within {
+            magnitudes.at_least(goes_on, pair, 1)?;
+            magnitudes.growth = 2;
+        }
+        let doubles = |(arithmetic, a, b): &(Arithmetic, Linear, Linear), name: &Linear| {
+            (*arithmetic, a, b) == (Arithmetic::Add, name, name)
+        };
+        let mut checks_others = false;
+        for check in again.checks.iter().filter(|check| !doubles(check, multiple)) {
+            match scaled.iter().any(|(name, _)| doubles(check, name)) {
+                true => checks_others = true,
+                false => magnitudes.passes(check, pair)?,
+            }
+        }
+        Some(Self { scaled, top, frame, stays_within, checks_others, exit })
+    }
+
+    pub fn multiple(&self) -> &Linear {
+        &self.scaled[0].0
+    }
+
+    pub fn divisor(&self) -> &Linear {
+        &self.scaled[0].1
+    }
+
+    /// What the parameters other than the multiple start as, if any of them is checked.
+    pub fn checked_units(&self) -> Vec<Linear> {
+        self.scaled[1..]
+            .iter()
+            .filter(|_| self.checks_others)
+            .map(|(_, unit)| unit.clone())
+            .collect()
+    }
+
+    /// What `name` starts as, if it is a parameter that doubles.
+    pub fn start_of(&self, name: &Linear) -> Option<&Linear> {
+        self.scaled.iter().find(|(other, _)| other == name).map(|(_, start)| start)
+    }
+}

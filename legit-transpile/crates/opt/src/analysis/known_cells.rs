@@ -1,0 +1,214 @@
+//! What cells are known to hold, followed forwards through a function.
+//!
+//! ```text
+//! store [v0], 1        [v0] holds 1
+//! store [v0+1], v2     [v0] holds 1, and [v0+1] holds v2
+//! store [v3], 0        only that [v3] holds 0
+//! ```
+//!
+//! Two places with one base are the same cell exactly if their offsets are equal. Places with
+//! different bases may always be the same cell. A join keeps what all its edges agree on, and a
+//! loop header forgets all that the loop might write, so one walk is enough.
+
+use super::loops::Loops;
+use crate::thresholds::known_cells::MAX_KNOWN;
+use legit_core::index::IndexVec;
+use legit_ir::{BlockId, Cfg, Exit, Function, Inst, Op, Operand, Value};
+
+#[derive(Clone, Copy)]
+struct Cell {
+    place: Operand,
+    content: Operand,
+    /// What a branch has shown the content to be.
+    shown: Option<i64>,
+    /// On the way to a join, a bit for each of its parameters that has been passed the content.
+    passed_as: u64,
+}
+
+impl Cell {
+    fn best(&self) -> Operand {
+        self.shown.map_or(self.content, Operand::constant)
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Known {
+    /// Oldest first.
+    cells: Vec<Cell>,
+    /// All cells but these hold zero.
+    rest_is_blank: bool,
+}
+
+impl Known {
+    pub fn get(&self, place: Operand) -> Option<Operand> {
+        self.find(place).map(|cell| cell.best())
+    }
+
+    /// Each place, with each thing that it is known to hold.
+    pub fn contents(&self) -> impl Iterator<Item = (Operand, Operand)> {
+        self.cells.iter().flat_map(|cell| [(cell.place, cell.content), (cell.place, cell.best())])
+    }
+
+    fn find(&self, place: Operand) -> Option<Cell> {
+        self.cells.iter().copied().find(|cell| cell.place == place).or_else(|| {
+            let is_elsewhere = || self.cells.iter().all(|cell| !cell.place.may_equal(place));
+            let blank = Cell { place, content: Operand::ZERO, shown: None, passed_as: 0 };
+            (self.rest_is_blank && is_elsewhere()).then_some(blank)
+        })
+    }
+
+    /// Notes what `inst` reads or writes.
+    pub fn pass(&mut self, inst: &Inst) {
+        match (&inst.op, inst.result) {
+            (&Op::Load(place), Some(result)) if self.get(place).is_none() => {
+                self.learn(place, result.into())
+            }
+            (&Op::Store(place, value), _) => {
+                self.keep(|cell| cell.place.base == place.base);
+                self.learn(place, value);
+            }
+            _ => {}
+        }
+    }
+
+    fn keep(&mut self, keep: impl FnMut(&mut Cell) -> bool) {
+        let before = self.cells.len();
+        self.cells.retain_mut(keep);
+        self.rest_is_blank &= self.cells.len() == before;
+    }
+
+    fn learn(&mut self, place: Operand, content: Operand) {
+        self.cells.retain(|cell| cell.place != place);
+        if self.cells.len() >= MAX_KNOWN {
+            let oldest = self.cells[0].place;
+            self.keep(|cell| cell.place != oldest);
+        }
+        self.cells.push(Cell { place, content, shown: None, passed_as: 0 });
+    }
+
+    fn join(&mut self, other: &Self, params: &[Value]) {
+        let covers_other = other
+            .cells
+            .iter()
+            .all(|theirs| self.cells.iter().any(|cell| cell.place == theirs.place));
+        self.keep(|cell| {
+            let Some(theirs) = other.find(cell.place) else { return false };
+            let shown = cell.best().as_constant().filter(|_| cell.best() == theirs.best());
+            let content = (cell.content == theirs.content).then_some(cell.content);
+            let passed_as = cell.passed_as & theirs.passed_as;
+            let param =
+                (passed_as != 0).then(|| params[passed_as.trailing_zeros() as usize].into());
+            let Some(content) = content.or(shown.map(Operand::constant)).or(param) else {
+                return false;
+            };
+            *cell = Cell { content, shown, passed_as, ..*cell };
+            true
+        });
+        self.rest_is_blank &= other.rest_is_blank && covers_other;
+    }
+
+    fn assume(&mut self, selector: Operand, value: i64) {
+        for cell in self.cells.iter_mut().filter(|cell| cell.content.base == selector.base) {
+            let difference = cell.content.offset.wrapping_sub(selector.offset);
+            cell.shown = Some(value.wrapping_add(difference));
+        }
+    }
+
+    fn pass_on(&mut self, args: &[Operand]) {
+        for cell in &mut self.cells {
+            let equal = (0..u64::BITS).zip(args).filter(|&(_, &arg)| arg == cell.content);
+            cell.passed_as = equal.map(|(index, _)| 1 << index).sum();
+        }
+    }
+
+    /// Names the cells near `arg` after the `param` that it is passed to as well.
+    fn rebase(&mut self, arg: Operand, param: Value) {
+        let near = self.cells.iter().filter(|cell| cell.place.base == arg.base);
+        let renamed = near.map(|cell| {
+            let place = Operand::from(param).plus(cell.place.offset.wrapping_sub(arg.offset));
+            Cell { place, ..*cell }
+        });
+        let renamed: Vec<Cell> = renamed.collect();
+        self.cells.extend(renamed);
+        self.cells.drain(..self.cells.len().saturating_sub(MAX_KNOWN));
+        self.rest_is_blank = false;
+    }
+}
+
+/// The places that a loop writes to, or `None` for too many.
+type Written = Option<Vec<Operand>>;
+
+/// Takes the blocks in order: each is entered, and then left.
+pub struct Flow {
+    arriving: IndexVec<BlockId, Option<Known>>,
+    written: IndexVec<BlockId, Written>,
+    /// For a join, the index of a parameter that later code uses as a position.
+    heads: IndexVec<BlockId, Option<usize>>,
+    is_loop: IndexVec<BlockId, bool>,
+}
+
+impl Flow {
+    pub fn new(function: &Function, cfg: &Cfg) -> Self {
+        let add = |all: &mut Written, place: Operand| {
+            all.iter_mut().filter(|all| !all.contains(&place)).for_each(|all| all.push(place));
+            all.take_if(|all| all.len() > MAX_KNOWN);
+        };
+        let written = function.blocks.entries().map(|(id, block)| {
+            let mut all = (!cfg.is_irreducible(id)).then(Vec::new);
+            let stores = block.insts.iter().filter(|inst| matches!(inst.op, Op::Store(..)));
+            stores.filter_map(|inst| inst.op.place()).for_each(|place| add(&mut all, place));
+            all
+        });
+        let loops = Loops::new(function, cfg);
+        let mut written = loops.summarize(written.collect(), |all, more: Written| match more {
+            Some(more) => more.into_iter().for_each(|place| add(all, place)),
+            None => *all = None,
+        });
+        let mut is_position = function.value_table(false);
+        let bases = function.insts().filter_map(|inst| inst.op.place()?.base);
+        bases.for_each(|base| is_position[base] = true);
+        let mut heads = function.block_table(None);
+        for (id, block) in function.blocks.entries() {
+            if cfg.backward_preds(id).is_empty() {
+                written[id] = Some(Vec::new());
+                heads[id] = block.params.iter().position(|&param| is_position[param]);
+            }
+        }
+        let mut arriving = function.block_table(None);
+        let rest_is_blank = function.starts_blank();
+        arriving[Function::ENTRY] = Some(Known { cells: Vec::new(), rest_is_blank });
+        let is_loop = function.blocks.ids().map(|id| !cfg.backward_preds(id).is_empty()).collect();
+        Self { arriving, written, heads, is_loop }
+    }
+
+    pub fn enter(&mut self, id: BlockId) -> Known {
+        let (Some(mut known), Some(written)) = (self.arriving[id].take(), &self.written[id]) else {
+            return Known::default();
+        };
+        known.keep(|cell| written.iter().all(|place| !place.may_equal(cell.place)));
+        known.rest_is_blank &= written.is_empty();
+        known
+    }
+
+    pub fn leave(&mut self, function: &Function, id: BlockId, known: &Known) {
+        let exit = &function.blocks[id].exit;
+        let cases = if let Exit::Branch { cases, .. } = exit { &cases[..] } else { &[] };
+        for (index, edge) in exit.edges().enumerate().filter(|(_, edge)| edge.target > id) {
+            let mut known = known.clone();
+            if let (Some(selector), Some(&[value])) =
+                (exit.selector(), cases.get(index).map(|case| &case.values[..]))
+            {
+                known.assume(selector, value);
+            }
+            if let Some(head) = self.heads[edge.target] {
+                known.rebase(edge.args[head], function.blocks[edge.target].params[head]);
+            }
+            // A loop's parameters change from iteration to iteration.
+            known.pass_on(if self.is_loop[edge.target] { &[] } else { &edge.args });
+            match &mut self.arriving[edge.target] {
+                Some(earlier) => earlier.join(&known, &function.blocks[edge.target].params),
+                none => *none = Some(known),
+            }
+        }
+    }
+}

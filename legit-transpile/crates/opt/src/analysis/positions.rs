@@ -1,0 +1,54 @@
+//! Which cells an access at a computed position can reach.
+//!
+//! ```text
+//! v1 = if v0 > -10: v0, else v0-6
+//! load [v1+100]                         reaches no cell from 85 to 90, whatever v0 is
+//! ```
+//!
+//! An interval cannot say that, so a position that skips some cells in this way is kept as the two
+//! pieces that it is made of.
+
+use super::definitions::{Arrival, Condition, Definitions, Test};
+use super::interval::Interval;
+use legit_ir::Operand;
+
+#[derive(Clone, Copy)]
+pub struct Position {
+    /// What it is, if that lies in `plain`.
+    pub usual: Operand,
+    pub plain: Interval,
+    /// What is added to that otherwise.
+    pub skip: i64,
+    /// Holds it.
+    pub range: Interval,
+}
+
+impl Position {
+    pub fn new(definitions: &Definitions<'_>, place: Operand, range: Interval) -> Self {
+        let skipping = Self::skipping(definitions, place, range);
+        skipping.unwrap_or(Self { usual: place, plain: Interval::ALL, skip: 0, range })
+    }
+
+    fn skipping(definitions: &Definitions<'_>, place: Operand, range: Interval) -> Option<Self> {
+        let mut arrivals = <[Arrival; 2]>::try_from(definitions.arrivals(place.base?)?).ok()?;
+        arrivals.sort_by_key(|arrival| arrival.conditions.first().map(|condition| condition.holds));
+        let [below, above] = arrivals;
+        let ([Condition { test, holds: true }], [other]) = (&*above.conditions, &*below.conditions)
+        else {
+            return None;
+        };
+        let Test::Greater(tested, bound) = test else { return None };
+        let usual = above.arg.plus(place.offset);
+        let shift = definitions.form(usual).minus(tested).as_constant()?;
+        let plain =
+            Interval::ALL.within(i128::from(bound.as_constant()?) + 1, i128::MAX)?.plus(shift);
+        let skip = below.arg.offset.wrapping_sub(above.arg.offset);
+        let is_complete = other.test == *test && !other.holds && below.arg.base == usual.base;
+        is_complete.then_some(Self { usual, plain, skip, range })
+    }
+
+    pub fn may_reach(&self, cell: i64) -> bool {
+        self.range.contains(cell)
+            && (self.plain.contains(cell) || !self.plain.contains(cell.wrapping_sub(self.skip)))
+    }
+}

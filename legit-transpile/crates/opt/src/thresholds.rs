@@ -1,0 +1,235 @@
+//! Every number that trades the effort of the compiler against the quality of its output, each with
+//! its reason. None of them bears on what a program does.
+
+/// How much effort the optimizer spends.
+pub mod schedule {
+    /// Each round can close one more level of nested loops. Few nests are deeper.
+    pub const MAX_ROUNDS: usize = 10;
+    /// A program with more commits gets the rounds only in its loops, and only for this many blocks
+    /// in all, so that the time to transpile it stays linear.
+    pub const MAX_THOROUGH: usize = 20_000;
+    /// A unit that the rounds shrink by this factor is not charged to that budget: the compiler
+    /// after them saves more time than they take.
+    pub const WELL_SHRUNK: usize = 3;
+}
+
+/// How much of the stack is held in values.
+pub mod stack_depth {
+    /// More slots would not fit in registers, and each is a parameter of every block it crosses.
+    pub const MAX_SLOTS: usize = 32;
+    /// In a loop that changes the depth, each iteration has to move all of them.
+    pub const MAX_SHIFTED: usize = 3;
+    /// A bound that rises this often around a cycle is widened to unbounded, so the analysis ends.
+    pub const MAX_RISES: u8 = 8;
+}
+
+/// Dropping bounds checks in compiled regions.
+pub mod margins {
+    /// A longer move is not followed. No run takes enough shorter ones to wrap around the tape.
+    pub const MAX_STEP: u64 = 1 << 10;
+}
+
+/// Range analysis.
+pub mod ranges {
+    /// Each level of nested loops can take a few sweeps. A deeper nest goes without ranges.
+    pub const MAX_SWEEPS: usize = 32;
+}
+
+/// Following the contents of cells.
+pub mod known_cells {
+    /// Every access searches the known cells, so this keeps the analysis linear.
+    pub const MAX_KNOWN: usize = 48;
+}
+
+/// Recognizing counted loops.
+pub mod counted_loop {
+    /// In parameters and instructions. The work is quadratic in it, since sums grow that long.
+    pub const MAX_SIZE: usize = 128;
+}
+
+/// Looking back from a value.
+pub mod definitions {
+    /// A longer sum stands for itself, which keeps the analysis linear.
+    pub const MAX_TERMS: usize = 16;
+    /// Tests are sought in this many dominators. Those of a sign stand close to its use.
+    pub const MAX_DOMINATORS: usize = 16;
+    /// A join with more ways in is not looked into, and each level of joins halves the allowance.
+    pub const MAX_JOINS: usize = 4;
+}
+
+/// Executing paths symbolically. A loop that multiplies or divides is far smaller than this.
+pub mod traces {
+    /// In blocks and instructions, on all paths together.
+    pub const MAX_STEPS: usize = 160;
+    pub const MAX_TRACES: usize = 8;
+}
+
+/// Recognizing long division.
+pub mod division {
+    /// It may start this far up from its last loop, past the first loop and their preheaders.
+    pub const MAX_DOMINATORS: usize = 6;
+}
+
+/// Recognizing loops over bits.
+pub mod bit_serial {
+    /// A counter, two sources and a result. Each further one takes four times as many cases.
+    pub const MAX_PARAMS: usize = 4;
+    /// In blocks on the way round. Doubling three values without an overflow takes about a dozen.
+    pub const MAX_STEPS: usize = 40;
+}
+
+/// Scalar evolution.
+pub mod evolution {
+    /// In blocks and instructions. A larger loop is not worth a copy.
+    pub const MAX_SIZE: usize = 200;
+}
+
+/// Following signs.
+pub mod signs {
+    /// A result is sought in this many blocks after its multiplication or division.
+    pub const MAX_BLOCKS: usize = 24;
+    /// And through this many definitions, which bounds the recursion.
+    pub const MAX_DEPTH: usize = 12;
+}
+
+/// Listing the paths through a loop, of which there can be exponentially many.
+pub mod loop_paths {
+    /// In blocks and instructions. Hand-written division and comparison loops are smaller.
+    pub const MAX_SIZE: usize = 120;
+    /// The blocks followed on all paths together, which bounds the time for one loop.
+    pub const MAX_VISITS: usize = 200;
+    /// Every pair of paths is tried as a period.
+    pub const MAX_PATHS: usize = 8;
+}
+
+/// Evaluating a loop on each input byte.
+pub mod transducer {
+    /// Enough for a loop that counts the byte down to zero.
+    pub const FUEL_PER_BYTE: u64 = 6000;
+    /// For a whole function, so that many loops without a kernel cost a fraction of a second.
+    pub const FUEL_IN_ALL: u64 = 3_000_000;
+    /// With more bytes left to the loop itself, a kernel would stop too often to pay.
+    pub const MAX_STOPS: usize = 64;
+}
+
+/// Nesting, counted as C99 counts it, which promises 127 levels.
+pub mod layout {
+    /// This leaves room for a dispatcher, and for the `else` branches that tidying adds.
+    pub const MAX_DEPTH: usize = 90;
+    /// An arm with more blocks may follow its switch, and so not add to the depth.
+    pub const LARGE_ARM: usize = 16;
+}
+
+/// The pass `fold`.
+pub mod fold {
+    /// A longer sum is not expanded into its users, or a chain of sums would take quadratic time.
+    pub const MAX_TERMS: usize = 8;
+    /// Each trial walks the whole function. After these, all loop parameters count as varying.
+    pub const MAX_TRIALS: usize = 8;
+}
+
+/// The pass `thread-branches`.
+pub mod thread_branches {
+    /// A block with more instructions would add more code than its branch costs.
+    pub const MAX_COPIED: usize = 6;
+}
+
+/// The pass `inline-calls`.
+pub mod inline_calls {
+    /// In blocks and instructions. A function does not grow past this, which takes a C compiler a
+    /// few seconds.
+    pub const MAX_SIZE: usize = 10_000;
+}
+
+/// The pass `drop-stores`.
+pub mod drop_stores {
+    /// Every access searches the cells that are tracked, so this keeps the pass linear.
+    pub const MAX_TRACKED: usize = 48;
+}
+
+/// The pass `drop-guards`.
+pub mod drop_guards {
+    /// A longer block takes more time than a mispredicted branch.
+    pub const MAX_INSTS: usize = 24;
+    /// A longer sum is not expanded, which keeps the pass linear.
+    pub const MAX_TERMS: usize = 16;
+}
+
+/// The pass `promote-loop-cells`.
+pub mod promote_loop_cells {
+    /// More would not fit in registers.
+    pub const MAX_CELLS: usize = 16;
+}
+
+/// The pass `promote-fixed-cells`.
+pub mod promote_fixed_cells {
+    /// Even a spilled value is cheaper than a checked cell, but each one slows the later passes.
+    pub const MAX_CELLS: usize = 64;
+    /// Full-width cells are a program's variables, which are mostly live in a small part of it.
+    pub const MAX_VARIABLES: usize = 1024;
+    /// Each cell may start as a parameter of each block, so this bounds the memory.
+    pub const MAX_PARAMS: usize = 1 << 20;
+    /// The branches before computed accesses may have this many cases together. More would cost
+    /// too much time to compile.
+    pub const MAX_CASES: usize = 4096;
+    /// Each such branch must be paid for by this many accesses to the cells, in loops.
+    pub const ACCESSES_PER_GUARD: usize = 2;
+    /// An access to a cell in a loop pays for this many of those cases.
+    pub const CASES_PER_ACCESS: usize = 16;
+    /// Fewer cells between two variables are not taken for an array.
+    pub const MIN_ARRAY: usize = 32;
+}
+
+/// The pass `version-loops`.
+pub mod version_loops {
+    /// A position that does not step evenly may range over this many cells, which the view will
+    /// grow over for nothing.
+    pub const MAX_TABLE: i128 = 1 << 21;
+    /// A position with a longer step uses less of each page than the tape's sparse pages would.
+    pub const MAX_DENSE_STEP: u64 = 16;
+}
+
+/// The pass `convert-ifs`.
+pub mod convert_ifs {
+    /// The instructions of both arms and the `select`s together. More would take longer than a
+    /// branch that is mostly predicted.
+    pub const MAX_COST: usize = 7;
+}
+
+/// The pass `skip-iterations`.
+pub mod skip_iterations {
+    /// Each cell that a loop touches is a variable in every sum about it.
+    pub const MAX_CELLS: usize = 16;
+    /// The guards of each are tested on every iteration.
+    pub const MAX_ACCELERATIONS: usize = 2;
+}
+
+/// The pass `evaluate-loops`.
+pub mod evaluate_loops {
+    /// Enough to print a few thousand bytes, and little to lose on each loop that never ends.
+    pub const FUEL: u64 = 40_000;
+    /// Each slot that the loop leaves on the stack becomes an instruction.
+    pub const MAX_GROWTH: usize = 32;
+}
+
+/// The pass `evaluate-start`.
+pub mod evaluate_start {
+    /// Some milliseconds. Longer work is done sooner by the compiled program.
+    pub const FUEL: u64 = 500_000;
+    /// More output would make the generated file hard to read.
+    pub const MAX_OUTPUT: usize = 1 << 14;
+    /// Each cell and each slot of the stack becomes an instruction.
+    pub const MAX_STATE: usize = 256;
+}
+
+/// The pass `find-automata`.
+pub mod find_automata {
+    /// Every subset of this many parameters is tried as the loop's state.
+    pub const MAX_FLAGS: usize = 4;
+}
+
+/// Constant texts.
+pub mod join_constants {
+    /// This keeps each within the 4,095 characters that C99 promises for a string literal.
+    pub const MAX_TEXT: usize = 2048;
+}

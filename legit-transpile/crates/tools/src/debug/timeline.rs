@@ -1,0 +1,171 @@
+//! A run that can go forwards and backwards.
+
+use crate::debug::{Position, Stepper, Terminal, Undo};
+use legit_core::program::source_map::{Exit, Phrase, ProcedureId};
+use legit_core::program::{CommitId, Instruction, Next, Origin, Program};
+use legit_rt::Error;
+use std::collections::VecDeque;
+
+/// How many of the latest steps can be undone.
+const MAX_HISTORY: usize = 1_000_000;
+
+#[derive(Default)]
+pub(super) struct Transcript {
+    input: Vec<u8>,
+    /// How many `get`s have run, also past the end.
+    gets: usize,
+    /// How many `put`s have run and have not been undone.
+    pub puts: usize,
+    /// What has been printed and not yet shown.
+    pub output: Vec<u8>,
+}
+
+impl Terminal for Transcript {
+    fn get(&mut self) -> Result<i64, Error> {
+        self.gets += 1;
+        Ok(self.input.get(self.gets - 1).map_or(0, |&byte| byte.into()))
+    }
+
+    fn input_ended(&self) -> i64 {
+        (self.gets > self.input.len()).into()
+    }
+
+    fn put(&mut self, value: i64) -> Result<(), Error> {
+        self.puts += 1;
+        self.output.push(value as u8);
+        Ok(())
+    }
+}
+
+/// A call in progress.
+pub(super) struct Call {
+    pub callee: ProcedureId,
+    pub arguments: Vec<i64>,
+    /// The commit that made it.
+    pub site: CommitId,
+}
+
+/// What it takes to undo a step.
+struct Record {
+    undo: Undo,
+    was_at_word: bool,
+    /// How many calls were in progress, and those of them that the step ended.
+    depth: usize,
+    ended: Vec<Call>,
+}
+
+pub(super) struct Timeline<'a> {
+    pub stepper: Stepper<'a>,
+    pub transcript: Transcript,
+    /// Outermost first.
+    pub calls: Vec<Call>,
+    /// A word starts here as it was written. In a repository, every instruction is one.
+    pub is_at_word: bool,
+    history: VecDeque<Record>,
+}
+
+impl<'a> Timeline<'a> {
+    pub fn new(program: &'a Program, input: Vec<u8>) -> Self {
+        let transcript = Transcript { input, ..Transcript::default() };
+        let (stepper, calls, history) = (Stepper::new(program), Vec::new(), VecDeque::new());
+        Self { stepper, transcript, calls, is_at_word: true, history }
+    }
+
+    pub fn phrase(&self) -> Option<&'a Phrase> {
+        let Position { commit, word } = self.stepper.position;
+        self.stepper.program.sources.map.as_ref()?.phrase_at(commit, word)
+    }
+
+    pub fn is_at_line(&self) -> bool {
+        self.is_where_line_starts() && self.is_at_word
+    }
+
+    /// Whether a library word at the start of a line has gone round to there.
+    pub fn has_looped_to_line(&self) -> bool {
+        self.is_where_line_starts() && !self.is_at_word
+    }
+
+    /// In a repository, each commit is a line.
+    fn is_where_line_starts(&self) -> bool {
+        let (commit, word) = (self.stepper.commit(), self.stepper.position.word);
+        match commit.origin {
+            Origin::Hash(_) => word == 0,
+            Origin::Line(..) => commit.lines.iter().any(|line| line.0 == word),
+        }
+    }
+
+    /// Going on from a commit's last word to its only parent is no step that a user sees.
+    fn is_at_instruction(&self) -> bool {
+        let stepper = &self.stepper;
+        stepper.position.word == 0
+            || stepper.word().is_some()
+            || !matches!(stepper.commit().next, Next::Goto(_))
+    }
+
+    /// Runs one instruction or branch. One that fails changes nothing.
+    pub fn forward(&mut self) -> Result<(), Error> {
+        let (before, mut has_jumped) = (self.phrase(), false);
+        loop {
+            let undo = self.stepper.checkpoint()?;
+            let left = self.stepper.instruction().is_none().then_some(undo.position.commit);
+            if let Err(error) = self.stepper.step(&mut self.transcript) {
+                return self.stepper.undo(&undo).and(Err(error));
+            }
+            let (was_at_word, depth) = (std::mem::take(&mut self.is_at_word), self.calls.len());
+            let ended = left.map(|commit| self.follow_calls(commit, &mut has_jumped));
+            if self.history.len() == MAX_HISTORY {
+                self.history.pop_front();
+            }
+            self.history.push_back(Record {
+                undo,
+                was_at_word,
+                depth,
+                ended: ended.unwrap_or_default(),
+            });
+            if self.is_at_instruction() {
+                self.is_at_word = self.phrase().zip(before).is_none_or(|(now, before)| {
+                    !now.is_bookkeeping && (has_jumped || !now.continues(before))
+                });
+                return Ok(());
+            }
+        }
+    }
+
+    /// Notes that the run has just left `site`, and returns the calls that this ends.
+    fn follow_calls(&mut self, site: CommitId, has_jumped: &mut bool) -> Vec<Call> {
+        let Some(map) = &self.stepper.program.sources.map else { return Vec::new() };
+        let remaining = match map.commits[site].exit {
+            Exit::Implied => return Vec::new(),
+            Exit::Call(callee, _) => {
+                let stack = &self.stepper.stack;
+                let first = stack.len().saturating_sub(map.procedures[callee].param_count);
+                self.calls.push(Call { callee, arguments: stack[first..].to_vec(), site });
+                self.calls.len()
+            }
+            Exit::Return => self.calls.len().saturating_sub(1),
+            // A jump out of a procedure abandons all calls.
+            Exit::Written if map.commits[self.stepper.position.commit].procedure.is_none() => 0,
+            Exit::Written => self.calls.len(),
+        };
+        *has_jumped = true;
+        self.calls.split_off(remaining)
+    }
+
+    /// Undoes steps up to the start of a written word. Tells whether it has come to one.
+    pub fn backward(&mut self) -> Result<bool, Error> {
+        while let Some(mut record) = self.history.pop_back() {
+            self.stepper.undo(&record.undo)?;
+            self.transcript.gets -=
+                usize::from(self.stepper.instruction() == Some(&Instruction::Get));
+            self.transcript.puts -=
+                usize::from(self.stepper.instruction() == Some(&Instruction::Put));
+            self.calls.truncate(record.depth);
+            self.calls.append(&mut record.ended);
+            self.is_at_word = record.was_at_word;
+            if self.is_at_word {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}

@@ -1,0 +1,5 @@
+//! What works on a program without compiling it: assembling, pictures and the debugger.
+
+pub mod debug;
+pub mod export;
+pub mod picture;

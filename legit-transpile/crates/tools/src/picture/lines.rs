@@ -1,0 +1,87 @@
+//! The picture of a text: a box for each line as it was written, with library words closed up.
+//!
+//! ```text
+//! 1: get 3 mul          has some twenty commits, and becomes      [get 3 mul] -> [f(2) put] -call-> [proc f(n)]
+//! 2: f(2) put
+//! ```
+
+use super::{Edge, Node, Picture, selectors};
+use crate::debug::Profile;
+use legit_core::index::IndexVec;
+use legit_core::program::order::reverse_postorder;
+use legit_core::program::source_map::{Exit, SourceMap};
+use legit_core::program::{CommitId, Next, Program};
+use std::collections::BTreeMap;
+
+const CALL: &str = "call";
+
+pub(super) fn picture(program: &Program, map: &SourceMap, profile: Option<&Profile>) -> Picture {
+    // The first commit of each line that can run, and the label of each edge between two lines.
+    let mut lines: BTreeMap<usize, CommitId> = BTreeMap::new();
+    let mut links: BTreeMap<(usize, usize, bool), Vec<String>> = BTreeMap::new();
+    let mut seen = IndexVec::filled(false, program.commits.len());
+    let mut pending = vec![(Program::ENTRY, None::<(usize, String, bool)>)];
+    while let Some((id, mut from)) = pending.pop() {
+        let written = &map.commits[id];
+        let is_new = !std::mem::replace(&mut seen[id], true);
+        // Where the program just runs out of code, no line stands for that.
+        let commit = &program.commits[id];
+        let is_end =
+            commit.words.is_empty() && commit.next == Next::End && written.exit != Exit::Return;
+        let own = written.phrases.iter().map(|phrase| phrase.drawn_line).filter(|_| !is_end);
+        for line in
+            own.chain(is_end.then_some(map.lines.len())).take(if is_new { usize::MAX } else { 1 })
+        {
+            lines.entry(line).and_modify(|first| *first = id.min(*first)).or_insert(id);
+            if let Some((source, label, is_loop)) = from.replace((line, String::new(), false))
+                && (source != line || is_loop)
+            {
+                links.entry((source, line, label == CALL)).or_default().push(label);
+            }
+        }
+        let Some((line, ..)) = from.filter(|_| is_new) else { continue };
+        match written.exit {
+            Exit::Return => {}
+            Exit::Call(_, after) => {
+                let entry = program.commits[id].next.targets().iter();
+                pending.extend(entry.map(|&entry| (entry, Some((line, CALL.to_owned(), true)))));
+                pending.push((after, Some((line, String::new(), false))));
+            }
+            exit => pending.extend(selectors(&program.commits[id].next).map(|(target, label)| {
+                let is_written = exit == Exit::Written;
+                let label = if is_written { label } else { String::new() };
+                (target, Some((line, label, is_written && target <= id)))
+            })),
+        }
+    }
+
+    // This puts each procedure after its callers. The end has the index after those of the lines.
+    let targets = |line: usize| {
+        links.range((line, 0, false)..(line + 1, 0, false)).rev().map(|(link, _)| link.1)
+    };
+    let start = lines.keys().next().copied();
+    let order =
+        start.map_or_else(Vec::new, |start| reverse_postorder(map.lines.len() + 1, start, targets));
+    let numbers: BTreeMap<usize, usize> = order.iter().copied().zip(0..).collect();
+    let nodes = order.iter().map(|&line| (line, lines[&line])).map(|(line, first)| {
+        match map.lines.get(line) {
+            Some(line) => Node::new(
+                &program.commits[first].labels,
+                line.origin.short(),
+                line.text.trim(),
+                first,
+                profile,
+            ),
+            None => Node::new(&[], "the end".to_owned(), "", first, profile),
+        }
+    });
+    let edges = links.into_iter().map(|((from, to, is_call), mut labels)| {
+        labels.sort();
+        labels.dedup();
+        // If one of the ways there takes no choice, the numbers of the others would mislead.
+        let label = if labels[0].is_empty() { String::new() } else { labels.join(", ") };
+        let (from, to) = (numbers[&from], numbers[&to]);
+        Edge { from, to, label, is_jump: to <= from || is_call, closes_cycle: to <= from }
+    });
+    Picture { nodes: nodes.collect(), edges: edges.collect() }
+}

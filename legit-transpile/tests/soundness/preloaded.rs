@@ -1,0 +1,99 @@
+//! A preloaded program does what the program would have done, had the file come first.
+
+use super::assembled::assert_does_the_same;
+use super::passes::{assert_agrees, compile, in_small_units};
+use super::{
+    Ending, MAX_STEPS, Outcome, Reading, Sample, brainfuck, generate, interpret, parse, seeds,
+};
+use crate::{Toolchain, with};
+use fastrand::Rng;
+use legit_core::interpret::preload::{Limits, preload};
+use legit_core::program::Program;
+use legit_front::ReadOptions;
+use legit_ir::{Cfg, lower};
+use legit_opt::Passes;
+
+fn is_irreducible(program: &Program) -> bool {
+    let function = lower(program);
+    let cfg = Cfg::new(&function);
+    function.blocks.ids().any(|block| cfg.is_irreducible(block))
+}
+
+/// `None` if the program neither ends nor asks for more in time.
+pub(super) fn sample(seed: u64) -> Option<Sample> {
+    let plain = if seed.is_multiple_of(4) { brainfuck::sample(seed) } else { Sample::random(seed) };
+    let rng = &mut Rng::with_seed(!seed);
+    let mut file = generate::input(rng);
+    file.truncate([2, 6, 30][rng.usize(..3)]);
+    let spelled = [0, 0, 2, 64][rng.usize(..4)];
+    after(Sample { name: format!("{} after {file:?}", plain.name), ..plain }, file, spelled)
+}
+
+/// `plain` with `file` preloaded. Tables of up to `spelled` values become instructions.
+pub(super) fn after(plain: Sample, file: Vec<u8>, spelled: usize) -> Option<Sample> {
+    let Ok(program) = preload(plain.program.clone(), &file, Limits { steps: MAX_STEPS, spelled })
+    else {
+        assert_eq!(interpret(&plain.program, &file, MAX_STEPS).ending, Ending::StillRunning);
+        return None;
+    };
+    assert!(is_irreducible(&plain.program) || !is_irreducible(&program), "{}", plain.name);
+    let run = |(input, _): (Vec<u8>, Outcome)| {
+        let outcome = interpret(&plain.program, &[&file[..], &input].concat(), MAX_STEPS);
+        let unread = outcome.unread.min(input.len());
+        (input, Outcome { unread, ..outcome })
+    };
+    let runs = plain.runs.into_iter().map(run).collect();
+    let reading = Reading { preloaded: Some((file, spelled)), ..plain.reading };
+    Some(Sample { reading, program, runs, ..plain })
+}
+
+#[test]
+fn it_agrees_when_interpreted_and_when_optimized() {
+    let (mut stacks, mut tapes, mut failures) = (0, 0, 0);
+    for (seed, sample) in seeds(900).filter_map(|seed| Some((seed, sample(seed)?))) {
+        for (input, expected) in
+            sample.runs.iter().filter(|run| run.1.ending != Ending::StillRunning)
+        {
+            assert_eq!(
+                interpret(&sample.program, input, None),
+                *expected,
+                "{}\n{}",
+                sample.name,
+                sample.text
+            );
+            failures += usize::from(matches!(expected.ending, Ending::Failed(_)));
+        }
+        let passes = Passes::default();
+        let passes = if seed % 5 == 0 { in_small_units(passes, seed / 5) } else { passes };
+        assert_agrees(&sample, &compile(&sample.program, &passes), "-O2");
+        stacks += usize::from(!sample.program.tables().stack.is_empty());
+        tapes += usize::from(!sample.program.tables().cells.is_empty());
+    }
+    assert!(stacks.min(tapes).min(failures) > 20, "weak samples: {stacks}, {tapes}, {failures}");
+}
+
+/// The program's only second entry to a loop is behind an unknown word, where no run goes on.
+#[test]
+fn an_edge_that_never_runs_does_not_spoil_the_way_in() {
+    assert!(!is_irreducible(&sample(22339).unwrap().program));
+}
+
+#[test]
+fn it_agrees_as_text_and_as_a_repository() {
+    let (folder, is_exact) = (tempfile::tempdir().unwrap(), |sample: &Sample| {
+        legit_tools::export::caveat(&sample.program).is_none()
+    });
+    for (index, sample) in seeds(200).filter_map(sample).filter(is_exact).enumerate() {
+        let overflow = sample.program.overflow;
+        assert_does_the_same(&sample, &parse(&sample.program.disassemble(), overflow));
+        if index % 4 == 0 {
+            let path = folder.path().join(index.to_string());
+            sample.program.assemble(&path).unwrap();
+            let options = with(|it: &mut ReadOptions| {
+                it.lenient = true;
+                it.overflow = overflow;
+            });
+            assert_does_the_same(&sample, &Program::read(&path, &options).unwrap());
+        }
+    }
+}
