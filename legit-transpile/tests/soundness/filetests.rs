@@ -5,7 +5,7 @@
 //! becomes` and the result. `INSTA_UPDATE=always` rewrites the results, as it does the snapshots.
 
 use legit_ir::{Evaluator, Function, Stop, parse, verify};
-use legit_opt::passes::{ALL, LEGALIZE, Pass};
+use legit_opt::{ALL, LEGALIZE, Pass};
 use std::path::{Path, PathBuf};
 
 const INPUTS: [&[u8]; 5] = [b"", b"\x01", b"\x03\x05\x02", b"a  b\nc\n", b"\xff\x00\xfe"];

@@ -6,7 +6,7 @@ use super::{Ending, Outcome};
 use legit_core::program::Program;
 use legit_core::program::module::VariableId;
 use legit_ir::{Evaluator, Exit, External, Function, Op, Operand, Stop};
-use legit_opt::passes::{Unit, UnitKind};
+use legit_opt::{Unit, UnitKind};
 use rustc_hash::FxHashMap;
 
 /// The functions of a program.

@@ -11,7 +11,7 @@ use legit_core::program::Program;
 use legit_core::program::partition::Sizes;
 use legit_ir::{Cfg, Function, lower};
 use legit_opt::Passes;
-use legit_opt::passes::{ALL, Unit, UnitKind, optimize};
+use legit_opt::{ALL, Unit, UnitKind, optimize};
 
 pub(super) fn compile(program: &Program, passes: &Passes) -> Vec<Unit> {
     optimize(&program.after_tables(), passes, false, |_, _| {}).collect()

@@ -7,7 +7,7 @@ use legit_core::program::Program;
 use legit_front::{CellBits, Eof};
 use legit_ir::{self as ir, Function};
 use legit_opt::Passes;
-use legit_opt::passes::{Event, Unit, UnitKind, optimize, optimize_function};
+use legit_opt::{Event, Unit, UnitKind, optimize, optimize_function};
 use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
 

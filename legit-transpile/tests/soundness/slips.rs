@@ -14,9 +14,9 @@ use super::{
 use fastrand::Rng;
 use legit_core::index::Index;
 use legit_ir::{Arithmetic, BlockId, Builtin, Cfg, Exit, Function, Op, Operand, Width};
+use legit_opt::Event;
 use legit_opt::Passes;
 use legit_opt::analysis::ranges::Ranges;
-use legit_opt::passes::Event;
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 

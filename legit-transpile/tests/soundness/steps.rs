@@ -12,7 +12,7 @@ use legit_front::ReadOptions;
 use legit_ir::Function;
 use legit_ir::bytecode::{Condensed, Region, Regions, Split};
 use legit_opt::Passes;
-use legit_opt::passes::{Event, Unit, UnitKind, optimize_module, optimize_split};
+use legit_opt::{Event, Unit, UnitKind, optimize_module, optimize_split};
 use legit_tools::debug::Stepper;
 use std::path::Path;
 

@@ -11,7 +11,7 @@ use legit_ir as ir;
 use legit_ir::bytecode::{Plan, Split};
 use legit_ir::thresholds::split::MAX_COMPILED;
 use legit_opt::Passes;
-use legit_opt::passes::{
+use legit_opt::{
     Event, Unit, UnitKind, may_hide_kernel, optimize, optimize_module, optimize_split,
 };
 use proc_macro2::TokenStream;

@@ -12,7 +12,7 @@ use legit_ir::bytecode::{Condensed, machine, with_cells};
 use legit_ir::thresholds::bytecode::JUMPS_PER_SAMPLE;
 use legit_ir::{Exit, External, Function, Op, Operand, Value};
 use legit_opt::Passes;
-use legit_opt::passes::{Unit, UnitKind, optimize_module};
+use legit_opt::{Unit, UnitKind, optimize_module};
 use legit_rt::bytecode::{Place, Stop};
 use legit_rt::native::TapeCell;
 use legit_rt::{Error, Io, Stack, Streams, Tape};

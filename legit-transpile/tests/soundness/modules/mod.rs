@@ -9,7 +9,7 @@ use fastrand::Rng;
 use legit_back::Lang;
 use legit_core::Overflow;
 use legit_opt::Passes;
-use legit_opt::passes::{ALL, Unit, optimize_module};
+use legit_opt::{ALL, Unit, optimize_module};
 
 const MAX_STEPS: u64 = 3_000_000;
 

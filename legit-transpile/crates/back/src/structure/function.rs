@@ -10,7 +10,7 @@ use legit_core::program::Program;
 use legit_core::program::module::Module;
 use legit_ir::Width;
 use legit_ir::bytecode::{Op, Split};
-use legit_opt::passes::{Unit, UnitKind};
+use legit_opt::{Unit, UnitKind};
 use legit_rt::source::Component;
 use std::ops::RangeInclusive;
 use std::rc::Rc;

@@ -9,7 +9,7 @@ use legit_core::program::partition::{Sizes, stays_whole};
 use legit_ir::bytecode::{Condensed, Region, Regions};
 use legit_ir::{Width, Widths, lower_region};
 use legit_opt::Passes;
-use legit_opt::passes::{optimize, optimize_function};
+use legit_opt::{optimize, optimize_function};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 

@@ -2,11 +2,9 @@
 
 pub mod acceleration;
 pub mod arrays;
-pub mod bit_serial;
 pub mod bits;
 pub mod counted_loop;
 pub mod definitions;
-pub mod division;
 pub mod evolution;
 pub mod interval;
 pub mod known_cells;
@@ -18,9 +16,7 @@ pub mod loops;
 pub mod margins;
 pub mod positions;
 pub mod ranges;
-pub mod shift_and_add;
 pub mod signs;
 pub mod stack_depth;
 pub mod tape_usage;
 pub mod traces;
-pub mod transducer;

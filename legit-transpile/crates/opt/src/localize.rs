@@ -1,0 +1,31 @@
+//! Makes every value that a block needs one of its parameters, so that a pass can move edges
+//! without regard to dominance. `fold` undoes it.
+//!
+//! ```text
+//! b0:  v0 = get          b0:  v0 = get
+//!      jump b1()    =>        jump b1(v0)
+//! b1:  put v0            b1(v1):  put v1
+//! ```
+
+use crate::analysis::liveness::Liveness;
+use legit_ir::{Cfg, Function, Operand};
+
+pub(crate) fn localize_values(function: &mut Function, cfg: &Cfg) {
+    let live_in = Liveness::new(function, cfg).live_in;
+    for id in function.blocks.ids() {
+        let params = function.new_values(live_in[id].len());
+        params
+            .iter()
+            .zip(&live_in[id])
+            .for_each(|(&param, &value)| function.name_alike(param, value));
+        let block = &mut function.blocks[id];
+        for edge in block.exit.edges_mut() {
+            edge.args.extend(live_in[edge.target].iter().map(|&value| Operand::from(value)));
+        }
+        for operand in block.operands_mut() {
+            *operand = operand
+                .substituted(|value| Some(params[live_in[id].binary_search(&value).ok()?].into()));
+        }
+        block.params.extend(params);
+    }
+}

@@ -1,0 +1,143 @@
+//! Drops a loop that only searches the tape for zeros, if nothing uses what it finds. The library
+//! looks for its scratch cells so, and they are values by now.
+//!
+//! ```text
+//! b1(v1): v2 = load [v0-v1]                         =>      jump b2()
+//!         branch v2: [0] b2(), else b1(3*v1)
+//! ```
+//!
+//! A loop with no effect can go if it is sure to end. This one ends at the first place where it
+//! reads only zeros. It tries more different places than any memory has cells, so there is one.
+
+use crate::analysis::definitions::Definitions;
+use crate::analysis::liveness::Liveness;
+use crate::analysis::loops::Loops;
+use legit_core::index::Index;
+use legit_ir::linear::Linear;
+use legit_ir::{Block, BlockId, Cfg, Edge, Exit, Function, Op, Operand, Renaming, Value};
+use std::cell::OnceCell;
+
+/// No machine holds two to the power of this many cells, even divided by the loads of a loop.
+const TOO_MANY: u32 = 52;
+
+pub(crate) fn run(function: &mut Function) {
+    let cfg = Cfg::new(function);
+    let loops = Loops::new(function, &cfg);
+    let only_reads = |id: BlockId| {
+        let mut ops = function.blocks[id].insts.iter().map(|inst| &inst.op);
+        !cfg.is_irreducible(id) && ops.all(|op| op.is_pure() || matches!(op, Op::Load(_)))
+    };
+    let only_reads =
+        loops.summarize(function.blocks.ids().map(only_reads).collect(), |all, one| *all &= one);
+    let (analyses, mut dropped) = (OnceCell::new(), Vec::new());
+    for header in loops
+        .headers()
+        .filter(|&header| only_reads[header] && function.blocks[header].params.len() == 1)
+    {
+        let (definitions, liveness) = analyses
+            .get_or_init(|| (Definitions::new(function, &cfg), Liveness::new(function, &cfg)));
+        let search = Search { definitions, loops: &loops, header };
+        dropped.extend(search.way_out(liveness).map(|edge| (header, edge.clone())));
+    }
+    for (header, edge) in dropped {
+        let block = &mut function.blocks[header];
+        (block.insts, block.exit) = (Vec::new(), Exit::Jump(edge));
+    }
+}
+
+struct Search<'a> {
+    definitions: &'a Definitions<'a>,
+    loops: &'a Loops,
+    header: BlockId,
+}
+
+impl<'a> Search<'a> {
+    /// The edge that it is sure to leave by, with nothing to show.
+    fn way_out(&self, liveness: &Liveness) -> Option<&'a Edge> {
+        let Definitions { function, cfg, homes, .. } = self.definitions;
+        let dominated =
+            function.blocks.ids().skip(self.header.index()).take(cfg.dominated[self.header]);
+        let ids: Vec<BlockId> = dominated.filter(|&id| self.contains(id)).collect();
+        ids.iter().all(|&id| self.loops.innermost[id] == Some(self.header)).then_some(())?;
+        let blocks: Vec<&Block> = ids.iter().map(|&id| &function.blocks[id]).collect();
+        let edges = || blocks.iter().flat_map(|block| block.exit.edges());
+        let exit = self.on_zeros()?;
+        let needed = exit
+            .args
+            .iter()
+            .filter_map(|arg| arg.base)
+            .chain(liveness.live_in[exit.target].iter().copied());
+        let is_unused = needed.into_iter().all(|value| !self.contains(homes[value]));
+        (is_unused && edges().filter(|edge| !self.contains(edge.target)).count() == 1)
+            .then_some(())?;
+
+        let param = blocks[0].params[0];
+        let mut nexts = edges()
+            .filter(|edge| edge.target == self.header)
+            .map(|edge| self.definitions.form(edge.args[0]));
+        let next = nexts.next().filter(|first| nexts.all(|other| other == *first))?;
+        let entries = cfg
+            .forward_preds(self.header)
+            .iter()
+            .flat_map(|&pred| function.blocks[pred].exit.edges());
+        let mut starts = entries.filter(|edge| edge.target == self.header).map(|edge| edge.args[0]);
+        // An odd factor takes different numbers to different places.
+        let moves = |place: Operand| {
+            let place = self.definitions.form(place);
+            let is_fixed =
+                |&(value, _): &(Value, i64)| value == param || !self.contains(homes[value]);
+            place.factor_of(param) % 2 != 0 && place.terms.iter().all(is_fixed)
+        };
+        let mut places =
+            blocks.iter().flat_map(|block| &block.insts).filter_map(|inst| inst.op.place());
+        (places.all(moves) && starts.all(|start| has_long_period(&next, param, start)))
+            .then_some(exit)
+    }
+
+    fn contains(&self, block: BlockId) -> bool {
+        self.loops.contains(self.header, block)
+    }
+
+    /// The edge that leaves the loop in any iteration that reads only zeros.
+    fn on_zeros(&self) -> Option<&'a Edge> {
+        let blocks = &self.definitions.function.blocks;
+        let (mut block, mut known) = (&blocks[self.header], Renaming::default());
+        loop {
+            for inst in &block.insts {
+                let result =
+                    if inst.op.is_pure() { inst.op.simplify(&known) } else { Some(Operand::ZERO) };
+                inst.result
+                    .zip(result)
+                    .into_iter()
+                    .for_each(|(value, result)| known.insert(value, result));
+            }
+            let edge = block
+                .exit
+                .taken(|selector| known.constant(selector))
+                .filter(|edge| edge.target != self.header)?;
+            if !self.contains(edge.target) {
+                return Some(edge);
+            }
+            block = &blocks[edge.target];
+            known.bind(&block.params, &edge.args);
+        }
+    }
+}
+
+/// Whether `param` takes too many different values, from `start` on, if `next` is each one's successor.
+fn has_long_period(next: &Linear, param: Value, start: Operand) -> bool {
+    let [(value, mut factor)] = *next.terms else { return false };
+    if value != param || factor % 2 == 0 {
+        return false;
+    }
+    // Such a map is a permutation, whose periods are powers of two. This applies it that often.
+    let mut constant = next.constant;
+    for _ in 0..TOO_MANY {
+        (factor, constant) =
+            (factor.wrapping_mul(factor), factor.wrapping_mul(constant).wrapping_add(constant));
+    }
+    match start.as_constant() {
+        Some(start) => factor.wrapping_mul(start).wrapping_add(constant) != start,
+        None => factor == 1 && constant != 0,
+    }
+}

@@ -1,0 +1,8 @@
+//! Passes that shorten or remove loops by the way that their variables change.
+
+pub(crate) mod close_loops;
+pub(crate) mod drop_guards;
+pub(crate) mod drop_searches;
+pub(crate) mod evaluate_loops;
+pub(crate) mod skip_iterations;
+pub(crate) mod version_loops;

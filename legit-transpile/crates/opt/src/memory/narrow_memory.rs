@@ -1,0 +1,42 @@
+//! Stores the stack as bytes, and the tape as 8, 16 or 32 bits, if they never hold more.
+//!
+//! ```text
+//! v0 = get          =>    tape of 8 bits
+//! store [v1], v0          v0 = get
+//!                         store [v1], v0
+//! ```
+//!
+//! It is sound since the range of a memory holds every value that any run puts there. Other passes
+//! may store more for a moment, so one that runs later makes both memories wide again.
+
+use crate::analysis::ranges::Ranges;
+use crate::scalar::apply_ranges;
+use legit_ir::{Function, Op, Width, Widths};
+
+pub(crate) fn run(function: &mut Function) {
+    narrow(function, Width::U32);
+}
+
+/// A freestanding program's memory is an array of words, which C lets only bytes stand in for.
+pub(crate) fn to_bytes(function: &mut Function) {
+    narrow(function, Width::U8);
+}
+
+fn narrow(function: &mut Function, widest: Width) {
+    let ranges = Ranges::new(function);
+    let has = |is_kind: fn(&Op) -> bool| function.insts().any(|inst| is_kind(&inst.op));
+    let (mut stack, mut tape) = (Width::Full, function.cell_width);
+    if let (Some(ranges), false) = (&ranges, function.is_unit) {
+        if has(|op| matches!(op, Op::Push(_) | Op::PushText(_))) {
+            stack = ranges.stack.width();
+        }
+        let stores = has(|op| matches!(op, Op::Store(..)));
+        tape = if stores { tape.min(ranges.tape.width()) } else { Width::Full };
+    }
+    let at_most = |width: Width, widest: Width| if width <= widest { width } else { Width::Full };
+    function.widths = Widths { stack: at_most(stack, Width::U8), tape: at_most(tape, widest) };
+    // C compilers warn of a comparison that a cell's type decides.
+    if let (Some(ranges), true) = (&ranges, function.widths.tape.is_narrow()) {
+        apply_ranges::apply(function, ranges);
+    }
+}

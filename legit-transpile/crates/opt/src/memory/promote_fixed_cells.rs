@@ -1,0 +1,270 @@
+//! Holds the cells that a program reads at constant positions as values, for its whole run. Those
+//! are its variables, and what is left on the tape are its arrays.
+//!
+//! ```text
+//! store [0], v0    =>    if v1 > 0:      v2 = v0, and store [v1], 5
+//! store [v1], 5          elif v1 == 0:   v2 = 5
+//! v2 = load [0]          else:           v2 = v0, and store [v1], 5
+//! ```
+//!
+//! An access at a computed position that might be to one of those cells first branches on that
+//! position, so no access reaches them on the tape any more. One comparison lets it through to the
+//! gap between variables where its array seems to lie, and the rest is cold. Once the variables are
+//! values, their ranges rule most of that out. A cell that a scan might pass stays on the tape.
+
+use super::promote_cells::{Region, promote_live};
+use crate::analysis::definitions::Definitions;
+use crate::analysis::interval::Interval;
+use crate::analysis::loops::Loops;
+use crate::analysis::positions::Position;
+use crate::analysis::ranges::Ranges;
+use crate::thresholds::promote_fixed_cells::{
+    ACCESSES_PER_GUARD, CASES_PER_ACCESS, MAX_CASES, MAX_CELLS, MAX_PARAMS, MAX_VARIABLES,
+    MIN_ARRAY,
+};
+use legit_core::index::IndexVec;
+use legit_ir::{
+    Block, BlockId, Builtin, Case, Cfg, Edge, Exit, Function, Inst, Op, Operand, Value,
+};
+use rustc_hash::FxHashSet;
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+/// An access that is not a load or store at a constant position.
+struct Computed {
+    block: BlockId,
+    index: usize,
+    position: Position,
+    is_scan: bool,
+    /// The program itself stops if the index is out of bounds, so all within them is an array.
+    is_checked: bool,
+}
+
+pub(crate) fn run(function: &mut Function) {
+    if function.is_unit {
+        return;
+    }
+    let cfg = Cfg::new(function);
+    let depths = Loops::new(function, &cfg).depths();
+    let candidates = candidates(function, &depths);
+    if candidates.is_empty() {
+        return;
+    }
+    let computed = computed_accesses(function, &cfg);
+    let cells = variables(candidates, &computed, &depths);
+    if cells.is_empty() {
+        return;
+    }
+    // Going backwards leaves the indices of the others as they are.
+    for access in computed.iter().rev() {
+        let reached: Vec<i64> =
+            cells.iter().copied().filter(|&cell| access.position.may_reach(cell)).collect();
+        if !reached.is_empty() || access.position.skip != 0 {
+            branch_on_position(function, access, &reached);
+        }
+    }
+
+    let start = function.take_block(Function::ENTRY);
+    let origin = start.origin;
+    let edge = Edge { target: function.blocks.push(start), args: Vec::new(), origin };
+    function.blocks[Function::ENTRY].exit = Exit::Jump(edge);
+    function.sort();
+    let mut region_of = function.block_table(Some(0));
+    region_of[Function::ENTRY] = None;
+    let live = live_cells(function, &cells);
+    let region =
+        Region { places: cells.into_iter().map(Operand::constant).collect(), changed: Vec::new() };
+    promote_live(function, &[region], &region_of, |block, cell| live[cell][block]);
+}
+
+/// For each of `cells`, the blocks from whose start it may be loaded before it is stored.
+fn live_cells(function: &Function, cells: &[i64]) -> Vec<IndexVec<BlockId, bool>> {
+    let cfg = Cfg::new(function);
+    let (mut loads, mut stores) = (vec![Vec::new(); cells.len()], FxHashSet::default());
+    for (id, block) in function.blocks.entries() {
+        for op in block.insts.iter().map(|inst| &inst.op) {
+            let cell = op.place().and_then(|place| cells.binary_search(&place.as_constant()?).ok());
+            match (cell, op) {
+                (Some(cell), Op::Store(..)) => _ = stores.insert((cell, id)),
+                (Some(cell), _) if !stores.contains(&(cell, id)) => loads[cell].push(id),
+                _ => {}
+            }
+        }
+    }
+    let walk_up = |(cell, mut pending): (usize, Vec<BlockId>)| {
+        let mut live = function.block_table(false);
+        while let Some(block) = pending.pop() {
+            if !std::mem::replace(&mut live[block], true) {
+                pending.extend(
+                    cfg.preds[block].iter().filter(|&&pred| !stores.contains(&(cell, pred))),
+                );
+            }
+        }
+        live
+    };
+    loads.into_iter().enumerate().map(walk_up).collect()
+}
+
+/// How a cell is used at its constant position.
+#[derive(Clone, Copy, Default)]
+struct Heat {
+    accesses_in_loops: usize,
+    deepest_loop: usize,
+}
+
+/// The constant positions that are used most.
+fn candidates(function: &Function, depths: &IndexVec<BlockId, usize>) -> BTreeMap<i64, Heat> {
+    let mut heats: BTreeMap<i64, Heat> = BTreeMap::new();
+    for (id, block) in function.blocks.entries() {
+        for inst in &block.insts {
+            if let Op::Load(place) | Op::Store(place, _) = inst.op
+                && let Some(cell) = place.as_constant()
+            {
+                let heat = heats.entry(cell).or_default();
+                heat.accesses_in_loops += usize::from(depths[id] > 0);
+                heat.deepest_loop = heat.deepest_loop.max(depths[id]);
+            }
+        }
+    }
+    let mut cells: Vec<(i64, Heat)> = heats.into_iter().collect();
+    cells.sort_by_key(|(_, heat)| Reverse((heat.deepest_loop, heat.accesses_in_loops)));
+    let most = if function.cell_width.is_narrow() { MAX_CELLS } else { MAX_VARIABLES };
+    cells.into_iter().take(most.min(MAX_PARAMS / function.blocks.len())).collect()
+}
+
+/// Those of `cells` that are worth the branches that they take, in order.
+fn variables(
+    mut cells: BTreeMap<i64, Heat>,
+    computed: &[Computed],
+    depths: &IndexVec<BlockId, usize>,
+) -> Vec<i64> {
+    let reaching =
+        |cell: i64| computed.iter().filter(move |access| access.position.may_reach(cell));
+    // A cell that no loop uses is likely an element of an array. So is one at the start of an array
+    // that an inner loop uses, which would keep coming by it.
+    let is_element = |cell: i64, heat: Heat, access: &Computed| {
+        let is_at_start =
+            (cell.wrapping_sub(access.position.usual.offset) as u64) < MIN_ARRAY as u64;
+        access.is_checked
+            || heat.deepest_loop == 0
+            || (is_at_start && heat.deepest_loop < depths[access.block])
+    };
+    cells.retain(|&cell, heat| {
+        reaching(cell).all(|access| !access.is_scan && !is_element(cell, *heat, access))
+    });
+
+    // Each access that may reach a cell takes a case for it.
+    cells.retain(|&cell, heat| reaching(cell).count() <= CASES_PER_ACCESS * heat.accesses_in_loops);
+
+    let shared = || cells.iter().filter(|(cell, _)| reaching(**cell).next().is_some());
+    // A position that skips has a branch already.
+    let guards = computed.iter().map(|access| access.position).filter(|position| {
+        position.skip == 0 && cells.keys().any(|&cell| position.may_reach(cell))
+    });
+    let gain: usize = shared().map(|(_, heat)| heat.accesses_in_loops).sum();
+    let pays = gain >= ACCESSES_PER_GUARD * guards.count()
+        && shared().flat_map(|(&cell, _)| reaching(cell)).count() <= MAX_CASES;
+    cells.into_keys().filter(|&cell| pays || reaching(cell).next().is_none()).collect()
+}
+
+fn computed_accesses(function: &Function, cfg: &Cfg) -> Vec<Computed> {
+    let is_computed = |op: &Op| {
+        matches!(op, Op::Scan { .. }) || op.place().is_some_and(|place| place.base.is_some())
+    };
+    if !function.insts().any(|inst| is_computed(&inst.op)) {
+        return Vec::new();
+    }
+    let (ranges, definitions) = (Ranges::new(function), Definitions::new(function, cfg));
+    let (checked, mut computed) = (checked_values(function, &definitions), Vec::new());
+    for (block, insts) in function.blocks.entries().map(|(id, block)| (id, &block.insts)) {
+        let ranges = ranges.as_ref().and_then(|ranges| ranges.blocks[block].as_ref());
+        for (index, inst) in insts.iter().enumerate().filter(|(_, inst)| is_computed(&inst.op)) {
+            let (position, is_scan) = match inst.op {
+                Op::Load(place) | Op::Store(place, _) => {
+                    let range =
+                        ranges.map_or(Interval::ALL, |ranges| ranges.insts[index].operands[0]);
+                    (Position::new(&definitions, place, range), false)
+                }
+                _ => (Position::new(&definitions, Operand::ZERO, Interval::ALL), true),
+            };
+            let is_checked = position.usual.base.is_some_and(|base| checked.contains(&base));
+            computed.push(Computed { block, index, position, is_scan, is_checked });
+        }
+    }
+    computed
+}
+
+/// The values that end the program unless they lie within two bounds.
+fn checked_values(function: &Function, definitions: &Definitions<'_>) -> FxHashSet<Value> {
+    let checked = |block: &Block| {
+        let (selector, out, _) = block.exit.as_test()?;
+        let Op::Call(Builtin::Below, arguments) = definitions.ops[selector.base?]? else {
+            return None;
+        };
+        arguments[0].base.filter(|_| function.blocks[out.target].exit.edges().next().is_none())
+    };
+    function.blocks.iter().filter_map(checked).collect()
+}
+
+/// A run of positions with none of `cells`, in which `position` is as usual. An array starts at the
+/// constant that is added to its index, or else somewhere above.
+fn likely_gap(position: &Position, cells: &[i64]) -> Option<Interval> {
+    let lows =
+        [i128::from(i64::MIN)].into_iter().chain(cells.iter().map(|&cell| i128::from(cell) + 1));
+    let highs = cells.iter().map(|&cell| i128::from(cell) - 1).chain([i64::MAX.into()]);
+    let above = lows.zip(highs).filter(|&(_, high)| high > position.usual.offset.into());
+    let gaps =
+        above.filter_map(|(low, high)| Interval::ALL.within(low, high)?.meet(position.plain));
+    let is_sound = |gap: &Interval| {
+        position.plain.includes(*gap) && !cells.iter().any(|&cell| gap.contains(cell))
+    };
+    gaps.filter(is_sound)
+        .find(|&gap| gap.has_more_than(MIN_ARRAY) && gap.meet(position.range).is_some())
+}
+
+/// Replaces `access` with one at a constant position for each of `cells`, and itself for the rest.
+fn branch_on_position(function: &mut Function, access: &Computed, cells: &[i64]) {
+    let insts = &mut function.blocks[access.block].insts;
+    let rest = insts.split_off(access.index + 1);
+    let Inst { result, op, origin } = insts.remove(access.index);
+    let join = function.split_block(access.block, rest, origin);
+    function.blocks[join].params.extend(result);
+    let edge = |target: BlockId| Edge { target, args: Vec::new(), origin };
+    let arm = |function: &mut Function, place: Operand| {
+        let (mut op, mut insts) = (op.clone(), Vec::new());
+        op.operands_mut().take(1).for_each(|operand| *operand = place);
+        let loaded = function.append(&mut insts, op, origin);
+        let onward = Edge { args: result.map(|_| loaded).into_iter().collect(), ..edge(join) };
+        edge(function.blocks.push(Block { insts, ..Block::new(Exit::Jump(onward), origin) }))
+    };
+
+    // The skip is worked out again here, so that the usual way no longer needs it.
+    let Position { usual, plain, skip, .. } = access.position;
+    let (mut selector, mut insts) = (usual, Vec::new());
+    if let Some(skipping) = plain.complement() {
+        let skips = function.append(&mut insts, skipping.test(usual), origin);
+        let choice = Op::Call(Builtin::Select, vec![skips, usual.plus(skip), usual]);
+        selector = function.append(&mut insts, choice, origin);
+    }
+    let case =
+        |&cell: &i64| Case { values: vec![cell], edge: arm(function, Operand::constant(cell)) };
+    let cases: Vec<Case> = cells.iter().map(case).collect();
+    let default = arm(function, selector);
+    let exit = if cases.is_empty() {
+        Exit::Jump(default)
+    } else {
+        Exit::Branch { selector, cases, default }
+    };
+    let unusual =
+        edge(function.blocks.push(Block { insts, is_cold: true, ..Block::new(exit, origin) }));
+
+    function.blocks[access.block].exit = match likely_gap(&access.position, cells) {
+        None => Exit::Jump(unusual),
+        Some(gap) => {
+            let mut insts = std::mem::take(&mut function.blocks[access.block].insts);
+            let is_in_gap = function.append(&mut insts, gap.test(usual), origin);
+            function.blocks[access.block].insts = insts;
+            Exit::on_zero(is_in_gap, false, arm(function, usual), unusual)
+        }
+    };
+}

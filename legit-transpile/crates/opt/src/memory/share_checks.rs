@@ -1,0 +1,158 @@
+//! Lets one bounds check serve a whole run of nearby accesses, across blocks and around loops. A
+//! *window* is a checked pointer to a run of cells.
+//!
+//! ```text
+//! v1 = load [v0]      =>    v2 = window [v0], 3
+//! store [v0+2], v1          v1 = load [v2]
+//!                           store [v2+2], v1
+//! ```
+//!
+//! Any other use of the tape may move its memory, so only one window is open at a time, which the
+//! verifier checks. It widens while the accesses keep its base, and a loop that stays near one
+//! place has its window opened before it starts. Opening one early is harmless, since the tape is
+//! endless. One that a covered block opens takes no check at all.
+
+use crate::analysis::tape_usage::{Span, Usage, loop_usage};
+use legit_ir::{Cfg, Function, Inst, Op, Operand, Renaming, Value};
+use rustc_hash::FxHashMap;
+
+struct Window {
+    span: Span,
+    /// A loop that the window is opened for counts as one too.
+    accesses: usize,
+}
+
+#[derive(Default)]
+struct Windows(FxHashMap<Value, Window>);
+
+impl Windows {
+    /// Makes `open` a window over `span`: by widening it, or by `opening` a new one.
+    fn cover(
+        &mut self,
+        function: &mut Function,
+        open: &mut Option<Value>,
+        span: Span,
+        mut opening: impl FnMut(Value),
+    ) -> Value {
+        if let Some(value) = *open
+            && let Some(window) = self.0.get_mut(&value)
+            && let Some(wider) = window.span.union(span)
+        {
+            *window = Window { span: wider, accesses: window.accesses + 1 };
+            return value;
+        }
+        let value = function.new_value();
+        self.0.insert(value, Window { span, accesses: 1 });
+        opening(value);
+        *open.insert(value)
+    }
+}
+
+pub(crate) fn run(function: &mut Function) {
+    add_preheaders(function);
+    let cfg = Cfg::new(function);
+    let usage = loop_usage(function, &cfg);
+    let mut windows = Windows::default();
+    let mut open_at_end = function.block_table(None);
+    // The window of each load and store, in order.
+    let mut chosen = Vec::new();
+    for id in function.blocks.ids() {
+        let mut arriving = cfg.forward_preds(id).iter().map(|&pred| open_at_end[pred]);
+        let mut open =
+            arriving.next().flatten().filter(|&first| arriving.all(|other| other == Some(first)));
+        if matches!(usage[id], Usage::Around(_) | Usage::Scattered) {
+            open = None;
+        }
+        let mut block = function.take_block(id);
+        let opening = |value, origin, is_checked| Inst {
+            result: Some(value),
+            op: Op::Window { start: Operand::ZERO, length: 0, is_checked },
+            origin,
+        };
+        for inst in std::mem::take(&mut block.insts) {
+            match Usage::of(&inst.op) {
+                Usage::None => {}
+                Usage::Within(span) => {
+                    chosen.push(windows.cover(function, &mut open, span, |value| {
+                        block.insts.push(opening(value, inst.origin, !block.is_covered))
+                    }));
+                    // Only a window can do without a check, so it is kept even for one access.
+                    let window = open.and_then(|open| windows.0.get_mut(&open));
+                    window
+                        .into_iter()
+                        .for_each(|window| window.accesses += usize::from(block.is_covered));
+                }
+                Usage::Around(_) | Usage::Scattered => open = None,
+            }
+            block.insts.push(inst);
+        }
+        if let Some(edge) = block.exit.taken(|_| None)
+            && let (true, Usage::Within(span)) = (edge.target > id, usage[edge.target])
+        {
+            windows.cover(function, &mut open, span, |value| {
+                block.insts.push(opening(value, edge.origin, true))
+            });
+        }
+        open_at_end[id] = open;
+        function.blocks[id] = block;
+    }
+    rewrite(function, &windows, chosen);
+}
+
+/// Gives each window its final span, and makes the accesses relative to it.
+fn rewrite(function: &mut Function, windows: &Windows, chosen: Vec<Value>) {
+    let mut chosen = chosen.into_iter();
+    let shared = |value: Value| Some(&windows.0[&value]).filter(|window| window.accesses > 1);
+    for block in function.blocks.iter_mut() {
+        block.insts.retain_mut(|inst| {
+            match (&mut inst.op, inst.result) {
+                (Op::Window { start, length, .. }, Some(value)) => match shared(value) {
+                    Some(window) => (*start, *length) = (window.span.start, window.span.length),
+                    None => return false,
+                },
+                (Op::Load(place) | Op::Store(place, _), _) => {
+                    let value = chosen.next().expect("each access has chosen a window");
+                    if let Some(window) = shared(value) {
+                        *place = Operand::from(value).plus(place.offset - window.span.start.offset);
+                    }
+                }
+                _ => {}
+            }
+            true
+        });
+    }
+}
+
+/// Gives each loop that stays near one place a single way in, by a jump.
+fn add_preheaders(function: &mut Function) {
+    let cfg = Cfg::new(function);
+    for (header, usage) in loop_usage(function, &cfg).entries() {
+        let entering = cfg.forward_preds(header);
+        let has_one =
+            matches!(*entering, [only] if function.blocks[only].exit.selector().is_none());
+        if matches!(usage, Usage::Within(_)) && !has_one {
+            function.add_preheader(header, entering);
+        }
+    }
+    function.sort();
+}
+
+/// Makes each access take its position again, as all other passes need. Tells whether any changed.
+pub(crate) fn undo(function: &mut Function) -> bool {
+    if !function.insts().any(|inst| matches!(inst.op, Op::Window { .. })) {
+        return false;
+    }
+    let mut starts = Renaming::default();
+    for block in function.blocks.iter_mut() {
+        block.insts.retain(|inst| {
+            let (Op::Window { start, .. }, Some(window)) = (&inst.op, inst.result) else {
+                return true;
+            };
+            starts.insert(window, *start);
+            false
+        });
+        starts.apply(block.operands_mut());
+    }
+    function.renumber_values();
+    true
+}
