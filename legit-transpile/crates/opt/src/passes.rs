@@ -25,7 +25,7 @@ use std::str::FromStr;
 #[derive(Clone, Copy)]
 pub struct Pass {
     pub name: &'static str,
-    run: fn(&mut Function),
+    pub(crate) run: fn(&mut Function),
 }
 
 impl Pass {
