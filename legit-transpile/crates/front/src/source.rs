@@ -4,14 +4,16 @@ use crate::ReadOptions;
 use crate::files::{Disk, Files};
 use legit_core::diagnostic::Diagnostics;
 use legit_core::interpret::preload::{Limits, preload};
+use legit_core::program::stack_code::StackCode;
 use legit_core::program::{Code, Program};
 use legit_core::progress::Progress;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// A program that has been read and checked.
 #[derive(Clone, Debug)]
-pub struct Source(Program);
+pub struct Source(Program, Option<Arc<StackCode>>);
 
 impl Source {
     /// Reads the program at `path`. Its progress is in commits.
@@ -50,16 +52,23 @@ impl Source {
         options: &ReadOptions,
     ) -> Result<Self, Diagnostics> {
         program.sources.main = name.into();
-        let Some(file) = &options.preload else { return Ok(Self(program)) };
+        let stack_code = program.sources.stack_code.take();
+        let Some(file) = &options.preload else { return Ok(Self(program, stack_code)) };
         program.sources.others.push(file.clone());
         let mut limits = Limits::default();
         limits.steps = options.preload_steps.unwrap_or(limits.steps);
-        Ok(Self(preload(program, &files.read(file)?, limits)?))
+        Ok(Self(preload(program, &files.read(file)?, limits)?, stack_code))
     }
 
     /// The program in plain legit.
     pub fn commits(&self) -> &Program {
         &self.0
+    }
+
+    /// A text with its library words, variables and calls whole, before any preloading. `None` if
+    /// the program is just its commits.
+    pub fn stack_code(&self) -> Option<&StackCode> {
+        self.1.as_deref()
     }
 
     /// The program as the compiler takes it.

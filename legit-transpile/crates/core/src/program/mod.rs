@@ -56,6 +56,8 @@ pub struct Sources {
     pub map: Option<Arc<SourceMap>>,
     /// For a text whose commits are still those that were read, if it has one.
     pub module: Option<Arc<Module>>,
+    /// For a text, until the reader has handed it on.
+    pub stack_code: Option<Arc<stack_code::StackCode>>,
 }
 
 /// The name of each variable and array of a text, by its first position on the tape.

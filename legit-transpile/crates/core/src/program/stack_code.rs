@@ -32,6 +32,9 @@ pub struct StackCode {
 pub struct StackBlock {
     /// `None` in the main program. An edge from a procedure to there abandons all calls.
     pub procedure: Option<ProcedureId>,
+    /// In a text with variables or procedures, the head's position as the block starts. It is 0 if
+    /// the block never runs, or if the position depends on the run, after which no cell is used.
+    pub head: i64,
     pub operations: Vec<Operation>,
 }
 

@@ -31,6 +31,8 @@ pub(super) struct Usage {
     pub library_writes: bool,
     /// Where it is in the library words that find it moved, by their ordinals.
     pub moved_heads: FxHashMap<usize, i64>,
+    /// Where it is as each written word starts, by its ordinal.
+    pub word_heads: FxHashMap<usize, i64>,
     /// The last move before the tape is used at a place that depends on the run, or is very far.
     pub lost_at: Option<Token>,
 }
@@ -50,8 +52,13 @@ impl Usage {
                 (head, last_move) = (None, last_move.or(earlier_move));
             }
             heads[id] = Some((head, last_move));
+            let mut ordinal = pieces[id].first.map(|first| first.ordinal);
+            usage.word_heads.extend(ordinal.map(|ordinal| (ordinal, head.unwrap_or(0))));
             for word in commits[id].words.iter() {
                 let token = pieces[id].token_at(word.span.start).1;
+                if ordinal.replace(token.ordinal) != Some(token.ordinal) {
+                    usage.word_heads.insert(token.ordinal, head.unwrap_or(0));
+                }
                 let is_library = sources.is_library(token);
                 let mut moved = |step: fn(i64, i64) -> i64| {
                     last_move = head.map_or(last_move, |_| Some(token));

@@ -91,9 +91,12 @@ pub fn read(
     let has_use = declarations.has_storage() || pieces.has_intrinsics;
     // An intrinsic neither traps nor leaves anything in scratch cells, where a program could look.
     let hides_scratch = declarations.has_storage() || !definitions.sets_scratch();
-    if options.overflow == Overflow::Wrap && hides_scratch && has_use {
-        let reader = module::Reader { sources, definitions: &definitions, declarations, plan };
-        program.sources.module = reader.read(options).map(Arc::new);
+    if hides_scratch && has_use {
+        let mut reader = module::Reader { sources, definitions: &definitions, declarations, plan };
+        program.sources.stack_code = reader.stack_code(options).map(Arc::new);
+        if options.overflow == Overflow::Wrap {
+            program.sources.module = reader.read(options).map(Arc::new);
+        }
     }
     (program.sources.others, program.sources.map) = (definitions.includes, map.map(Arc::new));
     Ok(program)

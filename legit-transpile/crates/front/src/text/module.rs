@@ -13,6 +13,7 @@ use crate::ReadOptions;
 use legit_core::index::IndexVec;
 use legit_core::program::module::{Function, IndexError, Module, Operation, Variable};
 use legit_core::program::source_map::ProcedureId;
+use legit_core::program::stack_code::{self, Frame, StackBlock, StackCode};
 use legit_core::program::{self, Commit, CommitId, Instruction, Next, Program};
 use legit_core::thresholds::arrays::MAX_BYTES;
 use rustc_hash::FxHashMap;
@@ -27,6 +28,91 @@ pub(super) struct Reader<'a> {
 }
 
 impl Reader<'_> {
+    pub fn stack_code(&mut self, options: &ReadOptions) -> Option<StackCode> {
+        let (definitions, declarations) = (self.definitions, self.declarations);
+        self.plan.functions = Some(IndexVec::filled(true, declarations.procedures.len()));
+        let (sources, plan) = (&mut *self.sources, &self.plan);
+        let pieces = expand(sources, definitions, declarations, plan, 2 * MAX_TOKENS).ok()?;
+        let linker = Linker { sources, definitions, declarations, pieces: &pieces };
+        let linked = link(linker, options, false).ok()?;
+
+        let mut call_indices = FxHashMap::default();
+        for (index, piece) in pieces.list.iter().enumerate() {
+            for (byte, _) in piece.operations.iter().filter(|it| matches!(it.1, Operation::Call(_)))
+            {
+                call_indices.insert((linked.commit_of[index], *byte), call_indices.len());
+            }
+        }
+        let convert = |id: CommitId, byte: usize, operation: Operation| match operation {
+            Operation::Plain(instruction) => stack_code::Operation::Plain(instruction),
+            Operation::Intrinsic(intrinsic) => stack_code::Operation::Intrinsic(intrinsic),
+            Operation::Get(variable) => stack_code::Operation::Get(variable),
+            Operation::Set(variable) => stack_code::Operation::Set(variable),
+            Operation::Return => stack_code::Operation::Return,
+            Operation::Call(callee) => {
+                let saved = plan.calls.saved_by(call_indices[&(id, byte)]).unwrap_or_default();
+                let name = sources.text(declarations.procedures[callee].name);
+                let origin = sources.origin(linked.pieces[id].token_at(byte).1);
+                let too_deep = format!("the recursion of `{name}` is too deep in {origin}").into();
+                let frame = Frame { cells: saved.len() as i64 + 1, too_deep };
+                let is_recursive = plan.calls.is_recursive(plan.calls.group(callee));
+                stack_code::Operation::Call(callee, is_recursive.then_some(frame))
+            }
+        };
+        let operations = operations(&linked);
+        let blocks = operations.entries().map(|(id, operations)| {
+            let (piece, words) = (linked.pieces[id], linked.commits[id].words.iter());
+            let head = piece.first.and_then(|first| plan.storage.word_heads.get(&first.ordinal));
+            let operations =
+                words.zip(operations).map(|(word, it)| convert(id, word.span.start, it.clone()));
+            let (procedure, head) = (piece.procedure, head.copied().unwrap_or(0));
+            StackBlock { procedure, head, operations: operations.collect() }
+        });
+        let blocks = blocks.collect();
+        let variables =
+            declarations.variables.entries().map(|(id, variable)| stack_code::Variable {
+                name: sources.text(variable.name).to_owned(),
+                position: plan.storage.position(id),
+                length: variable.length,
+            });
+        let variables: IndexVec<_, stack_code::Variable> = variables.collect();
+        let procedures = declarations.procedures.entries().map(|(id, procedure)| {
+            let (origin, line) =
+                (sources.origin(procedure.name), sources.quotation(procedure.name));
+            let heading = Commit::new(origin, Arc::clone(&line), [], Next::End);
+            stack_code::Procedure {
+                name: sources.text(procedure.name).to_owned(),
+                heading: Commit { source: Some(line), ..heading },
+                entry: functions::entry(&linked, id),
+                locals: procedure.locals.clone(),
+                param_count: procedure.param_count,
+            }
+        });
+        let procedures = procedures.collect();
+        let mut index_errors = FxHashMap::default();
+        for &(piece, array) in &pieces.index_errors {
+            let commit = &linked.commits[linked.commit_of[piece]];
+            if let Instruction::Abort(message) = &commit.words.first()?.instruction {
+                let (array, length) = (variables[array].name.clone(), variables[array].length?);
+                let place = commit.origin.to_string();
+                index_errors.insert(message.clone(), IndexError { array, length, place });
+            }
+        }
+        let bare = |commit: &Commit| {
+            let (code, words, lines, jump) = Default::default();
+            Commit { code, words, lines, jump, ..commit.clone() }
+        };
+        let cell_names = Arc::new(plan.storage.names(sources, declarations));
+        let graph = Program {
+            commits: linked.commits.iter().map(bare).collect(),
+            overflow: options.overflow,
+            warnings: Default::default(),
+            sources: program::Sources { cell_names, ..Default::default() },
+            preloaded: None,
+        };
+        Some(StackCode { graph, blocks, variables, procedures, index_errors })
+    }
+
     /// `None` if the text or its arrays are too large.
     pub fn read(mut self, options: &ReadOptions) -> Option<Module> {
         let (definitions, declarations) = (self.definitions, self.declarations);

@@ -19,8 +19,7 @@ use legit_core::program::module::VariableId;
 use legit_core::program::source_map::ProcedureId;
 use rustc_hash::FxHashMap;
 
-/// The room for frames. It takes memory only as far as a run fills it.
-pub(super) const FRAME_CELLS: i64 = 1 << 24;
+pub(super) use legit_core::program::stack_code::FRAME_CELLS;
 
 /// Each field that is a number is a position on the tape, apart from `size`.
 #[derive(Default)]
@@ -36,6 +35,7 @@ pub(super) struct Storage {
     pub size: i64,
     /// Where the head is at each word that is not at its start, by the word's ordinal.
     heads: FxHashMap<usize, i64>,
+    pub word_heads: FxHashMap<usize, i64>,
 }
 
 impl Storage {
@@ -72,6 +72,7 @@ impl Storage {
             has_frames: calls.has_recursion(),
             size: end - frames,
             heads,
+            word_heads: FxHashMap::default(),
         }
     }
 
@@ -92,7 +93,11 @@ impl Storage {
         }
         let leftmost = usage.own_cells.iter().flatten().next().filter(|_| usage.lost_at.is_none());
         let end = leftmost.map_or(0, |&cell| cell.min(0));
-        Self { heads: usage.moved_heads, ..Self::before(end, declarations, calls) }
+        Self {
+            heads: usage.moved_heads,
+            word_heads: usage.word_heads,
+            ..Self::before(end, declarations, calls)
+        }
     }
 
     pub fn names(&self, sources: &Sources, declarations: &Declarations) -> CellNames {

@@ -177,8 +177,10 @@ impl Expander<'_> {
         self.ordinal += 1;
         self.pieces.mark(Target::Return(id), at);
         if self.plan.is_function(id) {
+            self.pieces.procedure = Some(id);
             self.operation(at, Operation::Return);
             self.pieces.branch(at, Vec::new());
+            self.pieces.procedure = None;
             return Ok(());
         }
         if calls.is_recursive(group) {
