@@ -1,5 +1,10 @@
 // --- Types, and what differs between compilers
 
+// Even under -std=c99, Linux's headers are to declare what gives a recursion its stack.
+#if defined(__linux__) && !defined(_DEFAULT_SOURCE)
+#define _DEFAULT_SOURCE 1
+#endif
+
 #include <stddef.h>
 #include <stdint.h>
 

@@ -95,6 +95,10 @@ mod host;
 #[cfg(feature = "std")]
 pub use host::{main, run, run_inline, run_stdio};
 #[cfg(feature = "std")]
+mod recursion;
+#[cfg(feature = "std")]
+pub use recursion::{MAX_DEPTH, TooDeep, check_depth, stack_floor, with_deep_stack};
+#[cfg(feature = "std")]
 mod waiting;
 #[cfg(feature = "std")]
 #[doc(hidden)]

@@ -19,6 +19,7 @@ pub enum Component {
     Automaton,
     Compact,
     Bytecode,
+    Recursion,
 }
 
 macro_rules! modules {
@@ -37,7 +38,7 @@ pub const FREESTANDING_C: [&str; 3] = [
 
 impl Component {
     /// Every component, each after those that it builds on.
-    pub const ALL: [Self; 16] = [
+    pub const ALL: [Self; 17] = [
         Self::Core,
         Self::Arithmetic,
         Self::Checked,
@@ -54,6 +55,7 @@ impl Component {
         Self::Automaton,
         Self::Compact,
         Self::Bytecode,
+        Self::Recursion,
     ];
 
     /// The components that its text names, beyond those that its users need anyway.
@@ -92,6 +94,7 @@ impl Component {
             Self::Automaton => modules!("automaton"),
             Self::Compact => modules!("compact"),
             Self::Bytecode => modules!("bytecode"),
+            Self::Recursion => modules!("recursion"),
             Self::Filter => modules!("byte_map", "filter"),
         }
     }
@@ -122,6 +125,7 @@ impl Component {
             Self::Automaton => &[include_str!("../c/automaton.h")],
             Self::Compact => &[include_str!("../c/compact.h")],
             Self::Bytecode => &[include_str!("../c/bytecode.h")],
+            Self::Recursion => &[include_str!("../c/recursion.h")],
             Self::Filter => &[include_str!("../c/byte_map.h"), include_str!("../c/filter.h")],
         }
     }

@@ -51,6 +51,7 @@ fn exports(component: Component) -> &'static [&'static str] {
         Component::Rule => &["rule::Rule"],
         Component::Filter => &["filter::Filter"],
         Component::Automaton => &["automaton::{Automaton, Transition}"],
+        Component::Recursion => &["recursion::{TooDeep, check_depth, with_deep_stack}"],
         Component::Number => &[],
         Component::Cell | Component::Copy | Component::Vector | Component::Scan => &[],
     }
