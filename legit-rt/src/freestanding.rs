@@ -80,7 +80,7 @@ impl<'s, 'a> Io<'s, 'a> {
 
     /// Writes the low 8 bits of `value`.
     pub fn put(&mut self, value: i64) -> Result<(), Error> {
-        (self.0.put)(value as u8).then_some(()).ok_or(Error::Stopped)
+        if (self.0.put)(value as u8) { Ok(()) } else { Err(Error::Stopped) }
     }
 
     /// Writes `text`.

@@ -1,7 +1,7 @@
 //! The one place that runs the stages in order: optimize, structure and print.
 
 use crate::rust::Audience;
-use crate::structure::{Function, Outline};
+use crate::structure::{Definition, Outline};
 use crate::{EmitOptions, Lang, Runtime, c, rust};
 use legit_core::program::module::Module;
 use legit_core::program::partition::{shorten_commits, stays_whole};
@@ -39,7 +39,7 @@ fn print(
     progress: &Progress,
 ) -> String {
     let options = prepared.options;
-    let print = |text: &mut String, function: &Function<'_>| match options.lang {
+    let print = |text: &mut String, function: &Definition<'_>| match options.lang {
         Lang::Rust => *text += &rust::function(function),
         Lang::C => *text += &c::function(function),
     };
@@ -57,7 +57,7 @@ fn print(
 /// The items of a Rust module that links the runtime, for the macro.
 pub fn tokens(program: Code<'_>, options: &EmitOptions) -> TokenStream {
     let options = &EmitOptions { lang: Lang::Rust, ..options.clone() };
-    let print = |items: &mut TokenStream, function: &Function<'_>| {
+    let print = |items: &mut TokenStream, function: &Definition<'_>| {
         items.extend(rust::function_tokens(function, Audience::Compiler))
     };
     let prepared = Prepared::new(program, options);
@@ -146,7 +146,7 @@ fn generate<Code: Default>(
     prepared: &Prepared<'_>,
     units: impl ExactSizeIterator<Item = Unit>,
     progress: &Progress,
-    print: impl Fn(&mut Code, &Function<'_>),
+    print: impl Fn(&mut Code, &Definition<'_>),
     surround: impl FnOnce(&mut Code, &Outline<'_>),
 ) -> Code {
     let (options, count) = (prepared.options, units.len());

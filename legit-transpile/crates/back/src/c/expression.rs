@@ -1,12 +1,12 @@
 //! Expressions in C. Only unsigned arithmetic wraps, and only signed numbers compare as legit's do,
 //! so each expression knows its type, and gets a cast where its use needs the other one.
 
-use super::Printer;
 use super::literal::{character, number};
 use super::narrow::draws_warning;
-use super::types::Type;
+use super::printer::CPrinter;
+use super::types::CType;
 use crate::structure::{
-    Comparison, Condition, Expr, Literals, NamedArray, Operator, Sign, Signature, Wrapping,
+    Callee, Comparison, Condition, Expr, Literals, NamedArray, Operator, Sign, Wrapping,
     signed_terms,
 };
 use legit_ir::{Builtin, Width};
@@ -15,84 +15,89 @@ use std::fmt;
 /// How tightly an expression holds together, the loosest first. Compilers warn where the operators
 /// that are `Loose` meet others without brackets.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Binding {
+enum Precedence {
     Loose,
     Sum,
     Product,
     Unary,
 }
 
-pub(super) struct Code {
+pub(super) struct CExpr {
     text: String,
-    kind: Type,
-    binding: Binding,
+    kind: CType,
+    precedence: Precedence,
 }
 
-impl fmt::Display for Code {
+impl fmt::Display for CExpr {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.text)
     }
 }
 
-impl Code {
-    fn new(kind: Type, binding: Binding, text: String) -> Self {
-        Self { text, kind, binding }
+impl CExpr {
+    fn new(kind: CType, precedence: Precedence, text: String) -> Self {
+        Self { text, kind, precedence }
     }
 
-    fn atom(kind: Type, text: impl Into<String>) -> Self {
-        Self::new(kind, Binding::Unary, text.into())
+    fn atom(kind: CType, text: impl Into<String>) -> Self {
+        Self::new(kind, Precedence::Unary, text.into())
     }
 
     fn literal(value: i64) -> Self {
         Self::atom(
-            if (0..1 << 15).contains(&value) { Type::Small } else { Type::Signed },
+            if (0..1 << 15).contains(&value) { CType::Small } else { CType::Signed },
             number(value),
         )
     }
 
     fn is_literal(&self) -> bool {
-        self.text.starts_with('\'') && self.binding == Binding::Unary
+        self.text.starts_with('\'') && self.precedence == Precedence::Unary
             || self.text.parse::<i64>().is_ok()
     }
 
-    /// In brackets, unless it holds together that tightly.
-    fn within(self, binding: Binding) -> Self {
-        if self.binding >= binding { self } else { Self::atom(self.kind, format!("({self})")) }
+    /// Puts it in brackets, unless it binds at least as tightly as `precedence`.
+    fn within(self, precedence: Precedence) -> Self {
+        if self.precedence >= precedence {
+            self
+        } else {
+            Self::atom(self.kind, format!("({self})"))
+        }
     }
 
     pub fn bracketed(self) -> Self {
-        self.within(Binding::Unary)
+        self.within(Precedence::Unary)
     }
 
-    fn cast(self, kind: Type) -> Self {
+    fn cast(self, kind: CType) -> Self {
         Self::atom(kind, format!("({}){}", kind.name(), self.bracketed()))
     }
 
     pub fn signed(self) -> Self {
-        if self.kind == Type::Unsigned { self.cast(Type::Signed) } else { self }
+        if self.kind == CType::Unsigned { self.cast(CType::Signed) } else { self }
     }
 
     fn unsigned(self) -> Self {
-        if self.kind == Type::Unsigned { self } else { self.cast(Type::Unsigned) }
+        if self.kind == CType::Unsigned { self } else { self.cast(CType::Unsigned) }
     }
 
-    /// In 64 bits. A literal has only as many as it needs.
+    /// Widens it to 64 bits. C gives a literal only as many as it needs.
     pub fn wide(self) -> Self {
-        if self.kind == Type::Small || self.is_literal() { self.cast(Type::Signed) } else { self }
+        if self.kind == CType::Small || self.is_literal() { self.cast(CType::Signed) } else { self }
     }
 
     pub fn is_signed(&self) -> bool {
-        self.kind == Type::Signed
+        self.kind == CType::Signed
     }
 
     fn is_wide(&self) -> bool {
-        self.kind != Type::Small && !self.is_literal()
+        self.kind != CType::Small && !self.is_literal()
     }
 
-    /// `self` and `other`, such that an operator on them works in 64 bits, and wraps if it must.
+    /// Casts `self` or `other` so that an operator on them works in 64 bits, and wraps if it must.
     fn paired(self, other: Self, wrapping: Wrapping) -> [Self; 2] {
         let wraps = wrapping == Wrapping::Possible;
-        let is_fit = |code: &Self| if wraps { code.kind == Type::Unsigned } else { code.is_wide() };
+        let is_fit =
+            |code: &Self| if wraps { code.kind == CType::Unsigned } else { code.is_wide() };
         let convert = |code: Self| if wraps { code.unsigned() } else { code.wide() };
         match is_fit(&self) || is_fit(&other) {
             true => [self, other],
@@ -102,15 +107,15 @@ impl Code {
     }
 
     /// Joins two operands. The operator groups to the left.
-    fn joined([a, b]: [Self; 2], operator: &str, binding: Binding) -> Self {
-        let (left, right) = match binding {
-            Binding::Loose => (Binding::Unary, Binding::Unary),
-            Binding::Sum => (Binding::Sum, Binding::Product),
-            Binding::Product | Binding::Unary => (Binding::Product, Binding::Unary),
+    fn joined([a, b]: [Self; 2], operator: &str, precedence: Precedence) -> Self {
+        let (left, right) = match precedence {
+            Precedence::Loose => (Precedence::Unary, Precedence::Unary),
+            Precedence::Sum => (Precedence::Sum, Precedence::Product),
+            Precedence::Product | Precedence::Unary => (Precedence::Product, Precedence::Unary),
         };
         Self::new(
             a.kind.max(b.kind),
-            binding,
+            precedence,
             format!("{} {operator} {}", a.within(left), b.within(right)),
         )
     }
@@ -122,38 +127,40 @@ pub(super) fn fits_int(value: &Expr) -> bool {
     !matches!(value, Expr::Sum(terms, constant, _) if terms.len() > 8 || constant.unsigned_abs() > 1 << 14)
 }
 
-impl Printer<'_> {
-    pub(super) fn expression(&self, expression: &Expr) -> Code {
+impl CPrinter<'_> {
+    pub(super) fn expression(&self, expression: &Expr) -> CExpr {
         let (prefix, io) = (self.prefix, self.io);
-        let call = |text: String| Code::atom(Type::Unsigned, text);
+        let call = |text: String| CExpr::atom(CType::Unsigned, text);
         match expression {
-            Expr::Constant(value) => Code::literal(*value),
-            Expr::Character(byte) => Code::atom(Type::Small, character(*byte)),
+            Expr::Constant(value) => CExpr::literal(*value),
+            Expr::Character(byte) => CExpr::atom(CType::Small, character(*byte)),
             Expr::Variable(variable) => {
-                Code::atom(self.types[*variable], &self.code.variables[*variable].name)
+                CExpr::atom(self.types[*variable], &self.code.variables[*variable].name)
             }
             Expr::Sum(terms, constant, wrapping) => self.sum(terms, *constant, *wrapping, false),
             Expr::Masked(whole, mask) => {
                 let whole = self.expression(whole);
                 let whole = if whole.is_literal() { whole.wide() } else { whole };
-                Code {
+                CExpr {
                     kind: whole.kind,
-                    ..Code::joined([whole, Code::literal(*mask)], "&", Binding::Loose)
+                    ..CExpr::joined([whole, CExpr::literal(*mask)], "&", Precedence::Loose)
                 }
             }
             Expr::Infix(operator, both) => self.infix(*operator, both),
             Expr::Truth(condition) => {
-                Code::new(Type::Small, Binding::Loose, self.condition(condition))
+                CExpr::new(CType::Small, Precedence::Loose, self.condition(condition))
             }
             Expr::Choice(condition, choices) => {
                 let [then, otherwise] = same_sign(
-                    choices.each_ref().map(|choice| self.expression(choice).within(Binding::Sum)),
+                    choices
+                        .each_ref()
+                        .map(|choice| self.expression(choice).within(Precedence::Sum)),
                 );
                 let text = format!("{} ? {then} : {otherwise}", self.condition(condition));
                 // With a literal beyond an `int` it is a `long`, which may have 32 bits.
-                let choice = Code::new(then.kind.max(otherwise.kind), Binding::Loose, text);
-                if choice.kind == Type::Signed && !then.is_wide() && !otherwise.is_wide() {
-                    choice.cast(Type::Signed)
+                let choice = CExpr::new(then.kind.max(otherwise.kind), Precedence::Loose, text);
+                if choice.kind == CType::Signed && !then.is_wide() && !otherwise.is_wide() {
+                    choice.cast(CType::Signed)
                 } else {
                     choice
                 }
@@ -161,39 +168,39 @@ impl Printer<'_> {
             Expr::Builtin(Builtin::Multiply, both) => {
                 let both =
                     self.expression(&both[0]).paired(self.expression(&both[1]), Wrapping::Possible);
-                Code::joined(both, "*", Binding::Product)
+                CExpr::joined(both, "*", Precedence::Product)
             }
             Expr::Builtin(builtin @ (Builtin::Divide | Builtin::Modulo), both)
                 if let Expr::Constant(divisor @ 1..) = both[1] =>
             {
                 let operator = if *builtin == Builtin::Divide { "/" } else { "%" };
-                Code::joined(
-                    [self.expression(&both[0]).unsigned(), Code::literal(divisor)],
+                CExpr::joined(
+                    [self.expression(&both[0]).unsigned(), CExpr::literal(divisor)],
                     operator,
-                    Binding::Product,
+                    Precedence::Product,
                 )
             }
             Expr::Builtin(builtin, arguments) => {
                 call(format!("legit_{}({})", builtin.name(), self.listed(arguments)))
             }
             Expr::Call(callee, arguments) => {
-                Code::atom(Type::Signed, self.call(callee, arguments, []))
+                CExpr::atom(CType::Signed, self.call(callee, arguments, []))
             }
             Expr::Get => call(format!("{}_get({io})", self.io_prefix)),
             Expr::ReadNumber => call(format!("legit_read_number({io})")),
             Expr::InputEnded => call(format!("legit_input_ended({io})")),
             Expr::Tally(index) => call(format!("legit_tally({io}, {index})")),
-            Expr::Entry => Code::atom(Type::Unsigned, "shared->entry"),
-            Expr::Head => Code::atom(Type::Unsigned, "shared->head"),
+            Expr::Entry => CExpr::atom(CType::Unsigned, "shared->entry"),
+            Expr::Head => CExpr::atom(CType::Unsigned, "shared->head"),
             Expr::Pop => call(format!("{prefix}_pop(&stack)")),
             Expr::Load(position) => {
                 call(format!("{prefix}_read(&tape, {})", self.expression(position)))
             }
             Expr::Cell(..) | Expr::Element(..) => match self.code.width_of(expression) {
-                Width::U8 | Width::U16 => Code::atom(Type::Small, self.place(expression)),
+                Width::U8 | Width::U16 => CExpr::atom(CType::Small, self.place(expression)),
                 // It would make the arithmetic around it wrap at 32 bits.
-                Width::U32 => Code::atom(Type::Small, self.place(expression)).cast(Type::Signed),
-                Width::Full => Code::atom(Type::Unsigned, self.place(expression)),
+                Width::U32 => CExpr::atom(CType::Small, self.place(expression)).cast(CType::Signed),
+                Width::Full => CExpr::atom(CType::Unsigned, self.place(expression)),
             },
             Expr::Cover(ends, is_dense) => call(format!(
                 "legit_cover(&tape, {}, {})",
@@ -223,7 +230,7 @@ impl Printer<'_> {
     /// `results` are the pointers for a function that has several.
     pub(super) fn call(
         &self,
-        callee: &Signature,
+        callee: &Callee,
         arguments: &[Expr],
         results: impl IntoIterator<Item = String>,
     ) -> String {
@@ -267,11 +274,14 @@ impl Printer<'_> {
         }
     }
 
-    fn infix(&self, operator: Operator, both: &[Expr; 2]) -> Code {
+    fn infix(&self, operator: Operator, both: &[Expr; 2]) -> CExpr {
         let [mut a, b] = both.each_ref().map(|operand| self.expression(operand));
-        let binding = if operator.is_multiplicative() { Binding::Product } else { Binding::Loose };
-        let shifted =
-            |a: Code, b| Code { kind: a.kind, ..Code::joined([a, b], operator.symbol(), binding) };
+        let precedence =
+            if operator.is_multiplicative() { Precedence::Product } else { Precedence::Loose };
+        let shifted = |a: CExpr, b| CExpr {
+            kind: a.kind,
+            ..CExpr::joined([a, b], operator.symbol(), precedence)
+        };
         let both = match operator {
             Operator::Times => a.paired(b, Wrapping::Never),
             Operator::Over | Operator::Remainder => a.signed().paired(b.signed(), Wrapping::Never),
@@ -279,18 +289,18 @@ impl Printer<'_> {
             Operator::ShiftRight => return shifted(a.signed().wide(), b),
             Operator::And | Operator::Or | Operator::Xor => {
                 if matches!(both[0], Expr::Infix(inner, _) if inner == operator)
-                    && a.binding == Binding::Loose
+                    && a.precedence == Precedence::Loose
                 {
-                    a.binding = Binding::Unary;
+                    a.precedence = Precedence::Unary;
                 }
                 a.paired(b, Wrapping::Never)
             }
         };
-        Code::joined(both, operator.symbol(), binding)
+        CExpr::joined(both, operator.symbol(), precedence)
     }
 
     /// An expression of which only the bits of a narrow cell count.
-    pub(super) fn for_narrow_cell(&self, value: &Expr) -> Code {
+    pub(super) fn for_narrow_cell(&self, value: &Expr) -> CExpr {
         match value {
             Expr::Sum(terms, constant, wrapping) => {
                 // What such cells add up to may have wrapped at 32 bits, and so have left its range.
@@ -303,7 +313,7 @@ impl Printer<'_> {
                     fits_int(value),
                 )
             }
-            Expr::Cell(..) | Expr::Element(..) => Code::atom(Type::Small, self.place(value)),
+            Expr::Cell(..) | Expr::Element(..) => CExpr::atom(CType::Small, self.place(value)),
             _ => self.expression(value),
         }
     }
@@ -315,21 +325,21 @@ impl Printer<'_> {
         mut constant: i64,
         wrapping: Wrapping,
         is_narrow: bool,
-    ) -> Code {
+    ) -> CExpr {
         let mut sum = None;
         let negates = constant == 0 && wrapping == Wrapping::Never;
         if terms.first().is_some_and(|&(factor, _)| factor < 0) && !negates {
-            sum = Some(Code::literal(std::mem::take(&mut constant)));
+            sum = Some(CExpr::literal(std::mem::take(&mut constant)));
         }
         for (sign, factor, term) in signed_terms(terms, constant) {
             let item = match (factor, term) {
-                (_, None) => Code::literal(factor),
+                (_, None) => CExpr::literal(factor),
                 (1, Some(term)) if is_narrow => self.for_narrow_cell(term),
                 (1, Some(term)) => self.expression(term),
-                (_, Some(term)) => Code::joined(
-                    Code::literal(factor).paired(self.expression(term), wrapping),
+                (_, Some(term)) => CExpr::joined(
+                    CExpr::literal(factor).paired(self.expression(term), wrapping),
                     "*",
-                    Binding::Product,
+                    Precedence::Product,
                 ),
             };
             let operator = if sign == Sign::Plus { "+" } else { "-" };
@@ -337,12 +347,12 @@ impl Printer<'_> {
                 None if sign == Sign::Plus => item,
                 None => {
                     let item = item.wide().bracketed();
-                    Code::new(item.kind, Binding::Product, format!("-{item}"))
+                    CExpr::new(item.kind, Precedence::Product, format!("-{item}"))
                 }
-                Some(sum) if is_narrow && sum.kind.max(item.kind) == Type::Small => {
-                    Code::joined([sum, item], operator, Binding::Sum)
+                Some(sum) if is_narrow && sum.kind.max(item.kind) == CType::Small => {
+                    CExpr::joined([sum, item], operator, Precedence::Sum)
                 }
-                Some(sum) => Code::joined(sum.paired(item, wrapping), operator, Binding::Sum),
+                Some(sum) => CExpr::joined(sum.paired(item, wrapping), operator, Precedence::Sum),
             });
         }
         sum.expect("a sum has a term")
@@ -357,11 +367,11 @@ impl Printer<'_> {
         }
     }
 
-    /// Both bounds, where they say it better than one unsigned comparison.
+    /// Tests a range by its two bounds, where that reads better than one unsigned comparison.
     fn range_test(&self, condition: &Condition) -> Option<String> {
         let (Expr::Variable(variable), first, last) = condition.as_range()? else { return None };
         // A check stays one comparison, which is what makes it cheap.
-        if condition.expected.is_some() || (self.types[variable] == Type::Unsigned && first <= 0) {
+        if condition.expected.is_some() || (self.types[variable] == CType::Unsigned && first <= 0) {
             return None;
         }
         let name = &self.code.variables[variable].name;
@@ -385,7 +395,7 @@ impl Printer<'_> {
         }
         let both = [0, 1].map(|index| match &condition.operands[index] {
             operand if draws_warning(self.code, condition, index) => {
-                Code::atom(Type::Signed, format!("legit_widen({})", self.expression(operand)))
+                CExpr::atom(CType::Signed, format!("legit_widen({})", self.expression(operand)))
             }
             operand @ (Expr::Cell(..) | Expr::Element(..))
                 if condition.operands[1] == Expr::Constant(0)
@@ -404,16 +414,16 @@ impl Printer<'_> {
                     if b.is_literal() && !b.text.starts_with('-') { b } else { b.unsigned() },
                 ]
             }
-            _ => both.map(Code::signed),
+            _ => both.map(CExpr::signed),
         };
-        format!("{} {operator} {}", a.within(Binding::Sum), b.within(Binding::Sum))
+        format!("{} {operator} {}", a.within(Precedence::Sum), b.within(Precedence::Sum))
     }
 }
 
 /// Compilers warn where a number that may be negative meets an unsigned one.
-fn same_sign(both: [Code; 2]) -> [Code; 2] {
-    let may_be_negative = |code: &Code| {
-        code.kind == Type::Signed && (!code.is_literal() || code.text.starts_with('-'))
+fn same_sign(both: [CExpr; 2]) -> [CExpr; 2] {
+    let may_be_negative = |code: &CExpr| {
+        code.kind == CType::Signed && (!code.is_literal() || code.text.starts_with('-'))
     };
-    if both.iter().any(may_be_negative) { both.map(Code::signed) } else { both }
+    if both.iter().any(may_be_negative) { both.map(CExpr::signed) } else { both }
 }

@@ -30,8 +30,8 @@ fn runtime_text<'a>(components: impl IntoIterator<Item = &'a Component>) -> Stri
 }
 
 pub fn surroundings(outline: &Outline<'_>, runtime: Runtime) -> (String, String) {
-    let (needs, restoring, is_freestanding) =
-        (&outline.needs, outline.restoring(), outline.is_freestanding);
+    let (needs, preloaded, is_freestanding) =
+        (&outline.needs, outline.preloaded(), outline.is_freestanding);
     let tape = needs.widths.tape;
     let settings = [
         ("FREESTANDING".to_owned(), is_freestanding),
@@ -58,7 +58,7 @@ pub fn surroundings(outline: &Outline<'_>, runtime: Runtime) -> (String, String)
             }
         ),
     };
-    before += &tables::definitions(restoring);
+    before += &tables::definitions(preloaded);
     before += &module::globals(outline.globals());
     let mut after = String::new();
     if outline.has_driver() {
@@ -83,7 +83,7 @@ pub fn surroundings(outline: &Outline<'_>, runtime: Runtime) -> (String, String)
 }
 
 fn driver(outline: &Outline<'_>, before: &mut String, after: &mut String) {
-    let (restoring, is_freestanding) = (outline.restoring(), outline.is_freestanding);
+    let (preloaded, is_freestanding) = (outline.preloaded(), outline.is_freestanding);
     *before += "// The program is cut into units. Each starts at an entry, and says which comes next, or 0.\n\
                 typedef struct {\n    legit_int entry, next, head;\n";
     *after += "static void program(legit_host *host) {\n    state_of_run shared = {0, 1, 0";
@@ -97,10 +97,10 @@ fn driver(outline: &Outline<'_>, before: &mut String, after: &mut String) {
     *before += "} state_of_run;\n\n";
     let has_not_failed = if is_freestanding { " && host->status == LEGIT_FINISHED" } else { "" };
     *after += "};\n";
-    if !restoring.output.is_empty() {
+    if !preloaded.output.is_empty() {
         *after += "    legit_io io = legit_io_new(host);\n";
     }
-    *after += &tables::statements(restoring, "shared.");
+    *after += &tables::statements(preloaded, "shared.");
     if let Some(interpreted) = &outline.interpreted {
         after.insert_str(0, &tables::bytecode(interpreted));
         return interpreting_loop(interpreted.ops.len(), outline.units.len(), after);
@@ -112,7 +112,8 @@ fn driver(outline: &Outline<'_>, before: &mut String, after: &mut String) {
     *after += "    }\n}\n\n";
 }
 
-/// There are too few units here to reach the 1,023 cases that C99 promises a switch.
+/// Lets the interpreter call the units. Beside bytecode there are too few of them to pass the 1,023
+/// cases that C99 promises a switch.
 fn interpreting_loop(op_count: usize, unit_count: usize, text: &mut String) {
     _ = writeln!(text, "    const legit_op *ops = legit_decode(host, bytecode, {op_count});");
     *text += "    legit_loop {\n        shared.entry = shared.next;\n        shared.next = 0;\n        \

@@ -1,13 +1,13 @@
 //! The tables of the bulk kernels, in C.
 
-use super::Printer;
 use super::literal::{character, string};
-use crate::structure::{KernelNames, Kind};
+use super::printer::CPrinter;
+use crate::structure::{DefinitionKind, KernelNames};
 use crate::{AUTOMATON_NOTE, FILTER_NOTE};
 use legit_ir::{Action, Transition};
 use std::ops::RangeInclusive;
 
-impl Printer<'_> {
+impl CPrinter<'_> {
     pub(super) fn kernels(&mut self) {
         let code = self.code;
         for (filter, names) in code.filters.iter().zip(&code.temporaries.filters) {
@@ -37,7 +37,7 @@ impl Printer<'_> {
         self.line("};");
         self.line(format!("static legit_{kind} {kernel};"));
         let init = format!("legit_{kind}_init(&{kernel}, {table}, {});", rows.len());
-        if let Kind::Procedure(_) = self.kind {
+        if let DefinitionKind::Procedure(_) = self.kind {
             self.line(format!("static int {is_ready};"));
             self.line(format!("if (!{is_ready}) {init}"));
             self.line(format!("{is_ready} = 1;"));

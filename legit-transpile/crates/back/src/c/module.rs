@@ -1,16 +1,16 @@
 //! The functions of a module in C, and the globals that they use.
 
-use super::Printer;
-use crate::structure::{NamedArray, Signature, Stmt, count};
+use super::printer::CPrinter;
+use crate::structure::{Callee, NamedArray, Stmt, count};
 
-/// As a member of a struct.
+/// Declares an array or a global as a member of a struct.
 pub(super) fn member(NamedArray { name, length, width, .. }: &NamedArray) -> String {
     let kind =
         if width.is_narrow() { format!("uint{}_t", width.bits()) } else { "legit_int".to_owned() };
     format!("    {kind} {name}{};", length.map(|length| format!("[{length}]")).unwrap_or_default())
 }
 
-/// Empty if there are none.
+/// Declares the globals, if there are any.
 pub(super) fn globals<'a>(globals: impl Iterator<Item = &'a NamedArray>) -> String {
     let members: String = globals.map(|global| member(global) + "\n").collect();
     if members.is_empty() {
@@ -21,8 +21,18 @@ pub(super) fn globals<'a>(globals: impl Iterator<Item = &'a NamedArray>) -> Stri
     )
 }
 
-impl Printer<'_> {
-    pub(super) fn procedure(&mut self, signature: &Signature) {
+impl CPrinter<'_> {
+    /// Declares the local arrays. One allocation holds them all, so that they take one register.
+    pub(super) fn arrays(&mut self) {
+        if self.code.local_arrays().next().is_none() {
+            return;
+        }
+        self.line("struct arrays {");
+        self.code.local_arrays().for_each(|array| self.line(member(array)));
+        self.line("} *arrays = (struct arrays *)legit_arrays(host, sizeof *arrays);");
+    }
+
+    pub(super) fn procedure(&mut self, signature: &Callee) {
         let code = self.code;
         let shared = [
             signature.fails.then_some("legit_host *host"),

@@ -8,11 +8,11 @@
 //! t[i] = x & 768                 =>      t[i] = (uint8_t)(x & 768)
 //! ```
 
-use crate::structure::{Comparison, Condition, Expr, Operator, Structured};
+use crate::structure::{Comparison, Condition, Expr, FunctionTree, Operator};
 use legit_ir::Width;
 
 /// Whether the operand of `condition` with this index needs hiding.
-pub(super) fn draws_warning(code: &Structured, condition: &Condition, index: usize) -> bool {
+pub(super) fn draws_warning(code: &FunctionTree, condition: &Condition, index: usize) -> bool {
     let (operand, other) = (&condition.operands[index], &condition.operands[1 - index]);
     let Some(largest) = largest_by_type(code, operand) else { return false };
     let comparison = match condition.comparison.mirrored() {
@@ -34,7 +34,7 @@ pub(super) fn draws_warning(code: &Structured, condition: &Condition, index: usi
 }
 
 /// The largest value of the narrowest cell that `value` is computed from, if there is one.
-fn largest_by_type(code: &Structured, value: &Expr) -> Option<i64> {
+fn largest_by_type(code: &FunctionTree, value: &Expr) -> Option<i64> {
     let largest = |part| largest_by_type(code, part);
     match value {
         Expr::Masked(whole, _) => largest(whole),

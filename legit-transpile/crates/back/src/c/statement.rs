@@ -1,19 +1,19 @@
 //! Statements in C.
 
-use super::Printer;
 use super::expression::fits_int;
 use super::literal::{character, number, string};
 use super::narrow::needs_cast;
-use super::types::Type;
+use super::printer::CPrinter;
+use super::types::CType;
 use crate::structure::{
-    Arm, Condition, Counter, Effect, Expr, IndexError, Jump, Kind, LabelId, Literals, Role, Stmt,
-    Var, Wrapping,
+    Condition, Counter, DefinitionKind, Effect, Expr, IndexError, Jump, LabelId, Literals, Role,
+    Stmt, SwitchArm, Var, Wrapping,
 };
 use crate::tables::array;
 use legit_ir::Arithmetic;
 use std::fmt::Display;
 
-impl Printer<'_> {
+impl CPrinter<'_> {
     pub(super) fn list(&mut self, list: &[Stmt]) {
         list.iter().for_each(|stmt| self.statement(stmt));
     }
@@ -73,7 +73,9 @@ impl Printer<'_> {
             }
             Stmt::Jump(Jump::Break(_)) => self.line("break;"),
             Stmt::Jump(Jump::Continue(_)) => self.line("continue;"),
-            Stmt::Jump(Jump::Return) if !matches!(self.kind, Kind::Unit(_)) => self.line("return;"),
+            Stmt::Jump(Jump::Return) if !matches!(self.kind, DefinitionKind::Unit(_)) => {
+                self.line("return;")
+            }
             Stmt::Jump(jump) | Stmt::Goto(jump) => {
                 let name = self.target_name(*jump).expect("the target of a `goto` has a name");
                 self.line(format!("goto {name};"))
@@ -96,7 +98,7 @@ impl Printer<'_> {
     fn assign(&mut self, place: &Expr, value: &Expr) {
         let width = self.code.width_of(place);
         let is_signed =
-            matches!(*place, Expr::Variable(variable) if self.types[variable] == Type::Signed);
+            matches!(*place, Expr::Variable(variable) if self.types[variable] == CType::Signed);
         // A compound operator works in the type of the place, or in `int` for a narrow one.
         let keeps_meaning = |update: &(&str, Expr)| match (update.0, value) {
             ("&" | "|" | "^", _) => !width.is_narrow(),
@@ -123,7 +125,7 @@ impl Printer<'_> {
         self.line(format!("{} {operator}= {value};", self.place(place)));
     }
 
-    /// Whether `change` can be added to a narrow cell in the type that it has. `sum` does the same.
+    /// Whether `cell += change` cannot overflow a signed type. `sum` is the whole of `cell + change`.
     fn cannot_overflow(&self, sum: &Expr, change: &Expr) -> bool {
         matches!(sum, Expr::Sum(.., Wrapping::Never))
             || change.is_literal()
@@ -203,7 +205,7 @@ impl Printer<'_> {
         self.line("}");
     }
 
-    fn switch(&mut self, selector: &Expr, arms: &[Arm], cases: Literals) {
+    fn switch(&mut self, selector: &Expr, arms: &[SwitchArm], cases: Literals) {
         let has_negatives = arms.iter().flat_map(|arm| &arm.values).any(|&value| value < 0);
         let selector = self.expression(selector).wide();
         self.line(format!(

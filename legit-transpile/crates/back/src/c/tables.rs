@@ -1,14 +1,14 @@
 //! Tables in C: bytecode, and what is preloaded, with the loops that put that in place.
 
 use super::literal::{number, string};
-use crate::structure::{Interpreted, Restoring};
+use crate::structure::{InterpretedCode, PreloadedState};
 use crate::tables::{BYTECODE_NOTE, NOTE, TEXT_ROW, array, bytecode_rows};
 
-pub(super) fn definitions(restoring: Restoring<'_>) -> String {
-    if restoring.is_empty() {
+pub(super) fn definitions(preloaded: PreloadedState<'_>) -> String {
+    if preloaded.is_empty() {
         return String::new();
     }
-    let Restoring { output, stack, cells } = restoring;
+    let PreloadedState { output, stack, cells } = preloaded;
     let cell = |(position, value)| format!("{{{}, {}}}", number(position), number(value));
     let opening =
         |name: &str, length: usize, row: &str| format!("static const {name}[{length}]{row} = {{");
@@ -29,7 +29,7 @@ pub(super) fn definitions(restoring: Restoring<'_>) -> String {
         ),
         array(
             opening("int64_t preloaded_cells", cells.len(), "[2]"),
-            restoring.cells_to_write().map(cell),
+            preloaded.cells_to_write().map(cell),
             "};",
         ),
         "\n".to_owned(),
@@ -37,7 +37,7 @@ pub(super) fn definitions(restoring: Restoring<'_>) -> String {
     .concat()
 }
 
-pub(super) fn bytecode(Interpreted { ops, messages }: &Interpreted<'_>) -> String {
+pub(super) fn bytecode(InterpretedCode { ops, messages }: &InterpretedCode<'_>) -> String {
     let rows = bytecode_rows(ops).into_iter().map(|row| format!("\"{row}\""));
     let messages = messages.iter().map(|message| string(message.as_bytes()));
     [
@@ -58,21 +58,22 @@ fn lines(opening: String, elements: impl Iterator<Item = String>) -> String {
     if lines.is_empty() { lines } else { format!("{opening}\n{lines}}};\n") }
 }
 
-/// They use `io`. `owner` is what stands before the names of the stack and the tape.
-pub(super) fn statements(restoring: Restoring<'_>, owner: &str) -> String {
+/// The loops that put the preloaded tables in place. They need `io` to be declared. `owner` is the
+/// prefix of the names of the stack and the tape.
+pub(super) fn statements(preloaded: PreloadedState<'_>, owner: &str) -> String {
     let cell = "(legit_int)preloaded_cells[i]";
     let loops = [
         (
-            restoring.output.len(),
+            preloaded.output.len(),
             format!(
                 "legit_put(&io, (unsigned char)preloaded_output[i / {TEXT_ROW}][i % {TEXT_ROW}])"
             ),
         ),
         (
-            restoring.stack.len(),
+            preloaded.stack.len(),
             format!("legit_push(&{owner}stack, (legit_int)preloaded_stack[i])"),
         ),
-        (restoring.cells.len(), format!("legit_write(&{owner}tape, {cell}[0], {cell}[1])")),
+        (preloaded.cells.len(), format!("legit_write(&{owner}tape, {cell}[0], {cell}[1])")),
     ];
     let show = |(count, body)| {
         format!("    for (size_t i = 0; i < {count}; i++) {{\n        {body};\n    }}\n")

@@ -5,26 +5,26 @@
 //! legit_int sum;     sum += i         wraps, so it has none
 //! ```
 
-use crate::structure::{Expr, Operator, Stmt, Structured, Var, Wrapping, walk};
+use crate::structure::{Expr, FunctionTree, Operator, Stmt, Var, Wrapping, walk};
 use legit_core::index::IndexVec;
 use legit_ir::Builtin;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Type {
+pub(super) enum CType {
     /// An `int` that is not negative: a small literal, a truth, or a narrow cell.
     Small,
     Signed,
     Unsigned,
 }
 
-impl Type {
+impl CType {
     pub fn name(self) -> &'static str {
         if self == Self::Unsigned { "legit_int" } else { "int64_t" }
     }
 }
 
-pub(super) fn variable_types(code: &Structured) -> IndexVec<Var, Type> {
-    // Each use that wants a sign counts for one, and each that wants none against it.
+pub(super) fn variable_types(code: &FunctionTree) -> IndexVec<Var, CType> {
+    // A use that needs a signed type adds a vote, and one that needs an unsigned type takes one.
     let mut votes = IndexVec::filled(0_isize, code.variables.len());
     let mut vote = |operand: &Expr, weight: isize| match operand {
         Expr::Variable(variable) => votes[*variable] += weight,
@@ -66,5 +66,5 @@ pub(super) fn variable_types(code: &Structured) -> IndexVec<Var, Type> {
     });
     // A function writes these through pointers.
     results.into_iter().for_each(|result| votes[result] = 0);
-    votes.iter().map(|&votes| if votes >= 0 { Type::Signed } else { Type::Unsigned }).collect()
+    votes.iter().map(|&votes| if votes >= 0 { CType::Signed } else { CType::Unsigned }).collect()
 }

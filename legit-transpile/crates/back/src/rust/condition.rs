@@ -1,13 +1,13 @@
 //! Conditions in Rust.
 
-use super::Printer;
 use super::expression::{byte, number, symbol};
+use super::printer::RustPrinter;
 use crate::structure::{Comparison, Condition, Expr, Literals};
 use legit_ir::Width;
 use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, quote};
 
-impl Printer<'_> {
+impl RustPrinter<'_> {
     pub(super) fn condition(&self, condition: &Condition) -> TokenStream {
         let plain = self.range_test(condition).unwrap_or_else(|| self.comparison(condition));
         match condition.expected {

@@ -1,7 +1,7 @@
 //! Expressions in Rust.
 
-use super::Printer;
-use crate::structure::{Expr, NamedArray, Operator, Sign, Signature, Var, Wrapping, signed_terms};
+use super::printer::RustPrinter;
+use crate::structure::{Callee, Expr, NamedArray, Operator, Sign, Var, Wrapping, signed_terms};
 use legit_ir::{Builtin, Width};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
@@ -23,7 +23,7 @@ pub(super) fn cell_type(width: Width) -> Ident {
     format_ident!("{}{}", if width.is_narrow() { "u" } else { "i" }, width.bits())
 }
 
-/// A number of that type, where nothing else tells its type.
+/// A literal with its type as a suffix, for where Rust cannot infer that.
 fn typed_number(value: i64, width: Width) -> TokenStream {
     let literal: TokenStream = format!("{}_{}", value & width.mask(), cell_type(width))
         .parse()
@@ -32,7 +32,7 @@ fn typed_number(value: i64, width: Width) -> TokenStream {
 }
 
 /// Whether a call gives a `Result`.
-pub(super) fn is_fallible(signature: &Signature) -> bool {
+pub(super) fn is_fallible(signature: &Callee) -> bool {
     signature.uses_io || signature.fails
 }
 
@@ -47,7 +47,7 @@ pub(super) fn is_branch(expression: &Expr) -> bool {
     matches!(expression, Expr::Choice(..)) && expression.as_minimum().is_none()
 }
 
-impl Printer<'_> {
+impl RustPrinter<'_> {
     pub(super) fn variable(&self, variable: Var) -> Ident {
         format_ident!("{}", self.code.variables[variable].name)
     }
@@ -161,7 +161,7 @@ impl Printer<'_> {
         }
     }
 
-    fn call(&self, callee: &Signature, arguments: &[Expr]) -> TokenStream {
+    fn call(&self, callee: &Callee, arguments: &[Expr]) -> TokenStream {
         let io = if self.signature.is_some() { quote!(io) } else { quote!(&mut io) };
         let shared = [callee.uses_io.then_some(io), callee.uses_globals().then(|| quote!(globals))];
         let arguments =
@@ -249,7 +249,7 @@ impl Printer<'_> {
         if has_operator(expression) { quote!((#tokens)) } else { tokens }
     }
 
-    /// Likewise, where it has to tell the type.
+    /// An expression before an operator or a method, where a literal needs its type spelled out.
     fn first_operand(&self, expression: &Expr) -> TokenStream {
         match *expression {
             Expr::Constant(value) => typed_number(value, Width::Full),
@@ -273,7 +273,7 @@ impl Printer<'_> {
         }
     }
 
-    /// An expression where nothing else tells its type.
+    /// An expression whose type Rust cannot infer from its context.
     pub(super) fn typed(&self, expression: &Expr) -> TokenStream {
         match *expression {
             Expr::Constant(value) => symbol(&format!("{value}_i64")),

@@ -1,8 +1,10 @@
 //! What goes around the functions in Rust: imports, the entry points, and the calls of the units.
 
 use super::expression::cell_type;
-use super::{Audience, formatted, module, runtime, runtime_path, tables, unit_params};
-use crate::structure::{Needs, Outline};
+use super::format::{Audience, formatted};
+use super::printer::runtime_path;
+use super::{module, runtime, tables};
+use crate::structure::{Outline, RuntimeNeeds};
 use crate::{NOTICE, Runtime};
 use legit_ir::Width;
 use legit_rt::source::Component;
@@ -52,7 +54,7 @@ pub fn surrounding_tokens(outline: &Outline<'_>) -> TokenStream {
 
 fn all_tables(outline: &Outline<'_>) -> String {
     let bytecode = outline.interpreted.as_ref().map(tables::bytecode);
-    tables::definitions(outline.restoring()) + &bytecode.unwrap_or_default()
+    tables::definitions(outline.preloaded()) + &bytecode.unwrap_or_default()
 }
 
 fn opening(outline: &Outline<'_>, runtime: Runtime, audience: Audience) -> TokenStream {
@@ -69,7 +71,7 @@ fn opening(outline: &Outline<'_>, runtime: Runtime, audience: Audience) -> Token
     quote!(#imports #blank #entry_points #blank #globals #driver)
 }
 
-fn imports(needs: &Needs, runtime: Runtime, is_freestanding: bool) -> TokenStream {
+fn imports(needs: &RuntimeNeeds, runtime: Runtime, is_freestanding: bool) -> TokenStream {
     let names = [
         ("Automaton", needs.has(Component::Automaton)),
         ("Bytecode", needs.has(Component::Bytecode)),
@@ -127,7 +129,7 @@ fn entry_points(is_freestanding: bool, audience: Audience) -> TokenStream {
     }
 }
 
-pub(super) fn signature(needs: &Needs, has_io: bool, is_freestanding: bool) -> TokenStream {
+pub(super) fn signature(needs: &RuntimeNeeds, has_io: bool, is_freestanding: bool) -> TokenStream {
     let name = |name: TokenStream, is_used: bool| if is_used { name } else { quote!(_) };
     let streams = name(quote!(streams), has_io);
     let memory = name(quote!(memory), needs.has(Component::Stack) || needs.has(Component::Tape));
@@ -136,7 +138,7 @@ pub(super) fn signature(needs: &Needs, has_io: bool, is_freestanding: bool) -> T
 }
 
 /// Declares the stack and the tape.
-pub(super) fn memories(needs: &Needs, is_freestanding: bool) -> TokenStream {
+pub(super) fn memories(needs: &RuntimeNeeds, is_freestanding: bool) -> TokenStream {
     let (has_stack, has_tape) = (needs.has(Component::Stack), needs.has(Component::Tape));
     let is_shared = is_freestanding && has_stack && has_tape;
     let declare = |name: TokenStream, kind: TokenStream, width: Width| {
@@ -157,12 +159,12 @@ pub(super) fn memories(needs: &Needs, is_freestanding: bool) -> TokenStream {
 }
 
 fn driver(outline: &Outline<'_>, audience: Audience) -> TokenStream {
-    let (all, restoring, is_freestanding) =
-        (&outline.needs, outline.restoring(), outline.is_freestanding);
+    let (all, preloaded, is_freestanding) =
+        (&outline.needs, outline.preloaded(), outline.is_freestanding);
     let is_interpreted = outline.interpreted.is_some();
     let (signature, memories) =
         (signature(all, all.io || is_interpreted, is_freestanding), memories(all, is_freestanding));
-    let (printing, storing) = (tables::printing(restoring), tables::storing(restoring));
+    let (printing, storing) = (tables::printing(preloaded), tables::storing(preloaded));
     let arms = outline.units.iter().enumerate().map(|(index, (entries, needs))| {
         let [first, last] = [*entries.start(), *entries.end()].map(Literal::i64_unsuffixed);
         let pattern = match entries.start() == entries.end() {
@@ -231,4 +233,29 @@ fn driver(outline: &Outline<'_>, audience: Audience) -> TokenStream {
             }
         }
     }
+}
+
+/// The name and type of each parameter of a unit, and the argument for it.
+pub(super) fn unit_params(
+    needs: &RuntimeNeeds,
+    is_freestanding: bool,
+) -> Vec<(TokenStream, TokenStream, TokenStream)> {
+    let lifetime = is_freestanding.then(|| quote!(<'_>));
+    let (width, cell) = (needs.widths.tape, cell_type(needs.widths.tape));
+    let tape = match (width.is_narrow(), is_freestanding) {
+        (false, _) => lifetime.clone(),
+        (true, false) => Some(quote!(<#cell>)),
+        (true, true) => Some(quote!(<'_, #cell>)),
+    };
+    let all = [
+        (needs.io, (quote!(streams), quote!(&mut Streams<'_>), quote!(streams))),
+        (
+            needs.has(Component::Stack),
+            (quote!(stack), quote!(&mut Stack #lifetime), quote!(&mut stack)),
+        ),
+        (needs.has(Component::Tape), (quote!(tape), quote!(&mut Tape #tape), quote!(&mut tape))),
+        (needs.resumes, (quote!(start), quote!(Place), quote!(start))),
+        (needs.leaves, (quote!(next), quote!(&mut Place), quote!(&mut next))),
+    ];
+    all.into_iter().filter_map(|(is_needed, param)| is_needed.then_some(param)).collect()
 }

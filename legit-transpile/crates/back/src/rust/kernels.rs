@@ -1,6 +1,6 @@
 //! The tables of the bulk kernels, in Rust.
 
-use super::Printer;
+use super::printer::RustPrinter;
 use crate::structure::KernelNames;
 use crate::{AUTOMATON_NOTE, FILTER_NOTE};
 use legit_ir::{Action, Transition};
@@ -8,7 +8,7 @@ use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 use std::ops::RangeInclusive;
 
-impl Printer<'_> {
+impl RustPrinter<'_> {
     pub(super) fn kernels(&self) -> TokenStream {
         let [filter_note, automaton_note] =
             [FILTER_NOTE, AUTOMATON_NOTE].map(|note| format!(" {note}"));
@@ -40,7 +40,7 @@ impl Printer<'_> {
     }
 }
 
-/// Those of the kernel and of its table.
+/// The identifiers of a kernel and of its table.
 pub(super) fn identifiers(names: &KernelNames) -> [Ident; 2] {
     [&names.kernel, &names.rows].map(|name| format_ident!("{name}"))
 }

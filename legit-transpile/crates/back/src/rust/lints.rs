@@ -1,7 +1,8 @@
-//! Clippy judges the logic of the legit program too, which its translation cannot change.
+//! Finds the clippy lints that a function has to allow. Clippy judges the logic of the legit program
+//! too, which its translation cannot change.
 
 use crate::structure::{
-    Comparison, Condition, Effect, Expr, Operator, Stmt, Structured, Wrapping, code, count, walk,
+    Comparison, Condition, Effect, Expr, FunctionTree, Operator, Stmt, Wrapping, code, count, walk,
 };
 use legit_ir::Builtin;
 use proc_macro2::TokenStream;
@@ -12,7 +13,7 @@ use std::collections::BTreeSet;
 const MAX_PARAMETERS: usize = 7 - 2;
 
 /// An attribute that allows the lints which `function` may set off, if there are any.
-pub(super) fn allowances(function: &Structured) -> Option<TokenStream> {
+pub(super) fn allowances(function: &FunctionTree) -> Option<TokenStream> {
     let mut lints = BTreeSet::new();
     lints.extend((function.parameters.len() > MAX_PARAMETERS).then_some("too_many_arguments"));
     lints.extend(of_list(&function.body));

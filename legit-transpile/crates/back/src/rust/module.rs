@@ -1,8 +1,8 @@
 //! The functions of a module in Rust, and the arrays and globals that they use.
 
-use super::Printer;
 use super::expression::{cell_type, is_fallible};
-use crate::structure::{NamedArray, Needs, Signature};
+use super::printer::RustPrinter;
+use crate::structure::{Callee, NamedArray, RuntimeNeeds};
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 
@@ -35,7 +35,7 @@ pub(super) fn globals_type(globals: &[&NamedArray], allows: bool) -> Option<Toke
 }
 
 /// Declares the globals in the main program.
-pub(super) fn globals(globals: &[NamedArray], needs: &Needs) -> Option<TokenStream> {
+pub(super) fn globals(globals: &[NamedArray], needs: &RuntimeNeeds) -> Option<TokenStream> {
     let is_boxed = are_boxed(globals);
     let fields = globals.iter().map(|global| {
         let name = format_ident!("{}", global.name);
@@ -49,7 +49,7 @@ pub(super) fn globals(globals: &[NamedArray], needs: &Needs) -> Option<TokenStre
     (!globals.is_empty()).then(|| quote!(let globals = &#mutable Globals { #(#fields),* };))
 }
 
-impl Printer<'_> {
+impl RustPrinter<'_> {
     pub(super) fn local_arrays(&self) -> TokenStream {
         let declare = |array: &NamedArray| {
             let (name, mutable) =
@@ -62,7 +62,7 @@ impl Printer<'_> {
     }
 
     /// All that stands before the body of a function.
-    pub(super) fn function_head(&self, signature: &Signature) -> TokenStream {
+    pub(super) fn function_head(&self, signature: &Callee) -> TokenStream {
         let io = signature.uses_io.then(|| quote!(io: &mut Io<'_, '_>));
         let mutable = signature.writes_globals.then(|| quote!(mut));
         let globals = signature.uses_globals().then(|| quote!(globals: &#mutable Globals));

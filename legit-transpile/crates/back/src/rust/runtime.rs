@@ -1,10 +1,10 @@
 //! The parts of `legit-rt` that a program needs, as a module of its own file.
 
-use crate::structure::Needs;
+use crate::structure::RuntimeNeeds;
 use legit_rt::source::{Component, FREESTANDING_RUST};
 use std::fmt::Write;
 
-pub(super) fn embedded(needs: &Needs, is_freestanding: bool) -> String {
+pub(super) fn embedded(needs: &RuntimeNeeds, is_freestanding: bool) -> String {
     let mut text = String::from(
         "\n/// The parts of the `legit-rt` crate that this program needs.\n\
          #[allow(dead_code, unexpected_cfgs, unused_imports)]\npub mod legit_rt {\n",

@@ -1,10 +1,11 @@
 //! Statements in Rust.
 
 use super::expression::{byte, is_branch, is_fallible, number};
-use super::{Printer, kernels};
+use super::kernels;
+use super::printer::{RustPrinter, runtime_path};
 use crate::structure::{
-    Arm, Comparison, Condition, Counter, Effect, Expr, IndexError, Jump, Literals, Role, Stmt, Var,
-    Wrapping, mentions,
+    Comparison, Condition, Counter, Effect, Expr, IndexError, Jump, Literals, Role, Stmt,
+    SwitchArm, Var, Wrapping, mentions,
 };
 use legit_ir::{Arithmetic, Width};
 use proc_macro2::{Literal, Span, TokenStream};
@@ -21,7 +22,7 @@ enum Tail {
     Result,
 }
 
-impl Printer<'_> {
+impl RustPrinter<'_> {
     pub(super) fn function_body(&self) -> TokenStream {
         if !self.code.falls_through(&self.code.body) {
             return self.list(&self.code.body, Tail::Result);
@@ -185,7 +186,7 @@ impl Printer<'_> {
         }
     }
 
-    /// It leaves out its end, since compilers make slower code of `..=`.
+    /// The range of a `for` loop. It is always half-open, since compilers make slower code of `..=`.
     fn range(&self, counter: &Counter, condition: &Condition) -> TokenStream {
         let successor = |value: &Expr| Expr::sum([(1, value.clone())], 1).with(Wrapping::Never);
         let (start, limit) = (&counter.start, &condition.operands[1]);
@@ -225,7 +226,13 @@ impl Printer<'_> {
         Some(quote!(#keyword #label))
     }
 
-    fn switch(&self, selector: &Expr, arms: &[Arm], cases: Literals, tail: Tail) -> TokenStream {
+    fn switch(
+        &self,
+        selector: &Expr,
+        arms: &[SwitchArm],
+        cases: Literals,
+        tail: Tail,
+    ) -> TokenStream {
         let value = self.typed(selector);
         let selector = match cases {
             Literals::Numbers => value,
@@ -243,7 +250,12 @@ impl Printer<'_> {
     }
 
     /// An arm of one value or one jump needs no braces, and has its comments before it.
-    fn arm(&self, Arm { values, body }: &Arm, cases: Literals, tail: Tail) -> TokenStream {
+    fn arm(
+        &self,
+        SwitchArm { values, body }: &SwitchArm,
+        cases: Literals,
+        tail: Tail,
+    ) -> TokenStream {
         let pattern = pattern(values, cases);
         let (last, comments) = body.split_last().unzip();
         let bare = match last.filter(|_| comments.into_iter().flatten().all(Stmt::is_comment)) {
@@ -291,7 +303,7 @@ impl Printer<'_> {
                 } else {
                     quote!(check_sub)
                 };
-                let runtime = super::runtime_path(self.is_freestanding);
+                let runtime = runtime_path(self.is_freestanding);
                 call(quote!(#runtime::#check), quote!(#a, #b, #place))
             }
             Effect::CheckIndex(index, IndexError { array, length, place }) => {

@@ -1,16 +1,16 @@
 //! Tables in Rust: bytecode, and what is preloaded, with the loops that put that in place.
 
-use crate::structure::{Interpreted, Restoring};
+use crate::structure::{InterpretedCode, PreloadedState};
 use crate::tables::{BYTECODE_NOTE, NOTE, TEXT_ROW, array, bytecode_rows};
 use proc_macro2::TokenStream;
 use quote::quote;
 
-/// As text, since `prettyplease` would take a line for each cell.
-pub(super) fn definitions(restoring: Restoring<'_>) -> String {
-    if restoring.is_empty() {
+/// The preloaded tables. They are made as text, since `prettyplease` would take a line for each cell.
+pub(super) fn definitions(preloaded: PreloadedState<'_>) -> String {
+    if preloaded.is_empty() {
         return String::new();
     }
-    let Restoring { output, stack, cells } = restoring;
+    let PreloadedState { output, stack, cells } = preloaded;
     let cell = |(position, value)| format!("({position}, {value})");
     let opening = |name: &str, kind: &str, length: usize| {
         format!("static PRELOADED_{name}: [{kind}; {length}] = [")
@@ -21,7 +21,7 @@ pub(super) fn definitions(restoring: Restoring<'_>) -> String {
         array(opening("STACK", "i64", stack.len()), stack.iter().map(i64::to_string), "];"),
         array(
             opening("CELLS", "(i64, i64)", cells.len()),
-            restoring.cells_to_write().map(cell),
+            preloaded.cells_to_write().map(cell),
             "];",
         ),
     ]
@@ -41,7 +41,7 @@ fn text(output: &[u8]) -> String {
     if rows.is_empty() { rows } else { format!("static PRELOADED_OUTPUT: &[u8] = b\"{rows}\";\n") }
 }
 
-pub(super) fn bytecode(Interpreted { ops, messages }: &Interpreted<'_>) -> String {
+pub(super) fn bytecode(InterpretedCode { ops, messages }: &InterpretedCode<'_>) -> String {
     let messages: String = messages.iter().map(|message| format!("\n    {message:?},")).collect();
     let rows = bytecode_rows(ops).join("\n");
     let end = if messages.is_empty() { "" } else { "\n" };
@@ -51,18 +51,18 @@ pub(super) fn bytecode(Interpreted { ops, messages }: &Interpreted<'_>) -> Strin
     )
 }
 
-/// It must come before `io` borrows the streams.
-pub(super) fn printing(restoring: Restoring<'_>) -> Option<TokenStream> {
-    (!restoring.output.is_empty()).then(|| quote!(Io::new(streams).print(PRELOADED_OUTPUT)?;))
+/// Prints the preloaded output. This must come before `io` borrows the streams.
+pub(super) fn printing(preloaded: PreloadedState<'_>) -> Option<TokenStream> {
+    (!preloaded.output.is_empty()).then(|| quote!(Io::new(streams).print(PRELOADED_OUTPUT)?;))
 }
 
-pub(super) fn storing(restoring: Restoring<'_>) -> TokenStream {
-    let stack = (!restoring.stack.is_empty()).then(|| {
+pub(super) fn storing(preloaded: PreloadedState<'_>) -> TokenStream {
+    let stack = (!preloaded.stack.is_empty()).then(|| {
         quote!(for &value in &PRELOADED_STACK {
             stack.push(value)?;
         })
     });
-    let cells = (!restoring.cells.is_empty()).then(|| {
+    let cells = (!preloaded.cells.is_empty()).then(|| {
         quote!(for &(position, value) in &PRELOADED_CELLS {
             tape.set(position, value)?;
         })

@@ -1,55 +1,28 @@
 //! What the functions of a module share: their signatures, and the global variables and arrays.
 
-use super::identifiers::Identifiers;
-use super::reserved::Reserved;
-use super::tree::{NamedArray, Structured, count};
-use super::{Expr, Needs};
+use super::names::{Identifiers, Reserved};
+use super::needs::RuntimeNeeds;
+use super::tree::{Callee, Expr, FunctionTree, NamedArray, count, walk};
 use crate::Lang;
 use legit_core::program::module::{Module, VariableId};
 use legit_core::program::source_map::ProcedureId;
-use legit_core::thresholds::functions::MAX_INLINED;
 use legit_ir::Width;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-/// What a call has to know of a function. All of it includes the functions that it calls.
-#[derive(PartialEq, Eq)]
-pub struct Signature {
-    pub name: String,
-    pub results: usize,
-    pub uses_io: bool,
-    /// It can end the program, by `quit` or with an error of the program's own.
-    pub fails: bool,
-    pub reads_globals: bool,
-    pub writes_globals: bool,
-    /// In statements, with the functions that are inlined into it.
-    size: usize,
-}
-
-impl Signature {
-    pub fn uses_globals(&self) -> bool {
-        self.reads_globals || self.writes_globals
-    }
-
-    /// Whether compilers must inline it, so that no call sees where the cursors of the streams are.
-    pub fn is_inlined(&self) -> bool {
-        self.uses_io && self.size <= MAX_INLINED
-    }
-}
-
 /// It grows as the functions pass by, each after those that it calls.
-pub(super) struct Declarations<'a> {
+pub(super) struct ModuleItems<'a> {
     pub module: &'a Module,
     /// In C it keeps the functions apart from those of the system.
     function_prefix: &'static str,
     function_names: Identifiers,
     global_names: Identifiers,
-    signatures: FxHashMap<ProcedureId, Rc<Signature>>,
+    signatures: FxHashMap<ProcedureId, Rc<Callee>>,
     pub globals: BTreeMap<VariableId, NamedArray>,
 }
 
-impl<'a> Declarations<'a> {
+impl<'a> ModuleItems<'a> {
     pub fn new(module: &'a Module, lang: Lang) -> Self {
         Self {
             module,
@@ -61,7 +34,7 @@ impl<'a> Declarations<'a> {
         }
     }
 
-    pub fn signature(&self, id: ProcedureId) -> &Rc<Signature> {
+    pub fn signature(&self, id: ProcedureId) -> &Rc<Callee> {
         &self.signatures[&id]
     }
 
@@ -81,9 +54,14 @@ impl<'a> Declarations<'a> {
         global
     }
 
-    pub fn add(&mut self, id: ProcedureId, code: &Structured, needs: &Needs) -> Rc<Signature> {
+    pub fn add(
+        &mut self,
+        id: ProcedureId,
+        code: &FunctionTree,
+        needs: &RuntimeNeeds,
+    ) -> Rc<Callee> {
         let source = self.module.function(id).expect("the module has each of its functions");
-        let mut signature = Signature {
+        let mut signature = Callee {
             name: self.function_names.for_source(self.function_prefix, &source.name, "procedure"),
             results: source.shape.outputs,
             uses_io: needs.io,
@@ -92,7 +70,7 @@ impl<'a> Declarations<'a> {
             writes_globals: needs.writes_globals,
             size: count(&code.body, |stmt| !stmt.is_comment()),
         };
-        super::walk(&code.body, &mut |stmt| {
+        walk(&code.body, &mut |stmt| {
             stmt.for_each_expression(|inner| {
                 if let Expr::Call(callee, _) = inner {
                     signature.size += if callee.is_inlined() { callee.size } else { 0 };

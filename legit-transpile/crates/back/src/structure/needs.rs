@@ -1,12 +1,12 @@
 //! What code needs from the runtime.
 
-use super::{Effect, Expr, Literals, Stmt, Structured, walk};
+use super::tree::{Effect, Expr, FunctionTree, Literals, Stmt, walk};
 use legit_ir::Widths;
 use legit_rt::source::Component;
 use std::collections::BTreeSet;
 
 #[derive(Clone, Default)]
-pub struct Needs {
+pub struct RuntimeNeeds {
     pub components: BTreeSet<Component>,
     pub io: bool,
     /// It reads or writes, and does not just ask whether the input has ended.
@@ -20,8 +20,8 @@ pub struct Needs {
     pub widths: Widths,
 }
 
-impl Needs {
-    pub fn of(structured: &Structured) -> Self {
+impl RuntimeNeeds {
+    pub fn of(structured: &FunctionTree) -> Self {
         let mut needs = Self { widths: structured.widths, ..Self::default() };
         needs.components.insert(Component::Core);
         walk(&structured.body, &mut |stmt| {

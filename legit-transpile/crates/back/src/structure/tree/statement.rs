@@ -1,131 +1,19 @@
-//! Structured code, in no particular language.
+//! The statements of structured code, in no particular language.
 
-use super::expression::{Condition, Expr, Literals};
-use super::names::Temporaries;
-use legit_core::index::{IndexVec, index_type};
-use legit_core::program::CommitId;
+use super::expression::{Condition, Expr, Literals, Var, Wrapping};
+use legit_core::index::index_type;
 use legit_core::program::module::IndexError;
-use legit_ir::{Arithmetic, Automaton, Bounds, Filter, Width, Widths};
+use legit_ir::Arithmetic;
 
 index_type!(
-    /// A variable's place in the structured code.
-    Var, "x"
-);
-index_type!(
-    /// A label's place in the structured code.
+    /// The index of a loop's or a block's label in its function.
     LabelId, "l"
 );
 
-#[derive(Default)]
-pub struct Structured {
-    pub body: Vec<Stmt>,
-    /// Those of a function of a module. `None` for one that it does not use.
-    pub parameters: Vec<Option<Var>>,
-    pub variables: IndexVec<Var, Variable>,
-    pub labels: IndexVec<LabelId, Label>,
-    /// The text of each `Stmt::Comment`, safe after `//` in any language.
-    pub comments: Vec<String>,
-    /// The index of the comment that goes before a function of a module.
-    pub heading: Option<usize>,
-    pub filters: Vec<Filter>,
-    pub automata: Vec<Automaton>,
-    pub widths: Widths,
-    /// Its own, and the globals that it uses.
-    pub arrays: Vec<NamedArray>,
-    pub temporaries: Temporaries,
-}
-
-#[derive(Clone)]
-pub struct NamedArray {
-    /// Until the names are chosen, that of a local one is from the source, or else empty.
-    pub name: String,
-    /// `None` for a global variable.
-    pub length: Option<usize>,
-    pub width: Width,
-    pub is_global: bool,
-    pub is_read: bool,
-    pub is_written: bool,
-}
-
-#[derive(Default)]
-pub struct Variable {
-    pub role: Role,
-    /// Until the names are chosen, it is that from the source, or else empty.
-    pub name: String,
-    /// They hold wherever it is read, if it is.
-    pub bounds: Option<Bounds>,
-    /// It is a parameter or the counter of a loop, and so has no statement that declares it.
-    pub is_bound: bool,
-    pub mutable: bool,
-    /// The statement after its declaration only assigns it, last thing on each way to its end.
-    pub is_branch_value: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Role {
-    /// With the word that its name is made from.
-    Number(&'static str),
-    /// It comes from the input.
-    Byte,
-    Position,
-    State,
-    Window(usize),
-}
-
-impl Default for Role {
-    fn default() -> Self {
-        Self::Number("v")
-    }
-}
-
-pub struct Label {
-    pub kind: LabelKind,
-    /// The commit that a loop starts with, or that a block leads to.
-    pub commit: CommitId,
-    /// What a jump past its statement names, and what one to its next iteration does. In Rust they
-    /// are the same. `None` if no jump needs to.
-    pub break_name: Option<String>,
-    pub continue_name: Option<String>,
-    pub breaks: usize,
-    pub continues: usize,
-    /// Its loop is known to end, or else to keep reading or writing.
-    pub makes_progress: bool,
-    /// A jump to it leaves another loop or block, so that even Rust has to name it.
-    pub is_far_target: bool,
-    /// A `Stmt::Goto` leads to just after its statement, or to the next iteration of its loop.
-    pub has_goto_past: bool,
-    pub has_goto_into: bool,
-}
-
-impl Label {
-    pub fn new(kind: LabelKind, commit: CommitId) -> Self {
-        let (break_name, continue_name, breaks, continues) = Default::default();
-        let [makes_progress, is_far_target, has_goto_past, has_goto_into] = [false; 4];
-        Self {
-            kind,
-            commit,
-            break_name,
-            continue_name,
-            breaks,
-            continues,
-            makes_progress,
-            is_far_target,
-            has_goto_past,
-            has_goto_into,
-        }
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum LabelKind {
-    Loop,
-    Dispatch,
-    Block,
-}
-
 #[derive(PartialEq, Eq)]
 pub enum Stmt {
-    /// It says which commit the code after it comes from. The number is an index of the comments.
+    /// Says which line or commit the code after it comes from. It holds an index into the function's
+    /// comments.
     Comment(usize),
     Declare(Var),
     Define(Var, Expr),
@@ -143,13 +31,14 @@ pub enum Stmt {
     /// The last arm has no values: it is the default.
     Switch {
         selector: Expr,
-        arms: Vec<Arm>,
+        arms: Vec<SwitchArm>,
         cases: Literals,
     },
     Loop {
         label: LabelId,
         condition: Option<Condition>,
-        /// If there is one, the condition compares it with a limit that the loop leaves alone.
+        /// Makes it a `for` loop. The condition then compares the counter with a constant limit, or
+        /// with one that the loop does not change.
         counter: Option<Counter>,
         body: Vec<Stmt>,
     },
@@ -160,7 +49,7 @@ pub enum Stmt {
     Jump(Jump),
     /// A jump that has to name its label. Only the last step of structuring makes these.
     Goto(Jump),
-    /// With the results of a function that has any.
+    /// Returns these values. A function without results uses `Jump::Return`.
     Return(Vec<Expr>),
     /// Ends the program from inside a function.
     Quit,
@@ -168,7 +57,7 @@ pub enum Stmt {
 }
 
 #[derive(PartialEq, Eq)]
-pub struct Arm {
+pub struct SwitchArm {
     pub values: Vec<i64>,
     pub body: Vec<Stmt>,
 }
@@ -195,7 +84,7 @@ pub enum Effect {
     Check {
         arithmetic: Arithmetic,
         operands: [Expr; 2],
-        /// What the error says the overflow is in.
+        /// The line or commit that the error names.
         place: String,
     },
     CheckIndex(Expr, IndexError),
@@ -210,17 +99,18 @@ pub enum Effect {
     PutStack,
     Push(Expr),
     PushText(Vec<u8>),
-    /// A position and a value.
+    /// Stores the second operand at the tape position that the first gives.
     Store([Expr; 2]),
-    /// An [`Expr::Cell`] or an [`Expr::Element`], and a value.
+    /// Assigns the second operand to the first, which is an [`Expr::Cell`] or an [`Expr::Element`].
     Set([Expr; 2]),
-    /// The first cell of a window or an array, an index, and the values from there on.
+    /// Copies the constants into a window or an array, from this index on. The expression is the
+    /// first cell of that memory.
     Fill(Expr, usize, Vec<i64>),
-    /// The entry that the program goes on at, and the head.
+    /// Records where the next unit starts: at this entry, with the head at this position.
     Leave(i64, Expr),
 }
 
-/// The lists that a `Stmt` holds, behind whichever kind of reference it is.
+/// Iterates over the lists inside a `Stmt`, by shared or by mutable reference.
 macro_rules! bodies {
     ($stmt:expr, $($reference:tt)+) => {{
         let (first, second, arms) = match $stmt {
@@ -233,7 +123,7 @@ macro_rules! bodies {
     }};
 }
 
-/// Likewise, its own expressions.
+/// Iterates over the expressions of a `Stmt` itself, by shared or by mutable reference.
 macro_rules! expressions {
     ($stmt:expr, $iterate:ident) => {{
         let (mut only, mut several, mut assigned) = (None, None, None);
@@ -342,10 +232,10 @@ pub fn walk(list: &[Stmt], visit: &mut impl FnMut(&Stmt)) {
     }
 }
 
-/// How many statements in `list`, at any depth, are such.
-pub fn count(list: &[Stmt], is_such: impl Fn(&Stmt) -> bool) -> usize {
+/// How many statements in `list`, at any depth, satisfy `predicate`.
+pub fn count(list: &[Stmt], predicate: impl Fn(&Stmt) -> bool) -> usize {
     let mut count = 0;
-    walk(list, &mut |stmt| count += usize::from(is_such(stmt)));
+    walk(list, &mut |stmt| count += usize::from(predicate(stmt)));
     count
 }
 
@@ -356,13 +246,13 @@ pub fn mentions(list: &[Stmt], variable: Var) -> usize {
     count
 }
 
-/// The statements of `list` itself that are no comments.
+/// The top-level statements of `list`, without the comments.
 pub fn code(list: &[Stmt]) -> impl DoubleEndedIterator<Item = &Stmt> + Clone {
     list.iter().filter(|stmt| !stmt.is_comment())
 }
 
-/// Puts `to` in the place of each jump that is among `from`.
-pub(super) fn redirect(list: &mut [Stmt], from: &[Jump], to: Jump) {
+/// Replaces each jump that is among `from` with `to`, at any depth.
+pub fn redirect(list: &mut [Stmt], from: &[Jump], to: Jump) {
     for stmt in list {
         match stmt {
             Stmt::Jump(jump) if from.contains(jump) => *jump = to,
@@ -371,33 +261,23 @@ pub(super) fn redirect(list: &mut [Stmt], from: &[Jump], to: Jump) {
     }
 }
 
-impl Structured {
-    /// Whether execution can reach the end of `list`.
-    pub fn falls_through(&self, list: &[Stmt]) -> bool {
-        match list.last() {
-            Some(Stmt::Jump(_) | Stmt::Goto(_) | Stmt::Return(_) | Stmt::Quit | Stmt::Fail(_)) => {
-                false
-            }
-            Some(Stmt::Loop { label, condition, .. }) => {
-                condition.is_some() || self.labels[*label].breaks > 0
-            }
-            Some(stmt @ (Stmt::If { .. } | Stmt::Switch { .. })) => {
-                stmt.bodies().any(|body| self.falls_through(body))
-            }
-            _ => true,
-        }
-    }
+/// Whether any statement in `list` assigns a variable that `expression` reads.
+pub fn changes(list: &[Stmt], expression: &Expr) -> bool {
+    let mut changes = false;
+    expression.for_each_variable(|read| {
+        changes |= count(list, |stmt| stmt.assigned().any(|variable| variable == read)) > 0
+    });
+    changes
+}
 
-    /// The width of what an expression reads, if that is a cell or an element.
-    pub fn width_of(&self, place: &Expr) -> Width {
-        match *place {
-            Expr::Cell(..) => self.widths.tape,
-            Expr::Element(array, _) => self.arrays[array].width,
-            _ => Width::Full,
+/// What `stmt` adds to `variable`, if it only adds a constant, and whether that may wrap.
+pub fn step_of(stmt: &Stmt, variable: Var) -> Option<(i64, Wrapping)> {
+    match *stmt {
+        Stmt::Assign(assigned, Expr::Sum(ref terms, step, wrapping))
+            if assigned == variable && *terms == [(1, Expr::Variable(variable))] =>
+        {
+            Some((step, wrapping))
         }
-    }
-
-    pub fn local_arrays(&self) -> impl Iterator<Item = &NamedArray> {
-        self.arrays.iter().filter(|array| !array.is_global)
+        _ => None,
     }
 }

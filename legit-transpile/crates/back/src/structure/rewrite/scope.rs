@@ -4,16 +4,18 @@
 //! loop { x = get(); put(x + x) }    =>    loop { let x = get(); put(x + x) }
 //! ```
 
-use super::tree::{Stmt, Structured, Var};
+use crate::structure::tree::{FunctionTree, Stmt, Var};
 use legit_core::index::IndexVec;
 use rustc_hash::FxHashMap;
 
 /// A statement: the number of its list, in order of appearance, and its index there.
 type Spot = (usize, usize);
 
-pub(super) fn declare_variables(structured: &mut Structured) {
-    let mut finder =
-        Finder { parents: Vec::new(), spots: IndexVec::filled(None, structured.variables.len()) };
+pub(super) fn declare_variables(structured: &mut FunctionTree) {
+    let mut finder = ScopeFinder {
+        parents: Vec::new(),
+        spots: IndexVec::filled(None, structured.variables.len()),
+    };
     finder.list(&structured.body, (0, 0));
     let mut declared: FxHashMap<Spot, Vec<Var>> = FxHashMap::default();
     for (variable, spot) in
@@ -24,13 +26,13 @@ pub(super) fn declare_variables(structured: &mut Structured) {
     insert(&mut structured.body, &declared, &mut 0);
 }
 
-struct Finder {
+struct ScopeFinder {
     /// For each list, the statement that it is part of.
     parents: Vec<Spot>,
     spots: IndexVec<Var, Option<Spot>>,
 }
 
-impl Finder {
+impl ScopeFinder {
     fn list(&mut self, list: &[Stmt], parent: Spot) {
         let number = self.parents.len();
         self.parents.push(parent);

@@ -6,17 +6,17 @@
 //! put(digit + 48), from `'0' add put`   put(digit + '0')
 //! ```
 
-use super::*;
+use crate::structure::tree::*;
 use legit_core::index::IndexVec;
 
 /// A range of characters usually starts and ends at one of these.
 const FIRSTS: &[u8] = b" 0Aa";
 const LASTS: &[u8] = b" 9Zz~";
 
-pub(super) fn rewrite(code: &mut Structured) {
+pub(super) fn rewrite(code: &mut FunctionTree) {
     let (variables, comments) = (&code.variables, &code.comments);
     let source = code.heading.map_or("", |heading| &comments[heading]);
-    Rewriter { variables, comments }.list(&mut code.body, source);
+    CharacterWriter { variables, comments }.list(&mut code.body, source);
 }
 
 fn character(value: i64) -> Option<u8> {
@@ -43,12 +43,12 @@ fn compared(value: i64, source: &str) -> Option<u8> {
     words_after(value, source).any(compares).then_some(value as u8)
 }
 
-struct Rewriter<'a> {
-    variables: &'a IndexVec<Var, Variable>,
+struct CharacterWriter<'a> {
+    variables: &'a IndexVec<Var, Local>,
     comments: &'a [String],
 }
 
-impl<'a> Rewriter<'a> {
+impl<'a> CharacterWriter<'a> {
     /// `source` is what the latest comment shows.
     fn list(&self, list: &mut [Stmt], mut source: &'a str) {
         for stmt in list {
@@ -82,14 +82,14 @@ impl<'a> Rewriter<'a> {
         }
     }
 
-    /// Whether it is a byte of the input, as it came.
+    /// Whether `value` is an unchanged byte of the input.
     fn is_byte(&self, value: &Expr) -> bool {
         let Expr::Variable(variable) = *value else { return *value == Expr::Get };
-        let Variable { role, bounds, .. } = self.variables[variable];
+        let Local { role, bounds, .. } = self.variables[variable];
         role == Role::Byte && bounds.is_some_and(|(least, most)| least >= 0 && most < 256)
     }
 
-    fn cases(&self, selector: &Expr, arms: &[Arm]) -> Literals {
+    fn cases(&self, selector: &Expr, arms: &[SwitchArm]) -> Literals {
         let values =
             || arms.iter().flat_map(|arm| &arm.values).copied().filter(|&value| value != 0);
         let look_like_text = values().all(|value| character(value).is_some())

@@ -10,11 +10,10 @@
 //!
 //! Each loop is judged as if those inside it ended. One that does not keeps those around it too.
 
-use super::loops::{changes, step_of};
-use super::*;
+use crate::structure::tree::*;
 use legit_ir::Builtin;
 
-pub(super) fn mark(code: &mut Structured) {
+pub(super) fn mark(code: &mut FunctionTree) {
     walk(&code.body, &mut |stmt| {
         let Stmt::Loop { label, condition, counter, body } = stmt else { return };
         let is_progress =

@@ -52,7 +52,7 @@ const C_STARTS: [&str; 7] = ["sa_", "sc_", "si_", "sigev_", "st_", "legit_", "pr
 
 /// A set of reserved words.
 #[derive(Clone, Copy)]
-pub(super) enum Reserved {
+pub enum Reserved {
     /// All that a variable, a field or a function must avoid.
     Names(Lang),
     /// All that a label must avoid. In C, that is no less, since macros apply everywhere.

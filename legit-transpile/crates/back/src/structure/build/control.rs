@@ -1,99 +1,57 @@
-//! Builds the statements as the layout says. Every path ends in a jump; tidying removes most.
+//! Builds the loops, blocks and branches as the layout says. Every path ends in a jump, and tidying
+//! removes most of those.
 
-use super::coalesce::assign_variables;
-use super::conditions::equality;
-use super::declarations::Declarations;
-use super::envelope::Envelope;
-use super::inline::{Usage, usages};
-use super::*;
+use super::comments::Commenter;
+use super::operations::InstTranslator;
+use crate::structure::declarations::ModuleItems;
+use crate::structure::tree::*;
 use legit_core::index::IndexVec;
-use legit_core::program::module::{self, VariableId};
-use legit_core::program::{CommitId, Instruction, Program};
-use legit_ir::{BlockId, Cfg, Edge, Exit, External, Function, Inst, Op, Value};
+use legit_core::program::{CommitId, Instruction, Program, module};
+use legit_ir::{BlockId, Cfg, Edge, Exit, External, Function, Inst, Op};
 use legit_opt::analysis::layout::Layout;
-use legit_opt::analysis::ranges::Ranges;
-use rustc_hash::{FxHashMap, FxHashSet};
-use std::sync::Arc;
+use rustc_hash::FxHashMap;
 
 /// `source` is the function of the module that `function` has been made from, if any.
-pub(super) fn build(
+pub fn build(
     program: &Program,
     function: &Function,
-    declarations: Option<&mut Declarations<'_>>,
+    declarations: Option<&mut ModuleItems<'_>>,
     source: Option<&module::Function>,
-) -> Structured {
+) -> FunctionTree {
     let cfg = &Cfg::new(function);
-    let (variables, table) = assign_variables(function, cfg);
-    let windows =
-        variables.iter().map(|&variable| matches!(table[variable].role, Role::Window(_))).collect();
-    let mut builder = Builder {
+    let mut builder = TreeBuilder {
         program,
         function,
         layout: Layout::new(function, cfg),
-        usages: usages(function, &windows),
-        declarations,
-        variables,
-        windows,
-        inlined: FxHashMap::default(),
-        ranges: Ranges::at_uses(function),
-        current: Function::ENTRY,
-        envelopes: FxHashMap::default(),
-        arrays: FxHashMap::default(),
+        insts: InstTranslator::new(program, function, cfg, declarations),
+        comments: Commenter::new(program),
         breaks: function.block_table(None),
         continues: function.block_table(None),
-        last_comment: None,
-        quoted: FxHashSet::default(),
-        result: Structured { variables: table, widths: function.widths, ..Structured::default() },
     };
     if let Some(source) = source {
-        builder.result.parameters = vec![None; source.shape.inputs];
-        builder.result.comments.push(comments::comment(&source.heading));
-        builder.quoted.extend(source.heading.source.as_ref().map(Arc::as_ptr));
-        builder.last_comment = Some(source.entry)
-            .filter(|&entry| program.commits[entry].shares_source(&source.heading));
-        builder.result.heading = Some(0);
+        builder.insts.tree.parameters = vec![None; source.shape.inputs];
+        builder.insts.tree.heading = Some(builder.comments.heading(&source.heading, source.entry));
     }
     let mut body = Vec::new();
     builder.sequence(Some(Function::ENTRY), &mut body);
-    Structured { body, ..builder.result }
+    FunctionTree { body, comments: builder.comments.texts, ..builder.insts.tree }
 }
 
-/// An array of the IR, or a global.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Memory {
-    Array(usize),
-    Global(VariableId),
-}
-
-/// `operations.rs` has its methods for the instructions.
-pub(super) struct Builder<'a, 'm> {
-    pub program: &'a Program,
-    pub function: &'a Function,
-    pub declarations: Option<&'a mut Declarations<'m>>,
+struct TreeBuilder<'a, 'm> {
+    program: &'a Program,
+    function: &'a Function,
     layout: Layout<'a>,
-    pub usages: IndexVec<Value, Usage>,
-    pub variables: IndexVec<Value, Var>,
-    pub windows: IndexVec<Value, bool>,
-    pub inlined: FxHashMap<Value, Expr>,
-    pub ranges: Option<Ranges>,
-    /// The block whose operands are being written.
-    pub current: BlockId,
-    /// Those of the sums that are written where they are used, and so merge with other sums.
-    pub envelopes: FxHashMap<Value, Envelope>,
-    /// The index of each among the arrays of the result.
-    pub arrays: FxHashMap<Memory, usize>,
-    /// The labels that lead forwards, and back, to each block.
+    insts: InstTranslator<'a, 'm>,
+    comments: Commenter<'a>,
+    /// For each block, the label that a forward edge to it breaks out of.
     breaks: IndexVec<BlockId, Option<LabelId>>,
+    /// For each loop header, the label that a back edge to it continues.
     continues: IndexVec<BlockId, Option<LabelId>>,
-    last_comment: Option<CommitId>,
-    /// The lines of text and the stretches of Brainfuck that comments have shown.
-    quoted: FxHashSet<*const str>,
-    pub result: Structured,
 }
 
 // The methods that add control flow return the block whose code comes next in the same list, so
 // that only nesting takes recursion.
-impl Builder<'_, '_> {
+impl TreeBuilder<'_, '_> {
     fn sequence(&mut self, mut next: Option<BlockId>, out: &mut Vec<Stmt>) {
         while let Some(block) = next {
             let exits = std::mem::take(&mut self.layout.exits[block]);
@@ -119,7 +77,7 @@ impl Builder<'_, '_> {
             self.sequence(next, &mut body);
             body = vec![Stmt::Block { label, body }];
             next = Some(follower);
-            self.forget_comment();
+            self.comments.forget_commit();
         }
         out.append(&mut body);
         next
@@ -136,7 +94,7 @@ impl Builder<'_, '_> {
             LabelKind::Loop
         };
         let label = self.label(block, kind);
-        self.forget_comment();
+        self.comments.forget_commit();
         let mut body = Vec::new();
         let next = self.before(&followers, &mut body, |this, out| this.block(block, out));
         self.sequence(next, &mut body);
@@ -154,47 +112,22 @@ impl Builder<'_, '_> {
         let block = &self.function.blocks[id];
         let commit =
             block.label.or(block.insts.first().map(|inst| inst.origin)).unwrap_or(block.origin);
-        let label = self.result.labels.push(Label::new(kind, commit));
+        let label = self.insts.tree.labels.push(Label::new(kind, commit));
         let table = if kind == LabelKind::Block { &mut self.breaks } else { &mut self.continues };
         *table[id].insert(label)
     }
 
-    pub fn comment(&mut self, commit: CommitId, out: &mut Vec<Stmt>) {
-        let commits = &self.program.commits;
-        let is_told = |last| last == commit || commits[last].shares_source(&commits[commit]);
-        if self.last_comment.replace(commit).is_some_and(is_told) {
-            return;
-        }
-        let commit = &commits[commit];
-        let is_new =
-            commit.source.as_ref().is_none_or(|source| self.quoted.insert(Arc::as_ptr(source)));
-        if !is_new && out.last().is_some_and(Stmt::is_comment) {
-            return;
-        }
-        out.push(Stmt::Comment(self.result.comments.len()));
-        self.result.comments.push(if is_new {
-            comments::comment(commit)
-        } else {
-            comments::reminder(commit)
-        });
-    }
-
-    /// A line of text or a stretch of Brainfuck may have many loops, and is still shown once.
-    fn forget_comment(&mut self) {
-        self.last_comment.take_if(|&mut last| self.program.commits[last].source.is_none());
-    }
-
     fn block(&mut self, id: BlockId, out: &mut Vec<Stmt>) -> Option<BlockId> {
         let block = &self.function.blocks[id];
-        self.current = id;
-        block.insts.iter().for_each(|inst| self.inst(inst, out));
+        self.insts.current = id;
+        block.insts.iter().for_each(|inst| self.insts.inst(inst, &mut self.comments, out));
         let runs_out = matches!(block.exit, Exit::Return)
             && !self.program.commits[block.origin]
                 .words
                 .iter()
                 .any(|word| word.instruction == Instruction::Quit);
         if !block.dispatches && !matches!(block.exit, Exit::Jump(_)) && !runs_out {
-            self.comment(block.origin, out);
+            self.comments.add(block.origin, out);
         }
         match &block.exit {
             Exit::Return
@@ -206,7 +139,7 @@ impl Builder<'_, '_> {
             Exit::Fail(message) => out.push(Stmt::Fail(message.clone())),
             Exit::Jump(edge) => return self.edge(id, edge, out),
             Exit::Branch { selector, cases, default } => {
-                let selector = self.operand(*selector);
+                let selector = self.insts.operand(*selector);
                 if let Some((value, is_equal, nested, after)) = self.layout.two_way(id, &block.exit)
                 {
                     let mut condition = equality(selector, value);
@@ -227,8 +160,9 @@ impl Builder<'_, '_> {
                     .iter()
                     .map(|case| (case.values.clone(), &case.edge))
                     .chain([(Vec::new(), default)]);
-                let arms =
-                    arms.map(|(values, edge)| Arm { values, body: self.arm(id, edge) }).collect();
+                let arms = arms
+                    .map(|(values, edge)| SwitchArm { values, body: self.arm(id, edge) })
+                    .collect();
                 out.push(Stmt::Switch { selector, arms, cases: Literals::Numbers });
             }
         }
@@ -239,7 +173,7 @@ impl Builder<'_, '_> {
     fn index_check(&self, condition: &Condition, edge: &Edge) -> Option<Stmt> {
         let target = &self.function.blocks[edge.target];
         let (Exit::Fail(message), []) = (&target.exit, &*target.insts) else { return None };
-        let error = self.declarations.as_ref()?.module.index_errors.get(message)?;
+        let error = self.insts.declarations.as_ref()?.module.index_errors.get(message)?;
         let [index, limit] = &condition.operands;
         (condition.comparison == Comparison::NotBelow
             && *limit == Expr::Constant(error.length)
@@ -248,25 +182,25 @@ impl Builder<'_, '_> {
     }
 
     fn arm(&mut self, source: BlockId, edge: &Edge) -> Vec<Stmt> {
-        let (mut body, comment) = (Vec::new(), self.last_comment);
+        let (mut body, comment) = (Vec::new(), self.comments.last);
         let next = self.edge(source, edge, &mut body);
         self.sequence(next, &mut body);
-        self.last_comment = comment;
+        self.comments.last = comment;
         body
     }
 
     fn edge(&mut self, source: BlockId, edge: &Edge, out: &mut Vec<Stmt>) -> Option<BlockId> {
         let params = &self.function.blocks[edge.target].params;
-        self.current = source;
+        self.insts.current = source;
         let mut copies: Vec<(Var, Expr)> = params
             .iter()
             .zip(&edge.args)
-            .map(|(&param, &arg)| (self.variables[param], self.operand(arg)))
+            .map(|(&param, &arg)| (self.insts.variables[param], self.insts.operand(arg)))
             .collect();
         copies.retain(|(variable, value)| *value != Expr::Variable(*variable));
         let commit = &self.program.commits[edge.origin];
         let is_news = match &commit.source {
-            Some(line) => !self.quoted.contains(&Arc::as_ptr(line)),
+            Some(line) => !self.comments.has_quoted(line),
             // The target shows its own commit.
             None => !self.starts_with(edge.target, edge.origin),
         };
@@ -274,7 +208,7 @@ impl Builder<'_, '_> {
         for copy in in_order(copies) {
             // Any other value has been shown with the instructions that compute it.
             if copy.expressions().any(is_constant_or_step) && std::mem::take(&mut is_due) {
-                self.comment(edge.origin, out);
+                self.comments.add(edge.origin, out);
             }
             out.push(copy);
         }

@@ -1,9 +1,39 @@
 //! The expressions and conditions of structured code.
 
-use super::declarations::Signature;
-use super::tree::Var;
+use legit_core::index::index_type;
+use legit_core::thresholds::functions::MAX_INLINED;
 use legit_ir::Builtin;
 use std::rc::Rc;
+
+index_type!(
+    /// The index of a variable in its function.
+    Var, "x"
+);
+
+/// What a call has to know of a function. All of it includes the functions that it calls.
+#[derive(PartialEq, Eq)]
+pub struct Callee {
+    pub name: String,
+    pub results: usize,
+    pub uses_io: bool,
+    /// It can end the program, by `quit` or with an error of the program's own.
+    pub fails: bool,
+    pub reads_globals: bool,
+    pub writes_globals: bool,
+    /// In statements, with the functions that are inlined into it.
+    pub size: usize,
+}
+
+impl Callee {
+    pub fn uses_globals(&self) -> bool {
+        self.reads_globals || self.writes_globals
+    }
+
+    /// Whether compilers must inline it, so that no call sees where the cursors of the streams are.
+    pub fn is_inlined(&self) -> bool {
+        self.uses_io && self.size <= MAX_INLINED
+    }
+}
 
 /// Has at most one subexpression with an effect, so the order of evaluation does not matter. Only
 /// the two sides of `&&` and `||` may have one each.
@@ -15,16 +45,16 @@ pub enum Expr {
     Variable(Var),
     /// Multiples of the terms, and a constant. No term is an `Expr::Constant`.
     Sum(Vec<(i64, Expr)>, i64, Wrapping),
-    /// The bits of it that the mask keeps.
+    /// The bitwise and of a value and a constant.
     Masked(Box<Expr>, i64),
     Infix(Operator, Box<[Expr; 2]>),
     /// 1 if it holds, and else 0.
     Truth(Box<Condition>),
     /// The first if it holds, and else the second. Neither has an effect.
     Choice(Box<Condition>, Box<[Expr; 2]>),
-    /// Of a builtin that no operator stands for.
+    /// A builtin that no plain operator can stand for.
     Builtin(Builtin, Vec<Expr>),
-    Call(Rc<Signature>, Vec<Expr>),
+    Call(Rc<Callee>, Vec<Expr>),
     Get,
     ReadNumber,
     InputEnded,
@@ -36,23 +66,23 @@ pub enum Expr {
     Cell(Var, usize),
     /// An array and an index. A global variable counts as an array of one cell.
     Element(usize, Box<Expr>),
-    /// The start, the length, and whether it takes a check.
+    /// A pointer to cells of the tape: their start, their count, and whether to check their bounds.
     Window(Box<Expr>, usize, bool),
     /// 1 if the cells from one position to the other could be brought into view, and else 0.
     /// The flag says whether they will be used densely.
     Cover(Box<[Expr; 2]>, bool),
-    /// The start, the stride, and the value sought.
+    /// Searches the tape: from this position, with this stride, for this value.
     Scan(Box<Expr>, i64, i64),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Wrapping {
     Possible,
-    /// In whichever order the terms are added.
+    /// No partial sum wraps, in whichever order the terms are added.
     Never,
 }
 
-/// Each is on signed numbers, whose ranges prove that it neither overflows nor divides by zero.
+/// An operator on signed numbers, whose ranges prove that it neither overflows nor divides by zero.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Operator {
     Times,
@@ -95,18 +125,19 @@ impl Operator {
 pub struct Condition {
     pub comparison: Comparison,
     pub operands: [Expr; 2],
-    /// Whether it holds, if that is nearly always the same.
+    /// The outcome that it nearly always has, as a hint for the compiler.
     pub expected: Option<bool>,
-    /// How the ends read best, if it tests for a range.
+    /// How to write the ends of the range, if it tests for one.
     pub ends: Literals,
 }
 
-/// How the constants that a value is tested for read best.
+/// How to write the constants that a value is compared with.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Literals {
     Numbers,
-    /// The value may be any number.
+    /// As characters, though the value may be any number.
     Characters,
+    /// As characters, and the value is known to be a byte.
     CharactersOfByte,
 }
 
@@ -118,10 +149,10 @@ pub enum Comparison {
     AtMost,
     Less,
     AtLeast,
-    /// These two are unsigned.
+    /// `Below` and `NotBelow` compare without a sign.
     Below,
     NotBelow,
-    /// These two have conditions for operands, each as an `Expr::Truth`.
+    /// The operands of `Both` and `Either` are conditions, each in an `Expr::Truth`.
     Both,
     Either,
 }
@@ -177,7 +208,7 @@ impl Condition {
         }
     }
 
-    /// A value, and the first and the last number for which it is `Below`, if those do not wrap.
+    /// Reads `x - first` being `Below` a count as `x` lying in `first..=last`, and gives those three.
     pub fn as_range(&self) -> Option<(Expr, i64, i64)> {
         let ([value, Expr::Constant(count @ 2..)], true) =
             (&self.operands, self.comparison.is_unsigned())
@@ -222,7 +253,7 @@ impl Condition {
     }
 }
 
-/// The expressions that an `Expr` is made of, behind whichever kind of reference it is.
+/// Iterates over the operands of an `Expr`, by shared or by mutable reference.
 macro_rules! parts {
     ($expression:expr, $iterate:ident) => {{
         let (mut condition, mut only, mut pair) = (None, None, None);
@@ -275,7 +306,7 @@ impl Expr {
         }
     }
 
-    /// The same, but if it is a sum, one that wraps as `wrapping` says.
+    /// Sets whether a sum may wrap. Any other expression stays as it is.
     pub fn with(mut self, wrapping: Wrapping) -> Self {
         if let Self::Sum(.., own) = &mut self {
             *own = wrapping;

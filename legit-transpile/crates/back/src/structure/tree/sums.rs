@@ -5,7 +5,7 @@
 //! x = x + y + 1      is the update   x += y + 1
 //! ```
 
-use super::{Expr, Operator};
+use super::expression::{Expr, Operator};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Sign {
@@ -30,7 +30,7 @@ pub fn signed_terms(
 }
 
 impl Expr {
-    /// The operator and its right operand, if assigning this to `place` only applies that there.
+    /// The operator and its right operand, if `place = self` can be written as `place op= right`.
     pub fn as_update_of(&self, place: &Self) -> Option<(&'static str, Self)> {
         let (terms, constant, wrapping) = match self {
             Self::Sum(terms, constant, wrapping) => (terms, *constant, *wrapping),

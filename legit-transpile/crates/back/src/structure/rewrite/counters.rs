@@ -8,21 +8,20 @@
 //! }
 //! ```
 
-use super::loops::{changes, step_of};
-use super::tree::redirect;
-use super::*;
+use crate::structure::tree::*;
 use legit_core::index::IndexVec;
 
-pub(super) fn find(code: &mut Structured) {
+pub(super) fn find(code: &mut FunctionTree) {
     let mut mentions = IndexVec::filled(0, code.variables.len());
     walk(&code.body, &mut |stmt| stmt.for_each_variable(|variable| mentions[variable] += 1));
-    Finder { variables: &mut code.variables, labels: &code.labels, mentions }.list(&mut code.body);
+    CounterFinder { variables: &mut code.variables, labels: &code.labels, mentions }
+        .list(&mut code.body);
 }
 
-struct Finder<'a> {
-    variables: &'a mut IndexVec<Var, Variable>,
+struct CounterFinder<'a> {
+    variables: &'a mut IndexVec<Var, Local>,
     labels: &'a IndexVec<LabelId, Label>,
-    /// In the whole function.
+    /// How often the whole function reads or assigns each variable.
     mentions: IndexVec<Var, usize>,
 }
 
@@ -35,7 +34,7 @@ fn leading_loop(stmt: &mut Stmt) -> Option<&mut Stmt> {
     }
 }
 
-impl Finder<'_> {
+impl CounterFinder<'_> {
     fn list(&mut self, list: &mut Vec<Stmt>) {
         for mut stmt in std::mem::take(list) {
             if let Some(found) = leading_loop(&mut stmt) {
@@ -46,7 +45,7 @@ impl Finder<'_> {
         }
     }
 
-    /// `before` are the statements that lead up to the loop.
+    /// Makes the loop a `for` if it counts, and takes its start out of the statements `before` it.
     fn make_counted(&mut self, stmt: &mut Stmt, before: &mut Vec<Stmt>) -> Option<()> {
         let Stmt::Loop { label, condition: Some(condition), counter: None, body } = &*stmt else {
             return None;
@@ -76,7 +75,9 @@ impl Finder<'_> {
             && count(body, |stmt| stmt.assigned().any(|assigned| assigned == variable)) == 1
             && (limit.is_pure() && !changes(body, limit))
             && (start.is_pure() && !changes(&before[index + 1..], start));
-        counts.then_some(())?;
+        if !counts {
+            return None;
+        }
 
         let (Stmt::Assign(_, start), Stmt::Loop { label, counter, body, .. }) =
             (before.remove(index), stmt)
@@ -85,7 +86,7 @@ impl Finder<'_> {
         };
         *counter = Some(Counter { variable, start, step });
         self.variables[variable].is_bound = true;
-        // The comment on the start goes too, unless it is also that on the loop.
+        // The assignment of the start is gone, so its comment goes too, unless the loop shares it.
         let is_constant = |stmt: &Stmt| matches!(stmt, Stmt::Assign(_, Expr::Constant(_)));
         if let Some(comment) = before[..index].iter().rposition(|stmt| !is_constant(stmt))
             && before[comment].is_comment()
@@ -104,7 +105,7 @@ impl Finder<'_> {
         Some(())
     }
 
-    /// Whether 1 can be added to it.
+    /// Whether adding 1 to `expression` is sure not to overflow.
     fn has_successor(&self, expression: &Expr) -> bool {
         match *expression {
             Expr::Constant(value) => value < i64::MAX,

@@ -3,49 +3,23 @@
 
 use super::identifiers::{Identifiers, snake_case};
 use super::reserved::{RUST_UNIT_PARAMETERS, Reserved};
-use super::{Counter, Effect, Expr, LabelKind, Role, Stmt, Structured, Var, walk};
 use crate::Lang;
+use crate::structure::tree::{
+    Counter, Effect, Expr, FunctionTree, KernelNames, LabelKind, Role, Stmt, Var, walk,
+};
 use legit_core::program::{Commit, Origin, Program};
-use rustc_hash::FxHashMap;
-
-/// The names of what a printer declares beside the program's own variables. Rust needs only those
-/// of the kernels.
-#[derive(Default)]
-pub struct Temporaries {
-    pub filters: Vec<KernelNames>,
-    pub automata: Vec<KernelNames>,
-    /// For each variable of a parallel assignment, the one that holds its new value meanwhile.
-    pub new_values: FxHashMap<Var, String>,
-    /// One for each parameter that the function does not use, in order.
-    pub unused_parameters: Vec<String>,
-    /// The pointers through which a function gives its results, if it has several.
-    pub results: Vec<String>,
-    /// It takes those results of a call that nothing uses.
-    pub unused_result: String,
-    /// The values of an `Effect::Fill`, and the counter of the loop that copies them.
-    pub table: String,
-    pub table_index: String,
-}
-
-pub struct KernelNames {
-    pub kernel: String,
-    /// The rules or the transitions that it is made from.
-    pub rows: String,
-    /// The flag with which a procedure in C makes it only once.
-    pub is_ready: String,
-}
 
 /// What the names in a function depend on, beside its code.
 #[derive(Clone, Copy)]
-pub(super) struct Setting {
+pub struct NamingContext {
     pub lang: Lang,
     pub is_unit: bool,
     pub results: usize,
 }
 
-pub(super) fn choose_names(program: &Program, code: &mut Structured, setting: Setting) {
-    let mut identifiers = Identifiers::new(Reserved::Names(setting.lang));
-    if setting.is_unit && setting.lang == Lang::Rust {
+pub fn choose_names(program: &Program, code: &mut FunctionTree, context: NamingContext) {
+    let mut identifiers = Identifiers::new(Reserved::Names(context.lang));
+    if context.is_unit && context.lang == Lang::Rust {
         RUST_UNIT_PARAMETERS.iter().for_each(|name| identifiers.exclude(name));
     }
     // No variable may hide a function that the code calls.
@@ -57,14 +31,14 @@ pub(super) fn choose_names(program: &Program, code: &mut Structured, setting: Se
         })
     });
     name_variables(code, &mut identifiers);
-    name_kernels(code, setting.lang, &mut identifiers);
-    if setting.lang == Lang::C {
-        name_temporaries_of_c(code, setting.results, &mut identifiers);
+    name_kernels(code, context.lang, &mut identifiers);
+    if context.lang == Lang::C {
+        name_temporaries_of_c(code, context.results, &mut identifiers);
     }
-    name_labels(program, code, setting.lang);
+    name_labels(program, code, context.lang);
 }
 
-fn name_variables(code: &mut Structured, identifiers: &mut Identifiers) {
+fn name_variables(code: &mut FunctionTree, identifiers: &mut Identifiers) {
     for array in code.arrays.iter_mut().filter(|array| !array.is_global) {
         array.name = identifiers.for_source("", &array.name, "array");
     }
@@ -89,7 +63,7 @@ fn name_variables(code: &mut Structured, identifiers: &mut Identifiers) {
     }
 }
 
-fn name_kernels(code: &mut Structured, lang: Lang, identifiers: &mut Identifiers) {
+fn name_kernels(code: &mut FunctionTree, lang: Lang, identifiers: &mut Identifiers) {
     let [filter, automaton] = match lang {
         Lang::Rust => [["FILTER", "RULES"], ["AUTOMATON", "STATES"]],
         Lang::C => [["filter", "filter_rules"], ["automaton", "automaton_transitions"]],
@@ -103,7 +77,7 @@ fn name_kernels(code: &mut Structured, lang: Lang, identifiers: &mut Identifiers
     code.temporaries.automata = code.automata.iter().map(|_| name(automaton)).collect();
 }
 
-fn name_temporaries_of_c(code: &mut Structured, results: usize, identifiers: &mut Identifiers) {
+fn name_temporaries_of_c(code: &mut FunctionTree, results: usize, identifiers: &mut Identifiers) {
     let names = &mut code.temporaries;
     if results > 1 {
         names.results =
@@ -129,7 +103,7 @@ fn name_temporaries_of_c(code: &mut Structured, results: usize, identifiers: &mu
 }
 
 /// Only the labels that a jump has to spell out get a name, which keeps the numbers low.
-fn name_labels(program: &Program, code: &mut Structured, lang: Lang) {
+fn name_labels(program: &Program, code: &mut FunctionTree, lang: Lang) {
     let mut identifiers = Identifiers::new(Reserved::Labels(lang));
     walk(&code.body, &mut |stmt| {
         let (Stmt::Loop { label, .. } | Stmt::Block { label, .. }) = *stmt else { return };

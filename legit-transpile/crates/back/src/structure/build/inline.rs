@@ -14,27 +14,27 @@ use legit_ir::{Block, Builtin, Exit, External, Function, Op, Value};
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Usage {
+pub(super) enum ValueUse {
     Unused,
     Inline,
     Named,
 }
 
-/// What an operation needs to itself. Rust cannot nest two uses of one.
+/// What an operation borrows mutably. Rust cannot nest two calls that borrow the same.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Resource {
     None,
     Io,
     Stack,
     Tape,
-    /// Of a window or an array, whose cells are plain memory.
+    /// A window or an array, whose cells are plain memory.
     Window,
 }
 
 pub(super) fn usages(
     function: &Function,
     windows: &IndexVec<Value, bool>,
-) -> IndexVec<Value, Usage> {
+) -> IndexVec<Value, ValueUse> {
     let mut counts = function.value_table(0_usize);
     function
         .blocks
@@ -42,8 +42,10 @@ pub(super) fn usages(
         .flat_map(Block::operands)
         .filter_map(|operand| operand.base)
         .for_each(|value| counts[value] += 1);
-    let mut usages: IndexVec<Value, Usage> =
-        counts.iter().map(|&count| if count == 0 { Usage::Unused } else { Usage::Named }).collect();
+    let mut usages: IndexVec<Value, ValueUse> = counts
+        .iter()
+        .map(|&count| if count == 0 { ValueUse::Unused } else { ValueUse::Named })
+        .collect();
     let resource = |op: &Op| match op {
         Op::External(External::Load(..) | External::Store(..), _) => Resource::Window,
         Op::External(External::Return | External::Quit, _) => Resource::None,
@@ -125,7 +127,7 @@ pub(super) fn usages(
             let compares = inst.op.compares();
             let here = match (user, inst.result) {
                 (Some(user), Some(result)) => {
-                    usages[result] = Usage::Inline;
+                    usages[result] = ValueUse::Inline;
                     User { depth: user.depth + 1, compares, ..user }
                 }
                 _ => {

@@ -5,9 +5,9 @@
 //! if a { x = 1 } else { x = 2 }      =>      let x = if a { 1 } else { 2 };
 //! ```
 
-use super::tree::{Stmt, Structured, Var, mentions, walk};
+use crate::structure::tree::{FunctionTree, Stmt, Var, mentions, walk};
 
-pub(super) fn mark(code: &mut Structured) {
+pub(super) fn mark(code: &mut FunctionTree) {
     let mut found = Vec::new();
     let mut search = |list: &[Stmt]| {
         for run in list.split_inclusive(|stmt| !matches!(stmt, Stmt::Declare(_))) {
@@ -23,13 +23,13 @@ pub(super) fn mark(code: &mut Structured) {
     found.into_iter().for_each(|variable| code.variables[variable].is_branch_value = true);
 }
 
-/// Whether `stmt` mentions `variable` only to assign it, last thing on each way to its end.
-fn yields(code: &Structured, stmt: &Stmt, variable: Var) -> bool {
+/// Whether `stmt` mentions `variable` only to assign it, as the last statement of each arm.
+fn yields(code: &FunctionTree, stmt: &Stmt, variable: Var) -> bool {
     let Some(assignments @ 1..) = final_assignments(code, stmt, variable) else { return false };
     mentions(std::slice::from_ref(stmt), variable) == assignments
 }
 
-fn final_assignments(code: &Structured, stmt: &Stmt, variable: Var) -> Option<usize> {
+fn final_assignments(code: &FunctionTree, stmt: &Stmt, variable: Var) -> Option<usize> {
     match stmt {
         Stmt::Assign(assigned, _) if *assigned == variable => Some(1),
         _ if !code.falls_through(std::slice::from_ref(stmt)) => Some(0),

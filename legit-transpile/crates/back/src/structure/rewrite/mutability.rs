@@ -5,7 +5,7 @@
 //! let y; loop { y = 1 }                     y is
 //! ```
 
-use super::tree::{Jump, LabelId, Stmt, Structured, Var, Variable, walk};
+use crate::structure::tree::{FunctionTree, Jump, LabelId, Local, Stmt, Var, walk};
 use legit_core::index::IndexVec;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
@@ -13,12 +13,12 @@ use std::collections::BTreeSet;
 /// The variables declared without a value that may have one by now.
 type Assigned = BTreeSet<Var>;
 
-pub(super) fn mark_mutable(structured: &mut Structured) {
-    let mut facts = IndexVec::filled(Facts::default(), structured.variables.len());
+pub(super) fn mark_mutable(structured: &mut FunctionTree) {
+    let mut facts = IndexVec::filled(Assignments::default(), structured.variables.len());
     walk(&structured.body, &mut |stmt| {
         stmt.assigned().for_each(|variable| facts[variable].assignments_left += 1)
     });
-    let mut flow = Flow {
+    let mut flow = AssignmentFlow {
         variables: &mut structured.variables,
         facts,
         breaks: FxHashMap::default(),
@@ -28,20 +28,20 @@ pub(super) fn mark_mutable(structured: &mut Structured) {
 }
 
 #[derive(Clone, Default)]
-struct Facts {
-    /// The depth of its declaration, if that gives no value.
+struct Assignments {
+    /// The nesting depth of the variable's declaration, if it is declared without a value.
     declared_at: Option<usize>,
     assignments_left: usize,
 }
 
-struct Flow<'a> {
-    variables: &'a mut IndexVec<Var, Variable>,
-    facts: IndexVec<Var, Facts>,
+struct AssignmentFlow<'a> {
+    variables: &'a mut IndexVec<Var, Local>,
+    facts: IndexVec<Var, Assignments>,
     breaks: FxHashMap<LabelId, Assigned>,
     continues: FxHashMap<LabelId, Assigned>,
 }
 
-impl Flow<'_> {
+impl AssignmentFlow<'_> {
     /// Returns the state at the end of `list`, which is empty if that is never reached.
     fn list(&mut self, list: &[Stmt], mut assigned: Assigned, depth: usize) -> Assigned {
         for stmt in list {

@@ -1,22 +1,18 @@
-//! Writes conditions as a person would, and joins those that belong together.
+//! Builds conditions as a person would write them.
 //!
 //! ```text
-//! (x > 47) != (x > 57)                    =>      x is in 48..=57
-//! if a { if b { A } }                     =>      if a && b { A }
-//! if a { break } if b { break }           =>      if a || b { break }
-//! if a { A } else if b { A } else { B }   =>      if a || b { A } else { B }
+//! (x > 47) != (x > 57)        =>      x is in 48..=57
+//! (a > b) + (c > d) == 2      =>      a > b && c > d
 //! ```
-//!
-//! `&&` and `||` evaluate their second side exactly where the branches did.
 
-use super::*;
+use super::expression::{Comparison, Condition, Expr};
 use Comparison::*;
 
 /// A longer condition is no easier to read than the branches are.
 const MAX_COMPARISONS: usize = 4;
 
 /// The plainest way to say `selector == value`.
-pub(super) fn equality(selector: Expr, value: i64) -> Condition {
+pub fn equality(selector: Expr, value: i64) -> Condition {
     // Plain legit has no `and` or `or`, so programs add truths up.
     if let Expr::Sum(terms, 0, _) = &selector
         && let ([(1, Expr::Truth(a)), (1, Expr::Truth(b))], 0 | 2) = (&**terms, value)
@@ -44,7 +40,7 @@ pub(super) fn equality(selector: Expr, value: i64) -> Condition {
 }
 
 /// The plainest way to say `if selector != 0 { then } else { otherwise }`.
-pub(super) fn choice(selector: Expr, choices: [Expr; 2]) -> Expr {
+pub fn choice(selector: Expr, choices: [Expr; 2]) -> Expr {
     let is_zero = match selector {
         Expr::Sum(terms, constant, wrapping) if constant != 0 => {
             equality(Expr::sum(terms, 0).with(wrapping), constant.wrapping_neg())
@@ -63,7 +59,8 @@ pub(super) fn choice(selector: Expr, choices: [Expr; 2]) -> Expr {
     }
 }
 
-/// What it compares with a constant, and the least and the greatest value for which it holds.
+/// The value that `condition` compares with a constant, and the least and the greatest for which it
+/// holds.
 fn as_bound(condition: &Condition) -> Option<(&Expr, i64, i64)> {
     let [value, Expr::Constant(bound)] = &condition.operands else { return None };
     let (least, most) = match condition.comparison {
@@ -92,7 +89,7 @@ fn comparisons(condition: &Condition) -> Vec<&Condition> {
 }
 
 /// `a && b` or `a || b`, unless that reads badly, or compilers might find it suspect.
-pub(super) fn joined(comparison: Comparison, a: &Condition, b: &Condition) -> Option<Condition> {
+pub fn joined(comparison: Comparison, a: &Condition, b: &Condition) -> Option<Condition> {
     if a.expected.or(b.expected).is_some() {
         return None;
     }
@@ -101,7 +98,7 @@ pub(super) fn joined(comparison: Comparison, a: &Condition, b: &Condition) -> Op
         _ => range(&a.clone().negated(), &b.clone().negated()).map(Condition::negated),
     };
     let (of_a, of_b) = (comparisons(a), comparisons(b));
-    // Of tests on one value, only a list of alternatives is sure to say nothing twice.
+    // Compilers warn if two tests of one value overlap, which a list of alternatives never does.
     let alternatives = if comparison == Either { [Equal, Below] } else { [Unequal, NotBelow] };
     let is_alternative = |condition: &Condition| {
         alternatives.contains(&condition.comparison) && condition.operands[1].is_literal()
@@ -122,58 +119,4 @@ pub(super) fn joined(comparison: Comparison, a: &Condition, b: &Condition) -> Op
         && of_a.iter().all(|x| of_b.iter().all(|y| are_apart(x, y)));
     let sides = || [a, b].map(|side| Expr::Truth(Box::new(side.clone())));
     as_range.or_else(|| is_plain.then(|| Condition::new(comparison, sides())))
-}
-
-/// Joins the branches of `list`, at any depth.
-pub(super) fn join(list: &mut Vec<Stmt>) {
-    for mut stmt in std::mem::take(list) {
-        stmt.bodies_mut().for_each(join);
-        while let Some(comments) = absorb_inner(&mut stmt) {
-            list.extend(comments);
-        }
-        let guard = list.iter().rposition(|stmt| !stmt.is_comment());
-        if let Some(index) = guard
-            && let Some((first, second)) = as_guard(&list[index]).zip(as_guard(&stmt))
-            && code(first.1).eq(code(second.1))
-            && let Some(either) = joined(Either, first.0, second.0)
-            && let Stmt::If { condition, .. } = &mut stmt
-        {
-            *condition = either;
-            list.remove(index);
-        }
-        list.push(stmt);
-    }
-}
-
-/// The condition and the body of an `if` that only jumps.
-fn as_guard(stmt: &Stmt) -> Option<(&Condition, &[Stmt])> {
-    let Stmt::If { condition, then, otherwise } = stmt else { return None };
-    let only_jumps = matches!(code(then).next(), Some(Stmt::Jump(_) | Stmt::Return(_)));
-    (only_jumps && otherwise.is_empty()).then_some((condition, then))
-}
-
-/// Joins an `if` with one that is a whole arm of it, and gives the comments that stood between.
-fn absorb_inner(stmt: &mut Stmt) -> Option<Vec<Stmt>> {
-    let Stmt::If { condition, then, otherwise } = stmt else { return None };
-    let (joined, is_in_then) = match with_inner(Both, condition, then, otherwise) {
-        Some(both) => (both, true),
-        None => (with_inner(Either, condition, otherwise, then)?, false),
-    };
-    let mut arm = std::mem::take(if is_in_then { then } else { otherwise });
-    let Some(Stmt::If { then, otherwise, .. }) = arm.pop() else { unreachable!("it ends so") };
-    *stmt = Stmt::If { condition: joined, then, otherwise };
-    Some(arm)
-}
-
-/// `outer` joined with the `if` that `arm` is, if that has the `other` arm too.
-fn with_inner(
-    comparison: Comparison,
-    outer: &Condition,
-    arm: &[Stmt],
-    other: &[Stmt],
-) -> Option<Condition> {
-    let [comments @ .., Stmt::If { condition, then, otherwise }] = arm else { return None };
-    let shared = if comparison == Both { otherwise } else { then };
-    (comments.iter().all(Stmt::is_comment) && code(other).eq(code(shared))).then_some(())?;
-    joined(comparison, outer, condition)
 }

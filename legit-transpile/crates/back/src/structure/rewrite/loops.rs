@@ -13,11 +13,11 @@
 //!
 //! It comes before tidying, so every list still ends in a jump.
 
-use super::*;
+use crate::structure::tree::*;
 use crate::thresholds::tidy::MAX_STEPPED_LOOPS;
 use legit_core::index::IndexVec;
 
-pub(super) fn shape(code: &mut Structured) {
+pub(super) fn shape(code: &mut FunctionTree) {
     shape_list(&mut code.body, &mut code.labels, 0);
 }
 
@@ -51,13 +51,13 @@ fn shape_list(list: &mut Vec<Stmt>, labels: &mut IndexVec<LabelId, Label>, depth
 }
 
 /// An `if` that leaves a loop before anything else happens in it.
-struct Test {
+struct ExitTest {
     comments: Vec<Stmt>,
     leaves: Condition,
     after: Vec<Stmt>,
 }
 
-fn take_test(body: &mut Vec<Stmt>, label: LabelId) -> Option<Test> {
+fn take_test(body: &mut Vec<Stmt>, label: LabelId) -> Option<ExitTest> {
     let (mut first, mut inner_jumps) = (&*body, vec![Jump::Continue(label)]);
     while let Some(Stmt::Block { label, body }) = first.first() {
         inner_jumps.push(Jump::Break(*label));
@@ -77,22 +77,15 @@ fn take_test(body: &mut Vec<Stmt>, label: LabelId) -> Option<Test> {
     Some(remove_test(body))
 }
 
-fn remove_test(list: &mut Vec<Stmt>) -> Test {
+fn remove_test(list: &mut Vec<Stmt>) -> ExitTest {
     if let Some(Stmt::Block { body, .. }) = list.first_mut() {
         return remove_test(body);
     }
     let comments = list.drain(..list.iter().take_while(|stmt| stmt.is_comment()).count()).collect();
-    let Stmt::If { condition, then, .. } = list.remove(0) else { unreachable!("it starts so") };
-    Test { comments, leaves: condition, after: then }
-}
-
-/// Whether any statement in `list` assigns a variable that `expression` reads.
-pub(super) fn changes(list: &[Stmt], expression: &Expr) -> bool {
-    let mut changes = false;
-    expression.for_each_variable(|read| {
-        changes |= count(list, |stmt| stmt.assigned().any(|variable| variable == read)) > 0
-    });
-    changes
+    let Stmt::If { condition, then, .. } = list.remove(0) else {
+        unreachable!("`take_test` has found this `if`")
+    };
+    ExitTest { comments, leaves: condition, after: then }
 }
 
 fn put_varying_first(condition: &mut Condition, body: &[Stmt]) {
@@ -103,18 +96,6 @@ fn put_varying_first(condition: &mut Condition, body: &[Stmt]) {
     {
         condition.comparison = mirrored;
         condition.operands.reverse();
-    }
-}
-
-/// What `stmt` adds to `variable`, if it only adds a constant, and whether that may wrap.
-pub(super) fn step_of(stmt: &Stmt, variable: Var) -> Option<(i64, Wrapping)> {
-    match *stmt {
-        Stmt::Assign(assigned, Expr::Sum(ref terms, step, wrapping))
-            if assigned == variable && *terms == [(1, Expr::Variable(variable))] =>
-        {
-            Some((step, wrapping))
-        }
-        _ => None,
     }
 }
 
@@ -129,8 +110,8 @@ fn final_step(list: &[Stmt], label: LabelId, counter: Var) -> Option<usize> {
     step_of(&list[index], counter).filter(|_| *own == label).map(|_| index)
 }
 
-/// The variable that a loop steps last, if its only other way round is by an `if` of its own body.
-/// Tidying then needs no label for the shared step.
+/// The variable that a loop's body assigns last, if its only other `continue` ends a top-level `if`.
+/// Tidying can turn that into an `else`, so sharing the step adds no label.
 fn step_after_guard(body: &[Stmt], label: LabelId) -> Option<Var> {
     let next = Stmt::Jump(Jump::Continue(label));
     let [.., Stmt::Assign(counter, _), _] = *body else { return None };

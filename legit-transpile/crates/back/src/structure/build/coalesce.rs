@@ -6,7 +6,7 @@
 //! b2(v1): ... jump b1(v1)
 //! ```
 
-use super::tree::{Role, Var, Variable};
+use crate::structure::tree::{Local, Role, Var};
 use legit_core::index::IndexVec;
 use legit_ir::{Builtin, Cfg, External, Function, Op, Value};
 use legit_opt::analysis::liveness::Liveness;
@@ -14,7 +14,7 @@ use legit_opt::analysis::liveness::Liveness;
 pub(super) fn assign_variables(
     function: &Function,
     cfg: &Cfg,
-) -> (IndexVec<Value, Var>, IndexVec<Var, Variable>) {
+) -> (IndexVec<Value, Var>, IndexVec<Var, Local>) {
     let mut classes = Classes::new(function, cfg);
     // Later edges are deeper in loops, where a copy would cost most.
     for edge in function.blocks.iter().rev().flat_map(|block| block.exit.edges()) {
@@ -28,8 +28,7 @@ pub(super) fn assign_variables(
     let of_value: IndexVec<Value, Var> = of_class
         .ids()
         .map(|value| {
-            *of_class[classes.find(value)]
-                .get_or_insert_with(|| variables.push(Variable::default()))
+            *of_class[classes.find(value)].get_or_insert_with(|| variables.push(Local::default()))
         })
         .collect();
 
@@ -67,7 +66,7 @@ pub(super) fn assign_variables(
     (of_value, variables)
 }
 
-/// What some values are for, to name them by. Of two guesses for a variable, the later is better.
+/// Guesses what values are for, to name them by. A later guess for a variable overrides an earlier.
 fn guess_roles(function: &Function) -> Vec<(Value, Role)> {
     let mut sources = function.value_table(None);
     let mut indices = Vec::new();
@@ -125,7 +124,8 @@ fn role_of_result(op: &Op) -> Option<Role> {
 /// Union-find over parameters.
 struct Classes {
     leaders: IndexVec<Value, Value>,
-    /// For each leader, the parameters that its class must stay apart from. `None` for a result.
+    /// For each leader, the parameters that interfere with its class. `None` for the result of an
+    /// instruction, which always has a variable of its own.
     rivals: IndexVec<Value, Option<Vec<Value>>>,
 }
 

@@ -9,13 +9,12 @@
 //! }
 //! ```
 
-use super::tree::redirect;
-use super::*;
+use crate::structure::tree::*;
 use crate::thresholds::tidy::MAX_DEPTH;
 use legit_core::index::IndexVec;
 use legit_opt::analysis::layout::{LEVEL, SWITCH_LEVEL};
 
-pub(super) fn tidy(structured: &mut Structured) {
+pub(super) fn tidy(structured: &mut FunctionTree) {
     let mut tidier = Tidier { labels: &mut structured.labels };
     let body = tidier.list(std::mem::take(&mut structured.body), &[Jump::Return], 0);
     structured.body = body;
@@ -31,7 +30,7 @@ impl Tidier<'_> {
         if matches!(list.last(), Some(Stmt::Jump(jump)) if implied.contains(jump)) {
             list.pop();
         }
-        // The finished end of the list, backwards, and how deep it nests.
+        // The list is tidied from its end. `done` is that part in reverse, and `height` its nesting.
         let (mut done, mut height) = (Vec::new(), 0);
         while let Some(mut stmt) = list.pop() {
             let mut next = match done.last() {

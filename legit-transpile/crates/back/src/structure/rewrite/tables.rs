@@ -4,12 +4,12 @@
 //! cells[4] = 1; cells[5] = 1; cells[6] = 2; ...      =>      cells[4..] = [1, 1, 2, ...]
 //! ```
 
-use super::*;
+use crate::structure::tree::*;
 
 /// A shorter run reads as well one cell at a time.
 const MIN_LENGTH: usize = 8;
 
-/// The first cell of the window or the array, the index, and the constant.
+/// If `stmt` stores a constant at a constant index: the memory's first cell, the index and the value.
 fn constant_store(stmt: &Stmt) -> Option<(Expr, i64, i64)> {
     let Stmt::Do(Effect::Set([place, Expr::Constant(value)])) = stmt else { return None };
     match *place {

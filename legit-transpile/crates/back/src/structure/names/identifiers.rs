@@ -23,7 +23,7 @@ pub(super) fn snake_case(name: &str) -> Option<String> {
 
 /// The identifiers of one scope: a file's functions, a struct's fields, or a function's variables
 /// or labels.
-pub(super) struct Identifiers {
+pub struct Identifiers {
     reserved: Reserved,
     taken: FxHashSet<String>,
     /// How many have been tried for each stem, so that no search starts over.

@@ -8,14 +8,14 @@
 //! What is positive is added up apart from what is negative, so the proof holds in whichever order
 //! and grouping a printer writes the terms.
 
-/// Holds each sum of some of the terms. `None` if one of those may not fit 64 bits.
+/// Bounds on every partial sum of some terms. `None` if one of those may not fit 64 bits.
 #[derive(Clone, Copy)]
 pub(super) struct Envelope(Option<(i64, i64)>);
 
 impl Envelope {
     pub const EMPTY: Self = Self(Some((0, 0)));
 
-    /// Of one term that lies between these bounds.
+    /// The envelope of one term that lies between these bounds.
     pub fn of((low, high): (i128, i128)) -> Self {
         Self(i64::try_from(low.min(0)).ok().zip(i64::try_from(high.max(0)).ok()))
     }

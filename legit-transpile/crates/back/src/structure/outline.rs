@@ -1,9 +1,11 @@
 //! The functions of a generated file, and what the code around them must know.
 
 use super::build::build;
-use super::declarations::Declarations;
-use super::names::Setting;
-use super::{NamedArray, Needs, Signature, Structured, finish};
+use super::declarations::ModuleItems;
+use super::names::{NamingContext, choose_names};
+use super::needs::RuntimeNeeds;
+use super::rewrite::rewrite;
+use super::tree::{Callee, FunctionTree, NamedArray};
 use crate::thresholds::calls::MAX_INLINE_IO;
 use crate::{EmitOptions, Lang};
 use legit_core::program::Program;
@@ -15,27 +17,27 @@ use legit_rt::source::Component;
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
-pub struct Function<'a> {
-    pub code: Structured,
-    pub needs: Needs,
-    pub kind: Kind,
+pub struct Definition<'a> {
+    pub code: FunctionTree,
+    pub needs: RuntimeNeeds,
+    pub kind: DefinitionKind,
     pub is_freestanding: bool,
     pub allows_unsafe: bool,
-    pub calls: Calls,
-    pub restoring: Restoring<'a>,
+    pub calls: RuntimeCalls,
+    pub preloaded: PreloadedState<'a>,
 }
 
-pub enum Kind {
+pub enum DefinitionKind {
     /// The whole program, or the main program of a module, with all the globals.
     Main(Vec<NamedArray>),
     /// With its index.
     Unit(usize),
-    Procedure(Rc<Signature>),
+    Procedure(Rc<Callee>),
 }
 
 /// What a unit calls the runtime for, since inlining it would slow the build and gain little.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Calls {
+pub enum RuntimeCalls {
     Nothing,
     Io,
     IoAndMemory,
@@ -44,19 +46,19 @@ pub enum Calls {
 /// It grows as the functions pass by, so that only one of them is in memory at a time.
 pub struct Outline<'a> {
     program: &'a Program,
-    declarations: Option<Declarations<'a>>,
+    declarations: Option<ModuleItems<'a>>,
     unit_count: usize,
     lang: Lang,
     allows_unsafe: bool,
     pub is_freestanding: bool,
-    pub needs: Needs,
+    pub needs: RuntimeNeeds,
     /// The entries and the needs of each unit so far. Empty for a program in one function.
-    pub units: Vec<(RangeInclusive<i64>, Needs)>,
+    pub units: Vec<(RangeInclusive<i64>, RuntimeNeeds)>,
     /// The code that is not compiled. It calls the units, by their index.
-    pub interpreted: Option<Interpreted<'a>>,
+    pub interpreted: Option<InterpretedCode<'a>>,
 }
 
-pub struct Interpreted<'a> {
+pub struct InterpretedCode<'a> {
     pub ops: Vec<Op>,
     pub messages: &'a [String],
 }
@@ -69,14 +71,15 @@ impl<'a> Outline<'a> {
         unit_count: usize,
         options: &EmitOptions,
     ) -> Self {
-        let mut needs = Needs { io: !program.tables().output.is_empty(), ..Needs::default() };
+        let mut needs =
+            RuntimeNeeds { io: !program.tables().output.is_empty(), ..RuntimeNeeds::default() };
         let interpreted = split.map(|split| {
             needs.components.extend([Component::Core, Component::Bytecode]);
             needs.components.extend([Component::Stack, Component::Tape]);
             needs.widths.tape = Width::of_mask(split.code.cell_mask);
-            Interpreted { ops: split.handing_over(), messages: &split.code.messages }
+            InterpretedCode { ops: split.handing_over(), messages: &split.code.messages }
         });
-        let declarations = module.map(|module| Declarations::new(module, options.lang));
+        let declarations = module.map(|module| ModuleItems::new(module, options.lang));
         Self {
             program,
             declarations,
@@ -96,38 +99,41 @@ impl<'a> Outline<'a> {
     }
 
     /// Structures the next unit.
-    pub fn add(&mut self, unit: Unit) -> Function<'a> {
+    pub fn add(&mut self, unit: Unit) -> Definition<'a> {
         let source = match (&unit.kind, &self.declarations) {
             (&UnitKind::Function(id), Some(declarations)) => declarations.module.function(id),
             _ => None,
         };
         let mut code = build(self.program, &unit.function, self.declarations.as_mut(), source);
-        let setting = Setting {
+        let context = NamingContext {
             lang: self.lang,
             is_unit: matches!(unit.kind, UnitKind::Cut(_)),
             results: source.map_or(0, |source| source.shape.outputs),
         };
-        finish(self.program, &mut code, setting);
+        rewrite(&mut code);
+        choose_names(self.program, &mut code, context);
         let calls = self.calls(&unit);
-        let mut needs = Needs::of(&code);
-        if calls != Calls::Nothing {
+        let mut needs = RuntimeNeeds::of(&code);
+        if calls != RuntimeCalls::Nothing {
             needs.components.insert(Component::Compact);
         }
         self.needs.include(&needs);
-        let (kind, restoring) = match (unit.kind, &mut self.declarations) {
-            (UnitKind::Function(id), Some(declarations)) => {
-                (Kind::Procedure(declarations.add(id, &code, &needs)), Restoring::default())
-            }
+        let (kind, preloaded) = match (unit.kind, &mut self.declarations) {
+            (UnitKind::Function(id), Some(declarations)) => (
+                DefinitionKind::Procedure(declarations.add(id, &code, &needs)),
+                PreloadedState::default(),
+            ),
             (UnitKind::Cut(entries), _) => {
                 self.units.push((entries, needs.clone()));
-                (Kind::Unit(self.units.len() - 1), Restoring::default())
+                (DefinitionKind::Unit(self.units.len() - 1), PreloadedState::default())
             }
-            _ => {
-                (Kind::Main(self.globals().cloned().collect()), Restoring::of(self.program, &needs))
-            }
+            _ => (
+                DefinitionKind::Main(self.globals().cloned().collect()),
+                PreloadedState::of(self.program, &needs),
+            ),
         };
         let Self { is_freestanding, allows_unsafe, .. } = *self;
-        Function { code, needs, kind, is_freestanding, allows_unsafe, calls, restoring }
+        Definition { code, needs, kind, is_freestanding, allows_unsafe, calls, preloaded }
     }
 
     /// Those that the functions so far use.
@@ -135,37 +141,37 @@ impl<'a> Outline<'a> {
         self.declarations.iter().flat_map(|declarations| declarations.globals.values())
     }
 
-    fn calls(&self, Unit { function, kind }: &Unit) -> Calls {
+    fn calls(&self, Unit { function, kind }: &Unit) -> RuntimeCalls {
         let io_count = function.insts().filter(|inst| inst.op.uses_io()).count();
         // Beside bytecode, a unit is compiled only if it is part of a loop.
         let is_cold =
             self.interpreted.is_none() && function.edges().all(|(source, target)| target > source);
         if !matches!(kind, UnitKind::Cut(_)) || self.is_freestanding {
-            Calls::Nothing
+            RuntimeCalls::Nothing
         } else if is_cold {
-            Calls::IoAndMemory
+            RuntimeCalls::IoAndMemory
         } else if io_count * self.unit_count >= MAX_INLINE_IO {
-            Calls::Io
+            RuntimeCalls::Io
         } else {
-            Calls::Nothing
+            RuntimeCalls::Nothing
         }
     }
 
-    pub fn restoring(&self) -> Restoring<'a> {
-        Restoring::of(self.program, &self.needs)
+    pub fn preloaded(&self) -> PreloadedState<'a> {
+        PreloadedState::of(self.program, &self.needs)
     }
 }
 
 /// The tables that `--preload` left, as far as the code needs them put in place before it starts.
 #[derive(Clone, Copy, Default)]
-pub struct Restoring<'a> {
+pub struct PreloadedState<'a> {
     pub output: &'a [u8],
     pub stack: &'a [i64],
     pub cells: &'a [(i64, i64)],
 }
 
-impl<'a> Restoring<'a> {
-    fn of(program: &'a Program, needs: &Needs) -> Self {
+impl<'a> PreloadedState<'a> {
+    fn of(program: &'a Program, needs: &RuntimeNeeds) -> Self {
         let tables = program.tables();
         Self {
             output: &tables.output,

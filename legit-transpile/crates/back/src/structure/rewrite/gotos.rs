@@ -10,7 +10,7 @@
 //! A `switch` counts as something that `break` leaves, as it does in C. In Rust it does not, but a
 //! block does.
 
-use super::tree::{Jump, Label, LabelId, Stmt, Structured};
+use crate::structure::tree::{FunctionTree, Jump, Label, LabelId, Stmt};
 use legit_core::index::IndexVec;
 
 /// What a jump without a label would refer to.
@@ -22,7 +22,7 @@ struct Innermost {
     labelled: Option<LabelId>,
 }
 
-pub(super) fn mark(code: &mut Structured) {
+pub(super) fn mark(code: &mut FunctionTree) {
     mark_list(&mut code.body, &mut code.labels, Innermost::default());
 }
 

@@ -6,51 +6,112 @@
 //! v2 = quotient v0, v1              the runtime's `quotient`, since v1 may be 0
 //! ```
 
-use super::build::{Builder, Memory};
-use super::conditions::{choice, joined};
+use super::coalesce::assign_variables;
+use super::comments::Commenter;
 use super::envelope::Envelope;
-use super::inline::Usage;
-use super::*;
-use legit_ir::{Builtin, External, Inst, Op, Operand, Value, Width};
+use super::inline::{ValueUse, usages};
+use super::operators::{SMALL, operator};
+use crate::structure::declarations::ModuleItems;
+use crate::structure::tree::*;
+use legit_core::index::IndexVec;
+use legit_core::program::Program;
+use legit_core::program::module::VariableId;
+use legit_ir::{BlockId, Builtin, Cfg, External, Function, Inst, Op, Operand, Value, Width};
 use legit_opt::analysis::interval::Interval;
+use legit_opt::analysis::ranges::Ranges;
+use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
-/// Below this a signed division is as fast as an unsigned one.
-const SMALL: i128 = 1 << 32;
+/// An array of the IR, or a global.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Memory {
+    Array(usize),
+    Global(VariableId),
+}
 
-impl Builder<'_, '_> {
-    pub fn inst(&mut self, inst: &Inst, out: &mut Vec<Stmt>) {
+pub(super) struct InstTranslator<'a, 'm> {
+    program: &'a Program,
+    function: &'a Function,
+    pub declarations: Option<&'a mut ModuleItems<'m>>,
+    usages: IndexVec<Value, ValueUse>,
+    pub variables: IndexVec<Value, Var>,
+    windows: IndexVec<Value, bool>,
+    /// The results that wait to be written where they are used.
+    inlined: FxHashMap<Value, Expr>,
+    ranges: Option<Ranges>,
+    /// The block whose operands are being written.
+    pub current: BlockId,
+    /// The envelope of each inlined sum, which merges with the sum that uses it.
+    envelopes: FxHashMap<Value, Envelope>,
+    /// The index of each memory among the arrays of the tree.
+    arrays: FxHashMap<Memory, usize>,
+    pub tree: FunctionTree,
+}
+
+impl<'a, 'm> InstTranslator<'a, 'm> {
+    pub fn new(
+        program: &'a Program,
+        function: &'a Function,
+        cfg: &Cfg,
+        declarations: Option<&'a mut ModuleItems<'m>>,
+    ) -> Self {
+        let (variables, table) = assign_variables(function, cfg);
+        let windows = variables
+            .iter()
+            .map(|&variable| matches!(table[variable].role, Role::Window(_)))
+            .collect();
+        Self {
+            program,
+            function,
+            declarations,
+            usages: usages(function, &windows),
+            variables,
+            windows,
+            inlined: FxHashMap::default(),
+            ranges: Ranges::at_uses(function),
+            current: Function::ENTRY,
+            envelopes: FxHashMap::default(),
+            arrays: FxHashMap::default(),
+            tree: FunctionTree {
+                variables: table,
+                widths: function.widths,
+                ..FunctionTree::default()
+            },
+        }
+    }
+
+    pub fn inst(&mut self, inst: &Inst, comments: &mut Commenter<'_>, out: &mut Vec<Stmt>) {
         match (&inst.op, inst.result) {
             (&Op::External(External::Argument(index, _), _), Some(result)) => {
                 let variable = self.variables[result];
-                self.result.variables[variable].is_bound = true;
-                return self.result.parameters[index] = Some(variable);
+                self.tree.variables[variable].is_bound = true;
+                return self.tree.parameters[index] = Some(variable);
             }
             (&Op::External(External::Result(index), _), Some(result)) => {
                 let Some(Stmt::Unpack(results, _)) = out.last_mut() else {
                     unreachable!("a result follows its call")
                 };
-                let is_used = self.usages[result] != Usage::Unused;
+                let is_used = self.usages[result] != ValueUse::Unused;
                 return results[index] = is_used.then_some(self.variables[result]);
             }
             (Op::External(External::Return, results), _) => {
                 let results = self.operands(results);
                 return return_with(results, out);
             }
-            _ => self.comment(inst.origin, out),
+            _ => comments.add(inst.origin, out),
         }
         let Some(result) = inst.result else { return out.push(self.statement(inst)) };
         let envelope =
             if let Op::Sum(terms) = &inst.op { Some(self.envelope(terms)) } else { None };
         let value = self.expression(&inst.op);
         match self.usages[result] {
-            Usage::Unused => out.push(Stmt::Do(Effect::Discard(value))),
-            Usage::Inline => {
+            ValueUse::Unused => out.push(Stmt::Do(Effect::Discard(value))),
+            ValueUse::Inline => {
                 self.envelopes.extend(envelope.map(|envelope| (result, envelope)));
                 self.inlined.insert(result, value);
             }
-            Usage::Named => {
-                let (variable, code) = (self.variables[result], &mut self.result);
+            ValueUse::Named => {
+                let (variable, code) = (self.variables[result], &mut self.tree);
                 if let Expr::Element(global, _) = value
                     && code.arrays[global].length.is_none()
                     && code.variables[variable].name.is_empty()
@@ -100,7 +161,7 @@ impl Builder<'_, '_> {
         self.inlined.remove(&value).unwrap_or_else(|| {
             let ((least, most), variable) = (self.bounds(value.into()), self.variables[value]);
             let (least, most) = (least as i64, most as i64);
-            let known = self.result.variables[variable].bounds.get_or_insert((least, most));
+            let known = self.tree.variables[variable].bounds.get_or_insert((least, most));
             *known = (known.0.min(least), known.1.max(most));
             Expr::Variable(variable)
         })
@@ -144,7 +205,7 @@ impl Builder<'_, '_> {
             }
             _ => unreachable!("`{op}` uses no array"),
         };
-        let arrays = &mut self.result.arrays;
+        let arrays = &mut self.tree.arrays;
         let own = *self.arrays.entry(memory).or_insert_with(|| {
             arrays.push(array);
             arrays.len() - 1
@@ -250,12 +311,12 @@ impl Builder<'_, '_> {
             Op::Put(value) => Effect::Put(self.low_bits(value, Width::U8)),
             Op::Print(ref text) => Effect::Print(text.clone()),
             Op::Filter(ref filter) => {
-                self.result.filters.push((**filter).clone());
-                Effect::Filter(self.result.filters.len() - 1)
+                self.tree.filters.push((**filter).clone());
+                Effect::Filter(self.tree.filters.len() - 1)
             }
             Op::Automaton(ref automaton) => {
-                self.result.automata.push((**automaton).clone());
-                Effect::Automaton(self.result.automata.len() - 1)
+                self.tree.automata.push((**automaton).clone());
+                Effect::Automaton(self.tree.automata.len() - 1)
             }
             Op::PushInput => Effect::PushInput,
             Op::PutStack => Effect::PutStack,
@@ -291,7 +352,7 @@ impl Builder<'_, '_> {
 
     fn set(&mut self, op: &Op, index: Option<Operand>, value: Operand) -> Effect {
         let element = self.element(op, index);
-        let value = self.low_bits(value, self.result.width_of(&element));
+        let value = self.low_bits(value, self.tree.width_of(&element));
         Effect::Set([element, value])
     }
 }
@@ -314,30 +375,4 @@ fn masked(whole: Expr, mask: i64) -> Expr {
         whole => whole,
     };
     Expr::Masked(Box::new(whole), mask)
-}
-
-/// The operator that does what `builtin` does, to numbers within these bounds.
-fn operator(builtin: Builtin, a: (i128, i128), b: (i128, i128)) -> Option<Operator> {
-    let fits = |product: i128| i64::try_from(product).is_ok();
-    let is_count = b.0 >= 0 && b.1 < 64 && b != (0, 0);
-    // Linters complain of these, which only a list of chosen passes can leave.
-    let is_idle = a == (0, 0) || b == (1, 1);
-    let is_unsigned_too = a.0 >= 0 && b.0 > 0 && !is_idle;
-    let is_as_fast = a.1 < SMALL || b.0 < b.1;
-    match builtin {
-        Builtin::And => Some(Operator::And),
-        Builtin::Or => Some(Operator::Or),
-        Builtin::Xor => Some(Operator::Xor),
-        Builtin::ShiftLeft if is_count => Some(Operator::ShiftLeft),
-        Builtin::ShiftRight if is_count => Some(Operator::ShiftRight),
-        Builtin::Multiply if a.0 < a.1 && b.0 < b.1 => [a.0 * b.0, a.0 * b.1, a.1 * b.0, a.1 * b.1]
-            .into_iter()
-            .all(fits)
-            .then_some(Operator::Times),
-        Builtin::Quotient if (b.0 > 0 || b.1 < -1) && !is_idle => Some(Operator::Over),
-        Builtin::Remainder if (b.0 > 0 || b.1 < -1) && !is_idle => Some(Operator::Remainder),
-        Builtin::Divide if is_unsigned_too && is_as_fast => Some(Operator::Over),
-        Builtin::Modulo if is_unsigned_too && is_as_fast => Some(Operator::Remainder),
-        _ => None,
-    }
 }

@@ -1,0 +1,81 @@
+//! Prints one function as C.
+
+use super::printer::CPrinter;
+use super::{tables, types};
+use crate::structure::{Definition, DefinitionKind, Jump, RuntimeCalls, Stmt, walk};
+use legit_rt::source::Component;
+
+pub fn function(function: &Definition<'_>) -> String {
+    let Definition { ref code, ref needs, ref kind, is_freestanding, calls, preloaded, .. } =
+        *function;
+    let mut printer = CPrinter {
+        code,
+        kind,
+        types: types::variable_types(code),
+        io: if matches!(kind, DefinitionKind::Procedure(_)) { "io" } else { "&io" },
+        io_prefix: if calls == RuntimeCalls::Nothing { "legit" } else { "legit_cold" },
+        prefix: if calls == RuntimeCalls::IoAndMemory { "legit_cold" } else { "legit" },
+        is_freestanding,
+        text: String::new(),
+        indent: 0,
+    };
+    match kind {
+        DefinitionKind::Main(_) => printer.line("static void program(legit_host *host) {"),
+        DefinitionKind::Unit(index) => printer.line(format!(
+            "LEGIT_OUTLINE void unit_{index}(legit_host *host, state_of_run *shared) {{"
+        )),
+        DefinitionKind::Procedure(signature) => {
+            printer.procedure(signature);
+            return printer.text + "\n";
+        }
+    }
+    printer.indent = 1;
+    let is_unit = matches!(kind, DefinitionKind::Unit(_));
+
+    let memories = [("stack", Component::Stack), ("tape", Component::Tape)].into_iter();
+    let memories: Vec<&str> =
+        memories.filter(|&(_, component)| needs.has(component)).map(|(name, _)| name).collect();
+    let has_io = needs.io || !preloaded.output.is_empty();
+    if has_io {
+        printer.line("legit_io io = legit_io_new(host);");
+    }
+    for name in &memories {
+        let start =
+            if is_unit { format!("shared->{name}") } else { format!("legit_{name}_new(host)") };
+        printer.line(format!("legit_{name} {name} = {start};"));
+    }
+    printer.arrays();
+    if !has_io
+        && !needs.fails
+        && code.local_arrays().next().is_none()
+        && (memories.is_empty() || is_unit)
+    {
+        printer.line("(void)host;");
+    }
+    if is_unit && memories.is_empty() && !needs.resumes && !needs.leaves {
+        printer.line("(void)shared;");
+    }
+    printer.kernels();
+    printer.text += &tables::statements(preloaded, "");
+    printer.text.push('\n');
+    // A unit leaves by its end, and C++ lets no jump there pass a declaration.
+    let mut returns = false;
+    walk(&code.body, &mut |stmt| returns |= matches!(stmt, Stmt::Jump(Jump::Return)));
+    if is_unit && returns {
+        printer.line("{");
+        printer.indented(|printer| printer.list(&code.body));
+        printer.line("}");
+    } else {
+        printer.list(&code.body);
+    }
+    if is_unit {
+        if returns {
+            printer.target(Jump::Return);
+        }
+        if needs.io {
+            printer.line("legit_io_suspend(&io);");
+        }
+        memories.iter().for_each(|name| printer.line(format!("shared->{name} = {name};")));
+    }
+    printer.text + "}\n\n"
+}

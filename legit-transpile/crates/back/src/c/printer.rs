@@ -1,0 +1,37 @@
+//! The state of the C printer. The other files add its methods for each kind of syntax.
+
+use super::types::CType;
+use crate::structure::{DefinitionKind, FunctionTree, Role, Var};
+use legit_core::index::IndexVec;
+use std::fmt::Write;
+
+pub(super) struct CPrinter<'a> {
+    pub code: &'a FunctionTree,
+    pub kind: &'a DefinitionKind,
+    pub types: IndexVec<Var, CType>,
+    /// The pointer to the cursors of the streams.
+    pub io: &'static str,
+    /// The prefix of the runtime's functions for I/O, which says whether they are inlined.
+    pub io_prefix: &'static str,
+    /// The same for the functions of the stack and the tape.
+    pub prefix: &'static str,
+    pub is_freestanding: bool,
+    pub text: String,
+    pub indent: usize,
+}
+
+impl CPrinter<'_> {
+    pub fn line(&mut self, line: impl AsRef<str>) {
+        _ = writeln!(self.text, "{:width$}{}", "", line.as_ref(), width = 4 * self.indent);
+    }
+
+    pub fn is_lone_cell(&self, window: Var) -> bool {
+        self.code.variables[window].role == Role::Window(1)
+    }
+
+    pub fn indented(&mut self, print: impl FnOnce(&mut Self)) {
+        self.indent += 1;
+        print(self);
+        self.indent -= 1;
+    }
+}

@@ -1,0 +1,99 @@
+//! Prints one function as Rust.
+
+use super::file::{self, unit_params};
+use super::format::{Audience, formatted};
+use super::printer::RustPrinter;
+use super::{lints, module, tables};
+use crate::structure::{
+    Definition, DefinitionKind, FunctionTree, Role, RuntimeCalls, Stmt, Var, walk,
+};
+use legit_rt::source::Component;
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+use rustc_hash::FxHashSet;
+
+pub fn function(function: &Definition<'_>) -> String {
+    let tokens = function_tokens(function, Audience::People);
+    formatted(tokens, &function.code.comments)
+}
+
+pub fn function_tokens(function: &Definition<'_>, audience: Audience) -> TokenStream {
+    let Definition {
+        ref code,
+        ref needs,
+        ref kind,
+        is_freestanding,
+        allows_unsafe,
+        calls,
+        preloaded,
+    } = *function;
+    let signature =
+        if let DefinitionKind::Procedure(signature) = kind { Some(&**signature) } else { None };
+    let (lone_cells, boxes_errors) = (lone_cells(code), needs.has(Component::Compact));
+    let printer = RustPrinter {
+        audience,
+        code,
+        signature,
+        lone_cells,
+        is_freestanding,
+        allows_unsafe,
+        boxes_errors,
+    };
+    let (kernels, body, blank) =
+        (printer.kernels(), printer.function_body(), audience.blank_line());
+    let allowances = lints::allowances(code).and_then(|lints| audience.only_for_people(lints));
+    let mutable = needs.transfers.then(|| quote!(mut));
+    let io = needs.io.then(|| match needs.has(Component::Compact) {
+        true => quote!(let #mutable io = legit_rt::Compact(Io::new(streams));),
+        false => quote!(let #mutable io = Io::new(streams);),
+    });
+    match kind {
+        DefinitionKind::Procedure(signature) => {
+            let comment = code.heading.map(|heading| audience.comment_as_attribute(heading));
+            let head = printer.function_head(signature);
+            quote!(#comment #allowances #head { #kernels #body } #blank)
+        }
+        DefinitionKind::Main(globals) => {
+            let printing = tables::printing(preloaded);
+            let signature = file::signature(needs, needs.io || printing.is_some(), is_freestanding);
+            let (memories, storing) =
+                (file::memories(needs, is_freestanding), tables::storing(preloaded));
+            let (globals, arrays) = (module::globals(globals, needs), printer.local_arrays());
+            let arrays = quote!(#globals #arrays);
+            let blank =
+                blank.filter(|_| io.is_some() || !memories.is_empty() || !arrays.is_empty());
+            quote!(#kernels #allowances #signature { #printing #io #memories #arrays #storing #blank #body })
+        }
+        DefinitionKind::Unit(index) => {
+            let (name, params) =
+                (format_ident!("unit_{index}"), unit_params(needs, is_freestanding));
+            let compact = |name: TokenStream, is_used: bool| {
+                (is_used && calls == RuntimeCalls::IoAndMemory)
+                    .then(|| quote!(let mut #name = legit_rt::Compact(#name);))
+            };
+            let stack = compact(quote!(stack), needs.has(Component::Stack));
+            let tape = compact(quote!(tape), needs.has(Component::Tape));
+            let error =
+                if needs.has(Component::Compact) { quote!(Box<Error>) } else { quote!(Error) };
+            let params = params.iter().map(|(name, kind, _)| quote!(#name: #kind));
+            quote! {
+                #blank
+                #allowances
+                #[inline(never)]
+                fn #name(#(#params),*) -> Result<(), #error> { #kernels #io #stack #tape #body }
+            }
+        }
+    }
+}
+
+/// The windows of one cell that a pattern can bind, since they are defined where they are declared.
+fn lone_cells(code: &FunctionTree) -> FxHashSet<Var> {
+    let mut cells = FxHashSet::default();
+    walk(&code.body, &mut |stmt| match *stmt {
+        Stmt::Define(window, _) if code.variables[window].role == Role::Window(1) => {
+            _ = cells.insert(window)
+        }
+        _ => {}
+    });
+    cells
+}

@@ -1,0 +1,77 @@
+//! The comments that say which line or commit some code comes from.
+
+use crate::structure::tree::Stmt;
+use legit_core::printable::{printable, shortened};
+use legit_core::program::{Commit, CommitId, Program};
+use rustc_hash::FxHashSet;
+use std::sync::Arc;
+
+/// This keeps lines short enough to read.
+const MAX_COMMENT: usize = 88;
+
+pub(super) struct Commenter<'a> {
+    program: &'a Program,
+    pub texts: Vec<String>,
+    /// The commit that the latest comment is about.
+    pub last: Option<CommitId>,
+    /// The lines of text and the stretches of Brainfuck that comments have shown.
+    quoted: FxHashSet<*const str>,
+}
+
+impl<'a> Commenter<'a> {
+    pub fn new(program: &'a Program) -> Self {
+        Self { program, texts: Vec::new(), last: None, quoted: FxHashSet::default() }
+    }
+
+    /// Adds the comment that goes before a function, and returns its index. `entry` is the commit
+    /// that the body starts with, which may be on the same line.
+    pub fn heading(&mut self, heading: &Commit, entry: CommitId) -> usize {
+        self.quoted.extend(heading.source.as_ref().map(Arc::as_ptr));
+        self.last = Some(entry).filter(|&entry| self.program.commits[entry].shares_source(heading));
+        self.texts.push(quotation(heading));
+        self.texts.len() - 1
+    }
+
+    /// Adds a comment on `commit` to `out`, unless the latest one covers it.
+    pub fn add(&mut self, commit: CommitId, out: &mut Vec<Stmt>) {
+        let commits = &self.program.commits;
+        let covers = |last| last == commit || commits[last].shares_source(&commits[commit]);
+        if self.last.replace(commit).is_some_and(covers) {
+            return;
+        }
+        let commit = &commits[commit];
+        let is_new =
+            commit.source.as_ref().is_none_or(|source| self.quoted.insert(Arc::as_ptr(source)));
+        if !is_new && out.last().is_some_and(Stmt::is_comment) {
+            return;
+        }
+        out.push(Stmt::Comment(self.texts.len()));
+        self.texts.push(if is_new {
+            quotation(commit)
+        } else {
+            format!("{} again", commit.origin.short())
+        });
+    }
+
+    pub fn has_quoted(&self, source: &Arc<str>) -> bool {
+        self.quoted.contains(&Arc::as_ptr(source))
+    }
+
+    /// Makes a repository's commit be shown again after a label. A line of text or a stretch of
+    /// Brainfuck may hold many loops, so that is still shown just once.
+    pub fn forget_commit(&mut self) {
+        self.last.take_if(|&mut last| self.program.commits[last].source.is_none());
+    }
+}
+
+/// The text of a `//` comment that shows a commit, safe in Rust and in C.
+fn quotation(commit: &Commit) -> String {
+    let code = commit.source.as_ref().unwrap_or(&commit.code);
+    let code = printable(&shortened(code, MAX_COMMENT).replace('\n', " "));
+    let mut text = format!("{} {}", commit.origin.heading(), code).trim_end().to_owned();
+    // In C, a final backslash would take in the next line, and `??/` is a backslash.
+    if text.ends_with('\\') || text.ends_with("??/") {
+        text.push_str(" ...");
+    }
+    text
+}

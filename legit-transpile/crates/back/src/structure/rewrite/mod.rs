@@ -1,0 +1,29 @@
+//! Rewrites the tree of statements into what a person would write. Each file is one step.
+
+mod branch_values;
+mod characters;
+mod conditions;
+mod counters;
+mod gotos;
+mod loops;
+mod mutability;
+mod progress;
+mod scope;
+mod tables;
+mod tidy;
+
+use super::tree::FunctionTree;
+
+pub(super) fn rewrite(code: &mut FunctionTree) {
+    loops::shape(code);
+    tidy::tidy(code);
+    conditions::join(&mut code.body);
+    counters::find(code);
+    progress::mark(code);
+    tables::gather(&mut code.body, &code.arrays);
+    scope::declare_variables(code);
+    characters::rewrite(code);
+    mutability::mark_mutable(code);
+    branch_values::mark(code);
+    gotos::mark(code);
+}

@@ -1,0 +1,177 @@
+//! A function as a tree of statements, with the tables that those refer to.
+
+use super::expression::{Expr, Var};
+use super::statement::{LabelId, Stmt};
+use legit_core::index::IndexVec;
+use legit_core::program::CommitId;
+use legit_ir::{Automaton, Bounds, Filter, Width, Widths};
+use rustc_hash::FxHashMap;
+
+#[derive(Default)]
+pub struct FunctionTree {
+    pub body: Vec<Stmt>,
+    /// The variable of each parameter, or `None` if the function does not use it.
+    pub parameters: Vec<Option<Var>>,
+    pub variables: IndexVec<Var, Local>,
+    pub labels: IndexVec<LabelId, Label>,
+    /// The text of each `Stmt::Comment`, safe after `//` in any language.
+    pub comments: Vec<String>,
+    /// The index of the comment that goes before a function of a module.
+    pub heading: Option<usize>,
+    pub filters: Vec<Filter>,
+    pub automata: Vec<Automaton>,
+    pub widths: Widths,
+    /// The function's own arrays, and the globals that it uses.
+    pub arrays: Vec<NamedArray>,
+    pub temporaries: Temporaries,
+}
+
+#[derive(Clone)]
+pub struct NamedArray {
+    /// For a local array, this is the source's name, or empty, until the final names are chosen.
+    pub name: String,
+    /// `None` for a global variable.
+    pub length: Option<usize>,
+    pub width: Width,
+    pub is_global: bool,
+    pub is_read: bool,
+    pub is_written: bool,
+}
+
+#[derive(Default)]
+pub struct Local {
+    pub role: Role,
+    /// This is the source's name, or empty, until the final names are chosen.
+    pub name: String,
+    /// The range of its value wherever it is read. `None` if it is never read.
+    pub bounds: Option<Bounds>,
+    /// It is a parameter or the counter of a loop, and so has no statement that declares it.
+    pub is_bound: bool,
+    pub mutable: bool,
+    /// It can be written as `let x = if ... { a } else { b }`.
+    pub is_branch_value: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// Any other value. The word names it if the source does not.
+    Number(&'static str),
+    /// A byte of the input.
+    Byte,
+    /// A position on the tape.
+    Position,
+    /// It says which entry of a cycle runs next.
+    State,
+    /// A pointer to this many cells of the tape.
+    Window(usize),
+}
+
+impl Default for Role {
+    fn default() -> Self {
+        Self::Number("v")
+    }
+}
+
+pub struct Label {
+    pub kind: LabelKind,
+    /// The commit that a loop starts with, or that a block leads to.
+    pub commit: CommitId,
+    /// The labels that a `break` and a `continue` name, which are the same in Rust. `None` if no
+    /// jump has to name one.
+    pub break_name: Option<String>,
+    pub continue_name: Option<String>,
+    pub breaks: usize,
+    pub continues: usize,
+    /// Its loop is known to end, or else to keep reading or writing.
+    pub makes_progress: bool,
+    /// A jump to it leaves another loop or block, so that even Rust has to name it.
+    pub is_far_target: bool,
+    /// A `Stmt::Goto` leads to just after its statement, or to the next iteration of its loop.
+    pub has_goto_past: bool,
+    pub has_goto_into: bool,
+}
+
+impl Label {
+    pub fn new(kind: LabelKind, commit: CommitId) -> Self {
+        let (break_name, continue_name, breaks, continues) = Default::default();
+        let [makes_progress, is_far_target, has_goto_past, has_goto_into] = [false; 4];
+        Self {
+            kind,
+            commit,
+            break_name,
+            continue_name,
+            breaks,
+            continues,
+            makes_progress,
+            is_far_target,
+            has_goto_past,
+            has_goto_into,
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum LabelKind {
+    Loop,
+    /// A loop that stands for a cycle with several entries.
+    Dispatch,
+    Block,
+}
+
+/// The names of what a printer declares beside the program's own variables. Rust needs only the
+/// kernels' names.
+#[derive(Default)]
+pub struct Temporaries {
+    pub filters: Vec<KernelNames>,
+    pub automata: Vec<KernelNames>,
+    /// For each variable of a parallel assignment, the one that holds its new value meanwhile.
+    pub new_values: FxHashMap<Var, String>,
+    /// A name for each parameter that the function does not use, in order.
+    pub unused_parameters: Vec<String>,
+    /// The pointers through which a function gives its results, if it has several.
+    pub results: Vec<String>,
+    /// The variable that receives the unused results of a call.
+    pub unused_result: String,
+    /// The values of an `Effect::Fill`, and the counter of the loop that copies them.
+    pub table: String,
+    pub table_index: String,
+}
+
+pub struct KernelNames {
+    pub kernel: String,
+    /// The rules or the transitions that it is made from.
+    pub rows: String,
+    /// The flag with which a procedure in C makes it only once.
+    pub is_ready: String,
+}
+
+impl FunctionTree {
+    /// Whether execution can reach the end of `list`.
+    pub fn falls_through(&self, list: &[Stmt]) -> bool {
+        match list.last() {
+            Some(Stmt::Jump(_) | Stmt::Goto(_) | Stmt::Return(_) | Stmt::Quit | Stmt::Fail(_)) => {
+                false
+            }
+            Some(Stmt::Loop { label, condition, .. }) => {
+                condition.is_some() || self.labels[*label].breaks > 0
+            }
+            Some(stmt @ (Stmt::If { .. } | Stmt::Switch { .. })) => {
+                stmt.bodies().any(|body| self.falls_through(body))
+            }
+            _ => true,
+        }
+    }
+
+    /// The width of what an expression reads, if that is a cell or an element.
+    pub fn width_of(&self, place: &Expr) -> Width {
+        match *place {
+            Expr::Cell(..) => self.widths.tape,
+            Expr::Element(array, _) => self.arrays[array].width,
+            _ => Width::Full,
+        }
+    }
+
+    pub fn local_arrays(&self) -> impl Iterator<Item = &NamedArray> {
+        self.arrays.iter().filter(|array| !array.is_global)
+    }
+}

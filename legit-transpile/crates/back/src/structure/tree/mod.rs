@@ -1,0 +1,13 @@
+//! The tree of statements that structuring makes, and that both printers take.
+
+mod expression;
+mod function;
+mod logic;
+mod statement;
+mod sums;
+
+pub use expression::*;
+pub use function::*;
+pub use logic::{choice, equality, joined};
+pub use statement::*;
+pub use sums::{Sign, signed_terms};
