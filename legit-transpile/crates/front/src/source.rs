@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 /// A program that has been read and checked.
 #[derive(Clone, Debug)]
-pub struct Source(Program, Option<Arc<StackCode>>);
+pub struct Source(Arc<Program>, Option<Arc<StackCode>>);
 
 impl Source {
     /// Reads the program at `path`. Its progress is in commits.
@@ -53,11 +53,11 @@ impl Source {
     ) -> Result<Self, Diagnostics> {
         program.sources.main = name.into();
         let stack_code = program.sources.stack_code.take();
-        let Some(file) = &options.preload else { return Ok(Self(program, stack_code)) };
+        let Some(file) = &options.preload else { return Ok(Self(program.into(), stack_code)) };
         program.sources.others.push(file.clone());
         let mut limits = Limits::default();
         limits.steps = options.preload_steps.unwrap_or(limits.steps);
-        Ok(Self(preload(program, &files.read(file)?, limits)?, stack_code))
+        Ok(Self(preload(program, &files.read(file)?, limits)?.into(), stack_code))
     }
 
     /// The program in plain legit.

@@ -24,6 +24,8 @@ pub struct StackCode {
     pub blocks: IndexVec<CommitId, StackBlock>,
     pub variables: IndexVec<VariableId, Variable>,
     pub procedures: IndexVec<ProcedureId, Procedure>,
+    /// The position just right of the room that plain legit has on the tape for frames.
+    pub frames_end: i64,
     /// By their messages.
     pub index_errors: FxHashMap<Box<str>, IndexError>,
 }
@@ -32,9 +34,9 @@ pub struct StackCode {
 pub struct StackBlock {
     /// `None` in the main program. An edge from a procedure to there abandons all calls.
     pub procedure: Option<ProcedureId>,
-    /// In a text with variables or procedures, the head's position as the block starts. It is 0 if
+    /// In a text with variables or procedures, the head's position as the block starts. `None` if
     /// the block never runs, or if the position depends on the run, after which no cell is used.
-    pub head: i64,
+    pub head: Option<i64>,
     pub operations: Vec<Operation>,
 }
 

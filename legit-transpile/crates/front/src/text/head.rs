@@ -32,7 +32,7 @@ pub(super) struct Usage {
     /// Where it is in the library words that find it moved, by their ordinals.
     pub moved_heads: FxHashMap<usize, i64>,
     /// Where it is as each written word starts, by its ordinal.
-    pub word_heads: FxHashMap<usize, i64>,
+    pub word_heads: FxHashMap<usize, Position>,
     /// The last move before the tape is used at a place that depends on the run, or is very far.
     pub lost_at: Option<Token>,
 }
@@ -53,11 +53,11 @@ impl Usage {
             }
             heads[id] = Some((head, last_move));
             let mut ordinal = pieces[id].first.map(|first| first.ordinal);
-            usage.word_heads.extend(ordinal.map(|ordinal| (ordinal, head.unwrap_or(0))));
+            usage.word_heads.extend(ordinal.map(|ordinal| (ordinal, head)));
             for word in commits[id].words.iter() {
                 let token = pieces[id].token_at(word.span.start).1;
                 if ordinal.replace(token.ordinal) != Some(token.ordinal) {
-                    usage.word_heads.insert(token.ordinal, head.unwrap_or(0));
+                    usage.word_heads.insert(token.ordinal, head);
                 }
                 let is_library = sources.is_library(token);
                 let mut moved = |step: fn(i64, i64) -> i64| {

@@ -65,7 +65,7 @@ impl Reader<'_> {
             let head = piece.first.and_then(|first| plan.storage.word_heads.get(&first.ordinal));
             let operations =
                 words.zip(operations).map(|(word, it)| convert(id, word.span.start, it.clone()));
-            let (procedure, head) = (piece.procedure, head.copied().unwrap_or(0));
+            let (procedure, head) = (piece.procedure, head.copied().flatten());
             StackBlock { procedure, head, operations: operations.collect() }
         });
         let blocks = blocks.collect();
@@ -110,7 +110,14 @@ impl Reader<'_> {
             sources: program::Sources { cell_names, ..Default::default() },
             preloaded: None,
         };
-        Some(StackCode { graph, blocks, variables, procedures, index_errors })
+        Some(StackCode {
+            frames_end: plan.storage.frames_end,
+            graph,
+            blocks,
+            variables,
+            procedures,
+            index_errors,
+        })
     }
 
     /// `None` if the text or its arrays are too large.

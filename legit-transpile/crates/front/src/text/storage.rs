@@ -35,7 +35,8 @@ pub(super) struct Storage {
     pub size: i64,
     /// Where the head is at each word that is not at its start, by the word's ordinal.
     heads: FxHashMap<usize, i64>,
-    pub word_heads: FxHashMap<usize, i64>,
+    pub word_heads: FxHashMap<usize, Option<i64>>,
+    pub frames_end: i64,
 }
 
 impl Storage {
@@ -69,6 +70,7 @@ impl Storage {
             scratch,
             top,
             frames,
+            frames_end: frames + if calls.has_recursion() { room } else { 0 },
             has_frames: calls.has_recursion(),
             size: end - frames,
             heads,
