@@ -61,22 +61,30 @@ impl Cfg {
 
 fn immediate_dominators(preds: &IndexVec<BlockId, Vec<BlockId>>) -> IndexVec<BlockId, BlockId> {
     let mut idom = IndexVec::filled(Function::ENTRY, preds.len());
+    // Each block also points to a higher dominator, so that a climb takes logarithmic time (Myers,
+    // "An Applicative Random-Access Stack", 1983). A long chain of `else`s would be quadratic.
+    let (mut skip, mut depth) = (idom.clone(), IndexVec::filled(0_usize, preds.len()));
     for round in 0.. {
-        let mut changed = round == 0;
+        let mut changed = false;
         for block in preds.ids().skip(1) {
-            // Taking the latest first keeps the walks short when there are many.
-            let known = preds[block].iter().rev().filter(|&&pred| round > 0 || pred < block);
+            // After a change, the skips of the blocks ahead are out of date until their turn.
+            let may_skip = round == 0 || !changed;
+            let known = preds[block].iter().filter(|&&pred| round > 0 || pred < block);
             let common = known.copied().reduce(|mut a, mut b| {
                 while a != b {
-                    let later = if a > b { &mut a } else { &mut b };
-                    *later = idom[*later];
+                    (a, b) = (a.max(b), a.min(b));
+                    a = if may_skip && skip[a] >= b { skip[a] } else { idom[a] };
                 }
                 a
             });
-            let common = common.unwrap_or(Function::ENTRY);
-            changed |= std::mem::replace(&mut idom[block], common) != common;
+            let parent = common.unwrap_or(Function::ENTRY);
+            changed |= std::mem::replace(&mut idom[block], parent) != parent;
+            let (near, far) = (skip[parent], skip[skip[parent]]);
+            let are_equal_skips = depth[parent] - depth[near] == depth[near] - depth[far];
+            (skip[block], depth[block]) =
+                (if are_equal_skips { far } else { parent }, depth[parent] + 1);
         }
-        if !changed {
+        if !changed && round > 0 {
             break;
         }
     }

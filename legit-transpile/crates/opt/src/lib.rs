@@ -3,7 +3,7 @@
 
 pub mod analysis;
 mod calls;
-mod closed_form;
+mod formula;
 mod idioms;
 mod kernels;
 mod localize;

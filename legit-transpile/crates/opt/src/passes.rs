@@ -13,7 +13,7 @@ use crate::loops::{
 use crate::lower::{limit_nesting, make_reducible, separate_loops};
 use crate::memory::{
     drop_stores, forward_cells, narrow_memory, promote_fixed_cells, promote_local_cells,
-    promote_loop_cells, promote_stack, share_checks, split_arrays,
+    promote_stack, share_checks, split_arrays,
 };
 use crate::scalar::{
     apply_ranges, convert_ifs, evaluate_start, fold, join_bounds, join_constants, merge_blocks,
@@ -70,9 +70,9 @@ pub(crate) const THREAD_BRANCHES: Pass =
 pub(crate) const FORWARD_CELLS: Pass = Pass { name: "forward-cells", run: forward_cells::run };
 pub(crate) const DROP_STORES: Pass = Pass { name: "drop-stores", run: drop_stores::run };
 pub(crate) const PROMOTE_LOOP_CELLS: Pass =
-    Pass { name: "promote-loop-cells", run: promote_loop_cells::run };
+    Pass { name: "promote-loop-cells", run: promote_local_cells::in_loops };
 pub(crate) const PROMOTE_LOCAL_CELLS: Pass =
-    Pass { name: "promote-local-cells", run: promote_local_cells::run };
+    Pass { name: "promote-local-cells", run: promote_local_cells::in_stretches };
 pub(crate) const PROMOTE_FIXED_CELLS: Pass =
     Pass { name: "promote-fixed-cells", run: promote_fixed_cells::run };
 pub(crate) const APPLY_RANGES: Pass = Pass { name: "apply-ranges", run: apply_ranges::run };

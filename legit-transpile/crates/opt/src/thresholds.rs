@@ -41,12 +41,6 @@ pub mod known_cells {
     pub const MAX_KNOWN: usize = 48;
 }
 
-/// Recognizing counted loops.
-pub mod counted_loop {
-    /// In parameters and instructions. The work is quadratic in it, since sums grow that long.
-    pub const MAX_SIZE: usize = 128;
-}
-
 /// Looking back from a value.
 pub mod definitions {
     /// A longer sum stands for itself, which keeps the analysis linear.
@@ -57,11 +51,12 @@ pub mod definitions {
     pub const MAX_JOINS: usize = 4;
 }
 
-/// Executing paths symbolically. A loop that multiplies or divides is far smaller than this.
+/// Executing paths symbolically. Steps are blocks and instructions, on all paths together.
 pub mod traces {
-    /// In blocks and instructions, on all paths together.
+    /// A loop that multiplies or divides takes far fewer.
     pub const MAX_STEPS: usize = 160;
-    pub const MAX_TRACES: usize = 8;
+    /// A search for some of the paths round a loop also enters inner loops, and meets dead ends.
+    pub const MAX_PARTIAL_STEPS: usize = 800;
 }
 
 /// Recognizing long division.
@@ -74,13 +69,11 @@ pub mod division {
 pub mod bit_serial {
     /// A counter, two sources and a result. Each further one takes four times as many cases.
     pub const MAX_PARAMS: usize = 4;
-    /// In blocks on the way round. Doubling three values without an overflow takes about a dozen.
-    pub const MAX_STEPS: usize = 40;
 }
 
-/// Scalar evolution.
-pub mod evolution {
-    /// In blocks and instructions. A larger loop is not worth a copy.
+/// Solving the recurrences of a loop.
+pub mod recurrences {
+    /// In blocks and instructions. The work is quadratic in it, since sums grow that long.
     pub const MAX_SIZE: usize = 200;
 }
 
@@ -90,16 +83,6 @@ pub mod signs {
     pub const MAX_BLOCKS: usize = 24;
     /// And through this many definitions, which bounds the recursion.
     pub const MAX_DEPTH: usize = 12;
-}
-
-/// Listing the paths through a loop, of which there can be exponentially many.
-pub mod loop_paths {
-    /// In blocks and instructions. Hand-written division and comparison loops are smaller.
-    pub const MAX_SIZE: usize = 120;
-    /// The blocks followed on all paths together, which bounds the time for one loop.
-    pub const MAX_VISITS: usize = 200;
-    /// Every pair of paths is tried as a period.
-    pub const MAX_PATHS: usize = 8;
 }
 
 /// Evaluating a loop on each input byte.
@@ -155,8 +138,8 @@ pub mod drop_guards {
     pub const MAX_TERMS: usize = 16;
 }
 
-/// The pass `promote-loop-cells`.
-pub mod promote_loop_cells {
+/// The passes `promote-loop-cells` and `promote-local-cells`.
+pub mod promote_local_cells {
     /// More would not fit in registers.
     pub const MAX_CELLS: usize = 16;
 }
@@ -196,8 +179,20 @@ pub mod convert_ifs {
     pub const MAX_COST: usize = 7;
 }
 
+/// The pass `close-loops`.
+pub mod close_loops {
+    /// Each parameter may be a term in every sum about the loop.
+    pub const MAX_PARAMS: usize = 128;
+    /// Each iteration that the variables take to settle is a copy of the loop's body.
+    pub const MAX_WARM_UP: usize = 1;
+}
+
 /// The pass `skip-iterations`.
 pub mod skip_iterations {
+    /// In blocks and instructions. Hand-written division and comparison loops are smaller.
+    pub const MAX_SIZE: usize = 120;
+    /// Every pair of paths is tried as a period.
+    pub const MAX_PATHS: usize = 8;
     /// Each cell that a loop touches is a variable in every sum about it.
     pub const MAX_CELLS: usize = 16;
     /// The guards of each are tested on every iteration.

@@ -1,12 +1,11 @@
 //! The checkers of what is claimed about loops.
 
-use super::{Checker, Step, Subject};
+use super::{Checker, Subject};
 use legit_core::index::IndexVec;
 use legit_ir::linear::Linear;
-use legit_ir::{ALL_BITS, BlockId, Op, Operand, Value};
+use legit_ir::{Block, BlockId, Op, Operand};
 use legit_opt::analysis::bits::Bits;
-use legit_opt::analysis::counted_loop::CountedLoop;
-use legit_opt::analysis::evolution::{Evolution, Motion};
+use legit_opt::analysis::recurrences::{LoopVariable, Motion, Recurrences};
 use legit_opt::analysis::tape_usage::{Usage, loop_usage};
 use std::iter::successors;
 
@@ -42,81 +41,74 @@ pub(super) fn tape_usage<'a>(subject: &'a Subject<'a>) -> Option<Checker<'a>> {
     }))
 }
 
-/// That `next` is `param` plus `amount`, in the bits of `mask`.
-fn claim_step(step: &Step<'_>, (param, next): (Value, Operand), amount: &Linear, mask: i64) {
-    let actual = step.number(next).wrapping_sub(step.number(param));
-    step.claim(step.sum(amount).is_some_and(|amount| (amount ^ actual) & mask == 0), || {
-        format!("{param} steps by {actual}, not by {amount:?}")
-    });
+/// As `close-loops` solves them: on all paths, and after a warm-up.
+pub(super) fn settled_recurrences<'a>(subject: &'a Subject<'a>) -> Option<Checker<'a>> {
+    Some(recurrences(subject, usize::MAX, |_| true))
 }
 
-pub(super) fn counted_loops<'a>(subject: &'a Subject<'a>) -> Option<Checker<'a>> {
-    let (Subject { function, cfg, .. }, bits) = (subject, Bits::new(subject.function));
-    let counted: IndexVec<BlockId, Option<CountedLoop>> =
-        function.blocks.ids().map(|id| CountedLoop::at(function, cfg, &bits, id)).collect();
-    let mut is_first_iteration = function.block_table(true);
-    Some(Box::new(move |step| {
-        let Some(edge) = step.edge() else { return };
-        let Some(counted) = &counted[edge.target] else { return };
-        let enters = edge.target > step.evaluator.at.block;
-        let was_first = std::mem::replace(&mut is_first_iteration[edge.target], enters);
-        if enters || was_first && counted.needs_first_iteration {
-            return;
-        }
-        for ((&param, &next), &mask) in counted.params.iter().zip(&edge.args).zip(&counted.masks) {
-            if let Some(amount) = counted.step(param.into(), mask) {
-                claim_step(step, (param, next), &amount, mask);
-            }
-        }
-    }))
+/// As `version-loops` solves them: from the first iteration on, while it keeps off cold blocks.
+pub(super) fn hot_recurrences<'a>(subject: &'a Subject<'a>) -> Option<Checker<'a>> {
+    Some(recurrences(subject, 0, |block| !block.is_cold))
 }
 
-pub(super) fn evolution<'a>(subject: &'a Subject<'a>) -> Option<Checker<'a>> {
-    let Subject { function, cfg, loops, .. } = subject;
+fn recurrences<'a>(
+    subject: &'a Subject<'a>,
+    max_warm_up: usize,
+    follows: fn(&Block) -> bool,
+) -> Checker<'a> {
+    let (Subject { function, cfg, loops, .. }, bits) = (subject, Bits::new(subject.function));
     let irreducible = function.blocks.ids().map(|id| cfg.is_irreducible(id)).collect();
     let mut has_cycle = loops.summarize(irreducible, |all, one| *all |= one);
     loops.parent.iter().flatten().for_each(|&outer| has_cycle[outer] = true);
-    let evolution = |id: BlockId| {
-        let is_fit = loops.is_header(id) && !has_cycle[id];
-        is_fit.then(|| Evolution::new(function, cfg, loops, id)).flatten()
-    };
-    let evolutions: IndexVec<BlockId, _> = function.blocks.ids().map(evolution).collect();
-    // The header of the current iteration, unless that has come by a cold block.
-    let mut current = None;
-    // Iterations are numbered, and each result has the latest three that defined it, with its values.
-    let (mut iteration, mut history) = (0_i64, function.value_table([(0, 0); 3]));
-    Some(Box::new(move |step| {
-        let id = step.evaluator.at.block;
-        if evolutions[id].is_some() && !step.block.is_cold {
-            current = Some(id);
-        } else if step.block.is_cold || loops.innermost[id] != current {
-            current = None;
+    let solve = |header: BlockId| {
+        if !loops.is_header(header) || has_cycle[header] {
+            return None;
         }
-        let Some(evolution) = current.and_then(|header| evolutions[header].as_ref()) else {
-            // A gap in the numbers keeps apart the iterations that do not follow each other.
-            return iteration += 3;
-        };
-        for &result in step.defined.iter().filter(|_| !step.starts_block()) {
+        let mut blocks = loops.blocks(cfg, header, usize::MAX)?;
+        blocks.retain(|&id| id == header || follows(&function.blocks[id]));
+        Recurrences::of_loop(function, &blocks, |param| bits.of(param.into()), max_warm_up)
+    };
+    let solved: IndexVec<BlockId, _> = function.blocks.ids().map(solve).collect();
+    // The loop whose solution applies, and how many iterations in a row have kept to its blocks.
+    let (mut current, mut completed) = (None, 0);
+    // Iterations are numbered, and each result has the latest three that defined it, with its values.
+    let (mut iteration, mut history) = (3_i64, function.value_table([(0, 0); 3]));
+    Box::new(move |step| {
+        let id = step.evaluator.at.block;
+        if step.starts_function() {
+            // The last run may have stopped in the middle of a loop.
+            (current, completed, iteration) = (None, 0, iteration + 3);
+        }
+        current = solved[id].as_ref().map(|_| id).or(current);
+        let Some(solution) = current.and_then(|header| solved[header].as_ref()) else { return };
+        let is_warm = completed >= solution.warm_up;
+        for &result in step.defined.iter().filter(|_| is_warm && !step.starts_block()) {
             let latest = &mut history[result];
             *latest = [latest[1], latest[2], (iteration, step.number(result))];
             let [(first, a), (_, b), (_, c)] = *latest;
-            if first == iteration - 2 && evolution.motion(result.into()) != Motion::Unknown {
-                step.claim(b.wrapping_sub(a) == c.wrapping_sub(b), || {
-                    format!("{result} does not step evenly: {a}, {b}, {c}")
-                });
-            }
+            let holds = match solution.motion(result.into()) {
+                _ if first != iteration - 2 => continue,
+                Motion::Invariant => a == b && b == c,
+                Motion::Even => b.wrapping_sub(a) == c.wrapping_sub(b),
+                Motion::Unknown => continue,
+            };
+            step.claim(holds, || format!("{result} does not move as claimed: {a}, {b}, {c}"));
         }
         let Some(edge) = step.edge() else { return };
-        if edge.target != evolution.header {
-            return iteration += 3 * i64::from(!loops.contains(evolution.header, edge.target));
-        }
-        iteration += 1;
-        for (&param, &next) in function.blocks[edge.target].params.iter().zip(&edge.args) {
-            match evolution.motion(param.into()) {
-                Motion::Invariant => claim_step(step, (param, next), &Linear::default(), ALL_BITS),
-                Motion::Even => claim_step(step, (param, next), &evolution.steps[&param], ALL_BITS),
-                Motion::Unknown => {}
+        if !solution.blocks.contains(&edge.target) {
+            // A gap in the numbers keeps apart the iterations that do not follow each other.
+            (current, completed, iteration) = (None, 0, iteration + 3);
+        } else if edge.target == solution.blocks[0] {
+            (completed, iteration) = (completed + 1, iteration + 1);
+            for (variable, &next) in solution.variables.iter().zip(&edge.args).filter(|_| is_warm) {
+                let &LoopVariable { value, mask, .. } = variable;
+                let Some(amount) = solution.step(&Linear::of(value), mask) else { continue };
+                let actual = step.number(next).wrapping_sub(step.number(value));
+                step.claim(
+                    step.sum(&amount).is_some_and(|amount| (amount ^ actual) & mask == 0),
+                    || format!("{value} steps by {actual}, not by {amount:?}"),
+                );
             }
         }
-    }))
+    })
 }

@@ -36,8 +36,8 @@ pub(super) const ANALYSES: &[(&str, Analysis)] = &[
     #[cfg(feature = "jit")]
     ("margins", memory::margins),
     ("tape usage", loops::tape_usage),
-    ("counted loops", loops::counted_loops),
-    ("evolution", loops::evolution),
+    ("settled recurrences", loops::settled_recurrences),
+    ("hot recurrences", loops::hot_recurrences),
 ];
 
 /// How many claims of each analysis have been checked.

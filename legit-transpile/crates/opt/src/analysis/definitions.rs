@@ -48,7 +48,12 @@ pub struct Definitions<'a> {
 
 impl<'a> Definitions<'a> {
     pub fn new(function: &'a Function, cfg: &'a Cfg) -> Self {
-        let (mut ops, mut forms) = (function.value_table(None), LinearForms::new(MAX_TERMS));
+        Self::with_max_terms(function, cfg, MAX_TERMS)
+    }
+
+    /// A sum with more terms than `max_terms` is not written out, and stands for itself.
+    pub fn with_max_terms(function: &'a Function, cfg: &'a Cfg, max_terms: usize) -> Self {
+        let (mut ops, mut forms) = (function.value_table(None), LinearForms::new(max_terms));
         for inst in function.insts() {
             inst.result.into_iter().for_each(|result| ops[result] = Some(&inst.op));
             forms.learn(inst);
@@ -80,7 +85,7 @@ impl<'a> Definitions<'a> {
             let holds = (tested.constant == 0) != is_zero;
             return Condition { test: Test::Greater(form(a), form(b)), holds };
         }
-        Condition { test: Test::Zero(tested), holds: is_zero }
+        Condition::zero(tested, is_zero)
     }
 
     /// What holds on `edge`, which must be one of the edges of `exit` itself.
@@ -129,6 +134,11 @@ impl<'a> Definitions<'a> {
         self.range_given(sum, &self.conditions(Function::ENTRY, block), MAX_JOINS)
     }
 
+    /// Bounds `operand` at the end of `block`.
+    pub fn operand_range(&self, operand: Operand, block: BlockId) -> Interval {
+        self.range(&self.form(operand), block)
+    }
+
     fn range_given(&self, sum: &Linear, known: &[Condition], joins: usize) -> Interval {
         let joined = |value: Value| {
             let ranges =
@@ -155,6 +165,24 @@ impl<'a> Definitions<'a> {
 }
 
 impl Condition {
+    pub fn zero(tested: Linear, holds: bool) -> Self {
+        Self { test: Test::Zero(tested), holds }
+    }
+
+    /// Adds it to `known` unless it is plain from those. Gives `None` if it contradicts them.
+    pub fn add_to(self, known: &mut Vec<Self>) -> Option<()> {
+        let decided = match &self.test {
+            Test::Zero(tested) if let Some(constant) = tested.as_constant() => Some(constant == 0),
+            test => known.iter().find(|earlier| earlier.test == *test).map(|earlier| earlier.holds),
+        };
+        match decided {
+            Some(holds) if holds != self.holds => return None,
+            Some(_) => {}
+            None => known.push(self),
+        }
+        Some(())
+    }
+
     /// The numbers that it allows `sum` to be, if it compares that with a constant.
     fn allows(&self, sum: &Linear) -> Option<Interval> {
         let (tested, holding) = match &self.test {

@@ -10,6 +10,7 @@
 
 use legit_core::index::IndexVec;
 use legit_ir::{BlockId, Cfg, Function};
+use std::collections::BTreeSet;
 
 pub struct Loops {
     /// The innermost loop around each block. A header is in its own loop.
@@ -78,14 +79,30 @@ impl Loops {
             .is_some_and(|inner| self.numbers[header].contains(&self.numbers[inner].start))
     }
 
+    /// The blocks of a loop in order, unless there are more than `limit`.
+    pub fn blocks(&self, cfg: &Cfg, header: BlockId, limit: usize) -> Option<Vec<BlockId>> {
+        let (mut blocks, mut pending) = (BTreeSet::from([header]), vec![header]);
+        while let Some(block) = pending.pop() {
+            let inside = cfg.preds[block].iter().filter(|&&pred| self.contains(header, pred));
+            pending.extend(inside.filter(|&&pred| blocks.insert(pred)));
+            if blocks.len() > limit {
+                return None;
+            }
+        }
+        Some(blocks.into_iter().collect())
+    }
+
+    /// The innermost loop around `block`, other than one that it heads.
+    pub fn around(&self, block: BlockId) -> Option<BlockId> {
+        if self.is_header(block) { self.parent[block] } else { self.innermost[block] }
+    }
+
     /// How many loops each block is in.
     pub fn depths(&self) -> IndexVec<BlockId, usize> {
         let mut depths = IndexVec::filled(0, self.innermost.len());
         for block in self.innermost.ids() {
-            let around =
-                if self.is_header(block) { self.parent[block] } else { self.innermost[block] };
-            depths[block] =
-                around.map_or(0, |header| depths[header]) + usize::from(self.is_header(block));
+            depths[block] = self.around(block).map_or(0, |header| depths[header])
+                + usize::from(self.is_header(block));
         }
         depths
     }
@@ -97,9 +114,7 @@ impl Loops {
         merge: impl Fn(&mut T, T),
     ) -> IndexVec<BlockId, T> {
         for block in self.innermost.ids().rev() {
-            let around =
-                if self.is_header(block) { self.parent[block] } else { self.innermost[block] };
-            if let Some(header) = around {
+            if let Some(header) = self.around(block) {
                 let fact = facts[block].clone();
                 merge(&mut facts[header], fact);
             }

@@ -10,7 +10,7 @@
 
 use super::loops::Loops;
 use legit_core::index::IndexVec;
-use legit_ir::{BlockId, Cfg, Function, Op, Operand, Value};
+use legit_ir::{Block, BlockId, Cfg, Function, Op, Operand, Value};
 use legit_rt::Tape;
 
 /// A run of cells.
@@ -50,6 +50,10 @@ impl Usage {
         }
     }
 
+    pub fn of_block(block: &Block) -> Self {
+        block.insts.iter().fold(Self::None, |usage, inst| usage.and(Self::of(&inst.op)))
+    }
+
     /// What all the places are relative to, if that is one thing.
     pub fn base(self) -> Option<Option<Value>> {
         match self {
@@ -76,7 +80,7 @@ pub fn loop_usage(function: &Function, cfg: &Cfg) -> IndexVec<BlockId, Usage> {
     let (loops, homes) = (Loops::new(function, cfg), function.homes());
     let usage = function.blocks.entries().map(|(id, block)| match cfg.is_irreducible(id) {
         true => Usage::Scattered,
-        false => block.insts.iter().fold(Usage::None, |usage, inst| usage.and(Usage::of(&inst.op))),
+        false => Usage::of_block(block),
     });
     let usage = loops.summarize(usage.collect(), |all, one| *all = all.and(one));
     let settle = |(id, &usage): (BlockId, &Usage)| match usage {

@@ -1,4 +1,5 @@
-//! Symbolic execution of all the paths from a block to the next loop header, as sums.
+//! The symbolic executor: lists the paths from a block on, with every value as a sum of those that
+//! the paths start from.
 //!
 //! ```text
 //! b1(v0):                               if v0 > 9:   goes to b3(v0)
@@ -7,54 +8,78 @@
 //! b2: push v0, jump b1(v0+v0)
 //! ```
 //!
-//! The list is complete or there is none, so what holds for each trace holds for each run. Only the
-//! stack and checks may have an effect. A result that is no sum stands for itself.
+//! Each trace has all the conditions on which its path is taken. A result that is no sum stands for
+//! itself. No path runs a block twice, and a path gets stuck at I/O and at calls.
 
 use super::definitions::{Condition, Definitions};
+use super::interval::Interval;
+use super::linear_forms::LinearForms;
 use super::loops::Loops;
-use crate::thresholds::traces::{MAX_STEPS, MAX_TRACES};
+use crate::thresholds::traces::{MAX_PARTIAL_STEPS, MAX_STEPS};
 use legit_ir::linear::Linear;
-use legit_ir::{ALL_BITS, Arithmetic, BlockId, Builtin, Edge, Inst, Op, Operand, Value};
+use legit_ir::{ALL_BITS, Arithmetic, BlockId, Edge, Inst, Op, Operand, Value};
 use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 
+/// What one path does.
 #[derive(Clone)]
 pub struct Trace {
     pub conditions: Vec<Condition>,
+    /// The overflow checks that might fail.
     pub checks: Vec<(Arithmetic, Linear, Linear)>,
     /// What it pops that it has not pushed, top first.
     pub popped: Vec<Value>,
     /// What it leaves on the stack, bottom first.
     pub pushed: Vec<Linear>,
-    /// The last edge.
+    /// What it leaves in the cells that it writes, each under its symbol.
+    pub stored: BTreeMap<Value, Linear>,
+    /// These three are its last edge.
     pub source: BlockId,
     pub target: BlockId,
     pub args: Vec<Linear>,
+    /// The exact sum for each value that it has defined.
     forms: FxHashMap<Value, Linear>,
+    /// A wrapped sum stands for itself in `forms`, and has its low bits here.
+    wrapped: LinearForms,
 }
 
-/// The sum that a call comes down to on these arguments, as far as the caller can tell.
-pub type Calls<'a> = &'a dyn Fn(Builtin, &[Linear]) -> Option<Linear>;
+/// The cells that some traces use. All places have one base, so no two are the same cell.
+pub struct SymbolicTape<'a> {
+    /// Values that the function does not use. Each stands for the first content of one cell.
+    pub symbols: &'a [Value],
+    /// The place of each symbol that has been given out.
+    pub places: Vec<Operand>,
+}
+
+/// Gives the result of an operation on these operands, where a caller knows or assumes it.
+pub type Assumption<'a> = &'a dyn Fn(&Op, &[Linear]) -> Option<Linear>;
 
 #[derive(Clone, Copy)]
 pub struct Tracer<'a> {
     pub definitions: &'a Definitions<'a>,
     pub loops: &'a Loops,
-    pub calls: Calls<'a>,
+    pub assumption: Assumption<'a>,
+    /// The intervals that some values are assumed to lie in, which may decide branches and checks.
+    pub ranges: &'a [(Value, Interval)],
 }
 
 impl<'a> Tracer<'a> {
     pub fn new(definitions: &'a Definitions<'a>, loops: &'a Loops) -> Self {
-        Self { definitions, loops, calls: &|_, _| None }
+        Self { definitions, loops, assumption: &|_, _| None, ranges: &[] }
     }
 
-    /// From the end of `block`. What it has just pushed counts as pushed by each trace.
+    /// The parameters of `header`, each standing for itself.
+    pub fn params(&self, header: BlockId) -> Vec<Linear> {
+        self.definitions.function.blocks[header].params.iter().copied().map(Linear::of).collect()
+    }
+
+    /// All paths from the end of `block` to the next loop header. Each starts with its last pushes.
     pub fn after(&self, block: BlockId) -> Option<Vec<Trace>> {
-        let mut start = Trace::at(block, FxHashMap::default());
-        start.pushed = self.last_pushes(block);
-        self.explore(start, true, &|_| true)
+        let start = Trace { pushed: self.last_pushes(block), ..self.entering(block, &[]) };
+        self.explore(start, true, None, &|block| !self.is_cycle(block))
     }
 
-    /// What `block` leaves on the stack, as far as it tells, bottom first.
+    /// What `block` is known to leave on top of the stack, bottom first.
     pub fn last_pushes(&self, block: BlockId) -> Vec<Linear> {
         let mut pushed = Vec::new();
         for inst in &self.definitions.function.blocks[block].insts {
@@ -67,44 +92,63 @@ impl<'a> Tracer<'a> {
         pushed
     }
 
-    /// From `header` with these `args`, until its loop goes round, is left, or enters another.
+    /// All paths from `header` with these `args`, until they go round, leave or enter another loop.
     pub fn iteration(&self, header: BlockId, args: &[Linear]) -> Option<Vec<Trace>> {
-        self.explore(self.entering(header, args), false, &|block| {
-            self.loops.contains(header, block)
-        })
+        let follows = |block| self.loops.contains(header, block) && !self.is_cycle(block);
+        self.explore(self.entering(header, args), false, None, &follows)
     }
 
-    /// Likewise, but a trace that leaves the loop goes on to the next header.
+    /// Like `iteration`, but a path that leaves the loop goes on to the next header.
     pub fn iteration_and_beyond(&self, header: BlockId, args: &[Linear]) -> Option<Vec<Trace>> {
-        self.explore(self.entering(header, args), false, &|_| true)
+        self.explore(self.entering(header, args), false, None, &|block| !self.is_cycle(block))
     }
 
-    fn entering(&self, header: BlockId, args: &[Linear]) -> Trace {
-        let params = self.definitions.function.blocks[header].params.iter().copied();
-        Trace::at(header, params.zip(args.iter().cloned()).collect())
+    /// Some of the paths round a loop: those that repeat no inner loop and do not get stuck. Only
+    /// these may use the tape.
+    pub fn some_rounds(&self, header: BlockId, tape: &mut SymbolicTape<'_>) -> Option<Vec<Trace>> {
+        let follows = |block| self.loops.contains(header, block);
+        let mut traces = self.explore(self.entering(header, &[]), false, Some(tape), &follows)?;
+        traces.retain(|trace| trace.target == header);
+        Some(traces)
     }
 
+    fn is_cycle(&self, block: BlockId) -> bool {
+        !self.definitions.cfg.backward_preds(block).is_empty()
+    }
+
+    fn entering(&self, block: BlockId, args: &[Linear]) -> Trace {
+        let params = self.definitions.function.blocks[block].params.iter().copied();
+        let (forms, wrapped) = (params.zip(args.to_vec()).collect(), LinearForms::new(usize::MAX));
+        let (conditions, checks, popped, pushed, stored, args) = Default::default();
+        let (source, target) = (block, block);
+        Trace { conditions, checks, popped, pushed, stored, source, target, args, forms, wrapped }
+    }
+
+    /// With a `tape` it leaves out the paths that get stuck. Without, it gives all paths or `None`.
     fn explore(
         &self,
         start: Trace,
-        mut skips_insts: bool,
-        is_inside: &dyn Fn(BlockId) -> bool,
+        mut starts_at_exit: bool,
+        mut tape: Option<&mut SymbolicTape<'_>>,
+        follows: &dyn Fn(BlockId) -> bool,
     ) -> Option<Vec<Trace>> {
-        let Definitions { function, cfg, .. } = self.definitions;
-        let (mut pending, mut done, mut steps) = (vec![start], Vec::new(), 0);
+        let blocks = &self.definitions.function.blocks;
+        let mut fuel = if tape.is_some() { MAX_PARTIAL_STEPS } else { MAX_STEPS };
+        let (mut pending, mut done) = (vec![start], Vec::new());
         while let Some(mut trace) = pending.pop() {
-            let block = &function.blocks[trace.target];
-            let insts = if std::mem::take(&mut skips_insts) { &[] } else { &block.insts[..] };
-            steps += 1 + insts.len();
-            (steps <= MAX_STEPS && done.len() < MAX_TRACES).then_some(())?;
-            insts.iter().try_for_each(|inst| self.inst(&mut trace, inst))?;
-            for (edge, condition) in self.ways(&trace)? {
-                let mut next = trace.clone();
-                next.conditions.extend(condition);
+            let block = &blocks[trace.target];
+            let insts = if std::mem::take(&mut starts_at_exit) { &[] } else { &block.insts[..] };
+            fuel = fuel.checked_sub(1 + insts.len())?;
+            let ran = insts.iter().try_for_each(|inst| self.inst(&mut trace, inst, &mut tape));
+            let ways = ran.and_then(|()| self.ways(&trace)).or(tape.is_some().then(Vec::new))?;
+            for (edge, condition) in ways {
+                let mut next = Trace { source: trace.target, target: edge.target, ..trace.clone() };
+                if condition.is_some_and(|shown| shown.add_to(&mut next.conditions).is_none()) {
+                    continue;
+                }
                 next.args = edge.args.iter().map(|&arg| self.form(&trace, arg)).collect();
-                (next.source, next.target) = (trace.target, edge.target);
-                if is_inside(edge.target) && cfg.backward_preds(edge.target).is_empty() {
-                    let params = function.blocks[edge.target].params.iter().copied();
+                if next.target > next.source && follows(next.target) {
+                    let params = blocks[next.target].params.iter().copied();
                     next.forms.extend(params.zip(std::mem::take(&mut next.args)));
                     pending.push(next);
                 } else {
@@ -115,22 +159,19 @@ impl<'a> Tracer<'a> {
         Some(done)
     }
 
-    /// The edges that `trace` can go on by, each with what that requires.
+    /// The edges that `trace` may go on by, each with what that requires.
     fn ways(&self, trace: &Trace) -> Option<Vec<(&'a Edge, Option<Condition>)>> {
         let exit = &self.definitions.function.blocks[trace.target].exit;
         let form = |operand| self.form(trace, operand);
-        if let Some(edge) = exit.taken(|selector| form(selector).as_constant()) {
+        if let Some(edge) = exit.taken(|selector| self.range(&form(selector)).as_constant()) {
             return Some(vec![(edge, None)]);
         }
         let (tested, if_zero, otherwise) = exit.as_test()?;
-        let way = |(edge, is_zero)| {
-            let condition = self.definitions.condition(form(tested), is_zero, form);
-            match trace.conditions.iter().find(|earlier| earlier.test == condition.test) {
-                Some(earlier) => (earlier.holds == condition.holds).then_some((edge, None)),
-                None => Some((edge, Some(condition))),
-            }
-        };
-        Some([(if_zero, true), (otherwise, false)].into_iter().filter_map(way).collect())
+        if !self.range(&form(tested)).contains(0) {
+            return Some(vec![(otherwise, None)]);
+        }
+        let condition = |is_zero| Some(self.definitions.condition(form(tested), is_zero, form));
+        Some(vec![(if_zero, condition(true)), (otherwise, condition(false))])
     }
 
     pub fn form(&self, trace: &Trace, operand: Operand) -> Linear {
@@ -140,64 +181,113 @@ impl<'a> Tracer<'a> {
         }
     }
 
-    /// Whether `sum` is made of comparisons and small numbers, which no check fails on.
-    fn is_small(&self, sum: &Linear) -> bool {
-        let is_truth = |value: Value| self.definitions.ops[value].is_some_and(Op::compares);
-        let fits = |number: i64| i32::try_from(number).is_ok();
-        fits(sum.constant)
-            && sum.terms.iter().all(|&(value, factor)| is_truth(value) && fits(factor))
+    fn range(&self, sum: &Linear) -> Interval {
+        sum.terms.iter().fold(Interval::constant(sum.constant), |total, &(value, factor)| {
+            let range = match self.ranges.iter().find(|assumed| assumed.0 == value) {
+                Some(&(_, range)) => range,
+                None if self.definitions.ops[value].is_some_and(Op::compares) => Interval::FLAG,
+                None => Interval::ALL,
+            };
+            total.plus_multiple(factor, range)
+        })
     }
 
-    fn inst(&self, trace: &mut Trace, inst: &Inst) -> Option<()> {
-        let form = |operand| self.form(trace, operand);
-        let sum = |terms: &[(i64, Operand)]| {
-            let add = |sum: Linear, &(factor, term)| sum.plus(factor, &form(term), ALL_BITS);
-            terms.iter().fold(Linear::default(), add)
-        };
-        let result = match inst.op {
-            Op::Check(arithmetic, a, b) => {
-                let (a, b) = (form(a), form(b));
-                if !self.is_small(&a) || !self.is_small(&b) {
-                    trace.checks.push((arithmetic, a, b));
+    /// Gives `None` if the path gets stuck.
+    fn inst(
+        &self,
+        trace: &mut Trace,
+        inst: &Inst,
+        tape: &mut Option<&mut SymbolicTape<'_>>,
+    ) -> Option<()> {
+        let forms: Vec<Linear> =
+            inst.op.operands().map(|operand| self.form(trace, operand)).collect();
+        let mut result = None;
+        match (&inst.op, &*forms) {
+            (op, _) if let Some(assumed) = (self.assumption)(op, &forms) => result = Some(assumed),
+            (op, _) if let Some((terms, mask)) = op.as_sum() => {
+                let mut sum = Linear::default();
+                terms.iter().zip(&forms).for_each(|(&(factor, _), form)| sum.add(factor, form));
+                result =
+                    if mask == ALL_BITS { Some(sum) } else { trace.wrap(inst.result?, &sum, mask) };
+            }
+            (Op::Greater(..), [a, b]) => {
+                result = self.range(a).greater(self.range(b)).as_constant().map(Linear::constant)
+            }
+            (op, _) if op.is_pure() => {
+                let constant = |operand| self.range(&self.form(trace, operand)).as_constant();
+                result = op.evaluate(constant).map(Linear::constant);
+            }
+            (&Op::Check(arithmetic, ..), [a, b]) => {
+                if !self.range(a).cannot_overflow(arithmetic, self.range(b)) {
+                    trace.checks.push((arithmetic, a.clone(), b.clone()));
                 }
-                return Some(());
             }
-            Op::Push(value) => {
-                trace.pushed.push(form(value));
-                return Some(());
-            }
-            Op::Pop => {
+            (Op::Push(_), [value]) => trace.pushed.push(value.clone()),
+            (Op::Pop, _) => {
                 trace.popped.extend(inst.result.filter(|_| trace.pushed.is_empty()));
-                trace.pushed.pop()
+                result = trace.pushed.pop();
             }
-            Op::Sum(ref terms) => Some(sum(terms)),
-            Op::Wrapped(ref terms, mask) => {
-                let mut low_bits = sum(terms);
-                low_bits.reduce(mask);
-                low_bits.as_constant().map(|constant| Linear::constant(constant & mask))
+            (Op::Load(_), [place]) => result = Some(tape.as_mut()?.content(trace, place)?),
+            (Op::Store(..), [place, value]) => {
+                trace.stored.insert(tape.as_mut()?.symbol(trace, place)?, value.clone());
             }
-            ref op if !op.is_pure() => return None,
-            ref op if let Some(value) = op.evaluate(|operand| form(operand).as_constant()) => {
-                Some(Linear::constant(value))
+            // A scan is an inner loop, so it is followed only where it takes no step.
+            (&Op::Scan { target, .. }, [start]) => {
+                let missed = tape.as_mut()?.content(trace, start)?.minus(&Linear::constant(target));
+                Condition::zero(missed, true).add_to(&mut trace.conditions)?;
+                result = Some(Linear::default());
             }
-            Op::Call(builtin, ref arguments) => {
-                (self.calls)(builtin, &arguments.iter().copied().map(form).collect::<Vec<_>>())
-            }
-            _ => None,
-        };
-        let value = inst.result?;
-        trace.forms.insert(value, result.unwrap_or_else(|| Linear::of(value)));
+            _ => return None,
+        }
+        trace.forms.extend(inst.result.map(|value| (value, result.unwrap_or(Linear::of(value)))));
         Some(())
     }
 }
 
 impl Trace {
-    fn at(block: BlockId, forms: FxHashMap<Value, Linear>) -> Self {
-        let (conditions, checks, popped, pushed, args) = Default::default();
-        Self { conditions, checks, popped, pushed, source: block, target: block, args, forms }
-    }
-
     pub fn leaves_stack_alone(&self) -> bool {
         self.pushed.is_empty() && self.popped.is_empty()
+    }
+
+    /// Whether it can neither fail nor change the stack.
+    pub fn is_quiet(&self) -> bool {
+        self.checks.is_empty() && self.leaves_stack_alone()
+    }
+
+    /// `sum` in the bits of `mask`, if there it is made of values from before the path alone.
+    pub fn low_bits(&self, sum: &Linear, mask: i64) -> Option<Linear> {
+        let sum = self.wrapped.expand(&sum.all_terms(), mask);
+        sum.terms.iter().all(|(value, _)| !self.forms.contains_key(value)).then_some(sum)
+    }
+
+    /// Notes that `result` is the low bits of `sum`. Gives them if they are a constant.
+    fn wrap(&mut self, result: Value, sum: &Linear, mask: i64) -> Option<Linear> {
+        let low_bits = self.wrapped.expand(&sum.all_terms(), mask);
+        let constant = low_bits.as_constant().map(|constant| Linear::constant(constant & mask));
+        self.wrapped.insert(result, low_bits, mask);
+        constant
+    }
+}
+
+impl SymbolicTape<'_> {
+    /// Gives `None` for a place that might be one of the other cells, or that the path computes.
+    fn symbol(&mut self, trace: &Trace, place: &Linear) -> Option<Value> {
+        let place = place.as_operand()?;
+        let is_computed = |base| trace.forms.contains_key(&base) || self.symbols.contains(&base);
+        if place.base.is_some_and(is_computed)
+            || self.places.iter().any(|other| other.base != place.base)
+        {
+            return None;
+        }
+        let index =
+            self.places.iter().position(|&other| other == place).unwrap_or(self.places.len());
+        let symbol = *self.symbols.get(index)?;
+        self.places.extend((index == self.places.len()).then_some(place));
+        Some(symbol)
+    }
+
+    fn content(&mut self, trace: &Trace, place: &Linear) -> Option<Linear> {
+        let symbol = self.symbol(trace, place)?;
+        Some(trace.stored.get(&symbol).cloned().unwrap_or_else(|| Linear::of(symbol)))
     }
 }

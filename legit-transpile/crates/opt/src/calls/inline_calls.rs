@@ -31,7 +31,7 @@ pub(crate) fn run(function: &mut Function) {
     let places = param_places(function);
     let is_return = |&id: &BlockId| {
         Subroutine::ending_at(function, &cfg, &places, id)
-            .is_some_and(|found| found.is_reentered(function, &cfg, id))
+            .is_some_and(|found| found.is_reentered(&cfg, id))
     };
     let returns: Vec<BlockId> = function.blocks.ids().filter(is_return).collect();
     if returns.is_empty() {
@@ -117,19 +117,21 @@ impl Subroutine {
 
     /// Whether one call can lead to another. If not, the constant is only a flag that the arms of a
     /// branch set, and copies would add code and take no cycle out of the graph.
-    fn is_reentered(&self, function: &Function, cfg: &Cfg, end: BlockId) -> bool {
+    fn is_reentered(&self, cfg: &Cfg, end: BlockId) -> bool {
         let callers: FxHashSet<BlockId> = self.callers.values().copied().collect();
         let mut top = end;
         while !callers.iter().all(|&caller| cfg.dominates(top, caller)) {
             top = cfg.idom[top];
         }
-        let (mut pending, mut seen) = (vec![end], FxHashSet::from_iter([top]));
+        // The walk goes backwards, since all the rest of the function may lie ahead of a flag.
+        let (mut pending, mut seen) = (Vec::from_iter(callers), FxHashSet::from_iter([top]));
         while let Some(block) = pending.pop() {
-            if callers.contains(&block) {
+            if block == end {
                 return true;
             }
-            let targets = function.blocks[block].exit.targets();
-            pending.extend(targets.filter(|&next| cfg.dominates(top, next) && seen.insert(next)));
+            if seen.insert(block) {
+                pending.extend(&cfg.preds[block]);
+            }
         }
         false
     }

@@ -16,76 +16,72 @@
 //! A guard runs the loop as it was on a count that is not from 1 to 64.
 
 use super::bit_serial::BitSerial;
+use super::closed_form::close_idioms;
 use crate::analysis::interval::Interval;
-use crate::closed_form::{ClosedForm, Loop, search};
+use crate::formula::Formula;
 use legit_ir::{Builtin, Function, Op, Operand};
 
 pub(crate) fn run(function: &mut Function) {
-    let found = search(function, |tracer, header| {
-        let definitions = tracer.definitions;
-        let (serial, start) =
-            (BitSerial::at(definitions, tracer.loops, header)?, definitions.cfg.idom[header]);
-        let args = definitions.function.blocks[start].exit.taken(|_| None)?.args.clone();
-        let counts = definitions.range(&definitions.form(args[serial.counter]), start);
-        Some((serial, start, args, counts))
+    close_idioms(function, |site| {
+        let (serial, args) = (BitSerial::at(site.tracer, site.header)?, site.args.to_vec());
+        let counts = site.tracer.definitions.operand_range(args[serial.counter], site.preheader);
+        Some((site.preheader, move |formula: &mut Formula<'_>| {
+            emit(formula, &serial, &args, counts)
+        }))
     });
-    for (last, (serial, start, args, counts)) in found {
-        close(ClosedForm::new(function, start), &last, &serial, &args, counts);
-    }
 }
 
 /// The loop is entered with `args`, of which the count is known to lie in `counts`.
-fn close(
-    mut formula: ClosedForm<'_>,
-    last: &Loop,
+fn emit(
+    formula: &mut Formula<'_>,
     serial: &BitSerial,
     args: &[Operand],
     counts: Interval,
-) {
+) -> Option<Vec<Operand>> {
     let count = args[serial.counter];
     let is_plain = serial.results.is_empty() && Interval::under(63).includes(counts);
     if !is_plain {
-        formula.confine(count, counts, Interval::between(1, 64));
+        formula.confine(count, counts, Interval::between(1, 64))?;
     }
     // No single shift goes by 64.
-    let shifted = |formula: &mut ClosedForm<'_>, value: Operand| match is_plain {
+    let shifted = |formula: &mut Formula<'_>, value: Operand| match is_plain {
         true => formula.call(Builtin::ShiftLeft, [value, count]),
         false => {
-            let double = formula.emit(Op::Sum(vec![(2, value)]));
+            let double = formula.sum([(2, value)]);
             formula.call(Builtin::ShiftLeft, [double, count.plus(-1)])
         }
     };
 
     let mut outcomes = vec![Operand::ZERO; args.len()];
-    serial.sources.iter().for_each(|&index| outcomes[index] = shifted(&mut formula, args[index]));
+    serial.sources.iter().for_each(|&index| outcomes[index] = shifted(formula, args[index]));
     let sources =
         [0, 1].map(|nth| serial.sources.get(nth).map_or(Operand::ZERO, |&index| args[index]));
     for &(index, table) in &serial.results {
-        let bits = bitwise(&mut formula, table, sources);
+        let bits = bitwise(formula, table, sources);
         let sign = formula.emit(Op::Greater(Operand::ZERO, bits));
-        let start = formula.emit(Op::Sum(vec![(1, args[index]), (1, sign)]));
-        let high = shifted(&mut formula, start);
-        let rest = formula.emit(Op::Sum(vec![(1, Operand::constant(64)), (-1, count)]));
+        let start = formula.sum([(1, args[index]), (1, sign)]);
+        let high = shifted(formula, start);
+        let rest = formula.sum([(1, Operand::constant(64)), (-1, count)]);
         let low = formula.call(Builtin::ShiftRight, [bits, rest]);
-        outcomes[index] = formula.emit(Op::Sum(vec![(1, high), (1, low)]));
+        outcomes[index] = formula.sum([(1, high), (1, low)]);
     }
-    formula.install(Vec::new(), last, outcomes);
+    Some(outcomes)
 }
 
 /// Applies the function with this truth table to each pair of bits.
-fn bitwise(formula: &mut ClosedForm<'_>, table: [i64; 4], [a, b]: [Operand; 2]) -> Operand {
+fn bitwise(formula: &mut Formula<'_>, table: [i64; 4], [a, b]: [Operand; 2]) -> Operand {
     match table {
         [0, 1, 1, 1] => formula.call(Builtin::Or, [a, b]),
         [0, 1, 1, 0] => formula.call(Builtin::Xor, [a, b]),
         // Any function of two bits is a sum of these four, which never carries.
         [neither, first, second, both] => {
             let common = formula.call(Builtin::And, [a, b]);
-            formula.emit(Op::Sum(vec![
+            formula.sum([
                 (neither, Operand::constant(-1)),
                 (first - neither, a),
                 (second - neither, b),
                 (both - first - second + neither, common),
-            ]))
+            ])
         }
     }
 }

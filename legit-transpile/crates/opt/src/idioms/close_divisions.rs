@@ -11,88 +11,92 @@
 //! `division` proves that for operands within certain bounds. Where those might not hold,
 //! or a checked sum might overflow, a guard runs the loops as they were.
 
+use super::closed_form::close_idioms;
 use super::division::{Amount, Division, Outcome};
 use crate::analysis::definitions::Test;
 use crate::analysis::interval::Interval;
-use crate::analysis::liveness::Liveness;
-use crate::closed_form::{ClosedForm, Loop, search};
-use legit_ir::{Builtin, Function, Op, Operand};
-use std::cell::OnceCell;
+use crate::formula::Formula;
+use legit_ir::{ALL_BITS, Builtin, Function, Op, Operand};
 
 pub(crate) fn run(function: &mut Function) {
-    let liveness = OnceCell::new();
-    let found = search(function, |tracer, header| {
-        let (division, definitions) = (Division::at(tracer, header)?, tracer.definitions);
-        // The formula goes round the first loop, so nothing after that may need its values.
-        let live =
-            &liveness.get_or_init(|| Liveness::new(definitions.function, definitions.cfg)).live_in;
+    close_idioms(function, |site| {
+        let (division, definitions) =
+            (Division::at(site.tracer, site.header)?, site.tracer.definitions);
+        // The formula bypasses the first loop, so nothing after that may need its values.
         let is_available =
             |&value| definitions.cfg.dominates(definitions.homes[value], division.start);
+        if !site.live_in(site.header).iter().all(is_available) {
+            return None;
+        }
         let known =
             division.operands.each_ref().map(|(sum, _)| definitions.range(sum, division.start));
-        live[header].iter().all(is_available).then_some((division, known))
+        Some((division.start, move |formula: &mut Formula<'_>| emit(formula, &division, known)))
     });
-    found
-        .into_iter()
-        .for_each(|(last, (division, known))| close(function, &last, &division, known));
 }
 
-/// The operands are `known` to lie in these intervals.
-fn close(function: &mut Function, last: &Loop, division: &Division, known: [Interval; 2]) {
-    let mut formula = ClosedForm::new(function, division.start);
-    let [dividend, divisor] = [0, 1].map(|index| {
-        let (sum, allowed) = &division.operands[index];
-        let operand = formula.sum(sum);
-        formula.confine(operand, known[index], *allowed);
-        formula.sum(&sum.times(division.sign))
-    });
+/// The dividend and the divisor are `known` to lie in these intervals.
+fn emit(
+    formula: &mut Formula<'_>,
+    division: &Division,
+    known: [Interval; 2],
+) -> Option<Vec<Operand>> {
+    for ((sum, allowed), known) in division.operands.iter().zip(known) {
+        let operand = formula.linear(sum);
+        formula.confine(operand, known, *allowed)?;
+    }
+    let [dividend, divisor] =
+        division.operands.each_ref().map(|(sum, _)| formula.linear(&sum.times(division.sign)));
     let quotient = match divisor.as_constant() {
         Some(1) => dividend,
         _ => formula.call(Builtin::Divide, [dividend, divisor]),
     };
     for unit in &division.checked_units {
-        let unit = formula.sum(unit);
-        let is_small = formula.call(Builtin::StaysSmall, [unit, unit, quotient]);
-        formula.guard(is_small);
+        let unit = formula.linear(unit);
+        formula.require(Op::Call(Builtin::StaysSmall, vec![unit, unit, quotient]))?;
     }
-    let outcome = |outcome: &Outcome| match outcome {
-        Outcome::Fixed(sum) => formula.sum(sum),
-        Outcome::Half => formula.call(Builtin::Divide, [divisor, Operand::constant(2)]),
-        Outcome::Remainder => {
-            let remainder = formula.call(Builtin::Modulo, [dividend, divisor]);
-            formula.emit(Op::Sum(vec![(division.sign, remainder)]))
-        }
-        Outcome::Sum { start, amount, is_checked } => {
-            let (start, amount) = (formula.sum(start), choose(&mut formula, amount));
-            // Each partial sum lies between the first and the last.
-            if *is_checked {
-                let fits = match start {
-                    Operand::ZERO => formula.call(Builtin::ProductFits, [quotient, amount]),
-                    _ => formula.call(Builtin::StaysSmall, [start, amount, quotient]),
-                };
-                formula.guard(fits);
+    let mut outcomes = Vec::new();
+    for outcome in &division.outcomes {
+        outcomes.push(match outcome {
+            Outcome::Fixed(sum) => formula.linear(sum),
+            Outcome::Half => formula.call(Builtin::Divide, [divisor, Operand::constant(2)]),
+            Outcome::Remainder => {
+                let remainder = formula.call(Builtin::Modulo, [dividend, divisor]);
+                formula.sum([(division.sign, remainder)])
             }
-            formula.advance(start, quotient, amount)
-        }
-    };
-    let outcomes = division.outcomes.iter().map(outcome).collect();
+            Outcome::Sum { start, amount, is_checked } => {
+                let (start, amount) = (formula.linear(start), choose(formula, amount));
+                // Each partial sum lies between the first and the last.
+                if *is_checked {
+                    formula.require(match start {
+                        Operand::ZERO => Op::Call(Builtin::ProductFits, vec![quotient, amount]),
+                        _ => Op::Call(Builtin::StaysSmall, vec![start, amount, quotient]),
+                    })?;
+                }
+                formula.advance(start, quotient, amount, ALL_BITS)
+            }
+        });
+    }
+    // The stack changes last, when no guard can fail any more.
     let (pops, pushes) = &division.stack;
-    let mut effects = vec![Op::Pop; *pops];
-    effects.extend(pushes.iter().map(|sum| Op::Push(formula.sum(sum))));
-    formula.install(effects, last, outcomes);
+    (0..*pops).for_each(|_| _ = formula.emit(Op::Pop));
+    for sum in pushes {
+        let value = formula.linear(sum);
+        formula.emit(Op::Push(value));
+    }
+    Some(outcomes)
 }
 
-fn choose(formula: &mut ClosedForm<'_>, amount: &Amount) -> Operand {
+fn choose(formula: &mut Formula<'_>, amount: &Amount) -> Operand {
     let (condition, then, otherwise) = match amount {
-        Amount::Always(sum) => return formula.sum(sum),
+        Amount::Always(sum) => return formula.linear(sum),
         Amount::Either(condition, then, otherwise) => {
-            (condition, formula.sum(then), formula.sum(otherwise))
+            (condition, formula.linear(then), formula.linear(otherwise))
         }
     };
     let (selector, is_nonzero) = match &condition.test {
-        Test::Zero(tested) => (formula.sum(tested), !condition.holds),
+        Test::Zero(tested) => (formula.linear(tested), !condition.holds),
         Test::Greater(a, b) => {
-            let (a, b) = (formula.sum(a), formula.sum(b));
+            let (a, b) = (formula.linear(a), formula.linear(b));
             (formula.emit(Op::Greater(a, b)), condition.holds)
         }
     };

@@ -10,59 +10,50 @@
 //! as it was on any other, and where a check might fail. The last doubles have no formula here, so
 //! a loop whose doubles are used afterwards stays.
 
+use super::closed_form::close_idioms;
 use super::shift_and_add::ShiftAndAdd;
 use crate::analysis::interval::Interval;
-use crate::analysis::liveness::Liveness;
-use crate::closed_form::{ClosedForm, Loop, search};
-use legit_ir::{Builtin, Function, Operand, Value};
-use std::cell::OnceCell;
+use crate::formula::Formula;
+use legit_ir::{ALL_BITS, Builtin, Function, Op, Operand, Value};
 
 pub(crate) fn run(function: &mut Function) {
-    let liveness = OnceCell::new();
-    let found = search(function, |tracer, header| {
-        let (product, definitions) = (ShiftAndAdd::at(tracer, header)?, tracer.definitions);
-        let (block, start) = (&definitions.function.blocks[header], definitions.cfg.idom[header]);
-        let live =
-            &liveness.get_or_init(|| Liveness::new(definitions.function, definitions.cfg)).live_in;
-        let passed = block
-            .exit
-            .edges()
-            .filter(|edge| edge.target == product.exit)
-            .flat_map(|edge| &edge.args);
-        let mut needed =
-            passed.filter_map(|arg| arg.base).chain(live[product.exit].iter().copied());
-        let has_formula = |value: Value| match block.params.iter().position(|&param| param == value)
-        {
+    close_idioms(function, |site| {
+        let (product, definitions) =
+            (ShiftAndAdd::at(site.tracer, site.header)?, site.tracer.definitions);
+        let header = &definitions.function.blocks[site.header];
+        let exits = header.exit.edges().filter(|edge| edge.target == product.exit);
+        let passed = exits.flat_map(|edge| &edge.args).filter_map(|arg| arg.base);
+        let has_formula = |value: Value| match header.params.iter().position(|&own| own == value) {
             Some(index) => index == product.factor || product.addends[index].is_some(),
-            None => definitions.homes[value] != header,
+            None => definitions.homes[value] != site.header,
         };
-        let args = definitions.function.blocks[start].exit.taken(|_| None)?.args.clone();
-        let known = definitions.range(&definitions.form(args[product.factor]), start);
-        needed.all(has_formula).then_some((product, start, args, known))
-    });
-    found.into_iter().for_each(|(last, (product, start, args, known))| {
-        close(ClosedForm::new(function, start), &last, &product, &args, known)
+        if !passed.chain(site.live_in(product.exit).iter().copied()).all(has_formula) {
+            return None;
+        }
+        let args = site.args.to_vec();
+        let known = definitions.operand_range(args[product.factor], site.preheader);
+        Some((site.preheader, move |formula: &mut Formula<'_>| {
+            emit(formula, &product, &args, known)
+        }))
     });
 }
 
 /// The loop is entered with `args`, of which the factor is `known` to lie in an interval.
-fn close(
-    mut formula: ClosedForm<'_>,
-    last: &Loop,
+fn emit(
+    formula: &mut Formula<'_>,
     product: &ShiftAndAdd,
     args: &[Operand],
     known: Interval,
-) {
+) -> Option<Vec<Operand>> {
     let factor = args[product.factor];
-    formula.confine(factor, known, Interval::under(i64::MAX));
+    formula.confine(factor, known, Interval::under(i64::MAX))?;
     let mut outcomes = vec![Operand::ZERO; args.len()];
     for (index, addend) in product.addends.iter().enumerate() {
         let Some(addend) = addend.map(|addend| args[addend]) else { continue };
         if product.is_checked {
-            let is_small = formula.call(Builtin::StaysSmall, [args[index], addend, factor]);
-            formula.guard(is_small);
+            formula.require(Op::Call(Builtin::StaysSmall, vec![args[index], addend, factor]))?;
         }
-        outcomes[index] = formula.advance(args[index], factor, addend);
+        outcomes[index] = formula.advance(args[index], factor, addend, ALL_BITS);
     }
-    formula.install(Vec::new(), last, outcomes);
+    Some(outcomes)
 }

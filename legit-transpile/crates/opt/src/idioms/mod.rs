@@ -5,6 +5,7 @@ pub(crate) mod cancel_signs;
 pub(crate) mod close_bit_loops;
 pub(crate) mod close_divisions;
 pub(crate) mod close_products;
+mod closed_form;
 mod division;
 pub(crate) mod find_wraps;
 mod shift_and_add;

@@ -12,7 +12,7 @@
 use crate::analysis::definitions::{Condition, Test};
 use crate::analysis::traces::{Trace, Tracer};
 use legit_ir::linear::Linear;
-use legit_ir::{ALL_BITS, Arithmetic, BlockId, Builtin, Value};
+use legit_ir::{ALL_BITS, Arithmetic, BlockId, Builtin, Op, Value};
 
 pub struct ShiftAndAdd {
     /// The index of the parameter that is halved.
@@ -37,18 +37,18 @@ impl ShiftAndAdd {
     ) -> Option<Self> {
         // The factor's own value stands for its half.
         let half = Linear::of(params[factor]);
-        let calls = |builtin, arguments: &[Linear]| on_parity(builtin, arguments, &half);
-        let names: Vec<Linear> = params.iter().copied().map(Linear::of).collect();
+        let assumption = &|op: &Op, operands: &[Linear]| on_parity(op, operands, &half);
+        let names = tracer.params(header);
         let iterate = |bit: i64| {
             let mut args = names.clone();
             args[factor] = Linear::constant(bit).plus(2, &half, ALL_BITS);
-            let traces = Tracer { calls: &calls, ..tracer }.iteration(header, &args)?;
+            let traces = Tracer { assumption, ..tracer }.iteration(header, &args)?;
             let [mut again, mut exit] = <[Trace; 2]>::try_from(traces).ok()?;
             if again.target != header {
                 std::mem::swap(&mut again, &mut exit);
             }
             let is_nonzero = [
-                Condition { test: Test::Zero(args[factor].clone()), holds: false },
+                Condition::zero(args[factor].clone(), false),
                 Condition {
                     test: Test::Greater(args[factor].clone(), Linear::default()),
                     holds: true,
@@ -56,8 +56,7 @@ impl ShiftAndAdd {
             ];
             let goes_on = matches!(&*again.conditions, [only] if is_nonzero.contains(only));
             let leaves = exit.source == header && !tracer.loops.contains(header, exit.target);
-            let is_quiet =
-                again.leaves_stack_alone() && exit.leaves_stack_alone() && exit.checks.is_empty();
+            let is_quiet = again.leaves_stack_alone() && exit.is_quiet();
             (goes_on && leaves && is_quiet && again.target == header && again.args[factor] == half)
                 .then_some((again, exit.target))
         };
@@ -97,8 +96,8 @@ impl ShiftAndAdd {
 }
 
 /// What a call gives on a factor that is not negative, and whose half is `half`.
-fn on_parity(builtin: Builtin, arguments: &[Linear], half: &Linear) -> Option<Linear> {
-    let [a, b] = arguments else { return None };
+fn on_parity(op: &Op, operands: &[Linear], half: &Linear) -> Option<Linear> {
+    let (Op::Call(builtin, _), [a, b]) = (op, operands) else { return None };
     let bit = a.plus(-2, half, ALL_BITS).as_constant().filter(|bit| (0..=1).contains(bit));
     match (builtin, a.as_constant(), b.as_constant()) {
         (Builtin::Divide | Builtin::Quotient, _, Some(2)) => bit.map(|_| half.clone()),

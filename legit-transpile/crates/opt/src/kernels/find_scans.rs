@@ -13,6 +13,7 @@
 //! and taking that back in the next iteration. Those cancel for every cell but the last, so that
 //! mark is just moved along with the head.
 
+use crate::analysis::recurrences::Recurrences;
 use legit_ir::linear::Linear;
 use legit_ir::{
     ALL_BITS, Block, BlockId, Cfg, Edge, Exit, Function, Inst, Op, Operand, Renaming, Value,
@@ -53,11 +54,12 @@ pub(crate) fn run(function: &mut Function) {
 
 fn recognize(function: &Function, id: BlockId) -> Option<Scan> {
     let block = &function.blocks[id];
-    let (test, exit, again) = block.exit.as_test().filter(|test| test.2.target == id)?;
-    let step = |(&param, arg): (&Value, &Operand)| (arg.base == Some(param)).then_some(arg.offset);
-    let steps: Vec<i64> = block.params.iter().zip(&again.args).map(step).collect::<Option<_>>()?;
+    let (test, exit, _) = block.exit.as_test().filter(|test| test.2.target == id)?;
+    let recurrences = Recurrences::of_loop(function, &[id], |_| ALL_BITS, 0)?;
+    let step = |sum: &Linear| recurrences.step(sum, ALL_BITS)?.as_constant();
+    let steps: Vec<i64> =
+        block.params.iter().map(|&param| step(&Linear::of(param))).collect::<Option<_>>()?;
 
-    let mut sums: FxHashMap<Value, Linear> = FxHashMap::default();
     let mut contents: FxHashMap<Value, Adjusted> = FxHashMap::default();
     let content = |contents: &FxHashMap<Value, Adjusted>, operand: Operand| {
         let known = *contents.get(&operand.base?)?;
@@ -66,12 +68,9 @@ fn recognize(function: &Function, id: BlockId) -> Option<Scan> {
     };
     let (mut loads, mut stores) = (Vec::new(), Vec::new());
     for inst in &block.insts {
-        let place = |place: Operand| Linear::sum(&[(1, place)], |value| sums.get(&value));
+        let place = |place: Operand| recurrences.form(place);
         match inst.op {
-            Op::Sum(ref terms) => {
-                let sum = Linear::sum(terms, |value| sums.get(&value));
-                sums.insert(inst.result?, sum);
-            }
+            Op::Sum(_) => {}
             Op::Wrapped(ref terms, mask) => {
                 let plain = content(&contents, Linear::sum(terms, |_| None).as_operand()?)?;
                 let fits = plain.mask == ALL_BITS && function.cell_width.mask() == mask;
@@ -89,13 +88,7 @@ fn recognize(function: &Function, id: BlockId) -> Option<Scan> {
 
     let tested = content(&contents, test)?;
     let (place, cell) = loads.iter().find(|load| load.1 == tested.loaded)?.clone();
-    let step_of = |value: Value| match block.params.iter().position(|&param| param == value) {
-        Some(index) => Some(steps[index]),
-        None => block.definitions().all(|own| own != value).then_some(0),
-    };
-    let stride = place.terms.iter().try_fold(0_i64, |sum, &(value, factor)| {
-        Some(sum.wrapping_add(factor.wrapping_mul(step_of(value)?)))
-    })?;
+    let stride = step(&place)?;
     let behind = Linear { constant: place.constant.wrapping_sub(stride), ..place.clone() };
     let mark = match (loads.as_slice(), stores.as_slice()) {
         ([_], []) => None,

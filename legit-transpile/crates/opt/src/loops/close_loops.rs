@@ -12,231 +12,113 @@
 //! they were. So a counter that wraps, traps or never arrives does just what it did. With no guard,
 //! the loop goes.
 
+use super::induction::{Induction, LoopTest};
 use crate::analysis::bits::Bits;
-use crate::analysis::counted_loop::{CountedLoop, Test};
-use legit_core::modular::inverse;
-use legit_ir::linear::Linear;
-use legit_ir::{
-    ALL_BITS, Block, BlockId, Builtin, Cfg, Edge, Exit, Function, Inst, Op, Operand, Renaming,
-    Value,
-};
+use crate::analysis::recurrences::{Motion, Recurrences};
+use crate::formula::Formula;
+use crate::thresholds::close_loops::{MAX_PARAMS, MAX_WARM_UP};
+use legit_ir::{ALL_BITS, Block, BlockId, Builtin, Cfg, Edge, Exit, Function, Inst, Op, Operand};
+
+/// A loop that only counts: a header that tests, and at most one more block.
+struct CountedLoop {
+    recurrences: Recurrences,
+    test: LoopTest,
+    /// The overflow checks of one iteration, which are its only effects.
+    checks: Vec<Inst>,
+    again: Edge,
+    exit: Edge,
+}
 
 pub(crate) fn run(function: &mut Function) {
     let (cfg, bits) = (Cfg::new(function), Bits::new(function));
-    let found = function
-        .blocks
-        .ids()
-        .filter_map(|id| Some((id, CountedLoop::at(function, &cfg, &bits, id)?)));
-    for (header, counted) in found.collect::<Vec<_>>() {
-        let params = function.new_values(counted.params.len());
-        let mut formula = Formula {
-            function,
-            counted: &counted,
-            state: params.iter().map(|&param| param.into()).collect(),
-            start: Renaming::default(),
-            insts: Vec::new(),
-            stages: Vec::new(),
-            is_guarded: false,
-        };
-        if formula.derive().is_some() {
-            formula.install(header, params);
-        }
-    }
+    let found = function.blocks.ids().filter_map(|id| CountedLoop::at(function, &cfg, &bits, id));
+    found.collect::<Vec<_>>().into_iter().for_each(|counted| _ = counted.close(function));
 }
 
-/// Instructions, and then a test that must come out as given, or else the loop takes over.
-struct Stage {
-    insts: Vec<Inst>,
-    selector: Operand,
-    goes_on_if_zero: bool,
-    state: Vec<Operand>,
-}
-
-struct Formula<'a> {
-    function: &'a mut Function,
-    counted: &'a CountedLoop,
-    /// The loop's parameters so far.
-    state: Vec<Operand>,
-    /// The loop's values in the iteration that starts from `state`.
-    start: Renaming,
-    insts: Vec<Inst>,
-    stages: Vec<Stage>,
-    is_guarded: bool,
-}
-
-impl Formula<'_> {
-    fn derive(&mut self) -> Option<()> {
-        self.look_ahead();
-        if self.counted.needs_first_iteration {
-            self.take_iteration();
-            self.look_ahead();
+impl CountedLoop {
+    fn at(function: &Function, cfg: &Cfg, bits: &Bits, id: BlockId) -> Option<Self> {
+        let &[latch] = cfg.backward_preds(id) else { return None };
+        let (header, body) = (&function.blocks[id], &function.blocks[latch]);
+        let is_straight = matches!(body.exit, Exit::Jump(_)) && cfg.preds[latch] == [id];
+        let blocks = if latch == id { &[id][..] } else { &[id, latch] };
+        let insts = blocks.iter().flat_map(|&block| &function.blocks[block].insts);
+        let effects = insts.filter(|inst| !inst.op.is_pure());
+        let only_counts = effects.clone().all(|inst| matches!(inst.op, Op::Check(..)));
+        let is_fit = !header.is_fallback && header.params.len() <= MAX_PARAMS;
+        if !(is_fit && only_counts && (latch == id || is_straight)) {
+            return None;
         }
-        let iterations = match self.counted.test {
-            Test::Nonzero(counter, mask) => self.iterations_to_zero(counter, mask)?,
-            Test::Above { high, low, is_strict } => {
-                self.iterations_to_cross(high, low, is_strict.into())?
-            }
-        };
-        for operand in self.counted.checks().flat_map(|check| check.op.operands()) {
-            let step = self.step(operand, ALL_BITS)?;
-            let iterations = if step == Operand::ZERO { step } else { iterations };
-            let is_small =
-                self.call(Builtin::StaysSmall, [self.start.get(operand), step, iterations]);
-            self.guard(is_small, false)?;
+        let recurrences =
+            Recurrences::of_loop(function, blocks, |param| bits.of(param.into()), MAX_WARM_UP)?;
+        let (test, _, exit) =
+            LoopTest::of(&header.exit, &recurrences, bits, |block| block == latch)?;
+        let again = body.exit.edges().find(|edge| edge.target == id)?.clone();
+        Some(Self {
+            recurrences,
+            test,
+            checks: effects.cloned().collect(),
+            again,
+            exit: exit.clone(),
+        })
+    }
+
+    fn close(&self, function: &mut Function) -> Option<()> {
+        let Self { recurrences, again, .. } = self;
+        let params = function.new_values(again.args.len());
+        let mut formula = Formula::new(function, again.origin);
+        formula.fallback_args = params.iter().map(|&param| param.into()).collect();
+        for _ in 0..recurrences.warm_up {
+            formula = self.peel_iteration(formula)?;
         }
-        let params = self.counted.params.iter().zip(&self.counted.masks);
-        let advanced = |(&param, &mask): (&Value, &i64)| {
-            let step = self.step(param.into(), mask)?;
-            let distance = self.call(Builtin::Multiply, [iterations, step]);
-            Some(self.wrapped(&[(1, self.start.get(param.into())), (1, distance)], mask))
-        };
-        self.state = params.map(advanced).collect::<Option<_>>()?;
-        Some(())
-    }
+        // Those guards fail only where the loop ends at once, so they need no more than its header.
+        let warm_up_guards = formula.guard_count();
+        let (formula, outcomes) = self.skip_to_end(formula)?;
+        let is_fallback = formula.guard_count() > warm_up_guards;
 
-    /// Works out the values of the coming iteration. That is safe even if the loop leaves at once.
-    fn look_ahead(&mut self) {
-        self.start = Renaming::default();
-        self.start.bind(&self.counted.params, &self.state);
-        for inst in &self.counted.insts {
-            let (Some(result), mut op) = (inst.result, inst.op.clone()) else { continue };
-            self.start.apply(op.operands_mut());
-            let copy = self.function.append(&mut self.insts, op, inst.origin);
-            self.start.insert(result, copy);
-        }
-    }
-
-    fn take_iteration(&mut self) {
-        match self.counted.test {
-            Test::Nonzero(counter, _) => self.stage(self.start.get(counter), false),
-            Test::Above { high, low, is_strict } => {
-                let (a, b) = if is_strict { (high, low) } else { (low, high) };
-                let is_greater = self.emit(Op::Greater(self.start.get(a), self.start.get(b)));
-                self.stage(is_greater, !is_strict);
-            }
-        }
-        for mut check in self.counted.checks().cloned() {
-            self.start.apply(check.op.operands_mut());
-            self.insts.push(check);
-        }
-        self.state = self.counted.again.args.iter().map(|&arg| self.start.get(arg)).collect();
-    }
-
-    fn iterations_to_zero(&mut self, counter: Operand, mask: i64) -> Option<Operand> {
-        let slope = self.counted.step(counter, mask)?;
-        let (start, step) = (self.start.get(counter), self.step(counter, mask)?);
-        // An odd step meets every number once, as it wraps.
-        if let Some(step) = step.as_constant().filter(|step| step % 2 != 0) {
-            return Some(self.wrapped(&[(inverse(step).wrapping_neg(), start)], mask));
-        }
-        let direction = match slope.terms.first().map_or(slope.constant, |&(_, factor)| factor) {
-            0 => return None,
-            ..0 => -1,
-            1.. => 1,
-        };
-        let (distance, stride) =
-            (self.wrapped(&[(-direction, start)], mask), self.wrapped(&[(direction, step)], mask));
-        let iterations = self.call(Builtin::Divide, [distance, stride]);
-        let covered = self.call(Builtin::Multiply, [iterations, stride]);
-        let remainder = self.sum(&[(1, distance), (-1, covered)]);
-        self.guard(remainder, true)?;
-        Some(iterations)
-    }
-
-    /// The loop goes on while `high` is at least `gap` above `low`.
-    fn iterations_to_cross(&mut self, high: Operand, low: Operand, gap: i64) -> Option<Operand> {
-        let steps = (self.step(high, ALL_BITS)?, self.step(low, ALL_BITS)?);
-        let (high, low) = (self.start.get(high), self.start.get(low));
-        // The counter ends at most `stride - gap` past its bound, and must not wrap on the way.
-        let (stride, top, bottom, wraps) = match steps {
-            (step, Operand::ZERO) => {
-                let (stride, floor) =
-                    (self.sum(&[(-1, step)]), self.sum(&[(1, low), (1, step.plus(gap))]));
-                (stride, high, floor, (floor, low))
-            }
-            (Operand::ZERO, stride) => {
-                let ceiling = self.sum(&[(1, high), (1, stride.plus(-gap))]);
-                (stride, ceiling, low, (high, ceiling))
-            }
-            _ => return None,
-        };
-        let approaches = self.emit(Op::Greater(stride, Operand::ZERO));
-        self.guard(approaches, false)?;
-        if wraps.0 != wraps.1 {
-            let wraps = self.emit(Op::Greater(wraps.0, wraps.1));
-            self.guard(wraps, true)?;
-        }
-        let top = self.call(Builtin::Max, [top, bottom]);
-        let distance = self.sum(&[(1, top), (-1, bottom)]);
-        Some(self.call(Builtin::Divide, [distance, stride]))
-    }
-
-    fn step(&mut self, operand: Operand, mask: i64) -> Option<Operand> {
-        let step = self.counted.step(operand, mask)?;
-        let mut terms = step.variable_terms();
-        self.start.apply(terms.iter_mut().map(|(_, operand)| operand));
-        Some(self.sum(&terms).plus(step.constant))
-    }
-
-    fn emit(&mut self, op: Op) -> Operand {
-        match op.evaluate(Operand::as_constant) {
-            Some(value) => Operand::constant(value),
-            None => self.function.append(&mut self.insts, op, self.counted.again.origin),
-        }
-    }
-
-    fn sum(&mut self, terms: &[(i64, Operand)]) -> Operand {
-        Linear::sum(terms, |_| None)
-            .as_operand()
-            .unwrap_or_else(|| self.emit(Op::Sum(terms.into())))
-    }
-
-    fn wrapped(&mut self, terms: &[(i64, Operand)], mask: i64) -> Operand {
-        if mask == ALL_BITS { self.sum(terms) } else { self.emit(Op::Wrapped(terms.into(), mask)) }
-    }
-
-    fn call<const N: usize>(&mut self, builtin: Builtin, arguments: [Operand; N]) -> Operand {
-        self.emit(Op::Call(builtin, arguments.into()))
-    }
-
-    fn stage(&mut self, selector: Operand, goes_on_if_zero: bool) {
-        let (insts, state) = (std::mem::take(&mut self.insts), self.state.clone());
-        self.stages.push(Stage { insts, selector, goes_on_if_zero, state });
-    }
-
-    /// `None` if the guard can never hold.
-    fn guard(&mut self, selector: Operand, holds_if_zero: bool) -> Option<()> {
-        if let Some(value) = selector.as_constant() {
-            return ((value == 0) == holds_if_zero).then_some(());
-        }
-        self.stage(selector, holds_if_zero);
-        self.is_guarded = true;
-        Some(())
-    }
-
-    /// The header's block becomes the formula's first, so that the edges into the loop stay put.
-    fn install(self, header: BlockId, params: Vec<Value>) {
-        let Self { function, counted, .. } = self;
-        let old = function.take_block(header);
-        let latch = old.exit.targets().find(|&target| target != counted.exit.target);
-        let (origin, is_fallback) = (old.origin, self.is_guarded);
-        let moved = function.blocks.push(Block { is_fallback, ..old });
-        for block in latch.filter(|&latch| latch != header).into_iter().chain([moved]) {
+        // The formula takes the header's place, so that the edges into the loop stay as they are.
+        let header = again.target;
+        let old = formula.function.take_block(header);
+        let moved = formula.function.blocks.push(Block { is_fallback, ..old });
+        let first = formula.finish(moved, outcomes, moved);
+        function.blocks[header] = Block { params, ..first };
+        for &block in recurrences.blocks[1..].iter().chain([&moved]) {
             let edges = function.blocks[block].exit.edges_mut();
             edges.filter(|edge| edge.target == header).for_each(|edge| edge.target = moved);
         }
         if !is_fallback {
-            function.blocks[moved].exit = Exit::Jump(counted.exit.clone());
+            function.blocks[moved].exit = Exit::Jump(self.exit.clone());
         }
+        Some(())
+    }
 
-        let edge = |target, args| Edge { target, args, origin: counted.again.origin };
-        let mut block =
-            Block { insts: self.insts, ..Block::new(Exit::Jump(edge(moved, self.state)), origin) };
-        for Stage { insts, selector, goes_on_if_zero, state } in self.stages.into_iter().rev() {
-            let (on, out) = (edge(function.blocks.push(block), Vec::new()), edge(moved, state));
-            let exit = Exit::on_zero(selector, goes_on_if_zero, on, out);
-            block = Block { insts, ..Block::new(exit, origin) };
+    fn peel_iteration<'a>(&'a self, formula: Formula<'a>) -> Option<Formula<'a>> {
+        let args = formula.fallback_args.clone();
+        let mut induction = Induction::new(formula, &self.recurrences, &args, Motion::Unknown);
+        induction.require_going_on(self.test)?;
+        for check in &self.checks {
+            let copy = induction.copy(&check.op)?;
+            induction.formula.emit_from(copy, check.origin);
         }
-        function.blocks[header] = Block { params, ..block };
+        let next = self.again.args.iter().map(|&arg| induction.start(arg));
+        induction.formula.fallback_args = next.collect::<Option<_>>()?;
+        Some(induction.formula)
+    }
+
+    /// Also gives the variables as they are when the loop's test fails.
+    fn skip_to_end<'a>(&'a self, formula: Formula<'a>) -> Option<(Formula<'a>, Vec<Operand>)> {
+        let args = formula.fallback_args.clone();
+        let mut induction = Induction::new(formula, &self.recurrences, &args, Motion::Unknown);
+        let trips = induction.trip_count(self.test)?;
+        for operand in self.checks.iter().flat_map(|check| check.op.operands()) {
+            let (start, step) = (induction.start(operand)?, induction.step(operand, ALL_BITS)?);
+            let trips = if step == Operand::ZERO { step } else { trips };
+            induction.formula.require(Op::Call(Builtin::StaysSmall, vec![start, step, trips]))?;
+        }
+        let mut outcomes = Vec::new();
+        for (variable, start) in self.recurrences.variables.iter().zip(args) {
+            let step = induction.step(variable.value.into(), variable.mask)?;
+            outcomes.push(induction.formula.advance(start, trips, step, variable.mask));
+        }
+        Some((induction.formula, outcomes))
     }
 }

@@ -12,9 +12,10 @@
 use crate::analysis::definitions::Definitions;
 use crate::analysis::liveness::Liveness;
 use crate::analysis::loops::Loops;
-use legit_core::index::Index;
+use crate::analysis::traces::Tracer;
+use crate::thresholds::traces::MAX_STEPS;
 use legit_ir::linear::Linear;
-use legit_ir::{Block, BlockId, Cfg, Edge, Exit, Function, Op, Operand, Renaming, Value};
+use legit_ir::{Block, BlockId, Cfg, Edge, Exit, Function, Op, Operand, Value};
 use std::cell::OnceCell;
 
 /// No machine holds two to the power of this many cells, even divided by the loads of a loop.
@@ -55,21 +56,18 @@ impl<'a> Search<'a> {
     /// The edge that it is sure to leave by, with nothing to show.
     fn way_out(&self, liveness: &Liveness) -> Option<&'a Edge> {
         let Definitions { function, cfg, homes, .. } = self.definitions;
-        let dominated =
-            function.blocks.ids().skip(self.header.index()).take(cfg.dominated[self.header]);
-        let ids: Vec<BlockId> = dominated.filter(|&id| self.contains(id)).collect();
-        ids.iter().all(|&id| self.loops.innermost[id] == Some(self.header)).then_some(())?;
+        let ids = self.loops.blocks(cfg, self.header, MAX_STEPS)?;
         let blocks: Vec<&Block> = ids.iter().map(|&id| &function.blocks[id]).collect();
         let edges = || blocks.iter().flat_map(|block| block.exit.edges());
-        let exit = self.on_zeros()?;
-        let needed = exit
-            .args
-            .iter()
-            .filter_map(|arg| arg.base)
-            .chain(liveness.live_in[exit.target].iter().copied());
-        let is_unused = needed.into_iter().all(|value| !self.contains(homes[value]));
-        (is_unused && edges().filter(|edge| !self.contains(edge.target)).count() == 1)
-            .then_some(())?;
+        let mut exits = edges().filter(|edge| !self.contains(edge.target));
+        let exit = exits.next().filter(|_| exits.next().is_none())?;
+        let passed = exit.args.iter().filter_map(|arg| arg.base);
+        let mut needed = passed.chain(liveness.live_in[exit.target].iter().copied());
+        let is_innermost = ids.iter().all(|&id| self.loops.innermost[id] == Some(self.header));
+        if !is_innermost || needed.any(|value| self.contains(homes[value])) || !self.ends_on_zeros()
+        {
+            return None;
+        }
 
         let param = blocks[0].params[0];
         let mut nexts = edges()
@@ -98,29 +96,12 @@ impl<'a> Search<'a> {
         self.loops.contains(self.header, block)
     }
 
-    /// The edge that leaves the loop in any iteration that reads only zeros.
-    fn on_zeros(&self) -> Option<&'a Edge> {
-        let blocks = &self.definitions.function.blocks;
-        let (mut block, mut known) = (&blocks[self.header], Renaming::default());
-        loop {
-            for inst in &block.insts {
-                let result =
-                    if inst.op.is_pure() { inst.op.simplify(&known) } else { Some(Operand::ZERO) };
-                inst.result
-                    .zip(result)
-                    .into_iter()
-                    .for_each(|(value, result)| known.insert(value, result));
-            }
-            let edge = block
-                .exit
-                .taken(|selector| known.constant(selector))
-                .filter(|edge| edge.target != self.header)?;
-            if !self.contains(edge.target) {
-                return Some(edge);
-            }
-            block = &blocks[edge.target];
-            known.bind(&block.params, &edge.args);
-        }
+    /// Whether an iteration that reads only zeros leaves the loop.
+    fn ends_on_zeros(&self) -> bool {
+        let assumption = &|op: &Op, _: &[Linear]| matches!(op, Op::Load(_)).then(Linear::default);
+        let tracer = Tracer { assumption, ..Tracer::new(self.definitions, self.loops) };
+        let traces = tracer.iteration(self.header, &[]);
+        traces.is_some_and(|traces| traces.iter().all(|trace| !self.contains(trace.target)))
     }
 }
 

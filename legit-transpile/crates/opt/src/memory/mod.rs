@@ -7,7 +7,6 @@ pub(crate) mod narrow_memory;
 mod promote_cells;
 pub(crate) mod promote_fixed_cells;
 pub(crate) mod promote_local_cells;
-pub(crate) mod promote_loop_cells;
 pub(crate) mod promote_stack;
 pub(crate) mod share_checks;
 pub(crate) mod split_arrays;

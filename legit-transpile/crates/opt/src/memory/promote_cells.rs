@@ -1,4 +1,4 @@
-//! Holds cells as values throughout a region of blocks.
+//! Holds cells as values throughout regions of blocks, which the passes that promote cells choose.
 //!
 //! ```text
 //! b1: v1 = load [v0]      =>    b1(v1):
@@ -6,55 +6,51 @@
 //!     jump b2()
 //! ```
 //!
-//! Every block receives them all as parameters, and folding removes those that it does not need.
-//! Edges into the region load them, and edges out of it store those that changed.
+//! Each block receives the cells that are live there as parameters, and folding later removes those
+//! that always get the same value. An edge into a region loads the live cells, and an edge out of it
+//! stores those that the region writes.
 
 use legit_core::index::IndexVec;
-use legit_ir::{BlockId, Function, Op, Operand, Renaming};
+use legit_ir::{BlockId, Cfg, Function, Op, Operand, Renaming};
+use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
 
-/// Blocks in which no access at another place can be to these cells.
-pub(crate) struct Region {
-    /// In order.
+/// Blocks in which no access at any other place can be to the cells at `places`.
+pub(super) struct CellRegion {
+    pub blocks: Vec<BlockId>,
+    /// In order. A cell is known by its index here.
     pub places: Vec<Operand>,
-    /// Those of them that must be written back on the way out.
-    pub changed: Vec<Operand>,
 }
 
-/// `region_of` gives each block's index among `regions`.
-pub(crate) fn promote(
-    function: &mut Function,
-    regions: &[Region],
-    region_of: &IndexVec<BlockId, Option<usize>>,
-) {
-    promote_live(function, regions, region_of, |_, _| true);
-}
+/// The regions must not overlap, nor hold the entry.
+pub(super) fn promote(function: &mut Function, cfg: &Cfg, regions: &[CellRegion]) {
+    let mut region_of = function.block_table(None);
+    for (index, region) in regions.iter().enumerate() {
+        region.blocks.iter().for_each(|&id| region_of[id] = Some(index));
+    }
+    let mut live = function.block_table(Vec::new());
+    let written: Vec<BTreeSet<usize>> = regions
+        .iter()
+        .map(|region| region.find_live(function, cfg, &region_of, &mut live))
+        .collect();
+    let places_at = |id: BlockId| region_of[id].map_or(&[][..], |index| &regions[index].places);
 
-/// Likewise, but a block receives only the cells that `is_live` there, which it names by index.
-pub(crate) fn promote_live(
-    function: &mut Function,
-    regions: &[Region],
-    region_of: &IndexVec<BlockId, Option<usize>>,
-    is_live: impl Fn(BlockId, usize) -> bool,
-) {
     let mut renaming = Renaming::default();
     for id in function.blocks.ids() {
-        let mut block = function.take_block(id);
-        let region = region_of[id].map(|index| &regions[index]);
-        let places = region.map_or(&[][..], |region| &region.places);
-        let mut cells = vec![Operand::ZERO; places.len()];
-        for (index, cell) in cells.iter_mut().enumerate().filter(|&(index, _)| is_live(id, index)) {
-            *cell = (*block.params.push_mut(function.new_value())).into();
-            function.name_after(*cell, places[index]);
+        let (mut block, places) = (function.take_block(id), places_at(id));
+        let mut contents = vec![Operand::ZERO; places.len()];
+        for &cell in &live[id] {
+            contents[cell] = (*block.params.push_mut(function.new_value())).into();
+            function.name_after(contents[cell], places[cell]);
         }
-
         block.insts.retain_mut(|inst| {
             let cell = inst.op.place().and_then(|place| places.binary_search(&place).ok());
             renaming.apply(inst.op.operands_mut());
             match (cell, &inst.op, inst.result) {
-                (Some(cell), Op::Load(_), Some(result)) => renaming.insert(result, cells[cell]),
+                (Some(cell), Op::Load(_), Some(result)) => renaming.insert(result, contents[cell]),
                 (Some(cell), &Op::Store(place, value), _) => {
                     function.name_after(value, place);
-                    cells[cell] = value
+                    contents[cell] = value
                 }
                 _ => return true,
             }
@@ -62,30 +58,22 @@ pub(crate) fn promote_live(
         });
         renaming.apply(block.exit.operands_mut());
 
+        let is_blank = id == Function::ENTRY && block.insts.is_empty() && function.starts_blank();
         for edge in block.exit.edges_mut() {
-            let target = edge.target;
-            let live = |all: &[Operand]| -> Vec<Operand> {
-                (0..all.len())
-                    .filter(|&index| is_live(target, index))
-                    .map(|index| all[index])
-                    .collect()
-            };
             if region_of[edge.target] == region_of[id] {
-                edge.args.extend(live(&cells));
+                edge.args.extend(live[edge.target].iter().map(|&cell| contents[cell]));
                 continue;
             }
             let mut insts = Vec::new();
-            let changed =
-                |(place, _): &(&Operand, _)| region.is_some_and(|r| r.changed.contains(place));
-            for (&place, &value) in places.iter().zip(&cells).filter(changed) {
-                function.append(&mut insts, Op::Store(renaming.get(place), value), edge.origin);
+            for &cell in region_of[id].iter().flat_map(|&index| &written[index]) {
+                let store = Op::Store(renaming.get(places[cell]), contents[cell]);
+                function.append(&mut insts, store, edge.origin);
             }
-            for place in region_of[target].iter().flat_map(|&index| live(&regions[index].places)) {
-                edge.args.push(match id {
-                    Function::ENTRY if block.insts.is_empty() && function.starts_blank() => {
-                        Operand::ZERO
-                    }
-                    _ => function.append(&mut insts, Op::Load(renaming.get(place)), edge.origin),
+            for &cell in &live[edge.target] {
+                let load = Op::Load(renaming.get(places_at(edge.target)[cell]));
+                edge.args.push(match is_blank {
+                    true => Operand::ZERO,
+                    false => function.append(&mut insts, load, edge.origin),
                 });
             }
             if !insts.is_empty() {
@@ -93,5 +81,47 @@ pub(crate) fn promote_live(
             }
         }
         function.blocks[id] = block;
+    }
+}
+
+impl CellRegion {
+    /// Lists in `live` the cells whose content at the start of each block may be loaded, or stored
+    /// on the way out. Returns the cells that the region writes.
+    fn find_live(
+        &self,
+        function: &Function,
+        cfg: &Cfg,
+        region_of: &IndexVec<BlockId, Option<usize>>,
+        live: &mut IndexVec<BlockId, Vec<usize>>,
+    ) -> BTreeSet<usize> {
+        let is_inside = |id: BlockId| region_of[id] == region_of[self.blocks[0]];
+        let (mut uses, mut stores) = (vec![Vec::new(); self.places.len()], FxHashSet::default());
+        let (mut written, mut leaving) = (BTreeSet::new(), Vec::new());
+        for &id in &self.blocks {
+            for op in function.blocks[id].insts.iter().map(|inst| &inst.op) {
+                let Some(Ok(cell)) = op.place().map(|place| self.places.binary_search(&place))
+                else {
+                    continue;
+                };
+                if matches!(op, Op::Store(..)) {
+                    stores.insert((cell, id));
+                    written.insert(cell);
+                } else if !stores.contains(&(cell, id)) {
+                    uses[cell].push(id);
+                }
+            }
+            leaving.extend((!function.blocks[id].exit.targets().all(is_inside)).then_some(id));
+        }
+        for (cell, mut pending) in uses.into_iter().enumerate() {
+            let passes_on = |&&id: &&BlockId| is_inside(id) && !stores.contains(&(cell, id));
+            pending.extend(leaving.iter().filter(|_| written.contains(&cell)).filter(passes_on));
+            while let Some(id) = pending.pop() {
+                if live[id].last() != Some(&cell) {
+                    live[id].push(cell);
+                    pending.extend(cfg.preds[id].iter().filter(passes_on));
+                }
+            }
+        }
+        written
     }
 }

@@ -12,7 +12,7 @@
 //! gap between variables where its array seems to lie, and the rest is cold. Once the variables are
 //! values, their ranges rule most of that out. A cell that a scan might pass stays on the tape.
 
-use super::promote_cells::{Region, promote_live};
+use super::promote_cells::{CellRegion, promote};
 use crate::analysis::definitions::Definitions;
 use crate::analysis::interval::Interval;
 use crate::analysis::loops::Loops;
@@ -69,40 +69,9 @@ pub(crate) fn run(function: &mut Function) {
     let edge = Edge { target: function.blocks.push(start), args: Vec::new(), origin };
     function.blocks[Function::ENTRY].exit = Exit::Jump(edge);
     function.sort();
-    let mut region_of = function.block_table(Some(0));
-    region_of[Function::ENTRY] = None;
-    let live = live_cells(function, &cells);
-    let region =
-        Region { places: cells.into_iter().map(Operand::constant).collect(), changed: Vec::new() };
-    promote_live(function, &[region], &region_of, |block, cell| live[cell][block]);
-}
-
-/// For each of `cells`, the blocks from whose start it may be loaded before it is stored.
-fn live_cells(function: &Function, cells: &[i64]) -> Vec<IndexVec<BlockId, bool>> {
-    let cfg = Cfg::new(function);
-    let (mut loads, mut stores) = (vec![Vec::new(); cells.len()], FxHashSet::default());
-    for (id, block) in function.blocks.entries() {
-        for op in block.insts.iter().map(|inst| &inst.op) {
-            let cell = op.place().and_then(|place| cells.binary_search(&place.as_constant()?).ok());
-            match (cell, op) {
-                (Some(cell), Op::Store(..)) => _ = stores.insert((cell, id)),
-                (Some(cell), _) if !stores.contains(&(cell, id)) => loads[cell].push(id),
-                _ => {}
-            }
-        }
-    }
-    let walk_up = |(cell, mut pending): (usize, Vec<BlockId>)| {
-        let mut live = function.block_table(false);
-        while let Some(block) = pending.pop() {
-            if !std::mem::replace(&mut live[block], true) {
-                pending.extend(
-                    cfg.preds[block].iter().filter(|&&pred| !stores.contains(&(cell, pred))),
-                );
-            }
-        }
-        live
-    };
-    loads.into_iter().enumerate().map(walk_up).collect()
+    let blocks = function.blocks.ids().skip(1).collect();
+    let places = cells.into_iter().map(Operand::constant).collect();
+    promote(function, &Cfg::new(function), &[CellRegion { blocks, places }]);
 }
 
 /// How a cell is used at its constant position.

@@ -1,108 +1,139 @@
-//! Holds cells as values along a stretch of code with loops in it that stays in one place, such as a
-//! library word on its scratch cells.
+//! Scalar promotion: holds cells as values along a stretch of code that has a loop and stays in one
+//! place, such as a Brainfuck multiplication, or a library word on its scratch cells.
 //!
 //! ```text
-//! if v1: loop: store [v0], ...       =>      v2 = load [v0]
-//! v3 = load [v0]                             if v1: loop: v2 = ...
-//! store [v4], v3                             store [v0], v2, and store [v4], v2
+//! loop:                         v2 = load [v0]
+//!     v1 = load [v0]      =>    loop(v1 = v2):
+//!     store [v0], v1+1              continue with v1+1
+//!                               store [v0], the last v1+1
 //! ```
 //!
-//! It is sound as `promote-loop-cells` is: every access in the stretch has the same base. Taking the
-//! branches between the loops in too keeps what they compute in sight of the passes for arithmetic.
+//! It is sound since every access in the stretch has the same base, which does not change there. Two
+//! places are then the same cell exactly if their offsets are equal (Cooper and Lu, "Register
+//! Promotion in C Programs", 1997).
 
-use super::promote_cells::{Region, promote};
+use super::promote_cells::{CellRegion, promote};
 use crate::analysis::loops::Loops;
 use crate::analysis::tape_usage::{Usage, loop_usage};
-use crate::thresholds::promote_loop_cells::MAX_CELLS;
-use legit_core::index::IndexVec;
-use legit_ir::{BlockId, Cfg, Function, Op, Operand, Value};
-use std::collections::{BTreeMap, BTreeSet};
-
-/// What places are relative to, or `None` for constants.
-type Base = Option<Value>;
+use crate::thresholds::promote_local_cells::MAX_CELLS;
+use legit_ir::{BlockId, Cfg, Exit, Function, Operand, Value};
+use std::collections::BTreeSet;
 
 #[derive(Default)]
 struct Stretch {
-    /// For each place, whether it is written.
-    places: BTreeMap<Operand, bool>,
+    places: BTreeSet<Operand>,
+    /// In order.
     blocks: Vec<BlockId>,
     has_loop: bool,
-    /// The loop that it starts in, and does not leave.
+    /// The loop that it does not leave.
     level: Option<BlockId>,
 }
 
-pub(crate) fn run(function: &mut Function) {
+/// `promote-loop-cells` makes a stretch of each outermost loop that can be one.
+pub(crate) fn in_loops(function: &mut Function) {
     let cfg = Cfg::new(function);
     let loops = Loops::new(function, &cfg);
-    let (mut regions, mut region_of) = (Vec::new(), function.block_table(None));
-    for Stretch { places, blocks, has_loop, .. } in stretches(function, &cfg, &loops) {
-        if has_loop && places.len() <= MAX_CELLS {
-            blocks.into_iter().for_each(|block| region_of[block] = Some(regions.len()));
-            let changed = places.keys().copied().filter(|place| places[place]).collect();
-            regions.push(Region { places: places.into_keys().collect(), changed });
-        }
-    }
-    if !regions.is_empty() {
-        promote(function, &regions, &region_of);
+    if !promote_stretches(function, &cfg, &loops, true) {
+        join_ways_in(function, &cfg, &loops);
     }
 }
 
-/// A block continues the stretch of all its predecessors if it can, and else starts one. A loop is
-/// in a stretch as a whole, and no stretch goes on past its last access.
-fn stretches(function: &Function, cfg: &Cfg, loops: &Loops) -> Vec<Stretch> {
+/// `promote-local-cells` also takes in the code between loops, so that the passes for arithmetic see
+/// how one loop feeds the next. Brainfuck is slower for it, since each way out stores every cell.
+pub(crate) fn in_stretches(function: &mut Function) {
+    let cfg = Cfg::new(function);
+    promote_stretches(function, &cfg, &Loops::new(function, &cfg), false);
+}
+
+/// Tells whether there were any.
+fn promote_stretches(function: &mut Function, cfg: &Cfg, loops: &Loops, only_loops: bool) -> bool {
+    let found = stretches(function, cfg, loops, only_loops).into_iter().filter(|one| one.has_loop);
+    let regions: Vec<CellRegion> = found.map(|one| one.trimmed(function, cfg)).collect();
+    if !regions.is_empty() {
+        promote(function, cfg, &regions);
+    }
+    !regions.is_empty()
+}
+
+/// A block continues the stretch of all its predecessors if it can, and else starts one. A header
+/// answers for its whole loop, so a loop is in a stretch as a whole or not at all.
+fn stretches(function: &Function, cfg: &Cfg, loops: &Loops, only_loops: bool) -> Vec<Stretch> {
     let (usage, homes) = (loop_usage(function, cfg), function.homes());
-    let mut stretches: Vec<Stretch> = Vec::new();
-    let mut member: IndexVec<BlockId, Option<(usize, Base)>> = function.block_table(None);
+    // One place more than the most stands for too many.
+    let own_places = function.blocks.iter().map(|block| {
+        let places: BTreeSet<Operand> =
+            block.insts.iter().filter_map(|inst| inst.op.place()).collect();
+        places.into_iter().take(MAX_CELLS + 1).collect()
+    });
+    let places = loops.summarize(own_places.collect(), |all: &mut BTreeSet<Operand>, more| {
+        all.extend(more.into_iter().take(if all.len() > MAX_CELLS { 0 } else { usize::MAX }))
+    });
+
+    let (mut stretches, mut member) = (Vec::<Stretch>::new(), function.block_table(None::<usize>));
     for (id, block) in function.blocks.entries().skip(1) {
-        let own =
-            || block.insts.iter().fold(Usage::None, |usage, inst| usage.and(Usage::of(&inst.op)));
-        let is_cycle = !cfg.backward_preds(id).is_empty();
-        let used = if is_cycle { usage[id] } else { own() };
-        let mut preds = cfg.forward_preds(id).iter().map(|&pred| member[pred]);
-        let shared =
-            preds.next().flatten().filter(|&first| preds.all(|other| other == Some(first)));
-        let level = if loops.is_header(id) { loops.parent[id] } else { loops.innermost[id] };
-        let shared = shared.filter(|&(index, _)| {
-            stretches[index].level.is_none_or(|around| loops.contains(around, id))
-        });
-        member[id] = match (used, used.base()) {
-            // Only an edge writes the cells back, and the way to another unit is none.
-            _ if block.leaves() => None,
-            (Usage::None, _) => shared,
-            (_, Some(base)) if shared.is_some_and(|(_, shared)| shared == base) => shared,
-            // The edges into it load its cells, so the base must be there before it.
-            (_, Some(base)) if base.is_none_or(|base| homes[base] != id) => {
-                stretches.push(Stretch { level, ..Stretch::default() });
-                Some((stretches.len() - 1, base))
-            }
-            _ => None,
+        let used =
+            if cfg.backward_preds(id).is_empty() { Usage::of_block(block) } else { usage[id] };
+        // Only an edge writes the cells back, and the way to another unit is none.
+        if matches!(used, Usage::Scattered) || block.leaves() || places[id].len() > MAX_CELLS {
+            continue;
+        }
+        let can_continue = |&index: &usize| {
+            let Stretch { places: known, level, .. } = &stretches[index];
+            cfg.forward_preds(id).iter().all(|&pred| member[pred] == Some(index))
+                && level.is_none_or(|around| loops.contains(around, id))
+                && used.base().is_none_or(|base| known.iter().all(|place| place.base == base))
+                && known.union(&places[id]).count() <= MAX_CELLS
         };
-        let Some((index, _)) = member[id] else { continue };
+        let index = match (member[cfg.forward_preds(id)[0]].filter(can_continue), used.base()) {
+            (Some(index), _) => index,
+            _ if only_loops && !loops.is_header(id) => continue,
+            // The edges into a stretch load its cells, so the base must be there before it.
+            (None, Some(base)) if base.is_none_or(|base| homes[base] != id) => {
+                let level = if only_loops { Some(id) } else { loops.around(id) };
+                stretches.push(Stretch { level, ..Stretch::default() });
+                stretches.len() - 1
+            }
+            _ => continue,
+        };
+        member[id] = Some(index);
         let stretch = &mut stretches[index];
         stretch.blocks.push(id);
+        stretch.places.extend(&places[id]);
         stretch.has_loop |= loops.is_header(id) && used.base().is_some();
-        for op in block.insts.iter().map(|inst| &inst.op) {
-            op.place().into_iter().for_each(|place| {
-                *stretch.places.entry(place).or_default() |= matches!(op, Op::Store(..))
-            });
-        }
     }
-    stretches.iter_mut().for_each(|stretch| stretch.trim(function, cfg));
     stretches
 }
 
 impl Stretch {
-    /// Keeps the blocks from which one of its accesses can be reached within it.
-    fn trim(&mut self, function: &Function, cfg: &Cfg) {
+    /// Ends it at its last accesses: a block stays only if it leads to one within the stretch.
+    fn trimmed(self, function: &Function, cfg: &Cfg) -> CellRegion {
         let accesses =
-            |&id: &BlockId| function.blocks[id].insts.iter().any(|inst| inst.op.place().is_some());
-        let (mut pending, mut kept): (Vec<BlockId>, _) =
-            (self.blocks.iter().copied().filter(accesses).collect(), BTreeSet::new());
+            |&id: &BlockId| !matches!(Usage::of_block(&function.blocks[id]), Usage::None);
+        let mut pending: Vec<BlockId> = self.blocks.iter().copied().filter(accesses).collect();
+        let mut kept = BTreeSet::new();
         while let Some(block) = pending.pop() {
             if self.blocks.binary_search(&block).is_ok() && kept.insert(block) {
                 pending.extend(&cfg.preds[block]);
             }
         }
-        self.blocks = kept.into_iter().collect();
+        CellRegion { blocks: kept.into_iter().collect(), places: self.places.into_iter().collect() }
+    }
+}
+
+/// A head that differs only between the ways into a loop looks as if the loop moved it. With one
+/// way in, folding sees that it stays.
+fn join_ways_in(function: &mut Function, cfg: &Cfg, loops: &Loops) {
+    for header in
+        loops.headers().filter(|&id| cfg.forward_preds(id).len() > 1 && !cfg.is_irreducible(id))
+    {
+        let exits = cfg.backward_preds(header).iter().map(|&pred| &function.blocks[pred].exit);
+        let edges_back =
+            || exits.clone().flat_map(Exit::edges).filter(|edge| edge.target == header);
+        let stays = |(index, &param): (usize, &Value)| {
+            edges_back().all(|edge| edge.args[index] == param.into())
+        };
+        if function.blocks[header].params.iter().enumerate().any(stays) {
+            function.add_preheader(header, cfg.forward_preds(header));
+        }
     }
 }

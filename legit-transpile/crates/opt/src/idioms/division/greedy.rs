@@ -12,7 +12,7 @@
 
 use super::doubling::Doubling;
 use super::magnitudes::{Magnitudes, Pair};
-use super::{Amount, Division, Outcome, own_names};
+use super::{Amount, Division, Outcome};
 use crate::analysis::traces::{Trace, Tracer};
 use legit_ir::linear::Linear;
 use legit_ir::{Arithmetic, BlockId};
@@ -22,16 +22,15 @@ pub(super) fn find(
     header: BlockId,
     mut magnitudes: Magnitudes,
 ) -> Option<Division> {
-    let (start, names) = (tracer.definitions.cfg.idom[header], own_names(tracer, header));
+    let (start, names) = (tracer.definitions.cfg.idom[header], tracer.params(header));
     let is_invariant = |sum: &Linear| tracer.definitions.is_available(sum, start);
     let [mut entry, mut exit] = <[Trace; 2]>::try_from(tracer.iteration(header, &names)?).ok()?;
     if tracer.loops.contains(header, exit.target) {
         std::mem::swap(&mut entry, &mut exit);
     }
-    let is_quiet = |trace: &Trace| trace.checks.is_empty() && trace.leaves_stack_alone();
     let is_nest = tracer.loops.parent[entry.target] == Some(header)
         && !tracer.loops.contains(header, exit.target);
-    (is_nest && exit.source == header && is_quiet(&entry) && is_quiet(&exit)).then_some(())?;
+    (is_nest && exit.source == header && entry.is_quiet() && exit.is_quiet()).then_some(())?;
     let ([goes_on], [stops]) = (&*entry.conditions, &*exit.conditions) else { return None };
 
     let is_tested = |name: &Linear| {

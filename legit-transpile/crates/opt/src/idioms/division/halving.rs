@@ -12,7 +12,7 @@
 use super::descent::{Descent, find_rest};
 use super::doubling::Doubling;
 use super::magnitudes::{Magnitudes, Pair};
-use super::{Division, Outcome, own_names, passed_on, starts};
+use super::{Division, Outcome, passed_on, starts};
 use crate::analysis::definitions::{Condition, Test};
 use crate::analysis::traces::{Trace, Tracer};
 use legit_ir::linear::Linear;
@@ -41,7 +41,7 @@ pub(super) fn find(
 
 impl Halving {
     fn at(tracer: Tracer<'_>, header: BlockId) -> Option<Self> {
-        let names = own_names(tracer, header);
+        let names = tracer.params(header);
         let (mut traces, exits): (Vec<Trace>, Vec<Trace>) =
             tracer.iteration(header, &names)?.into_iter().partition(|trace| trace.target == header);
         let [exit] = &*exits else { return None };

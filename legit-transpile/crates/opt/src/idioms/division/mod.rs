@@ -70,11 +70,6 @@ impl Division {
     }
 }
 
-/// The parameters of `header`, each standing for itself.
-fn own_names(tracer: Tracer<'_>, header: BlockId) -> Vec<Linear> {
-    tracer.definitions.function.blocks[header].params.iter().copied().map(Linear::of).collect()
-}
-
 /// The blocks from which all ways to `header` might lead through one loop at most, nearest first.
 fn starts(tracer: Tracer<'_>, header: BlockId) -> impl Iterator<Item = BlockId> {
     let (idom, loops) = (&tracer.definitions.cfg.idom, tracer.loops);
@@ -85,6 +80,6 @@ fn starts(tracer: Tracer<'_>, header: BlockId) -> impl Iterator<Item = BlockId> 
 
 /// What the loop that `entry` leads to passes to the parameter of `header` with this `index`.
 fn passed_on(tracer: Tracer<'_>, entry: &Trace, header: BlockId, index: usize) -> Option<Linear> {
-    let traces = tracer.iteration_and_beyond(entry.target, &own_names(tracer, entry.target))?;
+    let traces = tracer.iteration_and_beyond(entry.target, &tracer.params(entry.target))?;
     Some(traces.iter().find(|trace| trace.target == header)?.args[index].clone())
 }

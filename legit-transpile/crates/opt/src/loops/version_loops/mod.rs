@@ -13,12 +13,17 @@
 
 mod precheck;
 
-use crate::analysis::evolution::Evolution;
+use super::induction::Induction;
+use crate::analysis::bits::Bits;
 use crate::analysis::loops::Loops;
 use crate::analysis::ranges::Ranges;
+use crate::analysis::recurrences::{Motion, Recurrences};
+use crate::formula::Formula;
 use crate::localize::localize_values;
-use legit_ir::{Block, BlockId, Cfg, Edge, Exit, Function, Op};
-use precheck::{Precheck, Subject};
+use crate::thresholds::recurrences::MAX_SIZE;
+use legit_core::index::Index;
+use legit_ir::{Block, BlockId, Cfg, Edge, Exit, Function, Op, Operand};
+use precheck::Precheck;
 use rustc_hash::FxHashMap;
 use std::cell::LazyCell;
 
@@ -35,21 +40,43 @@ pub(crate) fn run(function: &mut Function) {
     }
     let mut local = function.clone();
     localize_values(&mut local, &cfg);
-    let (ranges, mut versioned) = (LazyCell::new(|| Ranges::new(function)), local.clone());
-    for header in headers {
-        let Some(evolution) = Evolution::new(&local, &cfg, &loops, header) else { continue };
-        let range = |block, index: usize| {
-            Some(ranges.as_ref()?.blocks[block].as_ref()?.insts[index].operands[0])
-        };
-        let subject = Subject {
-            function: &local,
-            cfg: &cfg,
-            loops: &loops,
-            evolution: &evolution,
-            range: &range,
-        };
-        if let Some(precheck) = Precheck::new(subject, &mut versioned) {
-            install(&mut versioned, &cfg, &evolution, precheck);
+    let (ranges, bits) = (LazyCell::new(|| Ranges::new(function)), Bits::new(&local));
+    let place_range = |block, index: usize| {
+        Some(ranges.as_ref()?.blocks[block].as_ref()?.insts[index].operands[0])
+    };
+    let (mut versioned, mut prechecks) = (local.clone(), FxHashMap::default());
+    let mut version = |header: BlockId| {
+        let mut blocks = loops.blocks(&cfg, header, MAX_SIZE)?;
+        blocks.retain(|&id| id == header || !local.blocks[id].is_cold);
+        let recurrences = &Recurrences::of_loop(&local, &blocks, |param| bits.of(param.into()), 0)?;
+        let params = versioned.new_values(recurrences.variables.len());
+        let args: Vec<Operand> = params.iter().map(|&param| param.into()).collect();
+        let origin = local.blocks[header].origin;
+        let formula = Formula::new(&mut versioned, origin);
+        let induction = Induction::new(formula, recurrences, &args, Motion::Even);
+        let (function, cfg, loops, bits) = (&local, &cfg, &loops, &bits);
+        let mut precheck = Precheck { function, cfg, loops, bits, recurrences, induction };
+        let decided = precheck.emit(place_range)?;
+
+        let formula = precheck.induction.formula;
+        let copy = copy_unchecked(formula.function, &recurrences.blocks, &decided);
+        let to_original = Exit::Jump(Edge { target: header, args: args.clone(), origin });
+        let fallback = formula.function.blocks.push(Block::new(to_original, origin));
+        let first = formula.finish(copy, args, fallback);
+        versioned.blocks[header].is_fallback = true;
+        Some((versioned.blocks.push(Block { params, ..first }), fallback))
+    };
+    prechecks.extend(headers.into_iter().filter_map(|header| Some((header, version(header)?))));
+
+    // Each way into a versioned loop, from an earlier loop's copy too, now takes its precheck.
+    for id in versioned.blocks.ids() {
+        for edge in versioned.blocks[id].exit.edges_mut() {
+            if let Some(&(precheck, fallback)) = prechecks.get(&edge.target)
+                && id != fallback
+                && (id.index() >= local.blocks.len() || !loops.contains(edge.target, id))
+            {
+                edge.target = precheck;
+            }
         }
     }
     if versioned.blocks.len() > local.blocks.len() {
@@ -73,49 +100,19 @@ fn candidates(function: &Function, cfg: &Cfg, loops: &Loops) -> Vec<BlockId> {
     loops.headers().filter(|&header| facts[header] == (true, false)).collect()
 }
 
-fn install(function: &mut Function, cfg: &Cfg, evolution: &Evolution<'_>, precheck: Precheck) {
-    let (header, origin) = (evolution.header, function.blocks[evolution.header].origin);
-    // The copy of an earlier loop may lead here too.
-    let added = function.blocks.ids().skip(cfg.preds.len());
-    let entering: Vec<BlockId> = cfg.forward_preds(header).iter().copied().chain(added).collect();
-
+/// Copies a loop's `blocks`, less the cold edges of the `decided` ones. Returns the new header.
+fn copy_unchecked(function: &mut Function, blocks: &[BlockId], decided: &[BlockId]) -> BlockId {
     let copies: FxHashMap<BlockId, BlockId> =
-        evolution.blocks.iter().map(|&id| (id, function.copy_block(id))).collect();
-    for id in &evolution.blocks {
+        blocks.iter().map(|&id| (id, function.copy_block(id))).collect();
+    for id in blocks {
         let block = &mut function.blocks[copies[id]];
         block.is_covered = true;
-        if let (true, Some((_, _, otherwise))) =
-            (precheck.decided.contains(id), block.exit.as_test())
-        {
+        if let (true, Some((_, _, otherwise))) = (decided.contains(id), block.exit.as_test()) {
             block.exit = Exit::Jump(otherwise.clone());
         }
-        block.exit.edges_mut().for_each(|edge| {
-            edge.target = copies.get(&edge.target).copied().unwrap_or(edge.target)
-        });
+        for edge in block.exit.edges_mut() {
+            edge.target = copies.get(&edge.target).copied().unwrap_or(edge.target);
+        }
     }
-    function.blocks[header].is_fallback = true;
-
-    let enter = |target| Edge {
-        target,
-        args: precheck.params.iter().map(|&param| param.into()).collect(),
-        origin,
-    };
-    let checked = function.blocks.push(Block::new(Exit::Jump(enter(header)), origin));
-    let go = |target| Edge { target, args: Vec::new(), origin };
-    let mut first = Block::new(Exit::Jump(enter(copies[&header])), origin);
-    for (insts, selector) in precheck.stages.into_iter().rev() {
-        let onward = go(function.blocks.push(first));
-        first = Block {
-            insts,
-            ..Block::new(Exit::on_zero(selector, false, onward, go(checked)), origin)
-        };
-    }
-    let first = function.blocks.push(Block { params: precheck.params, ..first });
-    for pred in entering {
-        function.blocks[pred]
-            .exit
-            .edges_mut()
-            .filter(|edge| edge.target == header)
-            .for_each(|edge| edge.target = first);
-    }
+    copies[&blocks[0]]
 }

@@ -1,0 +1,137 @@
+//! Works out how often a path through a loop repeats, or a period of two paths, and what all those
+//! iterations add up to.
+//!
+//! ```text
+//! if a != 0 and b != 0:  a is a-1, and b is b-1      repeats min(a, b) times
+//! ```
+//!
+//! A path that adds the same each time repeats until one of its conditions changes. A counter with
+//! an odd step meets every number once as it wraps, so the first time that it is zero can be
+//! computed exactly. Model checking knows this as acceleration (Boigelot and Wolper, "Symbolic
+//! Verification with Periodic Sets", 1994).
+
+use super::rounds::{Changes, Round};
+use crate::analysis::definitions::Condition;
+use crate::analysis::recurrences::{LoopVariable, Recurrences};
+use legit_core::modular::inverse;
+use legit_ir::Value;
+use legit_ir::linear::Linear;
+
+/// Many iterations at once. All sums are in terms of the variables before the first.
+pub(super) struct Acceleration {
+    /// Each is a test for zero.
+    pub guards: Vec<Condition>,
+    /// It takes as many iterations as the least of these allows.
+    pub limits: Vec<Linear>,
+    /// If given, the iterations come in periods of one more than this, and only whole periods are
+    /// taken.
+    pub period: Option<Linear>,
+    /// What each iteration, or each period, adds.
+    pub steps: Changes,
+}
+
+/// A round that adds the same each time, once the variables that it sets have those values.
+struct SteadyRound {
+    recurrences: Recurrences,
+    steps: Changes,
+    /// The conditions that no iteration changes, after those that say that all is settled.
+    guards: Vec<Condition>,
+    /// Each sum that must not be zero and steps towards it, with the iterations until it is.
+    counters: Vec<(Linear, Linear)>,
+}
+
+fn tested(condition: &Condition) -> &Linear {
+    condition.sums()[0]
+}
+
+impl SteadyRound {
+    fn new(round: &Round, mask: i64) -> Option<Self> {
+        let variable = |(&value, next): (&Value, &Linear)| LoopVariable {
+            value,
+            mask,
+            next: Some(next.clone()),
+        };
+        let recurrences = Recurrences::new(round.next.iter().map(variable).collect(), usize::MAX);
+        let step =
+            |&variable: &Value| Some((variable, recurrences.step(&Linear::of(variable), mask)?));
+        let mut steps: Changes = round.next.keys().map(step).collect::<Option<_>>()?;
+        steps.retain(|_, step| *step != Linear::default());
+
+        let is_settled =
+            |(variable, sum)| Condition::zero(Linear::of(variable).plus(-1, sum, mask), true);
+        let mut guards: Vec<Condition> = recurrences.settled().map(is_settled).collect();
+        let mut counters = Vec::new();
+        for condition in &round.conditions {
+            let sum = recurrences.steady(tested(condition), mask);
+            match recurrences.step(&sum, mask)?.as_constant()? {
+                0 => Condition::zero(sum, condition.holds).add_to(&mut guards)?,
+                // An odd step meets every number once, as it wraps.
+                step if step % 2 != 0 && !condition.holds => {
+                    let iterations =
+                        Linear::default().plus(inverse(step).wrapping_neg(), &sum, mask);
+                    let counter = (sum, iterations);
+                    counters.extend((!counters.contains(&counter)).then_some(counter));
+                }
+                _ => return None,
+            }
+        }
+        Some(Self { recurrences, steps, guards, counters })
+    }
+}
+
+impl Acceleration {
+    /// Covers the iterations for which `round` is taken.
+    pub fn along(round: &Round, mask: i64) -> Option<Self> {
+        let SteadyRound { steps, guards, counters, .. } = SteadyRound::new(round, mask)?;
+        let limits: Vec<Linear> = counters.into_iter().map(|(_, iterations)| iterations).collect();
+        (!limits.is_empty()).then_some(Self { guards, limits, period: None, steps })
+    }
+
+    /// Covers periods in which `usual` is taken until a counter runs out, and then `carry` once.
+    pub fn over_periods(usual: &Round, carry: &Round, mask: i64) -> Option<Self> {
+        let SteadyRound { recurrences, steps, guards, mut counters } =
+            SteadyRound::new(usual, mask)?;
+        let leads_to_carry = |(counter, _): &(Linear, Linear)| {
+            let mut zeros = carry.conditions.iter().filter(|condition| condition.holds);
+            zeros.any(|zero| recurrences.steady(tested(zero), mask) == *counter)
+        };
+        let (_, length) = counters.remove(counters.iter().position(leads_to_carry)?);
+
+        // A whole period is one round too: `length` usual ones, and then the carry.
+        let mut before_carry: Changes =
+            recurrences.settled().map(|(variable, sum)| (variable, sum.clone())).collect();
+        for (&variable, step) in &steps {
+            before_carry
+                .insert(variable, Linear::of(variable).plus(step.as_constant()?, &length, mask));
+        }
+        let at_carry = |sum: &Linear| {
+            let mut sum = Linear::sum(&sum.all_terms(), |value| before_carry.get(&value));
+            sum.reduce(mask);
+            sum
+        };
+        let mut period = Round { conditions: guards, next: before_carry.clone() };
+        period.next.extend(carry.next.iter().map(|(&variable, sum)| (variable, at_carry(sum))));
+        for condition in &carry.conditions {
+            let sum = at_carry(tested(condition));
+            if condition.holds || counters.iter().all(|(counter, _)| at_carry(counter) != sum) {
+                Condition::zero(sum, condition.holds).add_to(&mut period.conditions)?;
+            }
+        }
+
+        // Each period must be as long as the last, and use up that many of the other counters'
+        // iterations.
+        let period = SteadyRound::new(&period, mask).filter(|period| period.counters.is_empty())?;
+        let step = |sum: &Linear| period.recurrences.step(sum, mask);
+        let length = period.recurrences.steady(&length, mask);
+        let limits: Vec<Linear> =
+            counters.iter().map(|(_, limit)| period.recurrences.steady(limit, mask)).collect();
+        let counts_on = |limit| {
+            step(limit).is_some_and(|step| step.plus(1, &length, mask) == Linear::constant(-1))
+        };
+        if step(&length)? != Linear::default() || limits.is_empty() || !limits.iter().all(counts_on)
+        {
+            return None;
+        }
+        Some(Self { guards: period.guards, limits, period: Some(length), steps: period.steps })
+    }
+}
