@@ -23,13 +23,13 @@ pub(crate) struct Formula<'a> {
     /// What the guards from now on pass to the fallback.
     pub fallback_args: Vec<Operand>,
     origin: CommitId,
-    guards: Vec<Guard>,
+    guards: Vec<FormulaGuard>,
     /// The instructions since the last guard.
     insts: Vec<Inst>,
 }
 
 /// A block that ends in a test for zero.
-struct Guard {
+struct FormulaGuard {
     insts: Vec<Inst>,
     selector: Operand,
     passes_if_zero: bool,
@@ -79,7 +79,7 @@ impl<'a> Formula<'a> {
             return ((value == 0) == passes_if_zero).then_some(());
         }
         let (insts, fallback_args) = (std::mem::take(&mut self.insts), self.fallback_args.clone());
-        self.guards.push(Guard { insts, selector, passes_if_zero, fallback_args });
+        self.guards.push(FormulaGuard { insts, selector, passes_if_zero, fallback_args });
         Some(())
     }
 
@@ -104,7 +104,9 @@ impl<'a> Formula<'a> {
         let Self { function, origin, guards, insts, .. } = self;
         let edge = |target, args| Edge { target, args, origin };
         let mut first = Block { insts, ..Block::new(Exit::Jump(edge(target, args)), origin) };
-        for Guard { insts, selector, passes_if_zero, fallback_args } in guards.into_iter().rev() {
+        for FormulaGuard { insts, selector, passes_if_zero, fallback_args } in
+            guards.into_iter().rev()
+        {
             let passed = edge(function.blocks.push(first), Vec::new());
             let exit =
                 Exit::on_zero(selector, passes_if_zero, passed, edge(fallback, fallback_args));

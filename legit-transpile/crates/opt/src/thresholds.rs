@@ -37,7 +37,7 @@ pub mod ranges {
 
 /// Following the contents of cells.
 pub mod known_cells {
-    /// Every access searches the known cells, so this keeps the analysis linear.
+    /// Every access searches the list of known cells, so a limit on it keeps the analysis linear.
     pub const MAX_KNOWN: usize = 48;
 }
 
@@ -61,7 +61,8 @@ pub mod traces {
 
 /// Recognizing long division.
 pub mod division {
-    /// It may start this far up from its last loop, past the first loop and their preheaders.
+    /// A division may start this many dominators above its last loop: past the first loop, and the
+    /// preheaders of both.
     pub const MAX_DOMINATORS: usize = 6;
 }
 
@@ -81,7 +82,7 @@ pub mod recurrences {
 pub mod signs {
     /// A result is sought in this many blocks after its multiplication or division.
     pub const MAX_BLOCKS: usize = 24;
-    /// And through this many definitions, which bounds the recursion.
+    /// A result is followed back through this many definitions, which bounds the recursion.
     pub const MAX_DEPTH: usize = 12;
 }
 
@@ -140,7 +141,7 @@ pub mod drop_guards {
 
 /// The passes `promote-loop-cells` and `promote-local-cells`.
 pub mod promote_local_cells {
-    /// More would not fit in registers.
+    /// More cells would not fit in registers.
     pub const MAX_CELLS: usize = 16;
 }
 
@@ -155,9 +156,9 @@ pub mod promote_fixed_cells {
     /// The branches before computed accesses may have this many cases together. More would cost
     /// too much time to compile.
     pub const MAX_CASES: usize = 4096;
-    /// Each such branch must be paid for by this many accesses to the cells, in loops.
+    /// Each branch before a computed access must be paid for by this many promoted accesses in loops.
     pub const ACCESSES_PER_GUARD: usize = 2;
-    /// An access to a cell in a loop pays for this many of those cases.
+    /// Each promoted access in a loop pays for this many cases of those branches.
     pub const CASES_PER_ACCESS: usize = 16;
     /// Fewer cells between two variables are not taken for an array.
     pub const MIN_ARRAY: usize = 32;
@@ -195,7 +196,7 @@ pub mod skip_iterations {
     pub const MAX_PATHS: usize = 8;
     /// Each cell that a loop touches is a variable in every sum about it.
     pub const MAX_CELLS: usize = 16;
-    /// The guards of each are tested on every iteration.
+    /// The guards of each acceleration are tested on every iteration.
     pub const MAX_ACCELERATIONS: usize = 2;
 }
 

@@ -6,7 +6,7 @@ use legit_ir::linear::Linear;
 use legit_ir::{Block, BlockId, Op, Operand};
 use legit_opt::analysis::bits::Bits;
 use legit_opt::analysis::recurrences::{LoopVariable, Motion, Recurrences};
-use legit_opt::analysis::tape_usage::{Usage, loop_usage};
+use legit_opt::analysis::tape_usage::{TapeUsage, loop_usage};
 use std::iter::successors;
 
 pub(super) fn tape_usage<'a>(subject: &'a Subject<'a>) -> Option<Checker<'a>> {
@@ -29,12 +29,12 @@ pub(super) fn tape_usage<'a>(subject: &'a Subject<'a>) -> Option<Checker<'a>> {
         for header in successors(loops.innermost[id], |&header| loops.parent[header]) {
             let offset = step.number(place).wrapping_sub(bases[header]);
             let holds = match usage[header] {
-                Usage::None => false,
-                Usage::Within(span) => {
+                TapeUsage::None => false,
+                TapeUsage::Within(span) => {
                     (offset.wrapping_sub(span.start.offset) as u64) < span.length as u64
                 }
-                Usage::Around(_) => offset == place.offset,
-                Usage::Scattered => continue,
+                TapeUsage::Around(_) => offset == place.offset,
+                TapeUsage::Scattered => continue,
             };
             step.claim(holds, || format!("the loop at {header} does not stay in its place"));
         }

@@ -4,9 +4,9 @@ use super::{Checker, Subject};
 use legit_core::index::IndexVec;
 use legit_ir::{BlockId, External, Op, Operand};
 use legit_opt::analysis::interval::Interval;
-use legit_opt::analysis::known_cells::{Flow, Known};
-use legit_opt::analysis::positions::Position;
-use legit_opt::analysis::stack_depth::{Depths, UNBOUNDED};
+use legit_opt::analysis::known_cells::{CellFlow, KnownCells};
+use legit_opt::analysis::positions::ComputedPlace;
+use legit_opt::analysis::stack_depth::{StackDepths, UNBOUNDED};
 use rustc_hash::FxHashMap;
 
 /// A narrow memory is never given more than it keeps.
@@ -33,7 +33,7 @@ pub(super) fn known_cells<'a>(subject: &'a Subject<'a>) -> Option<Checker<'a>> {
     if function.procedure.is_some() || !function.arrays.is_empty() {
         return None;
     }
-    let mut flow = Flow::new(function, subject.cfg);
+    let mut flow = CellFlow::new(function, subject.cfg);
     let at_start = function.blocks.entries().map(|(id, block)| {
         let at_start = flow.enter(id);
         let mut known = at_start.clone();
@@ -41,8 +41,8 @@ pub(super) fn known_cells<'a>(subject: &'a Subject<'a>) -> Option<Checker<'a>> {
         flow.leave(function, id, &known);
         at_start
     });
-    let (at_start, mut known): (IndexVec<BlockId, Known>, _) =
-        (at_start.collect(), Known::default());
+    let (at_start, mut known): (IndexVec<BlockId, KnownCells>, _) =
+        (at_start.collect(), KnownCells::default());
     Some(Box::new(move |step| {
         let tape = &step.evaluator.tape;
         let claim_holds = |(place, content): (Operand, Operand)| {
@@ -74,7 +74,7 @@ pub(super) fn positions<'a>(subject: &'a Subject<'a>) -> Option<Checker<'a>> {
     let mut positions = FxHashMap::default();
     Some(Box::new(move |step| {
         let Some(place) = step.next.and_then(|inst| inst.op.place()) else { return };
-        let find = || Position::new(&subject.definitions, place, Interval::ALL);
+        let find = || ComputedPlace::new(&subject.definitions, place, Interval::ALL);
         let position = *positions.entry(place).or_insert_with(find);
         if position.skip != 0 {
             let (actual, usual) = (step.number(place), step.number(position.usual));
@@ -91,7 +91,7 @@ pub(super) fn stack_depth<'a>(&Subject { function, .. }: &'a Subject<'a>) -> Opt
     if function.procedure.is_some() || has_kernel {
         return None;
     }
-    let depths = Depths::new(function);
+    let depths = StackDepths::new(function);
     // The level goes on falling where the empty stack is popped. It must not fall below the floor.
     let (mut level, mut floor) = (0, i64::MIN);
     Some(Box::new(move |step| {

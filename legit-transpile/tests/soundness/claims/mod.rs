@@ -13,7 +13,7 @@ mod values;
 
 use legit_ir::linear::Linear;
 use legit_ir::{Block, Cfg, Edge, Evaluator, Function, Inst, Operand, Value};
-use legit_opt::analysis::definitions::Definitions;
+use legit_opt::analysis::definitions::ValueDefinitions;
 use legit_opt::analysis::loops::Loops;
 use std::cell::Cell;
 use std::collections::BTreeMap;
@@ -48,7 +48,7 @@ pub(super) struct Subject<'a> {
     function: &'a Function,
     cfg: &'a Cfg,
     loops: Loops,
-    definitions: Definitions<'a>,
+    definitions: ValueDefinitions<'a>,
 }
 
 pub(super) struct Claims<'a> {
@@ -63,7 +63,7 @@ pub(super) fn with_claims(
     run: impl FnOnce(&mut Claims<'_>),
 ) {
     let cfg = &Cfg::new(function);
-    let (loops, definitions) = (Loops::new(function, cfg), Definitions::new(function, cfg));
+    let (loops, definitions) = (Loops::new(function, cfg), ValueDefinitions::new(function, cfg));
     let subject = Subject { function, cfg, loops, definitions };
     let checkers = ANALYSES
         .iter()

@@ -3,7 +3,7 @@
 use super::{Checker, Step, Subject};
 use legit_ir::{Function, Op, Operand, Value};
 use legit_opt::analysis::bits::Bits;
-use legit_opt::analysis::definitions::{Arrival, Condition, Test};
+use legit_opt::analysis::definitions::{JoinInput, PathCondition, Predicate};
 use legit_opt::analysis::interval::Interval;
 use legit_opt::analysis::liveness::Liveness;
 use legit_opt::analysis::ranges::Ranges;
@@ -67,10 +67,10 @@ pub(super) fn sums<'a>(subject: &'a Subject<'a>) -> Option<Checker<'a>> {
     }))
 }
 
-fn holds(step: &Step<'_>, condition: &Condition) -> bool {
+fn holds(step: &Step<'_>, condition: &PathCondition) -> bool {
     let outcome = match &condition.test {
-        Test::Zero(sum) => step.sum(sum).map(|number| number == 0),
-        Test::Greater(a, b) => step.sum(a).zip(step.sum(b)).map(|(a, b)| a > b),
+        Predicate::Zero(sum) => step.sum(sum).map(|number| number == 0),
+        Predicate::Greater(a, b) => step.sum(a).zip(step.sum(b)).map(|(a, b)| a > b),
     };
     outcome == Some(condition.holds)
 }
@@ -78,8 +78,8 @@ fn holds(step: &Step<'_>, condition: &Condition) -> bool {
 /// What `definitions` says about a block.
 #[derive(Clone)]
 struct Shown {
-    conditions: Vec<Condition>,
-    arrivals: Vec<(Value, Vec<Arrival>)>,
+    conditions: Vec<PathCondition>,
+    arrivals: Vec<(Value, Vec<JoinInput>)>,
     ranges: Vec<(Operand, Interval)>,
 }
 
@@ -101,10 +101,10 @@ pub(super) fn conditions<'a>(subject: &'a Subject<'a>) -> Option<Checker<'a>> {
             }
         });
         if step.starts_block() {
-            let all_hold = |all: &[Condition]| all.iter().all(|one| holds(step, one));
+            let all_hold = |all: &[PathCondition]| all.iter().all(|one| holds(step, one));
             step.claim(all_hold(&shown.conditions), || "a branch has not shown that".into());
             for (param, arrivals) in &shown.arrivals {
-                let is_taken = |way: &Arrival| {
+                let is_taken = |way: &JoinInput| {
                     step.try_number(way.arg) == Some(step.number(*param))
                         && all_hold(&way.conditions)
                 };

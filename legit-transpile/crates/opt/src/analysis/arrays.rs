@@ -22,14 +22,14 @@ pub fn arrays(function: &Function) -> Option<(Vec<Array>, Vec<usize>)> {
         && function.insts().all(|inst| is_plain(&inst.op));
     let ranges = is_fit.then(|| Ranges::new(function))??;
 
-    // Each access as its bounds, the values that it may store, and its number.
+    // For each access: the bounds of its position, the values that it may store, and its number.
     let mut accesses: Vec<((i128, i128), Interval, usize)> = Vec::new();
     let mut count = 0;
     for (block, ranges) in function.blocks.iter().zip(ranges.blocks.iter()) {
         for (index, inst) in
             block.insts.iter().enumerate().filter(|(_, inst)| inst.op.place().is_some())
         {
-            // One that never runs can have any array.
+            // An access that never runs is left out, and keeps array 0.
             accesses.extend(ranges.iter().map(|ranges| {
                 let [place, value] = ranges.insts[index].operands;
                 let is_store = matches!(inst.op, Op::Store(..));
@@ -50,7 +50,9 @@ pub fn arrays(function: &Function) -> Option<(Vec<Array>, Vec<usize>)> {
         let width = earlier.map_or(values.width(), |earlier| earlier.width.max(values.width()));
         owners[number] = arrays.len();
         arrays.push(Array { first: first as i64, length, width });
-        (length <= MAX_BYTES && arrays.len() <= MAX_ARRAYS).then_some(())?;
+        if length > MAX_BYTES || arrays.len() > MAX_ARRAYS {
+            return None;
+        }
     }
     let bytes: u64 = arrays.iter().map(Array::bytes).sum();
     (1..=MAX_BYTES as u64).contains(&bytes).then_some((arrays, owners))

@@ -39,7 +39,8 @@ impl Bits {
             }
         }
         flows.sort_unstable();
-        // A parameter may have got its bits after its own flows were visited, so all are due.
+        // A parameter may have got its bits after its own flows were visited, so every source is
+        // visited once more.
         let mut pending: Vec<Value> = flows.iter().map(|flow| flow.0).collect();
         pending.dedup();
         while let Some(source) = pending.pop() {

@@ -18,35 +18,35 @@ use legit_ir::linear::Linear;
 use legit_ir::{ALL_BITS, BlockId, Cfg, Edge, Exit, Function, Op, Operand, Value};
 
 #[derive(Clone, PartialEq)]
-pub enum Test {
+pub enum Predicate {
     Greater(Linear, Linear),
     Zero(Linear),
 }
 
 #[derive(Clone, PartialEq)]
-pub struct Condition {
-    pub test: Test,
+pub struct PathCondition {
+    pub test: Predicate,
     pub holds: bool,
 }
 
 /// One way into a join.
 #[derive(Clone)]
-pub struct Arrival {
+pub struct JoinInput {
     pub arg: Operand,
-    /// What holds if that way is taken.
-    pub conditions: Vec<Condition>,
+    /// What the branches since the join's immediate dominator have shown on this way.
+    pub conditions: Vec<PathCondition>,
 }
 
-pub struct Definitions<'a> {
+pub struct ValueDefinitions<'a> {
     pub function: &'a Function,
     pub cfg: &'a Cfg,
     pub homes: IndexVec<Value, BlockId>,
-    /// `None` for a parameter.
+    /// The operation that defines each value, or `None` for a parameter.
     pub ops: IndexVec<Value, Option<&'a Op>>,
     forms: LinearForms,
 }
 
-impl<'a> Definitions<'a> {
+impl<'a> ValueDefinitions<'a> {
     pub fn new(function: &'a Function, cfg: &'a Cfg) -> Self {
         Self::with_max_terms(function, cfg, MAX_TERMS)
     }
@@ -71,32 +71,33 @@ impl<'a> Definitions<'a> {
         sum.terms.iter().all(|&(value, _)| self.cfg.dominates(self.homes[value], block))
     }
 
-    /// What it means that `tested` is zero, or is not, with `form` for the values in a comparison.
+    /// The condition that `tested` is zero, or that it is not. If `tested` is the result of a
+    /// comparison, the condition is that comparison, with `form` applied to its operands.
     pub fn condition(
         &self,
         tested: Linear,
         is_zero: bool,
         form: impl Fn(Operand) -> Linear,
-    ) -> Condition {
+    ) -> PathCondition {
         if let [(value, factor)] = *tested.terms
             && let Some(&Op::Greater(a, b)) = self.ops[value]
             && (tested.constant == 0 || tested.constant.wrapping_add(factor) == 0)
         {
             let holds = (tested.constant == 0) != is_zero;
-            return Condition { test: Test::Greater(form(a), form(b)), holds };
+            return PathCondition { test: Predicate::Greater(form(a), form(b)), holds };
         }
-        Condition::zero(tested, is_zero)
+        PathCondition::zero(tested, is_zero)
     }
 
     /// What holds on `edge`, which must be one of the edges of `exit` itself.
-    fn on_edge(&self, exit: &Exit, edge: &Edge) -> Option<Condition> {
+    fn on_edge(&self, exit: &Exit, edge: &Edge) -> Option<PathCondition> {
         let (tested, if_zero, _) = exit.as_test()?;
         let form = |operand| self.form(operand);
         Some(self.condition(form(tested), std::ptr::eq(edge, if_zero), form))
     }
 
     /// What the latest branches between its dominator `top` and `block` have shown.
-    pub fn conditions(&self, top: BlockId, block: BlockId) -> Vec<Condition> {
+    pub fn conditions(&self, top: BlockId, block: BlockId) -> Vec<PathCondition> {
         let dominators = std::iter::successors(Some(block), |&block| Some(self.cfg.idom[block]));
         let shown = |block: BlockId| {
             let &[pred] = self.cfg.preds[block].as_slice() else { return None };
@@ -110,26 +111,28 @@ impl<'a> Definitions<'a> {
             .collect()
     }
 
-    /// The ways to `value`, if it is a parameter of a join that is no loop's header.
-    pub fn arrivals(&self, value: Value) -> Option<Vec<Arrival>> {
+    /// What each edge passes to `value`, if that is a parameter of a small join and not of a loop.
+    pub fn arrivals(&self, value: Value) -> Option<Vec<JoinInput>> {
         let join = self.homes[value];
         let index = self.function.blocks[join].params.iter().position(|&param| param == value)?;
-        let mut preds = self.cfg.preds[join].clone();
-        (self.cfg.backward_preds(join).is_empty() && preds.len() <= MAX_JOINS).then_some(())?;
-        preds.dedup();
+        let preds = &self.cfg.preds[join];
+        if !self.cfg.backward_preds(join).is_empty() || preds.len() > MAX_JOINS {
+            return None;
+        }
+
         let mut arrivals = Vec::new();
-        for pred in preds {
+        for pred in preds.chunk_by(PartialEq::eq).map(|same| same[0]) {
             let exit = &self.function.blocks[pred].exit;
             for edge in exit.edges().filter(|edge| edge.target == join) {
                 let mut conditions = self.conditions(self.cfg.idom[join], pred);
                 conditions.extend(self.on_edge(exit, edge));
-                arrivals.push(Arrival { arg: edge.args[index], conditions });
+                arrivals.push(JoinInput { arg: edge.args[index], conditions });
             }
         }
         Some(arrivals)
     }
 
-    /// Holds `sum` at the end of `block`.
+    /// Bounds `sum` at the end of `block`.
     pub fn range(&self, sum: &Linear, block: BlockId) -> Interval {
         self.range_given(sum, &self.conditions(Function::ENTRY, block), MAX_JOINS)
     }
@@ -139,10 +142,10 @@ impl<'a> Definitions<'a> {
         self.range(&self.form(operand), block)
     }
 
-    fn range_given(&self, sum: &Linear, known: &[Condition], joins: usize) -> Interval {
+    fn range_given(&self, sum: &Linear, known: &[PathCondition], joins: usize) -> Interval {
         let joined = |value: Value| {
             let ranges =
-                self.arrivals(value)?.into_iter().map(|Arrival { arg, mut conditions }| {
+                self.arrivals(value)?.into_iter().map(|JoinInput { arg, mut conditions }| {
                     conditions.extend_from_slice(known);
                     self.range_given(&self.form(arg), &conditions, joins / 2)
                 });
@@ -157,22 +160,24 @@ impl<'a> Definitions<'a> {
         };
         // An interval can only lose a single number at its ends, so the bounds come first.
         let (bounds, rest): (Vec<_>, Vec<_>) =
-            known.iter().partition(|condition| matches!(condition.test, Test::Greater(..)));
+            known.iter().partition(|condition| matches!(condition.test, Predicate::Greater(..)));
         bounds.into_iter().chain(rest).fold(range, |range, condition| {
             condition.allows(sum).and_then(|allowed| range.meet(allowed)).unwrap_or(range)
         })
     }
 }
 
-impl Condition {
+impl PathCondition {
     pub fn zero(tested: Linear, holds: bool) -> Self {
-        Self { test: Test::Zero(tested), holds }
+        Self { test: Predicate::Zero(tested), holds }
     }
 
     /// Adds it to `known` unless it is plain from those. Gives `None` if it contradicts them.
     pub fn add_to(self, known: &mut Vec<Self>) -> Option<()> {
         let decided = match &self.test {
-            Test::Zero(tested) if let Some(constant) = tested.as_constant() => Some(constant == 0),
+            Predicate::Zero(tested) if let Some(constant) = tested.as_constant() => {
+                Some(constant == 0)
+            }
             test => known.iter().find(|earlier| earlier.test == *test).map(|earlier| earlier.holds),
         };
         match decided {
@@ -183,14 +188,14 @@ impl Condition {
         Some(())
     }
 
-    /// The numbers that it allows `sum` to be, if it compares that with a constant.
+    /// The numbers that `sum` can be under this condition, if it compares `sum` with a constant.
     fn allows(&self, sum: &Linear) -> Option<Interval> {
         let (tested, holding) = match &self.test {
-            Test::Zero(tested) => (tested, Interval::constant(0)),
-            Test::Greater(a, b) if let Some(b) = b.as_constant() => {
+            Predicate::Zero(tested) => (tested, Interval::constant(0)),
+            Predicate::Greater(a, b) if let Some(b) = b.as_constant() => {
                 (a, Interval::ALL.within(i128::from(b) + 1, i128::MAX)?)
             }
-            Test::Greater(a, b) => {
+            Predicate::Greater(a, b) => {
                 (b, Interval::ALL.within(i128::MIN, i128::from(a.as_constant()?) - 1)?)
             }
         };
@@ -202,8 +207,8 @@ impl Condition {
 
     pub fn sums(&self) -> Vec<&Linear> {
         match &self.test {
-            Test::Greater(a, b) => vec![a, b],
-            Test::Zero(tested) => vec![tested],
+            Predicate::Greater(a, b) => vec![a, b],
+            Predicate::Zero(tested) => vec![tested],
         }
     }
 }

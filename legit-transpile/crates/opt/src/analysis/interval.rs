@@ -11,7 +11,7 @@ use legit_ir::{Arithmetic, Builtin, Op, Operand, Width};
 
 const MIN: i128 = i64::MIN as i128;
 const MAX: i128 = i64::MAX as i128;
-/// Where a growing bound stops to see whether that is enough.
+/// The thresholds for widening: a bound that grows jumps to the next of these.
 const LOWS: [i128; 3] = [0, -1, MIN];
 const HIGHS: [i128; 6] = [0, 1, 255, u16::MAX as i128, u32::MAX as i128, MAX];
 
@@ -37,7 +37,7 @@ impl Interval {
         more.map_or(Self::ALL, |more| Self { first: low as i64, more })
     }
 
-    /// Signed bounds that hold it.
+    /// Its least and greatest number as signed ones, or those of all numbers if it wraps.
     pub fn bounds(self) -> (i128, i128) {
         let (low, high) = (i128::from(self.first), i128::from(self.first) + i128::from(self.more));
         if high <= MAX { (low, high) } else { (MIN, MAX) }
@@ -64,12 +64,12 @@ impl Interval {
         self.join(Self::under(mask)) == Self::under(mask)
     }
 
-    /// The narrowest that holds it.
+    /// The narrowest cell that can hold all its numbers.
     pub fn width(self) -> Width {
         Width::NARROW.into_iter().find(|width| self.fits(width.mask())).unwrap_or_default()
     }
 
-    /// Holds the low bits of each of its numbers.
+    /// Bounds the low bits of its numbers.
     pub fn wrapped(self, mask: i64) -> Self {
         let moved = Self { first: self.first & mask, ..self };
         if moved.fits(mask) { moved } else { Self::under(mask) }
@@ -79,7 +79,7 @@ impl Interval {
         Self { first: self.first.wrapping_add(amount), ..self }
     }
 
-    /// Holds each sum of a number from `self` and `factor` times one from `other`.
+    /// Bounds `a + factor * b`, for `a` in `self` and `b` in `other`.
     pub fn plus_multiple(self, factor: i64, other: Self) -> Self {
         let end =
             if factor < 0 { other.first.wrapping_add_unsigned(other.more) } else { other.first };
@@ -89,7 +89,7 @@ impl Interval {
             .map_or(Self::ALL, |more| Self { first, more })
     }
 
-    /// Holds 1 if one of its numbers may be greater than one of `other`'s, and 0 if one may not.
+    /// Bounds the result of `greater a, b`, for `a` in `self` and `b` in `other`.
     pub fn greater(self, other: Self) -> Self {
         let (a, b) = (self.bounds(), other.bounds());
         Self::between((a.0 > b.1).into(), (a.1 > b.0).into())
@@ -121,13 +121,13 @@ impl Interval {
         Self::between(low, high)
     }
 
-    /// Holds its numbers from `low` to `high`, if there may be any.
+    /// Intersects it with the signed range from `low` to `high`. Gives `None` if nothing is left.
     pub fn within(self, low: i128, high: i128) -> Option<Self> {
         let (low, high) = (low.max(MIN), high.min(MAX));
         self.meet((low <= high).then(|| Self::between(low, high))?)
     }
 
-    /// Holds the numbers that are in both, if there are any.
+    /// Bounds the intersection. Gives `None` if that is empty.
     pub fn meet(self, other: Self) -> Option<Self> {
         // Two arcs of a circle overlap where one starts inside the other.
         let from = |starting: Self, around: Self| {
@@ -170,7 +170,7 @@ impl Interval {
         Op::Call(Builtin::Below, vec![operand.plus(self.first.wrapping_neg()), count])
     }
 
-    /// Holds its numbers other than `value`, if there are any.
+    /// Removes `value` if it is at either end. Gives `None` if nothing is left.
     pub fn without(self, value: i64) -> Option<Self> {
         let shorter = |first| Some(Self { first, more: self.more.checked_sub(1)? });
         match value.wrapping_sub(self.first) as u64 {

@@ -16,30 +16,31 @@ use legit_core::index::IndexVec;
 use legit_ir::{BlockId, Cfg, Exit, Function, Inst, Op, Operand, Value};
 
 #[derive(Clone, Copy)]
-struct Cell {
+struct KnownCell {
     place: Operand,
     content: Operand,
     /// What a branch has shown the content to be.
     shown: Option<i64>,
-    /// On the way to a join, a bit for each of its parameters that has been passed the content.
+    /// On the edge to a join, bit `i` is set if argument `i` equals the content. Where all edges
+    /// agree on that, the cell is known to hold that parameter.
     passed_as: u64,
 }
 
-impl Cell {
+impl KnownCell {
     fn best(&self) -> Operand {
         self.shown.map_or(self.content, Operand::constant)
     }
 }
 
 #[derive(Clone, Default)]
-pub struct Known {
-    /// Oldest first.
-    cells: Vec<Cell>,
-    /// All cells but these hold zero.
+pub struct KnownCells {
+    /// The oldest comes first, and is the first to be forgotten.
+    cells: Vec<KnownCell>,
+    /// Every cell that is not listed holds zero.
     rest_is_blank: bool,
 }
 
-impl Known {
+impl KnownCells {
     pub fn get(&self, place: Operand) -> Option<Operand> {
         self.find(place).map(|cell| cell.best())
     }
@@ -49,10 +50,10 @@ impl Known {
         self.cells.iter().flat_map(|cell| [(cell.place, cell.content), (cell.place, cell.best())])
     }
 
-    fn find(&self, place: Operand) -> Option<Cell> {
+    fn find(&self, place: Operand) -> Option<KnownCell> {
         self.cells.iter().copied().find(|cell| cell.place == place).or_else(|| {
             let is_elsewhere = || self.cells.iter().all(|cell| !cell.place.may_equal(place));
-            let blank = Cell { place, content: Operand::ZERO, shown: None, passed_as: 0 };
+            let blank = KnownCell { place, content: Operand::ZERO, shown: None, passed_as: 0 };
             (self.rest_is_blank && is_elsewhere()).then_some(blank)
         })
     }
@@ -71,7 +72,7 @@ impl Known {
         }
     }
 
-    fn keep(&mut self, keep: impl FnMut(&mut Cell) -> bool) {
+    fn keep(&mut self, keep: impl FnMut(&mut KnownCell) -> bool) {
         let before = self.cells.len();
         self.cells.retain_mut(keep);
         self.rest_is_blank &= self.cells.len() == before;
@@ -83,7 +84,7 @@ impl Known {
             let oldest = self.cells[0].place;
             self.keep(|cell| cell.place != oldest);
         }
-        self.cells.push(Cell { place, content, shown: None, passed_as: 0 });
+        self.cells.push(KnownCell { place, content, shown: None, passed_as: 0 });
     }
 
     fn join(&mut self, other: &Self, params: &[Value]) {
@@ -101,7 +102,7 @@ impl Known {
             let Some(content) = content.or(shown.map(Operand::constant)).or(param) else {
                 return false;
             };
-            *cell = Cell { content, shown, passed_as, ..*cell };
+            *cell = KnownCell { content, shown, passed_as, ..*cell };
             true
         });
         self.rest_is_blank &= other.rest_is_blank && covers_other;
@@ -121,14 +122,14 @@ impl Known {
         }
     }
 
-    /// Names the cells near `arg` after the `param` that it is passed to as well.
+    /// The head `arg` is passed to `param`, so this lists each cell near it under that base too.
     fn rebase(&mut self, arg: Operand, param: Value) {
         let near = self.cells.iter().filter(|cell| cell.place.base == arg.base);
         let renamed = near.map(|cell| {
             let place = Operand::from(param).plus(cell.place.offset.wrapping_sub(arg.offset));
-            Cell { place, ..*cell }
+            KnownCell { place, ..*cell }
         });
-        let renamed: Vec<Cell> = renamed.collect();
+        let renamed: Vec<KnownCell> = renamed.collect();
         self.cells.extend(renamed);
         self.cells.drain(..self.cells.len().saturating_sub(MAX_KNOWN));
         self.rest_is_blank = false;
@@ -136,20 +137,21 @@ impl Known {
 }
 
 /// The places that a loop writes to, or `None` for too many.
-type Written = Option<Vec<Operand>>;
+type WrittenPlaces = Option<Vec<Operand>>;
 
-/// Takes the blocks in order: each is entered, and then left.
-pub struct Flow {
-    arriving: IndexVec<BlockId, Option<Known>>,
-    written: IndexVec<BlockId, Written>,
+/// Carries what is known from block to block. The caller takes the blocks in order, and for each
+/// calls `enter`, then `pass` on each instruction, and then `leave`.
+pub struct CellFlow {
+    arriving: IndexVec<BlockId, Option<KnownCells>>,
+    written: IndexVec<BlockId, WrittenPlaces>,
     /// For a join, the index of a parameter that later code uses as a position.
     heads: IndexVec<BlockId, Option<usize>>,
     is_loop: IndexVec<BlockId, bool>,
 }
 
-impl Flow {
+impl CellFlow {
     pub fn new(function: &Function, cfg: &Cfg) -> Self {
-        let add = |all: &mut Written, place: Operand| {
+        let add = |all: &mut WrittenPlaces, place: Operand| {
             all.iter_mut().filter(|all| !all.contains(&place)).for_each(|all| all.push(place));
             all.take_if(|all| all.len() > MAX_KNOWN);
         };
@@ -160,10 +162,11 @@ impl Flow {
             all
         });
         let loops = Loops::new(function, cfg);
-        let mut written = loops.summarize(written.collect(), |all, more: Written| match more {
-            Some(more) => more.into_iter().for_each(|place| add(all, place)),
-            None => *all = None,
-        });
+        let mut written =
+            loops.summarize(written.collect(), |all, more: WrittenPlaces| match more {
+                Some(more) => more.into_iter().for_each(|place| add(all, place)),
+                None => *all = None,
+            });
         let mut is_position = function.value_table(false);
         let bases = function.insts().filter_map(|inst| inst.op.place()?.base);
         bases.for_each(|base| is_position[base] = true);
@@ -176,21 +179,21 @@ impl Flow {
         }
         let mut arriving = function.block_table(None);
         let rest_is_blank = function.starts_blank();
-        arriving[Function::ENTRY] = Some(Known { cells: Vec::new(), rest_is_blank });
+        arriving[Function::ENTRY] = Some(KnownCells { cells: Vec::new(), rest_is_blank });
         let is_loop = function.blocks.ids().map(|id| !cfg.backward_preds(id).is_empty()).collect();
         Self { arriving, written, heads, is_loop }
     }
 
-    pub fn enter(&mut self, id: BlockId) -> Known {
+    pub fn enter(&mut self, id: BlockId) -> KnownCells {
         let (Some(mut known), Some(written)) = (self.arriving[id].take(), &self.written[id]) else {
-            return Known::default();
+            return KnownCells::default();
         };
         known.keep(|cell| written.iter().all(|place| !place.may_equal(cell.place)));
         known.rest_is_blank &= written.is_empty();
         known
     }
 
-    pub fn leave(&mut self, function: &Function, id: BlockId, known: &Known) {
+    pub fn leave(&mut self, function: &Function, id: BlockId, known: &KnownCells) {
         let exit = &function.blocks[id].exit;
         let cases = if let Exit::Branch { cases, .. } = exit { &cases[..] } else { &[] };
         for (index, edge) in exit.edges().enumerate().filter(|(_, edge)| edge.target > id) {

@@ -23,11 +23,11 @@ pub const SWITCH_LEVEL: usize = 3;
 pub struct Layout<'a> {
     cfg: &'a Cfg,
     pub loops: Loops,
-    /// The blocks that follow each block's own code, in order. Those of a header are in its loop.
+    /// The blocks placed after each block's own code, in order. For a header they are inside its loop.
     pub followers: IndexVec<BlockId, Vec<BlockId>>,
     /// The blocks that follow each header's loop, in order.
     pub exits: IndexVec<BlockId, Vec<BlockId>>,
-    /// Whether a block is among those, and so reached by a `break`.
+    /// Whether a block is in one of these two lists, and so is reached by a `break`.
     pub follows: IndexVec<BlockId, bool>,
 }
 
@@ -47,7 +47,7 @@ impl<'a> Layout<'a> {
             let is_large_arm = function.blocks[idom].exit.edges().nth(2).is_some()
                 && cfg.dominated[id] > LARGE_ARM.max(cfg.dominated[idom] / 2);
             match left {
-                // Each edge to a bare `return` or failure gets its own.
+                // A bare `return` or failure is repeated at each edge that leads to it.
                 _ if is_join && block.is_bare_end() => {}
                 _ if block.is_bare_end() && block.is_cold => {}
                 Some(header) if is_join => exits[header].push(id),
@@ -105,7 +105,7 @@ impl<'a> Layout<'a> {
         })
     }
 
-    /// Blocks that, if each started afresh at the top, would keep all others shallow enough.
+    /// The blocks to move out to the top level, so that nothing is nested too deeply.
     pub fn too_deep(&self, function: &Function) -> Vec<BlockId> {
         let mut cuts = Vec::new();
         let mut depths = function.block_table(0);

@@ -17,7 +17,8 @@ pub struct Loops {
     pub innermost: IndexVec<BlockId, Option<BlockId>>,
     /// For a header, the loop around its loop.
     pub parent: IndexVec<BlockId, Option<BlockId>>,
-    /// For a header, the numbers that its loop and those inside it have in preorder.
+    /// Loops are numbered in preorder. For a header, this has the numbers of its loop and all inner
+    /// ones, which lets `contains` take constant time.
     numbers: IndexVec<BlockId, std::ops::Range<usize>>,
 }
 

@@ -1,4 +1,5 @@
-//! Which bounds checks are needed, if each one vouches for a margin of cells on both sides.
+//! Decides which bounds checks the JIT needs, given that a check which passes also proves that a
+//! margin of cells on that side is in memory.
 //!
 //! ```text
 //! b0: load [v0]            both bounds
@@ -8,9 +9,9 @@
 //! b2: load [v1-5]          none, since it is within the margin
 //! ```
 //!
-//! The tape's view is one run of cells. So it has the margin around every position between the
-//! *anchor*, which is where the last check was, and a bound that a later check has found not to be
-//! passed. A forward dataflow analysis follows how far the head may be from that anchor.
+//! The *anchor* is a position that is known to have the whole margin on both sides, such as the one
+//! that was checked last. A forward dataflow analysis bounds how far the head has drifted from the
+//! anchor. An access checks a side only if its drift and its offset may exceed the margin there.
 
 use crate::thresholds::margins::MAX_STEP;
 use legit_core::index::IndexVec;
@@ -20,13 +21,13 @@ use legit_rt::native::MARGIN;
 /// What must be checked before an access.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Check {
-    /// Those bounds against the base of its place, which then is the anchor.
+    /// The base of the place is compared with the lower bound, the upper one, both or neither.
     Base { lower: bool, upper: bool },
-    /// It is too far from its base, so its own cells are checked.
+    /// The access is further than the margin from its base, so its own cells are checked.
     Exact,
 }
 
-/// A value, and the least and the most that it lies right of the anchor. `None` is no bound.
+/// Bounds on `base` minus the anchor. `None` means that there is no bound on that side.
 #[derive(Clone, Copy, PartialEq)]
 struct Drift {
     base: Value,
@@ -35,7 +36,7 @@ struct Drift {
 }
 
 impl Drift {
-    /// That of `base`, which is `operand`.
+    /// The drift of a new value `base` that equals `operand`, if `operand` is near this drift's base.
     fn passed(self, operand: Operand, base: Value) -> Option<Self> {
         let shift = |bound: Option<i64>| bound.map(|bound| bound + operand.offset);
         (operand.base == Some(self.base) && operand.offset.unsigned_abs() <= MAX_STEP)
@@ -53,19 +54,19 @@ impl Drift {
     }
 }
 
-/// The cells that a scan looks at singly, before it leaves the rest to the runtime.
+/// How far compiled code scans cell by cell, before it leaves the rest of a scan to the runtime.
 pub fn nearby(stride: i64) -> i64 {
     stride.wrapping_mul(if stride.unsigned_abs() <= 4 { 16 } else { 64 })
 }
 
 #[derive(Clone, Copy, Default)]
-struct State {
+struct MarginState {
     drift: Option<Drift>,
     /// The result and the stride of the last scan, and the drift from before it.
     scan: Option<(Value, i64, Drift)>,
 }
 
-impl State {
+impl MarginState {
     fn access(&mut self, start: Operand, cells: std::ops::Range<i64>) -> Check {
         self.scan = None;
         let (first, end) =
@@ -99,7 +100,8 @@ impl State {
                 let span =
                     if stride.unsigned_abs() <= MAX_STEP { nearby(stride) } else { i64::MAX };
                 let (check, before) = (self.access(start, span.min(0)..span.max(1)), self.drift);
-                // It may end a view that has no bounds, which only another check would notice.
+                // The scan may change which part of the tape is in memory, so the next access needs
+                // a check. The sum that moves the head to the scan's end recovers the side behind it.
                 (self.drift, self.scan) =
                     (None, before.zip(inst.result).map(|(drift, steps)| (steps, stride, drift)));
                 Some(check)
@@ -124,7 +126,8 @@ impl State {
     }
 }
 
-/// For each instruction of each block, the check that it needs if it opens the tape.
+/// For each instruction of each block, the check that it needs. It is `None` for one that does not
+/// use the tape, or that goes through a window.
 pub fn checks(function: &Function) -> IndexVec<BlockId, Vec<Option<Check>>> {
     let mut is_window = function.value_table(false);
     let windows = function.insts().filter(|inst| matches!(inst.op, Op::Window { .. }));
@@ -134,7 +137,7 @@ pub fn checks(function: &Function) -> IndexVec<BlockId, Vec<Option<Check>>> {
         let params = &function.blocks[edge.target].params;
         let passed =
             edge.args.iter().zip(params).find_map(|(&arg, &param)| drift.passed(arg, param));
-        // Around a cycle, a value from inside it is about to mean something else.
+        // A value that a loop defines is redefined by the next iteration, so its drift is lost.
         passed.or((homes[drift.base] < edge.target).then_some(drift))
     };
 
@@ -144,7 +147,7 @@ pub fn checks(function: &Function) -> IndexVec<BlockId, Vec<Option<Check>>> {
     let mut has_changed = true;
     while std::mem::take(&mut has_changed) {
         for (id, block) in function.blocks.entries() {
-            let mut state = State { drift: arriving[id].flatten(), scan: None };
+            let mut state = MarginState { drift: arriving[id].flatten(), scan: None };
             checks[id] = block.insts.iter().map(|inst| state.inst(inst, &is_window)).collect();
             for edge in block.exit.edges() {
                 let (new, is_back) =

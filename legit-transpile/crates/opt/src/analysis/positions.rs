@@ -8,36 +8,40 @@
 //! An interval cannot say that, so a position that skips some cells in this way is kept as the two
 //! pieces that it is made of.
 
-use super::definitions::{Arrival, Condition, Definitions, Test};
+use super::definitions::{JoinInput, PathCondition, Predicate, ValueDefinitions};
 use super::interval::Interval;
 use legit_ir::Operand;
 
 #[derive(Clone, Copy)]
-pub struct Position {
-    /// What it is, if that lies in `plain`.
+pub struct ComputedPlace {
+    /// The position is `usual` if that lies in `plain`, and else `usual + skip`.
     pub usual: Operand,
     pub plain: Interval,
-    /// What is added to that otherwise.
     pub skip: i64,
-    /// Holds it.
+    /// Bounds the position in both cases.
     pub range: Interval,
 }
 
-impl Position {
-    pub fn new(definitions: &Definitions<'_>, place: Operand, range: Interval) -> Self {
+impl ComputedPlace {
+    pub fn new(definitions: &ValueDefinitions<'_>, place: Operand, range: Interval) -> Self {
         let skipping = Self::skipping(definitions, place, range);
         skipping.unwrap_or(Self { usual: place, plain: Interval::ALL, skip: 0, range })
     }
 
-    fn skipping(definitions: &Definitions<'_>, place: Operand, range: Interval) -> Option<Self> {
-        let mut arrivals = <[Arrival; 2]>::try_from(definitions.arrivals(place.base?)?).ok()?;
+    fn skipping(
+        definitions: &ValueDefinitions<'_>,
+        place: Operand,
+        range: Interval,
+    ) -> Option<Self> {
+        let mut arrivals = <[JoinInput; 2]>::try_from(definitions.arrivals(place.base?)?).ok()?;
         arrivals.sort_by_key(|arrival| arrival.conditions.first().map(|condition| condition.holds));
         let [below, above] = arrivals;
-        let ([Condition { test, holds: true }], [other]) = (&*above.conditions, &*below.conditions)
+        let ([PathCondition { test, holds: true }], [other]) =
+            (&*above.conditions, &*below.conditions)
         else {
             return None;
         };
-        let Test::Greater(tested, bound) = test else { return None };
+        let Predicate::Greater(tested, bound) = test else { return None };
         let usual = above.arg.plus(place.offset);
         let shift = definitions.form(usual).minus(tested).as_constant()?;
         let plain =

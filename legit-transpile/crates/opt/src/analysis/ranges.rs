@@ -32,24 +32,24 @@ pub struct BlockRanges {
     pub params: Vec<Interval>,
     pub insts: Vec<InstRanges>,
     pub selector: Interval,
-    /// Each value that it uses, as it is at its first use. Only [`Ranges::at_uses`] lists them.
+    /// The interval of each value at its first use in the block. Only [`Ranges::at_uses`] lists them.
     uses: FxHashMap<Value, Interval>,
 }
 
 #[derive(Clone, Copy)]
 pub struct InstRanges {
-    /// The first two.
+    /// The intervals of its first two operands.
     pub operands: [Interval; 2],
     pub result: Interval,
 }
 
 impl Ranges {
-    /// `None` if it would take too long.
+    /// Gives `None` if the intervals do not settle in time.
     pub fn new(function: &Function) -> Option<Self> {
         Self::find(function, false)
     }
 
-    /// Likewise, with the values that each block uses.
+    /// Like `new`, but also records the interval of each value in each block that uses it.
     pub fn at_uses(function: &Function) -> Option<Self> {
         Self::find(function, true)
     }
@@ -64,7 +64,7 @@ impl Ranges {
             Width::Full => start(function.initial.tape),
             narrow => Interval::under(narrow.mask()),
         };
-        let mut analysis = Analysis {
+        let mut analysis = RangeSolver {
             function,
             cfg: Cfg::new(function),
             values: function.value_table(Interval::ALL),
@@ -83,7 +83,7 @@ impl Ranges {
 }
 
 impl BlockRanges {
-    /// For an operand of the block, if the ranges have been found [`at_uses`](Ranges::at_uses).
+    /// Bounds an operand of the block. The ranges must have been found [`at_uses`](Ranges::at_uses).
     pub fn of(&self, operand: Operand) -> Interval {
         let base = |value| self.uses.get(&value).copied().unwrap_or(Interval::ALL);
         operand.base.map_or(Interval::constant(0), base).plus(operand.offset)
@@ -93,12 +93,13 @@ impl BlockRanges {
 /// Narrower intervals for some values.
 type Proof = Vec<(Value, Interval)>;
 
-struct Analysis<'a> {
+struct RangeSolver<'a> {
     function: &'a Function,
     cfg: Cfg,
     values: IndexVec<Value, Interval>,
     comparisons: IndexVec<Value, Option<&'a Op>>,
-    /// What a value's interval goes back to outside the blocks that this one dominates.
+    /// An undo log. Each entry has a block that narrowed a value, and the interval to restore once
+    /// the sweep leaves the blocks that it dominates.
     shadowed: Vec<(BlockId, Value, Interval)>,
     /// For each block reached, the intervals of its parameters.
     arrivals: IndexVec<BlockId, Option<Vec<Interval>>>,
@@ -109,7 +110,7 @@ struct Analysis<'a> {
     lists_uses: bool,
 }
 
-impl<'a> Analysis<'a> {
+impl<'a> RangeSolver<'a> {
     /// Tells whether another sweep is needed.
     fn sweep(&mut self) -> bool {
         let memory = (self.ranges.stack, self.ranges.tape);
@@ -309,7 +310,7 @@ impl<'a> Analysis<'a> {
         }
         self.has_grown |= closes_cycle && known.as_ref() != Some(&arriving);
         *known = Some(arriving);
-        // A loop leaves the values from before it as they are.
+        // A back edge cannot spoil the proof, since a loop redefines no value from before it.
         let is_only_way_in = self.cfg.forward_preds(edge.target).len() == 1;
         if !closes_cycle && is_only_way_in && !self.cfg.is_irreducible(edge.target) {
             self.proofs[edge.target] = proof;
@@ -317,7 +318,7 @@ impl<'a> Analysis<'a> {
     }
 }
 
-/// What follows for the base of `operand`, if that is in `interval`.
+/// Turns the fact that `operand` is in `interval` into one about its base.
 fn about(operand: Operand, interval: Interval) -> Option<(Value, Interval)> {
     Some((operand.base?, interval.plus(operand.offset.wrapping_neg())))
 }

@@ -10,7 +10,7 @@
 //! branches. In each case a value is a sum of the operands and their product, quotient and
 //! remainder. If one such sum is right in all nine cases, it is right for all numbers.
 
-use super::definitions::{Condition, Definitions, Test};
+use super::definitions::{PathCondition, Predicate, ValueDefinitions};
 use super::interval::Interval;
 use crate::thresholds::signs::{MAX_BLOCKS, MAX_DEPTH};
 use legit_core::index::Index;
@@ -19,13 +19,14 @@ use legit_ir::{ALL_BITS, BlockId, Builtin, Op, Operand, Value};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
-/// What the sums are made of: the two operands, and then these of them.
+/// The sums are made of five *atoms*: the two operands, and these three results on them.
 const RESULTS: [Builtin; 3] = [Builtin::Multiply, Builtin::Quotient, Builtin::Remainder];
 
 /// A factor times a signed builtin on two sums.
 pub type SignedResult = (i64, Builtin, [Linear; 2]);
 
-/// Those of a multiplication or a division. A mask is what a remainder may have become.
+/// The arguments of a multiplication or a division, each with a factor. A mask counts too, since
+/// folding makes one of a remainder by a power of two.
 pub fn arguments(op: &Op) -> Option<[(i64, Operand); 2]> {
     match op {
         Op::Call(Builtin::Multiply | Builtin::Divide | Builtin::Modulo, arguments) => {
@@ -38,14 +39,16 @@ pub fn arguments(op: &Op) -> Option<[(i64, Operand); 2]> {
     }
 }
 
-/// The values that are such a result, each with the block that defines it.
-pub fn signed_results(definitions: &Definitions<'_>) -> BTreeMap<(BlockId, Value), SignedResult> {
-    let (Definitions { function, cfg, .. }, mut found) = (definitions, BTreeMap::new());
+/// Finds the values that equal a signed result. Each is listed with the block that defines it.
+pub fn signed_results(
+    definitions: &ValueDefinitions<'_>,
+) -> BTreeMap<(BlockId, Value), SignedResult> {
+    let (ValueDefinitions { function, cfg, .. }, mut found) = (definitions, BTreeMap::new());
     let form = |(factor, operand)| definitions.form(operand).times(factor);
     for (id, block) in function.blocks.entries() {
         for inst in &block.insts {
             let Some(mut signs) =
-                arguments(&inst.op).and_then(|both| Signs::new(definitions, both.map(form)))
+                arguments(&inst.op).and_then(|both| SignCases::new(definitions, both.map(form)))
             else {
                 continue;
             };
@@ -72,25 +75,27 @@ fn atom(index: usize) -> Linear {
     Linear::of(Value::new(index))
 }
 
-struct Signs<'a> {
+struct SignCases<'a> {
     operands: [Linear; 2],
-    cases: Vec<Case<'a>>,
+    cases: Vec<SignCase<'a>>,
 }
 
-struct Case<'a> {
-    definitions: &'a Definitions<'a>,
+struct SignCase<'a> {
+    definitions: &'a ValueDefinitions<'a>,
     operands: [Linear; 2],
     signs: [i64; 2],
-    /// What each of the five atoms comes down to.
+    /// The five atoms, as far as these signs simplify them: with a zero operand the product is 0.
     atoms: [Linear; 5],
     known: FxHashMap<Value, Option<Linear>>,
 }
 
-impl<'a> Signs<'a> {
-    /// For a multiplication or a division of these, if a branch has chosen the sign of either.
-    fn new(definitions: &'a Definitions<'a>, arguments: [Linear; 2]) -> Option<Self> {
+impl<'a> SignCases<'a> {
+    /// Lists the cases for an operation on `arguments`, if a branch has chosen the sign of either.
+    fn new(definitions: &'a ValueDefinitions<'a>, arguments: [Linear; 2]) -> Option<Self> {
         let unsigned = arguments.each_ref().map(|argument| without_sign(definitions, argument));
-        unsigned.iter().any(Option::is_some).then_some(())?;
+        if unsigned.iter().all(Option::is_none) {
+            return None;
+        }
         let operands =
             [0, 1].map(|index| unsigned[index].clone().unwrap_or_else(|| arguments[index].clone()));
         let signs = |operand: &Linear| {
@@ -100,7 +105,8 @@ impl<'a> Signs<'a> {
             .into_iter()
             .flat_map(|a| signs(&operands[1]).into_iter().map(move |b| [a, b]));
         let possible = pairs.filter(|[a, b]| operands[0] != operands[1] || a == b);
-        let cases = possible.map(|signs| Case::new(definitions, operands.clone(), signs)).collect();
+        let cases =
+            possible.map(|signs| SignCase::new(definitions, operands.clone(), signs)).collect();
         Some(Self { operands, cases })
     }
 
@@ -117,8 +123,8 @@ impl<'a> Signs<'a> {
     }
 }
 
-/// The number that `sum` is plus or minus, if a branch or a `select` has chosen between those.
-fn without_sign(definitions: &Definitions<'_>, sum: &Linear) -> Option<Linear> {
+/// Gives `x` if `sum` is the result of choosing between `x` and `-x`, by a branch or a `select`.
+fn without_sign(definitions: &ValueDefinitions<'_>, sum: &Linear) -> Option<Linear> {
     let (&[(value, 1 | -1)], 0) = (&*sum.terms, sum.constant) else { return None };
     let (choices, conditions) = match definitions.ops[value] {
         Some(Op::Call(Builtin::Select, arguments)) => ([arguments[1], arguments[2]], Vec::new()),
@@ -128,12 +134,12 @@ fn without_sign(definitions: &Definitions<'_>, sum: &Linear) -> Option<Linear> {
         },
     };
     let [one, other] = choices.map(|choice| definitions.form(choice));
-    let is_tested = conditions.iter().flat_map(Condition::sums).any(|sum| *sum == other);
+    let is_tested = conditions.iter().flat_map(PathCondition::sums).any(|sum| *sum == other);
     (one == other.times(-1)).then_some(if is_tested { other } else { one })
 }
 
-impl<'a> Case<'a> {
-    fn new(definitions: &'a Definitions<'a>, operands: [Linear; 2], signs: [i64; 2]) -> Self {
+impl<'a> SignCase<'a> {
+    fn new(definitions: &'a ValueDefinitions<'a>, operands: [Linear; 2], signs: [i64; 2]) -> Self {
         let [a, b] = [0, 1].map(|index| match operands[index].as_constant() {
             Some(number) => Linear::constant(number),
             None if signs[index] == 0 => Linear::default(),
@@ -194,17 +200,19 @@ impl<'a> Case<'a> {
                         self.test(&condition.test, depth) != Some(!condition.holds)
                     }) {
                         let sum = self.operand(arrival.arg, depth)?;
-                        (*result.get_or_insert_with(|| sum.clone()) == sum).then_some(())?;
+                        if *result.get_or_insert_with(|| sum.clone()) != sum {
+                            return None;
+                        }
                     }
                 }
                 result
             }
             Some(&Op::Greater(a, b)) => {
-                let test = Test::Greater(definitions.form(a), definitions.form(b));
+                let test = Predicate::Greater(definitions.form(a), definitions.form(b));
                 Some(Linear::constant(self.test(&test, depth)?.into()))
             }
             Some(Op::Call(Builtin::Select, arguments)) => {
-                let is_zero = self.test(&Test::Zero(definitions.form(arguments[0])), depth)?;
+                let is_zero = self.test(&Predicate::Zero(definitions.form(arguments[0])), depth)?;
                 self.operand(arguments[1 + usize::from(is_zero)], depth)
             }
             Some(Op::Call(
@@ -222,7 +230,9 @@ impl<'a> Case<'a> {
                 }
                 // Folding may have changed the sum in the bits that the mask drops.
                 let magnitude = self.atoms[0].times(self.signs[0]);
-                (whole.plus(-1, &magnitude, mask) == Linear::default()).then_some(())?;
+                if whole.plus(-1, &magnitude, mask) != Linear::default() {
+                    return None;
+                }
                 self.call(Builtin::Modulo, [magnitude, Linear::constant(mask.checked_add(1)?)])
             }
             _ => None,
@@ -247,16 +257,16 @@ impl<'a> Case<'a> {
         )
     }
 
-    fn test(&mut self, test: &Test, depth: usize) -> Option<bool> {
+    fn test(&mut self, test: &Predicate, depth: usize) -> Option<bool> {
         match test {
-            Test::Zero(sum) => {
+            Predicate::Zero(sum) => {
                 let range = self.range(sum, depth)?;
                 range
                     .as_constant()
                     .map(|number| number == 0)
                     .or((!range.contains(0)).then_some(false))
             }
-            Test::Greater(a, b) => {
+            Predicate::Greater(a, b) => {
                 let (a, b) = (self.range(a, depth)?.bounds(), self.range(b, depth)?.bounds());
                 (a.0 > b.1 || a.1 <= b.0).then_some(a.0 > b.1)
             }

@@ -18,14 +18,14 @@ use std::collections::BTreeSet;
 
 pub const UNBOUNDED: usize = usize::MAX;
 
-/// A block pops this many slots that it did not push, and then leaves this many of its own.
+/// A block pops `takes` slots that it did not push, and then `leaves` some of its own.
 #[derive(Clone, Copy, Default)]
-struct Effect {
+struct BlockEffect {
     takes: usize,
     leaves: usize,
 }
 
-impl Effect {
+impl BlockEffect {
     fn of(block: &Block) -> Self {
         let mut effect = Self::default();
         for inst in &block.insts {
@@ -54,7 +54,7 @@ impl Effect {
 }
 
 /// Facts about the stack at the start of each block.
-pub struct Depths {
+pub struct StackDepths {
     /// No run has more on the stack than this.
     pub most: IndexVec<BlockId, usize>,
     /// No run will pop deeper than this.
@@ -63,11 +63,12 @@ pub struct Depths {
     pub slots: IndexVec<BlockId, usize>,
 }
 
-impl Depths {
+impl StackDepths {
     pub fn new(function: &Function) -> Self {
         let cfg = Cfg::new(function);
         let loops = Loops::new(function, &cfg);
-        let effects: IndexVec<BlockId, Effect> = function.blocks.iter().map(Effect::of).collect();
+        let effects: IndexVec<BlockId, BlockEffect> =
+            function.blocks.iter().map(BlockEffect::of).collect();
 
         let at_start =
             function.block_table(if function.starts_with_empty_stack() { 0 } else { UNBOUNDED });
@@ -79,7 +80,7 @@ impl Depths {
                 .map(|target| (target, after, target <= block))
                 .collect()
         });
-        let takes = |(id, effect): (BlockId, &Effect)| {
+        let takes = |(id, effect): (BlockId, &BlockEffect)| {
             if function.blocks[id].leaves() { UNBOUNDED } else { effect.takes }
         };
         let takes = effects.entries().map(takes).collect();
@@ -96,11 +97,12 @@ impl Depths {
             shifts[header] =
                 !shapes[header].balanced || loops.parent[header].is_some_and(|outer| shifts[outer]);
         }
-        // Such a loop is a recursion, which pops a value long after the iteration that pushed it.
+        // A loop with a side entry is usually a recursion, which pops a value long after the iteration
+        // that pushed it. Holding its top slots as values would gain nothing.
         let irreducible = function.blocks.ids().map(|block| cfg.is_irreducible(block)).collect();
         let has_side_entry = loops.summarize(irreducible, |all, one| *all |= one);
         let mut slots = function.block_table(0);
-        // The second round knows what the first brought around each loop.
+        // The second round can see how many slots the first has left on each back edge.
         for round in 0..2 {
             for block in function.blocks.ids().skip(1) {
                 let fewest = |preds: &[BlockId]| {
@@ -122,7 +124,7 @@ impl Depths {
                     true => fewest(cfg.backward_preds(block)).min(shape.reach),
                 };
                 // What a recursive call pushes and its procedure pops at once need never be stored.
-                let Effect { takes, leaves } = effects[block];
+                let BlockEffect { takes, leaves } = effects[block];
                 let mut latches = cfg.backward_preds(block).iter();
                 let has_arguments = leaves == 0
                     && latches.any(|&pred| effects[pred].depth_after(slots[pred]) >= takes);
@@ -167,7 +169,7 @@ fn loop_shapes(
     function: &Function,
     cfg: &Cfg,
     loops: &Loops,
-    effects: &IndexVec<BlockId, Effect>,
+    effects: &IndexVec<BlockId, BlockEffect>,
 ) -> IndexVec<BlockId, LoopShape> {
     // The depth along one path to each block. A loop is balanced if all its edges agree with that.
     let mut levels = function.block_table(0_isize);

@@ -15,12 +15,12 @@ use legit_rt::Tape;
 
 /// A run of cells.
 #[derive(Clone, Copy)]
-pub struct Span {
+pub struct CellSpan {
     pub start: Operand,
     pub length: usize,
 }
 
-impl Span {
+impl CellSpan {
     pub fn union(self, other: Self) -> Option<Self> {
         let (low, high) =
             if self.start.offset <= other.start.offset { (self, other) } else { (other, self) };
@@ -33,18 +33,18 @@ impl Span {
 
 /// How a block or a loop uses the tape.
 #[derive(Clone, Copy)]
-pub enum Usage {
+pub enum TapeUsage {
     None,
-    Within(Span),
+    Within(CellSpan),
     /// At fixed distances from one base, but too far apart for a window.
     Around(Option<Value>),
     Scattered,
 }
 
-impl Usage {
+impl TapeUsage {
     pub fn of(op: &Op) -> Self {
         match *op {
-            Op::Load(start) | Op::Store(start, _) => Self::Within(Span { start, length: 1 }),
+            Op::Load(start) | Op::Store(start, _) => Self::Within(CellSpan { start, length: 1 }),
             Op::Scan { .. } | Op::Cover { .. } => Self::Scattered,
             _ => Self::None,
         }
@@ -54,7 +54,7 @@ impl Usage {
         block.insts.iter().fold(Self::None, |usage, inst| usage.and(Self::of(&inst.op)))
     }
 
-    /// What all the places are relative to, if that is one thing.
+    /// The base that all the places share, if they do. That is `Some(None)` for constant places.
     pub fn base(self) -> Option<Option<Value>> {
         match self {
             Self::Within(span) => Some(span.start.base),
@@ -76,16 +76,16 @@ impl Usage {
 }
 
 /// How each loop uses the tape. A span whose base changes inside the loop is scattered.
-pub fn loop_usage(function: &Function, cfg: &Cfg) -> IndexVec<BlockId, Usage> {
+pub fn loop_usage(function: &Function, cfg: &Cfg) -> IndexVec<BlockId, TapeUsage> {
     let (loops, homes) = (Loops::new(function, cfg), function.homes());
     let usage = function.blocks.entries().map(|(id, block)| match cfg.is_irreducible(id) {
-        true => Usage::Scattered,
-        false => Usage::of_block(block),
+        true => TapeUsage::Scattered,
+        false => TapeUsage::of_block(block),
     });
     let usage = loops.summarize(usage.collect(), |all, one| *all = all.and(one));
-    let settle = |(id, &usage): (BlockId, &Usage)| match usage {
-        _ if cfg.backward_preds(id).is_empty() => Usage::None,
-        _ if usage.base().flatten().is_some_and(|base| homes[base] >= id) => Usage::Scattered,
+    let settle = |(id, &usage): (BlockId, &TapeUsage)| match usage {
+        _ if cfg.backward_preds(id).is_empty() => TapeUsage::None,
+        _ if usage.base().flatten().is_some_and(|base| homes[base] >= id) => TapeUsage::Scattered,
         usage => usage,
     };
     usage.entries().map(settle).collect()

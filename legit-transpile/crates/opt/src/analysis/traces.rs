@@ -11,7 +11,7 @@
 //! Each trace has all the conditions on which its path is taken. A result that is no sum stands for
 //! itself. No path runs a block twice, and a path gets stuck at I/O and at calls.
 
-use super::definitions::{Condition, Definitions};
+use super::definitions::{PathCondition, ValueDefinitions};
 use super::interval::Interval;
 use super::linear_forms::LinearForms;
 use super::loops::Loops;
@@ -24,7 +24,7 @@ use std::collections::BTreeMap;
 /// What one path does.
 #[derive(Clone)]
 pub struct Trace {
-    pub conditions: Vec<Condition>,
+    pub conditions: Vec<PathCondition>,
     /// The overflow checks that might fail.
     pub checks: Vec<(Arithmetic, Linear, Linear)>,
     /// What it pops that it has not pushed, top first.
@@ -56,7 +56,7 @@ pub type Assumption<'a> = &'a dyn Fn(&Op, &[Linear]) -> Option<Linear>;
 
 #[derive(Clone, Copy)]
 pub struct Tracer<'a> {
-    pub definitions: &'a Definitions<'a>,
+    pub definitions: &'a ValueDefinitions<'a>,
     pub loops: &'a Loops,
     pub assumption: Assumption<'a>,
     /// The intervals that some values are assumed to lie in, which may decide branches and checks.
@@ -64,7 +64,7 @@ pub struct Tracer<'a> {
 }
 
 impl<'a> Tracer<'a> {
-    pub fn new(definitions: &'a Definitions<'a>, loops: &'a Loops) -> Self {
+    pub fn new(definitions: &'a ValueDefinitions<'a>, loops: &'a Loops) -> Self {
         Self { definitions, loops, assumption: &|_, _| None, ranges: &[] }
     }
 
@@ -160,7 +160,7 @@ impl<'a> Tracer<'a> {
     }
 
     /// The edges that `trace` may go on by, each with what that requires.
-    fn ways(&self, trace: &Trace) -> Option<Vec<(&'a Edge, Option<Condition>)>> {
+    fn ways(&self, trace: &Trace) -> Option<Vec<(&'a Edge, Option<PathCondition>)>> {
         let exit = &self.definitions.function.blocks[trace.target].exit;
         let form = |operand| self.form(trace, operand);
         if let Some(edge) = exit.taken(|selector| self.range(&form(selector)).as_constant()) {
@@ -234,13 +234,23 @@ impl<'a> Tracer<'a> {
             // A scan is an inner loop, so it is followed only where it takes no step.
             (&Op::Scan { target, .. }, [start]) => {
                 let missed = tape.as_mut()?.content(trace, start)?.minus(&Linear::constant(target));
-                Condition::zero(missed, true).add_to(&mut trace.conditions)?;
+                PathCondition::zero(missed, true).add_to(&mut trace.conditions)?;
                 result = Some(Linear::default());
             }
             _ => return None,
         }
         trace.forms.extend(inst.result.map(|value| (value, result.unwrap_or(Linear::of(value)))));
         Some(())
+    }
+}
+
+/// Takes exactly two traces, of which just one `is_first`, and puts that one first.
+pub fn fork(traces: Vec<Trace>, is_first: impl Fn(&Trace) -> bool) -> Option<(Trace, Trace)> {
+    let [a, b] = <[Trace; 2]>::try_from(traces).ok()?;
+    match (is_first(&a), is_first(&b)) {
+        (true, false) => Some((a, b)),
+        (false, true) => Some((b, a)),
+        _ => None,
     }
 }
 

@@ -19,10 +19,10 @@ use legit_ir::{ALL_BITS, BlockId, Value};
 pub struct BitSerial {
     /// The index of the parameter that counts down to 0. Each of the others doubles.
     pub counter: usize,
-    /// The indices of those that only double, of which there are at most two.
+    /// The indices of the parameters that do nothing but double. There are at most two.
     pub sources: Vec<usize>,
-    /// The indices of the rest, each with the bit that it takes in, by the top bits of the sources.
-    /// The first source gives bit 0 of the index into that table.
+    /// The indices of the others, each with a truth table from the top bits of the sources to the
+    /// bit that it shifts in. The first source gives bit 0 of the index into that table.
     pub results: Vec<(usize, [i64; 4])>,
 }
 
@@ -53,7 +53,8 @@ impl BitSerial {
             return None;
         }
 
-        // Each case has two bits for each of the others, and gives the bit that each takes in.
+        // A case fixes the top two bits of each parameter but the counter. Running it gives the bit
+        // that each of them shifts in.
         let top_bits = |case: usize, other: usize| case >> (2 * other) & 3;
         let run_case = |case: usize| {
             let mut ranges = vec![(params[counter], Interval::between(1, 64))];
@@ -65,7 +66,9 @@ impl BitSerial {
             let beyond = |index: usize, factor: i64| {
                 args[index].plus(-factor, &Linear::of(params[index]), ALL_BITS).as_constant()
             };
-            (beyond(counter, 1)? == -1).then_some(())?;
+            if beyond(counter, 1)? != -1 {
+                return None;
+            }
             others
                 .iter()
                 .map(|&index| beyond(index, 2).filter(|bit| (0..=1).contains(bit)))
@@ -76,7 +79,9 @@ impl BitSerial {
 
         let (sources, results): (Vec<usize>, Vec<usize>) =
             (0..others.len()).partition(|&other| cases.iter().all(|bits| bits[other] == 0));
-        (sources.len() <= 2).then_some(())?;
+        if sources.len() > 2 {
+            return None;
+        }
         let signs = |case: usize| {
             sources
                 .iter()
@@ -87,7 +92,9 @@ impl BitSerial {
         let table = |result: usize| {
             let mut table = [None; 4];
             for (case, bits) in cases.iter().enumerate() {
-                (*table[signs(case)].get_or_insert(bits[result]) == bits[result]).then_some(())?;
+                if *table[signs(case)].get_or_insert(bits[result]) != bits[result] {
+                    return None;
+                }
             }
             // A source that is not there makes no difference.
             let known = (1 << sources.len()) - 1;

@@ -9,7 +9,7 @@
 //! `analysis::signs` proves each replacement for every sign of the operands. The branches are then
 //! left with nothing to choose, and cleaning up removes them.
 
-use crate::analysis::definitions::Definitions;
+use crate::analysis::definitions::ValueDefinitions;
 use crate::analysis::signs::{SignedResult, arguments, signed_results};
 use legit_ir::{BlockId, Cfg, Exit, Function, Inst, Op, Value};
 
@@ -19,7 +19,7 @@ pub(crate) fn run(function: &mut Function) {
         return;
     }
     let mut prepared = with_own_joins(function);
-    let replacements = signed_results(&Definitions::new(&prepared, &Cfg::new(&prepared)));
+    let replacements = signed_results(&ValueDefinitions::new(&prepared, &Cfg::new(&prepared)));
     if !replacements.is_empty() {
         for ((block, value), replacement) in replacements {
             replace(&mut prepared, block, value, replacement);

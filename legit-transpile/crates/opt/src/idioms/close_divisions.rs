@@ -12,8 +12,8 @@
 //! or a checked sum might overflow, a guard runs the loops as they were.
 
 use super::closed_form::close_idioms;
-use super::division::{Amount, Division, Outcome};
-use crate::analysis::definitions::Test;
+use super::division::{Amount, Division, FinalValue};
+use crate::analysis::definitions::Predicate;
 use crate::analysis::interval::Interval;
 use crate::formula::Formula;
 use legit_ir::{ALL_BITS, Builtin, Function, Op, Operand};
@@ -57,13 +57,13 @@ fn emit(
     let mut outcomes = Vec::new();
     for outcome in &division.outcomes {
         outcomes.push(match outcome {
-            Outcome::Fixed(sum) => formula.linear(sum),
-            Outcome::Half => formula.call(Builtin::Divide, [divisor, Operand::constant(2)]),
-            Outcome::Remainder => {
+            FinalValue::Fixed(sum) => formula.linear(sum),
+            FinalValue::Half => formula.call(Builtin::Divide, [divisor, Operand::constant(2)]),
+            FinalValue::Remainder => {
                 let remainder = formula.call(Builtin::Modulo, [dividend, divisor]);
                 formula.sum([(division.sign, remainder)])
             }
-            Outcome::Sum { start, amount, is_checked } => {
+            FinalValue::Sum { start, amount, is_checked } => {
                 let (start, amount) = (formula.linear(start), choose(formula, amount));
                 // Each partial sum lies between the first and the last.
                 if *is_checked {
@@ -94,8 +94,8 @@ fn choose(formula: &mut Formula<'_>, amount: &Amount) -> Operand {
         }
     };
     let (selector, is_nonzero) = match &condition.test {
-        Test::Zero(tested) => (formula.linear(tested), !condition.holds),
-        Test::Greater(a, b) => {
+        Predicate::Zero(tested) => (formula.linear(tested), !condition.holds),
+        Predicate::Greater(a, b) => {
             let (a, b) = (formula.linear(a), formula.linear(b));
             (formula.emit(Op::Greater(a, b)), condition.holds)
         }

@@ -9,7 +9,7 @@
 //!
 //! With no guard, nothing leads to the loops any more.
 
-use crate::analysis::definitions::Definitions;
+use crate::analysis::definitions::ValueDefinitions;
 use crate::analysis::liveness::Liveness;
 use crate::analysis::loops::Loops;
 use crate::analysis::traces::Tracer;
@@ -30,7 +30,7 @@ pub(super) struct IdiomSite<'a> {
 
 impl IdiomSite<'_> {
     pub fn live_in(&self, block: BlockId) -> &[Value] {
-        let Definitions { function, cfg, .. } = self.tracer.definitions;
+        let ValueDefinitions { function, cfg, .. } = self.tracer.definitions;
         &self.liveness.get_or_init(|| Liveness::new(function, cfg)).live_in[block]
     }
 }
@@ -51,7 +51,8 @@ pub(super) fn close_idioms<Emit: FnOnce(&mut Formula<'_>) -> Option<Vec<Operand>
     }
     prepared.sort();
     let cfg = Cfg::new(&prepared);
-    let (loops, definitions) = (Loops::new(&prepared, &cfg), Definitions::new(&prepared, &cfg));
+    let (loops, definitions) =
+        (Loops::new(&prepared, &cfg), ValueDefinitions::new(&prepared, &cfg));
     let (tracer, liveness) = (Tracer::new(&definitions, &loops), &OnceCell::new());
     let is_open = |&id: &BlockId| !prepared.blocks[id].is_fallback && !cfg.is_irreducible(id);
     let at = |header: BlockId| {

@@ -14,11 +14,11 @@
 use crate::analysis::ranges::Ranges;
 use legit_ir::{Cfg, Function, Inst, Op, Operand, mask_over};
 
-/// What the ways to a parameter have in common.
+/// All edges to a parameter pass the base of `first`, each with its own offset.
 #[derive(Clone, Copy)]
 struct Agreement {
     first: Operand,
-    /// The bits in which the others' offsets differ from its own.
+    /// The bits in which any of those offsets differs from that of `first`.
     differences: i64,
 }
 

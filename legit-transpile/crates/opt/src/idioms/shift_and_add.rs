@@ -9,15 +9,15 @@
 //! It runs one iteration on the factors `2*half` and `2*half + 1`, which covers every factor that
 //! is not negative, however the loop finds the half and the parity.
 
-use crate::analysis::definitions::{Condition, Test};
-use crate::analysis::traces::{Trace, Tracer};
+use crate::analysis::definitions::{PathCondition, Predicate};
+use crate::analysis::traces::{Tracer, fork};
 use legit_ir::linear::Linear;
 use legit_ir::{ALL_BITS, Arithmetic, BlockId, Builtin, Op, Value};
 
 pub struct ShiftAndAdd {
     /// The index of the parameter that is halved.
     pub factor: usize,
-    /// For each of the others that does not double, the index of the one that is added to it.
+    /// For each parameter that builds up a product, the index of the parameter that is added to it.
     pub addends: Vec<Option<usize>>,
     pub is_checked: bool,
     pub exit: BlockId,
@@ -35,7 +35,7 @@ impl ShiftAndAdd {
         params: &[Value],
         factor: usize,
     ) -> Option<Self> {
-        // The factor's own value stands for its half.
+        // The factor's parameter is reused as the symbol for its half.
         let half = Linear::of(params[factor]);
         let assumption = &|op: &Op, operands: &[Linear]| on_parity(op, operands, &half);
         let names = tracer.params(header);
@@ -43,21 +43,18 @@ impl ShiftAndAdd {
             let mut args = names.clone();
             args[factor] = Linear::constant(bit).plus(2, &half, ALL_BITS);
             let traces = Tracer { assumption, ..tracer }.iteration(header, &args)?;
-            let [mut again, mut exit] = <[Trace; 2]>::try_from(traces).ok()?;
-            if again.target != header {
-                std::mem::swap(&mut again, &mut exit);
-            }
+            let (again, exit) = fork(traces, |trace| trace.target == header)?;
             let is_nonzero = [
-                Condition::zero(args[factor].clone(), false),
-                Condition {
-                    test: Test::Greater(args[factor].clone(), Linear::default()),
+                PathCondition::zero(args[factor].clone(), false),
+                PathCondition {
+                    test: Predicate::Greater(args[factor].clone(), Linear::default()),
                     holds: true,
                 },
             ];
             let goes_on = matches!(&*again.conditions, [only] if is_nonzero.contains(only));
             let leaves = exit.source == header && !tracer.loops.contains(header, exit.target);
             let is_quiet = again.leaves_stack_alone() && exit.is_quiet();
-            (goes_on && leaves && is_quiet && again.target == header && again.args[factor] == half)
+            (goes_on && leaves && is_quiet && again.args[factor] == half)
                 .then_some((again, exit.target))
         };
         let ((even, exit), (odd, _)) = (iterate(0)?, iterate(1)?);

@@ -11,7 +11,7 @@
 //! first state. So the loop carries on from where it was, with its counters moved ahead. Parameters
 //! that are flags must be as that state has them, which a branch before the kernel tests.
 
-use super::transducer::{Capacity, Search, Transducer};
+use super::transducer::{Capacity, Transducer, TransducerSearch};
 use crate::analysis::liveness::Liveness;
 use crate::thresholds::find_automata::MAX_FLAGS;
 use crate::thresholds::transducer::FUEL_IN_ALL;
@@ -21,7 +21,7 @@ pub(crate) fn run(function: &mut Function) {
     let cfg = Cfg::new(function);
     let liveness = &Liveness::new(function, &cfg);
     let mut search =
-        Search { function, liveness, capacity: Capacity::AUTOMATON, fuel: FUEL_IN_ALL };
+        TransducerSearch { function, liveness, capacity: Capacity::AUTOMATON, fuel: FUEL_IN_ALL };
     let mut has_kernel: Vec<BlockId> = Vec::new();
     let mut found = Vec::new();
     for (id, block) in function.blocks.entries() {
@@ -52,7 +52,7 @@ pub(crate) fn run(function: &mut Function) {
     }
 }
 
-/// The parameters that some edge passes a constant, and the first such.
+/// The parameters to which some edge passes a constant, each with the first such constant.
 fn possible_flags(function: &Function, cfg: &Cfg, id: BlockId) -> Vec<(Value, i64)> {
     let edges = || cfg.preds[id].iter().flat_map(|&pred| function.blocks[pred].exit.edges());
     let flag = |(index, &param): (usize, &Value)| {

@@ -18,7 +18,7 @@ pub(crate) fn run(function: &mut Function) {
     let cfg = Cfg::new(function);
     let found = function.blocks.ids().filter_map(|id| Some((id, kernel_for(function, id)?)));
     let found: Vec<(BlockId, Op)> = found.filter(|&(id, _)| !cfg.is_irreducible(id)).collect();
-    // Without that, the texts on the stack are short ones such as numbers.
+    // Unless the input is pushed, the texts on the stack are too short for a kernel to pay.
     if found.iter().all(|(_, op)| *op != Op::PushInput) {
         return;
     }

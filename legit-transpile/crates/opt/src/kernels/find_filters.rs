@@ -11,14 +11,15 @@
 //! the same `get` with the same values, having only written known bytes, so the kernel can do that
 //! for it. The loop itself stays, and handles the other bytes.
 
-use super::transducer::{Capacity, Search};
+use super::transducer::{Capacity, TransducerSearch};
 use crate::analysis::liveness::Liveness;
 use crate::thresholds::transducer::FUEL_IN_ALL;
 use legit_ir::{Cfg, Function, Inst, Op, Point};
 
 pub(crate) fn run(function: &mut Function) {
     let liveness = &Liveness::new(function, &Cfg::new(function));
-    let mut search = Search { function, liveness, capacity: Capacity::FILTER, fuel: FUEL_IN_ALL };
+    let mut search =
+        TransducerSearch { function, liveness, capacity: Capacity::FILTER, fuel: FUEL_IN_ALL };
     let mut found = Vec::new();
     for (id, block) in function.blocks.entries().filter(|(_, block)| !block.has_kernel) {
         // A second `get` in the block would always come between two runs of the first.

@@ -25,7 +25,7 @@ struct Scan {
     place: Linear,
     stride: i64,
     target: i64,
-    /// What the loop adds to a cell for as long as it is on it, and the bits that the sum keeps.
+    /// What the loop adds to the cell under the head and later takes back, and the mask of that sum.
     mark: Option<(i64, i64)>,
     /// What each iteration adds to each parameter.
     steps: Vec<i64>,
@@ -96,8 +96,9 @@ fn recognize(function: &Function, id: BlockId) -> Option<Scan> {
             let &(_, loaded) = loads.iter().find(|load| load.0 == behind)?;
             let (_, restored) = stores.iter().find(|store| store.0 == behind)?;
             let is_undone = restored.amount.wrapping_add(tested.amount) & tested.mask == 0;
-            (is_undone && (restored.loaded, restored.mask) == (loaded, tested.mask))
-                .then_some(())?;
+            if !is_undone || (restored.loaded, restored.mask) != (loaded, tested.mask) {
+                return None;
+            }
             Some((tested.amount, tested.mask))
         }
         _ => return None,

@@ -37,15 +37,15 @@ impl Capacity {
 }
 
 #[derive(Clone, PartialEq)]
-struct State {
+struct TransducerState {
     point: Point,
-    /// Each live value, in terms of the first state's.
+    /// What each live value holds: a constant, or a value of the first state plus a constant.
     values: Vec<(Value, Operand)>,
 }
 
 /// What one byte does in one state.
 #[derive(Clone)]
-struct Move {
+struct ByteMove {
     output: Vec<u8>,
     next: usize,
     counts: Vec<u8>,
@@ -54,20 +54,20 @@ struct Move {
 pub struct Transducer {
     /// The parameters that have been seen to count.
     pub counters: Vec<Value>,
-    states: Vec<State>,
-    /// For each state and byte. `None` leaves that byte to the loop itself.
-    moves: Vec<Vec<Option<Move>>>,
+    states: Vec<TransducerState>,
+    /// The move for each state and byte. `None` leaves that byte to the loop itself.
+    moves: Vec<Vec<Option<ByteMove>>>,
 }
 
 /// A search for the transducers of one function, within one budget.
-pub struct Search<'a> {
+pub struct TransducerSearch<'a> {
     pub function: &'a Function,
     pub liveness: &'a Liveness,
     pub capacity: Capacity,
     pub fuel: u64,
 }
 
-impl Search<'_> {
+impl TransducerSearch<'_> {
     /// The transducer whose first state is the `get` at `start`, with `flags` at these constants.
     pub fn explore(&mut self, start: Point, flags: &[(Value, i64)]) -> Option<Transducer> {
         let at_start = |value: Value| {
@@ -75,7 +75,7 @@ impl Search<'_> {
             (value, flag.map_or(value.into(), |flag| Operand::constant(flag.1)))
         };
         let values = self.liveness.before(self.function, start).into_iter().map(at_start).collect();
-        let states = vec![State { point: start, values }];
+        let states = vec![TransducerState { point: start, values }];
         let mut found = Transducer { counters: Vec::new(), states, moves: Vec::new() };
         while let Some(state) = found.states.get(found.moves.len()).cloned() {
             let mut known = Renaming::default();
@@ -91,7 +91,8 @@ impl Search<'_> {
             found.moves.push(moves);
         }
         found.drop_dead_ends();
-        let stops = |moves: &Vec<Option<Move>>| moves.iter().filter(|one| one.is_none()).count();
+        let stops =
+            |moves: &Vec<Option<ByteMove>>| moves.iter().filter(|one| one.is_none()).count();
         found.moves.iter().all(|moves| stops(moves) <= MAX_STOPS).then_some(found)
     }
 
@@ -102,7 +103,7 @@ impl Search<'_> {
         from: Point,
         known: Renaming,
         byte: u8,
-    ) -> Option<Move> {
+    ) -> Option<ByteMove> {
         let (input, fuel) = ([byte], self.fuel.min(FUEL_PER_BYTE));
         let mut evaluator = Evaluator::new(self.function, from, known, fuel);
         evaluator.input = &input;
@@ -115,8 +116,8 @@ impl Search<'_> {
 }
 
 impl Transducer {
-    fn add_move(&mut self, search: &Search<'_>, end: Evaluator<'_>) -> Option<Move> {
-        let Search { function, liveness, capacity, .. } = *search;
+    fn add_move(&mut self, search: &TransducerSearch<'_>, end: Evaluator<'_>) -> Option<ByteMove> {
+        let TransducerSearch { function, liveness, capacity, .. } = *search;
         let params = &function.blocks[self.states[0].point.block].params;
         let is_symbol = |value: Value| self.states[0].values.contains(&(value, value.into()));
         let mut counts = vec![None; capacity.counters];
@@ -145,13 +146,13 @@ impl Transducer {
         };
         let counts = counts.into_iter().map(count).collect::<Option<_>>()?;
 
-        let state = State { point: end.at, values };
+        let state = TransducerState { point: end.at, values };
         let next =
             self.states.iter().position(|other| *other == state).unwrap_or(self.states.len());
         if next == self.states.len() {
             (next < capacity.states).then(|| self.states.push(state))?;
         }
-        Some(Move { output: end.output, next, counts })
+        Some(ByteMove { output: end.output, next, counts })
     }
 
     /// Removes the states that never lead back to the first, and the moves into them.
@@ -163,9 +164,9 @@ impl Transducer {
         }) {
             returning.push(state);
         }
-        let renumbered = |one: &Option<Move>| {
+        let renumbered = |one: &Option<ByteMove>| {
             let one = one.as_ref()?;
-            Some(Move {
+            Some(ByteMove {
                 next: returning.iter().position(|&state| state == one.next)?,
                 ..one.clone()
             })
@@ -182,9 +183,9 @@ impl Transducer {
         self.states.iter().map(|state| state.point)
     }
 
-    /// What the first state writes.
+    /// The filter that writes what the first state does.
     pub fn filter(&self) -> Filter {
-        let output = |one: &Option<Move>| Some(one.as_ref()?.output.clone());
+        let output = |one: &Option<ByteMove>| Some(one.as_ref()?.output.clone());
         Filter::new(&self.moves[0].iter().map(output).collect::<Vec<_>>())
     }
 
@@ -195,10 +196,11 @@ impl Transducer {
     }
 
     pub fn automaton(&self) -> Automaton {
-        let state = |moves: &Vec<Option<Move>>| {
+        let state = |moves: &Vec<Option<ByteMove>>| {
             let mut transitions = Vec::new();
             let mut outputs = Vec::new();
-            let kind = |one: &Option<Move>| one.as_ref().map(|one| (one.next, one.counts.clone()));
+            let kind =
+                |one: &Option<ByteMove>| one.as_ref().map(|one| (one.next, one.counts.clone()));
             for run in moves.chunk_by(|a, b| kind(a) == kind(b)) {
                 outputs.fill(None);
                 outputs.extend(run.iter().map(|one| Some(one.as_ref()?.output.clone())));

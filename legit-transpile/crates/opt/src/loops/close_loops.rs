@@ -20,7 +20,7 @@ use crate::thresholds::close_loops::{MAX_PARAMS, MAX_WARM_UP};
 use legit_ir::{ALL_BITS, Block, BlockId, Builtin, Cfg, Edge, Exit, Function, Inst, Op, Operand};
 
 /// A loop that only counts: a header that tests, and at most one more block.
-struct CountedLoop {
+struct ClosableLoop {
     recurrences: Recurrences,
     test: LoopTest,
     /// The overflow checks of one iteration, which are its only effects.
@@ -31,11 +31,11 @@ struct CountedLoop {
 
 pub(crate) fn run(function: &mut Function) {
     let (cfg, bits) = (Cfg::new(function), Bits::new(function));
-    let found = function.blocks.ids().filter_map(|id| CountedLoop::at(function, &cfg, &bits, id));
+    let found = function.blocks.ids().filter_map(|id| ClosableLoop::at(function, &cfg, &bits, id));
     found.collect::<Vec<_>>().into_iter().for_each(|counted| _ = counted.close(function));
 }
 
-impl CountedLoop {
+impl ClosableLoop {
     fn at(function: &Function, cfg: &Cfg, bits: &Bits, id: BlockId) -> Option<Self> {
         let &[latch] = cfg.backward_preds(id) else { return None };
         let (header, body) = (&function.blocks[id], &function.blocks[latch]);

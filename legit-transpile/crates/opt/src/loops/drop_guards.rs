@@ -12,14 +12,14 @@
 //! it is the same as skipping it.
 
 use crate::analysis::bits::Bits;
-use crate::analysis::known_cells::{Flow, Known};
+use crate::analysis::known_cells::{CellFlow, KnownCells};
 use crate::analysis::linear_forms::LinearForms;
 use crate::thresholds::drop_guards::{MAX_INSTS, MAX_TERMS};
 use legit_core::modular::inverse;
 use legit_ir::{Block, BlockId, Cfg, Edge, Exit, Function, Op, Operand};
 
 /// A branch that either skips a block or runs it, and goes on at one place.
-struct Guard<'a> {
+struct SkippedBlock<'a> {
     /// It is zero if the block is skipped.
     test: Operand,
     skip: &'a Edge,
@@ -30,10 +30,10 @@ struct Guard<'a> {
 
 pub(crate) fn run(function: &mut Function) {
     let cfg = Cfg::new(function);
-    if function.blocks.ids().all(|id| Guard::at(function, &cfg, id).is_none()) {
+    if function.blocks.ids().all(|id| SkippedBlock::at(function, &cfg, id).is_none()) {
         return;
     }
-    let (mut flow, bits) = (Flow::new(function, &cfg), Bits::new(function));
+    let (mut flow, bits) = (CellFlow::new(function, &cfg), Bits::new(function));
     let mut forms = LinearForms::new(MAX_TERMS);
     function.insts().for_each(|inst| forms.learn(inst));
     let mut dropped = Vec::new();
@@ -41,7 +41,7 @@ pub(crate) fn run(function: &mut Function) {
         let mut known = flow.enter(id);
         block.insts.iter().for_each(|inst| known.pass(inst));
         flow.leave(function, id, &known);
-        let guard = Guard::at(function, &cfg, id);
+        let guard = SkippedBlock::at(function, &cfg, id);
         let idle = guard.filter(|guard| guard.skips_nothing(known, &forms, &bits));
         dropped.extend(idle.map(|guard| (id, guard.run.clone())));
     }
@@ -50,7 +50,7 @@ pub(crate) fn run(function: &mut Function) {
     }
 }
 
-impl<'a> Guard<'a> {
+impl<'a> SkippedBlock<'a> {
     fn at(function: &'a Function, cfg: &Cfg, id: BlockId) -> Option<Self> {
         let (test, skip, run) = function.blocks[id].exit.as_test()?;
         let block = &function.blocks[run.target];
@@ -64,12 +64,14 @@ impl<'a> Guard<'a> {
         fits.then_some(Self { test, skip, run, block, onward })
     }
 
-    /// Each store is judged against the tape as the guard found it, since those before left it so.
-    fn skips_nothing(&self, mut known: Known, forms: &LinearForms, bits: &Bits) -> bool {
+    /// Each store is compared with the tape from before the block. That is right, since all stores
+    /// before it have been shown to change nothing.
+    fn skips_nothing(&self, mut known: KnownCells, forms: &LinearForms, bits: &Bits) -> bool {
         let are_equal = |a: Operand, b: Operand| {
             let mask = bits.of_both(a, b);
             let mut difference = forms.expand(&[(1, a), (-1, b)], mask);
             let zero = forms.expand(&[(1, self.test)], mask);
+            // Subtracting a multiple of the tested sum, which is zero, eliminates one of its values.
             if let Some(&(value, factor)) = zero.terms.iter().rfind(|term| term.1 % 2 != 0) {
                 let multiple = difference.factor_of(value).wrapping_mul(inverse(factor));
                 difference = difference.plus(multiple.wrapping_neg(), &zero, mask);

@@ -9,7 +9,7 @@
 //! A loop with no effect can go if it is sure to end. This one ends at the first place where it
 //! reads only zeros. It tries more different places than any memory has cells, so there is one.
 
-use crate::analysis::definitions::Definitions;
+use crate::analysis::definitions::ValueDefinitions;
 use crate::analysis::liveness::Liveness;
 use crate::analysis::loops::Loops;
 use crate::analysis::traces::Tracer;
@@ -36,8 +36,8 @@ pub(crate) fn run(function: &mut Function) {
         .filter(|&header| only_reads[header] && function.blocks[header].params.len() == 1)
     {
         let (definitions, liveness) = analyses
-            .get_or_init(|| (Definitions::new(function, &cfg), Liveness::new(function, &cfg)));
-        let search = Search { definitions, loops: &loops, header };
+            .get_or_init(|| (ValueDefinitions::new(function, &cfg), Liveness::new(function, &cfg)));
+        let search = ZeroSearch { definitions, loops: &loops, header };
         dropped.extend(search.way_out(liveness).map(|edge| (header, edge.clone())));
     }
     for (header, edge) in dropped {
@@ -46,16 +46,16 @@ pub(crate) fn run(function: &mut Function) {
     }
 }
 
-struct Search<'a> {
-    definitions: &'a Definitions<'a>,
+struct ZeroSearch<'a> {
+    definitions: &'a ValueDefinitions<'a>,
     loops: &'a Loops,
     header: BlockId,
 }
 
-impl<'a> Search<'a> {
-    /// The edge that it is sure to leave by, with nothing to show.
+impl<'a> ZeroSearch<'a> {
+    /// The edge that the loop is sure to leave by, if nothing after it needs a value from it.
     fn way_out(&self, liveness: &Liveness) -> Option<&'a Edge> {
-        let Definitions { function, cfg, homes, .. } = self.definitions;
+        let ValueDefinitions { function, cfg, homes, .. } = self.definitions;
         let ids = self.loops.blocks(cfg, self.header, MAX_STEPS)?;
         let blocks: Vec<&Block> = ids.iter().map(|&id| &function.blocks[id]).collect();
         let edges = || blocks.iter().flat_map(|block| block.exit.edges());
@@ -105,13 +105,15 @@ impl<'a> Search<'a> {
     }
 }
 
-/// Whether `param` takes too many different values, from `start` on, if `next` is each one's successor.
+/// Whether the sequence that begins at `start`, and maps each `param` to `next`, takes more than
+/// `2^TOO_MANY` steps to repeat.
 fn has_long_period(next: &Linear, param: Value, start: Operand) -> bool {
     let [(value, mut factor)] = *next.terms else { return false };
     if value != param || factor % 2 == 0 {
         return false;
     }
-    // Such a map is a permutation, whose periods are powers of two. This applies it that often.
+    // Such a map is a permutation whose periods are powers of two. Squaring it gives its
+    // `2^TOO_MANY`-fold application, which moves `start` only if the period is longer.
     let mut constant = next.constant;
     for _ in 0..TOO_MANY {
         (factor, constant) =

@@ -57,10 +57,14 @@ fn run_loop(evaluator: &mut Evaluator<'_>, loops: &Loops, entry: &Edge) -> Optio
     let (header, deepest) = (entry.target, evaluator.stack.len() + MAX_GROWTH);
     let mut edge = entry;
     while loops.contains(header, edge.target) {
-        (loops.innermost[edge.target] == Some(header)).then_some(())?;
+        if loops.innermost[edge.target] != Some(header) {
+            return None;
+        }
         evaluator.follow(edge).ok()?;
         edge = evaluator.run_to_exit().ok()?;
-        (evaluator.stack.len() <= deepest).then_some(())?;
+        if evaluator.stack.len() > deepest {
+            return None;
+        }
     }
     Some(edge.clone())
 }

@@ -11,7 +11,7 @@
 //! that it might be from, and a scan or a move to another unit takes out all. The tape cannot be
 //! seen once the program has ended.
 
-use crate::analysis::tape_usage::{Usage, loop_usage};
+use crate::analysis::tape_usage::{TapeUsage, loop_usage};
 use crate::thresholds::drop_stores::MAX_TRACKED;
 use legit_core::index::IndexVec;
 use legit_ir::{BlockId, Cfg, Function, Op, Operand};
@@ -44,10 +44,10 @@ pub(crate) fn run(function: &mut Function) {
     let mut at_start = function.block_table(Unread::NONE);
     for id in function.blocks.ids().rev() {
         let block = &mut function.blocks[id];
-        // Around a cycle a place may mean another cell, so nothing is carried over such an edge:
-        // its target has not been visited yet. A loop that leaves the tape alone changes nothing,
-        // so only the ways out of it count.
-        let is_idle = |target: BlockId| target <= id && matches!(usage[target], Usage::None);
+        // In the next iteration a place may mean another cell, so a back edge must carry nothing.
+        // It does not, as its target is still at `NONE`. The back edge of a loop that never uses the
+        // tape is ignored, since only the ways out of that loop can lead to a load.
+        let is_idle = |target: BlockId| target <= id && matches!(usage[target], TapeUsage::None);
         let targets =
             block.exit.targets().filter(|&target| reads_ahead[target] && !is_idle(target));
         let mut unread = targets.fold(Unread::All, |unread, target| unread.meet(&at_start[target]));

@@ -10,11 +10,11 @@
 //!
 //! It is sound since `known_cells` forgets a cell at every store that might be to it.
 
-use crate::analysis::known_cells::Flow;
+use crate::analysis::known_cells::CellFlow;
 use legit_ir::{Cfg, Function, Op, Renaming};
 
 pub(crate) fn run(function: &mut Function) {
-    let mut flow = Flow::new(function, &Cfg::new(function));
+    let mut flow = CellFlow::new(function, &Cfg::new(function));
     let mut renaming = Renaming::default();
     for id in function.blocks.ids() {
         let mut known = flow.enter(id);

@@ -13,10 +13,10 @@
 //! values, their ranges rule most of that out. A cell that a scan might pass stays on the tape.
 
 use super::promote_cells::{CellRegion, promote};
-use crate::analysis::definitions::Definitions;
+use crate::analysis::definitions::ValueDefinitions;
 use crate::analysis::interval::Interval;
 use crate::analysis::loops::Loops;
-use crate::analysis::positions::Position;
+use crate::analysis::positions::ComputedPlace;
 use crate::analysis::ranges::Ranges;
 use crate::thresholds::promote_fixed_cells::{
     ACCESSES_PER_GUARD, CASES_PER_ACCESS, MAX_CASES, MAX_CELLS, MAX_PARAMS, MAX_VARIABLES,
@@ -31,12 +31,12 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 /// An access that is not a load or store at a constant position.
-struct Computed {
+struct ComputedAccess {
     block: BlockId,
     index: usize,
-    position: Position,
+    position: ComputedPlace,
     is_scan: bool,
-    /// The program itself stops if the index is out of bounds, so all within them is an array.
+    /// The program checks the bounds of the index, so every cell that it can reach is in an array.
     is_checked: bool,
 }
 
@@ -55,7 +55,7 @@ pub(crate) fn run(function: &mut Function) {
     if cells.is_empty() {
         return;
     }
-    // Going backwards leaves the indices of the others as they are.
+    // Going backwards keeps the indices of the remaining accesses valid as blocks are split.
     for access in computed.iter().rev() {
         let reached: Vec<i64> =
             cells.iter().copied().filter(|&cell| access.position.may_reach(cell)).collect();
@@ -101,17 +101,17 @@ fn candidates(function: &Function, depths: &IndexVec<BlockId, usize>) -> BTreeMa
     cells.into_iter().take(most.min(MAX_PARAMS / function.blocks.len())).collect()
 }
 
-/// Those of `cells` that are worth the branches that they take, in order.
+/// Chooses the `cells` that are worth the branches which computed accesses then need, in order.
 fn variables(
     mut cells: BTreeMap<i64, Heat>,
-    computed: &[Computed],
+    computed: &[ComputedAccess],
     depths: &IndexVec<BlockId, usize>,
 ) -> Vec<i64> {
     let reaching =
         |cell: i64| computed.iter().filter(move |access| access.position.may_reach(cell));
-    // A cell that no loop uses is likely an element of an array. So is one at the start of an array
-    // that an inner loop uses, which would keep coming by it.
-    let is_element = |cell: i64, heat: Heat, access: &Computed| {
+    // A cell that a computed access may reach is likely an element of an array if no loop uses it.
+    // So is one near the start of an array that a deeper loop indexes, which would often hit it.
+    let is_element = |cell: i64, heat: Heat, access: &ComputedAccess| {
         let is_at_start =
             (cell.wrapping_sub(access.position.usual.offset) as u64) < MIN_ARRAY as u64;
         access.is_checked
@@ -136,14 +136,14 @@ fn variables(
     cells.into_keys().filter(|&cell| pays || reaching(cell).next().is_none()).collect()
 }
 
-fn computed_accesses(function: &Function, cfg: &Cfg) -> Vec<Computed> {
+fn computed_accesses(function: &Function, cfg: &Cfg) -> Vec<ComputedAccess> {
     let is_computed = |op: &Op| {
         matches!(op, Op::Scan { .. }) || op.place().is_some_and(|place| place.base.is_some())
     };
     if !function.insts().any(|inst| is_computed(&inst.op)) {
         return Vec::new();
     }
-    let (ranges, definitions) = (Ranges::new(function), Definitions::new(function, cfg));
+    let (ranges, definitions) = (Ranges::new(function), ValueDefinitions::new(function, cfg));
     let (checked, mut computed) = (checked_values(function, &definitions), Vec::new());
     for (block, insts) in function.blocks.entries().map(|(id, block)| (id, &block.insts)) {
         let ranges = ranges.as_ref().and_then(|ranges| ranges.blocks[block].as_ref());
@@ -152,19 +152,19 @@ fn computed_accesses(function: &Function, cfg: &Cfg) -> Vec<Computed> {
                 Op::Load(place) | Op::Store(place, _) => {
                     let range =
                         ranges.map_or(Interval::ALL, |ranges| ranges.insts[index].operands[0]);
-                    (Position::new(&definitions, place, range), false)
+                    (ComputedPlace::new(&definitions, place, range), false)
                 }
-                _ => (Position::new(&definitions, Operand::ZERO, Interval::ALL), true),
+                _ => (ComputedPlace::new(&definitions, Operand::ZERO, Interval::ALL), true),
             };
             let is_checked = position.usual.base.is_some_and(|base| checked.contains(&base));
-            computed.push(Computed { block, index, position, is_scan, is_checked });
+            computed.push(ComputedAccess { block, index, position, is_scan, is_checked });
         }
     }
     computed
 }
 
 /// The values that end the program unless they lie within two bounds.
-fn checked_values(function: &Function, definitions: &Definitions<'_>) -> FxHashSet<Value> {
+fn checked_values(function: &Function, definitions: &ValueDefinitions<'_>) -> FxHashSet<Value> {
     let checked = |block: &Block| {
         let (selector, out, _) = block.exit.as_test()?;
         let Op::Call(Builtin::Below, arguments) = definitions.ops[selector.base?]? else {
@@ -175,9 +175,9 @@ fn checked_values(function: &Function, definitions: &Definitions<'_>) -> FxHashS
     function.blocks.iter().filter_map(checked).collect()
 }
 
-/// A run of positions with none of `cells`, in which `position` is as usual. An array starts at the
-/// constant that is added to its index, or else somewhere above.
-fn likely_gap(position: &Position, cells: &[i64]) -> Option<Interval> {
+/// Guesses where the array lies that `position` indexes: the first large gap between `cells` at or
+/// above the constant that is added to the index. The position has no skip anywhere in that gap.
+fn likely_gap(position: &ComputedPlace, cells: &[i64]) -> Option<Interval> {
     let lows =
         [i128::from(i64::MIN)].into_iter().chain(cells.iter().map(|&cell| i128::from(cell) + 1));
     let highs = cells.iter().map(|&cell| i128::from(cell) - 1).chain([i64::MAX.into()]);
@@ -192,7 +192,7 @@ fn likely_gap(position: &Position, cells: &[i64]) -> Option<Interval> {
 }
 
 /// Replaces `access` with one at a constant position for each of `cells`, and itself for the rest.
-fn branch_on_position(function: &mut Function, access: &Computed, cells: &[i64]) {
+fn branch_on_position(function: &mut Function, access: &ComputedAccess, cells: &[i64]) {
     let insts = &mut function.blocks[access.block].insts;
     let rest = insts.split_off(access.index + 1);
     let Inst { result, op, origin } = insts.remove(access.index);
@@ -208,7 +208,7 @@ fn branch_on_position(function: &mut Function, access: &Computed, cells: &[i64])
     };
 
     // The skip is worked out again here, so that the usual way no longer needs it.
-    let Position { usual, plain, skip, .. } = access.position;
+    let ComputedPlace { usual, plain, skip, .. } = access.position;
     let (mut selector, mut insts) = (usual, Vec::new());
     if let Some(skipping) = plain.complement() {
         let skips = function.append(&mut insts, skipping.test(usual), origin);

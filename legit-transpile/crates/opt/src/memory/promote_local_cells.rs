@@ -14,13 +14,13 @@
 
 use super::promote_cells::{CellRegion, promote};
 use crate::analysis::loops::Loops;
-use crate::analysis::tape_usage::{Usage, loop_usage};
+use crate::analysis::tape_usage::{TapeUsage, loop_usage};
 use crate::thresholds::promote_local_cells::MAX_CELLS;
 use legit_ir::{BlockId, Cfg, Exit, Function, Operand, Value};
 use std::collections::BTreeSet;
 
 #[derive(Default)]
-struct Stretch {
+struct CodeStretch {
     places: BTreeSet<Operand>,
     /// In order.
     blocks: Vec<BlockId>,
@@ -57,7 +57,7 @@ fn promote_stretches(function: &mut Function, cfg: &Cfg, loops: &Loops, only_loo
 
 /// A block continues the stretch of all its predecessors if it can, and else starts one. A header
 /// answers for its whole loop, so a loop is in a stretch as a whole or not at all.
-fn stretches(function: &Function, cfg: &Cfg, loops: &Loops, only_loops: bool) -> Vec<Stretch> {
+fn stretches(function: &Function, cfg: &Cfg, loops: &Loops, only_loops: bool) -> Vec<CodeStretch> {
     let (usage, homes) = (loop_usage(function, cfg), function.homes());
     // One place more than the most stands for too many.
     let own_places = function.blocks.iter().map(|block| {
@@ -69,16 +69,17 @@ fn stretches(function: &Function, cfg: &Cfg, loops: &Loops, only_loops: bool) ->
         all.extend(more.into_iter().take(if all.len() > MAX_CELLS { 0 } else { usize::MAX }))
     });
 
-    let (mut stretches, mut member) = (Vec::<Stretch>::new(), function.block_table(None::<usize>));
+    let (mut stretches, mut member) =
+        (Vec::<CodeStretch>::new(), function.block_table(None::<usize>));
     for (id, block) in function.blocks.entries().skip(1) {
         let used =
-            if cfg.backward_preds(id).is_empty() { Usage::of_block(block) } else { usage[id] };
+            if cfg.backward_preds(id).is_empty() { TapeUsage::of_block(block) } else { usage[id] };
         // Only an edge writes the cells back, and the way to another unit is none.
-        if matches!(used, Usage::Scattered) || block.leaves() || places[id].len() > MAX_CELLS {
+        if matches!(used, TapeUsage::Scattered) || block.leaves() || places[id].len() > MAX_CELLS {
             continue;
         }
         let can_continue = |&index: &usize| {
-            let Stretch { places: known, level, .. } = &stretches[index];
+            let CodeStretch { places: known, level, .. } = &stretches[index];
             cfg.forward_preds(id).iter().all(|&pred| member[pred] == Some(index))
                 && level.is_none_or(|around| loops.contains(around, id))
                 && used.base().is_none_or(|base| known.iter().all(|place| place.base == base))
@@ -90,7 +91,7 @@ fn stretches(function: &Function, cfg: &Cfg, loops: &Loops, only_loops: bool) ->
             // The edges into a stretch load its cells, so the base must be there before it.
             (None, Some(base)) if base.is_none_or(|base| homes[base] != id) => {
                 let level = if only_loops { Some(id) } else { loops.around(id) };
-                stretches.push(Stretch { level, ..Stretch::default() });
+                stretches.push(CodeStretch { level, ..CodeStretch::default() });
                 stretches.len() - 1
             }
             _ => continue,
@@ -104,11 +105,11 @@ fn stretches(function: &Function, cfg: &Cfg, loops: &Loops, only_loops: bool) ->
     stretches
 }
 
-impl Stretch {
+impl CodeStretch {
     /// Ends it at its last accesses: a block stays only if it leads to one within the stretch.
     fn trimmed(self, function: &Function, cfg: &Cfg) -> CellRegion {
         let accesses =
-            |&id: &BlockId| !matches!(Usage::of_block(&function.blocks[id]), Usage::None);
+            |&id: &BlockId| !matches!(TapeUsage::of_block(&function.blocks[id]), TapeUsage::None);
         let mut pending: Vec<BlockId> = self.blocks.iter().copied().filter(accesses).collect();
         let mut kept = BTreeSet::new();
         while let Some(block) = pending.pop() {

@@ -13,7 +13,7 @@
 //! That is sound for any choice. The empty stack pops zeros, so popping early and pushing back
 //! later changes nothing. A slot is dropped only if no run pops that deep.
 
-use crate::analysis::stack_depth::{Depths, UNBOUNDED};
+use crate::analysis::stack_depth::{StackDepths, UNBOUNDED};
 use legit_core::index::IndexVec;
 use legit_core::program::CommitId;
 use legit_ir::{Exit, Function, Inst, Op, Operand, Renaming};
@@ -22,12 +22,12 @@ pub(crate) fn run(function: &mut Function) {
     if !function.insts().any(|inst| matches!(inst.op, Op::Push(_) | Op::PushText(_) | Op::Pop)) {
         return;
     }
-    let depths = Depths::new(function);
+    let depths = StackDepths::new(function);
     let mut renaming = Renaming::default();
     for id in function.blocks.ids() {
         let mut block = function.take_block(id);
         let params = function.new_values(depths.slots[id]);
-        let mut stack = Stack {
+        let mut stack = VirtualStack {
             top: params.iter().map(|&param| (param.into(), None)).collect(),
             most_below: match depths.most[id] {
                 UNBOUNDED => UNBOUNDED,
@@ -85,14 +85,14 @@ pub(crate) fn run(function: &mut Function) {
 }
 
 #[derive(Clone)]
-struct Stack {
+struct VirtualStack {
     /// The slots held as values, bottom first, each with the commit that pushed it if known.
     top: Vec<(Operand, Option<CommitId>)>,
-    /// Past this many, the real stack holds only zeros.
+    /// The real stack holds at most this many values, and further pops give zero.
     most_below: usize,
 }
 
-impl Stack {
+impl VirtualStack {
     fn pop_below(
         &mut self,
         function: &mut Function,

@@ -12,13 +12,13 @@
 //! place has its window opened before it starts. Opening one early is harmless, since the tape is
 //! endless. One that a covered block opens takes no check at all.
 
-use crate::analysis::tape_usage::{Span, Usage, loop_usage};
+use crate::analysis::tape_usage::{CellSpan, TapeUsage, loop_usage};
 use legit_ir::{Cfg, Function, Inst, Op, Operand, Renaming, Value};
 use rustc_hash::FxHashMap;
 
 struct Window {
-    span: Span,
-    /// A loop that the window is opened for counts as one too.
+    span: CellSpan,
+    /// How many accesses share it, counting a loop that it is opened for. One alone needs no window.
     accesses: usize,
 }
 
@@ -31,7 +31,7 @@ impl Windows {
         &mut self,
         function: &mut Function,
         open: &mut Option<Value>,
-        span: Span,
+        span: CellSpan,
         mut opening: impl FnMut(Value),
     ) -> Value {
         if let Some(value) = *open
@@ -60,7 +60,7 @@ pub(crate) fn run(function: &mut Function) {
         let mut arriving = cfg.forward_preds(id).iter().map(|&pred| open_at_end[pred]);
         let mut open =
             arriving.next().flatten().filter(|&first| arriving.all(|other| other == Some(first)));
-        if matches!(usage[id], Usage::Around(_) | Usage::Scattered) {
+        if matches!(usage[id], TapeUsage::Around(_) | TapeUsage::Scattered) {
             open = None;
         }
         let mut block = function.take_block(id);
@@ -70,9 +70,9 @@ pub(crate) fn run(function: &mut Function) {
             origin,
         };
         for inst in std::mem::take(&mut block.insts) {
-            match Usage::of(&inst.op) {
-                Usage::None => {}
-                Usage::Within(span) => {
+            match TapeUsage::of(&inst.op) {
+                TapeUsage::None => {}
+                TapeUsage::Within(span) => {
                     chosen.push(windows.cover(function, &mut open, span, |value| {
                         block.insts.push(opening(value, inst.origin, !block.is_covered))
                     }));
@@ -82,12 +82,12 @@ pub(crate) fn run(function: &mut Function) {
                         .into_iter()
                         .for_each(|window| window.accesses += usize::from(block.is_covered));
                 }
-                Usage::Around(_) | Usage::Scattered => open = None,
+                TapeUsage::Around(_) | TapeUsage::Scattered => open = None,
             }
             block.insts.push(inst);
         }
         if let Some(edge) = block.exit.taken(|_| None)
-            && let (true, Usage::Within(span)) = (edge.target > id, usage[edge.target])
+            && let (true, TapeUsage::Within(span)) = (edge.target > id, usage[edge.target])
         {
             windows.cover(function, &mut open, span, |value| {
                 block.insts.push(opening(value, edge.origin, true))
@@ -130,7 +130,7 @@ fn add_preheaders(function: &mut Function) {
         let entering = cfg.forward_preds(header);
         let has_one =
             matches!(*entering, [only] if function.blocks[only].exit.selector().is_none());
-        if matches!(usage, Usage::Within(_)) && !has_one {
+        if matches!(usage, TapeUsage::Within(_)) && !has_one {
             function.add_preheader(header, entering);
         }
     }

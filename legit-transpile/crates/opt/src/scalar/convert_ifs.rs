@@ -15,7 +15,7 @@ use crate::thresholds::convert_ifs::MAX_COST;
 use legit_ir::{BlockId, Builtin, Cfg, Edge, Exit, Function, Inst, Op, Operand};
 
 /// What one edge of a branch runs before it comes to the join.
-struct Arm {
+struct BranchArm {
     insts: Vec<Inst>,
     onward: Edge,
 }
@@ -33,7 +33,7 @@ pub(crate) fn run(function: &mut Function) {
             continue;
         };
         let (Some(then), Some(otherwise)) =
-            (Arm::at(function, &cfg, otherwise), Arm::at(function, &cfg, if_zero))
+            (BranchArm::at(function, &cfg, otherwise), BranchArm::at(function, &cfg, if_zero))
         else {
             continue;
         };
@@ -53,7 +53,7 @@ pub(crate) fn run(function: &mut Function) {
     }
 }
 
-impl Arm {
+impl BranchArm {
     /// `None` if the branch is well predicted.
     fn at(function: &Function, cfg: &Cfg, edge: &Edge) -> Option<Self> {
         let block = &function.blocks[edge.target];
@@ -79,7 +79,13 @@ fn is_cheap(op: &Op) -> bool {
     }
 }
 
-fn convert(function: &mut Function, id: BlockId, tested: Operand, then: Arm, otherwise: Arm) {
+fn convert(
+    function: &mut Function,
+    id: BlockId,
+    tested: Operand,
+    then: BranchArm,
+    otherwise: BranchArm,
+) {
     let (mut insts, origin) = (then.insts, function.blocks[id].origin);
     insts.extend(otherwise.insts);
     insts.iter_mut().for_each(|inst| inst.origin = origin);

@@ -6,9 +6,9 @@
 //!                                        v0 = get
 //! ```
 //!
-//! Every run starts alike, so its state there can be spelled out. The program resumes where it
-//! enters a strongly connected component, which it can never come back to the start from, so no
-//! loop gains a second entry. Of those places it takes the last that the fuel reaches.
+//! Every run starts alike, so the state that it reaches can be written out as stores and pushes. The
+//! program resumes only where it enters a strongly connected component, since resuming inside a
+//! loop would give that a second entry. Of those places it takes the last that the fuel reaches.
 
 use crate::thresholds::evaluate_start::{FUEL, MAX_OUTPUT, MAX_STATE};
 use crate::thresholds::join_constants::MAX_TEXT;
@@ -46,7 +46,8 @@ pub(crate) fn run(function: &mut Function) {
     renaming.apply(function.blocks.iter_mut().flat_map(Block::operands_mut));
 }
 
-/// How many blocks lead to the last place to resume at, if a loop has repeated by then.
+/// How many blocks run before the last place to resume at. Gives `None` if no loop has repeated by
+/// then, since folding does as well on straight code.
 fn blocks_to_run(function: &Function) -> Option<usize> {
     let components = components(function.blocks.len(), function.edges());
     let mut evaluator = Evaluator::from_start(function, None, FUEL);

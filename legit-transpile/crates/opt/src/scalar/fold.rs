@@ -112,7 +112,8 @@ impl<'a> Sweep<'a> {
         self.arguments[block].is_some()
     }
 
-    /// The edges so far may not be the only ways into an irreducible loop.
+    /// Whether `argument` is defined on every way into `block`. In an irreducible loop, the edges
+    /// seen so far may not be all the ways in.
     fn is_available(&self, argument: Operand, block: BlockId) -> bool {
         let (Some(value), Some(homes)) = (argument.base, &self.homes) else { return true };
         !self.cfg.is_irreducible(block) || self.cfg.dominates(homes[value], self.cfg.idom[block])
@@ -188,7 +189,7 @@ impl<'a> Sweep<'a> {
         replacement.base == Some(result)
     }
 
-    /// `terms` at their shortest, and expanded.
+    /// Gives the shortest way to write `terms`, and their full expansion, by which equal sums match.
     fn normalize(&self, terms: &[(i64, Operand)], mask: i64) -> (Linear, Linear) {
         let expanded = self.expanded.expand(terms, mask);
         let mut written = Linear::sum(terms, |_| None);
@@ -243,7 +244,8 @@ impl<'a> Sweep<'a> {
         earlier.unwrap_or(result).into()
     }
 
-    /// The result of an equal operation that always ran before. If none did, notes this one.
+    /// Looks for an equal operation that dominates `block`, and gives its result if it has one. If
+    /// there is none, records this operation for later ones to find.
     fn earlier(&mut self, block: BlockId, op: Op, result: Option<Value>) -> Option<Option<Value>> {
         match self.available.get(&op) {
             Some(&(earlier, home)) if self.cfg.dominates(home, block) => Some(earlier),

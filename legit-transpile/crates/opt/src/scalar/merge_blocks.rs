@@ -37,9 +37,9 @@ fn bypass_empty_blocks(function: &mut Function) {
                 !skipped.params.is_empty() && !cfg.backward_preds(edge.target).is_empty();
             let is_private = !lends_values[edge.target] && !is_header;
             if let (true, [], Exit::Jump(onward)) = (is_private, &*skipped.insts, &skipped.exit)
-                // Nothing else would say that the loop after it is hardly ever entered.
+                // A cold block before a loop stays, as the only sign that the loop is hardly entered.
                 && (!skipped.is_cold || cfg.backward_preds(onward.target).is_empty())
-                // Each of the guards that lead to a fallback would repeat its arguments.
+                // So does one that many guards share, or each would repeat the fallback's arguments.
                 && (!function.blocks[onward.target].is_fallback || cfg.preds[edge.target].len() < 3)
             {
                 let mut renaming = Renaming::default();

@@ -9,15 +9,15 @@
 //! So the multiples that are taken add up to the divisor times the quotient. Whatever else the loop
 //! adds in step with them adds up to a multiple of the quotient too, which is how it multiplies.
 
-use super::magnitudes::{Magnitudes, Pair};
-use super::{Amount, Outcome};
-use crate::analysis::definitions::Condition;
+use super::magnitudes::{Magnitudes, RestAndMultiple};
+use super::{Amount, FinalValue};
+use crate::analysis::definitions::PathCondition;
 use crate::analysis::traces::Trace;
 use legit_ir::linear::Linear;
 use legit_ir::{ALL_BITS, Arithmetic};
 
 pub(super) struct Descent<'a> {
-    /// What each parameter is called in the traces, and what it starts as.
+    /// The symbol for each parameter in the traces. `starts` has each one's first value.
     pub names: &'a [Linear],
     pub starts: &'a [Linear],
     /// The ways round the loop, without the test that ends it.
@@ -25,17 +25,17 @@ pub(super) struct Descent<'a> {
     /// The multiple of the current iteration.
     pub multiple: &'a Linear,
     pub divisor: &'a Linear,
-    /// Values that are so many times a constant as the multiple is the divisor, with that constant.
+    /// Pairs of a value and its unit. Where the multiple is `2^k` divisors, the value is `2^k` units.
     pub bits: &'a [(Linear, Linear)],
     pub is_invariant: &'a dyn Fn(&Linear) -> bool,
 }
 
 /// A way round the loop.
-struct Step<'a> {
+struct DescentStep<'a> {
     trace: &'a Trace,
     subtracts: bool,
-    /// What else it depends on, which is the same in every iteration.
-    invariants: Vec<&'a Condition>,
+    /// Its conditions besides the comparison with the rest. They are the same in every iteration.
+    invariants: Vec<&'a PathCondition>,
 }
 
 /// The index of the parameter from which some trace subtracts `multiple`.
@@ -51,26 +51,29 @@ impl Descent<'_> {
     pub fn solve(
         &self,
         rest: usize,
-        outcomes: &mut [Option<Outcome>],
+        outcomes: &mut [Option<FinalValue>],
         magnitudes: &mut Magnitudes,
     ) -> Option<()> {
-        let steps: Vec<Step<'_>> = self
+        let steps: Vec<DescentStep<'_>> = self
             .traces
             .iter()
             .map(|trace| self.step(trace, rest, magnitudes))
             .collect::<Option<_>>()?;
-        outcomes[rest] = Some(Outcome::Remainder);
+        outcomes[rest] = Some(FinalValue::Remainder);
         for (index, outcome) in
             outcomes.iter_mut().enumerate().filter(|(_, outcome)| outcome.is_none())
         {
             *outcome = Some(self.outcome(index, &steps)?);
         }
-        for Step { trace, subtracts, .. } in &steps {
-            let pair =
-                Pair { rest: &self.names[rest], multiple: self.multiple, is_ordered: *subtracts };
+        for DescentStep { trace, subtracts, .. } in &steps {
+            let pair = RestAndMultiple {
+                rest: &self.names[rest],
+                multiple: self.multiple,
+                is_ordered: *subtracts,
+            };
             for check in &trace.checks {
                 match self.checked_param(check, trace).and_then(|index| outcomes[index].as_mut()) {
-                    Some(Outcome::Sum { is_checked, .. }) => *is_checked = true,
+                    Some(FinalValue::Sum { is_checked, .. }) => *is_checked = true,
                     _ => magnitudes.passes(check, pair)?,
                 }
             }
@@ -83,11 +86,12 @@ impl Descent<'_> {
         trace: &'t Trace,
         rest: usize,
         magnitudes: &mut Magnitudes,
-    ) -> Option<Step<'t>> {
+    ) -> Option<DescentStep<'t>> {
         let (invariants, varying): (Vec<_>, Vec<_>) = (trace.conditions.iter())
             .partition(|condition| condition.sums().into_iter().all(self.is_invariant));
         let [comparison] = *varying else { return None };
-        let pair = Pair { rest: &self.names[rest], multiple: self.multiple, is_ordered: false };
+        let pair =
+            RestAndMultiple { rest: &self.names[rest], multiple: self.multiple, is_ordered: false };
         let taken = pair.rest.minus(&trace.args[rest]);
         let subtracts = taken == *self.multiple;
         match subtracts {
@@ -95,21 +99,24 @@ impl Descent<'_> {
             false if taken == Linear::default() => magnitudes.below(comparison, pair, 1)?,
             false => return None,
         }
-        Some(Step { trace, subtracts, invariants })
+        Some(DescentStep { trace, subtracts, invariants })
     }
 
-    fn outcome(&self, index: usize, steps: &[Step<'_>]) -> Option<Outcome> {
+    fn outcome(&self, index: usize, steps: &[DescentStep<'_>]) -> Option<FinalValue> {
         let (name, start) = (&self.names[index], &self.starts[index]);
         if steps.iter().all(|step| step.trace.args[index] == *self.multiple) {
-            return Some(Outcome::Fixed(self.divisor.clone()));
+            return Some(FinalValue::Fixed(self.divisor.clone()));
         }
         let (subtracting, skipping): (Vec<_>, Vec<_>) =
             steps.iter().partition(|step| step.subtracts);
         let kept = &skipping.first()?.trace.args[index];
-        skipping.iter().all(|step| step.trace.args[index] == *kept).then_some(())?;
-        // It is either doubled and added to, as in Horner's rule, or it has scaled amounts added.
+        if skipping.iter().any(|step| step.trace.args[index] != *kept) {
+            return None;
+        }
+        // The parameter is either doubled and then added to, as in Horner's rule, or it gains one of
+        // the `bits`.
         let is_horner = *kept == name.times(2) && *start == Linear::default();
-        let amount = |step: &Step<'_>| {
+        let amount = |step: &DescentStep<'_>| {
             let added = step.trace.args[index].minus(kept);
             match is_horner {
                 true => (self.is_invariant)(&added).then_some(added),
@@ -134,7 +141,7 @@ impl Descent<'_> {
             },
             _ => return None,
         };
-        (self.is_invariant)(start).then(|| Outcome::Sum {
+        (self.is_invariant)(start).then(|| FinalValue::Sum {
             start: start.clone(),
             amount,
             is_checked: false,

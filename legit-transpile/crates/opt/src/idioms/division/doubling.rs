@@ -6,8 +6,8 @@
 //!     bit += bit
 //! ```
 
-use super::magnitudes::{Magnitudes, Pair};
-use crate::analysis::traces::{Trace, Tracer};
+use super::magnitudes::{Magnitudes, RestAndMultiple};
+use crate::analysis::traces::{Trace, Tracer, fork};
 use legit_ir::linear::Linear;
 use legit_ir::{Arithmetic, Value};
 
@@ -22,12 +22,13 @@ pub(super) struct Doubling {
     pub stays_within: bool,
     /// A parameter other than the multiple is checked for overflow.
     pub checks_others: bool,
-    /// From the header to the next loop.
+    /// The path that leaves the loop, up to the next header.
     pub exit: Trace,
 }
 
 impl Doubling {
-    /// `entry` leads to it. `is_ordered` says that the divisor is no larger than the dividend then.
+    /// Recognizes the loop that `entry` leads to. `is_ordered` says that the divisor is known to be
+    /// no larger than the dividend there.
     pub fn new(
         tracer: Tracer<'_>,
         entry: &Trace,
@@ -36,20 +37,19 @@ impl Doubling {
     ) -> Option<Self> {
         let header = entry.target;
         let params = &tracer.definitions.function.blocks[header].params;
-        // Parameters that start equal are taken for one, which the next arguments must bear out.
+        // Parameters that start equal share a symbol. That is right if they all double, as is checked
+        // below.
         let first_like = |start: &Linear| {
             let twin = params.iter().zip(&entry.args).find(|(_, other)| *other == start);
             twin.map(|(&param, _)| Linear::of(param))
         };
         let names: Vec<Linear> = entry.args.iter().map(first_like).collect::<Option<_>>()?;
         let traces = tracer.iteration_and_beyond(header, &names)?;
-        let [mut again, mut exit] = <[Trace; 2]>::try_from(traces).ok()?;
-        if again.target != header {
-            std::mem::swap(&mut again, &mut exit);
-        }
+        let (again, exit) = fork(traces, |trace| trace.target == header)?;
         let [goes_on] = &*again.conditions else { return None };
-        (again.target == header && exit.target != header && again.popped.is_empty())
-            .then_some(())?;
+        if !again.popped.is_empty() {
+            return None;
+        }
 
         let (mut scaled, mut lagging) = (Vec::new(), Vec::new());
         for ((name, start), next) in names.iter().zip(&entry.args).zip(&again.args) {
@@ -69,10 +69,12 @@ impl Doubling {
             }
             _ => return None,
         };
-        // It must have a name of its own, as it does not stay equal to any other.
-        top.iter().all(|top| scaled.iter().all(|other| other.0 != top.0)).then_some(())?;
+        // The top does not double, so it must not share its symbol with a parameter that does.
+        if top.iter().any(|top| scaled.iter().any(|other| other.0 == top.0)) {
+            return None;
+        }
 
-        let pair = Pair { rest: dividend, multiple, is_ordered };
+        let pair = RestAndMultiple { rest: dividend, multiple, is_ordered };
         let stays_within = magnitudes.at_least(goes_on, pair, 2).is_some();
         if !stays_within {
             magnitudes.at_least(goes_on, pair, 1)?;
@@ -99,13 +101,14 @@ impl Doubling {
         &self.scaled[0].1
     }
 
+    /// What the parameters that double start as, with the divisor first.
+    pub fn units(&self) -> impl Iterator<Item = &Linear> {
+        self.scaled.iter().map(|(_, unit)| unit)
+    }
+
     /// What the parameters other than the multiple start as, if any of them is checked.
     pub fn checked_units(&self) -> Vec<Linear> {
-        self.scaled[1..]
-            .iter()
-            .filter(|_| self.checks_others)
-            .map(|(_, unit)| unit.clone())
-            .collect()
+        self.units().skip(1).filter(|_| self.checks_others).cloned().collect()
     }
 
     /// What `name` starts as, if it is a parameter that doubles.

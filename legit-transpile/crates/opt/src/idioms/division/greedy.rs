@@ -11,9 +11,9 @@
 //! subtractions of the divisor would.
 
 use super::doubling::Doubling;
-use super::magnitudes::{Magnitudes, Pair};
-use super::{Amount, Division, Outcome};
-use crate::analysis::traces::{Trace, Tracer};
+use super::magnitudes::{Magnitudes, RestAndMultiple};
+use super::{Amount, Division, FinalValue};
+use crate::analysis::traces::{Trace, Tracer, fork};
 use legit_ir::linear::Linear;
 use legit_ir::{Arithmetic, BlockId};
 
@@ -24,13 +24,12 @@ pub(super) fn find(
 ) -> Option<Division> {
     let (start, names) = (tracer.definitions.cfg.idom[header], tracer.params(header));
     let is_invariant = |sum: &Linear| tracer.definitions.is_available(sum, start);
-    let [mut entry, mut exit] = <[Trace; 2]>::try_from(tracer.iteration(header, &names)?).ok()?;
-    if tracer.loops.contains(header, exit.target) {
-        std::mem::swap(&mut entry, &mut exit);
+    let stays = |trace: &Trace| tracer.loops.contains(header, trace.target);
+    let (entry, exit) = fork(tracer.iteration(header, &names)?, stays)?;
+    let is_nest = tracer.loops.parent[entry.target] == Some(header);
+    if !(is_nest && exit.source == header && entry.is_quiet() && exit.is_quiet()) {
+        return None;
     }
-    let is_nest = tracer.loops.parent[entry.target] == Some(header)
-        && !tracer.loops.contains(header, exit.target);
-    (is_nest && exit.source == header && entry.is_quiet() && exit.is_quiet()).then_some(())?;
     let ([goes_on], [stops]) = (&*entry.conditions, &*exit.conditions) else { return None };
 
     let is_tested = |name: &Linear| {
@@ -42,14 +41,16 @@ pub(super) fn find(
     let rest = names.iter().position(is_tested)?;
     let doubling = Doubling::new(tracer, &entry, (&names[rest], true), &mut magnitudes)?;
     let (divisor, again) = (doubling.divisor(), &doubling.exit);
-    let pair = Pair { rest: &names[rest], multiple: divisor, is_ordered: false };
+    let pair = RestAndMultiple { rest: &names[rest], multiple: divisor, is_ordered: false };
     magnitudes.at_least(goes_on, pair, 1)?;
     magnitudes.below(stops, pair, 1)?;
     let goes_round = again.target == header && again.leaves_stack_alone();
-    let units_are_invariant = doubling.scaled.iter().all(|(_, unit)| is_invariant(unit));
-    (goes_round && units_are_invariant && doubling.stays_within && doubling.frame.is_empty())
-        .then_some(())?;
-    (again.args[rest] == names[rest].minus(doubling.multiple())).then_some(())?;
+    let units_are_invariant = doubling.units().all(is_invariant);
+    let subtracts = again.args[rest] == names[rest].minus(doubling.multiple());
+    let is_plain = doubling.stays_within && doubling.frame.is_empty();
+    if !(goes_round && units_are_invariant && subtracts && is_plain) {
+        return None;
+    }
 
     let entering = tracer.after(start)?.pop().filter(|trace| trace.conditions.is_empty())?.args;
     let is_addition = |(arithmetic, a, b): &(Arithmetic, Linear, Linear), index: usize| {
@@ -59,8 +60,8 @@ pub(super) fn find(
             && [(name, added), (added, name)].contains(&(a, b))
     };
     let outcome = |index: usize| match index == rest {
-        true => Some(Outcome::Remainder),
-        false => Some(Outcome::Sum {
+        true => Some(FinalValue::Remainder),
+        false => Some(FinalValue::Sum {
             start: entering[index].clone(),
             amount: Amount::Always(
                 doubling.start_of(&again.args[index].minus(&names[index]))?.clone(),
@@ -68,7 +69,7 @@ pub(super) fn find(
             is_checked: again.checks.iter().any(|check| is_addition(check, index)),
         }),
     };
-    let pair = Pair { multiple: doubling.multiple(), is_ordered: true, ..pair };
+    let pair = RestAndMultiple { multiple: doubling.multiple(), is_ordered: true, ..pair };
     let mut others = again
         .checks
         .iter()

@@ -11,9 +11,9 @@
 
 use super::descent::{Descent, find_rest};
 use super::doubling::Doubling;
-use super::magnitudes::{Magnitudes, Pair};
-use super::{Division, Outcome, passed_on, starts};
-use crate::analysis::definitions::{Condition, Test};
+use super::magnitudes::{Magnitudes, RestAndMultiple};
+use super::{Division, FinalValue, passed_on, starts};
+use crate::analysis::definitions::{PathCondition, Predicate};
 use crate::analysis::traces::{Trace, Tracer};
 use legit_ir::linear::Linear;
 use legit_ir::{BlockId, Builtin, Op};
@@ -23,7 +23,7 @@ struct Halving {
     header: BlockId,
     names: Vec<Linear>,
     traces: Vec<Trace>,
-    goes_on: Condition,
+    goes_on: PathCondition,
     /// The index of each parameter that is halved, and what stands for its half.
     halves: Vec<(usize, Linear)>,
 }
@@ -45,9 +45,10 @@ impl Halving {
         let (mut traces, exits): (Vec<Trace>, Vec<Trace>) =
             tracer.iteration(header, &names)?.into_iter().partition(|trace| trace.target == header);
         let [exit] = &*exits else { return None };
-        let is_plain =
-            exit.source == header && exit.checks.is_empty() && exit.conditions.len() == 1;
-        (is_plain && traces.iter().chain([exit]).all(Trace::leaves_stack_alone)).then_some(())?;
+        let is_plain = exit.source == header && exit.is_quiet() && exit.conditions.len() == 1;
+        if !is_plain || !traces.iter().all(Trace::leaves_stack_alone) {
+            return None;
+        }
         let goes_on = traces.iter_mut().map(|trace| trace.conditions.remove(0)).last()?;
 
         let half = |(index, name): (usize, &Linear)| {
@@ -95,29 +96,29 @@ impl Halving {
             && middle.leaves_stack_alone();
         let hands_over =
             middle.args[multiple.0] == *doubling.multiple() && middle.args[rest] == *dividend;
-        (is_quiet
-            && leads_on
-            && hands_over
-            && doubling.frame.is_empty()
-            && is_invariant(dividend)
-            && is_invariant(divisor))
-        .then_some(())?;
-        let pair = Pair { rest: dividend, multiple: doubling.multiple(), is_ordered: false };
+        let are_invariant = doubling.units().chain([dividend]).all(is_invariant);
+        if !(is_quiet && leads_on && hands_over && are_invariant && doubling.frame.is_empty()) {
+            return None;
+        }
+        let pair =
+            RestAndMultiple { rest: dividend, multiple: doubling.multiple(), is_ordered: false };
         middle.checks.iter().try_for_each(|check| magnitudes.passes(check, pair))?;
         magnitudes.below(middle.conditions.first()?, pair, if halves_first { 1 } else { 2 })?;
 
-        let mut outcomes: Vec<Option<Outcome>> = self.names.iter().map(|_| None).collect();
+        let mut outcomes: Vec<Option<FinalValue>> = self.names.iter().map(|_| None).collect();
         let (mut bits, mut ends_right) = (Vec::new(), false);
         for half in &self.halves {
             // A bit from 1 is no larger than the multiple, so it has not wrapped either.
             let unit = doubling.start_of(&middle.args[half.0])?;
-            (unit == divisor || unit.as_constant() == Some(1)).then_some(())?;
+            if unit != divisor && unit.as_constant() != Some(1) {
+                return None;
+            }
             ends_right |=
                 self.ends_at(&self.names[half.0], unit, halves_first, &mut magnitudes).is_some();
             outcomes[half.0] = Some(match halves_first {
-                true => Outcome::Fixed(unit.clone()),
-                false if unit == divisor => Outcome::Half,
-                false => Outcome::Fixed(Linear::default()),
+                true => FinalValue::Fixed(unit.clone()),
+                false if unit == divisor => FinalValue::Half,
+                false => FinalValue::Fixed(Linear::default()),
             });
             bits.push((current(half), unit.clone()));
         }
@@ -130,16 +131,15 @@ impl Halving {
             bits: &bits,
             is_invariant: &is_invariant,
         };
-        let fixed = |outcomes: &[Option<Outcome>]| {
-            outcomes.iter().filter(|outcome| matches!(outcome, Some(Outcome::Fixed(_)))).count()
+        let fixed = |outcomes: &[Option<FinalValue>]| {
+            outcomes.iter().filter(|outcome| matches!(outcome, Some(FinalValue::Fixed(_)))).count()
         };
         let fixed_before = fixed(&outcomes);
         descent.solve(rest, &mut outcomes, &mut magnitudes)?;
         // The descent may not run at all, and would then leave a copy of the multiple unset.
-        (ends_right
-            && fixed(&outcomes) == fixed_before
-            && doubling.scaled.iter().all(|(_, unit)| is_invariant(unit)))
-        .then_some(())?;
+        if !ends_right || fixed(&outcomes) != fixed_before {
+            return None;
+        }
         Some(Division {
             start,
             sign: 1,
@@ -150,7 +150,8 @@ impl Halving {
         })
     }
 
-    /// Whether the last step is that in which `name`, or its half if that comes first, is `unit`.
+    /// Proves that the last iteration is the one that works with `unit`. An iteration works with
+    /// `name`, or with its half if it `halves_first`.
     fn ends_at(
         &self,
         name: &Linear,
@@ -158,15 +159,15 @@ impl Halving {
         halves_first: bool,
         magnitudes: &mut Magnitudes,
     ) -> Option<()> {
-        let stops = Condition { holds: !self.goes_on.holds, ..self.goes_on.clone() };
+        let stops = PathCondition { holds: !self.goes_on.holds, ..self.goes_on.clone() };
         let (at_least, below, rest, multiple) = match (&stops, halves_first) {
-            (Condition { test: Test::Zero(tested), holds: true }, true) => {
+            (PathCondition { test: Predicate::Zero(tested), holds: true }, true) => {
                 return [name.minus(unit), unit.minus(name)].contains(tested).then_some(());
             }
             (_, true) => (&stops, &self.goes_on, unit, name),
             (_, false) => (&self.goes_on, &stops, name, unit),
         };
-        let pair = Pair { rest, multiple, is_ordered: false };
+        let pair = RestAndMultiple { rest, multiple, is_ordered: false };
         magnitudes.at_least(at_least, pair, 1).and(magnitudes.below(below, pair, 1))
     }
 }

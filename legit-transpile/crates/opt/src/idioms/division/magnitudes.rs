@@ -8,17 +8,17 @@
 //! That reading holds only while neither side wraps. So this also notes how far the sides can
 //! reach, from which follows how large the dividend and the divisor may be.
 
-use crate::analysis::definitions::{Condition, Test};
+use crate::analysis::definitions::{PathCondition, Predicate};
 use crate::analysis::interval::Interval;
 use legit_ir::linear::Linear;
 use legit_ir::{ALL_BITS, Arithmetic};
 
-/// So many times the rest and the multiple, and a constant.
-type Side = (i64, i64, i64);
+/// One side of a comparison: `(a, b, c)` stands for `a * rest + b * multiple + c`.
+type ComparedSum = (i64, i64, i64);
 
 /// The two numbers that a comparison is about.
 #[derive(Clone, Copy)]
-pub(super) struct Pair<'a> {
+pub(super) struct RestAndMultiple<'a> {
     pub rest: &'a Linear,
     pub multiple: &'a Linear,
     /// The multiple is known to be no larger than the rest, so their difference does not wrap.
@@ -27,7 +27,7 @@ pub(super) struct Pair<'a> {
 
 #[derive(Clone, Copy)]
 pub(super) struct Magnitudes {
-    /// Of the rest and the multiple: 1 or -1.
+    /// The sign that the rest and the multiple share: 1 or -1.
     pub sign: i64,
     /// No side is more than this many times the larger of the two.
     reach: i64,
@@ -41,33 +41,43 @@ impl Magnitudes {
     }
 
     /// Proves that `condition` makes the rest at least `times` the multiple.
-    pub fn at_least(&mut self, condition: &Condition, pair: Pair<'_>, times: i64) -> Option<()> {
+    pub fn at_least(
+        &mut self,
+        condition: &PathCondition,
+        pair: RestAndMultiple<'_>,
+        times: i64,
+    ) -> Option<()> {
         self.prove(condition, pair, |(rest, multiple, constant)| {
             rest == 1 && -multiple >= times && constant <= 0
         })
     }
 
-    /// Proves that it makes the rest less than that.
-    pub fn below(&mut self, condition: &Condition, pair: Pair<'_>, times: i64) -> Option<()> {
+    /// Proves that `condition` makes the rest less than `times` the multiple.
+    pub fn below(
+        &mut self,
+        condition: &PathCondition,
+        pair: RestAndMultiple<'_>,
+        times: i64,
+    ) -> Option<()> {
         self.prove(condition, pair, |(rest, multiple, constant)| {
             rest == -1 && multiple <= times && constant < i64::from(multiple < times)
         })
     }
 
-    /// `suffices` takes a side that is at least 0, in magnitudes.
+    /// Rewrites `condition` as `sum >= 0` over the magnitudes, and asks whether that sum `suffices`.
     fn prove(
         &mut self,
-        condition: &Condition,
-        pair: Pair<'_>,
-        suffices: impl Fn(Side) -> bool,
+        condition: &PathCondition,
+        pair: RestAndMultiple<'_>,
+        suffices: impl Fn(ComparedSum) -> bool,
     ) -> Option<()> {
         let zero = Linear::default();
         let (a, b, holds) = match &condition.test {
-            Test::Greater(a, b) => (a, b, condition.holds),
-            Test::Zero(tested) if tested == pair.rest && self.sign > 0 => {
+            Predicate::Greater(a, b) => (a, b, condition.holds),
+            Predicate::Zero(tested) if tested == pair.rest && self.sign > 0 => {
                 (tested, &zero, !condition.holds)
             }
-            Test::Zero(_) => return None,
+            Predicate::Zero(_) => return None,
         };
         let (high, low, gap) = if holds { (a, b, 1) } else { (b, a, 0) };
         let mut readings =
@@ -87,7 +97,7 @@ impl Magnitudes {
     pub fn passes(
         &mut self,
         (arithmetic, a, b): &(Arithmetic, Linear, Linear),
-        pair: Pair<'_>,
+        pair: RestAndMultiple<'_>,
     ) -> Option<()> {
         let sign = if *arithmetic == Arithmetic::Add { 1 } else { -1 };
         let readings = sides(a, pair).flat_map(|a| sides(b, pair).map(move |b| (a, b)));
@@ -98,8 +108,8 @@ impl Magnitudes {
         Some(())
     }
 
-    /// Makes sure that `side` does not wrap.
-    fn note(&mut self, side: Side, pair: Pair<'_>) {
+    /// Narrows the allowed operands as far as it takes for `side` not to wrap.
+    fn note(&mut self, side: ComparedSum, pair: RestAndMultiple<'_>) {
         // 0 - MIN is the one difference of two numbers of one sign that wraps.
         let is_difference = side.0 != 0 && side.1 != 0 && self.sign < 0 && !pair.is_ordered;
         if side.1.abs() > 1 || side.2 != 0 || is_difference {
@@ -107,7 +117,7 @@ impl Magnitudes {
         }
     }
 
-    /// Each of the two with the numbers that it may be.
+    /// Pairs the dividend and the divisor with the intervals in which all proofs so far hold.
     pub fn bound(&self, dividend: &Linear, divisor: &Linear) -> [(Linear, Interval); 2] {
         let most = match self.reach * self.growth {
             1 => i128::from(i64::MAX) + i128::from(self.sign < 0),
@@ -118,10 +128,11 @@ impl Magnitudes {
     }
 }
 
+/// The factors of the rest and the multiple that a side may have.
 const SHAPES: [(i64, i64); 6] = [(1, 0), (0, 1), (1, -1), (0, 2), (1, -2), (0, 0)];
 
 /// The ways to read `sum` as a side. There are several only if the rest or the multiple is constant.
-fn sides(sum: &Linear, pair: Pair<'_>) -> impl Iterator<Item = Side> {
+fn sides(sum: &Linear, pair: RestAndMultiple<'_>) -> impl Iterator<Item = ComparedSum> {
     let reading = |constant: i64| {
         SHAPES.into_iter().filter_map(move |(rests, multiples)| {
             let left =

@@ -17,7 +17,7 @@ mod halving;
 mod magnitudes;
 mod stacked;
 
-use crate::analysis::definitions::Condition;
+use crate::analysis::definitions::PathCondition;
 use crate::analysis::interval::Interval;
 use crate::analysis::traces::{Trace, Tracer};
 use crate::thresholds::division::MAX_DOMINATORS;
@@ -25,26 +25,27 @@ use legit_ir::BlockId;
 use legit_ir::linear::Linear;
 use magnitudes::Magnitudes;
 
-/// All its sums can be worked out at the end of `start`.
+/// A division that has been recognized.
 pub struct Division {
+    /// The block before its first loop. All the sums here can be worked out at its end.
     pub start: BlockId,
-    /// Of the dividend and the divisor: 1 or -1.
+    /// The sign that the dividend and the divisor share: 1 or -1.
     pub sign: i64,
     /// The dividend and the divisor, each with what it must lie within.
     pub operands: [(Linear, Interval); 2],
-    /// For each parameter of the last loop, which leaves at once if it is entered with these.
-    pub outcomes: Vec<Outcome>,
-    /// These are doubled along with the divisor, and checked for overflow.
+    /// The final value of each parameter of the last loop. Entered with these, it leaves at once.
+    pub outcomes: Vec<FinalValue>,
+    /// The first values of the variables that double along with the divisor and can trap.
     pub checked_units: Vec<Linear>,
-    /// Between `start` and the outcome, so many values are popped and then these are pushed.
+    /// The net effect on the stack up to the last test: how many values it pops, and what it pushes.
     pub stack: (usize, Vec<Linear>),
 }
 
-pub enum Outcome {
+pub enum FinalValue {
     Fixed(Linear),
-    /// It has the dividend's sign.
+    /// The remainder, with the dividend's sign.
     Remainder,
-    /// Of the divisor, rounded down.
+    /// Half the divisor, rounded down.
     Half,
     /// `start` plus the quotient times `amount`. If it `is_checked`, the loop fails on overflow.
     Sum {
@@ -56,12 +57,12 @@ pub enum Outcome {
 
 pub enum Amount {
     Always(Linear),
-    /// The first under the condition, and else the second.
-    Either(Condition, Linear, Linear),
+    /// The first sum if the condition holds, and else the second.
+    Either(PathCondition, Linear, Linear),
 }
 
 impl Division {
-    /// The one whose last loop has this `header`. Each loop must have a preheader.
+    /// Finds the division whose last loop has this `header`. Each loop must have a preheader.
     pub fn at(tracer: Tracer<'_>, header: BlockId) -> Option<Self> {
         let mut forms = [stacked::find, halving::find, greedy::find].into_iter();
         forms.find_map(|find| {
@@ -70,7 +71,8 @@ impl Division {
     }
 }
 
-/// The blocks from which all ways to `header` might lead through one loop at most, nearest first.
+/// The candidates for the start of a division: the nearest dominators of `header` at its own level
+/// of loops.
 fn starts(tracer: Tracer<'_>, header: BlockId) -> impl Iterator<Item = BlockId> {
     let (idom, loops) = (&tracer.definitions.cfg.idom, tracer.loops);
     let dominators = std::iter::successors(Some(idom[header]), |&block| Some(idom[block]));

@@ -12,9 +12,9 @@
 
 use super::descent::{Descent, find_rest};
 use super::doubling::Doubling;
-use super::magnitudes::{Magnitudes, Pair};
-use super::{Division, Outcome, passed_on, starts};
-use crate::analysis::definitions::{Condition, Test};
+use super::magnitudes::{Magnitudes, RestAndMultiple};
+use super::{Division, FinalValue, passed_on, starts};
+use crate::analysis::definitions::{PathCondition, Predicate};
 use crate::analysis::traces::{Trace, Tracer};
 use legit_ir::BlockId;
 use legit_ir::linear::Linear;
@@ -24,9 +24,9 @@ struct Popping {
     header: BlockId,
     names: Vec<Linear>,
     traces: Vec<Trace>,
-    /// What each iteration takes from the stack, bottom first. It ends if the last is zero.
+    /// What each iteration takes from the stack, bottom first. The loop ends if the top is zero.
     frame: Vec<Linear>,
-    /// The index of the parameter that is that last, unless the header pops it.
+    /// The index of the parameter that holds the top of the stack, unless the header pops that.
     top: Option<usize>,
     /// The index of the parameter that is the rest.
     rest: usize,
@@ -57,7 +57,8 @@ impl Popping {
         let (mut traces, exits): (Vec<Trace>, Vec<Trace>) =
             tracer.iteration(header, &names)?.into_iter().partition(|trace| trace.target == header);
         let [exit] = &*exits else { return None };
-        let [Condition { test: Test::Zero(tested), holds: true }] = &*exit.conditions else {
+        let [PathCondition { test: Predicate::Zero(tested), holds: true }] = &*exit.conditions
+        else {
             return None;
         };
         let top = names.iter().position(|name| name == tested);
@@ -76,7 +77,9 @@ impl Popping {
         let is_plain =
             exit.source == header && exit.checks.is_empty() && taken(exit)? == [tested.clone()];
         let are_alike = traces.iter().all(|trace| frame_of(trace).as_ref() == Some(&frame));
-        (is_plain && are_alike && frame.last() == Some(tested)).then_some(())?;
+        if !is_plain || !are_alike || frame.last() != Some(tested) {
+            return None;
+        }
         traces.iter_mut().for_each(|trace| _ = trace.conditions.remove(0));
         let rest = frame.iter().find_map(|multiple| find_rest(&names, &traces, multiple))?;
         Some(Self { header, names, traces, frame, top, rest })
@@ -98,7 +101,9 @@ impl Popping {
         let [entry] = &*entries else { return None };
         let is_invariant = |sum: &Linear| tracer.definitions.is_available(sum, start);
         let is_quiet = |trace: &Trace| trace.checks.is_empty() && trace.popped.is_empty();
-        bypasses.iter().chain([entry]).all(is_quiet).then_some(())?;
+        if !bypasses.iter().chain([entry]).all(is_quiet) {
+            return None;
+        }
 
         let dividend = &passed_on(tracer, entry, self.header, self.rest)?;
         let smaller = within_dividend(entry, dividend, &mut magnitudes);
@@ -106,13 +111,19 @@ impl Popping {
             Doubling::new(tracer, entry, (dividend, smaller.is_some()), &mut magnitudes)?;
         let (divisor, middle) = (doubling.divisor(), &doubling.exit);
         let hands_over = middle.target == self.header && middle.args[self.rest] == *dividend;
-        (hands_over && smaller.is_none_or(|smaller| smaller == divisor)).then_some(())?;
+        if !hands_over || smaller.is_some_and(|smaller| smaller != divisor) {
+            return None;
+        }
 
         let Stacked { mut below, names, has_last } = self.stacked(entry, &doubling)?;
-        let units = doubling.scaled.iter().map(|(_, unit)| unit);
-        below.iter().chain(units).chain([dividend]).all(is_invariant).then_some(())?;
-        let pair =
-            Pair { rest: dividend, multiple: doubling.multiple(), is_ordered: smaller.is_some() };
+        if !below.iter().chain(doubling.units()).chain([dividend]).all(is_invariant) {
+            return None;
+        }
+        let pair = RestAndMultiple {
+            rest: dividend,
+            multiple: doubling.multiple(),
+            is_ordered: smaller.is_some(),
+        };
         middle.checks.iter().try_for_each(|check| magnitudes.passes(check, pair))?;
         magnitudes.below(middle.conditions.first()?, pair, if has_last { 2 } else { 1 })?;
 
@@ -123,10 +134,10 @@ impl Popping {
             self.frame.iter().zip(&names).map(bit).collect::<Option<_>>()?;
         // A bit from 1 is no larger than the multiple, so it has not wrapped to zero either.
         bits.last().filter(|(_, unit)| unit == divisor || unit.as_constant() == Some(1))?;
-        let mut outcomes: Vec<Option<Outcome>> = self.names.iter().map(|_| None).collect();
+        let mut outcomes: Vec<Option<FinalValue>> = self.names.iter().map(|_| None).collect();
         self.top
             .into_iter()
-            .for_each(|top| outcomes[top] = Some(Outcome::Fixed(Linear::default())));
+            .for_each(|top| outcomes[top] = Some(FinalValue::Fixed(Linear::default())));
         let descent = Descent {
             names: &self.names,
             starts: &middle.args,
@@ -137,24 +148,28 @@ impl Popping {
             is_invariant: &is_invariant,
         };
         descent.solve(self.rest, &mut outcomes, &mut magnitudes)?;
-        let outcomes: Vec<Outcome> = outcomes.into_iter().collect::<Option<_>>()?;
+        let outcomes: Vec<FinalValue> = outcomes.into_iter().collect::<Option<_>>()?;
 
         // Where the quotient is 0 the descent may not run, and must start from its outcome.
         let starts_done = |trace: &Trace| {
             let pairs = trace.args.iter().zip(&outcomes).enumerate();
             pairs.filter(|&(index, _)| Some(index) != self.top).all(|(_, (arg, outcome))| {
                 match outcome {
-                    Outcome::Fixed(sum) | Outcome::Sum { start: sum, .. } => arg == sum,
-                    Outcome::Remainder => arg == dividend,
-                    Outcome::Half => false,
+                    FinalValue::Fixed(sum) | FinalValue::Sum { start: sum, .. } => arg == sum,
+                    FinalValue::Remainder => arg == dividend,
+                    FinalValue::Half => false,
                 }
             })
         };
-        (has_last || starts_done(middle)).then_some(())?;
-        let pair = Pair { rest: dividend, multiple: divisor, is_ordered: false };
+        if !has_last && !starts_done(middle) {
+            return None;
+        }
+        let pair = RestAndMultiple { rest: dividend, multiple: divisor, is_ordered: false };
         for bypass in &bypasses {
             magnitudes.below(bypass.conditions.first()?, pair, 1)?;
-            (starts_done(bypass) && self.stack_after(bypass) == below).then_some(())?;
+            if !starts_done(bypass) || self.stack_after(bypass) != below {
+                return None;
+            }
         }
 
         below.truncate(below.len() - usize::from(self.top.is_some()));
@@ -200,14 +215,14 @@ impl Popping {
     }
 }
 
-/// One of the arguments of `entry` that is known to be no larger than `dividend`, in magnitude.
+/// Finds an argument of `entry` that is known to be no larger than `dividend`, in magnitude.
 fn within_dividend<'a>(
     entry: &'a Trace,
     dividend: &Linear,
     magnitudes: &mut Magnitudes,
 ) -> Option<&'a Linear> {
     entry.args.iter().filter(|arg| **arg != Linear::default()).find(|&arg| {
-        let pair = Pair { rest: dividend, multiple: arg, is_ordered: false };
+        let pair = RestAndMultiple { rest: dividend, multiple: arg, is_ordered: false };
         match (dividend.as_constant(), arg.as_constant(), entry.conditions.first()) {
             (Some(dividend), Some(arg), _) => dividend.unsigned_abs() >= arg.unsigned_abs(),
             (.., condition) => {

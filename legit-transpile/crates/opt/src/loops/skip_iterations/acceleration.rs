@@ -10,8 +10,8 @@
 //! computed exactly. Model checking knows this as acceleration (Boigelot and Wolper, "Symbolic
 //! Verification with Periodic Sets", 1994).
 
-use super::rounds::{Changes, Round};
-use crate::analysis::definitions::Condition;
+use super::rounds::{Changes, LoopPath};
+use crate::analysis::definitions::PathCondition;
 use crate::analysis::recurrences::{LoopVariable, Recurrences};
 use legit_core::modular::inverse;
 use legit_ir::Value;
@@ -20,7 +20,7 @@ use legit_ir::linear::Linear;
 /// Many iterations at once. All sums are in terms of the variables before the first.
 pub(super) struct Acceleration {
     /// Each is a test for zero.
-    pub guards: Vec<Condition>,
+    pub guards: Vec<PathCondition>,
     /// It takes as many iterations as the least of these allows.
     pub limits: Vec<Linear>,
     /// If given, the iterations come in periods of one more than this, and only whole periods are
@@ -31,21 +31,21 @@ pub(super) struct Acceleration {
 }
 
 /// A round that adds the same each time, once the variables that it sets have those values.
-struct SteadyRound {
+struct SteadyPath {
     recurrences: Recurrences,
     steps: Changes,
     /// The conditions that no iteration changes, after those that say that all is settled.
-    guards: Vec<Condition>,
+    guards: Vec<PathCondition>,
     /// Each sum that must not be zero and steps towards it, with the iterations until it is.
     counters: Vec<(Linear, Linear)>,
 }
 
-fn tested(condition: &Condition) -> &Linear {
+fn tested(condition: &PathCondition) -> &Linear {
     condition.sums()[0]
 }
 
-impl SteadyRound {
-    fn new(round: &Round, mask: i64) -> Option<Self> {
+impl SteadyPath {
+    fn new(round: &LoopPath, mask: i64) -> Option<Self> {
         let variable = |(&value, next): (&Value, &Linear)| LoopVariable {
             value,
             mask,
@@ -58,13 +58,13 @@ impl SteadyRound {
         steps.retain(|_, step| *step != Linear::default());
 
         let is_settled =
-            |(variable, sum)| Condition::zero(Linear::of(variable).plus(-1, sum, mask), true);
-        let mut guards: Vec<Condition> = recurrences.settled().map(is_settled).collect();
+            |(variable, sum)| PathCondition::zero(Linear::of(variable).plus(-1, sum, mask), true);
+        let mut guards: Vec<PathCondition> = recurrences.settled().map(is_settled).collect();
         let mut counters = Vec::new();
         for condition in &round.conditions {
             let sum = recurrences.steady(tested(condition), mask);
             match recurrences.step(&sum, mask)?.as_constant()? {
-                0 => Condition::zero(sum, condition.holds).add_to(&mut guards)?,
+                0 => PathCondition::zero(sum, condition.holds).add_to(&mut guards)?,
                 // An odd step meets every number once, as it wraps.
                 step if step % 2 != 0 && !condition.holds => {
                     let iterations =
@@ -81,16 +81,15 @@ impl SteadyRound {
 
 impl Acceleration {
     /// Covers the iterations for which `round` is taken.
-    pub fn along(round: &Round, mask: i64) -> Option<Self> {
-        let SteadyRound { steps, guards, counters, .. } = SteadyRound::new(round, mask)?;
+    pub fn along(round: &LoopPath, mask: i64) -> Option<Self> {
+        let SteadyPath { steps, guards, counters, .. } = SteadyPath::new(round, mask)?;
         let limits: Vec<Linear> = counters.into_iter().map(|(_, iterations)| iterations).collect();
         (!limits.is_empty()).then_some(Self { guards, limits, period: None, steps })
     }
 
     /// Covers periods in which `usual` is taken until a counter runs out, and then `carry` once.
-    pub fn over_periods(usual: &Round, carry: &Round, mask: i64) -> Option<Self> {
-        let SteadyRound { recurrences, steps, guards, mut counters } =
-            SteadyRound::new(usual, mask)?;
+    pub fn over_periods(usual: &LoopPath, carry: &LoopPath, mask: i64) -> Option<Self> {
+        let SteadyPath { recurrences, steps, guards, mut counters } = SteadyPath::new(usual, mask)?;
         let leads_to_carry = |(counter, _): &(Linear, Linear)| {
             let mut zeros = carry.conditions.iter().filter(|condition| condition.holds);
             zeros.any(|zero| recurrences.steady(tested(zero), mask) == *counter)
@@ -109,18 +108,18 @@ impl Acceleration {
             sum.reduce(mask);
             sum
         };
-        let mut period = Round { conditions: guards, next: before_carry.clone() };
+        let mut period = LoopPath { conditions: guards, next: before_carry.clone() };
         period.next.extend(carry.next.iter().map(|(&variable, sum)| (variable, at_carry(sum))));
         for condition in &carry.conditions {
             let sum = at_carry(tested(condition));
             if condition.holds || counters.iter().all(|(counter, _)| at_carry(counter) != sum) {
-                Condition::zero(sum, condition.holds).add_to(&mut period.conditions)?;
+                PathCondition::zero(sum, condition.holds).add_to(&mut period.conditions)?;
             }
         }
 
         // Each period must be as long as the last, and use up that many of the other counters'
         // iterations.
-        let period = SteadyRound::new(&period, mask).filter(|period| period.counters.is_empty())?;
+        let period = SteadyPath::new(&period, mask).filter(|period| period.counters.is_empty())?;
         let step = |sum: &Linear| period.recurrences.step(sum, mask);
         let length = period.recurrences.steady(&length, mask);
         let limits: Vec<Linear> =

@@ -17,7 +17,7 @@ mod acceleration;
 mod rounds;
 
 use crate::analysis::bits::Bits;
-use crate::analysis::definitions::Definitions;
+use crate::analysis::definitions::ValueDefinitions;
 use crate::analysis::loops::Loops;
 use crate::analysis::traces::{SymbolicTape, Tracer};
 use crate::formula::Formula;
@@ -25,14 +25,14 @@ use crate::thresholds::skip_iterations::{MAX_ACCELERATIONS, MAX_CELLS};
 use acceleration::Acceleration;
 use legit_ir::linear::Linear;
 use legit_ir::{Block, BlockId, Builtin, Cfg, Function, Op, Operand, Renaming, Value};
-use rounds::{Round, rounds};
+use rounds::{LoopPath, rounds};
 
 pub(crate) fn run(function: &mut Function) {
     let symbols = function.new_values(MAX_CELLS);
     let cfg = Cfg::new(function);
     let (loops, bits) = (Loops::new(function, &cfg), Bits::new(function));
     // A head that is itself a sum has to stay one value, to be the base of the places.
-    let definitions = Definitions::with_max_terms(function, &cfg, 0);
+    let definitions = ValueDefinitions::with_max_terms(function, &cfg, 0);
     let is_new =
         |&header: &BlockId| !function.blocks[header].is_fallback && !cfg.is_irreducible(header);
     let search = |header: BlockId| {
@@ -55,7 +55,7 @@ pub(crate) fn run(function: &mut Function) {
     }
 }
 
-fn accelerations(rounds: &[Round], mask: i64) -> Vec<Acceleration> {
+fn accelerations(rounds: &[LoopPath], mask: i64) -> Vec<Acceleration> {
     let mut pairs = rounds.iter().flat_map(|usual| rounds.iter().map(move |carry| (usual, carry)));
     let periods = pairs.find_map(|(usual, carry)| {
         Some(vec![

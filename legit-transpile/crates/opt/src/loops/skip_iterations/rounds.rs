@@ -10,7 +10,7 @@
 //! not soundness. The variables are the header's parameters and the symbols of the cells.
 
 use crate::analysis::bits::Bits;
-use crate::analysis::definitions::{Condition, Test};
+use crate::analysis::definitions::{PathCondition, Predicate};
 use crate::analysis::traces::{SymbolicTape, Trace, Tracer};
 use crate::thresholds::skip_iterations::{MAX_PATHS, MAX_SIZE};
 use legit_ir::linear::Linear;
@@ -21,8 +21,8 @@ use std::collections::BTreeMap;
 pub(super) type Changes = BTreeMap<Value, Linear>;
 
 /// One iteration, in terms of the variables at its start. Each condition is a test for zero.
-pub(super) struct Round {
-    pub conditions: Vec<Condition>,
+pub(super) struct LoopPath {
+    pub conditions: Vec<PathCondition>,
     pub next: Changes,
 }
 
@@ -32,7 +32,7 @@ pub(super) fn rounds(
     bits: &Bits,
     header: BlockId,
     tape: &mut SymbolicTape<'_>,
-) -> Option<(Vec<Round>, i64)> {
+) -> Option<(Vec<LoopPath>, i64)> {
     let (function, cfg) = (tracer.definitions.function, tracer.definitions.cfg);
     let mask = common_mask(function, &tracer.loops.blocks(cfg, header, MAX_SIZE)?)?;
     if function.cell_width.mask() & !mask != 0 {
@@ -40,8 +40,8 @@ pub(super) fn rounds(
     }
     let traces = tracer.some_rounds(header, tape)?;
     let params = &function.blocks[header].params;
-    let mut rounds: Vec<Round> =
-        traces.iter().filter_map(|trace| Round::new(trace, params, bits, mask)).collect();
+    let mut rounds: Vec<LoopPath> =
+        traces.iter().filter_map(|trace| LoopPath::new(trace, params, bits, mask)).collect();
     let head = tape.places.first().and_then(|place| place.base);
     rounds.retain(|round| head.is_none_or(|head| !round.next.contains_key(&head)));
     (rounds.len() <= MAX_PATHS).then_some((rounds, mask))
@@ -78,19 +78,20 @@ fn common_mask(function: &Function, blocks: &[BlockId]) -> Option<i64> {
     (is_worth && masks.iter().all(|&other| other == mask)).then_some(mask)
 }
 
-impl Round {
+impl LoopPath {
     /// Gives `None` if `trace` does more than add, or tests or changes a value with more bits.
     fn new(trace: &Trace, params: &[Value], bits: &Bits, mask: i64) -> Option<Self> {
         let mut round = Self { conditions: Vec::new(), next: Changes::new() };
-        for Condition { test, holds } in &trace.conditions {
-            let Test::Zero(tested) = test else { return None };
+        for PathCondition { test, holds } in &trace.conditions {
+            let Predicate::Zero(tested) = test else { return None };
             let fits = |Operand { base, offset }| {
                 bits.fits(Operand { base, offset: 0 }, mask) && offset.wrapping_neg() & !mask == 0
             };
             if mask != ALL_BITS && !tested.as_operand().is_some_and(fits) {
                 return None;
             }
-            Condition::zero(trace.low_bits(tested, mask)?, *holds).add_to(&mut round.conditions)?;
+            PathCondition::zero(trace.low_bits(tested, mask)?, *holds)
+                .add_to(&mut round.conditions)?;
         }
         for (&variable, next) in params.iter().zip(&trace.args).chain(&trace.stored) {
             if *next != Linear::of(variable) && !bits.fits(variable.into(), mask) {

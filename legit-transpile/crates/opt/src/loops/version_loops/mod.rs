@@ -28,7 +28,8 @@ use rustc_hash::FxHashMap;
 use std::cell::LazyCell;
 
 pub(crate) fn run(function: &mut Function) {
-    // Compiled regions of Brainfuck have a scheme of their own, in which each check counts on others.
+    // In regions of Brainfuck the JIT relies on `analysis::margins`, where a dropped check would
+    // break the proofs for later accesses.
     if function.is_unit && function.cell_width.is_narrow() {
         return;
     }
