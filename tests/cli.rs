@@ -184,7 +184,7 @@ fn a_list_of_passes_runs_in_its_order_and_takes_every_released_name() {
     let released = "promote-stack,fold,remove-dead,merge-blocks,thread-branches,forward-cells,drop-stores,\
         promote-loop-cells,promote-fixed-cells,apply-ranges,find-wraps,close-loops,drop-guards,skip-turns,\
         evaluate-loops,evaluate-start,narrow-memory,find-scans,find-filters,find-automata,join-constants,\
-        share-checks";
+        join-bounds,share-checks";
     scratch.stdout(&["build", "p.legit", "--passes", released, "-o", "listed"]);
     assert_eq!(scratch.shell("printf ab | ./listed"), "ba");
 }

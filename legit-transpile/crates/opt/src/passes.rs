@@ -16,8 +16,8 @@ use crate::memory::{
     promote_stack, share_checks, split_arrays,
 };
 use crate::scalar::{
-    apply_ranges, convert_ifs, evaluate_start, fold, join_bounds, join_constants, merge_blocks,
-    remove_dead, thread_branches,
+    apply_ranges, convert_ifs, evaluate_start, fold, join_constants, merge_blocks, remove_dead,
+    thread_branches,
 };
 use legit_ir::{Function, verify};
 use std::str::FromStr;
@@ -84,7 +84,6 @@ pub(crate) const CLOSE_PRODUCTS: Pass = Pass { name: "close-products", run: clos
 pub(crate) const CLOSE_BIT_LOOPS: Pass =
     Pass { name: "close-bit-loops", run: close_bit_loops::run };
 pub(crate) const INLINE_CALLS: Pass = Pass { name: "inline-calls", run: inline_calls::run };
-pub(crate) const JOIN_BOUNDS: Pass = Pass { name: "join-bounds", run: join_bounds::run };
 pub(crate) const SPLIT_ARRAYS: Pass = Pass { name: "split-arrays", run: split_arrays::run };
 pub(crate) const CANCEL_SIGNS: Pass = Pass { name: "cancel-signs", run: cancel_signs::run };
 pub(crate) const CONVERT_IFS: Pass = Pass { name: "convert-ifs", run: convert_ifs::run };
@@ -104,7 +103,7 @@ pub(crate) const JOIN_CONSTANTS: Pass = Pass { name: "join-constants", run: join
 pub(crate) const SHARE_CHECKS: Pass = Pass { name: "share-checks", run: share_checks::run };
 
 /// The passes that `--passes` can name.
-pub const ALL: [Pass; 34] = [
+pub const ALL: [Pass; 33] = [
     PROMOTE_STACK,
     FOLD,
     REMOVE_DEAD,
@@ -123,7 +122,6 @@ pub const ALL: [Pass; 34] = [
     CLOSE_BIT_LOOPS,
     CANCEL_SIGNS,
     INLINE_CALLS,
-    JOIN_BOUNDS,
     CONVERT_IFS,
     DROP_GUARDS,
     DROP_SEARCHES,
@@ -166,7 +164,9 @@ impl FromStr for Passes {
                 )
             })
         };
-        let chosen = names.split(',').map(str::trim).filter(|name| !name.is_empty()).map(find);
+        // A pass that has been removed keeps its name, and does nothing.
+        let does_work = |name: &&str| !["", "join-bounds"].contains(name);
+        let chosen = names.split(',').map(str::trim).filter(does_work).map(find);
         Ok(Self { chosen: Some(chosen.collect::<Result<_, _>>()?), ..Self::default() })
     }
 }

@@ -301,7 +301,7 @@ impl<Observer: FnMut(Event, &Function)> Runner<Observer> {
             // Plain legit passes positions through scratch cells. In a module this would only hide
             // how often each variable is used.
             if !self.is_module {
-                self.run_group(function, &[FORWARD_CELLS, JOIN_BOUNDS]);
+                self.run_group(function, &[FORWARD_CELLS]);
             }
             OPENING.into_iter().for_each(|group| _ = self.run_group(function, group));
             // The arithmetic has shrunk by now. Each run inlines one level of calls.
