@@ -87,13 +87,47 @@ fn an_endless_loop_stays_so_in_every_form() {
 }
 
 #[test]
+fn a_loop_that_ends_or_has_an_effect_is_a_plain_one() {
+    let scratch = Scratch::new();
+    for (body, is_plain) in [
+        ("while b do b  a b mod  set b set a end", true),
+        ("while b do b a mod  a 1 add set a  set b end", false),
+        ("while a 0 gt do a 1 and b add set b  a 1 shr set a end", true),
+        ("while a do a 1 and b add set b  a 1 shr set a end", false),
+        ("while a do a b xor set b  a a 1 sub and set a end", true),
+        ("while a do a b xor set b  a a 1 add and set a end", false),
+        ("get 1 add set b  while a 1000 lt do a a mul put-if-odd  a b add set a end", true),
+        ("get set b  while a 1000 lt do a a mul put-if-odd  a b add set a end", false),
+        ("while a b lt do a a mul 1 and if a 1 add set a else b 1 sub set b end end", true),
+        ("while a b lt do a a mul 1 and if a 1 add set a else b 1 add set b end end", false),
+        ("while a do a a mul set a  a 4 and if 1 put else get set b end end", true),
+        ("while a do a a mul set a  a put-always end", true),
+        ("while a do a a mul set a  a put-if-odd end", false),
+    ] {
+        scratch.write(
+            "p.legit",
+            format!(
+                "proc put-if-odd dup 1 and if put else pop end end\nproc put-always 1 add put end
+                 var a, b  read-number set a  read-number set b\n{body}\na print-number b print-number"
+            ),
+        );
+        let code = scratch.stdout(&["p.legit", "--lang", "c", "--runtime", "link"]);
+        assert_eq!(
+            !code.contains("legit_while") && !code.contains("legit_loop"),
+            is_plain,
+            "{code}"
+        );
+    }
+}
+
+#[test]
 fn an_endless_loop_keeps_the_counted_loop_around_it() {
     let squaring = "n set j  while j do j j mul set j end";
     let counted =
         |body| format!("var i, j, n  get set n  while i n lt do {body} i 1 add set i end");
     assert_stays_endless(&counted(squaring), "", "for (int64_t i");
     let procedure = format!("proc f(n) var j {squaring} end\n");
-    assert_stays_endless(&(procedure + &counted("f(n)")), "", "proc_f(n)");
+    assert_stays_endless(&(procedure + &counted("f(n)")), "", " f(n)");
 }
 
 #[test]

@@ -19,6 +19,7 @@ mod output;
 mod preload;
 mod procedures;
 mod readable;
+mod recursion;
 mod released;
 mod repositories;
 mod run;

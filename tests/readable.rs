@@ -20,6 +20,10 @@ fn the_manual_shows_what_is_generated() {
     for runner in scratch.back_ends("p.legit", &[]) {
         assert_eq!(runner.output("10"), b"63\n");
     }
+    scratch.write("recursive.legit", blocks[4]);
+    let [rust, c] = generated(&scratch, "recursive.legit");
+    assert_contains(&c, blocks[5]);
+    assert_contains(&rust, blocks[6]);
 }
 
 #[test]
@@ -53,7 +57,28 @@ fn the_examples_have_characters_plain_operators_and_functions() {
     assert!(rust.contains("b'+' =>") && c.contains("case '+':"), "{rust}{c}");
     let [rust, c] = generated(&scratch, &example("sudoku.legit"));
     assert_contains(&rust, "fn row(cell: i64) -> i64 {\n    cell / 9\n}");
-    assert_contains(&c, "int64_t proc_row(int64_t cell) {\n    return cell / 9;\n}");
+    assert_contains(&c, "int64_t row(int64_t cell) {\n    return cell / 9;\n}");
+}
+
+#[test]
+fn parameters_and_temporaries_have_names_from_the_source() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "p.legit",
+        "var seed, i  array items(9)
+         proc random(limit, spare) seed 5 mul 1 add set seed  seed limit mod end
+         proc order(a, b) items(a) items(b) lt if 1 put end end
+         read-number set seed
+         while i 9 lt do random(get, 0) set items(i)  i 1 add set i end
+         order(get, get) order(get, 1)",
+    );
+    let [rust, c] = generated(&scratch, "p.legit");
+    for wanted in ["limit: i64, _spare: i64", "let seed = ", "let items_at_a = ", "let limit = "] {
+        assert_contains(&rust, wanted);
+    }
+    for wanted in ["proc_random(int64_t limit, int64_t spare)", " order("] {
+        assert_contains(&c, wanted);
+    }
 }
 
 #[test]

@@ -60,3 +60,15 @@ LEGIT_INLINE legit_int legit_product_fits(legit_int count, legit_int step) {
     legit_int size = step >> 63 ? 0 - step : step;
     return (size | count) >> 31 == 0 || count == 0 || size <= (legit_int)INT64_MAX / count;
 }
+
+// Whether the signed product fits 64 bits.
+LEGIT_INLINE int legit_can_mul(legit_int a, legit_int b) {
+#if defined(__SIZEOF_INT128__) && (defined(__clang__) || __GNUC__ >= 5)
+    int64_t product;
+    return !__builtin_mul_overflow((int64_t)a, (int64_t)b, &product);
+#else
+    legit_int size_a = a >> 63 ? 0 - a : a, size_b = b >> 63 ? 0 - b : b;
+    legit_int largest = (legit_int)INT64_MAX + ((a ^ b) >> 63);
+    return (size_a | size_b) >> 31 == 0 || size_b == 0 || size_a <= largest / size_b;
+#endif
+}

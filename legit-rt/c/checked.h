@@ -11,3 +11,7 @@ LEGIT_INLINE void legit_check_sub(legit_host *host, legit_int a, legit_int b, co
         legit_abort(host, "integer overflow in ", place);
     }
 }
+
+LEGIT_INLINE void legit_check_mul(legit_host *host, legit_int a, legit_int b, const char *place) {
+    if (LEGIT_RARELY(!legit_can_mul(a, b))) legit_abort(host, "integer overflow in ", place);
+}

@@ -34,6 +34,7 @@ typedef struct {
     int input_ended;
     legit_status status;
     const char *message;
+    int has_ended; // by a failure or by quit, so that each caller must return too
 } legit_host;
 
 // Strings take up RAM on some small processors.
@@ -47,6 +48,7 @@ typedef struct {
     do { \
         (host)->status = (failure); \
         (host)->message = LEGIT_MESSAGE(text); \
+        (host)->has_ended = 1; \
         return; \
     } while (0)
 
@@ -57,6 +59,8 @@ typedef struct {
 
 #define LEGIT_REQUIRE(host, condition, failure) LEGIT_REQUIRE_OR_SAY(host, condition, failure, NULL)
 #define legit_fail(host, text) LEGIT_END(host, LEGIT_MISTAKE, text)
+#define legit_quit(host) LEGIT_END(host, LEGIT_FINISHED, NULL)
+#define legit_require_cells(host, cells) LEGIT_REQUIRE(host, cells, LEGIT_OUT_OF_MEMORY)
 
 LEGIT_INLINE int legit_can_add(legit_int a, legit_int b) {
     return ((a ^ (a + b)) & (b ^ (a + b))) >> 63 == 0;
@@ -70,6 +74,8 @@ LEGIT_INLINE int legit_can_sub(legit_int a, legit_int b) {
     LEGIT_REQUIRE_OR_SAY(host, legit_can_add(a, b), LEGIT_OVERFLOW, "integer overflow in " place)
 #define legit_check_sub(host, a, b, place) \
     LEGIT_REQUIRE_OR_SAY(host, legit_can_sub(a, b), LEGIT_OVERFLOW, "integer overflow in " place)
+#define legit_check_mul(host, a, b, place) \
+    LEGIT_REQUIRE_OR_SAY(host, legit_can_mul(a, b), LEGIT_OVERFLOW, "integer overflow in " place)
 
 typedef struct {
     legit_host *host;
@@ -225,7 +231,7 @@ LEGIT_INLINE legit_status legit_start_with_message(void (*program)(legit_host *)
                                                    const legit_callbacks *callbacks, uint64_t *memory,
                                                    size_t count, size_t stack_count,
                                                    const char **message) {
-    legit_host host = {callbacks, memory, count, stack_count, 0, LEGIT_FINISHED, NULL};
+    legit_host host = {callbacks, memory, count, stack_count, 0, LEGIT_FINISHED, NULL, 0};
     program(&host);
     if (message) *message = host.message;
     return host.status;

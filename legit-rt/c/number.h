@@ -14,6 +14,9 @@ LEGIT_INLINE legit_int legit_read_number(legit_io *io) {
 }
 
 LEGIT_INLINE void legit_print_number(legit_io *io, legit_int number) {
+#ifdef LEGIT_FREESTANDING
+    legit_host *host = io->host; // legit_put notes a failure there.
+#endif
     unsigned char backwards[20];
     size_t length = 0;
     legit_int rest = number >> 63 ? 0 - number : number;

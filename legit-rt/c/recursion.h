@@ -5,6 +5,11 @@
 // How much of the caller's stack is taken to be free, where no other can be had.
 #define LEGIT_BORROWED_STACK ((size_t)1 << 16)
 
+// An endless recursion is the program's own affair, and legit_check_depth ends it.
+#if defined(__clang__) || (defined(__GNUC__) && __GNUC__ >= 12)
+#pragma GCC diagnostic ignored "-Winfinite-recursion"
+#endif
+
 // It is volatile because a signal's handler reads it.
 static volatile struct {
     void (*program)(legit_host *);
@@ -15,6 +20,8 @@ static volatile struct {
 
 // No recursive call may start below this address.
 static uintptr_t legit_stack_floor;
+// Up to this depth each call has a whole MiB of the stack, so one comparison is check enough.
+static int64_t legit_safe_depth;
 
 // Measuring the stack is exact, where the size of a frame could only be guessed.
 LEGIT_INLINE uintptr_t legit_stack_position(void) {
@@ -32,16 +39,11 @@ LEGIT_INLINE uintptr_t legit_stack_position(void) {
 #endif
 }
 
-LEGIT_COLD LEGIT_NORETURN void legit_too_deep(const char *procedure) {
-    (void)legit_try_flush(legit_deep.host);
-    fprintf(stderr, "error: the recursion of `%s` is too deep\n", procedure);
-    legit_exit(legit_deep.host, 1);
-}
-
-// Ends the run if depth calls in progress are too many, or if the machine stack is nearly full.
-LEGIT_INLINE void legit_check_depth(int64_t depth, const char *procedure) {
-    if (LEGIT_RARELY(depth > LEGIT_MAX_DEPTH || legit_stack_position() < legit_stack_floor)) {
-        legit_too_deep(procedure);
+// Ends the run with the message if depth is too great, or if the machine stack is nearly full.
+LEGIT_INLINE void legit_check_depth(int64_t depth, const char *message) {
+    if (LEGIT_RARELY(depth > legit_safe_depth) &&
+        (depth > LEGIT_MAX_DEPTH || legit_stack_position() < legit_stack_floor)) {
+        legit_fail(legit_deep.host, message);
     }
 }
 
@@ -49,6 +51,7 @@ LEGIT_OUTLINE void legit_start_deep(int unused) {
     (void)unused;
     // The last eighth is for the calls that no check follows, such as those of the runtime.
     legit_stack_floor = legit_stack_position() - (legit_deep.size - legit_deep.size / 8);
+    legit_safe_depth = (int64_t)(legit_deep.size >> 20);
     legit_deep.program(legit_deep.host);
 }
 

@@ -16,7 +16,7 @@ pub enum Error {
     Output(Cause),
     /// The stack or the tape could not grow.
     OutOfMemory,
-    /// An `add` or `sub` overflowed under `--overflow trap`, at the place named.
+    /// Arithmetic overflowed under `--overflow trap`, at the place named.
     Overflow(Cow<'static, str>),
     /// The program ran into the mistake described, such as one that `--lenient` deferred.
     Program(Cow<'static, str>),

@@ -1,6 +1,7 @@
 //! The runtime of `--freestanding` programs, which needs no allocator and no operating system.
 
 use crate::cell::Cell;
+use crate::decimal::{LONGEST, decimal, read_decimal};
 use core::{error, fmt, slice};
 
 /// Why a program stopped early.
@@ -11,10 +12,21 @@ pub enum Error {
     Stopped,
     /// The stack or the tape does not fit in the memory given.
     OutOfMemory,
-    /// An `add` or `sub` overflowed under `--overflow trap`, at the place named.
+    /// Arithmetic overflowed under `--overflow trap`, at the place named.
     Overflow(&'static str),
     /// The program ran into the mistake described: a bad index, or one that `--lenient` deferred.
     Program(&'static str),
+    /// It carries a `quit` out of the functions of generated code. No run ends with it.
+    #[doc(hidden)]
+    Quit,
+}
+
+impl Error {
+    /// The outcome of a run that has ended with this.
+    #[doc(hidden)]
+    pub fn unless_quit(self) -> Result<(), Self> {
+        if self == Self::Quit { Ok(()) } else { Err(self) }
+    }
 }
 
 impl fmt::Display for Error {
@@ -24,6 +36,7 @@ impl fmt::Display for Error {
             Self::OutOfMemory => f.write_str("out of memory"),
             Self::Overflow(place) => write!(f, "integer overflow in {place}"),
             Self::Program(message) => f.write_str(message),
+            Self::Quit => f.write_str("the program has quit"),
         }
     }
 }
@@ -40,6 +53,12 @@ pub fn check_add(a: i64, b: i64, place: &'static str) -> Result<(), Error> {
 #[inline]
 pub fn check_sub(a: i64, b: i64, place: &'static str) -> Result<(), Error> {
     a.checked_sub(b).map(drop).ok_or(Error::Overflow(place))
+}
+
+/// Fails, naming `place`, if `a * b` overflows.
+#[inline]
+pub fn check_mul(a: i64, b: i64, place: &'static str) -> Result<(), Error> {
+    a.checked_mul(b).map(drop).ok_or(Error::Overflow(place))
 }
 
 /// The callbacks of one run.
@@ -86,6 +105,16 @@ impl<'s, 'a> Io<'s, 'a> {
     /// Writes `text`.
     pub fn print(&mut self, text: &[u8]) -> Result<(), Error> {
         text.iter().try_for_each(|&byte| self.put(byte.into()))
+    }
+
+    /// Reads a decimal number, as the text form's `read-number` does.
+    pub fn read_number(&mut self) -> Result<i64, Error> {
+        read_decimal(|| self.get())
+    }
+
+    /// Writes `number` in decimal.
+    pub fn print_number(&mut self, number: i64) -> Result<(), Error> {
+        self.print(decimal(number, &mut [0; LONGEST]))
     }
 }
 

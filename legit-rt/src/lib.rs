@@ -12,6 +12,7 @@
 
 mod arithmetic;
 mod cell;
+mod decimal;
 pub mod freestanding;
 #[cfg(feature = "source")]
 #[doc(hidden)]
@@ -78,7 +79,7 @@ pub use {
     array::{array, check_index},
     automaton::{Automaton, Transition},
     bytecode::{Bytecode, Place},
-    checked::{check_add, check_sub},
+    checked::{check_add, check_mul, check_sub},
     compact::Compact,
     error::{Cause, Error},
     filter::Filter,
@@ -97,7 +98,9 @@ pub use host::{main, run, run_inline, run_stdio};
 #[cfg(feature = "std")]
 mod recursion;
 #[cfg(feature = "std")]
-pub use recursion::{MAX_DEPTH, TooDeep, check_depth, stack_floor, with_deep_stack};
+pub use recursion::{
+    Depth, MAX_DEPTH, TooDeep, check_depth, stack_floor, unrolled, with_deep_stack,
+};
 #[cfg(feature = "std")]
 mod waiting;
 #[cfg(feature = "std")]

@@ -45,6 +45,8 @@ pub struct Registers {
     pub depth: usize,
     pub capacity: usize,
     pub arrays: usize,
+    /// No recursive call may start with the machine's own stack pointer below this.
+    pub stack_floor: usize,
     pub buffers: usize,
     pub read: usize,
     pub written: usize,
@@ -62,7 +64,7 @@ pub struct Registers {
     pub has_failed: i64,
 }
 
-/// The argument is a position for the first three, and a value for `Push` and `Put`.
+/// The argument is a position for the first three, and a value for `Push`, `Put` and `PrintNumber`.
 pub enum Request {
     /// Moves the view over this many cells.
     Window(usize),
@@ -81,6 +83,8 @@ pub enum Request {
     Get,
     Put,
     Print(Vec<u8>),
+    ReadNumber,
+    PrintNumber,
     Filter(Box<Filter>),
     Follow(Box<Automaton>),
     Tally(usize),
@@ -111,6 +115,11 @@ impl<'s, 'a, C: Cell, S: Cell + Default> Machine<'s, 'a, C, S> {
         let registers = Registers { serve: serve as usize, ..Registers::default() };
         let (io, stack, tape) = (Io::new(streams), Stack::default(), Tape::default());
         Self { registers, io, stack, tape, arrays: Vec::new(), error: None }
+    }
+
+    /// Tells the code how far down the machine's own stack may go.
+    pub fn set_stack_floor(&mut self, address: usize) {
+        self.registers.stack_floor = address;
     }
 
     /// Gives the code at least this many words of zeros for its arrays.
@@ -220,6 +229,8 @@ impl<'s, 'a, C: Cell, S: Cell + Default> Machine<'s, 'a, C, S> {
             Request::Get => return self.io.get(),
             Request::Put => self.io.put(argument)?,
             Request::Print(ref text) => self.io.print(text)?,
+            Request::ReadNumber => return self.io.read_number(),
+            Request::PrintNumber => self.io.print_number(argument)?,
             Request::Filter(ref filter) => self.io.filter(filter)?,
             Request::Follow(ref automaton) => self.io.follow(automaton)?,
             Request::Tally(index) => return Ok(self.io.tally(index)),

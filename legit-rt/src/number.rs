@@ -1,31 +1,18 @@
-//! Decimal numbers, as the text form's `read-number` and `print-number` read and write them.
+//! Reads and writes decimal numbers on the buffered streams.
 
+use crate::decimal::{LONGEST, decimal, read_decimal};
 use crate::error::Error;
 use crate::io::Io;
 
-/// The most negative number has this many characters.
-const LONGEST: usize = 20;
-
 // The methods are inlined, so that no call sees where the cursors are.
 impl Io<'_, '_> {
-    /// Skips white space, and reads a number, which may be negative and wraps. It consumes the byte
-    /// after the digits, and gives 0 if there are none.
+    /// Reads a decimal number, as the text form's `read-number` does.
     #[inline(always)]
     pub fn read_number(&mut self) -> Result<i64, Error> {
-        let mut byte = self.get()? as u8;
-        while (1..=b' ').contains(&byte) {
-            byte = self.get()? as u8;
-        }
-        let is_negative = byte == b'-';
-        if is_negative {
-            byte = self.get()? as u8;
-        }
-        let mut number = 0_i64;
-        while byte.is_ascii_digit() {
-            number = number.wrapping_mul(10).wrapping_add(i64::from(byte - b'0'));
-            byte = self.get()? as u8;
-        }
-        Ok(if is_negative { number.wrapping_neg() } else { number })
+        read_decimal(
+            #[inline(always)]
+            || self.get(),
+        )
     }
 
     /// Writes `number` in decimal.
@@ -36,19 +23,4 @@ impl Io<'_, '_> {
         }
         Ok(())
     }
-}
-
-#[inline]
-fn decimal(number: i64, text: &mut [u8; LONGEST]) -> &[u8] {
-    let (mut rest, mut start) = (number.unsigned_abs(), LONGEST);
-    while rest > 0 || start == LONGEST {
-        start -= 1;
-        text[start] = b'0' + (rest % 10) as u8;
-        rest /= 10;
-    }
-    if number < 0 {
-        start -= 1;
-        text[start] = b'-';
-    }
-    &text[start..]
 }

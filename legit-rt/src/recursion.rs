@@ -6,12 +6,14 @@
 
 use crate::error::{Cause, Error};
 use crate::io::{Device, INPUT_SIZE, Streams, run_on};
+use std::boxed::Box;
 use std::cell::Cell;
+use std::ops::{Add, AddAssign};
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::vec::Vec;
-use std::{format, hint, panic, thread, thread_local, vec};
+use std::{hint, panic, thread, thread_local, vec};
 
-/// The most calls of recursive procedures that may be in progress.
+/// The most that the recursive calls in progress may count for. Each counts at least 1.
 pub const MAX_DEPTH: i64 = 1 << 24;
 
 /// On a 64-bit system this is 4 GiB, or 256 bytes for each call.
@@ -28,23 +30,91 @@ thread_local! {
     static FLOOR: Cell<usize> = const { Cell::new(0) };
 }
 
-/// The recursion of this procedure is too deep. Unlike an [`Error`], it is returned in registers.
+/// The message that a recursion is too deep. Unlike an [`Error`], it is returned in registers.
 #[derive(Debug)]
 pub struct TooDeep(pub &'static str);
 
 impl From<TooDeep> for Error {
     #[cold]
-    fn from(TooDeep(procedure): TooDeep) -> Self {
-        Self::Program(format!("the recursion of `{procedure}` is too deep").into())
+    fn from(TooDeep(message): TooDeep) -> Self {
+        Self::Program(message.into())
     }
 }
 
-/// Fails if `depth` calls in progress are too many, or if the machine stack is nearly full.
+impl From<TooDeep> for Box<Error> {
+    #[cold]
+    fn from(too_deep: TooDeep) -> Self {
+        Self::new(too_deep.into())
+    }
+}
+
+/// The depth of a recursion: an `i64`, or what [`unrolled`] makes of one.
+pub trait Depth: Copy + Add<i64, Output = <Self as Depth>::Next> + AddAssign<i64> {
+    /// The type of the depth that a call passes on.
+    type Next: Depth;
+    /// It is enough that one type in each cycle has the stack checked.
+    const CHECKS_STACK: bool;
+
+    /// The depth as a number.
+    fn count(self) -> i64;
+}
+
+impl Depth for i64 {
+    type Next = Self;
+    const CHECKS_STACK: bool = true;
+
+    #[inline]
+    fn count(self) -> i64 {
+        self
+    }
+}
+
+/// A depth whose type changes with each call, in a cycle of three. A function that takes it gets
+/// three copies, which LLVM can inline into each other, as it never does a function into itself.
+#[inline]
+pub fn unrolled(depth: i64) -> impl Depth {
+    Level::<0>(depth)
+}
+
+#[derive(Clone, Copy)]
+struct Level<const N: u8>(i64);
+
+macro_rules! levels {
+    ($($level:literal => $next:literal),*) => {$(
+        impl Depth for Level<$level> {
+            type Next = Level<$next>;
+            const CHECKS_STACK: bool = $level == 0;
+
+            #[inline]
+            fn count(self) -> i64 {
+                self.0
+            }
+        }
+
+        impl Add<i64> for Level<$level> {
+            type Output = Level<$next>;
+
+            #[inline]
+            fn add(self, cells: i64) -> Level<$next> {
+                Level(self.0 + cells)
+            }
+        }
+    )*};
+}
+levels!(0 => 1, 1 => 2, 2 => 0);
+
+impl<const N: u8> AddAssign<i64> for Level<N> {
+    fn add_assign(&mut self, cells: i64) {
+        self.0 += cells;
+    }
+}
+
+/// Fails with `message` if `depth` is over [`MAX_DEPTH`], or if the machine stack is nearly full.
 #[inline(always)]
-pub fn check_depth(depth: i64, procedure: &'static str) -> Result<(), TooDeep> {
-    if depth > MAX_DEPTH || stack_position() < stack_floor() {
+pub fn check_depth<D: Depth>(depth: D, message: &'static str) -> Result<(), TooDeep> {
+    if depth.count() > MAX_DEPTH || (D::CHECKS_STACK && stack_position() < stack_floor()) {
         hint::cold_path();
-        return Err(TooDeep(procedure));
+        return Err(TooDeep(message));
     }
     Ok(())
 }

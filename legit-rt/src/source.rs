@@ -26,14 +26,15 @@ macro_rules! modules {
     ($($name:literal),*) => { &[$(($name, include_str!(concat!($name, ".rs")))),*] };
 }
 
-/// The name and text of the Rust module that stands in for most components when there is no system.
-pub const FREESTANDING_RUST: (&str, &str) = ("freestanding", include_str!("freestanding.rs"));
+/// The name and text of the Rust modules that stand in for most components when there is no system.
+pub const FREESTANDING_RUST: &[(&str, &str)] = modules!("decimal", "freestanding");
 
 /// The text of the C files that make up the whole runtime then.
-pub const FREESTANDING_C: [&str; 3] = [
+pub const FREESTANDING_C: [&str; 4] = [
     include_str!("../c/compiler.h"),
     include_str!("../c/freestanding.h"),
     include_str!("../c/arithmetic.h"),
+    include_str!("../c/number.h"),
 ];
 
 impl Component {
@@ -63,7 +64,9 @@ impl Component {
         match self {
             Self::Array | Self::Tape => &[Self::Cell, Self::Array],
             Self::Compact => &[Self::Cell, Self::Array, Self::Stack, Self::Tape],
+            Self::Checked => &[Self::Arithmetic],
             Self::Bytecode => &[
+                Self::Arithmetic,
                 Self::Checked,
                 Self::Cell,
                 Self::Array,
@@ -82,7 +85,7 @@ impl Component {
             Self::Core => modules!("error", "io", "waiting", "host"),
             Self::Arithmetic => modules!("arithmetic"),
             Self::Checked => modules!("checked"),
-            Self::Number => modules!("number"),
+            Self::Number => modules!("decimal", "number"),
             Self::Cell => modules!("cell"),
             Self::Array => modules!("array"),
             Self::Stack => modules!("stack"),

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use std::thread::{self, ThreadId};
 
 fn count_down(depth: i64, n: i64) -> Result<i64, TooDeep> {
-    check_depth(depth, "count-down")?;
+    check_depth(depth, "too deep")?;
     Ok(if n == 0 { 0 } else { black_box(count_down(depth + 1, n - 1)?) + 1 })
 }
 
@@ -39,7 +39,7 @@ fn one_call_too_many_is_an_error_after_the_output_so_far() {
     print_count(MAX_DEPTH - 10, 10).1.unwrap();
     let (output, result) = print_count(MAX_DEPTH - 10, 11);
     assert_eq!(output, "count: ");
-    assert_eq!(result.unwrap_err().to_string(), "the recursion of `count-down` is too deep");
+    assert_eq!(result.unwrap_err().to_string(), "too deep");
 }
 
 /// It is not `Send`, and notices if another thread uses it.

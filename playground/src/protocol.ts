@@ -1,4 +1,4 @@
-// What the page asks the compiler, and what that answers. `playground.rs` is the other side.
+// What the page asks the compiler, and what that answers. `wasm/messages.rs` is the other side.
 
 export const LANGUAGES = ["text", "brainfuck"] as const;
 export const CELL_BITS = ["8", "16", "32", "64"] as const;

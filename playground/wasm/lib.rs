@@ -4,6 +4,7 @@
 
 #![expect(unsafe_code, reason = "names that cross into JavaScript have to be declared so")]
 
+mod messages;
 mod requests;
 
 use requests::{Page, Playground};

@@ -1,16 +1,15 @@
-//! Answers the requests of the playground's page. Requests and answers are JSON, and
-//! `playground/src/protocol.ts` has their types.
+//! Answers the requests of the playground's page.
 
+use crate::messages::{Draft, PageAnswer, PageRequest, SourceLanguage, TargetLanguage};
 use legit_back::{EmitOptions, Lang, Runtime};
 use legit_core::diagnostic::{Diagnostics, json};
 use legit_core::progress::Progress;
 use legit_exec::portable;
-use legit_front::{CellBits, Eof, Form, ReadOptions, Source};
+use legit_front::{Form, ReadOptions, Source};
 use legit_rt::{Cause, Device};
-use legit_tools::debug::session::{Session, Stride};
+use legit_tools::debug::session::Session;
 use legit_tools::export::bundle::bundle;
 use legit_tools::picture::{Format, draw};
-use serde_json::{Value, json};
 use std::cell::RefCell;
 use std::io;
 
@@ -32,88 +31,83 @@ pub struct Playground {
 }
 
 impl Playground {
-    /// A request that fails gets an answer with an `error`.
+    /// Takes a [`PageRequest`] and gives a [`PageAnswer`], both as JSON.
     pub fn answer(&mut self, request: &str, page: &mut dyn Page) -> String {
         let request = serde_json::from_str(request).map_err(|error| error.to_string());
-        let answer = request.and_then(|request| self.carry_out(&request, page));
-        answer.unwrap_or_else(|error| json!({ "error": error })).to_string()
+        let answer = request.and_then(|request| self.carry_out(request, page));
+        let answer = answer.unwrap_or_else(|error| PageAnswer::Failure { error });
+        serde_json::to_string(&answer).expect("every answer can be written as JSON")
     }
 
-    fn carry_out(&mut self, request: &Value, page: &mut dyn Page) -> Result<Value, String> {
-        let text = |name: &str| request[name].as_str().unwrap_or_default();
-        let program = |source_map: bool| {
-            read(request, |options| options.source_map = source_map)
+    fn carry_out(
+        &mut self,
+        request: PageRequest,
+        page: &mut dyn Page,
+    ) -> Result<PageAnswer, String> {
+        let program = |draft: &Draft, source_map: bool| {
+            read(draft, |options| options.source_map = source_map)
                 .map_err(|errors| errors.to_string())
         };
-        match text("command") {
-            "check" => {
-                let read = read(request, |options| options.lints = true);
-                Ok(json::document(
-                    &read.map_or_else(|errors| errors, |program| program.warnings().clone()),
-                ))
+        Ok(match request {
+            PageRequest::Check(draft) => {
+                let read = read(&draft, |options| options.lints = true);
+                let findings =
+                    read.map_or_else(|errors| errors, |program| program.warnings().clone());
+                PageAnswer::Findings(json::document(&findings))
             }
-            "graph" => Ok(
-                json!({ "text": draw(program(request["showsCommits"] != true)?.commits(), Format::Svg, None)? }),
-            ),
-            "transpile" => {
-                let lang = if text("target") == "c" { Lang::C } else { Lang::Rust };
-                let runtime = Some(if request["isStandalone"] == true {
-                    Runtime::Embed
-                } else {
-                    Runtime::Link
-                });
+            PageRequest::Graph { draft, shows_commits } => {
+                let program = program(&draft, !shows_commits)?;
+                PageAnswer::Text { text: draw(program.commits(), Format::Svg, None)? }
+            }
+            PageRequest::Transpile { draft, target, is_standalone } => {
                 let mut options = EmitOptions::default();
-                (options.lang, options.runtime) = (lang, runtime);
-                Ok(
-                    json!({ "text": legit_back::transpile(program(false)?.code(), &options, &Progress::default()) }),
-                )
+                options.lang = match target {
+                    TargetLanguage::Rust => Lang::Rust,
+                    TargetLanguage::C => Lang::C,
+                };
+                options.runtime = Some(if is_standalone { Runtime::Embed } else { Runtime::Link });
+                let program = program(&draft, false)?;
+                PageAnswer::Text {
+                    text: legit_back::transpile(program.code(), &options, &Progress::default()),
+                }
             }
-            "bundle" => {
-                let program = program(false)?;
+            PageRequest::Bundle(draft) => {
+                let program = program(&draft, false)?;
                 page.write(&bundle(program.commits()));
-                Ok(json!({ "caveat": legit_tools::export::caveat(program.commits()) }))
+                PageAnswer::Bundled {
+                    caveat: legit_tools::export::caveat(program.commits()).map(String::from),
+                }
             }
-            "run" => run(&program(false)?, text("input").as_bytes(), page).map(|()| json!({})),
-            "debug" => {
+            PageRequest::Run(draft) => {
+                run(&program(&draft, false)?, draft.input.as_bytes(), page)?;
+                PageAnswer::Finished {}
+            }
+            PageRequest::Debug(draft) => {
                 // A session borrows its program, and the page starts a new worker for each session.
-                let program = Box::leak(Box::new(program(true)?));
-                self.session.insert(Session::new(program.commits(), text("input").into())).state()
+                let program = Box::leak(Box::new(program(&draft, true)?));
+                let session =
+                    self.session.insert(Session::new(program.commits(), draft.input.into()));
+                PageAnswer::Paused { state: Box::new(session.state()?), obstacle: None }
             }
-            "step" => {
+            PageRequest::Step { stride, is_forward } => {
                 let session = self.session.as_mut().ok_or("no program is being stepped through")?;
-                let stride = if text("stride") == "line" { Stride::Line } else { Stride::Word };
-                let obstacle = session.step(stride, request["isForward"] == true).err();
-                let mut state = session.state()?;
-                state["obstacle"] = obstacle.into();
-                Ok(state)
+                let obstacle = session.step(stride, is_forward).err();
+                PageAnswer::Paused { state: Box::new(session.state()?), obstacle }
             }
-            other => Err(format!("there is no command {other:?}")),
-        }
+        })
     }
 }
 
-fn read(request: &Value, adjust: impl FnOnce(&mut ReadOptions)) -> Result<Source, Diagnostics> {
+fn read(draft: &Draft, adjust: impl FnOnce(&mut ReadOptions)) -> Result<Source, Diagnostics> {
+    let (form, name) = match draft.language {
+        SourceLanguage::Text => (Form::Text, "program.legit"),
+        SourceLanguage::Brainfuck => (Form::Brainfuck, "program.b"),
+    };
     let mut options = ReadOptions::default();
+    (options.from, options.cell_bits, options.eof) = (Some(form), draft.cell_bits, draft.eof);
     adjust(&mut options);
-    let (form, name) = match request["language"].as_str() {
-        Some("brainfuck") => (Form::Brainfuck, "program.b"),
-        _ => (Form::Text, "program.legit"),
-    };
-    options.from = Some(form);
-    options.cell_bits = match request["cellBits"].as_str() {
-        Some("16") => CellBits::Sixteen,
-        Some("32") => CellBits::ThirtyTwo,
-        Some("64") => CellBits::SixtyFour,
-        _ => CellBits::Eight,
-    };
-    options.eof = match request["eof"].as_str() {
-        Some("unchanged") => Eof::Unchanged,
-        Some("minus-one") => Eof::MinusOne,
-        _ => Eof::Zero,
-    };
-    let source = request["source"].as_str().unwrap_or_default();
     let no_file = |_: &std::path::Path| Err(io::Error::other("the playground has no other files"));
-    Source::read_bytes(source.as_bytes(), name.as_ref(), no_file, &options)
+    Source::read_bytes(draft.source.as_bytes(), name.as_ref(), no_file, &options)
 }
 
 fn run(program: &Source, input: &[u8], page: &mut dyn Page) -> Result<(), String> {

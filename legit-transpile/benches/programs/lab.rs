@@ -50,6 +50,13 @@ impl Lab {
         Ok(vec![binary.into()])
     }
 
+    /// The fastest of so many `runs`, whose output is dropped.
+    pub fn fastest(&self, words: &Words, runs: usize) -> Result<Cost> {
+        let costs =
+            (0..runs).map(|_| self.measure(words, Stdio::null())).collect::<Result<Vec<_>>>()?;
+        Ok(costs.into_iter().min_by(|a, b| a.seconds.total_cmp(&b.seconds)).ok_or("no run")?)
+    }
+
     /// Runs `words` on the file `input`.
     pub fn measure(&self, words: &Words, output: impl Into<Stdio>) -> Result<Cost> {
         let mut command = Command::new(self.path("measure"));

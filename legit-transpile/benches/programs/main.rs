@@ -5,6 +5,7 @@ mod lab;
 mod race;
 mod scale;
 mod summary;
+mod texts;
 mod workloads;
 
 use clap::Parser;
@@ -52,6 +53,9 @@ struct Options {
     /// Time the transpiler instead, on repositories of 10,000 commits up to this many
     #[arg(long, value_name = "COMMITS", conflicts_with = "program")]
     scale: Option<usize>,
+    /// Time the commands instead, on large generated texts
+    #[arg(long, conflicts_with_all = ["program", "scale"])]
+    texts: bool,
     /// The benchmark runs itself with this, to be measured.
     #[arg(long, hide = true)]
     walk: Option<PathBuf>,
@@ -70,6 +74,9 @@ fn bench(options: Options) -> Result<()> {
     }
     if let Some(largest) = options.scale {
         return scale::scale(&Lab::new()?, largest, is_wanted);
+    }
+    if options.texts {
+        return texts::texts(&Lab::new()?, is_wanted);
     }
     let mut workloads = match options.program {
         Some(program) => {

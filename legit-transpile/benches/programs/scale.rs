@@ -1,11 +1,10 @@
 //! Times the transpiler and the compilers after it, on large generated repositories.
 
 use crate::Result;
-use crate::lab::{Cost, Lab, TRANSPILER, Words};
+use crate::lab::{Lab, TRANSPILER, Words};
 use fastrand::Rng;
 use std::fs;
 use std::path::Path;
-use std::process::Stdio;
 use std::time::Instant;
 
 /// Only the smallest size is built.
@@ -76,15 +75,7 @@ pub fn scale(lab: &Lab, largest: usize, is_wanted: impl Fn(&str) -> bool) -> Res
         {
             let (text, repository) = (lab.path("large.legit"), lab.path("large"));
             fs::write(&text, shape(commits, &mut Rng::with_seed(1)))?;
-            let best = |words: Words, runs: usize| -> Result<Cost> {
-                let costs = (0..runs)
-                    .map(|_| lab.measure(&words, Stdio::null()))
-                    .collect::<Result<Vec<_>>>()?;
-                Ok(costs
-                    .into_iter()
-                    .min_by(|a, b| a.seconds.total_cmp(&b.seconds))
-                    .ok_or("no run")?)
-            };
+            let best = |words: Words, runs: usize| lab.fastest(&words, runs);
             best(
                 vec![
                     TRANSPILER.into(),

@@ -1,7 +1,7 @@
 //! Loops that multiply and divide, as people write them and with slips in them, keep their results
 //! on operands of every size.
 
-use super::passes::{assert_agrees, compile};
+use super::passes::{assert_agrees, compile, main_of};
 use super::{Sample, parse, seeds};
 use fastrand::Rng;
 use legit_core::Overflow;
@@ -156,7 +156,7 @@ fn closed_arithmetic_agrees_with_the_interpreter() {
 #[test]
 fn every_form_is_closed_however_it_is_spelled() {
     let stays_open = |text: &String| {
-        let function = compile(&parse(text, Overflow::Wrap), &Passes::default()).remove(0).function;
+        let function = main_of(&compile(&parse(text, Overflow::Wrap), &Passes::default())).clone();
         let cfg = Cfg::new(&function);
         let loops = Loops::new(&function, &cfg);
         let is_cold = |id| {

@@ -2,7 +2,7 @@
 //! cells or far away.
 
 use super::arithmetic::choose;
-use super::passes::{assert_agrees, compile};
+use super::passes::{assert_agrees, compile, main_of};
 use super::{Sample, seeds};
 use fastrand::Rng;
 use legit_core::Overflow;
@@ -83,7 +83,7 @@ fn loops_over_arrays_agree_with_the_interpreter() {
         let units = compile(&sample.program, &Passes::default());
         assert_agrees(&sample, &units, "-O2");
         versioned +=
-            usize::from(units[0].function.insts().any(|inst| matches!(inst.op, Op::Cover { .. })));
+            usize::from(main_of(&units).insts().any(|inst| matches!(inst.op, Op::Cover { .. })));
     }
     assert!(versioned > seeds.count() / 4, "only {versioned} have a loop without checks");
 }

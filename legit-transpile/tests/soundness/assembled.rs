@@ -5,6 +5,7 @@ use crate::{Toolchain, with};
 use legit_core::program::Program;
 use legit_front::ReadOptions;
 use std::mem::discriminant;
+use std::sync::Arc;
 
 #[test]
 fn assembled_programs_do_the_same() {
@@ -16,7 +17,7 @@ fn assembled_programs_do_the_same() {
             it.lenient = true;
             it.overflow = sample.program.overflow;
         });
-        let read_back = Program::read(&path, &options).unwrap();
+        let read_back = Arc::<Program>::read(&path, &options).unwrap();
         for warning in &read_back.warnings.list {
             assert!(warning.message.contains("bogus"), "{}: {}", sample.name, warning.message);
         }
@@ -24,7 +25,7 @@ fn assembled_programs_do_the_same() {
 
         let again = folder.path().join(format!("{seed}-again"));
         parse(&read_back.disassemble(), options.overflow).assemble(&again).unwrap();
-        assert_does_the_same(&sample, &Program::read(&again, &options).unwrap());
+        assert_does_the_same(&sample, &Arc::<Program>::read(&again, &options).unwrap());
     }
 }
 

@@ -2,8 +2,9 @@
 
 use super::passes::in_small_units;
 use super::{Ending, Sample};
-use crate::{Toolchain, with};
-use legit_back::{EmitOptions, Lang, Runtime, transpile_units};
+use crate::with;
+use legit_back::{EmitOptions, Lang, Runtime, print, transpile};
+use legit_core::program::Code;
 use legit_opt::Passes;
 use legit_transpile::c_header;
 use std::collections::{BTreeMap, BTreeSet};
@@ -24,16 +25,29 @@ pub(super) struct Batch {
     pub c_files: Vec<String>,
 }
 
+/// Whether its plain legit is to be cut or left as bytecode. Other samples cover that of a text with
+/// many procedures, which is large.
+fn takes_commits(sample: &Sample, variant: usize) -> bool {
+    let has_procedures = ["module", "calls"].iter().any(|kind| sample.name.starts_with(kind));
+    !has_procedures && (variant % 5 == 2 || variant % 64 == Batch::PLAIN + 8 || variant % 10 == 4)
+}
+
+fn code_of(sample: &Sample, variant: usize) -> Code<'_> {
+    sample
+        .stack_code()
+        .filter(|_| !takes_commits(sample, variant))
+        .unwrap_or(Code::Commits(&sample.program))
+}
+
 fn passes(sample: &Sample, variant: usize) -> Passes {
-    // Other samples cover the plain legit of a text, which is large.
-    let is_module = sample.name.starts_with("module");
-    let is_large = sample.program.commits.len() > 150 && sample.program.sources.module.is_some();
-    let is_plain = variant % if is_large { 64 } else { 8 } == Batch::PLAIN && !is_module;
+    let is_text = matches!(code_of(sample, variant), Code::Text(_));
+    let is_large = !is_text && sample.program.commits.len() > 150 && sample.stack_code.is_some();
+    let is_plain = variant % 8 == Batch::PLAIN && (!is_large || variant % 64 == Batch::PLAIN + 8);
     let passes = if is_plain { Passes::none() } else { Passes::default() };
-    let is_cut = variant % 5 == 4 && sample.program.commits.len() < 60;
+    let is_cut = variant % 5 == 4 && (is_text || sample.program.commits.len() < 60);
     let mut passes = if is_cut { in_small_units(passes, variant as u64) } else { passes };
     // These stay bytecode: all of them, or all but their hot regions, or all but their loops.
-    if variant % 5 == 2 && !is_module {
+    if variant % 5 == 2 && !is_text {
         let compiled = [0, 12, 60, 200][variant / 5 % 4];
         (passes.sizes.whole, passes.max_compiled) = (0, Some(compiled));
     }
@@ -74,15 +88,15 @@ impl Batch {
                 it.freestanding = freestanding;
             });
             let code = match sample.function {
-                None => sample.program.transpile(&options),
+                None => transpile(code_of(&sample, variant), &options, &Default::default()),
                 Some(_) => {
-                    let units = sample.optimize(&options.passes, |_, _| {});
+                    let optimized = sample.optimize(&options.passes, &mut |_| {});
                     // Random IR has comparisons such as `x > x`, which no reader leaves.
                     let no_warnings = match lang {
                         Lang::C => "#pragma GCC system_header\n",
                         _ => "#![allow(warnings, clippy::all)]\n",
                     };
-                    no_warnings.to_owned() + &transpile_units(&sample.program, units, &options)
+                    no_warnings.to_owned() + &print(&optimized, &options)
                 }
             };
             (sample, code)
@@ -118,11 +132,7 @@ impl Batch {
             let settings: String = settings.collect();
             let functions = (0..code.matches("LEGIT_OUTLINE void unit_").count())
                 .map(|unit| format!("unit_{unit}"));
-            let words =
-                code.split(|character: char| !character.is_alphanumeric() && character != '_');
-            let procedures: BTreeSet<&str> =
-                words.filter(|word| word.starts_with("proc_")).collect();
-            let functions = functions.chain(procedures.into_iter().map(String::from));
+            let functions = functions.chain(procedures(code).into_iter().map(String::from));
             let names: Vec<String> =
                 ["program", "main", "legit_run", "state_of_run", "bytecode", "messages", "globals"]
                     .map(String::from)
@@ -130,8 +140,18 @@ impl Batch {
                     .chain(["output", "stack", "cells"].map(|table| format!("preloaded_{table}")))
                     .chain(functions)
                     .collect();
-            let unit = units.entry(format!("programs{settings}.c")).or_default();
-            unit.extend(names.iter().map(|name| format!("#define {name} {name}_P{i}\n")));
+            // The runtime comes first, so that nothing in it is renamed.
+            let defines = code.lines().filter(|line| line.starts_with("#define LEGIT_"));
+            let opening = defines.map(|line| format!("{line}\n")).collect::<String>()
+                + "#include \"legit_rt.h\"\n";
+            let unit = units.entry(format!("programs{settings}.c")).or_insert(opening);
+            unit.extend(names.iter().map(|name| match &**name {
+                // The runtime's macros have these as attributes.
+                "always_inline" | "noinline" | "unused" => {
+                    format!("#define {name}(...) {name}_P{i}(__VA_ARGS__)\n")
+                }
+                _ => format!("#define {name} {name}_P{i}\n"),
+            }));
             unit.extend([format!("#include \"p{i}.c\"\n")]);
             unit.extend(names.iter().map(|name| format!("#undef {name}\n")));
         }
@@ -242,6 +262,14 @@ impl Batch {
         let is_batch_small = self.entries.len() < 20;
         assert!(is_batch_small || 3 * without_memory < runs, "too many runs lacked memory");
     }
+}
+
+/// The names of the procedures that some C defines.
+pub(super) fn procedures(code: &str) -> BTreeSet<&str> {
+    let heads = code
+        .lines()
+        .filter(|line| line.starts_with("static inline ") || line.starts_with("LEGIT_INLINE "));
+    heads.filter_map(|line| line.split_once('(')?.0.rsplit(' ').next()).collect()
 }
 
 /// Whether an optional tool is there. CI must have them all.

@@ -1,7 +1,7 @@
 //! Hand-written loops over bits keep their results, also where a slip makes them something else.
 
 use super::arithmetic::choose;
-use super::passes::{assert_agrees, compile};
+use super::passes::{assert_agrees, compile, main_of};
 use super::{Sample, seeds};
 use fastrand::Rng;
 use legit_core::Overflow;
@@ -38,12 +38,15 @@ pub(super) fn sample(seed: u64) -> Sample {
 fn loops_over_bits_agree_with_the_interpreter() {
     let (mut closed, seeds) = (0, seeds(200));
     let shifts = |op: &Op| {
-        matches!(op, Op::Call(Builtin::ShiftRight | Builtin::And | Builtin::Or | Builtin::Xor, _))
+        matches!(
+            op,
+            Op::Builtin(Builtin::ShiftRight | Builtin::And | Builtin::Or | Builtin::Xor, _)
+        )
     };
     for sample in seeds.clone().map(sample) {
         let units = compile(&sample.program, &Passes::default());
         assert_agrees(&sample, &units, "-O2");
-        closed += usize::from(units[0].function.insts().any(|inst| shifts(&inst.op)));
+        closed += usize::from(main_of(&units).insts().any(|inst| shifts(&inst.op)));
     }
     assert!(closed > seeds.count() / 16, "only {closed} are closed");
 }

@@ -1,6 +1,6 @@
 //! Random Brainfuck, in every dialect, against an interpreter that shares no code with the rest.
 
-use super::passes::{assert_agrees, compile, in_small_units};
+use super::passes::{assert_agrees, compile, in_small_units, main_of};
 use super::{Ending, Language, Outcome, Sample, generate, interpret, parse, seeds};
 use crate::{Toolchain, with};
 use fastrand::Rng;
@@ -10,6 +10,7 @@ use legit_core::program::Program;
 use legit_front::{CellBits, Eof, ReadOptions};
 use legit_opt::Passes;
 use std::collections::HashMap;
+use std::sync::Arc;
 
 const MAX_COMMANDS: usize = 60_000;
 
@@ -100,15 +101,19 @@ fn program(rng: &mut Rng, depth: usize) -> String {
     (0..rng.usize(1..5)).map(|_| piece(rng)).collect()
 }
 
-pub(super) fn try_read(code: &str, cell_bits: CellBits, eof: Eof) -> Result<Program, Diagnostics> {
+pub(super) fn try_read(
+    code: &str,
+    cell_bits: CellBits,
+    eof: Eof,
+) -> Result<Arc<Program>, Diagnostics> {
     let options = with(|it: &mut ReadOptions| {
         it.cell_bits = cell_bits;
         it.eof = eof;
     });
-    legit_front::brainfuck::read(code.as_bytes(), "test.b".as_ref(), &options)
+    legit_front::brainfuck::read(code.as_bytes(), "test.b".as_ref(), &options).map(Arc::new)
 }
 
-pub(super) fn read(code: &str, cell_bits: CellBits, eof: Eof) -> Program {
+pub(super) fn read(code: &str, cell_bits: CellBits, eof: Eof) -> Arc<Program> {
     try_read(code, cell_bits, eof).unwrap()
 }
 
@@ -178,7 +183,8 @@ fn common_loops_become_formulas_or_scans_in_plain_legit_too() {
     {
         let program = read(&format!(",>,>[-]>[-]<<<{code}.>.>.>."), bits, Eof::Zero);
         for program in [parse(&program.disassemble(), Overflow::Wrap), program] {
-            let function = &compile(&program, &Passes::default())[0].function;
+            let compiled = compile(&program, &Passes::default());
+            let function = main_of(&compiled);
             let repeats = |(id, block): (_, &legit_ir::Block)| {
                 block.exit.targets().any(|target| target <= id)
             };

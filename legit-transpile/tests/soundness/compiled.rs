@@ -3,7 +3,7 @@
 
 use super::batch::{Batch, is_installed};
 use super::{
-    Sample, arithmetic, brainfuck, everyday, hostile, library_samples, modules, preloaded,
+    Sample, arithmetic, brainfuck, calls, everyday, hostile, library_samples, modules, preloaded,
     random_ir, seeds, shapes, structured, workouts,
 };
 use legit_back::Lang;
@@ -32,6 +32,9 @@ fn freestanding() -> impl Iterator<Item = Sample> {
     random(50)
         .chain([workouts::drifter()])
         .chain(seeds(6).map(arithmetic::sample))
+        .chain(seeds(24).map(calls::sample))
+        .chain(seeds(8).map(modules::sample))
+        .chain(seeds(8).filter_map(preloaded::with_procedures))
         .chain(seeds(10).map(brainfuck::sample))
         .chain(seeds(15).filter_map(preloaded::sample))
 }
@@ -39,7 +42,8 @@ fn freestanding() -> impl Iterator<Item = Sample> {
 /// Programs with variables, arrays and procedures.
 fn structured_programs() -> impl Iterator<Item = Sample> {
     let generators = [structured::sample, modules::sample, everyday::sample];
-    seeds(70).flat_map(move |seed| generators.map(|generate| generate(seed)))
+    let all = seeds(70).flat_map(move |seed| generators.map(|generate| generate(seed)));
+    all.chain(seeds(60).map(calls::sample)).chain(seeds(20).filter_map(preloaded::with_procedures))
 }
 
 pub(super) fn check_c(batch: &Batch) {

@@ -1,6 +1,7 @@
 //! Counted loops in closed form are exact, also where the interpreter would take years.
 
-use super::passes::{assert_agrees, compile, evaluate};
+use super::machine::{Limits, Runnable};
+use super::passes::{assert_agrees, compile, main_of};
 use super::{Ending, Sample, generate, parse, seeds};
 use legit_core::Overflow;
 use legit_ir::Op;
@@ -21,7 +22,7 @@ fn closed_loops_agree_with_the_interpreter() {
         let function = compile(&sample.program, &Passes::default());
         assert_agrees(&sample, &function, "-O2");
         closed +=
-            usize::from(function[0].function.insts().any(|inst| matches!(inst.op, Op::Call(..))));
+            usize::from(main_of(&function).insts().any(|inst| matches!(inst.op, Op::Builtin(..))));
     }
     assert!(closed > seeds.count() / 4, "only {closed} loops were closed");
 }
@@ -43,7 +44,8 @@ fn count_down(
          other:"
     );
     let program = parse(&text, overflow);
-    let outcome = evaluate(&program, &compile(&program, &Passes::default()), &[], 10_000);
+    let outcome =
+        Runnable::from(&compile(&program, &Passes::default())).run(&[], Limits::fuel(10_000));
     (outcome.output, outcome.ending)
 }
 

@@ -12,6 +12,7 @@ use legit_front::ReadOptions;
 use legit_tools::picture::{Format, draw};
 use std::mem::discriminant;
 use std::process::Command;
+use std::sync::Arc;
 
 const FRAGMENTS: &[&str] = &[
     "*/",
@@ -97,7 +98,7 @@ pub(super) fn sample(seed: u64) -> Sample {
         it.lenient = true;
         it.lints = true;
     });
-    let program = Program::read(folder.path(), &options).unwrap();
+    let program = Arc::<Program>::read(folder.path(), &options).unwrap();
     let runs = vec![(b"ab".to_vec(), interpret(&program, b"ab", MAX_STEPS))];
     Sample {
         text: program.disassemble(),
@@ -154,7 +155,8 @@ fn text_stays_text() {
                 .success()
         );
         let remade =
-            Program::read(folder.path(), &with(|it: &mut ReadOptions| it.lenient = true)).unwrap();
+            Arc::<Program>::read(folder.path(), &with(|it: &mut ReadOptions| it.lenient = true))
+                .unwrap();
         for copy in [remade, parse(&sample.text, Overflow::Wrap)] {
             let outcome = interpret(&copy, input, MAX_STEPS);
             assert_eq!(outcome.output, expected.output, "{}", sample.text);
@@ -233,7 +235,11 @@ fn any_text_is_read_or_refused_with_a_message() {
                 assert_harmless(&program.warnings.to_string());
                 // The copy may take more steps, so it gets enough to catch up with any original.
                 let original = interpret(&program, b"xy", 500);
-                let copy = interpret(&parse(&program.disassemble(), Overflow::Wrap), b"xy", 5000);
+                let copy = interpret(
+                    &parse(&legit_tools::export::text::disassemble(&program), Overflow::Wrap),
+                    b"xy",
+                    5000,
+                );
                 let agrees = match original.ending {
                     Ending::StillRunning => copy.output.starts_with(&original.output),
                     _ => {

@@ -1,27 +1,27 @@
 //! `run` does what the interpreter does, wherever it changes to compiled code.
 
+use super::passes::{compile_observed, in_small_units};
 use super::{
-    Ending, Outcome, Sample, brainfuck, everyday, hostile, library_samples, modules, parse,
+    Ending, Outcome, Sample, brainfuck, calls, everyday, hostile, library_samples, modules, parse,
     preloaded, random_ir, seeds, shapes, structured, workouts,
 };
 use legit_core::Overflow;
 use legit_exec::jit::{self, CALLS, Tiering};
-use legit_opt::Passes;
+use legit_opt::{Optimized, Passes};
 use std::ops::RangeFrom;
-use std::sync::Arc;
 
 /// Checks each run with the next of `seeds`. Gives that seed for each run that came to compiled code.
 pub(super) fn check(sample: &Sample, seeds: &mut RangeFrom<u64>) -> Vec<u64> {
-    let program = Arc::new(sample.program.after_tables().into_owned());
     let mut compiled = Vec::new();
-    for ((input, expected), seed) in sample.ended_runs().zip(seeds) {
+    let runs = sample.codes().flat_map(|code| sample.ended_runs().map(move |run| (code, run)));
+    for ((code, (input, expected)), seed) in runs.zip(seeds) {
         let (tiering, calls) = (Tiering::Forced(seed), CALLS.get());
         let actual = Outcome::of(input, |streams| match sample.function {
-            None => jit::run(Arc::clone(&program), tiering, streams),
+            None => jit::run(code, tiering, streams),
             Some(_) => {
                 let passes = if seed % 2 == 0 { Passes::default() } else { Passes::none() };
-                let function = &sample.optimize(&passes, |_, _| {})[0].function;
-                jit::run_function(&program, function, tiering, streams)
+                let module = sample.optimize(&passes, &mut |_| {}).module;
+                jit::run_module(&sample.program, &module, tiering, streams)
             }
         });
         let (name, text) = (&sample.name, &sample.text);
@@ -69,6 +69,31 @@ fn on_modules() {
 }
 
 #[test]
+fn on_every_kind_of_procedure() {
+    assert_agrees(
+        seeds(100).map(calls::sample).chain(seeds(40).filter_map(preloaded::with_procedures)),
+    );
+}
+
+/// Programs this small would otherwise have nearly all of their calls inlined, and stay whole.
+#[test]
+fn on_functions_and_units_as_generated_code_has_them() {
+    for seed in seeds(100) {
+        let sample = if seed % 2 == 0 { calls::sample(seed) } else { modules::sample(seed) };
+        let passes = if seed % 7 == 0 { Passes::none() } else { Passes::default() };
+        let passes = if seed % 3 == 0 { in_small_units(passes, seed / 3) } else { passes };
+        let Optimized { program, module, .. } =
+            compile_observed(sample.stack_code().unwrap(), &passes, &mut |_| {});
+        for (input, expected) in sample.ended_runs() {
+            let run = |streams: &mut legit_rt::Streams<'_>| {
+                jit::run_module(&program, &module, Tiering::Forced(seed), streams)
+            };
+            assert_eq!(Outcome::of(input, run), *expected, "{}\n{module}", sample.text);
+        }
+    }
+}
+
+#[test]
 fn on_structured_programs() {
     assert_agrees(seeds(100).map(structured::sample));
 }
@@ -108,10 +133,8 @@ fn on_kernels_and_odd_shapes() {
 }
 
 fn run_ir(text: &str, input: &[u8]) -> Outcome {
-    let (program, function) = (parse("quit", Overflow::Wrap), legit_ir::parse(text).unwrap());
-    Outcome::of(input, |streams| {
-        jit::run_function(&program, &function, Tiering::Forced(0), streams)
-    })
+    let (program, module) = (parse("quit", Overflow::Wrap), legit_ir::parse_module(text).unwrap());
+    Outcome::of(input, |streams| jit::run_module(&program, &module, Tiering::Forced(0), streams))
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! The standard library agrees with Rust, on operands of every size.
 
-use super::passes::{assert_agrees, compile};
+use super::passes::{assert_agrees, compile, main_of};
 use super::{Ending, Sample};
 use fastrand::Rng;
 use legit_core::Overflow;
@@ -92,11 +92,12 @@ fn the_newer_comparisons_and_the_bitwise_words_are_exact_and_never_overflow() {
 fn the_bitwise_words_become_instructions() {
     for overflow in [Overflow::Wrap, Overflow::Trap] {
         let text = "get get and get or get xor get shl get shr 3 shl 2 shr put";
-        let units = compile(&super::parse(text, overflow), &Passes::default());
+        let program = super::parse(text, overflow);
+        let units = compile(&program, &Passes::default());
         assert!(
-            units[0].function.edges().all(|(source, target)| target > source),
+            main_of(&units).edges().all(|(source, target)| target > source),
             "{}",
-            units[0].function
+            main_of(&units)
         );
     }
 }

@@ -8,6 +8,7 @@ mod batch;
 mod bit_loops;
 mod brainfuck;
 mod bytecode;
+mod calls;
 mod case;
 mod claims;
 mod compiled;
@@ -43,13 +44,14 @@ mod workouts;
 use legit_back::EmitOptions;
 use legit_core::Overflow;
 use legit_core::diagnostic::Diagnostics;
-use legit_core::program::Program;
+use legit_core::program::{Code, Program};
 use legit_core::progress::Progress;
 use legit_front::{ReadOptions, Source};
 use legit_tools::export;
 use sample::{Language, Reading, Sample};
 use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 
 const MAX_STEPS: u64 = 30_000;
 
@@ -63,6 +65,7 @@ const GENERATORS: &[(&str, Generator)] = &[
     ("brainfuck", |seed| Some(brainfuck::sample(seed))),
     ("counted", |seed| Some(counted::sample(seed))),
     ("preloaded", preloaded::sample),
+    ("preloaded-calls", preloaded::with_procedures),
     ("hostile", |seed| Some(hostile::sample(seed))),
     ("arithmetic", |seed| Some(arithmetic::sample(seed))),
     ("near-misses", |seed| Some(arithmetic::near_miss(seed))),
@@ -71,6 +74,7 @@ const GENERATORS: &[(&str, Generator)] = &[
     ("control", |seed| Some(control::sample(seed))),
     ("everyday", |seed| Some(everyday::sample(seed))),
     ("modules", |seed| Some(modules::sample(seed))),
+    ("calls", |seed| Some(calls::sample(seed))),
     ("names", |seed| Some(names::sample(seed))),
     ("structured", |seed| Some(structured::sample(seed))),
 ];
@@ -88,7 +92,7 @@ fn with<Options: Default>(change: impl FnOnce(&mut Options)) -> Options {
     options
 }
 
-/// What the public `Program` offers, for the graph that it wraps.
+/// What the public `Program` offers, for its commits.
 trait Toolchain: Sized {
     fn read(path: &Path, options: &ReadOptions) -> Result<Self, Diagnostics>;
     fn transpile(&self, options: &EmitOptions) -> String;
@@ -96,13 +100,14 @@ trait Toolchain: Sized {
     fn disassemble(&self) -> String;
 }
 
-impl Toolchain for Program {
+impl Toolchain for Arc<Program> {
     fn read(path: &Path, options: &ReadOptions) -> Result<Self, Diagnostics> {
-        Source::read(path, options, &Progress::default()).map(|source| source.commits().clone())
+        Source::read(path, options, &Progress::default())
+            .map(|source| source.commits().clone().into())
     }
 
     fn transpile(&self, options: &EmitOptions) -> String {
-        legit_back::transpile(self, options, &Progress::default())
+        legit_back::transpile(Code::Commits(self), options, &Progress::default())
     }
 
     fn assemble(&self, folder: &Path) -> std::io::Result<()> {
@@ -114,17 +119,22 @@ impl Toolchain for Program {
     }
 }
 
-fn try_parse(text: &str, overflow: Overflow) -> Result<Program, Diagnostics> {
+fn try_read(text: &str, overflow: Overflow) -> Result<Source, Diagnostics> {
     let options = with(|it: &mut ReadOptions| {
         it.overflow = overflow;
         it.lenient = true;
     });
-    let files = &legit_front::files::Disk;
-    legit_front::text::read(text.as_bytes(), "test.legit".as_ref(), files, &options)
+    let no_file = |_: &Path| Err(std::io::ErrorKind::NotFound.into());
+    Source::read_bytes(text.as_bytes(), "test.legit".as_ref(), no_file, &options)
 }
 
-fn parse(text: &str, overflow: Overflow) -> Program {
-    try_parse(text, overflow).unwrap_or_else(|errors| panic!("{errors}\n{text}"))
+fn read(text: &str, overflow: Overflow) -> Source {
+    try_read(text, overflow).unwrap_or_else(|errors| panic!("{errors}\n{text}"))
+}
+
+/// The plain legit of a text.
+fn parse(text: &str, overflow: Overflow) -> Arc<Program> {
+    read(text, overflow).commits().clone().into()
 }
 
 #[derive(Clone, Debug, PartialEq)]

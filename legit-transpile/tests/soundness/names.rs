@@ -1,9 +1,9 @@
 //! No name in a source changes what its Rust or C does. The names that are likeliest to clash are
 //! those that generated code has already, so each sample takes them from its own output.
 
-use super::batch::{Batch, is_installed};
-use super::{Sample, parse, seeds};
-use crate::{Toolchain, with};
+use super::batch::{Batch, is_installed, procedures};
+use super::{Sample, seeds};
+use crate::with;
 use fastrand::Rng;
 use legit_back::{EmitOptions, Lang, Runtime};
 use legit_core::Overflow;
@@ -12,6 +12,14 @@ use std::collections::BTreeSet;
 use std::process::Command;
 
 const MAX_STEPS: u64 = 3_000_000;
+const C_COMPILERS: [&str; 6] = [
+    "cc",
+    "clang",
+    "i686-linux-gnu-gcc",
+    "s390x-linux-gnu-gcc",
+    "aarch64-linux-gnu-gcc",
+    "x86_64-w64-mingw32-gcc",
+];
 const NAME_COUNT: usize = 26;
 
 /// Words that mean something to a compiler or a header, though our output does not have them.
@@ -69,7 +77,7 @@ const PARTS: [&str; 5] = [
     goto $u
     $x: '.' put
     $y: $b print-number\n",
-    // A recursion, which is spelled out in the main program.
+    // A recursion.
     "proc $z($i) $i if $z($i 1 sub) $i add else 0 end end
     $z($d) print-number\n",
     "$s\n",
@@ -102,7 +110,7 @@ fn generated(text: &str, lang: Lang, runtime: Runtime) -> String {
         it.lang = lang;
         it.runtime = Some(runtime);
     });
-    parse(text, Overflow::Wrap).transpile(&options)
+    legit_back::transpile(super::read(text, Overflow::Wrap).code(), &options, &Default::default())
 }
 
 fn template(rng: &mut Rng) -> String {
@@ -195,7 +203,7 @@ fn the_samples_have_all_that_the_printers_name() {
         "goto next_plain_u",
         "plain_i_next",
         "*out_1",
-        "(void)unused",
+        "(void)plain_m",
         "&unused",
         "table[i]",
         "filter_is_ready",
@@ -210,14 +218,7 @@ fn no_variable_has_the_name_of_a_macro_from_any_compiler_or_header() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("all.c"), c_header()).unwrap();
     let mut macros = BTreeSet::new();
-    for compiler in [
-        "cc",
-        "clang",
-        "i686-linux-gnu-gcc",
-        "s390x-linux-gnu-gcc",
-        "aarch64-linux-gnu-gcc",
-        "x86_64-w64-mingw32-gcc",
-    ] {
+    for compiler in C_COMPILERS {
         if !is_installed(compiler) {
             continue;
         }
@@ -238,4 +239,29 @@ fn no_variable_has_the_name_of_a_macro_from_any_compiler_or_header() {
     assert!(declares("plain"));
     macros.retain(|name| declares(name));
     assert!(macros.is_empty(), "{macros:?}");
+}
+
+#[test]
+fn no_function_has_a_name_that_a_header_declares() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = |compiler: &str, flags: &[&str]| {
+        let mut command = Command::new(compiler);
+        let output =
+            command.arg("-D_GNU_SOURCE").args(flags).current_dir(&folder).output().unwrap();
+        assert!(output.status.success(), "{compiler}: {}", String::from_utf8_lossy(&output.stderr));
+        String::from_utf8(output.stdout).unwrap()
+    };
+    std::fs::write(folder.path().join("legit_rt.h"), c_header()).unwrap();
+    for compiler in C_COMPILERS.into_iter().chain(["c++"]).filter(|compiler| is_installed(compiler))
+    {
+        let header = run(compiler, &["-E", "-P", "-dD", "legit_rt.h"]);
+        let is_lower_case = |word: &&str| !word.contains(char::is_uppercase);
+        let words: Vec<&str> = identifiers(&header).into_iter().filter(is_lower_case).collect();
+        let text: String =
+            words.iter().map(|word| format!("proc {word}_- 1 add end {word}_-\n")).collect();
+        let code = generated(&format!("get\n{text}put"), Lang::C, Runtime::Link);
+        assert!(["proc_printf", "length"].iter().all(|name| procedures(&code).contains(name)));
+        std::fs::write(folder.path().join("p.c"), code).unwrap();
+        run(compiler, &["-Wall", "-Wextra", "-Werror", "-fsyntax-only", "p.c"]);
+    }
 }

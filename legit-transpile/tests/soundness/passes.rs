@@ -1,37 +1,61 @@
 //! Every pass, alone and in any order, keeps what a program does.
 
-use super::machine::{Code, Limits};
+use super::machine::{Limits, Runnable};
 use super::{
-    Ending, MAX_STEPS, Outcome, Sample, arithmetic, arrays, brainfuck, library_samples, parse,
+    Ending, MAX_STEPS, Sample, arithmetic, arrays, brainfuck, calls, library_samples, parse,
     random_ir, seeds, structured,
 };
 use crate::{Toolchain, with};
 use legit_core::Overflow;
-use legit_core::program::Program;
 use legit_core::program::partition::Sizes;
-use legit_ir::{Cfg, Function, lower};
-use legit_opt::Passes;
-use legit_opt::{ALL, Unit, UnitKind, optimize};
+use legit_core::program::{Code, Program};
+use legit_ir::lower::lower_commits as lower;
+use legit_ir::{Cfg, Function, Module, parse_module, verify_module};
+use legit_opt::{ALL, Event, Optimized, Passes, Target, optimize};
+use std::sync::Arc;
 
-pub(super) fn compile(program: &Program, passes: &Passes) -> Vec<Unit> {
-    optimize(&program.after_tables(), passes, false, |_, _| {}).collect()
+/// All of `code`, with no bytecode.
+pub(super) fn compile_observed<'a>(
+    code: Code<'a>,
+    passes: &Passes,
+    observe: &mut dyn FnMut(Event<'_>),
+) -> Optimized<'a> {
+    let mut passes = passes.clone();
+    passes.max_compiled = Some(usize::MAX);
+    optimize(code, &passes, Target::Hosted, observe)
 }
 
-fn whole(function: &Function) -> [Unit; 1] {
-    [Unit { function: function.clone(), kind: UnitKind::Whole }]
+pub(super) fn compile<'a>(program: &'a Arc<Program>, passes: &Passes) -> Optimized<'a> {
+    compile_observed(Code::Commits(program), passes, &mut |_| {})
 }
 
-pub(super) fn evaluate(program: &Program, units: &[Unit], input: &[u8], fuel: u64) -> Outcome {
-    Code::new(program, units).run(input, Limits::fuel(fuel))
+/// The main function, or the first unit.
+pub(super) fn main_of<'a>(Optimized { module, .. }: &'a Optimized<'_>) -> &'a Function {
+    &module.functions[module.start()]
+}
+
+/// Gives `observe` each function that a step has made or changed.
+pub(super) fn each_function(mut observe: impl FnMut(&Function)) -> impl FnMut(Event<'_>) {
+    move |event| match event {
+        Event::Function(.., function) => observe(function),
+        Event::Module(_, module) => module.functions.iter().for_each(&mut observe),
+        Event::Progress(..) => {}
+    }
 }
 
 #[track_caller]
-pub(super) fn assert_agrees(sample: &Sample, units: &[Unit], how: &str) {
-    assert_code_agrees(sample, &Code::new(&sample.program, units), how);
+fn assert_function_agrees(sample: &Sample, function: &Function, how: &str) {
+    let module = &Module::of(function.clone());
+    assert_code_agrees(sample, Runnable { program: &sample.program, module }, how);
 }
 
 #[track_caller]
-pub(super) fn assert_code_agrees(sample: &Sample, code: &Code<'_>, how: &str) {
+pub(super) fn assert_agrees(sample: &Sample, optimized: &Optimized<'_>, how: &str) {
+    assert_code_agrees(sample, optimized.into(), how);
+}
+
+#[track_caller]
+pub(super) fn assert_code_agrees(sample: &Sample, code: Runnable<'_>, how: &str) {
     let ample = Limits::fuel(1000 * MAX_STEPS);
     for (input, expected) in &sample.runs {
         let ends = expected.ending != Ending::StillRunning;
@@ -49,9 +73,7 @@ pub(super) fn assert_code_agrees(sample: &Sample, code: &Code<'_>, how: &str) {
         assert!(
             agrees,
             "{}, {how}, input {input:?}\n{expected:?}\n{actual:?}\n{}\n{}",
-            sample.name,
-            sample.text,
-            code.units.iter().map(|unit| unit.1.to_string()).collect::<String>()
+            sample.name, sample.text, code.module
         );
     }
 }
@@ -65,7 +87,7 @@ fn both_levels_agree_with_the_interpreter() {
     let (mut irreducible, mut ending, mut runs) = (0, 0, 0);
     for sample in seeds(1200).map(Sample::random) {
         let plain = lower(&sample.program);
-        assert_agrees(&sample, &whole(&plain), "lowered");
+        assert_function_agrees(&sample, &plain, "lowered");
         assert_agrees(&sample, &compile(&sample.program, &Passes::none()), "-O0");
         assert_agrees(&sample, &compile(&sample.program, &Passes::default()), "-O2");
 
@@ -104,9 +126,9 @@ fn each_pass_agrees_with_the_interpreter_and_finds_work() {
                 pass.apply(&mut function);
                 if function.to_string() != text {
                     *changes += 1;
-                    assert_agrees(
+                    assert_function_agrees(
                         &sample,
-                        &whole(&function),
+                        &function,
                         &format!("{} after {before:?}", pass.name),
                     );
                 }
@@ -117,13 +139,12 @@ fn each_pass_agrees_with_the_interpreter_and_finds_work() {
     let products = (1..8).map(|round| arithmetic::sample(36 * round + 2));
     for sample in library_samples(24).chain(products) {
         let mut steps = Vec::new();
-        optimize(&sample.program, &Passes::default(), false, |_, function| {
-            steps.push(function.clone())
-        })
-        .for_each(drop);
+        sample.optimize(&Passes::default(), &mut each_function(|step| steps.push(step.clone())));
         steps.retain(|step| {
             step.widths == Default::default()
                 && step.arrays.is_empty()
+                && step.signature().is_none()
+                && step.callees().next().is_none()
                 && !step.blocks.iter().any(|block| block.is_covered)
         });
         steps.pop();
@@ -132,7 +153,7 @@ fn each_pass_agrees_with_the_interpreter_and_finds_work() {
                 steps.iter().cloned().filter_map(|mut step| pass.apply(&mut step).then_some(step));
             if let Some(function) = changed.next() {
                 *changes += 1;
-                assert_agrees(&sample, &whole(&function), pass.name);
+                assert_function_agrees(&sample, &function, pass.name);
             }
         }
     }
@@ -170,12 +191,9 @@ fn a_small_loop_is_never_cut() {
             + &"get put\n".repeat(30);
         let mut passes = Passes::none();
         passes.sizes = Sizes { whole: 80, unit: 10 };
-        let units = compile(&parse(&text, Overflow::Wrap), &passes);
-        let has_loop = |unit: &Unit| {
-            Cfg::new(&unit.function)
-                .preds
-                .entries()
-                .any(|(id, preds)| preds.iter().any(|&pred| pred >= id))
+        let units = compile(&parse(&text, Overflow::Wrap), &passes).module.functions;
+        let has_loop = |unit: &Function| {
+            Cfg::new(unit).preds.entries().any(|(id, preds)| preds.iter().any(|&pred| pred >= id))
         };
         assert!(units.len() > 10 && units.iter().any(has_loop), "after {lead} commits");
     }
@@ -187,10 +205,10 @@ pub(super) fn check_each_pass(sample: &Sample) {
     for pass in ALL {
         let mut function = original.clone();
         if pass.apply(&mut function) {
-            assert_agrees(sample, &whole(&function), pass.name);
+            assert_function_agrees(sample, &function, pass.name);
         }
     }
-    assert_agrees(sample, &sample.optimize(&Passes::default(), |_, _| {}), "-O2");
+    assert_agrees(sample, &sample.optimize(&Passes::default(), &mut |_| {}), "-O2");
 }
 
 /// Checks some passes in a random order, as the seed decides.
@@ -203,7 +221,7 @@ pub(super) fn check_any_order(sample: &Sample, seed: u64) {
     }
     let is_cut = seed.is_multiple_of(4);
     let passes = if is_cut { in_small_units(passes(&names), seed) } else { passes(&names) };
-    assert_agrees(sample, &sample.optimize(&passes, |_, _| {}), &names.join(","));
+    assert_agrees(sample, &sample.optimize(&passes, &mut |_| {}), &names.join(","));
 }
 
 #[test]
@@ -224,12 +242,13 @@ fn passes_in_any_order_agree_with_the_interpreter() {
 #[test]
 fn the_printed_ir_parses_back_at_every_step() {
     let mut seen = String::new();
-    for seed in seeds(150) {
+    for seed in seeds(180) {
         let sample = match seed % 3 {
             0 => Some(brainfuck::sample(seed)),
             1 => super::preloaded::sample(seed),
             _ if seed % 15 == 2 => Some(arrays::sample(seed)),
             _ if seed % 30 == 8 => Some(structured::sample(seed)),
+            _ if seed % 6 == 5 => Some(calls::sample(seed)),
             _ => Some(Sample::random(seed)),
         };
         let Some(sample) = sample else { continue };
@@ -240,11 +259,12 @@ fn the_printed_ir_parses_back_at_every_step() {
             let parsed = legit_ir::parse(&text).unwrap_or_else(|error| panic!("{error}\n{text}"));
             assert_eq!((parsed.to_string(), legit_ir::verify(&parsed)), (text, Ok(())));
         };
-        for unit in
-            optimize(&sample.program.after_tables(), &passes, false, |_, function| check(function))
-        {
-            check(&unit.function);
-            seen += &unit.function.to_string();
+        for code in sample.codes() {
+            let text =
+                compile_observed(code, &passes, &mut each_function(check)).module.to_string();
+            let parsed = parse_module(&text).unwrap_or_else(|error| panic!("{error}\n{text}"));
+            assert_eq!((&parsed.to_string(), verify_module(&parsed)), (&text, Ok(())));
+            seen += &text;
         }
     }
     for word in [
@@ -259,6 +279,11 @@ fn the_printed_ir_parses_back_at_every_step() {
         "fallback",
         "unchecked",
         "set-element",
+        "store-global",
+        "check-depth",
+        "result 1",
+        "shares stack",
+        "shares tape",
     ] {
         assert!(seen.contains(word), "no sample has `{word}`");
     }
@@ -273,15 +298,19 @@ fn the_optimizer_can_stop_after_any_run() {
         let passes = if seed % 2 == 0 { in_small_units(passes, seed / 2) } else { passes };
         let units = compile(&sample.program, &passes);
         assert_agrees(&sample, &units, &format!("after {max_runs} runs"));
-        let widths = |unit: &Unit| unit.function.widths;
-        assert!(units.iter().all(|unit| widths(unit) == widths(&units[0])), "{}", sample.name);
+        let widths = main_of(&units).widths;
+        assert!(units.module.functions.iter().all(|unit| unit.widths == widths), "{}", sample.name);
     }
 }
 
 #[test]
 fn the_runs_that_change_something_make_a_list_that_reproduces_them() {
     for sample in seeds(150).map(Sample::random).chain(seeds(50).map(brainfuck::sample)) {
-        let steps = legit_back::dump_ir(&sample.program, &Default::default(), true);
+        let steps = legit_back::dump_ir(Code::Commits(&sample.program), &Default::default(), true);
+        // A list is for one function.
+        if steps.contains("\nfunction f1\n") {
+            continue;
+        }
         let list = steps.split_once("--passes=").unwrap().1.lines().next().unwrap();
         let options = with(|it: &mut legit_back::EmitOptions| it.passes = list.parse().unwrap());
         let [listed, usual] =

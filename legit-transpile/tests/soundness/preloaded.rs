@@ -1,20 +1,24 @@
 //! A preloaded program does what the program would have done, had the file come first.
 
 use super::assembled::assert_does_the_same;
-use super::passes::{assert_agrees, compile, in_small_units};
+use super::passes::{assert_agrees, compile, compile_observed, in_small_units};
 use super::{
-    Ending, MAX_STEPS, Outcome, Reading, Sample, brainfuck, generate, interpret, parse, seeds,
+    Ending, MAX_STEPS, Outcome, Reading, Sample, brainfuck, calls, generate, interpret, modules,
+    parse, seeds,
 };
 use crate::{Toolchain, with};
 use fastrand::Rng;
 use legit_core::interpret::preload::{Limits, preload};
 use legit_core::program::Program;
+use legit_core::program::stack_code::StackCode;
 use legit_front::ReadOptions;
-use legit_ir::{Cfg, lower};
+use legit_ir::Cfg;
+use legit_ir::lower::lower_commits;
 use legit_opt::Passes;
+use std::sync::Arc;
 
 fn is_irreducible(program: &Program) -> bool {
-    let function = lower(program);
+    let function = lower_commits(program);
     let cfg = Cfg::new(&function);
     function.blocks.ids().any(|block| cfg.is_irreducible(block))
 }
@@ -29,9 +33,46 @@ pub(super) fn sample(seed: u64) -> Option<Sample> {
     after(Sample { name: format!("{} after {file:?}", plain.name), ..plain }, file, spelled)
 }
 
+/// A text with procedures, paused somewhere in its first input. Some have filled an array by then.
+pub(super) fn with_procedures(seed: u64) -> Option<Sample> {
+    let plain = if seed.is_multiple_of(3) { modules::sample(seed) } else { calls::sample(seed) };
+    let (mut file, rng) = (plain.runs[0].0.clone(), &mut Rng::with_seed(!seed));
+    file.truncate(rng.usize(..12));
+    let mut text = plain.text;
+    if rng.bool() {
+        text = format!(
+            "array filled(90) var next
+            proc fill while next 90 lt do next 3 add dup put dup set filled(next) next 1 add set next end end
+            fill {text} filled(get 0 max 89 min) print-number"
+        );
+    }
+    let inputs = plain.runs.into_iter().map(|run| run.0).collect();
+    let name = format!("{} after {file:?}", plain.name);
+    after(Sample::new(name, text, plain.program.overflow, inputs, MAX_STEPS), file, 64)
+}
+
+#[test]
+fn procedures_stay_functions() {
+    let (mut within_calls, mut with_tables, seeds) = (0, 0, seeds(300));
+    for sample in seeds.clone().filter_map(with_procedures) {
+        let optimized =
+            compile_observed(sample.stack_code().unwrap(), &Passes::default(), &mut |_| {});
+        assert_agrees(&sample, &optimized, "-O2");
+        modules::assert_agrees(&sample, &Passes::none());
+        calls::check_other_targets(&sample);
+        super::portable::check(&sample);
+        let has_names = optimized.module.functions.iter().any(|it| it.signature().is_some());
+        within_calls += usize::from(optimized.module.to_string().contains("-resumed"));
+        with_tables += usize::from(has_names && !optimized.program.tables().cells.is_empty());
+    }
+    let least = seeds.count() / 20;
+    assert!(within_calls.min(with_tables) > least, "weak samples: {within_calls}, {with_tables}");
+}
+
 /// `plain` with `file` preloaded. Tables of up to `spelled` values become instructions.
 pub(super) fn after(plain: Sample, file: Vec<u8>, spelled: usize) -> Option<Sample> {
-    let Ok(program) = preload(plain.program.clone(), &file, Limits { steps: MAX_STEPS, spelled })
+    let Ok(program) =
+        preload((*plain.program).clone(), &file, Limits { steps: MAX_STEPS, spelled })
     else {
         assert_eq!(interpret(&plain.program, &file, MAX_STEPS).ending, Ending::StillRunning);
         return None;
@@ -44,7 +85,10 @@ pub(super) fn after(plain: Sample, file: Vec<u8>, spelled: usize) -> Option<Samp
     };
     let runs = plain.runs.into_iter().map(run).collect();
     let reading = Reading { preloaded: Some((file, spelled)), ..plain.reading };
-    Some(Sample { reading, program, runs, ..plain })
+    let (program, input) = (Arc::new(program), reading.preloaded.clone()?.0);
+    let preload = Some((input, Arc::clone(&program)));
+    let stack_code = plain.stack_code.map(|code| StackCode { preload, ..(*code).clone() }.into());
+    Some(Sample { reading, program, stack_code, runs, ..plain })
 }
 
 #[test]
@@ -93,7 +137,7 @@ fn it_agrees_as_text_and_as_a_repository() {
                 it.lenient = true;
                 it.overflow = overflow;
             });
-            assert_does_the_same(&sample, &Program::read(&path, &options).unwrap());
+            assert_does_the_same(&sample, &Arc::<Program>::read(&path, &options).unwrap());
         }
     }
 }

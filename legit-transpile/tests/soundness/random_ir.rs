@@ -44,7 +44,7 @@ fn graph(rng: &mut Rng) -> Function {
         };
         function.blocks.push(Block::new(exit, ORIGIN));
     }
-    function.blocks.push(Block::new(Exit::Return, ORIGIN));
+    function.blocks.push(Block::new(Exit::default(), ORIGIN));
     function.sort();
     function
 }
@@ -134,7 +134,7 @@ impl Generator<'_> {
             4 => Op::Greater(self.operand(), self.operand()),
             5..8 => {
                 let builtin = self.pick(&Builtin::ALL);
-                Op::Call(builtin, (0..builtin.arity()).map(|_| self.operand()).collect())
+                Op::Builtin(builtin, (0..builtin.arity()).map(|_| self.operand()).collect())
             }
             8 => {
                 let arithmetic = self.pick(&[Arithmetic::Add, Arithmetic::Sub]);
@@ -178,7 +178,7 @@ impl Generator<'_> {
                     case.values = values[..if self.rng.u8(..8) == 0 { 2 } else { 1 }].into();
                 }
             }
-            Exit::Return => self.show_state(),
+            Exit::Return(_) => self.show_state(),
             _ => {}
         }
         for edge in exit.edges_mut() {
@@ -195,7 +195,9 @@ impl Generator<'_> {
             0 | 1 => return self.value(),
             2 => Op::Greater(self.value(), self.operand()),
             3 => Op::Greater(self.operand(), self.value()),
-            4 => Op::Call(Builtin::Below, vec![self.operand(), Operand::constant(self.number())]),
+            4 => {
+                Op::Builtin(Builtin::Below, vec![self.operand(), Operand::constant(self.number())])
+            }
             _ => Op::Get,
         };
         self.emit(op)
@@ -228,7 +230,7 @@ impl Generator<'_> {
             shown.extend([Op::Pop, Op::Load(place)].map(|op| self.emit(op)));
         }
         for value in shown {
-            let hash = self.emit(Op::Call(Builtin::Modulo, vec![value, Operand::constant(251)]));
+            let hash = self.emit(Op::Builtin(Builtin::Modulo, vec![value, Operand::constant(251)]));
             self.emit(Op::Put(hash));
         }
     }

@@ -46,9 +46,10 @@ fn check_passes(sample: &Sample) {
     passes::check_each_pass(sample);
     passes::check_any_order(sample, seed);
     modules::check_any_passes(sample, seed);
+    super::calls::check_other_targets(sample);
     for max_runs in [0, seed as usize % 200] {
         let stopped = with(|it: &mut Passes| it.max_runs = Some(max_runs));
-        let units = sample.optimize(&stopped, |_, _| {});
+        let units = sample.optimize(&stopped, &mut |_| {});
         passes::assert_agrees(sample, &units, &format!("after {max_runs} runs"));
     }
 }

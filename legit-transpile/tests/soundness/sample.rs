@@ -1,15 +1,19 @@
 //! A program with its inputs, and what it must make of each.
 
-use super::machine::{Code, Limits};
-use super::{Ending, MAX_STEPS, Outcome, brainfuck, generate, interpret, preloaded, try_parse};
+use super::machine::{Limits, Runnable};
+use super::passes::compile_observed;
+use super::{Ending, MAX_STEPS, Outcome, brainfuck, generate, interpret, preloaded, try_read};
 use legit_core::Overflow;
-use legit_core::program::Program;
-use legit_front::{CellBits, Eof};
-use legit_ir::{self as ir, Function};
+use legit_core::program::stack_code::StackCode;
+use legit_core::program::{Code, Program};
+use legit_front::{CellBits, Eof, Source};
+use legit_ir::{self as ir, Function, Module};
 use legit_opt::Passes;
-use legit_opt::{Event, Unit, UnitKind, optimize, optimize_function};
+use legit_opt::{Event, Optimized, Target, optimize_module};
 use rustc_hash::FxBuildHasher;
+use std::borrow::Cow;
 use std::hash::BuildHasher;
+use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Language {
@@ -37,17 +41,31 @@ pub(super) struct Sample {
     pub name: String,
     pub text: String,
     pub reading: Reading,
-    pub program: Program,
+    /// Its plain legit.
+    pub program: Arc<Program>,
+    pub stack_code: Option<Arc<StackCode>>,
     /// If the text is IR. The program is then empty, and only lends its origin.
     pub function: Option<Function>,
     pub runs: Vec<(Vec<u8>, Outcome)>,
 }
 
+/// The plain legit of `source`, and its stack code if it has that.
+pub(super) fn forms(source: &Source) -> (Arc<Program>, Option<Arc<StackCode>>) {
+    let stack_code =
+        if let Code::Text(code) = source.code() { Some(Arc::clone(code)) } else { None };
+    (source.commits().clone().into(), stack_code)
+}
+
 impl Sample {
     /// One that has no text.
-    pub fn of(name: String, program: Program, runs: Vec<(Vec<u8>, Outcome)>) -> Self {
+    pub fn of(
+        name: String,
+        program: impl Into<Arc<Program>>,
+        runs: Vec<(Vec<u8>, Outcome)>,
+    ) -> Self {
+        let program = program.into();
         let reading = Language::Text(program.overflow).into();
-        Self { name, text: String::new(), reading, program, function: None, runs }
+        Self { name, text: String::new(), reading, program, stack_code: None, function: None, runs }
     }
 
     /// From a text that must be valid.
@@ -70,12 +88,14 @@ impl Sample {
         inputs: Vec<Vec<u8>>,
         max_steps: u64,
     ) -> Result<Self, String> {
-        let program = match language {
-            Language::Text(overflow) => try_parse(&text, overflow),
-            Language::Brainfuck(bits, eof) => brainfuck::try_read(&text, bits, eof),
-            Language::Ir => try_parse("quit", Overflow::Wrap),
+        let forms = match language {
+            Language::Text(overflow) => try_read(&text, overflow).map(|source| forms(&source)),
+            Language::Brainfuck(bits, eof) => {
+                brainfuck::try_read(&text, bits, eof).map(|it| (it, None))
+            }
+            Language::Ir => try_read("quit", Overflow::Wrap).map(|source| forms(&source)),
         };
-        let program = program.map_err(|errors| format!("{errors}\n{text}"))?;
+        let (program, stack_code) = forms.map_err(|errors| format!("{errors}\n{text}"))?;
         let function = (language == Language::Ir).then(|| ir::parse(&text)).transpose()?;
         function.iter().try_for_each(ir::verify)?;
         let run = |input: Vec<u8>| {
@@ -84,15 +104,16 @@ impl Sample {
                     brainfuck::run(text.as_bytes(), &input, bits, eof)
                 }
                 (_, Some(function)) => {
-                    let units = vec![(&UnitKind::Whole, function)];
-                    Code { program: &program, units }.run(&input, Limits::fuel(max_steps))
+                    let module = &Module::of(function.clone());
+                    Runnable { program: &program, module }.run(&input, Limits::fuel(max_steps))
                 }
                 _ => interpret(&program, &input, max_steps),
             };
             (input, outcome)
         };
         let runs = inputs.into_iter().map(run).collect();
-        let plain = Self { name, text, reading: language.into(), program, function, runs };
+        let plain =
+            Self { name, text, reading: language.into(), program, stack_code, function, runs };
         let Some((file, spelled)) = preloaded else { return Ok(plain) };
         preloaded::after(plain, file, spelled).ok_or_else(|| "it cannot be preloaded".into())
     }
@@ -115,12 +136,21 @@ impl Sample {
         FxBuildHasher.hash_one(&self.name) >> 32
     }
 
+    pub fn stack_code(&self) -> Option<Code<'_>> {
+        self.stack_code.as_ref().map(Code::Text)
+    }
+
+    /// Its plain legit, and then its stack code if it has that.
+    pub fn codes(&self) -> impl DoubleEndedIterator<Item = Code<'_>> {
+        [Code::Commits(&self.program)].into_iter().chain(self.stack_code())
+    }
+
     /// Its plain legit or its IR, after `passes`.
-    pub fn optimize(&self, passes: &Passes, observe: impl FnMut(Event, &Function)) -> Vec<Unit> {
-        let Some(mut function) = self.function.clone() else {
-            return optimize(&self.program.after_tables(), passes, false, observe).collect();
+    pub fn optimize(&self, passes: &Passes, observe: &mut dyn FnMut(Event<'_>)) -> Optimized<'_> {
+        let Some(mut module) = self.function.clone().map(Module::of) else {
+            return compile_observed(Code::Commits(&self.program), passes, observe);
         };
-        optimize_function(&mut function, passes, observe);
-        vec![Unit { function, kind: UnitKind::Whole }]
+        optimize_module(&mut module, passes, Target::Hosted, observe);
+        Optimized { program: Cow::Borrowed(&self.program), module, split: None }
     }
 }

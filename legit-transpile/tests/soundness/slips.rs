@@ -27,7 +27,10 @@ fn is_plain(function: &Function) -> bool {
     let promises = |op: &Op| {
         op.is_kernel() || matches!(op, Op::Window { .. } | Op::Cover { .. } | Op::InputEnded)
     };
-    function.starts_blank()
+    !function.blocks.is_empty()
+        && function.callees().next().is_none()
+        && function.signature().is_none()
+        && function.starts_blank()
         && function.arrays.is_empty()
         && function.widths == Default::default()
         && !function.insts().any(|inst| promises(&inst.op))
@@ -49,11 +52,13 @@ fn original(rng: &mut Rng, seed: u64) -> Option<(Function, Vec<Vec<u8>>)> {
         }
     };
     let (mut last, mut before) = (Function::default(), BTreeMap::new());
-    sample.optimize(&Passes::default(), |event, function| {
-        let previous = std::mem::replace(&mut last, function.clone());
-        if let Event::Changed { pass, .. } = event {
-            before.entry(pass).or_insert(previous);
+    sample.optimize(&Passes::default(), &mut |event| match event {
+        Event::Function(step, _, function) => {
+            let previous = std::mem::replace(&mut last, function.clone());
+            before.entry(step.pass).or_insert(previous);
         }
+        Event::Module(_, module) => last = module.functions[module.start()].clone(),
+        Event::Progress(..) => {}
     });
     before.retain(|pass, function| {
         is_plain(function)
@@ -83,8 +88,8 @@ fn slip_in_op(rng: &mut Rng, op: &mut Op) {
         Op::Check(arithmetic, ..) => {
             *arithmetic = [Arithmetic::Add, Arithmetic::Sub][rng.usize(..2)]
         }
-        Op::Call(_, arguments) if rng.bool() => arguments.swap(0, 1),
-        Op::Call(builtin, _) => {
+        Op::Builtin(_, arguments) if rng.bool() => arguments.swap(0, 1),
+        Op::Builtin(builtin, _) => {
             let other = Builtin::ALL[rng.usize(..Builtin::ALL.len())];
             *builtin = if other.arity() == builtin.arity() { other } else { *builtin };
         }

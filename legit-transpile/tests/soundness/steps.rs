@@ -2,54 +2,46 @@
 //! of it is true at every step of a run.
 
 use super::claims::{ANALYSES, Counts, with_claims};
-use super::machine::{Code, Limits};
-use super::passes::{assert_code_agrees, in_small_units};
+use super::machine::{Limits, Runnable};
+use super::passes::{assert_code_agrees, compile_observed, in_small_units};
+use super::sample::forms;
 use super::{Ending, GENERATORS, Sample, interpret, seeds};
-use crate::Toolchain;
-use legit_core::program::Program;
+use legit_core::index::Index;
 use legit_core::program::reach::{self, Known};
-use legit_front::ReadOptions;
-use legit_ir::Function;
+use legit_front::{ReadOptions, Source};
 use legit_ir::bytecode::{Condensed, Region, Regions, Split};
+use legit_ir::{Function, FunctionId, Module};
 use legit_opt::Passes;
-use legit_opt::{Event, Unit, UnitKind, optimize_module, optimize_split};
+use legit_opt::{Event, optimize_regions};
 use legit_tools::debug::Stepper;
 use std::path::Path;
 
 /// For each run after each pass. The finished code is also run to its end.
 const FUEL: u64 = 6000;
 
-/// A function as a pass has left it.
-struct Stage {
-    /// Its index among the units, as they were lowered.
-    unit: usize,
-    pass: &'static str,
-    function: Function,
+/// What a step has left.
+enum Stage {
+    Function(FunctionId, Function),
+    Module(Module),
 }
 
 #[derive(Default)]
-struct History {
-    lowered: Vec<Function>,
-    stages: Vec<Stage>,
-}
+struct History(Vec<(&'static str, Stage)>);
 
 impl History {
-    fn note(&mut self, event: Event, function: &Function) {
-        let pass = match event {
-            Event::Changed { pass, .. } => pass,
-            Event::Lowered => {
-                self.lowered.push(function.clone());
-                "lowering"
+    fn note(&mut self, event: Event<'_>) {
+        self.0.push(match event {
+            Event::Function(step, id, function) => {
+                (step.pass, Stage::Function(id, function.clone()))
             }
-        };
-        // Units take their turns, but the functions of a module are all lowered first.
-        let unit = self.lowered.iter().rposition(|own| own.procedure == function.procedure);
-        self.stages.push(Stage { unit: unit.unwrap(), pass, function: function.clone() });
+            Event::Module(step, module) => (step.pass, Stage::Module(module.clone())),
+            Event::Progress(..) => return,
+        });
     }
 }
 
 /// Runs `code`, and checks the claims about `function`, which is a part of it.
-fn check(sample: &Sample, code: &Code<'_>, function: &Function, how: &str, counts: &mut Counts) {
+fn check(sample: &Sample, code: Runnable<'_>, function: &Function, how: &str, counts: &mut Counts) {
     with_claims(function, counts, |claims| {
         for (input, expected) in &sample.runs {
             // An endless run soon has nothing new to show.
@@ -74,43 +66,42 @@ fn check(sample: &Sample, code: &Code<'_>, function: &Function, how: &str, count
     });
 }
 
-/// Puts each stage of each unit in the place of the finished one.
-fn check_history(sample: &Sample, history: &History, units: &[Unit], counts: &mut Counts) {
-    let finished = Code::new(&sample.program, units);
-    let kind = |function: &Function| function.procedure.map_or(UnitKind::Whole, UnitKind::Function);
-    let kinds: Vec<UnitKind> = history.lowered.iter().map(kind).collect();
-    let has_procedures = kinds.iter().any(|kind| *kind != UnitKind::Whole);
-    for Stage { unit, pass, function } in &history.stages {
-        let mut code = finished.clone();
-        if has_procedures {
-            // A finished callee counts on the bounds of what its finished callers pass.
-            let callees = kinds.iter().zip(&history.lowered).take(*unit);
-            let earlier: Vec<_> = callees.chain([(&kinds[*unit], function)]).collect();
-            code.units.retain(|own| earlier.iter().all(|other| other.0 != own.0));
-            code.units.extend(earlier);
-        } else {
-            code.units[*unit].1 = function;
+/// Checks the module as it was after each step. Units that were not yet lowered count as finished.
+fn check_history(sample: &Sample, history: History, finished: Runnable<'_>, counts: &mut Counts) {
+    let mut module = finished.module.clone();
+    for (pass, stage) in history.0 {
+        let changed = match stage {
+            Stage::Function(id, function) => {
+                module.functions[id] = function;
+                id.index()..id.index() + 1
+            }
+            Stage::Module(whole) => {
+                module = whole;
+                0..module.functions.len()
+            }
+        };
+        for function in &module.functions.iter().as_slice()[changed] {
+            check(sample, Runnable { module: &module, ..finished }, function, pass, counts);
         }
-        check(sample, &code, function, pass, counts);
     }
-    for unit in units {
-        check(sample, &finished, &unit.function, "all passes", counts);
+    for function in finished.module.functions.iter() {
+        check(sample, finished, function, "all passes", counts);
     }
-    assert_code_agrees(sample, &finished, "all passes");
+    assert_code_agrees(sample, finished, "all passes");
 }
 
 /// As plain legit, or as the IR that it is.
 pub(super) fn check_plain(sample: &Sample, passes: &Passes, counts: &mut Counts) {
     let mut history = History::default();
-    let units = sample.optimize(passes, |event, function| history.note(event, function));
-    check_history(sample, &history, &units, counts);
+    let optimized = sample.optimize(passes, &mut |event| history.note(event));
+    check_history(sample, history, (&optimized).into(), counts);
 }
 
 pub(super) fn check_module(sample: &Sample, passes: &Passes, counts: &mut Counts) {
-    let Some(module) = sample.program.sources.module.as_deref() else { return };
+    let Some(code) = sample.stack_code() else { return };
     let mut history = History::default();
-    let units = optimize_module(module, passes, |event, function| history.note(event, function));
-    check_history(sample, &history, &units, counts);
+    let optimized = compile_observed(code, passes, &mut |event| history.note(event));
+    check_history(sample, history, (&optimized).into(), counts);
 }
 
 /// As regions of bytecode, which is how the JIT takes code that works on cells.
@@ -123,9 +114,13 @@ pub(super) fn check_regions(sample: &Sample, size: usize, counts: &mut Counts) {
     };
     let split = Split { units: (0..code.ops.len()).step_by(size).map(slice).collect(), code };
     let mut history = History::default();
-    let note = |event, function: &Function| history.note(event, function);
-    let units: Vec<Unit> = optimize_split(&split, &Passes::default(), note).collect();
-    check_history(sample, &history, &units, counts);
+    let module = &optimize_regions(&split, &Passes::default(), &mut |event| history.note(event));
+    check_history(
+        sample,
+        history,
+        Runnable { program: &sample.program.after_tables(), module },
+        counts,
+    );
 }
 
 /// In each form that the sample can take.
@@ -180,7 +175,7 @@ fn claims_hold_on_arithmetic_and_arrays() {
 
 #[test]
 fn claims_hold_on_programs_with_variables() {
-    let wanted = [("everyday", 100), ("modules", 20), ("structured", 20)];
+    let wanted = [("everyday", 100), ("modules", 20), ("structured", 20), ("calls", 60)];
     assert_all_checked(&check_generators(&wanted), &["positions"]);
 }
 
@@ -193,10 +188,14 @@ fn claims_hold_on_the_examples() {
         if !path.extension().is_some_and(|extension| extension == "legit" || extension == "b") {
             continue;
         }
-        let program = Program::read(&path, &ReadOptions::default()).unwrap();
+        let source = Source::read(&path, &ReadOptions::default(), &Default::default()).unwrap();
+        let (program, stack_code) = forms(&source);
         let runs = inputs.map(|input| (input.into(), interpret(&program, input, 300_000)));
         let name = path.display().to_string();
-        check_all_forms(&Sample::of(name, program, runs.into()), &mut counts);
+        check_all_forms(
+            &Sample { stack_code, ..Sample::of(name, program, runs.into()) },
+            &mut counts,
+        );
         examples += 1;
     }
     assert!(examples > 20);

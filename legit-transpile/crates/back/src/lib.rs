@@ -11,7 +11,7 @@ mod thresholds;
 
 pub use c::header;
 pub use options::{EmitOptions, Lang, Runtime};
-pub use pipeline::{dump_ir, tokens, transpile, transpile_units};
+pub use pipeline::{dump_ir, print, tokens, transpile};
 
 const FILTER_NOTE: &str =
     "What the loop below writes for each byte, so that it can be done in bulk.";

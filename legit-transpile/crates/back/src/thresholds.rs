@@ -17,8 +17,15 @@ pub mod tidy {
     pub const MAX_STEPPED_LOOPS: usize = 6;
 }
 
-/// Calling the runtime instead of inlining it.
+/// Calls, of procedures and of the runtime.
 pub mod calls {
+    /// A procedure that uses the streams, the stack or the tape is inlined if it has at most this
+    /// many statements, with all that is inlined into it. More would slow the build.
+    pub const MAX_INLINED: usize = 200;
+    /// A recursive procedure with more statements would not be inlined into itself anyway.
+    pub const MAX_UNROLLED: usize = 40;
+    /// Calls that nest no deeper than this fit on any thread's stack.
+    pub const MAX_CALL_DEPTH: usize = 64;
     /// A program in units inlines about this many reads and writes. More would slow its build and
     /// gain little.
     pub const MAX_INLINE_IO: usize = 1000;

@@ -8,6 +8,7 @@ pub mod index;
 pub mod interpret;
 pub mod modular;
 mod overflow;
+pub mod peel;
 pub mod printable;
 pub mod program;
 pub mod progress;

@@ -8,13 +8,9 @@ pub mod partition {
     pub const MAX_WHOLE: usize = 12_000;
     /// Smaller units would gain no more compile time, and each cut hides facts from the optimizer.
     pub const UNIT_SIZE: usize = 1000;
-    /// What the loops and the signs of a multiplication or a division weigh before they are closed.
-    pub const LONG_DIVISION: usize = 200;
-    /// What goes with each use of a variable, on average, and shrinks to next to nothing too: the
-    /// moves to it, and a share of the arrays, calls and bitwise words around it.
-    pub const VARIABLE_USE: usize = 24;
-    /// Those may add this many times `MAX_WHOLE` to a program, which still has to be optimized.
-    pub const MAX_SHRINKING: usize = 8;
+    /// A program of up to this many times that size is tried whole, since library words and
+    /// variables shrink to next to nothing.
+    pub const MAX_SHRINKING: usize = 9;
     /// A second entry into a loop takes a state variable, which costs a compiler this much.
     pub const SIDE_ENTRY: usize = 200;
 }
@@ -63,11 +59,6 @@ pub mod functions {
     pub const MAX_PARAMS: usize = 1 << 18;
     /// More arguments or results would not make a signature that anyone can read.
     pub const MAX_VALUES: usize = 16;
-    /// In statements. A function that reads or writes is inlined up to this size, so
-    /// that its callers can keep their cursors in registers.
-    pub const MAX_INLINED: usize = 200;
-    /// Each round widens the global arrays that others feed. After these, all are full.
-    pub const WIDTH_ROUNDS: usize = 6;
 }
 
 /// Taking the tape apart into arrays.

@@ -1,5 +1,6 @@
 //! Runs a program in process, as fast as this machine allows.
 
+mod interpret;
 #[cfg(jit)]
 pub mod jit;
 pub mod portable;
@@ -14,19 +15,15 @@ use legit_core::program::Code;
 /// # Errors
 ///
 /// Why the program stopped early.
-pub fn run(program: Code<'_>, seed: Option<u64>) -> Result<(), legit_rt::Error> {
+pub fn run(code: Code<'_>, seed: Option<u64>) -> Result<(), legit_rt::Error> {
+    #[cfg(jit)]
     {
-        use crate::jit::{self, Tiering};
-        let rest = program.after_tables().into_owned();
-        let program = std::sync::Arc::new(rest);
-        // The process is about to end, which frees a large program much sooner.
-        std::mem::forget(std::sync::Arc::clone(&program));
-        let tiering = seed.map_or(Tiering::ByProfile, Tiering::Forced);
-        legit_rt::run_stdio(|streams| jit::run(program, tiering, streams))
+        let tiering = seed.map_or(jit::Tiering::ByProfile, jit::Tiering::Forced);
+        legit_rt::run_stdio(|streams| jit::run(code, tiering, streams))
     }
     #[cfg(not(jit))]
     {
         _ = seed;
-        legit_rt::run_stdio(|streams| crate::portable::run(program, streams, &mut || {}))
+        legit_rt::run_stdio(|streams| portable::run(code, streams, &mut || {}))
     }
 }

@@ -15,6 +15,8 @@ pub mod jit {
     pub const BASE_ROOM: usize = 8 << 20;
     pub const ROOM_PER_OP: usize = 3 << 10;
     pub const ROOM_PER_PARAM: usize = 384;
+    /// Cranelift takes a function that is this many times as large as a C compiler does.
+    pub const LARGER_WHOLE: usize = 4;
     /// A switch with up to this many values compares them in turn. A jump through a table is
     /// predicted far worse, above all where a recursion returns.
     pub const MAX_COMPARED: usize = 6;

@@ -57,7 +57,12 @@ impl Source {
         program.sources.others.push(file.clone());
         let mut limits = Limits::default();
         limits.steps = options.preload_steps.unwrap_or(limits.steps);
-        Ok(Self(preload(program, &files.read(file)?, limits)?.into(), stack_code))
+        let input = files.read(file)?;
+        let program = Arc::new(preload(program, &input, limits)?);
+        // Without procedures the commits do as well, and need not run a second time.
+        let code = stack_code.and_then(Arc::into_inner).filter(|code| !code.procedures.is_empty());
+        let preload = Some((input, Arc::clone(&program)));
+        Ok(Self(program, code.map(|code| StackCode { preload, ..code }.into())))
     }
 
     /// The program in plain legit.
@@ -73,7 +78,7 @@ impl Source {
 
     /// The program as the compiler takes it.
     pub fn code(&self) -> Code<'_> {
-        &self.0
+        self.1.as_ref().map_or(Code::Commits(&self.0), Code::Text)
     }
 
     /// What was accepted with a warning.

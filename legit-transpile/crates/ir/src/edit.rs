@@ -1,6 +1,7 @@
 //! Changes that several passes make. Those that add blocks leave the function to be sorted.
 
-use crate::{Block, BlockId, Edge, Exit, Function, Inst, Op, Operand, Value};
+use crate::{Block, BlockId, Edge, Exit, Function, Inst, Op, Operand, UNBOUNDED, Value};
+use legit_core::index::Index;
 use legit_core::program::CommitId;
 use rustc_hash::FxHashMap;
 
@@ -45,7 +46,7 @@ impl Renaming {
 impl Function {
     /// Moves a block out, and leaves one that just returns.
     pub fn take_block(&mut self, id: BlockId) -> Block {
-        let empty = Block::new(Exit::Return, self.blocks[id].origin);
+        let empty = Block::new(Exit::default(), self.blocks[id].origin);
         std::mem::replace(&mut self.blocks[id], empty)
     }
 
@@ -103,6 +104,80 @@ impl Function {
         }
         renaming.apply(copy.operands_mut());
         self.blocks.push(copy)
+    }
+
+    /// Replaces the instruction at `index` of block `id`, and the results that follow it, with a
+    /// copy of `callee` that takes its operands. The blocks of the copy come last.
+    pub fn inline(&mut self, id: BlockId, index: usize, callee: &Self) {
+        let mut rest = self.blocks[id].insts.split_off(index + 1);
+        let call = self.blocks[id].insts.remove(index);
+        let count = rest.iter().take_while(|inst| matches!(inst.op, Op::Result(_))).count();
+        let results =
+            rest.drain(..count).filter_map(|inst| inst.result).chain(call.result).collect();
+        let after = self.split_block(id, rest, call.origin);
+        self.blocks[after].params = results;
+
+        let (first_block, first_value) = (self.blocks.len(), self.value_count);
+        let moved = |value: Value| Value::new(first_value + value.index());
+        self.value_count += callee.value_count;
+        let names = callee.former_cells.iter().map(|(&value, &cell)| (moved(value), cell));
+        self.former_cells.extend(names);
+        let arguments: Vec<Operand> = call.op.operands().collect();
+        for mut block in callee.blocks.iter().cloned() {
+            let results = block.insts.iter_mut().filter_map(|inst| inst.result.as_mut());
+            block.params.iter_mut().chain(results).for_each(|value| *value = moved(*value));
+            block.operands_mut().for_each(|operand| operand.base = operand.base.map(moved));
+            for inst in &mut block.insts {
+                if let Op::Argument(index, _) = inst.op {
+                    inst.op = Op::copy(arguments[index]);
+                }
+            }
+            for edge in block.exit.edges_mut() {
+                edge.target = BlockId::new(first_block + edge.target.index());
+            }
+            block.exit = match block.exit {
+                Exit::Return(args) => {
+                    Exit::Jump(Edge { target: after, args, origin: block.origin })
+                }
+                Exit::Quit if self.signature().is_none() => Exit::default(),
+                exit => exit,
+            };
+            self.blocks.push(block);
+        }
+        let target = BlockId::new(first_block);
+        self.blocks[id].exit = Exit::Jump(Edge { target, args: Vec::new(), origin: call.origin });
+    }
+
+    /// Moves all that the entry does but take its arguments to a new block, which edges can lead
+    /// to. That block has a parameter for each of the `count` arguments.
+    pub fn split_entry(&mut self, count: usize) -> BlockId {
+        let origin = self.blocks[Self::ENTRY].origin;
+        let mut insts = std::mem::take(&mut self.blocks[Self::ENTRY].insts);
+        let (params, mut taking) = (self.new_values(count), Vec::new());
+        let take = |index| {
+            let is_own = |op: &&Op| matches!(op, Op::Argument(own, _) if *own == index);
+            let known = insts.iter().map(|inst| &inst.op).find(is_own).cloned();
+            self.append(&mut taking, known.unwrap_or(Op::Argument(index, UNBOUNDED)), origin)
+        };
+        let args: Vec<Operand> = (0..count).map(take).collect();
+        for inst in &mut insts {
+            if let (&Op::Argument(index, _), Some(result)) = (&inst.op, inst.result) {
+                inst.op = Op::copy(params[index].into());
+                self.name_alike(params[index], result);
+                args[index].base.into_iter().for_each(|taken| self.name_alike(taken, result));
+            }
+        }
+        let target = self.split_block(Self::ENTRY, insts, origin);
+        self.blocks[target].params = params;
+        let entry = &mut self.blocks[Self::ENTRY];
+        (entry.insts, entry.exit) = (taking, Exit::Jump(Edge { target, args, origin }));
+        target
+    }
+
+    /// Sorts the blocks and numbers the values, as every pass expects to find them.
+    pub fn normalize(&mut self) {
+        self.sort();
+        self.renumber_values();
     }
 
     /// Notes that `value` is held in the cell at `place`, if that has a name and the value has none.

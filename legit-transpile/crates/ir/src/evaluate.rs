@@ -13,8 +13,9 @@
 //! It shares no memory or I/O code with the runtime or the interpreter, so they check each other.
 
 use crate::linear::Linear;
-use crate::{Automaton, BlockId, Edge, Exit, External, Function, Inst, Op, Operand, Renaming};
+use crate::*;
 use legit_core::program::CommitId;
+use legit_core::program::stack_code::FRAME_CELLS;
 use rustc_hash::FxHashMap;
 use std::ops::RangeInclusive;
 
@@ -25,12 +26,16 @@ pub struct Point {
     pub index: usize,
 }
 
+const START: Point = Point { block: Function::ENTRY, index: 0 };
+
 /// Why evaluation cannot go past its current point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stop {
-    /// The block's exit returns or fails.
+    /// The block's exit ends the program, or returns to a caller that is not known.
     Ended,
     Overflow(CommitId),
+    /// The next instruction is a check of the depth, and fails.
+    TooDeep,
     /// A `get` wants more than the input that is known.
     NeedsInput,
     /// Something else depends on what is not known.
@@ -39,7 +44,15 @@ pub enum Stop {
 }
 
 pub struct Evaluator<'a> {
-    function: &'a Function,
+    /// Without it, no call can be followed and no global is known.
+    module: Option<&'a Module>,
+    pub function: &'a Function,
+    /// The calls in progress: each caller with its values, stopped at the call.
+    pub callers: Vec<(&'a Function, Point, Renaming)>,
+    /// The arguments of the latest call, or the results of the latest return.
+    passed: Vec<i64>,
+    /// The arguments of each call in progress.
+    arguments: Vec<Vec<i64>>,
     pub at: Point,
     /// A value that is not in here is unknown, and stands for itself.
     pub values: Renaming,
@@ -47,12 +60,14 @@ pub struct Evaluator<'a> {
     pub stack: Vec<Operand>,
     /// The cells that are not zero.
     pub tape: FxHashMap<i64, i64>,
+    /// Likewise for the globals, by their positions.
+    pub globals: FxHashMap<i64, i64>,
     /// The run began at the program's start, so the whole stack and the whole tape are known.
     is_from_start: bool,
     /// The next bytes of the input.
     pub input: &'a [u8],
     /// Nothing comes after those.
-    is_input_whole: bool,
+    pub is_input_whole: bool,
     input_ended: Option<bool>,
     pub output: Vec<u8>,
     /// How many more operations may run.
@@ -69,11 +84,16 @@ impl<'a> Evaluator<'a> {
     /// Starts in the middle of a run, where nothing is known but `values`.
     pub fn new(function: &'a Function, at: Point, values: Renaming, fuel: u64) -> Self {
         Self {
+            module: None,
             function,
+            callers: Vec::new(),
+            passed: Vec::new(),
+            arguments: Vec::new(),
             at,
             values,
             stack: Vec::new(),
             tape: FxHashMap::default(),
+            globals: FxHashMap::default(),
             is_from_start: false,
             input: &[],
             is_input_whole: false,
@@ -93,34 +113,14 @@ impl<'a> Evaluator<'a> {
             is_from_start: true,
             input: input.unwrap_or_default(),
             is_input_whole: input.is_some(),
-            ..Self::new(
-                function,
-                Point { block: Function::ENTRY, index: 0 },
-                Renaming::default(),
-                fuel,
-            )
+            ..Self::new(function, START, Renaming::default(), fuel)
         }
     }
 
-    /// Goes to the start of a callee or of another unit, and gives the place to go back to.
-    pub fn enter(&mut self, function: &'a Function) -> (&'a Function, Point, Renaming) {
-        use std::mem::{replace, take};
-        let start = Point { block: Function::ENTRY, index: 0 };
-        (
-            replace(&mut self.function, function),
-            replace(&mut self.at, start),
-            take(&mut self.values),
-        )
-    }
-
-    pub fn go_back(&mut self, caller: (&'a Function, Point, Renaming)) {
-        (self.function, self.at, self.values) = caller;
-    }
-
-    /// The entry that the last unit has left for, if any. The next unit is called with it.
-    pub fn resume(&mut self) -> Option<i64> {
-        self.resumed = self.next_unit.take()?;
-        Some(self.resumed.0)
+    /// Starts a run of a whole module.
+    pub fn of_module(module: &'a Module, input: &'a [u8], fuel: u64) -> Self {
+        let start = &module.functions[module.start()];
+        Self { module: Some(module), ..Self::from_start(start, Some(input), fuel) }
     }
 
     pub fn exit(&self) -> &'a Exit {
@@ -129,10 +129,44 @@ impl<'a> Evaluator<'a> {
 
     pub fn run(&mut self) -> Stop {
         loop {
-            if let Err(stop) = self.run_block() {
+            if let Err(stop) = self.advance() {
                 return stop;
             }
         }
+    }
+
+    /// Runs one instruction or one exit. In a module, that may lead into another function.
+    pub fn advance(&mut self) -> Result<(), Stop> {
+        let block = &self.function.blocks[self.at.block];
+        match (block.insts.get(self.at.index), &block.exit, self.module) {
+            (Some(Inst { op: Op::Call(call, arguments), .. }), _, Some(module)) => {
+                self.burn(1)?;
+                self.arguments.push(self.numbers(arguments)?);
+                self.callers.push((self.function, self.at, std::mem::take(&mut self.values)));
+                (self.function, self.at) = (&module.functions[call.callee], START);
+                Ok(())
+            }
+            (Some(inst), ..) => self.step(inst),
+            (None, Exit::Return(results), Some(module)) => self.leave_function(results, module),
+            (None, ..) => self.run_block(),
+        }
+    }
+
+    /// Goes back to the caller, or on to the next unit.
+    fn leave_function(&mut self, results: &[Operand], module: &'a Module) -> Result<(), Stop> {
+        self.passed = self.numbers(results)?;
+        if let Some(caller) = self.callers.pop() {
+            (self.function, self.at, self.values) = caller;
+            self.arguments.pop();
+            let call = &self.function.blocks[self.at.block].insts[self.at.index];
+            self.complete(call, Operand::constant(self.passed.first().copied().unwrap_or(0)));
+            return Ok(());
+        }
+        self.resumed = self.next_unit.take().ok_or(Stop::Ended)?;
+        let has_entry = |unit: &&Function| matches!(&unit.kind, FunctionKind::Unit(entries) if entries.contains(&self.resumed.0));
+        self.function = module.functions.iter().find(has_entry).expect("each entry has its unit");
+        (self.at, self.values) = (START, Renaming::default());
+        Ok(())
     }
 
     pub fn run_block(&mut self) -> Result<(), Stop> {
@@ -181,6 +215,34 @@ impl<'a> Evaluator<'a> {
         self.values.constant(operand).ok_or(Stop::Unknown)
     }
 
+    fn numbers(&self, operands: &[Operand]) -> Result<Vec<i64>, Stop> {
+        operands.iter().map(|&operand| self.number(operand)).collect()
+    }
+
+    /// The position that a cell of a global stands for. Compiled code checks no index.
+    fn global_cell(&self, id: GlobalId, index: Option<Operand>) -> Result<i64, Stop> {
+        let global = &self.module.ok_or(Stop::Unknown)?.globals[id];
+        let index = self.number(index.unwrap_or(Operand::ZERO))?;
+        if let Extent::Array(length) = global.extent {
+            assert!((index as u64) < length as u64, "{index} is outside {id}");
+        }
+        Ok(global.position.wrapping_add(index))
+    }
+
+    fn get(&mut self) -> i64 {
+        self.input_ended = Some(self.input.is_empty());
+        self.input.split_off_first().map_or(0, |&byte| byte.into())
+    }
+
+    fn read_number(&mut self) -> i64 {
+        let mut bytes = std::iter::repeat_with(|| self.get())
+            .skip_while(|byte| (1..=32).contains(byte))
+            .peekable();
+        let sign = bytes.next_if_eq(&i64::from(b'-')).map_or(1, |_| -1);
+        let digits = bytes.map(|byte| byte - 48).take_while(|digit| (0..10).contains(digit));
+        digits.fold(0_i64, |number, digit| number.wrapping_mul(10).wrapping_add(sign * digit))
+    }
+
     /// Compiled code would reach any memory at all if a covered block left its bounds.
     fn position(&self, place: Operand) -> Result<i64, Stop> {
         let position = self.number(place)?;
@@ -200,10 +262,7 @@ impl<'a> Evaluator<'a> {
     }
 
     fn set_cell(&mut self, position: i64, value: i64) {
-        match value {
-            0 => self.tape.remove(&position),
-            value => self.tape.insert(position, value),
-        };
+        set(&mut self.tape, position, value)
     }
 
     fn cell(&self, position: i64) -> i64 {
@@ -223,9 +282,21 @@ impl<'a> Evaluator<'a> {
             Op::Get if self.input.is_empty() && !self.is_input_whole => {
                 return Err(Stop::NeedsInput);
             }
-            Op::Get => {
-                self.input_ended = Some(self.input.is_empty());
-                result = self.input.split_off_first().map_or(0, |&byte| byte.into());
+            Op::CheckProduct(a, b) => {
+                self.number(a)?.checked_mul(self.number(b)?).ok_or(Stop::Overflow(inst.origin))?;
+            }
+            Op::CheckDepth(depth, _) if self.number(depth)? > FRAME_CELLS => {
+                return Err(Stop::TooDeep);
+            }
+            Op::CheckDepth(..) => {}
+            Op::Get => result = self.get(),
+            Op::ReadNumber if self.is_input_whole => result = self.read_number(),
+            Op::ReadNumber if self.module.is_some() => {
+                let is_blank = self.input.iter().all(|byte| (1..=b' ').contains(byte));
+                result = self.read_number();
+                if self.input_ended == Some(true) {
+                    return Err(if is_blank { Stop::NeedsInput } else { Stop::Unknown });
+                }
             }
             Op::InputEnded => result = self.input_ended.ok_or(Stop::Unknown)?.into(),
             Op::Put(value) => self.output.push(self.number(value)? as u8),
@@ -233,10 +304,20 @@ impl<'a> Evaluator<'a> {
                 self.burn(text.len())?;
                 self.output.extend(text);
             }
-            Op::External(External::PrintNumber, ref value) => {
-                self.output.extend(self.number(value[0])?.to_string().bytes())
+            Op::PrintNumber(value) => self.output.extend(self.number(value)?.to_string().bytes()),
+            Op::Argument(index, _) => result = self.arguments.last().ok_or(Stop::Unknown)?[index],
+            Op::Result(index) => result = *self.passed.get(index).ok_or(Stop::Unknown)?,
+            Op::Call(..) | Op::ReadNumber => return Err(Stop::Unknown),
+            Op::LoadGlobal(id, width, index) => {
+                result = self
+                    .globals
+                    .get(&self.global_cell(id, index)?)
+                    .map_or(0, |it| it & width.mask())
             }
-            Op::External(..) => return Err(Stop::Unknown),
+            Op::StoreGlobal(id, width, index, value) => {
+                let (position, value) = (self.global_cell(id, index)?, self.number(value)?);
+                set(&mut self.globals, position, value & width.mask())
+            }
             Op::Push(value) => {
                 let (value, mask) = (self.values.get(value), self.function.widths.stack.mask());
                 self.stack.push(
@@ -332,6 +413,13 @@ impl<'a> Evaluator<'a> {
             }
         }
     }
+}
+
+fn set(cells: &mut FxHashMap<i64, i64>, position: i64, value: i64) {
+    match value {
+        0 => cells.remove(&position),
+        value => cells.insert(position, value),
+    };
 }
 
 impl Op {

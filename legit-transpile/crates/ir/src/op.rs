@@ -1,6 +1,6 @@
 //! Operations and their operands.
 
-use crate::{Automaton, External, Filter, Value};
+use crate::{Automaton, Builtin, Filter, FunctionId, GlobalId, Shared, Value, Width};
 
 pub const ALL_BITS: i64 = -1;
 
@@ -63,100 +63,6 @@ impl Arithmetic {
     }
 }
 
-/// A total function that legit lacks, and that its loops and branches come down to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Builtin {
-    /// Wraps.
-    Multiply,
-    /// See [`legit_rt::divide`].
-    Divide,
-    /// See [`legit_rt::modulo`].
-    Modulo,
-    /// See [`legit_rt::quotient`].
-    Quotient,
-    /// See [`legit_rt::remainder`].
-    Remainder,
-    /// Signed.
-    Max,
-    /// See [`legit_rt::unsigned_min`].
-    UnsignedMin,
-    /// See [`legit_rt::stays_small`].
-    StaysSmall,
-    /// See [`legit_rt::product_fits`].
-    ProductFits,
-    /// 1 if the first is less, unsigned, and else 0.
-    Below,
-    /// The second unless the first is zero, and else the third.
-    Select,
-    And,
-    Or,
-    Xor,
-    /// Both shifts go by the low six bits of the second. The one to the right keeps the sign.
-    ShiftLeft,
-    ShiftRight,
-}
-
-impl Builtin {
-    pub const ALL: [Self; 16] = [
-        Self::Multiply,
-        Self::Divide,
-        Self::Modulo,
-        Self::Quotient,
-        Self::Remainder,
-        Self::Max,
-        Self::UnsignedMin,
-        Self::StaysSmall,
-        Self::ProductFits,
-        Self::Below,
-        Self::Select,
-        Self::And,
-        Self::Or,
-        Self::Xor,
-        Self::ShiftLeft,
-        Self::ShiftRight,
-    ];
-
-    /// The operator that both Rust and C have for it, if it works bit by bit.
-    pub fn bitwise_operator(self) -> Option<char> {
-        match self {
-            Self::And => Some('&'),
-            Self::Or => Some('|'),
-            Self::Xor => Some('^'),
-            _ => None,
-        }
-    }
-
-    pub fn arity(self) -> usize {
-        if matches!(self, Self::StaysSmall | Self::Select) { 3 } else { 2 }
-    }
-
-    pub fn divides(self) -> bool {
-        matches!(self, Self::Divide | Self::Modulo | Self::Quotient | Self::Remainder)
-    }
-
-    /// As the runtime calls it.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Multiply => "multiply",
-            Self::Divide => "divide",
-            Self::Modulo => "modulo",
-            Self::Quotient => "quotient",
-            Self::Remainder => "remainder",
-            Self::Max => "max",
-            Self::UnsignedMin => "unsigned_min",
-            Self::StaysSmall => "stays_small",
-            Self::ProductFits => "product_fits",
-            Self::Below => "below",
-            Self::Select => "select",
-            Self::And => "and",
-            Self::Or => "or",
-            Self::Xor => "xor",
-            Self::ShiftLeft => "shift_left",
-            Self::ShiftRight => "shift_right",
-        }
-    }
-}
-
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
     /// The wrapping sum of each factor times its operand.
@@ -165,15 +71,23 @@ pub enum Op {
     Wrapped(Vec<(i64, Operand)>, i64),
     /// 1 if the first is greater, signed, and else 0.
     Greater(Operand, Operand),
-    Call(Builtin, Vec<Operand>),
+    Builtin(Builtin, Vec<Operand>),
     /// Fails if the arithmetic overflows.
     Check(Arithmetic, Operand, Operand),
+    /// Fails if the signed product overflows.
+    CheckProduct(Operand, Operand),
+    /// Comes before a recursive call. It fails with this message if the calls in progress would then
+    /// count for more than `FRAME_CELLS`, or if the machine's stack is nearly full.
+    CheckDepth(Operand, Box<str>),
 
     Get,
     /// 1 if the `Get` before it met the end of input, and else 0.
     InputEnded,
     Put(Operand),
     Print(Vec<u8>),
+    /// These two do what the text form's words of their names do, if overflow wraps.
+    ReadNumber,
+    PrintNumber(Operand),
     /// Consumes any number of input bytes that the filter covers, and writes what it says.
     Filter(Box<Filter>),
     /// Likewise, for any input that leads the automaton back to its first state.
@@ -225,8 +139,38 @@ pub enum Op {
     /// Makes the program go on at this entry, with the head there, once the unit returns.
     Leave(i64, Operand),
 
-    /// Only in a module.
-    External(External, Vec<Operand>),
+    /// In the entry block of a procedure: the argument with this index, and its bounds.
+    Argument(usize, Bounds),
+    Call(Call, Vec<Operand>),
+    /// One of several results of a call. They all follow it directly.
+    Result(usize),
+    /// These two repeat the width of the global. They take an index unless it is a scalar.
+    LoadGlobal(GlobalId, Width, Option<Operand>),
+    StoreGlobal(GlobalId, Width, Option<Operand>, Operand),
+}
+
+/// The least and the greatest that a value can be.
+pub type Bounds = (i64, i64);
+
+pub const UNBOUNDED: Bounds = (i64::MIN, i64::MAX);
+
+/// A callee, with all that a pass on the caller needs to know of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Call {
+    pub callee: FunctionId,
+    /// `None` unless it has exactly one result.
+    pub result: Option<Bounds>,
+    /// It always returns, and has no other effect. It is still never run early, since it may count
+    /// on the bounds of its arguments.
+    pub is_pure: bool,
+    pub shared: Shared,
+}
+
+impl Call {
+    /// A call of which nothing is known yet but the number of its results.
+    pub fn new(callee: FunctionId, results: usize, shared: Shared) -> Self {
+        Self { callee, result: (results == 1).then_some(UNBOUNDED), is_pure: false, shared }
+    }
 }
 
 /// The operands of an `Op`, behind whichever kind of reference it is.
@@ -235,16 +179,23 @@ macro_rules! operands {
         let (mut first, mut second, mut terms, mut arguments) = (None, None, None, None);
         match $op {
             Op::Sum(all) | Op::Wrapped(all, _) => terms = Some(all),
-            Op::Call(_, all) | Op::External(_, all) => arguments = Some(all),
+            Op::Builtin(_, all) | Op::Call(_, all) => arguments = Some(all),
             Op::Greater(a, b)
             | Op::Check(_, a, b)
+            | Op::CheckProduct(a, b)
+            | Op::StoreGlobal(_, _, Some(a), b)
             | Op::Store(a, b)
             | Op::SetElement(_, a, b)
             | Op::Cover { low: a, high: b, .. } => (first, second) = (Some(a), Some(b)),
             Op::Put(a) | Op::Push(a) | Op::Load(a) | Op::Element(_, a) | Op::Leave(_, a) => {
                 first = Some(a)
             }
+            Op::CheckDepth(a, _)
+            | Op::PrintNumber(a)
+            | Op::LoadGlobal(_, _, Some(a))
+            | Op::StoreGlobal(_, _, None, a) => first = Some(a),
             Op::Window { start, .. } | Op::Scan { start, .. } => first = Some(start),
+            Op::ReadNumber | Op::Argument(..) | Op::Result(_) | Op::LoadGlobal(_, _, None) => {}
             Op::Get | Op::InputEnded | Op::Print(_) | Op::PushText(_) | Op::Pop => {}
             Op::Filter(_) | Op::Automaton(_) | Op::Tally(_) | Op::Entry | Op::Head => {}
             Op::PushInput | Op::PutStack => {}
@@ -283,12 +234,14 @@ impl Op {
 
     pub fn has_result(&self) -> bool {
         self.is_removable()
-            || matches!(self, Self::External(external, _) if external.has_result())
+            || matches!(self, Self::Call(call, _) if call.result.is_some())
             || matches!(
                 self,
                 Self::Get
                     | Self::InputEnded
                     | Self::Tally(_)
+                    | Self::ReadNumber
+                    | Self::Result(_)
                     | Self::Pop
                     | Self::Scan { .. }
                     | Self::Cover { .. }
@@ -297,24 +250,41 @@ impl Op {
 
     /// Whether the result depends on the operands alone, and nothing else happens.
     pub fn is_pure(&self) -> bool {
-        matches!(self, Self::Sum(_) | Self::Wrapped(..) | Self::Greater(..) | Self::Call(..))
+        matches!(self, Self::Sum(_) | Self::Wrapped(..) | Self::Greater(..) | Self::Builtin(..))
     }
 
-    /// Whether it calls a function of a module, which gives one result and does nothing else.
+    pub fn as_call(&self) -> Option<&Call> {
+        if let Self::Call(call, _) = self { Some(call) } else { None }
+    }
+
+    /// Whether it calls a function that gives one result and does nothing else.
     pub fn is_pure_call(&self) -> bool {
-        matches!(self, Self::External(External::Call(call), _) if call.is_pure)
+        self.as_call().is_some_and(|call| call.is_pure)
+    }
+
+    /// The global that it loads or stores.
+    pub fn global(&self) -> Option<GlobalId> {
+        match *self {
+            Self::LoadGlobal(global, ..) | Self::StoreGlobal(global, ..) => Some(global),
+            _ => None,
+        }
+    }
+
+    /// Whether it may stop the program with an error.
+    pub fn is_check(&self) -> bool {
+        matches!(self, Self::Check(..) | Self::CheckProduct(..) | Self::CheckDepth(..))
     }
 
     /// Whether it is a comparison, whose result is 1 or 0.
     pub fn compares(&self) -> bool {
-        matches!(self, Self::Greater(..) | Self::Call(Builtin::Below, _))
+        matches!(self, Self::Greater(..) | Self::Builtin(Builtin::Below, _))
     }
 
     /// Whether the operation can go if its result is unused.
     pub fn is_removable(&self) -> bool {
         self.is_pure()
             || self.is_pure_call()
-            || matches!(self, Self::External(External::Argument(..) | External::Load(..), _))
+            || matches!(self, Self::Argument(..) | Self::LoadGlobal(..))
             || matches!(
                 self,
                 Self::Load(_) | Self::Element(..) | Self::Window { .. } | Self::Entry | Self::Head
@@ -328,10 +298,9 @@ impl Op {
 
     /// Whether it may read or write.
     pub fn uses_io(&self) -> bool {
-        use External::{PrintNumber, ReadNumber};
         self.is_kernel()
-            || matches!(self, Self::External(External::Call(call), _) if !call.is_pure)
-            || matches!(self, Self::Tally(_) | Self::External(ReadNumber | PrintNumber, _))
+            || matches!(self, Self::Call(call, _) if !call.is_pure)
+            || matches!(self, Self::Tally(_) | Self::ReadNumber | Self::PrintNumber(_))
             || matches!(self, Self::Get | Self::InputEnded | Self::Put(_) | Self::Print(_))
     }
 
@@ -357,29 +326,12 @@ impl Op {
                 Some(terms.iter().try_fold(0, add)? & mask)
             }
             Self::Greater(a, b) => Some(i64::from(known(a)? > known(b)?)),
-            Self::Call(Builtin::Select, ref arguments) => {
+            Self::Builtin(Builtin::Select, ref arguments) => {
                 known(arguments[if known(arguments[0])? != 0 { 1 } else { 2 }])
             }
-            Self::Call(builtin, ref arguments) => {
-                let (a, b) = (known(arguments[0])?, known(arguments[1])?);
-                Some(match builtin {
-                    Builtin::Multiply => a.wrapping_mul(b),
-                    Builtin::Divide => legit_rt::divide(a, b),
-                    Builtin::Modulo => legit_rt::modulo(a, b),
-                    Builtin::Quotient => legit_rt::quotient(a, b),
-                    Builtin::Remainder => legit_rt::remainder(a, b),
-                    Builtin::Max => a.max(b),
-                    Builtin::UnsignedMin => legit_rt::unsigned_min(a, b),
-                    Builtin::StaysSmall => legit_rt::stays_small(a, b, known(arguments[2])?),
-                    Builtin::ProductFits => legit_rt::product_fits(a, b),
-                    Builtin::Below => i64::from((a as u64) < b as u64),
-                    Builtin::And => a & b,
-                    Builtin::Or => a | b,
-                    Builtin::Xor => a ^ b,
-                    Builtin::ShiftLeft => a << (b & 63),
-                    Builtin::ShiftRight => a >> (b & 63),
-                    Builtin::Select => unreachable!("it needs only one of its choices"),
-                })
+            Self::Builtin(builtin, ref arguments) => {
+                let third = arguments.get(2).map_or(Some(0), |&third| known(third))?;
+                Some(builtin.apply([known(arguments[0])?, known(arguments[1])?, third]))
             }
             _ => None,
         }

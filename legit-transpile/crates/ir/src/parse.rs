@@ -4,27 +4,42 @@
 //! its origin. The result is not checked: that is the job of `verify`.
 
 use crate::*;
-use legit_core::program::Program;
+use legit_core::index::Index;
+use legit_core::program::{CommitId, Program};
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 const ORIGIN: CommitId = Program::ENTRY;
 
-/// The function, or the first line that cannot be read.
+/// The last function of a module, which is the only one in most tests.
 pub fn parse(text: &str) -> Result<Function, String> {
-    let mut parser = Parser { rest: "", function: Function::default() };
+    Ok(read(text)?.function)
+}
+
+/// The module, or the first line that cannot be read.
+pub fn parse_module(text: &str) -> Result<Module, String> {
+    let Parser { mut module, function, .. } = read(text)?;
+    module.functions.push(function);
+    Ok(module)
+}
+
+fn read(text: &str) -> Result<Parser<'_>, String> {
+    let mut parser = Parser::default();
     for (line, number) in text.lines().zip(1..) {
         parser.rest = line;
         if !parser.is_at_end() && (parser.line().is_none() || !parser.is_at_end()) {
             return Err(format!("line {number}: cannot read `{}`", line.trim()));
         }
     }
-    Ok(parser.function)
+    Ok(parser)
 }
 
+#[derive(Default)]
 struct Parser<'a> {
     /// What is left of the current line.
     rest: &'a str,
+    /// It has the functions before the current one.
+    module: Module,
     function: Function,
 }
 
@@ -91,10 +106,39 @@ impl Parser<'_> {
         Some(bytes)
     }
 
+    fn string(&mut self) -> Option<String> {
+        String::from_utf8(self.text()?).ok()
+    }
+
+    fn index<I: Index>(&mut self, prefix: &str) -> Option<I> {
+        Some(I::new(self.expect(prefix)?.number::<u32>()? as usize))
+    }
+
     fn value(&mut self) -> Option<Value> {
-        let index: u32 = self.expect("v")?.number()?;
-        self.function.value_count = self.function.value_count.max(index as usize + 1);
-        Some(Value(index))
+        let value: Value = self.index("v")?;
+        self.function.value_count = self.function.value_count.max(value.index() + 1);
+        Some(value)
+    }
+
+    fn width(&mut self) -> Option<Width> {
+        let bits: u32 = self.enclosed(["of", "bits"], Self::number)?;
+        Width::NARROW.into_iter().chain([Width::Full]).find(|width| width.bits() == bits)
+    }
+
+    fn bounds(&mut self) -> Option<Bounds> {
+        if self.eat("any") {
+            return Some(UNBOUNDED);
+        }
+        Some((self.number()?, self.expect("..=")?.number()?))
+    }
+
+    fn operands(&mut self) -> Option<Vec<Operand>> {
+        self.enclosed(["(", ")"], |this| Some(this.list(Self::operand)))
+    }
+
+    fn global_access(&mut self) -> Option<(GlobalId, Width, Option<Operand>)> {
+        let (id, index) = (self.index("g")?, self.attempt(Self::place));
+        Some((id, self.attempt(Self::width).unwrap_or_default(), index))
     }
 
     fn operand(&mut self) -> Option<Operand> {
@@ -114,9 +158,7 @@ impl Parser<'_> {
     }
 
     fn edge(&mut self) -> Option<Edge> {
-        let target = BlockId(self.expect("b")?.number()?);
-        let args = self.enclosed(["(", ")"], |this| Some(this.list(Self::operand)))?;
-        Some(Edge { target, args, origin: ORIGIN })
+        Some(Edge { target: self.index("b")?, args: self.operands()?, origin: ORIGIN })
     }
 
     fn numbers<T: FromStr>(&mut self) -> Option<Vec<T>> {
@@ -124,6 +166,12 @@ impl Parser<'_> {
     }
 
     fn line(&mut self) -> Option<()> {
+        if self.eat("function") {
+            if !self.function.blocks.is_empty() {
+                self.module.functions.push(std::mem::take(&mut self.function));
+            }
+            return (self.index::<usize>("f")? == self.module.functions.len()).then_some(());
+        }
         if let Some(block) = self.attempt(Self::block_header) {
             self.function.blocks.push(block);
             return Some(());
@@ -148,30 +196,67 @@ impl Parser<'_> {
     }
 
     fn setting(&mut self) -> Option<()> {
-        let width = |this: &mut Self| {
-            let bits: u32 = this.enclosed(["of", "bits"], Self::number)?;
-            Width::NARROW.into_iter().chain([Width::Full]).find(|width| width.bits() == bits)
-        };
-        let bounds = |this: &mut Self| Some((this.number()?, this.expect("..=")?.number()?));
         match (&*self.word(), self.eat("starts in")) {
-            ("unit", false) => self.function.is_unit = true,
-            ("stack", false) => self.function.widths.stack = width(self)?,
-            ("tape", false) => self.function.widths.tape = width(self)?,
-            ("cells", false) => self.function.cell_width = width(self)?,
+            ("global", false) => self.global()?,
+            ("unit", false) => {
+                let (first, last) = self.bounds()?;
+                self.function.kind = FunctionKind::Unit(first..=last);
+            }
+            ("procedure", false) => {
+                self.function.kind = FunctionKind::Procedure(self.signature()?.into())
+            }
+            ("shares", false) if self.eat("stack") => self.function.shared.stack = true,
+            ("shares", false) if self.eat("tape") => self.function.shared.tape = true,
+            ("stack", false) => self.function.widths.stack = self.width()?,
+            ("tape", false) => self.function.widths.tape = self.width()?,
+            ("cells", false) => self.function.cell_width = self.width()?,
             ("array", false) => {
-                let (length, width) = (self.enclosed(["of", "cells"], Self::number)?, width(self)?);
+                let (length, width) =
+                    (self.enclosed(["of", "cells"], Self::number)?, self.width()?);
                 let first = self.expect("from")?.number()?;
                 self.function.arrays.push(super::Array { first, length, width });
             }
-            ("stack", true) => self.function.initial.stack = bounds(self)?,
-            ("tape", true) => self.function.initial.tape = bounds(self)?,
+            ("stack", true) => self.function.initial.stack = self.bounds()?,
+            ("tape", true) => self.function.initial.tape = self.bounds()?,
             _ => return None,
         }
         Some(())
     }
 
+    fn global(&mut self) -> Option<()> {
+        let (id, name, position) = (self.index("g")?, self.string()?, self.expect("at")?.number()?);
+        let extent = match self.eat(",") {
+            false => Extent::Scalar,
+            true if self.eat("frames") => Extent::Frames,
+            true if self.eat("endless") => Extent::Endless,
+            true => Extent::Array(self.enclosed(["", "cells"], Self::number)?),
+        };
+        let width = self.attempt(Self::width).unwrap_or_default();
+        (self.module.globals.push(Global { name, position, extent, width }) == id).then_some(())
+    }
+
+    fn signature(&mut self) -> Option<Signature> {
+        Some(Signature {
+            name: self.string()?,
+            params: self.enclosed(["(", ")"], |this| Some(this.list(Self::string)))?,
+            results: self.expect("->")?.number()?,
+            counts_depth: self.eat("counts-depth"),
+            heading: None,
+        })
+    }
+
+    fn call(&mut self) -> Option<Op> {
+        let (callee, arguments) = (self.index("f")?, self.operands()?);
+        let result = if self.eat("->") { Some(self.bounds()?) } else { None };
+        let is_pure = self.eat("pure");
+        let shared = Shared { stack: self.eat("shares stack"), tape: self.eat("shares tape") };
+        Some(Op::Call(Call { callee, result, is_pure, shared }, arguments))
+    }
+
     fn block_header(&mut self) -> Option<Block> {
-        (self.expect("b")?.number::<usize>()? == self.function.blocks.len()).then_some(())?;
+        if self.index::<usize>("b")? != self.function.blocks.len() {
+            return None;
+        }
         Some(Block {
             params: self.enclosed(["(", "):"], |this| Some(this.list(Self::value)))?,
             dispatches: self.eat("dispatches"),
@@ -179,14 +264,15 @@ impl Parser<'_> {
             is_cold: self.eat("cold"),
             is_covered: self.eat("covered"),
             has_kernel: self.eat("has-kernel"),
-            ..Block::new(Exit::Return, ORIGIN)
+            ..Block::new(Exit::default(), ORIGIN)
         })
     }
 
     fn exit(&mut self) -> Option<Exit> {
         Some(match &*self.word() {
-            "return" => Exit::Return,
-            "fail" => Exit::Fail(String::from_utf8(self.text()?).ok()?.into()),
+            "return" => Exit::Return(self.list(Self::operand)),
+            "quit" => Exit::Quit,
+            "fail" => Exit::Fail(self.string()?.into()),
             "jump" => Exit::Jump(self.edge()?),
             "branch" => Exit::Branch {
                 selector: self.operand()?,
@@ -229,6 +315,21 @@ impl Parser<'_> {
             "check-sub" => {
                 Op::Check(Arithmetic::Sub, self.operand()?, self.expect(",")?.operand()?)
             }
+            "check-product" => Op::CheckProduct(self.operand()?, self.expect(",")?.operand()?),
+            "check-depth" => Op::CheckDepth(self.operand()?, self.expect(",")?.string()?.into()),
+            "read-number" => Op::ReadNumber,
+            "print-number" => Op::PrintNumber(self.operand()?),
+            "argument" => Op::Argument(self.number()?, self.expect("->")?.bounds()?),
+            "call" => self.call()?,
+            "result" => Op::Result(self.number()?),
+            "load-global" => {
+                let (id, width, index) = self.global_access()?;
+                Op::LoadGlobal(id, width, index)
+            }
+            "store-global" => {
+                let (id, width, index) = self.global_access()?;
+                Op::StoreGlobal(id, width, index, self.expect(",")?.operand()?)
+            }
             "get" => Op::Get,
             "input-ended" => Op::InputEnded,
             "put" => Op::Put(self.operand()?),
@@ -269,7 +370,7 @@ impl Parser<'_> {
             "leave" => Op::Leave(self.number()?, self.expect(",")?.operand()?),
             name => {
                 let builtin = Builtin::ALL.into_iter().find(|builtin| builtin.name() == name)?;
-                Op::Call(builtin, self.list(Self::operand))
+                Op::Builtin(builtin, self.list(Self::operand))
             }
         })
     }

@@ -1,7 +1,6 @@
 //! The IR as text, which `--dump-ir` shows and `parse` reads back. Only the origins are left out.
-//! The operations of a module are for people alone.
 
-use crate::{Action, Arithmetic, Array, Edge, Exit, Function, Op, Operand, Transition};
+use crate::*;
 use std::fmt::{self, Display, Formatter};
 use std::ops::RangeInclusive;
 
@@ -23,11 +22,61 @@ fn rule((bytes, action): &(RangeInclusive<u8>, Action)) -> String {
     }
 }
 
+fn quoted(text: &str) -> String {
+    format!("\"{}\"", text.as_bytes().escape_ascii())
+}
+
+fn bounds(bounds: Bounds) -> String {
+    if bounds == UNBOUNDED { "any".into() } else { format!("{}..={}", bounds.0, bounds.1) }
+}
+
+fn narrow(width: Width) -> String {
+    if width.is_narrow() { format!(" of {} bits", width.bits()) } else { String::new() }
+}
+
+fn global(id: GlobalId, width: Width, index: Option<Operand>) -> String {
+    format!("{id}{}{}", index.map_or(String::new(), |index| format!("[{index}]")), narrow(width))
+}
+
+fn shared(shared: Shared) -> impl Iterator<Item = &'static str> {
+    let memories = [(shared.stack, "shares stack"), (shared.tape, "shares tape")];
+    memories.into_iter().filter(|memory| memory.0).map(|memory| memory.1)
+}
+
+impl Display for Module {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        for (id, Global { name, position, extent, width }) in self.globals.entries() {
+            let extent = match extent {
+                Extent::Scalar => String::new(),
+                Extent::Array(length) => format!(", {length} cells"),
+                Extent::Frames => ", frames".into(),
+                Extent::Endless => ", endless".into(),
+            };
+            writeln!(f, "global {id} {} at {position}{extent}{}", quoted(name), narrow(*width))?;
+        }
+        for (id, function) in self.functions.entries() {
+            if self.functions.len() > 1 {
+                writeln!(f, "function {id}")?;
+            }
+            write!(f, "{function}")?;
+        }
+        Ok(())
+    }
+}
+
 impl Display for Function {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        if self.is_unit {
-            writeln!(f, "unit")?;
+        match &self.kind {
+            FunctionKind::Main => {}
+            FunctionKind::Unit(entries) => writeln!(f, "unit {entries:?}")?,
+            FunctionKind::Procedure(signature) => {
+                let Signature { name, params, results, counts_depth, .. } = &**signature;
+                let params = list(params.iter().map(|param| quoted(param)));
+                let mark = if *counts_depth { " counts-depth" } else { "" };
+                writeln!(f, "procedure {}({params}) -> {results}{mark}", quoted(name))?;
+            }
         }
+        shared(self.shared).try_for_each(|memory| writeln!(f, "{memory}"))?;
         for (name, width) in
             [("stack", self.widths.stack), ("tape", self.widths.tape), ("cells", self.cell_width)]
         {
@@ -81,9 +130,17 @@ impl Display for Op {
             Self::Sum(terms) => write!(f, "sum {}", sum(terms)),
             Self::Wrapped(terms, mask) => write!(f, "sum {} & {mask}", sum(terms)),
             Self::Greater(a, b) => write!(f, "greater {a}, {b}"),
-            Self::Call(builtin, arguments) => write!(f, "{} {}", builtin.name(), list(arguments)),
+            Self::Builtin(builtin, arguments) => {
+                write!(f, "{} {}", builtin.name(), list(arguments))
+            }
             Self::Check(Arithmetic::Add, a, b) => write!(f, "check-add {a}, {b}"),
             Self::Check(Arithmetic::Sub, a, b) => write!(f, "check-sub {a}, {b}"),
+            Self::CheckProduct(a, b) => write!(f, "check-product {a}, {b}"),
+            Self::CheckDepth(depth, message) => {
+                write!(f, "check-depth {depth}, {}", quoted(message))
+            }
+            Self::ReadNumber => write!(f, "read-number"),
+            Self::PrintNumber(value) => write!(f, "print-number {value}"),
             Self::Get => write!(f, "get"),
             Self::InputEnded => write!(f, "input-ended"),
             Self::Put(value) => write!(f, "put {value}"),
@@ -104,8 +161,21 @@ impl Display for Op {
             Self::Entry => write!(f, "entry"),
             Self::Head => write!(f, "head"),
             Self::Leave(entry, head) => write!(f, "leave {entry}, {head}"),
-            Self::External(external, operands) if operands.is_empty() => write!(f, "{external}"),
-            Self::External(external, operands) => write!(f, "{external} ({})", list(operands)),
+            Self::Argument(index, own) => write!(f, "argument {index} -> {}", bounds(*own)),
+            Self::Call(call, arguments) => {
+                write!(f, "call {}({})", call.callee, list(arguments))?;
+                call.result.into_iter().try_for_each(|own| write!(f, " -> {}", bounds(own)))?;
+                let mut marks =
+                    call.is_pure.then_some("pure").into_iter().chain(shared(call.shared));
+                marks.try_for_each(|mark| write!(f, " {mark}"))
+            }
+            Self::Result(index) => write!(f, "result {index}"),
+            &Self::LoadGlobal(id, width, index) => {
+                write!(f, "load-global {}", global(id, width, index))
+            }
+            &Self::StoreGlobal(id, width, index, value) => {
+                write!(f, "store-global {}, {value}", global(id, width, index))
+            }
             Self::Pop => write!(f, "pop"),
             Self::Load(place) => write!(f, "load [{place}]"),
             Self::Store(place, value) => write!(f, "store [{place}], {value}"),
@@ -133,8 +203,10 @@ impl Display for Op {
 impl Display for Exit {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Return => write!(f, "return"),
-            Self::Fail(message) => write!(f, "fail \"{}\"", message.as_bytes().escape_ascii()),
+            Self::Return(results) if results.is_empty() => write!(f, "return"),
+            Self::Return(results) => write!(f, "return {}", list(results)),
+            Self::Quit => write!(f, "quit"),
+            Self::Fail(message) => write!(f, "fail {}", quoted(message)),
             Self::Jump(edge) => write!(f, "jump {edge}"),
             Self::Branch { selector, cases, default } => {
                 let cases = cases.iter().map(|case| format!("{:?} {}", case.values, case.edge));

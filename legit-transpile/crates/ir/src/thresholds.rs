@@ -1,6 +1,20 @@
 //! Every number that trades the effort of the compiler against the quality of its output, each with
 //! its reason. None of them bears on what a program does.
 
+/// Which slots of a text's stack are values from the start.
+pub mod lower {
+    /// More arguments or results would not make a signature that anyone can read.
+    pub const MAX_PASSED: usize = 16;
+    /// Each is passed along every edge, so a deeper stack is left to `promote-stack`.
+    pub const MAX_HELD: usize = 64;
+}
+
+/// Calls between functions.
+pub mod calls {
+    /// So many calls in progress fit the stack of any thread.
+    pub const MAX_SHALLOW: usize = 64;
+}
+
 /// Making bytecode.
 pub mod bytecode {
     /// Each operation searches the known cells. A constant is mostly used right after it is made.

@@ -1,13 +1,63 @@
 //! Checks the rules of the IR, so that a faulty pass fails loudly and does not emit wrong code.
 
-use crate::{Block, BlockId, Cfg, Exit, Function, Op, Operand, Value};
+use crate::{Block, BlockId, Cfg, Exit, Extent, Function, Inst, Module, Op, Operand, Value};
 use legit_core::index::{Index, IndexVec};
 use rustc_hash::FxHashSet;
+
+/// The first rule that `module` or one of its functions breaks.
+pub fn verify_module(module: &Module) -> Result<(), String> {
+    let functions = || module.functions.iter();
+    let mut starts = functions().skip_while(|function| function.signature().is_some()).peekable();
+    let is_whole = starts.next().is_some_and(|first| first.is_unit() || starts.peek().is_none());
+    ensure(is_whole && starts.all(Function::is_unit), || {
+        "the module does not end in one main function or in units".into()
+    })?;
+    for (id, function) in module.functions.entries() {
+        let mut blocks = function.blocks.iter();
+        verify(function)
+            .and_then(|()| blocks.try_for_each(|block| references(module, function, &block.insts)))
+            .map_err(|broken| format!("{id}: {broken}"))?;
+    }
+    Ok(())
+}
+
+/// Checks that each call and each access to a global fits what it refers to.
+fn references(module: &Module, function: &Function, insts: &[Inst]) -> Result<(), String> {
+    let mut results_due = 0..0;
+    for Inst { op, .. } in insts {
+        let due = results_due.next();
+        let fits = match *op {
+            Op::Result(index) => due == Some(index),
+            _ if due.is_some() => false,
+            Op::Call(call, ref arguments) => {
+                let callee = module.functions.iter().nth(call.callee.index());
+                callee.and_then(|callee| Some((callee, callee.signature()?))).is_some_and(
+                    |(callee, signature)| {
+                        results_due = 0..if signature.results == 1 { 0 } else { signature.results };
+                        arguments.len() == signature.params.len()
+                            && call.result.is_some() == (signature.results == 1)
+                            && call.shared == callee.shared
+                            && (function.shared.stack || !call.shared.stack)
+                            && (function.shared.tape || !call.shared.tape)
+                    },
+                )
+            }
+            Op::LoadGlobal(id, width, index) | Op::StoreGlobal(id, width, index, _) => {
+                module.globals.iter().nth(id.index()).is_some_and(|global| {
+                    global.width == width && index.is_none() == (global.extent == Extent::Scalar)
+                })
+            }
+            _ => true,
+        };
+        ensure(fits, || format!("`{op}` does not fit what it refers to"))?;
+    }
+    ensure(results_due.is_empty(), || "a call lacks some of its results".into())
+}
 
 /// The first rule that `function` breaks.
 pub fn verify(function: &Function) -> Result<(), String> {
     let is_block = |(_, target): (BlockId, BlockId)| target.index() < function.blocks.len();
-    ensure(function.blocks.len() > 0 && function.edges().all(is_block), || {
+    ensure(!function.blocks.is_empty() && function.edges().all(is_block), || {
         "a block is missing".into()
     })?;
     let cfg = Cfg::new(function);
@@ -59,11 +109,12 @@ impl Verifier<'_> {
             ensure(inst.result.is_some() == inst.op.has_result(), || {
                 format!("`{}` has the wrong results", inst.op)
             })?;
-            if let Op::Call(builtin, arguments) = &inst.op {
+            if let Op::Builtin(builtin, arguments) = &inst.op {
                 ensure(arguments.len() == builtin.arity(), || {
                     format!("`{}` has the wrong number of operands", inst.op)
                 })?;
             }
+            ensure(self.is_in_place(&inst.op, id), || format!("`{}` is out of place", inst.op))?;
             if let Op::Element(array, _) | Op::SetElement(array, ..) = inst.op {
                 ensure(array < self.function.arrays.len(), || {
                     format!("`{}` has no array", inst.op)
@@ -82,7 +133,25 @@ impl Verifier<'_> {
         self.exit(id, &block.exit)
     }
 
+    fn is_in_place(&self, op: &Op, block: BlockId) -> bool {
+        let (signature, shared) = (self.function.signature(), self.function.shared);
+        match *op {
+            Op::Argument(index, _) => {
+                block == Function::ENTRY && signature.is_some_and(|own| index < own.params.len())
+            }
+            Op::Push(_) | Op::PushText(_) | Op::Pop => signature.is_none() || shared.stack,
+            _ => signature.is_none() || shared.tape || op.place().is_none(),
+        }
+    }
+
     fn exit(&self, id: BlockId, exit: &Exit) -> Result<(), String> {
+        let results = self.function.signature().map(|signature| signature.results);
+        let fits = match exit {
+            Exit::Return(given) => given.len() == results.unwrap_or(0),
+            Exit::Quit => results.is_some(),
+            _ => true,
+        };
+        ensure(fits, || format!("`{exit}` does not fit the signature"))?;
         exit.operands().try_for_each(|operand| self.operand(operand, id, false))?;
         for edge in exit.edges() {
             let params = &self.function.blocks[edge.target].params;
@@ -130,7 +199,9 @@ impl Verifier<'_> {
                 continue;
             }
             let block = &self.function.blocks[id];
-            for inst in block.insts.iter().filter(|inst| inst.op.place().is_some()) {
+            let uses_tape =
+                |op: &Op| op.place().is_some() || op.as_call().is_some_and(|call| call.shared.tape);
+            for inst in block.insts.iter().filter(|inst| uses_tape(&inst.op)) {
                 match self.window_of(&inst.op) {
                     Some((window, ..)) => ensure(open == Some(window), || {
                         format!("{id}: {window} is no longer open")
@@ -147,6 +218,9 @@ impl Verifier<'_> {
 #[test]
 fn each_broken_rule_is_named() {
     let too_long = format!("b0():|v0 = window [0], {}", legit_rt::Tape::MAX_WINDOW + 1);
+    let calling = |callee: &str, main: &str| {
+        format!("function f0|procedure \"p\"() -> {callee}|function f1|b0():|{main}")
+    };
     for (lines, complaint) in [
         ("", "a block is missing"),
         ("b0():|jump b1()", "a block is missing"),
@@ -176,8 +250,23 @@ fn each_broken_rule_is_named() {
         ),
         ("b0():|v0 = element 0[1]", "has no array"),
         (&too_long, "is too long"),
+        ("b0():|v0 = argument 0 -> any", "out of place"),
+        ("b0():|return 1", "does not fit the signature"),
+        ("b0():|quit", "does not fit the signature"),
+        ("b0():|function f1|b0():", "does not end in one main function"),
+        ("b0():|call f0()", "does not fit what it refers to"),
+        ("b0():|v0 = load-global g0", "does not fit what it refers to"),
+        ("global g0 \"x\" at 0|b0():|v0 = load-global g0[1]", "does not fit what it refers to"),
+        (&calling("0|b0():|push 1", "call f0()"), "out of place"),
+        (&calling("0|b0():|store [0], 1", "call f0()"), "out of place"),
+        (&calling("1|b0():", "call f0()"), "does not fit the signature"),
+        (&calling("0|b0():", "call f0(1)"), "does not fit what it refers to"),
+        (&calling("0|b0():", "v0 = call f0() -> any"), "does not fit what it refers to"),
+        (&calling("0|shares stack|b0():", "call f0() shares stack"), "does not fit what it"),
+        (&calling("2|b0():|return 1, 2", "call f0()|v0 = result 0"), "lacks some of its results"),
+        (&calling("2|b0():|return 1, 2", "call f0()|v0 = result 1"), "does not fit what it"),
     ] {
-        let broken = verify(&super::parse(&lines.replace('|', "\n")).unwrap());
+        let broken = verify_module(&super::parse_module(&lines.replace('|', "\n")).unwrap());
         assert!(broken.as_ref().is_err_and(|said| said.contains(complaint)), "{lines}: {broken:?}");
     }
     let sound = "b0():\nv0 = window [0], 2\njump b1()\nb1():\nstore [v0+1], 1\njump b1()";

@@ -64,7 +64,7 @@ impl<'a> Formula<'a> {
     }
 
     pub fn call<const N: usize>(&mut self, builtin: Builtin, arguments: [Operand; N]) -> Operand {
-        self.emit(Op::Call(builtin, arguments.into()))
+        self.emit(Op::Builtin(builtin, arguments.into()))
     }
 
     /// Computes `start + count * step` in the bits of `mask`.

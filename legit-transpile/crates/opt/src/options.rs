@@ -1,4 +1,4 @@
-//! The choice of passes.
+//! The choice of passes, and of what the code is for.
 
 use legit_core::program::partition::Sizes;
 use std::fmt;
@@ -20,6 +20,26 @@ pub struct Passes {
     /// In operations of bytecode: how much of a program in units is compiled, if not the usual.
     #[doc(hidden)]
     pub max_compiled: Option<usize>,
+}
+
+/// What will run the code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Target {
+    /// Generated Rust or C, with the whole runtime.
+    Hosted,
+    /// Likewise, with no I/O buffers, no deep stack, and no memory but the stack and the tape.
+    Freestanding,
+    /// Cranelift, or the interpreter of the IR.
+    Jit {
+        /// Arrays reserve all of their cells at once, where the tape follows those that are used.
+        allocates_arrays: bool,
+    },
+}
+
+impl Target {
+    pub(crate) fn allocates_arrays(self) -> bool {
+        matches!(self, Self::Hosted | Self::Jit { allocates_arrays: true })
+    }
 }
 
 impl Passes {

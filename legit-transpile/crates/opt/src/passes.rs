@@ -139,7 +139,7 @@ pub const ALL: [Pass; 33] = [
     SHARE_CHECKS,
 ];
 
-/// Only a module has work for it.
+/// It is not in the list, since only procedures have work for it.
 pub(crate) const FORWARD_GLOBALS: Pass =
     Pass { name: "forward-globals", run: forward_globals::run };
 

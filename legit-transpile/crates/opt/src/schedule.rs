@@ -1,23 +1,17 @@
-//! The order in which the passes run, and how much effort a program gets.
+//! The order in which the passes run on a function, and how much effort it gets.
 
-use crate::Passes;
 use crate::analysis::arrays::arrays;
-use crate::kernels::find_copies;
-use crate::memory::{cell_width, narrow_memory, share_checks, split_arrays};
+use crate::memory::narrow_memory;
 use crate::passes::*;
-use crate::thresholds::schedule::{MAX_ROUNDS, MAX_THOROUGH, WELL_SHRUNK};
-use legit_core::program::Program;
-use legit_core::program::partition::Partition;
-use legit_core::program::source_map::ProcedureId;
-use legit_ir::Function;
-use legit_ir::bytecode::Split;
-use legit_ir::{Width, lower, lower_region, lower_unit};
-use std::ops::RangeInclusive;
+use crate::thresholds::schedule::MAX_ROUNDS;
+use crate::{Passes, Target};
+use legit_core::index::Index;
+use legit_ir::{Function, FunctionId, Module, verify_module};
 
 /// This turns stack code into values, which all other passes need.
 pub(crate) const PREPARE: [Pass; 4] = [PROMOTE_STACK, FOLD, REMOVE_DEAD, MERGE_BLOCKS];
 /// These follow any group that has changed something.
-const CLEAN_UP: [Pass; 3] = [FOLD, REMOVE_DEAD, MERGE_BLOCKS];
+pub(crate) const CLEAN_UP: [Pass; 3] = [FOLD, REMOVE_DEAD, MERGE_BLOCKS];
 /// These make values of a program's variables, so that arithmetic is found while its loops still
 /// have the shape that they were written in.
 const OPENING: [&[Pass]; 4] = [
@@ -38,7 +32,9 @@ const ROUND: [&[Pass]; 6] = [
 ];
 /// These work best on what the rounds leave, and give them more to do.
 const BETWEEN_ROUNDS: [Pass; 3] = [SKIP_ITERATIONS, EVALUATE_START, PROMOTE_FIXED_CELLS];
-const FINISH: [Pass; 5] = [JOIN_CONSTANTS, FIND_COPIES, NARROW_MEMORY, SPLIT_ARRAYS, SHARE_CHECKS];
+/// Each of these chooses a representation that only those after it can work on. So they run last
+/// and in this order, wherever a list names them.
+const LOWERING: [Pass; 4] = [FIND_COPIES, NARROW_MEMORY, SPLIT_ARRAYS, SHARE_CHECKS];
 /// These tidy the copy of a loop, in which the variables no longer change behind its back.
 const AFTER_VERSIONING: [Pass; 2] = [FORWARD_CELLS, APPLY_RANGES];
 /// These neither add an access to the tape nor move one, so a covered block stays covered.
@@ -59,160 +55,156 @@ const KEEP_COVERAGE: [Pass; 14] = [
     SHARE_CHECKS,
 ];
 /// All that the cold units of a large program get.
-const QUICK: [Pass; 6] =
-    [PROMOTE_STACK, FOLD, MERGE_BLOCKS, JOIN_CONSTANTS, NARROW_MEMORY, SHARE_CHECKS];
+const QUICK: [Pass; 4] = [PROMOTE_STACK, FOLD, MERGE_BLOCKS, JOIN_CONSTANTS];
 
-/// A function of the generated code, fit for structuring.
-pub struct Unit {
-    pub function: Function,
-    pub kind: UnitKind,
-}
-
-#[derive(Clone, PartialEq, Eq)]
-pub enum UnitKind {
-    /// All of a program, or the main program of a module.
-    Whole,
-    /// It has been cut from a large program, and has the entries with these numbers.
-    Cut(RangeInclusive<i64>),
-    Function(ProcedureId),
-}
-
-/// What has just happened to a function.
+/// Something that the optimizer has just done.
 #[derive(Clone, Copy)]
-pub enum Event {
-    Lowered,
-    /// A pass has changed it. Runs count from 1, over all units.
-    Changed {
-        run: usize,
-        pass: &'static str,
-    },
+pub enum Event<'a> {
+    /// A unit has been lowered, or a pass has changed a function.
+    Function(Step, FunctionId, &'a Function),
+    /// A module has been lowered, or a pass has worked on all of it.
+    Module(Step, &'a Module),
+    /// So many of so many functions have been through the passes that take most of the time.
+    Progress(usize, usize),
 }
 
-/// Lowers and optimizes `program`, one unit at a time, and shows each step to `observe`.
-pub fn optimize<'a>(
-    program: &'a Program,
-    passes: &'a Passes,
-    is_freestanding: bool,
-    observe: impl FnMut(Event, &Function) + 'a,
-) -> impl ExactSizeIterator<Item = Unit> + 'a {
-    let mut runner = Runner::for_passes(passes, is_freestanding, observe);
-    let chosen = &runner.chosen;
-    let will_shrink = chosen.as_ref().is_none_or(|chosen| chosen.contains(&PROMOTE_STACK));
-    let partition = Partition::new(program, passes.sizes, will_shrink);
-    let cell_width = match (&partition, chosen) {
-        (Some(partition), None) => cell_width::of_program(program, partition),
-        _ => Width::Full,
-    };
-    let is_small = program.commits.len() <= MAX_THOROUGH;
-    (0..partition.as_ref().map_or(1, |partition| partition.units.len())).map(move |index| {
-        let unit = partition.as_ref().map(|partition| &partition.units[index]);
-        let mut function = partition
-            .as_ref()
-            .map_or_else(|| lower(program), |all| lower_unit(program, all, index));
-        function.cell_width = cell_width;
-        runner.show_lowered(&function);
-        let is_thorough = unit.is_none_or(|unit| {
-            (is_small || unit.has_whole_loop || unit.has_choices) && runner.budget > 0
-        });
-        runner.optimize(&mut function, is_thorough);
-        Unit {
-            function,
-            kind: unit.map_or(UnitKind::Whole, |unit| UnitKind::Cut(unit.entries.clone())),
-        }
-    })
+#[derive(Clone, Copy)]
+pub struct Step {
+    pub pass: &'static str,
+    /// Runs of passes count from 1, over all functions. It is `None` for a step that is not optional.
+    pub run: Option<usize>,
 }
 
-/// Likewise for the parts of a program that `split` has chosen.
-pub fn optimize_split<'a>(
-    split: &'a Split,
-    passes: &Passes,
-    observe: impl FnMut(Event, &Function) + 'a,
-) -> impl ExactSizeIterator<Item = Unit> + 'a {
-    let mut runner = Runner::for_passes(passes, false, observe);
-    split.units.iter().map(move |(ops, entries)| {
-        let mut function = lower_region(&split.code, ops.clone(), entries);
-        runner.show_lowered(&function);
-        runner.optimize(&mut function, true);
-        Unit { function, kind: UnitKind::Cut(ops.start as i64 + 1..=ops.end as i64) }
-    })
+impl Step {
+    pub(crate) const LOWERING: Self = Self { pass: "lowering", run: None };
 }
 
-/// Optimizes one function that has been lowered already, such as a region of bytecode.
-pub fn optimize_function(
-    function: &mut Function,
-    passes: &Passes,
-    observe: impl FnMut(Event, &Function),
-) {
-    let mut runner = Runner::for_passes(passes, false, observe);
-    runner.show_lowered(function);
-    runner.optimize(function, true);
-}
-
-pub(crate) struct Runner<Observer> {
+pub(crate) struct Runner<'a> {
     /// What runs in place of the usual schedule.
-    chosen: Option<Vec<Pass>>,
+    pub chosen: Option<Vec<Pass>>,
     runs: usize,
     max_runs: usize,
-    is_freestanding: bool,
-    pub is_module: bool,
-    /// How many more blocks may get the rounds.
-    budget: usize,
-    /// The function's fingerprint, and the passes that have run since it last changed.
+    pub target: Target,
+    current: FunctionId,
+    /// That function's fingerprint, and the passes that have run since it last changed.
     idle: Option<(u64, Vec<Pass>)>,
-    observe: Observer,
+    pub observe: &'a mut dyn FnMut(Event<'_>),
 }
 
-impl<Observer: FnMut(Event, &Function)> Runner<Observer> {
-    pub fn for_passes(passes: &Passes, is_freestanding: bool, observe: Observer) -> Self {
+impl<'a> Runner<'a> {
+    pub fn new(passes: &Passes, target: Target, observe: &'a mut dyn FnMut(Event<'_>)) -> Self {
         let max_runs = passes.max_runs.unwrap_or(usize::MAX);
         let named = |names: &Vec<&str>| names.iter().filter_map(|name| Pass::named(name)).collect();
-        let chosen =
-            if max_runs == 0 { Some(Vec::new()) } else { passes.chosen.as_ref().map(named) };
         Self {
-            chosen,
+            chosen: if max_runs == 0 {
+                Some(Vec::new())
+            } else {
+                passes.chosen.as_ref().map(named)
+            },
             runs: 0,
             max_runs,
-            is_freestanding,
-            is_module: false,
-            budget: MAX_THOROUGH,
+            target,
+            current: FunctionId::new(0),
             idle: None,
             observe,
         }
     }
 
-    pub fn show_lowered(&mut self, function: &Function) {
-        (self.observe)(Event::Lowered, function);
+    /// The steps that follow are on the function `id`.
+    pub fn on(&mut self, id: FunctionId) -> &mut Self {
+        (self.current, self.idle) = (id, None);
+        self
     }
 
-    fn optimize(&mut self, function: &mut Function, is_thorough: bool) {
-        if is_thorough {
-            self.simplify_if_usual(function);
+    /// Runs a pass of the usual schedule on a whole module.
+    pub fn run_on_module(
+        &mut self,
+        module: &mut Module,
+        pass: &'static str,
+        run: impl FnOnce(&mut Module),
+    ) {
+        if self.chosen.is_none() && self.runs < self.max_runs {
+            self.runs += 1;
+            run(module);
+            self.show(Step { pass, run: Some(self.runs) }, module);
         }
-        let usual: &[Pass] = if is_thorough { &FINISH } else { &QUICK };
-        self.finish(function, &self.chosen.clone().unwrap_or_else(|| usual.to_vec()));
     }
 
-    /// These three are the steps for a module, between which its functions learn of each other.
+    pub fn show(&mut self, step: Step, module: &Module) {
+        debug_assert_eq!(verify_module(module), Ok(()), "after {}:\n{module}", step.pass);
+        (self.observe)(Event::Module(step, module));
+    }
+
+    /// Does what is quick, so that the passes on the module see tidy functions.
     pub fn clean_up(&mut self, function: &mut Function) {
         if self.chosen.is_none() {
-            CLEAN_UP.into_iter().for_each(|pass| _ = self.run(function, pass));
+            PREPARE.into_iter().for_each(|pass| _ = self.run(function, pass));
             self.run_group(function, &[FORWARD_GLOBALS]);
-            self.idle = None;
         }
     }
 
-    pub fn simplify_if_usual(&mut self, function: &mut Function) {
-        if self.chosen.is_none() {
-            self.simplify(function);
-            self.idle = None;
+    /// Makes values of the stack and the variables, and finds the arithmetic.
+    pub fn open(&mut self, function: &mut Function, is_text: bool) {
+        if self.chosen.is_some() {
+            return;
+        }
+        PREPARE.into_iter().for_each(|pass| _ = self.run(function, pass));
+        self.run_group(function, &[FIND_WRAPS]);
+        // Narrow cells are those of Brainfuck, which has neither variables nor a library.
+        if !function.cell_width.is_narrow() {
+            // Plain legit passes positions through scratch cells. In a text this would only hide
+            // how often each variable is used.
+            if !is_text {
+                self.run_group(function, &[FORWARD_CELLS]);
+            }
+            OPENING.into_iter().for_each(|group| _ = self.run_group(function, group));
         }
     }
 
-    pub fn finish_after(&mut self, function: &mut Function, has_new_bounds: bool) {
-        if self.chosen.is_none() && has_new_bounds {
-            self.repeat(function, &[FORWARD_GLOBALS, APPLY_RANGES]);
+    /// The bulk of the work, which comes after [`open`](Self::open) if it `is_thorough`. Or else the chosen passes that choose no representation.
+    pub fn simplify(&mut self, function: &mut Function, is_thorough: bool) {
+        let passes = match &self.chosen {
+            Some(chosen) => {
+                chosen.iter().copied().filter(|pass| !LOWERING.contains(pass)).collect()
+            }
+            None if is_thorough => {
+                self.run_usual(function);
+                vec![JOIN_CONSTANTS]
+            }
+            None => QUICK.to_vec(),
+        };
+        passes.into_iter().for_each(|pass| _ = self.run(function, pass));
+    }
+
+    /// Makes use of what the function has learned of the others.
+    pub fn apply_bounds(&mut self, function: &mut Function) {
+        if self.chosen.is_none() && self.repeat(function, &[FORWARD_GLOBALS, APPLY_RANGES]) {
+            self.run(function, JOIN_CONSTANTS);
         }
-        self.finish(function, &self.chosen.clone().unwrap_or_else(|| FINISH.to_vec()));
+    }
+
+    /// Chooses the representations, and makes the function fit for structuring.
+    pub fn lower(&mut self, function: &mut Function, is_thorough: bool) {
+        let is_wanted = |pass: &Pass| match &self.chosen {
+            Some(chosen) => chosen.contains(pass),
+            None => is_thorough || [NARROW_MEMORY, SHARE_CHECKS].contains(pass),
+        };
+        let mut passes: Vec<Pass> = LOWERING.into_iter().filter(is_wanted).collect();
+        // Legalizing moves edges, and so would move accesses away from their windows.
+        let sharing = passes.pop_if(|pass| *pass == SHARE_CHECKS);
+        passes.into_iter().for_each(|pass| _ = self.run(function, pass));
+        // All units share one tape, so its width holds even for those that `--max-passes` cuts off.
+        if function.is_unit()
+            && function.cell_width.is_narrow()
+            && self.runs == self.max_runs
+            && !function.widths.tape.is_narrow()
+        {
+            self.for_target(NARROW_MEMORY).into_iter().for_each(|pass| _ = pass.apply(function));
+        }
+        LEGALIZE.into_iter().for_each(|pass| _ = pass.apply(function));
+        self.idle = None;
+        sharing.into_iter().for_each(|pass| _ = self.run(function, pass));
+        assert_valid(function, "the last pass");
     }
 
     /// Tells whether the pass ran and changed anything.
@@ -221,22 +213,10 @@ impl<Observer: FnMut(Event, &Function)> Runner<Observer> {
             return false;
         };
         self.runs += 1;
-        // Each of the last passes chooses a representation that only those after it can work on.
-        let mut has_changed = share_checks::undo(function);
-        if pass != SHARE_CHECKS {
-            has_changed |= split_arrays::undo(function);
-        }
-        if ![SPLIT_ARRAYS, SHARE_CHECKS].contains(&pass) {
-            has_changed |= std::mem::take(&mut function.widths) != Default::default();
-        }
-        if ![NARROW_MEMORY, SPLIT_ARRAYS, SHARE_CHECKS].contains(&pass) {
-            has_changed |= find_copies::undo(function);
-        }
+        let mut has_changed = false;
         if !KEEP_COVERAGE.contains(&pass) {
-            function
-                .blocks
-                .iter_mut()
-                .for_each(|block| has_changed |= std::mem::take(&mut block.is_covered));
+            let blocks = function.blocks.iter_mut();
+            blocks.for_each(|block| has_changed |= std::mem::take(&mut block.is_covered));
         }
         self.idle.take_if(|_| has_changed);
         let (fingerprint, idle) =
@@ -248,19 +228,21 @@ impl<Observer: FnMut(Event, &Function)> Runner<Observer> {
             }
         }
         if has_changed {
-            (self.observe)(Event::Changed { run: self.runs, pass: pass.name }, function);
+            let step = Step { pass: pass.name, run: Some(self.runs) };
+            (self.observe)(Event::Function(step, self.current, function));
         }
         has_changed
     }
 
     fn for_target(&self, pass: Pass) -> Option<Pass> {
-        match self.is_freestanding {
-            true if pass == NARROW_MEMORY => Some(Pass { run: narrow_memory::to_bytes, ..pass }),
-            // The bulk kernels need I/O buffers, and a fixed tape has no view to move and is all the memory that there is.
-            true if [FIND_AUTOMATA, FIND_FILTERS, FIND_COPIES, VERSION_LOOPS, SPLIT_ARRAYS]
-                .contains(&pass) =>
-            {
-                None
+        // The bulk kernels need I/O buffers, and a fixed tape has no view to move.
+        let needs_runtime =
+            [FIND_AUTOMATA, FIND_FILTERS, FIND_COPIES, VERSION_LOOPS].contains(&pass);
+        match self.target {
+            target if pass == SPLIT_ARRAYS && !target.allocates_arrays() => None,
+            Target::Freestanding if needs_runtime => None,
+            Target::Freestanding if pass == NARROW_MEMORY => {
+                Some(Pass { run: narrow_memory::to_bytes, ..pass })
             }
             _ => Some(pass),
         }
@@ -292,22 +274,10 @@ impl<Observer: FnMut(Event, &Function)> Runner<Observer> {
         }
     }
 
-    fn simplify(&mut self, function: &mut Function) {
-        let blocks = function.blocks.len();
-        PREPARE.into_iter().for_each(|pass| _ = self.run(function, pass));
-        self.run_group(function, &[FIND_WRAPS]);
-        // Narrow cells are those of Brainfuck, which has neither variables nor a library.
-        if !function.cell_width.is_narrow() {
-            // Plain legit passes positions through scratch cells. In a module this would only hide
-            // how often each variable is used.
-            if !self.is_module {
-                self.run_group(function, &[FORWARD_CELLS]);
-            }
-            OPENING.into_iter().for_each(|group| _ = self.run_group(function, group));
-            // The arithmetic has shrunk by now. Each run inlines one level of calls.
-            if self.repeat(function, &[INLINE_CALLS]) {
-                self.run_group(function, &[PROMOTE_STACK]);
-            }
+    fn run_usual(&mut self, function: &mut Function) {
+        // Each run inlines one level of calls.
+        if !function.cell_width.is_narrow() && self.repeat(function, &[INLINE_CALLS]) {
+            self.run_group(function, &[PROMOTE_STACK]);
         }
         self.run_rounds(function);
         if self.run_group(function, &BETWEEN_ROUNDS) {
@@ -321,31 +291,5 @@ impl<Observer: FnMut(Event, &Function)> Runner<Observer> {
         // This hides the branches that the other passes learn from, so it comes last. Each run
         // converts one level of nested ifs.
         self.repeat(function, &[CONVERT_IFS]);
-        if WELL_SHRUNK * function.blocks.len() > blocks {
-            self.budget = self.budget.saturating_sub(blocks);
-        }
-    }
-
-    /// Runs `passes` in their order. Legalizing moves edges, so it comes before a final
-    /// `share-checks`.
-    fn finish(&mut self, function: &mut Function, passes: &[Pass]) {
-        let before_sharing = passes.strip_suffix(&[SHARE_CHECKS]);
-        before_sharing.unwrap_or(passes).iter().for_each(|&pass| _ = self.run(function, pass));
-        share_checks::undo(function);
-        // All units share one tape, so its width holds even for those that `--max-passes` cuts off.
-        if function.is_unit
-            && function.cell_width.is_narrow()
-            && self.runs == self.max_runs
-            && !function.widths.tape.is_narrow()
-        {
-            self.for_target(NARROW_MEMORY).into_iter().for_each(|pass| _ = pass.apply(function));
-        }
-        LEGALIZE.into_iter().for_each(|pass| _ = pass.apply(function));
-        self.idle = None;
-        if before_sharing.is_some() {
-            self.run(function, SHARE_CHECKS);
-            self.idle = None;
-        }
-        assert_valid(function, "the last pass");
     }
 }

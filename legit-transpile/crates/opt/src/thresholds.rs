@@ -123,6 +123,28 @@ pub mod inline_calls {
     /// In blocks and instructions. A function does not grow past this, which takes a C compiler a
     /// few seconds.
     pub const MAX_SIZE: usize = 10_000;
+    /// In the same measure. Calling such a function costs about as much as running it.
+    pub const SMALL_FUNCTION: usize = 30;
+}
+
+/// Making functions of subroutines.
+pub mod extract_functions {
+    /// Arguments and results in all. More would not make a signature that anyone can read.
+    pub const MAX_PASSED: usize = 20;
+    /// Each round goes over all of the program, and takes one level of calls. Deeper ones are copied.
+    pub const MAX_ROUNDS: usize = 32;
+}
+
+/// Resuming a preloaded module.
+pub mod preload {
+    /// Each call in progress takes a copy of its function.
+    pub const MAX_CALLS: usize = 32;
+}
+
+/// Narrowing the cells of global arrays.
+pub mod narrow_globals {
+    /// Each round widens the arrays that others feed. After these, all are full.
+    pub const MAX_ROUNDS: usize = 6;
 }
 
 /// The pass `drop-stores`.

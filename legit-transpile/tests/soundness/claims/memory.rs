@@ -2,7 +2,7 @@
 
 use super::{Checker, Subject};
 use legit_core::index::IndexVec;
-use legit_ir::{BlockId, External, Op, Operand};
+use legit_ir::{BlockId, Op, Operand};
 use legit_opt::analysis::interval::Interval;
 use legit_opt::analysis::known_cells::{CellFlow, KnownCells};
 use legit_opt::analysis::positions::ComputedPlace;
@@ -16,7 +16,7 @@ pub(super) fn widths<'a>(&Subject { function, .. }: &'a Subject<'a>) -> Option<C
             Some(&Op::Store(_, value)) => (value, function.cell_width.min(function.widths.tape)),
             Some(&Op::Push(value)) => (value, function.widths.stack),
             Some(&Op::SetElement(array, _, value)) => (value, function.arrays[array].width),
-            Some(Op::External(External::Store(_, width), all)) => (all[all.len() - 1], *width),
+            Some(&Op::StoreGlobal(_, width, _, value)) => (value, width),
             _ => return,
         };
         if width.is_narrow() {
@@ -30,7 +30,7 @@ pub(super) fn known_cells<'a>(subject: &'a Subject<'a>) -> Option<Checker<'a>> {
     // Of the cells that are said to be blank, only this many can be looked at on each visit.
     const MAX_OTHERS: usize = 8;
     let function = subject.function;
-    if function.procedure.is_some() || !function.arrays.is_empty() {
+    if function.signature().is_some() || function.shared.tape || !function.arrays.is_empty() {
         return None;
     }
     let mut flow = CellFlow::new(function, subject.cfg);
@@ -88,7 +88,7 @@ pub(super) fn positions<'a>(subject: &'a Subject<'a>) -> Option<Checker<'a>> {
 
 pub(super) fn stack_depth<'a>(&Subject { function, .. }: &'a Subject<'a>) -> Option<Checker<'a>> {
     let has_kernel = function.insts().any(|inst| matches!(inst.op, Op::PushInput | Op::PutStack));
-    if function.procedure.is_some() || has_kernel {
+    if function.signature().is_some() && !function.shared.stack || has_kernel {
         return None;
     }
     let depths = StackDepths::new(function);
@@ -116,6 +116,9 @@ pub(super) fn stack_depth<'a>(&Subject { function, .. }: &'a Subject<'a>) -> Opt
             Some(Op::Pop) => {
                 level -= 1;
                 step.claim(level >= floor, || "a slot is popped that was not needed".into());
+            }
+            Some(Op::Call(call, _)) if call.shared.stack => {
+                step.claim(floor == i64::MIN, || "a callee may need any slot".into())
             }
             Some(Op::Leave(..)) => {
                 step.claim(floor == i64::MIN, || "the next unit may need any slot".into())

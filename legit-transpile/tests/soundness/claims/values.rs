@@ -126,7 +126,7 @@ pub(super) fn signs<'a>(subject: &'a Subject<'a>) -> Option<Checker<'a>> {
                 continue;
             };
             let operands = operands.iter().filter_map(|sum| step.sum(sum)).map(Operand::constant);
-            let call = Op::Call(*builtin, operands.collect());
+            let call = Op::Builtin(*builtin, operands.collect());
             let claimed = call.evaluate(Operand::as_constant).map(|it| it.wrapping_mul(*factor));
             step.claim(claimed == Some(step.number(value)), || {
                 format!("{value} is not {factor} times `{call}`")

@@ -3,13 +3,16 @@
 
 mod generate;
 
+use super::passes::compile_observed;
 use super::{Sample, seeds};
-use crate::{Toolchain, with};
+use crate::with;
 use fastrand::Rng;
 use legit_back::Lang;
 use legit_core::Overflow;
+use legit_core::progress::Progress;
+use legit_ir::Module;
+use legit_opt::ALL;
 use legit_opt::Passes;
-use legit_opt::{ALL, Unit, optimize_module};
 
 const MAX_STEPS: u64 = 3_000_000;
 
@@ -19,13 +22,13 @@ pub(super) fn sample(seed: u64) -> Sample {
     Sample::new(format!("module {seed}"), text, Overflow::Wrap, inputs, MAX_STEPS)
 }
 
-/// Gives the functions, or none if `sample` has no module.
+/// Gives the module of its stack code, which is empty if it has none.
 #[track_caller]
-pub(super) fn assert_agrees(sample: &Sample, passes: &Passes) -> Vec<Unit> {
-    let Some(module) = sample.program.sources.module.as_deref() else { return Vec::new() };
-    let units = optimize_module(module, passes, |_, _| {});
+pub(super) fn assert_agrees(sample: &Sample, passes: &Passes) -> Module {
+    let Some(code) = sample.stack_code() else { return Module::default() };
+    let units = compile_observed(code, passes, &mut |_| {});
     super::passes::assert_agrees(sample, &units, &format!("as a module with {passes:?}"));
-    units
+    units.module
 }
 
 /// Checks some passes in a random order, and the usual ones up to a random point.
@@ -41,11 +44,15 @@ fn modules_agree_with_the_interpreter_after_any_passes() {
     let mut code = String::new();
     for seed in seeds(200) {
         let sample = sample(seed);
-        assert!(!assert_agrees(&sample, &Passes::default()).is_empty(), "{}", sample.text);
+        assert!(
+            !assert_agrees(&sample, &Passes::default()).functions.is_empty(),
+            "{}",
+            sample.text
+        );
         check_any_passes(&sample, seed);
-        code += &sample
-            .program
-            .transpile(&with(|it: &mut legit_back::EmitOptions| it.lang = Lang::Rust));
+        let options = with(|it: &mut legit_back::EmitOptions| it.lang = Lang::Rust);
+        code +=
+            &legit_back::transpile(sample.stack_code().unwrap(), &options, &Progress::default());
     }
     for wanted in [
         "-> (i64, i64)",
@@ -66,7 +73,7 @@ fn modules_agree_with_the_interpreter_after_any_passes() {
 /// Each array is found to be wide only a round after the one that it is copied from.
 #[test]
 fn a_wide_value_survives_any_chain_of_global_arrays() {
-    for length in 1..=2 * legit_core::thresholds::functions::WIDTH_ROUNDS {
+    for length in 1..=2 * legit_opt::thresholds::narrow_globals::MAX_ROUNDS {
         let link = |to: usize| format!("a{}(n) set a{to}(n 1 xor) ", to - 1);
         let arrays: String = (0..=length).map(|nth| format!("array a{nth}(2)\n")).collect();
         let copies: String = (1..=length).rev().map(link).collect();
@@ -78,6 +85,6 @@ fn a_wide_value_survives_any_chain_of_global_arrays() {
         let sample =
             Sample::new(format!("a chain of {length}"), text, Overflow::Wrap, inputs, MAX_STEPS);
         assert!(sample.runs[0].1.output.ends_with(b"70000"));
-        assert!(assert_agrees(&sample, &Passes::default()).len() > 1);
+        assert!(assert_agrees(&sample, &Passes::default()).functions.len() > 1);
     }
 }

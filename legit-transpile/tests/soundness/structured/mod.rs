@@ -5,7 +5,7 @@ mod evaluate;
 mod generate;
 mod tree;
 
-use super::passes::{assert_agrees, compile};
+use super::passes::{assert_agrees, compile, main_of};
 use super::{Ending, Sample, interpret, parse, seeds};
 use crate::Toolchain;
 use fastrand::Rng;
@@ -42,7 +42,7 @@ fn the_interpreter_and_the_optimizer_agree_with_the_evaluator() {
         let units = compile(&sample.program, &Passes::default());
         assert_agrees(&sample, &units, "-O2");
         super::modules::assert_agrees(&sample, &Passes::default());
-        with_arrays += usize::from(!units[0].function.arrays.is_empty());
+        with_arrays += usize::from(!main_of(&units).arrays.is_empty());
         let ending = &sample.runs[2].1.ending;
         out_of_range +=
             usize::from(matches!(ending, Ending::Failed(message) if message.contains("range")));

@@ -129,7 +129,7 @@ pub(super) fn fits_int(value: &Expr) -> bool {
 
 impl CPrinter<'_> {
     pub(super) fn expression(&self, expression: &Expr) -> CExpr {
-        let (prefix, io) = (self.prefix, self.io);
+        let (prefix, [io, stack, tape]) = (self.prefix, self.pointers());
         let call = |text: String| CExpr::atom(CType::Unsigned, text);
         match expression {
             Expr::Constant(value) => CExpr::literal(*value),
@@ -192,9 +192,9 @@ impl CPrinter<'_> {
             Expr::Tally(index) => call(format!("legit_tally({io}, {index})")),
             Expr::Entry => CExpr::atom(CType::Unsigned, "shared->entry"),
             Expr::Head => CExpr::atom(CType::Unsigned, "shared->head"),
-            Expr::Pop => call(format!("{prefix}_pop(&stack)")),
+            Expr::Pop => call(format!("{prefix}_pop({stack})")),
             Expr::Load(position) => {
-                call(format!("{prefix}_read(&tape, {})", self.expression(position)))
+                call(format!("{prefix}_read({tape}, {})", self.expression(position)))
             }
             Expr::Cell(..) | Expr::Element(..) => match self.code.width_of(expression) {
                 Width::U8 | Width::U16 => CExpr::atom(CType::Small, self.place(expression)),
@@ -203,21 +203,21 @@ impl CPrinter<'_> {
                 Width::Full => CExpr::atom(CType::Unsigned, self.place(expression)),
             },
             Expr::Cover(ends, is_dense) => call(format!(
-                "legit_cover(&tape, {}, {})",
+                "legit_cover({tape}, {}, {})",
                 self.listed(&**ends),
                 u8::from(*is_dense)
             )),
             Expr::Window(start, _, false) => {
-                call(format!("legit_covered(&tape, {})", self.expression(start)))
+                call(format!("legit_covered({tape}, {})", self.expression(start)))
             }
             Expr::Window(start, length, true) => {
-                call(format!("{prefix}_window(&tape, {}, {length})", self.expression(start)))
+                call(format!("{prefix}_window({tape}, {}, {length})", self.expression(start)))
             }
             Expr::Scan(start, stride, target) => {
                 let (start, stride) = (self.expression(start), number(*stride));
                 call(match *target {
-                    0 => format!("legit_scan(&tape, {start}, {stride})"),
-                    target => format!("legit_seek(&tape, {start}, {stride}, {})", number(target)),
+                    0 => format!("legit_scan({tape}, {start}, {stride})"),
+                    target => format!("legit_seek({tape}, {start}, {stride}, {})", number(target)),
                 })
             }
         }
@@ -227,15 +227,22 @@ impl CPrinter<'_> {
         expressions.iter().map(|one| self.expression(one).text).collect::<Vec<_>>().join(", ")
     }
 
-    /// `results` are the pointers for a function that has several.
+    /// `results` are the pointers for a function whose results are unpacked.
     pub(super) fn call(
         &self,
         callee: &Callee,
         arguments: &[Expr],
         results: impl IntoIterator<Item = String>,
     ) -> String {
-        let shared = [callee.fails.then_some("host"), callee.uses_io.then_some(self.io)];
-        let shared = shared.into_iter().flatten().map(str::to_owned);
+        let (effects, [io, stack, tape]) = (callee.effects, self.pointers());
+        let shared = [
+            effects.fails.then(|| "host".to_owned()),
+            effects.io.then_some(io),
+            effects.stack.then_some(stack),
+            effects.tape.then_some(tape),
+            (effects.uses_globals() && self.is_freestanding).then(|| "globals".to_owned()),
+        ];
+        let shared = shared.into_iter().flatten();
         let all: Vec<String> = shared
             .chain(arguments.iter().map(|one| self.expression(one).text))
             .chain(results)
@@ -268,7 +275,8 @@ impl CPrinter<'_> {
             Expr::Cell(window, _) => self.code.variables[window].name.clone(),
             Expr::Element(array, _) => {
                 let NamedArray { name, is_global, .. } = &self.code.arrays[array];
-                format!("{}{name}", if *is_global { "globals." } else { "arrays->" })
+                let globals = if self.is_freestanding { "globals->" } else { "globals." };
+                format!("{}{name}", if *is_global { globals } else { "arrays->" })
             }
             _ => unreachable!("it is no cell or element"),
         }

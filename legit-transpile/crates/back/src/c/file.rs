@@ -59,7 +59,8 @@ pub fn surroundings(outline: &Outline<'_>, runtime: Runtime) -> (String, String)
         ),
     };
     before += &tables::definitions(preloaded);
-    before += &module::globals(outline.globals());
+    before += &module::globals(outline);
+    before += &module::prototypes(outline);
     let mut after = String::new();
     if outline.has_driver() {
         driver(outline, &mut before, &mut after);
@@ -77,6 +78,9 @@ pub fn surroundings(outline: &Outline<'_>, runtime: Runtime) -> (String, String)
                 (false, _) => "0",
             }
         ),
+        false if outline.needs_deep_stack() => {
+            "int main(void) {\n    return legit_recursive_main(program);\n}\n".to_owned()
+        }
         false => "int main(void) {\n    return legit_main(program);\n}\n".to_owned(),
     };
     (before, after)
@@ -94,8 +98,12 @@ fn driver(outline: &Outline<'_>, before: &mut String, after: &mut String) {
         _ = writeln!(before, "    legit_{name} {name};");
         _ = write!(after, ", legit_{name}_new(host)");
     }
+    if is_freestanding && outline.needs.uses_globals() {
+        *before += "    struct globals globals;\n";
+        _ = write!(after, ", {}", module::zeros(outline.globals().count()));
+    }
     *before += "} state_of_run;\n\n";
-    let has_not_failed = if is_freestanding { " && host->status == LEGIT_FINISHED" } else { "" };
+    let has_not_failed = if is_freestanding { " && !host->has_ended" } else { "" };
     *after += "};\n";
     if !preloaded.output.is_empty() {
         *after += "    legit_io io = legit_io_new(host);\n";

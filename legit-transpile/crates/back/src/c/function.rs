@@ -1,7 +1,7 @@
 //! Prints one function as C.
 
 use super::printer::CPrinter;
-use super::{tables, types};
+use super::{module, tables, types};
 use crate::structure::{Definition, DefinitionKind, Jump, RuntimeCalls, Stmt, walk};
 use legit_rt::source::Component;
 
@@ -11,8 +11,11 @@ pub fn function(function: &Definition<'_>) -> String {
     let mut printer = CPrinter {
         code,
         kind,
-        types: types::variable_types(code),
-        io: if matches!(kind, DefinitionKind::Procedure(_)) { "io" } else { "&io" },
+        types: types::variable_types(
+            code,
+            matches!(kind, DefinitionKind::Procedure(callee) if callee.is_called_early),
+        ),
+        address_of: if matches!(kind, DefinitionKind::Procedure(_)) { "" } else { "&" },
         io_prefix: if calls == RuntimeCalls::Nothing { "legit" } else { "legit_cold" },
         prefix: if calls == RuntimeCalls::IoAndMemory { "legit_cold" } else { "legit" },
         is_freestanding,
@@ -44,6 +47,13 @@ pub fn function(function: &Definition<'_>) -> String {
             if is_unit { format!("shared->{name}") } else { format!("legit_{name}_new(host)") };
         printer.line(format!("legit_{name} {name} = {start};"));
     }
+    let has_own_globals = is_freestanding && needs.uses_globals();
+    match kind {
+        DefinitionKind::Main(globals) if has_own_globals => printer
+            .line(format!("struct globals globals[1] = {{{}}};", module::zeros(globals.len()))),
+        _ if has_own_globals => printer.line("struct globals *globals = &shared->globals;"),
+        _ => {}
+    }
     printer.arrays();
     if !has_io
         && !needs.fails
@@ -52,7 +62,7 @@ pub fn function(function: &Definition<'_>) -> String {
     {
         printer.line("(void)host;");
     }
-    if is_unit && memories.is_empty() && !needs.resumes && !needs.leaves {
+    if is_unit && memories.is_empty() && !needs.resumes && !needs.leaves && !has_own_globals {
         printer.line("(void)shared;");
     }
     printer.kernels();

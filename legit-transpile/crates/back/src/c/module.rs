@@ -1,7 +1,7 @@
 //! The functions of a module in C, and the globals that they use.
 
 use super::printer::CPrinter;
-use crate::structure::{Callee, NamedArray, Stmt, count};
+use crate::structure::{Callee, NamedArray, Outline, Stmt, count};
 
 /// Declares an array or a global as a member of a struct.
 pub(super) fn member(NamedArray { name, length, width, .. }: &NamedArray) -> String {
@@ -10,15 +10,56 @@ pub(super) fn member(NamedArray { name, length, width, .. }: &NamedArray) -> Str
     format!("    {kind} {name}{};", length.map(|length| format!("[{length}]")).unwrap_or_default())
 }
 
-/// Declares the globals, if there are any.
-pub(super) fn globals<'a>(globals: impl Iterator<Item = &'a NamedArray>) -> String {
-    let members: String = globals.map(|global| member(global) + "\n").collect();
-    if members.is_empty() {
-        return members;
+/// Declares the globals, if there are any. Freestanding code has no static state, so there this is
+/// only their type.
+pub(super) fn globals(outline: &Outline<'_>) -> String {
+    let members: String = outline.globals().map(|global| member(global) + "\n").collect();
+    let note = "// The variables and arrays that functions share.";
+    match outline.is_freestanding {
+        _ if members.is_empty() => members,
+        true => format!("{note}\nstruct globals {{\n{members}}};\n\n"),
+        false => format!("{note}\nstatic struct {{\n{members}}} globals;\n\n"),
     }
-    format!(
-        "// The variables and arrays that procedures use.\nstatic struct {{\n{members}}} globals;\n\n"
-    )
+}
+
+/// Initializes a struct of this many scalars. C++ warns unless each is spelled out.
+pub(super) fn zeros(count: usize) -> String {
+    format!("{{{}}}", vec!["0"; count].join(", "))
+}
+
+/// Declares the procedures that are called before they are defined.
+pub(super) fn prototypes(outline: &Outline<'_>) -> String {
+    let prototype = |callee: &Callee| {
+        let arguments = callee.parameter_names.iter().map(|_| "int64_t".to_owned());
+        let pointers =
+            (0..callee.results).filter(|_| callee.unpacks).map(|_| "int64_t *".to_owned());
+        head(callee, arguments.chain(pointers), outline.is_freestanding) + ";\n"
+    };
+    let text: String =
+        outline.callees().filter(|callee| callee.is_called_early).map(prototype).collect();
+    if text.is_empty() { text } else { text + "\n" }
+}
+
+/// All that stands before the body of a procedure with these parameters of its `own`.
+fn head(callee: &Callee, own: impl Iterator<Item = String>, is_freestanding: bool) -> String {
+    let effects = callee.effects;
+    let shared = [
+        effects.fails.then_some("legit_host *host"),
+        effects.io.then_some("legit_io *io"),
+        effects.stack.then_some("legit_stack *stack"),
+        effects.tape.then_some("legit_tape *tape"),
+        (effects.uses_globals() && is_freestanding).then_some("struct globals *globals"),
+    ];
+    let parameters: Vec<String> =
+        shared.into_iter().flatten().map(str::to_owned).chain(own).collect();
+    let parameters = if parameters.is_empty() { "void".to_owned() } else { parameters.join(", ") };
+    let storage = if callee.is_inlined { "LEGIT_INLINE" } else { "static inline" };
+    let result = if returns_value(callee) { "int64_t" } else { "void" };
+    format!("{storage} {result} {}({parameters})", callee.name)
+}
+
+fn returns_value(callee: &Callee) -> bool {
+    callee.results == 1 && !callee.unpacks
 }
 
 impl CPrinter<'_> {
@@ -34,40 +75,33 @@ impl CPrinter<'_> {
 
     pub(super) fn procedure(&mut self, signature: &Callee) {
         let code = self.code;
-        let shared = [
-            signature.fails.then_some("legit_host *host"),
-            signature.uses_io.then_some("legit_io *io"),
-        ];
-        let mut parameters: Vec<String> = shared.into_iter().flatten().map(str::to_owned).collect();
-        let mut unused: Vec<&String> = code.temporaries.unused_parameters.iter().collect();
-        let mut stand_ins = unused.iter();
-        for parameter in &code.parameters {
-            parameters.push(match *parameter {
-                Some(variable) => {
-                    format!("{} {}", self.types[variable].name(), code.variables[variable].name)
-                }
-                None => format!("int64_t {}", stand_ins.next().expect("each has a name")),
-            });
-        }
-        parameters.extend(code.temporaries.results.iter().map(|name| format!("int64_t *{name}")));
+        let variables = code.parameters.iter().map(|&id| (id, &code.variables[id]));
+        let arguments =
+            variables.clone().map(|(id, own)| format!("{} {}", self.types[id].name(), own.name));
+        let pointers = code.temporaries.results.iter().map(|name| format!("int64_t *{name}"));
+        let head = head(signature, arguments.chain(pointers), self.is_freestanding);
+        let mut unused: Vec<&String> =
+            variables.filter(|(_, own)| own.is_unused).map(|(_, own)| &own.name).collect();
         if count(&code.body, |stmt| matches!(stmt, Stmt::Return(_))) == 0 {
             unused.extend(&code.temporaries.results);
         }
-        let parameters =
-            if parameters.is_empty() { "void".to_owned() } else { parameters.join(", ") };
-        let storage = if signature.is_inlined() { "LEGIT_INLINE" } else { "static inline" };
-        let result = if signature.results == 1 { "int64_t" } else { "void" };
 
         code.heading
             .into_iter()
             .for_each(|heading| self.line(format!("// {}", code.comments[heading])));
-        self.line(format!("{storage} {result} {}({parameters}) {{", signature.name));
+        self.line(head + " {");
         self.indented(|this| {
             unused.iter().for_each(|name| this.line(format!("(void){name};")));
             this.kernels();
-            this.list(&code.body);
+            match code.body.split_last() {
+                Some((Stmt::Return(values), before)) if signature.unpacks => {
+                    this.list(before);
+                    this.store_results(values);
+                }
+                _ => this.list(&code.body),
+            }
             // Some compilers want one even after a call that never returns, or an endless loop.
-            if signature.results == 1 && !ends_in_returns(&code.body) {
+            if returns_value(signature) && !ends_in_returns(&code.body) {
                 this.line("return 0;");
             }
         });

@@ -9,8 +9,8 @@ pub(super) struct CPrinter<'a> {
     pub code: &'a FunctionTree,
     pub kind: &'a DefinitionKind,
     pub types: IndexVec<Var, CType>,
-    /// The pointer to the cursors of the streams.
-    pub io: &'static str,
+    /// What makes a pointer of `io`, `stack` or `tape`. A procedure gets them as pointers already.
+    pub address_of: &'static str,
     /// The prefix of the runtime's functions for I/O, which says whether they are inlined.
     pub io_prefix: &'static str,
     /// The same for the functions of the stack and the tape.
@@ -27,6 +27,11 @@ impl CPrinter<'_> {
 
     pub fn is_lone_cell(&self, window: Var) -> bool {
         self.code.variables[window].role == Role::Window(1)
+    }
+
+    /// The pointers to the cursors of the streams, to the stack and to the tape.
+    pub fn pointers(&self) -> [String; 3] {
+        ["io", "stack", "tape"].map(|name| format!("{}{name}", self.address_of))
     }
 
     pub fn indented(&mut self, print: impl FnOnce(&mut Self)) {

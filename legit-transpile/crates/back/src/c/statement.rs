@@ -10,7 +10,6 @@ use crate::structure::{
     Stmt, SwitchArm, Var, Wrapping,
 };
 use crate::tables::array;
-use legit_ir::Arithmetic;
 use std::fmt::Display;
 
 impl CPrinter<'_> {
@@ -56,13 +55,13 @@ impl CPrinter<'_> {
                 self.target(Jump::Break(*label));
             }
             Stmt::Unpack(variables, call) => self.unpack(variables, call),
-            Stmt::Return(values) if let [only] = &**values => {
+            Stmt::Return(values)
+                if let ([only], []) = (&**values, &*self.code.temporaries.results) =>
+            {
                 self.line(format!("return {};", self.expression(only)))
             }
             Stmt::Return(values) => {
-                for (pointer, value) in self.code.temporaries.results.iter().zip(values) {
-                    self.line(format!("*{pointer} = {};", self.expression(value)));
-                }
+                self.store_results(values);
                 self.line("return;");
             }
             Stmt::Block { label, body } => {
@@ -85,13 +84,28 @@ impl CPrinter<'_> {
                 self.line(format!("legit_fail(host, {});", string(message.as_bytes())))
             }
         }
-        // The freestanding runtime's other calls that can fail are macros, which return themselves.
-        if let (
-            true,
-            Stmt::Define(window, Expr::Window(..)) | Stmt::Assign(window, Expr::Window(..)),
-        ) = (self.is_freestanding, stmt)
-        {
-            self.line(format!("if (!{}) return;", self.code.variables[*window].name));
+        if self.is_freestanding {
+            self.pass_on_failure(stmt);
+        }
+    }
+
+    /// Freestanding code cannot exit, so each function returns in turn. The runtime's macros do that
+    /// themselves, but its functions and the procedures need a test after them.
+    fn pass_on_failure(&mut self, stmt: &Stmt) {
+        match stmt {
+            Stmt::Define(window, Expr::Window(..)) | Stmt::Assign(window, Expr::Window(..)) => self
+                .line(format!("legit_require_cells(host, {});", self.code.variables[*window].name)),
+            Stmt::Unpack(_, Expr::Call(callee, _)) if !callee.effects.fails => {}
+            Stmt::Unpack(..) | Stmt::Do(Effect::PrintNumber(_)) => {
+                self.line("if (host->has_ended) return;")
+            }
+            _ => {}
+        }
+    }
+
+    pub(super) fn store_results(&mut self, values: &[Expr]) {
+        for (pointer, value) in self.code.temporaries.results.iter().zip(values) {
+            self.line(format!("*{pointer} = {};", self.expression(value)));
         }
     }
 
@@ -171,9 +185,7 @@ impl CPrinter<'_> {
     }
 
     fn unpack(&mut self, variables: &[Option<Var>], call: &Expr) {
-        let Expr::Call(callee, arguments) = call else {
-            unreachable!("only a call has several results")
-        };
+        let Expr::Call(callee, arguments) = call else { unreachable!("only a call is unpacked") };
         let unused = &self.code.temporaries.unused_result;
         let name =
             |variable: &Option<Var>| variable.map_or(unused, |own| &self.code.variables[own].name);
@@ -279,7 +291,7 @@ impl CPrinter<'_> {
 
     fn effect(&mut self, effect: &Effect) {
         let text = |text: &[u8]| format!("{}, {}", string(text), text.len());
-        let (prefix, io_prefix, io) = (self.prefix, self.io_prefix, self.io);
+        let (prefix, io_prefix, [io, stack, tape]) = (self.prefix, self.io_prefix, self.pointers());
         let line = match effect {
             Effect::Discard(call @ (Expr::Call(..) | Expr::ReadNumber)) => {
                 format!("{};", self.expression(call))
@@ -293,10 +305,16 @@ impl CPrinter<'_> {
             Effect::PrintNumber(value) => {
                 format!("legit_print_number({io}, {});", self.expression(value))
             }
-            Effect::Check { arithmetic, operands, place } => {
-                let name = if *arithmetic == Arithmetic::Add { "add" } else { "sub" };
+            Effect::CheckDepth(depth, message) => {
+                format!(
+                    "legit_check_depth({}, {});",
+                    self.expression(depth),
+                    string(message.as_bytes())
+                )
+            }
+            Effect::Check { operation, operands, place } => {
                 let place = string(place.as_bytes());
-                format!("legit_check_{name}(host, {}, {place});", self.listed(operands))
+                format!("legit_check_{operation}(host, {}, {place});", self.listed(operands))
             }
             Effect::Put(value) => format!("{io_prefix}_put({io}, {});", self.expression(value)),
             Effect::Print(bytes) => format!("{io_prefix}_print({io}, {});", text(bytes)),
@@ -306,15 +324,17 @@ impl CPrinter<'_> {
             Effect::Automaton(index) => {
                 format!("legit_follow({io}, &{});", self.code.temporaries.automata[*index].kernel)
             }
-            Effect::PushInput => "legit_push_input(&io, &stack);".to_owned(),
-            Effect::PutStack => "legit_put_stack(&io, &stack);".to_owned(),
+            Effect::PushInput => format!("legit_push_input({io}, {stack});"),
+            Effect::PutStack => format!("legit_put_stack({io}, {stack});"),
             Effect::Leave(entry, head) => {
                 self.line(format!("shared->next = {entry};"));
                 format!("shared->head = {};", self.expression(head))
             }
-            Effect::Push(value) => format!("{prefix}_push(&stack, {});", self.expression(value)),
-            Effect::PushText(bytes) => format!("legit_push_text(&stack, {});", text(bytes)),
-            Effect::Store(operands) => format!("{prefix}_write(&tape, {});", self.listed(operands)),
+            Effect::Push(value) => format!("{prefix}_push({stack}, {});", self.expression(value)),
+            Effect::PushText(bytes) => format!("legit_push_text({stack}, {});", text(bytes)),
+            Effect::Store(operands) => {
+                format!("{prefix}_write({tape}, {});", self.listed(operands))
+            }
             Effect::Fill(memory, first, values) => return self.fill(memory, *first, values),
             Effect::Set([place, value]) => return self.assign(place, value),
         };

@@ -23,7 +23,8 @@ impl CType {
     }
 }
 
-pub(super) fn variable_types(code: &FunctionTree) -> IndexVec<Var, CType> {
+/// A function that `has_prototype` takes only signed parameters, since the prototype comes first.
+pub(super) fn variable_types(code: &FunctionTree, has_prototype: bool) -> IndexVec<Var, CType> {
     // A use that needs a signed type adds a vote, and one that needs an unsigned type takes one.
     let mut votes = IndexVec::filled(0_isize, code.variables.len());
     let mut vote = |operand: &Expr, weight: isize| match operand {
@@ -66,5 +67,6 @@ pub(super) fn variable_types(code: &FunctionTree) -> IndexVec<Var, CType> {
     });
     // A function writes these through pointers.
     results.into_iter().for_each(|result| votes[result] = 0);
+    code.parameters.iter().filter(|_| has_prototype).for_each(|&parameter| votes[parameter] = 0);
     votes.iter().map(|&votes| if votes >= 0 { CType::Signed } else { CType::Unsigned }).collect()
 }

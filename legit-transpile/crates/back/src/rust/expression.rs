@@ -1,6 +1,6 @@
 //! Expressions in Rust.
 
-use super::printer::RustPrinter;
+use super::printer::{ErrorType, RustPrinter};
 use crate::structure::{Callee, Expr, NamedArray, Operator, Sign, Var, Wrapping, signed_terms};
 use legit_ir::{Builtin, Width};
 use proc_macro2::{Ident, Literal, TokenStream};
@@ -29,11 +29,6 @@ fn typed_number(value: i64, width: Width) -> TokenStream {
         .parse()
         .expect("a number and a type make a literal");
     if value & width.mask() < 0 { quote!((#literal)) } else { literal }
-}
-
-/// Whether a call gives a `Result`.
-pub(super) fn is_fallible(signature: &Callee) -> bool {
-    signature.uses_io || signature.fails
 }
 
 /// Whether it needs brackets beside an operator, or before a method.
@@ -112,10 +107,6 @@ impl RustPrinter<'_> {
             Expr::Entry => quote!(start.entry),
             Expr::Head => quote!(start.head),
             Expr::Pop => quote!(stack.pop()),
-            Expr::Load(position) => {
-                let position = self.expression(position);
-                quote!(tape.get(#position)?)
-            }
             Expr::Cell(..) | Expr::Element(..) => {
                 let place = self.place(expression);
                 if self.code.width_of(expression).is_narrow() {
@@ -123,10 +114,6 @@ impl RustPrinter<'_> {
                 } else {
                     place
                 }
-            }
-            Expr::Cover(ends, is_dense) => {
-                let [low, high] = ends.each_ref().map(|end| self.expression(end));
-                quote!(tape.cover(#low, #high, #is_dense)?)
             }
             Expr::Window(start, _, is_checked) => {
                 let start = self.expression(start);
@@ -138,34 +125,53 @@ impl RustPrinter<'_> {
                     quote!(tape.covered(#start))
                 }
             }
-            Expr::Scan(start, stride, target) => {
-                let (start, stride) = (self.expression(start), number(*stride));
-                match (*target != 0).then(|| number(*target)) {
-                    None => quote!(tape.scan::<#stride>(#start)?),
-                    Some(target) => quote!(tape.seek::<#stride>(#start, #target)?),
-                }
+            Expr::Get | Expr::ReadNumber | Expr::Load(_) | Expr::Cover(..) | Expr::Scan(..) => {
+                unreachable!("these give a `Result`")
             }
-            Expr::Get | Expr::ReadNumber => unreachable!("these give a `Result`"),
         }
     }
 
-    /// The `Result` that holds its value, if it is a read or a call that can fail.
+    /// The `Result` that holds the value of `expression`, if that can fail.
     pub(super) fn result(&self, expression: &Expr) -> Option<TokenStream> {
-        match expression {
-            Expr::Get => Some(quote!(io.get())),
-            Expr::ReadNumber => Some(quote!(io.read_number())),
-            Expr::Call(callee, arguments) if is_fallible(callee) => {
-                Some(self.call(callee, arguments))
+        Some(match expression {
+            Expr::Get => quote!(io.get()),
+            Expr::ReadNumber => quote!(io.read_number()),
+            Expr::Load(position) => {
+                let position = self.expression(position);
+                quote!(tape.get(#position))
             }
-            _ => None,
-        }
+            Expr::Cover(ends, is_dense) => {
+                let [low, high] = ends.each_ref().map(|end| self.expression(end));
+                quote!(tape.cover(#low, #high, #is_dense))
+            }
+            Expr::Scan(start, stride, target) => {
+                let (start, stride) = (self.expression(start), number(*stride));
+                match (*target != 0).then(|| number(*target)) {
+                    None => quote!(tape.scan::<#stride>(#start)),
+                    Some(target) => quote!(tape.seek::<#stride>(#start, #target)),
+                }
+            }
+            Expr::Call(callee, arguments) if ErrorType::of(callee).is_some() => {
+                self.call(callee, arguments)
+            }
+            _ => return None,
+        })
     }
 
     fn call(&self, callee: &Callee, arguments: &[Expr]) -> TokenStream {
         let io = if self.signature.is_some() { quote!(io) } else { quote!(&mut io) };
-        let shared = [callee.uses_io.then_some(io), callee.uses_globals().then(|| quote!(globals))];
-        let arguments =
-            shared.into_iter().flatten().chain(arguments.iter().map(|one| self.expression(one)));
+        let effects = callee.effects;
+        let shared = [
+            effects.io.then_some(io),
+            effects.stack.then(|| self.lend(quote!(stack))),
+            effects.tape.then(|| self.lend(quote!(tape))),
+            effects.uses_globals().then(|| quote!(globals)),
+        ];
+        let mut own: Vec<_> = arguments.iter().map(|one| self.expression(one)).collect();
+        if let Some(depth) = own.last_mut().filter(|_| callee.is_unrolled) {
+            *depth = quote!(legit_rt::unrolled(#depth));
+        }
+        let arguments = shared.into_iter().flatten().chain(own);
         let name = format_ident!("{}", callee.name);
         quote!(#name(#(#arguments),*))
     }

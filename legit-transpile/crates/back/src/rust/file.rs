@@ -2,7 +2,7 @@
 
 use super::expression::cell_type;
 use super::format::{Audience, formatted};
-use super::printer::runtime_path;
+use super::printer::{ErrorType, runtime_path};
 use super::{module, runtime, tables};
 use crate::structure::{Outline, RuntimeNeeds};
 use crate::{NOTICE, Runtime};
@@ -43,7 +43,8 @@ pub fn surrounding_tokens(outline: &Outline<'_>) -> TokenStream {
             extern crate std;
         )
     });
-    let has_boxes = outline.needs.has(Component::Compact) || outline.globals().next().is_some();
+    let has_boxes = outline.needs.has(Component::Compact)
+        || (outline.globals().next().is_some() && !outline.is_freestanding);
     let boxes = has_boxes.then(|| {
         quote!(
             use std::boxed::Box;
@@ -58,23 +59,30 @@ fn all_tables(outline: &Outline<'_>) -> String {
 }
 
 fn opening(outline: &Outline<'_>, runtime: Runtime, audience: Audience) -> TokenStream {
-    let is_freestanding = outline.is_freestanding;
-    let (imports, entry_points) = (
-        imports(&outline.needs, runtime, is_freestanding),
-        entry_points(is_freestanding, audience),
-    );
+    let (imports, entry_points) = (imports(outline, runtime), entry_points(outline, audience));
     let driver = outline.has_driver().then(|| driver(outline, audience));
     let blank = audience.blank_line();
     let globals =
         module::globals_type(&outline.globals().collect::<Vec<_>>(), audience == Audience::People);
     let globals = globals.map(|globals| quote!(#globals #blank));
-    quote!(#imports #blank #entry_points #blank #globals #driver)
+    let deep = outline.needs_deep_stack().then(|| {
+        quote! {
+            /// The calls may nest more deeply than the caller's stack allows.
+            fn program(streams: &mut Streams<'_>) -> Result<(), Error> {
+                legit_rt::with_deep_stack(streams, main_program)
+            }
+            #blank
+        }
+    });
+    quote!(#imports #blank #entry_points #blank #deep #globals #driver)
 }
 
-fn imports(needs: &RuntimeNeeds, runtime: Runtime, is_freestanding: bool) -> TokenStream {
+fn imports(outline: &Outline<'_>, runtime: Runtime) -> TokenStream {
+    let (needs, is_freestanding) = (&outline.needs, outline.is_freestanding);
     let names = [
         ("Automaton", needs.has(Component::Automaton)),
         ("Bytecode", needs.has(Component::Bytecode)),
+        ("Depth", outline.callees().any(|callee| callee.is_unrolled)),
         ("Error", true),
         ("Filter", needs.has(Component::Filter)),
         ("Io", needs.io),
@@ -83,6 +91,10 @@ fn imports(needs: &RuntimeNeeds, runtime: Runtime, is_freestanding: bool) -> Tok
         ("Stack", needs.has(Component::Stack)),
         ("Streams", true),
         ("Tape", needs.has(Component::Tape)),
+        (
+            "TooDeep",
+            outline.callees().any(|callee| ErrorType::of(callee) == Some(ErrorType::TooDeep)),
+        ),
         ("Transition", needs.has(Component::Automaton)),
     ];
     let names =
@@ -97,8 +109,11 @@ fn imports(needs: &RuntimeNeeds, runtime: Runtime, is_freestanding: bool) -> Tok
     quote!(use #own #path::{#(#names),*}; #streams)
 }
 
-fn entry_points(is_freestanding: bool, audience: Audience) -> TokenStream {
-    if is_freestanding {
+fn entry_points(outline: &Outline<'_>, audience: Audience) -> TokenStream {
+    if outline.is_freestanding {
+        let run = quote!(program(&mut Streams::new(&mut get, &mut put), memory));
+        let may_quit = outline.callees().any(|callee| callee.effects.fails);
+        let run = if may_quit { quote!(#run.or_else(Error::unless_quit)) } else { run };
         return quote! {
             /// Runs the program in `memory`. `get` gives `None` at the end of input, and `put`
             /// gives `false` to stop the run.
@@ -107,7 +122,7 @@ fn entry_points(is_freestanding: bool, audience: Audience) -> TokenStream {
                 mut put: impl FnMut(u8) -> bool,
                 memory: &mut [i64],
             ) -> Result<(), Error> {
-                program(&mut Streams::new(&mut get, &mut put), memory)
+                #run
             }
         };
     }
@@ -129,12 +144,18 @@ fn entry_points(is_freestanding: bool, audience: Audience) -> TokenStream {
     }
 }
 
-pub(super) fn signature(needs: &RuntimeNeeds, has_io: bool, is_freestanding: bool) -> TokenStream {
+pub(super) fn signature(
+    needs: &RuntimeNeeds,
+    has_io: bool,
+    is_freestanding: bool,
+    is_deep: bool,
+) -> TokenStream {
     let name = |name: TokenStream, is_used: bool| if is_used { name } else { quote!(_) };
     let streams = name(quote!(streams), has_io);
     let memory = name(quote!(memory), needs.has(Component::Stack) || needs.has(Component::Tape));
     let memory = is_freestanding.then(|| quote!(, #memory: &mut [i64]));
-    quote!(fn program(#streams: &mut Streams<'_> #memory) -> Result<(), Error>)
+    let function = if is_deep { quote!(main_program) } else { quote!(program) };
+    quote!(fn #function(#streams: &mut Streams<'_> #memory) -> Result<(), Error>)
 }
 
 /// Declares the stack and the tape.
@@ -162,8 +183,11 @@ fn driver(outline: &Outline<'_>, audience: Audience) -> TokenStream {
     let (all, preloaded, is_freestanding) =
         (&outline.needs, outline.preloaded(), outline.is_freestanding);
     let is_interpreted = outline.interpreted.is_some();
-    let (signature, memories) =
-        (signature(all, all.io || is_interpreted, is_freestanding), memories(all, is_freestanding));
+    let (signature, memories) = (
+        signature(all, all.io || is_interpreted, is_freestanding, outline.needs_deep_stack()),
+        memories(all, is_freestanding),
+    );
+    let globals = module::globals(&outline.globals().collect::<Vec<_>>(), all);
     let (printing, storing) = (tables::printing(preloaded), tables::storing(preloaded));
     let arms = outline.units.iter().enumerate().map(|(index, (entries, needs))| {
         let [first, last] = [*entries.start(), *entries.end()].map(Literal::i64_unsuffixed);
@@ -221,6 +245,7 @@ fn driver(outline: &Outline<'_>, audience: Audience) -> TokenStream {
         #signature {
             #printing
             #memories
+            #globals
             #storing
             let mut next = Place { entry: 1, head: 0 };
             loop {
@@ -247,6 +272,7 @@ pub(super) fn unit_params(
         (true, false) => Some(quote!(<#cell>)),
         (true, true) => Some(quote!(<'_, #cell>)),
     };
+    let mutable = needs.writes_globals.then(|| quote!(mut));
     let all = [
         (needs.io, (quote!(streams), quote!(&mut Streams<'_>), quote!(streams))),
         (
@@ -254,6 +280,7 @@ pub(super) fn unit_params(
             (quote!(stack), quote!(&mut Stack #lifetime), quote!(&mut stack)),
         ),
         (needs.has(Component::Tape), (quote!(tape), quote!(&mut Tape #tape), quote!(&mut tape))),
+        (needs.uses_globals(), (quote!(globals), quote!(&#mutable Globals), quote!(globals))),
         (needs.resumes, (quote!(start), quote!(Place), quote!(start))),
         (needs.leaves, (quote!(next), quote!(&mut Place), quote!(&mut next))),
     ];

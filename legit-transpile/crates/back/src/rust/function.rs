@@ -24,6 +24,7 @@ pub fn function_tokens(function: &Definition<'_>, audience: Audience) -> TokenSt
         ref kind,
         is_freestanding,
         allows_unsafe,
+        needs_deep_stack,
         calls,
         preloaded,
     } = *function;
@@ -34,6 +35,8 @@ pub fn function_tokens(function: &Definition<'_>, audience: Audience) -> TokenSt
         audience,
         code,
         signature,
+        borrows_memories: !matches!(kind, DefinitionKind::Main(_))
+            && calls != RuntimeCalls::IoAndMemory,
         lone_cells,
         is_freestanding,
         allows_unsafe,
@@ -41,7 +44,8 @@ pub fn function_tokens(function: &Definition<'_>, audience: Audience) -> TokenSt
     };
     let (kernels, body, blank) =
         (printer.kernels(), printer.function_body(), audience.blank_line());
-    let allowances = lints::allowances(code).and_then(|lints| audience.only_for_people(lints));
+    let allowances =
+        lints::allowances(code, signature).and_then(|lints| audience.only_for_people(lints));
     let mutable = needs.transfers.then(|| quote!(mut));
     let io = needs.io.then(|| match needs.has(Component::Compact) {
         true => quote!(let #mutable io = legit_rt::Compact(Io::new(streams));),
@@ -55,10 +59,18 @@ pub fn function_tokens(function: &Definition<'_>, audience: Audience) -> TokenSt
         }
         DefinitionKind::Main(globals) => {
             let printing = tables::printing(preloaded);
-            let signature = file::signature(needs, needs.io || printing.is_some(), is_freestanding);
+            let signature = file::signature(
+                needs,
+                needs.io || printing.is_some(),
+                is_freestanding,
+                needs_deep_stack,
+            );
             let (memories, storing) =
                 (file::memories(needs, is_freestanding), tables::storing(preloaded));
-            let (globals, arrays) = (module::globals(globals, needs), printer.local_arrays());
+            let (globals, arrays) = (
+                module::globals(&globals.iter().collect::<Vec<_>>(), needs),
+                printer.local_arrays(),
+            );
             let arrays = quote!(#globals #arrays);
             let blank =
                 blank.filter(|_| io.is_some() || !memories.is_empty() || !arrays.is_empty());

@@ -2,20 +2,31 @@
 //! too, which its translation cannot change.
 
 use crate::structure::{
-    Comparison, Condition, Effect, Expr, FunctionTree, Operator, Stmt, Wrapping, code, count, walk,
+    Callee, Comparison, Condition, Effect, Expr, FunctionTree, Operator, Stmt, Wrapping, code,
+    count, mentions, walk,
 };
 use legit_ir::Builtin;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use std::collections::BTreeSet;
 
-/// Clippy accepts this many, and a function may get two beside its own.
-const MAX_PARAMETERS: usize = 7 - 2;
+/// Clippy accepts this many.
+const MAX_PARAMETERS: usize = 7;
 
 /// An attribute that allows the lints which `function` may set off, if there are any.
-pub(super) fn allowances(function: &FunctionTree) -> Option<TokenStream> {
+pub(super) fn allowances(
+    function: &FunctionTree,
+    signature: Option<&Callee>,
+) -> Option<TokenStream> {
     let mut lints = BTreeSet::new();
-    lints.extend((function.parameters.len() > MAX_PARAMETERS).then_some("too_many_arguments"));
+    if let Some(callee) = signature {
+        let effects = callee.effects;
+        let shared = [effects.io, effects.stack, effects.tape, effects.uses_globals()];
+        let count =
+            function.parameters.len() + shared.iter().filter(|&&is_passed| is_passed).count();
+        lints.extend((count > MAX_PARAMETERS).then_some("too_many_arguments"));
+        lints.extend(only_passes_on(function, callee).then_some("only_used_in_recursion"));
+    }
     lints.extend(of_list(&function.body));
     walk(&function.body, &mut |stmt| {
         lints.extend(of_statement(stmt).into_iter().filter(|lint| lint.1).map(|lint| lint.0));
@@ -25,6 +36,23 @@ pub(super) fn allowances(function: &FunctionTree) -> Option<TokenStream> {
     });
     let names = lints.iter().map(|lint| format_ident!("{lint}"));
     (!lints.is_empty()).then(|| quote!(#[allow(#(clippy::#names),*)]))
+}
+
+/// Whether the procedure reads some parameter only in the arguments of calls to itself.
+fn only_passes_on(function: &FunctionTree, own: &Callee) -> bool {
+    let mut passed = Vec::new();
+    walk(&function.body, &mut |stmt| {
+        stmt.for_each_expression(|inner| match inner {
+            Expr::Call(callee, _) if callee.id == own.id => {
+                inner.for_each_variable(|read| passed.push(read))
+            }
+            _ => {}
+        })
+    });
+    function.parameters.iter().any(|&parameter| {
+        let count = passed.iter().filter(|&&read| read == parameter).count();
+        count > 0 && count >= mentions(&function.body, parameter)
+    })
 }
 
 /// Some lints, each with whether `stmt` may set it off.

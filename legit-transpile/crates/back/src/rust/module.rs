@@ -1,7 +1,7 @@
 //! The functions of a module in Rust, and the arrays and globals that they use.
 
-use super::expression::{cell_type, is_fallible};
-use super::printer::RustPrinter;
+use super::expression::cell_type;
+use super::printer::{ErrorType, RustPrinter};
 use crate::structure::{Callee, NamedArray, RuntimeNeeds};
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
@@ -9,13 +9,13 @@ use quote::{format_ident, quote};
 /// Globals of up to this many cells in all lie on the stack. The others are boxed.
 const MAX_UNBOXED: usize = 4096;
 
-fn are_boxed<'a>(globals: impl IntoIterator<Item = &'a NamedArray>) -> bool {
-    globals.into_iter().filter_map(|global| global.length).sum::<usize>() > MAX_UNBOXED
+fn are_boxed(globals: &[&NamedArray]) -> bool {
+    globals.iter().filter_map(|global| global.length).sum::<usize>() > MAX_UNBOXED
 }
 
 /// The type that holds the globals, if there are any.
 pub(super) fn globals_type(globals: &[&NamedArray], allows: bool) -> Option<TokenStream> {
-    let is_boxed = are_boxed(globals.iter().copied());
+    let is_boxed = are_boxed(globals);
     let fields = globals.iter().map(|global| {
         let (name, cell) = (format_ident!("{}", global.name), cell_type(global.width));
         let kind = match global.length.map(Literal::usize_unsuffixed) {
@@ -28,14 +28,14 @@ pub(super) fn globals_type(globals: &[&NamedArray], allows: bool) -> Option<Toke
     });
     (!globals.is_empty()).then(|| {
         quote! {
-            /// The variables and arrays that procedures use.
+            /// The variables and arrays that functions share.
             struct Globals { #(#fields),* }
         }
     })
 }
 
 /// Declares the globals in the main program.
-pub(super) fn globals(globals: &[NamedArray], needs: &RuntimeNeeds) -> Option<TokenStream> {
+pub(super) fn globals(globals: &[&NamedArray], needs: &RuntimeNeeds) -> Option<TokenStream> {
     let is_boxed = are_boxed(globals);
     let fields = globals.iter().map(|global| {
         let name = format_ident!("{}", global.name);
@@ -63,20 +63,33 @@ impl RustPrinter<'_> {
 
     /// All that stands before the body of a function.
     pub(super) fn function_head(&self, signature: &Callee) -> TokenStream {
-        let io = signature.uses_io.then(|| quote!(io: &mut Io<'_, '_>));
-        let mutable = signature.writes_globals.then(|| quote!(mut));
-        let globals = signature.uses_globals().then(|| quote!(globals: &#mutable Globals));
-        let own = self.code.parameters.iter().map(|parameter| {
-            parameter.map_or(quote!(_: i64), |parameter| self.binding(parameter, true))
-        });
-        let parameters = io.into_iter().chain(globals).chain(own);
+        let (effects, lifetime) = (signature.effects, self.is_freestanding.then(|| quote!(<'_>)));
+        let mutable = effects.writes_globals.then(|| quote!(mut));
+        let shared = [
+            effects.io.then(|| quote!(io: &mut Io<'_, '_>)),
+            effects.stack.then(|| quote!(stack: &mut Stack #lifetime)),
+            effects.tape.then(|| quote!(tape: &mut Tape #lifetime)),
+            effects.uses_globals().then(|| quote!(globals: &#mutable Globals)),
+        ];
+        let mut own: Vec<_> =
+            self.code.parameters.iter().map(|&parameter| self.binding(parameter, true)).collect();
+        if let (true, Some(&depth)) = (signature.is_unrolled, self.code.parameters.last()) {
+            let depth = self.binding(depth, false);
+            own.pop();
+            own.push(quote!(#depth: impl Depth));
+        }
+        let parameters = shared.into_iter().flatten().chain(own);
         let numbers = (0..signature.results).map(|_| quote!(i64));
         let values = if signature.results == 1 { quote!(i64) } else { quote!((#(#numbers),*)) };
-        let result = match is_fallible(signature) {
-            true => Some(quote!(-> Result<#values, Error>)),
-            false => (signature.results > 0).then(|| quote!(-> #values)),
+        let result = match ErrorType::of(signature) {
+            Some(ErrorType::Error) => Some(quote!(-> Result<#values, Error>)),
+            Some(ErrorType::TooDeep) => Some(quote!(-> Result<#values, TooDeep>)),
+            None => (signature.results > 0).then(|| quote!(-> #values)),
         };
-        let inlining = signature.is_inlined().then(|| quote!(#[inline(always)]));
+        let inlining = match signature.is_inlined {
+            true => Some(quote!(#[inline(always)])),
+            false => signature.is_unrolled.then(|| quote!(#[inline])),
+        };
         let name = format_ident!("{}", signature.name);
         quote!(#inlining fn #name(#(#parameters),*) #result)
     }

@@ -1,7 +1,7 @@
 //! The state of the Rust printer. The other files add its methods for each kind of syntax.
 
 use super::format::Audience;
-use crate::structure::{Callee, FunctionTree, Var};
+use crate::structure::{Callee, CalleeEffects, FunctionTree, Var};
 use proc_macro2::TokenStream;
 use quote::quote;
 use rustc_hash::FxHashSet;
@@ -9,8 +9,10 @@ use rustc_hash::FxHashSet;
 pub(super) struct RustPrinter<'a> {
     pub audience: Audience,
     pub code: &'a FunctionTree,
-    /// `None` unless the code is a function of a module.
+    /// `None` unless the code is a procedure.
     pub signature: Option<&'a Callee>,
+    /// Whether `stack` and `tape` are references already, and not the values themselves.
+    pub borrows_memories: bool,
     pub lone_cells: FxHashSet<Var>,
     pub is_freestanding: bool,
     pub allows_unsafe: bool,
@@ -20,4 +22,35 @@ pub(super) struct RustPrinter<'a> {
 /// Where the runtime's functions are.
 pub(super) fn runtime_path(is_freestanding: bool) -> TokenStream {
     if is_freestanding { quote!(legit_rt::freestanding) } else { quote!(legit_rt) }
+}
+
+/// The error in the `Result` that a procedure returns.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum ErrorType {
+    Error,
+    /// It is small enough to be returned in registers, which makes a plain recursion much faster.
+    TooDeep,
+}
+
+impl ErrorType {
+    /// `None` if the procedure cannot fail.
+    pub fn of(callee: &Callee) -> Option<Self> {
+        let CalleeEffects { io, stack, tape, fails, checks_depth, .. } = callee.effects;
+        if io || stack || tape || fails {
+            Some(Self::Error)
+        } else {
+            checks_depth.then_some(Self::TooDeep)
+        }
+    }
+}
+
+impl RustPrinter<'_> {
+    pub fn error_type(&self) -> Option<ErrorType> {
+        self.signature.map_or(Some(ErrorType::Error), ErrorType::of)
+    }
+
+    /// A mutable reference to the stack or the tape.
+    pub fn lend(&self, memory: TokenStream) -> TokenStream {
+        if self.borrows_memories { memory } else { quote!(&mut #memory) }
+    }
 }

@@ -19,9 +19,8 @@ pub(super) fn embedded(needs: &RuntimeNeeds, is_freestanding: bool) -> String {
     }
     let modules =
         components.iter().flat_map(|component| component.rust_modules()).map(|module| ("", module));
-    for (visibility, (name, source)) in
-        modules.chain(is_freestanding.then_some(("pub ", &FREESTANDING_RUST)))
-    {
+    let freestanding = FREESTANDING_RUST.iter().filter(|_| is_freestanding);
+    for (visibility, (name, source)) in modules.chain(freestanding.map(|module| ("pub ", module))) {
         _ = writeln!(text, "\n    {visibility}mod {name} {{");
         for line in source.lines() {
             _ = writeln!(
@@ -42,7 +41,7 @@ fn exports(component: Component) -> &'static [&'static str] {
             "arithmetic::{as_byte, divide, modulo, quotient, remainder}",
             "arithmetic::{product_fits, rarely, stays_small, unsigned_min, usually}",
         ],
-        Component::Checked => &["checked::{check_add, check_sub}"],
+        Component::Checked => &["checked::{check_add, check_mul, check_sub}"],
         Component::Array => &["array::{array, check_index}"],
         Component::Stack => &["stack::Stack"],
         Component::Tape => &["tape::Tape"],
@@ -51,7 +50,9 @@ fn exports(component: Component) -> &'static [&'static str] {
         Component::Rule => &["rule::Rule"],
         Component::Filter => &["filter::Filter"],
         Component::Automaton => &["automaton::{Automaton, Transition}"],
-        Component::Recursion => &["recursion::{TooDeep, check_depth, with_deep_stack}"],
+        Component::Recursion => {
+            &["recursion::{Depth, TooDeep, check_depth, unrolled, with_deep_stack}"]
+        }
         Component::Number => &[],
         Component::Cell | Component::Copy | Component::Vector | Component::Scan => &[],
     }

@@ -1,15 +1,15 @@
 //! Statements in Rust.
 
-use super::expression::{byte, is_branch, is_fallible, number};
+use super::expression::{byte, is_branch, number};
 use super::kernels;
-use super::printer::{RustPrinter, runtime_path};
+use super::printer::{ErrorType, RustPrinter, runtime_path};
 use crate::structure::{
     Comparison, Condition, Counter, Effect, Expr, IndexError, Jump, Literals, Role, Stmt,
     SwitchArm, Var, Wrapping, mentions,
 };
-use legit_ir::{Arithmetic, Width};
+use legit_ir::Width;
 use proc_macro2::{Literal, Span, TokenStream};
-use quote::quote;
+use quote::{format_ident, quote};
 use syn::Lifetime;
 
 /// What the last statement of a list gives as the list's value.
@@ -36,8 +36,14 @@ impl RustPrinter<'_> {
         let all = values.iter().map(|value| self.expression(value));
         let all = if values.len() == 1 { quote!(#(#all)*) } else { quote!((#(#all),*)) };
         match values {
+            [Expr::Call(callee, _)]
+                if ErrorType::of(callee) == Some(ErrorType::TooDeep)
+                    && self.error_type() == Some(ErrorType::Error) =>
+            {
+                quote!(Ok(#all))
+            }
             [only] if let Some(result) = self.result(only) => result,
-            _ if self.signature.is_none_or(is_fallible) => quote!(Ok(#all)),
+            _ if self.error_type().is_some() => quote!(Ok(#all)),
             [] => TokenStream::new(),
             _ => all,
         }
@@ -296,19 +302,18 @@ impl RustPrinter<'_> {
                     quote!(let _ = #tokens;)
                 }
             }
-            Effect::Check { arithmetic, operands, place } => {
-                let [a, b] = both(operands);
-                let check = if *arithmetic == Arithmetic::Add {
-                    quote!(check_add)
-                } else {
-                    quote!(check_sub)
-                };
+            Effect::Check { operation, operands, place } => {
+                let ([a, b], check) = (both(operands), format_ident!("check_{operation}"));
                 let runtime = runtime_path(self.is_freestanding);
                 call(quote!(#runtime::#check), quote!(#a, #b, #place))
             }
             Effect::CheckIndex(index, IndexError { array, length, place }) => {
                 let (index, length) = (self.expression(index), number(*length));
                 call(quote!(legit_rt::check_index), quote!(#index, #length, #array, #place))
+            }
+            Effect::CheckDepth(depth, message) => {
+                let depth = self.expression(depth);
+                call(quote!(legit_rt::check_depth), quote!(#depth, #message))
             }
             Effect::PrintNumber(value) => call(quote!(io.print_number), self.expression(value)),
             Effect::Put(value) => call(quote!(io.put), self.expression(value)),
@@ -321,8 +326,8 @@ impl RustPrinter<'_> {
                 let [name, _] = kernels::identifiers(&self.code.temporaries.automata[*index]);
                 call(quote!(io.follow), quote!(&#name))
             }
-            Effect::PushInput => call(quote!(io.push_input), quote!(&mut stack)),
-            Effect::PutStack => call(quote!(io.put_stack), quote!(&mut stack)),
+            Effect::PushInput => call(quote!(io.push_input), self.lend(quote!(stack))),
+            Effect::PutStack => call(quote!(io.put_stack), self.lend(quote!(stack))),
             Effect::Leave(entry, head) => {
                 let is_named_like_field = matches!(*head, Expr::Variable(variable) if self.code.variables[variable].name == "head");
                 let (entry, head) = (number(*entry), self.expression(head));

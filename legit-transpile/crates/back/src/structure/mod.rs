@@ -5,12 +5,13 @@
 //! `limit-nesting` bounds the tree's depth, so code here may recurse.
 
 mod build;
-mod declarations;
+mod items;
 mod names;
 mod needs;
 mod outline;
 mod rewrite;
 mod tree;
+mod unroll;
 
 pub use legit_core::program::module::IndexError;
 pub use needs::RuntimeNeeds;

@@ -46,6 +46,8 @@ impl RuntimeNeeds {
         self.fails |= other.fails;
         self.resumes |= other.resumes;
         self.leaves |= other.leaves;
+        self.reads_globals |= other.reads_globals;
+        self.writes_globals |= other.writes_globals;
         self.widths = other.widths;
     }
 
@@ -59,6 +61,7 @@ impl RuntimeNeeds {
                 self.fails = true;
                 self.components.insert(Component::Array);
             }
+            Stmt::Do(Effect::CheckDepth(..)) => self.components.extend([Component::Recursion]),
             Stmt::Do(Effect::PrintNumber(_)) => self.transfers_number(),
             Stmt::Fail(_) | Stmt::Quit => self.fails = true,
             Stmt::If { condition, .. } | Stmt::Loop { condition: Some(condition), .. } => {
@@ -90,11 +93,14 @@ impl RuntimeNeeds {
         match expression {
             Expr::Builtin(..) => self.components.extend([Component::Arithmetic]),
             Expr::Call(callee, _) => {
-                self.io |= callee.uses_io;
-                self.transfers |= callee.uses_io;
-                self.fails |= callee.fails;
-                self.reads_globals |= callee.reads_globals;
-                self.writes_globals |= callee.writes_globals;
+                let effects = callee.effects;
+                self.io |= effects.io;
+                self.transfers |= effects.io;
+                self.fails |= effects.fails;
+                self.reads_globals |= effects.reads_globals;
+                self.writes_globals |= effects.writes_globals;
+                self.components.extend(effects.stack.then_some(Component::Stack));
+                self.components.extend(effects.tape.then_some(Component::Tape));
             }
             Expr::ReadNumber => self.transfers_number(),
             Expr::Entry | Expr::Head => self.resumes = true,
@@ -123,6 +129,10 @@ impl RuntimeNeeds {
             .iter()
             .flat_map(|component| component.requires().iter().chain([component]));
         all.copied().collect::<BTreeSet<_>>().into_iter().collect()
+    }
+
+    pub fn uses_globals(&self) -> bool {
+        self.reads_globals || self.writes_globals
     }
 
     pub fn has(&self, component: Component) -> bool {

@@ -1,7 +1,7 @@
 //! The functions of a generated file, and what the code around them must know.
 
 use super::build::build;
-use super::declarations::ModuleItems;
+use super::items::ModuleItems;
 use super::names::{NamingContext, choose_names};
 use super::needs::RuntimeNeeds;
 use super::rewrite::rewrite;
@@ -9,28 +9,29 @@ use super::tree::{Callee, FunctionTree, NamedArray};
 use crate::thresholds::calls::MAX_INLINE_IO;
 use crate::{EmitOptions, Lang};
 use legit_core::program::Program;
-use legit_core::program::module::Module;
-use legit_ir::Width;
-use legit_ir::bytecode::{Op, Split};
-use legit_opt::{Unit, UnitKind};
+use legit_ir::bytecode::Op;
+use legit_ir::{Function, FunctionId, FunctionKind, Width};
+use legit_opt::Optimized;
 use legit_rt::source::Component;
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
+/// One function of the generated file, ready to be printed.
 pub struct Definition<'a> {
     pub code: FunctionTree,
     pub needs: RuntimeNeeds,
     pub kind: DefinitionKind,
     pub is_freestanding: bool,
     pub allows_unsafe: bool,
+    pub needs_deep_stack: bool,
     pub calls: RuntimeCalls,
     pub preloaded: PreloadedState<'a>,
 }
 
 pub enum DefinitionKind {
-    /// The whole program, or the main program of a module, with all the globals.
+    /// The main program, which declares all these globals.
     Main(Vec<NamedArray>),
-    /// With its index.
+    /// The unit with this index.
     Unit(usize),
     Procedure(Rc<Callee>),
 }
@@ -43,10 +44,11 @@ pub enum RuntimeCalls {
     IoAndMemory,
 }
 
-/// It grows as the functions pass by, so that only one of them is in memory at a time.
+/// What the code around the functions must know. It grows as they are structured, so that only one
+/// tree is in memory at a time.
 pub struct Outline<'a> {
     program: &'a Program,
-    declarations: Option<ModuleItems<'a>>,
+    items: ModuleItems<'a>,
     unit_count: usize,
     lang: Lang,
     allows_unsafe: bool,
@@ -64,26 +66,22 @@ pub struct InterpretedCode<'a> {
 }
 
 impl<'a> Outline<'a> {
-    pub fn new(
-        program: &'a Program,
-        module: Option<&'a Module>,
-        split: Option<&'a Split>,
-        unit_count: usize,
-        options: &EmitOptions,
-    ) -> Self {
+    pub fn new(optimized: &'a Optimized<'_>, options: &EmitOptions) -> Self {
+        let Optimized { program, module, split } = optimized;
         let mut needs =
             RuntimeNeeds { io: !program.tables().output.is_empty(), ..RuntimeNeeds::default() };
-        let interpreted = split.map(|split| {
+        let interpreted = split.as_ref().map(|split| {
             needs.components.extend([Component::Core, Component::Bytecode]);
             needs.components.extend([Component::Stack, Component::Tape]);
             needs.widths.tape = Width::of_mask(split.code.cell_mask);
             InterpretedCode { ops: split.handing_over(), messages: &split.code.messages }
         });
-        let declarations = module.map(|module| ModuleItems::new(module, options.lang));
+        let items = ModuleItems::new(module, options);
+        needs.components.extend(items.needs_deep_stack.then_some(Component::Recursion));
         Self {
             program,
-            declarations,
-            unit_count,
+            items,
+            unit_count: module.functions.iter().filter(|function| function.is_unit()).count(),
             lang: options.lang,
             allows_unsafe: options.allows_unsafe,
             is_freestanding: options.freestanding,
@@ -98,55 +96,69 @@ impl<'a> Outline<'a> {
         !self.units.is_empty() || self.interpreted.is_some()
     }
 
-    /// Structures the next unit.
-    pub fn add(&mut self, unit: Unit) -> Definition<'a> {
-        let source = match (&unit.kind, &self.declarations) {
-            (&UnitKind::Function(id), Some(declarations)) => declarations.module.function(id),
-            _ => None,
-        };
-        let mut code = build(self.program, &unit.function, self.declarations.as_mut(), source);
+    /// Structures a function. They must be added in the order of the module.
+    pub fn add(&mut self, id: FunctionId) -> Definition<'a> {
+        let function = &self.items.module.functions[id];
+        let mut code = build(self.program, function, &self.items);
+        rewrite(&mut code);
+        let unpacked = self.items.callees.get(&id).filter(|callee| callee.unpacks);
         let context = NamingContext {
             lang: self.lang,
-            is_unit: matches!(unit.kind, UnitKind::Cut(_)),
-            results: source.map_or(0, |source| source.shape.outputs),
+            is_unit: function.is_unit(),
+            result_pointers: unpacked.map_or(0, |callee| callee.results),
         };
-        rewrite(&mut code);
         choose_names(self.program, &mut code, context);
-        let calls = self.calls(&unit);
+        let calls = self.calls(function);
         let mut needs = RuntimeNeeds::of(&code);
         if calls != RuntimeCalls::Nothing {
             needs.components.insert(Component::Compact);
         }
         self.needs.include(&needs);
-        let (kind, preloaded) = match (unit.kind, &mut self.declarations) {
-            (UnitKind::Function(id), Some(declarations)) => (
-                DefinitionKind::Procedure(declarations.add(id, &code, &needs)),
-                PreloadedState::default(),
-            ),
-            (UnitKind::Cut(entries), _) => {
-                self.units.push((entries, needs.clone()));
-                (DefinitionKind::Unit(self.units.len() - 1), PreloadedState::default())
+        let mut preloaded = PreloadedState::default();
+        let kind = match &function.kind {
+            FunctionKind::Procedure(_) => DefinitionKind::Procedure(self.items.complete(id, &code)),
+            FunctionKind::Unit(entries) => {
+                self.units.push((entries.clone(), needs.clone()));
+                DefinitionKind::Unit(self.units.len() - 1)
             }
-            _ => (
-                DefinitionKind::Main(self.globals().cloned().collect()),
-                PreloadedState::of(self.program, &needs),
-            ),
+            FunctionKind::Main => {
+                preloaded = PreloadedState::of(self.program, &needs);
+                DefinitionKind::Main(self.globals().cloned().collect())
+            }
         };
         let Self { is_freestanding, allows_unsafe, .. } = *self;
-        Definition { code, needs, kind, is_freestanding, allows_unsafe, calls, preloaded }
+        let needs_deep_stack = self.needs_deep_stack();
+        Definition {
+            code,
+            needs,
+            kind,
+            is_freestanding,
+            allows_unsafe,
+            needs_deep_stack,
+            calls,
+            preloaded,
+        }
     }
 
-    /// Those that the functions so far use.
+    /// The globals that are in use.
     pub fn globals(&self) -> impl Iterator<Item = &NamedArray> {
-        self.declarations.iter().flat_map(|declarations| declarations.globals.values())
+        self.items.globals.values()
     }
 
-    fn calls(&self, Unit { function, kind }: &Unit) -> RuntimeCalls {
+    pub fn callees(&self) -> impl Iterator<Item = &Callee> {
+        self.items.callees.values().map(Rc::as_ref)
+    }
+
+    pub fn needs_deep_stack(&self) -> bool {
+        self.items.needs_deep_stack
+    }
+
+    fn calls(&self, function: &Function) -> RuntimeCalls {
         let io_count = function.insts().filter(|inst| inst.op.uses_io()).count();
         // Beside bytecode, a unit is compiled only if it is part of a loop.
         let is_cold =
             self.interpreted.is_none() && function.edges().all(|(source, target)| target > source);
-        if !matches!(kind, UnitKind::Cut(_)) || self.is_freestanding {
+        if !function.is_unit() || self.is_freestanding {
             RuntimeCalls::Nothing
         } else if is_cold {
             RuntimeCalls::IoAndMemory

@@ -41,7 +41,11 @@ pub struct Program {
 }
 
 /// What the compiler starts from.
-pub type Code<'a> = &'a Program;
+#[derive(Clone, Copy)]
+pub enum Code<'a> {
+    Commits(&'a Arc<Program>),
+    Text(&'a Arc<stack_code::StackCode>),
+}
 
 /// What a program was made from. Here these are only names and text: the readers open the files.
 #[derive(Clone, Debug, Default)]

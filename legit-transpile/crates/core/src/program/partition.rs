@@ -11,15 +11,14 @@
 //! since an edge between units goes through a dispatch loop, and takes the stack through memory.
 
 use super::order::in_order;
+use super::stack_code::StackCode;
 use super::weight::{
-    choices, optimized_size, stack_depths, stacks_doubles, unoptimized_size, variable_uses,
+    choices, optimized_size, stack_depths, text_size, transfers, unoptimized_size,
 };
 use super::{Commit, CommitId, Next, Program};
-use crate::Overflow;
 use crate::index::IndexVec;
-use crate::thresholds::partition::{
-    LONG_DIVISION, MAX_SHRINKING, MAX_WHOLE, SIDE_ENTRY, UNIT_SIZE, VARIABLE_USE,
-};
+use crate::thresholds::partition::{MAX_SHRINKING, MAX_WHOLE, SIDE_ENTRY, UNIT_SIZE};
+use crate::thresholds::weight::IO_SURCHARGE;
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
@@ -60,6 +59,21 @@ impl Partition {
             true => optimized_size(&program.commits[id], is_choice[id]),
             false => unoptimized_size(&program.commits[id]),
         };
+        Self::cut(program, sizes, size, &is_choice)
+    }
+
+    /// Likewise for the main program of a text.
+    pub fn of_text(code: &StackCode, sizes: Sizes) -> Option<Self> {
+        let is_choice = IndexVec::filled(false, code.blocks.len());
+        Self::cut(&code.graph, sizes, |id| text_size(&code.blocks[id]), &is_choice)
+    }
+
+    fn cut(
+        program: &Program,
+        sizes: Sizes,
+        size: impl Fn(CommitId) -> usize,
+        is_choice: &IndexVec<CommitId, bool>,
+    ) -> Option<Self> {
         let order = in_order(program);
         let mut ranks = IndexVec::filled(0, program.commits.len());
         order.iter().enumerate().for_each(|(rank, &id)| ranks[id] = rank);
@@ -71,17 +85,7 @@ impl Partition {
         incoming.sort_unstable();
         let clusters =
             Clusters::new(order.iter().map(|&id| size(id)).collect(), &incoming, sizes.whole / 4);
-        // Long divisions shrink to next to nothing, unless their checks keep them as fallbacks.
-        let shrinks = is_optimized && program.overflow == Overflow::Wrap;
-        let divisions = incoming.iter().filter(|&&(to, from)| {
-            shrinks && to <= from && stacks_doubles(&program.commits[order[from]])
-        });
-        // Variables become values, and procedures are inlined, only in a program that stays whole.
-        let uses =
-            program.commits.iter().filter(|_| is_optimized).map(variable_uses).sum::<usize>();
-        let spared = (LONG_DIVISION * divisions.count() + VARIABLE_USE * uses)
-            .min(MAX_SHRINKING * sizes.whole);
-        if clusters.total <= sizes.whole + spared {
+        if clusters.total <= sizes.whole {
             return None;
         }
 
@@ -134,10 +138,21 @@ impl Partition {
     }
 }
 
-/// Whether `program` becomes one function when it is optimized.
-pub fn stays_whole(program: &Program, sizes: Sizes) -> bool {
+/// Whether `program` is small enough for one function as it is.
+pub fn is_small(program: &Program, sizes: Sizes) -> bool {
+    weighs_at_most(program, sizes.whole, sizes)
+}
+
+/// Whether the optimizer might make it that small. Input and output never shrink.
+pub fn may_become_small(program: &Program, sizes: Sizes) -> bool {
+    IO_SURCHARGE * program.commits.iter().map(transfers).sum::<usize>() <= sizes.whole
+        && weighs_at_most(program, MAX_SHRINKING * sizes.whole, sizes)
+}
+
+fn weighs_at_most(program: &Program, whole: usize, sizes: Sizes) -> bool {
     // All but a few commits weigh something, so counting them spares a huge program the search.
-    program.commits.len() <= 3 * sizes.whole && Partition::new(program, sizes, true).is_none()
+    program.commits.len() <= 3 * sizes.whole
+        && Partition::new(program, Sizes { whole, ..sizes }, true).is_none()
 }
 
 /// Spreads each commit that is longer than a unit over a chain of them.

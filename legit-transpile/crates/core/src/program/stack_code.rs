@@ -13,11 +13,12 @@ use super::source_map::ProcedureId;
 use super::{Commit, CommitId, Instruction, Program};
 use crate::index::IndexVec;
 use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
 /// The cells that recursive calls in progress may take in all.
 pub const FRAME_CELLS: i64 = 1 << 24;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct StackCode {
     /// The edges between the basic blocks, with the origin, labels and source line of each.
     pub graph: Program,
@@ -26,11 +27,13 @@ pub struct StackCode {
     pub procedures: IndexVec<ProcedureId, Procedure>,
     /// The position just right of the room that plain legit has on the tape for frames.
     pub frames_end: i64,
+    /// Under `--preload`: the input that comes first, and the commits once they have read it.
+    pub preload: Option<(Vec<u8>, Arc<Program>)>,
     /// By their messages.
     pub index_errors: FxHashMap<Box<str>, IndexError>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct StackBlock {
     /// `None` in the main program. An edge from a procedure to there abandons all calls.
     pub procedure: Option<ProcedureId>,
@@ -40,7 +43,7 @@ pub struct StackBlock {
     pub operations: Vec<Operation>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Variable {
     pub name: String,
     /// Its place on the tape in plain legit, which no other operation reaches.
@@ -49,7 +52,7 @@ pub struct Variable {
     pub length: Option<i64>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Procedure {
     pub name: String,
     /// It has no words, and shows the line of the declaration.

@@ -1,5 +1,7 @@
 //! Estimates of what commits come to, for choosing where to cut a program.
 
+use super::module::Intrinsic;
+use super::stack_code::{Operation, StackBlock};
 use super::{Commit, CommitId, Instruction, Next, Program, Word};
 use crate::index::IndexVec;
 use crate::thresholds::weight::{IO_SURCHARGE, UNOPTIMIZED_WORD};
@@ -25,36 +27,31 @@ pub(super) fn choices(program: &Program) -> IndexVec<CommitId, bool> {
     is_choice
 }
 
+/// How many of its words read or write.
+pub(super) fn transfers(commit: &Commit) -> usize {
+    let is_io = |word: &&Word| matches!(word.instruction, Instruction::Get | Instruction::Put);
+    commit.words.iter().filter(is_io).count()
+}
+
 /// In words. Most of those without an effect fold away, and a choice needs no branch.
 pub(super) fn optimized_size(commit: &Commit, is_choice: bool) -> usize {
     let effects = commit.words.iter().filter(|word| has_effect(&word.instruction)).count();
-    let is_io = |word: &&Word| matches!(word.instruction, Instruction::Get | Instruction::Put);
-    IO_SURCHARGE * commit.words.iter().filter(is_io).count()
+    IO_SURCHARGE * transfers(commit)
         + effects
         + (commit.words.len() - effects) / 4
         + if is_choice { 0 } else { 2 }
 }
 
-/// Whether `commit` doubles the top of the stack and keeps the old value too, as the first loop of
-/// a long division does.
-pub(super) fn stacks_doubles(commit: &Commit) -> bool {
-    use Instruction::{Add, Dup};
-    commit
-        .words
-        .windows(3)
-        .any(|words| words.iter().map(|word| &word.instruction).eq(&[Dup, Dup, Add]))
-}
-
-/// How often `commit` goes to a cell on the left just to read or write it, as a variable is used.
-pub(super) fn variable_uses(commit: &Commit) -> usize {
-    use Instruction::{Left, Number, Read, Right, Write};
-    let is_use = |words: &&[Word]| {
-        matches!(
-            [0, 1, 2, 3, 4].map(|index| &words[index].instruction),
-            [Number(there), Left, Read | Write, Number(back), Right] if there == back
-        )
+/// In the same measure. A text's variables become values, and many of its branches choices.
+pub(super) fn text_size(block: &StackBlock) -> usize {
+    let size = |operation: &Operation| match operation {
+        Operation::Plain(Instruction::Get | Instruction::Put) | Operation::Call(..) => {
+            4 * IO_SURCHARGE
+        }
+        Operation::Intrinsic(Intrinsic::ReadNumber | Intrinsic::PrintNumber) => 4 * IO_SURCHARGE,
+        _ => 1,
     };
-    commit.words.windows(5).filter(is_use).count()
+    1 + block.operations.iter().map(size).sum::<usize>() / 4
 }
 
 pub(super) fn unoptimized_size(commit: &Commit) -> usize {

@@ -1,49 +1,51 @@
 //! Drives Cranelift, and calls the code that it has made.
 
-use super::translate::{Failure, Translation, array_layout, translate};
+use super::layout::Layout;
+use super::translate::translate;
+use super::translator::{Setting, Translation, request_signature, signature};
 use cranelift_codegen::Context;
-use cranelift_codegen::ir::{AbiParam, InstBuilder, MemFlagsData, Signature, types::I64};
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Signature, types::I64};
 use cranelift_codegen::isa::CallConv;
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
-use cranelift_module::{Module, default_libcall_names};
+use cranelift_module::{FuncId, Module as _, default_libcall_names};
+use legit_core::index::IndexVec;
 use legit_core::program::Program;
-use legit_ir::{self as ir, Widths};
+use legit_ir::{Function, FunctionId, FunctionKind, Module, Widths};
 use legit_rt::Error;
 use legit_rt::bytecode::Place;
-use legit_rt::native::{Code, Machine, Registers, Request, TapeCell};
+use legit_rt::native::{Code, Machine, Registers, TapeCell};
 use std::mem::offset_of;
-use std::sync::Arc;
 
-/// Machine code for one function of the IR. Its memory lasts as long as the process.
+/// Machine code for a module. Its memory lasts as long as the process.
 pub(super) struct Native {
-    address: usize,
+    /// The last entry of the main function or of each unit, and its address.
+    starts: Vec<(i64, usize)>,
     pub widths: Widths,
+    pub needs_deep_stack: bool,
     array_words: usize,
-    /// The code has their addresses.
-    _requests: Vec<Arc<Request>>,
-    /// The code returns 0, or the number of one of these, from 1.
-    failures: Vec<Failure>,
+    /// The code has the addresses of its requests. It returns 0, or the number of a failure, from 1.
+    translation: Translation,
 }
 
 impl Native {
+    /// Runs the function that has the entry of `place`, and moves that along.
     #[allow(unsafe_code)]
     pub fn call<C: TapeCell, S: TapeCell>(
         &self,
         machine: &mut Machine<'_, '_, C, S>,
         place: &mut Place,
     ) -> Result<(), Error> {
-        super::CALLS.set(super::CALLS.get() + 1);
         let bits = [self.widths.tape, self.widths.stack].map(|width| width.bits() as usize);
         assert_eq!([8 * size_of::<C>(), 8 * size_of::<S>()], bits);
         machine.reserve_arrays(self.array_words)?;
+        let (_, address) = self.starts[self.starts.partition_point(|start| start.0 < place.entry)];
         // SAFETY: `Backend::compile` made a function of that signature there, and never frees it.
         // It is for cells and slots of these sizes, and reaches memory only behind the checks
         // in `memory`, or within the arrays that it has just been given.
-        let status =
-            unsafe { machine.call(std::mem::transmute::<usize, Code>(self.address), place) };
-        status?.checked_sub(1).map_or(Ok(()), |index| Err(self.failures[index].error()))
+        let status = unsafe { machine.call(std::mem::transmute::<usize, Code>(address), place) };
+        status?.checked_sub(1).map_or(Ok(()), |index| Err(self.translation.failures[index].error()))
     }
 }
 
@@ -64,12 +66,15 @@ impl Backend {
         flags.set("opt_level", if is_for_whole_program { "speed" } else { "none" }).ok()?;
         flags.set("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }).ok()?;
         flags.set("unwind_info", "false").ok()?;
+        flags.set("enable_multi_ret_implicit_sret", "true").ok()?;
         // Many live values make a frame that is larger than the stack's guard page.
         flags.set("enable_probestack", "true").ok()?;
         flags.set("probestack_strategy", "inline").ok()?;
         let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
         // Each of the registers is loaded and stored as 64 bits.
-        (isa.pointer_type() == I64 && usize::BITS == 64).then_some(())?;
+        if isa.pointer_type() != I64 || usize::BITS != 64 {
+            return None;
+        }
         let module = JITModule::new(JITBuilder::with_isa(isa, default_libcall_names()));
         let (context, scratch) = (module.make_context(), FunctionBuilderContext::new());
         let mut backend = Self { module, context, scratch, trampoline: 0, is_checked };
@@ -77,32 +82,64 @@ impl Backend {
         Some(backend)
     }
 
+    /// `program` has the origins.
     pub fn compile(
         &mut self,
         program: &Program,
-        function: &ir::Function,
+        module: &Module,
         widths: Widths,
     ) -> Option<Native> {
-        let mut signature = signature(self.module.isa().default_call_conv(), 1);
-        signature.returns.push(AbiParam::new(I64));
-        let Self { trampoline, is_checked, .. } = *self;
-        let (address, Translation { requests, failures }) = self.define(signature, |builder| {
-            translate(builder, program, function, widths, trampoline, is_checked)
-        })?;
+        let (Self { trampoline, is_checked, .. }, layout) = (&*self, Layout::new(module));
+        let setting =
+            Setting { program, layout, widths, trampoline: *trampoline, is_checked: *is_checked };
+        let declare = |function: &Function| {
+            let signature = self.signature(function);
+            self.module.declare_anonymous_function(&signature).ok()
+        };
+        let ids: IndexVec<FunctionId, FuncId> =
+            module.functions.iter().map(declare).collect::<Option<_>>()?;
+        let mut translation = Translation::default();
+        for (id, function) in module.functions.entries() {
+            self.define(ids[id], self.signature(function), |builder, jit| {
+                let callees = function
+                    .callees()
+                    .map(|id| (id, jit.declare_func_in_func(ids[id], builder.func)));
+                let callees = callees.collect();
+                translate(builder, function, callees, &setting, &mut translation);
+            })?;
+        }
+        self.module.finalize_definitions().ok()?;
+        let starts = module.functions.entries().filter_map(|(id, function)| match &function.kind {
+            FunctionKind::Main => Some((i64::MAX, self.address(ids[id]))),
+            FunctionKind::Unit(entries) => Some((*entries.end(), self.address(ids[id]))),
+            FunctionKind::Procedure(_) => None,
+        });
         Some(Native {
-            address,
+            starts: starts.collect(),
             widths,
-            array_words: array_layout(function).1,
-            _requests: requests,
-            failures,
+            needs_deep_stack: module.needs_deep_stack(),
+            array_words: setting.layout.words,
+            translation,
         })
+    }
+
+    fn signature(&self, function: &Function) -> Signature {
+        match function.signature() {
+            // Unlike the system's convention, this one returns several values in registers.
+            Some(own) => signature(CallConv::Tail, 1 + own.params.len(), 1 + own.results),
+            None => signature(self.module.isa().default_call_conv(), 1, 1),
+        }
+    }
+
+    fn address(&self, id: FuncId) -> usize {
+        self.module.get_finalized_function(id).expose_provenance()
     }
 
     /// Every request goes through this function, which saves all of the processor's registers. So
     /// a slow path takes none away from the code around it.
     fn make_trampoline(&mut self) -> Option<usize> {
-        let serving = signature(self.module.isa().default_call_conv(), 3);
-        let build = |builder: &mut FunctionBuilder<'_>| {
+        let serving = signature(self.module.isa().default_call_conv(), 3, 0);
+        let build = |builder: &mut FunctionBuilder<'_>, _: &mut JITModule| {
             let entry = builder.create_block();
             builder.append_block_params_for_function_params(entry);
             builder.switch_to_block(entry);
@@ -113,20 +150,22 @@ impl Backend {
             builder.ins().call_indirect(serving, serve, &arguments);
             builder.ins().return_(&[]);
         };
-        Some(self.define(request_signature(), build)?.0)
+        let id = self.module.declare_anonymous_function(&request_signature()).ok()?;
+        self.define(id, request_signature(), build)?;
+        self.module.finalize_definitions().ok()?;
+        Some(self.address(id))
     }
 
-    /// The address of the function that `build` makes, and what that returns.
-    fn define<T>(
+    fn define(
         &mut self,
+        id: FuncId,
         signature: Signature,
-        build: impl FnOnce(&mut FunctionBuilder<'_>) -> T,
-    ) -> Option<(usize, T)> {
+        build: impl FnOnce(&mut FunctionBuilder<'_>, &mut JITModule),
+    ) -> Option<()> {
         self.module.clear_context(&mut self.context);
-        let id = self.module.declare_anonymous_function(&signature).ok()?;
         self.context.func.signature = signature;
         let mut builder = FunctionBuilder::new(&mut self.context.func, &mut self.scratch);
-        let result = build(&mut builder);
+        build(&mut builder, &mut self.module);
         builder.seal_all_blocks();
         builder.finalize(self.module.target_config());
         let defined = self.module.define_function(id, &mut self.context);
@@ -134,19 +173,8 @@ impl Backend {
             !matches!(defined, Err(cranelift_module::ModuleError::Compilation(_))),
             "{defined:?}"
         );
-        defined.ok()?;
-        self.module.finalize_definitions().ok()?;
-        Some((self.module.get_finalized_function(id).expose_provenance(), result))
+        defined.ok()
     }
-}
-
-/// That of the trampoline: the registers, a request and its argument.
-pub(super) fn request_signature() -> Signature {
-    signature(CallConv::PreserveAll, 3)
-}
-
-fn signature(call_conv: CallConv, params: usize) -> Signature {
-    Signature { params: vec![AbiParam::new(I64); params], returns: Vec::new(), call_conv }
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! The exits of blocks: jumps, branches and switches.
 
-use super::translate::{Failure, Translator};
+use super::translator::{Failure, Translator};
 use crate::thresholds::jit::{MAX_COMPARED, TABLE_SPARSITY};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I32;
@@ -47,14 +47,13 @@ impl Translator<'_, '_> {
     /// `is_aside` tells whether an edge leaves the innermost loop, or leads to a cold block.
     pub fn exit(&mut self, exit: &Exit, is_aside: impl Fn(&Edge) -> bool) {
         match exit {
-            Exit::Return => {
-                let status = self.wide(Operand::ZERO);
-                self.builder.ins().return_(&[status]);
+            Exit::Return(results) => {
+                let all: Vec<_> =
+                    [&Operand::ZERO].into_iter().chain(results).map(|&it| self.wide(it)).collect();
+                self.builder.ins().return_(&all);
             }
-            Exit::Fail(message) => {
-                let status = self.status(Failure::Program(message.to_string()));
-                self.builder.ins().jump(self.exit, &[status]);
-            }
+            Exit::Quit => self.fail(Failure::Quit),
+            Exit::Fail(message) => self.fail(Failure::Program(message.to_string())),
             Exit::Jump(edge) => self.jump(edge),
             Exit::Branch { .. } if let Some((test, zero, other)) = exit.as_test() => {
                 match (is_aside(zero), is_aside(other)) {

@@ -1,6 +1,6 @@
 //! Division, which in the IR has a result even where the processor's instruction would fault.
 
-use super::translate::Translator;
+use super::translator::Translator;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
 use legit_ir::{Builtin, Operand};

@@ -5,8 +5,8 @@
 //! One check may vouch for many accesses. In the *checked mode* of the tests, the runtime verifies
 //! the address of each.
 
-use super::translate::{Translator, register};
-use super::values::type_for;
+use super::layout::Area;
+use super::translator::{Translator, register, type_for};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Type, Value};
@@ -115,7 +115,7 @@ impl Translator<'_, '_> {
 
     /// In the checked mode, has the runtime verify an address that is about to be used.
     fn verify(&mut self, request: Request, address: Value, displacement: i32) {
-        if self.is_checked {
+        if self.setting.is_checked {
             let (address, then) =
                 (self.plus(address, displacement.into()), self.builder.create_block());
             self.request_with(request, address);
@@ -144,28 +144,28 @@ impl Translator<'_, '_> {
         self.builder.ins().store(TRUSTED, value, address, displacement);
     }
 
-    /// Of an element of an array, as a value and a displacement, and the element's type.
-    fn element(&mut self, array: usize, index: Operand) -> (Value, i32, Type) {
-        let (bytes, width) = self.arrays[array].clone();
+    /// Of an element of an array or a global, as a value and a displacement, and the element's type.
+    fn element(&mut self, (bytes, width): Area, index: Operand) -> (Value, i32, Type) {
         let start = bytes.start as i64;
         let size = i64::from(width.bits() / 8);
         let displacement = i32::try_from(start.wrapping_add(index.offset.wrapping_mul(size))).ok();
         let rest = if displacement.is_some() { Operand { offset: 0, ..index } } else { index };
         let (rest, base) = (self.wide(rest), self.array_base);
         let distance = self.times(rest, size);
+        let distance = self.plus(distance, if displacement.is_some() { 0 } else { start });
         let (address, displacement) =
-            (self.builder.ins().iadd(base, distance), displacement.unwrap_or(start as i32));
+            (self.builder.ins().iadd(base, distance), displacement.unwrap_or(0));
         self.verify(Request::VerifyElement(bytes), address, displacement);
         (address, displacement, type_for(width.mask()))
     }
 
-    pub fn load_element(&mut self, array: usize, index: Operand) -> Value {
-        let (address, displacement, kind) = self.element(array, index);
+    pub fn load_element(&mut self, area: &Area, index: Operand) -> Value {
+        let (address, displacement, kind) = self.element(area.clone(), index);
         self.builder.ins().load(kind, TRUSTED, address, displacement)
     }
 
-    pub fn store_element(&mut self, array: usize, index: Operand, value: Operand) {
-        let (address, displacement, kind) = self.element(array, index);
+    pub fn store_element(&mut self, area: &Area, index: Operand, value: Operand) {
+        let (address, displacement, kind) = self.element(area.clone(), index);
         let value = self.low_bits(value, kind);
         self.builder.ins().store(TRUSTED, value, address, displacement);
     }

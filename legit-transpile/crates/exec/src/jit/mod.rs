@@ -1,4 +1,4 @@
-//! Runs a program in process: at once as bytecode, and as machine code as soon as that is ready.
+//! Runs a program in process: at once in an interpreter, and as machine code as soon as that is ready.
 //!
 //! The interpreter notes now and then where it is, and a second thread compiles from those samples.
 //! What it compiles depends on the program:
@@ -6,26 +6,32 @@
 //! - Code that works on cells loses little by being cut, so its hot *regions* are compiled one by
 //!   one, and the interpreter hands over to each at its entries.
 //! - Stack code needs facts about the whole program, such as where the head is and how deep the
-//!   stack. So if it is small enough, all of it is compiled, and the run is *replayed* from its start.
+//!   stack. So all of it is compiled, and the run is *replayed* from its start. That goes for every
+//!   text, and for commits that are not too many.
 
 mod backend;
 mod branches;
 mod compiler;
 mod division;
 mod kernels;
+mod layout;
 mod memory;
 mod replay;
 mod room;
 mod schedule;
+mod subject;
 mod translate;
+mod translator;
 mod values;
 
-pub use schedule::Tiering;
+pub use subject::Tiering;
 
-use backend::Native;
-use compiler::{Compiled, Subject};
-use legit_core::program::Program;
-use legit_ir::bytecode::{hand_over, machine, with_cells};
+use crate::interpret;
+use backend::{Backend, Native};
+use compiler::Compiled;
+use legit_core::program::{Code, Program};
+use legit_ir::Module;
+use legit_ir::bytecode::{Condensed, hand_over, machine, with_cells};
 use legit_rt::bytecode::{Place, Stop};
 use legit_rt::native::{Machine, TapeCell, device};
 use legit_rt::{Error, Streams, run_on};
@@ -33,91 +39,137 @@ use replay::Recorder;
 use schedule::Schedule;
 use std::cell::Cell;
 use std::sync::Arc;
+use subject::Subject;
 
 thread_local! {
-    /// How often this thread has called compiled code.
+    /// How often a run on this thread has changed to compiled code. Tests check that they get there.
     pub static CALLS: Cell<usize> = const { Cell::new(0) };
 }
 
-/// Runs `program`, which must be what is left after its tables. The compiler's thread may outlive it.
-pub fn run(
-    program: Arc<Program>,
-    tiering: Tiering,
-    streams: &mut Streams<'_>,
-) -> Result<(), Error> {
-    let subject = Arc::new(Subject::new(program, tiering));
-    let mut schedule = Schedule::new(Arc::clone(&subject), tiering);
-    let may_replay = Cell::new(subject.is_compiled_whole);
+/// The compiler's thread may outlive the run.
+pub fn run(code: Code<'_>, tiering: Tiering, streams: &mut Streams<'_>) -> Result<(), Error> {
+    let subject = Arc::new(Subject::new(code, tiering));
+    let may_replay = Cell::new(subject.in_regions().is_none());
+    let schedule = Schedule::new(Arc::clone(&subject), tiering);
+    let mut tiers = Tiers { schedule, may_replay: &may_replay, regions: Vec::new(), whole: None };
     let mut recorder = Recorder::new(device(streams), &may_replay);
-    let mut whole = None;
-    let mut result = run_on(&mut recorder, |streams| {
-        let mask = subject.code.cell_mask;
-        whole = with_cells!(mask, interpret(streams, &subject, &mut schedule, &may_replay))?;
-        Ok(())
+    let mut result = run_on(&mut recorder, |streams| match &*subject {
+        Subject::Text { module, .. } => {
+            let mut has_started = false;
+            let pause = &mut || {
+                if std::mem::replace(&mut has_started, true) {
+                    tiers.sample(0);
+                }
+                tiers.whole.is_none().then(|| tiers.schedule.fuel())
+            };
+            interpret::run(module, subject.program(), streams, pause).map(drop)
+        }
+        Subject::Commits { program, bytecode, .. } => {
+            with_cells!(bytecode.cell_mask, run_bytecode(streams, program, bytecode, &mut tiers))
+        }
     });
-    if let (Ok(()), Some(native)) = (&result, whole) {
+    if let (Ok(()), Some(native)) = (&result, tiers.whole) {
         recorder.rewind();
-        result = run_on(&mut recorder, |streams| {
-            with_cells!(native.widths.tape.mask(), run_whole(streams, &subject.program, &native))
-        });
+        result = run_on(&mut recorder, |streams| run_whole(streams, subject.program(), &native));
     }
     recorder.finish();
     result
 }
 
-/// Compiles and runs a function that no reader has made. `program` has its origins.
-pub fn run_function(
+/// Compiles and runs a module as it is, for tests. `program` has its origins.
+pub fn run_module(
     program: &Program,
-    function: &legit_ir::Function,
+    module: &Module,
     tiering: Tiering,
     streams: &mut Streams<'_>,
 ) -> Result<(), Error> {
-    let mut backend = backend::Backend::new(true, tiering.is_checked()).unwrap();
-    let native = backend.compile(program, function, function.widths).unwrap();
-    with_cells!(native.widths.tape.mask(), run_whole(streams, program, &native))
+    let widths = module.functions[module.start()].widths;
+    let native = Backend::new(true, tiering.is_checked())
+        .and_then(|mut it| it.compile(program, module, widths));
+    run_whole(streams, program, &native.expect("this machine runs compiled code"))
 }
 
-/// Runs to the end, unless the whole program is compiled before that. Then it returns its code.
-fn interpret<C: TapeCell>(
+/// What has been compiled so far.
+struct Tiers<'a> {
+    schedule: Schedule,
+    may_replay: &'a Cell<bool>,
+    regions: Vec<Native>,
+    /// Once it is there, the interpreter stops.
+    whole: Option<Native>,
+}
+
+impl Tiers<'_> {
+    /// Notes that the interpreter is at the operation `index`. Gives the entries of a new region.
+    fn sample(&mut self, index: usize) -> Option<Vec<usize>> {
+        match self.schedule.sample(index, self.regions.len())? {
+            Compiled::Region { native, entries } => {
+                self.regions.push(native);
+                return Some(entries);
+            }
+            Compiled::Whole(native) if self.may_replay.get() => self.whole = Some(native),
+            Compiled::Whole(_) | Compiled::Nothing => self.may_replay.set(false),
+        }
+        None
+    }
+}
+
+fn run_bytecode<C: TapeCell>(
     streams: &mut Streams<'_>,
-    subject: &Subject,
-    schedule: &mut Schedule,
-    may_replay: &Cell<bool>,
-) -> Result<Option<Native>, Error> {
-    let mut machine = machine::<C, i64>(streams, subject.program.tables())?;
-    let mut bytecode = subject.code.runnable();
-    let (mut place, mut fuel) = (Place { entry: 1, head: 0 }, schedule.fuel());
-    let mut regions: Vec<Native> = Vec::new();
+    program: &Program,
+    code: &Condensed,
+    tiers: &mut Tiers<'_>,
+) -> Result<(), Error> {
+    let mut machine = machine::<C, i64>(streams, program.tables())?;
+    let mut bytecode = code.runnable();
+    let (mut place, mut fuel) = (Place { entry: 1, head: 0 }, tiers.schedule.fuel());
     loop {
         while fuel == 0 {
-            match schedule.sample(place.entry as usize - 1, regions.len()) {
-                None => {}
-                Some(Compiled::Region { native, entries }) => {
-                    hand_over(&mut bytecode.ops, &entries, regions.len());
-                    regions.push(native);
-                }
-                Some(Compiled::Whole(native)) if may_replay.get() => return Ok(Some(native)),
-                Some(Compiled::Whole(_) | Compiled::Nothing) => may_replay.set(false),
+            if let Some(entries) = tiers.sample(place.entry as usize - 1) {
+                hand_over(&mut bytecode.ops, &entries, tiers.regions.len() - 1);
             }
-            fuel = schedule.fuel();
+            if tiers.whole.is_some() {
+                return Ok(());
+            }
+            fuel = tiers.schedule.fuel();
         }
         let Machine { io, stack, tape, .. } = &mut machine;
         match bytecode.run(&mut place, &mut fuel, io, stack, tape)? {
-            Stop::Ended => return Ok(None),
-            Stop::Unit(index) => regions[index].call(&mut machine, &mut place)?,
+            Stop::Ended => return Ok(()),
+            Stop::Unit(index) => {
+                CALLS.set(CALLS.get() + 1);
+                tiers.regions[index].call(&mut machine, &mut place)?
+            }
             Stop::OutOfFuel => {}
         }
     }
 }
 
-fn run_whole<C: TapeCell>(
-    streams: &mut Streams<'_>,
-    program: &Program,
+fn run_whole(streams: &mut Streams<'_>, program: &Program, native: &Native) -> Result<(), Error> {
+    fn with_tape<C: TapeCell>(
+        streams: &mut Streams<'_>,
+        program: &Program,
+        native: &Native,
+    ) -> Result<(), Error> {
+        match native.widths.stack.is_narrow() {
+            true => to_the_end(machine::<C, u8>(streams, program.tables())?, native),
+            false => to_the_end(machine::<C, i64>(streams, program.tables())?, native),
+        }
+    }
+    CALLS.set(CALLS.get() + 1);
+    let run = |streams: &mut Streams<'_>| {
+        with_cells!(native.widths.tape.mask(), with_tape(streams, program, native))
+    };
+    if native.needs_deep_stack { legit_rt::with_deep_stack(streams, run) } else { run(streams) }
+}
+
+fn to_the_end<C: TapeCell, S: TapeCell>(
+    mut machine: Machine<'_, '_, C, S>,
     native: &Native,
 ) -> Result<(), Error> {
-    let (tables, place) = (program.tables(), &mut Place::default());
-    match native.widths.stack.is_narrow() {
-        true => native.call(&mut machine::<C, u8>(streams, tables)?, place),
-        false => native.call(&mut machine::<C, i64>(streams, tables)?, place),
+    machine.set_stack_floor(legit_rt::stack_floor());
+    let mut place = Place { entry: 1, head: 0 };
+    while place.entry != 0 {
+        native.call(&mut machine, &mut place)?;
     }
+    Ok(())
 }

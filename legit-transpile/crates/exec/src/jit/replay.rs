@@ -42,7 +42,7 @@ impl<'a> Recorder<'a> {
 
     pub fn rewind(&mut self) {
         self.may_replay.set(false);
-        self.is_replaying = true;
+        (self.is_replaying, self.unread) = (true, 0);
     }
 
     /// Tells the device what the last run left unused.
@@ -77,7 +77,8 @@ impl Device for Recorder<'_> {
     }
 
     fn unread(&mut self, count: usize) {
-        self.unread = count;
+        // A run on the deep stack reports first, and then the idle streams around it.
+        self.unread += count;
     }
 
     fn is_interactive(&self) -> bool {

@@ -3,6 +3,8 @@
 
 use crate::thresholds::jit::{BASE_ROOM, ROOM_PER_OP, ROOM_PER_PARAM};
 use legit_ir::bytecode::{Op, targets};
+use legit_ir::{Function, Module};
+use legit_opt::thresholds::inline_calls::MAX_SIZE;
 use legit_opt::thresholds::promote_fixed_cells::MAX_PARAMS;
 use rustc_hash::FxHashSet;
 
@@ -26,15 +28,31 @@ pub(super) fn has_room(bytes: usize) -> bool {
     is_reserved
 }
 
-/// About how many block parameters `ops` may need, since each cell may become one of each block.
-pub(super) fn params(ops: &[Op]) -> usize {
-    let cells: FxHashSet<i32> = ops.iter().map(|op| op.at).collect();
-    let blocks = (0..ops.len()).filter(|&index| !targets(ops, index).is_empty()).count();
-    MAX_PARAMS.min(cells.len() * blocks)
+/// What the time and the memory to compile some code depend on.
+#[derive(Clone, Copy)]
+pub(super) struct Size {
+    pub ops: usize,
+    /// About how many block parameters it may need, since each cell may become one of each block.
+    pub params: usize,
 }
 
-/// Whether a generous estimate of what it takes to compile `ops` is free.
-pub(super) fn has_room_to_compile(ops: &[Op]) -> bool {
-    !is_memory_limited()
-        || has_room(BASE_ROOM + ROOM_PER_OP * ops.len() + ROOM_PER_PARAM * params(ops))
+impl Size {
+    pub fn of_bytecode(ops: &[Op]) -> Self {
+        let cells: FxHashSet<i32> = ops.iter().map(|op| op.at).collect();
+        let blocks = (0..ops.len()).filter(|&index| !targets(ops, index).is_empty()).count();
+        Self { ops: ops.len(), params: MAX_PARAMS.min(cells.len() * blocks) }
+    }
+
+    pub fn of_module(module: &Module) -> Self {
+        let size: usize = module.functions.iter().map(Function::size).sum();
+        // Inlining adds to that.
+        let ops = if module.functions.len() > 1 { MAX_SIZE + 2 * size } else { size };
+        Self { ops, params: MAX_PARAMS.min(module.globals.len() * ops / 2) }
+    }
+}
+
+/// Whether a generous estimate of what it takes to compile code of that `size` is free.
+pub(super) fn has_room_to_compile(size: impl FnOnce() -> Size) -> bool {
+    let bytes = |Size { ops, params }| BASE_ROOM + ROOM_PER_OP * ops + ROOM_PER_PARAM * params;
+    !is_memory_limited() || has_room(bytes(size()))
 }

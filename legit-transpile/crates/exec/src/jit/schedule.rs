@@ -1,7 +1,8 @@
 //! When the interpreter takes a sample, and on which thread the compiler works.
 
-use super::compiler::{Compiled, Compiler, Sample, Subject};
-use super::room::{has_room, is_memory_limited, params};
+use super::compiler::{Compiled, Compiler, Sample};
+use super::room::{Size, has_room, is_memory_limited};
+use super::subject::{Subject, Tiering};
 use crate::thresholds::jit::{
     BASE_ROOM, OPS_PER_SAMPLE, OPS_PER_SAMPLE_IF_WAITING, SAMPLES_BEFORE_COMPILING,
 };
@@ -11,22 +12,6 @@ use std::hash::BuildHasher;
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
 use std::thread;
-
-#[derive(Clone, Copy, Debug)]
-pub enum Tiering {
-    /// Hot code is compiled in the background.
-    ByProfile,
-    /// For tests: after a few jumps, as this seed decides, the run waits for code to be compiled.
-    /// An even seed has the whole program compiled, and an odd one its regions.
-    Forced(u64),
-}
-
-impl Tiering {
-    /// Whether the runtime verifies every access. Some tests leave that out, as a real run does.
-    pub(super) fn is_checked(self) -> bool {
-        matches!(self, Self::Forced(seed) if seed % 8 < 6)
-    }
-}
 
 pub(super) struct Schedule {
     subject: Arc<Subject>,
@@ -52,7 +37,12 @@ impl Schedule {
             Tiering::ByProfile => State::Cold,
             Tiering::Forced(seed) => {
                 let region_size = [2, 5, 12, 40, REGION_SIZE][random(seed, 0) as usize % 5];
-                let compiler = Compiler::new(Arc::clone(&subject), region_size, usize::MAX);
+                let compiler = Compiler::new(
+                    Arc::clone(&subject),
+                    region_size,
+                    usize::MAX,
+                    tiering.is_checked(),
+                );
                 State::Forced(seed, Box::new(compiler))
             }
         };
@@ -75,8 +65,8 @@ impl Schedule {
         match &mut self.state {
             State::Cold if self.samples < SAMPLES_BEFORE_COMPILING => None,
             State::Cold if is_memory_limited() => {
-                let Subject { code, is_compiled_whole, .. } = &*self.subject;
-                let size = if *is_compiled_whole { code.ops.len() + params(&code.ops) } else { 0 };
+                let whole = self.subject.in_regions().is_none().then(|| self.subject.size());
+                let size = whole.map_or(0, |Size { ops, params }| ops + params);
                 self.state = State::Warming(size / OPS_PER_SAMPLE_IF_WAITING);
                 None
             }
@@ -116,16 +106,22 @@ fn random(seed: u64, draw: usize) -> u64 {
 
 fn in_foreground(subject: Arc<Subject>) -> State {
     // The compiler starts with tables that are about as large as the bytecode.
-    if !has_room(BASE_ROOM + 2 * size_of_val(&*subject.code.ops)) {
+    let bytecode = subject.in_regions().map_or(0, |code| size_of_val(&*code.ops));
+    if !has_room(BASE_ROOM + 2 * bytecode) {
         return State::Over;
     }
-    State::Foreground(Box::new(Compiler::new(subject, REGION_SIZE, OPS_PER_SAMPLE_IF_WAITING)))
+    State::Foreground(Box::new(Compiler::new(
+        subject,
+        REGION_SIZE,
+        OPS_PER_SAMPLE_IF_WAITING,
+        false,
+    )))
 }
 
 fn spawn(subject: Arc<Subject>) -> State {
     let ((samples, arriving), (finished, compiled)) = (mpsc::channel(), mpsc::channel());
     let work = move || {
-        let mut compiler = Compiler::new(subject, REGION_SIZE, OPS_PER_SAMPLE);
+        let mut compiler = Compiler::new(subject, REGION_SIZE, OPS_PER_SAMPLE, false);
         while let Ok(sample) = arriving.recv() {
             compiler.note(sample);
             loop {

@@ -2,102 +2,31 @@
 //! edges carry over one to one. `values` has the arithmetic, `memory` the tape, stack and I/O, and
 //! `branches` the exits.
 
-use super::backend::request_signature;
 use super::kernels;
-use super::values::type_for;
+use super::translator::{
+    Failure, Setting, Translation, Translator, register, request_signature, type_for,
+};
+use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{Block, BlockArg, InstBuilder, MemFlagsData, SigRef, Value};
-use cranelift_frontend::{FunctionBuilder, Variable};
+use cranelift_codegen::ir::{Block, FuncRef, InstBuilder, Value};
+use cranelift_frontend::FunctionBuilder;
 use legit_core::index::IndexVec;
-use legit_core::program::Program;
-use legit_ir::{self as ir, Arithmetic, BlockId, Cfg, Inst, Op, Operand, Width, Widths};
+use legit_core::program::stack_code::FRAME_CELLS;
+use legit_ir::{self as ir, Arithmetic, BlockId, Cfg, FunctionId, Inst, Op, Operand, Widths};
 use legit_opt::analysis::bits::Bits;
 use legit_opt::analysis::loops::Loops;
 use legit_opt::analysis::margins::{self, Check};
-use legit_rt::Error;
 use legit_rt::native::Request;
 use rustc_hash::FxHashMap;
-use std::ops::Range;
-use std::sync::Arc;
-
-/// The place of one of the [registers](legit_rt::native::Registers).
-macro_rules! register {
-    ($name:ident) => {
-        std::mem::offset_of!(legit_rt::native::Registers, $name) as i32
-    };
-}
-pub(super) use register;
-
-pub(super) enum Failure {
-    Overflow(String),
-    Program(String),
-}
-
-impl Failure {
-    pub fn error(&self) -> Error {
-        match self {
-            Self::Overflow(place) => Error::Overflow(place.clone().into()),
-            Self::Program(message) => Error::Program(message.clone().into()),
-        }
-    }
-}
-
-/// What the code refers to.
-#[derive(Default)]
-pub(super) struct Translation {
-    pub requests: Vec<Arc<Request>>,
-    pub failures: Vec<Failure>,
-}
-
-pub(super) struct Translator<'a, 'f> {
-    pub builder: &'a mut FunctionBuilder<'f>,
-    program: &'a Program,
-    pub cell_width: Width,
-    pub slot_width: Width,
-    /// The address of the memory for the arrays, and the bytes that each takes there.
-    pub array_base: Value,
-    pub arrays: Vec<(Range<usize>, Width)>,
-    /// The runtime is to verify each access to the tape or to an array.
-    pub is_checked: bool,
-    /// A value of a narrow type stands for its zero extension.
-    pub values: IndexVec<ir::Value, Option<Value>>,
-    /// The address of each window's first cell, as a value and a displacement.
-    pub windows: FxHashMap<ir::Value, (Value, i32)>,
-    /// The stride of each scan and the cells that it has passed. That is what most users want.
-    pub distances: FxHashMap<ir::Value, (i64, Value)>,
-    /// The quotients of the current block, by whether they are signed and by their operands.
-    pub quotients: FxHashMap<(bool, [Operand; 2]), Value>,
-    /// What the current instruction has to check before it uses the tape.
-    pub check: Check,
-    pub blocks: IndexVec<BlockId, Block>,
-    registers: Value,
-    /// These registers are also held as values, so that no read has to wait for the last write.
-    held: Vec<(i32, Variable)>,
-    trampoline: (SigRef, usize),
-    /// Returns its parameter.
-    pub exit: Block,
-    translation: Translation,
-}
-
-/// The bytes that each array takes in their memory, with its width, and the words in all.
-pub(super) fn array_layout(function: &ir::Function) -> (Vec<(Range<usize>, Width)>, usize) {
-    let mut words = 0;
-    let places = function.arrays.iter().map(|array| {
-        let (start, bytes) = (8 * words, array.bytes() as usize);
-        words += bytes.div_ceil(8);
-        (start..start + bytes, array.width)
-    });
-    (places.collect(), words)
-}
 
 pub(super) fn translate(
     builder: &mut FunctionBuilder<'_>,
-    program: &Program,
     function: &ir::Function,
-    Widths { tape: cell_width, stack: slot_width }: Widths,
-    trampoline: usize,
-    is_checked: bool,
-) -> Translation {
+    callees: FxHashMap<FunctionId, FuncRef>,
+    setting: &Setting<'_>,
+    translation: &mut Translation,
+) {
+    let Widths { tape: cell_width, stack: slot_width } = setting.widths;
     let (bits, mut values) = (Bits::new(function), function.value_table(None));
     // What only a cold block leads to is cold too.
     let (cfg, mut is_cold) = (Cfg::new(function), function.block_table(false));
@@ -116,23 +45,26 @@ pub(super) fn translate(
         declared
     };
     let blocks: IndexVec<BlockId, Block> = function.blocks.entries().map(declare).collect();
-    let registers = builder.append_block_param(blocks[ir::Function::ENTRY], I64);
-    let (exit, trampoline) =
-        (builder.create_block(), (builder.import_signature(request_signature()), trampoline));
+    builder.append_block_params_for_function_params(blocks[ir::Function::ENTRY]);
+    let mut arguments = builder.block_params(blocks[ir::Function::ENTRY]).to_vec();
+    let registers = arguments.remove(0);
+    let (exit, request_signature) =
+        (builder.create_block(), builder.import_signature(request_signature()));
     let status = builder.append_block_param(exit, I64);
-    let (windows, distances, quotients, translation) = Default::default();
+    let (windows, distances, quotients, results) = Default::default();
     // A region runs too briefly to pay for fetching them.
     let held = [register!(read), register!(written), register!(depth), register!(cells)];
-    let held = held.into_iter().filter(|_| !function.is_unit);
+    let held = held.into_iter().filter(|_| !function.is_unit());
     let held = held.map(|register| (register, builder.declare_var(I64))).collect();
     let mut translator = Translator {
         builder,
-        program,
+        setting,
         cell_width,
         slot_width,
         array_base: registers,
-        arrays: array_layout(function).0,
-        is_checked,
+        callees,
+        arguments,
+        results,
         values,
         windows,
         distances,
@@ -141,20 +73,20 @@ pub(super) fn translate(
         blocks,
         registers,
         held,
-        trampoline,
+        request_signature,
         exit,
         translation,
     };
     // Narrow cells mean that the head moves by constants, so it is seldom among far cells, where a
     // margin is slow to make.
-    let checks = (function.is_unit && cell_width.is_narrow()).then(|| margins::checks(function));
+    let checks = (function.is_unit() && cell_width.is_narrow()).then(|| margins::checks(function));
     let loops = Loops::new(function, &cfg);
     for (id, block) in function.blocks.entries() {
         translator.builder.switch_to_block(translator.blocks[id]);
         translator.quotients.clear();
         if id == ir::Function::ENTRY {
             translator.refresh();
-            if !function.arrays.is_empty() {
+            if setting.layout.words > 0 {
                 translator.array_base = translator.get(register!(arrays));
             }
         }
@@ -169,80 +101,11 @@ pub(super) fn translate(
     }
     translator.builder.switch_to_block(exit);
     translator.builder.set_cold_block(exit);
-    translator.builder.ins().return_(&[status]);
-    translator.translation
+    let results = function.signature().map_or(0, |signature| signature.results);
+    translator.builder.ins().return_(&vec![status; 1 + results]);
 }
 
 impl Translator<'_, '_> {
-    pub fn get(&mut self, register: i32) -> Value {
-        match self.held.iter().find(|held| held.0 == register) {
-            Some(&(_, variable)) => self.builder.use_var(variable),
-            None => self.builder.ins().load(I64, MemFlagsData::trusted(), self.registers, register),
-        }
-    }
-
-    /// Reads the registers that are held again, which the runtime may have changed.
-    fn refresh(&mut self) {
-        for &(register, variable) in &self.held {
-            let value =
-                self.builder.ins().load(I64, MemFlagsData::trusted(), self.registers, register);
-            self.builder.def_var(variable, value);
-        }
-    }
-
-    pub fn set(&mut self, register: i32, value: Value) {
-        self.builder.ins().store(MemFlagsData::trusted(), value, self.registers, register);
-        if let Some(&(_, variable)) = self.held.iter().find(|held| held.0 == register) {
-            self.builder.def_var(variable, value);
-        }
-    }
-
-    pub fn cold_block(&mut self) -> Block {
-        let block = self.builder.create_block();
-        self.builder.set_cold_block(block);
-        block
-    }
-
-    /// Has the runtime serve `request`, and goes to `then`, unless that fails. The runtime keeps the
-    /// error. `with_answer` passes the answer to `then`.
-    pub fn request(&mut self, request: Request, argument: Operand, then: Block, with_answer: bool) {
-        let argument = self.wide(argument);
-        self.request_with(request, argument);
-        let answer = with_answer.then(|| BlockArg::from(self.get(register!(answer))));
-        self.go_unless_failed(then, answer.as_slice());
-    }
-
-    pub fn request_with(&mut self, request: Request, argument: Value) {
-        let (request, (signature, trampoline)) = (Arc::new(request), self.trampoline);
-        let [address, trampoline] = [Arc::as_ptr(&request).expose_provenance(), trampoline]
-            .map(|address| self.builder.ins().iconst(I64, address as i64));
-        self.translation.requests.push(request);
-        self.builder.ins().call_indirect(
-            signature,
-            trampoline,
-            &[self.registers, address, argument],
-        );
-        self.refresh();
-    }
-
-    pub fn go_unless_failed(&mut self, then: Block, args: &[BlockArg]) {
-        let has_failed = self.get(register!(has_failed));
-        self.builder.ins().brif(has_failed, self.exit, &[has_failed.into()], then, args);
-    }
-
-    /// A request that is the whole of an operation.
-    fn delegate(&mut self, request: Request, argument: Operand) {
-        let then = self.builder.create_block();
-        self.request(request, argument, then, false);
-        self.builder.switch_to_block(then);
-    }
-
-    /// The status that stands for `failure`.
-    pub fn status(&mut self, failure: Failure) -> BlockArg {
-        self.translation.failures.push(failure);
-        self.builder.ins().iconst(I64, self.translation.failures.len() as i64).into()
-    }
-
     fn inst(&mut self, inst: &Inst) {
         match (inst.result, &inst.op) {
             (Some(window), &Op::Window { start, length, is_checked }) => {
@@ -267,7 +130,7 @@ impl Translator<'_, '_> {
             Op::Sum(ref terms) => self.sum(terms, ir::ALL_BITS),
             Op::Wrapped(ref terms, mask) => self.sum(terms, mask),
             Op::Greater(a, b) => self.greater(a, b),
-            Op::Call(builtin, ref arguments) => self.builtin(builtin, arguments),
+            Op::Builtin(builtin, ref arguments) => self.builtin(builtin, arguments),
             Op::Get => self.get_byte(),
             Op::InputEnded => self.get(register!(input_ended)),
             Op::Tally(index) => {
@@ -277,7 +140,9 @@ impl Translator<'_, '_> {
             Op::Pop => self.pop(),
             Op::Cover { low, high, is_dense } => self.cover(low, high, is_dense),
             Op::Load(place) => self.load(place),
-            Op::Element(array, index) => self.load_element(array, index),
+            Op::Element(array, index) => {
+                self.load_element(&self.setting.layout.arrays[array], index)
+            }
             Op::Scan { start, stride, target } => {
                 // Later checks count on this one.
                 if let Check::Base { .. } = self.check {
@@ -286,13 +151,39 @@ impl Translator<'_, '_> {
                 self.delegate(Request::Seek { stride, target }, start);
                 self.get(register!(answer))
             }
+            Op::ReadNumber => {
+                self.delegate(Request::ReadNumber, Operand::ZERO);
+                self.get(register!(answer))
+            }
+            Op::Argument(index, _) => self.arguments[index],
+            Op::Call(call, ref arguments) => self.call(call.callee, arguments)[0],
+            Op::Result(index) => self.results[index],
+            Op::LoadGlobal(id, _, index) => {
+                self.load_element(&self.setting.layout.globals[id], index.unwrap_or(Operand::ZERO))
+            }
             Op::Entry => self.get(register!(entry)),
             Op::Head => self.get(register!(head)),
             _ => unreachable!("`{op}` has no result"),
         }
     }
 
+    /// Gives the results, and passes on a status that stops the run.
+    fn call(&mut self, callee: FunctionId, arguments: &[Operand]) -> &[Value] {
+        let mut passed = vec![self.registers];
+        passed.extend(arguments.iter().map(|&argument| self.wide(argument)));
+        let call = self.builder.ins().call(self.callees[&callee], &passed);
+        self.results = self.builder.inst_results(call).to_vec();
+        let (status, then) = (self.results.remove(0), self.builder.create_block());
+        self.builder.ins().brif(status, self.exit, &[status.into()], then, &[]);
+        self.builder.switch_to_block(then);
+        self.refresh();
+        &self.results
+    }
+
     fn effect(&mut self, Inst { op, origin, .. }: &Inst) {
+        let overflow = |setting: &Setting<'_>| {
+            Failure::Overflow(setting.program.commits[*origin].origin.to_string())
+        };
         match *op {
             Op::Check(arithmetic, a, b) => {
                 let (a, b) = (self.wide(a), self.wide(b));
@@ -300,12 +191,30 @@ impl Translator<'_, '_> {
                     Arithmetic::Add => self.builder.ins().sadd_overflow(a, b),
                     Arithmetic::Sub => self.builder.ins().ssub_overflow(a, b),
                 };
-                let place = self.program.commits[*origin].origin.to_string();
-                let (status, then) =
-                    (self.status(Failure::Overflow(place)), self.builder.create_block());
-                self.builder.ins().brif(overflows, self.exit, &[status], then, &[]);
-                self.builder.switch_to_block(then);
+                self.fail_if(overflows, overflow(self.setting));
             }
+            Op::CheckProduct(a, b) => {
+                let (a, b) = (self.wide(a), self.wide(b));
+                let (_, overflows) = self.builder.ins().smul_overflow(a, b);
+                self.fail_if(overflows, overflow(self.setting));
+            }
+            Op::CheckDepth(depth, ref message) => {
+                let depth = self.wide(depth);
+                let is_deep =
+                    self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThan, depth, FRAME_CELLS);
+                self.fail_if(is_deep, Failure::Program(message.to_string()));
+                let (top, floor) =
+                    (self.builder.ins().get_stack_pointer(I64), self.get(register!(stack_floor)));
+                let is_full = self.builder.ins().icmp(IntCC::UnsignedLessThan, top, floor);
+                self.fail_if(is_full, Failure::Program(message.to_string()));
+            }
+            Op::Call(call, ref arguments) => _ = self.call(call.callee, arguments),
+            Op::StoreGlobal(id, _, index, value) => self.store_element(
+                &self.setting.layout.globals[id],
+                index.unwrap_or(Operand::ZERO),
+                value,
+            ),
+            Op::PrintNumber(value) => self.delegate(Request::PrintNumber, value),
             Op::Put(value) => self.put(value),
             Op::Print(ref text) => match **text {
                 [byte] => self.put(Operand::constant(byte.into())),
@@ -318,7 +227,9 @@ impl Translator<'_, '_> {
             Op::Push(value) => self.push(value),
             Op::PushText(ref text) => self.delegate(Request::PushText(text.clone()), Operand::ZERO),
             Op::Store(place, value) => self.store(place, value),
-            Op::SetElement(array, index, value) => self.store_element(array, index, value),
+            Op::SetElement(array, index, value) => {
+                self.store_element(&self.setting.layout.arrays[array], index, value)
+            }
             Op::Leave(entry, head) => {
                 let (entry, head) = (self.wide(Operand::constant(entry)), self.wide(head));
                 self.set(register!(next), entry);

@@ -6,23 +6,13 @@
 //! store [v0], v2
 //! ```
 
-use super::translate::Translator;
+use super::translator::{Translator, type_for};
 use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
-use cranelift_codegen::ir::types::{I8, I16, I32, I64};
+use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{InstBuilder, InstructionData, Type, Value};
 use legit_core::modular::inverse;
-use legit_ir::{Builtin, Operand, Width};
+use legit_ir::{Builtin, Operand};
 use std::cmp::Ordering;
-
-/// The narrowest type that has all the bits of `mask`.
-pub(super) fn type_for(mask: i64) -> Type {
-    match Width::of_mask(mask) {
-        Width::U8 => I8,
-        Width::U16 => I16,
-        Width::U32 => I32,
-        Width::Full => I64,
-    }
-}
 
 fn mask_of(kind: Type) -> i64 {
     (u64::MAX >> (64 - kind.bits())) as i64

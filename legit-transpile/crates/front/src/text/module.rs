@@ -111,6 +111,7 @@ impl Reader<'_> {
             preloaded: None,
         };
         Some(StackCode {
+            preload: None,
             frames_end: plan.storage.frames_end,
             graph,
             blocks,

@@ -25,6 +25,7 @@ impl Bits {
                 Op::Wrapped(_, mask) => mask,
                 Op::Load(_) => function.cell_width.mask(),
                 Op::Element(array, _) => function.arrays[array].width.mask(),
+                Op::LoadGlobal(_, width, _) => width.mask(),
                 Op::Get => 255,
                 ref op if op.compares() => 1,
                 _ => ALL_BITS,

@@ -167,7 +167,7 @@ impl Interval {
             );
         }
         let count = Operand::constant((self.more + 1) as i64);
-        Op::Call(Builtin::Below, vec![operand.plus(self.first.wrapping_neg()), count])
+        Op::Builtin(Builtin::Below, vec![operand.plus(self.first.wrapping_neg()), count])
     }
 
     /// Removes `value` if it is at either end. Gives `None` if nothing is left.

@@ -14,9 +14,10 @@
 use super::interval::Interval;
 use crate::thresholds::ranges::MAX_SWEEPS;
 use legit_core::index::IndexVec;
+use legit_core::program::stack_code::FRAME_CELLS;
 use legit_ir::{
-    Arithmetic, BlockId, Builtin, Call, Cfg, Edge, Exit, External, Function, Op, Operand, Value,
-    Width, mask_over,
+    Arithmetic, BlockId, Builtin, Call, Cfg, Edge, Exit, Function, Op, Operand, Value, Width,
+    mask_over,
 };
 use rustc_hash::FxHashMap;
 
@@ -55,13 +56,13 @@ impl Ranges {
     }
 
     fn find(function: &Function, lists_uses: bool) -> Option<Self> {
-        let start = |(least, most): (i64, i64)| match function.is_unit {
-            true => Interval::ALL,
-            false => Interval::between(least.into(), most.into()),
+        let start = |is_own: bool, (least, most): (i64, i64)| match is_own {
+            true => Interval::between(least.into(), most.into()),
+            false => Interval::ALL,
         };
-        let stack = start(function.initial.stack);
+        let stack = start(function.owns_stack(), function.initial.stack);
         let tape = match function.cell_width {
-            Width::Full => start(function.initial.tape),
+            Width::Full => start(function.owns_tape(), function.initial.tape),
             narrow => Interval::under(narrow.mask()),
         };
         let mut analysis = RangeSolver {
@@ -195,12 +196,12 @@ impl<'a> RangeSolver<'a> {
             Op::Sum(ref terms) => return self.sum(terms),
             Op::Wrapped(ref terms, mask) => return self.sum(terms).wrapped(mask),
             Op::Greater(..) => return first.greater(second),
-            Op::Call(Builtin::Select, ref arguments) => return self.select(block, arguments),
-            Op::Call(Builtin::Below, _) if let Some(below) = below(second) => {
+            Op::Builtin(Builtin::Select, ref arguments) => return self.select(block, arguments),
+            Op::Builtin(Builtin::Below, _) if let Some(below) = below(second) => {
                 let (must, may) = (below.includes(first), below.meet(first).is_some());
                 return Interval::between(must.into(), may.into());
             }
-            Op::Call(builtin, _) => return call(builtin, a, b),
+            Op::Builtin(builtin, _) => return call(builtin, a, b),
             Op::Get => return Interval::BYTE,
             Op::InputEnded | Op::Cover { .. } => return Interval::between(0, 1),
             Op::Pop => return self.ranges.stack,
@@ -226,14 +227,20 @@ impl<'a> RangeSolver<'a> {
                 return Interval::under(self.function.arrays[array].width.mask());
             }
             Op::SetElement(..) => {}
-            Op::External(
-                External::Argument(_, bounds) | External::Call(Call { result: Some(bounds), .. }),
-                _,
-            ) => {
+            Op::Argument(_, bounds) | Op::Call(Call { result: Some(bounds), .. }, _) => {
                 return Interval::between(bounds.0.into(), bounds.1.into());
             }
-            Op::External(External::Load(_, width), _) => return Interval::under(width.mask()),
-            Op::Entry | Op::Head | Op::Leave(..) | Op::External(..) => {}
+            Op::LoadGlobal(_, width, _) => return Interval::under(width.mask()),
+            Op::Entry | Op::Head | Op::Leave(..) | Op::CheckProduct(..) => {}
+            Op::Call(..)
+            | Op::Result(_)
+            | Op::StoreGlobal(..)
+            | Op::ReadNumber
+            | Op::PrintNumber(_) => {}
+            Op::CheckDepth(depth, _) => {
+                let passing = first.within(i64::MIN.into(), FRAME_CELLS.into());
+                self.assume(block, passing.and_then(|passing| about(depth, passing)).as_slice());
+            }
             Op::Put(_) | Op::PutStack | Op::Print(_) | Op::Window { .. } | Op::Scan { .. } => {}
         }
         Interval::ALL
@@ -286,7 +293,7 @@ impl<'a> RangeSolver<'a> {
                     proof.extend(narrowed.and_then(|narrowed| about(operand, narrowed)));
                 }
             }
-            (Some(Op::Call(Builtin::Below, arguments)), Some(holds)) => {
+            (Some(Op::Builtin(Builtin::Below, arguments)), Some(holds)) => {
                 let below = below(self.get(arguments[1]));
                 let side = if holds == 1 { below } else { below.and_then(Interval::complement) };
                 let narrowed = side.and_then(|side| self.get(arguments[0]).meet(side));

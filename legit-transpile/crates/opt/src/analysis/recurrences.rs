@@ -158,7 +158,7 @@ impl Recurrences {
     fn classify_results(&mut self) {
         for (result, op) in &self.results {
             let motions = || op.operands().map(|operand| self.motion(operand));
-            let is_scaling = matches!(op, Op::Call(Builtin::Multiply, _))
+            let is_scaling = matches!(op, Op::Builtin(Builtin::Multiply, _))
                 && motions().any(|motion| motion == Motion::Invariant);
             let motion = match motions().max() {
                 Some(Motion::Even) if is_scaling => Motion::Even,

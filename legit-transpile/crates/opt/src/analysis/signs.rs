@@ -29,7 +29,7 @@ pub type SignedResult = (i64, Builtin, [Linear; 2]);
 /// folding makes one of a remainder by a power of two.
 pub fn arguments(op: &Op) -> Option<[(i64, Operand); 2]> {
     match op {
-        Op::Call(Builtin::Multiply | Builtin::Divide | Builtin::Modulo, arguments) => {
+        Op::Builtin(Builtin::Multiply | Builtin::Divide | Builtin::Modulo, arguments) => {
             Some([(1, arguments[0]), (1, arguments[1])])
         }
         Op::Wrapped(terms, mask) if let [only] = **terms => {
@@ -127,7 +127,7 @@ impl<'a> SignCases<'a> {
 fn without_sign(definitions: &ValueDefinitions<'_>, sum: &Linear) -> Option<Linear> {
     let (&[(value, 1 | -1)], 0) = (&*sum.terms, sum.constant) else { return None };
     let (choices, conditions) = match definitions.ops[value] {
-        Some(Op::Call(Builtin::Select, arguments)) => ([arguments[1], arguments[2]], Vec::new()),
+        Some(Op::Builtin(Builtin::Select, arguments)) => ([arguments[1], arguments[2]], Vec::new()),
         _ => match definitions.arrivals(value)?.as_mut_slice() {
             [one, other] => ([one.arg, other.arg], std::mem::take(&mut one.conditions)),
             _ => return None,
@@ -211,11 +211,11 @@ impl<'a> SignCase<'a> {
                 let test = Predicate::Greater(definitions.form(a), definitions.form(b));
                 Some(Linear::constant(self.test(&test, depth)?.into()))
             }
-            Some(Op::Call(Builtin::Select, arguments)) => {
+            Some(Op::Builtin(Builtin::Select, arguments)) => {
                 let is_zero = self.test(&Predicate::Zero(definitions.form(arguments[0])), depth)?;
                 self.operand(arguments[1 + usize::from(is_zero)], depth)
             }
-            Some(Op::Call(
+            Some(Op::Builtin(
                 builtin @ (Builtin::Multiply | Builtin::Divide | Builtin::Modulo),
                 arguments,
             )) => {

@@ -23,6 +23,8 @@ pub const UNBOUNDED: usize = usize::MAX;
 struct BlockEffect {
     takes: usize,
     leaves: usize,
+    /// In between, it calls a function that may do anything to the stack.
+    lends: bool,
 }
 
 impl BlockEffect {
@@ -33,7 +35,8 @@ impl BlockEffect {
                 Op::Push(_) => effect.leaves += 1,
                 Op::PushText(text) => effect.leaves += text.len(),
                 Op::Pop if effect.leaves > 0 => effect.leaves -= 1,
-                Op::Pop => effect.takes += 1,
+                Op::Pop => effect.takes += usize::from(!effect.lends),
+                Op::Call(call, _) if call.shared.stack => (effect.leaves, effect.lends) = (0, true),
                 _ => {}
             }
         }
@@ -41,11 +44,15 @@ impl BlockEffect {
     }
 
     fn depth_after(self, depth: usize) -> usize {
-        if depth == UNBOUNDED { depth } else { depth.saturating_sub(self.takes) + self.leaves }
+        match depth {
+            UNBOUNDED => depth,
+            _ if self.lends => self.leaves,
+            _ => depth.saturating_sub(self.takes) + self.leaves,
+        }
     }
 
     fn reversed(self) -> Self {
-        Self { takes: self.leaves, leaves: self.takes }
+        Self { takes: self.leaves, leaves: self.takes, ..self }
     }
 
     fn change(self) -> isize {
@@ -81,7 +88,11 @@ impl StackDepths {
                 .collect()
         });
         let takes = |(id, effect): (BlockId, &BlockEffect)| {
-            if function.blocks[id].leaves() { UNBOUNDED } else { effect.takes }
+            if function.blocks[id].leaves() || function.shared.stack {
+                UNBOUNDED
+            } else {
+                effect.takes
+            }
         };
         let takes = effects.entries().map(takes).collect();
         let needed = raise_bounds(takes, BTreeSet::pop_last, |block, depth| {
@@ -124,7 +135,7 @@ impl StackDepths {
                     true => fewest(cfg.backward_preds(block)).min(shape.reach),
                 };
                 // What a recursive call pushes and its procedure pops at once need never be stored.
-                let BlockEffect { takes, leaves } = effects[block];
+                let BlockEffect { takes, leaves, .. } = effects[block];
                 let mut latches = cfg.backward_preds(block).iter();
                 let has_arguments = leaves == 0
                     && latches.any(|&pred| effects[pred].depth_after(slots[pred]) >= takes);

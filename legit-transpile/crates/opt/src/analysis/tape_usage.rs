@@ -46,6 +46,7 @@ impl TapeUsage {
         match *op {
             Op::Load(start) | Op::Store(start, _) => Self::Within(CellSpan { start, length: 1 }),
             Op::Scan { .. } | Op::Cover { .. } => Self::Scattered,
+            Op::Call(call, _) if call.shared.tape => Self::Scattered,
             _ => Self::None,
         }
     }

@@ -2,19 +2,18 @@
 //! and drops the store of a value that is there already.
 //!
 //! ```text
-//! store-global x0 (v0)      =>      store-global x0 (v0)
-//! v1 = load-global x0               v1 = v0
+//! store-global g0, v0       =>      store-global g0, v0
+//! v1 = load-global g0               v1 = v0
 //! ```
 //!
 //! What is known passes on to each block that has one way in. A call may change any global, and a
 //! store to an array any of its elements.
 
 use crate::thresholds::known_cells::MAX_KNOWN;
-use legit_core::program::module::VariableId;
-use legit_ir::{Cfg, External, Function, Op, Operand};
+use legit_ir::{Cfg, Function, GlobalId, Op, Operand};
 
 /// A global, an index if it is an array, and the value there.
-type Known = (VariableId, Option<Operand>, Operand);
+type Known = (GlobalId, Option<Operand>, Operand);
 
 pub(crate) fn run(function: &mut Function) {
     let cfg = Cfg::new(function);
@@ -24,24 +23,21 @@ pub(crate) fn run(function: &mut Function) {
             if let [only] = cfg.preds[id][..] { at_end[only].clone() } else { Vec::new() };
         function.blocks[id].insts.retain_mut(|inst| {
             match (&inst.op, inst.result) {
-                (&Op::External(External::Load(global, _), ref index), Some(result)) => {
-                    let index = index.first().copied();
+                (&Op::LoadGlobal(global, _, index), Some(result)) => {
                     match known.iter().find(|one| (one.0, one.1) == (global, index)) {
                         Some(&(.., value)) => inst.op = Op::copy(value),
                         None => known.push((global, index, result.into())),
                     }
                 }
-                (&Op::External(External::Store(global, _), ref operands), _)
-                    if let [index @ .., value] = &**operands =>
-                {
-                    let stored = (global, index.first().copied(), *value);
+                (&Op::StoreGlobal(global, _, index, value), _) => {
+                    let stored = (global, index, value);
                     if known.contains(&stored) {
                         return false;
                     }
                     known.retain(|one| one.0 != global);
                     known.push(stored);
                 }
-                (Op::External(External::Call(call), _), _) if !call.is_pure => known.clear(),
+                (Op::Call(call, _), _) if !call.is_pure => known.clear(),
                 _ => {}
             }
             known.drain(..known.len().saturating_sub(MAX_KNOWN));

@@ -69,7 +69,7 @@ fn replace(
     let mut insts = Vec::new();
     let arguments =
         operands.map(|sum| function.append(&mut insts, Op::Sum(sum.all_terms()), origin));
-    let result = function.append(&mut insts, Op::Call(builtin, arguments.into()), origin);
+    let result = function.append(&mut insts, Op::Builtin(builtin, arguments.into()), origin);
     insts.push(Inst { result: Some(value), op: Op::Sum(vec![(factor, result)]), origin });
     let at = defining.map_or(0, |index| index + 1);
     block.insts.splice(at..at, insts);

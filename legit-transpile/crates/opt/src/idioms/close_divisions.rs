@@ -52,7 +52,7 @@ fn emit(
     };
     for unit in &division.checked_units {
         let unit = formula.linear(unit);
-        formula.require(Op::Call(Builtin::StaysSmall, vec![unit, unit, quotient]))?;
+        formula.require(Op::Builtin(Builtin::StaysSmall, vec![unit, unit, quotient]))?;
     }
     let mut outcomes = Vec::new();
     for outcome in &division.outcomes {
@@ -68,8 +68,8 @@ fn emit(
                 // Each partial sum lies between the first and the last.
                 if *is_checked {
                     formula.require(match start {
-                        Operand::ZERO => Op::Call(Builtin::ProductFits, vec![quotient, amount]),
-                        _ => Op::Call(Builtin::StaysSmall, vec![start, amount, quotient]),
+                        Operand::ZERO => Op::Builtin(Builtin::ProductFits, vec![quotient, amount]),
+                        _ => Op::Builtin(Builtin::StaysSmall, vec![start, amount, quotient]),
                     })?;
                 }
                 formula.advance(start, quotient, amount, ALL_BITS)

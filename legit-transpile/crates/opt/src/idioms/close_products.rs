@@ -51,7 +51,7 @@ fn emit(
     for (index, addend) in product.addends.iter().enumerate() {
         let Some(addend) = addend.map(|addend| args[addend]) else { continue };
         if product.is_checked {
-            formula.require(Op::Call(Builtin::StaysSmall, vec![args[index], addend, factor]))?;
+            formula.require(Op::Builtin(Builtin::StaysSmall, vec![args[index], addend, factor]))?;
         }
         outcomes[index] = formula.advance(args[index], factor, addend, ALL_BITS);
     }

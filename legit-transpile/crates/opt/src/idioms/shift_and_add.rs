@@ -94,7 +94,7 @@ impl ShiftAndAdd {
 
 /// What a call gives on a factor that is not negative, and whose half is `half`.
 fn on_parity(op: &Op, operands: &[Linear], half: &Linear) -> Option<Linear> {
-    let (Op::Call(builtin, _), [a, b]) = (op, operands) else { return None };
+    let (Op::Builtin(builtin, _), [a, b]) = (op, operands) else { return None };
     let bit = a.plus(-2, half, ALL_BITS).as_constant().filter(|bit| (0..=1).contains(bit));
     match (builtin, a.as_constant(), b.as_constant()) {
         (Builtin::Divide | Builtin::Quotient, _, Some(2)) => bit.map(|_| half.clone()),

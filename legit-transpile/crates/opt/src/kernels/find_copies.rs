@@ -7,12 +7,12 @@
 //! ```
 //!
 //! The kernel does any number of whole iterations, and the loop does the rest. No other pass knows
-//! what a kernel does to the stack, so one that runs later drops them.
+//! what a kernel does to the stack, so it comes after them.
 
 use legit_ir::{BlockId, Cfg, Exit, Function, Inst, Op};
 
 pub(crate) fn run(function: &mut Function) {
-    if function.is_unit {
+    if !function.owns_stack() {
         return;
     }
     let cfg = Cfg::new(function);
@@ -45,12 +45,4 @@ fn kernel_for(function: &Function, id: BlockId) -> Option<Op> {
         (Op::Pop, &Op::Put(value)) if is_loop && value == tested => Some(Op::PutStack),
         _ => None,
     }
-}
-
-/// Tells whether there were any kernels.
-pub(crate) fn undo(function: &mut Function) -> bool {
-    let is_kernel = |inst: &Inst| matches!(inst.op, Op::PushInput | Op::PutStack);
-    let had_any = function.insts().any(is_kernel);
-    function.blocks.iter_mut().for_each(|block| block.insts.retain(|inst| !is_kernel(inst)));
-    had_any
 }

@@ -112,7 +112,9 @@ impl ClosableLoop {
         for operand in self.checks.iter().flat_map(|check| check.op.operands()) {
             let (start, step) = (induction.start(operand)?, induction.step(operand, ALL_BITS)?);
             let trips = if step == Operand::ZERO { step } else { trips };
-            induction.formula.require(Op::Call(Builtin::StaysSmall, vec![start, step, trips]))?;
+            induction
+                .formula
+                .require(Op::Builtin(Builtin::StaysSmall, vec![start, step, trips]))?;
         }
         let mut outcomes = Vec::new();
         for (variable, start) in self.recurrences.variables.iter().zip(args) {

@@ -12,7 +12,8 @@ use crate::analysis::ranges::Ranges;
 use crate::schedule::PREPARE;
 use legit_core::program::partition::Partition;
 use legit_core::program::{Instruction, Program};
-use legit_ir::{Width, lower_unit};
+use legit_ir::Width;
+use legit_ir::lower::lower_unit;
 
 pub(crate) fn of_program(program: &Program, partition: &Partition) -> Width {
     let writes = |index: &usize| {

@@ -7,7 +7,7 @@
 //! ```
 //!
 //! It is sound since the range of a memory holds every value that any run puts there. Other passes
-//! may store more for a moment, so one that runs later makes both memories wide again.
+//! may store more for a moment, so it comes after them.
 
 use crate::analysis::ranges::Ranges;
 use crate::scalar::apply_ranges;
@@ -26,10 +26,12 @@ fn narrow(function: &mut Function, widest: Width) {
     let ranges = Ranges::new(function);
     let has = |is_kind: fn(&Op) -> bool| function.insts().any(|inst| is_kind(&inst.op));
     let (mut stack, mut tape) = (Width::Full, function.cell_width);
-    if let (Some(ranges), false) = (&ranges, function.is_unit) {
-        if has(|op| matches!(op, Op::Push(_) | Op::PushText(_))) {
-            stack = ranges.stack.width();
-        }
+    if let Some(ranges) = ranges.as_ref().filter(|_| function.owns_stack())
+        && has(|op| matches!(op, Op::Push(_) | Op::PushText(_)))
+    {
+        stack = ranges.stack.width();
+    }
+    if let Some(ranges) = ranges.as_ref().filter(|_| function.owns_tape()) {
         let stores = has(|op| matches!(op, Op::Store(..)));
         tape = if stores { tape.min(ranges.tape.width()) } else { Width::Full };
     }

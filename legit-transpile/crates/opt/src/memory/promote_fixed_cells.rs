@@ -41,7 +41,7 @@ struct ComputedAccess {
 }
 
 pub(crate) fn run(function: &mut Function) {
-    if function.is_unit {
+    if function.is_unit() {
         return;
     }
     let cfg = Cfg::new(function);
@@ -167,7 +167,7 @@ fn computed_accesses(function: &Function, cfg: &Cfg) -> Vec<ComputedAccess> {
 fn checked_values(function: &Function, definitions: &ValueDefinitions<'_>) -> FxHashSet<Value> {
     let checked = |block: &Block| {
         let (selector, out, _) = block.exit.as_test()?;
-        let Op::Call(Builtin::Below, arguments) = definitions.ops[selector.base?]? else {
+        let Op::Builtin(Builtin::Below, arguments) = definitions.ops[selector.base?]? else {
             return None;
         };
         arguments[0].base.filter(|_| function.blocks[out.target].exit.edges().next().is_none())
@@ -212,7 +212,7 @@ fn branch_on_position(function: &mut Function, access: &ComputedAccess, cells: &
     let (mut selector, mut insts) = (usual, Vec::new());
     if let Some(skipping) = plain.complement() {
         let skips = function.append(&mut insts, skipping.test(usual), origin);
-        let choice = Op::Call(Builtin::Select, vec![skips, usual.plus(skip), usual]);
+        let choice = Op::Builtin(Builtin::Select, vec![skips, usual.plus(skip), usual]);
         selector = function.append(&mut insts, choice, origin);
     }
     let case =

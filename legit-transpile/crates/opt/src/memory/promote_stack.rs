@@ -11,7 +11,8 @@
 //! two blocks disagree on how many, the edge between them pushes the surplus or pops the shortfall.
 //!
 //! That is sound for any choice. The empty stack pops zeros, so popping early and pushing back
-//! later changes nothing. A slot is dropped only if no run pops that deep.
+//! later changes nothing. A slot is dropped only if no run pops that deep. Where other functions
+//! share the stack, all of it is pushed before a call of one of them, and before a return.
 
 use crate::analysis::stack_depth::{StackDepths, UNBOUNDED};
 use legit_core::index::IndexVec;
@@ -51,6 +52,10 @@ pub(crate) fn run(function: &mut Function) {
                     };
                     renaming.insert(result, value);
                 }
+                (Op::Call(call, _), _) if call.shared.stack => {
+                    stack.spill(function, &mut block.insts, 0, UNBOUNDED, inst.origin);
+                    block.insts.push(inst);
+                }
                 _ => block.insts.push(inst),
             }
         }
@@ -61,7 +66,7 @@ pub(crate) fn run(function: &mut Function) {
             |table: &IndexVec<_, usize>| block.exit.targets().map(|target| table[target]).max();
         let (slots, needed) =
             (most_of(&depths.slots).unwrap_or(0), most_of(&depths.needed).unwrap_or(0));
-        let needed = if block.leaves() { UNBOUNDED } else { needed };
+        let needed = if block.leaves() || function.shared.stack { UNBOUNDED } else { needed };
         stack.spill(function, &mut block.insts, slots, needed, block.origin);
 
         let is_jump = matches!(block.exit, Exit::Jump(_));

@@ -13,7 +13,7 @@
 //! endless. One that a covered block opens takes no check at all.
 
 use crate::analysis::tape_usage::{CellSpan, TapeUsage, loop_usage};
-use legit_ir::{Cfg, Function, Inst, Op, Operand, Renaming, Value};
+use legit_ir::{Cfg, Function, Inst, Op, Operand, Value};
 use rustc_hash::FxHashMap;
 
 struct Window {
@@ -135,24 +135,4 @@ fn add_preheaders(function: &mut Function) {
         }
     }
     function.sort();
-}
-
-/// Makes each access take its position again, as all other passes need. Tells whether any changed.
-pub(crate) fn undo(function: &mut Function) -> bool {
-    if !function.insts().any(|inst| matches!(inst.op, Op::Window { .. })) {
-        return false;
-    }
-    let mut starts = Renaming::default();
-    for block in function.blocks.iter_mut() {
-        block.insts.retain(|inst| {
-            let (Op::Window { start, .. }, Some(window)) = (&inst.op, inst.result) else {
-                return true;
-            };
-            starts.insert(window, *start);
-            false
-        });
-        starts.apply(block.operands_mut());
-    }
-    function.renumber_values();
-    true
 }

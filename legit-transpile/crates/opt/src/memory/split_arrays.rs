@@ -26,20 +26,3 @@ pub(crate) fn run(function: &mut Function) {
     }
     (function.arrays, function.widths.tape) = (arrays, Width::Full);
 }
-
-/// Puts the arrays back on the tape, as all other passes need. Tells whether there were any.
-pub(crate) fn undo(function: &mut Function) -> bool {
-    let arrays = std::mem::take(&mut function.arrays);
-    for inst in
-        function.blocks.iter_mut().filter(|_| !arrays.is_empty()).flat_map(|block| &mut block.insts)
-    {
-        match inst.op {
-            Op::Element(array, index) => inst.op = Op::Load(index.plus(arrays[array].first)),
-            Op::SetElement(array, index, value) => {
-                inst.op = Op::Store(index.plus(arrays[array].first), value)
-            }
-            _ => {}
-        }
-    }
-    !arrays.is_empty()
-}

@@ -12,6 +12,7 @@
 
 use crate::analysis::interval::Interval;
 use crate::analysis::ranges::{InstRanges, Ranges};
+use legit_core::program::stack_code::FRAME_CELLS;
 use legit_ir::{Block, Builtin, Exit, Function, Op, Operand, Renaming};
 
 pub(crate) fn run(function: &mut Function) {
@@ -73,26 +74,33 @@ fn simplify(op: &mut Op, ranges: &InstRanges) -> bool {
         (&Op::Check(arithmetic, ..), _) => {
             return !ranges.operands[0].cannot_overflow(arithmetic, ranges.operands[1]);
         }
+        (Op::CheckProduct(..), _) => {
+            let corners = [a.0 * b.0, a.0 * b.1, a.1 * b.0, a.1 * b.1];
+            return corners.into_iter().any(|product| i64::try_from(product).is_err());
+        }
+        (Op::CheckDepth(..), _) => return a.1 > FRAME_CELLS.into(),
         (_, Some(value)) if op.is_removable() => *op = Op::copy(Operand::constant(value)),
-        (Op::Call(Builtin::Max, arguments), _) if a.0 >= b.1 => *op = Op::copy(arguments[0]),
-        (Op::Call(Builtin::Max, arguments), _) if b.0 >= a.1 => *op = Op::copy(arguments[1]),
-        (Op::Call(Builtin::UnsignedMin, arguments), _) if a.0 >= 0 && a.1 <= b.0 => {
+        (Op::Builtin(Builtin::Max, arguments), _) if a.0 >= b.1 => *op = Op::copy(arguments[0]),
+        (Op::Builtin(Builtin::Max, arguments), _) if b.0 >= a.1 => *op = Op::copy(arguments[1]),
+        (Op::Builtin(Builtin::UnsignedMin, arguments), _) if a.0 >= 0 && a.1 <= b.0 => {
             *op = Op::copy(arguments[0])
         }
         // Without signs, a division by a constant takes fewer instructions.
-        (Op::Call(Builtin::Quotient, arguments), _) if a.0 >= 0 && b.0 >= 0 => {
-            *op = Op::Call(Builtin::Divide, arguments.clone())
+        (Op::Builtin(Builtin::Quotient, arguments), _) if a.0 >= 0 && b.0 >= 0 => {
+            *op = Op::Builtin(Builtin::Divide, arguments.clone())
         }
-        (Op::Call(Builtin::Modulo | Builtin::Remainder, arguments), _) if a.0 >= 0 && a.1 < b.0 => {
+        (Op::Builtin(Builtin::Modulo | Builtin::Remainder, arguments), _)
+            if a.0 >= 0 && a.1 < b.0 =>
+        {
             *op = Op::copy(arguments[0])
         }
-        (Op::Call(Builtin::Remainder, arguments), _) if a.0 >= 0 && b.0 >= 0 => {
-            *op = Op::Call(Builtin::Modulo, arguments.clone())
+        (Op::Builtin(Builtin::Remainder, arguments), _) if a.0 >= 0 && b.0 >= 0 => {
+            *op = Op::Builtin(Builtin::Modulo, arguments.clone())
         }
-        (Op::Call(Builtin::Select, arguments), _) if !ranges.operands[0].contains(0) => {
+        (Op::Builtin(Builtin::Select, arguments), _) if !ranges.operands[0].contains(0) => {
             *op = Op::copy(arguments[1])
         }
-        (Op::Call(Builtin::Select, arguments), _) if a == (0, 0) => *op = Op::copy(arguments[2]),
+        (Op::Builtin(Builtin::Select, arguments), _) if a == (0, 0) => *op = Op::copy(arguments[2]),
         (&Op::Store(place, _), _) if let Some(value) = ranges.operands[1].as_constant() => {
             *op = Op::Store(place, Operand::constant(value))
         }

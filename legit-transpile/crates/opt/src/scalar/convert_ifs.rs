@@ -26,7 +26,7 @@ pub(crate) fn run(function: &mut Function) {
     let kernels = function.blocks.iter().map(|block| block.has_kernel).collect();
     let has_kernel = loops.summarize(kernels, |all, one| *all |= one);
     // A unit may be called in a loop.
-    let is_unit = function.is_unit;
+    let is_unit = function.is_unit();
     let is_hot = |id: BlockId| loops.innermost[id].map_or(is_unit, |header| !has_kernel[header]);
     for id in function.blocks.ids() {
         let Some((tested, if_zero, otherwise)) = function.blocks[id].exit.as_test() else {
@@ -72,7 +72,7 @@ impl BranchArm {
 
 fn is_cheap(op: &Op) -> bool {
     match op {
-        Op::Call(builtin, arguments) if builtin.divides() => {
+        Op::Builtin(builtin, arguments) if builtin.divides() => {
             arguments[1].as_constant().is_some_and(|divisor| divisor.count_ones() == 1)
         }
         _ => op.is_pure(),
@@ -94,7 +94,7 @@ fn convert(
     {
         *arg = function.append(
             &mut insts,
-            Op::Call(Builtin::Select, vec![tested, *arg, other]),
+            Op::Builtin(Builtin::Select, vec![tested, *arg, other]),
             origin,
         );
     }

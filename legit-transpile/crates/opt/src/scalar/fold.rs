@@ -259,7 +259,7 @@ impl<'a> Sweep<'a> {
 
 /// The sum that a call comes down to, if it does.
 fn as_sum(op: &Op) -> Option<Op> {
-    let Op::Call(builtin, arguments) = op else { return None };
+    let Op::Builtin(builtin, arguments) = op else { return None };
     let (a, b) = (arguments[0], arguments[1]);
     match (builtin, a.as_constant(), b.as_constant()) {
         (Builtin::Multiply, Some(factor), _) => Some(Op::Sum(vec![(factor, b)])),

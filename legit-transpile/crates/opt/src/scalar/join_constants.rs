@@ -34,7 +34,9 @@ fn join_output(insts: Vec<Inst>) -> Vec<Inst> {
                 continue;
             }
             (Op::Print(_), _) => open = Some(joined.len()),
-            (op, _) if op.uses_io() || matches!(op, Op::Check(..) | Op::Scan { .. }) => open = None,
+            (op, _) if op.uses_io() || op.is_check() || matches!(op, Op::Scan { .. }) => {
+                open = None
+            }
             _ => {}
         }
         joined.push(inst);

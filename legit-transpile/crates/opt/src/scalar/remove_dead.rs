@@ -7,7 +7,7 @@
 //!     jump b1(v0+1)
 //! ```
 //!
-//! This is mark-and-sweep dead code elimination (Cytron and others, 1991). Effects and branch
+//! This is mark-and-sweep dead code elimination (Cytron and others, 1991). Effects, results and
 //! selectors are needed, and so is all that a needed value is made from. What is left unmarked has
 //! no effect and no user, so it cannot be observed.
 
@@ -44,7 +44,7 @@ fn needed_values(function: &Function) -> IndexVec<Value, bool> {
                 .operands()
                 .for_each(|operand| note(inst.result.filter(|_| inst.op.is_removable()), operand));
         }
-        block.exit.selector().into_iter().for_each(|selector| note(None, selector));
+        block.exit.own_operands().iter().for_each(|&operand| note(None, operand));
         for edge in block.exit.edges() {
             let params = &function.blocks[edge.target].params;
             params.iter().zip(&edge.args).for_each(|(&param, &arg)| note(Some(param), arg));

@@ -3,6 +3,7 @@
 mod command;
 mod place;
 mod profile;
+#[cfg(feature = "session")]
 pub mod session;
 mod stepper;
 mod timeline;

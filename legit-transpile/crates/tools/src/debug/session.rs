@@ -1,19 +1,49 @@
-//! Steps through a program for the playground, and describes where it stands as JSON.
+//! Steps through a program for the playground, and describes where it stands.
 
 use super::timeline::Timeline;
 use super::{TAPE_REACH, variables, view};
 use legit_core::program::{Origin, Program};
-use serde_json::{Value, json};
+use serde::{Deserialize, Serialize};
 
 const SHOWN_SLOTS: usize = 32;
 /// A step over a call that prints without end must not fill the memory.
 const MAX_OUTPUT: usize = 1 << 20;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Stride {
     Word,
     /// It steps over calls.
     Line,
+}
+
+/// The program's numbers are strings here, since JavaScript's have fewer bits.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct SessionState {
+    has_ended: bool,
+    line: Option<usize>,
+    /// Brainfuck has none.
+    word: Option<Excerpt>,
+    commit: Excerpt,
+    /// The top slots, bottom first.
+    stack: Vec<String>,
+    depth: usize,
+    tape: Vec<ShownCell>,
+    variables: String,
+    calls: Vec<String>,
+    output: String,
+}
+
+/// What stands before the part that runs next, that part, and what stands after it.
+type Excerpt = [String; 3];
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct ShownCell {
+    position: String,
+    value: String,
+    is_head: bool,
 }
 
 pub struct Session<'a>(Timeline<'a>);
@@ -37,7 +67,9 @@ impl<'a> Session<'a> {
                 false => {
                     let has_moved = timeline.backward().map_err(|error| error.to_string())?;
                     timeline.transcript.output.truncate(timeline.transcript.puts);
-                    has_moved.then_some(()).ok_or("no earlier step is kept")?;
+                    if !has_moved {
+                        return Err("no earlier step is kept".to_owned());
+                    }
                 }
             }
             depth = depth.min(timeline.calls.len());
@@ -64,8 +96,7 @@ impl<'a> Session<'a> {
         }
     }
 
-    /// Numbers of the program are strings, since JavaScript's have fewer bits.
-    pub fn state(&mut self) -> Result<Value, String> {
+    pub fn state(&mut self) -> Result<SessionState, String> {
         let (line, calls, phrase) = (self.line(), view::calls(&self.0), self.0.phrase());
         let stepper = &mut self.0.stepper;
         let word = phrase.zip(stepper.program.sources.map.as_ref());
@@ -79,28 +110,28 @@ impl<'a> Session<'a> {
         let cell = |offset: i64| {
             let position = stepper.head.wrapping_add(offset);
             let value = stepper.tape.get(position).map_err(|error| error.to_string())?;
-            Ok(
-                json!({ "position": position.to_string(), "value": value.to_string(), "isHead": offset == 0 }),
-            )
+            Ok(ShownCell {
+                position: position.to_string(),
+                value: value.to_string(),
+                is_head: offset == 0,
+            })
         };
-        let tape: Vec<Value> =
-            (-TAPE_REACH..=TAPE_REACH).map(cell).collect::<Result<_, String>>()?;
-        Ok(json!({
-            "hasEnded": stepper.has_ended(),
-            "line": line,
-            "word": word,
-            "commit": split(&commit.code, &instruction),
-            "stack": stack,
-            "depth": stepper.stack.len(),
-            "tape": tape,
-            "variables": variables::show_all(stepper)?,
-            "calls": calls,
-            "output": String::from_utf8_lossy(&self.0.transcript.output),
-        }))
+        let tape = (-TAPE_REACH..=TAPE_REACH).map(cell).collect::<Result<_, String>>()?;
+        Ok(SessionState {
+            has_ended: stepper.has_ended(),
+            line,
+            word,
+            commit: split(&commit.code, &instruction),
+            stack,
+            depth: stepper.stack.len(),
+            tape,
+            variables: variables::show_all(stepper)?,
+            calls,
+            output: String::from_utf8_lossy(&self.0.transcript.output).into_owned(),
+        })
     }
 }
 
-/// What stands before the span, in it, and after it.
-fn split<'t>(text: &'t str, span: &std::ops::Range<usize>) -> [&'t str; 3] {
-    [&text[..span.start], &text[span.clone()], &text[span.end..]]
+fn split(text: &str, span: &std::ops::Range<usize>) -> Excerpt {
+    [&text[..span.start], &text[span.clone()], &text[span.end..]].map(str::to_owned)
 }

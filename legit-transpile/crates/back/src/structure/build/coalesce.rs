@@ -8,7 +8,7 @@
 
 use crate::structure::tree::{Local, Role, Var};
 use legit_core::index::IndexVec;
-use legit_ir::{Builtin, Cfg, External, Function, Op, Value};
+use legit_ir::{Builtin, Cfg, Function, Op, Value};
 use legit_opt::analysis::liveness::Liveness;
 
 pub(super) fn assign_variables(
@@ -66,6 +66,34 @@ pub(super) fn assign_variables(
     (of_value, variables)
 }
 
+/// The variable of each parameter, under the name that the source gives it.
+pub(super) fn parameters(
+    function: &Function,
+    of_value: &IndexVec<Value, Var>,
+    variables: &mut IndexVec<Var, Local>,
+) -> Vec<Var> {
+    let Some(signature) = function.signature() else { return Vec::new() };
+    let mut used = vec![None; signature.params.len()];
+    for inst in &function.blocks[Function::ENTRY].insts {
+        if let (&Op::Argument(index, _), Some(value)) = (&inst.op, inst.result) {
+            used[index] = Some(of_value[value]);
+        }
+    }
+    let declare = |(index, name): (usize, &String)| {
+        let unused = Local { role: Role::Number("argument"), is_unused: true, ..Local::default() };
+        let id = used[index].unwrap_or_else(|| variables.push(unused));
+        variables[id].is_bound = true;
+        if signature.counts_depth && index + 1 == used.len() {
+            // A variable of the source's own may want this name.
+            (variables[id].name, variables[id].role) = (String::new(), Role::Number("depth"));
+        } else if !name.is_empty() {
+            variables[id].name.clone_from(name);
+        }
+        id
+    };
+    signature.params.iter().enumerate().map(declare).collect()
+}
+
 /// Guesses what values are for, to name them by. A later guess for a variable overrides an earlier.
 fn guess_roles(function: &Function) -> Vec<(Value, Role)> {
     let mut sources = function.value_table(None);
@@ -73,7 +101,7 @@ fn guess_roles(function: &Function) -> Vec<(Value, Role)> {
     for inst in function.insts() {
         let index = match inst.op {
             Op::Element(_, index) | Op::SetElement(_, index, _) => Some(index),
-            Op::External(External::Load(..), ref operands) => operands.first().copied(),
+            Op::LoadGlobal(_, _, index) | Op::StoreGlobal(_, _, index, _) => index,
             _ => None,
         };
         indices.extend(index.and_then(|index| index.base));
@@ -100,6 +128,11 @@ fn guess_roles(function: &Function) -> Vec<(Value, Role)> {
             }
         }
     }
+    for inst in function.insts() {
+        if let Op::CheckDepth(depth, _) = inst.op {
+            guesses.extend(depth.base.map(|depth| (depth, Role::Number("depth"))));
+        }
+    }
     guesses
 }
 
@@ -108,14 +141,14 @@ fn role_of_result(op: &Op) -> Option<Role> {
         Op::Get => return Some(Role::Byte),
         Op::Pop => "top",
         Op::Scan { .. } => "steps",
-        Op::Load(_) | Op::Element(..) | Op::External(External::Load(..), _) => "value",
-        Op::External(External::Argument(..), _) => "argument",
-        Op::External(External::Call(..) | External::Result(_), _) => "result",
-        Op::External(External::ReadNumber, _) => "number",
-        Op::Call(Builtin::Multiply, _) => "product",
-        Op::Call(Builtin::Divide | Builtin::Quotient, _) => "quotient",
-        Op::Call(Builtin::Modulo | Builtin::Remainder, _) => "remainder",
-        Op::Call(builtin, _) if builtin.bitwise_operator().is_some() => "bits",
+        Op::Load(_) | Op::Element(..) | Op::LoadGlobal(..) => "value",
+        Op::Argument(..) => "argument",
+        Op::Call(..) | Op::Result(_) => "result",
+        Op::ReadNumber => "number",
+        Op::Builtin(Builtin::Multiply, _) => "product",
+        Op::Builtin(Builtin::Divide | Builtin::Quotient, _) => "quotient",
+        Op::Builtin(Builtin::Modulo | Builtin::Remainder, _) => "remainder",
+        Op::Builtin(builtin, _) if builtin.bitwise_operator().is_some() => "bits",
         op if op.compares() => "flag",
         _ => return None,
     }))
@@ -134,9 +167,7 @@ impl Classes {
         let live_in = Liveness::new(function, cfg).live_in;
         let mut rivals = function.value_table(None::<Vec<Value>>);
         // The arguments of a function are like parameters of its entry.
-        let arguments = function
-            .insts()
-            .filter(|inst| matches!(inst.op, Op::External(External::Argument(..), _)));
+        let arguments = function.insts().filter(|inst| matches!(inst.op, Op::Argument(..)));
         let arguments: Vec<Value> = arguments.filter_map(|inst| inst.result).collect();
         for (id, block) in function.blocks.entries() {
             let params = if id == Function::ENTRY { &arguments } else { &block.params };

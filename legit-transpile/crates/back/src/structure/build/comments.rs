@@ -13,7 +13,7 @@ pub(super) struct Commenter<'a> {
     program: &'a Program,
     pub texts: Vec<String>,
     /// The commit that the latest comment is about.
-    pub last: Option<CommitId>,
+    pub last: Option<&'a Commit>,
     /// The lines of text and the stretches of Brainfuck that comments have shown.
     quoted: FxHashSet<*const str>,
 }
@@ -23,23 +23,21 @@ impl<'a> Commenter<'a> {
         Self { program, texts: Vec::new(), last: None, quoted: FxHashSet::default() }
     }
 
-    /// Adds the comment that goes before a function, and returns its index. `entry` is the commit
-    /// that the body starts with, which may be on the same line.
-    pub fn heading(&mut self, heading: &Commit, entry: CommitId) -> usize {
+    /// Adds the comment that goes before a procedure, and returns its index.
+    pub fn heading(&mut self, heading: &'a Commit) -> usize {
         self.quoted.extend(heading.source.as_ref().map(Arc::as_ptr));
-        self.last = Some(entry).filter(|&entry| self.program.commits[entry].shares_source(heading));
+        self.last = Some(heading);
         self.texts.push(quotation(heading));
         self.texts.len() - 1
     }
 
     /// Adds a comment on `commit` to `out`, unless the latest one covers it.
     pub fn add(&mut self, commit: CommitId, out: &mut Vec<Stmt>) {
-        let commits = &self.program.commits;
-        let covers = |last| last == commit || commits[last].shares_source(&commits[commit]);
+        let commit = &self.program.commits[commit];
+        let covers = |last: &Commit| std::ptr::eq(last, commit) || last.shares_source(commit);
         if self.last.replace(commit).is_some_and(covers) {
             return;
         }
-        let commit = &commits[commit];
         let is_new =
             commit.source.as_ref().is_none_or(|source| self.quoted.insert(Arc::as_ptr(source)));
         if !is_new && out.last().is_some_and(Stmt::is_comment) {
@@ -53,14 +51,15 @@ impl<'a> Commenter<'a> {
         });
     }
 
-    pub fn has_quoted(&self, source: &Arc<str>) -> bool {
-        self.quoted.contains(&Arc::as_ptr(source))
+    /// Whether no comment has shown the line of `commit` yet.
+    pub fn is_news(&self, commit: &Commit) -> bool {
+        commit.source.as_ref().is_none_or(|source| !self.quoted.contains(&Arc::as_ptr(source)))
     }
 
     /// Makes a repository's commit be shown again after a label. A line of text or a stretch of
     /// Brainfuck may hold many loops, so that is still shown just once.
     pub fn forget_commit(&mut self) {
-        self.last.take_if(|&mut last| self.program.commits[last].source.is_none());
+        self.last.take_if(|last| last.source.is_none());
     }
 }
 

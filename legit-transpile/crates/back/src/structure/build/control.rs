@@ -3,45 +3,40 @@
 
 use super::comments::Commenter;
 use super::operations::InstTranslator;
-use crate::structure::declarations::ModuleItems;
+use crate::structure::items::ModuleItems;
 use crate::structure::tree::*;
 use legit_core::index::IndexVec;
-use legit_core::program::{CommitId, Instruction, Program, module};
-use legit_ir::{BlockId, Cfg, Edge, Exit, External, Function, Inst, Op};
+use legit_core::program::{Commit, CommitId, Instruction, Program};
+use legit_ir::{BlockId, Cfg, Edge, Exit, Function};
 use legit_opt::analysis::layout::Layout;
 use rustc_hash::FxHashMap;
 
-/// `source` is the function of the module that `function` has been made from, if any.
-pub fn build(
-    program: &Program,
-    function: &Function,
-    declarations: Option<&mut ModuleItems<'_>>,
-    source: Option<&module::Function>,
-) -> FunctionTree {
+pub fn build(program: &Program, function: &Function, items: &ModuleItems<'_>) -> FunctionTree {
     let cfg = &Cfg::new(function);
     let mut builder = TreeBuilder {
         program,
         function,
+        items,
         layout: Layout::new(function, cfg),
-        insts: InstTranslator::new(program, function, cfg, declarations),
+        insts: InstTranslator::new(program, function, cfg, items),
         comments: Commenter::new(program),
         breaks: function.block_table(None),
         continues: function.block_table(None),
     };
-    if let Some(source) = source {
-        builder.insts.tree.parameters = vec![None; source.shape.inputs];
-        builder.insts.tree.heading = Some(builder.comments.heading(&source.heading, source.entry));
+    if let Some(heading) = function.signature().and_then(|signature| signature.heading.as_ref()) {
+        builder.insts.tree.heading = Some(builder.comments.heading(heading));
     }
     let mut body = Vec::new();
     builder.sequence(Some(Function::ENTRY), &mut body);
     FunctionTree { body, comments: builder.comments.texts, ..builder.insts.tree }
 }
 
-struct TreeBuilder<'a, 'm> {
+struct TreeBuilder<'a> {
     program: &'a Program,
     function: &'a Function,
     layout: Layout<'a>,
-    insts: InstTranslator<'a, 'm>,
+    insts: InstTranslator<'a>,
+    items: &'a ModuleItems<'a>,
     comments: Commenter<'a>,
     /// For each block, the label that a forward edge to it breaks out of.
     breaks: IndexVec<BlockId, Option<LabelId>>,
@@ -51,7 +46,7 @@ struct TreeBuilder<'a, 'm> {
 
 // The methods that add control flow return the block whose code comes next in the same list, so
 // that only nesting takes recursion.
-impl TreeBuilder<'_, '_> {
+impl TreeBuilder<'_> {
     fn sequence(&mut self, mut next: Option<BlockId>, out: &mut Vec<Stmt>) {
         while let Some(block) = next {
             let exits = std::mem::take(&mut self.layout.exits[block]);
@@ -121,21 +116,25 @@ impl TreeBuilder<'_, '_> {
         let block = &self.function.blocks[id];
         self.insts.current = id;
         block.insts.iter().for_each(|inst| self.insts.inst(inst, &mut self.comments, out));
-        let runs_out = matches!(block.exit, Exit::Return)
-            && !self.program.commits[block.origin]
-                .words
-                .iter()
-                .any(|word| word.instruction == Instruction::Quit);
-        if !block.dispatches && !matches!(block.exit, Exit::Jump(_)) && !runs_out {
+        let commit = &self.program.commits[block.origin];
+        let is_shown = match &block.exit {
+            Exit::Jump(_) => false,
+            Exit::Return(results) if results.is_empty() => ends_explicitly(commit),
+            // Any other result has been shown with the instructions that compute it.
+            Exit::Return(results) => {
+                results.iter().any(|result| result.base.is_none() || result.offset != 0)
+                    && self.comments.is_news(commit)
+                    && commit.source.as_deref() != Some("end")
+            }
+            _ => !block.dispatches,
+        };
+        if is_shown {
             self.comments.add(block.origin, out);
         }
         match &block.exit {
-            Exit::Return
-                if matches!(
-                    block.insts.last(),
-                    Some(Inst { op: Op::External(External::Return | External::Quit, _), .. })
-                ) => {}
-            Exit::Return => out.push(Stmt::Jump(Jump::Return)),
+            Exit::Return(results) if results.is_empty() => out.push(Stmt::Jump(Jump::Return)),
+            Exit::Return(results) => return_with(self.insts.operands(results), out),
+            Exit::Quit => out.push(Stmt::Quit),
             Exit::Fail(message) => out.push(Stmt::Fail(message.clone())),
             Exit::Jump(edge) => return self.edge(id, edge, out),
             Exit::Branch { selector, cases, default } => {
@@ -173,7 +172,8 @@ impl TreeBuilder<'_, '_> {
     fn index_check(&self, condition: &Condition, edge: &Edge) -> Option<Stmt> {
         let target = &self.function.blocks[edge.target];
         let (Exit::Fail(message), []) = (&target.exit, &*target.insts) else { return None };
-        let error = self.insts.declarations.as_ref()?.module.index_errors.get(message)?;
+        let error =
+            self.items.module.index_errors.get(message).filter(|_| !self.items.is_freestanding)?;
         let [index, limit] = &condition.operands;
         (condition.comparison == Comparison::NotBelow
             && *limit == Expr::Constant(error.length)
@@ -200,7 +200,7 @@ impl TreeBuilder<'_, '_> {
         copies.retain(|(variable, value)| *value != Expr::Variable(*variable));
         let commit = &self.program.commits[edge.origin];
         let is_news = match &commit.source {
-            Some(line) => !self.comments.has_quoted(line),
+            Some(_) => self.comments.is_news(commit),
             // The target shows its own commit.
             None => !self.starts_with(edge.target, edge.origin),
         };
@@ -222,6 +222,26 @@ impl TreeBuilder<'_, '_> {
         out.push(Stmt::Jump(jump.expect("the layout puts a label around every edge")));
         None
     }
+}
+
+/// Whether `commit` says that the program ends, and does not just run out of code.
+fn ends_explicitly(commit: &Commit) -> bool {
+    let is_in_text = |line: &str| line.split_whitespace().any(|word| word == "quit");
+    commit.words.iter().any(|word| word.instruction == Instruction::Quit)
+        || commit.source.as_deref().is_some_and(is_in_text)
+}
+
+/// A variable that is assigned only to be returned is not needed.
+fn return_with(mut results: Vec<Expr>, out: &mut Vec<Stmt>) {
+    while let Some(Stmt::Assign(variable, value)) = out.last()
+        && let Some(index) = results.iter().position(|result| *result == Expr::Variable(*variable))
+        && results.iter().filter(|result| result.reads(*variable)).count() == 1
+        && (value.is_pure() || results.len() == 1)
+    {
+        results[index] = value.clone();
+        out.pop();
+    }
+    out.push(Stmt::Return(results));
 }
 
 fn is_constant_or_step(value: &Expr) -> bool {

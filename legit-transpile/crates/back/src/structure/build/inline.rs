@@ -10,7 +10,7 @@
 
 use crate::thresholds::inline::{MAX_DEPTH, MAX_DISTANCE};
 use legit_core::index::IndexVec;
-use legit_ir::{Block, Builtin, Exit, External, Function, Op, Value};
+use legit_ir::{Block, Builtin, Call, Exit, Function, Op, Operand, Value};
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,100 +31,42 @@ enum Resource {
     Window,
 }
 
+/// `is_statement` tells the calls that can be part of no expression.
 pub(super) fn usages(
     function: &Function,
     windows: &IndexVec<Value, bool>,
+    is_statement: impl Fn(&Call) -> bool,
 ) -> IndexVec<Value, ValueUse> {
     let mut counts = function.value_table(0_usize);
-    function
-        .blocks
-        .iter()
-        .flat_map(Block::operands)
-        .filter_map(|operand| operand.base)
-        .for_each(|value| counts[value] += 1);
+    let operands = function.blocks.iter().flat_map(Block::operands);
+    operands.filter_map(|operand| operand.base).for_each(|value| counts[value] += 1);
     let mut usages: IndexVec<Value, ValueUse> = counts
         .iter()
         .map(|&count| if count == 0 { ValueUse::Unused } else { ValueUse::Named })
         .collect();
-    let resource = |op: &Op| match op {
-        Op::External(External::Load(..) | External::Store(..), _) => Resource::Window,
-        Op::External(External::Return | External::Quit, _) => Resource::None,
-        _ if op.uses_io() || matches!(op, Op::Check(..)) => Resource::Io,
-        Op::Push(_) | Op::PushText(_) | Op::Pop => Resource::Stack,
-        _ if op.place().is_some_and(|place| place.base.is_some_and(|base| windows[base])) => {
-            Resource::Window
-        }
-        Op::Element(..) | Op::SetElement(..) => Resource::Window,
-        _ if op.is_pure() || op.is_pure_call() || matches!(op, Op::Leave(..)) => Resource::None,
-        _ => Resource::Tape,
-    };
+    let rules = InliningRules { function, windows };
 
     for block in function.blocks.iter() {
-        let (end, is_jump) = (block.insts.len(), block.exit.selector().is_none());
         let mut users: FxHashMap<Value, User> = FxHashMap::default();
         for operand in block.exit.operands() {
             let is_certain = block.exit.selector().is_none_or(|selector| selector == operand);
             let compares = is_certain && !tests_truth(&block.exit);
-            let user = User { statement: end, depth: 0, is_certain, compares, is_index: false };
+            let statement = block.insts.len();
+            let user = User { statement, depth: 0, is_certain, compares, is_index: false };
             users.extend(operand.base.map(|value| (value, user)));
         }
         for (index, inst) in block.insts.iter().enumerate().rev() {
-            let user = inst
+            let op = &inst.op;
+            let only_user = inst
                 .result
                 .filter(|&result| counts[result] == 1)
                 .and_then(|result| users.get(&result));
-            let user = user.copied().filter(|user| {
-                let between = &block.insts[index + 1..user.statement];
-                let host = block
-                    .insts
-                    .get(user.statement)
-                    .map_or(Resource::None, |host| resource(&host.op));
-                let leaves_cell_alone = |op: &Op| match (op, resource(op)) {
-                    (Op::Store(place, _), Resource::Window) => Some(*place) != inst.op.place(),
-                    (&Op::SetElement(array, ..), _) => {
-                        !matches!(inst.op, Op::Element(own, _) if own == array)
-                    }
-                    (&Op::External(External::Store(global, _), _), _) => {
-                        !matches!(inst.op, Op::External(External::Load(own, _), _) if own == global)
-                    }
-                    (Op::External(External::Call(..), _), Resource::Io) => {
-                        !matches!(inst.op, Op::External(..))
-                    }
-                    (_, other) => other != Resource::Tape,
-                };
-                user.depth < MAX_DEPTH
-                    && !matches!(inst.op, Op::External(External::Argument(..) | External::Result(_), _))
-                    && !(user.compares && (is_conditional(&inst.op) || has_known_bits(function, &inst.op)))
-                    // Clippy knows that this is never zero.
-                    && !matches!(inst.op, Op::Call(Builtin::Or, ref both) if both.iter().any(|operand| operand.base.is_none()))
-                    // A choice inside another expression is hard to read.
-                    && !(is_select(&inst.op) && !is_flag(&inst.op) && (user.depth > 0 || user.statement == end && !is_jump))
-                    && match resource(&inst.op) {
-                        // A long sum is clearer with a name than as an argument.
-                        Resource::None => {
-                            matches!(host, Resource::None | Resource::Window)
-                                || inst.op.operands().nth(2).is_none()
-                        }
-                        _ if matches!(inst.op, Op::Window { .. })
-                            || between.len() > MAX_DISTANCE =>
-                        {
-                            false
-                        }
-                        Resource::Window => {
-                            host != Resource::Tape
-                                && between.iter().all(|inst| leaves_cell_alone(&inst.op))
-                        }
-                        own => {
-                            user.depth == 0
-                                && user.is_certain
-                                && own != host
-                                // Rust would not lend the globals to a call in an index of them.
-                                && !(user.is_index && matches!(inst.op, Op::External(External::Call(..), _)))
-                                && between.iter().all(|inst| resource(&inst.op) == Resource::None)
-                        }
-                    }
+            let user = only_user.copied().filter(|&user| {
+                !op.as_call().is_some_and(&is_statement)
+                    && rules.reads_well(block, op, user)
+                    && rules.may_move(block, index, user)
             });
-            let compares = inst.op.compares();
+            let compares = op.compares();
             let here = match (user, inst.result) {
                 (Some(user), Some(result)) => {
                     usages[result] = ValueUse::Inline;
@@ -134,14 +76,11 @@ pub(super) fn usages(
                     User { statement: index, depth: 0, is_certain: true, compares, is_index: false }
                 }
             };
-            users.extend(inst.op.operands().filter_map(|operand| Some((operand.base?, here))));
-            if let Op::External(External::Load(..), index)
-            | Op::External(External::Store(..), index) = &inst.op
-                && index.len() > usize::from(inst.result.is_none())
-            {
-                users.extend(index[0].base.map(|value| (value, User { is_index: true, ..here })));
+            users.extend(op.operands().filter_map(|operand| Some((operand.base?, here))));
+            if let Op::LoadGlobal(_, _, Some(index)) | Op::StoreGlobal(_, _, Some(index), _) = op {
+                users.extend(index.base.map(|value| (value, User { is_index: true, ..here })));
             }
-            if let Op::Call(Builtin::Select, arguments) = &inst.op {
+            if let Op::Builtin(Builtin::Select, arguments) = op {
                 // Only its selector is certain to be evaluated.
                 let compares = arguments[0].offset != 0;
                 users.extend(arguments[0].base.map(|value| (value, User { compares, ..here })));
@@ -153,8 +92,86 @@ pub(super) fn usages(
     usages
 }
 
+struct InliningRules<'a> {
+    function: &'a Function,
+    windows: &'a IndexVec<Value, bool>,
+}
+
+impl InliningRules<'_> {
+    fn resource(&self, op: &Op) -> Resource {
+        let is_window = |place: Operand| place.base.is_some_and(|base| self.windows[base]);
+        match op {
+            Op::LoadGlobal(..) | Op::StoreGlobal(..) => Resource::Window,
+            Op::Element(..) | Op::SetElement(..) => Resource::Window,
+            _ if op.uses_io() || op.is_check() => Resource::Io,
+            Op::Push(_) | Op::PushText(_) | Op::Pop => Resource::Stack,
+            _ if op.place().is_some_and(is_window) => Resource::Window,
+            _ if op.is_pure() || op.is_pure_call() || matches!(op, Op::Leave(..)) => Resource::None,
+            _ => Resource::Tape,
+        }
+    }
+
+    /// A call counts as I/O, and may borrow the stack and the tape besides.
+    fn borrows(&self, op: &Op, resource: Resource) -> bool {
+        let shared = op.as_call().map(|call| call.shared).unwrap_or_default();
+        self.resource(op) == resource
+            || (resource == Resource::Stack && shared.stack)
+            || (resource == Resource::Tape && shared.tape)
+    }
+
+    /// Whether `op` is clear to a reader within its user, and draws no warning there.
+    fn reads_well(&self, block: &Block, op: &Op, user: User) -> bool {
+        let is_selector = user.statement == block.insts.len() && block.exit.selector().is_some();
+        let is_nested_choice = is_select(op) && !is_flag(op) && (user.depth > 0 || is_selector);
+        let is_suspect = user.compares && (is_conditional(op) || has_known_bits(self.function, op));
+        // Clippy knows that `x | 1` is never zero.
+        let sets_bits = matches!(op, Op::Builtin(Builtin::Or, both) if both.iter().any(|operand| operand.base.is_none()));
+        user.depth < MAX_DEPTH && !is_nested_choice && !is_suspect && !sets_bits
+    }
+
+    /// Whether the instruction with this index means the same where its user is.
+    fn may_move(&self, block: &Block, index: usize, user: User) -> bool {
+        let (op, between) = (&block.insts[index].op, &block.insts[index + 1..user.statement]);
+        let host = block.insts.get(user.statement).map(|host| &host.op);
+        let host_borrows = |resource| host.is_some_and(|host| self.borrows(host, resource));
+        let mut borrowed = [Resource::Io, Resource::Stack, Resource::Tape].into_iter();
+        match self.resource(op) {
+            _ if matches!(op, Op::Argument(..) | Op::Result(_) | Op::Window { .. }) => false,
+            // A long sum is clearer with a name than as an argument of the runtime.
+            Resource::None => !borrowed.any(host_borrows) || op.operands().nth(2).is_none(),
+            _ if between.len() > MAX_DISTANCE => false,
+            Resource::Window => {
+                !host_borrows(Resource::Tape)
+                    && between.iter().all(|other| self.leaves_alone(&other.op, op))
+            }
+            _ => {
+                user.depth == 0
+                    && user.is_certain
+                    && !borrowed.any(|resource| self.borrows(op, resource) && host_borrows(resource))
+                    // Rust would not lend the globals to a call in an index of them.
+                    && !(user.is_index && op.as_call().is_some())
+                    && between.iter().all(|other| self.resource(&other.op) == Resource::None)
+            }
+        }
+    }
+
+    /// Whether `op` is sure to change nothing that `load` reads.
+    fn leaves_alone(&self, op: &Op, load: &Op) -> bool {
+        match (op, self.resource(op)) {
+            _ if self.borrows(op, Resource::Tape) => false,
+            (Op::Store(place, _), _) => Some(*place) != load.place(),
+            (&Op::SetElement(array, ..), _) => {
+                !matches!(*load, Op::Element(own, _) if own == array)
+            }
+            (Op::StoreGlobal(..), _) => op.global() != load.global(),
+            (Op::Call(..), Resource::Io) => load.global().is_none(),
+            _ => true,
+        }
+    }
+}
+
 fn is_select(op: &Op) -> bool {
-    matches!(op, Op::Call(Builtin::Select, _))
+    matches!(op, Op::Builtin(Builtin::Select, _))
 }
 
 /// Whether it selects 1 or 0, and so is written as its condition.
@@ -170,9 +187,9 @@ fn is_conditional(op: &Op) -> bool {
 /// Whether compilers may warn that a comparison with the result of `op` always comes out the same.
 fn has_known_bits(function: &Function, op: &Op) -> bool {
     match *op {
-        Op::Call(builtin, _) => builtin.bitwise_operator().is_some(),
+        Op::Builtin(builtin, _) => builtin.bitwise_operator().is_some(),
         Op::Element(array, _) => function.arrays[array].width.is_narrow(),
-        Op::External(External::Load(_, width), _) => width.is_narrow(),
+        Op::LoadGlobal(_, width, _) => width.is_narrow(),
         _ => false,
     }
 }

@@ -6,17 +6,19 @@
 //! v2 = quotient v0, v1              the runtime's `quotient`, since v1 may be 0
 //! ```
 
-use super::coalesce::assign_variables;
+use super::coalesce::{assign_variables, parameters};
 use super::comments::Commenter;
 use super::envelope::Envelope;
 use super::inline::{ValueUse, usages};
 use super::operators::{SMALL, operator};
-use crate::structure::declarations::ModuleItems;
+use crate::structure::items::ModuleItems;
 use crate::structure::tree::*;
 use legit_core::index::IndexVec;
 use legit_core::program::Program;
-use legit_core::program::module::VariableId;
-use legit_ir::{BlockId, Builtin, Cfg, External, Function, Inst, Op, Operand, Value, Width};
+use legit_core::program::stack_code::FRAME_CELLS;
+use legit_ir::{
+    Arithmetic, BlockId, Builtin, Cfg, Function, GlobalId, Inst, Op, Operand, Value, Width,
+};
 use legit_opt::analysis::interval::Interval;
 use legit_opt::analysis::ranges::Ranges;
 use rustc_hash::FxHashMap;
@@ -26,13 +28,13 @@ use std::rc::Rc;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Memory {
     Array(usize),
-    Global(VariableId),
+    Global(GlobalId),
 }
 
-pub(super) struct InstTranslator<'a, 'm> {
+pub(super) struct InstTranslator<'a> {
     program: &'a Program,
     function: &'a Function,
-    pub declarations: Option<&'a mut ModuleItems<'m>>,
+    items: &'a ModuleItems<'a>,
     usages: IndexVec<Value, ValueUse>,
     pub variables: IndexVec<Value, Var>,
     windows: IndexVec<Value, bool>,
@@ -48,14 +50,15 @@ pub(super) struct InstTranslator<'a, 'm> {
     pub tree: FunctionTree,
 }
 
-impl<'a, 'm> InstTranslator<'a, 'm> {
+impl<'a> InstTranslator<'a> {
     pub fn new(
         program: &'a Program,
         function: &'a Function,
         cfg: &Cfg,
-        declarations: Option<&'a mut ModuleItems<'m>>,
+        items: &'a ModuleItems<'a>,
     ) -> Self {
-        let (variables, table) = assign_variables(function, cfg);
+        let (variables, mut table) = assign_variables(function, cfg);
+        let parameters = parameters(function, &variables, &mut table);
         let windows = variables
             .iter()
             .map(|&variable| matches!(table[variable].role, Role::Window(_)))
@@ -63,8 +66,8 @@ impl<'a, 'm> InstTranslator<'a, 'm> {
         Self {
             program,
             function,
-            declarations,
-            usages: usages(function, &windows),
+            items,
+            usages: usages(function, &windows, |call| items.callees[&call.callee].unpacks),
             variables,
             windows,
             inlined: FxHashMap::default(),
@@ -73,6 +76,7 @@ impl<'a, 'm> InstTranslator<'a, 'm> {
             envelopes: FxHashMap::default(),
             arrays: FxHashMap::default(),
             tree: FunctionTree {
+                parameters,
                 variables: table,
                 widths: function.widths,
                 ..FunctionTree::default()
@@ -81,24 +85,22 @@ impl<'a, 'm> InstTranslator<'a, 'm> {
     }
 
     pub fn inst(&mut self, inst: &Inst, comments: &mut Commenter<'_>, out: &mut Vec<Stmt>) {
-        match (&inst.op, inst.result) {
-            (&Op::External(External::Argument(index, _), _), Some(result)) => {
-                let variable = self.variables[result];
-                self.tree.variables[variable].is_bound = true;
-                return self.tree.parameters[index] = Some(variable);
-            }
-            (&Op::External(External::Result(index), _), Some(result)) => {
+        let target = inst.result.filter(|&result| self.usages[result] != ValueUse::Unused);
+        let target = target.map(|result| self.variables[result]);
+        match inst.op {
+            Op::Argument(..) => return,
+            Op::Result(index) => {
                 let Some(Stmt::Unpack(results, _)) = out.last_mut() else {
                     unreachable!("a result follows its call")
                 };
-                let is_used = self.usages[result] != ValueUse::Unused;
-                return results[index] = is_used.then_some(self.variables[result]);
-            }
-            (Op::External(External::Return, results), _) => {
-                let results = self.operands(results);
-                return return_with(results, out);
+                return results[index] = target;
             }
             _ => comments.add(inst.origin, out),
+        }
+        if let Some(callee) = inst.op.as_call().map(|call| &self.items.callees[&call.callee])
+            && callee.unpacks
+        {
+            return out.push(Stmt::Unpack(vec![target; callee.results], self.expression(&inst.op)));
         }
         let Some(result) = inst.result else { return out.push(self.statement(inst)) };
         let envelope =
@@ -110,16 +112,7 @@ impl<'a, 'm> InstTranslator<'a, 'm> {
                 self.envelopes.extend(envelope.map(|envelope| (result, envelope)));
                 self.inlined.insert(result, value);
             }
-            ValueUse::Named => {
-                let (variable, code) = (self.variables[result], &mut self.tree);
-                if let Expr::Element(global, _) = value
-                    && code.arrays[global].length.is_none()
-                    && code.variables[variable].name.is_empty()
-                {
-                    code.variables[variable].name.clone_from(&code.arrays[global].name);
-                }
-                out.push(Stmt::Assign(variable, value))
-            }
+            ValueUse::Named => out.push(Stmt::Assign(self.variables[result], value)),
         }
     }
 
@@ -127,7 +120,7 @@ impl<'a, 'm> InstTranslator<'a, 'm> {
         self.sum(&[(1, operand)])
     }
 
-    fn operands(&mut self, operands: &[Operand]) -> Vec<Expr> {
+    pub fn operands(&mut self, operands: &[Operand]) -> Vec<Expr> {
         operands.iter().map(|&operand| self.operand(operand)).collect()
     }
 
@@ -182,8 +175,8 @@ impl<'a, 'm> InstTranslator<'a, 'm> {
 
     fn element(&mut self, op: &Op, index: Option<Operand>) -> Expr {
         let writes = !op.has_result();
-        let (memory, array) = match (op, &mut self.declarations) {
-            (&(Op::Element(own, _) | Op::SetElement(own, ..)), _) => {
+        let (memory, array) = match *op {
+            Op::Element(own, _) | Op::SetElement(own, ..) => {
                 let array = self.function.arrays[own];
                 // Only the part that is used counts as the array. The program's own cells are from 0 on.
                 let source = self.function.cell_names.range(..=array.first).next_back();
@@ -196,11 +189,8 @@ impl<'a, 'm> InstTranslator<'a, 'm> {
                     NamedArray { name, length, width, is_global, is_read, is_written },
                 )
             }
-            (
-                &Op::External(External::Load(id, width) | External::Store(id, width), _),
-                Some(all),
-            ) => {
-                let global = all.global(id, width, writes).clone();
+            Op::LoadGlobal(id, ..) | Op::StoreGlobal(id, ..) => {
+                let global = self.items.globals[&id].clone();
                 (Memory::Global(id), NamedArray { is_read: false, is_written: false, ..global })
             }
             _ => unreachable!("`{op}` uses no array"),
@@ -236,7 +226,7 @@ impl<'a, 'm> InstTranslator<'a, 'm> {
                 [a @ Expr::Constant(_), b] => Condition::new(Comparison::Less, [b, a]),
                 operands => Condition::new(Comparison::Greater, operands),
             })),
-            Op::Call(builtin, ref arguments) => self.builtin(builtin, arguments),
+            Op::Builtin(builtin, ref arguments) => self.builtin(builtin, arguments),
             Op::Get => Expr::Get,
             Op::InputEnded => Expr::InputEnded,
             Op::Tally(index) => Expr::Tally(index),
@@ -256,12 +246,10 @@ impl<'a, 'm> InstTranslator<'a, 'm> {
             Op::Scan { start, stride, target } => {
                 Expr::Scan(Box::new(self.operand(start)), stride, target)
             }
-            Op::External(External::Load(..), ref index) => self.element(op, index.first().copied()),
-            Op::External(External::ReadNumber, _) => Expr::ReadNumber,
-            Op::External(External::Call(call), ref arguments)
-                if let Some(all) = &self.declarations =>
-            {
-                Expr::Call(Rc::clone(all.signature(call.callee)), self.operands(arguments))
+            Op::LoadGlobal(_, _, index) => self.element(op, index),
+            Op::ReadNumber => Expr::ReadNumber,
+            Op::Call(call, ref arguments) => {
+                Expr::Call(Rc::clone(&self.items.callees[&call.callee]), self.operands(arguments))
             }
             _ => unreachable!("`{op}` has no result"),
         }
@@ -303,11 +291,19 @@ impl<'a, 'm> InstTranslator<'a, 'm> {
 
     fn statement(&mut self, inst: &Inst) -> Stmt {
         Stmt::Do(match inst.op {
-            Op::Check(arithmetic, a, b) => Effect::Check {
-                arithmetic,
-                operands: [self.operand(a), self.operand(b)],
-                place: self.program.commits[inst.origin].origin.to_string(),
-            },
+            Op::Check(Arithmetic::Add, a, b) => self.check("add", [a, b], inst),
+            Op::Check(Arithmetic::Sub, a, b) => self.check("sub", [a, b], inst),
+            Op::CheckProduct(a, b) => self.check("mul", [a, b], inst),
+            Op::CheckDepth(depth, ref message) if self.items.has_recursion => {
+                Effect::CheckDepth(self.operand(depth), message.clone())
+            }
+            // The recursion has become a loop, which takes no room on the machine stack.
+            Op::CheckDepth(depth, ref message) => {
+                let operands = [self.operand(depth), Expr::Constant(FRAME_CELLS)];
+                let condition = Condition::new(Comparison::Greater, operands);
+                let then = vec![Stmt::Fail(message.clone())];
+                return Stmt::If { condition, then, otherwise: Vec::new() };
+            }
             Op::Put(value) => Effect::Put(self.low_bits(value, Width::U8)),
             Op::Print(ref text) => Effect::Print(text.clone()),
             Op::Filter(ref filter) => {
@@ -331,23 +327,16 @@ impl<'a, 'm> InstTranslator<'a, 'm> {
                 }
             }
             Op::SetElement(_, index, value) => self.set(&inst.op, Some(index), value),
-            Op::External(External::Store(..), ref operands)
-                if let [index @ .., value] = &**operands =>
-            {
-                self.set(&inst.op, index.first().copied(), *value)
-            }
-            Op::External(External::Quit, _) => return Stmt::Quit,
-            Op::External(External::PrintNumber, ref value) => {
-                Effect::PrintNumber(self.operand(value[0]))
-            }
-            Op::External(External::Call(..), _) => match self.expression(&inst.op) {
-                Expr::Call(callee, arguments) if callee.results > 1 => {
-                    return Stmt::Unpack(vec![None; callee.results], Expr::Call(callee, arguments));
-                }
-                call => Effect::Discard(call),
-            },
+            Op::StoreGlobal(_, _, index, value) => self.set(&inst.op, index, value),
+            Op::PrintNumber(value) => Effect::PrintNumber(self.operand(value)),
+            Op::Call(..) => Effect::Discard(self.expression(&inst.op)),
             ref op => unreachable!("`{op}` has a result"),
         })
+    }
+
+    fn check(&mut self, operation: &'static str, operands: [Operand; 2], inst: &Inst) -> Effect {
+        let place = self.program.commits[inst.origin].origin.to_string();
+        Effect::Check { operation, operands: operands.map(|operand| self.operand(operand)), place }
     }
 
     fn set(&mut self, op: &Op, index: Option<Operand>, value: Operand) -> Effect {
@@ -355,17 +344,6 @@ impl<'a, 'm> InstTranslator<'a, 'm> {
         let value = self.low_bits(value, self.tree.width_of(&element));
         Effect::Set([element, value])
     }
-}
-
-/// A variable that is assigned only to be returned is not needed.
-fn return_with(mut results: Vec<Expr>, out: &mut Vec<Stmt>) {
-    if let [Expr::Variable(result)] = *results
-        && let Some(Stmt::Assign(_, value)) =
-            out.pop_if(|last| matches!(last, Stmt::Assign(assigned, _) if *assigned == result))
-    {
-        results = vec![value];
-    }
-    out.push(Stmt::Return(results));
 }
 
 /// A number and its negative have the same lowest bit.

@@ -1,20 +1,24 @@
 //! Names all that a function declares: variables as the source does or by their role, labels after
 //! their tags, and last what the printers need for themselves, so that the source has first pick.
 
+use super::hints::hints;
 use super::identifiers::{Identifiers, snake_case};
 use super::reserved::{RUST_UNIT_PARAMETERS, Reserved};
 use crate::Lang;
 use crate::structure::tree::{
-    Counter, Effect, Expr, FunctionTree, KernelNames, LabelKind, Role, Stmt, Var, walk,
+    Counter, Effect, Expr, FunctionTree, KernelNames, LabelKind, Local, Role, Stmt, Var, walk,
 };
+use legit_core::index::IndexVec;
 use legit_core::program::{Commit, Origin, Program};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// What the names in a function depend on, beside its code.
 #[derive(Clone, Copy)]
 pub struct NamingContext {
     pub lang: Lang,
     pub is_unit: bool,
-    pub results: usize,
+    /// How many results C passes through pointers.
+    pub result_pointers: usize,
 }
 
 pub fn choose_names(program: &Program, code: &mut FunctionTree, context: NamingContext) {
@@ -30,27 +34,72 @@ pub fn choose_names(program: &Program, code: &mut FunctionTree, context: NamingC
             }
         })
     });
-    name_variables(code, &mut identifiers);
+    name_variables(code, context.lang, &mut identifiers);
     name_kernels(code, context.lang, &mut identifiers);
     if context.lang == Lang::C {
-        name_temporaries_of_c(code, context.results, &mut identifiers);
+        name_temporaries_of_c(code, context.result_pointers, &mut identifiers);
     }
     name_labels(program, code, context.lang);
 }
 
-fn name_variables(code: &mut FunctionTree, identifiers: &mut Identifiers) {
+fn name_variables(code: &mut FunctionTree, lang: Lang, identifiers: &mut Identifiers) {
+    let hints = hints(code);
     for array in code.arrays.iter_mut().filter(|array| !array.is_global) {
-        array.name = identifiers.for_source("", &array.name, "array");
+        array.name = identifiers.for_source(&array.name, "array");
     }
-    let mut declared: Vec<Var> = code.parameters.iter().flatten().copied().collect();
-    walk(&code.body, &mut |stmt| match *stmt {
+    let wanted = |id: Var| snake_case(&code.variables[id].name);
+    let mut source_names: FxHashSet<String> =
+        code.parameters.iter().copied().filter_map(wanted).collect();
+    walk(&code.body, &mut |stmt| source_names.extend(declared(stmt).and_then(wanted)));
+    let mut namer =
+        VariableNamer { variables: &mut code.variables, hints, source_names, all: Vec::new() };
+    for &parameter in &code.parameters {
+        namer.name(parameter, identifiers);
+        // No other name starts with an underscore.
+        if namer.variables[parameter].is_unused && lang == Lang::Rust {
+            namer.variables[parameter].name.insert(0, '_');
+        }
+    }
+    namer.list(&code.body, identifiers);
+    // What is named later may be declared in any scope.
+    namer.all.iter().for_each(|&id| identifiers.exclude(&namer.variables[id].name));
+}
+
+fn declared(stmt: &Stmt) -> Option<Var> {
+    match *stmt {
         Stmt::Declare(variable)
         | Stmt::Define(variable, _)
-        | Stmt::Loop { counter: Some(Counter { variable, .. }), .. } => declared.push(variable),
-        _ => {}
-    });
-    for variable in declared {
-        let variable = &mut code.variables[variable];
+        | Stmt::Loop { counter: Some(Counter { variable, .. }), .. } => Some(variable),
+        _ => None,
+    }
+}
+
+/// No variable hides another, but a name is used again once its scope has ended.
+struct VariableNamer<'a> {
+    variables: &'a mut IndexVec<Var, Local>,
+    hints: FxHashMap<Var, String>,
+    /// The names that the source's own variables want, which no made-up name may take first.
+    source_names: FxHashSet<String>,
+    all: Vec<Var>,
+}
+
+impl VariableNamer<'_> {
+    fn list(&mut self, list: &[Stmt], identifiers: &mut Identifiers) {
+        for stmt in list {
+            if stmt.bodies().next().is_none() {
+                declared(stmt).into_iter().for_each(|variable| self.name(variable, identifiers));
+            }
+            for body in stmt.bodies() {
+                identifiers.scoped(|identifiers| {
+                    declared(stmt).into_iter().for_each(|counter| self.name(counter, identifiers));
+                    self.list(body, identifiers);
+                });
+            }
+        }
+    }
+
+    fn name(&mut self, id: Var, identifiers: &mut Identifiers) {
+        let variable = &mut self.variables[id];
         let role = match variable.role {
             Role::Number(stem) => stem,
             Role::Byte => "byte",
@@ -59,7 +108,18 @@ fn name_variables(code: &mut FunctionTree, identifiers: &mut Identifiers) {
             Role::Window(1) => "cell",
             Role::Window(_) => "cells",
         };
-        variable.name = identifiers.for_source("", &variable.name, role);
+        if variable.name.is_empty() {
+            let is_free = |name: &str| !self.source_names.contains(name);
+            let hint = self.hints.get(&id).and_then(|hint| snake_case(hint));
+            variable.name = match hint.filter(|hint| is_free(hint) && variable.role != Role::State)
+            {
+                Some(hint) => hint,
+                None if is_free(role) || role.len() == 1 => String::new(),
+                None => format!("other_{role}"),
+            };
+        }
+        variable.name = identifiers.for_source(&variable.name, role);
+        self.all.push(id);
     }
 }
 
@@ -79,12 +139,8 @@ fn name_kernels(code: &mut FunctionTree, lang: Lang, identifiers: &mut Identifie
 
 fn name_temporaries_of_c(code: &mut FunctionTree, results: usize, identifiers: &mut Identifiers) {
     let names = &mut code.temporaries;
-    if results > 1 {
-        names.results =
-            (0..results).map(|index| identifiers.fresh("", &format!("out_{index}"))).collect();
-    }
-    let unused = code.parameters.iter().filter(|parameter| parameter.is_none());
-    names.unused_parameters = unused.map(|_| identifiers.fresh("", "unused")).collect();
+    names.results =
+        (0..results).map(|index| identifiers.fresh("", &format!("out_{index}"))).collect();
     names.unused_result = identifiers.fresh("", "unused");
     walk(&code.body, &mut |stmt| match stmt {
         Stmt::AssignAll(_) => {

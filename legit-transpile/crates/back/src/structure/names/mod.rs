@@ -1,6 +1,7 @@
 //! Gives everything in generated code its final identifier.
 
 mod choose;
+mod hints;
 mod identifiers;
 mod reserved;
 

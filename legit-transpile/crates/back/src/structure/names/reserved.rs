@@ -2,7 +2,8 @@
 //!
 //! Only lower-case words are listed. A name from the source is put in lower case, which keeps it
 //! clear of C's other macros, and of all that would capture a pattern in Rust: constants, statics
-//! and variants such as `None`. No word here has `the_` in it, since that is how a name escapes.
+//! and variants such as `None`. No word here has `the_` or `proc_` in it, since that is how a name
+//! escapes.
 
 use crate::Lang;
 use rustc_hash::FxHashSet;
@@ -20,7 +21,7 @@ const RUST_KEYWORDS: &str = "
 const RUST_NAMES: &str = "
     macro_rules
     baz foo quux
-    globals io main memory program run run_inline stack streams tape";
+    globals io main main_program memory program run run_inline stack streams tape";
 
 /// The parameters of a unit in Rust. Any other function is free to use these names.
 pub(super) const RUST_UNIT_PARAMETERS: [&str; 2] = ["start", "next"];
@@ -36,8 +37,8 @@ const C_KEYWORDS: &str = "
     typedef typeid typename typeof typeof_unqual union unsigned using virtual void volatile while xor xor_eq";
 
 /// The macros of compilers, of Unix headers and of Windows headers, and then the names that the
-/// printer writes itself. The headers' functions and variables are harmless: a local name hides
-/// them, and the names of our own functions start with `proc_`.
+/// printer writes itself. The headers' functions and variables are harmless here, since a local name
+/// hides them.
 const C_NAMES: &str = "
     i386 linux mc68000 mips powerpc sparc sun unix vax
     assert complex errno fds_bits ru_first ru_last sched_priority
@@ -50,16 +51,29 @@ const C_NAMES: &str = "
 /// Systems define members of their structs as macros with these starts. The last two are ours.
 const C_STARTS: [&str; 7] = ["sa_", "sc_", "si_", "sigev_", "st_", "legit_", "preloaded_"];
 
+/// What the headers that the runtime includes declare on Linux, macOS, the BSDs and Windows, and the
+/// commonest names of the other standard headers, which a freestanding program's host may include.
+/// Each also stands for itself with one of `C_VARIANTS` after it.
+const C_SYSTEM_NAMES: &str = include_str!("system_names.txt");
+const C_VARIANTS: [&str; 6] = ["", "_l", "_r", "_s", "_unlocked", "64"];
+
 /// A set of reserved words.
 #[derive(Clone, Copy)]
 pub enum Reserved {
-    /// All that a variable, a field or a function must avoid.
+    /// All that a variable or a field must avoid.
     Names(Lang),
-    /// All that a label must avoid. In C, that is no less, since macros apply everywhere.
+    /// All that a function must avoid. C has one namespace for ours and the system's.
+    Functions(Lang),
+    /// All that a label must avoid. In C that is as much as for a variable, since macros apply everywhere.
     Labels(Lang),
 }
 
 impl Reserved {
+    /// What is put before a reserved word to make it usable.
+    pub fn escape(self) -> &'static str {
+        if matches!(self, Self::Functions(Lang::C)) { "proc_" } else { "the_" }
+    }
+
     pub fn contains(self, name: &str) -> bool {
         type Words = LazyLock<FxHashSet<&'static str>>;
         fn words(lists: &[&'static str]) -> FxHashSet<&'static str> {
@@ -68,8 +82,17 @@ impl Reserved {
         static RUST_LABELS: Words = LazyLock::new(|| words(&[RUST_KEYWORDS]));
         static RUST: Words = LazyLock::new(|| words(&[RUST_KEYWORDS, RUST_NAMES]));
         static C: Words = LazyLock::new(|| words(&[C_KEYWORDS, C_NAMES]));
+        static C_SYSTEM: Words = LazyLock::new(|| words(&[C_SYSTEM_NAMES, "state_of_run"]));
 
         match self {
+            Self::Functions(lang) => {
+                let is_unit =
+                    name.strip_prefix("unit_").is_some_and(|rest| rest.parse::<usize>().is_ok());
+                let mut stems = C_VARIANTS.iter().filter_map(|variant| name.strip_suffix(variant));
+                is_unit
+                    || Self::Names(lang).contains(name)
+                    || (lang == Lang::C && stems.any(|stem| C_SYSTEM.contains(stem)))
+            }
             Self::Labels(Lang::Rust) => RUST_LABELS.contains(name),
             Self::Names(Lang::Rust) => RUST.contains(name),
             Self::Labels(Lang::C) | Self::Names(Lang::C) => {

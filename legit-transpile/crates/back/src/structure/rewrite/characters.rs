@@ -32,9 +32,12 @@ fn words_after(value: i64, source: &str) -> impl Iterator<Item = &str> {
     rests.map(|rest| rest.split_whitespace().next().unwrap_or_default())
 }
 
-/// The character, if `source` has it in quotes.
+/// The character, if `source` has it in quotes, and not as a number too.
 fn quoted(value: i64, source: &str) -> Option<u8> {
-    words_after(value, source).next().map(|_| value as u8)
+    words_after(value, source).next()?;
+    let code = source.split_once(": ").map_or(source, |(_place, code)| code);
+    let mut words = code.split([' ', '(', ')', ',']);
+    words.all(|word| word.parse() != Ok(value)).then_some(value as u8)
 }
 
 /// The character, if `source` compares with it.
@@ -72,8 +75,9 @@ impl<'a> CharacterWriter<'a> {
                     Expr::Truth(condition) | Expr::Choice(condition, _) => {
                         self.condition(condition, source)
                     }
-                    Expr::Call(_, arguments) => {
-                        arguments.iter_mut().for_each(|value| rewrite_value(value, source))
+                    Expr::Call(callee, arguments) => {
+                        let own = arguments.iter_mut().rev().skip(callee.counts_depth.into());
+                        own.for_each(|value| rewrite_value(value, source))
                     }
                     _ => {}
                 });

@@ -51,7 +51,7 @@ impl CounterFinder<'_> {
             return None;
         };
         let [Expr::Variable(variable), ref limit] = condition.operands else { return None };
-        let (step, _) = step_of(body.last()?, variable)?;
+        let (step, _) = body.last()?.step_of(variable)?;
         let is_copy = |stmt: &&Stmt| matches!(stmt, Stmt::Assign(..) | Stmt::Comment(_));
         let copies = before.len() - before.iter().rev().take_while(is_copy).count();
         let index =

@@ -107,7 +107,7 @@ fn final_step(list: &[Stmt], label: LabelId, counter: Var) -> Option<usize> {
             && mentions(std::slice::from_ref(stmt), counter) == 0
     };
     let index = copies.iter().rposition(|stmt| !commutes(stmt))?;
-    step_of(&list[index], counter).filter(|_| *own == label).map(|_| index)
+    list[index].step_of(counter).filter(|_| *own == label).map(|_| index)
 }
 
 /// The variable that a loop's body assigns last, if its only other `continue` ends a top-level `if`.
@@ -134,9 +134,8 @@ fn share_step(
 ) {
     let mut steps = Vec::new();
     for_each_list(body, &mut |list| {
-        steps.extend(
-            final_step(list, label, counter).and_then(|index| step_of(&list[index], counter)),
-        )
+        steps
+            .extend(final_step(list, label, counter).and_then(|index| list[index].step_of(counter)))
     });
     let continues = count(body, |stmt| *stmt == Stmt::Jump(Jump::Continue(label)));
     let Some(&(step, _)) = steps.first() else { return };

@@ -5,6 +5,7 @@ mod characters;
 mod conditions;
 mod counters;
 mod gotos;
+mod guards;
 mod loops;
 mod mutability;
 mod progress;
@@ -18,6 +19,7 @@ pub(super) fn rewrite(code: &mut FunctionTree) {
     loops::shape(code);
     tidy::tidy(code);
     conditions::join(&mut code.body);
+    guards::hoist(code);
     counters::find(code);
     progress::mark(code);
     tables::gather(&mut code.body, &code.arrays);

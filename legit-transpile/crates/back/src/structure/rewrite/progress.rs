@@ -8,26 +8,66 @@
 //! while i != 0 { i = i * i }        =>      legit_while (i != 0) { ... }
 //! ```
 //!
-//! Each loop is judged as if those inside it ended. One that does not keeps those around it too.
+//! A loop makes progress if every path through its body reads, writes, or assigns a *variant*: a
+//! variable that can be assigned only finitely often before the loop ends. Each loop is judged as if
+//! those inside it ended. One that does not keeps those around it too.
 
 use crate::structure::tree::*;
+use legit_core::index::IndexVec;
 use legit_ir::Builtin;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) fn mark(code: &mut FunctionTree) {
+    let mut counts = IndexVec::filled(0, code.variables.len());
+    walk(&code.body, &mut |stmt| stmt.assigned().for_each(|variable| counts[variable] += 1));
     walk(&code.body, &mut |stmt| {
         let Stmt::Loop { label, condition, counter, body } = stmt else { return };
-        let is_progress =
-            |stmt: &Stmt| transfers(stmt) || nears_end(stmt, condition.as_ref(), body);
-        code.labels[*label].makes_progress =
-            counter.is_some() || transfers(stmt) || never_skipped(body, *label).any(is_progress);
+        code.labels[*label].makes_progress = counter.is_some() || transfers(stmt) || {
+            let mut updates = LoopUpdates::new(&code.variables, &counts);
+            updates.collect(body, false);
+            let mut paths = IdlePaths::new(updates.variants(condition.as_ref()));
+            !paths.reach_end(body) && !paths.jumps.contains(&Jump::Continue(*label))
+        };
     });
+    let mut paths = IdlePaths::new(FxHashSet::default());
+    code.always_transfers = !paths.reach_end(&code.body) && !paths.jumps.contains(&Jump::Return);
 }
 
-/// The statements that each iteration of the loop with this label starts on, unless it is the last.
-fn never_skipped(body: &[Stmt], label: LabelId) -> impl Iterator<Item = &Stmt> {
-    let next = Stmt::Jump(Jump::Continue(label));
-    let skips = |stmt| count(std::slice::from_ref(stmt), |inner| *inner == next) > 0;
-    body.iter().take(body.iter().position(skips).map_or(body.len(), |first| first + 1))
+/// Follows the paths on which nothing is read or written, and no variant is assigned.
+struct IdlePaths {
+    variants: FxHashSet<Var>,
+    /// The jumps that such paths lead to.
+    jumps: FxHashSet<Jump>,
+}
+
+impl IdlePaths {
+    fn new(variants: FxHashSet<Var>) -> Self {
+        Self { variants, jumps: FxHashSet::default() }
+    }
+
+    /// Whether one leads from the start of `list` to its end.
+    fn reach_end(&mut self, list: &[Stmt]) -> bool {
+        list.iter().all(|stmt| self.pass(stmt))
+    }
+
+    fn pass(&mut self, stmt: &Stmt) -> bool {
+        if transfers(stmt) || stmt.assigned().any(|variable| self.variants.contains(&variable)) {
+            return false;
+        }
+        let ends = stmt.bodies().filter(|body| self.reach_end(body)).count();
+        let is_left = |label: &LabelId| self.jumps.contains(&Jump::Break(*label));
+        let jump = match stmt {
+            Stmt::If { .. } | Stmt::Switch { .. } => return ends > 0,
+            Stmt::Block { label, .. } => return ends > 0 || is_left(label),
+            Stmt::Loop { label, condition, .. } => return condition.is_some() || is_left(label),
+            Stmt::Quit | Stmt::Fail(_) => return false,
+            Stmt::Jump(jump) | Stmt::Goto(jump) => *jump,
+            Stmt::Return(_) => Jump::Return,
+            _ => return true,
+        };
+        self.jumps.insert(jump);
+        false
+    }
 }
 
 /// Whether `stmt` is sure to read or write before any statement inside it runs.
@@ -36,48 +76,139 @@ fn transfers(stmt: &Stmt) -> bool {
         Stmt::Do(Effect::Put(_) | Effect::PrintNumber(_)) => true,
         Stmt::Do(Effect::Print(text)) => !text.is_empty(),
         _ => {
-            let (mut reads, mut may_skip) = (false, false);
+            let (mut transfers, mut may_skip) = (false, false);
             stmt.for_each_expression(|inner| {
-                reads |= matches!(inner, Expr::Get | Expr::ReadNumber)
+                transfers |= match inner {
+                    Expr::Call(callee, _) => callee.always_transfers,
+                    _ => matches!(inner, Expr::Get | Expr::ReadNumber),
+                }
             });
             // The second side of `&&` or `||` does not always run.
             stmt.for_each_condition(|condition| may_skip |= condition.sides().is_some());
-            reads && !may_skip
+            transfers && !may_skip
         }
     }
 }
 
-/// Whether a loop with this condition and body cannot run `stmt` in each iteration for ever.
-fn nears_end(stmt: &Stmt, condition: Option<&Condition>, body: &[Stmt]) -> bool {
-    let Stmt::Assign(variable, value) = stmt else { return false };
-    let step = step_of(stmt, *variable);
-    let ends = match (step, condition) {
-        (Some((_, Wrapping::Never)), _) => true,
-        (_, Some(Condition { comparison, operands: [tested, limit], .. }))
-            if *tested == Expr::Variable(*variable) =>
-        {
-            match (step, comparison) {
-                // An odd step meets every number, as it wraps.
-                (Some((step, _)), Comparison::Unequal | Comparison::Less | Comparison::Greater) => {
-                    step % 2 != 0 && limit.is_pure() && !changes(body, limit)
-                }
-                (None, Comparison::Unequal | Comparison::Greater) => {
-                    *limit == Expr::Constant(0) && shrinks(value, tested)
-                }
-                _ => false,
-            }
-        }
-        _ => false,
-    };
-    ends && count(body, |stmt| stmt.assigned().any(|assigned| assigned == *variable)) == 1
+/// What the body of one loop assigns.
+struct LoopUpdates<'a> {
+    variables: &'a IndexVec<Var, Local>,
+    /// How many statements of the whole function assign each variable.
+    counts: &'a IndexVec<Var, usize>,
+    values: FxHashMap<Var, Vec<&'a Expr>>,
+    /// The variables that one iteration may assign again and again.
+    repeated: FxHashSet<Var>,
 }
 
-/// Whether `value` is `old` divided by 2 or more.
-fn shrinks(value: &Expr, old: &Expr) -> bool {
-    let operands: &[Expr] = match value {
-        Expr::Infix(Operator::Over, both) => &**both,
-        Expr::Builtin(Builtin::Divide, both) => both,
-        _ => return false,
-    };
-    operands[0] == *old && matches!(operands[1], Expr::Constant(2..))
+impl<'a> LoopUpdates<'a> {
+    fn new(variables: &'a IndexVec<Var, Local>, counts: &'a IndexVec<Var, usize>) -> Self {
+        Self { variables, counts, values: FxHashMap::default(), repeated: FxHashSet::default() }
+    }
+
+    fn collect(&mut self, list: &'a [Stmt], is_in_inner_loop: bool) {
+        for stmt in list {
+            // The results of one call all get that call for their value.
+            for (variable, value) in stmt.assigned().zip(stmt.expressions().cycle()) {
+                self.values.entry(variable).or_default().push(value);
+                self.repeated.extend(is_in_inner_loop.then_some(variable));
+            }
+            let repeats = is_in_inner_loop || matches!(stmt, Stmt::Loop { .. });
+            stmt.bodies().for_each(|body| self.collect(body, repeats));
+        }
+    }
+
+    fn variants(&self, condition: Option<&Condition>) -> FxHashSet<Var> {
+        let is_variant = |&variable: &Var| match self.only_update(variable) {
+            Some(value) => {
+                self.direction(variable, value).is_some()
+                    || condition.is_some_and(|test| self.nears_end(variable, value, test))
+            }
+            None => [-1, 1].into_iter().any(|direction| {
+                let mut values = self.values[&variable].iter();
+                values.all(|value| self.direction(variable, value) == Some(direction))
+            }),
+        };
+        self.values.keys().copied().filter(is_variant).collect()
+    }
+
+    /// The new value of a variable that is assigned at most once in an iteration. It looks through
+    /// a temporary, which holds what this same iteration has computed.
+    fn only_update(&self, variable: Var) -> Option<&'a Expr> {
+        let &[value] = &*self.values[&variable] else { return None };
+        match *value {
+            _ if self.repeated.contains(&variable) => None,
+            Expr::Variable(temporary)
+                if self.counts[temporary] == 1
+                    && !self.variables[temporary].is_bound
+                    && let Some(definitions) = self.values.get(&temporary) =>
+            {
+                Some(definitions[0])
+            }
+            _ => Some(value),
+        }
+    }
+
+    /// 1 if `value` is always greater than `variable`, and -1 if it is always less.
+    fn direction(&self, variable: Var, value: &Expr) -> Option<i64> {
+        let Expr::Sum(terms, constant, Wrapping::Never) = value else { return None };
+        let own = terms.iter().position(|(_, term)| *term == Expr::Variable(variable))?;
+        let (mut least, mut most) = (i128::from(*constant), i128::from(*constant));
+        for (index, (factor, term)) in terms.iter().enumerate() {
+            let factor = i128::from(*factor) - i128::from(index == own);
+            let (low, high) = match *term {
+                Expr::Variable(other) => self.variables[other].bounds?,
+                Expr::Masked(_, mask @ 0..) => (0, mask),
+                Expr::Truth(_) => (0, 1),
+                _ => return None,
+            };
+            let [a, b] = [low, high].map(|bound| factor * i128::from(bound));
+            (least, most) = (least.checked_add(a.min(b))?, most.checked_add(a.max(b))?);
+        }
+        (least > 0 || most < 0).then_some(if least > 0 { 1 } else { -1 })
+    }
+
+    /// Whether `condition` is sure to fail once `variable = value` has run often enough.
+    fn nears_end(&self, variable: Var, value: &Expr, condition: &Condition) -> bool {
+        use Comparison::*;
+        if let (Both, Some(sides)) = (condition.comparison, condition.sides()) {
+            return sides.iter().any(|side| self.nears_end(variable, value, side));
+        }
+        let [tested, limit] = &condition.operands;
+        if *tested != Expr::Variable(variable) {
+            return false;
+        }
+        let mut is_fixed = limit.is_pure();
+        limit.for_each_variable(|read| is_fixed &= !self.values.contains_key(&read));
+        let has_no_sign = self.variables[variable].bounds.is_some_and(|bounds| bounds.0 >= 0);
+        match (value.step_of(variable), condition.comparison, limit) {
+            // An odd step meets every number, as it wraps.
+            (Some((step, _)), Unequal | Less | Greater, _) => step % 2 != 0 && is_fixed,
+            (None, Greater, Expr::Constant(0..)) | (None, AtLeast, Expr::Constant(1..)) => {
+                shrinks(value, tested, true)
+            }
+            (None, Unequal, Expr::Constant(0)) => shrinks(value, tested, has_no_sign),
+            _ => false,
+        }
+    }
+}
+
+/// Whether `value` is smaller than `old` in magnitude or in its count of bits, unless `old` is 0.
+fn shrinks(value: &Expr, old: &Expr, is_positive: bool) -> bool {
+    let divides = |both: &[Expr]| both[0] == *old && matches!(both[1], Expr::Constant(2..));
+    match value {
+        Expr::Infix(Operator::Over, both) => divides(&**both),
+        Expr::Builtin(Builtin::Divide | Builtin::Quotient, both) => divides(both),
+        Expr::Infix(Operator::Remainder, both) => both[1] == *old,
+        Expr::Builtin(Builtin::Modulo | Builtin::Remainder, both) => both[1] == *old,
+        // A negative number stays at -1 for ever.
+        Expr::Infix(Operator::ShiftRight, both) => {
+            is_positive && both[0] == *old && matches!(both[1], Expr::Constant(1..))
+        }
+        Expr::Infix(Operator::And, both) => {
+            let is_predecessor =
+                |one: &Expr| matches!(one, Expr::Sum(terms, -1, _) if *terms == [(1, old.clone())]);
+            both.contains(old) && both.iter().any(is_predecessor)
+        }
+        _ => false,
+    }
 }

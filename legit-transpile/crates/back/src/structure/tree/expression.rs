@@ -1,7 +1,7 @@
 //! The expressions and conditions of structured code.
 
+use super::callee::Callee;
 use legit_core::index::index_type;
-use legit_core::thresholds::functions::MAX_INLINED;
 use legit_ir::Builtin;
 use std::rc::Rc;
 
@@ -9,31 +9,6 @@ index_type!(
     /// The index of a variable in its function.
     Var, "x"
 );
-
-/// What a call has to know of a function. All of it includes the functions that it calls.
-#[derive(PartialEq, Eq)]
-pub struct Callee {
-    pub name: String,
-    pub results: usize,
-    pub uses_io: bool,
-    /// It can end the program, by `quit` or with an error of the program's own.
-    pub fails: bool,
-    pub reads_globals: bool,
-    pub writes_globals: bool,
-    /// In statements, with the functions that are inlined into it.
-    pub size: usize,
-}
-
-impl Callee {
-    pub fn uses_globals(&self) -> bool {
-        self.reads_globals || self.writes_globals
-    }
-
-    /// Whether compilers must inline it, so that no call sees where the cursors of the streams are.
-    pub fn is_inlined(&self) -> bool {
-        self.uses_io && self.size <= MAX_INLINED
-    }
-}
 
 /// Has at most one subexpression with an effect, so the order of evaluation does not matter. Only
 /// the two sides of `&&` and `||` may have one each.
@@ -312,6 +287,16 @@ impl Expr {
             *own = wrapping;
         }
         self
+    }
+
+    /// The constant that it adds to `variable`, if that is all it does, and whether that may wrap.
+    pub fn step_of(&self, variable: Var) -> Option<(i64, Wrapping)> {
+        match *self {
+            Self::Sum(ref terms, step, wrapping) if *terms == [(1, Self::Variable(variable))] => {
+                Some((step, wrapping))
+            }
+            _ => None,
+        }
     }
 
     pub fn is_literal(&self) -> bool {

@@ -10,13 +10,12 @@ use rustc_hash::FxHashMap;
 #[derive(Default)]
 pub struct FunctionTree {
     pub body: Vec<Stmt>,
-    /// The variable of each parameter, or `None` if the function does not use it.
-    pub parameters: Vec<Option<Var>>,
+    pub parameters: Vec<Var>,
     pub variables: IndexVec<Var, Local>,
     pub labels: IndexVec<LabelId, Label>,
     /// The text of each `Stmt::Comment`, safe after `//` in any language.
     pub comments: Vec<String>,
-    /// The index of the comment that goes before a function of a module.
+    /// The index of the comment that goes before a procedure.
     pub heading: Option<usize>,
     pub filters: Vec<Filter>,
     pub automata: Vec<Automaton>,
@@ -24,6 +23,8 @@ pub struct FunctionTree {
     /// The function's own arrays, and the globals that it uses.
     pub arrays: Vec<NamedArray>,
     pub temporaries: Temporaries,
+    /// Every call that returns has read or written.
+    pub always_transfers: bool,
 }
 
 #[derive(Clone)]
@@ -47,6 +48,8 @@ pub struct Local {
     pub bounds: Option<Bounds>,
     /// It is a parameter or the counter of a loop, and so has no statement that declares it.
     pub is_bound: bool,
+    /// It is a parameter that the function never reads.
+    pub is_unused: bool,
     pub mutable: bool,
     /// It can be written as `let x = if ... { a } else { b }`.
     pub is_branch_value: bool,
@@ -126,9 +129,7 @@ pub struct Temporaries {
     pub automata: Vec<KernelNames>,
     /// For each variable of a parallel assignment, the one that holds its new value meanwhile.
     pub new_values: FxHashMap<Var, String>,
-    /// A name for each parameter that the function does not use, in order.
-    pub unused_parameters: Vec<String>,
-    /// The pointers through which a function gives its results, if it has several.
+    /// The pointers through which a function gives its results, if its callers unpack them.
     pub results: Vec<String>,
     /// The variable that receives the unused results of a call.
     pub unused_result: String,

@@ -3,7 +3,6 @@
 use super::expression::{Condition, Expr, Literals, Var, Wrapping};
 use legit_core::index::index_type;
 use legit_core::program::module::IndexError;
-use legit_ir::Arithmetic;
 
 index_type!(
     /// The index of a loop's or a block's label in its function.
@@ -20,7 +19,7 @@ pub enum Stmt {
     Assign(Var, Expr),
     /// Reads all the values before it assigns any.
     AssignAll(Vec<(Var, Expr)>),
-    /// Assigns the results of a call that has several, as far as they are used.
+    /// Calls a procedure whose results must be unpacked, and assigns those that are used.
     Unpack(Vec<Option<Var>>, Expr),
     Do(Effect),
     If {
@@ -82,12 +81,15 @@ pub enum Jump {
 pub enum Effect {
     Discard(Expr),
     Check {
-        arithmetic: Arithmetic,
+        /// `add`, `sub` or `mul`, as in the name of the runtime's function.
+        operation: &'static str,
         operands: [Expr; 2],
         /// The line or commit that the error names.
         place: String,
     },
     CheckIndex(Expr, IndexError),
+    /// Fails with the message if this depth is too great, or if the machine stack is nearly full.
+    CheckDepth(Expr, Box<str>),
     Put(Expr),
     PrintNumber(Expr),
     Print(Vec<u8>),
@@ -135,6 +137,7 @@ macro_rules! expressions {
             | Stmt::Do(
                 Effect::Discard(value)
                 | Effect::CheckIndex(value, _)
+                | Effect::CheckDepth(value, _)
                 | Effect::Fill(value, ..)
                 | Effect::Put(value)
                 | Effect::PrintNumber(value)
@@ -169,7 +172,7 @@ impl Stmt {
     }
 
     /// Its own expressions, without those of the statements inside it.
-    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> + Clone {
         expressions!(self, iter)
     }
 
@@ -199,6 +202,14 @@ impl Stmt {
     /// Calls `visit` on its own expressions, and on all their parts.
     pub fn for_each_expression(&self, mut visit: impl FnMut(&Expr)) {
         self.expressions().for_each(|expression| expression.walk(&mut visit));
+    }
+
+    /// The constant that it adds to `variable`, if that is all it does, and whether that may wrap.
+    pub fn step_of(&self, variable: Var) -> Option<(i64, Wrapping)> {
+        match self {
+            Self::Assign(assigned, value) if *assigned == variable => value.step_of(variable),
+            _ => None,
+        }
     }
 
     pub fn is_comment(&self) -> bool {
@@ -268,16 +279,4 @@ pub fn changes(list: &[Stmt], expression: &Expr) -> bool {
         changes |= count(list, |stmt| stmt.assigned().any(|variable| variable == read)) > 0
     });
     changes
-}
-
-/// What `stmt` adds to `variable`, if it only adds a constant, and whether that may wrap.
-pub fn step_of(stmt: &Stmt, variable: Var) -> Option<(i64, Wrapping)> {
-    match *stmt {
-        Stmt::Assign(assigned, Expr::Sum(ref terms, step, wrapping))
-            if assigned == variable && *terms == [(1, Expr::Variable(variable))] =>
-        {
-            Some((step, wrapping))
-        }
-        _ => None,
-    }
 }

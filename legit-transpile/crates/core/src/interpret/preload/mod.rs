@@ -1,17 +1,17 @@
 //! Runs a program on the start of its input, and makes one that begins where that run paused.
 
 mod prologue;
-mod way_in;
 
 use crate::diagnostic::Diagnostic;
-use crate::interpret::{Halt, Host, Paused, Terminal, execute};
+use crate::index::Index;
+use crate::interpret::{Halt, Host, Paused, Position, Terminal, execute};
+use crate::peel::peel;
 use crate::program::order::drop_unreachable;
 use crate::program::preloaded::{Preloaded, Tables};
-use crate::program::{Commit, Instruction, Next, Program, Word};
+use crate::program::{Commit, CommitId, Instruction, Next, Program, Word};
 use crate::thresholds::preload::{DEFAULT_STEPS, MAX_OUTPUT, MAX_ROOM, MAX_SPELLED, MAX_VALUES};
 use legit_rt::Error;
 use std::sync::Arc;
-use way_in::way_in;
 
 #[derive(Clone, Copy)]
 pub struct Limits {
@@ -101,6 +101,23 @@ pub fn preload(mut program: Program, input: &[u8], limits: Limits) -> Result<Pro
     let resume = drop_unreachable(&mut program)[resume].expect("the prologue leads there");
     program.preloaded = tables.map(|tables| Arc::new(Preloaded { tables, resume }));
     Ok(program)
+}
+
+/// A commit from which the program goes on as it would from `position`.
+fn way_in(program: &mut Program, Position { commit: start, word }: Position) -> CommitId {
+    let (first, commits) = (CommitId::new(program.commits.len()), &mut program.commits);
+    for (id, targets) in peel(commits.len(), |id| commits[id].successors().to_vec(), start) {
+        commits.push(Commit {
+            labels: Vec::new(),
+            next: Next::to(targets.into()),
+            ..commits[id].clone()
+        });
+    }
+    let rest = &mut commits[first];
+    rest.words = rest.words[word..].into();
+    rest.lines.retain(|line| line.0 >= word);
+    rest.lines.iter_mut().for_each(|line| line.0 -= word);
+    first
 }
 
 fn too_much(what: String) -> Diagnostic {

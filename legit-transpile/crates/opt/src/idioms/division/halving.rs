@@ -53,7 +53,7 @@ impl Halving {
 
         let half = |(index, name): (usize, &Linear)| {
             let half = &traces[0].args[index];
-            let Op::Call(Builtin::Divide | Builtin::Quotient, arguments) =
+            let Op::Builtin(Builtin::Divide | Builtin::Quotient, arguments) =
                 tracer.definitions.ops[half.as_value()?]?
             else {
                 return None;

@@ -30,7 +30,7 @@ use std::cell::LazyCell;
 pub(crate) fn run(function: &mut Function) {
     // In regions of Brainfuck the JIT relies on `analysis::margins`, where a dropped check would
     // break the proofs for later accesses.
-    if function.is_unit && function.cell_width.is_narrow() {
+    if function.is_unit() && function.cell_width.is_narrow() {
         return;
     }
     let cfg = Cfg::new(function);

@@ -155,7 +155,7 @@ impl Precheck<'_> {
                 let [_, greatest] = self.extremes(b, id, bound)?;
                 self.induction.formula.require(Op::Greater(least, greatest))
             }
-            Op::Call(Builtin::Below, ref arguments) => {
+            Op::Builtin(Builtin::Below, ref arguments) => {
                 let limit = arguments[1].as_constant().filter(|&limit| limit > 0)?;
                 let extremes = self.extremes(arguments[0], id, bound)?;
                 extremes.into_iter().try_for_each(|end| self.confine(end, 0, limit - 1))

@@ -7,9 +7,11 @@
 //!                                         branch v3: [0] b2(v0+2), else b1(v0+2)
 //! ```
 
+use super::builder::Builder;
 use crate::bytecode::{self, Condensed, Opcode, falls_through, targets};
-use crate::lower::{Builder, exit_by};
-use crate::{Arithmetic, Block, BlockId, Case, Edge, Exit, Function, Op, Operand, Width};
+use crate::{
+    Arithmetic, Block, BlockId, Case, Edge, Exit, Function, FunctionKind, Op, Operand, Width,
+};
 use legit_core::index::Index;
 use std::ops::Range;
 
@@ -29,14 +31,15 @@ pub fn lower_region(code: &Condensed, ops: Range<usize>, entries: &[usize]) -> F
     let block_of = |index: usize| BlockId::new(1 + starts.partition_point(|&start| start < index));
 
     let cell_width = Width::of_mask(code.cell_mask);
-    let mut function = Function { is_unit: true, cell_width, ..Function::default() };
+    let kind = FunctionKind::Unit(ops.start as i64 + 1..=ops.end as i64);
+    let mut function = Function { kind, cell_width, ..Function::default() };
     let (origin, mut insts) = (code.origins[ops.start], Vec::new());
     let [selector, head] = [Op::Entry, Op::Head].map(|op| function.append(&mut insts, op, origin));
     let case = |&entry: &usize| Case {
         values: vec![entry as i64 + 1],
         edge: Edge { target: block_of(entry), args: vec![head], origin },
     };
-    let exit = exit_by(entries.iter().map(case).collect(), || selector);
+    let exit = Exit::by_cases(entries.iter().map(case).collect(), || selector);
     function.blocks.push(Block { insts, ..Block::new(exit, origin) });
 
     for (number, &start) in starts.iter().enumerate() {
@@ -49,13 +52,12 @@ pub fn lower_region(code: &Condensed, ops: Range<usize>, entries: &[usize]) -> F
             exit.unwrap_or_else(|| Exit::Jump(builder.edge(block_of(end))))
         } else {
             builder.emit(Op::Leave(start as i64 + 1, head.into()));
-            Exit::Return
+            Exit::default()
         };
         let Builder { insts, origin, .. } = builder;
         function.blocks.push(Block { params: vec![head], insts, ..Block::new(exit, origin) });
     }
-    function.sort();
-    function.renumber_values();
+    function.normalize();
     function
 }
 
@@ -132,7 +134,7 @@ impl Builder<'_> {
                 return test(self, top, opcode == Opcode::PopJumpIfZero);
             }
             Opcode::Switch => return Some(self.branch(targets.map(block_of))),
-            Opcode::End => return Some(Exit::Return),
+            Opcode::End => return Some(Exit::default()),
             Opcode::Fail => return Some(Exit::Fail(code.messages[value as usize].as_str().into())),
             Opcode::Leave => unreachable!("only a copy of the bytecode hands over to units"),
         }

@@ -1,0 +1,81 @@
+//! Suggests names for the values that the source keeps on its stack, from the names around them.
+//!
+//! ```text
+//! v0 = seed * 3; globals.seed = v0      =>      seed
+//! v1 = f(x); place(v1)                          cell, if `place` calls its parameter so
+//! v2 = row(cell)                                row_result
+//! v3 = items[root]                              items_at_root
+//! ```
+
+use crate::structure::tree::{Effect, Expr, FunctionTree, Stmt, Var, walk};
+use rustc_hash::FxHashMap;
+
+/// How well a hint says what a value means, the worst first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum HintQuality {
+    Origin,
+    Parameter,
+    Destination,
+}
+
+/// The best hint for each variable that has one. The arrays must still have the source's names.
+pub(super) fn hints(code: &FunctionTree) -> FxHashMap<Var, String> {
+    let mut best: FxHashMap<Var, (HintQuality, String)> = FxHashMap::default();
+    let mut suggest = |variable: Var, quality: HintQuality, hint: Option<String>| {
+        if let Some(hint) = hint
+            && best.get(&variable).is_none_or(|old| old.0 < quality)
+        {
+            best.insert(variable, (quality, hint));
+        }
+    };
+    let name_of = |place: &Expr| {
+        let name = match *place {
+            Expr::Variable(variable) => &code.variables[variable].name,
+            Expr::Element(array, _) => &code.arrays[array].name,
+            _ => return None,
+        };
+        (!name.is_empty()).then_some(name)
+    };
+    let is_scalar = |place: &Expr| matches!(*place, Expr::Element(array, _) if code.arrays[array].length.is_none());
+    let origin = |value: &Expr| match value {
+        _ if is_scalar(value) => name_of(value).cloned(),
+        Expr::Element(_, index) => Some(match (name_of(value)?, &**index) {
+            (array, Expr::Variable(_)) if let Some(index) = name_of(index) => {
+                format!("{array}_at_{index}")
+            }
+            (array, _) => format!("{array}_value"),
+        }),
+        Expr::Call(callee, _) => Some(format!("{}_result", callee.source_name)),
+        _ => None,
+    };
+    walk(&code.body, &mut |stmt| {
+        match *stmt {
+            Stmt::Define(variable, ref value) if is_scalar(value) => {
+                suggest(variable, HintQuality::Destination, origin(value))
+            }
+            Stmt::Define(variable, ref value) => {
+                suggest(variable, HintQuality::Origin, origin(value))
+            }
+            Stmt::Unpack(_, ref call) => stmt
+                .assigned()
+                .for_each(|variable| suggest(variable, HintQuality::Origin, origin(call))),
+            Stmt::Assign(target, Expr::Variable(variable)) => {
+                let hint = name_of(&Expr::Variable(target)).map(|name| format!("new_{name}"));
+                suggest(variable, HintQuality::Destination, hint)
+            }
+            Stmt::Do(Effect::Set([ref place, Expr::Variable(variable)])) if is_scalar(place) => {
+                suggest(variable, HintQuality::Destination, name_of(place).cloned())
+            }
+            _ => {}
+        }
+        stmt.for_each_expression(|inner| {
+            let Expr::Call(callee, arguments) = inner else { return };
+            for (argument, name) in arguments.iter().zip(&callee.parameter_names) {
+                if let (&Expr::Variable(variable), false) = (argument, name.is_empty()) {
+                    suggest(variable, HintQuality::Parameter, Some(name.clone()));
+                }
+            }
+        });
+    });
+    best.into_iter().map(|(variable, (_, hint))| (variable, hint)).collect()
+}

@@ -1,0 +1,69 @@
+//! What a call has to know of the procedure that it calls.
+
+use legit_ir::FunctionId;
+
+#[derive(Clone)]
+pub struct Callee {
+    pub id: FunctionId,
+    pub name: String,
+    /// The names that the source gives the procedure and its parameters. A parameter's may be empty.
+    pub source_name: String,
+    pub parameter_names: Vec<String>,
+    /// Its last parameter is the depth of the recursion.
+    pub counts_depth: bool,
+    pub results: usize,
+    /// Each call is a `Stmt::Unpack`, and C passes the results through pointers.
+    pub unpacks: bool,
+    pub effects: CalleeEffects,
+    /// A function before it calls it, so C needs a prototype.
+    pub is_called_early: bool,
+    /// Compilers must inline it, so that the cursors of the streams, the stack and the tape can stay
+    /// in registers.
+    pub is_inlined: bool,
+    /// Rust gives its depth a generic type, so that it is inlined into itself. Its own calls do not
+    /// have this set, since they pass that type already.
+    pub is_unrolled: bool,
+    /// Every call that returns has read or written.
+    pub always_transfers: bool,
+}
+
+impl PartialEq for Callee {
+    fn eq(&self, other: &Self) -> bool {
+        self.id == other.id
+    }
+}
+
+impl Eq for Callee {}
+
+/// What a procedure uses, itself or through its callees. That decides what it must be passed.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct CalleeEffects {
+    pub io: bool,
+    pub stack: bool,
+    pub tape: bool,
+    /// It can end the program, by `quit` or with an error of the program's own. In freestanding
+    /// code, refused output and full memory count too.
+    pub fails: bool,
+    /// It can find that a recursion is too deep, which does not count for `fails`.
+    pub checks_depth: bool,
+    pub reads_globals: bool,
+    pub writes_globals: bool,
+}
+
+impl CalleeEffects {
+    pub fn uses_globals(self) -> bool {
+        self.reads_globals || self.writes_globals
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self {
+            io: self.io || other.io,
+            stack: self.stack || other.stack,
+            tape: self.tape || other.tape,
+            fails: self.fails || other.fails,
+            checks_depth: self.checks_depth || other.checks_depth,
+            reads_globals: self.reads_globals || other.reads_globals,
+            writes_globals: self.writes_globals || other.writes_globals,
+        }
+    }
+}

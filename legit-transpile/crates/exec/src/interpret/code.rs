@@ -1,0 +1,353 @@
+//! Turns a module into instructions for a register machine, which are quick to make and to interpret.
+//!
+//! ```text
+//! b1(v1): v2 = greater v0, v1             0: JumpUnlessGreater r0, r1 to 3
+//!         branch v2: [0] b2(),     =>     1: Copy r1, r1+1
+//!             else b1(v1+1)               2: Jump to 0
+//! ```
+//!
+//! Each value of each function has a register of its own, so a call opens no frame of registers.
+//! Only a call that may lead back to its caller saves those that are read after it.
+
+use legit_core::components::components;
+use legit_core::index::{Index, IndexVec};
+use legit_ir::{
+    BlockId, Builtin, Cfg, Edge, Exit, Function, FunctionId, Inst, Module, Op, Operand, Value,
+};
+use legit_opt::analysis::liveness::Liveness;
+use rustc_hash::FxHashSet;
+
+/// Register 0 always holds 0. These two hold what is worked out on the way to a value.
+const PRODUCT: u32 = 1;
+const TOTAL: u32 = 2;
+/// The registers from here on pass arguments and results, and break cycles among an edge's moves.
+const PASSED: u32 = 3;
+
+/// A register plus a constant.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Slot {
+    pub register: u32,
+    pub offset: i64,
+}
+
+impl Slot {
+    /// For a function whose registers start at `first`.
+    pub fn of(operand: Operand, first: u32) -> Self {
+        let register = operand.base.map_or(0, |value| first + value.index() as u32);
+        Self { register, offset: operand.offset }
+    }
+}
+
+impl From<u32> for Slot {
+    fn from(register: u32) -> Self {
+        Self { register, offset: 0 }
+    }
+}
+
+/// One that has a result names its register first. A jump has the index of its target last.
+pub(super) enum Instr<'a> {
+    Copy(u32, Slot),
+    Add(u32, Slot, Slot),
+    Sub(u32, Slot, Slot),
+    Greater(u32, Slot, Slot),
+    Builtin(Builtin, u32, Slot, Slot),
+    Load(u32, Slot),
+    Store(Slot, Slot),
+    /// One that is rare or slow anyway, with the first register of its function.
+    Other(&'a Inst, u32),
+    Save(Slot),
+    Restore(u32),
+    Jump(u32),
+    JumpIfZero(Slot, u32),
+    JumpUnlessZero(Slot, u32),
+    JumpIfGreater(Slot, Slot, u32),
+    JumpUnlessGreater(Slot, Slot, u32),
+    JumpIfBelow(Slot, Slot, u32),
+    JumpUnlessBelow(Slot, Slot, u32),
+    /// A jump follows it for each of these values, which are in order, and one for all others.
+    Switch(Slot, Box<[i64]>),
+    Call(u32),
+    Return,
+    End,
+    Fail(&'a str),
+}
+
+pub(super) struct RegisterCode<'a> {
+    pub instrs: Vec<Instr<'a>>,
+    pub start: usize,
+    pub registers: usize,
+}
+
+impl<'a> RegisterCode<'a> {
+    pub fn new(module: &'a Module) -> Self {
+        let most_passed = |function: &Function| {
+            let own = function.signature().map_or(0, |own| own.params.len().max(own.results));
+            function.blocks.iter().map(|block| block.params.len()).fold(own, usize::max)
+        };
+        let mut assembler = Assembler {
+            module,
+            cycles: components(module.functions.len(), module.calls()),
+            first: PASSED + module.functions.iter().map(most_passed).max().unwrap_or(0) as u32,
+            instrs: Vec::new(),
+            // The label of a function is its index.
+            labels: vec![0; module.functions.len()],
+            first_block: 0,
+        };
+        module.functions.ids().for_each(|id| assembler.function(id));
+        let Assembler { mut instrs, labels, first, .. } = assembler;
+        for instr in &mut instrs {
+            use Instr::*;
+            if let Jump(label)
+            | JumpIfZero(_, label)
+            | JumpUnlessZero(_, label)
+            | Call(label)
+            | JumpIfGreater(.., label)
+            | JumpUnlessGreater(.., label)
+            | JumpIfBelow(.., label)
+            | JumpUnlessBelow(.., label) = instr
+            {
+                *label = labels[*label as usize];
+            }
+        }
+        Self { instrs, start: labels[module.start().index()] as usize, registers: first as usize }
+    }
+}
+
+struct Assembler<'a> {
+    module: &'a Module,
+    cycles: IndexVec<FunctionId, FunctionId>,
+    instrs: Vec<Instr<'a>>,
+    /// Until the end, a jump names its target by an index of these.
+    labels: Vec<u32>,
+    /// The first register of the current function, and the label of its first block.
+    first: u32,
+    first_block: usize,
+}
+
+impl<'a> Assembler<'a> {
+    fn slot(&self, operand: Operand) -> Slot {
+        Slot::of(operand, self.first)
+    }
+
+    fn register(&self, value: Value) -> u32 {
+        self.slot(value.into()).register
+    }
+
+    fn place_label(&mut self, label: usize) {
+        self.labels[label] = self.instrs.len() as u32;
+    }
+
+    fn function(&mut self, id: FunctionId) {
+        let function = &self.module.functions[id];
+        self.place_label(id.index());
+        self.first_block = self.labels.len();
+        self.labels.resize(self.first_block + function.blocks.len(), 0);
+        for inst in &function.blocks[Function::ENTRY].insts {
+            if let (&Op::Argument(index, _), Some(value)) = (&inst.op, inst.result) {
+                self.instrs.push(Instr::Copy(self.register(value), (PASSED + index as u32).into()));
+            }
+        }
+        let mut uses = function.value_table(0_u32);
+        let operands = function.blocks.iter().flat_map(|block| block.operands());
+        operands.filter_map(|operand| operand.base).for_each(|value| uses[value] += 1);
+        let may_come_back = |callee: FunctionId| self.cycles[callee] == self.cycles[id];
+        let liveness = function
+            .callees()
+            .any(may_come_back)
+            .then(|| Liveness::new(function, &Cfg::new(function)));
+
+        for (block_id, block) in function.blocks.entries() {
+            self.place_label(self.first_block + block_id.index());
+            // A comparison that only the branch after it uses becomes a part of that.
+            let tested =
+                block.exit.as_test().filter(|test| test.0.offset == 0).and_then(|test| test.0.base);
+            let fused = block.insts.last().filter(|last| {
+                last.op.compares()
+                    && last.result == tested
+                    && tested.is_some_and(|it| uses[it] == 1)
+            });
+            for (index, inst) in
+                block.insts[..block.insts.len() - usize::from(fused.is_some())].iter().enumerate()
+            {
+                match (inst.op.as_call(), &liveness) {
+                    (Some(call), Some(liveness)) if self.cycles[call.callee] == self.cycles[id] => {
+                        let live = live_after(function, liveness, block_id, index);
+                        live.iter().for_each(|&value| {
+                            self.instrs.push(Instr::Save(self.register(value).into()))
+                        });
+                        self.inst(function, inst);
+                        live.iter().rev().for_each(|&value| {
+                            self.instrs.push(Instr::Restore(self.register(value)))
+                        });
+                    }
+                    _ => self.inst(function, inst),
+                }
+            }
+            self.exit(function, block_id, fused.map(|inst| &inst.op));
+        }
+        self.first += uses.len() as u32;
+    }
+
+    fn pass(&mut self, operands: &[Operand]) {
+        for (register, &operand) in (PASSED..).zip(operands) {
+            self.instrs.push(Instr::Copy(register, self.slot(operand)));
+        }
+    }
+
+    fn inst(&mut self, function: &Function, inst: &'a Inst) {
+        let to = inst.result.map_or(TOTAL, |value| self.register(value));
+        let global = |id, index: Option<Operand>| {
+            index.unwrap_or(Operand::ZERO).plus(self.module.globals[id].position)
+        };
+        let (load, store) = (
+            |at| Instr::Load(to, self.slot(at)),
+            |at, it| Instr::Store(self.slot(at), self.slot(it)),
+        );
+        let instr = match inst.op {
+            Op::Sum(ref terms) => return self.sum(to, terms),
+            Op::Greater(a, b) => Instr::Greater(to, self.slot(a), self.slot(b)),
+            Op::Builtin(builtin, ref arguments) if let [a, b] = **arguments => {
+                Instr::Builtin(builtin, to, self.slot(a), self.slot(b))
+            }
+            Op::Load(place) => load(place),
+            Op::Store(place, value) => store(place, value),
+            Op::LoadGlobal(id, _, index) => load(global(id, index)),
+            Op::StoreGlobal(id, _, index, value) => store(global(id, index), value),
+            Op::Element(array, index) => load(index.plus(function.arrays[array].first)),
+            Op::SetElement(array, index, value) => {
+                store(index.plus(function.arrays[array].first), value)
+            }
+            Op::Window { start, .. } => Instr::Copy(to, self.slot(start)),
+            Op::Argument(..) => return,
+            Op::Result(index) => Instr::Copy(to, (PASSED + index as u32).into()),
+            Op::Call(call, ref arguments) => {
+                self.pass(arguments);
+                self.instrs.push(Instr::Call(call.callee.index() as u32));
+                return self.instrs.extend(call.result.map(|_| Instr::Copy(to, PASSED.into())));
+            }
+            _ => Instr::Other(inst, self.first),
+        };
+        self.instrs.push(instr);
+    }
+
+    fn sum(&mut self, to: u32, terms: &[(i64, Operand)]) {
+        let (mut total, start) = (Slot::from(0), self.instrs.len());
+        for (index, &(factor, term)) in terms.iter().enumerate() {
+            let (mut term, into) =
+                (self.slot(term), if index + 1 == terms.len() { to } else { TOTAL });
+            if index == 0 && factor == 1 {
+                total = term;
+                continue;
+            }
+            if !matches!(factor, 1 | -1) {
+                let factor = self.slot(Operand::constant(factor));
+                self.instrs.push(Instr::Builtin(Builtin::Multiply, PRODUCT, term, factor));
+                term = PRODUCT.into();
+            }
+            self.instrs.push(if factor == -1 {
+                Instr::Sub(into, total, term)
+            } else {
+                Instr::Add(into, total, term)
+            });
+            total = into.into();
+        }
+        if self.instrs.len() == start {
+            self.instrs.push(Instr::Copy(to, total));
+        }
+    }
+
+    /// `fused` is the comparison that the exit branches on, if that has no instruction yet.
+    fn exit(&mut self, function: &'a Function, id: BlockId, fused: Option<&Op>) {
+        let (exit, next) = (&function.blocks[id].exit, BlockId::new(id.index() + 1));
+        let mut aside = Vec::new();
+        match exit {
+            Exit::Return(results) if function.signature().is_some() => {
+                self.pass(results);
+                self.instrs.push(Instr::Return);
+            }
+            Exit::Return(_) | Exit::Quit => self.instrs.push(Instr::End),
+            Exit::Fail(message) => self.instrs.push(Instr::Fail(message)),
+            Exit::Jump(edge) => self.follow(function, edge, Some(next)),
+            Exit::Branch { .. } if let Some((test, zero, other)) = exit.as_test() => {
+                let falls_to_zero =
+                    zero.target == next || other.args.is_empty() && other.target != next;
+                let (taken, onward) = if falls_to_zero { (other, zero) } else { (zero, other) };
+                let label = self.label_for(taken, &mut aside);
+                let compared = fused.iter().flat_map(|op| op.operands()).map(|it| self.slot(it));
+                let jump = match (fused, &*compared.collect::<Vec<_>>(), falls_to_zero) {
+                    (Some(Op::Greater(..)), &[a, b], true) => Instr::JumpIfGreater(a, b, label),
+                    (Some(Op::Greater(..)), &[a, b], false) => {
+                        Instr::JumpUnlessGreater(a, b, label)
+                    }
+                    (_, &[a, b], true) => Instr::JumpIfBelow(a, b, label),
+                    (_, &[a, b], false) => Instr::JumpUnlessBelow(a, b, label),
+                    (_, _, true) => Instr::JumpUnlessZero(self.slot(test), label),
+                    (_, _, false) => Instr::JumpIfZero(self.slot(test), label),
+                };
+                self.instrs.push(jump);
+                self.follow(function, onward, aside.is_empty().then_some(next));
+            }
+            Exit::Branch { selector, cases, default } => {
+                let mut table = Vec::new();
+                for case in cases {
+                    let label = self.label_for(&case.edge, &mut aside);
+                    table.extend(case.values.iter().map(|&value| (value, label)));
+                }
+                table.sort_unstable();
+                self.instrs.push(Instr::Switch(
+                    self.slot(*selector),
+                    table.iter().map(|it| it.0).collect(),
+                ));
+                self.instrs.extend(table.iter().map(|it| Instr::Jump(it.1)));
+                self.follow(function, default, None);
+            }
+        }
+        for (label, edge) in aside {
+            self.place_label(label);
+            self.follow(function, edge, None);
+        }
+    }
+
+    /// Where to jump to take `edge`. If it has arguments, their moves are to be put `aside`.
+    fn label_for(&mut self, edge: &'a Edge, aside: &mut Vec<(usize, &'a Edge)>) -> u32 {
+        if edge.args.is_empty() {
+            return (self.first_block + edge.target.index()) as u32;
+        }
+        aside.push((self.labels.len(), edge));
+        self.labels.push(0);
+        self.labels.len() as u32 - 1
+    }
+
+    /// Takes `edge`, with no jump if it leads to the block that comes `next`.
+    fn follow(&mut self, function: &Function, edge: &Edge, next: Option<BlockId>) {
+        let pairs = function.blocks[edge.target].params.iter().zip(&edge.args);
+        let moves = pairs.map(|(&param, &arg)| (self.register(param), self.slot(arg)));
+        let mut moves: Vec<(u32, Slot)> = moves.filter(|&(to, from)| from != to.into()).collect();
+        let mut overwritten = FxHashSet::default();
+        for ((to, from), spare) in moves.iter_mut().zip(PASSED..) {
+            if overwritten.contains(&from.register) {
+                self.instrs.push(Instr::Copy(spare, std::mem::replace(from, spare.into())));
+            }
+            overwritten.insert(*to);
+        }
+        self.instrs.extend(moves.into_iter().map(|(to, from)| Instr::Copy(to, from)));
+        if next != Some(edge.target) {
+            self.instrs.push(Instr::Jump((self.first_block + edge.target.index()) as u32));
+        }
+    }
+}
+
+/// The values from before the instruction at `index` of a block that are read after it.
+fn live_after(function: &Function, liveness: &Liveness, id: BlockId, index: usize) -> Vec<Value> {
+    let (block, later) = (&function.blocks[id], &function.blocks[id].insts[index + 1..]);
+    let read = later.iter().flat_map(|inst| inst.op.operands()).chain(block.exit.operands());
+    let onward = block.exit.targets().flat_map(|target| liveness.live_in[target].iter().copied());
+    let mut live: Vec<Value> = read.filter_map(|operand| operand.base).chain(onward).collect();
+    let is_argument = |inst: &&Inst| matches!(inst.op, Op::Argument(..));
+    let made = block.insts[index..].iter().filter(|inst| !is_argument(inst));
+    let made: FxHashSet<Value> = made.filter_map(|inst| inst.result).collect();
+    live.retain(|value| !made.contains(value));
+    live.sort_unstable();
+    live.dedup();
+    live
+}

@@ -1,0 +1,165 @@
+//! Interprets a module: a text runs here until it is compiled, or where nothing can be.
+//!
+//! A library word such as `mul` takes one step here, where its plain legit takes thousands.
+
+mod code;
+
+use code::{Instr, RegisterCode, Slot};
+use legit_core::program::Program;
+use legit_core::program::stack_code::FRAME_CELLS;
+use legit_ir::bytecode::machine;
+use legit_ir::{Inst, Module, Op, Operand};
+use legit_rt::native::Machine;
+use legit_rt::{Error, Io, Stack, Streams, Tape};
+
+/// Runs `module`, whose origins and tables are in `program`, and tells whether it has ended.
+///
+/// `pause` is called at the start, and again after as many jumps as it has asked for. The run stops
+/// if it asks for none.
+pub(crate) fn run(
+    module: &Module,
+    program: &Program,
+    streams: &mut Streams<'_>,
+    pause: &mut dyn FnMut() -> Option<u64>,
+) -> Result<bool, Error> {
+    let code = RegisterCode::new(module);
+    let Machine { io, stack, tape, .. } = machine::<i64, i64>(streams, program.tables())?;
+    let (registers, frames) = (vec![0; code.registers], Stack::new());
+    let mut machine = Interpreter { program, registers, next: code.start, io, stack, tape, frames };
+    while let Some(jumps) = pause() {
+        if machine.run(&code.instrs, jumps)? {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+struct Interpreter<'p, 's, 'a> {
+    program: &'p Program,
+    registers: Vec<i64>,
+    /// The index of the next instruction.
+    next: usize,
+    io: Io<'s, 'a>,
+    stack: Stack,
+    /// The globals and the arrays lie here too, at their positions.
+    tape: Tape,
+    /// The return address of each call in progress, and the registers that its caller has saved.
+    frames: Stack,
+}
+
+impl Interpreter<'_, '_, '_> {
+    /// Tells whether the program has ended, before it took more than so many `jumps`.
+    fn run(&mut self, instrs: &[Instr<'_>], mut jumps: u64) -> Result<bool, Error> {
+        let mut next = self.next;
+        loop {
+            let registers = &mut self.registers[..];
+            let get = |slot: Slot| registers[slot.register as usize].wrapping_add(slot.offset);
+            let instr = &instrs[next];
+            next += 1;
+            let (register, value) = match *instr {
+                Instr::Copy(to, a) => (to, get(a)),
+                Instr::Add(to, a, b) => (to, get(a).wrapping_add(get(b))),
+                Instr::Sub(to, a, b) => (to, get(a).wrapping_sub(get(b))),
+                Instr::Greater(to, a, b) => (to, i64::from(get(a) > get(b))),
+                Instr::Builtin(builtin, to, a, b) => (to, builtin.apply([get(a), get(b), 0])),
+                Instr::Load(to, position) => (to, self.tape.get(get(position))?),
+                Instr::Restore(to) => (to, self.frames.pop()),
+                Instr::Other(inst, first) => {
+                    let result = self.other(inst, first)?;
+                    let Some(value) = inst.result else { continue };
+                    (Slot::of(value.into(), first).register, result)
+                }
+                Instr::Store(position, value) => {
+                    self.tape.set(get(position), get(value))?;
+                    continue;
+                }
+                Instr::Save(value) => {
+                    self.frames.push(get(value))?;
+                    continue;
+                }
+                Instr::JumpIfZero(a, _) if get(a) != 0 => continue,
+                Instr::JumpUnlessZero(a, _) if get(a) == 0 => continue,
+                Instr::JumpIfGreater(a, b, _) if get(a) <= get(b) => continue,
+                Instr::JumpUnlessGreater(a, b, _) if get(a) > get(b) => continue,
+                Instr::JumpIfBelow(a, b, _) if get(a) as u64 >= get(b) as u64 => continue,
+                Instr::JumpUnlessBelow(a, b, _) if (get(a) as u64) < get(b) as u64 => continue,
+                Instr::Jump(target)
+                | Instr::JumpIfZero(_, target)
+                | Instr::JumpUnlessZero(_, target)
+                | Instr::JumpIfGreater(.., target)
+                | Instr::JumpUnlessGreater(.., target)
+                | Instr::JumpIfBelow(.., target)
+                | Instr::JumpUnlessBelow(.., target)
+                | Instr::Call(target) => {
+                    if let Instr::Call(_) = instr {
+                        self.frames.push(next as i64)?;
+                    }
+                    next = target as usize;
+                    if jumps == 0 {
+                        self.next = next;
+                        return Ok(false);
+                    }
+                    jumps -= 1;
+                    continue;
+                }
+                Instr::Switch(selector, ref cases) => {
+                    let selector = get(selector);
+                    next += cases.binary_search(&selector).unwrap_or(cases.len());
+                    continue;
+                }
+                Instr::Return => {
+                    next = self.frames.pop() as usize;
+                    continue;
+                }
+                Instr::End => return Ok(true),
+                Instr::Fail(message) => return Err(Error::Program(message.to_owned().into())),
+            };
+            self.registers[register as usize] = value;
+        }
+    }
+
+    /// Runs an instruction of the function whose registers start at `first`. Gives its result or 0.
+    #[inline(never)]
+    fn other(&mut self, inst: &Inst, first: u32) -> Result<i64, Error> {
+        let get = |operand: Operand| {
+            let slot = Slot::of(operand, first);
+            self.registers[slot.register as usize].wrapping_add(slot.offset)
+        };
+        let overflow =
+            || Error::Overflow(self.program.commits[inst.origin].origin.to_string().into());
+        match inst.op {
+            ref op if op.is_pure() => return Ok(op.evaluate(|it| Some(get(it))).unwrap_or(0)),
+            Op::Check(arithmetic, a, b) if arithmetic.overflows(get(a), get(b)) => {
+                return Err(overflow());
+            }
+            Op::CheckProduct(a, b) if get(a).checked_mul(get(b)).is_none() => {
+                return Err(overflow());
+            }
+            Op::CheckDepth(depth, ref message) if get(depth) > FRAME_CELLS => {
+                return Err(Error::Program(message.to_string().into()));
+            }
+            Op::Check(..) | Op::CheckProduct(..) | Op::CheckDepth(..) => {}
+            Op::Get => return self.io.get(),
+            Op::InputEnded => return Ok(self.io.input_ended()),
+            Op::ReadNumber => return self.io.read_number(),
+            Op::Put(byte) => self.io.put(get(byte))?,
+            Op::Print(ref text) => self.io.print(text)?,
+            Op::PrintNumber(number) => self.io.print_number(get(number))?,
+            Op::Push(value) => self.stack.push(get(value))?,
+            Op::PushText(ref text) => self.stack.push_text(text)?,
+            Op::Pop => return Ok(self.stack.pop()),
+            Op::Scan { start, stride, target } => {
+                let (mut position, mut steps) = (get(start), 0);
+                while self.tape.get(position)? != target {
+                    (position, steps) = (position.wrapping_add(stride), steps + 1);
+                }
+                return Ok(steps);
+            }
+            // A kernel may leave all of its work to its loop, and a cover may fail.
+            ref op if op.is_kernel() => {}
+            Op::Tally(_) | Op::Cover { .. } => {}
+            ref op => unreachable!("`{op}` has an instruction of its own, or is only for units"),
+        }
+        Ok(0)
+    }
+}

@@ -1,0 +1,89 @@
+//! What the running thread and the compiling one both know of the program.
+
+use super::room::Size;
+use legit_core::program::partition::Sizes;
+use legit_core::program::stack_code::StackCode;
+use legit_core::program::{Code, Program};
+use legit_ir::Module;
+use legit_ir::bytecode::Condensed;
+use legit_opt::{Target, lower_preloading, stays_whole};
+use std::borrow::Cow;
+use std::sync::Arc;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Tiering {
+    /// Hot code is compiled in the background.
+    ByProfile,
+    /// For tests: after a few jumps, as this seed decides, the run waits for code to be compiled.
+    /// An even seed has all of the commits compiled, and an odd one their regions.
+    Forced(u64),
+}
+
+impl Tiering {
+    /// Whether the runtime verifies every access. Some tests leave that out, as a real run does.
+    pub(super) fn is_checked(self) -> bool {
+        matches!(self, Self::Forced(seed) if seed % 8 < 6)
+    }
+}
+
+/// Each has the program as it was read, and the form that is interpreted.
+pub(super) enum Subject {
+    Text {
+        code: Arc<StackCode>,
+        module: Module,
+        /// In place of the code's own graph, if there are tables to put in place.
+        preloaded: Option<Box<Program>>,
+    },
+    /// The program is what is left after its tables.
+    Commits { program: Arc<Program>, bytecode: Condensed, is_compiled_whole: bool },
+}
+
+impl Subject {
+    pub fn new(code: Code<'_>, tiering: Tiering) -> Self {
+        let program = match code {
+            Code::Text(code) => {
+                let (program, module) = match lower_preloading(code, None) {
+                    Ok(lowered) => lowered,
+                    Err(commits) => return Self::new(Code::Commits(commits), tiering),
+                };
+                let preloaded = code.preload.is_some().then(|| program.into_owned().into());
+                return Self::Text { code: Arc::clone(code), module, preloaded };
+            }
+            Code::Commits(program) => match program.after_tables() {
+                Cow::Borrowed(_) => Arc::clone(program),
+                Cow::Owned(rest) => Arc::new(rest),
+            },
+        };
+        let bytecode = Condensed::new(&program);
+        let is_better_whole = match tiering {
+            Tiering::ByProfile => bytecode.is_stack_code(),
+            Tiering::Forced(seed) => seed % 2 == 0,
+        };
+        let target = Target::Jit { allocates_arrays: true };
+        let is_compiled_whole = is_better_whole && stays_whole(&program, Sizes::default(), target);
+        Self::Commits { program, bytecode, is_compiled_whole }
+    }
+
+    /// It has the origins and the tables.
+    pub fn program(&self) -> &Program {
+        match self {
+            Self::Text { code, preloaded, .. } => preloaded.as_deref().unwrap_or(&code.graph),
+            Self::Commits { program, .. } => program,
+        }
+    }
+
+    /// The bytecode, if that is compiled region by region.
+    pub fn in_regions(&self) -> Option<&Condensed> {
+        match self {
+            Self::Commits { bytecode, is_compiled_whole: false, .. } => Some(bytecode),
+            _ => None,
+        }
+    }
+
+    pub fn size(&self) -> Size {
+        match self {
+            Self::Text { module, .. } => Size::of_module(module),
+            Self::Commits { bytecode, .. } => Size::of_bytecode(&bytecode.ops),
+        }
+    }
+}

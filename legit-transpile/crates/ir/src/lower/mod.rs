@@ -1,0 +1,12 @@
+//! Translates each form of a program to the IR: commits, a text's stack code, and regions of bytecode.
+
+mod builder;
+mod commits;
+mod effects;
+mod intrinsics;
+mod region;
+mod text;
+
+pub use commits::{lower_commits, lower_unit};
+pub use region::lower_region;
+pub use text::lower_text;

@@ -1,0 +1,165 @@
+//! A whole program: its functions, and the global variables and arrays that they share.
+
+use crate::thresholds::calls::MAX_SHALLOW;
+use crate::{Function, Op, Width};
+use legit_core::index::{IndexVec, index_type};
+use legit_core::program::Commit;
+use legit_core::program::module::IndexError;
+use rustc_hash::FxHashMap;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+index_type!(
+    /// A function's place in its module.
+    FunctionId, "f"
+);
+index_type!(
+    /// A global's place in its module.
+    GlobalId, "g"
+);
+
+#[derive(Clone, Debug, Default)]
+pub struct Module {
+    /// The procedures come first, each after all that it calls unless the call is recursive. Then
+    /// comes the main function, or else the units that it has been cut into.
+    pub functions: IndexVec<FunctionId, Function>,
+    pub globals: IndexVec<GlobalId, Global>,
+    /// What the messages about bad indices are made of, by their text.
+    pub index_errors: FxHashMap<Box<str>, IndexError>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub enum FunctionKind {
+    /// The program starts in it, and ends when it returns.
+    #[default]
+    Main,
+    /// A piece of a main function that was too large. It has the entries with these numbers. The
+    /// program starts at entry 1, and ends when a unit returns without a [`Op::Leave`].
+    Unit(RangeInclusive<i64>),
+    Procedure(Arc<Signature>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Signature {
+    pub name: String,
+    /// The name of each. It is empty for a value that the source takes from the stack.
+    pub params: Vec<String>,
+    pub results: usize,
+    /// Its last parameter is what the recursive calls in progress count for: see [`Op::CheckDepth`].
+    pub counts_depth: bool,
+    /// A commit with no words, which shows where the procedure is declared.
+    pub heading: Option<Commit>,
+}
+
+/// The memories that a function has in common with its callers and with those that it calls.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Shared {
+    pub stack: bool,
+    /// Only `place-globals` sets this, after which no pass but the last few may run.
+    pub tape: bool,
+}
+
+/// Memory that starts as zeros, and that only its own loads and stores reach.
+#[derive(Clone, Debug)]
+pub struct Global {
+    pub name: String,
+    /// Where its first cell would be on the tape. No two globals that are in use share a cell.
+    pub position: i64,
+    pub extent: Extent,
+    pub width: Width,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Extent {
+    Scalar,
+    /// Each index is known to be below this length.
+    Array(usize),
+    /// Any index will do. These are the cells of the tape that a text addresses itself.
+    Endless,
+    /// The room that plain legit keeps for frames: `FRAME_CELLS` cells at negative indices.
+    Frames,
+}
+
+impl Global {
+    /// The memory that it takes if it is an array, and else 0.
+    pub fn array_bytes(&self) -> u64 {
+        let Extent::Array(length) = self.extent else { return 0 };
+        length as u64 * u64::from(self.width.bits() / 8)
+    }
+}
+
+impl Module {
+    /// The module of a program that has one function.
+    pub fn of(main: Function) -> Self {
+        Self { functions: [main].into_iter().collect(), ..Self::default() }
+    }
+
+    /// The function that the program starts in.
+    pub fn start(&self) -> FunctionId {
+        let is_start = |&id: &FunctionId| self.functions[id].signature().is_none();
+        self.functions.ids().find(is_start).expect("a module has a main function or units")
+    }
+
+    /// The caller and the callee of each call.
+    pub fn calls(&self) -> impl Iterator<Item = (FunctionId, FunctionId)> {
+        self.functions
+            .entries()
+            .flat_map(|(caller, function)| function.callees().map(move |callee| (caller, callee)))
+    }
+
+    /// Whether a function can be called while it is in progress.
+    pub fn has_recursion(&self) -> bool {
+        self.calls().any(|(caller, callee)| callee >= caller)
+    }
+
+    /// Marks each function that a call closes a cycle at. Every cycle has one.
+    pub fn reentered(&self) -> IndexVec<FunctionId, bool> {
+        let mut is_reentered = IndexVec::filled(false, self.functions.len());
+        self.calls().for_each(|(caller, callee)| is_reentered[callee] |= callee >= caller);
+        is_reentered
+    }
+
+    /// The most calls that can be in progress at once, if those that close a cycle are left out.
+    pub fn call_depth(&self) -> usize {
+        let mut depths = IndexVec::filled(0, self.functions.len());
+        for (caller, callee) in self.calls().filter(|(caller, callee)| callee < caller) {
+            depths[caller] = depths[caller].max(depths[callee] + 1);
+        }
+        depths.iter().copied().max().unwrap_or(0)
+    }
+
+    /// Whether its calls may take more of the machine's stack than every thread has.
+    pub fn needs_deep_stack(&self) -> bool {
+        self.has_recursion() || self.call_depth() > MAX_SHALLOW
+    }
+
+    /// Drops the procedures that no run can reach, and puts the others in order.
+    pub fn sort(&mut self) {
+        let count = self.functions.len();
+        let mut is_seen = IndexVec::filled(false, count);
+        let (mut order, mut roots) = (Vec::new(), Vec::new());
+        for (root, function) in self.functions.entries().filter(|it| it.1.signature().is_none()) {
+            let mut path = vec![(root, function.callees())];
+            while let Some((id, callees)) = path.last_mut() {
+                match callees.find(|&callee| !std::mem::replace(&mut is_seen[callee], true)) {
+                    Some(callee) => path.push((callee, self.functions[callee].callees())),
+                    None => {
+                        if *id == root { &mut roots } else { &mut order }.push(*id);
+                        path.pop();
+                    }
+                }
+            }
+        }
+        order.append(&mut roots);
+        let (mut sorted, mut renamed) = (IndexVec::default(), IndexVec::filled(None, count));
+        for id in order {
+            renamed[id] = Some(sorted.push(std::mem::take(&mut self.functions[id])));
+        }
+        for op in sorted.iter_mut().flat_map(Function::ops_mut) {
+            if let Op::Call(call, _) = op {
+                call.callee = renamed[call.callee].expect("all that is called has been kept");
+            }
+        }
+        self.functions = sorted;
+    }
+}

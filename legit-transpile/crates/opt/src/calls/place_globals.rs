@@ -1,0 +1,105 @@
+//! Moves globals to their positions on the tape.
+//!
+//! ```text
+//! v1 = load-global g0[v0]      =>      v1 = load [v0-300]
+//! ```
+//!
+//! That happens twice. At the start, the main function gets all that only it uses, so that the passes
+//! on cells can turn its variables into values. At the end, whatever the target has no memory of its
+//! own for goes there too, and the functions that use it then share the tape.
+
+use legit_core::index::IndexVec;
+use legit_ir::{Extent, Function, GlobalId, Module, Op, Operand, Width};
+
+/// Which globals the `functions` use.
+fn used_by<'a>(
+    module: &Module,
+    functions: impl Iterator<Item = &'a Function>,
+) -> IndexVec<GlobalId, bool> {
+    let mut is_used = IndexVec::filled(false, module.globals.len());
+    let globals = functions.flat_map(Function::insts).filter_map(|inst| inst.op.global());
+    globals.for_each(|id| is_used[id] = true);
+    is_used
+}
+
+pub(crate) fn localize(module: &mut Module) {
+    if module.functions[module.start()].is_unit() {
+        return;
+    }
+    let procedures = module.functions.iter().filter(|function| function.signature().is_some());
+    let is_shared = used_by(module, procedures);
+    // A shared tape is never taken apart into arrays again.
+    let shares_tape = module
+        .globals
+        .entries()
+        .any(|(id, global)| is_shared[id] && global.extent == Extent::Endless);
+    let is_moved = module
+        .globals
+        .entries()
+        .map(|(id, global)| !is_shared[id] && (!shares_tape || global.extent == Extent::Scalar));
+    move_to_tape(module, &is_moved.collect());
+}
+
+/// The arrays keep memory of their own if they take no more than `max_bytes` in all.
+pub(crate) fn finish(module: &mut Module, max_bytes: u64) {
+    let is_used = used_by(module, module.functions.iter());
+    let arrays = module.globals.entries().filter(|&(id, _)| is_used[id]);
+    let has_room = arrays.map(|(_, global)| global.array_bytes()).sum::<u64>() <= max_bytes;
+    let is_moved = module.globals.iter().map(|global| match global.extent {
+        Extent::Scalar => false,
+        Extent::Array(_) => !has_room,
+        Extent::Endless | Extent::Frames => true,
+    });
+    move_to_tape(module, &is_moved.collect());
+
+    let mut callers = IndexVec::filled(Vec::new(), module.functions.len());
+    module.calls().for_each(|(caller, callee)| callers[callee].push(caller));
+    let uses_tape = |function: &Function| {
+        function.signature().is_some() && function.insts().any(|inst| inst.op.place().is_some())
+    };
+    let mut pending: Vec<_> =
+        module.functions.ids().filter(|&id| uses_tape(&module.functions[id])).collect();
+    let mut shares = IndexVec::filled(false, module.functions.len());
+    while let Some(id) = pending.pop() {
+        shares[id] = true;
+        pending.append(&mut callers[id]);
+    }
+    for id in module.functions.ids() {
+        if shares[id] {
+            module.functions[id].shared.tape = true;
+            forget_tape(&mut module.functions[id]);
+        }
+        for op in module.functions[id].ops_mut() {
+            if let Op::Call(call, _) = op {
+                call.shared.tape = shares[call.callee];
+                call.is_pure &= !call.shared.tape;
+            }
+        }
+    }
+}
+
+/// What was found of a function's own accesses does not hold for the new ones.
+fn forget_tape(function: &mut Function) {
+    function.cell_width = Width::Full;
+    function.blocks.iter_mut().for_each(|block| block.is_covered = false);
+}
+
+fn move_to_tape(module: &mut Module, is_moved: &IndexVec<GlobalId, bool>) {
+    for function in module.functions.iter_mut() {
+        let mut has_moved = false;
+        for op in function.ops_mut() {
+            let Some(id) = op.global().filter(|&id| is_moved[id]) else { continue };
+            let place = |index: Option<Operand>| {
+                index.unwrap_or(Operand::ZERO).plus(module.globals[id].position)
+            };
+            *op = match *op {
+                Op::StoreGlobal(_, _, index, value) => Op::Store(place(index), value),
+                _ => Op::Load(place(op.operands().next())),
+            };
+            has_moved = true;
+        }
+        if has_moved {
+            forget_tape(function);
+        }
+    }
+}

@@ -1,0 +1,234 @@
+//! Turns recursion into a loop over frames, for a target that has no deep stack.
+//!
+//! ```text
+//! v1 = call f0(v0-1)             save v0 and 1 in a frame, jump start(v0-1)
+//! v2 = sum v0, v1          =>    resume(v1):   restore v0, v2 = sum v0, v1, jump leave(v2)
+//! return v2                      leave(v3):    take the frame's number: [0] return v3, [1] resume(v3)
+//! ```
+//!
+//! Each function that is called from outside its cycle of calls gets a copy of all the functions in
+//! that cycle. The frames lie on the tape where plain legit has them.
+
+use crate::localize::localize_values;
+use legit_core::components::components;
+use legit_core::program::CommitId;
+use legit_ir::*;
+use rustc_hash::FxHashMap;
+
+pub(crate) fn run(module: &mut Module) {
+    let is_room = |id: &GlobalId| module.globals[*id].extent == Extent::Frames;
+    let Some(cells) = module.globals.ids().find(is_room).filter(|_| module.has_recursion()) else {
+        return;
+    };
+    let (name, position) = ("frame_cells".into(), module.globals[cells].position - 1);
+    let used =
+        module.globals.push(Global { name, position, extent: Extent::Scalar, width: Width::Full });
+    let is_bounded = module.globals.iter().any(|global| global.extent == Extent::Endless);
+    let frames = Frames { cells, used, is_bounded };
+
+    let cycles = components(module.functions.len(), module.calls());
+    let mut members: FxHashMap<FunctionId, Vec<FunctionId>> = FxHashMap::default();
+    let mut entries = Vec::new();
+    for (caller, callee) in module.calls() {
+        match cycles[caller] == cycles[callee] {
+            true => members.entry(cycles[callee]).or_default().push(callee),
+            false => entries.push(callee),
+        }
+    }
+    for list in members.values_mut().chain([&mut entries]) {
+        list.sort_unstable();
+        list.dedup();
+    }
+    let loops = entries.into_iter().filter_map(|entry| {
+        Some((entry, as_loop(module, entry, members.get(&cycles[entry])?, frames)))
+    });
+    for (entry, function) in loops.collect::<Vec<_>>() {
+        module.functions[entry] = function;
+    }
+    module.sort();
+}
+
+/// Where the frames are. They grow to the left, and each has its number leftmost.
+#[derive(Clone, Copy)]
+struct Frames {
+    cells: GlobalId,
+    /// How many cells they take, negated. It has the first cell of their room.
+    used: GlobalId,
+    /// The text's own cells may lie beyond their room.
+    is_bounded: bool,
+}
+
+/// Where a member of the cycle starts, and where it goes with its results.
+struct Member {
+    start: BlockId,
+    leave: BlockId,
+    /// The way back to each call, by its number.
+    resumes: Vec<Case>,
+}
+
+struct LoopBuilder {
+    function: Function,
+    frames: Frames,
+    insts: Vec<Inst>,
+    origin: CommitId,
+}
+
+fn as_loop(module: &Module, entry: FunctionId, ids: &[FunctionId], frames: Frames) -> Function {
+    let Function { kind, shared, cell_names, blocks, .. } = module.functions[entry].clone();
+    let origin = blocks[Function::ENTRY].origin;
+    let mut builder =
+        LoopBuilder { function: Function::default(), frames, insts: Vec::new(), origin };
+    (builder.function.kind, builder.function.shared, builder.function.cell_names) =
+        (kind, shared, cell_names);
+    builder.block(Vec::new(), Exit::default());
+    let mut members: FxHashMap<FunctionId, Member> =
+        ids.iter().map(|&id| (id, builder.add_member(module, id, ids))).collect();
+
+    let mut number = 0;
+    for id in builder.function.blocks.ids() {
+        let Some(index) = call_among(&builder.function.blocks[id].insts, ids) else { continue };
+        number += 1;
+        let mut block = builder.function.take_block(id);
+        let call = block.insts.split_off(index);
+        let (Op::Call(Call { callee, .. }, arguments), Exit::Jump(onward)) =
+            (&call[0].op, block.exit)
+        else {
+            unreachable!("each of these calls has been made to end its block")
+        };
+        let member = members.get_mut(callee).expect("the callee is a member");
+        let results: Vec<Value> = call.iter().filter_map(|inst| inst.result).collect();
+        let saved =
+            onward.args.iter().filter_map(|arg| arg.base).filter(|value| !results.contains(value));
+        let saved: Vec<Value> = saved.collect();
+        (builder.insts, builder.origin) = (block.insts, call[0].origin);
+        builder.save(number, &saved);
+        block.exit = Exit::Jump(builder.edge(member.start, arguments.clone()));
+        builder.function.blocks[id] = Block { insts: std::mem::take(&mut builder.insts), ..block };
+
+        let (restored, mut onward) = (builder.restore(&saved), onward);
+        restored.apply(onward.args.iter_mut());
+        let resume = builder.block(results, Exit::Jump(onward));
+        let passed = builder.params_of(member.leave);
+        member.resumes.push(Case { values: vec![number], edge: builder.edge(resume, passed) });
+    }
+
+    builder.origin = origin;
+    let count = builder.function.blocks[members[&entry].start].params.len();
+    let arguments = (0..count).map(|index| builder.emit(Op::Argument(index, UNBOUNDED))).collect();
+    builder.save(0, &[]);
+    builder.finish(Function::ENTRY, Exit::Jump(builder.edge(members[&entry].start, arguments)));
+    for id in ids {
+        let Member { leave, resumes: mut cases, .. } = members.remove(id).expect("it is a member");
+        if *id == entry {
+            builder.restore(&[]);
+            let end = builder.block(Vec::new(), Exit::Return(builder.params_of(leave)));
+            cases.push(Case { values: vec![0], edge: builder.edge(end, Vec::new()) });
+        }
+        let top = builder.emit(Op::LoadGlobal(frames.used, Width::Full, None));
+        let selector = builder.emit(Op::LoadGlobal(frames.cells, Width::Full, Some(top.plus(-1))));
+        builder.finish(leave, Exit::by_cases(cases, || selector));
+    }
+    builder.function.normalize();
+    builder.function
+}
+
+/// The index of the last call of one of `ids`, which are in order.
+fn call_among(insts: &[Inst], ids: &[FunctionId]) -> Option<usize> {
+    let is_among = |call: &Call| ids.binary_search(&call.callee).is_ok();
+    insts.iter().rposition(|inst| inst.op.as_call().is_some_and(is_among))
+}
+
+impl LoopBuilder {
+    fn emit(&mut self, op: Op) -> Operand {
+        self.function.append(&mut self.insts, op, self.origin)
+    }
+
+    fn edge(&self, target: BlockId, args: Vec<Operand>) -> Edge {
+        Edge { target, args, origin: self.origin }
+    }
+
+    fn params_of(&self, id: BlockId) -> Vec<Operand> {
+        self.function.blocks[id].params.iter().map(|&param| param.into()).collect()
+    }
+
+    /// Adds a block with the instructions so far.
+    fn block(&mut self, params: Vec<Value>, exit: Exit) -> BlockId {
+        let insts = std::mem::take(&mut self.insts);
+        self.function.blocks.push(Block { params, insts, ..Block::new(exit, self.origin) })
+    }
+
+    fn finish(&mut self, id: BlockId, exit: Exit) {
+        let block = &mut self.function.blocks[id];
+        (block.insts, block.exit) = (std::mem::take(&mut self.insts), exit);
+    }
+
+    /// In the copy, each call of a member ends its block, whose edge passes all that is live.
+    fn add_member(&mut self, module: &Module, id: FunctionId, ids: &[FunctionId]) -> Member {
+        let mut body = module.functions[id].clone();
+        for block in body.blocks.ids() {
+            let mut end = body.blocks[block].insts.len();
+            while let Some(index) = call_among(&body.blocks[block].insts[..end], ids) {
+                let insts = &mut body.blocks[block].insts;
+                let results = insts[index + 1..]
+                    .iter()
+                    .take_while(|inst| matches!(inst.op, Op::Result(_)))
+                    .count();
+                let (origin, rest) = (insts[index].origin, insts.split_off(index + 1 + results));
+                let target = body.split_block(block, rest, origin);
+                body.blocks[block].exit = Exit::Jump(Edge { target, args: Vec::new(), origin });
+                end = index;
+            }
+        }
+        body.normalize();
+        let cfg = Cfg::new(&body);
+        localize_values(&mut body, &cfg);
+
+        let Signature { params, results, .. } =
+            body.signature().expect("only a procedure is called");
+        let (params, leave) =
+            (self.function.new_values(params.len()), self.function.new_values(*results));
+        let leave = self.block(leave, Exit::default());
+        let call = Op::Call(
+            Call::new(id, *results, body.shared),
+            params.iter().map(|&it| it.into()).collect(),
+        );
+        let mut given = vec![self.emit(call)];
+        if *results != 1 {
+            given = (0..*results).map(|index| self.emit(Op::Result(index))).collect();
+        }
+        let start = self.block(params, Exit::Jump(self.edge(leave, given)));
+        self.function.inline(start, 0, &body);
+        Member { start, leave, resumes: Vec::new() }
+    }
+
+    fn save(&mut self, number: i64, values: &[Value]) {
+        let Frames { cells, used, is_bounded } = self.frames;
+        let top = self.emit(Op::LoadGlobal(used, Width::Full, None)).plus(-1 - values.len() as i64);
+        if is_bounded {
+            let taken = self.emit(Op::Sum(vec![(-1, top)])).plus(1);
+            self.emit(Op::CheckDepth(
+                taken,
+                "the frames of a recursion do not fit their room".into(),
+            ));
+        }
+        self.emit(Op::StoreGlobal(used, Width::Full, None, top));
+        let contents =
+            [Operand::constant(number)].into_iter().chain(values.iter().map(|&it| it.into()));
+        for (value, offset) in contents.zip(-1..) {
+            self.emit(Op::StoreGlobal(cells, Width::Full, Some(top.plus(offset)), value));
+        }
+    }
+
+    /// Drops the top frame, and gives what stands for the `values` that were saved in it.
+    fn restore(&mut self, values: &[Value]) -> Renaming {
+        let (Frames { cells, used, .. }, mut restored) = (self.frames, Renaming::default());
+        let top = self.emit(Op::LoadGlobal(used, Width::Full, None));
+        for (&value, offset) in values.iter().zip(0..) {
+            let loaded = self.emit(Op::LoadGlobal(cells, Width::Full, Some(top.plus(offset))));
+            loaded.base.into_iter().for_each(|loaded| self.function.name_alike(loaded, value));
+            restored.insert(value, loaded);
+        }
+        self.emit(Op::StoreGlobal(used, Width::Full, None, top.plus(1 + values.len() as i64)));
+        restored
+    }
+}

@@ -1,0 +1,227 @@
+//! Takes a program to the module that a back end prints or compiles.
+
+use crate::calls::bounds::{tell_callees, tell_callers};
+use crate::calls::*;
+use crate::memory::cell_width;
+use crate::passes::PROMOTE_STACK;
+use crate::preload::lower_preloading;
+use crate::schedule::{Event, Runner, Step};
+use crate::size::stays_whole;
+use crate::thresholds::schedule::{MAX_THOROUGH, WELL_SHRUNK};
+use crate::{Passes, Target};
+use legit_core::index::Index;
+use legit_core::program::partition::{Partition, shorten_commits};
+use legit_core::program::{Code, Program};
+use legit_core::thresholds::arrays::MAX_BYTES;
+use legit_ir::bytecode::{Plan, Split};
+use legit_ir::lower::{lower_commits, lower_region, lower_unit};
+use legit_ir::thresholds::split::MAX_COMPILED;
+use legit_ir::{Function, FunctionId, Module, Width};
+use std::borrow::Cow;
+
+pub struct Optimized<'a> {
+    /// It has the origins of the code, and the tables that are in place before that starts.
+    pub program: Cow<'a, Program>,
+    pub module: Module,
+    /// If there is one, the program is bytecode, which hands over to the module's units.
+    pub split: Option<Split>,
+}
+
+/// Lowers and optimizes `code`, and shows each step to `observe`.
+pub fn optimize<'a>(
+    code: Code<'a>,
+    passes: &Passes,
+    target: Target,
+    observe: &mut dyn FnMut(Event<'_>),
+) -> Optimized<'a> {
+    let mut runner = Runner::new(passes, target, observe);
+    let mut program = match code {
+        Code::Commits(program) => program.after_tables(),
+        Code::Text(code) => match lower_preloading(code, Some(passes.sizes)) {
+            Err(commits) => commits.after_tables(),
+            Ok((program, mut module)) => {
+                runner.module(&mut module, None);
+                return Optimized { program, module, split: None };
+            }
+        },
+    };
+    let compiled = passes.max_compiled.unwrap_or(MAX_COMPILED);
+    // Bytecode is decoded into allocated memory, and is an optimization like the others.
+    let may_split = target == Target::Hosted && runner.chosen.is_none() && compiled < usize::MAX;
+    let will_shrink = runner.chosen.as_ref().is_none_or(|chosen| chosen.contains(&PROMOTE_STACK));
+    let is_whole = will_shrink && stays_whole(&program, passes.sizes, target);
+    if may_split && !is_whole {
+        match Plan::new(&program, compiled) {
+            Plan::Print(output) => program = Cow::Owned(Program::printing(output)),
+            Plan::CompileAll => {}
+            Plan::Split(split) => {
+                let module = runner.regions(&split);
+                return Optimized { program, module, split: Some(split) };
+            }
+        }
+    }
+    shorten_commits(&mut program, passes.sizes);
+    let partition = (!is_whole).then(|| Partition::new(&program, passes.sizes, will_shrink));
+    let module = match partition.flatten() {
+        Some(partition) => runner.units(&program, &partition),
+        None => {
+            let mut module = Module::of(lower_commits(&program));
+            runner.module(&mut module, Some(&program));
+            module
+        }
+    };
+    Optimized { program, module, split: None }
+}
+
+/// Optimizes a module that has been lowered already.
+pub fn optimize_module(
+    module: &mut Module,
+    passes: &Passes,
+    target: Target,
+    observe: &mut dyn FnMut(Event<'_>),
+) {
+    Runner::new(passes, target, observe).module(module, None);
+}
+
+/// Lowers and optimizes the regions that `split` has chosen.
+pub fn optimize_regions(
+    split: &Split,
+    passes: &Passes,
+    observe: &mut dyn FnMut(Event<'_>),
+) -> Module {
+    Runner::new(passes, Target::Hosted, observe).regions(split)
+}
+
+impl Runner<'_> {
+    /// `commits` are those that it has been lowered from, if any.
+    fn module(&mut self, module: &mut Module, commits: Option<&Program>) {
+        self.show(Step::LOWERING, module);
+        let is_on = self.chosen.as_ref().is_none_or(|chosen| !chosen.is_empty());
+        if let Some(program) = commits {
+            let main = module.start();
+            self.on(main).open(&mut module.functions[main], false);
+            // For Cranelift, the functions would only be inlined again.
+            if !matches!(self.target, Target::Jit { .. }) {
+                self.run_on_module(module, "extract-functions", |it| {
+                    extract_functions::run(it, program)
+                });
+            }
+        }
+        let has_globals = !module.globals.is_empty();
+        if module.functions.len() > 1 {
+            self.shape_calls(module);
+        }
+        if is_on && has_globals {
+            place_globals::localize(module);
+            self.show(Step { pass: "localize-globals", run: None }, module);
+        }
+
+        let (count, mut done) = (module.functions.len(), 0);
+        if is_on {
+            tell_callers(module);
+            tell_callees(module, |id, function| {
+                if commits.is_none() || count > 1 {
+                    self.on(id).open(function, has_globals);
+                }
+                self.on(id).simplify(function, true);
+                done += 1;
+                (self.observe)(Event::Progress(done, count));
+            });
+        }
+        if is_on && count > 1 {
+            // With their arguments known, functions have narrower results.
+            module.sort();
+            self.show(Step { pass: "sort-functions", run: None }, module);
+            tell_callers(module);
+            tell_callees(module, |id, function| self.on(id).apply_bounds(function));
+            module.sort();
+            narrow_globals::run(module);
+        }
+
+        if self.target == Target::Freestanding && module.has_recursion() {
+            remove_recursion::run(module);
+            self.show(Step { pass: "remove-recursion", run: None }, module);
+            module.functions.ids().for_each(|id| self.on(id).clean_up(&mut module.functions[id]));
+        }
+        if has_globals || count > 1 {
+            let max_bytes = if self.target.allocates_arrays() { MAX_BYTES as u64 } else { 0 };
+            place_globals::finish(module, max_bytes);
+            self.show(Step { pass: "place-globals", run: None }, module);
+        }
+        module.functions.ids().for_each(|id| self.on(id).lower(&mut module.functions[id], true));
+        // Legalizing has removed the pure calls whose results are unused.
+        module.sort();
+    }
+
+    /// Decides which calls stay calls.
+    fn shape_calls(&mut self, module: &mut Module) {
+        module.functions.ids().for_each(|id| self.on(id).clean_up(&mut module.functions[id]));
+        if module.has_recursion() {
+            self.run_on_module(module, "loop-tail-calls", |module| {
+                loop_tail_calls::run(module);
+                module.sort();
+            });
+            self.run_on_module(module, "drop-depths", drop_depths::run);
+        }
+        let inline = match self.target {
+            Target::Hosted => inline_functions::for_kernels,
+            Target::Jit { .. } => inline_functions::for_speed,
+            Target::Freestanding => return,
+        };
+        self.run_on_module(module, "inline-functions", inline);
+    }
+
+    fn units(&mut self, program: &Program, partition: &Partition) -> Module {
+        let cell_width = match self.chosen {
+            None => cell_width::of_program(program, partition),
+            Some(_) => Width::Full,
+        };
+        let is_small = program.commits.len() <= MAX_THOROUGH;
+        // How many more blocks may get the rounds.
+        let mut budget = MAX_THOROUGH;
+        let optimize = |(index, unit): (usize, &legit_core::program::partition::Unit)| {
+            let mut function = lower_unit(program, partition, index);
+            function.cell_width = cell_width;
+            let is_thorough = (is_small || unit.has_whole_loop || unit.has_choices) && budget > 0;
+            let blocks = function.blocks.len();
+            let function = self.unit(function, (index, partition.units.len()), is_thorough);
+            if is_thorough && WELL_SHRUNK * function.blocks.len() > blocks {
+                budget = budget.saturating_sub(blocks);
+            }
+            function
+        };
+        Module {
+            functions: partition.units.iter().enumerate().map(optimize).collect(),
+            ..Module::default()
+        }
+    }
+
+    fn regions(&mut self, split: &Split) -> Module {
+        let functions = split.units.iter().enumerate().map(|(index, (ops, entries))| {
+            self.unit(
+                lower_region(&split.code, ops.clone(), entries),
+                (index, split.units.len()),
+                true,
+            )
+        });
+        Module { functions: functions.collect(), ..Module::default() }
+    }
+
+    /// Each unit of plain legit shrinks before the next is lowered, which saves much memory.
+    fn unit(
+        &mut self,
+        mut function: Function,
+        (index, count): (usize, usize),
+        is_thorough: bool,
+    ) -> Function {
+        let id = FunctionId::new(index);
+        (self.observe)(Event::Function(Step::LOWERING, id, &function));
+        if is_thorough {
+            self.on(id).open(&mut function, false);
+        }
+        self.on(id).simplify(&mut function, is_thorough);
+        self.lower(&mut function, is_thorough);
+        (self.observe)(Event::Progress(index + 1, count));
+        function
+    }
+}

@@ -1,0 +1,45 @@
+//! Decides whether commits become one function, or are cut into units.
+//!
+//! Variables become values, and subroutines functions, only in a program that stays whole. So one
+//! that is not much too large gets the first passes on trial, and is then weighed again.
+
+use crate::calls::extract_functions;
+use crate::schedule::Runner;
+use crate::{Passes, Target};
+use legit_core::program::Program;
+use legit_core::program::partition::{Sizes, is_small, may_become_small};
+use legit_core::thresholds::partition::SIDE_ENTRY;
+use legit_core::thresholds::weight::IO_SURCHARGE;
+use legit_ir::lower::lower_commits;
+use legit_ir::{Cfg, Function, Module, Op};
+
+/// The answer does not depend on the passes, or a search for a faulty one would lose the fault.
+pub fn stays_whole(program: &Program, sizes: Sizes, target: Target) -> bool {
+    // Brainfuck has neither variables nor a library.
+    let may_shrink = || program.sources.brainfuck.is_none() && may_become_small(program, sizes);
+    // Cranelift takes far larger functions than a C compiler does, and `run` must start at once.
+    let is_jit = matches!(target, Target::Jit { .. });
+    is_small(program, sizes) || may_shrink() && (is_jit || weight_on_trial(program) <= sizes.whole)
+}
+
+/// That of the largest function.
+fn weight_on_trial(program: &Program) -> usize {
+    let mut function = lower_commits(program);
+    Runner::new(&Passes::default(), Target::Hosted, &mut |_| {}).open(&mut function, false);
+    let mut module = Module::of(function);
+    extract_functions::run(&mut module, program);
+    module.functions.iter().map(weight).max().unwrap_or(0)
+}
+
+/// In the measure that commits are weighed in.
+fn weight(function: &Function) -> usize {
+    let count =
+        |is_kind: fn(&Op) -> bool| function.insts().filter(|inst| is_kind(&inst.op)).count();
+    let cfg = Cfg::new(function);
+    let side_entries = function.blocks.ids().filter(|&id| cfg.is_irreducible(id)).count();
+    count(Op::is_pure) / 4
+        + count(|op| !op.is_pure())
+        + IO_SURCHARGE * count(Op::uses_io)
+        + function.blocks.len()
+        + SIDE_ENTRY * side_entries
+}
