@@ -192,9 +192,7 @@ fn a_small_loop_is_never_cut() {
         let mut passes = Passes::none();
         passes.sizes = Sizes { whole: 80, unit: 10 };
         let units = compile(&parse(&text, Overflow::Wrap), &passes).module.functions;
-        let has_loop = |unit: &Function| {
-            Cfg::new(unit).preds.entries().any(|(id, preds)| preds.iter().any(|&pred| pred >= id))
-        };
+        let has_loop = |unit: &Function| unit.edges().any(|(source, target)| source >= target);
         assert!(units.len() > 10 && units.iter().any(has_loop), "after {lead} commits");
     }
 }

@@ -118,6 +118,13 @@ pub mod thread_branches {
     pub const MAX_COPIED: usize = 6;
 }
 
+/// Finding subroutines.
+pub mod subroutines {
+    /// A return has an edge for each caller. With this many more constants than edges it is a branch
+    /// on a variable, and following each one in a long chain of ifs would take quadratic time.
+    pub const MAX_SPARE_CALLERS: usize = 64;
+}
+
 /// The pass `inline-calls`.
 pub mod inline_calls {
     /// In blocks and instructions. A function does not grow past this, which takes a C compiler a

@@ -132,7 +132,7 @@ pub(super) fn stack_depth<'a>(&Subject { function, .. }: &'a Subject<'a>) -> Opt
 /// lies in it.
 #[cfg(feature = "jit")]
 pub(super) fn margins<'a>(&Subject { function, .. }: &'a Subject<'a>) -> Option<Checker<'a>> {
-    use legit_opt::analysis::margins::{Check, checks, nearby};
+    use legit_opt::analysis::margins::{BoundsCheck, checks, nearby};
     use legit_rt::native::MARGIN;
     if function.insts().any(|inst| matches!(inst.op, Op::Cover { .. })) {
         return None;
@@ -146,7 +146,8 @@ pub(super) fn margins<'a>(&Subject { function, .. }: &'a Subject<'a>) -> Option<
         view.take_if(|_| step.starts_function());
         let Some(inst) = step.next else { return };
         let check = checks[step.evaluator.at.block][step.evaluator.at.index];
-        let (Some(Check::Base { lower, upper }), Some(place)) = (check, inst.op.place()) else {
+        let (Some(BoundsCheck::Base { lower, upper }), Some(place)) = (check, inst.op.place())
+        else {
             view.take_if(|_| check.is_some());
             return;
         };

@@ -11,7 +11,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Type, Value};
 use legit_ir::Operand;
-use legit_opt::analysis::margins::{Check, nearby};
+use legit_opt::analysis::margins::{BoundsCheck, nearby};
 use legit_rt::Tape;
 use legit_rt::native::{INPUT_SIZE, MARGIN, OUTPUT_SIZE, OUTPUT_START, Request};
 
@@ -92,7 +92,7 @@ impl Translator<'_, '_> {
     }
 
     pub fn window(&mut self, start: Operand, length: usize) -> (Value, i32) {
-        if let Check::Base { lower, upper } = self.check {
+        if let BoundsCheck::Base { lower, upper } = self.check {
             self.check_margin(start, lower, upper);
         } else {
             let (index, limit) = (self.index_in_view(start), self.get(register!(limit)));
@@ -179,7 +179,7 @@ impl Translator<'_, '_> {
             [header, done, far].map(|block| self.builder.append_block_param(block, I64));
         let (span, zero) = (nearby(stride), self.constant(0, I64));
         let (first, displacement);
-        if let Check::Base { lower, upper } = self.check {
+        if let BoundsCheck::Base { lower, upper } = self.check {
             self.check_margin(start, lower, upper);
             (first, displacement) = self.address(start);
             self.builder.ins().jump(header, &[zero.into()]);

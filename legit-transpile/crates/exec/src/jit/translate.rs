@@ -15,7 +15,7 @@ use legit_core::program::stack_code::FRAME_CELLS;
 use legit_ir::{self as ir, Arithmetic, BlockId, Cfg, FunctionId, Inst, Op, Operand, Widths};
 use legit_opt::analysis::bits::Bits;
 use legit_opt::analysis::loops::Loops;
-use legit_opt::analysis::margins::{self, Check};
+use legit_opt::analysis::margins::{self, BoundsCheck};
 use legit_rt::native::Request;
 use rustc_hash::FxHashMap;
 
@@ -69,7 +69,7 @@ pub(super) fn translate(
         windows,
         distances,
         quotients,
-        check: Check::Exact,
+        check: BoundsCheck::Exact,
         blocks,
         registers,
         held,
@@ -92,7 +92,7 @@ pub(super) fn translate(
         }
         for (index, inst) in block.insts.iter().enumerate() {
             let check = checks.as_ref().and_then(|checks| checks[id][index]);
-            translator.check = check.unwrap_or(Check::Exact);
+            translator.check = check.unwrap_or(BoundsCheck::Exact);
             translator.inst(inst);
         }
         let leaves =
@@ -145,7 +145,7 @@ impl Translator<'_, '_> {
             }
             Op::Scan { start, stride, target } => {
                 // Later checks count on this one.
-                if let Check::Base { .. } = self.check {
+                if let BoundsCheck::Base { .. } = self.check {
                     self.window(start, 1);
                 }
                 self.delegate(Request::Seek { stride, target }, start);

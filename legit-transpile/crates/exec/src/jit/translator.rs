@@ -10,7 +10,7 @@ use cranelift_frontend::{FunctionBuilder, Variable};
 use legit_core::index::IndexVec;
 use legit_core::program::Program;
 use legit_ir::{self as ir, BlockId, FunctionId, Operand, Width, Widths};
-use legit_opt::analysis::margins::Check;
+use legit_opt::analysis::margins::BoundsCheck;
 use legit_rt::Error;
 use legit_rt::native::Request;
 use rustc_hash::FxHashMap;
@@ -79,7 +79,7 @@ pub(super) struct Translator<'a, 'f> {
     /// The quotients of the current block, by whether they are signed and by their operands.
     pub quotients: FxHashMap<(bool, [Operand; 2]), Value>,
     /// What the current instruction has to check before it uses the tape.
-    pub check: Check,
+    pub check: BoundsCheck,
     pub blocks: IndexVec<BlockId, Block>,
     pub registers: Value,
     /// These registers are also held as values, so that no read has to wait for the last write.

@@ -100,7 +100,7 @@ impl<'a> ValueDefinitions<'a> {
     pub fn conditions(&self, top: BlockId, block: BlockId) -> Vec<PathCondition> {
         let dominators = std::iter::successors(Some(block), |&block| Some(self.cfg.idom[block]));
         let shown = |block: BlockId| {
-            let &[pred] = self.cfg.preds[block].as_slice() else { return None };
+            let &[pred] = &self.cfg.preds[block] else { return None };
             let exit = &self.function.blocks[pred].exit;
             self.on_edge(exit, exit.edges().find(|edge| edge.target == block)?)
         };

@@ -20,7 +20,7 @@ use std::cmp::Reverse;
 pub const LEVEL: usize = 2;
 pub const SWITCH_LEVEL: usize = 3;
 
-pub struct Layout<'a> {
+pub struct BlockLayout<'a> {
     cfg: &'a Cfg,
     pub loops: Loops,
     /// The blocks placed after each block's own code, in order. For a header they are inside its loop.
@@ -31,7 +31,7 @@ pub struct Layout<'a> {
     pub follows: IndexVec<BlockId, bool>,
 }
 
-impl<'a> Layout<'a> {
+impl<'a> BlockLayout<'a> {
     pub fn new(function: &Function, cfg: &'a Cfg) -> Self {
         let loops = Loops::new(function, cfg);
         let mut followers = function.block_table(Vec::new());

@@ -20,7 +20,7 @@ use legit_rt::native::MARGIN;
 
 /// What must be checked before an access.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Check {
+pub enum BoundsCheck {
     /// The base of the place is compared with the lower bound, the upper one, both or neither.
     Base { lower: bool, upper: bool },
     /// The access is further than the margin from its base, so its own cells are checked.
@@ -67,13 +67,13 @@ struct MarginState {
 }
 
 impl MarginState {
-    fn access(&mut self, start: Operand, cells: std::ops::Range<i64>) -> Check {
+    fn access(&mut self, start: Operand, cells: std::ops::Range<i64>) -> BoundsCheck {
         self.scan = None;
         let (first, end) =
             (start.offset.saturating_add(cells.start), start.offset.saturating_add(cells.end));
         let Some(base) = start.base.filter(|_| -MARGIN <= first && end <= MARGIN) else {
             self.drift = None;
-            return Check::Exact;
+            return BoundsCheck::Exact;
         };
         let known = self.drift.filter(|drift| drift.base == base);
         let least = known.and_then(|drift| drift.least).filter(|least| least + first >= -MARGIN);
@@ -85,10 +85,10 @@ impl MarginState {
             _ => (least.unwrap_or(0).min(0), most.unwrap_or(0).max(0)),
         };
         self.drift = Some(Drift { base, least: Some(least), most: Some(most) });
-        Check::Base { lower, upper }
+        BoundsCheck::Base { lower, upper }
     }
 
-    fn inst(&mut self, inst: &Inst, is_window: &IndexVec<Value, bool>) -> Option<Check> {
+    fn inst(&mut self, inst: &Inst, is_window: &IndexVec<Value, bool>) -> Option<BoundsCheck> {
         match inst.op {
             Op::Load(place) | Op::Store(place, _)
                 if place.base.is_none_or(|base| !is_window[base]) =>
@@ -128,7 +128,7 @@ impl MarginState {
 
 /// For each instruction of each block, the check that it needs. It is `None` for one that does not
 /// use the tape, or that goes through a window.
-pub fn checks(function: &Function) -> IndexVec<BlockId, Vec<Option<Check>>> {
+pub fn checks(function: &Function) -> IndexVec<BlockId, Vec<Option<BoundsCheck>>> {
     let mut is_window = function.value_table(false);
     let windows = function.insts().filter(|inst| matches!(inst.op, Op::Window { .. }));
     windows.filter_map(|inst| inst.result).for_each(|window| is_window[window] = true);

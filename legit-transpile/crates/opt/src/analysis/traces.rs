@@ -33,7 +33,7 @@ pub struct Trace {
     pub pushed: Vec<Linear>,
     /// What it leaves in the cells that it writes, each under its symbol.
     pub stored: BTreeMap<Value, Linear>,
-    /// These three are its last edge.
+    /// Its last edge goes from `source` to `target`, and passes `args`.
     pub source: BlockId,
     pub target: BlockId,
     pub args: Vec<Linear>,

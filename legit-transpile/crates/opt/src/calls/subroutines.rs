@@ -11,6 +11,7 @@
 //! all of its callers. So a pass takes the inner ones first, and leaves the others to its next run.
 
 use crate::localize::localize_values;
+use crate::thresholds::subroutines::MAX_SPARE_CALLERS;
 use legit_core::index::IndexVec;
 use legit_ir::{BlockId, Cfg, Edge, Function, Operand, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -70,7 +71,8 @@ impl Subroutine {
         let first = places[function.blocks[id].exit.selector()?.base?]?;
         let (mut pending, mut seen) = (vec![first], FxHashSet::from_iter([first]));
         let mut callers = BTreeMap::new();
-        while let Some((block, index)) = pending.pop() {
+        let most_callers = function.blocks[id].exit.edges().count() + MAX_SPARE_CALLERS;
+        while let Some((block, index)) = pending.pop().filter(|_| callers.len() <= most_callers) {
             for &pred in cfg.preds[block].chunk_by(PartialEq::eq).map(|same| &same[0]) {
                 for edge in function.blocks[pred].exit.edges().filter(|edge| edge.target == block) {
                     match edge.args[index] {
@@ -90,7 +92,12 @@ impl Subroutine {
         let size = seen.iter().map(|&(block, _)| 1 + function.blocks[block].insts.len()).sum();
         let blocks: FxHashMap<BlockId, usize> = seen.iter().copied().collect();
         let is_one_each = blocks.len() == seen.len();
-        (callers.len() > 1 && is_one_each).then_some(Self { blocks, end: id, callers, size })
+        ((2..=most_callers).contains(&callers.len()) && is_one_each).then_some(Self {
+            blocks,
+            end: id,
+            callers,
+            size,
+        })
     }
 
     /// Whether `edge` enters it with this `number`.

@@ -10,13 +10,13 @@
 //! parameters, since the blocks that define them no longer dominate their uses.
 
 use super::dispatch::route;
-use crate::analysis::layout::Layout;
+use crate::analysis::layout::BlockLayout;
 use crate::localize::localize_values;
 use legit_ir::{Case, Cfg, Edge, Exit, Function, Operand};
 
 pub(crate) fn run(function: &mut Function) {
     let cfg = Cfg::new(function);
-    let cuts = Layout::new(function, &cfg).too_deep(function);
+    let cuts = BlockLayout::new(function, &cfg).too_deep(function);
     if cuts.is_empty() {
         return;
     }

@@ -8,7 +8,7 @@ use crate::structure::tree::*;
 use legit_core::index::IndexVec;
 use legit_core::program::{Commit, CommitId, Instruction, Program};
 use legit_ir::{BlockId, Cfg, Edge, Exit, Function};
-use legit_opt::analysis::layout::Layout;
+use legit_opt::analysis::layout::BlockLayout;
 use rustc_hash::FxHashMap;
 
 pub fn build(program: &Program, function: &Function, items: &ModuleItems<'_>) -> FunctionTree {
@@ -17,7 +17,7 @@ pub fn build(program: &Program, function: &Function, items: &ModuleItems<'_>) ->
         program,
         function,
         items,
-        layout: Layout::new(function, cfg),
+        layout: BlockLayout::new(function, cfg),
         insts: InstTranslator::new(program, function, cfg, items),
         comments: Commenter::new(program),
         breaks: function.block_table(None),
@@ -34,7 +34,7 @@ pub fn build(program: &Program, function: &Function, items: &ModuleItems<'_>) ->
 struct TreeBuilder<'a> {
     program: &'a Program,
     function: &'a Function,
-    layout: Layout<'a>,
+    layout: BlockLayout<'a>,
     insts: InstTranslator<'a>,
     items: &'a ModuleItems<'a>,
     comments: Commenter<'a>,
