@@ -94,6 +94,26 @@ fn brainfuck_past_the_real_limit_is_refused_under_a_cap_on_memory() {
     assert_contains(&report, "the limit is 10000000 commits");
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn a_long_text_is_checked_under_a_cap_on_memory() {
+    let procedure = "proc work-N(seed)
+            var i, j, total
+            while i 8 lt do
+                seed i mul N add 101 mod set cells(i)
+                i set j
+                while j if cells(j 1 sub) cells(j) gt else 0 end do
+                    cells(j) cells(j 1 sub) set cells(j) set cells(j 1 sub)  j 1 sub set j
+                end
+                total cells(i) add set total  i 1 add set i
+            end total
+        end work-N(get) print-number\n";
+    let text: String = (0..1820).map(|n| procedure.replace('N', &n.to_string())).collect();
+    let scratch = Scratch::new();
+    scratch.write("long.legit", text + "array cells(8)");
+    assert_eq!(scratch.shell("ulimit -v 150000; legit-transpile check long.legit 2>&1"), "");
+}
+
 #[test]
 fn long_constant_output_becomes_data() {
     let (scratch, letters) = (Scratch::new(), 40_000);

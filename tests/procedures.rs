@@ -148,10 +148,35 @@ fn a_lost_head_and_absurd_sizes_are_refused() {
         ("proc f if end", "has no `end`"),
         ("proc", "lacks a name"),
         ("var return", "cannot be defined"),
+        ("var x (65 put", "a variable has no size"),
         ("proc f inner: end goto inner", "there is no label"),
     ] {
         scratch.write("prog.legit", program);
         assert_contains(&scratch.stderr(&["check", "prog.legit"], 1), message);
+    }
+}
+
+#[test]
+fn calls_nest_as_deep_as_the_manual_says() {
+    let scratch = Scratch::new();
+    let nested = "f(".repeat(2000) + "0" + &")".repeat(2000);
+    scratch.write("prog.legit", format!("proc f(n) n 1 add end {nested} print-number"));
+    assert_eq!(scratch.stdout(&["run", "prog.legit"]), "2000");
+    assert_eq!(scratch.stdout(&["run", "--interpret", "prog.legit"]), "2000");
+}
+
+#[test]
+fn an_overflow_names_one_line_however_the_text_is_run() {
+    let scratch = Scratch::new();
+    let start = "const BIG = 0x7fffffffffffffff\narray a(2) BIG set a(0)
+        macro big\nBIG\nend
+        proc same(n) n end
+        proc deep(n) n if BIG deep(\n0) add else BIG end end\n";
+    for ending in ["big 2 mul", "big 1 max 1 add", "1 a(\nget) add", "1 same(\nBIG) add", "deep(1)"]
+    {
+        scratch.write("prog.legit", format!("{start}{ending} put"));
+        let run = ["run", "--overflow=trap", "prog.legit", "--interpret"];
+        assert_eq!(scratch.stderr(&run[..3], 1), scratch.stderr(&run, 1), "{ending}");
     }
 }
 

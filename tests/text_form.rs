@@ -83,6 +83,20 @@ fn macros_take_words_and_labels_and_keep_their_own() {
 }
 
 #[test]
+fn an_argument_may_be_any_part_of_a_form() {
+    for (program, expected) in [
+        ("macro id(x) x end proc f 0 id(if) 65 put id(end) 66 put end f", "B"),
+        ("macro otherwise else end 0 if 65 otherwise 66 end put", "B"),
+        ("macro on(f) f(65) end proc show(n) n put end on(show)", "A"),
+        ("macro into(how) how x end var x 65 into(set) x put", "A"),
+        ("macro pick(all)\nbranch all\nend 1 pick(a b)\na: 65 put\nb: 66 put", "B"),
+        ("macro SCRATCH 0 peek pop get pop get peek pop 9 end 65 66 swap put put", "AB"),
+    ] {
+        assert_eq!(output(&Scratch::new(), program, ""), expected, "{program}");
+    }
+}
+
+#[test]
 fn own_names_hide_the_librarys_but_not_from_it() {
     let program = r#"
         const SCRATCH = 10

@@ -220,23 +220,22 @@ fn any_text_is_read_or_refused_with_a_message() {
             it.lenient = seed % 2 == 0;
             it.lints = true;
         });
-        match legit_front::text::read(
-            &bytes,
-            "\u{1b}.legit".as_ref(),
-            &legit_front::files::Disk,
-            &options,
-        ) {
+        let other_file = |path: &std::path::Path| std::fs::read(path);
+        match legit_front::Source::read_bytes(&bytes, "\u{1b}.legit".as_ref(), other_file, &options)
+        {
             Err(errors) => {
                 assert!(errors.to_string().contains("error: "));
                 assert_harmless(&errors.to_string());
             }
-            Ok(program) => {
+            Ok(source) => {
+                let program = source.commits();
+                source.code();
                 accepted += 1;
                 assert_harmless(&program.warnings.to_string());
                 // The copy may take more steps, so it gets enough to catch up with any original.
-                let original = interpret(&program, b"xy", 500);
+                let original = interpret(program, b"xy", 500);
                 let copy = interpret(
-                    &parse(&legit_tools::export::text::disassemble(&program), Overflow::Wrap),
+                    &parse(&legit_tools::export::text::disassemble(program), Overflow::Wrap),
                     b"xy",
                     5000,
                 );

@@ -1,8 +1,10 @@
-//! Where the files that a text includes come from.
+//! Reads files, from the disk or through a callback.
 
-use super::{read_file, unreadable};
+use crate::limits::{MAX_FILE_BYTES, too_large};
 use legit_core::diagnostic::Diagnostic;
-use std::io;
+use legit_rt::Waiting;
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
 pub trait Files {
@@ -73,4 +75,36 @@ impl<F: Fn(&Path) -> io::Result<Vec<u8>>> Files for F {
     fn read(&self, path: &Path) -> Result<Vec<u8>, Diagnostic> {
         self.identity(path).and_then(|plain| self(&plain)).map_err(|error| unreadable(path, &error))
     }
+}
+
+pub fn read_file(path: &Path) -> Result<Vec<u8>, Diagnostic> {
+    read_all(open_file(path)?, path)
+}
+
+/// On some systems `/dev/stdin` shares the mode of stdin, which may be non-blocking.
+pub(crate) fn open_file(path: &Path) -> Result<impl Read, Diagnostic> {
+    File::open(path).map(Waiting).map_err(|error| unreadable(path, &error))
+}
+
+pub(crate) fn read_all(stream: impl Read, path: &Path) -> Result<Vec<u8>, Diagnostic> {
+    let refusal = || too_large(format!("`{}`", path.display()), MAX_FILE_BYTES);
+    if path.metadata().is_ok_and(|file| file.len() > MAX_FILE_BYTES) {
+        return Err(refusal());
+    }
+    // A pipe or a device has no length.
+    let mut bytes = Vec::new();
+    stream
+        .take(MAX_FILE_BYTES + 1)
+        .read_to_end(&mut bytes)
+        .map_err(|error| unreadable(path, &error))?;
+    if bytes.len() as u64 > MAX_FILE_BYTES { Err(refusal()) } else { Ok(bytes) }
+}
+
+pub(crate) fn unreadable(path: &Path, error: &io::Error) -> Diagnostic {
+    Diagnostic::error(format!("cannot read `{}`: {error}", path.display()))
+}
+
+/// The lines of `text`, whether they end in LF, CRLF or CR.
+pub(crate) fn lines(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().flat_map(|line| line.split('\r'))
 }

@@ -1,12 +1,12 @@
 //! Decides which of a reader's findings reject the program.
 
-use crate::ReadOptions;
+use crate::options::ReadOptions;
 use legit_core::diagnostic::{Diagnostic, Diagnostics, Severity};
 use legit_core::index::IndexVec;
 use legit_core::program::{Commit, CommitId, Program, Sources};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Weight {
+pub(super) enum Gravity {
     Warning,
     /// An error that `--lenient` defers to the moment it runs.
     Deferrable,
@@ -16,17 +16,17 @@ pub(super) enum Weight {
 }
 
 pub(super) struct Finding {
-    pub weight: Weight,
+    pub gravity: Gravity,
     pub diagnostic: Diagnostic,
 }
 
 impl From<Diagnostic> for Finding {
     fn from(diagnostic: Diagnostic) -> Self {
-        let weight = match diagnostic.severity {
-            Severity::Error => Weight::Error,
-            Severity::Warning => Weight::Warning,
+        let gravity = match diagnostic.severity {
+            Severity::Error => Gravity::Error,
+            Severity::Warning => Gravity::Warning,
         };
-        Self { weight, diagnostic }
+        Self { gravity, diagnostic }
     }
 }
 
@@ -35,12 +35,12 @@ pub(super) fn verdict(
     findings: impl IntoIterator<Item = Finding>,
     options: &ReadOptions,
 ) -> Result<Program, Diagnostics> {
-    let judge = |Finding { weight, diagnostic }| {
-        let tolerated = match weight {
-            Weight::Warning => true,
-            Weight::Deferrable => options.lenient || options.keeps_mistakes,
-            Weight::Mendable => options.keeps_mistakes,
-            Weight::Error => false,
+    let judge = |Finding { gravity, diagnostic }| {
+        let tolerated = match gravity {
+            Gravity::Warning => true,
+            Gravity::Deferrable => options.lenient || options.keeps_mistakes,
+            Gravity::Mendable => options.keeps_mistakes,
+            Gravity::Error => false,
         };
         let severity =
             if tolerated && !options.strict { Severity::Warning } else { Severity::Error };

@@ -1,9 +1,10 @@
 //! Tells which kind of source a file is, from its name or else from what it holds.
 
-use super::files::Files;
-use super::git::CLONE_HELP;
-use super::{brainfuck, lines, text};
-use crate::{Form, ReadOptions};
+use crate::brainfuck;
+use crate::files::{Files, lines};
+use crate::git::CLONE_HELP;
+use crate::options::{Form, ReadOptions};
+use crate::text::ReadText;
 use legit_core::diagnostic::Diagnostic;
 use std::path::Path;
 
@@ -37,8 +38,8 @@ pub(super) fn recognize(bytes: &[u8], path: &Path, files: &dyn Files) -> Result<
     let commands = code.iter().filter(|byte| b"+-<>[].,".contains(byte)).count();
     let others =
         code.iter().filter(|&&byte| !byte.is_ascii_whitespace() && byte != 0).count() - commands;
-    let as_text = text::read(bytes, path, files, &ReadOptions::default());
-    if as_text.is_ok_and(|text| text.commits.iter().any(|commit| !commit.words.is_empty())) {
+    let as_text = ReadText::read(bytes, path, files, &ReadOptions::default());
+    if as_text.is_ok_and(|text| text.has_words()) {
         Ok(Form::Text)
     } else if commands > 0 && commands >= others {
         Ok(Form::Brainfuck)

@@ -4,7 +4,7 @@ use legit_core::diagnostic::Diagnostic;
 use std::fmt::Display;
 
 const MAX_COMMITS: usize = 10_000_000;
-/// Of one commit, with its parents and its message.
+/// The largest commit object, with its parents and its message.
 pub(super) const MAX_COMMIT_BYTES: u64 = 16 << 20;
 pub(super) const MAX_FILE_BYTES: u64 = 128 << 20;
 

@@ -1,7 +1,9 @@
 //! A program as it has been read.
 
-use crate::ReadOptions;
 use crate::files::{Disk, Files};
+use crate::options::ReadOptions;
+use crate::read::{ReadForm, read, read_bytes};
+use crate::text::ReadText;
 use legit_core::diagnostic::Diagnostics;
 use legit_core::interpret::preload::{Limits, preload};
 use legit_core::program::stack_code::StackCode;
@@ -9,11 +11,16 @@ use legit_core::program::{Code, Program};
 use legit_core::progress::Progress;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// A program that has been read and checked.
 #[derive(Clone, Debug)]
-pub struct Source(Arc<Program>, Option<Arc<StackCode>>);
+pub struct Source {
+    text: Option<Arc<ReadText>>,
+    /// For a text, these two are made when they are first asked for.
+    commits: OnceLock<Arc<Program>>,
+    stack_code: OnceLock<Option<Arc<StackCode>>>,
+}
 
 impl Source {
     /// Reads the program at `path`. Its progress is in commits.
@@ -26,7 +33,7 @@ impl Source {
         options: &ReadOptions,
         progress: &Progress,
     ) -> Result<Self, Diagnostics> {
-        let program = crate::read(path, options, progress)?;
+        let program = read(path, options, progress)?;
         Self::finish_reading(program, path, &Disk, options)
     }
 
@@ -41,53 +48,91 @@ impl Source {
         other_file: impl Fn(&Path) -> io::Result<Vec<u8>>,
         options: &ReadOptions,
     ) -> Result<Self, Diagnostics> {
-        let program = crate::read_bytes(bytes, name, &other_file, options)?;
+        let program = read_bytes(bytes, name, &other_file, options)?;
         Self::finish_reading(program, name, &other_file, options)
     }
 
     fn finish_reading(
-        mut program: Program,
+        form: ReadForm,
         name: &Path,
         files: &dyn Files,
         options: &ReadOptions,
     ) -> Result<Self, Diagnostics> {
+        let (commits, stack_code) = Default::default();
+        let (mut program, code) = match form {
+            ReadForm::Text(text) if options.preload.is_none() => {
+                return Ok(Self { text: Some(text.into()), commits, stack_code });
+            }
+            ReadForm::Text(text) => (text.commits(), text.stack_code()),
+            ReadForm::Commits(program) => (program, None),
+        };
         program.sources.main = name.into();
-        let stack_code = program.sources.stack_code.take();
-        let Some(file) = &options.preload else { return Ok(Self(program.into(), stack_code)) };
+        let Some(file) = &options.preload else {
+            return Ok(Self { text: None, commits: Arc::new(program).into(), stack_code });
+        };
         program.sources.others.push(file.clone());
         let mut limits = Limits::default();
         limits.steps = options.preload_steps.unwrap_or(limits.steps);
         let input = files.read(file)?;
         let program = Arc::new(preload(program, &input, limits)?);
         // Without procedures the commits do as well, and need not run a second time.
-        let code = stack_code.and_then(Arc::into_inner).filter(|code| !code.procedures.is_empty());
+        let code = code.filter(|code| !code.procedures.is_empty());
         let preload = Some((input, Arc::clone(&program)));
-        Ok(Self(program, code.map(|code| StackCode { preload, ..code }.into())))
+        let code = code.map(|code| Arc::new(StackCode { preload, ..code }));
+        Ok(Self { text: None, commits: program.into(), stack_code: code.into() })
     }
 
-    /// The program in plain legit.
+    fn text(&self) -> &ReadText {
+        self.text.as_ref().expect("only a text is read without its commits")
+    }
+
+    /// The program, perhaps without its commits.
+    fn outline(&self) -> &Program {
+        self.commits.get().map_or_else(|| &self.text().outline, |program| program)
+    }
+
+    /// The program in plain legit. For a text, this spells out the library.
     pub fn commits(&self) -> &Program {
-        &self.0
+        self.shared_commits()
+    }
+
+    fn shared_commits(&self) -> &Arc<Program> {
+        self.commits.get_or_init(|| self.text().commits().into())
     }
 
     /// A text with its library words, variables and calls whole, before any preloading. `None` if
     /// the program is just its commits.
-    pub fn stack_code(&self) -> Option<&StackCode> {
-        self.1.as_deref()
+    pub fn stack_code(&self) -> Option<&Arc<StackCode>> {
+        self.stack_code.get_or_init(|| self.text.as_ref()?.stack_code().map(Arc::new)).as_ref()
     }
 
     /// The program as the compiler takes it.
     pub fn code(&self) -> Code<'_> {
-        self.1.as_ref().map_or(Code::Commits(&self.0), Code::Text)
+        self.stack_code().map_or_else(|| Code::Commits(self.shared_commits()), Code::Text)
     }
 
     /// What was accepted with a warning.
     pub fn warnings(&self) -> &Diagnostics {
-        &self.0.warnings
+        &self.outline().warnings
     }
 
     /// Where it was read from, and the other files that went into it.
     pub fn files(&self) -> (&Path, &[PathBuf]) {
-        (&self.0.sources.main, &self.0.sources.others)
+        let sources = &self.outline().sources;
+        (&sources.main, &sources.others)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn compiling_a_text_does_not_spell_out_its_library() {
+        let no_file = |_: &Path| Err(io::ErrorKind::NotFound.into());
+        let (text, name) = (b"var x get set x x x mul put", Path::new("square.legit"));
+        let source = Source::read_bytes(text, name, no_file, &ReadOptions::default()).unwrap();
+        assert!(source.warnings().is_empty() && source.files().0 == name);
+        assert!(matches!(source.code(), Code::Text(_)) && source.commits.get().is_none());
     }
 }

@@ -1,16 +1,15 @@
 //! Tells Cargo which files a program depends on.
 
 use super::git;
-use crate::{ReadOptions, Source};
+use crate::options::ReadOptions;
+use crate::source::Source;
 use std::path::{Path, PathBuf};
 
 /// Prints the lines by which a build script makes Cargo watch the program at `path`.
 pub fn track(path: &Path) {
-    let text = path
-        .is_file()
-        .then(|| super::read(path, &ReadOptions::default(), &Default::default()).ok())
-        .flatten();
-    let includes = text.into_iter().flat_map(|text| text.sources.others);
+    let read = || Source::read(path, &ReadOptions::default(), &Default::default()).ok();
+    let text = path.is_file().then(read).flatten();
+    let includes = text.iter().flat_map(|text| text.files().1).cloned();
     // Cargo takes the later of a link's own time and its target's. It also scans all that the link
     // leads to, which high up in an absolute path could be a whole disk.
     let ancestors = path.ancestors().take(if path.is_relative() { usize::MAX } else { 1 });

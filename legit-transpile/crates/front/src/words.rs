@@ -1,6 +1,6 @@
 //! Splits code into words, and reads each as an instruction or a jump.
 
-use super::findings::{Finding, Weight};
+use super::findings::{Finding, Gravity};
 use super::habits;
 use super::string::{self, TYPOGRAPHIC_QUOTES};
 use legit_core::diagnostic::{Diagnostic, Place, Severity, Site};
@@ -47,19 +47,38 @@ pub(super) fn jump_name(word: &str) -> Option<&str> {
     word.strip_prefix('[')?.strip_suffix(']')
 }
 
+pub(super) fn follows_jump(jump: &str) -> Diagnostic {
+    Diagnostic::warning(format!("the words after {} still run", quoted(jump)))
+        .help("a jump happens when its commit ends, and the last one wins: put it last")
+}
+
+pub(super) fn follows_quit(word: &str) -> Diagnostic {
+    Diagnostic::warning(format!("{} is ignored, since it comes after `quit`", quoted(word)))
+        .help("remove it")
+}
+
+/// Reads one word as an instruction, which fails if the word is a mistake. Each finding comes with
+/// the bytes that it is about.
+pub(super) fn read_word(word: &str, origin: Origin) -> (Instruction, Vec<(Range<usize>, Finding)>) {
+    let mut code = CommitCode::<()>::new(origin, word, false);
+    let read = code.instruction(word, &(0..word.len()));
+    let failure = code.words.into_iter().map(|word| word.instruction).next();
+    (failure.or(read).expect("a word that is no instruction fails"), code.findings)
+}
+
 /// One commit's code, read.
-pub(super) struct Code<T> {
+pub(super) struct CommitCode<T> {
     pub origin: Origin,
     pub text: Arc<str>,
     pub words: Vec<Word>,
     /// The last `[name]`, and where it goes if it goes anywhere.
     pub jump: Option<(Range<usize>, Option<T>)>,
-    /// Each with the bytes of the text that it is about.
+    /// The mistakes and warnings, each with the bytes of the text that it is about.
     pub findings: Vec<(Range<usize>, Finding)>,
     draft: bool,
 }
 
-impl<T> Code<T> {
+impl<T> CommitCode<T> {
     pub fn new(origin: Origin, text: &str, draft: bool) -> Self {
         Self {
             origin,
@@ -82,14 +101,11 @@ impl<T> Code<T> {
                 break;
             }
             if let Some(jump) = last_jump.take() {
-                let message = format!("the words after {} still run", quoted(&text[jump.clone()]));
-                let help =
-                    "a jump happens when its commit ends, and the last one wins: put it last";
-                self.note(jump, Diagnostic::warning(message).help(help));
+                self.note(jump.clone(), follows_jump(&text[jump]));
             }
             if let Some(name) = jump_name(word) {
                 let target = resolve(name, span.start)
-                    .map_err(|problem| self.fail(span.clone(), problem, Weight::Deferrable));
+                    .map_err(|problem| self.fail(span.clone(), problem, Gravity::Deferrable));
                 self.jump = Some((span.clone(), target.ok()));
                 last_jump = Some(span);
             } else if let Some(instruction) = self.instruction(word, &span) {
@@ -102,11 +118,11 @@ impl<T> Code<T> {
         self.words.last().is_some_and(|word| word.instruction == Instruction::Quit)
     }
 
-    /// Takes the findings, of a text that starts at `place`.
+    /// Takes the findings, and gives each its site. The text starts at `place`.
     pub fn findings_at(&mut self, place: &Place) -> Vec<Finding> {
-        let located = |(span, Finding { weight, diagnostic })| {
+        let located = |(span, Finding { gravity, diagnostic })| {
             let site = Site { place: place.clone(), code: Arc::clone(&self.text), span };
-            Finding { weight, diagnostic: diagnostic.at(site) }
+            Finding { gravity, diagnostic: diagnostic.at(site) }
         };
         self.findings.drain(..).map(located).collect()
     }
@@ -114,16 +130,16 @@ impl<T> Code<T> {
     /// Records a warning, or an error that `--lenient` does not defer.
     pub fn note(&mut self, span: Range<usize>, diagnostic: Diagnostic) {
         match diagnostic.severity {
-            Severity::Error => self.fail(span, diagnostic, Weight::Mendable),
+            Severity::Error => self.fail(span, diagnostic, Gravity::Mendable),
             Severity::Warning => self.findings.push((span, diagnostic.into())),
         }
     }
 
-    pub fn fail(&mut self, span: Range<usize>, diagnostic: Diagnostic, weight: Weight) {
+    pub fn fail(&mut self, span: Range<usize>, diagnostic: Diagnostic, gravity: Gravity) {
         let message = format!("{} in {}", diagnostic.message, self.origin);
         self.words
             .push(Word { instruction: Instruction::Fail(message.into()), span: span.clone() });
-        self.findings.push((span, Finding { weight, diagnostic }));
+        self.findings.push((span, Finding { gravity, diagnostic }));
     }
 
     fn ignore_rest(&mut self, start: usize) {
@@ -134,9 +150,7 @@ impl<T> Code<T> {
             jump_name(word).is_none() && trial.instruction(word, span).is_none()
         });
         if let Some(span) = invalid {
-            let message =
-                format!("{} is ignored, since it comes after `quit`", quoted(&text[span.clone()]));
-            self.note(span, Diagnostic::warning(message).help("remove it"));
+            self.note(span.clone(), follows_quit(&text[span]));
         }
     }
 
@@ -198,7 +212,7 @@ impl<T> Code<T> {
             let spelling = if self.draft { word.to_owned() } else { format!("\"{word}\"") };
             (spelling, Instruction::Number(i64::from(letter)))
         } else {
-            self.fail(span.clone(), unknown_word(word), Weight::Deferrable);
+            self.fail(span.clone(), unknown_word(word), Gravity::Deferrable);
             return None;
         };
         if spelling != word {

@@ -4,7 +4,7 @@ use crate::thresholds::calls::MAX_SHALLOW;
 use crate::{Function, Op, Width};
 use legit_core::index::{IndexVec, index_type};
 use legit_core::program::Commit;
-use legit_core::program::module::IndexError;
+use legit_core::program::stack_code::IndexError;
 use rustc_hash::FxHashMap;
 use std::ops::RangeInclusive;
 use std::sync::Arc;

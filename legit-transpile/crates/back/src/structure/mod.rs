@@ -13,7 +13,7 @@ mod rewrite;
 mod tree;
 mod unroll;
 
-pub use legit_core::program::module::IndexError;
+pub use legit_core::program::stack_code::IndexError;
 pub use needs::RuntimeNeeds;
 pub use outline::{
     Definition, DefinitionKind, InterpretedCode, Outline, PreloadedState, RuntimeCalls,

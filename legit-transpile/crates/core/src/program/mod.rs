@@ -1,6 +1,5 @@
 //! A program: the graph of instructions that every reader yields.
 
-pub mod module;
 pub mod order;
 pub mod partition;
 pub mod preloaded;
@@ -15,7 +14,6 @@ use crate::diagnostic::Diagnostics;
 use crate::hash::Hash;
 use crate::index::{IndexVec, index_type};
 use crate::printable::printable;
-use module::Module;
 use preloaded::Preloaded;
 use source_map::SourceMap;
 use std::collections::BTreeMap;
@@ -58,10 +56,6 @@ pub struct Sources {
     pub cell_names: Arc<CellNames>,
     /// For a text, if the options asked for it and the commits are still those that were read.
     pub map: Option<Arc<SourceMap>>,
-    /// For a text whose commits are still those that were read, if it has one.
-    pub module: Option<Arc<Module>>,
-    /// For a text, until the reader has handed it on.
-    pub stack_code: Option<Arc<stack_code::StackCode>>,
 }
 
 /// The name of each variable and array of a text, by its first position on the tape.

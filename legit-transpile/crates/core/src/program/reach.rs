@@ -4,7 +4,7 @@
 //! the commits on its other side never run, and what their messages say does not matter.
 
 use super::{Commit, CommitId, Instruction, Next, Program};
-use crate::index::IndexVec;
+use crate::index::{Index, IndexVec};
 use crate::thresholds::reach::DEPTH;
 use std::ops::Range;
 
@@ -40,7 +40,7 @@ impl Known {
     }
 
     /// The index of the first of a branch's `targets` that it cannot select, and why not.
-    pub fn unselected(self, targets: &[CommitId]) -> Option<(usize, String)> {
+    pub fn unselected<Target>(self, targets: &[Target]) -> Option<(usize, String)> {
         let index =
             (0..targets.len()).find(|index| !self.selected(targets.len()).contains(index))?;
         let value =
@@ -65,13 +65,18 @@ impl KnownStack {
         self.top[0]
     }
 
-    fn push(&mut self, value: Known) {
+    /// Knows nothing any more.
+    pub fn forget(&mut self) {
+        *self = Self::all(Known::Nothing);
+    }
+
+    pub fn push(&mut self, value: Known) {
         self.below = self.below.join(self.top[DEPTH - 1]);
         self.top.rotate_right(1);
         self.top[0] = value;
     }
 
-    fn pop(&mut self) -> Known {
+    pub fn pop(&mut self) -> Known {
         let value = std::mem::replace(&mut self.top[0], self.below);
         self.top.rotate_left(1);
         value
@@ -110,26 +115,38 @@ impl KnownStack {
             InputEnded => self.push(Known::Truth),
             Quit | Abort(_) => {}
             // Once it is corrected, the word could do anything.
-            Fail(_) => *self = Self::all(Known::Nothing),
+            Fail(_) => self.forget(),
         }
     }
 }
 
-/// For each commit, what is known of the stack as it starts. `None` is certain never to run.
-pub fn stacks(commits: &IndexVec<CommitId, Commit>) -> IndexVec<CommitId, Option<KnownStack>> {
-    let mut stacks = IndexVec::filled(None::<KnownStack>, commits.len());
-    let mut pending = vec![(Program::ENTRY, KnownStack::all(Known::Constant(0)))];
+/// For each of `count` blocks, what is known of the stack as it starts. `None` is certain never to
+/// run. `run` applies a block, and returns what that pops to pick one of its `targets`.
+pub fn propagate<'a, Block: Index + 'a>(
+    count: usize,
+    entry: Block,
+    run: impl Fn(Block, &mut KnownStack) -> Known,
+    targets: impl Fn(Block) -> &'a [Block],
+) -> IndexVec<Block, Option<KnownStack>> {
+    let mut stacks = IndexVec::filled(None::<KnownStack>, count);
+    let mut pending = vec![(entry, KnownStack::all(Known::Constant(0)))];
     while let Some((id, arriving)) = pending.pop() {
         let mut stack = stacks[id].map_or(arriving, |known| known.join(arriving));
         if stacks[id].replace(stack) == Some(stack) {
             continue;
         }
-        let (selector, targets) = (stack.run(&commits[id]), commits[id].next.targets());
+        let (selector, targets) = (run(id, &mut stack), targets(id));
         pending.extend(
             targets[selector.selected(targets.len())].iter().map(|&target| (target, stack)),
         );
     }
     stacks
+}
+
+/// The same for a program's commits.
+pub fn stacks(commits: &IndexVec<CommitId, Commit>) -> IndexVec<CommitId, Option<KnownStack>> {
+    let run = |id, stack: &mut KnownStack| stack.run(&commits[id]);
+    propagate(commits.len(), Program::ENTRY, run, |id| commits[id].next.targets())
 }
 
 /// For each commit, what it pops to pick its target. `None` is certain never to run.

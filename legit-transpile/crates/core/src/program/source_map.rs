@@ -1,5 +1,6 @@
 //! Ties the commits of a text to the lines, names and calls that its author wrote.
 
+use super::stack_code::TextVariable;
 use super::{CommitId, Origin};
 use crate::index::{IndexVec, index_type};
 use std::ops::Range;
@@ -13,14 +14,14 @@ index_type!(
 #[derive(Debug, Default)]
 pub struct SourceMap {
     /// A line comes anew each time that the expansion arrives at it.
-    pub lines: Vec<Line>,
-    pub commits: IndexVec<CommitId, Written>,
-    pub globals: Vec<Variable>,
-    pub procedures: IndexVec<ProcedureId, Procedure>,
+    pub lines: Vec<MappedLine>,
+    pub commits: IndexVec<CommitId, MappedCommit>,
+    pub globals: Vec<TextVariable>,
+    pub procedures: IndexVec<ProcedureId, MappedProcedure>,
 }
 
 #[derive(Debug)]
-pub struct Line {
+pub struct MappedLine {
     pub origin: Origin,
     /// Without its comment.
     pub text: Arc<str>,
@@ -28,11 +29,11 @@ pub struct Line {
 
 /// What a commit stands for.
 #[derive(Debug)]
-pub struct Written {
+pub struct MappedCommit {
     /// The first starts with the commit's first word.
     pub phrases: Vec<Phrase>,
     pub procedure: Option<ProcedureId>,
-    pub exit: Exit,
+    pub exit: Departure,
 }
 
 /// The words of a commit that one written word has become.
@@ -52,7 +53,7 @@ pub struct Phrase {
 
 /// Why a commit leads where it does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Exit {
+pub enum Departure {
     /// The text goes on there, or a library word does.
     Implied,
     /// A keyword in the program's own text says so.
@@ -63,20 +64,11 @@ pub enum Exit {
 }
 
 #[derive(Debug)]
-pub struct Procedure {
+pub struct MappedProcedure {
     pub name: String,
     pub param_count: usize,
     /// The parameters come first.
-    pub locals: Vec<Variable>,
-}
-
-#[derive(Debug)]
-pub struct Variable {
-    pub name: String,
-    /// Of its first cell on the tape.
-    pub position: i64,
-    /// `None` unless it is an array.
-    pub length: Option<i64>,
+    pub locals: Vec<TextVariable>,
 }
 
 impl Phrase {
@@ -93,7 +85,7 @@ impl SourceMap {
     }
 
     /// The variables that the code of `commit` can name, with the locals first.
-    pub fn visible(&self, commit: CommitId) -> impl Iterator<Item = &Variable> {
+    pub fn visible(&self, commit: CommitId) -> impl Iterator<Item = &TextVariable> {
         let procedure = self.commits[commit].procedure;
         procedure.into_iter().flat_map(|id| &self.procedures[id].locals).chain(&self.globals)
     }

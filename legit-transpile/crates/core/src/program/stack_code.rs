@@ -8,12 +8,16 @@
 //! It does what the text's plain legit does, under either rule for overflow. But each library word
 //! is an *intrinsic*, an operation that the compiler knows.
 
-use super::module::{IndexError, Intrinsic, VariableId};
 use super::source_map::ProcedureId;
 use super::{Commit, CommitId, Instruction, Program};
-use crate::index::IndexVec;
+use crate::index::{IndexVec, index_type};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
+
+index_type!(
+    /// A place among all the variables and arrays of a text.
+    VariableId, "x"
+);
 
 /// The cells that recursive calls in progress may take in all.
 pub const FRAME_CELLS: i64 = 1 << 24;
@@ -23,8 +27,8 @@ pub struct StackCode {
     /// The edges between the basic blocks, with the origin, labels and source line of each.
     pub graph: Program,
     pub blocks: IndexVec<CommitId, StackBlock>,
-    pub variables: IndexVec<VariableId, Variable>,
-    pub procedures: IndexVec<ProcedureId, Procedure>,
+    pub variables: IndexVec<VariableId, TextVariable>,
+    pub procedures: IndexVec<ProcedureId, StackProcedure>,
     /// The position just right of the room that plain legit has on the tape for frames.
     pub frames_end: i64,
     /// Under `--preload`: the input that comes first, and the commits once they have read it.
@@ -44,7 +48,7 @@ pub struct StackBlock {
 }
 
 #[derive(Clone, Debug)]
-pub struct Variable {
+pub struct TextVariable {
     pub name: String,
     /// Its place on the tape in plain legit, which no other operation reaches.
     pub position: i64,
@@ -53,7 +57,7 @@ pub struct Variable {
 }
 
 #[derive(Clone, Debug)]
-pub struct Procedure {
+pub struct StackProcedure {
     pub name: String,
     /// It has no words, and shows the line of the declaration.
     pub heading: Commit,
@@ -83,4 +87,77 @@ pub struct Frame {
     pub cells: i64,
     /// The error if there are not that many left.
     pub too_deep: Box<str>,
+}
+
+/// What the message about an index out of range is made of.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct IndexError {
+    pub array: String,
+    pub length: i64,
+    pub place: String,
+}
+
+/// Each does what the library's macro of its name does, without using the scratch cells.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Intrinsic {
+    Swap,
+    Over,
+    Rot,
+    Negate,
+    Min,
+    Max,
+    Mul,
+    DivMod,
+    And,
+    Or,
+    Xor,
+    Shl,
+    Shr,
+    ReadNumber,
+    PrintNumber,
+    IsIndex,
+    /// These two read and write the cell at a computed distance from the head.
+    Fetch,
+    Deposit,
+}
+
+impl Intrinsic {
+    pub fn named(name: &str) -> Option<Self> {
+        Some(match name {
+            "swap" => Self::Swap,
+            "over" => Self::Over,
+            "rot" => Self::Rot,
+            "negate" => Self::Negate,
+            "min" => Self::Min,
+            "max" => Self::Max,
+            "mul" => Self::Mul,
+            "divmod" => Self::DivMod,
+            "and" => Self::And,
+            "or" => Self::Or,
+            "xor" => Self::Xor,
+            "shl" => Self::Shl,
+            "shr" => Self::Shr,
+            "read-number" => Self::ReadNumber,
+            "print-number" => Self::PrintNumber,
+            "_is-index" => Self::IsIndex,
+            "_fetch" => Self::Fetch,
+            "_deposit" => Self::Deposit,
+            _ => return None,
+        })
+    }
+
+    /// How many values it takes from the stack, and how many it leaves.
+    pub fn arity(self) -> (usize, usize) {
+        match self {
+            Self::Swap | Self::DivMod => (2, 2),
+            Self::Over => (2, 3),
+            Self::Rot => (3, 3),
+            Self::Negate | Self::Fetch => (1, 1),
+            Self::Min | Self::Max | Self::Mul | Self::IsIndex => (2, 1),
+            Self::And | Self::Or | Self::Xor | Self::Shl | Self::Shr => (2, 1),
+            Self::ReadNumber => (0, 1),
+            Self::PrintNumber => (1, 0),
+            Self::Deposit => (2, 0),
+        }
+    }
 }

@@ -1,7 +1,6 @@
 //! Estimates of what commits come to, for choosing where to cut a program.
 
-use super::module::Intrinsic;
-use super::stack_code::{Operation, StackBlock};
+use super::stack_code::{Intrinsic, Operation, StackBlock};
 use super::{Commit, CommitId, Instruction, Next, Program, Word};
 use crate::index::IndexVec;
 use crate::thresholds::weight::{IO_SURCHARGE, UNOPTIMIZED_WORD};

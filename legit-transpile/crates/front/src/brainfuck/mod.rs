@@ -8,7 +8,7 @@ pub use sequence::sequence;
 pub use tree::{Tree, Visit};
 
 use super::findings::verdict;
-use crate::ReadOptions;
+use crate::options::ReadOptions;
 use encoding_rs::UTF_8;
 use legit_core::diagnostic::{Diagnostic, Diagnostics};
 use legit_core::program::Program;

@@ -3,9 +3,9 @@
 //! A run of `+` and `-` is one addition, and a run of `>` and `<` one move. All else is left to the
 //! optimizer, which sees what a person would have written in legit.
 
-use super::tree::{Command, Position, Run, Tree, Visit};
+use super::tree::{BrainfuckCommand, CommandPosition, CommandRun, Tree, Visit};
 use crate::limits::CommitLimit;
-use crate::{Eof, ReadOptions};
+use crate::options::{Eof, ReadOptions};
 use Instruction::*;
 use legit_core::diagnostic::Diagnostic;
 use legit_core::index::{Index, IndexVec};
@@ -21,7 +21,7 @@ pub(super) fn translate(
     tree: &Tree,
     options: &ReadOptions,
 ) -> Result<IndexVec<CommitId, Commit>, Diagnostic> {
-    let mut translator = Translator {
+    let mut translator = BrainfuckTranslator {
         modulus: options.cell_bits.modulus(),
         eof: options.eof,
         limit: CommitLimit::new(),
@@ -35,7 +35,7 @@ pub(super) fn translate(
         spellings: FxHashMap::default(),
     };
     // The whole groups that have been found to fit in the stretch, and then the next group.
-    let (mut pending, mut fitting, mut length) = (Vec::<Run>::new(), 0, 0);
+    let (mut pending, mut fitting, mut length) = (Vec::<CommandRun>::new(), 0, 0);
     let mut runs = tree.runs().peekable();
     while let Some(run) = runs.next() {
         pending.push(run);
@@ -82,9 +82,9 @@ pub(super) fn check_size(code: &str, options: &ReadOptions) -> Result<(), Diagno
     limit.check(commits)
 }
 
-/// Whether both add, or both move.
-fn is_one_group(a: &Run, b: &Run) -> bool {
-    use {Command::*, Visit::Command as Do};
+/// Whether two commands merge into one run: both change the cell, or both move the head.
+fn is_one_group(a: &CommandRun, b: &CommandRun) -> bool {
+    use {BrainfuckCommand::*, Visit::BrainfuckCommand as Do};
     matches!(
         (a.visit, b.visit),
         (Do(Increment | Decrement), Do(Increment | Decrement))
@@ -94,13 +94,13 @@ fn is_one_group(a: &Run, b: &Run) -> bool {
 
 type Spelling = (Arc<str>, Arc<[Word]>);
 
-struct Translator {
+struct BrainfuckTranslator {
     /// `None` if the cells wrap as legit's own do.
     modulus: Option<i64>,
     eof: Eof,
     limit: CommitLimit,
     commits: IndexVec<CommitId, Commit>,
-    /// Of the commit that is being written.
+    /// The instructions so far of the commit that is being written.
     words: Vec<Instruction>,
     labels: Vec<String>,
     line: usize,
@@ -112,15 +112,15 @@ struct Translator {
     spellings: FxHashMap<Vec<Instruction>, Spelling>,
 }
 
-impl Translator {
-    fn stretch(&mut self, stretch: &[Run]) -> Result<(), Diagnostic> {
+impl BrainfuckTranslator {
+    fn stretch(&mut self, stretch: &[CommandRun]) -> Result<(), Diagnostic> {
         if !self.words.is_empty() {
             self.finish(&[1]);
         }
         let mut symbols = String::with_capacity(2 * STRETCH);
         for run in stretch {
             let symbol = match run.visit {
-                Visit::Command(command) => command.symbol(),
+                Visit::BrainfuckCommand(command) => command.symbol(),
                 Visit::Enter => '[',
                 Visit::Leave => ']',
             };
@@ -133,27 +133,31 @@ impl Translator {
         self.limit.check(self.commits.len())
     }
 
-    fn group(&mut self, group: &[Run]) {
-        let net = |upward: Command| -> i64 {
-            let sign = |run: &Run| if run.visit == Visit::Command(upward) { 1 } else { -1 };
+    fn group(&mut self, group: &[CommandRun]) {
+        let net = |upward: BrainfuckCommand| -> i64 {
+            let sign = |run: &CommandRun| {
+                if run.visit == Visit::BrainfuckCommand(upward) { 1 } else { -1 }
+            };
             group.iter().map(|run| sign(run) * run.count as i64).sum()
         };
         match group[0].visit {
-            Visit::Command(Command::Increment | Command::Decrement) => {
-                self.add(net(Command::Increment))
+            Visit::BrainfuckCommand(BrainfuckCommand::Increment | BrainfuckCommand::Decrement) => {
+                self.add(net(BrainfuckCommand::Increment))
             }
-            Visit::Command(Command::Forward | Command::Backward) => match net(Command::Forward) {
-                0 => {}
-                cells @ 1.. => self.words.extend([Number(cells), Right]),
-                cells => self.words.extend([Number(-cells), Left]),
-            },
-            Visit::Command(Command::Output) => self.words.extend([Read, Put]),
-            Visit::Command(Command::Input) => self.input(),
+            Visit::BrainfuckCommand(BrainfuckCommand::Forward | BrainfuckCommand::Backward) => {
+                match net(BrainfuckCommand::Forward) {
+                    0 => {}
+                    cells @ 1.. => self.words.extend([Number(cells), Right]),
+                    cells => self.words.extend([Number(-cells), Left]),
+                }
+            }
+            Visit::BrainfuckCommand(BrainfuckCommand::Output) => self.words.extend([Read, Put]),
+            Visit::BrainfuckCommand(BrainfuckCommand::Input) => self.input(),
             Visit::Enter => {
                 self.words.push(Read);
                 let test = self.finish(&[1]);
                 self.open.push(test);
-                let Position { line, column } = group[0].position;
+                let CommandPosition { line, column } = group[0].position;
                 self.labels.push(format!("loop-{line}-{column}"));
             }
             Visit::Leave => {

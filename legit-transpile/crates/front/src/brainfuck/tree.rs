@@ -1,7 +1,7 @@
 //! Parses Brainfuck into a tree, in which only the root and loops have children.
 
+use crate::files::lines;
 use crate::habits::COLOUR_CODE;
-use crate::lines;
 use legit_core::diagnostic::{Diagnostic, Diagnostics, Place, Site};
 use legit_core::printable::quoted;
 use std::ops::Range;
@@ -11,7 +11,7 @@ use std::sync::Arc;
 const MAX_ERRORS: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Command {
+pub enum BrainfuckCommand {
     Forward,
     Backward,
     Increment,
@@ -20,8 +20,8 @@ pub enum Command {
     Input,
 }
 
-impl Command {
-    /// In the order of the variants.
+impl BrainfuckCommand {
+    /// The character of each command, in the order of the variants.
     const ALL: [(Self, char, &str); 6] = [
         (Self::Forward, '>', "forward"),
         (Self::Backward, '<', "backward"),
@@ -46,39 +46,39 @@ impl Command {
 
 /// Both count from 1, and columns are in characters. The limit on a file's size keeps them small.
 #[derive(Clone, Copy, Debug)]
-pub struct Position {
+pub struct CommandPosition {
     pub line: u32,
     pub column: u32,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub enum Node {
-    /// So many of one command, side by side. Input and output come singly.
-    Run(Command, u32),
+pub enum BrainfuckNode {
+    /// One command, repeated a number of times in a row. Input and output come singly.
+    CommandRun(BrainfuckCommand, u32),
     /// Its descendants are the nodes after it, up to the one at index `end`.
-    Loop { end: u32, closing: Position },
+    Loop { end: u32, closing: CommandPosition },
 }
 
 /// The nodes below the root, in preorder. Since none owns another, no depth takes recursion.
 #[derive(Debug)]
 pub struct Tree {
-    nodes: Vec<(Node, Position)>,
+    nodes: Vec<(BrainfuckNode, CommandPosition)>,
 }
 
 /// A step of a walk through a tree.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Visit {
-    Command(Command),
+    BrainfuckCommand(BrainfuckCommand),
     Enter,
     Leave,
 }
 
 /// A step, and how often it repeats from its position on.
 #[derive(Clone, Copy)]
-pub struct Run {
+pub struct CommandRun {
     pub visit: Visit,
     pub count: usize,
-    pub position: Position,
+    pub position: CommandPosition,
 }
 
 impl Tree {
@@ -89,24 +89,25 @@ impl Tree {
         for (code, line) in lines(text).zip(1..) {
             let mut previous = None;
             for ((byte, symbol), column) in code.char_indices().zip(1..) {
-                let (position, span) = (Position { line, column }, byte..byte + symbol.len_utf8());
-                match (symbol, Command::written_as(symbol)) {
+                let (position, span) =
+                    (CommandPosition { line, column }, byte..byte + symbol.len_utf8());
+                match (symbol, BrainfuckCommand::written_as(symbol)) {
                     (_, Some(command)) => match nodes.last_mut() {
-                        Some((Node::Run(_, count), _))
+                        Some((BrainfuckNode::CommandRun(_, count), _))
                             if previous == Some(symbol) && !".,".contains(symbol) =>
                         {
                             *count += 1
                         }
-                        _ => nodes.push((Node::Run(command, 1), position)),
+                        _ => nodes.push((BrainfuckNode::CommandRun(command, 1), position)),
                     },
                     ('[', _) => {
                         open.push((nodes.len(), (line, span)));
-                        nodes.push((Node::Loop { end: 0, closing: position }, position));
+                        nodes.push((BrainfuckNode::Loop { end: 0, closing: position }, position));
                     }
                     (']', _) => match open.pop() {
                         Some((start, _)) => {
                             let end = nodes.len() as u32;
-                            nodes[start].0 = Node::Loop { end, closing: position };
+                            nodes[start].0 = BrainfuckNode::Loop { end, closing: position };
                         }
                         None if unopened.len() < MAX_ERRORS => unopened.push((line, span)),
                         None => {}
@@ -138,9 +139,10 @@ impl Tree {
     }
 
     /// Likewise, with equal commands side by side as one.
-    pub fn runs(&self) -> impl Iterator<Item = Run> {
-        let run = |visit, count: u32, position| Run { visit, count: count as usize, position };
-        let (mut next, mut open) = (0, Vec::<(u32, Position)>::new());
+    pub fn runs(&self) -> impl Iterator<Item = CommandRun> {
+        let run =
+            |visit, count: u32, position| CommandRun { visit, count: count as usize, position };
+        let (mut next, mut open) = (0, Vec::<(u32, CommandPosition)>::new());
         std::iter::from_fn(move || {
             if let Some((_, closing)) = open.pop_if(|(end, _)| *end as usize == next) {
                 return Some(run(Visit::Leave, 1, closing));
@@ -148,8 +150,10 @@ impl Tree {
             let &(node, position) = self.nodes.get(next)?;
             next += 1;
             Some(match node {
-                Node::Run(command, count) => run(Visit::Command(command), count, position),
-                Node::Loop { end, closing } => {
+                BrainfuckNode::CommandRun(command, count) => {
+                    run(Visit::BrainfuckCommand(command), count, position)
+                }
+                BrainfuckNode::Loop { end, closing } => {
                     open.push((end, closing));
                     run(Visit::Enter, 1, position)
                 }

@@ -14,7 +14,7 @@ const UNKNOWN: char = char::REPLACEMENT_CHARACTER;
 pub(super) struct Decoded<'a> {
     /// It has the replacement character for whatever could not be decoded.
     pub text: Cow<'a, str>,
-    /// The error to report if one of those is in the code.
+    /// The error to report if the code holds such a replacement character.
     pub failure: Option<Diagnostic>,
 }
 
@@ -49,7 +49,7 @@ pub(super) fn shows_ascii_otherwise(declared: &str) -> bool {
     SHIFT_JIS_NAMES.contains(&&*normalized(declared))
 }
 
-/// In capitals, without punctuation or a suffix such as `//TRANSLIT`.
+/// The name of an encoding in capitals, without punctuation or a suffix such as `//TRANSLIT`.
 fn normalized(name: &str) -> String {
     let name = name.split("//").next().unwrap_or_default();
     name.replace(['-', '_'], "").to_ascii_uppercase()

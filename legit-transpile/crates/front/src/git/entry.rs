@@ -9,7 +9,7 @@ use legit_core::hash::Hash;
 use legit_core::printable::quoted;
 use std::path::Path;
 
-pub(super) struct Entry {
+pub(super) struct EntryCommit {
     pub commit: Hash,
     /// Set if the user may have meant another commit.
     pub warning: Option<Diagnostic>,
@@ -19,9 +19,9 @@ pub(super) fn find(
     opened: &Opened,
     refs: &Refs<'_>,
     revision: Option<&str>,
-) -> Result<Entry, Diagnostic> {
+) -> Result<EntryCommit, Diagnostic> {
     if let Some(revision) = revision {
-        return Ok(Entry { commit: commit_named(refs, revision)?, warning: None });
+        return Ok(EntryCommit { commit: commit_named(refs, revision)?, warning: None });
     }
     let pinned = match &opened.provenance {
         Provenance::InPlace(path) => superproject(path).map(|(_, pinned)| pinned),
@@ -29,7 +29,7 @@ pub(super) fn find(
     };
     // `git submodule update` checks the pinned commit out, and leaves `master` wherever it was.
     if let Some(commit) = pinned.filter(|pinned| refs.all.get("HEAD") == Some(pinned)) {
-        return Ok(Entry { commit, warning: None });
+        return Ok(EntryCommit { commit, warning: None });
     }
     let (name, commit) = usual(refs)?;
     let warning = match pinned.filter(|&pinned| pinned != commit) {
@@ -48,7 +48,7 @@ pub(super) fn find(
             .help(format!("run `git branch master {name}`, or pass `--entry {name}`"))
         }),
     };
-    Ok(Entry { commit, warning })
+    Ok(EntryCommit { commit, warning })
 }
 
 /// The first that exists of `master`, here or on a remote, `main` and `HEAD`.

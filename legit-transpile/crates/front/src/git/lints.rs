@@ -1,13 +1,13 @@
 //! What is valid in a repository, but probably a mistake.
 
-use super::Walk;
 use super::message::Message;
 use super::stored::Stored;
-use crate::words::Code;
+use super::walk::CommitWalk;
+use crate::words::CommitCode;
 use legit_core::diagnostic::{Diagnostic, Place, Site};
 use legit_core::program::{Instruction, Origin, reach};
 
-pub(super) fn lints(walk: &Walk<'_>) -> Vec<Diagnostic> {
+pub(super) fn lints(walk: &CommitWalk<'_>) -> Vec<Diagnostic> {
     let mut lints = Vec::new();
     let selectors = reach::selectors(&walk.commits);
     for ((id, commit), &hash) in walk.commits.entries().zip(&walk.hashes) {
@@ -35,7 +35,7 @@ pub(super) fn lints(walk: &Walk<'_>) -> Vec<Diagnostic> {
 /// Warns if the line under the subject, which is at `place`, reads as instructions.
 pub(super) fn second_line(message: &Message, place: Place) -> Option<Diagnostic> {
     let line = message.second_line.as_deref()?;
-    let mut code = Code::new(Origin::Line(2, None), line, false);
+    let mut code = CommitCode::new(Origin::Line(2, None), line, false);
     code.read(|_, _| Ok(()));
     let is_mistake =
         |word: &legit_core::program::Word| matches!(word.instruction, Instruction::Fail(_));

@@ -1,8 +1,8 @@
 //! Finds the code in a commit's message.
 
 use super::encoding::{decode, shows_ascii_otherwise};
-use crate::lines;
-use crate::words::{Code, is_space};
+use crate::files::lines;
+use crate::words::{CommitCode, is_space};
 use legit_core::diagnostic::Diagnostic;
 use legit_core::printable::quoted;
 
@@ -74,7 +74,7 @@ impl Message {
     /// Reads the words into `code`, whose text is this message's. `resolve` looks a tag up.
     pub fn read_into<T>(
         &self,
-        code: &mut Code<T>,
+        code: &mut CommitCode<T>,
         resolve: impl Fn(&str) -> Result<T, Diagnostic>,
     ) {
         if let Some(finding) = self.problem.as_ref().or(self.doubt.as_ref()) {

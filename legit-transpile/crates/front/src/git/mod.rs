@@ -1,4 +1,4 @@
-//! Reads a Git repository, from its entry along every edge that execution could follow.
+//! Reads a Git repository or a bundle.
 
 mod alterations;
 mod bundle;
@@ -13,31 +13,25 @@ mod refs;
 mod revision;
 pub mod store;
 mod stored;
+mod walk;
 pub(super) mod watch;
 
 pub(super) use bundle::is_bundle;
 pub use hook::check_message;
 pub(super) use open::{CLONE_HELP, is_url};
 
-use super::findings::{Finding, Weight, verdict};
-use super::limits::{CommitLimit, MAX_COMMIT_BYTES};
-use super::words::{Code, DRAFT_NAMES, jump_name, spans};
-use crate::{Dialect, ReadOptions};
+use crate::findings::{Finding, verdict};
+use crate::options::{Dialect, ReadOptions};
 use alterations::Alterations;
-use entry::Entry;
-use legit_core::diagnostic::{Diagnostic, Diagnostics, Place};
-use legit_core::hash::Hash;
-use legit_core::index::{Index, IndexVec};
-use legit_core::printable::quoted;
-use legit_core::program::{Commit, CommitId, Next, Origin, Program, reach};
+use entry::EntryCommit;
+use legit_core::diagnostic::Diagnostics;
+use legit_core::program::Program;
 use legit_core::progress::Progress;
 use open::Opened;
 use refs::Refs;
-use rustc_hash::FxHashMap;
 use std::io::BufRead;
 use std::path::Path;
-use store::Unreadable;
-use stored::Stored;
+use walk::{CommitWalk, WalkedRepository};
 
 pub(super) fn read(
     path: &Path,
@@ -63,13 +57,14 @@ fn read_opened(
     progress: &Progress,
 ) -> Result<Program, Diagnostics> {
     let refs = Refs::load(opened, options.push.as_deref())?;
-    let Entry { commit: entry, warning: entry_warning } =
+    let EntryCommit { commit: entry, warning: entry_warning } =
         entry::find(opened, &refs, options.entry.as_deref())?;
-    let source = Source { alterations: Alterations::load(&refs), refs, progress };
+    let source = WalkedRepository { alterations: Alterations::load(&refs), refs, progress };
 
-    let mut walk = Walk::new(&source, entry, options.dialect == Dialect::Draft, options.lenient)?;
+    let mut walk =
+        CommitWalk::new(&source, entry, options.dialect == Dialect::Draft, options.lenient)?;
     if options.dialect == Dialect::Auto && walk.looks_like_draft() {
-        walk = Walk::new(&source, entry, true, options.lenient)?;
+        walk = CommitWalk::new(&source, entry, true, options.lenient)?;
     }
     walk.judge_mistakes(options.lenient)?;
     let lints = options.lints.then(|| lints::lints(&walk));
@@ -77,174 +72,4 @@ fn read_opened(
     let findings = findings.chain(lints.into_iter().flatten().map(Finding::from));
     let findings = entry_warning.map(Finding::from).into_iter().chain(findings);
     verdict(walk.commits, findings, options)
-}
-
-struct Source<'a> {
-    refs: Refs<'a>,
-    alterations: Alterations,
-    progress: &'a Progress,
-}
-
-struct Walk<'a> {
-    source: &'a Source<'a>,
-    draft: bool,
-    /// Every commit met so far, in order. Those past the end of `commits` are still to be read.
-    hashes: Vec<Hash>,
-    ids: FxHashMap<Hash, CommitId>,
-    commits: IndexVec<CommitId, Commit>,
-    findings: Vec<(CommitId, Vec<Finding>)>,
-    has_jump_word: bool,
-    has_draft_word: bool,
-}
-
-impl<'a> Walk<'a> {
-    fn new(
-        source: &'a Source<'a>,
-        entry: Hash,
-        draft: bool,
-        lenient: bool,
-    ) -> Result<Self, Diagnostic> {
-        let mut walk = Self {
-            source,
-            draft,
-            hashes: Vec::new(),
-            ids: FxHashMap::default(),
-            commits: IndexVec::default(),
-            findings: Vec::new(),
-            has_jump_word: false,
-            has_draft_word: false,
-        };
-        let limit = CommitLimit::new();
-        walk.id(entry);
-        while let Some(&hash) = walk.hashes.get(walk.commits.len()) {
-            walk.add(Stored::read(source.refs.store, hash, draft)?);
-            source.progress.note(walk.commits.len(), 0);
-            if walk.commits.len() == prose::SAMPLE && !lenient {
-                prose::refuse_prose(walk.commits.iter())?;
-            }
-            limit.check(walk.hashes.len())?;
-        }
-        Ok(walk)
-    }
-
-    fn id(&mut self, hash: Hash) -> CommitId {
-        *self.ids.entry(hash).or_insert_with(|| {
-            self.hashes.push(hash);
-            CommitId::new(self.hashes.len() - 1)
-        })
-    }
-
-    fn add(&mut self, Stored { hash, parents, message }: Stored) {
-        let mut code = Code::new(Origin::Hash(hash), &message.code, self.draft);
-        message.read_into(&mut code, |name| self.source.refs.tag(name));
-        self.has_jump_word |=
-            spans(&message.code).any(|span| jump_name(&message.code[span]).is_some());
-        self.has_draft_word |= uses_draft_word(&message.code)
-            || message
-                .comment
-                .lines()
-                .any(|line| uses_draft_word(line) && is_draft_code(line, &code.origin));
-
-        let next = self.next(hash, &parents, &mut code);
-        if let Some(warning) = self.source.alterations.warning(hash) {
-            code.note(0..code.text.len(), warning);
-        }
-        code.words.shrink_to_fit();
-        let findings = code.findings_at(&Place::Commit(hash));
-        let id = self.commits.push(Commit {
-            source: None,
-            origin: code.origin,
-            code: code.text,
-            words: code.words.into(),
-            labels: self.source.refs.tags_on(hash).to_vec(),
-            lines: Vec::new(),
-            comment: message.comment,
-            jump: code.jump.map(|(span, _)| span).filter(|_| next != Next::End),
-            next,
-        });
-        if !findings.is_empty() {
-            self.findings.push((id, findings));
-        }
-    }
-
-    fn next(&mut self, hash: Hash, parents: &[Hash], code: &mut Code<Hash>) -> Next {
-        if code.quits() {
-            return Next::End;
-        }
-        if code.jump.is_none() {
-            code.jump = self.draft_jump(hash, code).map(|target| (0..0, Some(target)));
-        }
-        if let Some((_, target)) = code.jump {
-            return target.map_or(Next::End, |target| Next::Goto(self.id(target)));
-        }
-        let is_missing = |&parent: &Hash| {
-            matches!(
-                self.source.refs.store.object(parent, MAX_COMMIT_BYTES),
-                Err(Unreadable::Missing)
-            )
-        };
-        if self.source.alterations.cuts.contains(&hash) && parents.iter().any(is_missing) {
-            let error = Diagnostic::error("this shallow clone lacks the commit's parents");
-            code.fail(
-                0..code.text.len(),
-                error.help("run `git fetch --unshallow --tags`"),
-                Weight::Error,
-            );
-            return Next::End;
-        }
-        Next::to(parents.iter().map(|&parent| self.id(parent)).collect())
-    }
-
-    fn draft_jump(&self, hash: Hash, code: &mut Code<Hash>) -> Option<Hash> {
-        let mut target = None;
-        for tag in self.source.refs.tags_on(hash).iter().filter(|_| self.draft) {
-            match self.source.refs.branch(tag) {
-                Ok(Some((_, branch))) => target = target.or(Some(branch)),
-                Ok(None) => {
-                    let message =
-                        format!("the tag {} is ignored, since no branch has its name", quoted(tag));
-                    code.note(0..0, Diagnostic::warning(message));
-                }
-                Err(error) => code.fail(0..0, error, Weight::Error),
-            }
-        }
-        target
-    }
-
-    fn looks_like_draft(&self) -> bool {
-        !self.has_jump_word && (self.has_draft_word || self.source.refs.has_tag_named_like_branch())
-    }
-
-    /// Refuses prose, and turns the errors of each commit that can never run into one warning.
-    fn judge_mistakes(&mut self, lenient: bool) -> Result<(), Diagnostic> {
-        let is_error = |finding: &Finding| finding.weight != Weight::Warning;
-        if !self.findings.iter().flat_map(|(_, findings)| findings).any(is_error) {
-            return Ok(());
-        }
-        let selectors = reach::selectors(&self.commits);
-        if !lenient {
-            let commits = self.commits.entries().filter(|&(id, _)| selectors[id].is_some());
-            prose::refuse_prose(commits.map(|(_, commit)| commit))?;
-        }
-        for (_, findings) in self.findings.iter_mut().filter(|(id, _)| selectors[*id].is_none()) {
-            if let Some(index) = findings.iter().position(is_error) {
-                let error = findings.swap_remove(index).diagnostic;
-                let message = format!("ignored in a commit that can never run: {}", error.message);
-                *findings =
-                    vec![Diagnostic { site: error.site, ..Diagnostic::warning(message) }.into()];
-            }
-        }
-        Ok(())
-    }
-}
-
-fn uses_draft_word(code: &str) -> bool {
-    spans(code).any(|span| DRAFT_NAMES.iter().any(|(name, _)| *name == &code[span.clone()]))
-}
-
-/// Tells a line of draft code from prose that mentions `putchar`.
-fn is_draft_code(line: &str, origin: &Origin) -> bool {
-    let mut code = Code::new(origin.clone(), line, true);
-    code.read(|_, _| Ok(()));
-    code.findings.iter().all(|(_, finding)| finding.weight == Weight::Warning)
 }

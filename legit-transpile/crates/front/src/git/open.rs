@@ -13,7 +13,7 @@ pub(super) struct Opened {
 pub(super) enum Provenance {
     /// The user's own folder, as the user named it.
     InPlace(PathBuf),
-    /// The folder is only held, so that it lasts as long as the store.
+    /// Nothing reads this folder. It is kept so that it is not deleted while the store is in use.
     Clone {
         _folder: Folder,
     },
@@ -43,7 +43,7 @@ pub(super) fn open(path: &Path, may_fetch: bool) -> Result<Opened, Diagnostic> {
         };
         return if may_fetch { clone(path) } else { Err(refusal()) };
     }
-    path.metadata().map_err(|error| crate::unreadable(path, &error))?;
+    path.metadata().map_err(|error| crate::files::unreadable(path, &error))?;
     let mut store = store::open(path).map_err(|refusal| explain(refusal, path))?;
     if let Some(quarantine) = quarantine(&store.folders().common)
         && store.add_objects(&quarantine).is_err()

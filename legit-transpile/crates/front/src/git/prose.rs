@@ -4,7 +4,7 @@ use legit_core::diagnostic::Diagnostic;
 use legit_core::printable::quoted;
 use legit_core::program::{Commit, Instruction};
 
-/// Enough commits to stop reading at.
+/// After this many commits, the reader checks for prose, so as not to read a whole large project.
 pub(super) const SAMPLE: usize = 500;
 const FEWEST: usize = 2;
 

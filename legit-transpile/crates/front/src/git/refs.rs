@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 
 pub(super) struct Refs<'a> {
     pub store: &'a dyn Store,
-    /// By full name.
+    /// All refs, by their full names.
     pub all: BTreeMap<String, Hash>,
     /// What to do about a missing tag, if the way that the program came may have lost it.
     lost_tags: Option<&'static str>,

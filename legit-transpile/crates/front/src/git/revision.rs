@@ -10,7 +10,7 @@ use legit_core::hash::Hash;
 use legit_core::printable::quoted;
 
 /// Goes `count` times to the parent with the index `parent`.
-struct Step {
+struct RevisionStep {
     parent: usize,
     count: usize,
 }
@@ -37,7 +37,7 @@ pub(super) fn commit_named(refs: &Refs<'_>, revision: &str) -> Result<Hash, Diag
         }
         None => refs.branch(start)?.ok_or_else(unknown)?.1,
     };
-    for Step { parent, count } in steps.into_iter().rev() {
+    for RevisionStep { parent, count } in steps.into_iter().rev() {
         for _ in 0..count {
             let parents = Stored::read(refs.store, commit, false)?.parents;
             commit = *parents.get(parent).ok_or_else(unknown)?;
@@ -47,8 +47,8 @@ pub(super) fn commit_named(refs: &Refs<'_>, revision: &str) -> Result<Hash, Diag
 }
 
 /// Splits a final `~N`, `^N`, `^{}` or `^{commit}` off `revision`.
-fn last_step(revision: &str) -> Option<(&str, Step)> {
-    const STAY: Step = Step { parent: 0, count: 0 };
+fn last_step(revision: &str) -> Option<(&str, RevisionStep)> {
+    const STAY: RevisionStep = RevisionStep { parent: 0, count: 0 };
     // All that follows `:/` is a pattern to search for.
     if revision.starts_with(':') {
         return None;
@@ -65,8 +65,8 @@ fn last_step(revision: &str) -> Option<(&str, Step)> {
     let number = if digits.is_empty() { 1 } else { digits.parse().unwrap_or(usize::MAX) };
     let step = match (operator, number) {
         (_, 0) => STAY,
-        ("~", count) => Step { parent: 0, count },
-        _ => Step { parent: number - 1, count: 1 },
+        ("~", count) => RevisionStep { parent: 0, count },
+        _ => RevisionStep { parent: number - 1, count: 1 },
     };
     Some((before, step))
 }

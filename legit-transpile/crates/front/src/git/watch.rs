@@ -4,7 +4,7 @@ use super::entry::superproject;
 use super::store::{self, Folders};
 use std::path::{Path, PathBuf};
 
-/// Those that may hold state of the repository at `path`, or `None` if there is none.
+/// The paths that may hold state of the repository at `path`. `None` if it is no repository.
 pub(crate) fn state(path: &Path) -> Option<Vec<PathBuf>> {
     let store = store::open(path).ok()?;
     let Folders { own, common } = store.folders();

@@ -13,7 +13,7 @@ use crate::thresholds::lower::{MAX_HELD, MAX_PASSED};
 use legit_core::index::{Index, IndexVec};
 use legit_core::program::order::reverse_postorder;
 use legit_core::program::source_map::ProcedureId;
-use legit_core::program::stack_code::{Operation, Procedure, StackCode};
+use legit_core::program::stack_code::{Operation, StackCode, StackProcedure};
 use legit_core::program::{CommitId, Instruction, Next, Program};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
@@ -60,8 +60,10 @@ impl<'a> AllEffects<'a> {
         let order: Vec<ProcedureId> = order[1..].iter().rev().map(|&id| Index::new(id)).collect();
         let ranks: FxHashMap<ProcedureId, usize> = order.iter().copied().zip(0..).collect();
 
-        let unknown =
-            |procedure: &Procedure| Effects { inputs: procedure.param_count, ..Effects::default() };
+        let unknown = |procedure: &StackProcedure| Effects {
+            inputs: procedure.param_count,
+            ..Effects::default()
+        };
         let procedures = code.procedures.iter().map(unknown).collect();
         let mut all = Self { code, main: Effects::default(), procedures, order };
         let mut pending: BTreeSet<usize> = (0..all.order.len()).collect();

@@ -2,7 +2,7 @@
 
 use super::builder::Builder;
 use crate::{Arithmetic, Builtin, Function, Op, Operand, parse};
-use legit_core::program::module::Intrinsic;
+use legit_core::program::stack_code::Intrinsic;
 
 impl Builder<'_> {
     fn builtin(&mut self, builtin: Builtin, arguments: &[Operand]) -> Operand {

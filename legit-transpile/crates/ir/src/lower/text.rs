@@ -19,10 +19,11 @@ use super::intrinsics::check_read_numbers;
 use crate::*;
 use legit_core::Overflow;
 use legit_core::index::{Index, IndexVec};
-use legit_core::program::module::{Intrinsic, VariableId};
 use legit_core::program::partition::Partition;
 use legit_core::program::source_map::ProcedureId;
-use legit_core::program::stack_code::{FRAME_CELLS, Frame, Operation, StackCode};
+use legit_core::program::stack_code::{
+    FRAME_CELLS, Frame, Intrinsic, Operation, StackCode, VariableId,
+};
 use legit_core::program::{CommitId, Instruction};
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -1,7 +1,7 @@
 //! A run that can go forwards and backwards.
 
 use crate::debug::{Position, Stepper, Terminal, Undo};
-use legit_core::program::source_map::{Exit, Phrase, ProcedureId};
+use legit_core::program::source_map::{Departure, Phrase, ProcedureId};
 use legit_core::program::{CommitId, Instruction, Next, Origin, Program};
 use legit_rt::Error;
 use std::collections::VecDeque;
@@ -135,17 +135,19 @@ impl<'a> Timeline<'a> {
     fn follow_calls(&mut self, site: CommitId, has_jumped: &mut bool) -> Vec<Call> {
         let Some(map) = &self.stepper.program.sources.map else { return Vec::new() };
         let remaining = match map.commits[site].exit {
-            Exit::Implied => return Vec::new(),
-            Exit::Call(callee, _) => {
+            Departure::Implied => return Vec::new(),
+            Departure::Call(callee, _) => {
                 let stack = &self.stepper.stack;
                 let first = stack.len().saturating_sub(map.procedures[callee].param_count);
                 self.calls.push(Call { callee, arguments: stack[first..].to_vec(), site });
                 self.calls.len()
             }
-            Exit::Return => self.calls.len().saturating_sub(1),
+            Departure::Return => self.calls.len().saturating_sub(1),
             // A jump out of a procedure abandons all calls.
-            Exit::Written if map.commits[self.stepper.position.commit].procedure.is_none() => 0,
-            Exit::Written => self.calls.len(),
+            Departure::Written if map.commits[self.stepper.position.commit].procedure.is_none() => {
+                0
+            }
+            Departure::Written => self.calls.len(),
         };
         *has_jumped = true;
         self.calls.split_off(remaining)

@@ -2,7 +2,7 @@
 
 use crate::debug::Stepper;
 use legit_core::printable::quoted;
-use legit_core::program::source_map::Variable;
+use legit_core::program::stack_code::TextVariable;
 use legit_core::suggest::nearest;
 
 /// An array is shown up to this many values or runs, and as far as this many cells go.
@@ -11,12 +11,12 @@ const MAX_READ: i64 = 1 << 22;
 /// So many equal values in a row are shown as one, with their count.
 const MIN_RUN: usize = 10;
 
-fn visible<'a>(stepper: &Stepper<'a>) -> Vec<&'a Variable> {
+fn visible<'a>(stepper: &Stepper<'a>) -> Vec<&'a TextVariable> {
     let map = stepper.program.sources.map.iter();
     map.flat_map(|map| map.visible(stepper.position.commit)).collect()
 }
 
-fn find<'a>(stepper: &Stepper<'a>, name: &str) -> Result<&'a Variable, String> {
+fn find<'a>(stepper: &Stepper<'a>, name: &str) -> Result<&'a TextVariable, String> {
     let all = visible(stepper);
     all.iter().copied().find(|variable| variable.name == name).ok_or_else(|| {
         let help = match nearest(name, all.iter().map(|variable| &*variable.name)) {
@@ -47,7 +47,7 @@ pub(super) fn position(stepper: &mut Stepper<'_>, text: &str) -> Result<i64, Str
         }
     };
     let index = index.parse().or_else(|_| match find(stepper, index)? {
-        Variable { length: None, position, .. } => cell(stepper, *position),
+        TextVariable { length: None, position, .. } => cell(stepper, *position),
         _ => Err(format!("`{index}` is an array, and no index")),
     })?;
     let is_inside = (0..length).contains(&index);
@@ -58,7 +58,7 @@ pub(super) fn position(stepper: &mut Stepper<'_>, text: &str) -> Result<i64, Str
 
 /// The line for one variable, array or element.
 pub(super) fn show(stepper: &mut Stepper<'_>, text: &str) -> Result<String, String> {
-    if let Ok(array @ &Variable { length: Some(length), .. }) = find(stepper, text) {
+    if let Ok(array @ &TextVariable { length: Some(length), .. }) = find(stepper, text) {
         return Ok(format!("{text} = [{}]", elements(stepper, array.position, length)?));
     }
     let position = position(stepper, text)?;
@@ -83,7 +83,7 @@ pub(super) fn summary(stepper: &mut Stepper<'_>, count: usize) -> Result<Option<
 }
 
 /// The visible ones that no local hides.
-fn distinct<'a>(stepper: &Stepper<'a>) -> impl Iterator<Item = &'a Variable> + use<'a> {
+fn distinct<'a>(stepper: &Stepper<'a>) -> impl Iterator<Item = &'a TextVariable> + use<'a> {
     let mut names = rustc_hash::FxHashSet::default();
     visible(stepper).into_iter().filter(move |variable| names.insert(&variable.name))
 }

@@ -33,7 +33,7 @@ fn nodes(tree: &Tree) -> String {
     let (mut text, mut depth) = (String::from("root\n"), 1);
     for visit in tree.walk() {
         let name = match visit {
-            Visit::Command(command) => command.name(),
+            Visit::BrainfuckCommand(command) => command.name(),
             Visit::Enter => "while",
             Visit::Leave => {
                 depth -= 1;

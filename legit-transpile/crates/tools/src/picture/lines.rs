@@ -9,7 +9,7 @@ use super::{Edge, Node, Picture, selectors};
 use crate::debug::Profile;
 use legit_core::index::IndexVec;
 use legit_core::program::order::reverse_postorder;
-use legit_core::program::source_map::{Exit, SourceMap};
+use legit_core::program::source_map::{Departure, SourceMap};
 use legit_core::program::{CommitId, Next, Program};
 use std::collections::BTreeMap;
 
@@ -26,8 +26,9 @@ pub(super) fn picture(program: &Program, map: &SourceMap, profile: Option<&Profi
         let is_new = !std::mem::replace(&mut seen[id], true);
         // Where the program just runs out of code, no line stands for that.
         let commit = &program.commits[id];
-        let is_end =
-            commit.words.is_empty() && commit.next == Next::End && written.exit != Exit::Return;
+        let is_end = commit.words.is_empty()
+            && commit.next == Next::End
+            && written.exit != Departure::Return;
         let own = written.phrases.iter().map(|phrase| phrase.drawn_line).filter(|_| !is_end);
         for line in
             own.chain(is_end.then_some(map.lines.len())).take(if is_new { usize::MAX } else { 1 })
@@ -41,14 +42,14 @@ pub(super) fn picture(program: &Program, map: &SourceMap, profile: Option<&Profi
         }
         let Some((line, ..)) = from.filter(|_| is_new) else { continue };
         match written.exit {
-            Exit::Return => {}
-            Exit::Call(_, after) => {
+            Departure::Return => {}
+            Departure::Call(_, after) => {
                 let entry = program.commits[id].next.targets().iter();
                 pending.extend(entry.map(|&entry| (entry, Some((line, CALL.to_owned(), true)))));
                 pending.push((after, Some((line, String::new(), false))));
             }
             exit => pending.extend(selectors(&program.commits[id].next).map(|(target, label)| {
-                let is_written = exit == Exit::Written;
+                let is_written = exit == Departure::Written;
                 let label = if is_written { label } else { String::new() };
                 (target, Some((line, label, is_written && target <= id)))
             })),

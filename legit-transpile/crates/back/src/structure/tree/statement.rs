@@ -2,7 +2,7 @@
 
 use super::expression::{Condition, Expr, Literals, Var, Wrapping};
 use legit_core::index::index_type;
-use legit_core::program::module::IndexError;
+use legit_core::program::stack_code::IndexError;
 
 index_type!(
     /// The index of a loop's or a block's label in its function.

@@ -59,7 +59,7 @@ impl Host for Feed<'_> {
 
 /// A run that ends or fails on `input` gives a program that prints the same, and then does so too.
 pub fn preload(mut program: Program, input: &[u8], limits: Limits) -> Result<Program, Diagnostic> {
-    (program.sources.map, program.sources.module) = (None, None);
+    program.sources.map = None;
     let mut feed = Feed { input, output: Vec::new() };
     let halt = execute(&program, &mut feed, true, limits.steps);
     let (mut state, mut head) = (Tables { output: feed.output, ..Tables::default() }, 0);

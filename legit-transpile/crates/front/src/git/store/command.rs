@@ -2,8 +2,10 @@
 //!
 //! It uses only plumbing that runs no hook and no configured program, and it forbids fetching.
 
+use super::interface::{
+    Folders, Kind, Object, REF_PREFIXES, Refusal, Store, Unreadable, parse_ref,
+};
 use super::location::{path_from, quoted};
-use super::{Folders, Kind, Object, REF_PREFIXES, Refusal, Store, Unreadable, parse_ref};
 use legit_core::hash::Hash;
 use std::cell::Cell;
 use std::collections::BTreeMap;
@@ -66,7 +68,13 @@ fn git_in(folder: &Path) -> process::Command {
     git
 }
 
-pub(super) struct Command {
+/// Opens a work tree or a Git folder.
+pub fn open_with_git(folder: &Path) -> Result<Box<dyn Store>, Refusal> {
+    let folder = folder.canonicalize().map_err(|_| Refusal::NoRepository)?;
+    Ok(Box::new(GitCommandStore::open(&folder)?))
+}
+
+pub(super) struct GitCommandStore {
     /// Where Git runs: the work tree, or the Git folder.
     folder: PathBuf,
     folders: Folders,
@@ -74,7 +82,7 @@ pub(super) struct Command {
     batch: Cell<Option<Batch>>,
 }
 
-impl Command {
+impl GitCommandStore {
     pub fn open(folder: &Path) -> Result<Self, Refusal> {
         // One question at a time, since a folder's name may have a line break in it.
         let ask = |question: &[&str]| match output(git_in(folder).arg("rev-parse").args(question)) {
@@ -113,7 +121,7 @@ impl Command {
     }
 }
 
-impl Store for Command {
+impl Store for GitCommandStore {
     fn folders(&self) -> &Folders {
         &self.folders
     }

@@ -5,7 +5,7 @@ use legit_core::diagnostic::Diagnostic;
 use legit_core::printable::quoted;
 
 /// The length of the character that opens `text`, with both quotes, if it is closed.
-pub(super) fn character_length(text: &str) -> Option<usize> {
+pub fn character_length(text: &str) -> Option<usize> {
     let inside = text.strip_prefix('\'')?;
     let first = inside.chars().take(if inside.starts_with('\\') { 2 } else { 1 });
     let skipped: usize = first.map(char::len_utf8).sum();
@@ -13,7 +13,7 @@ pub(super) fn character_length(text: &str) -> Option<usize> {
 }
 
 /// `None` if `word` does not start like one of these numbers.
-pub(super) fn value(word: &str) -> Option<Result<i64, Diagnostic>> {
+pub fn value(word: &str) -> Option<Result<i64, Diagnostic>> {
     match word.strip_prefix("0x").or_else(|| word.strip_prefix("0X")) {
         Some(digits) => Some(hexadecimal(word, digits)),
         None => Some(character(word, word.strip_prefix('\'')?)),

@@ -3,13 +3,13 @@
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use legit_core::diagnostic::Diagnostic;
 
-pub(super) struct Decoded {
+pub struct DecodedFile {
     pub text: String,
     /// The file is in some legacy code page, so only its ASCII characters are certain.
     pub guessed: bool,
 }
 
-pub(super) fn decode(bytes: &[u8], file: &str) -> Result<Decoded, Diagnostic> {
+pub fn decode(bytes: &[u8], file: &str) -> Result<DecodedFile, Diagnostic> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
         [1..=127, 0, ..] => (UTF_16LE, 0),
         [0, 1..=127, ..] => (UTF_16BE, 0),
@@ -25,5 +25,5 @@ pub(super) fn decode(bytes: &[u8], file: &str) -> Result<Decoded, Diagnostic> {
             .help("save it as UTF-8, and write a zero in a string as `\\x00`"));
     }
     // Old DOS editors end a file with Ctrl-Z.
-    Ok(Decoded { text: text.trim_end_matches('\u{1a}').to_owned(), guessed })
+    Ok(DecodedFile { text: text.trim_end_matches('\u{1a}').to_owned(), guessed })
 }

@@ -1,0 +1,72 @@
+//! What each way of reading a repository offers.
+
+use legit_core::hash::Hash;
+use std::collections::BTreeMap;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+/// The refs that can bear on a program.
+pub const REF_PREFIXES: [&str; 4] = ["refs/heads/", "refs/remotes/", "refs/replace/", "refs/tags/"];
+
+pub trait Store {
+    fn folders(&self) -> &Folders;
+
+    /// `HEAD` and the refs under [`REF_PREFIXES`], by full name, with symbolic refs followed.
+    fn refs(&self) -> Result<BTreeMap<String, Hash>, String>;
+
+    /// The object as it is stored, unless it has more than `max_bytes`. Its bytes match `hash`.
+    fn object(&self, hash: Hash, max_bytes: u64) -> Result<Object, Unreadable>;
+
+    /// The object that a revision such as `master@{1}` names, with no graft followed.
+    fn revision(&self, revision: &str) -> Option<Hash>;
+
+    /// The commit that the index records for the submodule at `path` in the work tree.
+    fn pinned(&self, path: &Path) -> Option<Hash>;
+
+    /// Also looks for objects in `folder`, from now on.
+    fn add_objects(&mut self, folder: &Path) -> Result<(), String>;
+
+    /// Stores the objects of a pack. This is only for a temporary repository of our own.
+    fn unpack(&self, pack: &mut dyn Read) -> Result<(), String>;
+}
+
+#[derive(Clone)]
+pub struct Folders {
+    /// The Git folder, which has `HEAD`.
+    pub own: PathBuf,
+    /// The folder with the objects and refs. Only a linked worktree has it apart from its Git folder.
+    pub common: PathBuf,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Commit,
+    Tag,
+    Other,
+}
+
+pub struct Object {
+    pub kind: Kind,
+    /// `None` if the object has more bytes than were asked for.
+    pub bytes: Option<Vec<u8>>,
+}
+
+pub enum Unreadable {
+    Missing,
+    Corrupt(String),
+}
+
+pub enum Refusal {
+    NoRepository,
+    /// It belongs to another user, and is not listed as safe.
+    Foreign,
+    /// Reading it needs the `git` command, which is not installed.
+    NoGit,
+    Other(String),
+}
+
+/// A line with a hash and the name of a ref, as bundles and `git for-each-ref` write it.
+pub(crate) fn parse_ref(line: &[u8]) -> Option<(String, Hash)> {
+    let (digits, name) = line.split_at(line.iter().position(|&byte| byte == b' ')?);
+    Some((String::from_utf8_lossy(&name[1..]).into_owned(), Hash::parse(digits)?))
+}

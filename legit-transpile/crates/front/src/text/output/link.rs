@@ -1,0 +1,182 @@
+//! Makes a commit of each piece of a spelled listing, apart from those that only lead on.
+
+use crate::text::listing::{JumpLabelId, LabelRole, Listing, ListingStep, StepKind};
+use crate::text::pieces::{Piece, PieceId, Pieces};
+use crate::text::reporter::{Reporter, Token};
+use crate::text::syntax::lex::is_name;
+use crate::words::is_space;
+use legit_core::index::{Index, IndexVec};
+use legit_core::program::stack_code::Operation;
+use legit_core::program::{Commit, CommitId, Instruction, Next, Origin, Word, spelling};
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+pub struct Linker<'a> {
+    pub reporter: &'a Reporter<'a>,
+    pub listing: &'a Listing,
+    pub pieces: Pieces,
+    /// The piece of each commit.
+    pub kept: IndexVec<CommitId, PieceId>,
+    /// For each piece, its commit, or the one that it leads to if it needs none.
+    pub commit_of: IndexVec<PieceId, CommitId>,
+    /// Commits are known to come from one line by sharing its text.
+    quotations: FxHashMap<u32, Arc<str>>,
+}
+
+impl<'a> Linker<'a> {
+    /// With `keeps_calls`, each call, each return and each line has a commit, even if it has no words.
+    pub fn new(
+        reporter: &'a Reporter<'a>,
+        listing: &'a Listing,
+        entry: Option<JumpLabelId>,
+        keeps_calls: bool,
+    ) -> Self {
+        let (pieces, (kept, commit_of, quotations)) = (Pieces::of(listing), Default::default());
+        let linker = Self { reporter, listing, pieces, kept, commit_of, quotations };
+        let list = &linker.pieces.list;
+        let mut stand_ins: IndexVec<PieceId, PieceId> = list.ids().collect();
+        for id in list.ids().rev() {
+            if let [target] = *list[id].targets
+                && !linker.needs_commit(&list[id], keeps_calls)
+            {
+                stand_ins[id] = stand_ins[target];
+            }
+        }
+        let entry =
+            entry.and_then(|label| linker.pieces.of_label[label]).unwrap_or(PieceId::new(0));
+        let mut is_kept = IndexVec::filled(false, list.len());
+        stand_ins.iter().for_each(|&id| is_kept[id] = id != stand_ins[entry]);
+        let kept: IndexVec<CommitId, PieceId> =
+            [stand_ins[entry]].into_iter().chain(list.ids().filter(|&id| is_kept[id])).collect();
+        let mut own_commit = IndexVec::filled(CommitId::new(0), list.len());
+        kept.entries().for_each(|(commit, &piece)| own_commit[piece] = commit);
+        Self { kept, commit_of: stand_ins.iter().map(|&id| own_commit[id]).collect(), ..linker }
+    }
+
+    fn steps(&self, piece: &Piece) -> &'a [ListingStep] {
+        &self.listing.steps[piece.steps.clone()]
+    }
+
+    fn needs_commit(&self, piece: &Piece, keeps_calls: bool) -> bool {
+        self.steps(piece).iter().any(|step| match step.kind {
+            StepKind::Mark(label) => self.label_name(label).is_some(),
+            StepKind::Comment => !self.reporter.text(step.token).trim_matches(is_space).is_empty(),
+            StepKind::LineStart => keeps_calls,
+            StepKind::Jump(label) => {
+                keeps_calls
+                    && matches!(
+                        self.listing.labels[label].role,
+                        LabelRole::Entry(_) | LabelRole::WayBack
+                    )
+            }
+            _ => step.kind.is_word(),
+        })
+    }
+
+    /// Its tag, and its name in generated code. A loop in a macro is named after that.
+    fn label_name(&self, id: JumpLabelId) -> Option<&'a str> {
+        let (label, reporter) = (self.listing.labels[id], self.reporter);
+        let text = reporter.text(label.token);
+        match label.role {
+            LabelRole::Named if reporter.is_library(label.token) && text.starts_with('_') => None,
+            LabelRole::Named | LabelRole::Entry(_) => Some(text),
+            LabelRole::LoopStart { .. } => {
+                let name = reporter.text(reporter.uses_around(label.token).next()?.name);
+                Some(name.trim_matches('_')).filter(|name| is_name(name))
+            }
+            _ => None,
+        }
+    }
+
+    /// The line that `token` counts as part of, without its comment and its indentation.
+    pub fn quotation(&mut self, token: Token) -> Arc<str> {
+        let (tree, node) = (self.reporter.tree, self.reporter.written(token).node);
+        let quote = || tree.code_of_line(node).trim_start().into();
+        Arc::clone(self.quotations.entry(tree[node].line).or_insert_with(quote))
+    }
+
+    /// The commits with their edges, labels and comments, and with words only if `has_words`.
+    pub fn commits(&mut self, has_words: bool) -> IndexVec<CommitId, Commit> {
+        let (no_code, no_words): (Arc<str>, Arc<[Word]>) = Default::default();
+        let ids = self.kept.ids();
+        let commit = |id| {
+            let first = self.pieces.list[self.kept[id]].first;
+            let source = first.map(|first| self.quotation(first));
+            let piece = &self.pieces.list[self.kept[id]];
+            let origin = first.map_or(Origin::Line(1, None), |first| self.reporter.origin(first));
+            let next =
+                Next::to(piece.targets.iter().map(|&target| self.commit_of[target]).collect());
+            let mut commit =
+                Commit { source, ..Commit::new(origin, no_code.clone(), no_words.clone(), next) };
+            let mut comments = Vec::new();
+            for step in self.steps(piece) {
+                match step.kind {
+                    StepKind::Mark(label) => {
+                        commit.labels.extend(self.label_name(label).map(str::to_owned))
+                    }
+                    StepKind::Comment => comments.push(self.reporter.text(step.token).trim()),
+                    _ => {}
+                }
+            }
+            commit.comment = comments.join("\n").trim_matches(is_space).to_owned();
+            if has_words {
+                self.add_words(&mut commit, piece);
+            }
+            commit
+        };
+        ids.map(commit).collect()
+    }
+
+    fn add_words(&self, commit: &mut Commit, piece: &Piece) {
+        let (mut code, mut words, mut has_quit) = (String::new(), Vec::new(), false);
+        let is_code = |step: &ListingStep| {
+            !matches!(
+                step.kind,
+                StepKind::LineStart | StepKind::LineEnd | StepKind::Comment | StepKind::Mark(_)
+            )
+        };
+        let steps = self.steps(piece);
+        for step in &steps[..steps.iter().rposition(is_code).map_or(0, |last| last + 1)] {
+            let (written, instruction) = match &step.kind {
+                StepKind::LineStart => {
+                    commit.lines.push((words.len(), self.reporter.origin(step.token)));
+                    continue;
+                }
+                StepKind::Do(Operation::Plain(instruction)) => {
+                    (self.code(step, instruction), Some(instruction))
+                }
+                // The word that fails stands for a jump to a missing label.
+                StepKind::TagJump(label) if self.pieces.of_label[*label].is_some() => {
+                    (self.reporter.text(step.token).to_owned(), None)
+                }
+                _ => continue,
+            };
+            code += if code.is_empty() { "" } else { " " };
+            let span = code.len()..code.len() + written.len();
+            code += &written;
+            match instruction {
+                _ if has_quit => {}
+                Some(instruction) => words.push(Word { instruction: instruction.clone(), span }),
+                None => commit.jump = Some(span),
+            }
+            has_quit |= step.kind.is_quit();
+        }
+        commit.jump.take_if(|_| piece.targets.is_empty());
+        (commit.code, commit.words) = (code.into(), words.into());
+    }
+
+    fn code(&self, step: &ListingStep, instruction: &Instruction) -> String {
+        match instruction {
+            _ if step.is_verbatim => self.reporter.text(step.token).to_owned(),
+            // Plain legit has no errors, so it prints the cause and quits.
+            Instruction::Abort(message) => {
+                let place = format!(" in {}", self.reporter.origin(step.token));
+                let cause = message.strip_suffix(&place).unwrap_or(message);
+                let text: Vec<i64> =
+                    format!("\nerror: {cause}\n").bytes().rev().map(i64::from).collect();
+                format!("{}{} quit", spelling::text(&text), " put".repeat(text.len()))
+            }
+            _ => spelling::shown(instruction),
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! Makes the source map, for the tools that show a text as it was written.
+
+use super::link::Linker;
+use crate::text::checked::CheckedText;
+use crate::text::listing::{LabelRole, StepKind};
+use crate::text::pieces::following;
+use crate::text::reporter::{MacroScope, MacroUse, Token};
+use legit_core::program::source_map::{
+    Departure, MappedCommit, MappedLine, MappedProcedure, Phrase, SourceMap,
+};
+
+pub fn source_map(text: &CheckedText, linker: &Linker<'_>) -> SourceMap {
+    let (Linker { reporter, listing, .. }, tree, names) =
+        (linker, linker.reporter.tree, &text.names);
+    let variable = |id| text.variable(tree, id);
+    let globals = names.variables.ids().filter(|&id| names.variables[id].owner.is_none());
+    let procedures = names.procedures.iter().map(|procedure| MappedProcedure {
+        name: tree.text(procedure.name).to_owned(),
+        param_count: procedure.param_count,
+        locals: procedure.locals.iter().copied().map(variable).collect(),
+    });
+
+    let mut lines = Vec::new();
+    let mut line_of = |token: Token, last: &mut Option<((u32, MacroScope), usize)>| {
+        let key = (tree[token.node].line, token.scope);
+        last.take_if(|(known, _)| *known != key);
+        let add = || {
+            let text = tree.code_of_line(token.node).into();
+            lines.push(MappedLine { origin: reporter.origin(token), text });
+            (key, lines.len() - 1)
+        };
+        last.get_or_insert_with(add).1
+    };
+    let has_params = |used: &MacroUse| !tree.routine(used.declaration).params.is_empty();
+    let (mut last_line, mut last_drawn) = (None, None);
+    let mut phrase = |word: usize, token: Token| {
+        let token = reporter.written(token);
+        let outermost = reporter.uses_around(token).filter(has_params).last();
+        let drawn = outermost.map_or(token, |used| reporter.written(used.name));
+        Phrase {
+            word,
+            line: line_of(token, &mut last_line),
+            span: tree.span(token.node),
+            drawn_line: line_of(drawn, &mut last_drawn),
+            is_bookkeeping: token.is_bookkeeping,
+        }
+    };
+    let commits = linker.kept.iter().map(|&id| {
+        let piece = &linker.pieces.list[id];
+        let words = piece.words(listing).filter(|(_, word)| matches!(word.kind, StepKind::Do(_)));
+        let mut tokens: Vec<Token> = words.map(|(_, word)| word.token).collect();
+        let keyword = piece.transfer.map(|(_, keyword)| keyword);
+        tokens.extend(keyword.or(piece.first.filter(|_| tokens.is_empty())));
+        let mut phrases: Vec<Phrase> =
+            tokens.into_iter().enumerate().map(|(word, token)| phrase(word, token)).collect();
+        phrases.dedup_by(|next, first| next.continues(first));
+        let role = match piece.transfer_kind(listing) {
+            Some(&StepKind::Jump(label)) => Some(listing.labels[label].role),
+            _ => None,
+        };
+        let is_written = |keyword: Token| !reporter.is_inlined(keyword) && !keyword.is_bookkeeping;
+        let exit = match role {
+            Some(LabelRole::Entry(callee)) => {
+                Departure::Call(callee, linker.commit_of[following(id)])
+            }
+            Some(LabelRole::WayBack) => Departure::Return,
+            _ if keyword.is_some_and(is_written) => Departure::Written,
+            _ => Departure::Implied,
+        };
+        MappedCommit { phrases, procedure: piece.procedure, exit }
+    });
+    let (commits, globals) = (commits.collect(), globals.map(variable).collect());
+    SourceMap { lines, commits, globals, procedures: procedures.collect() }
+}

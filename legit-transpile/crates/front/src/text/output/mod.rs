@@ -1,0 +1,7 @@
+//! Makes commits of plain legit, or stack code, from a listing.
+
+mod frames;
+pub mod link;
+pub mod map;
+pub mod spell;
+mod speller;

@@ -1,0 +1,215 @@
+//! Rewrites a listing for its layout on the tape: into plain legit, or into operations of stack code.
+//!
+//! ```text
+//! plain legit:      get x, 1, add, set x      =>      7 left read 7 right 1 add 7 left write 7 right
+//! stack code:       an element of a           =>      stop unless the index fits, get a
+//! ```
+
+use super::speller::Speller;
+use crate::text::checked::CheckedText;
+use crate::text::layout::head::TapePosition;
+use crate::text::layout::scratch::Protection;
+use crate::text::listing::{LabelRole, Listing, ListingStep, StepKind};
+use crate::text::reporter::{Reporter, Token};
+use crate::text::resolve::names::Access;
+use crate::text::resolve::names::Meaning::{Abort, Number};
+use crate::words::jump_name;
+use legit_core::Overflow;
+use legit_core::diagnostic::Diagnostic;
+use legit_core::printable::quoted;
+use legit_core::program::Instruction;
+use legit_core::program::stack_code::{Frame, IndexError, Intrinsic, Operation, VariableId};
+use rustc_hash::FxHashMap;
+
+/// Only a program's own `SCRATCH` can make this fail.
+pub fn plain_legit(
+    reporter: &mut Reporter<'_>,
+    text: &CheckedText,
+    listing: &Listing,
+    budget: usize,
+) -> Result<Listing, Diagnostic> {
+    let (names, positions) = (&text.names, &text.storage.variables);
+    let mut speller = Speller::new(reporter, text, listing, budget);
+    speller.expander.keeps_intrinsics = false;
+    let (mut labels, mut returns, mut is_in_main) = (speller.call_labels(), Vec::new(), true);
+    for (index, step) in listing.steps.iter().enumerate() {
+        let (at, head) = (step.token, text.heads.get(index).copied().flatten().unwrap_or(0));
+        speller.move_head(head);
+        match step.kind {
+            StepKind::Do(Operation::Intrinsic(_)) => {
+                speller.expander.library(at, names.meaning(at.node), &[])
+            }
+            StepKind::Do(Operation::Get(id)) => speller.cell(at, Access::Read, positions[id]),
+            StepKind::Do(Operation::Set(id)) => speller.cell(at, Access::Write, positions[id]),
+            StepKind::Element(access, id, Some(index)) => {
+                let distances = [0, index].map(|index| speller.distance(positions[id] + index));
+                speller.library(at, access.choose("_get-at", "_put-at"), &distances);
+            }
+            StepKind::Element(access, id, None) => {
+                check_index(&mut speller, at, id, "_within");
+                let first = speller.distance(positions[id]);
+                speller.library(at, access.choose("_get-element", "_put-element"), &[first]);
+            }
+            StepKind::Print(ref values) => {
+                speller.expander.number(at, 0);
+                speller.expander.values(at, values, true);
+                speller.library(at, "print-string", &[]);
+            }
+            StepKind::Enter(id) => {
+                is_in_main = false;
+                let procedure = &names.procedures[id];
+                for (index, &local) in procedure.locals.iter().enumerate().rev() {
+                    match index < procedure.param_count {
+                        true => speller.cell(at, Access::Write, positions[local]),
+                        false => speller.library(
+                            at,
+                            "_set-to",
+                            &[Number(0), speller.distance(positions[local])],
+                        ),
+                    }
+                }
+            }
+            StepKind::Call(callee) => speller.call(&mut labels, at, callee, index, is_in_main),
+            StepKind::Resume => speller
+                .saved_cells(index - 1)
+                .into_iter()
+                .for_each(|cells| speller.pop_frame(at, &cells)),
+            StepKind::Return(id) => {
+                speller.expander.push(at, StepKind::Jump(labels[id].way_back));
+                returns.push((id, at.bookkeeping(), head));
+            }
+            _ => common(&mut speller, step),
+        }
+    }
+    for (id, at, head) in returns {
+        speller.move_head(head);
+        speller.way_back(&labels, at, id);
+    }
+    let (spelled, _) = speller.expander.finish()?;
+    // A macro `SCRATCH` may have brought in compound steps of its own.
+    match spelled.steps.iter().any(|step| step.kind.is_compound()) {
+        true => plain_legit(reporter, text, &spelled, budget),
+        false => Ok(spelled),
+    }
+}
+
+pub struct StackListing {
+    pub listing: Listing,
+    /// Where the head is as each step starts.
+    pub heads: Vec<TapePosition>,
+    pub index_errors: FxHashMap<Box<str>, IndexError>,
+}
+
+pub fn stack_operations(
+    reporter: &mut Reporter<'_>,
+    text: &CheckedText,
+    overflow: Overflow,
+) -> Result<StackListing, Diagnostic> {
+    let (tree, names) = (reporter.tree, &text.names);
+    let mut speller = Speller::new(reporter, text, &text.listing, usize::MAX);
+    let (mut heads, mut index_errors) = (Vec::new(), FxHashMap::default());
+    for ((index, step), &head) in text.listing.steps.iter().enumerate().zip(&text.heads) {
+        let at = step.token;
+        let operation =
+            |speller: &mut Speller<'_, '_>, it| speller.expander.push(at, StepKind::Do(it));
+        let (cuts_before, cuts_after) = match overflow {
+            Overflow::Wrap => (false, false),
+            _ => cuts(text, index),
+        };
+        cuts_before.then(|| speller.expander.push(at, StepKind::LineEnd));
+        speller.move_head(head.unwrap_or(0));
+        match step.kind {
+            StepKind::Element(access, id, constant) => {
+                if constant.is_none() {
+                    let message = check_index(&mut speller, at, id, "_within-at-once");
+                    let (array, length) = (
+                        tree.text(names.variables[id].name).to_owned(),
+                        names.variables[id].length.unwrap_or(1),
+                    );
+                    let place = speller.expander.flow.reporter.origin(at).to_string();
+                    index_errors.insert(message, IndexError { array, length, place });
+                }
+                operation(&mut speller, access.choose(Operation::Get(id), Operation::Set(id)));
+            }
+            StepKind::Print(ref values) => speller.expander.put_each(at, values),
+            StepKind::Enter(id) => {
+                let procedure = &names.procedures[id];
+                for (index, &local) in procedure.locals.iter().enumerate().rev() {
+                    speller.expander.plain(
+                        at,
+                        (index >= procedure.param_count).then_some(Instruction::Number(0)),
+                    );
+                    operation(&mut speller, Operation::Set(local));
+                }
+            }
+            StepKind::Call(callee) => {
+                let frame = text.calls.group(callee).is_recursive.then(|| Frame {
+                    cells: text.calls.saved.get(&index).map_or(0, Vec::len) as i64 + 1,
+                    too_deep: speller.too_deep(at, names.procedures[callee].name.into()),
+                });
+                operation(&mut speller, Operation::Call(callee, frame));
+            }
+            StepKind::Resume => {}
+            StepKind::Return(_) => {
+                operation(&mut speller, Operation::Return);
+                speller.expander.push(at, StepKind::Branch([].into()));
+            }
+            _ => common(&mut speller, step),
+        }
+        cuts_after.then(|| speller.expander.push(at, StepKind::LineEnd));
+        heads.resize(speller.expander.flow.listing.steps.len(), head);
+    }
+    Ok(StackListing { listing: speller.expander.finish()?.0, heads, index_errors })
+}
+
+/// An overflow names the line at which its commit starts. So that stack code names the same, this
+/// tells whether plain legit starts a commit within a step, and whether it starts one after it.
+fn cuts(text: &CheckedText, index: usize) -> (bool, bool) {
+    use Intrinsic::{Negate, Over, Rot, Swap};
+    let searches = text.scratch.protection == Protection::SearchForZeros;
+    match text.listing.steps[index].kind {
+        StepKind::Do(Operation::Intrinsic(Swap | Over | Rot | Negate)) => (searches, false),
+        StepKind::Do(Operation::Intrinsic(_)) | StepKind::Print(_) => (true, false),
+        StepKind::Element(access, _, None) => (false, access == Access::Read),
+        StepKind::ComputedCell(access) => (searches, access == Access::Read),
+        StepKind::Call(_) => (true, !text.calls.saved.contains_key(&index)),
+        _ => (false, false),
+    }
+}
+
+/// The steps that come out the same in both forms.
+fn common(speller: &mut Speller<'_, '_>, step: &ListingStep) {
+    let (at, flow) = (step.token, &speller.expander.flow);
+    match step.kind {
+        StepKind::ComputedCell(access) => {
+            return speller.library(at, access.choose("_peek", "_poke"), &[]);
+        }
+        StepKind::ArgumentStart | StepKind::ArgumentEnd => return,
+        StepKind::TagJump(label)
+            if flow.listing.labels[label].role == LabelRole::Reference(None) =>
+        {
+            let name = quoted(jump_name(flow.reporter.text(at)).unwrap_or_default());
+            let message = format!("there is no label {name} in {}", flow.reporter.origin(at));
+            let kind = StepKind::plain(Instruction::Fail(message.into()));
+            speller.expander.push_step(ListingStep { token: at, kind, is_verbatim: true });
+        }
+        _ => {}
+    }
+    speller.expander.push_step(step.clone());
+}
+
+/// Expands the macro `check` for an index of `array`. Returns the message for one out of range.
+fn check_index(
+    speller: &mut Speller<'_, '_>,
+    at: Token,
+    array: VariableId,
+    check: &str,
+) -> Box<str> {
+    let array = &speller.text.names.variables[array];
+    let (name, last) =
+        (speller.expander.flow.reporter.text(array.name.into()), array.length.unwrap_or(1) - 1);
+    let cause = format!("index out of range for the array `{name}` (0 to {last})");
+    let message = speller.abort_message(at, &cause);
+    speller.library(at, check, &[Number(last), Abort]);
+    message
+}

@@ -1,0 +1,80 @@
+//! Expands the library's macros for the layout of one program.
+
+use crate::text::checked::CheckedText;
+use crate::text::expand::expander::Expander;
+use crate::text::layout::scratch::Protection;
+use crate::text::listing::Listing;
+use crate::text::reporter::{Reporter, Token};
+use crate::text::resolve::names::{Access, Meaning, SCRATCH};
+
+pub struct Speller<'r, 'a> {
+    pub text: &'r CheckedText,
+    pub expander: Expander<'r, 'a>,
+    /// The head's position at the step that is being spelled.
+    head: i64,
+}
+
+impl<'r, 'a> Speller<'r, 'a> {
+    /// The new listing starts with the labels of `listing`.
+    pub fn new(
+        reporter: &'r mut Reporter<'a>,
+        text: &'r CheckedText,
+        listing: &Listing,
+        budget: usize,
+    ) -> Self {
+        let CheckedText { names, storage, scratch, .. } = text;
+        let listing = Listing { steps: Vec::new(), labels: listing.labels.clone() };
+        let mut expander = Expander::new(reporter, names, listing, budget);
+        let distance = names.own_scratch().unwrap_or(Meaning::Number(scratch.distance));
+        let reserved = Meaning::Number(storage.scratch.end - storage.frames.start);
+        let forms = match scratch.protection {
+            Protection::Unneeded => &[][..],
+            Protection::OffsetsSkipThem => &[("_index", "_index-around")],
+            Protection::SearchForZeros => {
+                &[("_borrow", "_borrow-zeros"), ("_return", "_return-zeros")]
+            }
+        };
+        let forms = forms.iter().map(|&(usual, form)| (usual, names.library[form]));
+        let overrides = [(SCRATCH, distance), ("_RESERVED", reserved)].into_iter().chain(forms);
+        expander.overrides =
+            overrides.map(|(name, meaning)| (names.library[name], meaning)).collect();
+        Self { text, expander, head: 0 }
+    }
+
+    /// Beside variables, the scratch cells have a position, and not a distance from the head.
+    pub fn move_head(&mut self, head: i64) {
+        if self.text.names.has_storage() {
+            self.head = head;
+            self.expander.overrides[0].1 = self.distance(self.text.storage.scratch.start);
+        }
+    }
+
+    /// How far left of the head a cell is now.
+    pub fn distance(&self, position: i64) -> Meaning {
+        // The head may be anywhere at a step that uses no cell.
+        Meaning::Number(self.head.wrapping_sub(position))
+    }
+
+    /// Expands the macro `name`, on behalf of the word `at`.
+    pub fn library(&mut self, at: Token, name: &str, arguments: &[Meaning]) {
+        self.expander.library(at, self.text.names.library[name], arguments);
+    }
+
+    /// Reads or writes the cell at `position`.
+    pub fn cell(&mut self, at: Token, access: Access, position: i64) {
+        self.library(at, access.choose("_get", "_put"), &[self.distance(position)]);
+    }
+
+    /// The message of a run that ends at `at` for this `cause`. It is now that of `Meaning::Abort`.
+    pub fn abort_message(&mut self, at: Token, cause: &str) -> Box<str> {
+        self.expander.abort =
+            format!("{cause} in {}", self.expander.flow.reporter.origin(at)).into();
+        self.expander.abort.clone()
+    }
+
+    /// The same, for a call of the procedure that is declared at `name`.
+    pub fn too_deep(&mut self, at: Token, name: Token) -> Box<str> {
+        let name = self.expander.flow.reporter.text(name);
+        self.abort_message(at, &format!("the recursion of `{name}` is too deep"))
+    }
+}

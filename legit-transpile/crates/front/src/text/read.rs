@@ -1,0 +1,191 @@
+//! Takes a text through the steps of reading, and keeps it for the forms that are made on demand.
+
+use super::check::lints::lint;
+use super::check::words::check_words;
+use super::checked::CheckedText;
+use super::expand::expander::expand;
+use super::expand::flow::NamedLabels;
+use super::expand::size::{MAX_WORDS, too_many_words};
+use super::known::KnownStacks;
+use super::layout::calls::CallGraph;
+use super::layout::head::TapeUsage;
+use super::layout::scratch::ScratchCells;
+use super::layout::storage::TapeStorage;
+use super::listing::StepKind;
+use super::output::link::Linker;
+use super::output::map::source_map;
+use super::output::spell::{self, StackListing};
+use super::pieces::{PieceId, Pieces};
+use super::reporter::{MacroUse, Reporter, TOP_LEVEL};
+use super::resolve::declare::resolve;
+use super::resolve::names::Resolution;
+use super::syntax::load::load;
+use super::syntax::tree::{NodeKind, SyntaxTree};
+use super::syntax::{lex, literal};
+use crate::files::{Disk, Files};
+use crate::findings::verdict;
+use crate::options::ReadOptions;
+use legit_core::diagnostic::{Diagnostic, Diagnostics};
+use legit_core::index::{Index, IndexVec};
+use legit_core::program::stack_code::{StackBlock, StackCode, StackProcedure};
+use legit_core::program::{Commit, Next, Program};
+use std::path::Path;
+use std::sync::{Arc, LazyLock};
+
+const SPELLING_FAILED: &str = "reading has found all that can go wrong with the library's macros";
+
+/// A text with no errors.
+#[derive(Debug)]
+pub struct ReadText {
+    /// All of its program but the commits.
+    pub outline: Program,
+    tree: SyntaxTree,
+    uses: Vec<MacroUse>,
+    checked: CheckedText,
+    /// It needs more than plain legit, and does not depend on how that is spelled.
+    has_stack_code: bool,
+    has_source_map: bool,
+}
+
+impl ReadText {
+    pub fn read(
+        bytes: &[u8],
+        path: &Path,
+        files: &dyn Files,
+        options: &ReadOptions,
+    ) -> Result<Self, Diagnostics> {
+        let mut tree = load(bytes, path, files)?;
+        let mistakes = std::mem::take(&mut tree.mistakes);
+        let mut reporter = Reporter::new(&tree, Vec::new());
+        mistakes.into_iter().for_each(|(node, mistake)| reporter.report(node, mistake));
+        let (checked, has_stack_code) = check(&mut reporter, options)?;
+        let Reporter { uses, findings, .. } = reporter;
+        let mut outline = verdict(IndexVec::default(), findings.into_values(), options)?;
+        outline.sources.cell_names = checked.storage.cell_names(&tree, &checked.names).into();
+        (outline.sources.main, outline.sources.others) = (path.into(), tree.includes.clone());
+        Ok(Self {
+            outline,
+            tree,
+            uses,
+            checked,
+            has_stack_code,
+            has_source_map: options.source_map,
+        })
+    }
+
+    pub fn has_words(&self) -> bool {
+        self.checked.listing.steps.iter().any(|step| step.kind.is_word())
+    }
+
+    /// The text in plain legit.
+    pub fn commits(&self) -> Program {
+        let (text, mut reporter) = (&self.checked, Reporter::new(&self.tree, self.uses.clone()));
+        let spelled = spell::plain_legit(&mut reporter, text, &text.listing, usize::MAX);
+        let spelled = spelled.expect(SPELLING_FAILED);
+        let mut linker = Linker::new(&reporter, &spelled, text.entry, self.has_source_map);
+        let mut program = Program { commits: linker.commits(true), ..self.outline.clone() };
+        program.sources.map = self.has_source_map.then(|| source_map(text, &linker).into());
+        program
+    }
+
+    /// `None` if the program is just its commits.
+    pub fn stack_code(&self) -> Option<StackCode> {
+        if !self.has_stack_code {
+            return None;
+        }
+        let (text, mut reporter) = (&self.checked, Reporter::new(&self.tree, self.uses.clone()));
+        let spelled = spell::stack_operations(&mut reporter, text, self.outline.overflow);
+        let StackListing { listing, heads, index_errors } = spelled.expect(SPELLING_FAILED);
+        let mut linker = Linker::new(&reporter, &listing, text.entry, false);
+        let blocks = linker.kept.iter().map(|&id| {
+            let piece = &linker.pieces.list[id];
+            let operations = piece.words(&listing).filter_map(|(_, word)| match &word.kind {
+                StepKind::Do(operation) => Some(operation.clone()),
+                _ => None,
+            });
+            let head = heads.get(piece.steps.start).copied().flatten();
+            StackBlock { procedure: piece.procedure, head, operations: operations.collect() }
+        });
+        let blocks = blocks.collect();
+        let procedures = text.names.procedures.entries().map(|(id, procedure)| {
+            let (origin, line) =
+                (reporter.origin(procedure.name.into()), linker.quotation(procedure.name.into()));
+            let heading = Commit::new(origin, Arc::clone(&line), [], Next::End);
+            StackProcedure {
+                name: self.tree.text(procedure.name).to_owned(),
+                heading: Commit { source: Some(line), ..heading },
+                entry: linker.commit_of[linker.pieces.entries[id]],
+                locals: procedure.locals.clone(),
+                param_count: procedure.param_count,
+            }
+        });
+        Some(StackCode {
+            procedures: procedures.collect(),
+            graph: Program { commits: linker.commits(false), ..self.outline.clone() },
+            blocks,
+            variables: text.names.variables.ids().map(|id| text.variable(&self.tree, id)).collect(),
+            frames_end: text.storage.frames.end,
+            index_errors,
+            preload: None,
+        })
+    }
+}
+
+/// Also tells whether the text has stack code. An `Err` is an error that is to be told alone.
+fn check(
+    reporter: &mut Reporter<'_>,
+    options: &ReadOptions,
+) -> Result<(CheckedText, bool), Diagnostic> {
+    let names = resolve(reporter);
+    let (mut listing, labels) = expand(reporter, &names)?;
+    let main = (None, TOP_LEVEL);
+    let find = |name| labels.find(main, name).ok_or_else(|| labels.missing(reporter, main, name));
+    let entry = options.entry.as_deref().map(find).transpose()?;
+    let pieces = Pieces::of(&listing);
+    let cuts_compound = check_words(reporter, &names, &labels, &mut listing, &pieces);
+
+    let start = entry.and_then(|label| pieces.of_label[label]).unwrap_or(PieceId::new(0));
+    let stacks = KnownStacks::new(&names, &listing, &pieces, start);
+    if options.lints && entry.is_none() {
+        lint(reporter, &stacks);
+    }
+    let usage = TapeUsage::of(&stacks);
+    if let Some(culprit) = usage.lost_at.filter(|_| names.has_storage()) {
+        let help = "variables, arrays and procedures are found by their distance from the head: \
+                    move it only by constants that loops and branches undo, or use an array";
+        reporter.error(culprit, "after this the position of the head depends on the run", help);
+    }
+    let calls = CallGraph::new(&names, &listing, &pieces, options.source_map)
+        .map_err(|call| reporter.located(call, reporter.tree.span(call.node), too_many_words()))?;
+    let kinds = || listing.steps.iter().map(|step| &step.kind);
+    let scratch = ScratchCells::place(
+        &names,
+        &usage,
+        kinds().any(|it| matches!(it, StepKind::ComputedCell(_))),
+    );
+    let storage = TapeStorage::new(&names, &calls, &usage);
+    let has_library = kinds().any(|it| it.is_compound() && !matches!(it, StepKind::Print(_)));
+    // An intrinsic leaves nothing in the scratch cells, where a program that places them could look.
+    let sets_scratch = names.own_scratch().is_some();
+    let has_stack_code = (names.has_storage() || has_library) && !sets_scratch && !cuts_compound;
+    let text = CheckedText { names, listing, entry, calls, storage, scratch, heads: usage.heads };
+    if sets_scratch {
+        // It may be a macro, whose mistakes show only inside the library's words.
+        let mut spelled = spell::plain_legit(reporter, &text, &text.listing, MAX_WORDS)?;
+        let pieces = Pieces::of(&spelled);
+        check_words(reporter, &text.names, &NamedLabels::default(), &mut spelled, &pieces);
+    }
+    Ok((text, has_stack_code))
+}
+
+/// The names of a text with nothing in it.
+pub(super) static LIBRARY: LazyLock<Resolution> = LazyLock::new(|| {
+    let tree = load(b"", Path::new(""), &Disk).expect("the library is text");
+    resolve(&mut Reporter::new(&tree, Vec::new()))
+});
+
+/// Whether the text form gives `word` a meaning that it lacks in a commit.
+pub fn reinterprets(word: &str) -> bool {
+    let is_plain = matches!(*lex::split(word), [(NodeKind::Word, _), _]);
+    !is_plain || literal::value(word).is_some() || LIBRARY.global(word).is_some()
+}

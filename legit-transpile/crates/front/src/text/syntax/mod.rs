@@ -1,0 +1,8 @@
+//! The syntax tree of a text, and how its files become one.
+
+mod decode;
+pub mod lex;
+pub mod literal;
+pub mod load;
+mod parse;
+pub mod tree;

@@ -1,0 +1,281 @@
+//! Nests the tokens of one file, and reads its declarations. It carries on after any mistake.
+
+use super::tree::{Declaration, NodeId, NodeKind, Routine, SyntaxTree};
+use legit_core::diagnostic::Diagnostic;
+use legit_core::printable::quoted;
+use rustc_hash::FxHashSet;
+use std::ops::Range;
+
+const MAX_BRACKETS: usize = 2000;
+
+/// `hidden` are the keywords that the program has taken as names.
+pub fn parse(tree: &mut SyntaxTree, file: Range<NodeId>, hidden: &[&str]) {
+    // Knowing these beforehand keeps one missing `)` from swallowing the rest of the file.
+    let mut unclosed = Vec::new();
+    for id in file.clone() {
+        match tree[id].kind {
+            NodeKind::Open => unclosed.push(id),
+            NodeKind::Close => _ = unclosed.pop(),
+            _ => {}
+        }
+    }
+    let (blocks, brackets) = Default::default();
+    let parser = SyntaxParser {
+        tree,
+        rest: file,
+        hidden,
+        blocks,
+        brackets,
+        macro_start: None,
+        procedures: 0,
+    };
+    parser.run(&unclosed);
+}
+
+struct SyntaxParser<'a> {
+    tree: &'a mut SyntaxTree,
+    rest: Range<NodeId>,
+    hidden: &'a [&'a str],
+    /// Each keyword whose `end` is still to come, with the bracket that it stands in.
+    blocks: Vec<(NodeId, Option<NodeId>)>,
+    brackets: Vec<NodeId>,
+    /// The keyword of the macro that is open.
+    macro_start: Option<NodeId>,
+    /// How many are open. There are several only after a mistake.
+    procedures: usize,
+}
+
+impl SyntaxParser<'_> {
+    fn run(mut self, unclosed: &[NodeId]) {
+        let mut line_has_started = false;
+        while let Some(id) = self.rest.next() {
+            if let Some(declaration) = self.declaration(id) {
+                let kind = NodeKind::Declaration(self.tree.declarations.push(declaration));
+                self.tree.nodes[id as usize].kind = kind;
+                self.extend(id);
+                continue;
+            }
+            let node = &mut self.tree.nodes[id as usize];
+            node.starts_line = node.kind.runs() && !line_has_started;
+            line_has_started |= node.starts_line;
+            match node.kind {
+                NodeKind::LineEnd => line_has_started = false,
+                NodeKind::If | NodeKind::While | NodeKind::Macro => self.open_block(id),
+                NodeKind::End => self.close_block(Some(id)),
+                NodeKind::Open if unclosed.binary_search(&id).is_err() => self.open_bracket(id),
+                NodeKind::Close => self.close_bracket(),
+                NodeKind::Goto | NodeKind::Branch => {
+                    while self.take(NodeKind::Target).is_some() {}
+                    self.extend(id);
+                }
+                _ => {}
+            }
+        }
+        while !self.blocks.is_empty() {
+            self.close_block(None);
+        }
+    }
+
+    fn take_if(&mut self, is_wanted: impl Fn(NodeKind) -> bool) -> Option<NodeId> {
+        self.rest.clone().next().filter(|&id| is_wanted(self.tree[id].kind))?;
+        self.rest.next()
+    }
+
+    fn take(&mut self, kind: NodeKind) -> Option<NodeId> {
+        self.take_if(|next| next == kind)
+    }
+
+    /// Takes the nodes before the end of the line, or before one of the kind `stop`.
+    fn take_until(&mut self, stop: NodeKind) -> Range<NodeId> {
+        let start = self.rest.start;
+        while self.take_if(|kind| kind != stop && kind != NodeKind::LineEnd).is_some() {}
+        start..self.rest.start
+    }
+
+    /// Makes the subtree of `id` reach to the node that was taken last.
+    fn extend(&mut self, id: NodeId) {
+        self.tree.nodes[id as usize].last = self.rest.start - 1;
+    }
+
+    fn error(&mut self, id: NodeId, message: impl Into<String>, help: impl Into<String>) {
+        self.tree.mistakes.push((id, Diagnostic::error(message).help(help)));
+    }
+
+    fn open_bracket(&mut self, id: NodeId) {
+        if self.brackets.len() == MAX_BRACKETS {
+            let message = format!("brackets are nested more than {MAX_BRACKETS} deep");
+            self.error(id, message, "keep the inner values in variables");
+        }
+        self.brackets.push(id);
+    }
+
+    /// Brackets belong to the word before them. One in a macro cannot close one outside.
+    fn close_bracket(&mut self) {
+        let Some(open) = self.brackets.pop_if(|open| Some(*open) > self.macro_start) else {
+            return;
+        };
+        self.extend(open);
+        if open.checked_sub(1).is_some_and(|before| self.tree[before].kind == NodeKind::Word) {
+            self.extend(open - 1);
+        }
+    }
+
+    fn open_block(&mut self, keyword: NodeId) {
+        self.blocks.push((keyword, self.brackets.last().copied()));
+    }
+
+    /// Without an `end`, the file is over.
+    fn close_block(&mut self, end: Option<NodeId>) {
+        let Some((keyword, bracket)) = self.blocks.pop() else { return };
+        let NodeKind::Declaration(id) = self.tree[keyword].kind else {
+            if end.is_some() && bracket == self.brackets.last().copied() {
+                self.extend(keyword);
+            }
+            return;
+        };
+        self.extend(keyword);
+        while self.brackets.pop_if(|open| *open > keyword).is_some() {}
+        let mut body = self.tree.routine(id).body.start..end.unwrap_or(self.rest.end);
+        let (at, noun) = if self.macro_start.take().is_some() {
+            // A short macro stays on the line that uses it.
+            let mut code = body.clone().filter(|&id| self.tree[id].kind != NodeKind::LineEnd);
+            body = code.clone().next().zip(code.next_back()).map_or(0..0, |(a, b)| a..b + 1);
+            (keyword, "macro")
+        } else {
+            self.procedures -= 1;
+            (self.tree.routine(id).name, "procedure")
+        };
+        if let Declaration::Macro(it) | Declaration::Procedure(it) = &mut self.tree.declarations[id]
+        {
+            (it.body, it.end) = (body, end.unwrap_or(it.name));
+        }
+        if end.is_none() {
+            let help = "each `if` and `while` in it needs its own too";
+            self.error(at, format!("this {noun} has no `end`"), help);
+        }
+    }
+
+    /// The declaration that `keyword` starts, if it is such a keyword here.
+    fn declaration(&mut self, keyword: NodeId) -> Option<Declaration> {
+        let word = self.tree.text(keyword);
+        Some(match (self.tree[keyword].kind, word) {
+            _ if self.macro_start.is_some() => return None,
+            (NodeKind::Const, _) => self.constant(keyword),
+            (NodeKind::Include, _) => self.include(keyword),
+            (NodeKind::Macro, _) => {
+                self.macro_start = Some(keyword);
+                Declaration::Macro(self.routine(keyword, "macro"))
+            }
+            // An argument may be the name of a label, whatever else that name means.
+            _ if !self.brackets.is_empty() || self.hidden.contains(&word) => return None,
+            (NodeKind::Word, "var") => Declaration::Variables(self.list(keyword, Self::variable)),
+            (NodeKind::Word, "array") => Declaration::Arrays(self.list(keyword, Self::array)),
+            (NodeKind::Word, "proc") => {
+                if self.procedures > 0 {
+                    let help = "move it out, or close the one above with `end`";
+                    self.error(keyword, "a procedure cannot be inside another", help);
+                }
+                self.procedures += 1;
+                Declaration::Procedure(self.routine(keyword, "procedure"))
+            }
+            _ => return None,
+        })
+    }
+
+    fn constant(&mut self, keyword: NodeId) -> Declaration {
+        let Range { start: name, end } = self.take_until(NodeKind::LineEnd);
+        if name + 2 < end && self.tree.text(name + 1) == "=" {
+            return Declaration::Constant { name, value: name + 2..end };
+        }
+        self.error(keyword, "`const` takes a name, `=` and a value", "write `const WIDTH = 80`");
+        Declaration::Malformed
+    }
+
+    fn include(&mut self, keyword: NodeId) -> Declaration {
+        let mut line = self.take_until(NodeKind::LineEnd);
+        let path = line.next().unwrap_or(keyword);
+        let inside = self.tree.text(path).strip_prefix('"');
+        if line.is_empty() && inside.is_some_and(|inside| inside.ends_with('"')) {
+            return Declaration::Include { path, nodes: 0..0 };
+        }
+        self.error(path, "`include` takes one path in quotes", "write `include \"other.legit\"`");
+        Declaration::Malformed
+    }
+
+    /// Reads the heading. The block that it opens stays open until its `end`.
+    fn routine(&mut self, keyword: NodeId, noun: &str) -> Routine {
+        let name = self.take_if(|kind| kind != NodeKind::LineEnd);
+        // A procedure's parameters are variables, so the resolver tells of one that comes twice.
+        let params = self.params().filter(|params| {
+            let mut seen = FxHashSet::default();
+            noun != "macro" || params.iter().all(|&param| seen.insert(self.tree.text(param)))
+        });
+        let has_bad_heading = name.is_none() || params.is_none();
+        if has_bad_heading {
+            let word = self.tree.text(keyword);
+            let help =
+                format!("write `{word} name` or `{word} name(a, b)`, then its body, then `end`");
+            self.error(keyword, format!("this {noun} lacks a name, or has bad parameters"), help);
+        }
+        self.open_block(keyword);
+        let (name, params) = (name.unwrap_or(keyword), params.unwrap_or_default());
+        Routine { name, params, has_bad_heading, body: self.rest.clone(), end: name }
+    }
+
+    /// The names in brackets, if there are brackets. `None` if they are malformed.
+    fn params(&mut self) -> Option<Vec<NodeId>> {
+        let mut params = Vec::new();
+        if self.take(NodeKind::Open).is_some() {
+            while self.take(NodeKind::Close).is_none() {
+                if !params.is_empty() {
+                    self.take(NodeKind::Comma)?;
+                }
+                params.push(self.take(NodeKind::Word)?);
+            }
+        }
+        Some(params)
+    }
+
+    /// Applies `item` to each of the names after `keyword`, which commas separate.
+    fn list<T>(&mut self, keyword: NodeId, item: fn(&mut Self, NodeId) -> T) -> Vec<T> {
+        use NodeKind::*;
+        let mut items = Vec::new();
+        while let Some(name) = self.take_if(|it| !matches!(it, LineEnd | Const | Macro | Include)) {
+            items.push(item(self, name));
+            if self.take(Comma).is_none() {
+                return items;
+            }
+        }
+        let message = format!("{} needs a name", quoted(self.tree.text(keyword)));
+        self.error(keyword, message, "write `var x`, or `array a(256)`");
+        items
+    }
+
+    fn variable(&mut self, name: NodeId) -> NodeId {
+        let shown = self.tree.text(name).to_owned();
+        if self.tree.text(name + 1) == "=" {
+            self.rest.next();
+            let help = format!("it starts at 0: give it a value with `5 set {shown}`");
+            self.error(name + 1, "`var` takes no value", help);
+        } else if self.tree[name + 1].kind == NodeKind::Open {
+            self.size();
+            self.error(name, "a variable has no size", format!("write `array {shown}(SIZE)`"));
+        }
+        name
+    }
+
+    fn array(&mut self, name: NodeId) -> (NodeId, Range<NodeId>) {
+        if self.procedures > 0 {
+            let help = "move it out: all calls share an array";
+            self.error(name, "an array cannot be inside a procedure", help);
+        }
+        (name, self.size().unwrap_or_default())
+    }
+
+    /// The nodes in the brackets that come next on this line, if any do.
+    fn size(&mut self) -> Option<Range<NodeId>> {
+        self.take(NodeKind::Open)?;
+        let inside = self.take_until(NodeKind::Close);
+        self.take(NodeKind::Close).map(|_| inside)
+    }
+}

@@ -1,0 +1,212 @@
+//! The syntax tree. It has a node for each token, comments and line ends included, so nothing that
+//! was written is lost, even after a mistake.
+//!
+//! ```text
+//! get if f(1) end      =>      get
+//!                              if
+//!                                f
+//!                                  (
+//!                                    1
+//!                                    )
+//!                                end
+//! ```
+//!
+//! The nodes lie in one list, in the order of the text. A construct is the node of its first token,
+//! which knows its last. So a subtree is a range, and no walk needs recursion.
+
+use legit_core::diagnostic::Diagnostic;
+use legit_core::index::{IndexVec, index_type};
+use std::ops::{Index, Range};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// A plain number, so that a range of them can be iterated.
+pub type NodeId = u32;
+
+index_type!(DeclarationId, "d");
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NodeKind {
+    Word,
+    /// Its span leaves out the colon.
+    Label,
+    /// A name after `goto` or `branch`.
+    Target,
+    /// Its span leaves out the `#`. It comes before the code of its line, which it describes.
+    Comment,
+    LineEnd,
+    Open,
+    Comma,
+    Close,
+    Goto,
+    Branch,
+    If,
+    Else,
+    While,
+    Do,
+    End,
+    /// These three remain only inside a macro, where they declare nothing.
+    Const,
+    Macro,
+    Include,
+    /// The keyword of a declaration.
+    Declaration(DeclarationId),
+}
+
+impl NodeKind {
+    /// Whether the code of a line or of an argument can start with it.
+    pub fn runs(self) -> bool {
+        matches!(self, Self::Word | Self::If | Self::While | Self::Branch)
+    }
+}
+
+#[derive(Debug)]
+pub struct SyntaxNode {
+    pub kind: NodeKind,
+    /// An index of the lines of all files.
+    pub line: u32,
+    /// Its bytes in that line.
+    pub span: Range<u32>,
+    /// The last node of its subtree. That is itself for a leaf, and for what is never closed.
+    pub last: NodeId,
+    /// It is the first node of its line that runs.
+    pub starts_line: bool,
+}
+
+#[derive(Debug)]
+pub enum Declaration {
+    Constant {
+        name: NodeId,
+        value: Range<NodeId>,
+    },
+    Macro(Routine),
+    Procedure(Routine),
+    Variables(Vec<NodeId>),
+    /// Each name, with the nodes of its size.
+    Arrays(Vec<(NodeId, Range<NodeId>)>),
+    /// `nodes` are those of the file. There are none if it was included before, or cannot be read.
+    Include {
+        path: NodeId,
+        nodes: Range<NodeId>,
+    },
+    Malformed,
+}
+
+/// A macro or a procedure.
+#[derive(Debug)]
+pub struct Routine {
+    /// The keyword, if it has no name.
+    pub name: NodeId,
+    pub params: Vec<NodeId>,
+    /// Its name or its parameters are malformed, so it defines nothing.
+    pub has_bad_heading: bool,
+    pub body: Range<NodeId>,
+    /// The name, if it has no `end`.
+    pub end: NodeId,
+}
+
+#[derive(Debug)]
+pub struct SourceFile {
+    pub path: Arc<str>,
+    /// What an `include` calls it.
+    pub name: Option<Arc<str>>,
+    pub nodes: Range<NodeId>,
+}
+
+#[derive(Debug)]
+pub struct SourceLine {
+    pub file: usize,
+    pub number: usize,
+    pub text: Arc<str>,
+    /// Where its comment starts, or else its length.
+    pub code_end: usize,
+}
+
+#[derive(Debug, Default)]
+pub struct SyntaxTree {
+    /// The standard library, the program's own file, and then those that are included.
+    pub files: Vec<SourceFile>,
+    pub lines: Vec<SourceLine>,
+    pub nodes: Vec<SyntaxNode>,
+    pub declarations: IndexVec<DeclarationId, Declaration>,
+    /// The real paths of the included files.
+    pub includes: Vec<PathBuf>,
+    /// A macro's argument may hold half of an `if` or a `while`, so the expansion checks those.
+    pub mistakes: Vec<(NodeId, Diagnostic)>,
+}
+
+impl Index<NodeId> for SyntaxTree {
+    type Output = SyntaxNode;
+
+    fn index(&self, id: NodeId) -> &SyntaxNode {
+        &self.nodes[id as usize]
+    }
+}
+
+impl SyntaxTree {
+    pub fn library(&self) -> Range<NodeId> {
+        self.files[0].nodes.clone()
+    }
+
+    pub fn main_file(&self) -> Range<NodeId> {
+        self.files[1].nodes.clone()
+    }
+
+    pub fn is_library(&self, id: NodeId) -> bool {
+        self.library().contains(&id)
+    }
+
+    pub fn line(&self, id: NodeId) -> &SourceLine {
+        &self.lines[self[id].line as usize]
+    }
+
+    pub fn file(&self, id: NodeId) -> &SourceFile {
+        &self.files[self.line(id).file]
+    }
+
+    pub fn span(&self, id: NodeId) -> Range<usize> {
+        self[id].span.start as usize..self[id].span.end as usize
+    }
+
+    pub fn text(&self, id: NodeId) -> &str {
+        &self.line(id).text[self.span(id)]
+    }
+
+    /// The line of a node, up to its comment.
+    pub fn code_of_line(&self, id: NodeId) -> &str {
+        let line = self.line(id);
+        line.text[..line.code_end].trim_end()
+    }
+
+    pub fn routine(&self, id: DeclarationId) -> &Routine {
+        match &self.declarations[id] {
+            Declaration::Macro(routine) | Declaration::Procedure(routine) => routine,
+            _ => unreachable!("only macros and procedures are used by their declarations"),
+        }
+    }
+
+    /// The nodes of a file in the order of the program, each with the macro or procedure around it.
+    /// It enters bodies and included files, and leaves out the rest of each declaration.
+    pub fn walk(
+        &self,
+        file: Range<NodeId>,
+    ) -> impl Iterator<Item = (NodeId, Option<DeclarationId>)> {
+        let mut open = vec![(file, None)];
+        std::iter::from_fn(move || {
+            while open.pop_if(|(nodes, _)| Range::is_empty(nodes)).is_some() {}
+            let (nodes, around) = open.last_mut()?;
+            let (id, around) = (nodes.next()?, *around);
+            if let NodeKind::Declaration(declaration) = self[id].kind {
+                nodes.start = self[id].last + 1;
+                match &self.declarations[declaration] {
+                    Declaration::Macro(routine) | Declaration::Procedure(routine) => {
+                        open.push((routine.body.clone(), Some(declaration)))
+                    }
+                    Declaration::Include { nodes, .. } => open.push((nodes.clone(), around)),
+                    _ => {}
+                }
+            }
+            Some((id, around))
+        })
+    }
+}
