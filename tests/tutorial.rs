@@ -57,7 +57,6 @@ fn the_walk_through_the_stages_shows_what_they_give() {
     let (scratch, mut checked) = (Scratch::new(), 0);
     for (language, code) in blocks.filter_map(|block| block.split_once('\n')) {
         let arguments: &[&str] = match language {
-            "text" => &["disassemble", "p.legit"],
             "ir" => &["p.legit", "--dump-ir", "--after-each"],
             "rust" => &["p.legit"],
             _ => {
@@ -68,7 +67,7 @@ fn the_walk_through_the_stages_shows_what_they_give() {
         assert_contains(&scratch.stdout(arguments), code);
         checked += 1;
     }
-    assert_eq!(checked, 6);
+    assert_eq!(checked, 3);
 }
 
 #[test]

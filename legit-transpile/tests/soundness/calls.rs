@@ -147,7 +147,8 @@ impl Generator<'_> {
 
 #[test]
 fn every_kind_of_procedure_is_a_function_that_agrees_with_the_interpreter() {
-    let kinds: [(&str, fn(&Function) -> bool); 5] = [
+    type Kind = (&'static str, fn(&Function) -> bool);
+    let kinds: [Kind; 5] = [
         ("recursion", |it| it.insts().any(|inst| matches!(inst.op, Op::CheckDepth(..)))),
         ("a shared stack", |it| it.shared.stack),
         ("a shared tape", |it| it.shared.tape),

@@ -24,8 +24,6 @@ pub mod calls {
     pub const MAX_INLINED: usize = 200;
     /// A recursive procedure with more statements would not be inlined into itself anyway.
     pub const MAX_UNROLLED: usize = 40;
-    /// Calls that nest no deeper than this fit on any thread's stack.
-    pub const MAX_CALL_DEPTH: usize = 64;
     /// A program in units inlines about this many reads and writes. More would slow its build and
     /// gain little.
     pub const MAX_INLINE_IO: usize = 1000;

@@ -49,18 +49,6 @@ pub mod peeling {
     pub const MAX_COPIES: usize = 2000;
 }
 
-/// Which procedures of a text become functions. The others are a part of the main program.
-pub mod functions {
-    /// So many calls in progress fit the stack of any thread.
-    pub const MAX_CALL_DEPTH: usize = 64;
-    /// A function is never cut into units, so it must be one that compilers get through.
-    pub const MAX_OPERATIONS: usize = 20_000;
-    /// Each variable starts as a parameter of each block, so this bounds the memory.
-    pub const MAX_PARAMS: usize = 1 << 18;
-    /// More arguments or results would not make a signature that anyone can read.
-    pub const MAX_VALUES: usize = 16;
-}
-
 /// Taking the tape apart into arrays.
 pub mod arrays {
     /// Each is a name to read, and in Rust an allocation.

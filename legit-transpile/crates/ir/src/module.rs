@@ -120,7 +120,7 @@ impl Module {
     }
 
     /// The most calls that can be in progress at once, if those that close a cycle are left out.
-    pub fn call_depth(&self) -> usize {
+    fn call_depth(&self) -> usize {
         let mut depths = IndexVec::filled(0, self.functions.len());
         for (caller, callee) in self.calls().filter(|(caller, callee)| callee < caller) {
             depths[caller] = depths[caller].max(depths[callee] + 1);

@@ -5,7 +5,7 @@ use crate::calls::*;
 use crate::memory::cell_width;
 use crate::passes::PROMOTE_STACK;
 use crate::preload::lower_preloading;
-use crate::schedule::{Event, Runner, Step};
+use crate::schedule::{Event, Runner, Step, has_narrow_cells};
 use crate::size::stays_whole;
 use crate::thresholds::schedule::{MAX_THOROUGH, WELL_SHRUNK};
 use crate::{Passes, Target};
@@ -98,14 +98,7 @@ impl Runner<'_> {
         self.show(Step::LOWERING, module);
         let is_on = self.chosen.as_ref().is_none_or(|chosen| !chosen.is_empty());
         if let Some(program) = commits {
-            let main = module.start();
-            self.on(main).open(&mut module.functions[main], false);
-            // For Cranelift, the functions would only be inlined again.
-            if !matches!(self.target, Target::Jit { .. }) {
-                self.run_on_module(module, "extract-functions", |it| {
-                    extract_functions::run(it, program)
-                });
-            }
+            self.find_functions(module, program);
         }
         let has_globals = !module.globals.is_empty();
         if module.functions.len() > 1 {
@@ -151,6 +144,22 @@ impl Runner<'_> {
         module.functions.ids().for_each(|id| self.on(id).lower(&mut module.functions[id], true));
         // Legalizing has removed the pure calls whose results are unused.
         module.sort();
+    }
+
+    /// Opens the one function that `program` has been lowered to, and takes its subroutines out.
+    pub fn find_functions(&mut self, module: &mut Module, program: &Program) {
+        let id = module.start();
+        let main = &mut module.functions[id];
+        self.on(id).open(main, false);
+        // For Cranelift, the functions would only be inlined again.
+        let is_wanted = self.chosen.is_none() && !matches!(self.target, Target::Jit { .. });
+        if is_wanted && !has_narrow_cells(main) && subroutines::subroutines(main).is_some() {
+            // The library's loops use the stack until they are closed.
+            self.run_rounds(main);
+            self.run_on_module(module, "extract-functions", |it| {
+                extract_functions::run(it, program)
+            });
+        }
     }
 
     /// Decides which calls stay calls.

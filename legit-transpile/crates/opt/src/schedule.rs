@@ -150,8 +150,7 @@ impl<'a> Runner<'a> {
         }
         PREPARE.into_iter().for_each(|pass| _ = self.run(function, pass));
         self.run_group(function, &[FIND_WRAPS]);
-        // Narrow cells are those of Brainfuck, which has neither variables nor a library.
-        if !function.cell_width.is_narrow() {
+        if !has_narrow_cells(function) {
             // Plain legit passes positions through scratch cells. In a text this would only hide
             // how often each variable is used.
             if !is_text {
@@ -266,7 +265,7 @@ impl<'a> Runner<'a> {
         (0..MAX_ROUNDS).take_while(|_| self.run_group(function, passes)).count() > 0
     }
 
-    fn run_rounds(&mut self, function: &mut Function) {
+    pub fn run_rounds(&mut self, function: &mut Function) {
         for _ in 0..MAX_ROUNDS {
             if !ROUND.map(|group| self.run_group(function, group)).contains(&true) {
                 break;
@@ -276,7 +275,7 @@ impl<'a> Runner<'a> {
 
     fn run_usual(&mut self, function: &mut Function) {
         // Each run inlines one level of calls.
-        if !function.cell_width.is_narrow() && self.repeat(function, &[INLINE_CALLS]) {
+        if !has_narrow_cells(function) && self.repeat(function, &[INLINE_CALLS]) {
             self.run_group(function, &[PROMOTE_STACK]);
         }
         self.run_rounds(function);
@@ -292,4 +291,9 @@ impl<'a> Runner<'a> {
         // converts one level of nested ifs.
         self.repeat(function, &[CONVERT_IFS]);
     }
+}
+
+/// Those are the cells of Brainfuck, which has neither variables nor a library.
+pub(crate) fn has_narrow_cells(function: &Function) -> bool {
+    function.cell_width.is_narrow() && function.insts().any(|inst| inst.op.place().is_some())
 }

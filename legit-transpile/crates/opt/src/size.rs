@@ -3,7 +3,6 @@
 //! Variables become values, and subroutines functions, only in a program that stays whole. So one
 //! that is not much too large gets the first passes on trial, and is then weighed again.
 
-use crate::calls::extract_functions;
 use crate::schedule::Runner;
 use crate::{Passes, Target};
 use legit_core::program::Program;
@@ -24,10 +23,9 @@ pub fn stays_whole(program: &Program, sizes: Sizes, target: Target) -> bool {
 
 /// That of the largest function.
 fn weight_on_trial(program: &Program) -> usize {
-    let mut function = lower_commits(program);
-    Runner::new(&Passes::default(), Target::Hosted, &mut |_| {}).open(&mut function, false);
-    let mut module = Module::of(function);
-    extract_functions::run(&mut module, program);
+    let mut module = Module::of(lower_commits(program));
+    Runner::new(&Passes::default(), Target::Hosted, &mut |_| {})
+        .find_functions(&mut module, program);
     module.functions.iter().map(weight).max().unwrap_or(0)
 }
 

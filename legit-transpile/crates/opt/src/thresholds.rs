@@ -132,6 +132,10 @@ pub mod inline_calls {
     pub const MAX_SIZE: usize = 10_000;
     /// In the same measure. Calling such a function costs about as much as running it.
     pub const SMALL_FUNCTION: usize = 30;
+    /// A recursion is inlined into itself up to this size, and this often. Beyond that, its values
+    /// would no longer fit the registers.
+    pub const MAX_UNROLLED: usize = 300;
+    pub const MAX_UNROLLED_LEVELS: u32 = 2;
 }
 
 /// Making functions of subroutines.

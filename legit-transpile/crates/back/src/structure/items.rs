@@ -6,7 +6,7 @@
 use super::names::{Identifiers, Reserved};
 use super::tree::{Callee, CalleeEffects, Expr, FunctionTree, NamedArray, count, walk};
 use super::unroll::can_unroll;
-use crate::thresholds::calls::{MAX_CALL_DEPTH, MAX_INLINED, MAX_UNROLLED};
+use crate::thresholds::calls::{MAX_INLINED, MAX_UNROLLED};
 use crate::{EmitOptions, Lang};
 use legit_core::index::IndexVec;
 use legit_ir::{Exit, Extent, Function, FunctionId, GlobalId, Module, Op};
@@ -30,14 +30,13 @@ pub(super) struct ModuleItems<'a> {
 impl<'a> ModuleItems<'a> {
     pub fn new(module: &'a Module, options: &EmitOptions) -> Self {
         let has_recursion = module.has_recursion();
-        let is_deep = has_recursion || module.call_depth() > MAX_CALL_DEPTH;
         // A program in units is large enough as it is.
-        let is_whole = !module.functions[module.start()].is_unit();
+        let is_whole = !module.functions.iter().any(|function| function.is_unit());
         Self {
             module,
             is_freestanding: options.freestanding,
             has_recursion,
-            needs_deep_stack: is_deep && !options.freestanding,
+            needs_deep_stack: module.needs_deep_stack() && !options.freestanding,
             callees: callees(module, options, has_recursion),
             globals: globals(module, options.lang),
             inlined_sizes: IndexVec::filled(0, module.functions.len()),

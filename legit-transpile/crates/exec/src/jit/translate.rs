@@ -64,6 +64,7 @@ pub(super) fn translate(
         array_base: registers,
         callees,
         arguments,
+        has_checked_stack: false,
         results,
         values,
         windows,
@@ -80,10 +81,11 @@ pub(super) fn translate(
     // Narrow cells mean that the head moves by constants, so it is seldom among far cells, where a
     // margin is slow to make.
     let checks = (function.is_unit() && cell_width.is_narrow()).then(|| margins::checks(function));
-    let loops = Loops::new(function, &cfg);
+    let (loops, mut has_checked_stack) = (Loops::new(function, &cfg), function.block_table(false));
     for (id, block) in function.blocks.entries() {
         translator.builder.switch_to_block(translator.blocks[id]);
         translator.quotients.clear();
+        translator.has_checked_stack = has_checked_stack[cfg.idom[id]];
         if id == ir::Function::ENTRY {
             translator.refresh();
             if setting.layout.words > 0 {
@@ -95,6 +97,7 @@ pub(super) fn translate(
             translator.check = check.unwrap_or(BoundsCheck::Exact);
             translator.inst(inst);
         }
+        has_checked_stack[id] = translator.has_checked_stack;
         let leaves =
             |target| loops.innermost[id].is_some_and(|header| !loops.contains(header, target));
         translator.exit(&block.exit, |edge| leaves(edge.target) || is_cold[edge.target]);
@@ -203,6 +206,9 @@ impl Translator<'_, '_> {
                 let is_deep =
                     self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThan, depth, FRAME_CELLS);
                 self.fail_if(is_deep, Failure::Program(message.to_string()));
+                if std::mem::replace(&mut self.has_checked_stack, true) {
+                    return;
+                }
                 let (top, floor) =
                     (self.builder.ins().get_stack_pointer(I64), self.get(register!(stack_floor)));
                 let is_full = self.builder.ins().icmp(IntCC::UnsignedLessThan, top, floor);

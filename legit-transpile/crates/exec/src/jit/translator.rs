@@ -80,6 +80,8 @@ pub(super) struct Translator<'a, 'f> {
     pub quotients: FxHashMap<(bool, [Operand; 2]), Value>,
     /// What the current instruction has to check before it uses the tape.
     pub check: BoundsCheck,
+    /// On every way here, the code has made sure that the machine's stack has room for a call.
+    pub has_checked_stack: bool,
     pub blocks: IndexVec<BlockId, Block>,
     pub registers: Value,
     /// These registers are also held as values, so that no read has to wait for the last write.

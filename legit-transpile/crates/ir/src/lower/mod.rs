@@ -1,5 +1,6 @@
 //! Translates each form of a program to the IR: commits, a text's stack code, and regions of bytecode.
 
+mod body;
 mod builder;
 mod commits;
 mod effects;

@@ -1,4 +1,4 @@
-//! Makes a function of each [subroutine](super::subroutines) whose effect on the stack is fixed.
+//! Makes a function of each [subroutine](super::subroutines) that ends only by its branch.
 //!
 //! ```text
 //! b0: jump b3(0, 5)                                    b0: v2 = call f0(5), jump b1(v2)
@@ -7,7 +7,7 @@
 //! ```
 //!
 //! The values and the slots of the stack that it reads are its arguments, and those that it changes
-//! its results. It reaches the tape only if all of that is arrays, which then become globals.
+//! its results. If its effect on the stack is not fixed, it shares the stack instead. It reaches the tape only if all of that is arrays, which then become globals.
 
 use super::subroutines::{Subroutine, subroutines};
 use crate::analysis::arrays::arrays;
@@ -21,9 +21,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// For a module of one function. The tags of `program` name the others.
 pub(crate) fn run(module: &mut Module, program: &Program) {
     let main = module.start();
-    if subroutines(&module.functions[main]).is_none() {
-        return;
-    }
     let mut changed = module.clone();
     let mut function = std::mem::take(&mut changed.functions[main]);
     make_arrays_global(&mut function, &mut changed);
@@ -106,7 +103,8 @@ impl Extracted {
         if starts.any(|edge| edge.target != start) {
             return None;
         }
-        let (body, pops, pushes) = body(main, subroutine, start)?;
+        let (body, effect) = body(main, subroutine, start)?;
+        let (pops, pushes) = effect.unwrap_or_default();
         let onward = main.blocks[subroutine.end].exit.edges().flat_map(|edge| &edge.args);
         let mut passed_on: Vec<Value> = onward.filter_map(|arg| arg.base).collect();
         passed_on.sort_unstable();
@@ -114,6 +112,7 @@ impl Extracted {
 
         // As a main function it can still push its inputs and pop its outputs.
         let (mut function, origin) = (main.without_blocks(), main.blocks[start].origin);
+        function.shared.stack = effect.is_none();
         let (count, mut insts) = (main.blocks[start].params.len(), Vec::new());
         let take = |index| function.append(&mut insts, Op::Argument(index, UNBOUNDED), origin);
         let mut args: Vec<Operand> = (0..count + pops).map(take).collect();
@@ -151,7 +150,7 @@ impl Extracted {
         let uses_stack =
             function.insts().any(|inst| matches!(inst.op, Op::Push(_) | Op::PushText(_) | Op::Pop));
         let is_empty = function.size() == 1 + arguments.len();
-        if uses_stack || is_empty || arguments.len() + results > MAX_PASSED {
+        if uses_stack && effect.is_some() || is_empty || arguments.len() + results > MAX_PASSED {
             return None;
         }
         let (name, params) = (name.unwrap_or_default(), vec![String::new(); arguments.len()]);
@@ -208,7 +207,8 @@ impl Extracted {
     /// Adds the function to `module`, and has each caller in `main` call it.
     fn replace(self, main: &mut Function, subroutine: &Subroutine, module: &mut Module) {
         let count = self.function.signature().map_or(0, |signature| signature.results);
-        let call = Call::new(FunctionId::new(module.functions.len()), count, Shared::default());
+        let call = Call::new(FunctionId::new(module.functions.len()), count, self.function.shared);
+        main.shared.stack |= call.shared.stack;
         for (&number, &caller) in &subroutine.callers {
             let mut exit = std::mem::take(&mut main.blocks[caller].exit);
             for edge in exit
@@ -253,24 +253,31 @@ impl Extracted {
     }
 }
 
-/// The blocks that run from `start` until the subroutine or the program ends, with how many slots they
-/// take from the stack and how many they leave. `None` unless a function can hold them.
+/// How many slots some code takes from the stack, and how many it leaves.
+type StackEffect = (usize, usize);
+
+/// The blocks that run from `start` until the subroutine or the program ends, with their effect if
+/// that is fixed. `None` unless a function can hold them.
 fn body(
     main: &Function,
     subroutine: &Subroutine,
     start: BlockId,
-) -> Option<(Vec<BlockId>, usize, usize)> {
+) -> Option<(Vec<BlockId>, Option<StackEffect>)> {
     let callers: FxHashSet<&BlockId> = subroutine.callers.values().collect();
     let (mut depths, mut blocks, mut pending) =
         (FxHashMap::default(), Vec::new(), vec![(start, 0_isize)]);
-    let (mut lowest, mut at_end) = (0, None);
+    let (mut lowest, mut at_end, mut is_fixed) = (0, None, true);
     while let Some((id, mut depth)) = pending.pop() {
         match depths.insert(id, depth) {
-            Some(known) if known == depth => continue,
+            Some(known) => {
+                is_fixed &= known == depth;
+                continue;
+            }
             None if !callers.contains(&id) => blocks.push(id),
-            _ => return None,
+            None => return None,
         }
         for inst in &main.blocks[id].insts {
+            is_fixed &= inst.op.as_call().is_none_or(|call| !call.shared.stack);
             depth += match &inst.op {
                 Op::Push(_) => 1,
                 Op::PushText(text) => text.len() as isize,
@@ -285,5 +292,5 @@ fn body(
             false => pending.extend(main.blocks[id].exit.targets().map(|target| (target, depth))),
         }
     }
-    Some((blocks, lowest.unsigned_abs(), at_end?.abs_diff(lowest)))
+    Some((blocks, is_fixed.then_some((lowest.unsigned_abs(), at_end?.abs_diff(lowest)))))
 }

@@ -12,7 +12,9 @@ use super::place_globals::localize;
 use crate::analysis::loops::Loops;
 use crate::passes::*;
 use crate::schedule::{CLEAN_UP, PREPARE};
-use crate::thresholds::inline_calls::{MAX_SIZE, SMALL_FUNCTION};
+use crate::thresholds::inline_calls::{
+    MAX_SIZE, MAX_UNROLLED, MAX_UNROLLED_LEVELS, SMALL_FUNCTION,
+};
 use legit_core::index::IndexVec;
 use legit_ir::{Cfg, Extent, Function, FunctionId, Module, Op};
 use rustc_hash::FxHashSet;
@@ -25,6 +27,36 @@ pub(crate) fn for_speed(module: &mut Module) {
     if !inline(module, &all) {
         let sizes = inlined_sizes(module, &all);
         inline(module, &sizes.iter().map(|&size| size <= SMALL_FUNCTION).collect());
+    }
+    module.functions.ids().for_each(|id| unroll(&mut module.functions[id], id));
+}
+
+/// Inlines a small recursive function into itself, so that each call does several levels.
+fn unroll(function: &mut Function, own: FunctionId) {
+    let count = function.callees().filter(|&id| id == own).count();
+    let Some(body) = (count > 0).then(|| function.clone()) else { return };
+    for level in 1..=MAX_UNROLLED_LEVELS {
+        if function.size() + count.saturating_pow(level).saturating_mul(body.size()) > MAX_UNROLLED
+        {
+            return;
+        }
+        inline_each(function, |callee| (callee == own).then_some(&body));
+    }
+}
+
+/// Inlines each call for whose callee there is a `body`.
+fn inline_each<'a>(function: &mut Function, body: impl Fn(FunctionId) -> Option<&'a Function>) {
+    let blocks = function.blocks.len();
+    for block in function.blocks.ids() {
+        for index in (0..function.blocks[block].insts.len()).rev() {
+            let call = function.blocks[block].insts[index].op.as_call();
+            if let Some(callee) = call.and_then(|call| body(call.callee)) {
+                function.inline(block, index, callee);
+            }
+        }
+    }
+    if function.blocks.len() > blocks {
+        function.normalize();
     }
 }
 
@@ -66,18 +98,7 @@ fn inline(module: &mut Module, chosen: &Choice) -> bool {
     }
     for id in module.functions.ids() {
         let mut function = std::mem::take(&mut module.functions[id]);
-        let blocks = function.blocks.len();
-        for block in function.blocks.ids() {
-            for index in (0..function.blocks[block].insts.len()).rev() {
-                let call = function.blocks[block].insts[index].op.as_call();
-                if let Some(callee) = call.map(|call| call.callee).filter(|&id| is_inlined(id)) {
-                    function.inline(block, index, &module.functions[callee]);
-                }
-            }
-        }
-        if function.blocks.len() > blocks {
-            function.normalize();
-        }
+        inline_each(&mut function, |callee| is_inlined(callee).then(|| &module.functions[callee]));
         let lends_stack =
             function.insts().filter_map(|inst| inst.op.as_call()).any(|call| call.shared.stack);
         function.shared.stack &= lends_stack || function.signature().is_some();

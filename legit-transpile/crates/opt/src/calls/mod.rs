@@ -10,4 +10,4 @@ pub(crate) mod loop_tail_calls;
 pub(crate) mod narrow_globals;
 pub(crate) mod place_globals;
 pub(crate) mod remove_recursion;
-mod subroutines;
+pub(crate) mod subroutines;

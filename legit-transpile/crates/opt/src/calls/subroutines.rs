@@ -17,7 +17,7 @@ use legit_ir::{BlockId, Cfg, Edge, Function, Operand, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
-pub(super) struct Subroutine {
+pub(crate) struct Subroutine {
     /// The blocks that the constants pass through, each with the index of its parameter for them.
     pub blocks: FxHashMap<BlockId, usize>,
     /// The one among those that branches on them.
@@ -30,7 +30,7 @@ pub(super) struct Subroutine {
 
 /// A copy of `function` in which no block uses another's values, with its subroutines, smallest
 /// first. `None` if it has none.
-pub(super) fn subroutines(function: &Function) -> Option<(Function, Vec<Subroutine>)> {
+pub(crate) fn subroutines(function: &Function) -> Option<(Function, Vec<Subroutine>)> {
     let cfg = Cfg::new(function);
     let places = param_places(function);
     let is_return = |&id: &BlockId| {
