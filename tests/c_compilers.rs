@@ -98,8 +98,14 @@ fn a_loop_that_ends_or_has_an_effect_is_a_plain_one() {
         ("while a do a b xor set b  a a 1 add and set a end", false),
         ("get 1 add set b  while a 1000 lt do a a mul put-if-odd  a b add set a end", true),
         ("get set b  while a 1000 lt do a a mul put-if-odd  a b add set a end", false),
-        ("while a b lt do a a mul 1 and if a 1 add set a else b 1 sub set b end end", true),
-        ("while a b lt do a a mul 1 and if a 1 add set a else b 1 add set b end end", false),
+        (
+            "while a b lt do a a mul 1 and if a put-if-odd a 1 add set a else b 1 sub set b end end",
+            true,
+        ),
+        (
+            "while a b lt do a a mul 1 and if a put-if-odd a 1 add set a else b 1 add set b end end",
+            false,
+        ),
         ("while a do a a mul set a  a 4 and if 1 put else get set b end end", true),
         ("while a do a a mul set a  a put-always end", true),
         ("while a do a a mul set a  a put-if-odd end", false),

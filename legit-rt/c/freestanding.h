@@ -37,6 +37,11 @@ typedef struct {
     int has_ended; // by a failure or by quit, so that each caller must return too
 } legit_host;
 
+// Old versions of avr-gcc can crash on a jump table for a 64-bit switch.
+#if defined(__AVR__) && !defined(__clang__) && __GNUC__ < 7
+#pragma GCC optimize("no-jump-tables")
+#endif
+
 // Strings take up RAM on some small processors.
 #ifdef LEGIT_NO_MESSAGES
 #define LEGIT_MESSAGE(text) NULL

@@ -1,7 +1,13 @@
 //! Generates Rust and C: `structure` makes a tree of statements from the IR, and `rust` and `c`
 //! print that.
 
+// Without `files`, the parts of the tree that only C or people read are unused.
+#![cfg_attr(not(feature = "files"), allow(dead_code, unused_imports))]
+
+#[cfg(feature = "files")]
 mod c;
+#[cfg(feature = "files")]
+mod files;
 mod options;
 mod pipeline;
 mod rust;
@@ -9,9 +15,13 @@ mod structure;
 mod tables;
 mod thresholds;
 
-pub use c::header;
 pub use options::{EmitOptions, Lang, Runtime};
-pub use pipeline::{dump_ir, print, tokens, transpile};
+pub use pipeline::tokens;
+#[cfg(feature = "files")]
+pub use {
+    c::header,
+    files::{dump_ir, print, transpile},
+};
 
 const FILTER_NOTE: &str =
     "What the loop below writes for each byte, so that it can be done in bulk.";

@@ -10,6 +10,7 @@ mod narrow;
 mod printer;
 mod statement;
 mod tables;
+mod typed;
 mod types;
 
 pub use file::{header, surroundings};

@@ -1,6 +1,6 @@
 //! Finds what C compilers warn of because a narrow cell takes part, though it is right as it stands.
 //! A function that costs nothing hides the cell's type from a comparison, and a cast says that a
-//! store is meant to lose bits.
+//! store is meant to lose bits. The same function hides that a value is compared with itself.
 //!
 //! ```text
 //! -1 - (int64_t)t[i] < 12        =>      legit_widen(-1 - (int64_t)t[i]) < 12
@@ -14,6 +14,9 @@ use legit_ir::Width;
 /// Whether the operand of `condition` with this index needs hiding.
 pub(super) fn draws_warning(code: &FunctionTree, condition: &Condition, index: usize) -> bool {
     let (operand, other) = (&condition.operands[index], &condition.operands[1 - index]);
+    if index == 0 && condition.has_like_operands() {
+        return true;
+    }
     let Some(largest) = largest_by_type(code, operand) else { return false };
     let comparison = match condition.comparison.mirrored() {
         Some(mirrored) if index == 1 => mirrored,

@@ -15,7 +15,7 @@ pub(super) fn byte(byte: u8) -> TokenStream {
 }
 
 pub(super) fn symbol(text: &str) -> TokenStream {
-    text.parse().expect("an operator is a token")
+    text.parse().expect("the printer writes valid tokens")
 }
 
 /// The type that a memory of this width holds.

@@ -1,37 +1,15 @@
 //! What goes around the functions in Rust: imports, the entry points, and the calls of the units.
 
+use super::audience::Audience;
 use super::expression::cell_type;
-use super::format::{Audience, formatted};
 use super::printer::{ErrorType, runtime_path};
-use super::{module, runtime, tables};
+use super::{module, tables};
+use crate::Runtime;
 use crate::structure::{Outline, RuntimeNeeds};
-use crate::{NOTICE, Runtime};
 use legit_ir::Width;
 use legit_rt::source::Component;
 use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
-
-pub fn surroundings(outline: &Outline<'_>, runtime: Runtime) -> (String, String) {
-    let (needs, is_freestanding) = (&outline.needs, outline.is_freestanding);
-    let command = match (runtime, is_freestanding) {
-        (Runtime::Link, false) => {
-            "cargo build --release, as src/main.rs or a module of a crate that depends on legit-rt"
-        }
-        (Runtime::Link, true) => {
-            "cargo build --release, as a module of a crate that depends on legit-rt"
-        }
-        (Runtime::Embed, false) => "rustc -O prog.rs",
-        (Runtime::Embed, true) => {
-            "rustc -O --edition 2021 --crate-type lib prog.rs, or as a module of a no_std crate"
-        }
-    };
-    let before = formatted(opening(outline, runtime, Audience::People), &[]);
-    let mut after = all_tables(outline);
-    if runtime == Runtime::Embed {
-        after += &runtime::embedded(needs, is_freestanding);
-    }
-    (format!("// Build: {command}\n// {NOTICE}\n\n{before}"), after)
-}
 
 /// All but the functions, for the macro.
 pub fn surrounding_tokens(outline: &Outline<'_>) -> TokenStream {
@@ -53,12 +31,12 @@ pub fn surrounding_tokens(outline: &Outline<'_>) -> TokenStream {
     quote!(#library #boxes #opening #tables)
 }
 
-fn all_tables(outline: &Outline<'_>) -> String {
+pub fn all_tables(outline: &Outline<'_>) -> String {
     let bytecode = outline.interpreted.as_ref().map(tables::bytecode);
     tables::definitions(outline.preloaded()) + &bytecode.unwrap_or_default()
 }
 
-fn opening(outline: &Outline<'_>, runtime: Runtime, audience: Audience) -> TokenStream {
+pub fn opening(outline: &Outline<'_>, runtime: Runtime, audience: Audience) -> TokenStream {
     let (imports, entry_points) = (imports(outline, runtime), entry_points(outline, audience));
     let driver = outline.has_driver().then(|| driver(outline, audience));
     let blank = audience.blank_line();

@@ -1,7 +1,7 @@
 //! Prints one function as Rust.
 
+use super::audience::Audience;
 use super::file::{self, unit_params};
-use super::format::{Audience, formatted};
 use super::printer::RustPrinter;
 use super::{lints, module, tables};
 use crate::structure::{
@@ -11,11 +11,6 @@ use legit_rt::source::Component;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use rustc_hash::FxHashSet;
-
-pub fn function(function: &Definition<'_>) -> String {
-    let tokens = function_tokens(function, Audience::People);
-    formatted(tokens, &function.code.comments)
-}
 
 pub fn function_tokens(function: &Definition<'_>, audience: Audience) -> TokenStream {
     let Definition {

@@ -2,7 +2,7 @@
 //! too, which its translation cannot change.
 
 use crate::structure::{
-    Callee, Comparison, Condition, Effect, Expr, FunctionTree, Operator, Stmt, Wrapping, code,
+    Callee, Comparison, Condition, Effect, Expr, FunctionTree, Operator, Stmt, Var, Wrapping, code,
     count, mentions, walk,
 };
 use legit_ir::Builtin;
@@ -34,14 +34,26 @@ pub(super) fn allowances(
         stmt.for_each_condition(|condition| lints.extend(of_condition(condition)));
         stmt.for_each_expression(|inner| lints.extend(of_expression(inner)));
     });
+    // rustc has a lint of its own for a field that is assigned to itself.
+    let of_rustc = lints.contains("self_assignment").then(|| quote!(dead_code,));
     let names = lints.iter().map(|lint| format_ident!("{lint}"));
-    (!lints.is_empty()).then(|| quote!(#[allow(#(clippy::#names),*)]))
+    (!lints.is_empty()).then(|| quote!(#[allow(#of_rustc #(clippy::#names),*)]))
 }
 
-/// Whether the procedure reads some parameter only in the arguments of calls to itself.
+/// Whether some parameter goes into a call of the procedure to itself, and otherwise only into the
+/// parameters' own next values.
 fn only_passes_on(function: &FunctionTree, own: &Callee) -> bool {
-    let mut passed = Vec::new();
+    let (mut passed, mut updates) = (Vec::new(), Vec::new());
     walk(&function.body, &mut |stmt| {
+        if stmt.assigned().any(|target| function.parameters.contains(&target)) {
+            // A call in the value is counted below.
+            let mut calls = false;
+            stmt.for_each_expression(|inner| calls |= matches!(inner, Expr::Call(..)));
+            match calls {
+                true => updates.extend(stmt.assigned()),
+                false => stmt.for_each_variable(|variable| updates.push(variable)),
+            }
+        }
         stmt.for_each_expression(|inner| match inner {
             Expr::Call(callee, _) if callee.id == own.id => {
                 inner.for_each_variable(|read| passed.push(read))
@@ -49,9 +61,10 @@ fn only_passes_on(function: &FunctionTree, own: &Callee) -> bool {
             _ => {}
         })
     });
-    function.parameters.iter().any(|&parameter| {
-        let count = passed.iter().filter(|&&read| read == parameter).count();
-        count > 0 && count >= mentions(&function.body, parameter)
+    function.parameters.iter().any(|parameter| {
+        let count = |all: &[Var]| all.iter().filter(|&other| other == parameter).count();
+        count(&passed) > 0
+            && count(&passed) + count(&updates) >= mentions(&function.body, *parameter)
     })
 }
 
@@ -151,6 +164,7 @@ fn of_list(list: &[Stmt]) -> Vec<&'static str> {
 fn of_expression(expression: &Expr) -> Option<&'static str> {
     let is_remainder = |term: &Expr| matches!(term, Expr::Infix(Operator::Remainder, _));
     match expression {
+        Expr::Infix(operator, both) if operator.is_bitwise() && both[0] == both[1] => Some("eq_op"),
         Expr::Infix(Operator::Remainder, both) if let Expr::Sum(terms, ..) = &both[0] => {
             terms.iter().any(|(_, term)| is_remainder(term)).then_some("manual_rem_euclid")
         }
@@ -167,7 +181,11 @@ fn of_expression(expression: &Expr) -> Option<&'static str> {
     }
 }
 
-fn of_condition(Condition { comparison, operands, .. }: &Condition) -> Option<&'static str> {
+fn of_condition(condition: &Condition) -> Option<&'static str> {
+    if condition.has_like_operands() || condition.operands[0] == condition.operands[1] {
+        return Some("eq_op");
+    }
+    let Condition { comparison, operands, .. } = condition;
     let includes_bound = matches!(comparison, Comparison::AtLeast | Comparison::AtMost);
     operands.iter().filter(|_| includes_bound).find_map(|operand| match operand {
         Expr::Sum(_, 1 | -1, Wrapping::Never) => Some("int_plus_one"),

@@ -1,18 +1,17 @@
-//! Prints Rust, through `quote` and `prettyplease`.
+//! Prints Rust as tokens, through `quote`.
 
+mod audience;
 mod condition;
 mod expression;
 mod file;
-mod format;
 mod function;
 mod kernels;
 mod lints;
 mod module;
 mod printer;
-mod runtime;
 mod statement;
 mod tables;
 
-pub use file::{surrounding_tokens, surroundings};
-pub use format::Audience;
-pub use function::{function, function_tokens};
+pub use audience::Audience;
+pub use file::{all_tables, opening, surrounding_tokens};
+pub use function::function_tokens;

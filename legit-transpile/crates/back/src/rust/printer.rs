@@ -1,6 +1,6 @@
 //! The state of the Rust printer. The other files add its methods for each kind of syntax.
 
-use super::format::Audience;
+use super::audience::Audience;
 use crate::structure::{Callee, CalleeEffects, FunctionTree, Var};
 use proc_macro2::TokenStream;
 use quote::quote;

@@ -1,6 +1,6 @@
 //! Statements in Rust.
 
-use super::expression::{byte, is_branch, number};
+use super::expression::{byte, is_branch, number, symbol};
 use super::kernels;
 use super::printer::{ErrorType, RustPrinter, runtime_path};
 use crate::structure::{
@@ -8,9 +8,8 @@ use crate::structure::{
     SwitchArm, Var, Wrapping, mentions,
 };
 use legit_ir::Width;
-use proc_macro2::{Literal, Span, TokenStream};
+use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
-use syn::Lifetime;
 
 /// What the last statement of a list gives as the list's value.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -353,8 +352,8 @@ impl RustPrinter<'_> {
 }
 
 /// A label, if it has a name.
-fn lifetime(name: &Option<String>) -> Option<Lifetime> {
-    name.as_ref().map(|name| Lifetime::new(&format!("'{name}"), Span::call_site()))
+fn lifetime(name: &Option<String>) -> Option<TokenStream> {
+    name.as_ref().map(|name| symbol(&format!("'{name}")))
 }
 
 /// Matches `values`, or everything if there are none.

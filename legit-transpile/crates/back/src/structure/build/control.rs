@@ -2,6 +2,7 @@
 //! removes most of those.
 
 use super::comments::Commenter;
+use super::offsets::absorb_offsets;
 use super::operations::InstTranslator;
 use crate::structure::items::ModuleItems;
 use crate::structure::tree::*;
@@ -12,6 +13,7 @@ use legit_opt::analysis::layout::BlockLayout;
 use rustc_hash::FxHashMap;
 
 pub fn build(program: &Program, function: &Function, items: &ModuleItems<'_>) -> FunctionTree {
+    let function = &*absorb_offsets(function);
     let cfg = &Cfg::new(function);
     let mut builder = TreeBuilder {
         program,

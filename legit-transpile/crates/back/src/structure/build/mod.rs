@@ -8,6 +8,7 @@ mod comments;
 mod control;
 mod envelope;
 mod inline;
+mod offsets;
 mod operations;
 mod operators;
 

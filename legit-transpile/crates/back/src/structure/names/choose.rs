@@ -10,7 +10,7 @@ use crate::structure::tree::{
 };
 use legit_core::index::IndexVec;
 use legit_core::program::{Commit, Origin, Program};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 /// What the names in a function depend on, beside its code.
 #[derive(Clone, Copy)]
@@ -47,12 +47,13 @@ fn name_variables(code: &mut FunctionTree, lang: Lang, identifiers: &mut Identif
     for array in code.arrays.iter_mut().filter(|array| !array.is_global) {
         array.name = identifiers.for_source(&array.name, "array");
     }
-    let wanted = |id: Var| snake_case(&code.variables[id].name);
-    let mut source_names: FxHashSet<String> =
-        code.parameters.iter().copied().filter_map(wanted).collect();
-    walk(&code.body, &mut |stmt| source_names.extend(declared(stmt).and_then(wanted)));
+    let mut reserved = FxHashMap::default();
+    let mut reserve =
+        |id: Var| *reserved.entry(snake_case(&code.variables[id].name)).or_default() += 1;
+    code.parameters.iter().copied().for_each(&mut reserve);
+    walk(&code.body, &mut |stmt| declared(stmt).into_iter().for_each(&mut reserve));
     let mut namer =
-        VariableNamer { variables: &mut code.variables, hints, source_names, all: Vec::new() };
+        VariableNamer { variables: &mut code.variables, hints, reserved, all: Vec::new() };
     for &parameter in &code.parameters {
         namer.name(parameter, identifiers);
         // No other name starts with an underscore.
@@ -78,8 +79,9 @@ fn declared(stmt: &Stmt) -> Option<Var> {
 struct VariableNamer<'a> {
     variables: &'a mut IndexVec<Var, Local>,
     hints: FxHashMap<Var, String>,
-    /// The names that the source's own variables want, which no made-up name may take first.
-    source_names: FxHashSet<String>,
+    /// How many of the source's variables are still to get each name. Until they all have, no made-up
+    /// name may take it.
+    reserved: FxHashMap<Option<String>, usize>,
     all: Vec<Var>,
 }
 
@@ -108,8 +110,11 @@ impl VariableNamer<'_> {
             Role::Window(1) => "cell",
             Role::Window(_) => "cells",
         };
+        self.reserved.entry(snake_case(&variable.name)).and_modify(|count| *count -= 1);
         if variable.name.is_empty() {
-            let is_free = |name: &str| !self.source_names.contains(name);
+            let is_free = |name: &str| {
+                self.reserved.get(&Some(name.to_owned())).is_none_or(|&count| count == 0)
+            };
             let hint = self.hints.get(&id).and_then(|hint| snake_case(hint));
             variable.name = match hint.filter(|hint| is_free(hint) && variable.role != Role::State)
             {

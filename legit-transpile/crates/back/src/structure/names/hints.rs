@@ -1,13 +1,13 @@
 //! Suggests names for the values that the source keeps on its stack, from the names around them.
 //!
 //! ```text
-//! v0 = seed * 3; globals.seed = v0      =>      seed
+//! v0 = x * 3; ...; x = v0               =>      new_x
 //! v1 = f(x); place(v1)                          cell, if `place` calls its parameter so
 //! v2 = row(cell)                                row_result
 //! v3 = items[root]                              items_at_root
 //! ```
 
-use crate::structure::tree::{Effect, Expr, FunctionTree, Stmt, Var, walk};
+use crate::structure::tree::{Expr, FunctionTree, Stmt, Var, walk};
 use rustc_hash::FxHashMap;
 
 /// How well a hint says what a value means, the worst first.
@@ -36,9 +36,7 @@ pub(super) fn hints(code: &FunctionTree) -> FxHashMap<Var, String> {
         };
         (!name.is_empty()).then_some(name)
     };
-    let is_scalar = |place: &Expr| matches!(*place, Expr::Element(array, _) if code.arrays[array].length.is_none());
     let origin = |value: &Expr| match value {
-        _ if is_scalar(value) => name_of(value).cloned(),
         Expr::Element(_, index) => Some(match (name_of(value)?, &**index) {
             (array, Expr::Variable(_)) if let Some(index) = name_of(index) => {
                 format!("{array}_at_{index}")
@@ -50,9 +48,6 @@ pub(super) fn hints(code: &FunctionTree) -> FxHashMap<Var, String> {
     };
     walk(&code.body, &mut |stmt| {
         match *stmt {
-            Stmt::Define(variable, ref value) if is_scalar(value) => {
-                suggest(variable, HintQuality::Destination, origin(value))
-            }
             Stmt::Define(variable, ref value) => {
                 suggest(variable, HintQuality::Origin, origin(value))
             }
@@ -62,9 +57,6 @@ pub(super) fn hints(code: &FunctionTree) -> FxHashMap<Var, String> {
             Stmt::Assign(target, Expr::Variable(variable)) => {
                 let hint = name_of(&Expr::Variable(target)).map(|name| format!("new_{name}"));
                 suggest(variable, HintQuality::Destination, hint)
-            }
-            Stmt::Do(Effect::Set([ref place, Expr::Variable(variable)])) if is_scalar(place) => {
-                suggest(variable, HintQuality::Destination, name_of(place).cloned())
             }
             _ => {}
         }

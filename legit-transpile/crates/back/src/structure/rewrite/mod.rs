@@ -9,6 +9,7 @@ mod guards;
 mod loops;
 mod mutability;
 mod progress;
+mod reuse;
 mod scope;
 mod tables;
 mod tidy;
@@ -25,6 +26,7 @@ pub(super) fn rewrite(code: &mut FunctionTree) {
     tables::gather(&mut code.body, &code.arrays);
     scope::declare_variables(code);
     characters::rewrite(code);
+    reuse::share_variables(code);
     mutability::mark_mutable(code);
     branch_values::mark(code);
     gotos::mark(code);

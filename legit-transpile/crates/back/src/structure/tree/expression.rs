@@ -3,6 +3,7 @@
 use super::callee::Callee;
 use legit_core::index::index_type;
 use legit_ir::Builtin;
+use std::mem::discriminant;
 use std::rc::Rc;
 
 index_type!(
@@ -197,6 +198,22 @@ impl Condition {
         let first = offset.checked_neg()?;
         let value = Expr::sum([(1, value.clone())], first).with(wrapping);
         Some((value, first, first.checked_add(count - 1)?))
+    }
+
+    /// Whether compilers may find that it compares a value with itself, as unoptimized code can.
+    pub fn has_like_operands(&self) -> bool {
+        let [a, b] = &self.operands;
+        let variables = |operand: &Expr| {
+            let mut all = Vec::new();
+            operand.for_each_variable(|variable| all.push(variable));
+            all.sort_unstable();
+            all
+        };
+        // They also see through operands that are only in another order.
+        let may_commute = discriminant(a) == discriminant(b) && variables(a).len() > 1;
+        !a.is_literal()
+            && self.sides().is_none()
+            && (a == b || (may_commute && variables(a) == variables(b)))
     }
 
     pub fn negate(&mut self) {

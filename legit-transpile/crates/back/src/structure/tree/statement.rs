@@ -233,6 +233,24 @@ impl Stmt {
         self.expressions().for_each(|expression| expression.for_each_variable(&mut visit));
         self.assigned().for_each(visit);
     }
+
+    /// Replaces each variable that it declares, reads or assigns itself, apart from windows.
+    pub fn replace_variables(&mut self, replacement: impl Fn(Var) -> Var) {
+        let replace = |variable: &mut Var| *variable = replacement(*variable);
+        match self {
+            Self::Declare(own) | Self::Define(own, _) | Self::Assign(own, _) => replace(own),
+            Self::AssignAll(all) => all.iter_mut().for_each(|(own, _)| replace(own)),
+            Self::Unpack(all, _) => all.iter_mut().flatten().for_each(replace),
+            _ => {}
+        }
+        for expression in self.expressions_mut() {
+            expression.walk_mut(&mut |inner| {
+                if let Expr::Variable(own) = inner {
+                    replace(own);
+                }
+            });
+        }
+    }
 }
 
 /// Calls `visit` on each statement in `list`, at any depth, in order.
