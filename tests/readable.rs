@@ -27,6 +27,15 @@ fn the_manual_shows_what_is_generated() {
 }
 
 #[test]
+fn a_cell_has_the_name_of_the_constant_that_addresses_it() {
+    let scratch = Scratch::new();
+    let text = "const RUNNING-SUM = 3
+        while get dup do load(RUNNING-SUM) add dup put store(RUNNING-SUM) end";
+    scratch.write("p.legit", text);
+    generated(&scratch, "p.legit").iter().for_each(|code| assert_contains(code, "running_sum"));
+}
+
+#[test]
 fn numbers_are_read_and_printed_by_one_call_each() {
     let with_variables = "var n, i, j, total  read-number set n\nwhile i n lt do\n0 set j\n\
         while j i lt do i j mod total add set total  j 1 add set j end\ni 1 add set i end\ntotal print-number";

@@ -1,4 +1,4 @@
-//! Tells which kind of source a file is, from its name or else from what it holds.
+//! Tells which kind of source a file is from what it holds, where its name does not say.
 
 use crate::brainfuck;
 use crate::files::{Files, lines};
@@ -10,15 +10,6 @@ use std::path::Path;
 
 pub(super) const HELP: &str = "say what it is with `--from git`, `--from text` or `--from brainfuck`, \
                                or end its name in `.legit`, `.b`, `.bf` or `.brainfuck`";
-
-/// The kind that the extension of `path` stands for.
-pub fn named_by(path: &Path) -> Option<Form> {
-    match path.extension()?.to_ascii_lowercase().to_str()? {
-        "legit" => Some(Form::Text),
-        "b" | "bf" | "brainfuck" => Some(Form::Brainfuck),
-        _ => None,
-    }
-}
 
 /// Refuses an archive, by its first bytes.
 pub(super) fn refuse_archive(start: &[u8], path: &Path) -> Result<(), Diagnostic> {

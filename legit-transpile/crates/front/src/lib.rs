@@ -3,7 +3,7 @@
 pub mod brainfuck;
 pub mod files;
 mod findings;
-pub mod form;
+mod form;
 pub mod git;
 mod habits;
 mod limits;

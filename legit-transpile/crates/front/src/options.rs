@@ -1,7 +1,7 @@
 //! The choices that a caller has in reading a program.
 
 use legit_core::Overflow;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// How to read a program, and what it means.
 #[derive(Clone, Debug, Default)]
@@ -54,6 +54,15 @@ pub enum Form {
     Text,
     /// Brainfuck, as in a `.b`, `.bf` or `.brainfuck` file.
     Brainfuck,
+}
+
+/// The kind that the extension of `path` stands for.
+pub(crate) fn form_named_by(path: &Path) -> Option<Form> {
+    match path.extension()?.to_ascii_lowercase().to_str()? {
+        "legit" => Some(Form::Text),
+        "b" | "bf" | "brainfuck" => Some(Form::Brainfuck),
+        _ => None,
+    }
 }
 
 /// Which form of the language a repository is written in.

@@ -1,7 +1,7 @@
 //! Picks the reader for a path, a stream or some bytes.
 
 use crate::files::{Disk, Files, open_file, read_all, unreadable};
-use crate::options::{Form, ReadOptions};
+use crate::options::{Form, ReadOptions, form_named_by};
 use crate::text::ReadText;
 use crate::{brainfuck, form, git};
 use legit_core::diagnostic::{Diagnostic, Diagnostics};
@@ -44,7 +44,7 @@ fn read_stream(
     options: &ReadOptions,
     progress: &Progress,
 ) -> Result<ReadForm, Diagnostics> {
-    let named = options.from.or_else(|| form::named_by(path));
+    let named = options.from.or_else(|| form_named_by(path));
     let mut start = Vec::new();
     if matches!(named, None | Some(Form::Git)) {
         let read = stream.by_ref().take(SIGNATURE_BYTES).read_to_end(&mut start);
@@ -70,7 +70,7 @@ pub fn read_bytes(
     files: &dyn Files,
     options: &ReadOptions,
 ) -> Result<ReadForm, Diagnostics> {
-    let named = options.from.or_else(|| form::named_by(name));
+    let named = options.from.or_else(|| form_named_by(name));
     match named.map_or_else(|| form::recognize(bytes, name, files), Ok)? {
         Form::Brainfuck => brainfuck::read(bytes, name, options).map(ReadForm::Commits),
         Form::Text => ReadText::read(bytes, name, files, options)

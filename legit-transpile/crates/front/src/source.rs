@@ -88,7 +88,7 @@ impl Source {
 
     /// The program, perhaps without its commits.
     fn outline(&self) -> &Program {
-        self.commits.get().map_or_else(|| &self.text().outline, |program| program)
+        self.commits.get().map_or_else(|| &self.text().outline, Arc::as_ref)
     }
 
     /// The program in plain legit. For a text, this spells out the library.

@@ -58,7 +58,7 @@ pub struct Sources {
     pub map: Option<Arc<SourceMap>>,
 }
 
-/// The name of each variable and array of a text, by its first position on the tape.
+/// The name of each variable, array and named cell of a text, by its first position on the tape.
 pub type CellNames = BTreeMap<i64, String>;
 
 impl Program {

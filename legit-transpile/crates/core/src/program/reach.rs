@@ -121,11 +121,12 @@ impl KnownStack {
 }
 
 /// For each of `count` blocks, what is known of the stack as it starts. `None` is certain never to
-/// run. `run` applies a block, and returns what that pops to pick one of its `targets`.
+/// run. `run` applies a block, and returns what that pops to pick one of its `targets`, unless
+/// it is certain to stop first.
 pub fn propagate<'a, Block: Index + 'a>(
     count: usize,
     entry: Block,
-    run: impl Fn(Block, &mut KnownStack) -> Known,
+    run: impl Fn(Block, &mut KnownStack) -> Option<Known>,
     targets: impl Fn(Block) -> &'a [Block],
 ) -> IndexVec<Block, Option<KnownStack>> {
     let mut stacks = IndexVec::filled(None::<KnownStack>, count);
@@ -135,7 +136,7 @@ pub fn propagate<'a, Block: Index + 'a>(
         if stacks[id].replace(stack) == Some(stack) {
             continue;
         }
-        let (selector, targets) = (run(id, &mut stack), targets(id));
+        let (Some(selector), targets) = (run(id, &mut stack), targets(id)) else { continue };
         pending.extend(
             targets[selector.selected(targets.len())].iter().map(|&target| (target, stack)),
         );
@@ -145,7 +146,7 @@ pub fn propagate<'a, Block: Index + 'a>(
 
 /// The same for a program's commits.
 pub fn stacks(commits: &IndexVec<CommitId, Commit>) -> IndexVec<CommitId, Option<KnownStack>> {
-    let run = |id, stack: &mut KnownStack| stack.run(&commits[id]);
+    let run = |id, stack: &mut KnownStack| Some(stack.run(&commits[id]));
     propagate(commits.len(), Program::ENTRY, run, |id| commits[id].next.targets())
 }
 

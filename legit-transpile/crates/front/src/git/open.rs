@@ -29,7 +29,7 @@ pub(crate) fn is_url(path: &Path) -> bool {
     };
     let is_explicit = rest.starts_with("//") || host.contains('@');
     // These are more likely a mistyped file, a Windows drive, or `file:line` from a diagnostic.
-    let is_local = crate::form::named_by(path).is_some()
+    let is_local = crate::options::form_named_by(path).is_some()
         || (cfg!(windows) && host.len() == 1)
         || rest.chars().all(|character| character.is_ascii_digit() || character == ':');
     !host.is_empty() && !host.contains(['/', '\\']) && (is_explicit || !is_local) && !path.exists()

@@ -5,8 +5,9 @@ use super::layout::head::TapePosition;
 use super::layout::scratch::ScratchCells;
 use super::layout::storage::TapeStorage;
 use super::listing::{JumpLabelId, Listing};
-use super::resolve::names::Resolution;
+use super::resolve::names::{Meaning, Resolution};
 use super::syntax::tree::SyntaxTree;
+use legit_core::program::CellNames;
 use legit_core::program::stack_code::{TextVariable, VariableId};
 
 #[derive(Debug)]
@@ -23,6 +24,28 @@ pub struct CheckedText {
 }
 
 impl CheckedText {
+    /// The names of the variables and arrays, and of each constant in a `load(NAME)` or `store(NAME)`.
+    pub fn cell_names(&self, tree: &SyntaxTree) -> CellNames {
+        let Self { names, storage, .. } = self;
+        let pairs = self.listing.steps.windows(2).zip(&self.heads);
+        let by_constants = pairs.filter_map(|(pair, &head)| {
+            let [name, access] = [0, 1].map(|index| pair[index].token.node);
+            let (Meaning::Constant(constant), Meaning::CellAtArgument(_), Some(0)) =
+                (names.meaning(name), names.meaning(access), head)
+            else {
+                return None;
+            };
+            let &[position @ (0..)] = &names.constants[constant].values[..] else { return None };
+            names.own.get_key_value(tree.text(name)).map(|(name, _)| (position, &**name))
+        });
+        let variables =
+            names.variables.entries().map(|(id, it)| (storage.variables[id], tree.text(it.name)));
+        let of_frames = [(storage.frames.start, "frames"), (storage.top, "frame")];
+        let of_frames = of_frames.into_iter().filter(|_| !storage.frames.is_empty());
+        let all = by_constants.rev().chain(variables).chain(of_frames);
+        all.map(|(position, name)| (position, name.to_owned())).collect()
+    }
+
     pub fn variable(&self, tree: &SyntaxTree, id: VariableId) -> TextVariable {
         let (declared, position) = (&self.names.variables[id], self.storage.variables[id]);
         TextVariable {

@@ -54,8 +54,14 @@ impl<'a> KnownStacks<'a> {
         Self { at_start: reach::propagate(pieces.list.len(), entry, run, targets), ..flow }
     }
 
-    pub fn apply(&self, word: &StepKind, stack: &mut KnownStack) {
+    /// `None` if the word is certain to fail, for an index out of range.
+    pub fn apply(&self, word: &StepKind, stack: &mut KnownStack) -> Option<()> {
         use Intrinsic::{DivMod, Mul, PrintNumber};
+        if let (&StepKind::Element(_, array, _), Known::Constant(index)) = (word, stack.top())
+            && !(0..self.names.variables[array].length.unwrap_or(1)).contains(&index)
+        {
+            return None;
+        }
         match word {
             StepKind::Do(Operation::Plain(instruction)) => stack.apply(instruction),
             // The loops of these work on the stack. Knowing more than their commits show could
@@ -69,18 +75,19 @@ impl<'a> KnownStacks<'a> {
                 (0..leaves).for_each(|_| stack.push(Known::Nothing));
             }
         }
+        Some(())
     }
 
-    /// Applies all of a piece, and returns what it pops to pick its target.
-    fn run(&self, id: PieceId, stack: &mut KnownStack) -> Known {
+    /// Applies all of a piece, and returns what it pops to pick its target. `None` if it fails first.
+    fn run(&self, id: PieceId, stack: &mut KnownStack) -> Option<Known> {
         let piece = &self.pieces.list[id];
-        piece.words(self.listing).for_each(|(_, word)| self.apply(&word.kind, stack));
+        piece.words(self.listing).try_for_each(|(_, word)| self.apply(&word.kind, stack))?;
         let returns = matches!(piece.transfer_kind(self.listing), Some(StepKind::Return(_)));
-        if piece.targets.len() > 1 && !returns { stack.pop() } else { Known::Nothing }
+        Some(if piece.targets.len() > 1 && !returns { stack.pop() } else { Known::Nothing })
     }
 
-    /// What a piece pops to pick its target. `None` if it never runs.
+    /// What a piece pops to pick its target. `None` if no run gets that far.
     pub fn selector(&self, id: PieceId) -> Option<Known> {
-        self.at_start[id].map(|mut stack| self.run(id, &mut stack))
+        self.run(id, &mut self.at_start[id]?)
     }
 }

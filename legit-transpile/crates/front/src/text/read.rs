@@ -61,7 +61,7 @@ impl ReadText {
         let (checked, has_stack_code) = check(&mut reporter, options)?;
         let Reporter { uses, findings, .. } = reporter;
         let mut outline = verdict(IndexVec::default(), findings.into_values(), options)?;
-        outline.sources.cell_names = checked.storage.cell_names(&tree, &checked.names).into();
+        outline.sources.cell_names = checked.cell_names(&tree).into();
         (outline.sources.main, outline.sources.others) = (path.into(), tree.includes.clone());
         Ok(Self {
             outline,

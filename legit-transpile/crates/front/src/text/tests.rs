@@ -104,6 +104,11 @@ fn stack_code_grows_with_the_text_and_not_with_the_library() {
 }
 
 #[test]
+fn the_head_may_be_lost_where_a_bad_index_has_stopped_the_run() {
+    read("array a(4) var x a(4) get right x");
+}
+
+#[test]
 fn the_lint_of_stack_depths_knows_each_library_word_with_a_fixed_effect() {
     let is_known = |word: &&str| {
         let text = format!("proc f(n) n end f(9 9 9 {word} 9 9 9) f({word} 9 9 9 9 9 9 9)");

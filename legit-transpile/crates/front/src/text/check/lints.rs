@@ -30,11 +30,12 @@ fn unreachable_code(reporter: &mut Reporter<'_>, stacks: &KnownStacks<'_>) {
     let KnownStacks { listing, pieces, .. } = stacks;
     let mut follows_warning = false;
     for (id, piece) in pieces.list.entries() {
-        if let Some(selector) = stacks.selector(id) {
+        if stacks.at_start[id].is_some() {
             follows_warning = false;
             if let Some(StepKind::Branch(labels)) = piece.transfer_kind(listing)
                 && piece.transfer.is_some_and(|(_, keyword)| keyword.scope == TOP_LEVEL)
-                && let Some((index, help)) = selector.unselected(&piece.targets)
+                && let Some((index, help)) =
+                    stacks.selector(id).and_then(|it| it.unselected(&piece.targets))
             {
                 let label = listing.labels[labels[index]].token;
                 reporter.warn(label, "no value can select this label", help);

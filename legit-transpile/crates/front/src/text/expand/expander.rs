@@ -5,7 +5,7 @@ use super::flow::{ControlFlow, NamedLabels};
 use super::size::{MAX_DEPTH, MAX_WORDS, MacroSizes, too_many_words};
 use crate::text::listing::{LabelRole, Listing, ListingStep, StepKind};
 use crate::text::reporter::{MacroUse, Reporter, TOP_LEVEL, Token};
-use crate::text::resolve::names::{ConstantValue, Meaning, Resolution};
+use crate::text::resolve::names::{Access, ConstantValue, Meaning, Resolution};
 use crate::text::syntax::literal;
 use crate::text::syntax::tree::{DeclarationId, NodeKind};
 use crate::words::jump_name;
@@ -216,7 +216,7 @@ impl<'r, 'a> Expander<'r, 'a> {
                     self.use_macro(token, id, arguments);
                 }
             }
-            Meaning::Variable(id) => self.read_variable(token, id),
+            Meaning::Variable(id) => self.variable(token, id, Access::Read),
             Meaning::Procedure(id) => self.call(token, id),
             Meaning::Print => self.print(token),
             Meaning::CellAtTop(access) => self.sequel(token, Sequel::Cell(access)),

@@ -89,12 +89,8 @@ impl Expander<'_, '_> {
         self.error(name, "there is no macro, procedure or array {}", help);
     }
 
-    pub(super) fn read_variable(&mut self, name: Token, id: VariableId) {
-        self.variable(name, id, Access::Read);
-    }
-
     /// The name of a variable or an array, with what follows it.
-    fn variable(&mut self, name: Token, id: VariableId, access: Access) {
+    pub(super) fn variable(&mut self, name: Token, id: VariableId, access: Access) {
         let Some(indices) = self.bracketed(name) else { return };
         let (variable, text) = (&self.names.variables[id], self.flow.reporter.text(name));
         self.cursor.spend(VARIABLE_WORDS);

@@ -62,7 +62,7 @@ impl<'a> MacroSizes<'a> {
             Declaration::Procedure(routine) => Some(routine.body.clone()),
             _ => None,
         });
-        let mut all = [tree.main_file()].into_iter().chain(bodies);
+        let mut all = tree.files[1..].iter().map(|file| file.nodes.clone()).chain(bodies);
         all.find_map(|nodes| self.add(&mut size, nodes, 0, limit))
     }
 

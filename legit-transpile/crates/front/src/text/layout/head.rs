@@ -42,7 +42,7 @@ impl TapeUsage {
         let mut usage = Self { heads: vec![None; listing.steps.len()], ..Self::default() };
         let mut arrivals = IndexVec::filled(None::<(TapePosition, Option<Token>)>, pieces.len());
         let mut pending = vec![(stacks.entry, Some(0), None)];
-        while let Some((id, mut head, mut last_move)) = pending.pop() {
+        'pieces: while let Some((id, mut head, mut last_move)) = pending.pop() {
             let Some(mut stack) = stacks.at_start[id] else { continue };
             if let Some((known, earlier_move)) = arrivals[id] {
                 if known.is_none() || known == head {
@@ -54,9 +54,13 @@ impl TapeUsage {
             usage.heads[pieces[id].steps.clone()].fill(head);
             for (index, word) in pieces[id].words(listing) {
                 usage.heads[index] = head;
+                let top = stack.top();
+                if stacks.apply(&word.kind, &mut stack).is_none() {
+                    continue 'pieces;
+                }
                 let mut moved = |step: fn(i64, i64) -> i64| {
                     last_move = head.map_or(last_move, |_| Some(word.token));
-                    let Known::Constant(cells) = stack.top() else { return None };
+                    let Known::Constant(cells) = top else { return None };
                     Some(step(head?, cells))
                 };
                 let reached = match &word.kind {
@@ -83,7 +87,6 @@ impl TapeUsage {
                         usage.lost_at = usage.lost_at.or(last_move);
                     }
                 }
-                stacks.apply(&word.kind, &mut stack);
             }
             pending.extend(pieces[id].targets.iter().map(|&target| (target, head, last_move)));
         }

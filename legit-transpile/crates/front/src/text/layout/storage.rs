@@ -12,9 +12,7 @@ use super::calls::CallGraph;
 use super::head::TapeUsage;
 use super::scratch::CELLS as SCRATCH_CELLS;
 use crate::text::resolve::names::Resolution;
-use crate::text::syntax::tree::SyntaxTree;
 use legit_core::index::IndexVec;
-use legit_core::program::CellNames;
 use legit_core::program::source_map::ProcedureId;
 use legit_core::program::stack_code::{FRAME_CELLS, VariableId};
 use std::ops::Range;
@@ -58,13 +56,5 @@ impl TapeStorage {
         let room = largest_frame.map_or(0, |cells| FRAME_CELLS + cells);
         let first = take(room);
         Self { variables, return_cells, scratch, top, frames: first..first + room }
-    }
-
-    pub fn cell_names(&self, tree: &SyntaxTree, names: &Resolution) -> CellNames {
-        let own =
-            names.variables.entries().map(|(id, it)| (self.variables[id], tree.text(it.name)));
-        let of_frames = [(self.frames.start, "frames"), (self.top, "frame")];
-        let all = own.chain(of_frames.into_iter().filter(|_| !self.frames.is_empty()));
-        all.map(|(position, name)| (position, name.to_owned())).collect()
     }
 }
