@@ -254,7 +254,9 @@ fn no_function_has_a_name_that_a_header_declares() {
     std::fs::write(folder.path().join("legit_rt.h"), c_header()).unwrap();
     for compiler in C_COMPILERS.into_iter().chain(["c++"]).filter(|compiler| is_installed(compiler))
     {
-        let header = run(compiler, &["-E", "-P", "-dD", "legit_rt.h"]);
+        // Compilers know some functions without a header.
+        let header = run(compiler, &["-E", "-P", "-dD", "legit_rt.h"])
+            + "cabsl conj gamma gettext sqrtf towlower y1";
         let is_lower_case = |word: &&str| !word.contains(char::is_uppercase);
         let words: Vec<&str> = identifiers(&header).into_iter().filter(is_lower_case).collect();
         let text: String =

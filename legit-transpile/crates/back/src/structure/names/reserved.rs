@@ -51,11 +51,12 @@ const C_NAMES: &str = "
 /// Systems define members of their structs as macros with these starts. The last two are ours.
 const C_STARTS: [&str; 7] = ["sa_", "sc_", "si_", "sigev_", "st_", "legit_", "preloaded_"];
 
-/// What the headers that the runtime includes declare on Linux, macOS, the BSDs and Windows, and the
-/// commonest names of the other standard headers, which a freestanding program's host may include.
-/// Each also stands for itself with one of `C_VARIANTS` after it.
+/// What the headers that the runtime includes declare on Linux, macOS, the BSDs and Windows, the
+/// functions that compilers have built in, and the commonest names of the other standard headers,
+/// which a freestanding program's host may include. Each also stands for itself with one of
+/// `C_VARIANTS` after it.
 const C_SYSTEM_NAMES: &str = include_str!("system_names.txt");
-const C_VARIANTS: [&str; 6] = ["", "_l", "_r", "_s", "_unlocked", "64"];
+const C_VARIANTS: &str = "_l _r _s _unlocked 64 d32 d64 d128 f f16 f32 f32x f64 f64x f128 l";
 
 /// A set of reserved words.
 #[derive(Clone, Copy)]
@@ -88,10 +89,14 @@ impl Reserved {
             Self::Functions(lang) => {
                 let is_unit =
                     name.strip_prefix("unit_").is_some_and(|rest| rest.parse::<usize>().is_ok());
-                let mut stems = C_VARIANTS.iter().filter_map(|variant| name.strip_suffix(variant));
+                let mut stems = C_VARIANTS
+                    .split(' ')
+                    .filter_map(|variant| name.strip_suffix(variant))
+                    .chain([name]);
                 is_unit
                     || Self::Names(lang).contains(name)
-                    || (lang == Lang::C && stems.any(|stem| C_SYSTEM.contains(stem)))
+                    || (lang == Lang::C
+                        && (is_neon(name) || stems.any(|stem| C_SYSTEM.contains(stem))))
             }
             Self::Labels(Lang::Rust) => RUST_LABELS.contains(name),
             Self::Names(Lang::Rust) => RUST.contains(name),
@@ -103,4 +108,13 @@ impl Reserved {
             }
         }
     }
+}
+
+/// Whether `name` looks like one of the thousands in `<arm_neon.h>`, such as `vaddq_u8`.
+fn is_neon(name: &str) -> bool {
+    let is_lane_type = |part: &str| {
+        let bits = part.trim_start_matches(['b', 'f', 'p', 's', 'u']);
+        bits != part && ["8", "16", "32", "64", "128"].contains(&bits)
+    };
+    name.starts_with('v') && name.split('_').skip(1).any(is_lane_type)
 }
