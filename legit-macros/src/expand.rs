@@ -1,6 +1,6 @@
 //! Transpiles the program, and wraps the result so that Cargo knows when to do it again.
 
-use crate::invocation::{Invocation, Module};
+use crate::invocation::{Invocation, ModuleForm};
 use crate::runtime;
 use legit_back::tokens;
 use legit_core::diagnostic::Diagnostics;
@@ -22,7 +22,7 @@ pub fn expand(invocation: Invocation) -> Result<TokenStream> {
     let (code, runtime) = (tokens(program.code(), &emit), runtime::import());
     let (tracking, warnings) = (tracking(&program, &path), warnings(&program, &literal, &root));
     Ok(match module {
-        Some(Module { attributes, visibility, name }) => quote! {
+        Some(ModuleForm { attributes, visibility, name }) => quote! {
             #(#attributes)*
             #visibility mod #name { #runtime #code #tracking #warnings }
         },

@@ -9,13 +9,13 @@ use syn::parse::{Parse, ParseStream};
 use syn::{Attribute, Error, Ident, LitInt, LitStr, Result, Token, Visibility};
 
 pub struct Invocation {
-    pub module: Option<Module>,
+    pub module: Option<ModuleForm>,
     pub path: LitStr,
     pub read: ReadOptions,
     pub emit: EmitOptions,
 }
 
-pub struct Module {
+pub struct ModuleForm {
     pub attributes: Vec<Attribute>,
     pub visibility: Visibility,
     pub name: Ident,
@@ -47,7 +47,7 @@ impl Parse for Invocation {
     }
 }
 
-impl Parse for Module {
+impl Parse for ModuleForm {
     fn parse(input: ParseStream<'_>) -> Result<Self> {
         let (attributes, visibility) = (input.call(Attribute::parse_outer)?, input.parse()?);
         if input.parse::<Option<Token![mod]>>()?.is_none() {

@@ -21,13 +21,13 @@ pub struct Check {
     pre_receive: bool,
     /// How to report
     #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    format: ReportFormat,
     #[command(flatten)]
     reading: Reading,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
-enum Format {
+enum ReportFormat {
     /// As rustc does, on stderr
     #[default]
     Human,
@@ -54,9 +54,9 @@ impl Check {
         };
         let (Ok(diagnostics) | Err(diagnostics)) = &result;
         match self.format {
-            Format::Json => output::print(&json(diagnostics))?,
-            Format::Human if diagnostics.is_empty() => {}
-            Format::Human => report(format_args!("{diagnostics:#}")),
+            ReportFormat::Json => output::print(&json(diagnostics))?,
+            ReportFormat::Human if diagnostics.is_empty() => {}
+            ReportFormat::Human => report(format_args!("{diagnostics:#}")),
         }
         result.map(drop).map_err(|_| Failure::Reported)
     }

@@ -5,7 +5,7 @@ use crate::{Failure, report};
 use clap::Args;
 use legit_core::printable::printable;
 use legit_rt::Waiting;
-use legit_tools::debug::{Debugger, Refusal};
+use legit_tools::debug::{CommandError, Debugger};
 use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 use std::io::{self, BufRead, ErrorKind, IsTerminal};
@@ -42,12 +42,12 @@ impl Debug {
             match debugger.execute(&line.map_err(unreadable)?) {
                 Ok(flow) if flow.is_break() => break,
                 Ok(_) => {}
-                Err(Refusal::Command(message)) => {
+                Err(CommandError::Command(message)) => {
                     report(format_args!("error: {}", printable(&message)));
                     all_worked = false;
                 }
-                Err(Refusal::Output(error)) if error.kind() == ErrorKind::BrokenPipe => break,
-                Err(Refusal::Output(error)) => {
+                Err(CommandError::Output(error)) if error.kind() == ErrorKind::BrokenPipe => break,
+                Err(CommandError::Output(error)) => {
                     return Err(Failure::new(format!("cannot write the output: {error}")));
                 }
             }

@@ -39,13 +39,13 @@ use usage::Request;
 #[command(after_help = example("legit-transpile examples/rot13 -o prog.c && cc -O2 prog.c -o prog"))]
 struct Arguments {
     #[command(subcommand)]
-    command: Option<Command>,
+    command: Option<Subcommands>,
     #[command(flatten)]
     transpile: transpile::Transpile,
 }
 
 #[derive(Subcommand)]
-enum Command {
+enum Subcommands {
     /// Compile a program to an optimized native binary
     #[command(after_help = example("legit-transpile build examples/rot13 -o rot13 && echo Hello | ./rot13"))]
     Build(build::Build),
@@ -118,16 +118,16 @@ fn report(text: std::fmt::Arguments<'_>) {
 fn execute(arguments: Arguments) -> Result<(), Failure> {
     match arguments.command {
         None => arguments.transpile.execute(),
-        Some(Command::Build(build)) => build.execute(),
-        Some(Command::Run(run)) => run.execute(),
-        Some(Command::Check(check)) => check.execute(),
-        Some(Command::Assemble(assemble)) => assemble.execute(),
-        Some(Command::Disassemble(disassemble)) => disassemble.execute(),
-        Some(Command::Graph(graph)) => graph.execute(),
-        Some(Command::Debug(debug)) => debug.execute(),
-        Some(Command::Man) => output::print(&manual_page().map_err(Failure::new)?),
-        Some(Command::Header) => output::print(&legit_transpile::c_header()),
-        Some(Command::Completions { shell }) => {
+        Some(Subcommands::Build(build)) => build.execute(),
+        Some(Subcommands::Run(run)) => run.execute(),
+        Some(Subcommands::Check(check)) => check.execute(),
+        Some(Subcommands::Assemble(assemble)) => assemble.execute(),
+        Some(Subcommands::Disassemble(disassemble)) => disassemble.execute(),
+        Some(Subcommands::Graph(graph)) => graph.execute(),
+        Some(Subcommands::Debug(debug)) => debug.execute(),
+        Some(Subcommands::Man) => output::print(&manual_page().map_err(Failure::new)?),
+        Some(Subcommands::Header) => output::print(&legit_transpile::c_header()),
+        Some(Subcommands::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(
                 shell,

@@ -23,5 +23,5 @@ pub use optimize::{Optimized, optimize, optimize_module, optimize_regions};
 pub use options::{Passes, Target};
 pub use passes::{ALL, LEGALIZE, Pass};
 pub use preload::lower_preloading;
-pub use schedule::{Event, Step};
+pub use schedule::{Event, PassRun};
 pub use size::stays_whole;

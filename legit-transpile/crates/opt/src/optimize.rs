@@ -5,7 +5,7 @@ use crate::calls::*;
 use crate::memory::cell_width;
 use crate::passes::PROMOTE_STACK;
 use crate::preload::lower_preloading;
-use crate::schedule::{Event, Runner, Step, has_narrow_cells};
+use crate::schedule::{Event, PassRun, Runner, has_narrow_cells};
 use crate::size::stays_whole;
 use crate::thresholds::schedule::{MAX_THOROUGH, WELL_SHRUNK};
 use crate::{Passes, Target};
@@ -95,7 +95,7 @@ pub fn optimize_regions(
 impl Runner<'_> {
     /// `commits` are those that it has been lowered from, if any.
     fn module(&mut self, module: &mut Module, commits: Option<&Program>) {
-        self.show(Step::LOWERING, module);
+        self.show(PassRun::LOWERING, module);
         let is_on = self.chosen.as_ref().is_none_or(|chosen| !chosen.is_empty());
         if let Some(program) = commits {
             self.find_functions(module, program);
@@ -106,7 +106,7 @@ impl Runner<'_> {
         }
         if is_on && has_globals {
             place_globals::localize(module);
-            self.show(Step { pass: "localize-globals", run: None }, module);
+            self.show(PassRun { pass: "localize-globals", run: None }, module);
         }
 
         let (count, mut done) = (module.functions.len(), 0);
@@ -124,7 +124,7 @@ impl Runner<'_> {
         if is_on && count > 1 {
             // With their arguments known, functions have narrower results.
             module.sort();
-            self.show(Step { pass: "sort-functions", run: None }, module);
+            self.show(PassRun { pass: "sort-functions", run: None }, module);
             tell_callers(module);
             tell_callees(module, |id, function| self.on(id).apply_bounds(function));
             module.sort();
@@ -133,13 +133,13 @@ impl Runner<'_> {
 
         if self.target == Target::Freestanding && module.has_recursion() {
             remove_recursion::run(module);
-            self.show(Step { pass: "remove-recursion", run: None }, module);
+            self.show(PassRun { pass: "remove-recursion", run: None }, module);
             module.functions.ids().for_each(|id| self.on(id).clean_up(&mut module.functions[id]));
         }
         if has_globals || count > 1 {
             let max_bytes = if self.target.allocates_arrays() { MAX_BYTES as u64 } else { 0 };
             place_globals::finish(module, max_bytes);
-            self.show(Step { pass: "place-globals", run: None }, module);
+            self.show(PassRun { pass: "place-globals", run: None }, module);
         }
         module.functions.ids().for_each(|id| self.on(id).lower(&mut module.functions[id], true));
         // Legalizing has removed the pure calls whose results are unused.
@@ -224,7 +224,7 @@ impl Runner<'_> {
         is_thorough: bool,
     ) -> Function {
         let id = FunctionId::new(index);
-        (self.observe)(Event::Function(Step::LOWERING, id, &function));
+        (self.observe)(Event::Function(PassRun::LOWERING, id, &function));
         if is_thorough {
             self.on(id).open(&mut function, false);
         }

@@ -61,21 +61,21 @@ const QUICK: [Pass; 4] = [PROMOTE_STACK, FOLD, MERGE_BLOCKS, JOIN_CONSTANTS];
 #[derive(Clone, Copy)]
 pub enum Event<'a> {
     /// A unit has been lowered, or a pass has changed a function.
-    Function(Step, FunctionId, &'a Function),
+    Function(PassRun, FunctionId, &'a Function),
     /// A module has been lowered, or a pass has worked on all of it.
-    Module(Step, &'a Module),
+    Module(PassRun, &'a Module),
     /// So many of so many functions have been through the passes that take most of the time.
     Progress(usize, usize),
 }
 
 #[derive(Clone, Copy)]
-pub struct Step {
+pub struct PassRun {
     pub pass: &'static str,
     /// Runs of passes count from 1, over all functions. It is `None` for a step that is not optional.
     pub run: Option<usize>,
 }
 
-impl Step {
+impl PassRun {
     pub(crate) const LOWERING: Self = Self { pass: "lowering", run: None };
 }
 
@@ -126,11 +126,11 @@ impl<'a> Runner<'a> {
         if self.chosen.is_none() && self.runs < self.max_runs {
             self.runs += 1;
             run(module);
-            self.show(Step { pass, run: Some(self.runs) }, module);
+            self.show(PassRun { pass, run: Some(self.runs) }, module);
         }
     }
 
-    pub fn show(&mut self, step: Step, module: &Module) {
+    pub fn show(&mut self, step: PassRun, module: &Module) {
         debug_assert_eq!(verify_module(module), Ok(()), "after {}:\n{module}", step.pass);
         (self.observe)(Event::Module(step, module));
     }
@@ -227,7 +227,7 @@ impl<'a> Runner<'a> {
             }
         }
         if has_changed {
-            let step = Step { pass: pass.name, run: Some(self.runs) };
+            let step = PassRun { pass: pass.name, run: Some(self.runs) };
             (self.observe)(Event::Function(step, self.current, function));
         }
         has_changed

@@ -9,7 +9,7 @@ use crate::structure::Definition;
 use crate::{EmitOptions, Lang, Runtime, c};
 use legit_core::program::Code;
 use legit_core::progress::Progress;
-use legit_opt::{Event, Optimized, Step};
+use legit_opt::{Event, Optimized, PassRun};
 use std::fmt::Write;
 
 /// The program as a Rust or C file. Its progress is in functions.
@@ -42,7 +42,7 @@ pub fn print(optimized: &Optimized<'_>, options: &EmitOptions) -> String {
 /// The IR as it goes into structuring, and with `after_each`, all of its way there.
 pub fn dump_ir(code: Code<'_>, options: &EmitOptions, after_each: bool) -> String {
     let (mut text, mut effective) = (String::new(), Vec::new());
-    let heading = |step: Step| match step.run {
+    let heading = |step: PassRun| match step.run {
         Some(run) => format!("; after run {run}: {}", step.pass),
         None if step.pass == "lowering" => "; lowered".into(),
         None => format!("; after {}", step.pass),

@@ -6,7 +6,7 @@ use crate::program::{CommitId, Instruction, Next, Program};
 
 /// An instruction, or a commit's way on.
 #[derive(Clone, Copy)]
-pub(super) enum Step<'a> {
+pub(super) enum DecodedStep<'a> {
     Number(i64),
     Text(&'a [i64]),
     Get(Position),
@@ -44,27 +44,28 @@ pub(super) enum Step<'a> {
     BranchIfAbove(i64, [CommitId; 2]),
 }
 
-pub(super) struct Layout<'a> {
-    pub steps: Vec<Step<'a>>,
+pub(super) struct Decoded<'a> {
+    pub steps: Vec<DecodedStep<'a>>,
     pub starts: IndexVec<CommitId, usize>,
 }
 
-impl<'a> Layout<'a> {
+impl<'a> Decoded<'a> {
     /// With `shortcuts`, it takes fewer steps than the program counts.
     pub fn new(program: &'a Program, shortcuts: bool) -> Self {
         let mut steps = Vec::new();
         let mut starts = IndexVec::default();
         for (id, commit) in program.commits.entries() {
-            if shortcuts && matches!(steps.last(), Some(&Step::Goto(target)) if target == id) {
+            if shortcuts && matches!(steps.last(), Some(&DecodedStep::Goto(target)) if target == id)
+            {
                 steps.pop();
             }
             starts.push(steps.len());
             let words = commit.words.iter().map(|word| &word.instruction).enumerate();
             let words = words.map(|(word, does)| step(does, Position { commit: id, word }));
             let exit = match &commit.next {
-                Next::End => Step::Quit,
-                Next::Goto(target) => Step::Goto(*target),
-                Next::Branch(targets) => Step::Branch(targets),
+                Next::End => DecodedStep::Quit,
+                Next::Goto(target) => DecodedStep::Goto(*target),
+                Next::Branch(targets) => DecodedStep::Branch(targets),
             };
             for step in words.chain([exit]) {
                 steps.push(step);
@@ -77,32 +78,32 @@ impl<'a> Layout<'a> {
     }
 }
 
-fn step(instruction: &Instruction, position: Position) -> Step<'_> {
+fn step(instruction: &Instruction, position: Position) -> DecodedStep<'_> {
     let commit = position.commit;
     match instruction {
-        Instruction::Number(value) => Step::Number(*value),
-        Instruction::Text(values) if values.len() == 1 => Step::Number(values[0]),
-        Instruction::Text(values) => Step::Text(values),
-        Instruction::Get => Step::Get(position),
-        Instruction::Put => Step::Put,
-        Instruction::Dup => Step::Dup,
-        Instruction::Pop => Step::Pop,
-        Instruction::Add => Step::Add(commit),
-        Instruction::Sub => Step::Sub(commit),
-        Instruction::Cmp => Step::Cmp,
-        Instruction::Read => Step::Read,
-        Instruction::Write => Step::Write,
-        Instruction::Left => Step::Left,
-        Instruction::Right => Step::Right,
-        Instruction::Quit => Step::Quit,
-        Instruction::InputEnded => Step::InputEnded,
-        Instruction::Fail(message) | Instruction::Abort(message) => Step::Fail(message),
+        Instruction::Number(value) => DecodedStep::Number(*value),
+        Instruction::Text(values) if values.len() == 1 => DecodedStep::Number(values[0]),
+        Instruction::Text(values) => DecodedStep::Text(values),
+        Instruction::Get => DecodedStep::Get(position),
+        Instruction::Put => DecodedStep::Put,
+        Instruction::Dup => DecodedStep::Dup,
+        Instruction::Pop => DecodedStep::Pop,
+        Instruction::Add => DecodedStep::Add(commit),
+        Instruction::Sub => DecodedStep::Sub(commit),
+        Instruction::Cmp => DecodedStep::Cmp,
+        Instruction::Read => DecodedStep::Read,
+        Instruction::Write => DecodedStep::Write,
+        Instruction::Left => DecodedStep::Left,
+        Instruction::Right => DecodedStep::Right,
+        Instruction::Quit => DecodedStep::Quit,
+        Instruction::InputEnded => DecodedStep::InputEnded,
+        Instruction::Fail(message) | Instruction::Abort(message) => DecodedStep::Fail(message),
     }
 }
 
 /// How many of the last `steps` one step can stand for, and that step.
-fn shortcut<'a>(steps: &[Step<'a>]) -> Option<(usize, Step<'a>)> {
-    use Step::*;
+fn shortcut<'a>(steps: &[DecodedStep<'a>]) -> Option<(usize, DecodedStep<'a>)> {
+    use DecodedStep::*;
     Some(match *steps {
         [.., Number(a), Number(b), Add(_)] if let Some(sum) = a.checked_add(b) => (3, Number(sum)),
         [.., Number(a), Number(b), Sub(_)] if let Some(rest) = a.checked_sub(b) => {

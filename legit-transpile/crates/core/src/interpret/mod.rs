@@ -5,7 +5,7 @@ pub mod preload;
 
 use crate::Overflow;
 use crate::program::{CommitId, Program, select};
-use layout::{Layout, Step};
+use layout::{Decoded, DecodedStep};
 use legit_rt::{Error, Io, Stack, Streams, Tape};
 use std::mem::replace;
 
@@ -91,7 +91,7 @@ pub fn execute(
     shortcuts: bool,
     max_steps: u64,
 ) -> Result<Halt, Error> {
-    let layout = Layout::new(program, shortcuts);
+    let layout = Decoded::new(program, shortcuts);
     match program.overflow {
         Overflow::Wrap => take_steps::<false>(program, &layout, io, max_steps),
         Overflow::Trap => take_steps::<true>(program, &layout, io, max_steps),
@@ -101,7 +101,7 @@ pub fn execute(
 #[inline(never)]
 fn take_steps<const TRAPS: bool>(
     program: &Program,
-    layout: &Layout<'_>,
+    layout: &Decoded<'_>,
     io: &mut impl Host,
     mut max_steps: u64,
 ) -> Result<Halt, Error> {
@@ -124,69 +124,77 @@ fn take_steps<const TRAPS: bool>(
         for _ in 0..slice {
             next += 1;
             match steps[next - 1] {
-                Step::Number(value) => below.push(replace(&mut top, value))?,
-                Step::Text(values) => {
+                DecodedStep::Number(value) => below.push(replace(&mut top, value))?,
+                DecodedStep::Text(values) => {
                     for &value in values {
                         below.push(replace(&mut top, value))?;
                     }
                 }
-                Step::Get(position) if io.lacks_input() => {
+                DecodedStep::Get(position) if io.lacks_input() => {
                     below.push(top)?;
                     return Ok(Halt::Paused(Paused { position, stack: below, tape, head }));
                 }
-                Step::Get(_) => below.push(replace(&mut top, io.get()?))?,
-                Step::Put => io.put(replace(&mut top, below.pop()))?,
-                Step::Dup => below.push(top)?,
-                Step::Pop => top = below.pop(),
-                Step::Add(commit) => top = checked(below.pop().overflowing_add(top), commit)?,
-                Step::Sub(commit) => top = checked(below.pop().overflowing_sub(top), commit)?,
-                Step::Cmp => top = i64::from(below.pop() > top),
-                Step::Read => below.push(replace(&mut top, tape.get(head)?))?,
-                Step::Write => tape.set(head, replace(&mut top, below.pop()))?,
-                Step::Left => head = head.wrapping_sub(replace(&mut top, below.pop())),
-                Step::Right => head = head.wrapping_add(replace(&mut top, below.pop())),
-                Step::Quit => return Ok(Halt::Ended),
-                Step::InputEnded => below.push(replace(&mut top, io.input_ended()))?,
-                Step::Fail(message) => return Err(Error::Program(message.to_owned().into())),
-                Step::Goto(target) => next = starts[target],
-                Step::Branch(targets) => {
+                DecodedStep::Get(_) => below.push(replace(&mut top, io.get()?))?,
+                DecodedStep::Put => io.put(replace(&mut top, below.pop()))?,
+                DecodedStep::Dup => below.push(top)?,
+                DecodedStep::Pop => top = below.pop(),
+                DecodedStep::Add(commit) => {
+                    top = checked(below.pop().overflowing_add(top), commit)?
+                }
+                DecodedStep::Sub(commit) => {
+                    top = checked(below.pop().overflowing_sub(top), commit)?
+                }
+                DecodedStep::Cmp => top = i64::from(below.pop() > top),
+                DecodedStep::Read => below.push(replace(&mut top, tape.get(head)?))?,
+                DecodedStep::Write => tape.set(head, replace(&mut top, below.pop()))?,
+                DecodedStep::Left => head = head.wrapping_sub(replace(&mut top, below.pop())),
+                DecodedStep::Right => head = head.wrapping_add(replace(&mut top, below.pop())),
+                DecodedStep::Quit => return Ok(Halt::Ended),
+                DecodedStep::InputEnded => below.push(replace(&mut top, io.input_ended()))?,
+                DecodedStep::Fail(message) => {
+                    return Err(Error::Program(message.to_owned().into()));
+                }
+                DecodedStep::Goto(target) => next = starts[target],
+                DecodedStep::Branch(targets) => {
                     next = starts[select(targets, replace(&mut top, below.pop()))]
                 }
-                Step::AddNumber(value, commit) => {
+                DecodedStep::AddNumber(value, commit) => {
                     top = checked(top.overflowing_add(value), commit)?
                 }
-                Step::SubNumber(value, commit) => {
+                DecodedStep::SubNumber(value, commit) => {
                     top = checked(top.overflowing_sub(value), commit)?
                 }
-                Step::CmpNumber(value) => top = i64::from(top > value),
-                Step::Move(cells) => head = head.wrapping_add(cells),
-                Step::ReadAt(offset) => {
+                DecodedStep::CmpNumber(value) => top = i64::from(top > value),
+                DecodedStep::Move(cells) => head = head.wrapping_add(cells),
+                DecodedStep::ReadAt(offset) => {
                     below.push(replace(&mut top, tape.get(head.wrapping_add(offset))?))?
                 }
-                Step::WriteAt(offset) => {
+                DecodedStep::WriteAt(offset) => {
                     tape.set(head.wrapping_add(offset), replace(&mut top, below.pop()))?
                 }
-                Step::AddAt(offset, commit) => {
+                DecodedStep::AddAt(offset, commit) => {
                     top =
                         checked(top.overflowing_add(tape.get(head.wrapping_add(offset))?), commit)?
                 }
-                Step::SubAt(offset, commit) => {
+                DecodedStep::SubAt(offset, commit) => {
                     top =
                         checked(top.overflowing_sub(tape.get(head.wrapping_add(offset))?), commit)?
                 }
-                Step::Increase(offset, amount, commit) => {
+                DecodedStep::Increase(offset, amount, commit) => {
                     let [cell] = tape.window(head.wrapping_add(offset))?;
                     *cell = checked(cell.overflowing_add(amount), commit)?;
                 }
-                Step::RightByTop => head = head.wrapping_add(top),
-                Step::BranchOnTop([no, yes]) => next = starts[if top != 0 { yes } else { no }],
-                Step::BranchIfAbove(bound, [no, yes]) => {
+                DecodedStep::RightByTop => head = head.wrapping_add(top),
+                DecodedStep::BranchOnTop([no, yes]) => {
+                    next = starts[if top != 0 { yes } else { no }]
+                }
+                DecodedStep::BranchIfAbove(bound, [no, yes]) => {
                     next = starts[if top > bound { yes } else { no }]
                 }
             }
         }
     }
-    Ok(if matches!(steps[next], Step::Quit) { Halt::Ended } else { Halt::OutOfSteps })
+    Ok(if matches!(steps[next], DecodedStep::Quit) { Halt::Ended } else { Halt::OutOfSteps })
 }
 
 pub fn still_running(steps: u64) -> Error {

@@ -84,7 +84,7 @@ impl<'a> RegisterCode<'a> {
             let own = function.signature().map_or(0, |own| own.params.len().max(own.results));
             function.blocks.iter().map(|block| block.params.len()).fold(own, usize::max)
         };
-        let mut assembler = Assembler {
+        let mut assembler = RegisterAssembler {
             module,
             cycles: components(module.functions.len(), module.calls()),
             first: PASSED + module.functions.iter().map(most_passed).max().unwrap_or(0) as u32,
@@ -94,7 +94,7 @@ impl<'a> RegisterCode<'a> {
             first_block: 0,
         };
         module.functions.ids().for_each(|id| assembler.function(id));
-        let Assembler { mut instrs, labels, first, .. } = assembler;
+        let RegisterAssembler { mut instrs, labels, first, .. } = assembler;
         for instr in &mut instrs {
             use Instr::*;
             if let Jump(label)
@@ -113,7 +113,7 @@ impl<'a> RegisterCode<'a> {
     }
 }
 
-struct Assembler<'a> {
+struct RegisterAssembler<'a> {
     module: &'a Module,
     cycles: IndexVec<FunctionId, FunctionId>,
     instrs: Vec<Instr<'a>>,
@@ -124,7 +124,7 @@ struct Assembler<'a> {
     first_block: usize,
 }
 
-impl<'a> Assembler<'a> {
+impl<'a> RegisterAssembler<'a> {
     fn slot(&self, operand: Operand) -> Slot {
         Slot::of(operand, self.first)
     }

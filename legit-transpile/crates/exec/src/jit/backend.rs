@@ -1,6 +1,6 @@
 //! Drives Cranelift, and calls the code that it has made.
 
-use super::layout::Layout;
+use super::layout::MemoryLayout;
 use super::translate::translate;
 use super::translator::{Setting, Translation, request_signature, signature};
 use cranelift_codegen::Context;
@@ -89,7 +89,7 @@ impl Backend {
         module: &Module,
         widths: Widths,
     ) -> Option<Native> {
-        let (Self { trampoline, is_checked, .. }, layout) = (&*self, Layout::new(module));
+        let (Self { trampoline, is_checked, .. }, layout) = (&*self, MemoryLayout::new(module));
         let setting =
             Setting { program, layout, widths, trampoline: *trampoline, is_checked: *is_checked };
         let declare = |function: &Function| {

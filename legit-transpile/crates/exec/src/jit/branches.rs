@@ -1,6 +1,6 @@
 //! The exits of blocks: jumps, branches and switches.
 
-use super::translator::{Failure, Translator};
+use super::translator::{StopCause, Translator};
 use crate::thresholds::jit::{MAX_COMPARED, TABLE_SPARSITY};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I32;
@@ -52,8 +52,8 @@ impl Translator<'_, '_> {
                     [&Operand::ZERO].into_iter().chain(results).map(|&it| self.wide(it)).collect();
                 self.builder.ins().return_(&all);
             }
-            Exit::Quit => self.fail(Failure::Quit),
-            Exit::Fail(message) => self.fail(Failure::Program(message.to_string())),
+            Exit::Quit => self.fail(StopCause::Quit),
+            Exit::Fail(message) => self.fail(StopCause::Program(message.to_string())),
             Exit::Jump(edge) => self.jump(edge),
             Exit::Branch { .. } if let Some((test, zero, other)) = exit.as_test() => {
                 match (is_aside(zero), is_aside(other)) {

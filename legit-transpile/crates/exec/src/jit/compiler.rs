@@ -1,8 +1,8 @@
 //! Chooses from the interpreter's samples what to compile next, and takes that through the stages.
 
 use super::backend::{Backend, Native};
-use super::layout::Layout;
-use super::room::{Size, has_room, has_room_to_compile};
+use super::layout::MemoryLayout;
+use super::room::{CodeSize, has_room, has_room_to_compile};
 use super::subject::Subject;
 use crate::thresholds::jit::LARGER_WHOLE;
 use legit_core::program::Code;
@@ -32,7 +32,7 @@ pub(super) enum Compiled {
     Nothing,
 }
 
-pub(super) struct Compiler {
+pub(super) struct TierCompiler {
     subject: Arc<Subject>,
     backend: Option<Backend>,
     /// `None` if the program is compiled whole.
@@ -44,7 +44,7 @@ pub(super) struct Compiler {
     numbers: FxHashMap<Region, usize>,
 }
 
-impl Compiler {
+impl TierCompiler {
     pub fn new(
         subject: Arc<Subject>,
         region_size: usize,
@@ -90,7 +90,7 @@ impl Compiler {
 
     fn compile_region(&mut self, code: &Condensed, region: Region) -> Option<Compiled> {
         let backend = self.backend.as_mut()?;
-        if !has_room_to_compile(|| Size::of_bytecode(&code.ops[region.ops.clone()])) {
+        if !has_room_to_compile(|| CodeSize::of_bytecode(&code.ops[region.ops.clone()])) {
             return None;
         }
         let entries = self.regions.as_ref()?.entries(&region);
@@ -109,7 +109,7 @@ impl Compiler {
             return None;
         }
         let mut module = optimized(subject, Target::Jit { allocates_arrays: true });
-        if !has_room(size_of::<i64>() * Layout::new(&module).words) {
+        if !has_room(size_of::<i64>() * MemoryLayout::new(&module).words) {
             module = optimized(subject, Target::Jit { allocates_arrays: false });
         }
         let widths = module.functions[module.start()].widths;

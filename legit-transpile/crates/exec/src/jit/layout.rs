@@ -7,14 +7,14 @@ use std::ops::Range;
 /// The bytes that a global or an array takes, and the width of its cells.
 pub(super) type Area = (Range<usize>, Width);
 
-pub(super) struct Layout {
+pub(super) struct MemoryLayout {
     pub globals: IndexVec<GlobalId, Area>,
     /// Those of the main function. No other has any.
     pub arrays: Vec<Area>,
     pub words: usize,
 }
 
-impl Layout {
+impl MemoryLayout {
     pub fn new(module: &Module) -> Self {
         let mut is_used = vec![false; module.globals.len()];
         let insts = module.functions.iter().flat_map(|function| function.insts());

@@ -30,13 +30,13 @@ pub(super) fn has_room(bytes: usize) -> bool {
 
 /// What the time and the memory to compile some code depend on.
 #[derive(Clone, Copy)]
-pub(super) struct Size {
+pub(super) struct CodeSize {
     pub ops: usize,
     /// About how many block parameters it may need, since each cell may become one of each block.
     pub params: usize,
 }
 
-impl Size {
+impl CodeSize {
     pub fn of_bytecode(ops: &[Op]) -> Self {
         let cells: FxHashSet<i32> = ops.iter().map(|op| op.at).collect();
         let blocks = (0..ops.len()).filter(|&index| !targets(ops, index).is_empty()).count();
@@ -52,7 +52,7 @@ impl Size {
 }
 
 /// Whether a generous estimate of what it takes to compile code of that `size` is free.
-pub(super) fn has_room_to_compile(size: impl FnOnce() -> Size) -> bool {
-    let bytes = |Size { ops, params }| BASE_ROOM + ROOM_PER_OP * ops + ROOM_PER_PARAM * params;
+pub(super) fn has_room_to_compile(size: impl FnOnce() -> CodeSize) -> bool {
+    let bytes = |CodeSize { ops, params }| BASE_ROOM + ROOM_PER_OP * ops + ROOM_PER_PARAM * params;
     !is_memory_limited() || has_room(bytes(size()))
 }

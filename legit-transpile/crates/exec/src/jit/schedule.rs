@@ -1,7 +1,7 @@
 //! When the interpreter takes a sample, and on which thread the compiler works.
 
-use super::compiler::{Compiled, Compiler, Sample};
-use super::room::{Size, has_room, is_memory_limited};
+use super::compiler::{Compiled, Sample, TierCompiler};
+use super::room::{CodeSize, has_room, is_memory_limited};
 use super::subject::{Subject, Tiering};
 use crate::thresholds::jit::{
     BASE_ROOM, OPS_PER_SAMPLE, OPS_PER_SAMPLE_IF_WAITING, SAMPLES_BEFORE_COMPILING,
@@ -25,8 +25,8 @@ enum State {
     /// Memory is limited, and waiting for the compiler is worth it only after this many samples.
     Warming(usize),
     /// The run waits, so that it cannot take the memory that the compiler has counted on.
-    Foreground(Box<Compiler>),
-    Forced(u64, Box<Compiler>),
+    Foreground(Box<TierCompiler>),
+    Forced(u64, Box<TierCompiler>),
     /// Nothing more will be compiled.
     Over,
 }
@@ -37,7 +37,7 @@ impl Schedule {
             Tiering::ByProfile => State::Cold,
             Tiering::Forced(seed) => {
                 let region_size = [2, 5, 12, 40, REGION_SIZE][random(seed, 0) as usize % 5];
-                let compiler = Compiler::new(
+                let compiler = TierCompiler::new(
                     Arc::clone(&subject),
                     region_size,
                     usize::MAX,
@@ -66,7 +66,7 @@ impl Schedule {
             State::Cold if self.samples < SAMPLES_BEFORE_COMPILING => None,
             State::Cold if is_memory_limited() => {
                 let whole = self.subject.in_regions().is_none().then(|| self.subject.size());
-                let size = whole.map_or(0, |Size { ops, params }| ops + params);
+                let size = whole.map_or(0, |CodeSize { ops, params }| ops + params);
                 self.state = State::Warming(size / OPS_PER_SAMPLE_IF_WAITING);
                 None
             }
@@ -110,7 +110,7 @@ fn in_foreground(subject: Arc<Subject>) -> State {
     if !has_room(BASE_ROOM + 2 * bytecode) {
         return State::Over;
     }
-    State::Foreground(Box::new(Compiler::new(
+    State::Foreground(Box::new(TierCompiler::new(
         subject,
         REGION_SIZE,
         OPS_PER_SAMPLE_IF_WAITING,
@@ -121,7 +121,7 @@ fn in_foreground(subject: Arc<Subject>) -> State {
 fn spawn(subject: Arc<Subject>) -> State {
     let ((samples, arriving), (finished, compiled)) = (mpsc::channel(), mpsc::channel());
     let work = move || {
-        let mut compiler = Compiler::new(subject, REGION_SIZE, OPS_PER_SAMPLE, false);
+        let mut compiler = TierCompiler::new(subject, REGION_SIZE, OPS_PER_SAMPLE, false);
         while let Ok(sample) = arriving.recv() {
             compiler.note(sample);
             loop {

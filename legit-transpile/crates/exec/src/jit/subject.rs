@@ -1,6 +1,6 @@
 //! What the running thread and the compiling one both know of the program.
 
-use super::room::Size;
+use super::room::CodeSize;
 use legit_core::program::partition::Sizes;
 use legit_core::program::stack_code::StackCode;
 use legit_core::program::{Code, Program};
@@ -80,10 +80,10 @@ impl Subject {
         }
     }
 
-    pub fn size(&self) -> Size {
+    pub fn size(&self) -> CodeSize {
         match self {
-            Self::Text { module, .. } => Size::of_module(module),
-            Self::Commits { bytecode, .. } => Size::of_bytecode(&bytecode.ops),
+            Self::Text { module, .. } => CodeSize::of_module(module),
+            Self::Commits { bytecode, .. } => CodeSize::of_bytecode(&bytecode.ops),
         }
     }
 }

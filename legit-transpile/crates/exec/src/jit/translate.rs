@@ -4,7 +4,7 @@
 
 use super::kernels;
 use super::translator::{
-    Failure, Setting, Translation, Translator, register, request_signature, type_for,
+    Setting, StopCause, Translation, Translator, register, request_signature, type_for,
 };
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
@@ -185,7 +185,7 @@ impl Translator<'_, '_> {
 
     fn effect(&mut self, Inst { op, origin, .. }: &Inst) {
         let overflow = |setting: &Setting<'_>| {
-            Failure::Overflow(setting.program.commits[*origin].origin.to_string())
+            StopCause::Overflow(setting.program.commits[*origin].origin.to_string())
         };
         match *op {
             Op::Check(arithmetic, a, b) => {
@@ -205,14 +205,14 @@ impl Translator<'_, '_> {
                 let depth = self.wide(depth);
                 let is_deep =
                     self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThan, depth, FRAME_CELLS);
-                self.fail_if(is_deep, Failure::Program(message.to_string()));
+                self.fail_if(is_deep, StopCause::Program(message.to_string()));
                 if std::mem::replace(&mut self.has_checked_stack, true) {
                     return;
                 }
                 let (top, floor) =
                     (self.builder.ins().get_stack_pointer(I64), self.get(register!(stack_floor)));
                 let is_full = self.builder.ins().icmp(IntCC::UnsignedLessThan, top, floor);
-                self.fail_if(is_full, Failure::Program(message.to_string()));
+                self.fail_if(is_full, StopCause::Program(message.to_string()));
             }
             Op::Call(call, ref arguments) => _ = self.call(call.callee, arguments),
             Op::StoreGlobal(id, _, index, value) => self.store_element(

@@ -1,6 +1,6 @@
 //! The state of translating one function to Cranelift's IR, and how its code reaches the runtime.
 
-use super::layout::Layout;
+use super::layout::MemoryLayout;
 use cranelift_codegen::ir::types::{I8, I16, I32, I64};
 use cranelift_codegen::ir::{
     AbiParam, Block, BlockArg, FuncRef, InstBuilder, MemFlagsData, SigRef, Signature, Type, Value,
@@ -24,13 +24,13 @@ macro_rules! register {
 }
 pub(super) use register;
 
-pub(super) enum Failure {
+pub(super) enum StopCause {
     Overflow(String),
     Program(String),
     Quit,
 }
 
-impl Failure {
+impl StopCause {
     pub fn error(&self) -> Error {
         match self {
             Self::Overflow(place) => Error::Overflow(place.clone().into()),
@@ -44,14 +44,14 @@ impl Failure {
 #[derive(Default)]
 pub(super) struct Translation {
     pub requests: Vec<Arc<Request>>,
-    pub failures: Vec<Failure>,
+    pub failures: Vec<StopCause>,
 }
 
 /// What is the same for all the functions of a module.
 pub(super) struct Setting<'a> {
     /// It has the origins.
     pub program: &'a Program,
-    pub layout: Layout,
+    pub layout: MemoryLayout,
     pub widths: Widths,
     /// The address of the function through which every request goes.
     pub trampoline: usize,
@@ -179,14 +179,14 @@ impl Translator<'_, '_> {
     }
 
     /// Ends the current block with the status that stands for `failure`.
-    pub fn fail(&mut self, failure: Failure) {
+    pub fn fail(&mut self, failure: StopCause) {
         self.translation.failures.push(failure);
         let status = self.builder.ins().iconst(I64, self.translation.failures.len() as i64);
         self.builder.ins().jump(self.exit, &[status.into()]);
     }
 
     /// Stops the run with `failure` unless `condition` is zero.
-    pub fn fail_if(&mut self, condition: Value, failure: Failure) {
+    pub fn fail_if(&mut self, condition: Value, failure: StopCause) {
         let (failing, then) = (self.cold_block(), self.builder.create_block());
         self.builder.ins().brif(condition, failing, &[], then, &[]);
         self.builder.switch_to_block(failing);

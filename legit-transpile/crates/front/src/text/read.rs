@@ -8,7 +8,7 @@ use super::expand::flow::NamedLabels;
 use super::expand::size::{MAX_WORDS, too_many_words};
 use super::known::KnownStacks;
 use super::layout::calls::CallGraph;
-use super::layout::head::TapeUsage;
+use super::layout::head::HeadUsage;
 use super::layout::scratch::ScratchCells;
 use super::layout::storage::TapeStorage;
 use super::listing::StepKind;
@@ -149,7 +149,7 @@ fn check(
     if options.lints && entry.is_none() {
         lint(reporter, &stacks);
     }
-    let usage = TapeUsage::of(&stacks);
+    let usage = HeadUsage::of(&stacks);
     if let Some(culprit) = usage.lost_at.filter(|_| names.has_storage()) {
         let help = "variables, arrays and procedures are found by their distance from the head: \
                     move it only by constants that loops and branches undo, or use an array";

@@ -362,7 +362,9 @@ impl CountedLoop {
             }
         }
         let step = effects.remove(effects.iter().position(|effect| effect.at == 0)?);
-        (step.code == Opcode::Increase && step.value % 2 != 0).then_some(())?;
+        if step.code != Opcode::Increase || step.value % 2 == 0 {
+            return None;
+        }
         let iterations = inverse(step.value).wrapping_neg();
         let mut counted = Self { products: Vec::new(), stores: Vec::new() };
         for Op { code, at, value, .. } in effects {

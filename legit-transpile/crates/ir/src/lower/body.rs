@@ -8,7 +8,7 @@
 //! A `goto` out of a procedure becomes its one result: the label's number, or 0 for a plain return.
 //! Each caller passes that on, and the main program branches on it.
 
-use super::builder::{Builder, Held};
+use super::builder::{BlockBuilder, Held};
 use super::effects::AllEffects;
 use crate::*;
 use legit_core::Overflow;
@@ -81,9 +81,9 @@ impl<'a> BodyLowering<'a> {
         function: &'f mut Function,
         head: Operand,
         origin: CommitId,
-    ) -> Builder<'f> {
+    ) -> BlockBuilder<'f> {
         let held = Held { slots: Vec::new(), is_whole: self.holds_stack, tape: self.text.tape };
-        Builder { held: Some(held), ..Builder::new(function, head, origin) }
+        BlockBuilder { held: Some(held), ..BlockBuilder::new(function, head, origin) }
     }
 
     /// Makes the entry, and gives the blocks that it leads to.
@@ -227,7 +227,7 @@ impl<'a> BodyLowering<'a> {
     /// Ends `block` with a branch to the text's blocks, of which the last is the default.
     fn branch(
         &mut self,
-        builder: &mut Builder<'_>,
+        builder: &mut BlockBuilder<'_>,
         block: BlockId,
         selector: Operand,
         cases: Vec<(i64, CommitId)>,
@@ -243,7 +243,7 @@ impl<'a> BodyLowering<'a> {
     /// The edge to `target` that will have this `place`: its source, and its index there.
     fn edge(
         &mut self,
-        builder: &mut Builder<'_>,
+        builder: &mut BlockBuilder<'_>,
         place: (BlockId, usize),
         target: CommitId,
     ) -> Edge {
@@ -269,7 +269,7 @@ impl<'a> BodyLowering<'a> {
         Edge { target: *block, args, origin }
     }
 
-    fn leave(&self, builder: &mut Builder<'_>, escape: Operand) -> Exit {
+    fn leave(&self, builder: &mut BlockBuilder<'_>, escape: Operand) -> Exit {
         let own = self.text.effects.of(self.procedure);
         let mut results = builder.pop_all(own.outputs);
         results.extend((!own.escapes.is_empty()).then_some(escape));
@@ -277,7 +277,7 @@ impl<'a> BodyLowering<'a> {
         Exit::Return(results)
     }
 
-    fn access(&mut self, builder: &mut Builder<'_>, id: VariableId, writes: bool) {
+    fn access(&mut self, builder: &mut BlockBuilder<'_>, id: VariableId, writes: bool) {
         let is_array = self.text.effects.code.variables[id].length.is_some();
         let index = is_array.then(|| builder.emit(Op::Pop));
         match (self.text.homes[id], writes.then(|| builder.emit(Op::Pop))) {
@@ -294,7 +294,12 @@ impl<'a> BodyLowering<'a> {
     }
 
     /// Gives the one result of the call, if it has one.
-    fn call(&self, builder: &mut Builder<'_>, id: ProcedureId, frame: Option<&Frame>) -> Operand {
+    fn call(
+        &self,
+        builder: &mut BlockBuilder<'_>,
+        id: ProcedureId,
+        frame: Option<&Frame>,
+    ) -> Operand {
         let callee = &self.text.effects.procedures[id];
         let mut arguments = builder.pop_all(callee.inputs);
         let depth = self.depth.plus(frame.map_or(0, |frame| frame.cells));
@@ -321,7 +326,7 @@ impl<'a> BodyLowering<'a> {
     /// Ends `block` if `callee` may have left by a `goto`. Gives the block in which to go on.
     fn follow_escape(
         &mut self,
-        builder: &mut Builder<'_>,
+        builder: &mut BlockBuilder<'_>,
         block: BlockId,
         callee: ProcedureId,
         escape: Operand,

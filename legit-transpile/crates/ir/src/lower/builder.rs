@@ -7,7 +7,7 @@ use crate::{
 use legit_core::program::{CommitId, Instruction};
 
 /// Collects the instructions of one block.
-pub(super) struct Builder<'a> {
+pub(super) struct BlockBuilder<'a> {
     pub function: &'a mut Function,
     pub insts: Vec<Inst>,
     pub head: Operand,
@@ -26,7 +26,7 @@ pub(super) struct Held {
     pub tape: Option<GlobalId>,
 }
 
-impl<'a> Builder<'a> {
+impl<'a> BlockBuilder<'a> {
     pub fn new(function: &'a mut Function, head: Operand, origin: CommitId) -> Self {
         Self { function, insts: Vec::new(), head, origin, held: None }
     }

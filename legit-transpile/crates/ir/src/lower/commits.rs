@@ -6,7 +6,7 @@
 //!                              v4 = pop, store [v0], v4
 //! ```
 
-use super::builder::Builder;
+use super::builder::BlockBuilder;
 use crate::{Block, BlockId, Case, Edge, Exit, Function, FunctionKind, Initial, Inst, Op, Operand};
 use legit_core::Overflow;
 use legit_core::index::Index;
@@ -78,7 +78,7 @@ fn add_commit(
     block_of: impl Fn(CommitId) -> BlockId,
 ) {
     let (commit, head) = (&program.commits[origin], function.new_value());
-    let mut builder = Builder::new(function, head.into(), origin);
+    let mut builder = BlockBuilder::new(function, head.into(), origin);
     builder.insts.reserve(3 * commit.words.len() + 1);
     let traps = program.overflow == Overflow::Trap;
     let early_exit = commit.words.iter().find_map(|word| builder.add(&word.instruction, traps));

@@ -1,10 +1,10 @@
 //! What each word of the text form's library comes to.
 
-use super::builder::Builder;
+use super::builder::BlockBuilder;
 use crate::{Arithmetic, Builtin, Function, Op, Operand, parse};
 use legit_core::program::stack_code::Intrinsic;
 
-impl Builder<'_> {
+impl BlockBuilder<'_> {
     fn builtin(&mut self, builtin: Builtin, arguments: &[Operand]) -> Operand {
         self.emit(Op::Builtin(builtin, arguments.to_vec()))
     }

@@ -7,7 +7,7 @@
 //!                                         branch v3: [0] b2(v0+2), else b1(v0+2)
 //! ```
 
-use super::builder::Builder;
+use super::builder::BlockBuilder;
 use crate::bytecode::{self, Condensed, Opcode, falls_through, targets};
 use crate::{
     Arithmetic, Block, BlockId, Case, Edge, Exit, Function, FunctionKind, Op, Operand, Width,
@@ -44,7 +44,7 @@ pub fn lower_region(code: &Condensed, ops: Range<usize>, entries: &[usize]) -> F
 
     for (number, &start) in starts.iter().enumerate() {
         let head = function.new_value();
-        let mut builder = Builder::new(&mut function, head.into(), code.origins[start]);
+        let mut builder = BlockBuilder::new(&mut function, head.into(), code.origins[start]);
         let exit = if ops.contains(&start) {
             let end = starts.get(number + 1).map_or(ops.end, |&next| next.min(ops.end));
             let mut exits = (start..end).map(|index| builder.add_op(code, index, block_of));
@@ -54,14 +54,14 @@ pub fn lower_region(code: &Condensed, ops: Range<usize>, entries: &[usize]) -> F
             builder.emit(Op::Leave(start as i64 + 1, head.into()));
             Exit::default()
         };
-        let Builder { insts, origin, .. } = builder;
+        let BlockBuilder { insts, origin, .. } = builder;
         function.blocks.push(Block { params: vec![head], insts, ..Block::new(exit, origin) });
     }
     function.normalize();
     function
 }
 
-impl Builder<'_> {
+impl BlockBuilder<'_> {
     /// Adds the operation at `index`, or returns the exit that it is.
     fn add_op(
         &mut self,

@@ -26,14 +26,19 @@ pub(crate) fn run(module: &mut Module, program: &Program) {
     make_arrays_global(&mut function, &mut changed);
     for _ in 0..MAX_ROUNDS {
         let Some((mut local, found)) = subroutines(&function) else { break };
-        let (mut taken, count) = (FxHashSet::default(), changed.functions.len());
+        let count = changed.functions.len();
+        let (mut bodies, mut callers) =
+            (FxHashSet::<BlockId>::default(), FxHashSet::<BlockId>::default());
         for subroutine in found {
-            let touched: Vec<BlockId> = subroutine.blocks.keys().copied().collect();
-            if touched.iter().all(|block| !taken.contains(block))
-                && let Some(extracted) = Extracted::new(&local, &subroutine, program)
-            {
+            // What overlaps a subroutine that has just gone must be found anew. So must one that is
+            // called from the end of that, or from whose own end that was called.
+            let is_intact =
+                subroutine.blocks.keys().all(|id| !bodies.contains(id) && !callers.contains(id))
+                    && subroutine.callers.values().all(|id| !bodies.contains(id));
+            if is_intact && let Some(extracted) = Extracted::new(&local, &subroutine, program) {
                 extracted.replace(&mut local, &subroutine, &mut changed);
-                taken.extend(touched);
+                bodies.extend(subroutine.blocks.keys());
+                callers.extend(subroutine.callers.values());
             }
         }
         if changed.functions.len() == count {
@@ -84,11 +89,11 @@ struct Extracted {
     arguments: Vec<usize>,
     /// The values that the subroutine's end passes on, and last the slots that it leaves.
     passed_on: Vec<Value>,
-    outputs: Vec<Output>,
+    outputs: Vec<OutputSource>,
 }
 
 #[derive(Clone, Copy)]
-enum Output {
+enum OutputSource {
     /// One of the inputs, if any, plus a constant.
     Known(Option<usize>, i64),
     Result(usize),
@@ -183,9 +188,9 @@ impl Extracted {
         let (Some(results), None) = (returns.next(), returns.next()) else { return None };
         for value in std::mem::take(results) {
             self.outputs.push(match value.base.map(|base| inputs.get(&base)) {
-                None => Output::Known(None, value.offset),
-                Some(Some(&input)) => Output::Known(Some(input), value.offset),
-                Some(None) => Output::Result(
+                None => OutputSource::Known(None, value.offset),
+                Some(Some(&input)) => OutputSource::Known(Some(input), value.offset),
+                Some(None) => OutputSource::Result(
                     results.iter().position(|&it| it == value).unwrap_or_else(|| {
                         results.push(value);
                         results.len() - 1
@@ -232,10 +237,10 @@ impl Extracted {
                     results = (0..count).map(|index| emit(Op::Result(index))).collect();
                 }
                 let mut outputs = self.outputs.iter().map(|&output| match output {
-                    Output::Known(input, offset) => {
+                    OutputSource::Known(input, offset) => {
                         input.map_or(Operand::ZERO, |it| inputs[it]).plus(offset)
                     }
-                    Output::Result(index) => results[index],
+                    OutputSource::Result(index) => results[index],
                 });
                 let mut renaming = Renaming::default();
                 self.passed_on

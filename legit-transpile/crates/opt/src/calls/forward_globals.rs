@@ -13,11 +13,11 @@ use crate::thresholds::known_cells::MAX_KNOWN;
 use legit_ir::{Cfg, Function, GlobalId, Op, Operand};
 
 /// A global, an index if it is an array, and the value there.
-type Known = (GlobalId, Option<Operand>, Operand);
+type KnownGlobal = (GlobalId, Option<Operand>, Operand);
 
 pub(crate) fn run(function: &mut Function) {
     let cfg = Cfg::new(function);
-    let mut at_end = function.block_table(Vec::<Known>::new());
+    let mut at_end = function.block_table(Vec::<KnownGlobal>::new());
     for id in function.blocks.ids() {
         let mut known =
             if let [only] = cfg.preds[id][..] { at_end[only].clone() } else { Vec::new() };

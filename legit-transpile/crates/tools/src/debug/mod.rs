@@ -30,32 +30,32 @@ const OUTPUT_BATCH: usize = 4096;
 const TAPE_REACH: i64 = 8;
 const NO_CALLS: &str = "no call is in progress";
 
-enum Stop {
+enum StopReason {
     Break { place: String, positions: Vec<Position> },
     Watch { name: String, position: i64, value: i64 },
 }
 
 /// Why a command did not work.
-pub enum Refusal {
+pub enum CommandError {
     /// It was wrong, or the program cannot go on.
     Command(String),
     /// The answer could not be written.
     Output(io::Error),
 }
 
-impl From<io::Error> for Refusal {
+impl From<io::Error> for CommandError {
     fn from(error: io::Error) -> Self {
         Self::Output(error)
     }
 }
 
-impl From<String> for Refusal {
+impl From<String> for CommandError {
     fn from(message: String) -> Self {
         Self::Command(message)
     }
 }
 
-impl From<legit_rt::Error> for Refusal {
+impl From<legit_rt::Error> for CommandError {
     fn from(error: legit_rt::Error) -> Self {
         Self::Command(error.to_string())
     }
@@ -64,7 +64,7 @@ impl From<legit_rt::Error> for Refusal {
 /// One program, being debugged.
 pub struct Debugger<'a, W> {
     timeline: Timeline<'a>,
-    stops: BTreeMap<usize, Stop>,
+    stops: BTreeMap<usize, StopReason>,
     stops_made: usize,
     screen: W,
     /// The program has printed part of a line.
@@ -96,7 +96,7 @@ impl<'a, W: Write> Debugger<'a, W> {
     /// # Errors
     ///
     /// Why it could not.
-    pub fn execute(&mut self, line: &str) -> Result<ControlFlow<()>, Refusal> {
+    pub fn execute(&mut self, line: &str) -> Result<ControlFlow<()>, CommandError> {
         let stepper = &mut self.timeline.stepper;
         let at_line =
             |timeline: &Timeline<'_>, is_in_call: bool| timeline.is_at_line() && !is_in_call;
@@ -116,7 +116,7 @@ impl<'a, W: Write> Debugger<'a, W> {
             Command::Break(None) => self.list_stops(0)?,
             Command::Break(Some(place)) => {
                 let positions = place::find(stepper.program, place)?;
-                self.add_stop(Stop::Break { place: printable(place), positions })?;
+                self.add_stop(StopReason::Break { place: printable(place), positions })?;
             }
             Command::Watch(cell) => self.watch(cell)?,
             Command::Print(name) => {
@@ -132,7 +132,7 @@ impl<'a, W: Write> Debugger<'a, W> {
             Command::Delete(Some(number)) => {
                 self.stops
                     .remove(&number)
-                    .ok_or_else(|| Refusal::Command(format!("there is no stop {number}")))?;
+                    .ok_or_else(|| CommandError::Command(format!("there is no stop {number}")))?;
             }
             Command::Stack(count) => {
                 let text =
@@ -179,16 +179,16 @@ impl<'a, W: Write> Debugger<'a, W> {
         lines.iter().try_for_each(|line| self.say(line))
     }
 
-    fn add_stop(&mut self, stop: Stop) -> io::Result<()> {
+    fn add_stop(&mut self, stop: StopReason) -> io::Result<()> {
         self.stops_made += 1;
         self.stops.insert(self.stops_made, stop);
         self.list_stops(self.stops_made)
     }
 
     fn list_stops(&mut self, first: usize) -> io::Result<()> {
-        let line = |(number, stop): (&usize, &Stop)| match stop {
-            Stop::Break { place, .. } => format!("{number}: break at {place}"),
-            Stop::Watch { name, value, .. } => {
+        let line = |(number, stop): (&usize, &StopReason)| match stop {
+            StopReason::Break { place, .. } => format!("{number}: break at {place}"),
+            StopReason::Watch { name, value, .. } => {
                 format!("{number}: watch {name}, now {value}")
             }
         };
@@ -206,7 +206,7 @@ impl<'a, W: Write> Debugger<'a, W> {
         &mut self,
         mut count: usize,
         arrives: impl Fn(&Timeline<'_>, bool) -> bool,
-    ) -> Result<(), Refusal> {
+    ) -> Result<(), CommandError> {
         self.interrupted.store(false, Relaxed);
         let (mut reasons, mut depth) = (Vec::new(), self.timeline.calls.len());
         while count > 0 && !self.timeline.stepper.has_ended() {
@@ -242,7 +242,7 @@ impl<'a, W: Write> Debugger<'a, W> {
         &mut self,
         mut count: usize,
         arrives: impl Fn(&Timeline<'_>, bool) -> bool,
-    ) -> Result<(), Refusal> {
+    ) -> Result<(), CommandError> {
         let mut depth = self.timeline.calls.len();
         while count > 0 {
             if !self.timeline.backward()? {
@@ -257,7 +257,7 @@ impl<'a, W: Write> Debugger<'a, W> {
         self.show_position(false)
     }
 
-    fn watch(&mut self, cell: Option<&str>) -> Result<(), Refusal> {
+    fn watch(&mut self, cell: Option<&str>) -> Result<(), CommandError> {
         let stepper = &mut self.timeline.stepper;
         let (name, position) =
             match cell.map_or(Ok(stepper.head), |text| text.parse().map_err(|_| text)) {
@@ -265,21 +265,21 @@ impl<'a, W: Write> Debugger<'a, W> {
                 Err(name) => (printable(name), variables::position(stepper, name)?),
             };
         let value = stepper.tape.get(position)?;
-        Ok(self.add_stop(Stop::Watch { name, position, value })?)
+        Ok(self.add_stop(StopReason::Watch { name, position, value })?)
     }
 
-    fn reasons_to_stop(&mut self) -> Result<Vec<String>, Refusal> {
+    fn reasons_to_stop(&mut self) -> Result<Vec<String>, CommandError> {
         let is_arrival = !self.timeline.has_looped_to_line();
         let stepper = &mut self.timeline.stepper;
         let mut reasons = Vec::new();
         for (number, stop) in &mut self.stops {
             match stop {
-                Stop::Break { place, positions } => {
+                StopReason::Break { place, positions } => {
                     if is_arrival && positions.contains(&stepper.position) {
                         reasons.push(format!("breakpoint {number} at {place}"));
                     }
                 }
-                Stop::Watch { name, position, value } => {
+                StopReason::Watch { name, position, value } => {
                     let old = std::mem::replace(value, stepper.tape.get(*position)?);
                     if old != *value {
                         reasons.push(format!("watch {number}: {name} went from {old} to {value}"));
@@ -290,7 +290,7 @@ impl<'a, W: Write> Debugger<'a, W> {
         Ok(reasons)
     }
 
-    fn show_position(&mut self, as_written: bool) -> Result<(), Refusal> {
+    fn show_position(&mut self, as_written: bool) -> Result<(), CommandError> {
         let as_written =
             as_written || self.timeline.is_at_word || self.timeline.stepper.has_ended();
         let text = view::position(&mut self.timeline, as_written)?;

@@ -38,7 +38,7 @@ impl Terminal for Transcript {
 }
 
 /// A call in progress.
-pub(super) struct Call {
+pub(super) struct OpenCall {
     pub callee: ProcedureId,
     pub arguments: Vec<i64>,
     /// The commit that made it.
@@ -51,14 +51,14 @@ struct Record {
     was_at_word: bool,
     /// How many calls were in progress, and those of them that the step ended.
     depth: usize,
-    ended: Vec<Call>,
+    ended: Vec<OpenCall>,
 }
 
 pub(super) struct Timeline<'a> {
     pub stepper: Stepper<'a>,
     pub transcript: Transcript,
     /// Outermost first.
-    pub calls: Vec<Call>,
+    pub calls: Vec<OpenCall>,
     /// A word starts here as it was written. In a repository, every instruction is one.
     pub is_at_word: bool,
     history: VecDeque<Record>,
@@ -132,14 +132,14 @@ impl<'a> Timeline<'a> {
     }
 
     /// Notes that the run has just left `site`, and returns the calls that this ends.
-    fn follow_calls(&mut self, site: CommitId, has_jumped: &mut bool) -> Vec<Call> {
+    fn follow_calls(&mut self, site: CommitId, has_jumped: &mut bool) -> Vec<OpenCall> {
         let Some(map) = &self.stepper.program.sources.map else { return Vec::new() };
         let remaining = match map.commits[site].exit {
             Departure::Implied => return Vec::new(),
             Departure::Call(callee, _) => {
                 let stack = &self.stepper.stack;
                 let first = stack.len().saturating_sub(map.procedures[callee].param_count);
-                self.calls.push(Call { callee, arguments: stack[first..].to_vec(), site });
+                self.calls.push(OpenCall { callee, arguments: stack[first..].to_vec(), site });
                 self.calls.len()
             }
             Departure::Return => self.calls.len().saturating_sub(1),

@@ -1,6 +1,6 @@
 //! Shows where a run stands: its line or commit with what runs next underlined, and its calls.
 
-use super::timeline::{Call, Timeline};
+use super::timeline::{OpenCall, Timeline};
 use super::variables;
 use crate::debug::Stepper;
 use legit_core::printable::{printable, shortened};
@@ -72,7 +72,7 @@ fn underlined(heading: &str, code: &str, span: Range<usize>, mark: Option<String
 pub(super) fn calls(timeline: &Timeline<'_>) -> Vec<String> {
     let program = timeline.stepper.program;
     let Some(map) = &program.sources.map else { return Vec::new() };
-    let line = |Call { callee, arguments, site }: &Call| {
+    let line = |OpenCall { callee, arguments, site }: &OpenCall| {
         let procedure = &map.procedures[*callee];
         let arguments = procedure.locals.iter().zip(arguments);
         let arguments: Vec<String> =

@@ -4,7 +4,7 @@
 //! becomes a parent, so `master` reaches the whole program and a clone brings its tags along.
 
 use super::names::Names;
-use super::objects::{Kind, Object};
+use super::objects::{LooseObject, ObjectKind};
 use legit_core::hash::Hash;
 use legit_core::index::IndexVec;
 use legit_core::printable::printable;
@@ -33,16 +33,16 @@ pub(super) struct History {
 
 impl History {
     /// Its objects, with no two alike, and each of its refs by its full name. `master` comes last.
-    pub fn objects(&self) -> (Vec<Object>, Vec<(String, Hash)>) {
-        let tree = Object::new(Kind::Tree, "");
-        let mut objects: Vec<Object> = Vec::with_capacity(self.commits.len() + 1);
+    pub fn objects(&self) -> (Vec<LooseObject>, Vec<(String, Hash)>) {
+        let tree = LooseObject::new(ObjectKind::Tree, "");
+        let mut objects: Vec<LooseObject> = Vec::with_capacity(self.commits.len() + 1);
         for commit in &self.commits {
             let mut text = format!("tree {}\n", tree.hash);
             for &parent in &commit.parents {
                 _ = writeln!(text, "parent {}", objects[parent].hash);
             }
             _ = write!(text, "author {SIGNATURE}\ncommitter {SIGNATURE}\n\n{}", commit.message);
-            objects.push(Object::new(Kind::Commit, text));
+            objects.push(LooseObject::new(ObjectKind::Commit, text));
         }
         let tags = self.tags.iter().map(|(tag, index)| (format!("refs/tags/{tag}"), *index));
         let refs = tags.chain([("refs/heads/master".to_owned(), objects.len() - 1)]);

@@ -11,36 +11,36 @@ const MAX_LOOSE: usize = 2000;
 const COMPRESSION_LEVEL: u8 = 6;
 
 #[derive(Clone, Copy)]
-pub(super) enum Kind {
+pub(super) enum ObjectKind {
     Commit = 1,
     Tree = 2,
     Blob = 3,
 }
 
-pub(super) struct Object {
-    kind: Kind,
+pub(super) struct LooseObject {
+    kind: ObjectKind,
     contents: Vec<u8>,
     pub hash: Hash,
 }
 
-impl Object {
-    pub fn new(kind: Kind, contents: impl Into<Vec<u8>>) -> Self {
+impl LooseObject {
+    pub fn new(kind: ObjectKind, contents: impl Into<Vec<u8>>) -> Self {
         let contents = contents.into();
         Self { kind, hash: Hash::of(&with_header(kind, &contents)), contents }
     }
 }
 
-fn with_header(kind: Kind, contents: &[u8]) -> Vec<u8> {
+fn with_header(kind: ObjectKind, contents: &[u8]) -> Vec<u8> {
     let name = match kind {
-        Kind::Commit => "commit",
-        Kind::Tree => "tree",
-        Kind::Blob => "blob",
+        ObjectKind::Commit => "commit",
+        ObjectKind::Tree => "tree",
+        ObjectKind::Blob => "blob",
     };
     [format!("{name} {}\0", contents.len()).as_bytes(), contents].concat()
 }
 
 /// Writes `objects` into `folder`, which has only an empty folder `pack`.
-pub(super) fn write(objects: Vec<Object>, folder: &Path) -> io::Result<()> {
+pub(super) fn write(objects: Vec<LooseObject>, folder: &Path) -> io::Result<()> {
     if objects.len() > MAX_LOOSE {
         return write_pack(&objects, &folder.join("pack"));
     }
@@ -63,14 +63,14 @@ pub(super) struct Entry {
     offset: usize,
 }
 
-fn write_pack(objects: &[Object], folder: &Path) -> io::Result<()> {
+fn write_pack(objects: &[LooseObject], folder: &Path) -> io::Result<()> {
     let (pack, name, entries) = pack(objects);
     fs::write(folder.join(format!("pack-{name}.pack")), pack)?;
     fs::write(folder.join(format!("pack-{name}.idx")), index(entries, name))
 }
 
 /// The bytes of a pack, its name, and where each object is in it.
-pub(super) fn pack(objects: &[Object]) -> (Vec<u8>, Hash, Vec<Entry>) {
+pub(super) fn pack(objects: &[LooseObject]) -> (Vec<u8>, Hash, Vec<Entry>) {
     let mut pack = [*b"PACK", 2_u32.to_be_bytes(), (objects.len() as u32).to_be_bytes()].concat();
     let mut entries = Vec::with_capacity(objects.len());
     // The tip comes first, since that is the order in which the commits are read.

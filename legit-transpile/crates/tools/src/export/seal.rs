@@ -3,7 +3,7 @@
 //! Its configuration holds a hash of the names of all its other files, and of their contents. An
 //! object's name already stands for its contents, whose bytes depend on the compressor.
 
-use super::objects::{Kind, Object};
+use super::objects::{LooseObject, ObjectKind};
 use std::path::Path;
 use std::{fs, io};
 
@@ -41,6 +41,6 @@ fn sealed_config(folder: &Path) -> io::Result<String> {
         }
     }
     files.sort();
-    let hash = Object::new(Kind::Blob, files.join("\n")).hash;
+    let hash = LooseObject::new(ObjectKind::Blob, files.join("\n")).hash;
     Ok(format!("{PLAIN_CONFIG}[legit]\n\tassembled = {hash}\n"))
 }

@@ -5,7 +5,7 @@
 //! 2: f(2) put
 //! ```
 
-use super::{Edge, Node, Picture, selectors};
+use super::{DrawnEdge, Node, Picture, selectors};
 use crate::debug::Profile;
 use legit_core::index::IndexVec;
 use legit_core::program::order::reverse_postorder;
@@ -82,7 +82,7 @@ pub(super) fn picture(program: &Program, map: &SourceMap, profile: Option<&Profi
         // If one of the ways there takes no choice, the numbers of the others would mislead.
         let label = if labels[0].is_empty() { String::new() } else { labels.join(", ") };
         let (from, to) = (numbers[&from], numbers[&to]);
-        Edge { from, to, label, is_jump: to <= from || is_call, closes_cycle: to <= from }
+        DrawnEdge { from, to, label, is_jump: to <= from || is_call, closes_cycle: to <= from }
     });
     Picture { nodes: nodes.collect(), edges: edges.collect() }
 }

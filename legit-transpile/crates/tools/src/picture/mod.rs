@@ -35,7 +35,7 @@ struct Node {
     fill: String,
 }
 
-struct Edge {
+struct DrawnEdge {
     from: usize,
     to: usize,
     /// The values that select it, if it is a branch's.
@@ -46,7 +46,7 @@ struct Edge {
 
 struct Picture {
     nodes: Vec<Node>,
-    edges: Vec<Edge>,
+    edges: Vec<DrawnEdge>,
 }
 
 /// The picture, with each commit shaded by how often it ran in `profile`.
@@ -106,7 +106,7 @@ impl Picture {
                 // In the text form, the jumps are the edges that `assemble` would make tags for.
                 let is_jump = commit.jump.is_some()
                     || (closes_cycle && matches!(commit.origin, Origin::Line(..)));
-                edges.push(Edge { from, to, label, is_jump, closes_cycle });
+                edges.push(DrawnEdge { from, to, label, is_jump, closes_cycle });
             }
         }
         Self { nodes, edges }

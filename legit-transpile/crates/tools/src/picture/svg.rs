@@ -1,7 +1,7 @@
 //! Writes a picture as SVG.
 
-use super::layout::{self, Point, Rectangle, Route, Segment, Size};
-use super::{Edge, JUMP_COLOUR, LINE_COLOUR, Node, Picture};
+use super::layout::{self, Coordinates, Rectangle, Route, Segment, Size};
+use super::{DrawnEdge, JUMP_COLOUR, LINE_COLOUR, Node, Picture};
 use std::fmt::Write;
 use unicode_width::UnicodeWidthStr;
 
@@ -53,11 +53,11 @@ fn box_size(node: &Node) -> Size {
     }
 }
 
-fn layout_edge(edge: &Edge) -> layout::Edge {
+fn layout_edge(edge: &DrawnEdge) -> layout::Link {
     let label =
         (!edge.label.is_empty()).then(|| Size { width: text_width(&edge.label), height: LINE });
-    let Edge { from, to, closes_cycle, is_jump, .. } = *edge;
-    layout::Edge { from, to, label, closes_cycle, is_dashed: is_jump }
+    let DrawnEdge { from, to, closes_cycle, is_jump, .. } = *edge;
+    layout::Link { from, to, label, closes_cycle, is_dashed: is_jump }
 }
 
 fn header(size: Size) -> String {
@@ -79,7 +79,7 @@ fn header(size: Size) -> String {
     )
 }
 
-fn write_edge(svg: &mut String, edge: &Edge, route: &Route) {
+fn write_edge(svg: &mut String, edge: &DrawnEdge, route: &Route) {
     _ = write!(svg, r#"<path d="M{} {}"#, route.start.x, route.start.y);
     for segment in &route.segments {
         _ = match segment {
@@ -101,7 +101,7 @@ fn write_edge(svg: &mut String, edge: &Edge, route: &Route) {
     if let Some(Rectangle { top_left, size }) = route.label {
         write_text(
             svg,
-            Point { x: top_left.x + size.width / 2, ..top_left },
+            Coordinates { x: top_left.x + size.width / 2, ..top_left },
             "selector",
             &edge.label,
         );
@@ -122,20 +122,21 @@ fn dashes(route: &Route) -> String {
 }
 
 fn write_node(svg: &mut String, node: &Node, Rectangle { top_left, size }: Rectangle) {
-    let (Point { x, y }, Size { width, height }) = (top_left, size);
+    let (Coordinates { x, y }, Size { width, height }) = (top_left, size);
     _ = writeln!(
         svg,
         r#"<rect x="{x}" y="{y}" width="{width}" height="{height}" rx="6" fill="{}" stroke="{LINE_COLOUR}"/>"#,
         node.fill
     );
-    let top_centre = |row: i64| Point { x: x + width / 2, y: y + PADDING.height + row * LINE };
+    let top_centre =
+        |row: i64| Coordinates { x: x + width / 2, y: y + PADDING.height + row * LINE };
     write_text(svg, top_centre(0), "heading", &node.heading);
     for (line, row) in node.code.iter().zip(1..) {
         write_text(svg, top_centre(row), "code", line);
     }
 }
 
-fn write_text(svg: &mut String, top_centre: Point, class: &str, text: &str) {
+fn write_text(svg: &mut String, top_centre: Coordinates, class: &str, text: &str) {
     let text = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
     // XML has no way to write these.
     let text = text.replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");

@@ -35,7 +35,7 @@ pub(super) fn add(
     words.extend(pushed.into_iter().map(Number));
 
     let resume = program.commits.push(commit(words, Next::Goto(onward)));
-    let mut builder = Builder { program, start: resume };
+    let mut builder = Prologue { program, start: resume };
     builder.push(&state.stack);
     builder.write(&state.cells);
     // A byte is one higher on the stack, since a zero ends the loop.
@@ -47,12 +47,12 @@ pub(super) fn add(
 }
 
 /// Adds commits before those that it has, so the last to run comes first.
-struct Builder<'a> {
+struct Prologue<'a> {
     program: &'a mut Program,
     start: CommitId,
 }
 
-impl Builder<'_> {
+impl Prologue<'_> {
     fn run(&mut self, words: impl IntoIterator<Item = Instruction>) {
         self.start = self.program.commits.push(commit(words, Next::Goto(self.start)));
     }

@@ -24,7 +24,7 @@ const MAX_DISTANCE: u64 = 1 << 60;
 pub type TapePosition = Option<i64>;
 
 #[derive(Default)]
-pub struct TapeUsage {
+pub struct HeadUsage {
     /// The cells that the program's own words reach.
     pub own_cells: BTreeSet<TapePosition>,
     /// Where the head is at the start of each library word that uses the tape.
@@ -36,7 +36,7 @@ pub struct TapeUsage {
     pub lost_at: Option<Token>,
 }
 
-impl TapeUsage {
+impl HeadUsage {
     pub fn of(stacks: &KnownStacks<'_>) -> Self {
         let (listing, pieces) = (stacks.listing, &stacks.pieces.list);
         let mut usage = Self { heads: vec![None; listing.steps.len()], ..Self::default() };

@@ -8,7 +8,7 @@
 //! | also uses `peek` or `poke`, from one place of the head | the same, and computed offsets skip them |
 //! | moves the head in any other way | are cells found to hold zeros, which they hold again afterwards |
 
-use super::head::{TapePosition, TapeUsage};
+use super::head::{HeadUsage, TapePosition};
 use crate::text::resolve::names::Resolution;
 use std::collections::BTreeSet;
 
@@ -32,7 +32,7 @@ pub enum Protection {
 }
 
 impl ScratchCells {
-    pub fn place(names: &Resolution, usage: &TapeUsage, has_computed_offsets: bool) -> Self {
+    pub fn place(names: &Resolution, usage: &HeadUsage, has_computed_offsets: bool) -> Self {
         let usual = |protection| Self { distance: USUAL_DISTANCE, protection };
         let may_collide =
             usage.library_writes && (has_computed_offsets || !usage.own_cells.is_empty());
@@ -47,7 +47,7 @@ impl ScratchCells {
     }
 
     /// A fixed distance from the head that is provably safe, if there is one.
-    fn fixed_place(usage: &TapeUsage, has_computed_offsets: bool) -> Option<Self> {
+    fn fixed_place(usage: &HeadUsage, has_computed_offsets: bool) -> Option<Self> {
         let known = |positions: &BTreeSet<TapePosition>| positions.iter().copied().collect();
         let (cells, heads): (Option<BTreeSet<i64>>, Option<BTreeSet<i64>>) =
             (known(&usage.own_cells), known(&usage.library_heads));

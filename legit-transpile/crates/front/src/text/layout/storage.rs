@@ -9,7 +9,7 @@
 //! wherever the tape is used. A computed offset that points into this storage skips over it.
 
 use super::calls::CallGraph;
-use super::head::TapeUsage;
+use super::head::HeadUsage;
 use super::scratch::CELLS as SCRATCH_CELLS;
 use crate::text::resolve::names::Resolution;
 use legit_core::index::IndexVec;
@@ -31,7 +31,7 @@ pub struct TapeStorage {
 }
 
 impl TapeStorage {
-    pub fn new(names: &Resolution, calls: &CallGraph, usage: &TapeUsage) -> Self {
+    pub fn new(names: &Resolution, calls: &CallGraph, usage: &HeadUsage) -> Self {
         let leftmost = usage.own_cells.iter().flatten().next();
         let is_placed = names.has_storage() && usage.lost_at.is_none();
         let end = leftmost.filter(|_| is_placed).map_or(0, |&cell| cell.min(0));

@@ -7,7 +7,7 @@
 //!                    [d]
 //! ```
 
-use super::Edge;
+use super::Link;
 use super::layers::LayeredGraph;
 use std::cmp::Reverse;
 
@@ -21,7 +21,7 @@ pub(super) struct Columns {
 }
 
 impl Columns {
-    pub fn new(graph: &LayeredGraph, edges: &[Edge]) -> Self {
+    pub fn new(graph: &LayeredGraph, edges: &[Link]) -> Self {
         let (above, below) = links(graph, edges);
         let mut columns = Self { count: 0, of_vertex: vec![0; graph.vertices.len()] };
         // Numbering each column when the search reaches its foot draws a tree with no crossings.
@@ -36,7 +36,7 @@ impl Columns {
 }
 
 /// Each vertex's neighbours in its column, above it and below it.
-fn links(graph: &LayeredGraph, edges: &[Edge]) -> (Vec<Option<usize>>, Vec<Option<usize>>) {
+fn links(graph: &LayeredGraph, edges: &[Link]) -> (Vec<Option<usize>>, Vec<Option<usize>>) {
     let vertices = &graph.vertices;
     let (mut fan_out, mut fan_in) = (vec![0; vertices.len()], vec![0; vertices.len()]);
     for hop in graph.hops.iter().filter(|hop| !hop.is_turn()) {

@@ -10,7 +10,7 @@
 //! A lane stands for all the dummy vertices of a long edge, and the edges to one node share it.
 //! So long edges are straight, and the graph stays linear in size however long they are.
 
-use super::{Edge, Size};
+use super::{Link, Size};
 use rustc_hash::FxHashMap;
 
 /// The room on either side of a box, and of a line.
@@ -68,7 +68,7 @@ pub(super) struct LayeredGraph {
 }
 
 impl LayeredGraph {
-    pub fn new(nodes: &[Size], edges: &[Edge]) -> Self {
+    pub fn new(nodes: &[Size], edges: &[Link]) -> Self {
         let layers = layers(nodes.len(), edges);
         let mut vertices = Vec::new();
         for (size, &layer) in nodes.iter().zip(&layers) {
@@ -135,8 +135,8 @@ impl Vertex {
 }
 
 /// Ranks nodes by the longest path to them, and leaves a layer free below any that have labels.
-fn layers(node_count: usize, edges: &[Edge]) -> Vec<usize> {
-    let mut forward: Vec<&Edge> = edges.iter().filter(|edge| edge.is_forward()).collect();
+fn layers(node_count: usize, edges: &[Link]) -> Vec<usize> {
+    let mut forward: Vec<&Link> = edges.iter().filter(|edge| edge.is_forward()).collect();
     forward.sort_by_key(|edge| edge.from);
     let mut ranks = vec![0; node_count];
     for edge in forward {

@@ -22,7 +22,7 @@ mod simplex;
 mod tests;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Point {
+pub(super) struct Coordinates {
     pub x: i64,
     pub y: i64,
 }
@@ -35,11 +35,11 @@ pub(super) struct Size {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Rectangle {
-    pub top_left: Point,
+    pub top_left: Coordinates,
     pub size: Size,
 }
 
-pub(super) struct Edge {
+pub(super) struct Link {
     pub from: usize,
     pub to: usize,
     pub label: Option<Size>,
@@ -51,28 +51,28 @@ pub(super) struct Edge {
 /// A piece of a route, which starts where the one before it ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Segment {
-    Line(Point),
+    Line(Coordinates),
     /// A cubic Bézier curve's two control points and its end.
-    Curve([Point; 3]),
+    Curve([Coordinates; 3]),
 }
 
 #[derive(Debug, PartialEq, Eq)]
 pub(super) struct Route {
-    pub start: Point,
+    pub start: Coordinates,
     pub segments: Vec<Segment>,
     pub label: Option<Rectangle>,
 }
 
 /// A box for each node and a route for each edge, between the origin and `size`.
 #[derive(Debug, PartialEq, Eq)]
-pub(super) struct Layout {
+pub(super) struct Drawing {
     pub size: Size,
     pub boxes: Vec<Rectangle>,
     pub routes: Vec<Route>,
 }
 
 /// Nodes are numbered in the order in which they should be read.
-pub(super) fn lay_out(nodes: &[Size], edges: &[Edge]) -> Layout {
+pub(super) fn lay_out(nodes: &[Size], edges: &[Link]) -> Drawing {
     let graph = layers::LayeredGraph::new(nodes, edges);
     let columns = columns::Columns::new(&graph, edges);
     let order = order::left_to_right(&graph, &columns);
@@ -80,7 +80,7 @@ pub(super) fn lay_out(nodes: &[Size], edges: &[Edge]) -> Layout {
     route::route(&graph, &axes, nodes, edges)
 }
 
-impl Edge {
+impl Link {
     /// Whether its target must be below its source. The numbers rule out a cycle of such edges.
     fn is_forward(&self) -> bool {
         !self.closes_cycle && self.from < self.to
@@ -91,7 +91,7 @@ impl Route {
     /// The corners of a polyline that follows the route closely.
     pub fn flattened(&self) -> Vec<(f64, f64)> {
         const STEPS: u8 = 32;
-        let real = |point: Point| (point.x as f64, point.y as f64);
+        let real = |point: Coordinates| (point.x as f64, point.y as f64);
         let mut points = vec![real(self.start)];
         for segment in &self.segments {
             match *segment {

@@ -9,7 +9,7 @@
 //! A Bézier curve stays within the hull of its control points, and none of those is in a layer.
 
 use super::layers::{Hop, LABEL_OFFSET, LayeredGraph, Side};
-use super::{Edge, Layout, Point, Rectangle, Route, Segment, Size};
+use super::{Coordinates, Drawing, Link, Rectangle, Route, Segment, Size};
 
 const PORT_SPACING: i64 = 16;
 /// Ports keep this far from a box's rounded corners.
@@ -31,17 +31,18 @@ struct Channel {
     bottom: i64,
 }
 
-pub(super) fn route(graph: &LayeredGraph, axes: &[i64], nodes: &[Size], edges: &[Edge]) -> Layout {
+pub(super) fn route(graph: &LayeredGraph, axes: &[i64], nodes: &[Size], edges: &[Link]) -> Drawing {
     let ports = ports(graph, axes, nodes);
     let channels = channels(graph, &ports);
     let top = |vertex: usize| channels[graph.vertices[vertex].first_layer].bottom;
     let rectangle = |vertex: usize, offset: i64, size: Size| Rectangle {
-        top_left: Point { x: axes[vertex] + offset, y: top(vertex) },
+        top_left: Coordinates { x: axes[vertex] + offset, y: top(vertex) },
         size,
     };
 
-    let route = |(edge, path): (&Edge, &Vec<usize>)| {
-        let start = Point { x: ports[path[0]][0], y: top(edge.from) + nodes[edge.from].height };
+    let route = |(edge, path): (&Link, &Vec<usize>)| {
+        let start =
+            Coordinates { x: ports[path[0]][0], y: top(edge.from) + nodes[edge.from].height };
         let (mut segments, mut pen) = (Vec::new(), start);
         for &number in path {
             let hop = &graph.hops[number];
@@ -52,7 +53,7 @@ pub(super) fn route(graph: &LayeredGraph, axes: &[i64], nodes: &[Size], edges: &
                 pen = to;
             }
         }
-        segments.push(Segment::Line(Point { x: pen.x, y: top(edge.to) }));
+        segments.push(Segment::Line(Coordinates { x: pen.x, y: top(edge.to) }));
         let label = graph.hops[path[0]].to.vertex;
         Route {
             start,
@@ -63,7 +64,7 @@ pub(super) fn route(graph: &LayeredGraph, axes: &[i64], nodes: &[Size], edges: &
 
     let right_sides = graph.vertices.iter().zip(axes).map(|(vertex, axis)| axis + vertex.right);
     let boxes = nodes.iter().enumerate();
-    Layout {
+    Drawing {
         size: Size {
             width: right_sides.max().unwrap_or(0),
             height: channels[graph.layer_count].bottom,
@@ -158,12 +159,12 @@ fn channels(graph: &LayeredGraph, ports: &[Ports]) -> Vec<Channel> {
 }
 
 /// A hop's start, two control points and end. It leaves and arrives vertically.
-fn curve(hop: &Hop, ports @ [from, to]: Ports, channel: &Channel) -> [Point; 4] {
+fn curve(hop: &Hop, ports @ [from, to]: Ports, channel: &Channel) -> [Coordinates; 4] {
     let (top, floor) = (channel.top, channel.floor);
     let (start, bend, end) = match (hop.from.side, hop.to.side) {
         (Side::Above, Side::Above) => (top, top + depth(hop, ports), top),
         (Side::Below, Side::Below) => (floor, floor - depth(hop, ports), floor),
         _ => (top, top.midpoint(floor), floor),
     };
-    [(from, start), (from, bend), (to, bend), (to, end)].map(|(x, y)| Point { x, y })
+    [(from, start), (from, bend), (to, bend), (to, end)].map(|(x, y)| Coordinates { x, y })
 }

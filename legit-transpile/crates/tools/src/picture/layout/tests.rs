@@ -1,15 +1,15 @@
-use super::{Edge, Layout, Rectangle, Size, lay_out};
+use super::{Drawing, Link, Rectangle, Size, lay_out};
 
 /// Lays a graph out with random sizes, labels and dashes, and checks that nothing collides.
-fn checked(seed: u64, node_count: usize, ends: &[(usize, usize)]) -> Layout {
+fn checked(seed: u64, node_count: usize, ends: &[(usize, usize)]) -> Drawing {
     let mut rng = fastrand::Rng::with_seed(seed);
     let node = |_| Size { width: rng.i64(16..250), height: rng.i64(25..100) };
     let nodes: Vec<Size> = (0..node_count).map(node).collect();
     let edge = |&(from, to): &(usize, usize)| {
         let label = rng.bool().then(|| Size { width: rng.i64(7..90), height: 14 });
-        Edge { from, to, label, closes_cycle: to <= from, is_dashed: rng.bool() }
+        Link { from, to, label, closes_cycle: to <= from, is_dashed: rng.bool() }
     };
-    let edges: Vec<Edge> = ends.iter().map(edge).collect();
+    let edges: Vec<Link> = ends.iter().map(edge).collect();
     let layout = lay_out(&nodes, &edges);
 
     let labels = layout.routes.iter().filter_map(|route| route.label);
