@@ -178,10 +178,10 @@ fn a_wrong_result_can_be_bisected() {
 fn a_list_of_passes_runs_in_its_order_and_takes_every_released_name() {
     let scratch = Scratch::new();
     scratch.write("p.legit", "get write 1 right get write read put 1 left read put");
-    let list = "promote-stack,fold,merge-blocks,share-checks,narrow-memory,remove-dead";
+    let list = "promote-stack,share-checks,fold,narrow-memory,merge-blocks";
     let steps = scratch.stdout(&["p.legit", "--dump-ir", "--after-each", "--passes", list]);
     // Those that choose a representation come last, since no pass undoes another.
-    let in_order = "promote-stack,fold,merge-blocks,remove-dead,narrow-memory,share-checks";
+    let in_order = "promote-stack,fold,merge-blocks,narrow-memory,share-checks";
     assert_contains(&steps, &format!("as from --passes={in_order}\n"));
     let released = "promote-stack,fold,remove-dead,merge-blocks,thread-branches,forward-cells,drop-stores,\
         promote-loop-cells,promote-fixed-cells,apply-ranges,find-wraps,close-loops,drop-guards,skip-turns,\

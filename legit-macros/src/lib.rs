@@ -1,6 +1,8 @@
 //! The [`legit!`] macro, which compiles a [legit](https://github.com/blinry/legit) program into
 //! your crate. The crate must also depend on `legit-rt`.
 
+#![warn(missing_docs)]
+
 mod expand;
 mod invocation;
 #[cfg(feature = "libgit2")]

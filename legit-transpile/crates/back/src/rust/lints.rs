@@ -32,7 +32,9 @@ pub(super) fn allowances(
         lints.extend(of_statement(stmt).into_iter().filter(|lint| lint.1).map(|lint| lint.0));
         lints.extend(stmt.bodies().flat_map(|body| of_list(body)));
         stmt.for_each_condition(|condition| lints.extend(of_condition(condition)));
-        stmt.for_each_expression(|inner| lints.extend(of_expression(inner)));
+        stmt.for_each_expression(|inner| {
+            lints.extend(of_expression(inner).into_iter().chain(of_constant(inner)))
+        });
     });
     // rustc has a lint of its own for a field that is assigned to itself.
     let of_rustc = lints.contains("self_assignment").then(|| quote!(dead_code,));
@@ -178,6 +180,31 @@ fn of_expression(expression: &Expr) -> Option<&'static str> {
             (choices[0] == *next).then_some("if_same_then_else")
         }
         _ => None,
+    }
+}
+
+/// Without the optimizer, a constant may be left that decides an operation or has no effect on it.
+fn of_constant(expression: &Expr) -> Option<&'static str> {
+    use Expr::Constant;
+    let is_extreme = |operand: &Expr| matches!(operand, Constant(i64::MIN | i64::MAX));
+    match expression {
+        Expr::Infix(operator, both) => match (operator, &**both) {
+            (Operator::And | Operator::Times, [Constant(0), _] | [_, Constant(0)])
+            | (Operator::Over, [Constant(0), _]) => Some("erasing_op"),
+            (Operator::Or | Operator::Xor, [Constant(0), _] | [_, Constant(0)])
+            | (Operator::And, [Constant(-1), _] | [_, Constant(-1)])
+            | (Operator::Times, [Constant(1), _] | [_, Constant(1)])
+            | (Operator::Over, [_, Constant(1)])
+            | (Operator::ShiftLeft | Operator::ShiftRight, [_, Constant(0)]) => Some("identity_op"),
+            (Operator::Remainder, [_, Constant(1 | -1)]) => Some("modulo_one"),
+            _ => None,
+        },
+        Expr::Builtin(Builtin::Max, both) if both.iter().any(is_extreme) => {
+            Some("unnecessary_min_or_max")
+        }
+        _ => {
+            expression.as_minimum()?.into_iter().any(is_extreme).then_some("unnecessary_min_or_max")
+        }
     }
 }
 

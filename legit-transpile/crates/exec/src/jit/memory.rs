@@ -150,7 +150,7 @@ impl Translator<'_, '_> {
         let size = i64::from(width.bits() / 8);
         let displacement = i32::try_from(start.wrapping_add(index.offset.wrapping_mul(size))).ok();
         let rest = if displacement.is_some() { Operand { offset: 0, ..index } } else { index };
-        let (rest, base) = (self.wide(rest), self.array_base);
+        let (rest, base) = (self.wide(rest), self.builder.use_var(self.array_base));
         let distance = self.times(rest, size);
         let distance = self.plus(distance, if displacement.is_some() { 0 } else { start });
         let (address, displacement) =

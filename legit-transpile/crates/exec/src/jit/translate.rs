@@ -56,12 +56,13 @@ pub(super) fn translate(
     let held = [register!(read), register!(written), register!(depth), register!(cells)];
     let held = held.into_iter().filter(|_| !function.is_unit());
     let held = held.map(|register| (register, builder.declare_var(I64))).collect();
+    let array_base = builder.declare_var(I64);
     let mut translator = Translator {
         builder,
         setting,
         cell_width,
         slot_width,
-        array_base: registers,
+        array_base,
         callees,
         arguments,
         has_checked_stack: false,
@@ -88,9 +89,7 @@ pub(super) fn translate(
         translator.has_checked_stack = has_checked_stack[cfg.idom[id]];
         if id == ir::Function::ENTRY {
             translator.refresh();
-            if setting.layout.words > 0 {
-                translator.array_base = translator.get(register!(arrays));
-            }
+            translator.find_arrays();
         }
         for (index, inst) in block.insts.iter().enumerate() {
             let check = checks.as_ref().and_then(|checks| checks[id][index]);
@@ -180,6 +179,7 @@ impl Translator<'_, '_> {
         self.builder.ins().brif(status, self.exit, &[status.into()], then, &[]);
         self.builder.switch_to_block(then);
         self.refresh();
+        self.find_arrays();
         &self.results
     }
 

@@ -65,7 +65,7 @@ pub(super) struct Translator<'a, 'f> {
     pub cell_width: Width,
     pub slot_width: Width,
     /// The address of the memory for the arrays and the globals.
-    pub array_base: Value,
+    pub array_base: Variable,
     pub callees: FxHashMap<FunctionId, FuncRef>,
     /// The function's own arguments, and the results of its latest call.
     pub arguments: Vec<Value>,
@@ -127,6 +127,14 @@ impl Translator<'_, '_> {
             let value =
                 self.builder.ins().load(I64, MemFlagsData::trusted(), self.registers, register);
             self.builder.def_var(variable, value);
+        }
+    }
+
+    /// Reading it again after a call is cheaper than keeping it in a register that survives that.
+    pub fn find_arrays(&mut self) {
+        if self.setting.layout.words > 0 {
+            let address = self.get(register!(arrays));
+            self.builder.def_var(self.array_base, address);
         }
     }
 

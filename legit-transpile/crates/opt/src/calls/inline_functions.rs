@@ -34,7 +34,11 @@ pub(crate) fn for_speed(module: &mut Module) {
 /// Inlines a small recursive function into itself, so that each call does several levels.
 fn unroll(function: &mut Function, own: FunctionId) {
     let count = function.callees().filter(|&id| id == own).count();
-    let Some(body) = (count > 0).then(|| function.clone()) else { return };
+    // A loop of its own would have too many values for the registers. That of tail calls has no more.
+    let start = function.blocks[Function::ENTRY].exit.taken(|_| None).map(|edge| edge.target);
+    let has_loop =
+        function.edges().any(|(source, target)| target <= source && Some(target) != start);
+    let Some(body) = (count > 0 && !has_loop).then(|| function.clone()) else { return };
     for level in 1..=MAX_UNROLLED_LEVELS {
         if function.size() + count.saturating_pow(level).saturating_mul(body.size()) > MAX_UNROLLED
         {
