@@ -7,7 +7,7 @@ use super::{Sample, seeds};
 use fastrand::Rng;
 use legit_core::Overflow;
 use legit_ir::Op;
-use legit_opt::Passes;
+use legit_opt::{Event, Passes, Target, optimize};
 
 /// Cells 0 to 3 are a counter, its bound, a stride and a sum, and cell 60 is one more variable.
 const LOOPS: [&str; 4] = [
@@ -74,6 +74,53 @@ pub(super) fn sample(seed: u64) -> Sample {
     let overflow = if seed.is_multiple_of(5) { Overflow::Trap } else { Overflow::Wrap };
     let inputs = (0..5).map(|_| (0..8).map(|_| rng.u8(..16)).collect()).collect();
     Sample::new(format!("arrays {seed} with {overflow:?}"), text, overflow, inputs, 60_000)
+}
+
+/// The same loops over a declared array, whose ends an index may just reach or just pass.
+pub(super) fn declared(seed: u64) -> Sample {
+    let rng = &mut Rng::with_seed(seed);
+    let form = *rng.choice(&LOOPS).unwrap();
+    let statement = |rng: &mut Rng| {
+        let access = "{a(AT) total add set total|i 7 add set a(AT)|a(AT) 1 add set a(AT)}";
+        let access = choose(rng, access);
+        if rng.u8(..4) == 0 { format!("i 2 gt if {access} end ") } else { access + " " }
+    };
+    let body = |rng: &mut Rng| (0..rng.usize(1..3)).map(|_| statement(rng)).collect();
+    let text = choose(rng, form).replace("INDEX peek", "a(AT)");
+    let index = |rng: &mut Rng| {
+        let form = *rng.choice(&INDICES).unwrap();
+        choose(rng, &format!("{form} {{0|0|1|15|-1|stride|9223372036854775800}} add"))
+    };
+    let text = fill(rng, text, "BODY", body);
+    let mut text = fill(rng, text, "AT", index);
+    for (cell, name) in ["i", "limit", "stride", "total"].into_iter().enumerate() {
+        text = text.replace(&format!("load({cell})"), name);
+        text = text.replace(&format!("store({cell})"), &format!("set {name}"));
+    }
+    let text = format!(
+        "array a({})  var i, limit, stride, total
+         get set limit  get {} set stride  get set a(3)\n{text}
+         i put total print-number a(get) put",
+        choose(rng, "{8|16|16|64|300}"),
+        choose(rng, "{|1 add|3 sub}")
+    );
+    let inputs = (0..8).map(|_| (0..5).map(|_| rng.u8(..18)).collect()).collect();
+    Sample::new(format!("indices {seed}"), text, Overflow::Wrap, inputs, 60_000)
+}
+
+#[test]
+fn hoisted_checks_fail_where_the_interpreter_does() {
+    let (mut hoisted, seeds) = (0, seeds(400));
+    for sample in seeds.clone().map(declared) {
+        let observe = &mut |event: Event<'_>| {
+            let is_hoisting =
+                matches!(event, Event::Function(run, ..) if run.pass == "hoist-checks");
+            hoisted += usize::from(is_hoisting)
+        };
+        let (code, target) = (sample.stack_code().unwrap(), Target::Jit { allocates_arrays: true });
+        assert_agrees(&sample, &optimize(code, &Passes::default(), target, observe), "for the JIT");
+    }
+    assert!(hoisted > seeds.count() / 4, "only {hoisted} have a loop without checks");
 }
 
 #[test]

@@ -70,6 +70,7 @@ const GENERATORS: &[(&str, Generator)] = &[
     ("arithmetic", |seed| Some(arithmetic::sample(seed))),
     ("near-misses", |seed| Some(arithmetic::near_miss(seed))),
     ("arrays", |seed| Some(arrays::sample(seed))),
+    ("indices", |seed| Some(arrays::declared(seed))),
     ("bit-loops", |seed| Some(bit_loops::sample(seed))),
     ("control", |seed| Some(control::sample(seed))),
     ("everyday", |seed| Some(everyday::sample(seed))),

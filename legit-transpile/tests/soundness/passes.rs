@@ -137,14 +137,18 @@ fn each_pass_agrees_with_the_interpreter_and_finds_work() {
     }
     // Arithmetic and arrays take many passes to prepare, so each is tried on all steps of `-O2`.
     let products = (1..8).map(|round| arithmetic::sample(36 * round + 2));
-    for sample in library_samples(24).chain(products) {
-        let mut steps = Vec::new();
-        sample.optimize(&Passes::default(), &mut each_function(|step| steps.push(step.clone())));
+    // Only a text's own module has checks of indices.
+    let plain = library_samples(24).chain(products).map(|it| Sample { stack_code: None, ..it });
+    for sample in plain.chain((0..24).map(arrays::declared)) {
+        let (mut steps, code) = (Vec::new(), sample.codes().next_back().unwrap());
+        let keep = |step: &Function| steps.push(step.clone());
+        compile_observed(code, &Passes::default(), &mut each_function(keep));
         steps.retain(|step| {
             step.widths == Default::default()
                 && step.arrays.is_empty()
                 && step.signature().is_none()
                 && step.callees().next().is_none()
+                && step.insts().all(|inst| inst.op.global().is_none())
                 && !step.blocks.iter().any(|block| block.is_covered)
         });
         steps.pop();

@@ -81,6 +81,7 @@ passes! {
     EVALUATE_LOOPS, "evaluate-loops", loops::evaluate_loops::run;
     EVALUATE_START, "evaluate-start", scalar::evaluate_start::run;
     VERSION_LOOPS, "version-loops", loops::version_loops::run;
+    HOIST_CHECKS, "hoist-checks", loops::version_loops::hoist_checks;
     NARROW_MEMORY, "narrow-memory", memory::narrow_memory::run;
     FIND_SCANS, "find-scans", kernels::find_scans::run;
     FIND_FILTERS, "find-filters", kernels::find_filters::run;

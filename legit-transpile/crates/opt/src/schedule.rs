@@ -3,7 +3,7 @@
 use crate::analysis::arrays::arrays;
 use crate::memory::narrow_memory;
 use crate::passes::*;
-use crate::thresholds::schedule::MAX_ROUNDS;
+use crate::thresholds::schedule::{MAX_HOISTED, MAX_ROUNDS};
 use crate::{Passes, Target};
 use legit_core::index::Index;
 use legit_ir::{Function, FunctionId, Module, verify_module};
@@ -38,7 +38,8 @@ const LOWERING: [Pass; 4] = [FIND_COPIES, NARROW_MEMORY, SPLIT_ARRAYS, SHARE_CHE
 /// These tidy the copy of a loop, in which the variables no longer change behind its back.
 const AFTER_VERSIONING: [Pass; 2] = [FORWARD_CELLS, APPLY_RANGES];
 /// These neither add an access to the tape nor move one, so a covered block stays covered.
-const KEEP_COVERAGE: [Pass; 14] = [
+const KEEP_COVERAGE: [Pass; 15] = [
+    HOIST_CHECKS,
     FORWARD_GLOBALS,
     FOLD,
     REMOVE_DEAD,
@@ -192,6 +193,12 @@ impl<'a> Runner<'a> {
         // Legalizing moves edges, and so would move accesses away from their windows.
         let sharing = passes.pop_if(|pass| *pass == SHARE_CHECKS);
         passes.into_iter().for_each(|pass| _ = self.run(function, pass));
+        // This follows `split-arrays`, which needs the checks to tell that each index is within its
+        // array. In generated code, each loop twice over would be hard to read.
+        let is_for_jit = matches!(self.target, Target::Jit { .. }) && self.chosen.is_none();
+        if is_for_jit && function.size() <= MAX_HOISTED {
+            self.run_group(function, &[HOIST_CHECKS]);
+        }
         // All units share one tape, so its width holds even for those that `--max-passes` cuts off.
         if function.is_unit()
             && function.cell_width.is_narrow()

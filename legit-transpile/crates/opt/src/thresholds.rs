@@ -11,6 +11,9 @@ pub mod schedule {
     /// A unit that the rounds shrink by this factor is not charged to that budget: the compiler
     /// after them saves more time than they take.
     pub const WELL_SHRUNK: usize = 3;
+    /// In blocks and instructions. In a larger function, the copies that `hoist-checks` makes would
+    /// mostly keep a run waiting for longer than they save.
+    pub const MAX_HOISTED: usize = 2000;
 }
 
 /// How much of the stack is held in values.

@@ -10,6 +10,14 @@
 //! Each position must step evenly or have a small range, and a counter must bound the iterations.
 //! A position then stays between its first and its last value, so testing those tests them all. The
 //! same goes for each branch to a cold block, which the copy can therefore leave out.
+//!
+//! `version-loops` does so for the tape's checks, and `hoist-checks` for those of array indices:
+//!
+//! ```text
+//! while k < n:                             if j and (n-1)*m + j are within the array:
+//!     fail unless k*m + j is within  =>        while k < n: sum += the element k*m + j
+//!     sum += the element k*m + j           else: the loop as it was
+//! ```
 
 mod precheck;
 
@@ -20,22 +28,36 @@ use crate::analysis::ranges::Ranges;
 use crate::analysis::recurrences::{Motion, Recurrences};
 use crate::formula::Formula;
 use crate::localize::localize_values;
+use crate::schedule::has_narrow_cells;
 use crate::thresholds::recurrences::MAX_SIZE;
 use legit_core::index::Index;
 use legit_ir::{Block, BlockId, Cfg, Edge, Exit, Function, Op, Operand};
-use precheck::Precheck;
+use precheck::{Precheck, checked_condition};
 use rustc_hash::FxHashMap;
 use std::cell::LazyCell;
 
+/// Those that the copy of a loop goes without.
+#[derive(Clone, Copy, PartialEq)]
+enum Checks {
+    OfTape,
+    OfIndices,
+}
+
 pub(crate) fn run(function: &mut Function) {
-    // In regions of Brainfuck the JIT relies on `analysis::margins`, where a dropped check would
-    // break the proofs for later accesses.
-    if function.is_unit() && function.cell_width.is_narrow() {
-        return;
+    // Brainfuck mostly runs between guard pages, where no access takes a check anyway.
+    if !has_narrow_cells(function) {
+        version_loops(function, Checks::OfTape);
     }
+}
+
+pub(crate) fn hoist_checks(function: &mut Function) {
+    version_loops(function, Checks::OfIndices);
+}
+
+fn version_loops(function: &mut Function, checks: Checks) {
     let cfg = Cfg::new(function);
     let loops = Loops::new(function, &cfg);
-    let headers = candidates(function, &cfg, &loops);
+    let headers = candidates(function, &cfg, &loops, checks);
     if headers.is_empty() {
         return;
     }
@@ -48,7 +70,8 @@ pub(crate) fn run(function: &mut Function) {
     let (mut versioned, mut prechecks) = (local.clone(), FxHashMap::default());
     let mut version = |header: BlockId| {
         let mut blocks = loops.blocks(&cfg, header, MAX_SIZE)?;
-        blocks.retain(|&id| id == header || !local.blocks[id].is_cold);
+        blocks
+            .retain(|&id| id == header || checks == Checks::OfIndices || !local.blocks[id].is_cold);
         let recurrences = &Recurrences::of_loop(&local, &blocks, |param| bits.of(param.into()), 0)?;
         let params = versioned.new_values(recurrences.variables.len());
         let args: Vec<Operand> = params.iter().map(|&param| param.into()).collect();
@@ -57,10 +80,13 @@ pub(crate) fn run(function: &mut Function) {
         let induction = Induction::new(formula, recurrences, &args, Motion::Even);
         let (function, cfg, loops, bits) = (&local, &cfg, &loops, &bits);
         let mut precheck = Precheck { function, cfg, loops, bits, recurrences, induction };
-        let decided = precheck.emit(place_range)?;
+        let decided = match checks {
+            Checks::OfTape => precheck.for_tape(place_range)?,
+            Checks::OfIndices => precheck.for_indices()?,
+        };
 
         let formula = precheck.induction.formula;
-        let copy = copy_unchecked(formula.function, &recurrences.blocks, &decided);
+        let copy = copy_unchecked(formula.function, &recurrences.blocks, &decided, checks);
         let to_original = Exit::Jump(Edge { target: header, args: args.clone(), origin });
         let fallback = formula.function.blocks.push(Block::new(to_original, origin));
         let first = formula.finish(copy, args, fallback);
@@ -85,15 +111,17 @@ pub(crate) fn run(function: &mut Function) {
     }
 }
 
-/// The innermost loops that use the tape at computed positions, and do no I/O, which would take
-/// longer than any check.
-fn candidates(function: &Function, cfg: &Cfg, loops: &Loops) -> Vec<BlockId> {
+/// The innermost loops that have such `checks`, and do no I/O, which would take longer than any.
+fn candidates(function: &Function, cfg: &Cfg, loops: &Loops, checks: Checks) -> Vec<BlockId> {
     let facts = function.blocks.entries().map(|(id, block)| {
         let ops = || block.insts.iter().map(|inst| &inst.op);
-        let is_computed = ops().any(|op| op.place().is_some_and(|place| place.base.is_some()));
+        let has_check = match checks {
+            Checks::OfTape => ops().any(|op| op.place().is_some_and(|place| place.base.is_some())),
+            Checks::OfIndices => checked_condition(function, block).is_some(),
+        };
         let is_unfit =
             ops().any(|op| op.uses_io() || matches!(op, Op::Scan { .. } | Op::Cover { .. }));
-        (is_computed, is_unfit || block.is_fallback || cfg.is_irreducible(id))
+        (has_check, is_unfit || block.is_fallback || cfg.is_irreducible(id))
     });
     let mut facts =
         loops.summarize(facts.collect(), |all, one| *all = (all.0 || one.0, all.1 || one.1));
@@ -102,12 +130,17 @@ fn candidates(function: &Function, cfg: &Cfg, loops: &Loops) -> Vec<BlockId> {
 }
 
 /// Copies a loop's `blocks`, less the cold edges of the `decided` ones. Returns the new header.
-fn copy_unchecked(function: &mut Function, blocks: &[BlockId], decided: &[BlockId]) -> BlockId {
+fn copy_unchecked(
+    function: &mut Function,
+    blocks: &[BlockId],
+    decided: &[BlockId],
+    checks: Checks,
+) -> BlockId {
     let copies: FxHashMap<BlockId, BlockId> =
         blocks.iter().map(|&id| (id, function.copy_block(id))).collect();
     for id in blocks {
         let block = &mut function.blocks[copies[id]];
-        block.is_covered = true;
+        block.is_covered |= checks == Checks::OfTape;
         if let (true, Some((_, _, otherwise))) = (decided.contains(id), block.exit.as_test()) {
             block.exit = Exit::Jump(otherwise.clone());
         }

@@ -13,13 +13,19 @@ use crate::analysis::loops::Loops;
 use crate::analysis::recurrences::{Motion, Recurrences};
 use crate::loops::induction::{Induction, LoopTest};
 use crate::thresholds::version_loops::{MAX_DENSE_STEP, MAX_TABLE};
-use legit_ir::{ALL_BITS, BlockId, Builtin, Cfg, Edge, Function, Op, Operand};
+use legit_ir::{ALL_BITS, Block, BlockId, Builtin, Cfg, Edge, Exit, Function, Op, Operand};
 
 /// A number up to this, plus the product of two more, fits in 64 bits.
 const SMALL: i64 = 2_000_000_000;
 
 /// The least and the greatest that something is.
 type Extremes = [Operand; 2];
+
+/// What must not be zero at the end of `block`, or the run fails.
+pub(super) fn checked_condition(function: &Function, block: &Block) -> Option<Operand> {
+    let (tested, if_zero, _) = block.exit.as_test()?;
+    matches!(function.blocks[if_zero.target].exit, Exit::Fail(_)).then_some(tested)
+}
 
 pub(super) struct Precheck<'a> {
     /// The function before any loop was versioned, which the analyses describe.
@@ -43,7 +49,7 @@ struct TripBound {
 impl Precheck<'_> {
     /// Emits the guards. Returns the blocks whose branch to a cold block they rule out.
     /// `place_range` bounds the position of the instruction with an index in a block.
-    pub fn emit(
+    pub fn for_tape(
         &mut self,
         place_range: impl Fn(BlockId, usize) -> Option<Interval>,
     ) -> Option<Vec<BlockId>> {
@@ -79,6 +85,24 @@ impl Precheck<'_> {
         let [low, high] = hull.filter(|_| moves)?;
         self.induction.formula.require(Op::Cover { low, high, is_dense })?;
         Some(decided)
+    }
+
+    /// Likewise for the checks that fail the run. It leaves those that the counters do not decide.
+    pub fn for_indices(&mut self) -> Option<Vec<BlockId>> {
+        let Self { function, recurrences, .. } = *self;
+        let is_linear = |tested: &Operand| {
+            let steps_evenly = |operand| recurrences.motion(operand) != Motion::Unknown;
+            let definition = recurrences.definition(*tested);
+            matches!(definition, Some(Op::Builtin(Builtin::Below, it)) if steps_evenly(it[0]))
+        };
+        let check = |&id: &BlockId| {
+            Some((id, checked_condition(function, &function.blocks[id]).filter(is_linear)?))
+        };
+        let checks: Vec<(BlockId, Operand)> = recurrences.blocks.iter().filter_map(check).collect();
+        checks.first()?;
+        let bound = recurrences.blocks.iter().find_map(|&id| self.bound(id))?;
+        let decide = |(id, tested)| self.keep_nonzero(tested, id, bound).map(|()| id);
+        checks.into_iter().map(decide).collect()
     }
 
     /// The bound that the branch of block `id` gives, if every iteration comes by it.
