@@ -59,14 +59,17 @@ impl Block {
         self.exit.edges_mut().for_each(|edge| edge.origin = origin);
     }
 
+    #[inline]
     pub fn definitions(&self) -> impl Iterator<Item = Value> {
         self.params.iter().copied().chain(self.insts.iter().filter_map(|inst| inst.result))
     }
 
+    #[inline]
     pub fn operands(&self) -> impl Iterator<Item = Operand> {
         self.insts.iter().flat_map(|inst| inst.op.operands()).chain(self.exit.operands())
     }
 
+    #[inline]
     pub fn operands_mut(&mut self) -> impl Iterator<Item = &mut Operand> {
         self.insts
             .iter_mut()
@@ -144,6 +147,7 @@ impl Exit {
     }
 
     /// The edges, with a branch's default last.
+    #[inline]
     pub fn edges(&self) -> impl DoubleEndedIterator<Item = &Edge> {
         let (cases, last): (&[Case], _) = match self {
             Self::Return(_) | Self::Quit | Self::Fail(_) => (&[], None),
@@ -153,6 +157,7 @@ impl Exit {
         cases.iter().map(|case| &case.edge).chain(last)
     }
 
+    #[inline]
     pub fn edges_mut(&mut self) -> impl Iterator<Item = &mut Edge> {
         self.split_mut().1
     }
@@ -175,6 +180,7 @@ impl Exit {
         }
     }
 
+    #[inline]
     pub fn targets(&self) -> impl DoubleEndedIterator<Item = BlockId> {
         self.edges().map(|edge| edge.target)
     }
@@ -204,6 +210,7 @@ impl Exit {
     }
 
     /// The operands that it uses itself, and does not just pass along an edge.
+    #[inline]
     pub fn own_operands(&self) -> &[Operand] {
         match self {
             Self::Return(results) => results,
@@ -212,15 +219,18 @@ impl Exit {
         }
     }
 
+    #[inline]
     pub fn operands(&self) -> impl Iterator<Item = Operand> {
         self.own_operands().iter().chain(self.edges().flat_map(|edge| &edge.args)).copied()
     }
 
+    #[inline]
     pub fn operands_mut(&mut self) -> impl Iterator<Item = &mut Operand> {
         let (own, edges) = self.split_mut();
         own.iter_mut().chain(edges.flat_map(|edge| &mut edge.args))
     }
 
+    #[inline]
     fn split_mut(&mut self) -> (&mut [Operand], impl Iterator<Item = &mut Edge>) {
         let (own, cases, last): (&mut [Operand], &mut [Case], _) = match self {
             Self::Return(results) => (results, &mut [], None),

@@ -39,6 +39,7 @@ impl Predecessors {
 impl std::ops::Index<BlockId> for Predecessors {
     type Output = [BlockId];
 
+    #[inline]
     fn index(&self, block: BlockId) -> &[BlockId] {
         &self.sources[self.starts[block.index()]..self.starts[block.index() + 1]]
     }
@@ -57,6 +58,7 @@ impl Cfg {
         Self { preds, idom, dominated }
     }
 
+    #[inline]
     pub fn dominates(&self, ancestor: BlockId, block: BlockId) -> bool {
         block.index().wrapping_sub(ancestor.index()) < self.dominated[ancestor]
     }
@@ -71,12 +73,14 @@ impl Cfg {
     }
 
     /// The sources of the edges to `block` that come before it.
+    #[inline]
     pub fn forward_preds(&self, block: BlockId) -> &[BlockId] {
         let preds = &self.preds[block];
         &preds[..preds.partition_point(|&pred| pred < block)]
     }
 
     /// The sources of the edges to `block` that close a cycle.
+    #[inline]
     pub fn backward_preds(&self, block: BlockId) -> &[BlockId] {
         &self.preds[block][self.forward_preds(block).len()..]
     }

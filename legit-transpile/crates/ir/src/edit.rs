@@ -18,10 +18,12 @@ impl Renaming {
         self.0.remove(&value)
     }
 
+    #[inline]
     pub fn get(&self, operand: Operand) -> Operand {
         operand.substituted(|value| self.0.get(&value).copied())
     }
 
+    #[inline]
     pub fn constant(&self, operand: Operand) -> Option<i64> {
         self.get(operand).as_constant()
     }

@@ -38,6 +38,7 @@ impl Linear {
             .for_each(|&(value, inner)| self.add_term(value, factor.wrapping_mul(inner)));
     }
 
+    #[inline]
     pub fn add_term(&mut self, value: Value, factor: i64) {
         let index = self.terms.partition_point(|&(other, _)| other < value);
         match self.terms.get_mut(index) {

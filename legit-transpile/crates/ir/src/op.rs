@@ -224,14 +224,17 @@ impl Op {
         }
     }
 
+    #[inline]
     pub fn operands(&self) -> impl Iterator<Item = Operand> {
         operands!(self).copied()
     }
 
+    #[inline]
     pub fn operands_mut(&mut self) -> impl Iterator<Item = &mut Operand> {
         operands!(self)
     }
 
+    #[inline]
     pub fn has_result(&self) -> bool {
         self.is_removable()
             || matches!(self, Self::Call(call, _) if call.result.is_some())
@@ -249,6 +252,7 @@ impl Op {
     }
 
     /// Whether the result depends on the operands alone, and nothing else happens.
+    #[inline]
     pub fn is_pure(&self) -> bool {
         matches!(self, Self::Sum(_) | Self::Wrapped(..) | Self::Greater(..) | Self::Builtin(..))
     }
@@ -281,6 +285,7 @@ impl Op {
     }
 
     /// Whether the operation can go if its result is unused.
+    #[inline]
     pub fn is_removable(&self) -> bool {
         self.is_pure()
             || self.is_pure_call()
@@ -305,6 +310,7 @@ impl Op {
     }
 
     /// The place on the tape where the operation works, or starts to.
+    #[inline]
     pub fn place(&self) -> Option<Operand> {
         match *self {
             Self::Load(place) | Self::Store(place, _) | Self::Cover { low: place, .. } => {
