@@ -120,3 +120,61 @@ fn any_limit_on_memory_that_the_interpreter_runs_under_is_enough() {
         }
     }
 }
+
+/// It prints and then runs off the tape: by a loop, by a scan, and to the left.
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+#[test]
+fn a_head_that_meets_a_guard_page_gives_an_error_and_loses_no_output() {
+    let scratch = Scratch::new();
+    let far = ">".repeat(3000);
+    for runaway in [format!("[{far}+]"), format!("[[{far}]+]"), format!("[{}+]", "<".repeat(99))] {
+        scratch.write("off.b", format!(",.+.{runaway}"));
+        scratch.back_ends("off.b", &[]);
+        // With this seed, `run` keeps its guards under the limit.
+        for command in ["./off.b-c", "./off.b-rust", "LEGIT_TIER_SEED=7 legit-transpile run off.b"]
+        {
+            let script = format!("ulimit -v 400000; echo a | {command} 2>&1 || echo status $?");
+            assert_eq!(scratch.shell(&script), "aberror: out of memory\nstatus 1\n", "{command}");
+        }
+    }
+}
+
+#[test]
+fn only_a_built_binary_handles_faults() {
+    let scratch = Scratch::new();
+    scratch.write("walk.b", ",[>,]<[.<]");
+    for lang in ["c", "rust"] {
+        let code = scratch.stdout(&["walk.b", "--runtime=embed", "--lang", lang]);
+        assert!(code.contains("tape") && !code.contains("SIGSEGV"), "{lang}");
+    }
+}
+
+/// It ends in time only if it is optimized.
+const COUNTDOWN: &str = "get 1000000000000 while dup do 1 sub end add 7 mul 3 xor 251 mod put";
+
+#[cfg(target_os = "linux")]
+#[test]
+fn without_executable_memory_it_still_optimizes() {
+    let scratch = Scratch::new();
+    scratch.write("no_exec.c", include_str!("programs/no_exec.c"));
+    scratch.write("count.legit", COUNTDOWN);
+    scratch.write("cells.b", "-[>-[>+>+<<-]<-]>>++++++[<+++++++++++>-],.");
+    scratch.shell("cc -shared -fPIC no_exec.c -o no_exec.so");
+    scratch.shell("legit-transpile assemble count.legit -o count");
+    let run = "ulimit -t 100; echo + | LD_PRELOAD=./no_exec.so legit-transpile run";
+    for (name, answer) in [("count.legit", "3"), ("count", "3"), ("cells.b", "+")] {
+        assert_eq!(scratch.shell(&format!("{run} {name} 2>&1")), answer, "{name}");
+    }
+    let on_terminal = scratch.shell(&format!("script -qec '{run} count' /dev/null"));
+    assert_contains(&on_terminal, "note: no machine code can be generated here");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn it_compiles_on_one_core() {
+    let scratch = Scratch::new();
+    scratch.write("count.legit", COUNTDOWN);
+    let script = "core=$(taskset -cp $$ | sed 's/.*[ ,-]//')
+        ulimit -t 100; echo + | taskset -c $core legit-transpile run count.legit";
+    assert_eq!(scratch.shell(script), "3");
+}

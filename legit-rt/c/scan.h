@@ -148,11 +148,16 @@ LEGIT_INLINE legit_int legit_scan_far(legit_store *store, legit_int position, in
     return legit_scan_store(store, position, (legit_int)stride, value);
 }
 
-// How many steps of `stride` cells lead from position to a cell that holds value. The first are
-// taken singly: a processor can guess where those end, but must wait for a vector's answer.
+// A scan takes this many steps singly: a processor can guess where those end, but must wait for a
+// vector's answer.
+LEGIT_INLINE legit_int legit_nearby_steps(int64_t stride) {
+    return stride >= -4 && stride <= 4 ? 16 : 64;
+}
+
+// How many steps of `stride` cells lead from position to a cell that holds value.
 LEGIT_INLINE legit_int legit_seek(legit_tape *tape, legit_int position, int64_t stride,
                                   legit_int value) {
-    const legit_int step = (legit_int)stride, nearby = stride >= -4 && stride <= 4 ? 16 : 64;
+    const legit_int step = (legit_int)stride, nearby = legit_nearby_steps(stride);
     legit_int index = position - tape->view.start, steps = 0;
     if (LEGIT_USUALLY(index < tape->view.limit && index + nearby * step < tape->view.limit &&
                       stride >= -LEGIT_MAX_STRIDE && stride <= LEGIT_MAX_STRIDE)) {

@@ -2,10 +2,9 @@
 
 use crate::cell::Cell;
 use crate::error::Error;
-use alloc::alloc::{Layout, alloc_zeroed};
+use crate::zeros::zeros;
 use alloc::boxed::Box;
 use alloc::format;
-use alloc::vec::Vec;
 use core::convert::TryFrom;
 
 /// `N` zeros.
@@ -27,16 +26,4 @@ fn bad_index(length: u64, array: &str, place: &str) -> Error {
         format!("index out of range for the array `{array}` (0 to {}) in {place}", length - 1)
             .into(),
     )
-}
-
-/// The cells come straight from the allocator, which need not touch them. `None` for none at all.
-#[inline]
-pub(super) fn zeros<C: Cell>(length: usize) -> Option<Vec<C>> {
-    let layout = Layout::array::<C>(length).ok().filter(|_| length > 0)?;
-    // SAFETY: the layout is not empty and is that of a vector of `length` cells, all of which are
-    // initialized to zero.
-    unsafe {
-        let cells = alloc_zeroed(layout).cast::<C>();
-        (!cells.is_null()).then(|| Vec::from_raw_parts(cells, length, length))
-    }
 }

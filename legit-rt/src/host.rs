@@ -41,7 +41,7 @@ pub fn run_inline(program: impl FnOnce(&mut Streams<'_>) -> Result<(), Error>) {
     exit_on_failure(Pipes::to_stdout(input).run(program));
 }
 
-fn exit_on_failure(result: Result<(), Error>) {
+pub(super) fn exit_on_failure(result: Result<(), Error>) {
     if let Err(error) = result {
         // If stderr fails too, the status is all that is left to tell.
         let _ = writeln!(Waiting(io::stderr()), "error: {error}");

@@ -1,7 +1,7 @@
 //! Buffered input and output.
 
 use crate::error::{Cause, Error};
-use alloc::vec::Vec;
+use crate::zeros::zeros;
 
 pub(super) const INPUT_SIZE: usize = 1 << 16;
 pub(super) const OUTPUT_SIZE: usize = 1 << 17;
@@ -43,9 +43,7 @@ pub fn run_on(
     device: &mut dyn Device,
     program: impl FnOnce(&mut Streams<'_>) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    let mut memory: Vec<u8> = Vec::new();
-    memory.try_reserve_exact(size_of::<Buffers>() + ALIGNMENT).map_err(|_| Error::OutOfMemory)?;
-    memory.resize(size_of::<Buffers>() + ALIGNMENT, 0);
+    let mut memory = zeros::<u8>(size_of::<Buffers>() + ALIGNMENT).ok_or(Error::OutOfMemory)?;
     let padding = memory.as_ptr().addr().wrapping_neg() % ALIGNMENT;
     let buffers = memory[padding..].first_chunk_mut().ok_or(Error::OutOfMemory)?;
     let line = device.is_interactive().then_some(0);

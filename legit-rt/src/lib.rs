@@ -71,6 +71,8 @@ mod store;
 mod stretch;
 #[cfg(feature = "alloc")]
 mod tape;
+#[cfg(feature = "alloc")]
+mod zeros;
 
 #[cfg(feature = "alloc")]
 extern crate alloc;
@@ -91,6 +93,13 @@ pub use {
 
 #[cfg(feature = "std")]
 extern crate std;
+#[cfg(feature = "std")]
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod guard;
+#[cfg(feature = "std")]
+#[doc(hidden)]
+pub use guard::Guarded;
 #[cfg(feature = "std")]
 mod host;
 #[cfg(feature = "std")]

@@ -3,7 +3,6 @@
 //! Such code takes the fast paths of the tape, the stack and I/O itself, through [`Registers`]. For
 //! all else it sends a [`Request`], which the same code serves that generated Rust would call.
 
-use crate::array::zeros;
 use crate::automaton::Automaton;
 use crate::bytecode::Place;
 use crate::cell::Cell;
@@ -12,17 +11,17 @@ use crate::filter::Filter;
 use crate::io::{self, Device, Io, Streams};
 use crate::stack::Stack;
 use crate::tape::Tape;
+use crate::zeros::zeros;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::ops::Range;
+
+pub use crate::scan::nearby_steps;
 
 pub const INPUT_SIZE: usize = io::INPUT_SIZE;
 pub const OUTPUT_SIZE: usize = io::OUTPUT_SIZE;
 /// Where the output starts in the buffers.
 pub const OUTPUT_START: usize = io::OUTPUT_START;
-
-/// The cells before a position, and from it on, that a check against `low` and `high` vouches for.
-pub const MARGIN: i64 = Tape::MAX_WINDOW as i64 / 2;
 
 /// A type that a tape or a stack can be made of.
 pub trait TapeCell: Cell + Default {}
@@ -34,13 +33,9 @@ impl<C: Cell + Default> TapeCell for C {}
 pub struct Registers {
     /// Where the cell at position 0 would be, if the tape's view reached that far.
     pub cells: usize,
-    /// The view's first position. Any window may start fewer than `limit` cells after it.
-    pub start: i64,
+    /// Added to a position, this gives its index in the view. Any window may start below `limit`.
+    pub bias: i64,
     pub limit: u64,
-    /// The view has the margin around each position from `low` to below `high`. Where that cannot
-    /// be said so simply, every position fails both bounds.
-    pub low: i64,
-    pub high: i64,
     pub stack: usize,
     pub depth: usize,
     pub capacity: usize,
@@ -117,6 +112,28 @@ impl<'s, 'a, C: Cell, S: Cell + Default> Machine<'s, 'a, C, S> {
         Self { registers, io, stack, tape, arrays: Vec::new(), error: None }
     }
 
+    /// Puts a blank tape between guard pages, if the system has room for that, and gives the position
+    /// to start at. A cell's position is then its address over its size.
+    ///
+    /// # Safety
+    ///
+    /// The machine must not move from here on.
+    #[cfg(feature = "std")]
+    pub unsafe fn guard_tape(&mut self) -> Option<i64> {
+        let middle;
+        (self.tape, middle) = Tape::guarded()?;
+        // SAFETY: only compiled code meets a guard, and that register is up to date while it runs.
+        unsafe { self.tape.watch(&self.io, &raw const self.registers.written) };
+        Some(middle)
+    }
+
+    /// Comes before any code that counts on the guards. It fails unless `head` is between them.
+    #[inline]
+    pub fn enter_unchecked(&mut self, head: i64) -> Result<(), Error> {
+        self.registers.written = self.io.written;
+        self.tape.get(head).map(drop)
+    }
+
     /// Tells the code how far down the machine's own stack may go.
     pub fn set_stack_floor(&mut self, address: usize) {
         self.registers.stack_floor = address;
@@ -158,11 +175,7 @@ impl<'s, 'a, C: Cell, S: Cell + Default> Machine<'s, 'a, C, S> {
         let Self { registers, io, stack, tape, .. } = self;
         let skipped = (tape.view.start as usize).wrapping_mul(size_of::<C>());
         registers.cells = tape.view.cells.expose_provenance().wrapping_sub(skipped);
-        (registers.start, registers.limit) = (tape.view.start, tape.view.limit);
-        let is_plain = tape.view.limit > 0 && tape.view.start.unsigned_abs() < 1 << 61;
-        let low = tape.view.start.wrapping_add(MARGIN);
-        (registers.low, registers.high) =
-            if is_plain { (low, low + tape.view.limit as i64) } else { (i64::MAX, i64::MIN) };
+        (registers.bias, registers.limit) = (tape.view.start.wrapping_neg(), tape.view.limit);
         registers.stack = stack.values.as_mut_ptr().expose_provenance();
         (registers.depth, registers.capacity) = (stack.values.len(), stack.values.capacity());
         registers.buffers = io.buffers.as_mut_ptr().expose_provenance();

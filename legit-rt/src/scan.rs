@@ -8,6 +8,13 @@ use crate::tape::Tape;
 
 const MAX_STRIDE: u64 = 1 << 20;
 
+/// A scan takes this many steps singly: a processor can guess where those end, but must wait for a
+/// vector's answer.
+#[inline(always)]
+pub fn nearby_steps(stride: i64) -> i64 {
+    if stride.unsigned_abs() <= 4 { 16 } else { 64 }
+}
+
 impl<C: Cell> Tape<C> {
     /// How many steps of `STRIDE` cells lead from `position` to a cell that holds zero.
     #[inline(always)]
@@ -22,8 +29,6 @@ impl<C: Cell> Tape<C> {
     }
 
     /// The stride is a function, so that a constant one gets code of its own all the way down.
-    // The first steps are taken singly: a processor can guess where those end, but must wait for a
-    // vector's answer.
     #[inline(always)]
     pub(super) fn seek_by(
         &mut self,
@@ -31,7 +36,7 @@ impl<C: Cell> Tape<C> {
         stride: impl Fn() -> i64,
         value: i64,
     ) -> Result<i64, Error> {
-        let nearby = if stride().unsigned_abs() <= 4 { 16 } else { 64 };
+        let nearby = nearby_steps(stride());
         let (view, mut steps) = (self.view, 0);
         let first = position.wrapping_sub(view.start);
         let last = first.wrapping_add(stride().wrapping_mul(nearby));

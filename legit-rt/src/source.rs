@@ -20,6 +20,7 @@ pub enum Component {
     Compact,
     Bytecode,
     Recursion,
+    Guard,
 }
 
 macro_rules! modules {
@@ -39,7 +40,7 @@ pub const FREESTANDING_C: [&str; 4] = [
 
 impl Component {
     /// Every component, each after those that it builds on.
-    pub const ALL: [Self; 17] = [
+    pub const ALL: [Self; 18] = [
         Self::Core,
         Self::Arithmetic,
         Self::Checked,
@@ -57,19 +58,19 @@ impl Component {
         Self::Compact,
         Self::Bytecode,
         Self::Recursion,
+        Self::Guard,
     ];
 
     /// The components that its text names, beyond those that its users need anyway.
     pub fn requires(self) -> &'static [Self] {
         match self {
-            Self::Array | Self::Tape => &[Self::Cell, Self::Array],
-            Self::Compact => &[Self::Cell, Self::Array, Self::Stack, Self::Tape],
+            Self::Core => &[Self::Cell],
+            Self::Compact => &[Self::Array, Self::Stack, Self::Tape],
+            Self::Guard => &[Self::Vector, Self::Scan],
             Self::Checked => &[Self::Arithmetic],
             Self::Bytecode => &[
                 Self::Arithmetic,
                 Self::Checked,
-                Self::Cell,
-                Self::Array,
                 Self::Stack,
                 Self::Tape,
                 Self::Vector,
@@ -82,7 +83,7 @@ impl Component {
     /// The name and text of each of the component's Rust modules.
     pub fn rust_modules(self) -> &'static [(&'static str, &'static str)] {
         match self {
-            Self::Core => modules!("error", "io", "waiting", "host"),
+            Self::Core => modules!("error", "zeros", "io", "waiting", "host"),
             Self::Arithmetic => modules!("arithmetic"),
             Self::Checked => modules!("checked"),
             Self::Number => modules!("decimal", "number"),
@@ -93,6 +94,7 @@ impl Component {
             Self::Tape => modules!("far", "stretch", "store", "tape"),
             Self::Vector => modules!("cpu"),
             Self::Scan => modules!("scan"),
+            Self::Guard => modules!("guard"),
             Self::Rule => modules!("rule"),
             Self::Automaton => modules!("automaton"),
             Self::Compact => modules!("compact"),
@@ -124,6 +126,7 @@ impl Component {
             ],
             Self::Vector => &[include_str!("../c/cpu.h")],
             Self::Scan => &[include_str!("../c/scan.h")],
+            Self::Guard => &[include_str!("../c/guard.h")],
             Self::Rule => &[include_str!("../c/rule.h")],
             Self::Automaton => &[include_str!("../c/automaton.h")],
             Self::Compact => &[include_str!("../c/compact.h")],

@@ -47,6 +47,8 @@ impl<C> View<C> {
 pub(super) struct Store<C> {
     /// The stretch that was used last.
     pub(super) dense: Stretch<C>,
+    /// That stretch is all there is, and never moves.
+    pub(super) is_fixed: bool,
     /// No two stretches overlap, and each overrides the far pages that it covers.
     pub(super) others: Vec<Stretch<C>>,
     pub(super) far: FarPages<C>,
@@ -66,7 +68,8 @@ pub(super) struct Store<C> {
 impl<C: Cell> Store<C> {
     pub(super) fn new() -> Self {
         Self {
-            dense: Stretch::NONE,
+            dense: Stretch::empty(),
+            is_fixed: false,
             others: Vec::new(),
             far: FarPages::new(),
             staged: Vec::new(),
@@ -161,6 +164,9 @@ impl<C: Cell> Store<C> {
 
     /// Makes `dense` the stretch that is best for `position`.
     fn miss(&mut self, position: i64) -> Result<(), Error> {
+        if self.is_fixed {
+            return Err(Error::OutOfMemory);
+        }
         self.misses += 1;
         let is_sample = self.misses.is_multiple_of(MISSES_PER_SAMPLE);
         if is_sample && self.spend_misses(position) {

@@ -1,10 +1,11 @@
 //! A run of cells that can be addressed directly.
 
-use crate::array::zeros;
 use crate::cell::Cell;
 use crate::error::Error;
 use crate::far::{FarPages, PAGE, Page};
-use alloc::vec::Vec;
+use crate::zeros::zeros;
+use alloc::boxed::Box;
+use core::ops::{Deref, DerefMut};
 
 /// A stretch is made of whole blocks of this many cells.
 pub(super) const BLOCK: usize = 4096;
@@ -15,18 +16,70 @@ pub(super) fn block_start(position: i64) -> i64 {
     (position.wrapping_add(half) & !(BLOCK as i64 - 1)).wrapping_sub(half)
 }
 
+/// Owns memory, which may be the allocator's or come straight from the system.
+pub(super) struct Cells<C> {
+    cells: *mut [C],
+    release: unsafe fn(*mut [C]),
+}
+
+impl<C> Cells<C> {
+    /// # Safety
+    ///
+    /// `cells` must be initialized, and for its use alone until it passes them to `release`.
+    pub(super) unsafe fn from_raw(cells: *mut [C], release: unsafe fn(*mut [C])) -> Self {
+        Self { cells, release }
+    }
+
+    fn of(cells: Box<[C]>) -> Self {
+        // SAFETY: the box gives its cells up, and takes them back once.
+        unsafe { Self::from_raw(Box::into_raw(cells), |cells| drop(Box::from_raw(cells))) }
+    }
+
+    /// Unlike the slice's, this pointer stays valid when the cells are borrowed again.
+    pub(super) fn as_mut_ptr(&mut self) -> *mut C {
+        self.cells.cast()
+    }
+}
+
+impl<C> Deref for Cells<C> {
+    type Target = [C];
+
+    #[inline(always)]
+    fn deref(&self) -> &[C] {
+        // SAFETY: it owns them.
+        unsafe { &*self.cells }
+    }
+}
+
+impl<C> DerefMut for Cells<C> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [C] {
+        // SAFETY: it owns them.
+        unsafe { &mut *self.cells }
+    }
+}
+
+impl<C> Drop for Cells<C> {
+    fn drop(&mut self) {
+        // SAFETY: this is the one call.
+        unsafe { (self.release)(self.cells) }
+    }
+}
+
 pub(super) struct Stretch<C> {
-    pub(super) cells: Vec<C>,
+    pub(super) cells: Cells<C>,
     /// The position of the first cell.
     pub(super) start: i64,
 }
 
 impl<C: Cell> Stretch<C> {
-    pub(super) const NONE: Self = Self { cells: Vec::new(), start: 0 };
+    pub(super) fn empty() -> Self {
+        Self { cells: Cells::of(Box::new([])), start: 0 }
+    }
 
     pub(super) fn blank(start: i64, length: u64) -> Option<Self> {
         let length = (length <= usize::MAX as u64).then_some(length as usize)?;
-        Some(Self { cells: zeros(length)?, start })
+        Some(Self { cells: Cells::of(zeros(length)?.into_boxed_slice()), start })
     }
 
     pub(super) fn bytes(&self) -> u64 {

@@ -21,6 +21,7 @@ pub(super) struct Batch {
     pub folder: tempfile::TempDir,
     /// Each sample, and the file that it became.
     entries: Vec<(Sample, String)>,
+    as_built: Vec<bool>,
     is_freestanding: bool,
     pub c_files: Vec<String>,
 }
@@ -30,6 +31,11 @@ pub(super) struct Batch {
 fn takes_commits(sample: &Sample, variant: usize) -> bool {
     let has_procedures = ["module", "calls"].iter().any(|kind| sample.name.starts_with(kind));
     !has_procedures && (variant % 5 == 2 || variant % 64 == Batch::PLAIN + 8 || variant % 10 == 4)
+}
+
+/// Whether it is generated as for `build`, which puts most Brainfuck between guard pages.
+fn is_as_built(sample: &Sample, variant: usize) -> bool {
+    variant % 4 != 3 && sample.program.sources.brainfuck.is_some() || variant % 7 == 5
 }
 
 fn code_of(sample: &Sample, variant: usize) -> Code<'_> {
@@ -79,13 +85,17 @@ impl Batch {
         freestanding: bool,
         samples: impl Iterator<Item = (usize, Sample)>,
     ) -> Self {
+        let mut as_built = Vec::new();
         let entries = samples.map(|(variant, sample)| {
+            let allows_unsafe = !freestanding && is_as_built(&sample, variant);
+            as_built.push(allows_unsafe);
             let (runtime, passes) = (Some(Runtime::Link), passes(&sample, variant));
             let options = with(|it: &mut EmitOptions| {
                 it.lang = lang;
                 it.runtime = runtime;
                 it.passes = passes;
                 it.freestanding = freestanding;
+                it.allows_unsafe = allows_unsafe;
             });
             let code = match sample.function {
                 None => transpile(code_of(&sample, variant), &options, &Default::default()),
@@ -103,7 +113,7 @@ impl Batch {
         });
         let (folder, entries) = (tempfile::tempdir().unwrap(), entries.collect());
         let mut batch =
-            Self { folder, entries, is_freestanding: freestanding, c_files: Vec::new() };
+            Self { folder, entries, as_built, is_freestanding: freestanding, c_files: Vec::new() };
         for (index, (_, code)) in batch.entries.iter().enumerate() {
             batch.write(&format!("p{index}.{}", if lang == Lang::C { "c" } else { "rs" }), code);
         }
@@ -113,6 +123,12 @@ impl Batch {
             batch.write_rust_main()
         }
         batch
+    }
+
+    /// How many of the programs have their tape between guard pages.
+    pub fn guarded(&self) -> usize {
+        let is_guarded = |code: &str| code.contains("GUARDED_TAPE") || code.contains("Guarded::");
+        self.entries.iter().filter(|entry| is_guarded(&entry.1)).count()
     }
 
     fn each(&self, line: impl Fn(usize) -> String) -> String {
@@ -176,7 +192,8 @@ impl Batch {
     }
 
     fn write_rust_main(&self) {
-        let modules = self.each(|i| format!("mod p{i};\n"));
+        let lint = |i: usize| if self.as_built[i] { "" } else { "#[forbid(unsafe_code)]" };
+        let modules = self.each(|i| format!("{} mod p{i};\n", lint(i)));
         let (harness, mains) = match self.is_freestanding {
             true => (
                 include_str!("harness.rs.txt"),
@@ -185,12 +202,7 @@ impl Batch {
             false => ("", self.each(|i| format!("p{i}::main,"))),
         };
         let index = "std::env::args().nth(1).unwrap().parse::<usize>().unwrap()";
-        self.write(
-            "batch.rs",
-            &format!(
-                "#![forbid(unsafe_code)]\n{modules}{harness}fn main() {{ [{mains}][{index}](); }}"
-            ),
-        );
+        self.write("batch.rs", &format!("{modules}{harness}fn main() {{ [{mains}][{index}](); }}"));
     }
 
     pub fn compile(&self, compiler: &str, arguments: &[&str]) {

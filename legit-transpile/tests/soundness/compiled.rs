@@ -148,6 +148,16 @@ fn rust_agrees_on_random_ir() {
     check_rust(&Batch::new(Lang::Rust, false, seeds(400).map(random_ir::sample)));
 }
 
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+#[test]
+fn both_agree_between_guard_pages() {
+    let samples = || seeds(100).map(|seed| (Batch::OPTIMIZED, brainfuck::sample(seed + 100)));
+    let [c, rust] = [Lang::C, Lang::Rust].map(|lang| Batch::of(lang, false, samples()));
+    assert!(c.guarded().min(rust.guarded()) > seeds(100).count() / 4, "weak samples");
+    check_c(&c);
+    check_rust(&rust);
+}
+
 pub(super) fn check_freestanding_c(batch: &Batch) {
     batch.compile_c("cc", &SANITIZED);
     batch.assert_agrees(None);

@@ -2,11 +2,12 @@
 
 use super::passes::{compile_observed, in_small_units};
 use super::{
-    Ending, Outcome, Sample, brainfuck, calls, everyday, hostile, library_samples, modules, parse,
-    preloaded, random_ir, seeds, shapes, structured, workouts,
+    Ending, Outcome, Sample, arrays, brainfuck, calls, everyday, hostile, library_samples, modules,
+    parse, preloaded, random_ir, seeds, shapes, structured, workouts,
 };
 use legit_core::Overflow;
-use legit_exec::jit::{self, CALLS, Tiering};
+use legit_core::program::Code;
+use legit_exec::jit::{self, BASELINES, CALLS, Tiering};
 use legit_opt::{Optimized, Passes};
 use std::ops::RangeFrom;
 
@@ -50,7 +51,7 @@ fn on_random_programs() {
 
 #[test]
 fn on_arithmetic_and_arrays() {
-    assert_agrees(library_samples(16));
+    assert_agrees(library_samples(16).chain(seeds(60).map(arrays::declared)));
 }
 
 #[test]
@@ -103,12 +104,30 @@ fn on_random_brainfuck() {
     assert_agrees(seeds(120).map(brainfuck::sample));
 }
 
+/// Gives the number of runs that came to the baseline compiler's code.
+pub(super) fn check_baseline(sample: &Sample) -> usize {
+    let before = BASELINES.get();
+    for ((input, expected), seed) in sample.ended_runs().zip(sample.variant()..) {
+        let code = Code::Commits(&sample.program);
+        let actual = Outcome::of(input, |streams| jit::run(code, Tiering::Baseline(seed), streams));
+        assert_eq!(actual, *expected, "{} as baseline on {input:?}\n{}", sample.name, sample.text);
+    }
+    BASELINES.get() - before
+}
+
+#[test]
+fn the_baseline_compiler_on_random_brainfuck() {
+    let runs: usize = seeds(1000).map(|seed| check_baseline(&brainfuck::sample(seed))).sum();
+    let is_supported = cfg!(all(target_os = "linux", target_arch = "x86_64"));
+    assert!(runs > seeds(1000).count() / 2 || !is_supported, "weak samples: {runs} runs");
+}
+
 /// Each carries a count far enough to leave the view many times, and scans back over its trail.
 #[test]
 fn on_brainfuck_that_travels() {
     let sample = |seed: u64| {
         let rng = &mut fastrand::Rng::with_seed(seed);
-        let stride = [1, 3, 4, 9, 100, 127, 128, 129, 300, 140_000][seed as usize % 10];
+        let stride = [1, 3, 4, 9, 100, 255, 257, 4096, 4097, 140_000][seed as usize % 10];
         let (on, back) = if rng.bool() { (">", "<") } else { ("<", ">") };
         let (near, far) = (rng.usize(1..140), rng.usize(1..140));
         let aside = format!("{}.{}.{}", back.repeat(near), on.repeat(near + far), back.repeat(far));
@@ -138,7 +157,7 @@ fn run_ir(text: &str, input: &[u8]) -> Outcome {
 }
 
 #[test]
-fn the_checked_mode_stops_an_access_that_is_out_of_bounds() {
+fn the_verified_mode_stops_an_access_that_is_out_of_bounds() {
     let array = "array of 4 cells of 8 bits from 0\narray of 4 cells of 8 bits from 9\nb0():";
     for access in [
         format!("{array}\nv0 = get\nset-element 0[v0], 1"),

@@ -19,7 +19,10 @@ pub(super) const DIRECT: &[Route] = &[
     ("passes", |all| all.iter().for_each(check_passes)),
     ("interpreters", |all| programs(all).for_each(check_interpreters)),
     #[cfg(feature = "jit")]
-    ("jit", |all| all.iter().for_each(|one| drop(super::jit::check(one, &mut (one.variant()..))))),
+    ("jit", |all| {
+        all.iter().for_each(|one| drop(super::jit::check(one, &mut (one.variant()..))));
+        programs(all).for_each(|one| _ = super::jit::check_baseline(one));
+    }),
 ];
 
 /// These need other compilers.

@@ -15,8 +15,8 @@ pub struct EmitOptions {
     /// Generates no `main`, and code that needs no operating system, allocator or global state: its
     /// caller passes callbacks and memory.
     pub freestanding: bool,
-    /// Lets Rust leave out, with `unsafe`, the bounds checks that a test before a loop has made
-    /// needless. Only `build` does so, whose code nobody can edit.
+    /// Lets the code leave out the bounds checks that a test before a loop or guard pages have made
+    /// needless. Only `build` does so, whose code nobody can edit, and has the process to itself.
     #[doc(hidden)]
     pub allows_unsafe: bool,
 }

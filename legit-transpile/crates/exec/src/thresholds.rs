@@ -5,11 +5,15 @@
 pub mod jit {
     /// A run that ends within this many samples is over before any code could be ready.
     pub const SAMPLES_BEFORE_COMPILING: usize = 4;
-    /// A region is compiled once it has a sample for so many operations. By then interpreting it
+    /// Code is compiled once it has a sample for so many operations. By then interpreting it
     /// has taken a few percent of the time that compiling it will.
     pub const OPS_PER_SAMPLE: usize = 32;
-    /// Where the run waits for the compiler, code is interpreted about as long as compiling it takes.
+    /// Where the run waits for the compiler, a region first runs for a good part of that time.
     pub const OPS_PER_SAMPLE_IF_WAITING: usize = 4;
+    /// The baseline compiler takes as long for this many operations as the interpreter for a sample.
+    pub const OPS_PER_BASELINE_SAMPLE: usize = 2000;
+    /// Its code makes about this many jumps for each of the interpreter's.
+    pub const BASELINE_SPEED: u64 = 4;
     /// Under a limit on memory, compiling starts only if this much is free, and this much more for
     /// each operation and each block parameter.
     pub const BASE_ROOM: usize = 8 << 20;

@@ -26,10 +26,13 @@ pub mod stack_depth {
     pub const MAX_RISES: u8 = 8;
 }
 
-/// Dropping bounds checks in compiled regions.
-pub mod margins {
-    /// A longer move is not followed. No run takes enough shorter ones to wrap around the tape.
-    pub const MAX_STEP: u64 = 1 << 10;
+/// Bounding the steps between accesses to the tape.
+pub mod steps {
+    /// Nearly every loop that moves the head has an access, after which the bound starts afresh.
+    pub const SWEEPS_BEFORE_WIDENING: usize = 3;
+    pub const MAX_SWEEPS: usize = 16;
+    /// Each scan in a row adds a term to the head's position. A limit keeps the analysis linear.
+    pub const MAX_TERMS: usize = 32;
 }
 
 /// Range analysis.

@@ -7,6 +7,7 @@ use legit_opt::analysis::interval::Interval;
 use legit_opt::analysis::known_cells::{CellFlow, KnownCells};
 use legit_opt::analysis::positions::ComputedPlace;
 use legit_opt::analysis::stack_depth::{StackDepths, UNBOUNDED};
+use legit_opt::analysis::steps::longest_step;
 use rustc_hash::FxHashMap;
 
 /// A narrow memory is never given more than it keeps.
@@ -128,48 +129,33 @@ pub(super) fn stack_depth<'a>(&Subject { function, .. }: &'a Subject<'a>) -> Opt
     }))
 }
 
-/// Follows a view that is hardly larger than the runtime must make it, and checks that each access
-/// lies in it.
-#[cfg(feature = "jit")]
-pub(super) fn margins<'a>(&Subject { function, .. }: &'a Subject<'a>) -> Option<Checker<'a>> {
-    use legit_opt::analysis::margins::{BoundsCheck, checks, nearby};
-    use legit_rt::native::MARGIN;
-    if function.insts().any(|inst| matches!(inst.op, Op::Cover { .. })) {
-        return None;
-    }
-    let (checks, mut rng) = (checks(function), fastrand::Rng::with_seed(0));
-    // The least and the greatest position that have the margin around them.
-    let mut view: Option<(i128, i128)> = None;
-    // A scan may end a view that fails every check, so some check must follow it.
-    let mut is_check_due = false;
+/// No access lies further beyond all earlier ones than the longest step.
+pub(super) fn steps<'a>(&Subject { function, .. }: &'a Subject<'a>) -> Option<Checker<'a>> {
+    // With shorter steps than these, no run gets round the tape.
+    let longest = i128::from(longest_step(function).filter(|&step| step < 1 << 32)?);
+    // Positions wrap, so they count from where the head has started.
+    let (mut origin, mut low, mut high) = (0, 0, 0);
     Some(Box::new(move |step| {
-        view.take_if(|_| step.starts_function());
-        let Some(inst) = step.next else { return };
-        let check = checks[step.evaluator.at.block][step.evaluator.at.index];
-        let (Some(BoundsCheck::Base { lower, upper }), Some(place)) = (check, inst.op.place())
-        else {
-            view.take_if(|_| check.is_some());
-            return;
-        };
-        let base = i128::from(step.number(Operand { offset: 0, ..place }));
-        let is_outside = |(low, high): (i128, i128)| lower && base < low || upper && base > high;
-        if (lower || upper) && (view.is_none_or(is_outside) || rng.u8(..8) == 0) {
-            let mut slack = || [0, 0, 3, 1000][rng.usize(..4)];
-            view = Some((base - slack(), base + slack()));
+        let number = |at: Operand, origin: i64| i128::from(step.number(at).wrapping_sub(origin));
+        let previous = step.evaluator.at.index.checked_sub(1).map(|at| &step.block.insts[at].op);
+        match (previous, step.defined) {
+            _ if step.starts_function() => (low, high) = (0, 0),
+            (Some(Op::Head), &[head]) => origin = step.number(head),
+            (Some(&Op::Scan { start, stride, .. }), &[steps]) => {
+                step.claim(i128::from(stride).abs() <= longest, || format!("it scans by {stride}"));
+                let end =
+                    number(start, origin) + i128::from(stride) * i128::from(step.number(steps));
+                (low, high) = (low.min(end), high.max(end));
+            }
+            _ => {}
         }
-        let reach = match inst.op {
-            Op::Window { length, .. } => length as i64 - 1,
-            Op::Scan { stride, .. } => nearby(stride) - stride,
-            _ => 0,
-        };
-        let ends = [0, reach].map(|end| base + i128::from(place.offset) + i128::from(end));
-        let margin = i128::from(MARGIN);
-        let has_ends = |(low, high): (i128, i128)| {
-            ends.iter().all(|end| (low - margin..high + margin).contains(end))
-        };
-        step.claim(view.is_some_and(has_ends) && (lower || upper || !is_check_due), || {
-            format!("{ends:?} may be outside the margins around {view:?}")
-        });
-        is_check_due = matches!(inst.op, Op::Scan { .. });
+        let access = step.next.filter(|inst| !matches!(inst.op, Op::Window { .. }));
+        if let Some(place) = access.and_then(|inst| inst.op.place()) {
+            let position = number(place, origin);
+            step.claim((low - longest..=high + longest).contains(&position), || {
+                format!("{position} is more than {longest} beyond {low}..={high}")
+            });
+            (low, high) = (low.min(position), high.max(position));
+        }
     }))
 }

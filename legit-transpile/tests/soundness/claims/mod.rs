@@ -33,8 +33,7 @@ pub(super) const ANALYSES: &[(&str, Analysis)] = &[
     ("known cells", memory::known_cells),
     ("positions", memory::positions),
     ("stack depth", memory::stack_depth),
-    #[cfg(feature = "jit")]
-    ("margins", memory::margins),
+    ("steps", memory::steps),
     ("tape usage", loops::tape_usage),
     ("settled recurrences", loops::settled_recurrences),
     ("hot recurrences", loops::hot_recurrences),

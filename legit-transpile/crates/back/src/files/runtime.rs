@@ -47,6 +47,7 @@ fn exports(component: Component) -> &'static [&'static str] {
         Component::Tape => &["tape::Tape"],
         Component::Compact => &["compact::Compact"],
         Component::Bytecode => &["bytecode::{Bytecode, Place}"],
+        Component::Guard => &["guard::Guarded"],
         Component::Rule => &["rule::Rule"],
         Component::Filter => &["filter::Filter"],
         Component::Automaton => &["automaton::{Automaton, Transition}"],

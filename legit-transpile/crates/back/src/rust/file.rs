@@ -153,7 +153,13 @@ pub(super) fn memories(needs: &RuntimeNeeds, is_freestanding: bool) -> TokenStre
     let halves =
         is_shared.then(|| quote!(let (stack, tape) = memory.split_at_mut(memory.len() / 2);));
     let stack = has_stack.then(|| declare(quote!(stack), quote!(Stack), needs.widths.stack));
-    let tape = has_tape.then(|| declare(quote!(tape), quote!(Tape), needs.widths.tape));
+    let tape =
+        has_tape.then(|| match (needs.has(Component::Guard), cell_type(needs.widths.tape)) {
+            (true, cell) => {
+                quote!(let mut tape = unsafe { legit_rt::Guarded::<Tape<#cell>>::tape(&io) }?;)
+            }
+            (false, _) => declare(quote!(tape), quote!(Tape), needs.widths.tape),
+        });
     quote!(#halves #stack #tape)
 }
 

@@ -44,6 +44,9 @@ pub fn function_tokens(function: &Definition<'_>, audience: Audience) -> TokenSt
     let mutable = needs.transfers.then(|| quote!(mut));
     let io = needs.io.then(|| match needs.has(Component::Compact) {
         true => quote!(let #mutable io = legit_rt::Compact(Io::new(streams));),
+        false if needs.has(Component::Guard) => {
+            quote!(let #mutable io = legit_rt::Guarded::<Io>::io(streams);)
+        }
         false => quote!(let #mutable io = Io::new(streams);),
     });
     match kind {

@@ -33,9 +33,6 @@ impl RuntimeNeeds {
             needs.reads_globals |= array.is_global && array.is_read;
             needs.writes_globals |= array.is_global && array.is_written;
         }
-        if needs.has(Component::Stack) || needs.has(Component::Tape) {
-            needs.components.insert(Component::Cell);
-        }
         needs
     }
 

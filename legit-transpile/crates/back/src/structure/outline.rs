@@ -12,6 +12,8 @@ use legit_core::program::Program;
 use legit_ir::bytecode::Op;
 use legit_ir::{Function, FunctionId, FunctionKind, Width};
 use legit_opt::Optimized;
+use legit_opt::analysis::steps::longest_step;
+use legit_rt::guard;
 use legit_rt::source::Component;
 use std::ops::RangeInclusive;
 use std::rc::Rc;
@@ -113,6 +115,10 @@ impl<'a> Outline<'a> {
         if calls != RuntimeCalls::Nothing {
             needs.components.insert(Component::Compact);
         }
+        if self.may_guard(function, &needs) {
+            needs.components.insert(Component::Guard);
+            needs.io = true;
+        }
         self.needs.include(&needs);
         let mut preloaded = PreloadedState::default();
         let kind = match &function.kind {
@@ -151,6 +157,20 @@ impl<'a> Outline<'a> {
 
     pub fn needs_deep_stack(&self) -> bool {
         self.items.needs_deep_stack
+    }
+
+    /// Whether the tape can lie between guard pages. Their handler knows only of output that has
+    /// gone through `put`, `print` or a kernel.
+    fn may_guard(&self, function: &Function, needs: &RuntimeNeeds) -> bool {
+        self.allows_unsafe
+            && (self.lang == Lang::C || guard::IS_SUPPORTED)
+            && matches!(function.kind, FunctionKind::Main)
+            && function.cell_width.is_narrow()
+            && needs.has(Component::Tape)
+            && !needs.has(Component::Number)
+            && self.items.module.functions.len() == 1
+            && self.program.tables().cells.is_empty()
+            && longest_step(function).is_some_and(|step| step <= guard::MAX_STEP)
     }
 
     fn calls(&self, function: &Function) -> RuntimeCalls {

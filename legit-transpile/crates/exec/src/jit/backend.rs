@@ -43,7 +43,7 @@ impl Native {
         let (_, address) = self.starts[self.starts.partition_point(|start| start.0 < place.entry)];
         // SAFETY: `Backend::compile` made a function of that signature there, and never frees it.
         // It is for cells and slots of these sizes, and reaches memory only behind the checks
-        // in `memory`, or within the arrays that it has just been given.
+        // in `memory`, in short steps between guard pages, or within the arrays that it was given.
         let status = unsafe { machine.call(std::mem::transmute::<usize, Code>(address), place) };
         status?.checked_sub(1).map_or(Ok(()), |index| Err(self.translation.failures[index].error()))
     }
@@ -54,12 +54,12 @@ pub(super) struct Backend {
     context: Context,
     scratch: FunctionBuilderContext,
     trampoline: usize,
-    is_checked: bool,
+    is_verified: bool,
 }
 
 impl Backend {
     /// `None` if Cranelift does not know this processor, or memory cannot be made executable.
-    pub fn new(is_for_whole_program: bool, is_checked: bool) -> Option<Self> {
+    pub fn new(is_for_whole_program: bool, is_verified: bool) -> Option<Self> {
         let mut flags = settings::builder();
         // The IR comes optimized, and for regions optimizing it again would take longer than it
         // saves. Stack code gains divisions by multiplying, and invariants moved out of loops.
@@ -77,21 +77,22 @@ impl Backend {
         }
         let module = JITModule::new(JITBuilder::with_isa(isa, default_libcall_names()));
         let (context, scratch) = (module.make_context(), FunctionBuilderContext::new());
-        let mut backend = Self { module, context, scratch, trampoline: 0, is_checked };
+        let mut backend = Self { module, context, scratch, trampoline: 0, is_verified };
         backend.trampoline = backend.make_trampoline()?;
         Some(backend)
     }
 
-    /// `program` has the origins.
+    /// `program` has the origins. `is_unchecked` leaves the tape's bounds to its guard pages.
     pub fn compile(
         &mut self,
         program: &Program,
         module: &Module,
         widths: Widths,
+        is_unchecked: bool,
     ) -> Option<Native> {
-        let (Self { trampoline, is_checked, .. }, layout) = (&*self, MemoryLayout::new(module));
-        let setting =
-            Setting { program, layout, widths, trampoline: *trampoline, is_checked: *is_checked };
+        let Self { trampoline, is_verified, .. } = *self;
+        let layout = MemoryLayout::new(module);
+        let setting = Setting { program, layout, widths, trampoline, is_verified, is_unchecked };
         let declare = |function: &Function| {
             let signature = self.signature(function);
             self.module.declare_anonymous_function(&signature).ok()

@@ -4,29 +4,29 @@ use super::translator::{StopCause, Translator};
 use crate::thresholds::jit::{MAX_COMPARED, TABLE_SPARSITY};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I32;
-use cranelift_codegen::ir::{Block, BlockArg, InstBuilder, JumpTableData};
+use cranelift_codegen::ir::{Block, BlockArg, InstBuilder, JumpTableData, Type, Value};
 use cranelift_frontend::Switch;
 use legit_ir::{Case, Edge, Exit, Operand};
 use rustc_hash::FxHashMap;
 
+type Arguments = FxHashMap<(Operand, Type), Value>;
+
 impl Translator<'_, '_> {
-    /// The targets, and the arguments in the types that they take. Edges share what they can, which
-    /// spares the register allocator a move on each.
-    fn edges<const N: usize>(&mut self, edges: [&Edge; N]) -> [(Block, Vec<BlockArg>); N] {
-        let mut made = FxHashMap::default();
-        edges.map(|edge| {
-            let target = self.blocks[edge.target];
-            let convert = |(index, &arg): (usize, &Operand)| {
-                let param = self.builder.block_params(target)[index];
-                let kind = self.builder.func.dfg.value_type(param);
-                BlockArg::from(*made.entry((arg, kind)).or_insert_with(|| self.low_bits(arg, kind)))
-            };
-            (target, edge.args.iter().enumerate().map(convert).collect())
-        })
+    /// The target, and the arguments in the types that it takes. Those that have been `made` for
+    /// another edge are shared, which spares the register allocator a move on each.
+    fn edge(&mut self, edge: &Edge, made: &mut Arguments) -> (Block, Vec<BlockArg>) {
+        let target = self.blocks[edge.target];
+        let convert = |(index, &arg): (usize, &Operand)| {
+            let param = self.builder.block_params(target)[index];
+            let kind = self.builder.func.dfg.value_type(param);
+            let value = *made.entry((arg, kind)).or_insert_with(|| self.low_bits(arg, kind));
+            BlockArg::from(value)
+        };
+        (target, edge.args.iter().enumerate().map(convert).collect())
     }
 
-    fn jump(&mut self, edge: &Edge) {
-        let [(target, args)] = self.edges([edge]);
+    fn jump(&mut self, edge: &Edge, made: &mut Arguments) {
+        let (target, args) = self.edge(edge, made);
         self.builder.ins().jump(target, &args);
     }
 
@@ -34,14 +34,15 @@ impl Translator<'_, '_> {
     /// Cranelift puts the second target next, but the moves for an edge before even that, so the
     /// way aside gets a block of its own.
     fn branch_aside(&mut self, test: Operand, if_zero: bool, aside: &Edge, onward: &Edge) {
-        let (block, [(next, args)]) = (self.builder.create_block(), self.edges([onward]));
+        let (block, made) = (self.builder.create_block(), &mut Arguments::default());
+        let (next, args) = self.edge(onward, made);
         if self.builder.func.layout.is_cold(self.blocks[aside.target]) {
             self.builder.set_cold_block(block);
         }
         let test = if if_zero { self.zero(test) } else { self.nonzero(test) };
         self.builder.ins().brif(test, block, &[], next, &args);
         self.builder.switch_to_block(block);
-        self.jump(aside);
+        self.jump(aside, made);
     }
 
     /// `is_aside` tells whether an edge leaves the innermost loop, or leads to a cold block.
@@ -54,13 +55,15 @@ impl Translator<'_, '_> {
             }
             Exit::Quit => self.fail(StopCause::Quit),
             Exit::Fail(message) => self.fail(StopCause::Program(message.to_string())),
-            Exit::Jump(edge) => self.jump(edge),
+            Exit::Jump(edge) => self.jump(edge, &mut Arguments::default()),
             Exit::Branch { .. } if let Some((test, zero, other)) = exit.as_test() => {
                 match (is_aside(zero), is_aside(other)) {
                     (true, false) => self.branch_aside(test, true, zero, other),
                     (false, true) => self.branch_aside(test, false, other, zero),
                     _ => {
-                        let [(zero, zero_args), (other, other_args)] = self.edges([zero, other]);
+                        let made = &mut Arguments::default();
+                        let [(zero, zero_args), (other, other_args)] =
+                            [zero, other].map(|edge| self.edge(edge, made));
                         let test = self.nonzero(test);
                         self.builder.ins().brif(test, other, &other_args, zero, &zero_args);
                     }
@@ -74,7 +77,7 @@ impl Translator<'_, '_> {
                     arms.into_iter().zip(cases.iter().map(|case| &case.edge).chain([default]))
                 {
                     self.builder.switch_to_block(arm);
-                    self.jump(edge);
+                    self.jump(edge, &mut Arguments::default());
                 }
             }
         }

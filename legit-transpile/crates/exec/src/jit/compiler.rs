@@ -9,9 +9,12 @@ use legit_core::program::Code;
 use legit_core::program::partition::{Partition, Sizes};
 use legit_ir::bytecode::{Condensed, Region, Regions};
 use legit_ir::lower::{lower_region, lower_text};
-use legit_ir::{Module, Width, Widths};
+use legit_ir::{Function, Module, Width, Widths};
+use legit_opt::analysis::steps::longest_step;
 use legit_opt::{Passes, Target, optimize, optimize_module};
+use legit_rt::guard::MAX_STEP;
 use rustc_hash::FxHashMap;
+use std::io::{IsTerminal, Write};
 use std::sync::Arc;
 
 #[derive(Clone, Copy)]
@@ -20,6 +23,8 @@ pub(super) struct Sample {
     pub index: usize,
     /// How many regions it had taken into use by then.
     pub installed: usize,
+    /// Its tape lies between guard pages.
+    pub is_guarded: bool,
 }
 
 pub(super) enum Compiled {
@@ -27,9 +32,15 @@ pub(super) enum Compiled {
         native: Native,
         entries: Vec<usize>,
     },
-    Whole(Native),
+    Whole(Whole),
     /// This machine runs no compiled code, or has no memory to make it, so there will be no more.
     Nothing,
+}
+
+pub(super) enum Whole {
+    Native(Native),
+    /// Where no memory can be made executable, the optimized module is interpreted.
+    Optimized(Module),
 }
 
 pub(super) struct TierCompiler {
@@ -38,6 +49,7 @@ pub(super) struct TierCompiler {
     /// `None` if the program is compiled whole.
     regions: Option<Regions>,
     ops_per_sample: usize,
+    is_guarded: bool,
     /// The samples of each region that is not compiled yet.
     heat: FxHashMap<Region, usize>,
     /// Those that are, numbered in order.
@@ -49,17 +61,22 @@ impl TierCompiler {
         subject: Arc<Subject>,
         region_size: usize,
         ops_per_sample: usize,
-        is_checked: bool,
+        is_verified: bool,
     ) -> Self {
         let regions = subject.in_regions().map(|code| Regions::new(&code.ops, region_size));
-        let backend = Backend::new(regions.is_none(), is_checked);
+        let backend = Backend::new(regions.is_none(), is_verified);
+        if backend.is_none() && std::io::stderr().is_terminal() {
+            let note = "note: no machine code can be generated here, so the run is slower";
+            _ = writeln!(std::io::stderr(), "{note}");
+        }
         let (heat, numbers) = Default::default();
-        Self { subject, backend, regions, ops_per_sample, heat, numbers }
+        Self { subject, backend, regions, ops_per_sample, is_guarded: false, heat, numbers }
     }
 
     /// A sample counts for the outermost region around it. If the interpreter is still there after
     /// that has been taken into use, it has not come by an entry, and the next one inside is due.
-    pub fn note(&mut self, Sample { index, installed }: Sample) {
+    pub fn note(&mut self, Sample { index, installed, is_guarded }: Sample) {
+        self.is_guarded = is_guarded;
         for region in self.regions.iter().flat_map(|regions| regions.around(index)) {
             match self.numbers.get(&region) {
                 None => return *self.heat.entry(region).or_default() += 1,
@@ -98,22 +115,32 @@ impl TierCompiler {
         let target = Target::Jit { allocates_arrays: false };
         optimize_module(&mut module, &Passes::default(), target, &mut |_| {});
         let widths = Widths { tape: Width::of_mask(code.cell_mask), stack: Width::Full };
-        let native = backend.compile(self.subject.program(), &module, widths)?;
+        let step = self.is_guarded.then(|| longest_step(&module.functions[module.start()]));
+        let is_unchecked = step.flatten().is_some_and(|step| step <= MAX_STEP);
+        let native = backend.compile(self.subject.program(), &module, widths, is_unchecked)?;
         self.numbers.insert(region, self.numbers.len());
         Some(Compiled::Region { native, entries })
     }
 
     fn compile_whole(&mut self) -> Option<Compiled> {
-        let (subject, backend) = (&*self.subject, self.backend.as_mut()?);
+        let subject = &*self.subject;
         if !has_room_to_compile(|| subject.size()) {
             return None;
         }
+        let Some(backend) = &mut self.backend else {
+            let module = optimized(subject, Target::Jit { allocates_arrays: false });
+            let has_units = module.functions.iter().any(Function::is_unit);
+            return (!has_units).then_some(Compiled::Whole(Whole::Optimized(module)));
+        };
         let mut module = optimized(subject, Target::Jit { allocates_arrays: true });
         if !has_room(size_of::<i64>() * MemoryLayout::new(&module).words) {
             module = optimized(subject, Target::Jit { allocates_arrays: false });
         }
         let widths = module.functions[module.start()].widths;
-        backend.compile(subject.program(), &module, widths).map(Compiled::Whole)
+        backend
+            .compile(subject.program(), &module, widths, false)
+            .map(Whole::Native)
+            .map(Compiled::Whole)
     }
 }
 

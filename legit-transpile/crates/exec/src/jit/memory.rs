@@ -1,23 +1,21 @@
-//! The fast paths of the tape, the stack and I/O, as the runtime has them. Every access is behind a
-//! check against the registers, and what fails that check becomes a request. Only an element of an
-//! array takes none, since its index is known to be within bounds.
+//! The fast paths of the tape, the stack and I/O, as the runtime has them. An access is behind a check
+//! against the registers, and what fails that check becomes a request. An element of an array takes
+//! none, since its index is known to be within bounds, and neither does a tape between guard pages.
 //!
-//! One check may vouch for many accesses. In the *checked mode* of the tests, the runtime verifies
-//! the address of each.
+//! In the *verified mode* of the tests, the runtime verifies the address of each access.
 
 use super::layout::Area;
 use super::translator::{Translator, register, type_for};
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I8, I64};
+use cranelift_codegen::ir::types::{I8, I16, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Type, Value};
 use legit_ir::Operand;
-use legit_opt::analysis::margins::{BoundsCheck, nearby};
 use legit_rt::Tape;
-use legit_rt::native::{INPUT_SIZE, MARGIN, OUTPUT_SIZE, OUTPUT_START, Request};
+use legit_rt::native::{INPUT_SIZE, OUTPUT_SIZE, OUTPUT_START, Request, nearby_steps};
 
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 /// The cells that each iteration of a scan's loop looks at.
-const UNROLLED: i64 = 4;
+const UNROLLED: i64 = 2;
 /// An offset up to this is left to the addressing mode.
 const MAX_DISPLACEMENT: u64 = 1 << 20;
 
@@ -53,48 +51,35 @@ impl Translator<'_, '_> {
     }
 
     fn index_in_view(&mut self, position: Operand) -> Value {
-        let (position, start) = (self.wide(position), self.get(register!(start)));
-        self.builder.ins().isub(position, start)
+        let (position, bias) = (self.wide(position), self.get(register!(bias)));
+        self.builder.ins().iadd(position, bias)
     }
 
     /// Of a cell in the view, as a value and a displacement.
     pub fn address(&mut self, position: Operand) -> (Value, i32) {
         let is_near = position.offset.unsigned_abs() <= MAX_DISPLACEMENT;
         let displacement = if is_near { position.offset } else { 0 };
-        let (rest, mut address) = (position.plus(-displacement), self.get(register!(cells)));
-        if rest != Operand::ZERO {
-            let rest = self.wide(rest);
-            let bytes = self.times(rest, self.cell_size());
-            address = self.builder.ins().iadd(address, bytes);
-        }
+        let address = match position.plus(-displacement) {
+            Operand::ZERO => self.get(register!(cells)),
+            rest => {
+                let rest = self.wide(rest);
+                self.address_of(rest)
+            }
+        };
         (address, (displacement * self.cell_size()) as i32)
     }
 
-    /// Makes sure that the view has the margin around the base of `place`, as far as `lower` and
-    /// `upper` leave that in doubt.
-    fn check_margin(&mut self, place: Operand, lower: bool, upper: bool) {
-        if !lower && !upper {
-            return;
+    fn address_of(&mut self, position: Value) -> Value {
+        let bytes = self.times(position, self.cell_size());
+        if self.setting.is_unchecked {
+            return bytes;
         }
-        let (base, slow) = (Operand { offset: 0, ..place }, self.cold_block());
-        let bounds = [
-            (lower, register!(low), IntCC::SignedGreaterThan),
-            (upper, register!(high), IntCC::SignedLessThanOrEqual),
-        ];
-        for (_, bound, is_beyond) in bounds.into_iter().filter(|bound| bound.0) {
-            let (position, bound, inside) =
-                (self.wide(base), self.get(bound), self.builder.create_block());
-            let is_outside = self.builder.ins().icmp(is_beyond, bound, position);
-            self.builder.ins().brif(is_outside, slow, &[], inside, &[]);
-            self.builder.switch_to_block(inside);
-        }
-        self.or_request(slow, Request::Window(2 * MARGIN as usize), base.plus(-MARGIN), None);
+        let cells = self.get(register!(cells));
+        self.builder.ins().iadd(cells, bytes)
     }
 
     pub fn window(&mut self, start: Operand, length: usize) -> (Value, i32) {
-        if let BoundsCheck::Base { lower, upper } = self.check {
-            self.check_margin(start, lower, upper);
-        } else {
+        if !self.setting.is_unchecked {
             let (index, limit) = (self.index_in_view(start), self.get(register!(limit)));
             let slow = self.if_below(index, limit);
             self.or_request(slow, Request::Window(length), start, None);
@@ -113,9 +98,9 @@ impl Translator<'_, '_> {
         self.builder.block_params(join)[0]
     }
 
-    /// In the checked mode, has the runtime verify an address that is about to be used.
+    /// In the verified mode, has the runtime verify an address that is about to be used.
     fn verify(&mut self, request: Request, address: Value, displacement: i32) {
-        if self.setting.is_checked {
+        if self.setting.is_verified {
             let (address, then) =
                 (self.plus(address, displacement.into()), self.builder.create_block());
             self.request_with(request, address);
@@ -161,7 +146,12 @@ impl Translator<'_, '_> {
 
     pub fn load_element(&mut self, area: &Area, index: Operand) -> Value {
         let (address, displacement, kind) = self.element(area.clone(), index);
-        self.builder.ins().load(kind, TRUSTED, address, displacement)
+        // Elements go into wide arithmetic, so this spares a second extension.
+        match kind {
+            I8 => self.builder.ins().uload8(I64, TRUSTED, address, displacement),
+            I16 => self.builder.ins().uload16(I64, TRUSTED, address, displacement),
+            _ => self.builder.ins().load(kind, TRUSTED, address, displacement),
+        }
     }
 
     pub fn store_element(&mut self, area: &Area, index: Operand, value: Operand) {
@@ -170,19 +160,17 @@ impl Translator<'_, '_> {
         self.builder.ins().store(TRUSTED, value, address, displacement);
     }
 
-    /// How far the scan goes, in cells. It takes the first steps singly, as the runtime does, and
+    /// The position at which the scan ends. It takes the first steps singly, as the runtime does, and
     /// leaves the rest to the runtime's vectors.
-    pub fn scan_distance(&mut self, start: Operand, stride: i64, target: i64) -> Value {
+    pub fn scan_end(&mut self, start: Operand, stride: i64, target: i64) -> Value {
         let (header, done, far) =
             (self.builder.create_block(), self.builder.create_block(), self.cold_block());
-        let [distance, result, covered] =
+        let [mut position, end, reached] =
             [header, done, far].map(|block| self.builder.append_block_param(block, I64));
-        let (span, zero) = (nearby(stride), self.constant(0, I64));
-        let (first, displacement);
-        if let BoundsCheck::Base { lower, upper } = self.check {
-            self.check_margin(start, lower, upper);
-            (first, displacement) = self.address(start);
-            self.builder.ins().jump(header, &[zero.into()]);
+        let (span, first) = (stride * nearby_steps(stride), self.wide(start));
+        let last = self.plus(first, span);
+        if self.setting.is_unchecked {
+            self.builder.ins().jump(header, &[first.into()]);
         } else {
             let mut index = self.index_in_view(start.plus(span.min(0)));
             if span.unsigned_abs() >= Tape::MAX_WINDOW as u64 {
@@ -191,43 +179,35 @@ impl Translator<'_, '_> {
             }
             let limit = self.get(register!(limit));
             let is_inside = self.builder.ins().icmp(IntCC::UnsignedLessThan, index, limit);
-            (first, displacement) = self.address(start);
-            self.builder.ins().brif(is_inside, header, &[zero.into()], far, &[zero.into()]);
+            self.builder.ins().brif(is_inside, header, &[first.into()], far, &[first.into()]);
         }
 
         self.builder.switch_to_block(header);
-        let (kind, bytes) =
-            (type_for(self.cell_width.mask()), self.times(distance, self.cell_size()));
-        let address = self.builder.ins().iadd(first, bytes);
-        for step in 0..UNROLLED {
-            let displacement = displacement + (step * stride * self.cell_size()) as i32;
-            self.verify(Request::VerifyCell, address, displacement);
-            let cell = self.builder.ins().load(kind, TRUSTED, address, displacement);
-            let (hit, onward) = (self.builder.create_block(), self.builder.create_block());
+        for _ in 0..UNROLLED {
+            let address = self.address_of(position);
+            self.verify(Request::VerifyCell, address, 0);
+            let cell =
+                self.builder.ins().load(type_for(self.cell_width.mask()), TRUSTED, address, 0);
             let is_hit = self.builder.ins().icmp_imm_u(IntCC::Equal, cell, target);
-            self.builder.ins().brif(is_hit, hit, &[], onward, &[]);
-            self.builder.switch_to_block(hit);
-            let distance = self.plus(distance, step * stride);
-            self.builder.ins().jump(done, &[distance.into()]);
+            let onward = self.builder.create_block();
+            self.builder.ins().brif(is_hit, done, &[position.into()], onward, &[]);
             self.builder.switch_to_block(onward);
+            position = self.plus(position, stride);
         }
-        let distance = self.plus(distance, UNROLLED * stride);
-        let goes_on = self.builder.ins().icmp_imm_s(IntCC::NotEqual, distance, span);
-        self.builder.ins().brif(goes_on, header, &[distance.into()], far, &[distance.into()]);
+        let goes_on = self.builder.ins().icmp(IntCC::NotEqual, position, last);
+        self.builder.ins().brif(goes_on, header, &[position.into()], far, &[position.into()]);
 
         self.builder.switch_to_block(far);
-        let start = self.wide(start);
-        let position = self.builder.ins().iadd(start, covered);
-        self.request_with(Request::Seek { stride, target }, position);
+        self.request_with(Request::Seek { stride, target }, reached);
         let steps = self.get(register!(answer));
         let rest = self.times(steps, stride);
-        let distance = self.builder.ins().iadd(covered, rest);
-        self.go_unless_failed(done, &[distance.into()]);
+        let position = self.builder.ins().iadd(reached, rest);
+        self.go_unless_failed(done, &[position.into()]);
         self.builder.switch_to_block(done);
-        result
+        end
     }
 
-    /// Whether `scan_distance` can do such a scan. Its distance then never wraps.
+    /// Whether `scan_end` can do such a scan. Its distance then never wraps.
     pub fn is_short_stride(&self, stride: i64, target: i64) -> bool {
         (1..=MAX_DISPLACEMENT).contains(&stride.unsigned_abs())
             && target & !self.cell_width.mask() == 0

@@ -4,13 +4,16 @@
 //! What it compiles depends on the program:
 //!
 //! - Code that works on cells loses little by being cut, so its hot *regions* are compiled one by
-//!   one, and the interpreter hands over to each at its entries.
+//!   one, and the interpreter hands over to each at its entries. Where the tape can lie between guard
+//!   pages, a baseline compiler's code stands in for the interpreter meanwhile.
 //! - Stack code needs facts about the whole program, such as where the head is and how deep the
 //!   stack. So all of it is compiled, and the run is *replayed* from its start. That goes for every
 //!   text, and for commits that are not too many.
 
 mod backend;
+mod baseline;
 mod branches;
+mod bytecode;
 mod compiler;
 mod division;
 mod kernels;
@@ -28,11 +31,12 @@ pub use subject::Tiering;
 
 use crate::interpret;
 use backend::{Backend, Native};
-use compiler::Compiled;
+use bytecode::run_bytecode;
+use compiler::{Compiled, Whole};
 use legit_core::program::{Code, Program};
 use legit_ir::Module;
-use legit_ir::bytecode::{Condensed, hand_over, machine, with_cells};
-use legit_rt::bytecode::{Place, Stop};
+use legit_ir::bytecode::{machine, with_cells};
+use legit_rt::bytecode::Place;
 use legit_rt::native::{Machine, TapeCell, device};
 use legit_rt::{Error, Streams, run_on};
 use replay::Recorder;
@@ -44,21 +48,24 @@ use subject::Subject;
 thread_local! {
     /// How often a run on this thread has changed to compiled code. Tests check that they get there.
     pub static CALLS: Cell<usize> = const { Cell::new(0) };
+    /// Likewise, how often the baseline compiler has made code.
+    pub static BASELINES: Cell<usize> = const { Cell::new(0) };
 }
 
 /// The compiler's thread may outlive the run.
 pub fn run(code: Code<'_>, tiering: Tiering, streams: &mut Streams<'_>) -> Result<(), Error> {
     let subject = Arc::new(Subject::new(code, tiering));
     let may_replay = Cell::new(subject.in_regions().is_none());
+    let may_guard = tiering.allows_guards() && subject.suits_guards();
     let schedule = Schedule::new(Arc::clone(&subject), tiering);
-    let mut tiers = Tiers { schedule, may_replay: &may_replay, regions: Vec::new(), whole: None };
+    let mut tiers = Tiers { schedule, may_replay: &may_replay, may_guard, whole: None };
     let mut recorder = Recorder::new(device(streams), &may_replay);
     let mut result = run_on(&mut recorder, |streams| match &*subject {
         Subject::Text { module, .. } => {
             let mut has_started = false;
             let pause = &mut || {
                 if std::mem::replace(&mut has_started, true) {
-                    tiers.sample(0);
+                    tiers.sample(0, 0);
                 }
                 tiers.whole.is_none().then(|| tiers.schedule.fuel())
             };
@@ -68,9 +75,14 @@ pub fn run(code: Code<'_>, tiering: Tiering, streams: &mut Streams<'_>) -> Resul
             with_cells!(bytecode.cell_mask, run_bytecode(streams, program, bytecode, &mut tiers))
         }
     });
-    if let (Ok(()), Some(native)) = (&result, tiers.whole) {
+    if let (Ok(()), Some(whole)) = (&result, tiers.whole) {
         recorder.rewind();
-        result = run_on(&mut recorder, |streams| run_whole(streams, subject.program(), &native));
+        result = run_on(&mut recorder, |streams| match &whole {
+            Whole::Native(native) => run_whole(streams, subject.program(), native),
+            Whole::Optimized(module) => {
+                interpret::run(module, subject.program(), streams, &mut || Some(u64::MAX)).map(drop)
+            }
+        });
     }
     recorder.finish();
     result
@@ -84,63 +96,31 @@ pub fn run_module(
     streams: &mut Streams<'_>,
 ) -> Result<(), Error> {
     let widths = module.functions[module.start()].widths;
-    let native = Backend::new(true, tiering.is_checked())
-        .and_then(|mut it| it.compile(program, module, widths));
+    let native = Backend::new(true, tiering.is_verified())
+        .and_then(|mut it| it.compile(program, module, widths, false));
     run_whole(streams, program, &native.expect("this machine runs compiled code"))
 }
 
-/// What has been compiled so far.
+/// What the interpreter knows of the compiler.
 struct Tiers<'a> {
     schedule: Schedule,
     may_replay: &'a Cell<bool>,
-    regions: Vec<Native>,
+    /// The tape should lie between guard pages.
+    may_guard: bool,
     /// Once it is there, the interpreter stops.
-    whole: Option<Native>,
+    whole: Option<Whole>,
 }
 
 impl Tiers<'_> {
-    /// Notes that the interpreter is at the operation `index`. Gives the entries of a new region.
-    fn sample(&mut self, index: usize) -> Option<Vec<usize>> {
-        match self.schedule.sample(index, self.regions.len())? {
-            Compiled::Region { native, entries } => {
-                self.regions.push(native);
-                return Some(entries);
-            }
-            Compiled::Whole(native) if self.may_replay.get() => self.whole = Some(native),
+    /// Notes that the interpreter is at the operation `index`, and has taken `installed` regions
+    /// into use. Gives any new region.
+    fn sample(&mut self, index: usize, installed: usize) -> Option<Compiled> {
+        match self.schedule.sample(index, installed)? {
+            region @ Compiled::Region { .. } => return Some(region),
+            Compiled::Whole(whole) if self.may_replay.get() => self.whole = Some(whole),
             Compiled::Whole(_) | Compiled::Nothing => self.may_replay.set(false),
         }
         None
-    }
-}
-
-fn run_bytecode<C: TapeCell>(
-    streams: &mut Streams<'_>,
-    program: &Program,
-    code: &Condensed,
-    tiers: &mut Tiers<'_>,
-) -> Result<(), Error> {
-    let mut machine = machine::<C, i64>(streams, program.tables())?;
-    let mut bytecode = code.runnable();
-    let (mut place, mut fuel) = (Place { entry: 1, head: 0 }, tiers.schedule.fuel());
-    loop {
-        while fuel == 0 {
-            if let Some(entries) = tiers.sample(place.entry as usize - 1) {
-                hand_over(&mut bytecode.ops, &entries, tiers.regions.len() - 1);
-            }
-            if tiers.whole.is_some() {
-                return Ok(());
-            }
-            fuel = tiers.schedule.fuel();
-        }
-        let Machine { io, stack, tape, .. } = &mut machine;
-        match bytecode.run(&mut place, &mut fuel, io, stack, tape)? {
-            Stop::Ended => return Ok(()),
-            Stop::Unit(index) => {
-                CALLS.set(CALLS.get() + 1);
-                tiers.regions[index].call(&mut machine, &mut place)?
-            }
-            Stop::OutOfFuel => {}
-        }
     }
 }
 

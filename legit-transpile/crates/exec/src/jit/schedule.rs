@@ -15,18 +15,21 @@ use std::thread;
 
 pub(super) struct Schedule {
     subject: Arc<Subject>,
+    tiering: Tiering,
     samples: usize,
     state: State,
+    /// The tape lies between guard pages.
+    pub is_guarded: bool,
 }
 
 enum State {
     Cold,
     Background(Sender<Sample>, Receiver<Compiled>),
-    /// Memory is limited, and waiting for the compiler is worth it only after this many samples.
+    /// Waiting for the compiler is worth it only after this many samples.
     Warming(usize),
-    /// The run waits, so that it cannot take the memory that the compiler has counted on.
+    /// The run waits, so that it cannot take the one core, or the memory that the compiler has
+    /// counted on.
     Foreground(Box<TierCompiler>),
-    Forced(u64, Box<TierCompiler>),
     /// Nothing more will be compiled.
     Over,
 }
@@ -41,33 +44,34 @@ impl Schedule {
                     Arc::clone(&subject),
                     region_size,
                     usize::MAX,
-                    tiering.is_checked(),
+                    tiering.is_verified(),
                 );
-                State::Forced(seed, Box::new(compiler))
+                State::Foreground(Box::new(compiler))
             }
+            Tiering::Baseline(_) => State::Over,
         };
-        Self { subject, samples: 0, state }
+        Self { subject, tiering, samples: 0, state, is_guarded: false }
     }
 
     /// The jumps until the next sample.
     pub fn fuel(&self) -> u64 {
-        match self.state {
-            State::Forced(seed, _) => random(seed, self.samples + 2) % (2 << (random(seed, 1) % 6)),
-            _ => JUMPS_PER_SAMPLE,
-        }
+        let (Tiering::Forced(seed) | Tiering::Baseline(seed)) = self.tiering else {
+            return JUMPS_PER_SAMPLE;
+        };
+        random(seed, self.samples + 2) % (2 << (random(seed, 1) % 6))
     }
 
     /// Notes that the interpreter is at the operation `index`, and has taken `installed` regions
     /// into use. Gives what has been compiled since, one piece at a time.
     pub fn sample(&mut self, index: usize, installed: usize) -> Option<Compiled> {
-        let sample = Sample { index, installed };
+        let sample = Sample { index, installed, is_guarded: self.is_guarded };
         self.samples += 1;
         match &mut self.state {
             State::Cold if self.samples < SAMPLES_BEFORE_COMPILING => None,
-            State::Cold if is_memory_limited() => {
+            State::Cold if is_memory_limited() || has_one_core() => {
                 let whole = self.subject.in_regions().is_none().then(|| self.subject.size());
                 let size = whole.map_or(0, |CodeSize { ops, params }| ops + params);
-                self.state = State::Warming(size / OPS_PER_SAMPLE_IF_WAITING);
+                self.state = State::Warming(size / OPS_PER_SAMPLE);
                 None
             }
             State::Warming(samples) if self.samples < *samples => None,
@@ -87,7 +91,7 @@ impl Schedule {
                     piece => piece.ok(),
                 }
             }
-            State::Foreground(compiler) | State::Forced(_, compiler) => {
+            State::Foreground(compiler) => {
                 compiler.note(sample);
                 let piece = compiler.compile_hottest();
                 if let Some(Compiled::Whole(_) | Compiled::Nothing) = piece {
@@ -98,6 +102,10 @@ impl Schedule {
             State::Over => Some(Compiled::Nothing),
         }
     }
+}
+
+fn has_one_core() -> bool {
+    thread::available_parallelism().is_ok_and(|cores| cores.get() == 1)
 }
 
 fn random(seed: u64, draw: usize) -> u64 {

@@ -1,11 +1,11 @@
 //! What the running thread and the compiling one both know of the program.
 
-use super::room::CodeSize;
+use super::room::{CodeSize, is_memory_limited};
 use legit_core::program::partition::Sizes;
 use legit_core::program::stack_code::StackCode;
 use legit_core::program::{Code, Program};
 use legit_ir::Module;
-use legit_ir::bytecode::Condensed;
+use legit_ir::bytecode::{Condensed, has_short_steps};
 use legit_opt::{Target, lower_preloading, stays_whole};
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -17,12 +17,23 @@ pub enum Tiering {
     /// For tests: after a few jumps, as this seed decides, the run waits for code to be compiled.
     /// An even seed has all of the commits compiled, and an odd one their regions.
     Forced(u64),
+    /// For tests: nothing is optimized, and the baseline's code is interrupted as this seed decides.
+    Baseline(u64),
 }
 
 impl Tiering {
     /// Whether the runtime verifies every access. Some tests leave that out, as a real run does.
-    pub(super) fn is_checked(self) -> bool {
+    pub(super) fn is_verified(self) -> bool {
         matches!(self, Self::Forced(seed) if seed % 8 < 6)
+    }
+
+    /// Some tests keep the checked tape, as a run does under a limit on memory.
+    pub(super) fn allows_guards(self) -> bool {
+        match self {
+            Self::ByProfile => !is_memory_limited(),
+            Self::Forced(seed) => seed % 3 != 0,
+            Self::Baseline(_) => true,
+        }
     }
 }
 
@@ -58,6 +69,7 @@ impl Subject {
         let is_better_whole = match tiering {
             Tiering::ByProfile => bytecode.is_stack_code(),
             Tiering::Forced(seed) => seed % 2 == 0,
+            Tiering::Baseline(_) => false,
         };
         let target = Target::Jit { allocates_arrays: true };
         let is_compiled_whole = is_better_whole && stays_whole(&program, Sizes::default(), target);
@@ -78,6 +90,13 @@ impl Subject {
             Self::Commits { bytecode, is_compiled_whole: false, .. } => Some(bytecode),
             _ => None,
         }
+    }
+
+    /// Whether it is like Brainfuck. Longer steps would waste memory that the checked tape saves.
+    pub fn suits_guards(&self) -> bool {
+        let is_dense =
+            |code: &Condensed| code.cell_mask != -1 && code.ops.iter().all(has_short_steps);
+        self.program().tables().cells.is_empty() && self.in_regions().is_some_and(is_dense)
     }
 
     pub fn size(&self) -> CodeSize {

@@ -4,7 +4,8 @@
 
 use super::kernels;
 use super::translator::{
-    Setting, StopCause, Translation, Translator, register, request_signature, type_for,
+    FinishedScan, Setting, StopCause, Translation, Translator, register, request_signature,
+    type_for,
 };
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
@@ -15,7 +16,6 @@ use legit_core::program::stack_code::FRAME_CELLS;
 use legit_ir::{self as ir, Arithmetic, BlockId, Cfg, FunctionId, Inst, Op, Operand, Widths};
 use legit_opt::analysis::bits::Bits;
 use legit_opt::analysis::loops::Loops;
-use legit_opt::analysis::margins::{self, BoundsCheck};
 use legit_rt::native::Request;
 use rustc_hash::FxHashMap;
 
@@ -39,8 +39,10 @@ pub(super) fn translate(
             builder.set_cold_block(declared);
         }
         for &param in &block.params {
-            values[param] =
-                Some(builder.append_block_param(declared, type_for(bits.of(param.into()))));
+            // Bytes stay narrow only among cells. Elsewhere each use would have to extend them.
+            let kind = type_for(bits.of(param.into()));
+            let kind = if kind.bits() >= 32.min(cell_width.bits()) { kind } else { I64 };
+            values[param] = Some(builder.append_block_param(declared, kind));
         }
         declared
     };
@@ -51,11 +53,17 @@ pub(super) fn translate(
     let (exit, request_signature) =
         (builder.create_block(), builder.import_signature(request_signature()));
     let status = builder.append_block_param(exit, I64);
-    let (windows, distances, quotients, results) = Default::default();
+    let (windows, scans, quotients, results) = Default::default();
     // A region runs too briefly to pay for fetching them.
-    let held = [register!(read), register!(written), register!(depth), register!(cells)];
-    let held = held.into_iter().filter(|_| !function.is_unit());
-    let held = held.map(|register| (register, builder.declare_var(I64))).collect();
+    let has = |is_wanted: fn(&Op) -> bool| function.insts().any(|inst| is_wanted(&inst.op));
+    let held = [
+        (register!(read), has(|op| *op == Op::Get)),
+        (register!(written), has(|op| matches!(op, Op::Put(_) | Op::Print(_)))),
+        (register!(depth), has(|op| matches!(op, Op::Push(_) | Op::Pop))),
+        (register!(cells), has(|op| op.place().is_some())),
+    ];
+    let held = held.into_iter().filter(|&(_, is_used)| is_used && !function.is_unit());
+    let held = held.map(|(register, _)| (register, builder.declare_var(I64))).collect();
     let array_base = builder.declare_var(I64);
     let mut translator = Translator {
         builder,
@@ -69,9 +77,8 @@ pub(super) fn translate(
         results,
         values,
         windows,
-        distances,
+        scans,
         quotients,
-        check: BoundsCheck::Exact,
         blocks,
         registers,
         held,
@@ -79,9 +86,6 @@ pub(super) fn translate(
         exit,
         translation,
     };
-    // Narrow cells mean that the head moves by constants, so it is seldom among far cells, where a
-    // margin is slow to make.
-    let checks = (function.is_unit() && cell_width.is_narrow()).then(|| margins::checks(function));
     let (loops, mut has_checked_stack) = (Loops::new(function, &cfg), function.block_table(false));
     for (id, block) in function.blocks.entries() {
         translator.builder.switch_to_block(translator.blocks[id]);
@@ -91,11 +95,7 @@ pub(super) fn translate(
             translator.refresh();
             translator.find_arrays();
         }
-        for (index, inst) in block.insts.iter().enumerate() {
-            let check = checks.as_ref().and_then(|checks| checks[id][index]);
-            translator.check = check.unwrap_or(BoundsCheck::Exact);
-            translator.inst(inst);
-        }
+        block.insts.iter().for_each(|inst| translator.inst(inst));
         has_checked_stack[id] = translator.has_checked_stack;
         let leaves =
             |target| loops.innermost[id].is_some_and(|header| !loops.contains(header, target));
@@ -118,8 +118,9 @@ impl Translator<'_, '_> {
             (Some(steps), &Op::Scan { start, stride, target })
                 if self.is_short_stride(stride, target) =>
             {
-                let distance = self.scan_distance(start, stride, target);
-                self.distances.insert(steps, (stride, distance));
+                let (end, first) = (self.scan_end(start, stride, target), self.wide(start));
+                let distance = self.builder.ins().isub(end, first);
+                self.scans.insert(steps, FinishedScan { start, stride, end });
                 self.values[steps] = Some(self.exact_quotient(distance, stride));
             }
             (Some(result), op) => self.values[result] = Some(self.result(op)),
@@ -146,10 +147,6 @@ impl Translator<'_, '_> {
                 self.load_element(&self.setting.layout.arrays[array], index)
             }
             Op::Scan { start, stride, target } => {
-                // Later checks count on this one.
-                if let BoundsCheck::Base { .. } = self.check {
-                    self.window(start, 1);
-                }
                 self.delegate(Request::Seek { stride, target }, start);
                 self.get(register!(answer))
             }

@@ -10,7 +10,6 @@ use cranelift_frontend::{FunctionBuilder, Variable};
 use legit_core::index::IndexVec;
 use legit_core::program::Program;
 use legit_ir::{self as ir, BlockId, FunctionId, Operand, Width, Widths};
-use legit_opt::analysis::margins::BoundsCheck;
 use legit_rt::Error;
 use legit_rt::native::Request;
 use rustc_hash::FxHashMap;
@@ -56,7 +55,16 @@ pub(super) struct Setting<'a> {
     /// The address of the function through which every request goes.
     pub trampoline: usize,
     /// The runtime is to verify each access to the tape or to an array.
-    pub is_checked: bool,
+    pub is_verified: bool,
+    /// The tape lies between guard pages, and a cell's position is its address over its size.
+    pub is_unchecked: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct FinishedScan {
+    pub start: Operand,
+    pub stride: i64,
+    pub end: Value,
 }
 
 pub(super) struct Translator<'a, 'f> {
@@ -74,12 +82,10 @@ pub(super) struct Translator<'a, 'f> {
     pub values: IndexVec<ir::Value, Option<Value>>,
     /// The address of each window's first cell, as a value and a displacement.
     pub windows: FxHashMap<ir::Value, (Value, i32)>,
-    /// The stride of each scan and the cells that it has passed. That is what most users want.
-    pub distances: FxHashMap<ir::Value, (i64, Value)>,
+    /// By their results. Most users want to know where a scan has ended, and not its steps.
+    pub scans: FxHashMap<ir::Value, FinishedScan>,
     /// The quotients of the current block, by whether they are signed and by their operands.
     pub quotients: FxHashMap<(bool, [Operand; 2]), Value>,
-    /// What the current instruction has to check before it uses the tape.
-    pub check: BoundsCheck,
     /// On every way here, the code has made sure that the machine's stack has room for a call.
     pub has_checked_stack: bool,
     pub blocks: IndexVec<BlockId, Block>,

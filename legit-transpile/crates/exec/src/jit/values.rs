@@ -11,6 +11,7 @@ use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{InstBuilder, InstructionData, Type, Value};
 use legit_core::modular::inverse;
+use legit_ir::linear::Linear;
 use legit_ir::{Builtin, Operand};
 use std::cmp::Ordering;
 
@@ -109,14 +110,24 @@ impl Translator<'_, '_> {
         [a, b].map(|operand| self.low_bits(operand, kind))
     }
 
-    /// A factor and a value with the same product as `factor` and the base of `term`.
-    fn product(&self, factor: i64, term: Operand) -> Option<(i64, Value)> {
-        match self.distances.get(&term.base?) {
-            Some(&(stride, distance)) if factor.checked_rem(stride) == Some(0) => {
-                Some((factor / stride, distance))
+    /// The factors and values of a sum, and its constant. The steps of a scan times its stride are
+    /// its end less its start, and that start mostly cancels.
+    fn summands(&self, terms: &[(i64, Operand)]) -> (Vec<(i64, Value)>, i64) {
+        let (mut sum, mut summands) = (Linear::sum(terms, |_| None), Vec::new());
+        while let Some((value, factor)) = sum.terms.pop() {
+            match self.scans.get(&value) {
+                Some(scan) if factor.checked_rem(scan.stride) == Some(0) => {
+                    let times = factor / scan.stride;
+                    summands.push((times, scan.end));
+                    sum.add(times.wrapping_neg(), &Linear::sum(&[(1, scan.start)], |_| None));
+                }
+                _ => summands.extend(self.base(value.into()).map(|value| (factor, value))),
             }
-            _ => Some((factor, self.base(term)?)),
         }
+        // Those that are added come first, so that nothing need be negated.
+        summands.reverse();
+        summands.sort_by_key(|&(factor, _)| factor < 0);
+        (summands, sum.constant)
     }
 
     /// Of a `multiple` of `divisor`, which takes no division.
@@ -127,17 +138,15 @@ impl Translator<'_, '_> {
     }
 
     pub fn sum(&mut self, terms: &[(i64, Operand)], mask: i64) -> Value {
-        let kind = type_for(mask);
+        // A narrow type pays only where it does the masking, or else for the larger constants.
+        let kind = Some(type_for(mask)).filter(|&kind| kind == I32 || mask == mask_of(kind));
+        let kind = kind.unwrap_or(I64);
         // Narrow products tie up a particular register on x86.
         let multiplies =
             terms.iter().any(|&(factor, term)| term.base.is_some() && factor.unsigned_abs() != 1);
         let working = if multiplies && kind != I64 { I32 } else { kind };
-        let (mut total, mut constant) = (None, 0_i64);
-        let (added, subtracted) =
-            (terms.iter().filter(|term| term.0 >= 0), terms.iter().filter(|term| term.0 < 0));
-        for &(factor, term) in added.chain(subtracted) {
-            constant = constant.wrapping_add(factor.wrapping_mul(term.offset));
-            let Some((factor, base)) = self.product(factor, term) else { continue };
+        let (mut total, (summands, constant)) = (None, self.summands(terms));
+        for (factor, base) in summands {
             let base = self.convert(base, working);
             let product = self.times(base, if factor < 0 { factor.wrapping_neg() } else { factor });
             total = Some(match (total, factor < 0) {
