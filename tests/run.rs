@@ -178,3 +178,15 @@ fn it_compiles_on_one_core() {
         ulimit -t 100; echo + | taskset -c $core legit-transpile run count.legit";
     assert_eq!(scratch.shell(script), "3");
 }
+
+/// It goes further than a tape between guard pages reaches, and writes few cells.
+#[test]
+fn a_head_with_long_strides_goes_as_far_as_it_likes() {
+    let scratch = Scratch::new();
+    let [on, back] = [">", "<"].map(|way| way.repeat(300_000));
+    scratch.write("stride.b", format!(",[{on},]{back}[.{back}]"));
+    let (input, expected) = ("ab".repeat(20_000), "ba".repeat(20_000));
+    for runner in scratch.back_ends("stride.b", &["--cell-bits=32"]) {
+        assert!(runner.output(&*input) == expected.as_bytes(), "{runner:?}");
+    }
+}

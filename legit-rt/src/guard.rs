@@ -42,7 +42,7 @@ thread_local! {
 
 impl<C: Cell> Tape<C> {
     /// A tape whose view is a stretch between guard pages, about as large as the machine's memory.
-    /// A checked access outside it is an error. `None` if the system has no such room.
+    /// A checked access outside it goes to a far page. `None` if the system has no such room.
     ///
     /// A cell's position is its address over its size. This also gives that of the middle cell.
     pub(super) fn guarded() -> Option<(Self, i64)> {

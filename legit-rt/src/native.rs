@@ -70,6 +70,8 @@ pub enum Request {
     Seek {
         stride: i64,
         target: i64,
+        /// The code will use the cell that is found with no check, so that must lie between the guards.
+        is_unchecked: bool,
     },
     Push,
     PushText(Vec<u8>),
@@ -127,11 +129,15 @@ impl<'s, 'a, C: Cell, S: Cell + Default> Machine<'s, 'a, C, S> {
         Some(middle)
     }
 
-    /// Comes before any code that counts on the guards. It fails unless `head` is between them.
+    /// Prepares for code that counts on the guards, and tells whether `head` is well between them.
     #[inline]
-    pub fn enter_unchecked(&mut self, head: i64) -> Result<(), Error> {
+    pub fn may_run_unchecked(&mut self, head: i64) -> Result<bool, Error> {
+        // Code that takes short steps between its long ones should not meet a guard by chance.
+        const MARGIN: usize = 1 << 16;
         self.registers.written = self.io.written;
-        self.tape.get(head).map(drop)
+        let is_inside = self.tape.store.dense.holds(head.wrapping_sub(MARGIN as i64), 2 * MARGIN);
+        // This brings the view back from any far page, whose copy may overlap the stretch.
+        self.tape.get(head).map(|_| is_inside)
     }
 
     /// Tells the code how far down the machine's own stack may go.
@@ -200,8 +206,8 @@ impl<'s, 'a, C: Cell, S: Cell + Default> Machine<'s, 'a, C, S> {
         // SAFETY: `call` has lent out the machine.
         let machine = unsafe { &mut *machine };
         // A scan is frequent, and changes nothing that the registers describe.
-        let result = if let Request::Seek { stride, target } = *request {
-            machine.seek(argument, stride, target)
+        let result = if let Request::Seek { stride, target, is_unchecked } = *request {
+            machine.seek(argument, stride, target, is_unchecked)
         } else {
             // SAFETY: the caller of `call` vouches for the stack.
             unsafe { machine.adopt_registers() };
@@ -217,13 +223,25 @@ impl<'s, 'a, C: Cell, S: Cell + Default> Machine<'s, 'a, C, S> {
 
     /// The commonest strides get code of their own, as each does in generated Rust.
     #[inline]
-    fn seek(&mut self, position: i64, stride: i64, target: i64) -> Result<i64, Error> {
-        match stride {
+    fn seek(
+        &mut self,
+        position: i64,
+        stride: i64,
+        target: i64,
+        is_unchecked: bool,
+    ) -> Result<i64, Error> {
+        let steps = match stride {
             1 => self.tape.seek_far(position, || 1, target),
             -1 => self.tape.seek_far(position, || -1, target),
             2 => self.tape.seek_far(position, || 2, target),
             -2 => self.tape.seek_far(position, || -2, target),
             _ => self.tape.seek_far(position, move || stride, target),
+        }?;
+        let end = position.wrapping_add(steps.wrapping_mul(stride));
+        if is_unchecked && !self.tape.store.dense.holds(end, 1) {
+            Err(Error::OutOfMemory)
+        } else {
+            Ok(steps)
         }
     }
 
@@ -234,7 +252,7 @@ impl<'s, 'a, C: Cell, S: Cell + Default> Machine<'s, 'a, C, S> {
             Request::Cover { is_dense } => {
                 return self.tape.cover(argument, self.registers.answer, is_dense);
             }
-            Request::Seek { stride, target } => return self.seek(argument, stride, target),
+            Request::Seek { .. } => unreachable!("`serve` answers it"),
             Request::Push => self.stack.push(argument)?,
             Request::PushText(ref text) => self.stack.push_text(text)?,
             Request::PushInput => self.io.push_input(&mut self.stack)?,

@@ -47,7 +47,7 @@ impl<C> View<C> {
 pub(super) struct Store<C> {
     /// The stretch that was used last.
     pub(super) dense: Stretch<C>,
-    /// That stretch is all there is, and never moves.
+    /// That stretch never moves or grows, and there is no other.
     pub(super) is_fixed: bool,
     /// No two stretches overlap, and each overrides the far pages that it covers.
     pub(super) others: Vec<Stretch<C>>,
@@ -165,7 +165,7 @@ impl<C: Cell> Store<C> {
     /// Makes `dense` the stretch that is best for `position`.
     fn miss(&mut self, position: i64) -> Result<(), Error> {
         if self.is_fixed {
-            return Err(Error::OutOfMemory);
+            return Ok(());
         }
         self.misses += 1;
         let is_sample = self.misses.is_multiple_of(MISSES_PER_SAMPLE);

@@ -129,7 +129,8 @@ fn on_brainfuck_that_travels() {
         let rng = &mut fastrand::Rng::with_seed(seed);
         let stride = [1, 3, 4, 9, 100, 255, 257, 4096, 4097, 140_000][seed as usize % 10];
         let (on, back) = if rng.bool() { (">", "<") } else { ("<", ">") };
-        let (near, far) = (rng.usize(1..140), rng.usize(1..140));
+        // Some look so far aside that only checked code may do it.
+        let (near, far) = (rng.usize(1..140), rng.usize(1..[140, 140, 9000][seed as usize % 3]));
         let aside = format!("{}.{}.{}", back.repeat(near), on.repeat(near + far), back.repeat(far));
         let (on, back) = (on.repeat(stride), back.repeat(stride));
         let text = format!(
@@ -143,6 +144,7 @@ fn on_brainfuck_that_travels() {
         Sample::of(format!("traveller {seed}"), program, runs.into())
     };
     assert_agrees(seeds(20).map(sample));
+    seeds(20).for_each(|seed| _ = check_baseline(&sample(seed)));
 }
 
 #[test]

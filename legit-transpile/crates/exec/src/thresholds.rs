@@ -8,8 +8,8 @@ pub mod jit {
     /// Code is compiled once it has a sample for so many operations. By then interpreting it
     /// has taken a few percent of the time that compiling it will.
     pub const OPS_PER_SAMPLE: usize = 32;
-    /// Where the run waits for the compiler, a region first runs for a good part of that time.
-    pub const OPS_PER_SAMPLE_IF_WAITING: usize = 4;
+    /// Where the run waits for the compiler, a region first runs about as long as that takes.
+    pub const OPS_PER_SAMPLE_IF_WAITING: usize = 1;
     /// The baseline compiler takes as long for this many operations as the interpreter for a sample.
     pub const OPS_PER_BASELINE_SAMPLE: usize = 2000;
     /// Its code makes about this many jumps for each of the interpreter's.

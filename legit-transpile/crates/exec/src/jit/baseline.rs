@@ -17,7 +17,8 @@
 //! move is short, and each ends in an access. Cranelift's assembler is made for its register allocator,
 //! so the dozen instructions are encoded here.
 
-use legit_ir::bytecode::{Op, Opcode, has_short_steps};
+use legit_ir::bytecode::{Op, Opcode};
+use legit_rt::guard::MAX_STEP;
 use memmap2::{Mmap, MmapMut};
 
 /// The most bytes that one operation takes.
@@ -94,6 +95,14 @@ impl Baseline {
         *head = address >> self.cell_size.trailing_zeros();
         index
     }
+}
+
+/// Whether `op` moves the head, and reaches cells, only as far as the guards allow.
+fn has_short_steps(op: &Op) -> bool {
+    use Opcode::*;
+    let is_distance = matches!(op.code, Move | Scan | AddProduct | Transfer);
+    u64::from(op.at.unsigned_abs()) <= MAX_STEP
+        && (!is_distance || op.value.unsigned_abs() <= MAX_STEP)
 }
 
 fn returning(index: usize) -> [u8; RETURN_LENGTH] {

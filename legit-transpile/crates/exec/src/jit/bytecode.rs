@@ -11,6 +11,7 @@ use legit_ir::bytecode::{Condensed, Opcode, hand_over, machine};
 use legit_rt::bytecode::{Place, Stop};
 use legit_rt::native::{Machine, TapeCell};
 use legit_rt::{Error, Streams};
+use std::cell::LazyCell;
 
 /// Returns early if all of the program has been compiled.
 #[allow(unsafe_code)]
@@ -27,7 +28,7 @@ pub(super) fn run_bytecode<C: TapeCell>(
     let mut until_baseline = guarded_head.map(|_| code.ops.len() / OPS_PER_BASELINE_SAMPLE);
     let (mut baseline, mut regions) = (None::<Baseline>, Vec::<Native>::new());
 
-    let mut bytecode = code.runnable();
+    let (mut bytecode, without_regions) = (code.runnable(), LazyCell::new(|| code.runnable()));
     let mut place = Place { entry: 1, head: guarded_head.unwrap_or(0) };
     let mut fuel = tiers.schedule.fuel();
     loop {
@@ -50,8 +51,13 @@ pub(super) fn run_bytecode<C: TapeCell>(
             fuel = tiers.schedule.fuel() * if baseline.is_some() { BASELINE_SPEED } else { 1 };
         }
         let Some(mut index) = (place.entry as usize).checked_sub(1) else { return Ok(()) };
-        if guarded_head.is_some() {
-            machine.enter_unchecked(place.head)?;
+        if guarded_head.is_some() && !machine.may_run_unchecked(place.head)? {
+            // Long steps have taken the head past the guards, where only the interpreter can follow.
+            let Machine { io, stack, tape, .. } = &mut machine;
+            if without_regions.run(&mut place, &mut fuel, io, stack, tape)? == Stop::Ended {
+                return Ok(());
+            }
+            continue;
         }
         if let Some(baseline) = &baseline
             && bytecode.ops[index].code != Opcode::Leave

@@ -198,7 +198,8 @@ impl Translator<'_, '_> {
         self.builder.ins().brif(goes_on, header, &[position.into()], far, &[position.into()]);
 
         self.builder.switch_to_block(far);
-        self.request_with(Request::Seek { stride, target }, reached);
+        let is_unchecked = self.setting.is_unchecked;
+        self.request_with(Request::Seek { stride, target, is_unchecked }, reached);
         let steps = self.get(register!(answer));
         let rest = self.times(steps, stride);
         let position = self.builder.ins().iadd(reached, rest);

@@ -5,7 +5,7 @@ use legit_core::program::partition::Sizes;
 use legit_core::program::stack_code::StackCode;
 use legit_core::program::{Code, Program};
 use legit_ir::Module;
-use legit_ir::bytecode::{Condensed, has_short_steps};
+use legit_ir::bytecode::{Condensed, Op, Opcode};
 use legit_opt::{Target, lower_preloading, stays_whole};
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -92,10 +92,10 @@ impl Subject {
         }
     }
 
-    /// Whether it is like Brainfuck. Longer steps would waste memory that the checked tape saves.
+    /// Whether it is like Brainfuck. A head that jumps about would waste a page for each cell.
     pub fn suits_guards(&self) -> bool {
-        let is_dense =
-            |code: &Condensed| code.cell_mask != -1 && code.ops.iter().all(has_short_steps);
+        let jumps = |op: &Op| matches!(op.code, Opcode::Left | Opcode::Right);
+        let is_dense = |code: &Condensed| code.cell_mask != -1 && !code.ops.iter().any(jumps);
         self.program().tables().cells.is_empty() && self.in_regions().is_some_and(is_dense)
     }
 

@@ -147,7 +147,8 @@ impl Translator<'_, '_> {
                 self.load_element(&self.setting.layout.arrays[array], index)
             }
             Op::Scan { start, stride, target } => {
-                self.delegate(Request::Seek { stride, target }, start);
+                let is_unchecked = self.setting.is_unchecked;
+                self.delegate(Request::Seek { stride, target, is_unchecked }, start);
                 self.get(register!(answer))
             }
             Op::ReadNumber => {

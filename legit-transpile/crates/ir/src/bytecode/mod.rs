@@ -16,7 +16,6 @@ pub use split::{Plan, Split};
 use legit_core::program::CommitId;
 use legit_core::program::preloaded::Tables;
 use legit_rt::bytecode::Bytecode;
-use legit_rt::guard::MAX_STEP;
 use legit_rt::native::{Machine, TapeCell};
 use legit_rt::{Error, Streams};
 
@@ -74,15 +73,6 @@ pub fn machine<'s, 'a, C: TapeCell, S: TapeCell>(
 /// Makes `ops` hand over to the unit `number` at its `entries`.
 pub fn hand_over(ops: &mut [Op], entries: &[usize], number: usize) {
     entries.iter().for_each(|&entry| ops[entry] = op(Opcode::Leave, 0, number as i64));
-}
-
-/// Whether `op` moves the head, and reaches cells, only within a step that guard pages allow.
-pub fn has_short_steps(op: &Op) -> bool {
-    use Opcode::*;
-    let distance =
-        if matches!(op.code, Move | Scan | AddProduct | Transfer) { op.value } else { 0 };
-    !matches!(op.code, Left | Right)
-        && distance.unsigned_abs().max(op.at.unsigned_abs().into()) <= MAX_STEP
 }
 
 fn uses_stack(op: &Op) -> bool {
