@@ -8,7 +8,7 @@
 #include <sys/mman.h>
 
 // The bytes at each end. They outreach a step over the widest cells, and any size of page.
-#define LEGIT_GUARD ((size_t)1 << 20)
+#define LEGIT_GUARD ((size_t)1 << 17)
 #define LEGIT_LARGEST_TAPE ((size_t)1 << 35)
 
 static legit_store *volatile legit_guarded_store;

@@ -22,7 +22,7 @@ pub const MAX_STEP: u64 = 1 << 12;
 pub const IS_SUPPORTED: bool = system::IS_SUPPORTED;
 
 /// The bytes at each end. They outreach a step over the widest cells, and any size of page.
-const GUARD: usize = 1 << 20;
+const GUARD: usize = 1 << 17;
 const LARGEST: u64 = 1 << 35;
 
 /// What the handler of a fault must know.
