@@ -79,7 +79,7 @@ fn a_program_is_read_from_bytes_with_its_includes_from_a_callback() {
         _ => Err(std::io::ErrorKind::NotFound.into()),
     };
     let read = |text: &str, name: &str| {
-        legit_front::Source::read_bytes(
+        legit_source::Source::read_bytes(
             text.as_bytes(),
             name.as_ref(),
             other_file,

@@ -31,7 +31,7 @@ pub use legit_opt::Passes;
 
 use legit_core::interpret::interpret;
 use legit_core::progress::Progress;
-use legit_front::Source;
+use legit_source::Source;
 use legit_tools::export;
 use std::io::{self, BufRead, Write};
 use std::path::Path;
@@ -130,5 +130,5 @@ pub fn c_header() -> String {
 /// legit_transpile::track("programs/rot13");
 /// ```
 pub fn track(path: impl AsRef<Path>) {
-    legit_front::watch::track(path.as_ref());
+    legit_source::watch::track(path.as_ref());
 }

@@ -3,7 +3,7 @@
 use crate::progress::showing;
 use crate::{Failure, report};
 use clap::Args;
-use legit_front::Source;
+use legit_source::Source;
 use legit_tools::export::caveat;
 use legit_transpile::{CellBits, Diagnostics, Dialect, Eof, Form, Overflow, Passes, ReadOptions};
 use std::path::{Path, PathBuf};

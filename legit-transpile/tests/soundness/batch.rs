@@ -4,7 +4,7 @@ use super::passes::in_small_units;
 use super::{Ending, Sample};
 use crate::with;
 use legit_back::{EmitOptions, Lang, Runtime, print, transpile};
-use legit_core::program::Code;
+use legit_ir::Code;
 use legit_opt::Passes;
 use legit_transpile::c_header;
 use std::collections::{BTreeMap, BTreeSet};

@@ -221,8 +221,12 @@ fn any_text_is_read_or_refused_with_a_message() {
             it.lints = true;
         });
         let other_file = |path: &std::path::Path| std::fs::read(path);
-        match legit_front::Source::read_bytes(&bytes, "\u{1b}.legit".as_ref(), other_file, &options)
-        {
+        match legit_source::Source::read_bytes(
+            &bytes,
+            "\u{1b}.legit".as_ref(),
+            other_file,
+            &options,
+        ) {
             Err(errors) => {
                 assert!(errors.to_string().contains("error: "));
                 assert_harmless(&errors.to_string());

@@ -6,8 +6,8 @@ use super::{
     parse, preloaded, random_ir, seeds, shapes, structured, workouts,
 };
 use legit_core::Overflow;
-use legit_core::program::Code;
 use legit_exec::jit::{self, BASELINES, CALLS, Tiering};
+use legit_ir::Code;
 use legit_opt::{Optimized, Passes};
 use std::ops::RangeFrom;
 

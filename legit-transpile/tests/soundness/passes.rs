@@ -7,8 +7,9 @@ use super::{
 };
 use crate::{Toolchain, with};
 use legit_core::Overflow;
+use legit_core::program::Program;
 use legit_core::program::partition::Sizes;
-use legit_core::program::{Code, Program};
+use legit_ir::Code;
 use legit_ir::lower::lower_commits as lower;
 use legit_ir::{Cfg, Function, Module, parse_module, verify_module};
 use legit_opt::{ALL, Event, Optimized, Passes, Target, optimize};

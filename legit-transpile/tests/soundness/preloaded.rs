@@ -10,11 +10,11 @@ use crate::{Toolchain, with};
 use fastrand::Rng;
 use legit_core::interpret::preload::{Limits, preload};
 use legit_core::program::Program;
-use legit_core::program::stack_code::StackCode;
+use legit_core::program::partition::Sizes;
 use legit_front::ReadOptions;
-use legit_ir::Cfg;
 use legit_ir::lower::lower_commits;
-use legit_opt::Passes;
+use legit_ir::{Cfg, Function, TextProgram};
+use legit_opt::{Optimized, Passes, preload_text};
 use std::sync::Arc;
 
 fn is_irreducible(program: &Program) -> bool {
@@ -33,7 +33,8 @@ pub(super) fn sample(seed: u64) -> Option<Sample> {
     after(Sample { name: format!("{} after {file:?}", plain.name), ..plain }, file, spelled)
 }
 
-/// A text with procedures, paused somewhere in its first input. Some have filled an array by then.
+/// A text with procedures, paused somewhere in its first input. Some have filled an array by then,
+/// and some are deep in a recursion.
 pub(super) fn with_procedures(seed: u64) -> Option<Sample> {
     let plain = if seed.is_multiple_of(3) { modules::sample(seed) } else { calls::sample(seed) };
     let (mut file, rng) = (plain.runs[0].0.clone(), &mut Rng::with_seed(!seed));
@@ -46,14 +47,31 @@ pub(super) fn with_procedures(seed: u64) -> Option<Sample> {
             fill {text} filled(get 0 max 89 min) print-number"
         );
     }
+    if seed % 5 == 1 {
+        let (depth, tape) = (rng.usize(20..60), ["", "n store(2) load(2) put"][rng.usize(..2)]);
+        text = format!(
+            "proc down(n) n if {tape} n 3 mod up(n 1 sub) add n add else read-number end end
+            proc up(n) down(n) dup put end
+            down({depth}) print-number {text}"
+        );
+        file = [&b""[..], b" ", b"-", b" 12"][rng.usize(..4)].into();
+    }
     let inputs = plain.runs.into_iter().map(|run| run.0).collect();
-    let name = format!("{} after {file:?}", plain.name);
-    after(Sample::new(name, text, plain.program.overflow, inputs, MAX_STEPS), file, 64)
+    let (name, spelled) = (format!("{} after {file:?}", plain.name), [0, 64, 64][rng.usize(..3)]);
+    after(Sample::new(name, text, plain.program.overflow, inputs, MAX_STEPS), file, spelled)
 }
 
 #[test]
 fn procedures_stay_functions() {
-    let (mut within_calls, mut with_tables, seeds) = (0, 0, seeds(300));
+    type Kind = (&'static str, fn(&Optimized<'_>) -> bool);
+    let kinds: [Kind; 5] = [
+        ("calls in progress", |it| it.module.to_string().contains("-resumed")),
+        ("a table", |it| it.module.functions.len() > 1 && !it.program.tables().cells.is_empty()),
+        ("frames", |it| it.module.globals.iter().any(|global| global.name == "frame_cells")),
+        ("units", |it| it.module.functions.iter().any(Function::is_unit)),
+        ("ended", |it| it.module.globals.is_empty() && it.module.functions.len() == 1),
+    ];
+    let (mut counts, seeds) = ([0; 5], seeds(300));
     for sample in seeds.clone().filter_map(with_procedures) {
         let optimized =
             compile_observed(sample.stack_code().unwrap(), &Passes::default(), &mut |_| {});
@@ -61,23 +79,32 @@ fn procedures_stay_functions() {
         modules::assert_agrees(&sample, &Passes::none());
         calls::check_other_targets(&sample);
         super::portable::check(&sample);
-        let has_names = optimized.module.functions.iter().any(|it| it.signature().is_some());
-        within_calls += usize::from(optimized.module.to_string().contains("-resumed"));
-        with_tables += usize::from(has_names && !optimized.program.tables().cells.is_empty());
+        counts
+            .iter_mut()
+            .zip(kinds)
+            .for_each(|(count, kind)| *count += usize::from(kind.1(&optimized)));
     }
-    let least = seeds.count() / 20;
-    assert!(within_calls.min(with_tables) > least, "weak samples: {within_calls}, {with_tables}");
+    for ((kind, _), count) in kinds.into_iter().zip(counts) {
+        assert!(count > seeds.clone().count() / 30, "weak samples: {count} have {kind}");
+    }
 }
 
 /// `plain` with `file` preloaded. Tables of up to `spelled` values become instructions.
 pub(super) fn after(plain: Sample, file: Vec<u8>, spelled: usize) -> Option<Sample> {
-    let Ok(program) =
-        preload((*plain.program).clone(), &file, Limits { steps: MAX_STEPS, spelled })
-    else {
+    let limits = Limits { steps: MAX_STEPS, spelled, ..Limits::default() };
+    let Ok(program) = preload((*plain.program).clone(), &file, limits) else {
         assert_eq!(interpret(&plain.program, &file, MAX_STEPS).ending, Ending::StillRunning);
         return None;
     };
     assert!(is_irreducible(&plain.program) || !is_irreducible(&program), "{}", plain.name);
+    let (variant, whole) = (plain.variant(), Sizes::default());
+    let sizes =
+        if variant % 4 == 0 { in_small_units(Passes::none(), variant).sizes } else { whole };
+    // The steps that were enough for the commits must be enough for the module.
+    let stack_code = plain.stack_code.map(|text| {
+        let text = TextProgram { code: text.code.clone(), resumed: None };
+        preload_text(text, &file, limits, sizes).unwrap().into()
+    });
     let run = |(input, _): (Vec<u8>, Outcome)| {
         let outcome = interpret(&plain.program, &[&file[..], &input].concat(), MAX_STEPS);
         let unread = outcome.unread.min(input.len());
@@ -85,10 +112,7 @@ pub(super) fn after(plain: Sample, file: Vec<u8>, spelled: usize) -> Option<Samp
     };
     let runs = plain.runs.into_iter().map(run).collect();
     let reading = Reading { preloaded: Some((file, spelled)), ..plain.reading };
-    let (program, input) = (Arc::new(program), reading.preloaded.clone()?.0);
-    let preload = Some((input, Arc::clone(&program)));
-    let stack_code = plain.stack_code.map(|code| StackCode { preload, ..(*code).clone() }.into());
-    Some(Sample { reading, program, stack_code, runs, ..plain })
+    Some(Sample { reading, program: program.into(), stack_code, runs, ..plain })
 }
 
 #[test]

@@ -4,12 +4,12 @@ use super::machine::{Limits, Runnable};
 use super::passes::compile_observed;
 use super::{Ending, MAX_STEPS, Outcome, brainfuck, generate, interpret, preloaded, try_read};
 use legit_core::Overflow;
-use legit_core::program::stack_code::StackCode;
-use legit_core::program::{Code, Program};
-use legit_front::{CellBits, Eof, Source};
-use legit_ir::{self as ir, Function, Module};
+use legit_core::program::Program;
+use legit_front::{CellBits, Eof};
+use legit_ir::{self as ir, Code, Function, Module, TextProgram};
 use legit_opt::Passes;
 use legit_opt::{Event, Optimized, Target, optimize_module};
+use legit_source::Source;
 use rustc_hash::FxBuildHasher;
 use std::borrow::Cow;
 use std::hash::BuildHasher;
@@ -43,14 +43,14 @@ pub(super) struct Sample {
     pub reading: Reading,
     /// Its plain legit.
     pub program: Arc<Program>,
-    pub stack_code: Option<Arc<StackCode>>,
+    pub stack_code: Option<Arc<TextProgram>>,
     /// If the text is IR. The program is then empty, and only lends its origin.
     pub function: Option<Function>,
     pub runs: Vec<(Vec<u8>, Outcome)>,
 }
 
 /// The plain legit of `source`, and its stack code if it has that.
-pub(super) fn forms(source: &Source) -> (Arc<Program>, Option<Arc<StackCode>>) {
+pub(super) fn forms(source: &Source) -> (Arc<Program>, Option<Arc<TextProgram>>) {
     let stack_code =
         if let Code::Text(code) = source.code() { Some(Arc::clone(code)) } else { None };
     (source.commits().clone().into(), stack_code)

@@ -8,11 +8,12 @@ use super::sample::forms;
 use super::{Ending, GENERATORS, Sample, interpret, seeds};
 use legit_core::index::Index;
 use legit_core::program::reach::{self, Known};
-use legit_front::{ReadOptions, Source};
+use legit_front::ReadOptions;
 use legit_ir::bytecode::{Condensed, Region, Regions, Split};
 use legit_ir::{Function, FunctionId, Module};
 use legit_opt::Passes;
 use legit_opt::{Event, optimize_regions};
+use legit_source::Source;
 use legit_tools::debug::Stepper;
 use std::path::Path;
 

@@ -3,7 +3,7 @@
 use crate::rust::{self, Audience};
 use crate::structure::{Definition, Outline};
 use crate::{EmitOptions, Lang};
-use legit_core::program::Code;
+use legit_ir::Code;
 use legit_opt::{Event, Optimized, Target, optimize};
 use proc_macro2::TokenStream;
 

@@ -1,13 +1,12 @@
 //! Runs a program in process, as fast as this machine allows.
 
-mod interpret;
 #[cfg(jit)]
 pub mod jit;
 pub mod portable;
 #[cfg(jit)]
 mod thresholds;
 
-use legit_core::program::Code;
+use legit_ir::Code;
 
 /// Runs the program on the standard streams, and compiles it meanwhile if this build can. With a
 /// `seed`, it changes to compiled code at random points, for tests.

@@ -2,11 +2,11 @@
 //!
 //! A text is optimized, and its module is interpreted. Any other program runs as bytecode.
 
-use crate::interpret;
-use legit_core::program::{Code, Program};
+use legit_core::program::Program;
+use legit_ir::Code;
 use legit_ir::bytecode::{Condensed, machine, with_cells};
 use legit_ir::thresholds::bytecode::JUMPS_PER_SAMPLE;
-use legit_opt::{Passes, Target, lower_preloading, optimize_module};
+use legit_opt::{Optimized, Passes, Target, interpret, optimize};
 use legit_rt::bytecode::{Place, Stop};
 use legit_rt::native::TapeCell;
 use legit_rt::{Error, Streams};
@@ -18,13 +18,10 @@ pub fn run(code: Code<'_>, streams: &mut Streams<'_>, tick: &mut dyn FnMut()) ->
             let code = Condensed::new(&program.after_tables());
             with_cells!(code.cell_mask, run_bytecode(&code, program, streams, tick))
         }
-        Code::Text(code) => {
-            let (program, mut module) = match lower_preloading(code, None) {
-                Ok(lowered) => lowered,
-                Err(commits) => return run(Code::Commits(commits), streams, tick),
-            };
+        Code::Text(_) => {
             let target = Target::Jit { allocates_arrays: false };
-            optimize_module(&mut module, &Passes::default(), target, &mut |_| {});
+            let Optimized { program, module, .. } =
+                optimize(code, &Passes::default(), target, &mut |_| {});
             let pause = &mut || {
                 tick();
                 Some(JUMPS_PER_SAMPLE)

@@ -8,13 +8,10 @@ pub mod git;
 mod habits;
 mod limits;
 mod options;
-mod read;
-mod source;
+pub mod read;
 mod string;
 pub mod text;
-pub mod watch;
 mod words;
 
 pub use files::read_file;
 pub use options::{CellBits, Dialect, Eof, Form, ReadOptions};
-pub use source::Source;

@@ -111,6 +111,10 @@ impl Function {
         Value::new(self.value_count - 1)
     }
 
+    pub fn value_count(&self) -> usize {
+        self.value_count
+    }
+
     /// A table with one `initial` for each value so far.
     pub fn value_table<T: Clone>(&self, initial: T) -> IndexVec<Value, T> {
         IndexVec::filled(initial, self.value_count)

@@ -1,10 +1,11 @@
 //! The optimizer: analyses that change nothing, passes grouped by what they work on, and the
-//! schedule that runs them.
+//! schedule that runs them. It also has the interpreter of modules, which preloads a text.
 
 pub mod analysis;
 mod calls;
 mod formula;
 mod idioms;
+pub mod interpret;
 mod kernels;
 mod localize;
 mod loops;
@@ -22,6 +23,6 @@ pub mod thresholds;
 pub use optimize::{Optimized, optimize, optimize_module, optimize_regions};
 pub use options::{Passes, Target};
 pub use passes::{ALL, LEGALIZE, Pass};
-pub use preload::lower_preloading;
+pub use preload::preload_text;
 pub use schedule::{Event, PassRun};
 pub use size::stays_whole;

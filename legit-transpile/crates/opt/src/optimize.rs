@@ -4,19 +4,18 @@ use crate::calls::bounds::{tell_callees, tell_callers};
 use crate::calls::*;
 use crate::memory::cell_width;
 use crate::passes::PROMOTE_STACK;
-use crate::preload::lower_preloading;
 use crate::schedule::{Event, PassRun, Runner, has_narrow_cells};
 use crate::size::stays_whole;
 use crate::thresholds::schedule::{MAX_THOROUGH, WELL_SHRUNK};
 use crate::{Passes, Target};
 use legit_core::index::Index;
+use legit_core::program::Program;
 use legit_core::program::partition::{Partition, shorten_commits};
-use legit_core::program::{Code, Program};
 use legit_core::thresholds::arrays::MAX_BYTES;
 use legit_ir::bytecode::{Plan, Split};
 use legit_ir::lower::{lower_commits, lower_region, lower_unit};
 use legit_ir::thresholds::split::MAX_COMPILED;
-use legit_ir::{Function, FunctionId, Module, Width};
+use legit_ir::{Code, Function, FunctionId, Module, Width};
 use std::borrow::Cow;
 
 pub struct Optimized<'a> {
@@ -37,13 +36,11 @@ pub fn optimize<'a>(
     let mut runner = Runner::new(passes, target, observe);
     let mut program = match code {
         Code::Commits(program) => program.after_tables(),
-        Code::Text(code) => match lower_preloading(code, Some(passes.sizes)) {
-            Err(commits) => commits.after_tables(),
-            Ok((program, mut module)) => {
-                runner.module(&mut module, None);
-                return Optimized { program, module, split: None };
-            }
-        },
+        Code::Text(text) => {
+            let mut module = text.module(passes.sizes);
+            runner.module(&mut module, None);
+            return Optimized { program: Cow::Borrowed(&text.code.graph), module, split: None };
+        }
     };
     let compiled = passes.max_compiled.unwrap_or(MAX_COMPILED);
     // Bytecode is decoded into allocated memory, and is an optimization like the others.

@@ -156,6 +156,8 @@ pub mod extract_functions {
 pub mod preload {
     /// Each call in progress takes a copy of its function.
     pub const MAX_CALLS: usize = 32;
+    /// Between two looks at the size of the memory.
+    pub const JUMPS_PER_CHECK: u64 = 1 << 12;
 }
 
 /// Narrowing the cells of global arrays.

@@ -7,8 +7,8 @@ mod rust;
 use crate::pipeline::{generate, optimized};
 use crate::structure::Definition;
 use crate::{EmitOptions, Lang, Runtime, c};
-use legit_core::program::Code;
 use legit_core::progress::Progress;
+use legit_ir::Code;
 use legit_opt::{Event, Optimized, PassRun};
 use std::fmt::Write;
 

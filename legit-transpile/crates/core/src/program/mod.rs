@@ -38,13 +38,6 @@ pub struct Program {
     pub preloaded: Option<Arc<Preloaded>>,
 }
 
-/// What the compiler starts from.
-#[derive(Clone, Copy)]
-pub enum Code<'a> {
-    Commits(&'a Arc<Program>),
-    Text(&'a Arc<stack_code::StackCode>),
-}
-
 /// What a program was made from. Here these are only names and text: the readers open the files.
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
@@ -64,6 +57,12 @@ pub type CellNames = BTreeMap<i64, String>;
 impl Program {
     /// Execution starts at the first commit.
     pub const ENTRY: CommitId = CommitId(0);
+
+    /// The first commit at the `place` that an overflow of this program has named.
+    pub fn commit_at(&self, place: &str) -> CommitId {
+        let is_there = |&id: &CommitId| self.commits[id].origin.to_string() == place;
+        self.commits.ids().find(is_there).expect("an overflow names a commit")
+    }
 }
 
 #[derive(Clone, Debug)]

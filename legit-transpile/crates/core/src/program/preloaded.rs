@@ -1,7 +1,7 @@
 //! The state that `--preload` leaves, as tables. Generated code holds those in place of the commits
 //! that spell them out.
 
-use super::{Commit, CommitId, Next, Origin, Program};
+use super::{Commit, CommitId, Instruction, Next, Origin, Program};
 use std::borrow::Cow;
 use std::sync::Arc;
 
@@ -24,10 +24,15 @@ pub struct Preloaded {
 impl Program {
     /// What is left after the tables of a program that only prints `output`.
     pub fn printing(output: Vec<u8>) -> Self {
-        let end = Commit::spelled(Origin::Line(1, None), [], Next::End);
         let tables = Tables { output, ..Tables::default() };
         let preloaded = Some(Arc::new(Preloaded { tables, resume: Self::ENTRY }));
-        let (overflow, warnings, sources) = Default::default();
+        Self { preloaded, ..Self::of_words([]) }
+    }
+
+    /// A program of one commit.
+    pub fn of_words(words: impl IntoIterator<Item = Instruction>) -> Self {
+        let end = Commit::spelled(Origin::Line(1, None), words, Next::End);
+        let (overflow, warnings, sources, preloaded) = Default::default();
         Self { commits: std::iter::once(end).collect(), overflow, warnings, sources, preloaded }
     }
 

@@ -12,7 +12,6 @@ use super::source_map::ProcedureId;
 use super::{Commit, CommitId, Instruction, Program};
 use crate::index::{IndexVec, index_type};
 use rustc_hash::FxHashMap;
-use std::sync::Arc;
 
 index_type!(
     /// A place among all the variables and arrays of a text.
@@ -31,8 +30,6 @@ pub struct StackCode {
     pub procedures: IndexVec<ProcedureId, StackProcedure>,
     /// The position just right of the room that plain legit has on the tape for frames.
     pub frames_end: i64,
-    /// Under `--preload`: the input that comes first, and the commits once they have read it.
-    pub preload: Option<(Vec<u8>, Arc<Program>)>,
     /// By their messages.
     pub index_errors: FxHashMap<Box<str>, IndexError>,
 }

@@ -4,12 +4,9 @@ use super::backend::{Backend, Native};
 use super::layout::MemoryLayout;
 use super::room::{CodeSize, has_room, has_room_to_compile};
 use super::subject::Subject;
-use crate::thresholds::jit::LARGER_WHOLE;
-use legit_core::program::Code;
-use legit_core::program::partition::{Partition, Sizes};
 use legit_ir::bytecode::{Condensed, Region, Regions};
-use legit_ir::lower::{lower_region, lower_text};
-use legit_ir::{Function, Module, Width, Widths};
+use legit_ir::lower::lower_region;
+use legit_ir::{Code, Module, Width, Widths};
 use legit_opt::analysis::steps::longest_step;
 use legit_opt::{Passes, Target, optimize, optimize_module};
 use legit_rt::guard::MAX_STEP;
@@ -129,8 +126,7 @@ impl TierCompiler {
         }
         let Some(backend) = &mut self.backend else {
             let module = optimized(subject, Target::Jit { allocates_arrays: false });
-            let has_units = module.functions.iter().any(Function::is_unit);
-            return (!has_units).then_some(Compiled::Whole(Whole::Optimized(module)));
+            return Some(Compiled::Whole(Whole::Optimized(module)));
         };
         let mut module = optimized(subject, Target::Jit { allocates_arrays: true });
         if !has_room(size_of::<i64>() * MemoryLayout::new(&module).words) {
@@ -150,12 +146,8 @@ fn optimized(subject: &Subject, target: Target) -> Module {
         Subject::Commits { program, .. } => {
             optimize(Code::Commits(program), passes, target, observe).module
         }
-        Subject::Text { code, module: lowered, preloaded } => {
-            let sizes = Sizes { whole: LARGER_WHOLE * passes.sizes.whole, ..passes.sizes };
-            let units = Partition::of_text(code, sizes)
-                .filter(|_| preloaded.is_none())
-                .map(|units| lower_text(code, Some(&units)));
-            let mut module = units.unwrap_or_else(|| lowered.clone());
+        Subject::Text { module, .. } => {
+            let mut module = module.clone();
             optimize_module(&mut module, passes, target, observe);
             module
         }

@@ -29,13 +29,13 @@ mod values;
 
 pub use subject::Tiering;
 
-use crate::interpret;
 use backend::{Backend, Native};
 use bytecode::run_bytecode;
 use compiler::{Compiled, Whole};
-use legit_core::program::{Code, Program};
-use legit_ir::Module;
+use legit_core::program::Program;
 use legit_ir::bytecode::{machine, with_cells};
+use legit_ir::{Code, Module};
+use legit_opt::interpret;
 use legit_rt::bytecode::Place;
 use legit_rt::native::{Machine, TapeCell, device};
 use legit_rt::{Error, Streams, run_on};

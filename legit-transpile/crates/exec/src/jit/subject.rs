@@ -1,12 +1,12 @@
 //! What the running thread and the compiling one both know of the program.
 
 use super::room::{CodeSize, is_memory_limited};
+use crate::thresholds::jit::LARGER_WHOLE;
+use legit_core::program::Program;
 use legit_core::program::partition::Sizes;
-use legit_core::program::stack_code::StackCode;
-use legit_core::program::{Code, Program};
-use legit_ir::Module;
 use legit_ir::bytecode::{Condensed, Op, Opcode};
-use legit_opt::{Target, lower_preloading, stays_whole};
+use legit_ir::{Code, Module, TextProgram};
+use legit_opt::{Target, stays_whole};
 use std::borrow::Cow;
 use std::sync::Arc;
 
@@ -40,25 +40,24 @@ impl Tiering {
 /// Each has the program as it was read, and the form that is interpreted.
 pub(super) enum Subject {
     Text {
-        code: Arc<StackCode>,
+        text: Arc<TextProgram>,
         module: Module,
-        /// In place of the code's own graph, if there are tables to put in place.
-        preloaded: Option<Box<Program>>,
     },
     /// The program is what is left after its tables.
-    Commits { program: Arc<Program>, bytecode: Condensed, is_compiled_whole: bool },
+    Commits {
+        program: Arc<Program>,
+        bytecode: Condensed,
+        is_compiled_whole: bool,
+    },
 }
 
 impl Subject {
     pub fn new(code: Code<'_>, tiering: Tiering) -> Self {
         let program = match code {
-            Code::Text(code) => {
-                let (program, module) = match lower_preloading(code, None) {
-                    Ok(lowered) => lowered,
-                    Err(commits) => return Self::new(Code::Commits(commits), tiering),
-                };
-                let preloaded = code.preload.is_some().then(|| program.into_owned().into());
-                return Self::Text { code: Arc::clone(code), module, preloaded };
+            Code::Text(text) => {
+                let mut sizes = Sizes::default();
+                sizes.whole *= LARGER_WHOLE;
+                return Self::Text { text: Arc::clone(text), module: text.module(sizes) };
             }
             Code::Commits(program) => match program.after_tables() {
                 Cow::Borrowed(_) => Arc::clone(program),
@@ -79,7 +78,7 @@ impl Subject {
     /// It has the origins and the tables.
     pub fn program(&self) -> &Program {
         match self {
-            Self::Text { code, preloaded, .. } => preloaded.as_deref().unwrap_or(&code.graph),
+            Self::Text { text, .. } => &text.code.graph,
             Self::Commits { program, .. } => program,
         }
     }

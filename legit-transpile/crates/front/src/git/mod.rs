@@ -14,7 +14,7 @@ mod revision;
 pub mod store;
 mod stored;
 mod walk;
-pub(super) mod watch;
+pub mod watch;
 
 pub(super) use bundle::is_bundle;
 pub use hook::check_message;

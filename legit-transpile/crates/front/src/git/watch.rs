@@ -5,7 +5,7 @@ use super::store::{self, Folders};
 use std::path::{Path, PathBuf};
 
 /// The paths that may hold state of the repository at `path`. `None` if it is no repository.
-pub(crate) fn state(path: &Path) -> Option<Vec<PathBuf>> {
+pub fn state(path: &Path) -> Option<Vec<PathBuf>> {
     let store = store::open(path).ok()?;
     let Folders { own, common } = store.folders();
     // A linked worktree has its own HEAD, and shares the rest. Every fetch rewrites FETCH_HEAD,

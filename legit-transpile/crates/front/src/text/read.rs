@@ -6,6 +6,7 @@ use super::checked::CheckedText;
 use super::expand::expander::expand;
 use super::expand::flow::NamedLabels;
 use super::expand::size::{MAX_WORDS, too_many_words};
+use super::expand::tag_jumps::delay_tag_jumps;
 use super::known::KnownStacks;
 use super::layout::calls::CallGraph;
 use super::layout::head::HeadUsage;
@@ -62,7 +63,7 @@ impl ReadText {
         let Reporter { uses, findings, .. } = reporter;
         let mut outline = verdict(IndexVec::default(), findings.into_values(), options)?;
         outline.sources.cell_names = checked.cell_names(&tree).into();
-        (outline.sources.main, outline.sources.others) = (path.into(), tree.includes.clone());
+        outline.sources.others.clone_from(&tree.includes);
         Ok(Self {
             outline,
             tree,
@@ -126,7 +127,6 @@ impl ReadText {
             variables: text.names.variables.ids().map(|id| text.variable(&self.tree, id)).collect(),
             frames_end: text.storage.frames.end,
             index_errors,
-            preload: None,
         })
     }
 }
@@ -141,8 +141,11 @@ fn check(
     let main = (None, TOP_LEVEL);
     let find = |name| labels.find(main, name).ok_or_else(|| labels.missing(reporter, main, name));
     let entry = options.entry.as_deref().map(find).transpose()?;
-    let pieces = Pieces::of(&listing);
-    let cuts_compound = check_words(reporter, &names, &labels, &mut listing, &pieces);
+    let mut pieces = Pieces::of(&listing);
+    check_words(reporter, &names, &labels, &mut listing, &pieces);
+    if delay_tag_jumps(reporter, &mut listing) {
+        pieces = Pieces::of(&listing);
+    }
 
     let start = entry.and_then(|label| pieces.of_label[label]).unwrap_or(PieceId::new(0));
     let stacks = KnownStacks::new(&names, &listing, &pieces, start);
@@ -167,7 +170,7 @@ fn check(
     let has_library = kinds().any(|it| it.is_compound() && !matches!(it, StepKind::Print(_)));
     // An intrinsic leaves nothing in the scratch cells, where a program that places them could look.
     let sets_scratch = names.own_scratch().is_some();
-    let has_stack_code = (names.has_storage() || has_library) && !sets_scratch && !cuts_compound;
+    let has_stack_code = (names.has_storage() || has_library) && !sets_scratch;
     let text = CheckedText { names, listing, entry, calls, storage, scratch, heads: usage.heads };
     if sets_scratch {
         // It may be a macro, whose mistakes show only inside the library's words.

@@ -23,7 +23,7 @@ fn read(text: &str) -> ReadText {
 /// The nodes of `text`, with each subtree in braces.
 fn outline(text: &str) -> String {
     let (tree, mut lasts, mut shown) = (tree(text), Vec::new(), String::new());
-    for node in tree.main_file() {
+    for node in tree.program() {
         lasts.extend(Some(tree[node].last).filter(|&last| last > node));
         shown += if tree[node].last > node { " {" } else { " " };
         shown += if tree[node].kind == NodeKind::LineEnd { "/" } else { tree.text(node) };
@@ -58,7 +58,7 @@ fn any_text_is_a_tree_that_loses_nothing() {
         let text = [(); 16].map(|()| words[rng.usize(..words.len())]).join(" ");
         outline(&text);
         let tree = tree(&text);
-        let mut nodes: Vec<_> = tree.main_file().collect();
+        let mut nodes: Vec<_> = tree.program().collect();
         nodes.sort_by_key(|&node| (tree[node].line, tree[node].span.start));
         let kept: String = nodes.into_iter().map(|node| tree.text(node)).collect();
         let bare = |text: &str| text.replace([' ', '\n', '#', ':'], "");

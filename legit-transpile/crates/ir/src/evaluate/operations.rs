@@ -79,13 +79,6 @@ impl Evaluator<'_> {
             Op::CheckDepth(..) => {}
             Op::Get => result = self.get(),
             Op::ReadNumber if self.is_input_whole => result = self.read_number(),
-            Op::ReadNumber if self.module.is_some() => {
-                let is_blank = self.input.iter().all(|byte| (1..=b' ').contains(byte));
-                result = self.read_number();
-                if self.input_ended == Some(true) {
-                    return Err(if is_blank { Stop::NeedsInput } else { Stop::Unknown });
-                }
-            }
             Op::InputEnded => result = self.input_ended.ok_or(Stop::Unknown)?.into(),
             Op::Put(value) => self.output.push(self.number(value)? as u8),
             Op::Print(ref text) => {

@@ -2,6 +2,7 @@
 
 use super::builder::BlockBuilder;
 use crate::{Arithmetic, Builtin, Function, Op, Operand, parse};
+use legit_core::Overflow;
 use legit_core::program::stack_code::Intrinsic;
 
 impl BlockBuilder<'_> {
@@ -79,7 +80,7 @@ impl BlockBuilder<'_> {
 }
 
 /// It gathers the number as a negative one, since the most negative has no positive counterpart.
-const CHECKED_READ_NUMBER: &str = "
+const READ_NUMBER: &str = "
     b0(): ; Skips white space.
         jump b1()
     b1():
@@ -111,16 +112,22 @@ const CHECKED_READ_NUMBER: &str = "
         return v9
 ";
 
-/// Spells out each `read-number`, so that it stops at the digit that overflows.
-pub(super) fn check_read_numbers(function: &mut Function) {
+/// Spells out each `read-number`, so that a run can stop at any digit.
+pub fn spell_read_numbers(function: &mut Function, overflow: Overflow) {
+    let mut body = None;
     for id in function.blocks.ids() {
         while let Some(index) =
             function.blocks[id].insts.iter().rposition(|inst| inst.op == Op::ReadNumber)
         {
-            let origin = function.blocks[id].insts[index].origin;
-            let mut body = parse(CHECKED_READ_NUMBER).expect("it is valid IR");
-            body.blocks.iter_mut().for_each(|block| block.set_origin(origin));
-            function.inline(id, index, &body);
+            let body = body.get_or_insert_with(|| parse(READ_NUMBER).expect("it is valid IR"));
+            for block in body.blocks.iter_mut() {
+                block.set_origin(function.blocks[id].insts[index].origin);
+                block.insts.retain(|inst| overflow == Overflow::Trap || !inst.op.is_check());
+            }
+            function.inline(id, index, body);
         }
+    }
+    if body.is_some() {
+        function.normalize();
     }
 }

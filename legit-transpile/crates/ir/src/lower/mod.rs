@@ -9,5 +9,6 @@ mod region;
 mod text;
 
 pub use commits::{lower_commits, lower_unit};
+pub use intrinsics::spell_read_numbers;
 pub use region::lower_region;
 pub use text::lower_text;

@@ -12,7 +12,7 @@
 
 use super::body::{Home, TextContext, lower_body};
 use super::effects::{AllEffects, Effects};
-use super::intrinsics::check_read_numbers;
+use super::intrinsics::spell_read_numbers;
 use crate::*;
 use legit_core::Overflow;
 use legit_core::index::Index;
@@ -93,10 +93,10 @@ impl TextContext<'_> {
             (Shared { stack, tape: false }, code.graph.sources.cell_names.clone());
         let mut function = Function { kind, shared, cell_names, ..Function::default() };
         lower_body(&mut function, self, procedure, unit);
-        if code.graph.overflow == Overflow::Trap {
-            check_read_numbers(&mut function);
-        }
         function.normalize();
+        if code.graph.overflow == Overflow::Trap {
+            spell_read_numbers(&mut function, Overflow::Trap);
+        }
         function
     }
 

@@ -4,18 +4,20 @@ mod prologue;
 
 use crate::diagnostic::Diagnostic;
 use crate::index::Index;
-use crate::interpret::{Halt, Host, Paused, Position, Terminal, execute};
+use crate::interpret::{Halt, Host, Position, Terminal, execute};
 use crate::peel::peel;
 use crate::program::order::drop_unreachable;
 use crate::program::preloaded::{Preloaded, Tables};
 use crate::program::{Commit, CommitId, Instruction, Next, Program, Word};
 use crate::thresholds::preload::{DEFAULT_STEPS, MAX_OUTPUT, MAX_ROOM, MAX_SPELLED, MAX_VALUES};
-use legit_rt::Error;
+use legit_rt::{Error, Stack, Tape};
 use std::sync::Arc;
 
 #[derive(Clone, Copy)]
 pub struct Limits {
     pub steps: u64,
+    /// On the stack and the tape together, once the run has paused.
+    pub values: usize,
     /// Output, stack or tape of up to this size becomes instructions, which the optimizer sees
     /// into.
     pub spelled: usize,
@@ -23,7 +25,31 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { steps: DEFAULT_STEPS, spelled: MAX_SPELLED }
+        Self { steps: DEFAULT_STEPS, values: MAX_VALUES, spelled: MAX_SPELLED }
+    }
+}
+
+/// The limit that a run has gone beyond.
+pub enum Excess {
+    Steps(u64),
+    Output,
+    Memory,
+    Values(usize),
+}
+
+impl From<Excess> for Diagnostic {
+    fn from(excess: Excess) -> Self {
+        let mut help = "preload less of its input";
+        let what = match excess {
+            Excess::Steps(steps) => {
+                help = "it must end or ask for more input; `--preload-steps` raises the limit";
+                format!("is still running after {steps} steps")
+            }
+            Excess::Output => format!("prints more than {} MiB", MAX_OUTPUT >> 20),
+            Excess::Memory => "runs out of memory".to_owned(),
+            Excess::Values(values) => format!("holds more than {values} values"),
+        };
+        Self::error(format!("the preloaded program {what}")).help(help)
     }
 }
 
@@ -65,22 +91,15 @@ pub fn preload(mut program: Program, input: &[u8], limits: Limits) -> Result<Pro
     let (mut state, mut head) = (Tables { output: feed.output, ..Tables::default() }, 0);
     let onward = match halt {
         Ok(Halt::Paused(mut paused)) => {
-            keep_memory(&mut paused, &mut state)?;
+            keep_memory(&paused.stack, &mut paused.tape, limits, &mut state)?;
             head = paused.head;
             way_in(&mut program, paused.position)
         }
         Ok(Halt::Ended) => program.commits.push(prologue::commit([Instruction::Quit], Next::End)),
-        Ok(Halt::OutOfSteps) => {
-            let message =
-                format!("the preloaded program is still running after {} steps", limits.steps);
-            return Err(Diagnostic::error(message)
-                .help("it must end or ask for more input; `--preload-steps` raises the limit"));
-        }
+        Ok(Halt::OutOfSteps) => return Err(Excess::Steps(limits.steps).into()),
         Err(Error::Overflow(place)) => {
             use Instruction::*;
-            let mut origins = program.commits.iter().map(|commit| &commit.origin);
-            let origin = origins.find(|origin| origin.to_string() == place);
-            let origin = origin.expect("an overflow names a commit").clone();
+            let origin = program.commits[program.commit_at(&place)].origin.clone();
             program.commits.push(Commit::spelled(origin, [Number(i64::MAX), Dup, Add], Next::End))
         }
         Err(Error::Program(message)) => {
@@ -91,10 +110,8 @@ pub fn preload(mut program: Program, input: &[u8], limits: Limits) -> Result<Pro
             });
             program.commits.push(failing.expect("a failure is that of a word"))
         }
-        Err(_) if state.output.len() > MAX_OUTPUT => {
-            return Err(too_much(format!("prints more than {} MiB", MAX_OUTPUT >> 20)));
-        }
-        Err(_) => return Err(too_much("runs out of memory".to_owned())),
+        Err(_) if state.output.len() > MAX_OUTPUT => return Err(Excess::Output.into()),
+        Err(_) => return Err(Excess::Memory.into()),
     };
 
     let (tables, resume) = prologue::add(&mut program, state, head, onward, limits.spelled);
@@ -120,16 +137,22 @@ fn way_in(program: &mut Program, Position { commit: start, word }: Position) -> 
     first
 }
 
-fn too_much(what: String) -> Diagnostic {
-    Diagnostic::error(format!("the preloaded program {what}")).help("preload less of its input")
-}
-
-fn keep_memory(paused: &mut Paused, state: &mut Tables) -> Result<(), Diagnostic> {
-    let too_many = || too_much(format!("holds more than {MAX_VALUES} values"));
+/// Copies the memories of a paused run to `state`.
+pub fn keep_memory(
+    stack: &Stack,
+    tape: &mut Tape,
+    Limits { values, .. }: Limits,
+    state: &mut Tables,
+) -> Result<(), Excess> {
     // Zeros at the bottom are what the empty stack gives anyway.
-    let stack = paused.stack.values().iter().copied().skip_while(|&value| value == 0);
-    state.stack = stack.take(MAX_VALUES + 1).collect();
-    state.cells = paused.tape.cells().map_err(|_| too_many())?.take(MAX_VALUES + 1).collect();
+    let stack = stack.values().iter().copied().skip_while(|&value| value == 0);
+    let most = values.saturating_add(1);
+    state.stack = stack.take(most).collect();
+    state.cells = tape.cells().map_err(|_| Excess::Values(values))?.take(most).collect();
     state.cells.sort_unstable();
-    if state.stack.len() + state.cells.len() > MAX_VALUES { Err(too_many()) } else { Ok(()) }
+    if state.stack.len() + state.cells.len() > values {
+        Err(Excess::Values(values))
+    } else {
+        Ok(())
+    }
 }

@@ -76,8 +76,7 @@ fn unused_names(reporter: &mut Reporter<'_>, stacks: &KnownStacks<'_>) {
     }
     // A macro or a constant is used if it is written anywhere but in its definition.
     let mut counts = FxHashMap::<&str, usize>::default();
-    let own_nodes = tree.main_file().start..tree.nodes.len() as u32;
-    let words = own_nodes.filter(|&node| tree[node].kind == NodeKind::Word);
+    let words = tree.program().filter(|&node| tree[node].kind == NodeKind::Word);
     words.for_each(|word| *counts.entry(tree.text(word)).or_default() += 1);
 
     let globals = names.own.iter().filter_map(|(text, &(name, meaning))| {

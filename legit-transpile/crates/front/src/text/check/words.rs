@@ -16,16 +16,13 @@ use legit_core::program::Instruction;
 use legit_core::program::source_map::ProcedureId;
 use legit_core::program::stack_code::Operation;
 
-/// Returns whether a `[name]` takes effect somewhere inside a compound step. Only the commits can
-/// tell what such a program does.
 pub fn check_words(
     reporter: &mut Reporter<'_>,
     names: &Resolution,
     labels: &NamedLabels<'_>,
     listing: &mut Listing,
     pieces: &Pieces,
-) -> bool {
-    let mut cuts_compound = false;
+) {
     for piece in pieces.list.iter() {
         let mut checker = WordChecker { reporter, names, labels, procedure: piece.procedure };
         let (mut has_jumped, mut has_quit, mut last_jump) = (false, false, None);
@@ -50,7 +47,6 @@ pub fn check_words(
                 *kind = StepKind::plain(checker.doubtful(*token));
             }
             has_quit = kind.is_quit();
-            cuts_compound |= has_jumped && kind.is_compound();
         }
         ignored
             .into_iter()
@@ -63,7 +59,6 @@ pub fn check_words(
             reporter.warn(keyword, message, "remove it, or put a label before it");
         }
     }
-    cuts_compound
 }
 
 struct WordChecker<'r, 'a> {

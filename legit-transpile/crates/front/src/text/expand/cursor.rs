@@ -5,7 +5,7 @@
 
 use crate::text::reporter::{MacroScope, Reporter, Token};
 use crate::text::resolve::names::{Access, Meaning, Resolution};
-use crate::text::syntax::tree::{Declaration, NodeId, NodeKind, SyntaxTree};
+use crate::text::syntax::tree::{NodeId, NodeKind, SyntaxTree};
 use legit_core::program::source_map::ProcedureId;
 use legit_core::program::stack_code::VariableId;
 use std::ops::Range;
@@ -107,11 +107,8 @@ impl<'a> TreeCursor<'a> {
             let kind = Some(self.tree[node].kind).filter(|&kind| kind != NodeKind::Word);
             let (token, kind) = (Token { scope, ..node.into() }, kind.unwrap_or(word_kind));
             let meaning = match (kind, self.argument(reporter, node, scope)) {
-                (NodeKind::Declaration(id), _) => {
+                (NodeKind::Declaration(_), _) => {
                     self.skip_to(self.tree[node].last);
-                    if let Declaration::Include { nodes, .. } = &self.tree.declarations[id] {
-                        self.push(nodes.clone(), scope);
-                    }
                     continue;
                 }
                 (_, Some(MacroArgument::Nodes(nodes, scope))) => {

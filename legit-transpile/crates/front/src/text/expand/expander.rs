@@ -24,7 +24,7 @@ pub fn expand<'a>(
     if let Some(word) = expander.sizes.find_excess(budget) {
         expander.fail(word.into(), too_many_words());
     }
-    expander.cursor.push(tree.main_file(), TOP_LEVEL);
+    expander.cursor.push(tree.program(), TOP_LEVEL);
     expander.run();
     expander.flow.close_blocks();
     if let Some(first) = names.procedures.iter().next() {

@@ -5,3 +5,4 @@ pub mod expander;
 pub mod flow;
 mod named;
 pub mod size;
+pub mod tag_jumps;

@@ -62,8 +62,10 @@ impl<'a> MacroSizes<'a> {
             Declaration::Procedure(routine) => Some(routine.body.clone()),
             _ => None,
         });
-        let mut all = tree.files[1..].iter().map(|file| file.nodes.clone()).chain(bodies);
-        all.find_map(|nodes| self.add(&mut size, nodes, 0, limit))
+        [tree.program()]
+            .into_iter()
+            .chain(bodies)
+            .find_map(|nodes| self.add(&mut size, nodes, 0, limit))
     }
 
     /// Adds `nodes` to `size`, and stops at the one that takes it past `limit`.

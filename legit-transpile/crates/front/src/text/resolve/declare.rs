@@ -31,10 +31,10 @@ pub fn resolve(reporter: &mut Reporter<'_>) -> Resolution {
     let (params, procedures, words) = Default::default();
     let mut resolver = Resolver { tree, reporter, names, params, procedures, words, cells: 0 };
     // The library comes first and alone, so a program's names hide nothing from it.
-    resolver.file(tree.library());
+    resolver.resolve_nodes(tree.library());
     let Resolution { library, own, .. } = &mut resolver.names;
     library.extend(own.drain().map(|(name, (_, meaning))| (name, meaning)));
-    resolver.file(tree.main_file());
+    resolver.resolve_nodes(tree.program());
     resolver.names
 }
 
@@ -51,7 +51,7 @@ struct Resolver<'r, 'a> {
 }
 
 impl<'a> Resolver<'_, 'a> {
-    fn file(&mut self, nodes: Range<NodeId>) {
+    fn resolve_nodes(&mut self, nodes: Range<NodeId>) {
         let tree = self.tree;
         // Constants come before arrays, whose sizes may use any of them.
         for (node, _) in tree.walk(nodes.clone()) {

@@ -1,11 +1,11 @@
 //! Makes one tree of the standard library, a text, and all the files that it includes.
+//!
+//! The tokens of an included file come right after its path, so the parser sees one program.
 
 use super::decode::decode;
 use super::lex::split;
 use super::parse::parse;
-use super::tree::{
-    Declaration, DeclarationId, NodeId, NodeKind, SourceFile, SourceLine, SyntaxNode, SyntaxTree,
-};
+use super::tree::{NodeId, NodeKind, SourceFile, SourceLine, SyntaxNode, SyntaxTree};
 use crate::files::{Files, lines, unreadable};
 use legit_core::diagnostic::Diagnostic;
 use std::path::{Path, PathBuf};
@@ -13,37 +13,16 @@ use std::sync::Arc;
 
 /// It fails only if `bytes` are no text at all.
 pub fn load(bytes: &[u8], path: &Path, files: &dyn Files) -> Result<SyntaxTree, Diagnostic> {
-    let tree = load_hiding(bytes, path, files, &[])?;
-    // A macro or a constant of the program hides these keywords, even in the files before its own.
-    let is_hidden = |keyword: &&str| {
-        tree.declarations.iter().any(|declaration| match declaration {
-            Declaration::Constant { name, .. } => tree.text(*name) == *keyword,
-            Declaration::Macro(routine) => tree.text(routine.name) == *keyword,
-            _ => false,
-        })
-    };
-    let hidden: Vec<&str> = ["var", "array", "proc"].into_iter().filter(is_hidden).collect();
-    if hidden.is_empty() { Ok(tree) } else { load_hiding(bytes, path, files, &hidden) }
-}
-
-fn load_hiding(
-    bytes: &[u8],
-    path: &Path,
-    files: &dyn Files,
-    hidden: &[&str],
-) -> Result<SyntaxTree, Diagnostic> {
     let main = files.identity(path).unwrap_or_default();
-    let mut loader =
-        Loader { tree: SyntaxTree::default(), files, main, hidden, pending: Vec::new() };
-    loader.add(include_bytes!("../library.legit"), Path::new("the standard library"), None)?;
-    loader.add(bytes, path, None)?;
-    while let Some((id, path, includer)) = loader.pending.pop() {
+    let (tree, open, definitions) = Default::default();
+    let mut loader = Loader { tree, files, main, open, definitions };
+    let sources = [(&include_bytes!("../library.legit")[..], "the standard library".as_ref())];
+    for (bytes, path) in sources.into_iter().chain([(bytes, path)]) {
         let start = loader.tree.nodes.len() as NodeId;
-        if let Err(mistake) = loader.include(path, &includer) {
-            loader.tree.mistakes.push((path, mistake));
-        }
-        let nodes = start..loader.tree.nodes.len() as NodeId;
-        loader.tree.declarations[id] = Declaration::Include { path, nodes };
+        loader.open(bytes, path, None)?;
+        loader.take_tokens();
+        loader.tree.program_start = start;
+        parse(&mut loader.tree, start, &std::mem::take(&mut loader.definitions));
     }
     Ok(loader.tree)
 }
@@ -53,62 +32,85 @@ struct Loader<'a> {
     files: &'a dyn Files,
     /// The real path of the program's own file.
     main: PathBuf,
-    hidden: &'a [&'a str],
-    /// The includes still to follow, last first, each with its path and that of its own file.
-    pending: Vec<(DeclarationId, NodeId, PathBuf)>,
+    /// Each includes the next.
+    open: Vec<OpenFile>,
+    /// The name of each macro and constant. It hides a keyword even in the text before it.
+    definitions: Vec<NodeId>,
+}
+
+struct OpenFile {
+    path: PathBuf,
+    /// Those that the tree does not have yet.
+    tokens: std::vec::IntoIter<SyntaxNode>,
+    /// The file is not UTF-8.
+    is_guessed: bool,
+    /// How many `end`s it takes to leave the current macro, in which nothing is declared.
+    macro_depth: usize,
 }
 
 impl Loader<'_> {
-    fn add(&mut self, bytes: &[u8], path: &Path, name: Option<&str>) -> Result<(), Diagnostic> {
+    fn open(&mut self, bytes: &[u8], path: &Path, name: Option<&str>) -> Result<(), Diagnostic> {
         let (tree, shown): (_, Arc<str>) = (&mut self.tree, path.to_string_lossy().into());
-        let decoded = decode(bytes, &shown)?;
-        let start = tree.nodes.len() as NodeId;
+        let (decoded, mut tokens) = (decode(bytes, &shown)?, Vec::new());
         for (text, number) in lines(&decoded.text).zip(1..) {
             let (line, mut code_end) = (tree.lines.len() as u32, text.len());
             for (kind, span) in split(text) {
-                let id = tree.nodes.len() as NodeId;
                 if kind == NodeKind::Comment {
                     code_end = span.start - 1;
-                } else if decoded.guessed
-                    && kind == NodeKind::Word
-                    && !text[span.clone()].is_ascii()
-                {
-                    let message = "the file is not UTF-8, so these characters are in doubt";
-                    let help = "save it as UTF-8, or write bytes as `\\xHH`";
-                    tree.mistakes.push((id, Diagnostic::error(message).help(help)));
                 }
                 let span = span.start as u32..span.end as u32;
-                tree.nodes.push(SyntaxNode { kind, line, span, last: id, starts_line: false });
+                tokens.push(SyntaxNode { kind, line, span, last: 0, starts_line: false });
             }
-            tree.lines.push(SourceLine {
-                file: tree.files.len(),
-                number,
-                text: text.into(),
-                code_end,
-            });
+            let (file, text) = (tree.files.len(), text.into());
+            tree.lines.push(SourceLine { file, number, text, code_end });
         }
-        let nodes = start..tree.nodes.len() as NodeId;
-        tree.files.push(SourceFile {
-            path: shown,
-            name: name.map(Arc::from),
-            nodes: nodes.clone(),
-        });
-        parse(tree, nodes.clone(), self.hidden);
-        for node in nodes.rev() {
-            if let NodeKind::Declaration(id) = tree[node].kind
-                && let Declaration::Include { path: name, .. } = tree.declarations[id]
-            {
-                self.pending.push((id, name, path.into()));
-            }
-        }
+        tree.files.push(SourceFile { path: shown, name: name.map(Arc::from) });
+        let (path, tokens) = (path.into(), tokens.into_iter());
+        self.open.push(OpenFile { path, tokens, is_guessed: decoded.guessed, macro_depth: 0 });
         Ok(())
     }
 
-    /// Adds the file that the string `name` stands for, unless the tree has it already.
-    fn include(&mut self, name: NodeId, includer: &Path) -> Result<(), Diagnostic> {
-        let quoted = self.tree.text(name);
-        let name = quoted[1..quoted.len() - 1].to_owned();
-        let path = self.files.locate(includer, &name);
+    /// Moves the tokens of the open file to the tree, and those of all that it includes.
+    fn take_tokens(&mut self) {
+        use NodeKind::*;
+        // The kind of the token before, unless that is in a macro.
+        let mut previous = None;
+        while let Some(file) = self.open.last_mut() {
+            let Some(token) = file.tokens.next() else {
+                self.open.pop();
+                continue;
+            };
+            let (id, kind) = (self.tree.nodes.len() as NodeId, token.kind);
+            self.tree.nodes.push(SyntaxNode { last: id, ..token });
+            if file.is_guessed && kind == Word && !self.tree.text(id).is_ascii() {
+                let message = "the file is not UTF-8, so these characters are in doubt";
+                let help = "save it as UTF-8, or write bytes as `\\xHH`";
+                self.tree.mistakes.push((id, Diagnostic::error(message).help(help)));
+            }
+            let before = std::mem::replace(&mut previous, (file.macro_depth == 0).then_some(kind));
+            match (kind, file.macro_depth) {
+                (Macro, _) | (If | While, 1..) => file.macro_depth += 1,
+                (End, 1..) => file.macro_depth -= 1,
+                _ => {}
+            }
+            let ends_line = file.tokens.as_slice().first().is_some_and(|it| it.kind == LineEnd);
+            match before {
+                Some(Const | Macro) => self.definitions.push(id),
+                Some(Include) if ends_line => {
+                    let mistake = self.include(id).err();
+                    self.tree.mistakes.extend(mistake.map(|mistake| (id, mistake)));
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// Opens the file that the string `name` stands for, unless the tree has it already.
+    fn include(&mut self, name: NodeId) -> Result<(), Diagnostic> {
+        let (Some(name), Some(includer)) = (self.tree.string(name), self.open.last()) else {
+            return Ok(());
+        };
+        let (name, path) = (name.to_owned(), self.files.locate(&includer.path, name));
         let identity = self.files.identity(&path).map_err(|error| {
             unreadable(&path, &error).help("the path is relative to the file that includes it")
         })?;
@@ -120,6 +122,6 @@ impl Loader<'_> {
         }
         let bytes = self.files.read(&path)?;
         self.tree.includes.push(identity);
-        self.add(&bytes, &path, Some(&name))
+        self.open(&bytes, &path, Some(&name))
     }
 }

@@ -1,4 +1,4 @@
-//! Nests the tokens of one file, and reads its declarations. It carries on after any mistake.
+//! Nests the tokens of a program, and reads its declarations. It carries on after any mistake.
 
 use super::tree::{Declaration, NodeId, NodeKind, Routine, SyntaxTree};
 use legit_core::diagnostic::Diagnostic;
@@ -8,11 +8,14 @@ use std::ops::Range;
 
 const MAX_BRACKETS: usize = 2000;
 
-/// `hidden` are the keywords that the program has taken as names.
-pub fn parse(tree: &mut SyntaxTree, file: Range<NodeId>, hidden: &[&str]) {
-    // Knowing these beforehand keeps one missing `)` from swallowing the rest of the file.
+/// Parses the nodes from `start` on. A keyword that is among the `definitions` is a plain name.
+pub fn parse(tree: &mut SyntaxTree, start: NodeId, definitions: &[NodeId]) {
+    let nodes = start..tree.nodes.len() as NodeId;
+    let is_hidden = |keyword: &&str| definitions.iter().any(|&name| tree.text(name) == *keyword);
+    let hidden = ["var", "array", "proc"].into_iter().filter(is_hidden).collect();
+    // Knowing these beforehand keeps one missing `)` from swallowing the rest of the program.
     let mut unclosed = Vec::new();
-    for id in file.clone() {
+    for id in nodes.clone() {
         match tree[id].kind {
             NodeKind::Open => unclosed.push(id),
             NodeKind::Close => _ = unclosed.pop(),
@@ -22,7 +25,7 @@ pub fn parse(tree: &mut SyntaxTree, file: Range<NodeId>, hidden: &[&str]) {
     let (blocks, brackets) = Default::default();
     let parser = SyntaxParser {
         tree,
-        rest: file,
+        rest: nodes,
         hidden,
         blocks,
         brackets,
@@ -35,7 +38,7 @@ pub fn parse(tree: &mut SyntaxTree, file: Range<NodeId>, hidden: &[&str]) {
 struct SyntaxParser<'a> {
     tree: &'a mut SyntaxTree,
     rest: Range<NodeId>,
-    hidden: &'a [&'a str],
+    hidden: Vec<&'static str>,
     /// Each keyword whose `end` is still to come, with the bracket that it stands in.
     blocks: Vec<(NodeId, Option<NodeId>)>,
     brackets: Vec<NodeId>,
@@ -47,8 +50,10 @@ struct SyntaxParser<'a> {
 
 impl SyntaxParser<'_> {
     fn run(mut self, unclosed: &[NodeId]) {
-        let mut line_has_started = false;
-        while let Some(id) = self.rest.next() {
+        let mut started_line = None;
+        loop {
+            self.close_stray_macro();
+            let Some(id) = self.rest.next() else { break };
             if let Some(declaration) = self.declaration(id) {
                 let kind = NodeKind::Declaration(self.tree.declarations.push(declaration));
                 self.tree.nodes[id as usize].kind = kind;
@@ -56,10 +61,9 @@ impl SyntaxParser<'_> {
                 continue;
             }
             let node = &mut self.tree.nodes[id as usize];
-            node.starts_line = node.kind.runs() && !line_has_started;
-            line_has_started |= node.starts_line;
+            node.starts_line =
+                node.kind.runs() && started_line.replace(node.line) != Some(node.line);
             match node.kind {
-                NodeKind::LineEnd => line_has_started = false,
                 NodeKind::If | NodeKind::While | NodeKind::Macro => self.open_block(id),
                 NodeKind::End => self.close_block(Some(id)),
                 NodeKind::Open if unclosed.binary_search(&id).is_err() => self.open_bracket(id),
@@ -76,8 +80,22 @@ impl SyntaxParser<'_> {
         }
     }
 
+    /// A macro that lacks its `end` goes no further than its file.
+    fn close_stray_macro(&mut self) {
+        while let Some((start, next)) = self.macro_start.zip(self.rest.clone().next())
+            && self.tree.line(start).file != self.tree.line(next).file
+        {
+            self.close_block(None);
+        }
+    }
+
+    /// Takes the next node, if it is on the line of the one before and its kind is wanted.
     fn take_if(&mut self, is_wanted: impl Fn(NodeKind) -> bool) -> Option<NodeId> {
-        self.rest.clone().next().filter(|&id| is_wanted(self.tree[id].kind))?;
+        let (before, next) =
+            (&self.tree[self.rest.start - 1], &self.tree[self.rest.clone().next()?]);
+        if next.line != before.line || !is_wanted(next.kind) {
+            return None;
+        }
         self.rest.next()
     }
 
@@ -135,7 +153,7 @@ impl SyntaxParser<'_> {
         };
         self.extend(keyword);
         while self.brackets.pop_if(|open| *open > keyword).is_some() {}
-        let mut body = self.tree.routine(id).body.start..end.unwrap_or(self.rest.end);
+        let mut body = self.tree.routine(id).body.start..end.unwrap_or(self.rest.start);
         let (at, noun) = if self.macro_start.take().is_some() {
             // A short macro stays on the line that uses it.
             let mut code = body.clone().filter(|&id| self.tree[id].kind != NodeKind::LineEnd);
@@ -194,9 +212,8 @@ impl SyntaxParser<'_> {
     fn include(&mut self, keyword: NodeId) -> Declaration {
         let mut line = self.take_until(NodeKind::LineEnd);
         let path = line.next().unwrap_or(keyword);
-        let inside = self.tree.text(path).strip_prefix('"');
-        if line.is_empty() && inside.is_some_and(|inside| inside.ends_with('"')) {
-            return Declaration::Include { path, nodes: 0..0 };
+        if line.is_empty() && self.tree.string(path).is_some() {
+            return Declaration::Include;
         }
         self.error(path, "`include` takes one path in quotes", "write `include \"other.legit\"`");
         Declaration::Malformed
@@ -258,8 +275,12 @@ impl SyntaxParser<'_> {
             let help = format!("it starts at 0: give it a value with `5 set {shown}`");
             self.error(name + 1, "`var` takes no value", help);
         } else if self.tree[name + 1].kind == NodeKind::Open {
-            self.size();
-            self.error(name, "a variable has no size", format!("write `array {shown}(SIZE)`"));
+            // A bracket that is never closed has always been let through.
+            let mistake = match self.size() {
+                Some(_) => Diagnostic::error("a variable has no size"),
+                None => Diagnostic::warning("the rest of this line is ignored"),
+            };
+            self.tree.mistakes.push((name, mistake.help(format!("write `array {shown}(SIZE)`"))));
         }
         name
     }

@@ -84,11 +84,8 @@ pub enum Declaration {
     Variables(Vec<NodeId>),
     /// Each name, with the nodes of its size.
     Arrays(Vec<(NodeId, Range<NodeId>)>),
-    /// `nodes` are those of the file. There are none if it was included before, or cannot be read.
-    Include {
-        path: NodeId,
-        nodes: Range<NodeId>,
-    },
+    /// The nodes of the file follow it, unless that was included before or cannot be read.
+    Include,
     Malformed,
 }
 
@@ -110,7 +107,6 @@ pub struct SourceFile {
     pub path: Arc<str>,
     /// What an `include` calls it.
     pub name: Option<Arc<str>>,
-    pub nodes: Range<NodeId>,
 }
 
 #[derive(Debug)]
@@ -128,6 +124,8 @@ pub struct SyntaxTree {
     pub files: Vec<SourceFile>,
     pub lines: Vec<SourceLine>,
     pub nodes: Vec<SyntaxNode>,
+    /// The nodes before this one are the library's.
+    pub program_start: NodeId,
     pub declarations: IndexVec<DeclarationId, Declaration>,
     /// The real paths of the included files.
     pub includes: Vec<PathBuf>,
@@ -145,11 +143,11 @@ impl Index<NodeId> for SyntaxTree {
 
 impl SyntaxTree {
     pub fn library(&self) -> Range<NodeId> {
-        self.files[0].nodes.clone()
+        0..self.program_start
     }
 
-    pub fn main_file(&self) -> Range<NodeId> {
-        self.files[1].nodes.clone()
+    pub fn program(&self) -> Range<NodeId> {
+        self.program_start..self.nodes.len() as NodeId
     }
 
     pub fn is_library(&self, id: NodeId) -> bool {
@@ -172,6 +170,11 @@ impl SyntaxTree {
         &self.line(id).text[self.span(id)]
     }
 
+    /// What a node has between quotes, as it is written.
+    pub fn string(&self, id: NodeId) -> Option<&str> {
+        self.text(id).strip_prefix('"')?.strip_suffix('"')
+    }
+
     /// The line of a node, up to its comment.
     pub fn code_of_line(&self, id: NodeId) -> &str {
         let line = self.line(id);
@@ -185,25 +188,23 @@ impl SyntaxTree {
         }
     }
 
-    /// The nodes of a file in the order of the program, each with the macro or procedure around it.
-    /// It enters bodies and included files, and leaves out the rest of each declaration.
+    /// The `nodes`, each with the macro or procedure around it. It enters bodies, and leaves out the
+    /// rest of each declaration.
     pub fn walk(
         &self,
-        file: Range<NodeId>,
+        nodes: Range<NodeId>,
     ) -> impl Iterator<Item = (NodeId, Option<DeclarationId>)> {
-        let mut open = vec![(file, None)];
+        let mut open = vec![(nodes, None)];
         std::iter::from_fn(move || {
             while open.pop_if(|(nodes, _)| Range::is_empty(nodes)).is_some() {}
             let (nodes, around) = open.last_mut()?;
             let (id, around) = (nodes.next()?, *around);
             if let NodeKind::Declaration(declaration) = self[id].kind {
                 nodes.start = self[id].last + 1;
-                match &self.declarations[declaration] {
-                    Declaration::Macro(routine) | Declaration::Procedure(routine) => {
-                        open.push((routine.body.clone(), Some(declaration)))
-                    }
-                    Declaration::Include { nodes, .. } => open.push((nodes.clone(), around)),
-                    _ => {}
+                if let Declaration::Macro(routine) | Declaration::Procedure(routine) =
+                    &self.declarations[declaration]
+                {
+                    open.push((routine.body.clone(), Some(declaration)));
                 }
             }
             Some((id, around))

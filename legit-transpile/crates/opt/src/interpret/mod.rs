@@ -1,10 +1,15 @@
-//! Interprets a module: a text runs here until it is compiled, or where nothing can be.
+//! Interprets a module: a text runs here until it is compiled, where nothing can be, and while it
+//! is preloaded.
 //!
 //! A library word such as `mul` takes one step here, where its plain legit takes thousands.
 
 mod code;
+mod suspend;
 
-use code::{Instr, RegisterCode, Slot};
+pub(crate) use code::RegisterCode;
+pub(crate) use suspend::Activation;
+
+use code::{Instr, Slot};
 use legit_core::program::Program;
 use legit_core::program::stack_code::FRAME_CELLS;
 use legit_ir::bytecode::machine;
@@ -16,40 +21,53 @@ use legit_rt::{Error, Io, Stack, Streams, Tape};
 ///
 /// `pause` is called at the start, and again after as many jumps as it has asked for. The run stops
 /// if it asks for none.
-pub(crate) fn run(
+pub fn run(
     module: &Module,
     program: &Program,
     streams: &mut Streams<'_>,
     pause: &mut dyn FnMut() -> Option<u64>,
 ) -> Result<bool, Error> {
     let code = RegisterCode::new(module);
-    let Machine { io, stack, tape, .. } = machine::<i64, i64>(streams, program.tables())?;
-    let (registers, frames) = (vec![0; code.registers], Stack::new());
-    let mut machine = Interpreter { program, registers, next: code.start, io, stack, tape, frames };
+    let mut interpreter = Interpreter::new(&code, program, streams)?;
     while let Some(jumps) = pause() {
-        if machine.run(&code.instrs, jumps)? {
+        if interpreter.run(&code.instrs, jumps)? {
             return Ok(true);
         }
     }
     Ok(false)
 }
 
-struct Interpreter<'p, 's, 'a> {
+pub(crate) struct Interpreter<'p, 's, 'a> {
     program: &'p Program,
     registers: Vec<i64>,
     /// The index of the next instruction.
     next: usize,
     io: Io<'s, 'a>,
-    stack: Stack,
+    pub stack: Stack,
     /// The globals and the arrays lie here too, at their positions.
-    tape: Tape,
+    pub tape: Tape,
     /// The return address of each call in progress, and the registers that its caller has saved.
     frames: Stack,
 }
 
-impl Interpreter<'_, '_, '_> {
+impl<'p, 's, 'a> Interpreter<'p, 's, 'a> {
+    pub fn new(
+        code: &RegisterCode<'_>,
+        program: &'p Program,
+        streams: &'s mut Streams<'a>,
+    ) -> Result<Self, Error> {
+        let Machine { io, stack, tape, .. } = machine::<i64, i64>(streams, program.tables())?;
+        let (registers, frames) = (vec![0; code.registers], Stack::new());
+        Ok(Self { program, registers, next: code.start, io, stack, tape, frames })
+    }
+
+    /// How many values its memories have room for.
+    pub fn room(&self) -> usize {
+        self.stack.depth() + self.frames.depth() + self.tape.capacity()
+    }
+
     /// Tells whether the program has ended, before it took more than so many `jumps`.
-    fn run(&mut self, instrs: &[Instr<'_>], mut jumps: u64) -> Result<bool, Error> {
+    pub fn run(&mut self, instrs: &[Instr<'_>], mut jumps: u64) -> Result<bool, Error> {
         let mut next = self.next;
         loop {
             let registers = &mut self.registers[..];
@@ -65,6 +83,7 @@ impl Interpreter<'_, '_, '_> {
                 Instr::Load(to, position) => (to, self.tape.get(get(position))?),
                 Instr::Restore(to) => (to, self.frames.pop()),
                 Instr::Other(inst, first) => {
+                    self.next = next;
                     let result = self.other(inst, first)?;
                     let Some(value) = inst.result else { continue };
                     (Slot::of(value.into(), first).register, result)
@@ -158,7 +177,7 @@ impl Interpreter<'_, '_, '_> {
             // A kernel may leave all of its work to its loop, and a cover may fail.
             ref op if op.is_kernel() => {}
             Op::Tally(_) | Op::Cover { .. } => {}
-            ref op => unreachable!("`{op}` has an instruction of its own, or is only for units"),
+            ref op => unreachable!("`{op}` has an instruction of its own"),
         }
         Ok(0)
     }

@@ -1,25 +1,31 @@
-//! A program as it has been read.
+//! A program as it has been read and preloaded, in whichever form its consumer takes.
 
-use crate::files::{Disk, Files};
-use crate::options::ReadOptions;
-use crate::read::{ReadForm, read, read_bytes};
-use crate::text::ReadText;
+pub mod watch;
+
 use legit_core::diagnostic::Diagnostics;
 use legit_core::interpret::preload::{Limits, preload};
-use legit_core::program::stack_code::StackCode;
-use legit_core::program::{Code, Program};
+use legit_core::program::partition::Sizes;
+use legit_core::program::{Instruction, Program};
 use legit_core::progress::Progress;
+use legit_front::ReadOptions;
+use legit_front::files::{Disk, Files};
+use legit_front::read::{ReadForm, read, read_bytes};
+use legit_front::text::ReadText;
+use legit_ir::{Code, TextProgram};
+use legit_opt::preload_text;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 /// A program that has been read and checked.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Source {
     text: Option<Arc<ReadText>>,
+    /// What a text's module has been preloaded with, and its commits are still to be.
+    preload: Option<Arc<[u8]>>,
     /// For a text, these two are made when they are first asked for.
     commits: OnceLock<Arc<Program>>,
-    stack_code: OnceLock<Option<Arc<StackCode>>>,
+    text_program: OnceLock<Option<Arc<TextProgram>>>,
 }
 
 impl Source {
@@ -53,33 +59,43 @@ impl Source {
     }
 
     fn finish_reading(
-        form: ReadForm,
+        mut form: ReadForm,
         name: &Path,
         files: &dyn Files,
         options: &ReadOptions,
     ) -> Result<Self, Diagnostics> {
-        let (commits, stack_code) = Default::default();
-        let (mut program, code) = match form {
-            ReadForm::Text(text) if options.preload.is_none() => {
-                return Ok(Self { text: Some(text.into()), commits, stack_code });
-            }
-            ReadForm::Text(text) => (text.commits(), text.stack_code()),
-            ReadForm::Commits(program) => (program, None),
+        let sources = match &mut form {
+            ReadForm::Commits(program) => &mut program.sources,
+            ReadForm::Text(text) => &mut text.outline.sources,
         };
-        program.sources.main = name.into();
-        let Some(file) = &options.preload else {
-            return Ok(Self { text: None, commits: Arc::new(program).into(), stack_code });
-        };
-        program.sources.others.push(file.clone());
+        sources.main = name.into();
+        sources.others.extend(options.preload.clone());
+        let input = options.preload.as_ref().map(|file| files.read(file)).transpose()?;
         let mut limits = Limits::default();
         limits.steps = options.preload_steps.unwrap_or(limits.steps);
-        let input = files.read(file)?;
-        let program = Arc::new(preload(program, &input, limits)?);
-        // Without procedures the commits do as well, and need not run a second time.
-        let code = code.filter(|code| !code.procedures.is_empty());
-        let preload = Some((input, Arc::clone(&program)));
-        let code = code.map(|code| Arc::new(StackCode { preload, ..code }));
-        Ok(Self { text: None, commits: program.into(), stack_code: code.into() })
+        let program = match (form, &input) {
+            (ReadForm::Commits(program), _) => program,
+            (ReadForm::Text(text), None) => {
+                return Ok(Self { text: Some(text.into()), ..Self::default() });
+            }
+            (ReadForm::Text(text), Some(input)) => match text_program(&text) {
+                None => text.commits(),
+                Some(plain) => {
+                    let preloaded = preload_text(plain, input, limits, Sizes::default())?;
+                    return Ok(Self {
+                        text: Some(text.into()),
+                        preload: Some(input[..].into()),
+                        commits: OnceLock::new(),
+                        text_program: Some(preloaded.into()).into(),
+                    });
+                }
+            },
+        };
+        let program = match input {
+            Some(input) => preload(program, &input, limits)?,
+            None => program,
+        };
+        Ok(Self { commits: Arc::new(program).into(), ..Self::default() })
     }
 
     fn text(&self) -> &ReadText {
@@ -88,7 +104,7 @@ impl Source {
 
     /// The program, perhaps without its commits.
     fn outline(&self) -> &Program {
-        self.commits.get().map_or_else(|| &self.text().outline, Arc::as_ref)
+        self.text.as_ref().map_or_else(|| self.commits(), |text| &text.outline)
     }
 
     /// The program in plain legit. For a text, this spells out the library.
@@ -97,18 +113,21 @@ impl Source {
     }
 
     fn shared_commits(&self) -> &Arc<Program> {
-        self.commits.get_or_init(|| self.text().commits().into())
-    }
-
-    /// A text with its library words, variables and calls whole, before any preloading. `None` if
-    /// the program is just its commits.
-    pub fn stack_code(&self) -> Option<&Arc<StackCode>> {
-        self.stack_code.get_or_init(|| self.text.as_ref()?.stack_code().map(Arc::new)).as_ref()
+        self.commits.get_or_init(|| {
+            let program = self.text().commits();
+            let Some(input) = &self.preload else { return program.into() };
+            // The module has kept to the limits, so only memory can run out here.
+            let limits = Limits { steps: u64::MAX, values: usize::MAX, ..Limits::default() };
+            let failing = |cause: String| Program::of_words([Instruction::Abort(cause.into())]);
+            preload(program, input, limits).unwrap_or_else(|error| failing(error.message)).into()
+        })
     }
 
     /// The program as the compiler takes it.
     pub fn code(&self) -> Code<'_> {
-        self.stack_code().map_or_else(|| Code::Commits(self.shared_commits()), Code::Text)
+        let text =
+            self.text_program.get_or_init(|| text_program(self.text.as_ref()?).map(Arc::new));
+        text.as_ref().map_or_else(|| Code::Commits(self.shared_commits()), Code::Text)
     }
 
     /// What was accepted with a warning.
@@ -121,6 +140,11 @@ impl Source {
         let sources = &self.outline().sources;
         (&sources.main, &sources.others)
     }
+}
+
+/// `None` if the text is plain legit.
+fn text_program(text: &ReadText) -> Option<TextProgram> {
+    Some(TextProgram { code: text.stack_code()?, resumed: None })
 }
 
 #[cfg(test)]

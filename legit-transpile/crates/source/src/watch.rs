@@ -1,8 +1,7 @@
 //! Tells Cargo which files a program depends on.
 
-use super::git;
-use crate::options::ReadOptions;
-use crate::source::Source;
+use crate::Source;
+use legit_front::{ReadOptions, git};
 use std::path::{Path, PathBuf};
 
 /// Prints the lines by which a build script makes Cargo watch the program at `path`.

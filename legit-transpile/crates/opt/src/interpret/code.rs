@@ -9,23 +9,28 @@
 //! Each value of each function has a register of its own, so a call opens no frame of registers.
 //! Only a call that may lead back to its caller saves those that are read after it.
 
+use crate::analysis::liveness::Liveness;
 use legit_core::components::components;
 use legit_core::index::{Index, IndexVec};
 use legit_ir::{
-    BlockId, Builtin, Cfg, Edge, Exit, Function, FunctionId, Inst, Module, Op, Operand, Value,
+    BlockId, Builtin, Cfg, Edge, Exit, Function, FunctionId, FunctionKind, Inst, Module, Op,
+    Operand, Point, Value,
 };
-use legit_opt::analysis::liveness::Liveness;
 use rustc_hash::FxHashSet;
 
 /// Register 0 always holds 0. These two hold what is worked out on the way to a value.
 const PRODUCT: u32 = 1;
 const TOTAL: u32 = 2;
+/// The entry that the current unit was called for, the one that it has left for, and the head.
+const ENTRY: u32 = 3;
+const NEXT_ENTRY: u32 = 4;
+const HEAD: u32 = 5;
 /// The registers from here on pass arguments and results, and break cycles among an edge's moves.
-const PASSED: u32 = 3;
+const PASSED: u32 = 6;
 
 /// A register plus a constant.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Slot {
+pub struct Slot {
     pub register: u32,
     pub offset: i64,
 }
@@ -45,7 +50,7 @@ impl From<u32> for Slot {
 }
 
 /// One that has a result names its register first. A jump has the index of its target last.
-pub(super) enum Instr<'a> {
+pub enum Instr<'a> {
     Copy(u32, Slot),
     Add(u32, Slot, Slot),
     Sub(u32, Slot, Slot),
@@ -72,8 +77,19 @@ pub(super) enum Instr<'a> {
     Fail(&'a str),
 }
 
-pub(super) struct RegisterCode<'a> {
+/// A call or a read, at which a run may be suspended.
+pub struct Site {
+    /// The index of the instruction after it.
+    pub next: usize,
+    pub function: FunctionId,
+    pub at: Point,
+    pub first_register: u32,
+}
+
+pub struct RegisterCode<'a> {
     pub instrs: Vec<Instr<'a>>,
+    /// In order.
+    pub sites: Vec<Site>,
     pub start: usize,
     pub registers: usize,
 }
@@ -89,12 +105,14 @@ impl<'a> RegisterCode<'a> {
             cycles: components(module.functions.len(), module.calls()),
             first: PASSED + module.functions.iter().map(most_passed).max().unwrap_or(0) as u32,
             instrs: Vec::new(),
-            // The label of a function is its index.
-            labels: vec![0; module.functions.len()],
+            sites: Vec::new(),
+            // The label of a function is its index. The one after those leads to the next unit.
+            labels: vec![0; module.functions.len() + 1],
             first_block: 0,
         };
         module.functions.ids().for_each(|id| assembler.function(id));
-        let RegisterAssembler { mut instrs, labels, first, .. } = assembler;
+        let start = assembler.start();
+        let RegisterAssembler { mut instrs, sites, labels, first, .. } = assembler;
         for instr in &mut instrs {
             use Instr::*;
             if let Jump(label)
@@ -109,7 +127,7 @@ impl<'a> RegisterCode<'a> {
                 *label = labels[*label as usize];
             }
         }
-        Self { instrs, start: labels[module.start().index()] as usize, registers: first as usize }
+        Self { instrs, sites, start, registers: first as usize }
     }
 }
 
@@ -117,6 +135,7 @@ struct RegisterAssembler<'a> {
     module: &'a Module,
     cycles: IndexVec<FunctionId, FunctionId>,
     instrs: Vec<Instr<'a>>,
+    sites: Vec<Site>,
     /// Until the end, a jump names its target by an index of these.
     labels: Vec<u32>,
     /// The first register of the current function, and the label of its first block.
@@ -135,6 +154,27 @@ impl<'a> RegisterAssembler<'a> {
 
     fn place_label(&mut self, label: usize) {
         self.labels[label] = self.instrs.len() as u32;
+    }
+
+    /// Adds the code that picks the next unit, and gives the index at which a run starts.
+    fn start(&mut self) -> usize {
+        let (module, start) = (self.module, self.instrs.len());
+        self.instrs.push(Instr::Copy(NEXT_ENTRY, self.slot(Operand::constant(1))));
+        self.place_label(module.functions.len());
+        self.instrs.push(Instr::Copy(ENTRY, NEXT_ENTRY.into()));
+        self.instrs.push(Instr::Copy(NEXT_ENTRY, 0.into()));
+        let entries =
+            module.functions.entries().filter_map(|(id, function)| match &function.kind {
+                FunctionKind::Main => Some((1..=1, id)),
+                FunctionKind::Unit(entries) => Some((entries.clone(), id)),
+                FunctionKind::Procedure(_) => None,
+            });
+        let (entries, jumps): (Vec<i64>, Vec<Instr<'_>>) = entries
+            .flat_map(|(entries, id)| entries.map(move |it| (it, Instr::Jump(id.index() as u32))))
+            .unzip();
+        self.instrs.push(Instr::Switch(ENTRY.into(), entries.into()));
+        self.instrs.extend(jumps.into_iter().chain([Instr::End]));
+        start
     }
 
     fn function(&mut self, id: FunctionId) {
@@ -169,19 +209,23 @@ impl<'a> RegisterAssembler<'a> {
             for (index, inst) in
                 block.insts[..block.insts.len() - usize::from(fused.is_some())].iter().enumerate()
             {
-                match (inst.op.as_call(), &liveness) {
+                let (at, call) = (Point { block: block_id, index }, inst.op.as_call());
+                let saved: Vec<u32> = match (call, &liveness) {
                     (Some(call), Some(liveness)) if self.cycles[call.callee] == self.cycles[id] => {
-                        let live = live_after(function, liveness, block_id, index);
-                        live.iter().for_each(|&value| {
-                            self.instrs.push(Instr::Save(self.register(value).into()))
-                        });
-                        self.inst(function, inst);
-                        live.iter().rev().for_each(|&value| {
-                            self.instrs.push(Instr::Restore(self.register(value)))
-                        });
+                        live_after(function, liveness, at).map(|it| self.register(it)).collect()
                     }
-                    _ => self.inst(function, inst),
+                    _ => Vec::new(),
+                };
+                self.instrs.extend(saved.iter().map(|&register| Instr::Save(register.into())));
+                self.inst(function, inst);
+                if call.is_some() || matches!(inst.op, Op::Get | Op::ReadNumber) {
+                    let (next, first_register) = (self.instrs.len(), self.first);
+                    self.sites.push(Site { next, function: id, at, first_register });
                 }
+                if let Some(result) = call.and(inst.result) {
+                    self.instrs.push(Instr::Copy(self.register(result), PASSED.into()));
+                }
+                self.instrs.extend(saved.into_iter().rev().map(Instr::Restore));
             }
             self.exit(function, block_id, fused.map(|inst| &inst.op));
         }
@@ -222,8 +266,13 @@ impl<'a> RegisterAssembler<'a> {
             Op::Result(index) => Instr::Copy(to, (PASSED + index as u32).into()),
             Op::Call(call, ref arguments) => {
                 self.pass(arguments);
-                self.instrs.push(Instr::Call(call.callee.index() as u32));
-                return self.instrs.extend(call.result.map(|_| Instr::Copy(to, PASSED.into())));
+                Instr::Call(call.callee.index() as u32)
+            }
+            Op::Entry => Instr::Copy(to, ENTRY.into()),
+            Op::Head => Instr::Copy(to, HEAD.into()),
+            Op::Leave(entry, head) => {
+                self.instrs.push(Instr::Copy(NEXT_ENTRY, self.slot(Operand::constant(entry))));
+                Instr::Copy(HEAD, self.slot(head))
             }
             _ => Instr::Other(inst, self.first),
         };
@@ -265,7 +314,8 @@ impl<'a> RegisterAssembler<'a> {
                 self.pass(results);
                 self.instrs.push(Instr::Return);
             }
-            Exit::Return(_) | Exit::Quit => self.instrs.push(Instr::End),
+            Exit::Return(_) => self.instrs.push(Instr::Jump(self.module.functions.len() as u32)),
+            Exit::Quit => self.instrs.push(Instr::End),
             Exit::Fail(message) => self.instrs.push(Instr::Fail(message)),
             Exit::Jump(edge) => self.follow(function, edge, Some(next)),
             Exit::Branch { .. } if let Some((test, zero, other)) = exit.as_test() => {
@@ -337,17 +387,12 @@ impl<'a> RegisterAssembler<'a> {
     }
 }
 
-/// The values from before the instruction at `index` of a block that are read after it.
-fn live_after(function: &Function, liveness: &Liveness, id: BlockId, index: usize) -> Vec<Value> {
-    let (block, later) = (&function.blocks[id], &function.blocks[id].insts[index + 1..]);
-    let read = later.iter().flat_map(|inst| inst.op.operands()).chain(block.exit.operands());
-    let onward = block.exit.targets().flat_map(|target| liveness.live_in[target].iter().copied());
-    let mut live: Vec<Value> = read.filter_map(|operand| operand.base).chain(onward).collect();
-    let is_argument = |inst: &&Inst| matches!(inst.op, Op::Argument(..));
-    let made = block.insts[index..].iter().filter(|inst| !is_argument(inst));
-    let made: FxHashSet<Value> = made.filter_map(|inst| inst.result).collect();
-    live.retain(|value| !made.contains(value));
-    live.sort_unstable();
-    live.dedup();
-    live
+/// The values from before the call `at` a point that are read after it.
+fn live_after(function: &Function, liveness: &Liveness, at: Point) -> impl Iterator<Item = Value> {
+    let rest = &function.blocks[at.block].insts[at.index..];
+    let mut live = liveness.before(function, Point { index: at.index + 1, ..at });
+    live.retain(|&value| Some(value) != rest[0].result);
+    // All arguments are taken as the function starts, even those that the IR takes later.
+    let arguments = rest.iter().filter(|inst| matches!(inst.op, Op::Argument(..)));
+    live.into_iter().chain(arguments.filter_map(|inst| inst.result))
 }

@@ -1,0 +1,31 @@
+//! The two forms in which a program reaches the compiler.
+
+use crate::Module;
+use crate::lower::lower_text;
+use legit_core::program::Program;
+use legit_core::program::partition::{Partition, Sizes};
+use legit_core::program::stack_code::StackCode;
+use std::sync::Arc;
+
+#[derive(Clone, Copy)]
+pub enum Code<'a> {
+    Commits(&'a Arc<Program>),
+    Text(&'a Arc<TextProgram>),
+}
+
+/// A text that is more than plain legit.
+#[derive(Debug)]
+pub struct TextProgram {
+    /// Its graph has the origins of the module's code, and any preloaded tables.
+    pub code: StackCode,
+    /// Under `--preload`, the module that starts where the run paused.
+    pub resumed: Option<Module>,
+}
+
+impl TextProgram {
+    /// Its module, with the main program cut into units if that is larger than `sizes` say.
+    pub fn module(&self, sizes: Sizes) -> Module {
+        let lower = || lower_text(&self.code, Partition::of_text(&self.code, sizes).as_ref());
+        self.resumed.clone().unwrap_or_else(lower)
+    }
+}
