@@ -8,8 +8,8 @@
 //! finish(onward, fallback)                jump onward()
 //! ```
 //!
-//! It folds constants as it goes, so a pass learns at once of a guard that can never pass. No block
-//! changes before `finish`, so a pass can give up by dropping the formula.
+//! The builder folds constants as it goes, so a pass learns at once of a guard that can never pass.
+//! No block changes before `finish`, so a pass can give up by dropping the formula.
 
 use crate::analysis::interval::Interval;
 use legit_core::program::CommitId;
@@ -20,7 +20,7 @@ use legit_ir::{
 
 pub(crate) struct Formula<'a> {
     pub function: &'a mut Function,
-    /// What the guards from now on pass to the fallback.
+    /// The arguments that guards added from now on pass to the fallback.
     pub fallback_args: Vec<Operand>,
     origin: CommitId,
     guards: Vec<FormulaGuard>,
@@ -45,7 +45,7 @@ impl<'a> Formula<'a> {
         self.emit_from(op, self.origin)
     }
 
-    /// Emits a copy of an instruction, which must keep its origin if it can fail.
+    /// Emits `op` with this `origin`. A copy of an instruction that can fail must keep its origin.
     pub fn emit_from(&mut self, op: Op, origin: CommitId) -> Operand {
         let folded = op.simplify(&Renaming::default());
         folded.unwrap_or_else(|| self.function.append(&mut self.insts, op, origin))
@@ -89,7 +89,7 @@ impl<'a> Formula<'a> {
         self.guard(selector, false)
     }
 
-    /// Requires `operand`, which is `known` to lie in one interval, to lie in the `allowed` one.
+    /// Guards that `operand` lies in `allowed`, unless its `known` interval already proves that.
     pub fn confine(&mut self, operand: Operand, known: Interval, allowed: Interval) -> Option<()> {
         if allowed.includes(known) { Some(()) } else { self.require(allowed.test(operand)) }
     }

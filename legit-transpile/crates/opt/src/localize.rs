@@ -1,5 +1,5 @@
-//! Makes every value that a block needs one of its parameters, so that a pass can move edges
-//! without regard to dominance. `fold` undoes it.
+//! Makes every value that is live into a block a parameter of that block, so that a pass can move
+//! edges without regard to dominance. `fold` undoes this.
 //!
 //! ```text
 //! b0:  v0 = get          b0:  v0 = get

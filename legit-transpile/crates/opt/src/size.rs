@@ -1,7 +1,8 @@
 //! Decides whether commits become one function, or are cut into units.
 //!
-//! Variables become values, and subroutines functions, only in a program that stays whole. So one
-//! that is not much too large gets the first passes on trial, and is then weighed again.
+//! Variables become values, and subroutines functions, only in a program that stays whole. So a
+//! program that is only somewhat too large gets a trial run of the first passes, and is then
+//! measured again.
 
 use crate::schedule::Runner;
 use crate::{Passes, Target};
@@ -12,16 +13,16 @@ use legit_core::thresholds::weight::IO_SURCHARGE;
 use legit_ir::lower::lower_commits;
 use legit_ir::{Cfg, Function, Module, Op};
 
-/// The answer does not depend on the passes, or a search for a faulty one would lose the fault.
+/// The answer ignores the selected passes, or bisecting them could make a fault disappear.
 pub fn stays_whole(program: &Program, sizes: Sizes, target: Target) -> bool {
-    // Brainfuck has neither variables nor a library.
+    // Brainfuck has no variables or library words, so the first passes would not shrink it.
     let may_shrink = || program.sources.brainfuck.is_none() && may_become_small(program, sizes);
     // Cranelift takes far larger functions than a C compiler does, and `run` must start at once.
     let is_jit = matches!(target, Target::Jit { .. });
     is_small(program, sizes) || may_shrink() && (is_jit || weight_on_trial(program) <= sizes.whole)
 }
 
-/// That of the largest function.
+/// The weight of the largest function after a trial run of the first passes.
 fn weight_on_trial(program: &Program) -> usize {
     let mut module = Module::of(lower_commits(program));
     Runner::new(&Passes::default(), Target::Hosted, &mut |_| {})
@@ -29,7 +30,7 @@ fn weight_on_trial(program: &Program) -> usize {
     module.functions.iter().map(weight).max().unwrap_or(0)
 }
 
-/// In the measure that commits are weighed in.
+/// Estimates the size of `function`, on the same scale as the weight of commits.
 fn weight(function: &Function) -> usize {
     let count =
         |is_kind: fn(&Op) -> bool| function.insts().filter(|inst| is_kind(&inst.op)).count();

@@ -13,7 +13,7 @@ use super::ranges::Ranges;
 use legit_core::thresholds::arrays::{MAX_ARRAYS, MAX_BYTES};
 use legit_ir::{Array, Function, Op};
 
-/// The arrays from left to right, and for each load and store in order, the index of its array.
+/// Returns the arrays from left to right, and the index of the array that each load and store uses.
 pub fn arrays(function: &Function) -> Option<(Vec<Array>, Vec<usize>)> {
     let places = || function.insts().filter_map(|inst| inst.op.place());
     let is_plain = |op: &Op| op.place().is_none() || matches!(op, Op::Load(_) | Op::Store(..));
@@ -22,7 +22,8 @@ pub fn arrays(function: &Function) -> Option<(Vec<Array>, Vec<usize>)> {
         && function.insts().all(|inst| is_plain(&inst.op));
     let ranges = is_fit.then(|| Ranges::new(function))??;
 
-    // For each access: the bounds of its position, the values that it may store, and its number.
+    // Each entry has the bounds of an access's position, the values that it may store, and its
+    // index.
     let mut accesses: Vec<((i128, i128), Interval, usize)> = Vec::new();
     let mut count = 0;
     for (block, ranges) in function.blocks.iter().zip(ranges.blocks.iter()) {

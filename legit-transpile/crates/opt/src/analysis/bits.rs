@@ -1,5 +1,5 @@
-//! Known bits: which bits each value may have set. It is coarser than the ranges, and much quicker
-//! to find.
+//! Known bits: finds which bits each value may have set. This is coarser than range analysis, and
+//! much faster.
 //!
 //! ```text
 //! v0 = get                    255
@@ -8,8 +8,8 @@
 //! v3 = sum v0, v1             all
 //! ```
 //!
-//! A parameter has the bits of all its arguments. Masks only grow, so the worklist ends, and it
-//! ends with every edge accounted for.
+//! A parameter may have any bit that one of its arguments has. Masks only grow, so the worklist
+//! reaches a fixed point.
 
 use legit_core::index::IndexVec;
 use legit_ir::{ALL_BITS, Function, Op, Operand, Value, mask_over};
@@ -31,7 +31,7 @@ impl Bits {
                 _ => ALL_BITS,
             };
         }
-        // Each pair says that the first value is passed to the second.
+        // Each pair is an argument and the parameter that it is passed to.
         let mut flows: Vec<(Value, Value)> = Vec::new();
         for edge in function.blocks.iter().flat_map(|block| block.exit.edges()) {
             for (&param, &arg) in function.blocks[edge.target].params.iter().zip(&edge.args) {
@@ -40,8 +40,7 @@ impl Bits {
             }
         }
         flows.sort_unstable();
-        // A parameter may have got its bits after its own flows were visited, so every source is
-        // visited once more.
+        // A parameter may have gained bits after it was passed on, so every source starts pending.
         let mut pending: Vec<Value> = flows.iter().map(|flow| flow.0).collect();
         pending.dedup();
         while let Some(source) = pending.pop() {
@@ -64,12 +63,12 @@ impl Bits {
         }
     }
 
-    /// The smallest mask that keeps all of both.
+    /// The smallest mask that is known to leave both `a` and `b` unchanged.
     pub fn of_both(&self, a: Operand, b: Operand) -> i64 {
         self.of(a) | self.of(b)
     }
 
-    /// Whether `mask` keeps all of `operand`.
+    /// Whether `operand` is known to have no bit set outside `mask`.
     pub fn fits(&self, operand: Operand, mask: i64) -> bool {
         self.of(operand) & !mask == 0
     }

@@ -1,4 +1,4 @@
-//! Where each value comes from, and what the branches on the way to a block say about it.
+//! Finds the definition of each value, and what the branches on the way to a block imply about it.
 //!
 //! ```text
 //! v1 = greater v0, 0
@@ -6,9 +6,10 @@
 //! b2(v2):                                   v2 is at most 0, and less where v0 is not 0
 //! ```
 //!
-//! It looks backwards from a question, so unlike `ranges` it keeps the link between a join and the
-//! test that chose its way in, as gated SSA does (Ottenstein and others, "The Program Dependence
-//! Web", 1990). A value never changes, so a test holds in all the blocks that its edge dominates.
+//! The analysis works backwards on demand, so unlike `ranges` it keeps the link between a join and
+//! the test that chose the incoming edge, as gated SSA does (Ottenstein and others, "The Program
+//! Dependence Web", 1990). A value never changes, so a test holds in all the blocks that its edge
+//! dominates.
 
 use super::interval::Interval;
 use super::linear_forms::LinearForms;
@@ -29,11 +30,11 @@ pub struct PathCondition {
     pub holds: bool,
 }
 
-/// One way into a join.
+/// One incoming edge of a join.
 #[derive(Clone)]
 pub struct JoinInput {
     pub arg: Operand,
-    /// What the branches since the join's immediate dominator have shown on this way.
+    /// The branch conditions that hold between the join's immediate dominator and this edge.
     pub conditions: Vec<PathCondition>,
 }
 
@@ -51,7 +52,7 @@ impl<'a> ValueDefinitions<'a> {
         Self::with_max_terms(function, cfg, MAX_TERMS)
     }
 
-    /// A sum with more terms than `max_terms` is not written out, and stands for itself.
+    /// A sum with more than `max_terms` terms is not expanded, and stays an opaque value.
     pub fn with_max_terms(function: &'a Function, cfg: &'a Cfg, max_terms: usize) -> Self {
         let (mut ops, mut forms) = (function.value_table(None), LinearForms::new(max_terms));
         for inst in function.insts() {
@@ -61,12 +62,12 @@ impl<'a> ValueDefinitions<'a> {
         Self { function, cfg, homes: function.homes(), ops, forms }
     }
 
-    /// `operand` with the sums in it written out.
+    /// Expands `operand` into a linear form, by substituting the sums that define it.
     pub fn form(&self, operand: Operand) -> Linear {
         self.forms.expand(&[(1, operand)], ALL_BITS)
     }
 
-    /// Whether `sum` can be worked out at the end of `block`.
+    /// Whether every value in `sum` is available at the end of `block`.
     pub fn is_available(&self, sum: &Linear, block: BlockId) -> bool {
         sum.terms.iter().all(|&(value, _)| self.cfg.dominates(self.homes[value], block))
     }
@@ -89,14 +90,14 @@ impl<'a> ValueDefinitions<'a> {
         PathCondition::zero(tested, is_zero)
     }
 
-    /// What holds on `edge`, which must be one of the edges of `exit` itself.
+    /// The condition that holds on `edge`, which must point into `exit`: it is compared by address.
     fn on_edge(&self, exit: &Exit, edge: &Edge) -> Option<PathCondition> {
         let (tested, if_zero, _) = exit.as_test()?;
         let form = |operand| self.form(operand);
         Some(self.condition(form(tested), std::ptr::eq(edge, if_zero), form))
     }
 
-    /// What the latest branches between its dominator `top` and `block` have shown.
+    /// The conditions of the nearest branches that dominate `block`, up to its dominator `top`.
     pub fn conditions(&self, top: BlockId, block: BlockId) -> Vec<PathCondition> {
         let dominators = std::iter::successors(Some(block), |&block| Some(self.cfg.idom[block]));
         let shown = |block: BlockId| {
@@ -111,7 +112,7 @@ impl<'a> ValueDefinitions<'a> {
             .collect()
     }
 
-    /// What each edge passes to `value`, if that is a parameter of a small join and not of a loop.
+    /// The inputs of `value`, if it is a parameter of a join that has few edges and heads no loop.
     pub fn arrivals(&self, value: Value) -> Option<Vec<JoinInput>> {
         let join = self.homes[value];
         let index = self.function.blocks[join].params.iter().position(|&param| param == value)?;
@@ -158,7 +159,7 @@ impl<'a> ValueDefinitions<'a> {
             }
             _ => Interval::ALL,
         };
-        // An interval can only lose a single number at its ends, so the bounds come first.
+        // An interval can exclude a single number only at its ends, so inequalities apply first.
         let (bounds, rest): (Vec<_>, Vec<_>) =
             known.iter().partition(|condition| matches!(condition.test, Predicate::Greater(..)));
         bounds.into_iter().chain(rest).fold(range, |range, condition| {
@@ -172,7 +173,7 @@ impl PathCondition {
         Self { test: Predicate::Zero(tested), holds }
     }
 
-    /// Adds it to `known` unless it is plain from those. Gives `None` if it contradicts them.
+    /// Adds this condition to `known`, unless it is implied. Returns `None` on a contradiction.
     pub fn add_to(self, known: &mut Vec<Self>) -> Option<()> {
         let decided = match &self.test {
             Predicate::Zero(tested) if let Some(constant) = tested.as_constant() => {
@@ -188,7 +189,7 @@ impl PathCondition {
         Some(())
     }
 
-    /// The numbers that `sum` can be under this condition, if it compares `sum` with a constant.
+    /// The range of `sum` under this condition, if the condition compares `sum` with a constant.
     fn allows(&self, sum: &Linear) -> Option<Interval> {
         let (tested, holding) = match &self.test {
             Predicate::Zero(tested) => (tested, Interval::constant(0)),

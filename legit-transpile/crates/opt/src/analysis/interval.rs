@@ -1,4 +1,4 @@
-//! Sets of consecutive numbers. They may wrap past the largest, so adding a constant loses nothing.
+//! Intervals of integers. An interval may wrap around, so adding a constant loses no precision.
 //!
 //! ```text
 //! 0..=255 plus MAX      is      MAX, MIN, ..., MIN+254
@@ -31,13 +31,13 @@ impl Interval {
         Self { first: value, more: 0 }
     }
 
-    /// What the numbers from `low` to `high` wrap to.
+    /// The interval that the numbers from `low` to `high` wrap to in 64 bits.
     pub fn between(low: i128, high: i128) -> Self {
         let more = high.checked_sub(low).and_then(|more| u64::try_from(more).ok());
         more.map_or(Self::ALL, |more| Self { first: low as i64, more })
     }
 
-    /// Its least and greatest number as signed ones, or those of all numbers if it wraps.
+    /// The signed minimum and maximum. An interval that wraps gives those of `i64`.
     pub fn bounds(self) -> (i128, i128) {
         let (low, high) = (i128::from(self.first), i128::from(self.first) + i128::from(self.more));
         if high <= MAX { (low, high) } else { (MIN, MAX) }
@@ -55,7 +55,7 @@ impl Interval {
         self.more >= count as u64
     }
 
-    /// The numbers that `mask` keeps whole.
+    /// The numbers that have no bit set outside `mask`.
     pub fn under(mask: i64) -> Self {
         if mask < 0 { Self::ALL } else { Self { first: 0, more: mask as u64 } }
     }
@@ -64,12 +64,12 @@ impl Interval {
         self.join(Self::under(mask)) == Self::under(mask)
     }
 
-    /// The narrowest cell that can hold all its numbers.
+    /// The narrowest cell width that holds every number in the interval.
     pub fn width(self) -> Width {
         Width::NARROW.into_iter().find(|width| self.fits(width.mask())).unwrap_or_default()
     }
 
-    /// Bounds the low bits of its numbers.
+    /// Bounds `a & mask`, for `a` in `self`.
     pub fn wrapped(self, mask: i64) -> Self {
         let moved = Self { first: self.first & mask, ..self };
         if moved.fits(mask) { moved } else { Self::under(mask) }
@@ -95,7 +95,7 @@ impl Interval {
         Self::between((a.0 > b.1).into(), (a.1 > b.0).into())
     }
 
-    /// Whether `arithmetic` fits 64 bits on each of its numbers and each of `other`'s.
+    /// Whether `arithmetic` stays within 64 bits for all operands from `self` and `other`.
     pub fn cannot_overflow(self, arithmetic: Arithmetic, other: Self) -> bool {
         let (a, b) = (self.bounds(), other.bounds());
         match arithmetic {
@@ -109,7 +109,8 @@ impl Interval {
         if self == other { self } else { Self::between(a.0.min(b.0), a.1.max(b.1)) }
     }
 
-    /// Like `join`, but a bound that moves goes far, so that it cannot move often.
+    /// Like `join`, but a bound that moves jumps to the next threshold, so that iteration ends
+    /// soon.
     pub fn widen(self, other: Self) -> Self {
         let (old, (mut low, mut high)) = (self.bounds(), self.join(other).bounds());
         if low < old.0 {
@@ -121,7 +122,7 @@ impl Interval {
         Self::between(low, high)
     }
 
-    /// Intersects it with the signed range from `low` to `high`. Gives `None` if nothing is left.
+    /// Intersects `self` with the signed range `low..=high`. Returns `None` if nothing is left.
     pub fn within(self, low: i128, high: i128) -> Option<Self> {
         let (low, high) = (low.max(MIN), high.min(MAX));
         self.meet((low <= high).then(|| Self::between(low, high))?)
@@ -145,7 +146,7 @@ impl Interval {
         self.more == u64::MAX || room.is_some_and(|room| other.more <= room)
     }
 
-    /// The numbers that it lacks, if any.
+    /// The numbers outside the interval, if there are any.
     pub fn complement(self) -> Option<Self> {
         let first = self.first.wrapping_add_unsigned(self.more).wrapping_add(1);
         Some(Self { first, more: (!self.more).checked_sub(1)? })
@@ -155,7 +156,7 @@ impl Interval {
         Self::constant(0).plus_multiple(factor, self)
     }
 
-    /// A comparison that gives 1 exactly if `operand` is in it. It must not hold every number.
+    /// A comparison that gives 1 exactly if `operand` is in the interval, which must not be `ALL`.
     pub fn test(self, operand: Operand) -> Op {
         if self.first.checked_add_unsigned(self.more) == Some(i64::MAX) {
             return Op::Greater(operand, Operand::constant(self.first - 1));

@@ -1,4 +1,4 @@
-//! What cells are known to hold, followed forwards through a function.
+//! A forward dataflow analysis of what the cells of the tape are known to hold.
 //!
 //! ```text
 //! store [v0], 1        [v0] holds 1
@@ -7,8 +7,8 @@
 //! ```
 //!
 //! Two places with one base are the same cell exactly if their offsets are equal. Places with
-//! different bases may always be the same cell. A join keeps what all its edges agree on, and a
-//! loop header forgets all that the loop might write, so one walk is enough.
+//! different bases may alias. A join keeps what all its edges agree on, and a loop header forgets
+//! all that the loop might write, so one walk is enough.
 
 use super::loops::Loops;
 use crate::thresholds::known_cells::MAX_KNOWN;
@@ -19,7 +19,7 @@ use legit_ir::{BlockId, Cfg, Exit, Function, Inst, Op, Operand, Value};
 struct KnownCell {
     place: Operand,
     content: Operand,
-    /// What a branch has shown the content to be.
+    /// The constant that a branch has proved the content to equal.
     shown: Option<i64>,
     /// On the edge to a join, bit `i` is set if argument `i` equals the content. Where all edges
     /// agree on that, the cell is known to hold that parameter.
@@ -34,7 +34,7 @@ impl KnownCell {
 
 #[derive(Clone, Default)]
 pub struct KnownCells {
-    /// The oldest comes first, and is the first to be forgotten.
+    /// The oldest entry comes first, and is evicted first.
     cells: Vec<KnownCell>,
     /// Every cell that is not listed holds zero.
     rest_is_blank: bool,
@@ -45,7 +45,7 @@ impl KnownCells {
         self.find(place).map(|cell| cell.best())
     }
 
-    /// Each place, with each thing that it is known to hold.
+    /// Lists each place twice: with its content, and with the constant that it equals, if known.
     pub fn contents(&self) -> impl Iterator<Item = (Operand, Operand)> {
         self.cells.iter().flat_map(|cell| [(cell.place, cell.content), (cell.place, cell.best())])
     }
@@ -122,7 +122,7 @@ impl KnownCells {
         }
     }
 
-    /// The head `arg` is passed to `param`, so this lists each cell near it under that base too.
+    /// Lists the cells at the base of the head `arg` under `param` too, which receives `arg`.
     fn rebase(&mut self, arg: Operand, param: Value) {
         let near = self.cells.iter().filter(|cell| cell.place.base == arg.base);
         let renamed = near.map(|cell| {
@@ -136,11 +136,11 @@ impl KnownCells {
     }
 }
 
-/// The places that a loop writes to, or `None` for too many.
+/// The places that a loop writes to, or `None` if they are too many to track.
 type WrittenPlaces = Option<Vec<Operand>>;
 
-/// Carries what is known from block to block. The caller takes the blocks in order, and for each
-/// calls `enter`, then `pass` on each instruction, and then `leave`.
+/// Propagates the known cells from block to block. The caller takes the blocks in order, and for
+/// each calls `enter`, then `pass` on each instruction, and then `leave`.
 pub struct CellFlow {
     arriving: IndexVec<BlockId, Option<KnownCells>>,
     written: IndexVec<BlockId, WrittenPlaces>,

@@ -1,5 +1,5 @@
-//! Decides where the code of each block goes: at the one edge that leads to it, or after a labelled
-//! block.
+//! Decides where the code of each block goes: inline at the only edge that leads to it, or after a
+//! labelled block.
 //!
 //! ```text
 //! b0: branch to b1 or b2    =>    to_b2: { b0; if ... { break to_b2 } b1 }
@@ -16,18 +16,18 @@ use legit_core::index::IndexVec;
 use legit_ir::{BlockId, Cfg, Edge, Exit, Function};
 use std::cmp::Reverse;
 
-// C99 counts both a statement and its braces as levels.
+// The nesting levels that a loop or an `if` takes. C99 counts both the statement and its braces.
 pub const LEVEL: usize = 2;
 pub const SWITCH_LEVEL: usize = 3;
 
 pub struct BlockLayout<'a> {
     cfg: &'a Cfg,
     pub loops: Loops,
-    /// The blocks placed after each block's own code, in order. For a header they are inside its loop.
+    /// The blocks that follow each block's own code, in order. A header's are inside its loop.
     pub followers: IndexVec<BlockId, Vec<BlockId>>,
     /// The blocks that follow each header's loop, in order.
     pub exits: IndexVec<BlockId, Vec<BlockId>>,
-    /// Whether a block is in one of these two lists, and so is reached by a `break`.
+    /// Whether a block is in `followers` or `exits`, and so is reached by a `break`.
     pub follows: IndexVec<BlockId, bool>,
 }
 
@@ -36,7 +36,7 @@ impl<'a> BlockLayout<'a> {
         let loops = Loops::new(function, cfg);
         let mut followers = function.block_table(Vec::new());
         let mut exits = function.block_table(Vec::new());
-        // For each header, the largest of the exits that one edge alone leads to.
+        // For each header, this has the largest exit block that has only one incoming edge.
         let mut main_exits = function.block_table(None::<BlockId>);
         for (id, block) in function.blocks.entries().skip(1) {
             let idom = cfg.idom[id];
@@ -71,13 +71,13 @@ impl<'a> BlockLayout<'a> {
         Self { cfg, loops, followers, exits, follows }
     }
 
-    /// Whether the target's code stands where the edge is taken.
+    /// Whether the code of `target` is placed inline at the edge from `source`.
     pub fn is_inline(&self, source: BlockId, target: BlockId) -> bool {
         target > source && !self.follows[target]
     }
 
-    /// For a branch on one value: that value, whether the `if` tests for equality with it, the
-    /// edge inside the `if`, and the edge after it.
+    /// Lays out a branch with one case as an `if`. Returns the case's value, whether the `if` tests
+    /// for equality with it, the edge inside the `if`, and the edge after it.
     pub fn two_way<'f>(
         &self,
         source: BlockId,
@@ -86,7 +86,7 @@ impl<'a> BlockLayout<'a> {
         let Exit::Branch { cases, default, .. } = exit else { return None };
         let [case] = cases.as_slice() else { return None };
         let &[value] = case.values.as_slice() else { return None };
-        // An exit from the loop goes inside, and else the smaller side, which keeps the depth low.
+        // The `if` gets the edge that leaves the loop, or else the smaller side, to limit nesting.
         let rank = |edge: &Edge| {
             let leaves = self.loops.innermost[source]
                 .is_some_and(|header| !self.loops.contains(header, edge.target));
@@ -129,7 +129,7 @@ impl<'a> BlockLayout<'a> {
             let nested = self.two_way(id, &block.exit).map(|(_, _, nested, _)| nested.target);
             for target in block.exit.targets().filter(|&target| self.is_inline(id, target)) {
                 depths[target] = match nested {
-                    // A bare `return` that many edges share adds nothing.
+                    // A bare `return` is repeated at each edge, so it never needs to be moved out.
                     _ if self.cfg.forward_preds(target).len() > 1 => 0,
                     Some(nested) if nested == target => depth + LEVEL,
                     None if block.exit.selector().is_some() => depth + SWITCH_LEVEL,

@@ -1,11 +1,11 @@
-//! What values are sums of. Where only the low bits count, a wrapped sum is as good as a plain one.
+//! Expands values into linear forms. Where only the low bits matter, wrapped sums are expanded too.
 //!
 //! ```text
 //! v1 = sum v0+1 & 255
 //! v2 = sum v1, v1         in its low 8 bits, v2 is 2*v0 + 2
 //! ```
 //!
-//! That is sound since the low bits of a sum depend only on the low bits of its terms. Each form
+//! This is sound since the low bits of a sum depend only on the low bits of its terms. Each form
 //! records the mask that it holds under.
 
 use legit_ir::linear::Linear;
@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 pub struct LinearForms {
     /// For each value, a sum that agrees with it in the bits of a mask.
     known: FxHashMap<Value, (Linear, i64)>,
-    /// A longer sum is not looked into.
+    /// A sum with more terms than this is not recorded, so its value stays opaque.
     max_terms: usize,
 }
 
@@ -31,22 +31,22 @@ impl LinearForms {
         }
     }
 
-    /// Notes what `inst` is a sum of, if it is one.
+    /// Records the form of the result of `inst`, if `inst` is a sum.
     pub fn learn(&mut self, inst: &Inst) {
         if let (Some((terms, mask)), Some(result)) = (inst.op.as_sum(), inst.result) {
             self.insert(result, self.expand(terms, mask), mask);
         }
     }
 
-    /// What `value` was noted as, if that holds for the bits of `mask`.
+    /// The recorded form of `value`, if that form is valid in all the bits of `mask`.
     pub fn get(&self, value: Value, mask: i64) -> Option<&Linear> {
         self.known.get(&value).filter(|(_, kept)| kept & mask == mask).map(|(sum, _)| sum)
     }
 
-    /// A sum that agrees with `terms` in the bits of `mask`, with the sums in it written out.
+    /// Substitutes the recorded forms into `terms`. The result is valid in the bits of `mask`.
     pub fn expand(&self, terms: &[(i64, Operand)], mask: i64) -> Linear {
         let mut sum = Linear::sum(terms, |value| self.get(value, mask));
-        // A plain sum keeps the wrapped ones in it as they are.
+        // The form of a plain sum leaves wrapped sums unexpanded, so those need a second round.
         if sum.terms.iter().any(|&(value, _)| self.get(value, mask).is_some()) {
             sum = Linear::sum(&sum.all_terms(), |value| self.get(value, mask));
         }

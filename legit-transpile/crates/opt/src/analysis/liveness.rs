@@ -1,19 +1,20 @@
-//! Which values are still needed where.
+//! Liveness analysis: finds the values that are live into each block.
 //!
 //! ```text
 //! b0: v0 = get, v1 = get, jump b1()
 //! b1: put v0                            v0 is live into b1, and v1 is not
 //! ```
 //!
-//! It walks up from each use until it meets the definition, which in SSA form finds exactly the
-//! blocks in between (Brandner and others, "Computing Liveness Sets for SSA-Form Programs", 2011).
+//! The analysis walks up from each use until it meets the definition, which in SSA form finds
+//! exactly the blocks in between (Brandner and others, "Computing Liveness Sets for SSA-Form
+//! Programs", 2011).
 
 use legit_core::index::IndexVec;
 use legit_ir::{BlockId, Cfg, Function, Point, Value};
 use std::collections::BTreeSet;
 
 pub struct Liveness {
-    /// For each block, the values from other blocks that it or a successor needs, in order.
+    /// The values that are live into each block, sorted. The block's own parameters are not listed.
     pub live_in: IndexVec<BlockId, Vec<Value>>,
 }
 
@@ -41,7 +42,7 @@ impl Liveness {
         Self { live_in }
     }
 
-    /// The values that are needed at a point, in order.
+    /// The values that are live just before a point, sorted.
     pub fn before(&self, function: &Function, Point { block, index }: Point) -> Vec<Value> {
         let block = &function.blocks[block];
         let rest = &block.insts[index..];

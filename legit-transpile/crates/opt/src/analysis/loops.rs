@@ -4,9 +4,9 @@
 //! b1 -> b2 -> b2, b2 -> b3 -> b1      gives      b1 {b2 {}, b3}
 //! ```
 //!
-//! A natural loop is all that reaches a back edge without passing the header, which dominates that
-//! edge. Inner loops are found first and collapsed (Tarjan, "Testing Flow Graph Reducibility",
-//! 1974). An irreducible cycle is no loop here.
+//! A natural loop consists of the blocks that reach a back edge without passing the header, which
+//! dominates that edge. Inner loops are found first and collapsed (Tarjan, "Testing Flow Graph
+//! Reducibility", 1974). An irreducible cycle does not count as a loop.
 
 use legit_core::index::IndexVec;
 use legit_ir::{BlockId, Cfg, Function};
@@ -27,7 +27,7 @@ impl Loops {
         let mut innermost = function.block_table(None);
         let mut parent = function.block_table(None);
         let mut sizes = function.block_table(1);
-        // Union-find: leads from a block to the outermost loop found around it so far.
+        // This union-find maps a block to the outermost loop found around it so far.
         let mut outermost: IndexVec<BlockId, BlockId> = function.blocks.ids().collect();
         for header in function.blocks.ids().rev() {
             let latches =
@@ -108,7 +108,7 @@ impl Loops {
         depths
     }
 
-    /// Given a fact for each block, `merge`s into each header's fact those of its whole loop.
+    /// Takes a fact for each block, and `merge`s the facts of each whole loop into its header's.
     pub fn summarize<T: Clone>(
         &self,
         mut facts: IndexVec<BlockId, T>,

@@ -1,12 +1,12 @@
-//! Which cells an access at a computed position can reach.
+//! Finds the cells that an access at a computed position can reach.
 //!
 //! ```text
 //! v1 = if v0 > -10: v0, else v0-6
 //! load [v1+100]                         reaches no cell from 85 to 90, whatever v0 is
 //! ```
 //!
-//! An interval cannot say that, so a position that skips some cells in this way is kept as the two
-//! pieces that it is made of.
+//! An interval cannot express such a gap, so the position is kept as the two cases that it is
+//! chosen from.
 
 use super::definitions::{JoinInput, PathCondition, Predicate, ValueDefinitions};
 use super::interval::Interval;

@@ -1,5 +1,5 @@
-//! Range analysis: finds an interval for each value, and one each for all that the stack and the
-//! tape ever hold.
+//! Range analysis: finds an interval for each value, one for all values on the stack, and one for
+//! all values on the tape.
 //!
 //! ```text
 //! v0 = get                       0..=255
@@ -22,7 +22,7 @@ use legit_ir::{
 use rustc_hash::FxHashMap;
 
 pub struct Ranges {
-    /// `None` for a block that never runs.
+    /// The entry is `None` for a block that never runs.
     pub blocks: IndexVec<BlockId, Option<BlockRanges>>,
     pub stack: Interval,
     pub tape: Interval,
@@ -39,7 +39,7 @@ pub struct BlockRanges {
 
 #[derive(Clone, Copy)]
 pub struct InstRanges {
-    /// The intervals of its first two operands.
+    /// The intervals of the instruction's first two operands.
     pub operands: [Interval; 2],
     pub result: Interval,
 }
@@ -91,7 +91,7 @@ impl BlockRanges {
     }
 }
 
-/// Narrower intervals for some values.
+/// The narrower intervals that a branch or a check proves for some values.
 type Proof = Vec<(Value, Interval)>;
 
 struct RangeSolver<'a> {
@@ -104,7 +104,7 @@ struct RangeSolver<'a> {
     shadowed: Vec<(BlockId, Value, Interval)>,
     /// For each block reached, the intervals of its parameters.
     arrivals: IndexVec<BlockId, Option<Vec<Interval>>>,
-    /// For each block with one way in, what taking it proves.
+    /// For each block with a single incoming edge, what taking that edge proves.
     proofs: IndexVec<BlockId, Proof>,
     ranges: Ranges,
     has_grown: bool,
@@ -112,7 +112,7 @@ struct RangeSolver<'a> {
 }
 
 impl<'a> RangeSolver<'a> {
-    /// Tells whether another sweep is needed.
+    /// Visits every block once. Returns whether an interval grew, so that another sweep is needed.
     fn sweep(&mut self) -> bool {
         let memory = (self.ranges.stack, self.ranges.tape);
         self.has_grown = false;
@@ -246,7 +246,7 @@ impl<'a> RangeSolver<'a> {
         Interval::ALL
     }
 
-    /// Each choice counts only where the selector picks it.
+    /// Bounds a `select`, narrowing each choice by what the selector proves when it is picked.
     fn select(&mut self, block: BlockId, arguments: &[Operand]) -> Interval {
         let selector = self.get(arguments[0]);
         let picking = [selector.without(0), selector.meet(Interval::constant(0))];
@@ -280,7 +280,7 @@ impl<'a> RangeSolver<'a> {
         }
     }
 
-    /// What follows from `selector` being in `interval`.
+    /// The intervals that follow from `selector` being in `interval`.
     fn proof(&self, selector: Operand, interval: Interval) -> Proof {
         let Some((value, interval)) = about(selector, interval) else { return Proof::new() };
         let mut proof = vec![(value, interval)];
@@ -330,7 +330,7 @@ fn about(operand: Operand, interval: Interval) -> Option<(Value, Interval)> {
     Some((operand.base?, interval.plus(operand.offset.wrapping_neg())))
 }
 
-/// The numbers that are less than `limit` without a sign, if that is a constant other than 0.
+/// The numbers below `limit` in an unsigned comparison, if `limit` is a nonzero constant.
 fn below(limit: Interval) -> Option<Interval> {
     Some(Interval::between(0, (limit.as_constant()? as u64).checked_sub(1)?.into()))
 }

@@ -8,9 +8,9 @@
 //!     jump b1(v0+1, v1, 7)
 //! ```
 //!
-//! A variable steps evenly if each iteration adds the same invariant to it. Sums of such values do
-//! too, and so do their products with invariants, since all of that holds in a ring. A variable may
-//! wrap at fewer than 64 bits, and its step then holds only in those bits.
+//! A variable steps evenly, or is affine, if each iteration adds the same invariant to it. Sums of
+//! such values do too, and so do their products with invariants, since all of that holds in a ring.
+//! A variable may wrap at fewer than 64 bits, and its step then holds only in those bits.
 
 use super::linear_forms::LinearForms;
 use crate::thresholds::recurrences::MAX_SIZE;
@@ -26,12 +26,12 @@ pub enum Motion {
     Unknown,
 }
 
-/// Something that one iteration hands to the next, such as a parameter of the header.
+/// A loop-carried value, such as a parameter of the header.
 pub struct LoopVariable {
     pub value: Value,
-    /// It never has a bit set outside this mask.
+    /// The variable never has a bit set outside this mask.
     pub mask: i64,
-    /// Its value in the next iteration, unless the ways round the loop disagree.
+    /// The value in the next iteration, or `None` if the paths through the loop disagree.
     pub next: Option<Linear>,
 }
 
@@ -39,17 +39,18 @@ pub struct Recurrences {
     pub variables: Vec<LoopVariable>,
     /// The blocks that an iteration may run, in order.
     pub blocks: Vec<BlockId>,
-    /// The pure results of an iteration that are no plain sums, in order.
+    /// The loop's pure operations other than plain sums, each with its result, in order.
     pub results: Vec<(Value, Op)>,
-    /// The motions and steps hold once this many iterations have settled the variables.
+    /// The motions and steps are valid only after this many iterations, once variables have
+    /// settled.
     pub warm_up: usize,
-    /// What the values of an iteration are sums of.
+    /// The linear forms of the values that an iteration defines.
     forms: LinearForms,
     /// The invariant that each settled variable equals.
     settled: LinearForms,
     /// The invariant that each iteration adds to each variable that steps evenly.
     steps: LinearForms,
-    /// A value that is not in here comes from outside the loop, or is a sum.
+    /// A value without an entry is defined outside the loop, or is a sum.
     motions: FxHashMap<Value, Motion>,
 }
 
@@ -59,8 +60,9 @@ impl Recurrences {
         Self { variables, ..Self::empty() }.solve(max_warm_up)
     }
 
-    /// Solves a loop for the iterations that keep to `blocks`. Those are in order, start with the
-    /// header and have no other cycle. Gives `None` if they are too large, or never lead back.
+    /// Solves a loop for the iterations that stay within `blocks`. The blocks must be in order,
+    /// start with the header and have no other cycle. Returns `None` if they are too large, or
+    /// never lead back to the header.
     pub fn of_loop(
         function: &Function,
         blocks: &[BlockId],
@@ -141,13 +143,13 @@ impl Recurrences {
         self
     }
 
-    /// The next value of `variable`, less `kept` times its current value.
+    /// The next value of `variable`, minus `kept` times its current value.
     fn change(&self, variable: &LoopVariable, kept: i64) -> Option<Linear> {
         let change = variable.next.as_ref()?.plus(-kept, &Linear::of(variable.value), ALL_BITS);
         Some(self.steady(&change, variable.mask))
     }
 
-    /// Each variable that is not invariant but whose change is, with that change and its mask.
+    /// Lists each varying variable whose `change` is invariant, with that change and its mask.
     fn invariant_changes(&self, kept: i64) -> Vec<(Value, Linear, i64)> {
         let moving =
             self.variables.iter().filter(|one| self.motions[&one.value] != Motion::Invariant);
@@ -169,7 +171,7 @@ impl Recurrences {
         }
     }
 
-    /// `operand` with the loop's plain sums written out, which holds in every iteration.
+    /// Expands the loop's plain sums in `operand`. The result is valid in every iteration.
     pub fn form(&self, operand: Operand) -> Linear {
         self.forms.expand(&[(1, operand)], ALL_BITS)
     }
@@ -179,7 +181,7 @@ impl Recurrences {
         self.settled.expand(&self.forms.expand(&sum.all_terms(), mask).all_terms(), mask)
     }
 
-    /// The variables that the warm-up sets for good, each with its value from then on.
+    /// The variables that are invariant after the warm-up, each with its settled value.
     pub fn settled(&self) -> impl Iterator<Item = (Value, &Linear)> {
         let settled =
             |one: &LoopVariable| Some((one.value, self.settled.get(one.value, one.mask)?));
@@ -211,7 +213,7 @@ impl Recurrences {
         self.motions.contains_key(&value)
     }
 
-    /// The operation in the loop whose result `operand` is, unless that is a plain sum.
+    /// The operation in the loop that defines `operand`, unless that operation is a plain sum.
     pub fn definition(&self, operand: Operand) -> Option<&Op> {
         let value = self.form(operand).as_value()?;
         self.results.iter().find(|(result, _)| *result == value).map(|(_, op)| op)

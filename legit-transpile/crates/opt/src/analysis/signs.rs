@@ -1,14 +1,14 @@
-//! Finds what code computes that takes the signs off two numbers, multiplies or divides them, and
-//! puts a sign back.
+//! Recognizes signed arithmetic in code that takes the magnitudes of two numbers, multiplies or
+//! divides them, and restores the sign.
 //!
 //! ```text
 //! v2 = divide |v0|, |v1|
 //! v3 = if (v0 > 0) == (v1 > 0): v2, else -v2          v3 is the signed quotient of v0 and v1
 //! ```
 //!
-//! It evaluates the code once for each sign of the two *operands*, zero included, which decides its
-//! branches. In each case a value is a sum of the operands and their product, quotient and
-//! remainder. If one such sum is right in all nine cases, it is right for all numbers.
+//! The analysis evaluates the code once for each sign of the two *operands*, zero included, which
+//! decides its branches. In each case a value is a sum of the operands and their product, quotient
+//! and remainder. If one such sum is right in all nine cases, it is right for all numbers.
 
 use super::definitions::{PathCondition, Predicate, ValueDefinitions};
 use super::interval::Interval;
@@ -84,7 +84,7 @@ struct SignCase<'a> {
     definitions: &'a ValueDefinitions<'a>,
     operands: [Linear; 2],
     signs: [i64; 2],
-    /// The five atoms, as far as these signs simplify them: with a zero operand the product is 0.
+    /// The five atoms, simplified for these signs. For example, a zero operand makes the product 0.
     atoms: [Linear; 5],
     known: FxHashMap<Value, Option<Linear>>,
 }
@@ -110,7 +110,7 @@ impl<'a> SignCases<'a> {
         Some(Self { operands, cases })
     }
 
-    /// A factor and a builtin, if `value` is always that multiple of that builtin on the operands.
+    /// The factor and builtin for which `value` is `factor * builtin(operands)` in every case.
     fn result(&mut self, value: Value) -> Option<(i64, Builtin)> {
         let mut candidates: Vec<(i64, usize)> =
             (0..RESULTS.len()).flat_map(|index| [(1, index), (-1, index)]).collect();
@@ -248,7 +248,7 @@ impl<'a> SignCase<'a> {
             return scaled(&arguments[0], &arguments[1])
                 .or_else(|| Some(product.times(sign(0)? * sign(1)?)));
         }
-        // Without a sign, the most negative number is its own magnitude too.
+        // Read as unsigned, negating gives the right magnitude even for `i64::MIN`.
         (0..2).all(|index| arguments[index] == self.atoms[index].times(self.signs[index])).then(
             || match builtin {
                 Builtin::Divide => quotient.times(self.signs[0] * self.signs[1]),

@@ -5,10 +5,10 @@
 //! loop: v0 = pop, push v0-1       receives one slot and uses no real stack
 //! ```
 //!
-//! It bounds how deep the stack can be, going forwards, and how deep any run will still pop, going
-//! backwards. Bounds that keep rising are widened to none, so both hold for every run. Any number
-//! of slots is correct; this one aims to keep the real stack out of loops, and out of the program
-//! altogether where its depth has a bound.
+//! A forward pass bounds the depth of the stack, and a backward pass bounds how deep any run will
+//! still pop. Bounds that keep rising are widened to `UNBOUNDED`, so both hold for every run. Any
+//! number of slots is correct; the choice tries to keep the real stack out of loops, and out of the
+//! program altogether where its depth has a bound.
 
 use super::loops::Loops;
 use crate::thresholds::stack_depth::{MAX_RISES, MAX_SHIFTED, MAX_SLOTS};
@@ -23,7 +23,7 @@ pub const UNBOUNDED: usize = usize::MAX;
 struct BlockEffect {
     takes: usize,
     leaves: usize,
-    /// In between, it calls a function that may do anything to the stack.
+    /// Between the pops and the pushes, the block calls a function that may change the whole stack.
     lends: bool,
 }
 
@@ -66,7 +66,7 @@ pub struct StackDepths {
     pub most: IndexVec<BlockId, usize>,
     /// No run will pop deeper than this.
     pub needed: IndexVec<BlockId, usize>,
-    /// How many slots arrive as values.
+    /// The number of top slots that the block receives as parameters.
     pub slots: IndexVec<BlockId, usize>,
 }
 
@@ -113,7 +113,7 @@ impl StackDepths {
         let irreducible = function.blocks.ids().map(|block| cfg.is_irreducible(block)).collect();
         let has_side_entry = loops.summarize(irreducible, |all, one| *all |= one);
         let mut slots = function.block_table(0);
-        // The second round can see how many slots the first has left on each back edge.
+        // The second round can use the slot counts that the first chose for the back edges.
         for round in 0..2 {
             for block in function.blocks.ids().skip(1) {
                 let fewest = |preds: &[BlockId]| {
@@ -134,7 +134,8 @@ impl StackDepths {
                     true if round == 0 || has_side_entry[block] => 0,
                     true => fewest(cfg.backward_preds(block)).min(shape.reach),
                 };
-                // What a recursive call pushes and its procedure pops at once need never be stored.
+                // A recursive call's arguments are popped right after the push, so they stay
+                // values.
                 let BlockEffect { takes, leaves, .. } = effects[block];
                 let mut latches = cfg.backward_preds(block).iter();
                 let has_arguments = leaves == 0
@@ -147,8 +148,8 @@ impl StackDepths {
     }
 }
 
-/// Raises `bounds` until they hold. `demands` gives, for a block and its bound, the bound that each
-/// neighbour must have, and whether the way there closes a cycle.
+/// Raises `bounds` to a fixed point. For a block and its bound, `demands` gives the bound that each
+/// neighbour must have, and whether the edge to that neighbour closes a cycle.
 fn raise_bounds(
     mut bounds: IndexVec<BlockId, usize>,
     next: fn(&mut BTreeSet<BlockId>) -> Option<BlockId>,
@@ -170,7 +171,7 @@ fn raise_bounds(
 
 #[derive(Clone, Copy)]
 struct LoopShape {
-    /// Every way around the loop leaves the depth as it was.
+    /// Every path through the loop leaves the depth unchanged.
     balanced: bool,
     /// How far below the depth at its header the loop pops.
     reach: usize,
@@ -182,7 +183,8 @@ fn loop_shapes(
     loops: &Loops,
     effects: &IndexVec<BlockId, BlockEffect>,
 ) -> IndexVec<BlockId, LoopShape> {
-    // The depth along one path to each block. A loop is balanced if all its edges agree with that.
+    // `levels` has the depth along one path to each block. In a balanced loop all edges agree with
+    // it.
     let mut levels = function.block_table(0_isize);
     let mut facts = IndexVec::default();
     for block in function.blocks.ids() {

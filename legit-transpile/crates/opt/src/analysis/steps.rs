@@ -7,8 +7,9 @@
 //!         branch: b1(v1+9), b2()
 //! ```
 //!
-//! A position is near if an access that dominates it has the same sum but for a constant, or if it
-//! is a parameter whose arguments are all near. Where the head starts counts as an access.
+//! A position has a bounded distance if a dominating access differs from it only by a constant, or
+//! if it is a parameter whose arguments all have one. The head's initial position counts as an
+//! access.
 
 use super::linear_forms::LinearForms;
 use crate::thresholds::steps::{MAX_SWEEPS, MAX_TERMS, SWEEPS_BEFORE_WIDENING};
@@ -19,7 +20,8 @@ use rustc_hash::FxHashMap;
 
 const FAR: u64 = u64::MAX;
 
-/// In cells. `None` if no bound is known, or if other code may use the tape meanwhile.
+/// Returns the longest step in cells, or `None` if it has no known bound or other code may use the
+/// tape in between.
 pub fn longest_step(function: &Function) -> Option<u64> {
     if function.signature().is_some() || function.shared.tape {
         return None;
@@ -33,7 +35,7 @@ pub fn longest_step(function: &Function) -> Option<u64> {
         touched: FxHashMap::default(),
         longest: 0,
     };
-    // The distances of parameters only rise, and the last sweep has seen them all at their height.
+    // Distances only rise, so the last sweep measures every access against their final values.
     let is_stable = (0..MAX_SWEEPS).any(|count| !sweep.run(count >= SWEEPS_BEFORE_WIDENING));
     (is_stable && sweep.longest != FAR).then_some(sweep.longest)
 }
@@ -45,14 +47,15 @@ struct StepSweep<'a> {
     forms: LinearForms,
     /// How far each value, taken as a position, may lie beyond the accesses before its definition.
     distances: IndexVec<Value, u64>,
-    /// For the terms of a position, a block that accesses it, and the constant that it adds.
+    /// Maps the variable terms of an accessed position to the accessing block and the constant
+    /// term.
     touched: FxHashMap<Vec<(Value, i64)>, (BlockId, i64)>,
     longest: u64,
 }
 
 impl StepSweep<'_> {
-    /// Tells whether a back edge has raised a distance. With `widens` it drops that bound, or a
-    /// counter's would rise for ever.
+    /// Returns whether a back edge raised a distance. With `widens`, such a distance becomes `FAR`,
+    /// since that of a counter would rise forever.
     fn run(&mut self, widens: bool) -> bool {
         let mut has_risen = false;
         self.touched.clear();
@@ -77,7 +80,7 @@ impl StepSweep<'_> {
         let distance = match inst.op {
             Op::Head => 0,
             Op::Load(place) | Op::Store(place, _) => self.access(place),
-            // A window stands for its start. It may be opened early, and is no access itself.
+            // A window is an alias for its start. It may be opened early, so it is not an access.
             Op::Window { start, .. } => self.define(inst, self.form(start)),
             Op::Sum(ref terms) => self.define(inst, self.forms.expand(terms, ALL_BITS)),
             Op::Builtin(Builtin::Select, ref arguments) => {
@@ -111,7 +114,7 @@ impl StepSweep<'_> {
         distance
     }
 
-    /// Gives the distance of what is loaded, which may be any number.
+    /// Records an access to `place`. Returns `FAR`, since the loaded value may be any number.
     fn access(&mut self, place: Operand) -> u64 {
         self.longest = self.longest.max(self.distance(place));
         self.touch(self.form(place));
@@ -119,7 +122,7 @@ impl StepSweep<'_> {
     }
 
     fn touch(&mut self, position: Linear) {
-        // The blocks come in preorder, so one that does not dominate this dominates no later one.
+        // Blocks come in preorder, so an entry that does not dominate this block is of no more use.
         if self.touch_near(&position).is_none() {
             self.touched.insert(position.terms, (self.block, position.constant));
         }

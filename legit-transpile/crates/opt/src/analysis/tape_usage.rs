@@ -1,4 +1,4 @@
-//! Which loops stay near one place on the tape.
+//! Finds the loops that stay near one place on the tape.
 //!
 //! ```text
 //! loop: load [v0], store [v0+2]        within 3 cells from v0
@@ -36,7 +36,7 @@ impl CellSpan {
 pub enum TapeUsage {
     None,
     Within(CellSpan),
-    /// At fixed distances from one base, but too far apart for a window.
+    /// The accesses have constant offsets from one base, but are too far apart for a window.
     Around(Option<Value>),
     Scattered,
 }
@@ -55,7 +55,7 @@ impl TapeUsage {
         block.insts.iter().fold(Self::None, |usage, inst| usage.and(Self::of(&inst.op)))
     }
 
-    /// The base that all the places share, if they do. That is `Some(None)` for constant places.
+    /// The base that all the places share, if any. Constant places give `Some(None)`.
     pub fn base(self) -> Option<Option<Value>> {
         match self {
             Self::Within(span) => Some(span.start.base),

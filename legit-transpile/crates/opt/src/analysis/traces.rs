@@ -8,8 +8,8 @@
 //! b2: push v0, jump b1(v0+v0)
 //! ```
 //!
-//! Each trace has all the conditions on which its path is taken. A result that is no sum stands for
-//! itself. No path runs a block twice, and a path gets stuck at I/O and at calls.
+//! Each trace has all the conditions on which its path is taken. A result that is not a sum is an
+//! opaque symbol. No path runs a block twice, and a path gets stuck at I/O and at calls.
 
 use super::definitions::{PathCondition, ValueDefinitions};
 use super::interval::Interval;
@@ -21,31 +21,31 @@ use legit_ir::{ALL_BITS, Arithmetic, BlockId, Edge, Inst, Op, Operand, Value};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
-/// What one path does.
+/// The conditions and the effects of one path.
 #[derive(Clone)]
 pub struct Trace {
     pub conditions: Vec<PathCondition>,
     /// The overflow checks that might fail.
     pub checks: Vec<(Arithmetic, Linear, Linear)>,
-    /// What it pops that it has not pushed, top first.
+    /// The values that the path pops without having pushed them, top first.
     pub popped: Vec<Value>,
-    /// What it leaves on the stack, bottom first.
+    /// The values that the path leaves on the stack, bottom first.
     pub pushed: Vec<Linear>,
-    /// What it leaves in the cells that it writes, each under its symbol.
+    /// The final content of each cell that the path writes, keyed by the cell's symbol.
     pub stored: BTreeMap<Value, Linear>,
-    /// Its last edge goes from `source` to `target`, and passes `args`.
+    /// The path's last edge goes from `source` to `target`, and passes `args`.
     pub source: BlockId,
     pub target: BlockId,
     pub args: Vec<Linear>,
-    /// The exact sum for each value that it has defined.
+    /// The exact linear form of each value that the path defines.
     forms: FxHashMap<Value, Linear>,
-    /// A wrapped sum stands for itself in `forms`, and has its low bits here.
+    /// The low bits of each wrapped sum. In `forms`, such a sum is an opaque symbol.
     wrapped: LinearForms,
 }
 
-/// The cells that some traces use. All places have one base, so no two are the same cell.
+/// The cells that some traces use. All places have one base, so they cannot alias.
 pub struct SymbolicTape<'a> {
-    /// Values that the function does not use. Each stands for the first content of one cell.
+    /// Fresh values, each of which stands for the initial content of one cell.
     pub symbols: &'a [Value],
     /// The place of each symbol that has been given out.
     pub places: Vec<Operand>,
@@ -68,18 +68,19 @@ impl<'a> Tracer<'a> {
         Self { definitions, loops, assumption: &|_, _| None, ranges: &[] }
     }
 
-    /// The parameters of `header`, each standing for itself.
+    /// The parameters of `header`, as symbols.
     pub fn params(&self, header: BlockId) -> Vec<Linear> {
         self.definitions.function.blocks[header].params.iter().copied().map(Linear::of).collect()
     }
 
-    /// All paths from the end of `block` to the next loop header. Each starts with its last pushes.
+    /// Traces all paths from the end of `block` to the next loop header. Each trace starts with the
+    /// block's `last_pushes`.
     pub fn after(&self, block: BlockId) -> Option<Vec<Trace>> {
         let start = Trace { pushed: self.last_pushes(block), ..self.entering(block, &[]) };
         self.explore(start, true, None, &|block| !self.is_cycle(block))
     }
 
-    /// What `block` is known to leave on top of the stack, bottom first.
+    /// The values that `block` is known to leave on top of the stack, bottom first.
     pub fn last_pushes(&self, block: BlockId) -> Vec<Linear> {
         let mut pushed = Vec::new();
         for inst in &self.definitions.function.blocks[block].insts {
@@ -92,7 +93,7 @@ impl<'a> Tracer<'a> {
         pushed
     }
 
-    /// All paths from `header` with these `args`, until they go round, leave or enter another loop.
+    /// Traces all paths from `header` with `args`, up to a back edge, an exit or another loop.
     pub fn iteration(&self, header: BlockId, args: &[Linear]) -> Option<Vec<Trace>> {
         let follows = |block| self.loops.contains(header, block) && !self.is_cycle(block);
         self.explore(self.entering(header, args), false, None, &follows)
@@ -103,8 +104,8 @@ impl<'a> Tracer<'a> {
         self.explore(self.entering(header, args), false, None, &|block| !self.is_cycle(block))
     }
 
-    /// Some of the paths round a loop: those that repeat no inner loop and do not get stuck. Only
-    /// these may use the tape.
+    /// Traces the paths back to `header` that repeat no inner loop and do not get stuck. Unlike the
+    /// other traces, these may access the tape.
     pub fn some_rounds(&self, header: BlockId, tape: &mut SymbolicTape<'_>) -> Option<Vec<Trace>> {
         let follows = |block| self.loops.contains(header, block);
         let mut traces = self.explore(self.entering(header, &[]), false, Some(tape), &follows)?;
@@ -124,7 +125,7 @@ impl<'a> Tracer<'a> {
         Trace { conditions, checks, popped, pushed, stored, source, target, args, forms, wrapped }
     }
 
-    /// With a `tape` it leaves out the paths that get stuck. Without, it gives all paths or `None`.
+    /// With a `tape`, paths that get stuck are left out. Without one, a stuck path gives `None`.
     fn explore(
         &self,
         start: Trace,
@@ -159,7 +160,7 @@ impl<'a> Tracer<'a> {
         Some(done)
     }
 
-    /// The edges that `trace` may go on by, each with what that requires.
+    /// The edges by which `trace` may continue, each with the condition for taking it.
     fn ways(&self, trace: &Trace) -> Option<Vec<(&'a Edge, Option<PathCondition>)>> {
         let exit = &self.definitions.function.blocks[trace.target].exit;
         let form = |operand| self.form(trace, operand);
@@ -244,7 +245,7 @@ impl<'a> Tracer<'a> {
     }
 }
 
-/// Takes exactly two traces, of which just one `is_first`, and puts that one first.
+/// Requires exactly two traces, only one of which satisfies `is_first`, and returns that one first.
 pub fn fork(traces: Vec<Trace>, is_first: impl Fn(&Trace) -> bool) -> Option<(Trace, Trace)> {
     let [a, b] = <[Trace; 2]>::try_from(traces).ok()?;
     match (is_first(&a), is_first(&b)) {
@@ -259,18 +260,18 @@ impl Trace {
         self.pushed.is_empty() && self.popped.is_empty()
     }
 
-    /// Whether it can neither fail nor change the stack.
+    /// Whether the path can neither fail nor change the stack.
     pub fn is_quiet(&self) -> bool {
         self.checks.is_empty() && self.leaves_stack_alone()
     }
 
-    /// `sum` in the bits of `mask`, if there it is made of values from before the path alone.
+    /// Expands `sum` in the bits of `mask`, if it then depends only on values from before the path.
     pub fn low_bits(&self, sum: &Linear, mask: i64) -> Option<Linear> {
         let sum = self.wrapped.expand(&sum.all_terms(), mask);
         sum.terms.iter().all(|(value, _)| !self.forms.contains_key(value)).then_some(sum)
     }
 
-    /// Notes that `result` is the low bits of `sum`. Gives them if they are a constant.
+    /// Records that `result` is `sum & mask`. Returns that value if it is a constant.
     fn wrap(&mut self, result: Value, sum: &Linear, mask: i64) -> Option<Linear> {
         let low_bits = self.wrapped.expand(&sum.all_terms(), mask);
         let constant = low_bits.as_constant().map(|constant| Linear::constant(constant & mask));
@@ -280,7 +281,8 @@ impl Trace {
 }
 
 impl SymbolicTape<'_> {
-    /// Gives `None` for a place that might be one of the other cells, or that the path computes.
+    /// The symbol of the cell at `place`. Returns `None` if the place may alias another cell, or if
+    /// the path computes its base.
     fn symbol(&mut self, trace: &Trace, place: &Linear) -> Option<Value> {
         let place = place.as_operand()?;
         let is_computed = |base| trace.forms.contains_key(&base) || self.symbols.contains(&base);

@@ -6,9 +6,10 @@
 //!     a = 2*a, b = 2*b, count -= 1
 //! ```
 //!
-//! It runs one iteration for each choice of the top two bits of each parameter, with intervals for
-//! the other bits. If those decide every branch and rule out every overflow, the cases together
-//! describe every iteration, however the loop finds the bits and keeps its sums from overflowing.
+//! The recognizer runs one iteration for each choice of the top two bits of each parameter, with
+//! intervals for the other bits. If those decide every branch and rule out every overflow, the
+//! cases together describe every iteration, no matter how the loop finds the bits and keeps its
+//! sums from overflowing.
 
 use crate::analysis::interval::Interval;
 use crate::analysis::traces::{Trace, Tracer};
@@ -17,12 +18,13 @@ use legit_ir::linear::Linear;
 use legit_ir::{ALL_BITS, BlockId, Value};
 
 pub struct BitSerial {
-    /// The index of the parameter that counts down to 0. Each of the others doubles.
+    /// The index of the parameter that counts down to 0. Every other parameter doubles.
     pub counter: usize,
     /// The indices of the parameters that do nothing but double. There are at most two.
     pub sources: Vec<usize>,
-    /// The indices of the others, each with a truth table from the top bits of the sources to the
-    /// bit that it shifts in. The first source gives bit 0 of the index into that table.
+    /// The indices of the remaining parameters, each with a truth table from the top bits of the
+    /// sources to the bit that it shifts in. The first source gives bit 0 of the index into that
+    /// table.
     pub results: Vec<(usize, [i64; 4])>,
 }
 
@@ -96,7 +98,7 @@ impl BitSerial {
                     return None;
                 }
             }
-            // A source that is not there makes no difference.
+            // The table ignores the index bits of missing sources.
             let known = (1 << sources.len()) - 1;
             Some((
                 others[result],

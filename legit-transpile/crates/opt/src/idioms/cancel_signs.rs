@@ -7,7 +7,7 @@
 //! ```
 //!
 //! `analysis::signs` proves each replacement for every sign of the operands. The branches are then
-//! left with nothing to choose, and cleaning up removes them.
+//! left with nothing to choose, and later passes remove them.
 
 use crate::analysis::definitions::ValueDefinitions;
 use crate::analysis::signs::{SignedResult, arguments, signed_results};
@@ -28,7 +28,7 @@ pub(crate) fn run(function: &mut Function) {
     }
 }
 
-/// Gives each small `if` a join of its own, so that what it chooses is a value.
+/// Gives each small `if` a join of its own, so that its result is a parameter with two inputs.
 fn with_own_joins(function: &Function) -> Function {
     let (cfg, mut prepared) = (Cfg::new(function), function.clone());
     for (id, block) in function.blocks.entries() {

@@ -5,15 +5,15 @@
 //! v1 times: v0 += v0                                                 =>      v0 = shift_left v0, v1
 //! ```
 //!
-//! `bit_serial` proves what an iteration does. A result takes in the top bits of some
-//! function of the sources. A shift that keeps the sign gives those with copies of the sign above
-//! them, and adding the sign bit there takes the copies away. So after `count` iterations
+//! `bit_serial` proves what an iteration does. Each result shifts in the top bits of `bits`, a
+//! bitwise function of the sources. An arithmetic right shift extracts those bits but extends their
+//! sign, and adding the sign bit to `start` cancels that extension. So after `count` iterations
 //!
 //! ```text
 //! result = (start + (bits < 0)) << count  +  bits >> (64 - count)
 //! ```
 //!
-//! A guard runs the loop as it was on a count that is not from 1 to 64.
+//! A guard falls back to the original loop unless the count is from 1 to 64.
 
 use super::bit_serial::BitSerial;
 use super::closed_form::close_idioms;
@@ -31,7 +31,7 @@ pub(crate) fn run(function: &mut Function) {
     });
 }
 
-/// The loop is entered with `args`, of which the count is known to lie in `counts`.
+/// Emits the final parameters of a loop entered with `args`, whose count lies in `counts`.
 fn emit(
     formula: &mut Formula<'_>,
     serial: &BitSerial,
@@ -43,7 +43,7 @@ fn emit(
     if !is_plain {
         formula.confine(count, counts, Interval::between(1, 64))?;
     }
-    // No single shift goes by 64.
+    // A single shift cannot go by 64, so a count that may be 64 takes two steps.
     let shifted = |formula: &mut Formula<'_>, value: Operand| match is_plain {
         true => formula.call(Builtin::ShiftLeft, [value, count]),
         false => {
@@ -73,7 +73,7 @@ fn bitwise(formula: &mut Formula<'_>, table: [i64; 4], [a, b]: [Operand; 2]) -> 
     match table {
         [0, 1, 1, 1] => formula.call(Builtin::Or, [a, b]),
         [0, 1, 1, 0] => formula.call(Builtin::Xor, [a, b]),
-        // Any function of two bits is a sum of these four, which never carries.
+        // Any bitwise function is a linear combination of -1, `a`, `b` and `a & b`.
         [neither, first, second, both] => {
             let common = formula.call(Builtin::And, [a, b]);
             formula.sum([

@@ -8,8 +8,8 @@
 //!     if it fits: rest -= it, sum += amount
 //! ```
 //!
-//! `division` proves that for operands within certain bounds. Where those might not hold,
-//! or a checked sum might overflow, a guard runs the loops as they were.
+//! `division` proves the equivalence for operands within certain bounds. Where those might not
+//! hold, or a checked sum might overflow, a guard falls back to the original loops.
 
 use super::closed_form::close_idioms;
 use super::division::{Amount, Division, FinalValue};
@@ -22,7 +22,7 @@ pub(crate) fn run(function: &mut Function) {
     close_idioms(function, |site| {
         let (division, definitions) =
             (Division::at(site.tracer, site.header)?, site.tracer.definitions);
-        // The formula bypasses the first loop, so nothing after that may need its values.
+        // The formula bypasses the first loop, so no later code may use that loop's values.
         let is_available =
             |&value| definitions.cfg.dominates(definitions.homes[value], division.start);
         if !site.live_in(site.header).iter().all(is_available) {
@@ -34,7 +34,7 @@ pub(crate) fn run(function: &mut Function) {
     });
 }
 
-/// The dividend and the divisor are `known` to lie in these intervals.
+/// Emits the final parameters of the last loop. `known` bounds the dividend and the divisor.
 fn emit(
     formula: &mut Formula<'_>,
     division: &Division,
@@ -65,7 +65,8 @@ fn emit(
             }
             FinalValue::Sum { start, amount, is_checked } => {
                 let (start, amount) = (formula.linear(start), choose(formula, amount));
-                // Each partial sum lies between the first and the last.
+                // Each partial sum lies between the first and the last, so one guard covers them
+                // all.
                 if *is_checked {
                     formula.require(match start {
                         Operand::ZERO => Op::Builtin(Builtin::ProductFits, vec![quotient, amount]),

@@ -6,9 +6,9 @@
 //!     v1 += v1, v0 /= 2
 //! ```
 //!
-//! `shift_and_add` proves that for a factor that is not negative. A guard runs the loop
-//! as it was on any other, and where a check might fail. The last doubles have no formula here, so
-//! a loop whose doubles are used afterwards stays.
+//! `shift_and_add` proves the equivalence for a factor that is not negative. A guard falls back to
+//! the original loop for a negative factor, and where a check might fail. No formula is emitted for
+//! the doubled addends, so a loop stays if they are used after it.
 
 use super::closed_form::close_idioms;
 use super::shift_and_add::ShiftAndAdd;
@@ -38,7 +38,7 @@ pub(crate) fn run(function: &mut Function) {
     });
 }
 
-/// The loop is entered with `args`, of which the factor is `known` to lie in an interval.
+/// Emits the final parameters of a loop entered with `args`, whose factor lies in `known`.
 fn emit(
     formula: &mut Formula<'_>,
     product: &ShiftAndAdd,

@@ -1,5 +1,5 @@
-//! Puts a formula in the place of an arithmetic idiom: one or more loops, of which the last is left
-//! by its header.
+//! Replaces an arithmetic idiom with a formula. An idiom is one or more loops, the last of which
+//! exits from its header.
 //!
 //! ```text
 //! b0: jump b1(v0)       =>      b0: v2 = the formula
@@ -7,7 +7,7 @@
 //! b2: what follows                  else: the header alone, on v2, and then b2
 //! ```
 //!
-//! With no guard, nothing leads to the loops any more.
+//! If the formula needs no guard, the loops become unreachable.
 
 use crate::analysis::definitions::ValueDefinitions;
 use crate::analysis::liveness::Liveness;
@@ -35,8 +35,9 @@ impl IdiomSite<'_> {
     }
 }
 
-/// Closes each loop for which `recognize` gives the block that its formula follows, and a closure
-/// that emits the formula. That gives the arguments on which the header leaves at once.
+/// Closes each loop that `recognize` accepts. `recognize` returns the block after which the formula
+/// goes, and a closure that emits the formula. The closure returns the final values of the header's
+/// parameters, with which the loop exits at once.
 pub(super) fn close_idioms<Emit: FnOnce(&mut Formula<'_>) -> Option<Vec<Operand>>>(
     function: &mut Function,
     recognize: impl Fn(&IdiomSite<'_>) -> Option<(BlockId, Emit)>,
@@ -80,7 +81,7 @@ pub(super) fn close_idioms<Emit: FnOnce(&mut Formula<'_>) -> Option<Vec<Operand>
     }
 }
 
-/// Whether some loop goes round with twice a value, as every one of the idioms does.
+/// Whether some back edge passes a doubled value. Every idiom does, so this is a cheap filter.
 fn has_doubling(function: &Function) -> bool {
     let mut is_double = function.value_table(false);
     for inst in function.insts() {

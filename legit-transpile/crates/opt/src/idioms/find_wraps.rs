@@ -9,7 +9,7 @@
 //! power of two. The result then has that value's low bits, whichever edge is taken. If its range
 //! lies below that power, those bits are all that it has, so the test does not matter.
 //!
-//! It also notes how wide the ranges say that cells are, which `bits` then builds on.
+//! The pass also narrows `cell_width` to the range of the tape, which `analysis::bits` builds on.
 
 use crate::analysis::ranges::Ranges;
 use legit_ir::{Cfg, Function, Inst, Op, Operand, mask_over};

@@ -6,8 +6,8 @@
 //!     addend += addend, factor /= 2
 //! ```
 //!
-//! It runs one iteration on the factors `2*half` and `2*half + 1`, which covers every factor that
-//! is not negative, however the loop finds the half and the parity.
+//! The recognizer runs one iteration on the factors `2*half` and `2*half + 1`, which covers every
+//! factor that is not negative, no matter how the loop finds the half and the parity.
 
 use crate::analysis::definitions::{PathCondition, Predicate};
 use crate::analysis::traces::{Tracer, fork};
@@ -92,7 +92,7 @@ impl ShiftAndAdd {
     }
 }
 
-/// What a call gives on a factor that is not negative, and whose half is `half`.
+/// Evaluates a builtin on a factor that is `2*half` or `2*half + 1`, and not negative.
 fn on_parity(op: &Op, operands: &[Linear], half: &Linear) -> Option<Linear> {
     let (Op::Builtin(builtin, _), [a, b]) = (op, operands) else { return None };
     let bit = a.plus(-2, half, ALL_BITS).as_constant().filter(|bit| (0..=1).contains(bit));

@@ -7,9 +7,9 @@
 //!     if v0 == 10: count += 1              the rest as before
 //! ```
 //!
-//! The kernel runs the loop's transducer, and takes effect only up to where that is back in its
+//! The kernel runs the loop's transducer, and commits its work only up to the last return to the
 //! first state. So the loop carries on from where it was, with its counters moved ahead. Parameters
-//! that are flags must be as that state has them, which a branch before the kernel tests.
+//! that are flags must have their values from that state, which a branch before the kernel tests.
 
 use super::transducer::{Capacity, Transducer, TransducerSearch};
 use crate::analysis::liveness::Liveness;
@@ -62,7 +62,7 @@ fn possible_flags(function: &Function, cfg: &Cfg, id: BlockId) -> Vec<(Value, i6
     function.blocks[id].params.iter().enumerate().filter_map(flag).take(MAX_FLAGS).collect()
 }
 
-/// The block becomes a test of the flags, and its code moves to one after the kernel.
+/// Turns block `id` into a test of the flags, and moves its code to a new block after the kernel.
 fn install(
     function: &mut Function,
     id: BlockId,

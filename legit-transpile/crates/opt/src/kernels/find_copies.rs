@@ -1,5 +1,5 @@
-//! Puts a bulk kernel before a loop that only pushes its input, and before those that only print the
-//! stack, if the program has the first kind.
+//! Puts a bulk kernel before each loop that only pushes its input. If the program has such a loop,
+//! each loop that only prints the stack gets a kernel too.
 //!
 //! ```text
 //! while (v0 = get) != 0:      =>      push-input
@@ -7,7 +7,7 @@
 //! ```
 //!
 //! The kernel does any number of whole iterations, and the loop does the rest. No other pass knows
-//! what a kernel does to the stack, so it comes after them.
+//! what a kernel does to the stack, so this one runs after them.
 
 use legit_ir::{BlockId, Cfg, Exit, Function, Inst, Op};
 

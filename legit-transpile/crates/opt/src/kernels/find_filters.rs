@@ -1,4 +1,4 @@
-//! Puts a bulk kernel before a `get` whose loop only writes what the byte alone decides.
+//! Puts a bulk kernel before a `get` in a loop whose output depends only on the byte just read.
 //!
 //! ```text
 //! loop:                           loop:
@@ -22,7 +22,7 @@ pub(crate) fn run(function: &mut Function) {
         TransducerSearch { function, liveness, capacity: Capacity::FILTER, fuel: FUEL_IN_ALL };
     let mut found = Vec::new();
     for (id, block) in function.blocks.entries().filter(|(_, block)| !block.has_kernel) {
-        // A second `get` in the block would always come between two runs of the first.
+        // Only the first `get` can qualify, since it runs between any two runs of a later one.
         let Some(index) = block.insts.iter().position(|inst| inst.op == Op::Get) else { continue };
         let point = Point { block: id, index };
         found.extend(search.explore(point, &[]).map(|transducer| (point, transducer.filter())));

@@ -10,8 +10,8 @@
 //! loop would take, the parameters jump ahead by that many steps, and the body runs once, to leave.
 //!
 //! A loop that can only test for zero finds another value by adding to each cell before the test,
-//! and taking that back in the next iteration. Those cancel for every cell but the last, so that
-//! mark is just moved along with the head.
+//! and taking that back in the next iteration. The two cancel for every cell but the last, so the
+//! pass just moves that *mark* from the first cell to the last.
 
 use crate::analysis::recurrences::Recurrences;
 use legit_ir::linear::Linear;

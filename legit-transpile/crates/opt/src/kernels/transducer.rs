@@ -7,10 +7,10 @@
 //!     unless both are spaces: put v0      either, other:  writes it, to state 0
 //! ```
 //!
-//! A state is a `get`, and what the values that are live there hold: a constant, an unknown that
-//! never changes, or a counter. States are found by evaluating each on all 256 bytes. A byte gets a
-//! move only if that evaluation depends on no unknown and has no effect but output, so the move is
-//! what every run does.
+//! A state is a `get` together with the content of each value that is live there: a constant, an
+//! unknown that never changes, or a counter. States are found by evaluating each on all 256 bytes.
+//! A byte gets a move only if that evaluation depends on no unknown and has no effect but output,
+//! so the move is what every run does.
 
 use crate::analysis::liveness::Liveness;
 use crate::thresholds::transducer::{FUEL_PER_BYTE, MAX_STOPS};
@@ -18,12 +18,12 @@ use legit_ir::{
     Automaton, Evaluator, Filter, Function, Operand, Point, Renaming, Stop, Transition, Value,
 };
 
-/// What the runtime's kernel can hold.
+/// The limits of one of the runtime's kernels.
 #[derive(Clone, Copy)]
 pub struct Capacity {
     states: usize,
     counters: usize,
-    /// The bytes written for one byte read.
+    /// The most bytes that may be written for one byte read.
     text: usize,
 }
 
@@ -131,7 +131,8 @@ impl Transducer {
                     return None;
                 }
                 self.counters.extend(is_new.then_some(base));
-                // The tally takes over what has been added, so that the state repeats.
+                // The kernel's tally absorbs what was added to a counter, so that the state
+                // repeats.
                 if let Some(tally) = self.counters.iter().position(|&counter| counter == base) {
                     content =
                         content.plus(counts[tally].get_or_insert(content.offset).wrapping_neg());

@@ -9,8 +9,8 @@
 //!
 //! Code before the loop works out the number of iterations, and moves each parameter ahead by that
 //! many steps. Where the formula could be wrong, a guard enters the loop with the parameters as
-//! they were. So a counter that wraps, traps or never arrives does just what it did. With no guard,
-//! the loop goes.
+//! they were. So a counter that wraps, traps or never arrives does just what it did. If no guard is
+//! needed, the loop is removed.
 
 use super::induction::{Induction, LoopTest};
 use crate::analysis::bits::Bits;
@@ -70,7 +70,7 @@ impl ClosableLoop {
         for _ in 0..recurrences.warm_up {
             formula = self.peel_iteration(formula)?;
         }
-        // Those guards fail only where the loop ends at once, so they need no more than its header.
+        // The warm-up guards fail only if the loop exits at once, so they need only its header.
         let warm_up_guards = formula.guard_count();
         let (formula, outcomes) = self.skip_to_end(formula)?;
         let is_fallback = formula.guard_count() > warm_up_guards;
@@ -104,7 +104,7 @@ impl ClosableLoop {
         Some(induction.formula)
     }
 
-    /// Also gives the variables as they are when the loop's test fails.
+    /// Emits the closed form. Also returns the values that the variables have when the loop exits.
     fn skip_to_end<'a>(&'a self, formula: Formula<'a>) -> Option<(Formula<'a>, Vec<Operand>)> {
         let args = formula.fallback_args.clone();
         let mut induction = Induction::new(formula, &self.recurrences, &args, Motion::Unknown);

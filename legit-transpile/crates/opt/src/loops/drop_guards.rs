@@ -1,5 +1,5 @@
-//! Drops a test that only skips code which would then change nothing. A closed loop leaves such
-//! code, and a processor takes longer over a mispredicted branch than over the code.
+//! Drops a test that only skips code which would then change nothing. `close-loops` leaves such
+//! code, and a mispredicted branch costs more than running it.
 //!
 //! ```text
 //! if a != 0:    =>    b += a
@@ -7,9 +7,9 @@
 //!     a = 0
 //! ```
 //!
-//! It assumes that the tested value is zero, and proves that each store then writes what its cell
-//! holds, and that both edges bring the same arguments. The block has no other effect, so running
-//! it is the same as skipping it.
+//! The pass assumes that the tested value is zero, and proves that each store then writes what its
+//! cell holds, and that both edges bring the same arguments. The block has no other effect, so
+//! running it is the same as skipping it.
 
 use crate::analysis::bits::Bits;
 use crate::analysis::known_cells::{CellFlow, KnownCells};
@@ -18,9 +18,9 @@ use crate::thresholds::drop_guards::{MAX_INSTS, MAX_TERMS};
 use legit_core::modular::inverse;
 use legit_ir::{Block, BlockId, Cfg, Edge, Exit, Function, Op, Operand};
 
-/// A branch that either skips a block or runs it, and goes on at one place.
+/// A branch that either skips a block or runs it, where both paths then join.
 struct SkippedBlock<'a> {
-    /// It is zero if the block is skipped.
+    /// The block is skipped if this operand is zero.
     test: Operand,
     skip: &'a Edge,
     run: &'a Edge,
@@ -64,8 +64,8 @@ impl<'a> SkippedBlock<'a> {
         fits.then_some(Self { test, skip, run, block, onward })
     }
 
-    /// Each store is compared with the tape from before the block. That is right, since all stores
-    /// before it have been shown to change nothing.
+    /// Whether the block changes nothing when `test` is zero. Each store can be compared with the
+    /// tape from before the block, since all earlier stores have been shown to change nothing.
     fn skips_nothing(&self, mut known: KnownCells, forms: &LinearForms, bits: &Bits) -> bool {
         let are_equal = |a: Operand, b: Operand| {
             let mask = bits.of_both(a, b);

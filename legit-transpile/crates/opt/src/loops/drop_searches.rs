@@ -1,13 +1,15 @@
 //! Drops a loop that only searches the tape for zeros, if nothing uses what it finds. The library
-//! looks for its scratch cells so, and they are values by now.
+//! finds its scratch cells with such a loop, which is useless once they have been promoted to
+//! values.
 //!
 //! ```text
 //! b1(v1): v2 = load [v0-v1]                         =>      jump b2()
 //!         branch v2: [0] b2(), else b1(3*v1)
 //! ```
 //!
-//! A loop with no effect can go if it is sure to end. This one ends at the first place where it
-//! reads only zeros. It tries more different places than any memory has cells, so there is one.
+//! A loop with no effect can be removed if it is sure to end. This one ends at the first place
+//! where it reads only zeros. It tries more different places than any memory has cells, so such a
+//! place exists.
 
 use crate::analysis::definitions::ValueDefinitions;
 use crate::analysis::liveness::Liveness;
@@ -18,7 +20,7 @@ use legit_ir::linear::Linear;
 use legit_ir::{Block, BlockId, Cfg, Edge, Exit, Function, Op, Operand, Value};
 use std::cell::OnceCell;
 
-/// No machine holds two to the power of this many cells, even divided by the loads of a loop.
+/// A search meets zeros within `2^TOO_MANY` iterations, since no machine has that many cells.
 const TOO_MANY: u32 = 52;
 
 pub(crate) fn run(function: &mut Function) {
@@ -79,7 +81,7 @@ impl<'a> ZeroSearch<'a> {
             .iter()
             .flat_map(|&pred| function.blocks[pred].exit.edges());
         let mut starts = entries.filter(|edge| edge.target == self.header).map(|edge| edge.args[0]);
-        // An odd factor takes different numbers to different places.
+        // With an odd factor, distinct values of the parameter give distinct places.
         let moves = |place: Operand| {
             let place = self.definitions.form(place);
             let is_fixed =

@@ -8,8 +8,8 @@
 //!     put v0
 //! ```
 //!
-//! This is partial evaluation, with only the values that were pushed just before the loop known. It
-//! gives up at any operation that depends on more, so the outcome is that of every run.
+//! This is partial evaluation, with only the values that were pushed just before the loop known.
+//! The pass gives up at any operation that depends on more, so the outcome is that of every run.
 
 use crate::analysis::loops::Loops;
 use crate::thresholds::evaluate_loops::{FUEL, MAX_GROWTH};
@@ -52,7 +52,7 @@ fn is_push(inst: &Inst) -> bool {
     matches!(inst.op, Op::Push(_) | Op::PushText(_))
 }
 
-/// The edge by which the loop that `entry` leads to is left.
+/// Evaluates the loop that `entry` leads to, and returns the edge by which it exits.
 fn run_loop(evaluator: &mut Evaluator<'_>, loops: &Loops, entry: &Edge) -> Option<Edge> {
     let (header, deepest) = (entry.target, evaluator.stack.len() + MAX_GROWTH);
     let mut edge = entry;

@@ -1,4 +1,4 @@
-//! Emits code before a loop that works out its first values, its steps and its trip count.
+//! Emits code before a loop that computes its initial values, its steps and its trip count.
 //!
 //! ```text
 //! b1(v0): v1 = greater v9, v0          entered with v5, the loop starts v0 at v5, steps it by 1,
@@ -15,17 +15,17 @@ use legit_ir::linear::Linear;
 use legit_ir::{ALL_BITS, BlockId, Builtin, Edge, Exit, Op, Operand, Value};
 use rustc_hash::FxHashMap;
 
-/// The condition on which a loop goes on.
+/// The condition under which a loop continues.
 #[derive(Clone, Copy)]
 pub(super) enum LoopTest {
-    /// The operand is not zero. It has no bits outside the mask when it is.
+    /// The operand is not zero. It is zero exactly if the bits of the mask are.
     Nonzero(Operand, i64),
     /// `high` is above `low`, or if not `is_strict`, at least equal to it.
     Above { high: Operand, low: Operand, is_strict: bool },
 }
 
 impl LoopTest {
-    /// Reads a branch that may leave a loop. Also gives the edge that stays and the one that leaves.
+    /// Parses a branch that may exit a loop into its test, the edge that stays and the exit edge.
     pub fn of<'e>(
         exit: &'e Exit,
         recurrences: &Recurrences,
@@ -57,13 +57,14 @@ pub(super) struct Induction<'a> {
     recurrences: &'a Recurrences,
     /// The variables and the results, as they are in the coming iteration.
     starts: FxHashMap<Value, Operand>,
-    /// The step of each product that steps evenly, which is no sum of the loop's own values.
+    /// The step of each product that steps evenly, which `Recurrences::step` cannot express as a
+    /// sum.
     product_steps: FxHashMap<Value, Operand>,
 }
 
 impl<'a> Induction<'a> {
-    /// Looks at the iteration that starts with the variables at `args`. It works out only the
-    /// results whose motion is no wilder than `wanted`.
+    /// Prepares the iteration that starts with the variables at `args`. Only results whose motion
+    /// is at most `wanted` are computed.
     pub fn new(
         formula: Formula<'a>,
         recurrences: &'a Recurrences,
@@ -74,7 +75,7 @@ impl<'a> Induction<'a> {
         let starts = variables.zip(args.iter().copied()).collect();
         let mut induction =
             Self { formula, recurrences, starts, product_steps: Default::default() };
-        // Pure operations are safe to run early. One that depends on a load gets no start.
+        // Pure operations are safe to hoist. One that depends on a load gets no start value.
         for &(result, ref op) in &recurrences.results {
             if recurrences.motion(result.into()) <= wanted {
                 induction.look_ahead(result, op);
@@ -97,7 +98,7 @@ impl<'a> Induction<'a> {
         Some(())
     }
 
-    /// An operation of the loop, with the operands that it has in the coming iteration.
+    /// Copies an operation of the loop, with the operands that it has in the coming iteration.
     pub fn copy(&mut self, op: &Op) -> Option<Op> {
         let mut copy = op.clone();
         for operand in copy.operands_mut() {
@@ -145,7 +146,7 @@ impl<'a> Induction<'a> {
         self.formula.guard(selector, passes_if_zero)
     }
 
-    /// How many times in a row `test` lets the loop go on, as an unsigned number.
+    /// Emits the number of consecutive iterations that pass `test`, as an unsigned number.
     pub fn trip_count(&mut self, test: LoopTest) -> Option<Operand> {
         match test {
             LoopTest::Nonzero(counter, mask) => self.trips_to_zero(counter, mask),
@@ -159,7 +160,7 @@ impl<'a> Induction<'a> {
         let slope = self.recurrences.step(&self.recurrences.form(counter), mask)?;
         let (start, step) = (self.start(counter)?, self.start_of(&slope)?);
         let formula = &mut self.formula;
-        // An odd step meets every number once, as it wraps.
+        // A counter with an odd step wraps through every number, so it is sure to hit zero.
         if let Some(step) = step.as_constant().filter(|step| step % 2 != 0) {
             return Some(formula.masked_sum([(inverse(step).wrapping_neg(), start)], mask));
         }
@@ -177,7 +178,7 @@ impl<'a> Induction<'a> {
         Some(trips)
     }
 
-    /// The loop goes on while `high` is at least `gap` above `low`.
+    /// Emits the trip count of a loop that continues while `high` is at least `gap` above `low`.
     fn trips_to_cross(&mut self, high: Operand, low: Operand, gap: i64) -> Option<Operand> {
         let steps = (self.step(high, ALL_BITS)?, self.step(low, ALL_BITS)?);
         let (high, low, formula) = (self.start(high)?, self.start(low)?, &mut self.formula);

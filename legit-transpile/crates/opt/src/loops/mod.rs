@@ -1,4 +1,4 @@
-//! Passes that shorten or remove loops by the way that their variables change.
+//! Passes that shorten or remove loops, mostly by analysing how their variables change.
 
 pub(crate) mod close_loops;
 pub(crate) mod drop_guards;

@@ -1,4 +1,5 @@
-//! Routes edges through a branch on a state variable, where plain loops and ifs cannot do.
+//! Routes edges through a branch on a state variable, where plain loops and ifs cannot express
+//! them.
 //!
 //! ```text
 //! jump b1(v0)    =>    jump b3(0, v0)
@@ -8,7 +9,7 @@
 
 use legit_ir::{Block, BlockId, Case, Cfg, Edge, Exit, Function, Operand};
 
-/// Sends every edge that enters the subtree of one of `entries` through one new block.
+/// Routes every edge that enters the dominator subtree of one of `entries` through a new block.
 pub(crate) fn route(function: &mut Function, cfg: &Cfg, entries: &[BlockId]) {
     let slot_count =
         entries.iter().map(|&entry| function.blocks[entry].params.len()).max().unwrap_or(0);
@@ -31,7 +32,7 @@ pub(crate) fn route(function: &mut Function, cfg: &Cfg, entries: &[BlockId]) {
     sources.dedup();
     for source in sources {
         for edge in function.blocks[source].exit.edges_mut() {
-            // A loop that an entry heads stays a loop.
+            // Back edges stay direct, so that a loop headed by an entry stays a loop.
             if let Ok(state) = entries.binary_search(&edge.target)
                 && !cfg.dominates(edge.target, source)
             {

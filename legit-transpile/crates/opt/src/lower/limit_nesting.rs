@@ -1,4 +1,4 @@
-//! Moves what would be nested too deeply for compilers out to the top, under one dispatcher.
+//! Moves code that would be nested too deeply for compilers to the top level, under a dispatcher.
 //!
 //! ```text
 //! if a:                          loop(state):
@@ -22,8 +22,8 @@ pub(crate) fn run(function: &mut Function) {
     }
     localize_values(function, &cfg);
 
-    // Cutting a block loose also cuts loose the joins after it. A stand-in for the dispatcher,
-    // with an edge to each cut, lets the dominator tree find them.
+    // Moving a block out also moves out the joins after it. A stand-in for the dispatcher, with an
+    // edge to each moved block, lets the dominator tree find those joins.
     let start = function.take_block(Function::ENTRY);
     let edge = |target| Edge { target, args: Vec::new(), origin: start.origin };
     let cases = cuts.into_iter().map(|cut| Case { values: Vec::new(), edge: edge(cut) }).collect();

@@ -36,7 +36,8 @@ pub(crate) fn run(function: &mut Function) {
     }
 }
 
-/// Each edge that enters a block's subtree, as if it left the sibling or parent that it starts in.
+/// Lists each edge that enters a dominator subtree, with its source replaced by the target's
+/// sibling that dominates that source, or by their parent.
 fn sibling_edges(function: &Function, cfg: &Cfg) -> Vec<(BlockId, BlockId)> {
     let mut edges = Vec::new();
     let mut depths = function.block_table(0);

@@ -7,7 +7,7 @@
 //!                                              b2(v1): a loop
 //! ```
 //!
-//! An empty block on an edge changes no run.
+//! An empty block on an edge does not change behaviour.
 
 use crate::analysis::loops::Loops;
 use legit_ir::{Cfg, Function};

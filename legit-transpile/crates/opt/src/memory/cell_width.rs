@@ -1,12 +1,12 @@
-//! Finds how wide the cells of a program in units are, which no unit can tell alone.
+//! Finds the cell width of a program that is cut into units, which no unit can tell alone.
 //!
 //! ```text
 //! unit 0 stores `get`, and unit 1 stores a cell plus 1, masked with 255      gives      8 bits
 //! ```
 //!
-//! This is an induction. The tape starts narrow, and if every unit that starts on narrow cells
-//! writes only narrow ones, they stay so for good. It is no analysis in the sense of that layer,
-//! since it has to run passes on each unit first.
+//! The proof is by induction. If the tape starts narrow, and every unit that starts on narrow cells
+//! writes only narrow values, then the cells stay narrow. This file is not in `analysis`, since it
+//! has to run passes on each unit first.
 
 use crate::analysis::ranges::Ranges;
 use crate::schedule::PREPARE;

@@ -1,5 +1,5 @@
-//! Dead store elimination: drops a store whose cell is overwritten, or never read, on every path
-//! on.
+//! Dead store elimination: drops a store whose cell is overwritten, or never read, on every later
+//! path.
 //!
 //! ```text
 //! store [v0], 1     =>    store [v0], 2
@@ -7,9 +7,9 @@
 //! v1 = load [v2]
 //! ```
 //!
-//! A backward walk tracks the cells whose contents no longer matter. A load takes out each cell
-//! that it might be from, and a scan or a move to another unit takes out all. The tape cannot be
-//! seen once the program has ended.
+//! A backward walk tracks the dead cells, whose contents no longer matter. A load revives each cell
+//! that it may alias, and a scan or a move to another unit revives all. The tape cannot be observed
+//! once the program has ended.
 
 use crate::analysis::tape_usage::{TapeUsage, loop_usage};
 use crate::thresholds::drop_stores::MAX_TRACKED;
@@ -44,9 +44,9 @@ pub(crate) fn run(function: &mut Function) {
     let mut at_start = function.block_table(Unread::NONE);
     for id in function.blocks.ids().rev() {
         let block = &mut function.blocks[id];
-        // In the next iteration a place may mean another cell, so a back edge must carry nothing.
-        // It does not, as its target is still at `NONE`. The back edge of a loop that never uses the
-        // tape is ignored, since only the ways out of that loop can lead to a load.
+        // In the next iteration a place may mean another cell, so a back edge must carry no dead
+        // cells. That holds because its target is still at `NONE`. The back edge of a loop that
+        // never uses the tape is ignored, since only the ways out of that loop can lead to a load.
         let is_idle = |target: BlockId| target <= id && matches!(usage[target], TapeUsage::None);
         let targets =
             block.exit.targets().filter(|&target| reads_ahead[target] && !is_idle(target));

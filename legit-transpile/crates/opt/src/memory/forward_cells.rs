@@ -8,7 +8,7 @@
 //! put v2
 //! ```
 //!
-//! It is sound since `known_cells` forgets a cell at every store that might be to it.
+//! The pass is sound since `known_cells` forgets a cell at every store that may alias it.
 
 use crate::analysis::known_cells::CellFlow;
 use legit_ir::{Cfg, Function, Op, Renaming};

@@ -6,8 +6,8 @@
 //!                         store [v1], v0
 //! ```
 //!
-//! It is sound since the range of a memory holds every value that any run puts there. Other passes
-//! may store more for a moment, so it comes after them.
+//! The pass is sound since the range of the stack or the tape covers every value that any run
+//! stores there. Other passes may briefly store wider values, so this one runs after them.
 
 use crate::analysis::ranges::Ranges;
 use crate::scalar::apply_ranges;
@@ -17,7 +17,7 @@ pub(crate) fn run(function: &mut Function) {
     narrow(function, Width::U32);
 }
 
-/// A freestanding program's memory is an array of words, which C lets only bytes stand in for.
+/// Narrows only to bytes. Freestanding memory is an array of words, which C lets only bytes alias.
 pub(crate) fn to_bytes(function: &mut Function) {
     narrow(function, Width::U8);
 }
@@ -37,7 +37,7 @@ fn narrow(function: &mut Function, widest: Width) {
     }
     let at_most = |width: Width, widest: Width| if width <= widest { width } else { Width::Full };
     function.widths = Widths { stack: at_most(stack, Width::U8), tape: at_most(tape, widest) };
-    // C compilers warn of a comparison that a cell's type decides.
+    // C compilers warn of a comparison that a cell's narrow type decides, so those are folded.
     if let (Some(ranges), true) = (&ranges, function.widths.tape.is_narrow()) {
         apply_ranges::apply(function, ranges);
     }

@@ -1,4 +1,5 @@
-//! Holds cells as values throughout regions of blocks, which the passes that promote cells choose.
+//! Promotes cells to SSA values within regions of blocks. The `promote-*-cells` passes choose the
+//! regions.
 //!
 //! ```text
 //! b1: v1 = load [v0]      =>    b1(v1):
@@ -15,14 +16,14 @@ use legit_ir::{BlockId, Cfg, Function, Op, Operand, Renaming};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 
-/// Blocks in which no access at any other place can be to the cells at `places`.
+/// A set of blocks in which no access at another place can alias the cells at `places`.
 pub(super) struct CellRegion {
     pub blocks: Vec<BlockId>,
-    /// In order. A cell is known by its index here.
+    /// The places are sorted, and a cell is identified by its index here.
     pub places: Vec<Operand>,
 }
 
-/// The regions must not overlap, nor hold the entry.
+/// Promotes the cells of `regions`, which must not overlap or contain the entry block.
 pub(super) fn promote(function: &mut Function, cfg: &Cfg, regions: &[CellRegion]) {
     let mut region_of = function.block_table(None);
     for (index, region) in regions.iter().enumerate() {

@@ -7,10 +7,11 @@
 //! v2 = load [0]          else:           v2 = v0, and store [v1], 5
 //! ```
 //!
-//! An access at a computed position that might be to one of those cells first branches on that
-//! position, so no access reaches them on the tape any more. One comparison lets it through to the
-//! gap between variables where its array seems to lie, and the rest is cold. Once the variables are
-//! values, their ranges rule most of that out. A cell that a scan might pass stays on the tape.
+//! An access at a computed position that may alias one of those cells first branches on that
+//! position, so no access reaches them on the tape any more. The fast path is one comparison, which
+//! tests for the gap between variables where the access's array seems to lie. The other cases are
+//! cold, and range analysis removes most of them once the variables are values. A cell that a scan
+//! might pass stays on the tape.
 
 use super::promote_cells::{CellRegion, promote};
 use crate::analysis::definitions::ValueDefinitions;
@@ -36,7 +37,7 @@ struct ComputedAccess {
     index: usize,
     position: ComputedPlace,
     is_scan: bool,
-    /// The program checks the bounds of the index, so every cell that it can reach is in an array.
+    /// Whether the program checks the index's bounds, so that every reachable cell is in an array.
     is_checked: bool,
 }
 
@@ -74,7 +75,7 @@ pub(crate) fn run(function: &mut Function) {
     promote(function, &Cfg::new(function), &[CellRegion { blocks, places }]);
 }
 
-/// How a cell is used at its constant position.
+/// How heavily a cell is accessed at its constant position.
 #[derive(Clone, Copy, Default)]
 struct Heat {
     accesses_in_loops: usize,
@@ -122,11 +123,11 @@ fn variables(
         reaching(cell).all(|access| !access.is_scan && !is_element(cell, *heat, access))
     });
 
-    // Each access that may reach a cell takes a case for it.
+    // Each computed access that may reach a cell needs a case for it, which must pay off.
     cells.retain(|&cell, heat| reaching(cell).count() <= CASES_PER_ACCESS * heat.accesses_in_loops);
 
     let shared = || cells.iter().filter(|(cell, _)| reaching(**cell).next().is_some());
-    // A position that skips has a branch already.
+    // A position with a `skip` already has a branch, so it costs no new guard.
     let guards = computed.iter().map(|access| access.position).filter(|position| {
         position.skip == 0 && cells.keys().any(|&cell| position.may_reach(cell))
     });
@@ -163,7 +164,7 @@ fn computed_accesses(function: &Function, cfg: &Cfg) -> Vec<ComputedAccess> {
     computed
 }
 
-/// The values that end the program unless they lie within two bounds.
+/// The values that the program checks against two bounds, and ends if they lie outside.
 fn checked_values(function: &Function, definitions: &ValueDefinitions<'_>) -> FxHashSet<Value> {
     let checked = |block: &Block| {
         let (selector, out, _) = block.exit.as_test()?;
@@ -191,7 +192,7 @@ fn likely_gap(position: &ComputedPlace, cells: &[i64]) -> Option<Interval> {
         .find(|&gap| gap.has_more_than(MIN_ARRAY) && gap.meet(position.range).is_some())
 }
 
-/// Replaces `access` with one at a constant position for each of `cells`, and itself for the rest.
+/// Replaces `access` with a branch: a constant access for each of `cells`, and a computed default.
 fn branch_on_position(function: &mut Function, access: &ComputedAccess, cells: &[i64]) {
     let insts = &mut function.blocks[access.block].insts;
     let rest = insts.split_off(access.index + 1);
@@ -207,7 +208,7 @@ fn branch_on_position(function: &mut Function, access: &ComputedAccess, cells: &
         edge(function.blocks.push(Block { insts, ..Block::new(Exit::Jump(onward), origin) }))
     };
 
-    // The skip is worked out again here, so that the usual way no longer needs it.
+    // The cold block computes the skip again, so that the fast path no longer needs it.
     let ComputedPlace { usual, plain, skip, .. } = access.position;
     let (mut selector, mut insts) = (usual, Vec::new());
     if let Some(skipping) = plain.complement() {

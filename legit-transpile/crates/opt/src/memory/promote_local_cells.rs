@@ -8,9 +8,9 @@
 //!                               store [v0], the last v1+1
 //! ```
 //!
-//! It is sound since every access in the stretch has the same base, which does not change there. Two
-//! places are then the same cell exactly if their offsets are equal (Cooper and Lu, "Register
-//! Promotion in C Programs", 1997).
+//! The pass is sound since every access in the stretch has the same base, which does not change
+//! there. Two places are then the same cell exactly if their offsets are equal (Cooper and Lu,
+//! "Register Promotion in C Programs", 1997).
 
 use super::promote_cells::{CellRegion, promote};
 use crate::analysis::loops::Loops;
@@ -22,10 +22,10 @@ use std::collections::BTreeSet;
 #[derive(Default)]
 struct CodeStretch {
     places: BTreeSet<Operand>,
-    /// In order.
+    /// The blocks are sorted.
     blocks: Vec<BlockId>,
     has_loop: bool,
-    /// The loop that it does not leave.
+    /// The header of the loop that the stretch must stay inside, if any.
     level: Option<BlockId>,
 }
 
@@ -38,14 +38,15 @@ pub(crate) fn in_loops(function: &mut Function) {
     }
 }
 
-/// `promote-local-cells` also takes in the code between loops, so that the passes for arithmetic see
-/// how one loop feeds the next. Brainfuck is slower for it, since each way out stores every cell.
+/// `promote-local-cells` also takes in the code between loops, so that the passes for arithmetic
+/// see how one loop feeds the next. Brainfuck is slower for it, since each exit stores every
+/// written cell.
 pub(crate) fn in_stretches(function: &mut Function) {
     let cfg = Cfg::new(function);
     promote_stretches(function, &cfg, &Loops::new(function, &cfg), false);
 }
 
-/// Tells whether there were any.
+/// Returns whether any stretch was promoted.
 fn promote_stretches(function: &mut Function, cfg: &Cfg, loops: &Loops, only_loops: bool) -> bool {
     let found = stretches(function, cfg, loops, only_loops).into_iter().filter(|one| one.has_loop);
     let regions: Vec<CellRegion> = found.map(|one| one.trimmed(function, cfg)).collect();
@@ -56,10 +57,11 @@ fn promote_stretches(function: &mut Function, cfg: &Cfg, loops: &Loops, only_loo
 }
 
 /// A block continues the stretch of all its predecessors if it can, and else starts one. A header
-/// answers for its whole loop, so a loop is in a stretch as a whole or not at all.
+/// is judged by the accesses of its whole loop, so a stretch has all of a loop or none of it.
 fn stretches(function: &Function, cfg: &Cfg, loops: &Loops, only_loops: bool) -> Vec<CodeStretch> {
     let (usage, homes) = (loop_usage(function, cfg), function.homes());
-    // One place more than the most stands for too many.
+    // Sets are cut off after `MAX_CELLS + 1` places, which is enough to tell that there are too
+    // many.
     let own_places = function.blocks.iter().map(|block| {
         let places: BTreeSet<Operand> =
             block.insts.iter().filter_map(|inst| inst.op.place()).collect();
@@ -74,7 +76,7 @@ fn stretches(function: &Function, cfg: &Cfg, loops: &Loops, only_loops: bool) ->
     for (id, block) in function.blocks.entries().skip(1) {
         let used =
             if cfg.backward_preds(id).is_empty() { TapeUsage::of_block(block) } else { usage[id] };
-        // Only an edge writes the cells back, and the way to another unit is none.
+        // Cells are written back on edges, and leaving for another unit takes no edge.
         if matches!(used, TapeUsage::Scattered) || block.leaves() || places[id].len() > MAX_CELLS {
             continue;
         }
@@ -88,7 +90,7 @@ fn stretches(function: &Function, cfg: &Cfg, loops: &Loops, only_loops: bool) ->
         let index = match (member[cfg.forward_preds(id)[0]].filter(can_continue), used.base()) {
             (Some(index), _) => index,
             _ if only_loops && !loops.is_header(id) => continue,
-            // The edges into a stretch load its cells, so the base must be there before it.
+            // The edges into a stretch load its cells, so the base must be defined before them.
             (None, Some(base)) if base.is_none_or(|base| homes[base] != id) => {
                 let level = if only_loops { Some(id) } else { loops.around(id) };
                 stretches.push(CodeStretch { level, ..CodeStretch::default() });
@@ -106,7 +108,7 @@ fn stretches(function: &Function, cfg: &Cfg, loops: &Loops, only_loops: bool) ->
 }
 
 impl CodeStretch {
-    /// Ends it at its last accesses: a block stays only if it leads to one within the stretch.
+    /// Ends the stretch at its last accesses: a block stays only if it leads to one in the stretch.
     fn trimmed(self, function: &Function, cfg: &Cfg) -> CellRegion {
         let accesses =
             |&id: &BlockId| !matches!(TapeUsage::of_block(&function.blocks[id]), TapeUsage::None);
@@ -121,8 +123,9 @@ impl CodeStretch {
     }
 }
 
-/// A head that differs only between the ways into a loop looks as if the loop moved it. With one
-/// way in, folding sees that it stays.
+/// Gives a preheader to each loop that has several entry edges and an invariant parameter. A head
+/// that differs only between those edges looks as if the loop moved it, but with one entry, folding
+/// sees that it is invariant.
 fn join_ways_in(function: &mut Function, cfg: &Cfg, loops: &Loops) {
     for header in
         loops.headers().filter(|&id| cfg.forward_preds(id).len() > 1 && !cfg.is_irreducible(id))

@@ -10,9 +10,10 @@
 //! Each block receives the top of the stack as parameters, as many as `stack_depth` chooses. Where
 //! two blocks disagree on how many, the edge between them pushes the surplus or pops the shortfall.
 //!
-//! That is sound for any choice. The empty stack pops zeros, so popping early and pushing back
-//! later changes nothing. A slot is dropped only if no run pops that deep. Where other functions
-//! share the stack, all of it is pushed before a call of one of them, and before a return.
+//! This is sound for any number of parameters. The empty stack pops zeros, so popping early and
+//! pushing back later changes nothing. A slot is dropped only if no run pops that deep. Where other
+//! functions share the stack, all of it is pushed before a call of one of them, and before a
+//! return.
 
 use crate::analysis::stack_depth::{StackDepths, UNBOUNDED};
 use legit_core::index::IndexVec;
@@ -61,7 +62,7 @@ pub(crate) fn run(function: &mut Function) {
         }
         renaming.apply(block.exit.operands_mut());
 
-        // What no successor takes as a value is pushed once, before the exit.
+        // Slots that no successor takes as parameters are pushed once here, and not on each edge.
         let most_of =
             |table: &IndexVec<_, usize>| block.exit.targets().map(|target| table[target]).max();
         let (slots, needed) =
@@ -112,7 +113,7 @@ impl VirtualStack {
         function.append(insts, Op::Pop, origin)
     }
 
-    /// Keeps `slots` values. The others are pushed, unless they lie deeper than `needed`.
+    /// Keeps the top `slots` values. Pushes the others, except those deeper than `needed`.
     fn spill(
         &mut self,
         function: &mut Function,

@@ -8,9 +8,9 @@
 //! ```
 //!
 //! Any other use of the tape may move its memory, so only one window is open at a time, which the
-//! verifier checks. It widens while the accesses keep its base, and a loop that stays near one
-//! place has its window opened before it starts. Opening one early is harmless, since the tape is
-//! endless. One that a covered block opens takes no check at all.
+//! verifier checks. A window widens while the accesses keep its base, and a loop that stays near
+//! one place has its window opened before it starts. Opening one early is harmless, since the tape
+//! is endless. A window in a covered block needs no check at all.
 
 use crate::analysis::tape_usage::{CellSpan, TapeUsage, loop_usage};
 use legit_ir::{Cfg, Function, Inst, Op, Operand, Value};
@@ -18,7 +18,7 @@ use rustc_hash::FxHashMap;
 
 struct Window {
     span: CellSpan,
-    /// How many accesses share it, counting a loop that it is opened for. One alone needs no window.
+    /// How many accesses and loops share the window. A window with only one is not emitted.
     accesses: usize,
 }
 
@@ -26,7 +26,7 @@ struct Window {
 struct Windows(FxHashMap<Value, Window>);
 
 impl Windows {
-    /// Makes `open` a window over `span`: by widening it, or by `opening` a new one.
+    /// Makes `open` cover `span`, by widening that window or by calling `opening` with a new one.
     fn cover(
         &mut self,
         function: &mut Function,
@@ -54,7 +54,7 @@ pub(crate) fn run(function: &mut Function) {
     let usage = loop_usage(function, &cfg);
     let mut windows = Windows::default();
     let mut open_at_end = function.block_table(None);
-    // The window of each load and store, in order.
+    // This lists the window of each load and store, in order.
     let mut chosen = Vec::new();
     for id in function.blocks.ids() {
         let mut arriving = cfg.forward_preds(id).iter().map(|&pred| open_at_end[pred]);
@@ -76,7 +76,8 @@ pub(crate) fn run(function: &mut Function) {
                     chosen.push(windows.cover(function, &mut open, span, |value| {
                         block.insts.push(opening(value, inst.origin, !block.is_covered))
                     }));
-                    // Only a window can do without a check, so it is kept even for one access.
+                    // Only a window can be unchecked, so a covered block keeps it even for one
+                    // access.
                     let window = open.and_then(|open| windows.0.get_mut(&open));
                     window
                         .into_iter()
@@ -123,7 +124,7 @@ fn rewrite(function: &mut Function, windows: &Windows, chosen: Vec<Value>) {
     }
 }
 
-/// Gives each loop that stays near one place a single way in, by a jump.
+/// Gives each loop that stays near one place a preheader, in which its window can be opened.
 fn add_preheaders(function: &mut Function) {
     let cfg = Cfg::new(function);
     for (header, usage) in loop_usage(function, &cfg).entries() {

@@ -1,4 +1,4 @@
-//! Takes the place of the tape with arrays of fixed size, each with the narrowest cells that do.
+//! Replaces the tape with arrays of fixed size, each with the narrowest cells that hold its values.
 //!
 //! ```text
 //! v0 = get                   =>      array of 256 cells of 8 bits from 100

@@ -1,5 +1,5 @@
-//! Drops the checks that cannot fail, the cases that cannot be taken and the stores that no load can
-//! reach, and folds what the ranges of its operands decide.
+//! Drops the checks that cannot fail, the cases that cannot be taken and the stores that no load
+//! can reach, and folds each operation that the ranges of its operands decide.
 //!
 //! ```text
 //! v0 = get                =>    v0 = get
@@ -8,7 +8,7 @@
 //! put v1
 //! ```
 //!
-//! It is sound since each range holds every value that any run can give.
+//! The pass is sound since each range holds every value that any run can give.
 
 use crate::analysis::interval::Interval;
 use crate::analysis::ranges::{InstRanges, Ranges};
@@ -67,7 +67,7 @@ fn cells_read(function: &Function, ranges: &Ranges) -> Vec<(i128, i128)> {
     runs
 }
 
-/// Tells whether the operation is still needed.
+/// Simplifies `op` by the ranges of its operands. Returns whether it is still needed.
 fn simplify(op: &mut Op, ranges: &InstRanges) -> bool {
     let [a, b] = ranges.operands.map(Interval::bounds);
     match (&*op, ranges.result.as_constant()) {
@@ -85,7 +85,7 @@ fn simplify(op: &mut Op, ranges: &InstRanges) -> bool {
         (Op::Builtin(Builtin::UnsignedMin, arguments), _) if a.0 >= 0 && a.1 <= b.0 => {
             *op = Op::copy(arguments[0])
         }
-        // Without signs, a division by a constant takes fewer instructions.
+        // An unsigned division by a constant takes fewer instructions than a signed one.
         (Op::Builtin(Builtin::Quotient, arguments), _) if a.0 >= 0 && b.0 >= 0 => {
             *op = Op::Builtin(Builtin::Divide, arguments.clone())
         }

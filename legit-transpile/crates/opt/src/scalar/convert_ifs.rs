@@ -1,14 +1,14 @@
-//! If-conversion: works out both arms of a small branch that only picks values, and selects.
+//! If-conversion: turns a small branch that only picks values into both arms and a `select`.
 //!
 //! ```text
 //! if v0 > 9: v1 = v0+87      =>      v2 = greater v0, 9
 //! else:      v1 = v0+48              v1 = select v2, v0+87, v0+48
 //! ```
 //!
-//! A mispredicted branch takes longer than a few instructions. It is sound since pure operations
-//! have no effect and cannot fail, so running those of the other arm changes nothing. A branch
-//! reads better, so it stays where it runs once, or where a bulk kernel does the work of its loop.
-//! One that only picks 1 or 0 is a comparison, and is always converted.
+//! A mispredicted branch takes longer than a few instructions. The pass is sound since pure
+//! operations have no effect and cannot fail, so running those of the other arm changes nothing. A
+//! branch reads better, so it stays where it runs once, or where a bulk kernel does the work of its
+//! loop. A branch that only picks 1 or 0 is a comparison, and is always converted.
 
 use crate::analysis::loops::Loops;
 use crate::thresholds::convert_ifs::MAX_COST;
@@ -54,7 +54,7 @@ pub(crate) fn run(function: &mut Function) {
 }
 
 impl BranchArm {
-    /// `None` if the branch is well predicted.
+    /// Returns `None` if `edge` leads to a cold block, since the branch is then well predicted.
     fn at(function: &Function, cfg: &Cfg, edge: &Edge) -> Option<Self> {
         let block = &function.blocks[edge.target];
         let is_private = cfg.preds[edge.target].len() == 1 && block.params.is_empty();

@@ -6,9 +6,10 @@
 //!                                        v0 = get
 //! ```
 //!
-//! Every run starts alike, so the state that it reaches can be written out as stores and pushes. The
-//! program resumes only where it enters a strongly connected component, since resuming inside a
-//! loop would give that a second entry. Of those places it takes the last that the fuel reaches.
+//! Every run starts alike, so the state that it reaches can be written out as stores and pushes.
+//! The program resumes only where it enters a strongly connected component, since resuming inside a
+//! loop would give the loop a second entry. The pass takes the last such point that its fuel
+//! reaches.
 
 use crate::thresholds::evaluate_start::{FUEL, MAX_OUTPUT, MAX_STATE};
 use crate::thresholds::join_constants::MAX_TEXT;
@@ -46,8 +47,8 @@ pub(crate) fn run(function: &mut Function) {
     renaming.apply(function.blocks.iter_mut().flat_map(Block::operands_mut));
 }
 
-/// How many blocks run before the last place to resume at. Gives `None` if no loop has repeated by
-/// then, since folding does as well on straight code.
+/// Counts the blocks that run before the last point to resume at. Returns `None` if no loop has
+/// repeated by then, since folding does as well on straight-line code.
 fn blocks_to_run(function: &Function) -> Option<usize> {
     let components = components(function.blocks.len(), function.edges());
     let mut evaluator = Evaluator::from_start(function, None, FUEL);

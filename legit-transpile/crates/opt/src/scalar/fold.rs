@@ -41,7 +41,7 @@ pub(crate) fn run(function: &mut Function) {
     }
 }
 
-/// The parameters that an edge back may change.
+/// Finds the parameters that a back edge may change.
 fn varying_params(function: &Function, cfg: &Cfg, bits: Option<&Bits>) -> IndexVec<Value, bool> {
     let mut varying = function.value_table(false);
     for _ in 0..MAX_TRIALS {
@@ -63,9 +63,10 @@ struct Sweep<'a> {
     cfg: &'a Cfg,
     bits: Option<&'a Bits>,
     varying: &'a IndexVec<Value, bool>,
-    /// Trials follow every edge, since a wrong assumption could hide the loops behind a branch.
+    /// Only the final sweep folds branches. In a trial, a wrong assumption could hide a loop that
+    /// way.
     is_final: bool,
-    /// The block of each value, if any loop is irreducible.
+    /// The block that defines each value. This is needed only if a loop is irreducible.
     homes: Option<IndexVec<Value, BlockId>>,
     replacements: IndexVec<Value, Option<Operand>>,
     /// Each sum as it is written, and with all the sums in it expanded.
@@ -257,7 +258,7 @@ impl<'a> Sweep<'a> {
     }
 }
 
-/// The sum that a call comes down to, if it does.
+/// Rewrites a builtin as a sum, where its arguments allow that.
 fn as_sum(op: &Op) -> Option<Op> {
     let Op::Builtin(builtin, arguments) = op else { return None };
     let (a, b) = (arguments[0], arguments[1]);
@@ -296,7 +297,7 @@ fn as_sum(op: &Op) -> Option<Op> {
     }
 }
 
-/// The sum that a bitwise operation with a constant comes down to, if it does.
+/// Rewrites a bitwise operation with a constant as a sum, where the constant allows that.
 fn with_constant(builtin: Builtin, value: Operand, constant: i64) -> Option<Op> {
     Some(match (builtin, constant) {
         (Builtin::Or | Builtin::Xor, 0) => Op::copy(value),
@@ -307,7 +308,7 @@ fn with_constant(builtin: Builtin, value: Operand, constant: i64) -> Option<Op> 
     })
 }
 
-/// The result of a pure operation, if it takes no instruction.
+/// The result of a pure operation, if that result is a known constant.
 fn simplified(op: &Op) -> Option<Operand> {
     match *op {
         Op::Greater(a, b)

@@ -7,7 +7,7 @@
 //! ```
 //!
 //! Output moves earlier, but never past other I/O, a check that could fail, or a scan that might
-//! not end. So no run can tell.
+//! not end. So the change cannot be observed.
 
 use crate::thresholds::join_constants::MAX_TEXT;
 use legit_ir::{Function, Inst, Op};
@@ -20,7 +20,7 @@ pub(crate) fn run(function: &mut Function) {
 
 fn join_output(insts: Vec<Inst>) -> Vec<Inst> {
     let mut joined: Vec<Inst> = Vec::new();
-    // The last write, while nothing since could be told from the outside.
+    // `open` is the index of the last write, as long as nothing observable has followed it.
     let mut open = None;
     for mut inst in insts {
         if let Op::Put(value) = inst.op

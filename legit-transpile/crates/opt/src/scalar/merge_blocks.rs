@@ -1,5 +1,5 @@
-//! Simplifies the control-flow graph. It bypasses empty blocks, unites the cases that do the same,
-//! and joins straight lines of blocks and chains of branches on one value.
+//! Simplifies the control-flow graph. The pass bypasses empty blocks, merges the cases with equal
+//! edges, and joins straight lines of blocks and chains of branches on one value.
 //!
 //! ```text
 //! b0: branch v0: [1] b2(), else b1()    =>    b0: branch v0: [1] b2(), [2] b3(), else b4()
@@ -27,7 +27,7 @@ fn bypass_empty_blocks(function: &mut Function) {
         let used = block.operands().filter_map(|operand| operand.base).map(|value| homes[value]);
         used.filter(|&home| home != id).for_each(|home| lends_values[home] = true);
     }
-    // Going backwards, each block that lies ahead has already been made to skip its own chain.
+    // The walk is backwards, so the edges of later blocks already bypass their empty blocks.
     for id in function.blocks.ids().rev() {
         let mut exit = std::mem::take(&mut function.blocks[id].exit);
         for edge in exit.edges_mut() {
@@ -39,7 +39,7 @@ fn bypass_empty_blocks(function: &mut Function) {
             if let (true, [], Exit::Jump(onward)) = (is_private, &*skipped.insts, &skipped.exit)
                 // A cold block before a loop stays, as the only sign that the loop is hardly entered.
                 && (!skipped.is_cold || cfg.backward_preds(onward.target).is_empty())
-                // So does one that many guards share, or each would repeat the fallback's arguments.
+                // A block that many guards share stays too, or each would repeat its arguments.
                 && (!function.blocks[onward.target].is_fallback || cfg.preds[edge.target].len() < 3)
             {
                 let mut renaming = Renaming::default();

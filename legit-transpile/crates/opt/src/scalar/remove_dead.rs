@@ -8,8 +8,8 @@
 //! ```
 //!
 //! This is mark-and-sweep dead code elimination (Cytron and others, 1991). Effects, results and
-//! selectors are needed, and so is all that a needed value is made from. What is left unmarked has
-//! no effect and no user, so it cannot be observed.
+//! selectors are needed, and so is every value that a needed value depends on. What is left
+//! unmarked has no effect and no user, so it cannot be observed.
 
 use legit_core::index::IndexVec;
 use legit_ir::{BlockId, Function, Operand, Value};
@@ -32,7 +32,7 @@ pub(crate) fn run(function: &mut Function) {
 
 fn needed_values(function: &Function) -> IndexVec<Value, bool> {
     let mut pending: Vec<Value> = Vec::new();
-    // Each pair says that the first value is made from the second.
+    // Each pair is a value and another value that it depends on.
     let mut sources: Vec<(Value, Value)> = Vec::new();
     let mut note = |user: Option<Value>, operand: Operand| match user {
         Some(user) => sources.extend(operand.base.map(|source| (user, source))),

@@ -1,4 +1,5 @@
-//! The second half of a long division: a loop that takes ever smaller multiples from the rest.
+//! The second half of a long division: a loop that subtracts ever smaller multiples of the divisor
+//! from the *rest*, which is the running remainder.
 //!
 //! ```text
 //! quotient += quotient                    if rest < 2 * multiple before, then rest < multiple
@@ -6,8 +7,8 @@
 //!     rest -= multiple, quotient += 1
 //! ```
 //!
-//! So the multiples that are taken add up to the divisor times the quotient. Whatever else the loop
-//! adds in step with them adds up to a multiple of the quotient too, which is how it multiplies.
+//! The subtracted multiples add up to the divisor times the quotient. Any other sum that grows in
+//! step with them ends as a multiple of the quotient too, which is how such a loop multiplies.
 
 use super::magnitudes::{Magnitudes, RestAndMultiple};
 use super::{Amount, FinalValue};
@@ -17,24 +18,25 @@ use legit_ir::linear::Linear;
 use legit_ir::{ALL_BITS, Arithmetic};
 
 pub(super) struct Descent<'a> {
-    /// The symbol for each parameter in the traces. `starts` has each one's first value.
+    /// The symbol for each parameter in the traces. `starts` has the parameters' initial values.
     pub names: &'a [Linear],
     pub starts: &'a [Linear],
-    /// The ways round the loop, without the test that ends it.
+    /// The paths through one iteration, without the loop's exit test.
     pub traces: &'a [Trace],
     /// The multiple of the current iteration.
     pub multiple: &'a Linear,
     pub divisor: &'a Linear,
-    /// Pairs of a value and its unit. Where the multiple is `2^k` divisors, the value is `2^k` units.
+    /// Pairs of a value and its unit. When the multiple is `divisor << k`, the value is
+    /// `unit << k`.
     pub bits: &'a [(Linear, Linear)],
     pub is_invariant: &'a dyn Fn(&Linear) -> bool,
 }
 
-/// A way round the loop.
+/// One path through an iteration.
 struct DescentStep<'a> {
     trace: &'a Trace,
     subtracts: bool,
-    /// Its conditions besides the comparison with the rest. They are the same in every iteration.
+    /// The path's loop-invariant conditions, which are all but the comparison with the rest.
     invariants: Vec<&'a PathCondition>,
 }
 
@@ -47,7 +49,7 @@ pub(super) fn find_rest(names: &[Linear], traces: &[Trace], multiple: &Linear) -
 }
 
 impl Descent<'_> {
-    /// Fills in the `outcomes` that are still open. `rest` is the index of that parameter.
+    /// Fills in the `outcomes` that are still `None`. `rest` is the index of the rest's parameter.
     pub fn solve(
         &self,
         rest: usize,
@@ -148,7 +150,7 @@ impl Descent<'_> {
         })
     }
 
-    /// The index of the parameter that `check` doubles, or works out the next value of.
+    /// The index of the parameter whose doubling or next value `check` guards against overflow.
     fn checked_param(
         &self,
         (arithmetic, a, b): &(Arithmetic, Linear, Linear),

@@ -12,15 +12,15 @@ use legit_ir::linear::Linear;
 use legit_ir::{Arithmetic, Value};
 
 pub(super) struct Doubling {
-    /// Each parameter that doubles, and what it starts as. The first is the divisor's multiple.
+    /// Each parameter that doubles, with its initial value. The first is the divisor's multiple.
     pub scaled: Vec<(Linear, Linear)>,
-    /// A parameter that is the top of the stack, if the loop holds that as a value.
+    /// The parameter that holds the top of the stack, if there is one, with its initial value.
     pub top: Option<(Linear, Linear)>,
     /// What each iteration leaves on the stack, bottom first.
     pub frame: Vec<Linear>,
-    /// The last multiple is no larger than the rest, if the first is not.
+    /// Whether the last multiple is at most the rest, provided that the first one is.
     pub stays_within: bool,
-    /// A parameter other than the multiple is checked for overflow.
+    /// Whether a parameter other than the multiple is checked for overflow.
     pub checks_others: bool,
     /// The path that leaves the loop, up to the next header.
     pub exit: Trace,
@@ -101,17 +101,17 @@ impl Doubling {
         &self.scaled[0].1
     }
 
-    /// What the parameters that double start as, with the divisor first.
+    /// The initial values of the parameters that double, with the divisor first.
     pub fn units(&self) -> impl Iterator<Item = &Linear> {
         self.scaled.iter().map(|(_, unit)| unit)
     }
 
-    /// What the parameters other than the multiple start as, if any of them is checked.
+    /// The `units` other than the divisor, or none if their doubling is not checked for overflow.
     pub fn checked_units(&self) -> Vec<Linear> {
         self.units().skip(1).filter(|_| self.checks_others).cloned().collect()
     }
 
-    /// What `name` starts as, if it is a parameter that doubles.
+    /// The initial value of `name`, if it is a parameter that doubles.
     pub fn start_of(&self, name: &Linear) -> Option<&Linear> {
         self.scaled.iter().find(|(other, _)| other == name).map(|(_, start)| start)
     }

@@ -6,8 +6,8 @@
 //!     multiple /= 2, ...
 //! ```
 //!
-//! Nothing has wrapped, so halving retraces the doubles exactly, down to the divisor. The descent
-//! may end by comparing with that, or by a `bit` that was doubled from 1.
+//! Nothing has wrapped, so halving retraces the doubles exactly, down to the divisor. The exit test
+//! may look at the multiple, or at a `bit` that was doubled from 1.
 
 use super::descent::{Descent, find_rest};
 use super::doubling::Doubling;
@@ -24,7 +24,7 @@ struct Halving {
     names: Vec<Linear>,
     traces: Vec<Trace>,
     goes_on: PathCondition,
-    /// The index of each parameter that is halved, and what stands for its half.
+    /// The index of each parameter that is halved, with the symbol for its half.
     halves: Vec<(usize, Linear)>,
 }
 
@@ -108,7 +108,7 @@ impl Halving {
         let mut outcomes: Vec<Option<FinalValue>> = self.names.iter().map(|_| None).collect();
         let (mut bits, mut ends_right) = (Vec::new(), false);
         for half in &self.halves {
-            // A bit from 1 is no larger than the multiple, so it has not wrapped either.
+            // A bit that starts at 1 is no larger than the multiple, so it has not wrapped either.
             let unit = doubling.start_of(&middle.args[half.0])?;
             if unit != divisor && unit.as_constant() != Some(1) {
                 return None;

@@ -5,8 +5,8 @@
 //! not (rest - multiple > multiple), where both are negative      |rest| >= 2 * |multiple|
 //! ```
 //!
-//! That reading holds only while neither side wraps. So this also notes how far the sides can
-//! reach, from which follows how large the dividend and the divisor may be.
+//! That reading holds only while neither side of the comparison wraps. So this module also tracks
+//! how large the sides can get, which gives the bounds on the dividend and the divisor.
 
 use crate::analysis::definitions::{PathCondition, Predicate};
 use crate::analysis::interval::Interval;
@@ -29,7 +29,7 @@ pub(super) struct RestAndMultiple<'a> {
 pub(super) struct Magnitudes {
     /// The sign that the rest and the multiple share: 1 or -1.
     pub sign: i64,
-    /// No side is more than this many times the larger of the two.
+    /// No side of a comparison exceeds this factor times the larger of the rest and the multiple.
     reach: i64,
     /// No multiple is more than this many times the larger of the dividend and the divisor.
     pub growth: i64,
@@ -108,9 +108,9 @@ impl Magnitudes {
         Some(())
     }
 
-    /// Narrows the allowed operands as far as it takes for `side` not to wrap.
+    /// Tightens the bounds on the operands as far as is needed to keep `side` from wrapping.
     fn note(&mut self, side: ComparedSum, pair: RestAndMultiple<'_>) {
-        // 0 - MIN is the one difference of two numbers of one sign that wraps.
+        // The difference of two numbers of one sign wraps only for `0 - MIN`.
         let is_difference = side.0 != 0 && side.1 != 0 && self.sign < 0 && !pair.is_ordered;
         if side.1.abs() > 1 || side.2 != 0 || is_difference {
             self.reach = 2;
@@ -131,7 +131,8 @@ impl Magnitudes {
 /// The factors of the rest and the multiple that a side may have.
 const SHAPES: [(i64, i64); 6] = [(1, 0), (0, 1), (1, -1), (0, 2), (1, -2), (0, 0)];
 
-/// The ways to read `sum` as a side. There are several only if the rest or the multiple is constant.
+/// Lists the ways to read `sum` as a `ComparedSum`. There are several only if the rest or the
+/// multiple is constant.
 fn sides(sum: &Linear, pair: RestAndMultiple<'_>) -> impl Iterator<Item = ComparedSum> {
     let reading = |constant: i64| {
         SHAPES.into_iter().filter_map(move |(rests, multiples)| {

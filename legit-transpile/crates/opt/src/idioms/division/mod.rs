@@ -8,7 +8,7 @@
 //! | doubled afresh for each subtraction | subtracted at once |
 //!
 //! Each form is proved from the traces of its loops, for a dividend and a divisor of one sign that
-//! are small enough for nothing to wrap. The result says how small.
+//! are small enough for nothing to wrap. `Division::operands` has those bounds.
 
 mod descent;
 mod doubling;
@@ -27,13 +27,14 @@ use magnitudes::Magnitudes;
 
 /// A division that has been recognized.
 pub struct Division {
-    /// The block before its first loop. All the sums here can be worked out at its end.
+    /// The block before the first loop. Every sum in this struct is available at its end.
     pub start: BlockId,
     /// The sign that the dividend and the divisor share: 1 or -1.
     pub sign: i64,
-    /// The dividend and the divisor, each with what it must lie within.
+    /// The dividend and the divisor, each with the interval that it must lie in.
     pub operands: [(Linear, Interval); 2],
-    /// The final value of each parameter of the last loop. Entered with these, it leaves at once.
+    /// The final value of each parameter of the last loop. With these values the loop exits at
+    /// once.
     pub outcomes: Vec<FinalValue>,
     /// The first values of the variables that double along with the divisor and can trap.
     pub checked_units: Vec<Linear>,
@@ -47,7 +48,7 @@ pub enum FinalValue {
     Remainder,
     /// Half the divisor, rounded down.
     Half,
-    /// `start` plus the quotient times `amount`. If it `is_checked`, the loop fails on overflow.
+    /// `start` plus the quotient times `amount`. With `is_checked`, the loop traps on overflow.
     Sum {
         start: Linear,
         amount: Amount,
@@ -71,8 +72,8 @@ impl Division {
     }
 }
 
-/// The candidates for the start of a division: the nearest dominators of `header` at its own level
-/// of loops.
+/// The candidates for `Division::start`: the nearest dominators of `header` that are directly in
+/// the same enclosing loop.
 fn starts(tracer: Tracer<'_>, header: BlockId) -> impl Iterator<Item = BlockId> {
     let (idom, loops) = (&tracer.definitions.cfg.idom, tracer.loops);
     let dominators = std::iter::successors(Some(idom[header]), |&block| Some(idom[block]));

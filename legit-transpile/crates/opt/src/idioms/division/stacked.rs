@@ -1,4 +1,4 @@
-//! Long division with the multiples on the stack, which takes no halving.
+//! Long division that keeps the multiples on the stack, and so needs no halving.
 //!
 //! ```text
 //! push 0
@@ -7,8 +7,8 @@
 //! ```
 //!
 //! Above the zero lie the divisor and its doubles, none of them zero. The rest is less than twice
-//! the topmost, so the descent finds each bit of the quotient. Each multiple may lie in a *frame* with
-//! other values that were doubled along with it.
+//! the topmost multiple, so the descent finds each bit of the quotient. Each multiple may lie in a
+//! *frame* with other values that were doubled along with it.
 
 use super::descent::{Descent, find_rest};
 use super::doubling::Doubling;
@@ -34,11 +34,11 @@ struct Popping {
 
 /// What the doubling loop leaves on the stack.
 struct Stacked {
-    /// What is under the frames, with the zero last.
+    /// The values below the frames, bottom first. The last is the zero that ends the descent.
     below: Vec<Linear>,
-    /// Which of its parameters each value of a frame comes from.
+    /// For each value in a frame, the parameter of the doubling loop that it comes from.
     names: Vec<Linear>,
-    /// The top frame is that of its last multiple, and not that of the one before.
+    /// Whether the top frame holds the last multiple, rather than the one before it.
     has_last: bool,
 }
 
@@ -132,7 +132,7 @@ impl Popping {
         };
         let bits: Vec<(Linear, Linear)> =
             self.frame.iter().zip(&names).map(bit).collect::<Option<_>>()?;
-        // A bit from 1 is no larger than the multiple, so it has not wrapped to zero either.
+        // A bit that starts at 1 is at most the multiple, so it has not wrapped to zero either.
         bits.last().filter(|(_, unit)| unit == divisor || unit.as_constant() == Some(1))?;
         let mut outcomes: Vec<Option<FinalValue>> = self.names.iter().map(|_| None).collect();
         self.top
@@ -150,7 +150,7 @@ impl Popping {
         descent.solve(self.rest, &mut outcomes, &mut magnitudes)?;
         let outcomes: Vec<FinalValue> = outcomes.into_iter().collect::<Option<_>>()?;
 
-        // Where the quotient is 0 the descent may not run, and must start from its outcome.
+        // With a quotient of 0 the descent may not run, so it must start at its final values.
         let starts_done = |trace: &Trace| {
             let pairs = trace.args.iter().zip(&outcomes).enumerate();
             pairs.filter(|&(index, _)| Some(index) != self.top).all(|(_, (arg, outcome))| {
@@ -189,13 +189,13 @@ impl Popping {
     fn stacked(&self, entry: &Trace, doubling: &Doubling) -> Option<Stacked> {
         let mut below = entry.pushed.clone();
         below.extend(doubling.top.as_ref().map(|(_, start)| start.clone()));
-        // The earlier frames are all still there if it puts back what it has taken.
+        // The earlier frames are intact if the exit path pushes back what it has popped.
         let taken = doubling.exit.popped.iter().map(|&value| Linear::of(value)).rev();
         let taken: Vec<Linear> =
             taken.chain(doubling.top.as_ref().map(|(name, _)| name.clone())).collect();
         let last = self.stack_after(&doubling.exit).strip_prefix(&*taken)?.to_vec();
 
-        // A loop that pushes what it has just doubled needs the first frame before it.
+        // If the loop pushes after doubling, the first frame must have been pushed before the loop.
         let halved = |pushed: &Linear| {
             doubling.scaled.iter().find(|(name, _)| name.times(2) == *pushed).cloned()
         };

@@ -17,26 +17,26 @@ use legit_core::modular::inverse;
 use legit_ir::Value;
 use legit_ir::linear::Linear;
 
-/// Many iterations at once. All sums are in terms of the variables before the first.
+/// A jump over many iterations. All sums are in terms of the variables before the jump.
 pub(super) struct Acceleration {
-    /// Each is a test for zero.
+    /// The tests for zero that must pass before any iteration is skipped.
     pub guards: Vec<PathCondition>,
-    /// It takes as many iterations as the least of these allows.
+    /// The number of iterations to skip is at most the minimum of these sums.
     pub limits: Vec<Linear>,
-    /// If given, the iterations come in periods of one more than this, and only whole periods are
-    /// taken.
+    /// If set, iterations come in periods of this length plus 1, and only whole periods are
+    /// skipped.
     pub period: Option<Linear>,
     /// What each iteration, or each period, adds.
     pub steps: Changes,
 }
 
-/// A round that adds the same each time, once the variables that it sets have those values.
+/// A path that adds the same amounts in each iteration, once its variables have settled.
 struct SteadyPath {
     recurrences: Recurrences,
     steps: Changes,
-    /// The conditions that no iteration changes, after those that say that all is settled.
+    /// The conditions that the variables have settled, followed by the loop-invariant conditions.
     guards: Vec<PathCondition>,
-    /// Each sum that must not be zero and steps towards it, with the iterations until it is.
+    /// Each sum that must not be zero and steps towards zero, with the iterations until it is.
     counters: Vec<(Linear, Linear)>,
 }
 
@@ -65,7 +65,7 @@ impl SteadyPath {
             let sum = recurrences.steady(tested(condition), mask);
             match recurrences.step(&sum, mask)?.as_constant()? {
                 0 => PathCondition::zero(sum, condition.holds).add_to(&mut guards)?,
-                // An odd step meets every number once, as it wraps.
+                // A counter with an odd step wraps through every number, so it hits zero.
                 step if step % 2 != 0 && !condition.holds => {
                     let iterations =
                         Linear::default().plus(inverse(step).wrapping_neg(), &sum, mask);
@@ -80,14 +80,15 @@ impl SteadyPath {
 }
 
 impl Acceleration {
-    /// Covers the iterations for which `round` is taken.
+    /// Accelerates the consecutive iterations that take the path `round`.
     pub fn along(round: &LoopPath, mask: i64) -> Option<Self> {
         let SteadyPath { steps, guards, counters, .. } = SteadyPath::new(round, mask)?;
         let limits: Vec<Linear> = counters.into_iter().map(|(_, iterations)| iterations).collect();
         (!limits.is_empty()).then_some(Self { guards, limits, period: None, steps })
     }
 
-    /// Covers periods in which `usual` is taken until a counter runs out, and then `carry` once.
+    /// Accelerates periods in which `usual` is taken until a counter runs out, and then `carry`
+    /// once.
     pub fn over_periods(usual: &LoopPath, carry: &LoopPath, mask: i64) -> Option<Self> {
         let SteadyPath { recurrences, steps, guards, mut counters } = SteadyPath::new(usual, mask)?;
         let leads_to_carry = |(counter, _): &(Linear, Linear)| {
@@ -96,7 +97,7 @@ impl Acceleration {
         };
         let (_, length) = counters.remove(counters.iter().position(leads_to_carry)?);
 
-        // A whole period is one round too: `length` usual ones, and then the carry.
+        // A whole period is itself a path: `length` iterations of `usual`, and then `carry`.
         let mut before_carry: Changes =
             recurrences.settled().map(|(variable, sum)| (variable, sum.clone())).collect();
         for (&variable, step) in &steps {
@@ -117,8 +118,7 @@ impl Acceleration {
             }
         }
 
-        // Each period must be as long as the last, and use up that many of the other counters'
-        // iterations.
+        // All periods must have one length, and each must lower the other limits by `length + 1`.
         let period = SteadyPath::new(&period, mask).filter(|period| period.counters.is_empty())?;
         let step = |sum: &Linear| period.recurrences.step(sum, mask);
         let length = period.recurrences.steady(&length, mask);

@@ -31,7 +31,7 @@ pub(crate) fn run(function: &mut Function) {
     let symbols = function.new_values(MAX_CELLS);
     let cfg = Cfg::new(function);
     let (loops, bits) = (Loops::new(function, &cfg), Bits::new(function));
-    // A head that is itself a sum has to stay one value, to be the base of the places.
+    // Sums are not expanded, since the head must stay a single value to be the base of the places.
     let definitions = ValueDefinitions::with_max_terms(function, &cfg, 0);
     let is_new =
         |&header: &BlockId| !function.blocks[header].is_fallback && !cfg.is_irreducible(header);
@@ -77,7 +77,8 @@ struct Shortcut<'a> {
 }
 
 impl Shortcut<'_> {
-    /// Returns the first block of code that takes `acceleration` if it can, and then goes `onward`.
+    /// Returns the first block of code that applies `acceleration` if it can, and jumps to
+    /// `onward`.
     fn build(mut self, acceleration: &Acceleration, variables: &[Value], onward: BlockId) -> Block {
         let params = self.formula.function.new_values(variables.len());
         self.formula.fallback_args = params.iter().map(|&param| param.into()).collect();

@@ -26,7 +26,8 @@ pub(super) struct LoopPath {
     pub next: Changes,
 }
 
-/// Also gives the mask that the sums hold under, which every variable and tested value fits in.
+/// Returns the paths, and the mask that their sums are valid in. Every variable and tested value
+/// fits that mask.
 pub(super) fn rounds(
     tracer: Tracer<'_>,
     bits: &Bits,
@@ -50,7 +51,7 @@ pub(super) fn rounds(
 /// The one mask that a loop's sums wrap at, if the loop is small and worth a search.
 fn common_mask(function: &Function, blocks: &[BlockId]) -> Option<i64> {
     let (mut size, mut branches, mut masks) = (0, 0, Vec::new());
-    // Whether an inner loop may move the head left, and whether right.
+    // These record whether an inner loop may move the head left, and whether one may move it right.
     let mut directions = [false; 2];
     for &id in blocks {
         let block = &function.blocks[id];
@@ -72,14 +73,14 @@ fn common_mask(function: &Function, blocks: &[BlockId]) -> Option<i64> {
             }
         }
     }
-    // A loop that runs along the tape and back again is hardly ever back after one step.
+    // If inner loops move the head out and back, the paths that skip them are hardly ever taken.
     let is_worth = size <= MAX_SIZE && branches > 1 && directions != [true; 2];
     let mask = masks.first().copied().unwrap_or(ALL_BITS);
     (is_worth && masks.iter().all(|&other| other == mask)).then_some(mask)
 }
 
 impl LoopPath {
-    /// Gives `None` if `trace` does more than add, or tests or changes a value with more bits.
+    /// Returns `None` if `trace` does more than add, or tests or changes a value wider than `mask`.
     fn new(trace: &Trace, params: &[Value], bits: &Bits, mask: i64) -> Option<Self> {
         let mut round = Self { conditions: Vec::new(), next: Changes::new() };
         for PathCondition { test, holds } in &trace.conditions {

@@ -11,7 +11,7 @@
 //! A position then stays between its first and its last value, so testing those tests them all. The
 //! same goes for each branch to a cold block, which the copy can therefore leave out.
 //!
-//! `version-loops` does so for the tape's checks, and `hoist-checks` for those of array indices:
+//! `version-loops` does this for the tape's checks, and `hoist-checks` for those of array indices:
 //!
 //! ```text
 //! while k < n:                             if j and (n-1)*m + j are within the array:
@@ -36,7 +36,7 @@ use precheck::{Precheck, checked_condition};
 use rustc_hash::FxHashMap;
 use std::cell::LazyCell;
 
-/// Those that the copy of a loop goes without.
+/// The kind of checks that the copy of a loop omits.
 #[derive(Clone, Copy, PartialEq)]
 enum Checks {
     OfTape,
@@ -95,7 +95,7 @@ fn version_loops(function: &mut Function, checks: Checks) {
     };
     prechecks.extend(headers.into_iter().filter_map(|header| Some((header, version(header)?))));
 
-    // Each way into a versioned loop, from an earlier loop's copy too, now takes its precheck.
+    // Redirect each edge into a versioned loop to its precheck, also from another loop's copy.
     for id in versioned.blocks.ids() {
         for edge in versioned.blocks[id].exit.edges_mut() {
             if let Some(&(precheck, fallback)) = prechecks.get(&edge.target)
@@ -111,7 +111,7 @@ fn version_loops(function: &mut Function, checks: Checks) {
     }
 }
 
-/// The innermost loops that have such `checks`, and do no I/O, which would take longer than any.
+/// The innermost loops that have such `checks` and do no I/O, whose cost would dwarf the checks.
 fn candidates(function: &Function, cfg: &Cfg, loops: &Loops, checks: Checks) -> Vec<BlockId> {
     let facts = function.blocks.entries().map(|(id, block)| {
         let ops = || block.insts.iter().map(|inst| &inst.op);
@@ -129,7 +129,7 @@ fn candidates(function: &Function, cfg: &Cfg, loops: &Loops, checks: Checks) -> 
     loops.headers().filter(|&header| facts[header] == (true, false)).collect()
 }
 
-/// Copies a loop's `blocks`, less the cold edges of the `decided` ones. Returns the new header.
+/// Copies a loop's `blocks` without the cold edges of those in `decided`. Returns the new header.
 fn copy_unchecked(
     function: &mut Function,
     blocks: &[BlockId],

@@ -1,11 +1,11 @@
-//! The tests before a loop that make those inside it needless.
+//! Emits the tests before a loop that make the checks inside it redundant.
 //!
 //! ```text
 //! while i < n: load [i*m]      takes      n-i and m are small, and i*m to (n-1)*m are in view
 //! ```
 //!
-//! Counts, steps and first values must be small. Nothing wraps then, so a value that steps
-//! evenly is least at one end and greatest at the other.
+//! Trip counts, steps and initial values must be small. Nothing wraps then, so a value that steps
+//! evenly has its extremes in the first and the last iteration.
 
 use crate::analysis::bits::Bits;
 use crate::analysis::interval::Interval;
@@ -18,10 +18,10 @@ use legit_ir::{ALL_BITS, Block, BlockId, Builtin, Cfg, Edge, Exit, Function, Op,
 /// A number up to this, plus the product of two more, fits in 64 bits.
 const SMALL: i64 = 2_000_000_000;
 
-/// The least and the greatest that something is.
+/// The minimum and the maximum of a value over all iterations.
 type Extremes = [Operand; 2];
 
-/// What must not be zero at the end of `block`, or the run fails.
+/// The operand that `block` branches on, if the run fails when that operand is zero.
 pub(super) fn checked_condition(function: &Function, block: &Block) -> Option<Operand> {
     let (tested, if_zero, _) = block.exit.as_test()?;
     matches!(function.blocks[if_zero.target].exit, Exit::Fail(_)).then_some(tested)
@@ -40,15 +40,16 @@ pub(super) struct Precheck<'a> {
 /// The branch that bounds the iterations.
 #[derive(Clone, Copy)]
 struct TripBound {
-    /// How often it stays in the loop.
+    /// How many times the branch stays in the loop.
     trips: Operand,
-    /// The block that it then goes to, if nothing else leads there.
+    /// The branch's successor inside the loop, if that block has no other predecessor.
     onward: Option<BlockId>,
 }
 
 impl Precheck<'_> {
-    /// Emits the guards. Returns the blocks whose branch to a cold block they rule out.
-    /// `place_range` bounds the position of the instruction with an index in a block.
+    /// Emits the guards for the tape accesses. Returns the blocks whose branch to a cold block they
+    /// rule out. `place_range` bounds the position that an instruction accesses, given its block
+    /// and index.
     pub fn for_tape(
         &mut self,
         place_range: impl Fn(BlockId, usize) -> Option<Interval>,
@@ -87,7 +88,7 @@ impl Precheck<'_> {
         Some(decided)
     }
 
-    /// Likewise for the checks that fail the run. It leaves those that the counters do not decide.
+    /// Like `for_tape`, for the index checks. A check stays if its index does not step evenly.
     pub fn for_indices(&mut self) -> Option<Vec<BlockId>> {
         let Self { function, recurrences, .. } = *self;
         let is_linear = |tested: &Operand| {
@@ -105,7 +106,7 @@ impl Precheck<'_> {
         checks.into_iter().map(decide).collect()
     }
 
-    /// The bound that the branch of block `id` gives, if every iteration comes by it.
+    /// The bound that the branch of block `id` gives, if every iteration passes through that block.
     fn bound(&mut self, id: BlockId) -> Option<TripBound> {
         let Self { function, cfg, loops, bits, recurrences, .. } = *self;
         let header = recurrences.blocks[0];
@@ -156,7 +157,7 @@ impl Precheck<'_> {
             (self.induction.step(operand, ALL_BITS)?, self.induction.start(operand)?);
         self.confine(first, -SMALL, SMALL)?;
         self.confine(step, -SMALL, SMALL)?;
-        // What comes before the bounding branch runs once more than what comes after it.
+        // Code before the bounding branch runs once more than code after it.
         let is_after = bound.onward.is_some_and(|onward| self.cfg.dominates(onward, id));
         let steps = bound.trips.plus(-i64::from(is_after));
         let last = self.induction.formula.advance(first, steps, step, ALL_BITS);
