@@ -2,7 +2,7 @@
 //! two once, before it starts.
 //!
 //! ```text
-//! while i < n:                             if i+100 to n+99 miss the variables and are in view:
+//! while i < n:                             if i+100 to n+99 miss the variables and are allocated:
 //!     if i+100 may be a variable: ...  =>      while i < n: sum += the cell i+100, unchecked
 //!     else: sum += load [i+100]            else: the loop as it was
 //! ```

@@ -1,7 +1,7 @@
 //! Emits the tests before a loop that make the checks inside it redundant.
 //!
 //! ```text
-//! while i < n: load [i*m]      takes      n-i and m are small, and i*m to (n-1)*m are in view
+//! while i < n: load [i*m]      takes      n-i and m are small, and i*m to (n-1)*m are allocated
 //! ```
 //!
 //! Trip counts, steps and initial values must be small. Nothing wraps then, so a value that steps
