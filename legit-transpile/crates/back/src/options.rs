@@ -16,7 +16,8 @@ pub struct EmitOptions {
     /// caller passes callbacks and memory.
     pub freestanding: bool,
     /// Lets the code leave out the bounds checks that a test before a loop or guard pages have made
-    /// needless. Only `build` does so, whose code nobody can edit, and has the process to itself.
+    /// redundant. Only `build` sets this, since nobody can edit its code, and that code has the
+    /// process to itself.
     #[doc(hidden)]
     pub allows_unsafe: bool,
 }

@@ -1,4 +1,4 @@
-//! What tables have in common in both languages: those that `--preload` leaves, and bytecode.
+//! Helpers that both languages use to print tables: those of `--preload`, and bytecode.
 
 use legit_ir::bytecode::Op;
 use std::fmt::Write;
@@ -12,7 +12,7 @@ const ROW: usize = 96;
 pub(super) const TEXT_ROW: usize = 64;
 const WIDTH: usize = 100;
 
-/// The elements of an array, as many to a line as fit. Empty if there are none.
+/// Prints an array with as many elements per line as fit, or nothing if there are no elements.
 pub(super) fn array(
     opening: String,
     elements: impl Iterator<Item = String>,
@@ -34,7 +34,7 @@ pub(super) fn array(
     text + "\n" + closing + "\n"
 }
 
-/// The operations as the runtime decodes them, in lines.
+/// Encodes the operations in the text form that the runtime decodes, cut into lines.
 pub(super) fn bytecode_rows(ops: &[Op]) -> Vec<String> {
     let (mut rows, mut word) = (vec![String::new()], String::new());
     for op in ops {

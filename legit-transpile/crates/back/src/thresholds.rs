@@ -13,7 +13,7 @@ pub mod inline {
 pub mod tidy {
     /// Past this depth jumps stay, so that the code keeps within C99's 127 levels.
     pub const MAX_DEPTH: usize = 110;
-    /// The step of a counter may add a level, so only this many nested loops get theirs moved.
+    /// Moving a counter's step may add a level, so only this many nested loops get theirs moved.
     pub const MAX_STEPPED_LOOPS: usize = 6;
 }
 

@@ -11,8 +11,8 @@ use crate::structure::{
 };
 use legit_ir::{Builtin, Width};
 
-/// Whether `value` cannot overflow an `int` if its narrow cells are promoted to that, as they are
-/// without a cast. That holds for a few cells and a small constant.
+/// Whether `value` cannot overflow when its narrow cells are promoted to `int`, as they are without
+/// a cast. That holds for a few cells and a small constant.
 pub(super) fn fits_int(value: &Expr) -> bool {
     !matches!(value, Expr::Sum(terms, constant, _) if terms.len() > 8 || constant.unsigned_abs() > 1 << 14)
 }
@@ -47,7 +47,7 @@ impl CPrinter<'_> {
                         .map(|choice| self.expression(choice).within(Precedence::Sum)),
                 );
                 let text = format!("{} ? {then} : {otherwise}", self.condition(condition));
-                // With a literal beyond an `int` it is a `long`, which may have 32 bits.
+                // A literal too large for `int` makes the result a `long`, which may have 32 bits.
                 let choice = CExpr::new(then.kind.max(otherwise.kind), Precedence::Loose, text);
                 if choice.kind == CType::Signed && !then.is_wide() && !otherwise.is_wide() {
                     choice.cast(CType::Signed)
@@ -88,7 +88,8 @@ impl CPrinter<'_> {
             }
             Expr::Cell(..) | Expr::Element(..) => match self.code.width_of(expression) {
                 Width::U8 | Width::U16 => CExpr::atom(CType::Small, self.place(expression)),
-                // It would make the arithmetic around it wrap at 32 bits.
+                // Without the cast, a `uint32_t` would make the arithmetic around it wrap at 32
+                // bits.
                 Width::U32 => CExpr::atom(CType::Small, self.place(expression)).cast(CType::Signed),
                 Width::Full => CExpr::atom(CType::Unsigned, self.place(expression)),
             },
@@ -117,7 +118,7 @@ impl CPrinter<'_> {
         expressions.iter().map(|one| self.expression(one).text).collect::<Vec<_>>().join(", ")
     }
 
-    /// `results` are the pointers for a function whose results are unpacked.
+    /// Prints a call. `results` are the out-pointers for a function whose results are unpacked.
     pub(super) fn call(
         &self,
         callee: &Callee,
@@ -140,7 +141,7 @@ impl CPrinter<'_> {
         format!("{}({})", callee.name, all.join(", "))
     }
 
-    /// A variable, a cell or an element, in the type that it has.
+    /// Prints a variable, a cell or an element without a cast, so that it can be assigned to.
     pub(super) fn place(&self, place: &Expr) -> String {
         match place {
             Expr::Cell(window, _) if self.is_lone_cell(*window) => {
@@ -149,7 +150,7 @@ impl CPrinter<'_> {
             Expr::Cell(_, index) => format!("{}[{index}]", self.memory(place)),
             Expr::Element(array, index) => match (self.code.arrays[*array].length, &**index) {
                 (None, _) => self.memory(place),
-                // Code that never runs may have any index, which compilers would warn of.
+                // Dead code may have an index out of bounds, which compilers would warn of.
                 (Some(length), Expr::Constant(index)) => {
                     format!("{}[{}]", self.memory(place), index.rem_euclid(length as i64))
                 }
@@ -197,11 +198,11 @@ impl CPrinter<'_> {
         CExpr::joined(both, operator.symbol(), precedence)
     }
 
-    /// An expression of which only the bits of a narrow cell count.
+    /// Prints an expression that is stored in a narrow cell, so that only its low bits matter.
     pub(super) fn for_narrow_cell(&self, value: &Expr) -> CExpr {
         match value {
             Expr::Sum(terms, constant, wrapping) => {
-                // What such cells add up to may have wrapped at 32 bits, and so have left its range.
+                // A sum of `uint32_t` cells may wrap at 32 bits, so its known range does not hold.
                 let is_unsigned =
                     terms.iter().any(|(_, term)| self.code.width_of(term) == Width::U32);
                 self.sum(
@@ -216,7 +217,7 @@ impl CPrinter<'_> {
         }
     }
 
-    /// With `is_narrow`, cells and small literals may be added in the types that they have.
+    /// Prints a sum. With `is_narrow`, cells and small literals are added without being widened.
     fn sum(
         &self,
         terms: &[(i64, Expr)],
@@ -268,7 +269,7 @@ impl CPrinter<'_> {
     /// Tests a range by its two bounds, where that reads better than one unsigned comparison.
     fn range_test(&self, condition: &Condition) -> Option<String> {
         let (Expr::Variable(variable), first, last) = condition.as_range()? else { return None };
-        // A check stays one comparison, which is what makes it cheap.
+        // A bounds check stays a single comparison, because that is faster.
         if condition.expected.is_some() || (self.types[variable] == CType::Unsigned && first <= 0) {
             return None;
         }

@@ -121,8 +121,8 @@ fn driver(outline: &Outline<'_>, before: &mut String, after: &mut String) {
     *after += "    }\n}\n\n";
 }
 
-/// Lets the interpreter call the units. Beside bytecode there are too few of them to pass the 1,023
-/// cases that C99 promises a switch.
+/// Prints the loop in which the interpreter calls the units. A program with bytecode has too few
+/// units to exceed the 1,023 cases that C99 promises a switch.
 fn interpreting_loop(op_count: usize, unit_count: usize, text: &mut String) {
     _ = writeln!(text, "    const legit_op *ops = legit_decode(host, bytecode, {op_count});");
     *text += "    legit_loop {\n        shared.entry = shared.next;\n        shared.next = 0;\n        \
@@ -134,7 +134,7 @@ fn interpreting_loop(op_count: usize, unit_count: usize, text: &mut String) {
     *text += "        default: return;\n        }\n    }\n}\n\n";
 }
 
-/// Calls the unit that the entry is in, by halving: C99 promises a switch only 1,023 cases.
+/// Prints a binary search for the entry's unit, since C99 promises a switch only 1,023 cases.
 fn choose(lasts: &[i64], first: usize, depth: usize, text: &mut String) {
     let (indent, half) = ("    ".repeat(depth), lasts.len() / 2);
     if half == 0 {

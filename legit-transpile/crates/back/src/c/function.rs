@@ -68,7 +68,7 @@ pub fn function(function: &Definition<'_>) -> String {
     printer.kernels();
     printer.text += &tables::statements(preloaded, "");
     printer.text.push('\n');
-    // A unit leaves by its end, and C++ lets no jump there pass a declaration.
+    // A unit returns by a `goto` to its end, which C++ forbids to cross a declaration.
     let mut returns = false;
     walk(&code.body, &mut |stmt| returns |= matches!(stmt, Stmt::Jump(Jump::Return)));
     if is_unit && returns {

@@ -10,8 +10,8 @@ pub(super) fn member(NamedArray { name, length, width, .. }: &NamedArray) -> Str
     format!("    {kind} {name}{};", length.map(|length| format!("[{length}]")).unwrap_or_default())
 }
 
-/// Declares the globals, if there are any. Freestanding code has no static state, so there this is
-/// only their type.
+/// Declares the globals, if there are any. Freestanding code has no static state, so it gets only
+/// their type.
 pub(super) fn globals(outline: &Outline<'_>) -> String {
     let members: String = outline.globals().map(|global| member(global) + "\n").collect();
     let note = "// The variables and arrays that functions share.";
@@ -40,7 +40,7 @@ pub(super) fn prototypes(outline: &Outline<'_>) -> String {
     if text.is_empty() { text } else { text + "\n" }
 }
 
-/// All that stands before the body of a procedure with these parameters of its `own`.
+/// Prints the signature of a procedure: the shared state that it needs, then its `own` parameters.
 fn head(callee: &Callee, own: impl Iterator<Item = String>, is_freestanding: bool) -> String {
     let effects = callee.effects;
     let shared = [
@@ -100,7 +100,8 @@ impl CPrinter<'_> {
                 }
                 _ => this.list(&code.body),
             }
-            // Some compilers want one even after a call that never returns, or an endless loop.
+            // Some compilers want a `return` even after an endless loop or a call that never
+            // returns.
             if returns_value(signature) && !ends_in_returns(&code.body) {
                 this.line("return 0;");
             }

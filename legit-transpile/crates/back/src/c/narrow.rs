@@ -1,6 +1,6 @@
-//! Finds what C compilers warn of because a narrow cell takes part, though it is right as it stands.
-//! A function that costs nothing hides the cell's type from a comparison, and a cast says that a
-//! store is meant to lose bits. The same function hides that a value is compared with itself.
+//! Finds correct code that C compilers warn of because it involves a narrow cell. The identity
+//! function `legit_widen` hides the cell's type from a comparison, and a cast says that a store is
+//! meant to lose bits. `legit_widen` also hides that a value is compared with itself.
 //!
 //! ```text
 //! -1 - (int64_t)t[i] < 12        =>      legit_widen(-1 - (int64_t)t[i]) < 12
@@ -11,7 +11,7 @@
 use crate::structure::{Comparison, Condition, Expr, FunctionTree, Operator};
 use legit_ir::Width;
 
-/// Whether the operand of `condition` with this index needs hiding.
+/// Whether the operand of `condition` at `index` must be wrapped in `legit_widen`.
 pub(super) fn draws_warning(code: &FunctionTree, condition: &Condition, index: usize) -> bool {
     let (operand, other) = (&condition.operands[index], &condition.operands[1 - index]);
     if index == 0 && condition.has_like_operands() {

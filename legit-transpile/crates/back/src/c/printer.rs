@@ -9,11 +9,11 @@ pub(super) struct CPrinter<'a> {
     pub code: &'a FunctionTree,
     pub kind: &'a DefinitionKind,
     pub types: IndexVec<Var, CType>,
-    /// What makes a pointer of `io`, `stack` or `tape`. A procedure gets them as pointers already.
+    /// The prefix that makes a pointer of `io`, `stack` or `tape`. It is empty in a procedure.
     pub address_of: &'static str,
     /// The prefix of the runtime's functions for I/O, which says whether they are inlined.
     pub io_prefix: &'static str,
-    /// The same for the functions of the stack and the tape.
+    /// Like `io_prefix`, for the functions of the stack and the tape.
     pub prefix: &'static str,
     pub is_freestanding: bool,
     pub text: String,

@@ -32,7 +32,8 @@ impl CPrinter<'_> {
     fn statement(&mut self, stmt: &Stmt) {
         match stmt {
             Stmt::Comment(index) => self.line(format!("// {}", self.code.comments[*index])),
-            // Compilers cannot always see that every path assigns it.
+            // The variable is initialized, since compilers cannot always see that every path
+            // assigns it.
             Stmt::Declare(variable)
                 if matches!(self.code.variables[*variable].role, Role::Window(_)) =>
             {
@@ -89,8 +90,9 @@ impl CPrinter<'_> {
         }
     }
 
-    /// Freestanding code cannot exit, so each function returns in turn. The runtime's macros do that
-    /// themselves, but its functions and the procedures need a test after them.
+    /// Freestanding code cannot exit, so after a failure each function returns in turn. The
+    /// runtime's macros return by themselves, but calls of its functions and of procedures need a
+    /// test.
     fn pass_on_failure(&mut self, stmt: &Stmt) {
         match stmt {
             Stmt::Define(window, Expr::Window(..)) | Stmt::Assign(window, Expr::Window(..)) => self
@@ -242,7 +244,8 @@ impl CPrinter<'_> {
 
     fn repeat(&mut self, label: LabelId, condition: Option<&Condition>, body: &[Stmt]) {
         let makes_progress = self.code.labels[label].makes_progress;
-        // At the end of the body, C++ would refuse a jump past the declarations.
+        // The label precedes the loop, since C++ forbids a jump past declarations to the body's
+        // end.
         self.target(Jump::Continue(label));
         self.line(match condition.map(|condition| self.condition(condition)) {
             Some(condition) if makes_progress => format!("while ({condition}) {{"),

@@ -1,4 +1,4 @@
-//! Tables in C: bytecode, and what is preloaded, with the loops that put that in place.
+//! Tables in C: bytecode, the preloaded state, and the loops that put that state in place.
 
 use super::literal::{number, string};
 use crate::structure::{InterpretedCode, PreloadedState};
@@ -52,7 +52,7 @@ pub(super) fn bytecode(InterpretedCode { ops, messages }: &InterpretedCode<'_>) 
     .concat()
 }
 
-/// An array with one element to a line. Empty if there are none.
+/// Prints an array with one element per line, or nothing if there are no elements.
 fn lines(opening: String, elements: impl Iterator<Item = String>) -> String {
     let lines: String = elements.map(|element| format!("    {element},\n")).collect();
     if lines.is_empty() { lines } else { format!("{opening}\n{lines}}};\n") }

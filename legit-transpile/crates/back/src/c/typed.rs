@@ -1,13 +1,14 @@
-//! The text of a C expression, with its type and precedence. Only unsigned arithmetic wraps, and only
-//! signed numbers compare as legit's do, so an expression gets a cast where its use needs the other.
+//! The text of a C expression, with its type and precedence. Only unsigned arithmetic wraps, and
+//! only signed numbers compare as legit's do, so an expression gets a cast where its use needs the
+//! other signedness.
 
 use super::literal::number;
 use super::types::CType;
 use crate::structure::Wrapping;
 use std::fmt;
 
-/// How tightly an expression holds together, the loosest first. Compilers warn where the operators
-/// that are `Loose` meet others without brackets.
+/// How tightly an expression binds, loosest first. Compilers warn where a `Loose` operator meets
+/// any other without brackets.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Precedence {
     Loose,
@@ -49,7 +50,7 @@ impl CExpr {
             || self.text.parse::<i64>().is_ok()
     }
 
-    /// Puts it in brackets, unless it binds at least as tightly as `precedence`.
+    /// Brackets the expression, unless it binds at least as tightly as `precedence`.
     pub fn within(self, precedence: Precedence) -> Self {
         if self.precedence >= precedence {
             self
@@ -74,7 +75,7 @@ impl CExpr {
         if self.kind == CType::Unsigned { self } else { self.cast(CType::Unsigned) }
     }
 
-    /// Widens it to 64 bits. C gives a literal only as many as it needs.
+    /// Widens the expression to 64 bits. C gives a literal only as many bits as it needs.
     pub fn wide(self) -> Self {
         if self.kind == CType::Small || self.is_literal() { self.cast(CType::Signed) } else { self }
     }
@@ -100,7 +101,7 @@ impl CExpr {
         }
     }
 
-    /// Joins two operands. The operator groups to the left.
+    /// Joins two operands with a left-associative operator.
     pub fn joined([a, b]: [Self; 2], operator: &str, precedence: Precedence) -> Self {
         let (left, right) = match precedence {
             Precedence::Loose => (Precedence::Unary, Precedence::Unary),
@@ -115,7 +116,7 @@ impl CExpr {
     }
 }
 
-/// Compilers warn where a number that may be negative meets an unsigned one.
+/// Casts both to signed if either may be negative, since compilers warn of mixed signedness.
 pub(super) fn same_sign(both: [CExpr; 2]) -> [CExpr; 2] {
     let may_be_negative = |code: &CExpr| {
         code.kind == CType::Signed && (!code.is_literal() || code.text.starts_with('-'))

@@ -1,8 +1,8 @@
 //! Gives each variable the type in which it takes the fewest casts.
 //!
 //! ```text
-//! int64_t i;         i < n            is compared, so it has a sign
-//! legit_int sum;     sum += i         wraps, so it has none
+//! int64_t i;         i < n            is compared, so it is signed
+//! legit_int sum;     sum += i         wraps, so it is unsigned
 //! ```
 
 use crate::structure::{Expr, FunctionTree, Operator, Stmt, Var, Wrapping, walk};
@@ -11,7 +11,7 @@ use legit_ir::Builtin;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum CType {
-    /// An `int` that is not negative: a small literal, a truth, or a narrow cell.
+    /// An `int` that is not negative: a small literal, a truth value, or a narrow cell.
     Small,
     Signed,
     Unsigned,
@@ -23,9 +23,10 @@ impl CType {
     }
 }
 
-/// A function that `has_prototype` takes only signed parameters, since the prototype comes first.
+/// With `has_prototype` all parameters are signed, since the prototype is printed before this runs.
 pub(super) fn variable_types(code: &FunctionTree, has_prototype: bool) -> IndexVec<Var, CType> {
-    // A use that needs a signed type adds a vote, and one that needs an unsigned type takes one.
+    // A use that needs a signed type adds a vote, and one that needs an unsigned type subtracts
+    // one.
     let mut votes = IndexVec::filled(0_isize, code.variables.len());
     let mut vote = |operand: &Expr, weight: isize| match operand {
         Expr::Variable(variable) => votes[*variable] += weight,
@@ -65,7 +66,7 @@ pub(super) fn variable_types(code: &FunctionTree, has_prototype: bool) -> IndexV
             _ => {}
         }
     });
-    // A function writes these through pointers.
+    // Unpacked results are written through `int64_t` pointers, so they must be signed.
     results.into_iter().for_each(|result| votes[result] = 0);
     code.parameters.iter().filter(|_| has_prototype).for_each(|&parameter| votes[parameter] = 0);
     votes.iter().map(|&votes| if votes >= 0 { CType::Signed } else { CType::Unsigned }).collect()

@@ -2,8 +2,8 @@
 
 use proc_macro2::TokenStream;
 
-/// `prettyplease` drops comments and blank lines, so macros and attributes stand in for them, as
-/// `Audience` writes them. Each pair goes around the index of a comment.
+/// `prettyplease` drops comments and blank lines, so `Audience` writes macros and attributes as
+/// placeholders. Each pair here is the text before and after a comment's index.
 const COMMENT_MARKS: [[&str; 2]; 2] = [["__comment!(", ");"], ["#[__comment = ", "]"]];
 const BLANK_MARK: &str = "__blank!();";
 

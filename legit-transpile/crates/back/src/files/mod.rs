@@ -1,4 +1,4 @@
-//! Makes the text of whole files. The macro needs only tokens, so it builds none of this.
+//! Makes the text of whole files. The macro needs only tokens, so it does not compile this module.
 
 mod format;
 mod runtime;
@@ -12,7 +12,7 @@ use legit_ir::Code;
 use legit_opt::{Event, Optimized, PassRun};
 use std::fmt::Write;
 
-/// The program as a Rust or C file. Its progress is in functions.
+/// Returns the program as a Rust or C file. `progress` counts the functions that are done.
 pub fn transpile(code: Code<'_>, options: &EmitOptions, progress: &Progress) -> String {
     let observe = &mut |event: Event<'_>| {
         if let Event::Progress(done, count) = event {
@@ -22,7 +22,7 @@ pub fn transpile(code: Code<'_>, options: &EmitOptions, progress: &Progress) -> 
     print(&optimized(code, options, observe), options)
 }
 
-/// Likewise for a module that is optimized already, for the target that `options` name.
+/// Like `transpile`, for a module that is already optimized for the target of `options`.
 pub fn print(optimized: &Optimized<'_>, options: &EmitOptions) -> String {
     let print = |text: &mut String, function: &Definition<'_>| match options.lang {
         Lang::Rust => *text += &rust::function(function),
@@ -33,13 +33,13 @@ pub fn print(optimized: &Optimized<'_>, options: &EmitOptions) -> String {
             Lang::Rust => rust::surroundings(outline, options.runtime.unwrap_or(Runtime::Link)),
             Lang::C => c::surroundings(outline, options.runtime.unwrap_or(Runtime::Embed)),
         };
-        // In place, since the functions may take hundreds of megabytes.
+        // The text is extended in place, since the functions may take hundreds of megabytes.
         text.insert_str(0, &before);
         *text += &after;
     })
 }
 
-/// The IR as it goes into structuring, and with `after_each`, all of its way there.
+/// Prints the IR as it goes into structuring. `after_each` adds the IR after every step before.
 pub fn dump_ir(code: Code<'_>, options: &EmitOptions, after_each: bool) -> String {
     let (mut text, mut effective) = (String::new(), Vec::new());
     let heading = |step: PassRun| match step.run {

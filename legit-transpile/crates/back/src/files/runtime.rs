@@ -1,4 +1,4 @@
-//! The parts of `legit-rt` that a program needs, as a module of its own file.
+//! Embeds the parts of `legit-rt` that a program needs, as a module in the generated file.
 
 use crate::structure::RuntimeNeeds;
 use legit_rt::source::{Component, FREESTANDING_RUST};
@@ -59,7 +59,7 @@ fn exports(component: Component) -> &'static [&'static str] {
     }
 }
 
-/// A line of the runtime, with an import that works outside its crate and in any edition.
+/// Rewrites a runtime line's import, so that it works outside `legit-rt` and in any edition.
 fn relocated(line: &str, is_freestanding: bool) -> String {
     let is_nested = line.starts_with(' ');
     line.replace("use crate::", if is_nested { "use super::super::" } else { "use super::" })

@@ -1,4 +1,4 @@
-//! What the tokens have in them only if people will read them: comments, blank lines and `allow`s.
+//! Emits the tokens that only human readers need: comments, blank lines and `allow`s.
 
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
@@ -7,8 +7,8 @@ use quote::quote;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Audience {
     People,
-    /// rustc, straight from the macro. It does not lint an expansion, and an `allow` there would be
-    /// an error in a crate that forbids the lint.
+    /// The tokens go from the macro straight to rustc. rustc does not lint an expansion, and an
+    /// `allow` there would be an error in a crate that forbids the lint.
     Compiler,
 }
 

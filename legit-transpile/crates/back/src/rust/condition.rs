@@ -17,7 +17,7 @@ impl RustPrinter<'_> {
         }
     }
 
-    /// An unsigned comparison with a constant asks whether a value lies in a range.
+    /// Prints an unsigned comparison with a constant as a test of whether a value lies in a range.
     fn range_test(&self, condition: &Condition) -> Option<TokenStream> {
         let (value, first, last) = condition.as_range()?;
         let not = (condition.comparison == Comparison::NotBelow).then(|| quote!(!));

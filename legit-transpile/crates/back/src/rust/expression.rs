@@ -23,7 +23,7 @@ pub(super) fn cell_type(width: Width) -> Ident {
     format_ident!("{}{}", if width.is_narrow() { "u" } else { "i" }, width.bits())
 }
 
-/// A literal with its type as a suffix, for where Rust cannot infer that.
+/// A literal with a type suffix, for places where Rust cannot infer the type.
 fn typed_number(value: i64, width: Width) -> TokenStream {
     let literal: TokenStream = format!("{}_{}", value & width.mask(), cell_type(width))
         .parse()
@@ -31,13 +31,13 @@ fn typed_number(value: i64, width: Width) -> TokenStream {
     if value & width.mask() < 0 { quote!((#literal)) } else { literal }
 }
 
-/// Whether it needs brackets beside an operator, or before a method.
+/// Whether `expression` needs brackets as an operand or as the receiver of a method.
 fn has_operator(expression: &Expr) -> bool {
     is_branch(expression)
         || matches!(expression, Expr::Masked(..) | Expr::Infix(..) | Expr::Sum(.., Wrapping::Never))
 }
 
-/// Whether it is written as an `if`.
+/// Whether `expression` is printed as an `if`.
 pub(super) fn is_branch(expression: &Expr) -> bool {
     matches!(expression, Expr::Choice(..)) && expression.as_minimum().is_none()
 }
@@ -131,7 +131,7 @@ impl RustPrinter<'_> {
         }
     }
 
-    /// The `Result` that holds the value of `expression`, if that can fail.
+    /// Prints `expression` as a `Result`, or returns `None` if it cannot fail.
     pub(super) fn result(&self, expression: &Expr) -> Option<TokenStream> {
         Some(match expression {
             Expr::Get => quote!(io.get()),
@@ -205,7 +205,7 @@ impl RustPrinter<'_> {
         }
     }
 
-    /// A variable, a cell or an element, in the type that it has.
+    /// Prints a variable, a cell or an element without a conversion, so that it can be assigned to.
     pub(super) fn place(&self, place: &Expr) -> TokenStream {
         match *place {
             Expr::Cell(window, index) => {
@@ -215,7 +215,7 @@ impl RustPrinter<'_> {
             Expr::Element(array, ref index) => {
                 let name = self.memory(place);
                 let index = self.code.arrays[array].length.map(|length| match **index {
-                    // Code that never runs may have any index, which the compiler would refuse.
+                    // Dead code may have an index out of bounds, which rustc would reject.
                     Expr::Constant(index) => number(index.rem_euclid(length as i64)),
                     _ => {
                         let index = self.operand(index);
@@ -229,7 +229,7 @@ impl RustPrinter<'_> {
         }
     }
 
-    /// The low bits of an expression, in the type of that width.
+    /// Prints the low bits of an expression, in the integer type of `width`.
     pub(super) fn narrow(&self, expression: &Expr, width: Width) -> TokenStream {
         match *expression {
             _ if !width.is_narrow() => self.expression(expression),
@@ -249,13 +249,13 @@ impl RustPrinter<'_> {
         }
     }
 
-    /// An expression beside an operator.
+    /// Prints an operand, in brackets if it needs them.
     fn operand(&self, expression: &Expr) -> TokenStream {
         let tokens = self.expression(expression);
         if has_operator(expression) { quote!((#tokens)) } else { tokens }
     }
 
-    /// An expression before an operator or a method, where a literal needs its type spelled out.
+    /// Prints a left operand or a receiver, where a literal needs a type suffix.
     fn first_operand(&self, expression: &Expr) -> TokenStream {
         match *expression {
             Expr::Constant(value) => typed_number(value, Width::Full),
@@ -263,7 +263,7 @@ impl RustPrinter<'_> {
         }
     }
 
-    /// The low bits of an expression, such that a method can be called on them.
+    /// Like `narrow`, but in a form that a method can be called on.
     pub(super) fn receiver(&self, expression: &Expr, width: Width) -> TokenStream {
         let is_as_stored = self.code.width_of(expression) == width;
         match *expression {
@@ -279,7 +279,7 @@ impl RustPrinter<'_> {
         }
     }
 
-    /// An expression whose type Rust cannot infer from its context.
+    /// Prints an expression in a context from which Rust cannot infer its type.
     pub(super) fn typed(&self, expression: &Expr) -> TokenStream {
         match *expression {
             Expr::Constant(value) => symbol(&format!("{value}_i64")),
@@ -343,7 +343,8 @@ impl RustPrinter<'_> {
         sum
     }
 
-    /// Assigns to a variable, a cell or an element, with a compound operator if one says the same.
+    /// Assigns to a variable, a cell or an element, with a compound operator where that is
+    /// equivalent.
     pub(super) fn assignment(&self, place: &Expr, value: &Expr) -> TokenStream {
         let width = self.code.width_of(place);
         let wraps = matches!(value, Expr::Sum(.., Wrapping::Possible));

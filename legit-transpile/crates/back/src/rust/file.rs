@@ -11,7 +11,7 @@ use legit_rt::source::Component;
 use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 
-/// All but the functions, for the macro.
+/// The macro's tokens for everything but the functions.
 pub fn surrounding_tokens(outline: &Outline<'_>) -> TokenStream {
     let opening = opening(outline, Runtime::Link, Audience::Compiler);
     let tables: TokenStream = all_tables(outline).parse().expect("tables are valid Rust");

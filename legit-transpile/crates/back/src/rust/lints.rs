@@ -10,7 +10,7 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use std::collections::BTreeSet;
 
-/// Clippy accepts this many.
+/// Clippy's `too_many_arguments` accepts this many parameters.
 const MAX_PARAMETERS: usize = 7;
 
 /// An attribute that allows the lints which `function` may set off, if there are any.
@@ -42,13 +42,13 @@ pub(super) fn allowances(
     (!lints.is_empty()).then(|| quote!(#[allow(#of_rustc #(clippy::#names),*)]))
 }
 
-/// Whether some parameter goes into a call of the procedure to itself, and otherwise only into the
-/// parameters' own next values.
+/// Whether some parameter is used only in recursive calls, and to compute the parameters' next
+/// values.
 fn only_passes_on(function: &FunctionTree, own: &Callee) -> bool {
     let (mut passed, mut updates) = (Vec::new(), Vec::new());
     walk(&function.body, &mut |stmt| {
         if stmt.assigned().any(|target| function.parameters.contains(&target)) {
-            // A call in the value is counted below.
+            // A call in the assigned value is counted below, so only the targets count here.
             let mut calls = false;
             stmt.for_each_expression(|inner| calls |= matches!(inner, Expr::Call(..)));
             match calls {
@@ -70,7 +70,7 @@ fn only_passes_on(function: &FunctionTree, own: &Callee) -> bool {
     })
 }
 
-/// Some lints, each with whether `stmt` may set it off.
+/// Lists the lints that apply to this kind of statement, each with whether `stmt` may trigger it.
 fn of_statement(stmt: &Stmt) -> Vec<(&'static str, bool)> {
     let only_branches = |body: &[Stmt]| {
         code(body).count() == 1
@@ -134,7 +134,7 @@ fn of_statement(stmt: &Stmt) -> Vec<(&'static str, bool)> {
     }
 }
 
-/// Whether two bodies are the same, or may be but for the names of their own variables and labels.
+/// Whether two bodies are equal, or may differ only in the names of their variables and labels.
 fn are_alike(a: &[Stmt], b: &[Stmt]) -> bool {
     let is_simple = |stmt: &Stmt| {
         stmt.bodies().next().is_none() && !matches!(stmt, Stmt::Declare(_) | Stmt::Define(..))
@@ -183,7 +183,8 @@ fn of_expression(expression: &Expr) -> Option<&'static str> {
     }
 }
 
-/// Without the optimizer, a constant may be left that decides an operation or has no effect on it.
+/// The lint for a constant that decides an operation or has no effect, as unoptimized code can
+/// have.
 fn of_constant(expression: &Expr) -> Option<&'static str> {
     use Expr::Constant;
     let is_extreme = |operand: &Expr| matches!(operand, Constant(i64::MIN | i64::MAX));

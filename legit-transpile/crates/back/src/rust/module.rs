@@ -6,7 +6,7 @@ use crate::structure::{Callee, NamedArray, RuntimeNeeds};
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 
-/// Globals of up to this many cells in all lie on the stack. The others are boxed.
+/// Global arrays of up to this many cells in total lie on the stack. Beyond that, all are boxed.
 const MAX_UNBOXED: usize = 4096;
 
 fn are_boxed(globals: &[&NamedArray]) -> bool {
@@ -61,7 +61,7 @@ impl RustPrinter<'_> {
         self.code.local_arrays().map(declare).collect()
     }
 
-    /// All that stands before the body of a function.
+    /// Prints a function's attributes and signature.
     pub(super) fn function_head(&self, signature: &Callee) -> TokenStream {
         let (effects, lifetime) = (signature.effects, self.is_freestanding.then(|| quote!(<'_>)));
         let mutable = effects.writes_globals.then(|| quote!(mut));

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 pub(super) struct RustPrinter<'a> {
     pub audience: Audience,
     pub code: &'a FunctionTree,
-    /// `None` unless the code is a procedure.
+    /// The signature is `None` unless the code is a procedure.
     pub signature: Option<&'a Callee>,
     /// Whether `stack` and `tape` are references already, and not the values themselves.
     pub borrows_memories: bool,
@@ -28,12 +28,12 @@ pub(super) fn runtime_path(is_freestanding: bool) -> TokenStream {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum ErrorType {
     Error,
-    /// It is small enough to be returned in registers, which makes a plain recursion much faster.
+    /// This error is small enough to be returned in registers, which makes recursion much faster.
     TooDeep,
 }
 
 impl ErrorType {
-    /// `None` if the procedure cannot fail.
+    /// The error type of `callee`, or `None` if it cannot fail.
     pub fn of(callee: &Callee) -> Option<Self> {
         let CalleeEffects { io, stack, tape, fails, checks_depth, .. } = callee.effects;
         if io || stack || tape || fails {

@@ -11,11 +11,11 @@ use legit_ir::Width;
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 
-/// What the last statement of a list gives as the list's value.
+/// What the last statement of a list yields as the list's tail expression.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Tail {
     Nothing,
-    /// The value that it would assign to this variable.
+    /// The value that the statement would assign to this variable.
     ValueOf(Var),
     /// The function's result.
     Result,
@@ -30,7 +30,7 @@ impl RustPrinter<'_> {
         quote!(#body #result)
     }
 
-    /// What the function gives back for these values.
+    /// Prints the expression that returns `values`, wrapped in `Ok` where that is needed.
     fn results(&self, values: &[Expr]) -> TokenStream {
         let all = values.iter().map(|value| self.expression(value));
         let all = if values.len() == 1 { quote!(#(#all)*) } else { quote!((#(#all),*)) };
@@ -48,7 +48,7 @@ impl RustPrinter<'_> {
         }
     }
 
-    /// Whether a window is bound as its one cell.
+    /// Whether a window of one cell is bound by the pattern `[name]`, as a reference to that cell.
     pub(super) fn is_lone_cell(&self, window: Var) -> bool {
         self.lone_cells.contains(&window)
     }
@@ -210,7 +210,7 @@ impl RustPrinter<'_> {
         if counter.step == 1 { quote!(#first..#end) } else { quote!((#first..#end).rev()) }
     }
 
-    /// `None` unless `stmt` is a jump.
+    /// Prints a jump without its semicolon. Returns `None` for any other statement.
     fn jump(&self, stmt: &Stmt) -> Option<TokenStream> {
         let (keyword, label) = match *stmt {
             Stmt::Jump(jump) | Stmt::Goto(jump) => match jump {
@@ -254,7 +254,8 @@ impl RustPrinter<'_> {
         quote!(match #selector { #(#arms)* })
     }
 
-    /// An arm of one value or one jump needs no braces, and has its comments before it.
+    /// Prints a `match` arm. One that is a single value or jump has no braces, and follows its
+    /// comments.
     fn arm(
         &self,
         SwitchArm { values, body }: &SwitchArm,
@@ -351,7 +352,7 @@ impl RustPrinter<'_> {
     }
 }
 
-/// A label, if it has a name.
+/// Prints a label as `'name`, if it has a name.
 fn lifetime(name: &Option<String>) -> Option<TokenStream> {
     name.as_ref().map(|name| symbol(&format!("'{name}")))
 }

@@ -1,4 +1,4 @@
-//! Tables in Rust: bytecode, and what is preloaded, with the loops that put that in place.
+//! Tables in Rust: bytecode, the preloaded state, and the loops that put that state in place.
 
 use crate::structure::{InterpretedCode, PreloadedState};
 use crate::tables::{BYTECODE_NOTE, NOTE, TEXT_ROW, array, bytecode_rows};
@@ -31,7 +31,7 @@ pub(super) fn definitions(preloaded: PreloadedState<'_>) -> String {
 fn text(output: &[u8]) -> String {
     let row = |row: &[u8]| {
         let row = row.escape_ascii().to_string();
-        // The line break before it would take a space along.
+        // A line continuation skips leading whitespace, so a leading space must be escaped.
         format!(
             "\\\n    {}",
             row.strip_prefix(' ').map_or(row.clone(), |rest| format!("\\x20{rest}"))

@@ -1,7 +1,7 @@
 //! The items of a module that all its functions can name: the procedures and the globals.
 //!
-//! They are declared before any function is structured, since a recursive call comes before its
-//! callee.
+//! They are declared before any function is structured, since a recursive call is structured before
+//! its callee is complete.
 
 use super::names::{Identifiers, Reserved};
 use super::tree::{Callee, CalleeEffects, Expr, FunctionTree, NamedArray, count, walk};
@@ -20,9 +20,9 @@ pub(super) struct ModuleItems<'a> {
     /// The caller's machine stack may be too small for the program.
     pub needs_deep_stack: bool,
     pub callees: BTreeMap<FunctionId, Rc<Callee>>,
-    /// Only those that some function uses.
+    /// Only the globals that some function uses are listed.
     pub globals: BTreeMap<GlobalId, NamedArray>,
-    /// The statements that a call of each procedure grows into if it is inlined, and else 0.
+    /// How many statements a call of each procedure expands to, or 0 if it is not inlined.
     inlined_sizes: IndexVec<FunctionId, usize>,
     may_inline: IndexVec<FunctionId, bool>,
 }
@@ -30,7 +30,7 @@ pub(super) struct ModuleItems<'a> {
 impl<'a> ModuleItems<'a> {
     pub fn new(module: &'a Module, options: &EmitOptions) -> Self {
         let has_recursion = module.has_recursion();
-        // A program in units is large enough as it is.
+        // A program that is cut into units is too large already to inline anything.
         let is_whole = !module.functions.iter().any(|function| function.is_unit());
         Self {
             module,
@@ -131,7 +131,7 @@ fn own_effects(function: &Function, is_freestanding: bool, has_recursion: bool) 
     effects
 }
 
-/// Adds to each function's effects those of all that it can reach.
+/// Adds to each function's effects those of all its direct and indirect callees.
 fn with_callees(
     module: &Module,
     mut effects: IndexVec<FunctionId, CalleeEffects>,

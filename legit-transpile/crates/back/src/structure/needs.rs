@@ -9,10 +9,10 @@ use std::collections::BTreeSet;
 pub struct RuntimeNeeds {
     pub components: BTreeSet<Component>,
     pub io: bool,
-    /// It reads or writes, and does not just ask whether the input has ended.
+    /// Whether the code reads or writes, and does not just ask whether the input has ended.
     pub transfers: bool,
     pub fails: bool,
-    /// It reads the entry or the head that a unit starts with.
+    /// Whether the code reads the entry or the head that a unit starts with.
     pub resumes: bool,
     pub leaves: bool,
     pub reads_globals: bool,
@@ -119,7 +119,7 @@ impl RuntimeNeeds {
         self.components.insert(Component::Number);
     }
 
-    /// All that must be embedded, in order.
+    /// The components to embed, with those that they require, in order.
     pub fn embedded(&self) -> Vec<Component> {
         let all = self
             .components

@@ -10,7 +10,7 @@
 
 use super::tree::{Callee, Effect, Expr, FunctionTree, Stmt, Wrapping, mentions, walk};
 
-/// Whether `tree` calls itself, and does no more with its depth than that type can do.
+/// Whether `tree` calls itself, and uses its depth only in ways that `impl Depth` supports.
 pub(super) fn can_unroll(own: &Callee, tree: &FunctionTree) -> bool {
     let Some(&depth) = tree.parameters.last().filter(|_| own.counts_depth) else { return false };
     let is_deeper = |value: &Expr| matches!(value.step_of(depth), Some((1.., Wrapping::Never)));

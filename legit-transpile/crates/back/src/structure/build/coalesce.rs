@@ -16,7 +16,7 @@ pub(super) fn assign_variables(
     cfg: &Cfg,
 ) -> (IndexVec<Value, Var>, IndexVec<Var, Local>) {
     let mut classes = Classes::new(function, cfg);
-    // Later edges are deeper in loops, where a copy would cost most.
+    // Later edges go first, since they tend to be deeper in loops, where a copy costs most.
     for edge in function.blocks.iter().rev().flat_map(|block| block.exit.edges()) {
         for (&param, arg) in function.blocks[edge.target].params.iter().zip(&edge.args) {
             arg.base.into_iter().for_each(|source| classes.unite(param, source));
@@ -32,7 +32,7 @@ pub(super) fn assign_variables(
         })
         .collect();
 
-    // Where a variable stands for several of the source, the first gives the name.
+    // If a variable stands for several source variables, the first of those gives the name.
     for value in of_value.ids().rev() {
         let name = function.former_cells.get(&value).and_then(|cell| function.cell_names.get(cell));
         name.into_iter().for_each(|name| variables[of_value[value]].name.clone_from(name));
@@ -84,7 +84,7 @@ pub(super) fn parameters(
         let id = used[index].unwrap_or_else(|| variables.push(unused));
         variables[id].is_bound = true;
         if signature.counts_depth && index + 1 == used.len() {
-            // A variable of the source's own may want this name.
+            // The depth gets no fixed name, since a source variable may be called `depth` too.
             (variables[id].name, variables[id].role) = (String::new(), Role::Number("depth"));
         } else if !name.is_empty() {
             variables[id].name.clone_from(name);
@@ -94,7 +94,7 @@ pub(super) fn parameters(
     signature.params.iter().enumerate().map(declare).collect()
 }
 
-/// Guesses what values are for, to name them by. A later guess for a variable overrides an earlier.
+/// Guesses the role of each value, for naming. A later guess for a variable overrides earlier ones.
 fn guess_roles(function: &Function) -> Vec<(Value, Role)> {
     let mut sources = function.value_table(None);
     let mut indices = Vec::new();
@@ -166,7 +166,7 @@ impl Classes {
     fn new(function: &Function, cfg: &Cfg) -> Self {
         let live_in = Liveness::new(function, cfg).live_in;
         let mut rivals = function.value_table(None::<Vec<Value>>);
-        // The arguments of a function are like parameters of its entry.
+        // A function's arguments are treated as parameters of its entry block.
         let arguments = function.insts().filter(|inst| matches!(inst.op, Op::Argument(..)));
         let arguments: Vec<Value> = arguments.filter_map(|inst| inst.result).collect();
         for (id, block) in function.blocks.entries() {

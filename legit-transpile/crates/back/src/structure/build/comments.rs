@@ -6,7 +6,7 @@ use legit_core::program::{Commit, CommitId, Program};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
-/// This keeps lines short enough to read.
+/// Quoted source is cut off at this length, to keep lines readable.
 const MAX_COMMENT: usize = 88;
 
 pub(super) struct Commenter<'a> {
@@ -51,13 +51,13 @@ impl<'a> Commenter<'a> {
         });
     }
 
-    /// Whether no comment has shown the line of `commit` yet.
+    /// Whether no comment has quoted the source line of `commit` yet.
     pub fn is_news(&self, commit: &Commit) -> bool {
         commit.source.as_ref().is_none_or(|source| !self.quoted.contains(&Arc::as_ptr(source)))
     }
 
-    /// Makes a repository's commit be shown again after a label. A line of text or a stretch of
-    /// Brainfuck may hold many loops, so that is still shown just once.
+    /// Lets a repository's commit be quoted again after a label. A line of text or a stretch of
+    /// Brainfuck may hold many loops, so it is still quoted only once.
     pub fn forget_commit(&mut self) {
         self.last.take_if(|last| last.source.is_none());
     }
@@ -68,7 +68,7 @@ fn quotation(commit: &Commit) -> String {
     let code = commit.source.as_ref().unwrap_or(&commit.code);
     let code = printable(&shortened(code, MAX_COMMENT).replace('\n', " "));
     let mut text = format!("{} {}", commit.origin.heading(), code).trim_end().to_owned();
-    // In C, a final backslash would take in the next line, and `??/` is a backslash.
+    // In C, a final backslash would continue the comment, and `??/` is the trigraph for one.
     if text.ends_with('\\') || text.ends_with("??/") {
         text.push_str(" ...");
     }

@@ -47,7 +47,7 @@ struct TreeBuilder<'a> {
 }
 
 // The methods that add control flow return the block whose code comes next in the same list, so
-// that only nesting takes recursion.
+// that the builder recurses only on nesting.
 impl TreeBuilder<'_> {
     fn sequence(&mut self, mut next: Option<BlockId>, out: &mut Vec<Stmt>) {
         while let Some(block) = next {
@@ -56,7 +56,7 @@ impl TreeBuilder<'_> {
         }
     }
 
-    /// Adds what `code` adds, with a labelled block around it for each of `followers`.
+    /// Runs `code`, and wraps its statements in a labelled block for each of `followers`.
     fn before(
         &mut self,
         followers: &[BlockId],
@@ -122,7 +122,7 @@ impl TreeBuilder<'_> {
         let is_shown = match &block.exit {
             Exit::Jump(_) => false,
             Exit::Return(results) if results.is_empty() => ends_explicitly(commit),
-            // Any other result has been shown with the instructions that compute it.
+            // Other results were already commented at the instructions that compute them.
             Exit::Return(results) => {
                 results.iter().any(|result| result.base.is_none() || result.offset != 0)
                     && self.comments.is_news(commit)
@@ -170,7 +170,7 @@ impl TreeBuilder<'_> {
         None
     }
 
-    /// One call of the runtime, if `edge` is taken just to report an index that is out of range.
+    /// A call of the runtime's `check_index`, if `edge` only reports an index that is out of range.
     fn index_check(&self, condition: &Condition, edge: &Edge) -> Option<Stmt> {
         let target = &self.function.blocks[edge.target];
         let (Exit::Fail(message), []) = (&target.exit, &*target.insts) else { return None };
@@ -203,12 +203,12 @@ impl TreeBuilder<'_> {
         let commit = &self.program.commits[edge.origin];
         let is_news = match &commit.source {
             Some(_) => self.comments.is_news(commit),
-            // The target shows its own commit.
+            // No comment is needed if the target starts with one for the same commit.
             None => !self.starts_with(edge.target, edge.origin),
         };
         let mut is_due = is_news && !self.function.blocks[source].dispatches;
         for copy in in_order(copies) {
-            // Any other value has been shown with the instructions that compute it.
+            // Other values were already commented at the instructions that compute them.
             if copy.expressions().any(is_constant_or_step) && std::mem::take(&mut is_due) {
                 self.comments.add(edge.origin, out);
             }
@@ -233,7 +233,7 @@ fn ends_explicitly(commit: &Commit) -> bool {
         || commit.source.as_deref().is_some_and(is_in_text)
 }
 
-/// A variable that is assigned only to be returned is not needed.
+/// Appends a `return`, and inlines into it the preceding assignments that only feed it.
 fn return_with(mut results: Vec<Expr>, out: &mut Vec<Stmt>) {
     while let Some(Stmt::Assign(variable, value)) = out.last()
         && let Some(index) = results.iter().position(|result| *result == Expr::Variable(*variable))
@@ -255,7 +255,7 @@ fn is_constant_or_step(value: &Expr) -> bool {
     }
 }
 
-/// Assignments such that no variable changes before it has been read.
+/// Sequentializes parallel copies, so that no variable is assigned before it has been read.
 fn in_order(mut copies: Vec<(Var, Expr)>) -> Vec<Stmt> {
     let mut out = Vec::new();
     let mut readers: FxHashMap<Var, isize> = FxHashMap::default();

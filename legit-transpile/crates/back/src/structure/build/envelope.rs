@@ -5,8 +5,8 @@
 //! a + b, with nothing known             a.wrapping_add(b)
 //! ```
 //!
-//! What is positive is added up apart from what is negative, so the proof holds in whichever order
-//! and grouping a printer writes the terms.
+//! Positive and negative parts are added up separately, so the proof holds for any order and
+//! grouping in which a printer writes the terms.
 
 /// Bounds on every partial sum of some terms. `None` if one of those may not fit 64 bits.
 #[derive(Clone, Copy)]

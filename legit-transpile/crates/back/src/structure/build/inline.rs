@@ -20,7 +20,7 @@ pub(super) enum ValueUse {
     Named,
 }
 
-/// What an operation borrows mutably. Rust cannot nest two calls that borrow the same.
+/// What an operation borrows mutably. Rust cannot nest two calls that borrow the same resource.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Resource {
     None,
@@ -31,7 +31,7 @@ enum Resource {
     Window,
 }
 
-/// `is_statement` tells the calls that can be part of no expression.
+/// Decides how each value is used. `is_statement` picks the calls that cannot be in an expression.
 pub(super) fn usages(
     function: &Function,
     windows: &IndexVec<Value, bool>,
@@ -81,7 +81,7 @@ pub(super) fn usages(
                 users.extend(index.base.map(|value| (value, User { is_index: true, ..here })));
             }
             if let Op::Builtin(Builtin::Select, arguments) = op {
-                // Only its selector is certain to be evaluated.
+                // Only the selector of a `select` is certain to be evaluated.
                 let compares = arguments[0].offset != 0;
                 users.extend(arguments[0].base.map(|value| (value, User { compares, ..here })));
                 let choices = arguments[1..].iter().filter_map(|choice| choice.base);
@@ -111,7 +111,8 @@ impl InliningRules<'_> {
         }
     }
 
-    /// A call counts as I/O, and may borrow the stack and the tape besides.
+    /// Whether `op` borrows `resource`. A call counts as I/O, and may also borrow the stack and
+    /// tape.
     fn borrows(&self, op: &Op, resource: Resource) -> bool {
         let shared = op.as_call().map(|call| call.shared).unwrap_or_default();
         self.resource(op) == resource
@@ -119,7 +120,7 @@ impl InliningRules<'_> {
             || (resource == Resource::Tape && shared.tape)
     }
 
-    /// Whether `op` is clear to a reader within its user, and draws no warning there.
+    /// Whether inlining `op` into its user is readable, and draws no warning.
     fn reads_well(&self, block: &Block, op: &Op, user: User) -> bool {
         let is_selector = user.statement == block.insts.len() && block.exit.selector().is_some();
         let is_nested_choice = is_select(op) && !is_flag(op) && (user.depth > 0 || is_selector);
@@ -129,7 +130,7 @@ impl InliningRules<'_> {
         user.depth < MAX_DEPTH && !is_nested_choice && !is_suspect && !sets_bits
     }
 
-    /// Whether the instruction with this index means the same where its user is.
+    /// Whether the instruction at `index` can move down to its user without changing behaviour.
     fn may_move(&self, block: &Block, index: usize, user: User) -> bool {
         let (op, between) = (&block.insts[index].op, &block.insts[index + 1..user.statement]);
         let host = block.insts.get(user.statement).map(|host| &host.op);
@@ -148,7 +149,7 @@ impl InliningRules<'_> {
                 user.depth == 0
                     && user.is_certain
                     && !borrowed.any(|resource| self.borrows(op, resource) && host_borrows(resource))
-                    // Rust would not lend the globals to a call in an index of them.
+                    // Rust would not lend the globals to a call inside the index of a global array.
                     && !(user.is_index && op.as_call().is_some())
                     && between.iter().all(|other| self.resource(&other.op) == Resource::None)
             }
@@ -174,7 +175,7 @@ fn is_select(op: &Op) -> bool {
     matches!(op, Op::Builtin(Builtin::Select, _))
 }
 
-/// Whether it selects 1 or 0, and so is written as its condition.
+/// Whether the `select` in `op` picks between 1 and 0, and so is printed as its condition.
 fn is_flag(op: &Op) -> bool {
     op.operands().skip(1).all(|choice| matches!(choice.as_constant(), Some(0 | 1)))
 }
@@ -194,7 +195,7 @@ fn has_known_bits(function: &Function, op: &Op) -> bool {
     }
 }
 
-/// Whether a comparison can stand for the exit's selector as it is.
+/// Whether the exit tests its selector only for truth, so that a comparison can be its condition.
 fn tests_truth(exit: &Exit) -> bool {
     let Exit::Branch { selector, cases, .. } = exit else { return true };
     selector.offset == 0 && matches!(&**cases, [case] if matches!(*case.values, [0 | 1]))
@@ -206,9 +207,9 @@ struct User {
     /// The index of the instruction that becomes the statement, or past the end for the exit.
     statement: usize,
     depth: usize,
-    /// False in the arguments of a branch, which only one arm evaluates.
+    /// Whether the use is always evaluated. An argument on one edge of a branch is not.
     is_certain: bool,
-    /// It compares the value with numbers. Compilers warn if that is a comparison itself.
+    /// Whether the user compares the value. Compilers warn if that value is a comparison itself.
     compares: bool,
     /// The value is an index into a global array.
     is_index: bool,

@@ -20,7 +20,7 @@ pub(super) fn absorb_offsets(function: &Function) -> Cow<'_, Function> {
             offsets.push(operand.offset);
         }
     }
-    // A sum with one use is mostly written there, and a named one is the source's value as it is.
+    // A sum with one use is usually inlined there, and a named one must keep the source's value.
     uses.retain(|sum, offsets| {
         offsets.len() > 1
             && offsets.iter().all(|&offset| offset == offsets[0] && offset != 0)

@@ -38,7 +38,7 @@ pub(super) struct InstTranslator<'a> {
     usages: IndexVec<Value, ValueUse>,
     pub variables: IndexVec<Value, Var>,
     windows: IndexVec<Value, bool>,
-    /// The results that wait to be written where they are used.
+    /// The expressions of inlined results that their users have not taken yet.
     inlined: FxHashMap<Value, Expr>,
     ranges: Option<Ranges>,
     /// The block whose operands are being written.
@@ -160,7 +160,7 @@ impl<'a> InstTranslator<'a> {
         })
     }
 
-    /// `operand`, for a use that keeps only the bits of `width` anyway.
+    /// Translates `operand` for a use that truncates it to `width`, so a redundant mask is dropped.
     fn low_bits(&mut self, operand: Operand, width: Width) -> Expr {
         match self.operand(operand) {
             Expr::Masked(whole, mask) if mask & width.mask() == width.mask() => *whole,
@@ -178,7 +178,8 @@ impl<'a> InstTranslator<'a> {
         let (memory, array) = match *op {
             Op::Element(own, _) | Op::SetElement(own, ..) => {
                 let array = self.function.arrays[own];
-                // Only the part that is used counts as the array. The program's own cells are from 0 on.
+                // The array may start inside a source variable, so it takes the nearest name below.
+                // Named variables lie at negative positions.
                 let source = self.function.cell_names.range(..=array.first).next_back();
                 let name = source.filter(|_| array.first < 0).map(|(_, name)| name.clone());
                 let (name, length, width) =
@@ -209,7 +210,7 @@ impl<'a> InstTranslator<'a> {
         match *op {
             Op::Sum(ref terms) => self.sum(terms),
             Op::Wrapped(ref terms, mask) => {
-                // A large factor reads as it was written if it is not made negative.
+                // A large factor is printed as a positive number, which is how the source wrote it.
                 let written = |factor: i64| {
                     if factor < -256 && mask < SMALL as i64 { factor & mask } else { factor }
                 };
@@ -217,7 +218,7 @@ impl<'a> InstTranslator<'a> {
                     terms.iter().map(|&(factor, term)| (written(factor), term)).collect();
                 masked(self.sum(&terms), mask)
             }
-            // Some compilers warn that they count on `x + 1 > x`, unless that sum may wrap.
+            // Some compilers warn that they assume `x + 1 > x`, unless the sum may wrap.
             Op::Greater(a, b) if a.base.is_some() && a.base == b.base => {
                 let operands = [a, b].map(|operand| self.operand(operand).with(Wrapping::Possible));
                 Expr::Truth(Box::new(Condition::new(Comparison::Greater, operands)))
@@ -271,7 +272,7 @@ impl<'a> InstTranslator<'a> {
             {
                 Expr::Truth(Box::new(condition))
             }
-            // Linters take an operator with the same on both sides for a mistake.
+            // Linters take an operator with identical operands for a mistake.
             (_, Some(operator), ..)
                 if a != b || operator == Operator::Times || operator.is_bitwise() =>
             {
@@ -346,7 +347,7 @@ impl<'a> InstTranslator<'a> {
     }
 }
 
-/// A number and its negative have the same lowest bit.
+/// Builds `whole & mask`. A negation under the mask 1 is dropped, since it keeps the lowest bit.
 fn masked(whole: Expr, mask: i64) -> Expr {
     let whole = match whole {
         Expr::Sum(mut terms, 0, _) if mask == 1 && matches!(*terms, [(-1, _)]) => terms.remove(0).1,

@@ -3,14 +3,14 @@
 use crate::structure::tree::Operator;
 use legit_ir::Builtin;
 
-/// Below this a signed division is as fast as an unsigned one.
+/// For dividends below this, a signed division is as fast as an unsigned one.
 pub(super) const SMALL: i128 = 1 << 32;
 
-/// The operator that does what `builtin` does, to numbers within these bounds.
+/// The operator that is equivalent to `builtin` for operands within the bounds `a` and `b`.
 pub(super) fn operator(builtin: Builtin, a: (i128, i128), b: (i128, i128)) -> Option<Operator> {
     let fits = |product: i128| i64::try_from(product).is_ok();
     let is_count = b.0 >= 0 && b.1 < 64 && b != (0, 0);
-    // Linters complain of these, which only a list of chosen passes can leave.
+    // Linters complain of `0 / x` and `x / 1`, which a custom list of passes can leave.
     let is_idle = a == (0, 0) || b == (1, 1);
     let is_unsigned_too = a.0 >= 0 && b.0 > 0 && !is_idle;
     let is_as_fast = a.1 < SMALL || b.0 < b.1;

@@ -9,7 +9,7 @@
 use crate::structure::tree::*;
 use legit_core::index::IndexVec;
 
-/// A range of characters usually starts and ends at one of these.
+/// A range of characters usually starts at one of `FIRSTS`, and ends at one of `LASTS`.
 const FIRSTS: &[u8] = b" 0Aa";
 const LASTS: &[u8] = b" 9Zz~";
 
@@ -23,7 +23,7 @@ fn character(value: i64) -> Option<u8> {
     u8::try_from(value).ok().filter(|byte| byte.is_ascii_graphic() || b" \t\n\r".contains(byte))
 }
 
-/// The word after each place where `source` has this character in quotes.
+/// The word that follows each quoted occurrence of the character `value` in `source`.
 fn words_after(value: i64, source: &str) -> impl Iterator<Item = &str> {
     let spelled = character(value)
         .into_iter()
@@ -32,7 +32,7 @@ fn words_after(value: i64, source: &str) -> impl Iterator<Item = &str> {
     rests.map(|rest| rest.split_whitespace().next().unwrap_or_default())
 }
 
-/// The character, if `source` has it in quotes, and not as a number too.
+/// The character `value`, if `source` has it in quotes and never as a number.
 fn quoted(value: i64, source: &str) -> Option<u8> {
     words_after(value, source).next()?;
     let code = source.split_once(": ").map_or(source, |(_place, code)| code);
@@ -40,7 +40,7 @@ fn quoted(value: i64, source: &str) -> Option<u8> {
     words.all(|word| word.parse() != Ok(value)).then_some(value as u8)
 }
 
-/// The character, if `source` compares with it.
+/// The character `value`, if `source` uses it in a comparison.
 fn compared(value: i64, source: &str) -> Option<u8> {
     let compares = |word: &str| ["eq", "ne", "lt", "le", "gt", "ge", "cmp", "sub"].contains(&word);
     words_after(value, source).any(compares).then_some(value as u8)
@@ -52,7 +52,7 @@ struct CharacterWriter<'a> {
 }
 
 impl<'a> CharacterWriter<'a> {
-    /// `source` is what the latest comment shows.
+    /// Rewrites `list`. `source` is the text of the latest comment, which quotes the source line.
     fn list(&self, list: &mut [Stmt], mut source: &'a str) {
         for stmt in list {
             match stmt {

@@ -39,7 +39,7 @@ fn as_guard(stmt: &Stmt) -> Option<(&Condition, &[Stmt])> {
     (only_jumps && otherwise.is_empty()).then_some((condition, then))
 }
 
-/// Joins an `if` with one that is a whole arm of it, and gives the comments that stood between.
+/// Joins an `if` with an inner `if` that is its whole arm. Returns the comments between the two.
 fn absorb_inner(stmt: &mut Stmt) -> Option<Vec<Stmt>> {
     let Stmt::If { condition, then, otherwise } = stmt else { return None };
     let (joined, is_in_then) = match with_inner(Both, condition, then, otherwise) {
@@ -55,7 +55,7 @@ fn absorb_inner(stmt: &mut Stmt) -> Option<Vec<Stmt>> {
 }
 
 /// Joins `outer` with the condition of the inner `if`, provided that `arm` is just that `if`, and
-/// that it repeats the outer one's `other` arm.
+/// that the inner `if` repeats the outer one's `other` arm.
 fn with_inner(
     comparison: Comparison,
     outer: &Condition,

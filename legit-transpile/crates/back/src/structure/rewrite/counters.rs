@@ -1,4 +1,4 @@
-//! Finds the loops that count.
+//! Turns counted loops into `for` loops.
 //!
 //! ```text
 //! i = 0
@@ -45,7 +45,7 @@ impl CounterFinder<'_> {
         }
     }
 
-    /// Makes the loop a `for` if it counts, and takes its start out of the statements `before` it.
+    /// Makes the loop a `for` if it counts, and removes the counter's initialization from `before`.
     fn make_counted(&mut self, stmt: &mut Stmt, before: &mut Vec<Stmt>) -> Option<()> {
         let Stmt::Loop { label, condition: Some(condition), counter: None, body } = &*stmt else {
             return None;
@@ -86,7 +86,7 @@ impl CounterFinder<'_> {
         };
         *counter = Some(Counter { variable, start, step });
         self.variables[variable].is_bound = true;
-        // The assignment of the start is gone, so its comment goes too, unless the loop shares it.
+        // The initialization is gone, so its comment goes too, unless the loop shares that comment.
         let is_constant = |stmt: &Stmt| matches!(stmt, Stmt::Assign(_, Expr::Constant(_)));
         if let Some(comment) = before[..index].iter().rposition(|stmt| !is_constant(stmt))
             && before[comment].is_comment()

@@ -7,8 +7,8 @@
 //!         continue a                    goto the start of a
 //! ```
 //!
-//! A `switch` counts as something that `break` leaves, as it does in C. In Rust it does not, but a
-//! block does.
+//! In C, `break` also leaves a `switch`. In Rust it ignores a `match`, but needs a label inside a
+//! labelled block.
 
 use crate::structure::tree::{FunctionTree, Jump, Label, LabelId, Stmt};
 use legit_core::index::IndexVec;
@@ -18,7 +18,7 @@ use legit_core::index::IndexVec;
 struct Innermost {
     for_break: Option<LabelId>,
     for_continue: Option<LabelId>,
-    /// The loop or block, whichever is nearer.
+    /// The innermost loop or labelled block.
     labelled: Option<LabelId>,
 }
 

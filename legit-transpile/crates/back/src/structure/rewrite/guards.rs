@@ -1,4 +1,4 @@
-//! Puts a function's quick way out first, as a guard.
+//! Puts a function's early return first, as a guard clause.
 //!
 //! ```text
 //! if n >= 2 { A; return x }      =>      if n < 2 { return n }

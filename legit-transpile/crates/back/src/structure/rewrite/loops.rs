@@ -11,7 +11,7 @@
 //!                                                 A; break
 //! ```
 //!
-//! It comes before tidying, so every list still ends in a jump.
+//! This step runs before `tidy`, so every list still ends in a jump.
 
 use crate::structure::tree::*;
 use crate::thresholds::tidy::MAX_STEPPED_LOOPS;
@@ -66,7 +66,7 @@ fn take_test(body: &mut Vec<Stmt>, label: LabelId) -> Option<ExitTest> {
     let Stmt::If { condition, then, .. } = code(first).next()? else { return None };
     let stays =
         count(then, |stmt| matches!(stmt, Stmt::Jump(jump) if inner_jumps.contains(jump))) > 0;
-    // The other ways out would have to jump past the code that now follows the loop.
+    // Other exits to the same place would have to jump past the code that moves behind the loop.
     let last = then.last()?;
     let is_skipped = code(then).count() > 1
         && count(body, |stmt| stmt == last) > 1
@@ -99,7 +99,8 @@ fn put_varying_first(condition: &mut Condition, body: &[Stmt]) {
     }
 }
 
-/// The index of the step of `counter`, if `list` goes on to the next iteration right after it.
+/// The index of the step of `counter` in `list`, if only unrelated copies and a `continue` follow
+/// it.
 fn final_step(list: &[Stmt], label: LabelId, counter: Var) -> Option<usize> {
     let [copies @ .., Stmt::Jump(Jump::Continue(own))] = list else { return None };
     let commutes = |stmt: &Stmt| {

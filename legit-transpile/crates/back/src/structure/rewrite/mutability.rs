@@ -10,7 +10,7 @@ use legit_core::index::IndexVec;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 
-/// The variables declared without a value that may have one by now.
+/// The variables declared without a value that may have been assigned by now.
 type Assigned = BTreeSet<Var>;
 
 pub(super) fn mark_mutable(structured: &mut FunctionTree) {

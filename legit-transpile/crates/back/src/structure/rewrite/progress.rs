@@ -9,8 +9,9 @@
 //! ```
 //!
 //! A loop makes progress if every path through its body reads, writes, or assigns a *variant*: a
-//! variable that can be assigned only finitely often before the loop ends. Each loop is judged as if
-//! those inside it ended. One that does not keeps those around it too.
+//! variable that can be assigned only finitely often before the loop ends. Each loop is judged as
+//! if those inside it ended. An inner loop that may not end gets the protected form, which keeps
+//! the outer loops alive too.
 
 use crate::structure::tree::*;
 use legit_core::index::IndexVec;
@@ -33,10 +34,10 @@ pub(super) fn mark(code: &mut FunctionTree) {
     code.always_transfers = !paths.reach_end(&code.body) && !paths.jumps.contains(&Jump::Return);
 }
 
-/// Follows the paths on which nothing is read or written, and no variant is assigned.
+/// Follows the idle paths, on which nothing is read or written, and no variant is assigned.
 struct IdlePaths {
     variants: FxHashSet<Var>,
-    /// The jumps that such paths lead to.
+    /// The jumps that idle paths reach.
     jumps: FxHashSet<Jump>,
 }
 
@@ -45,7 +46,7 @@ impl IdlePaths {
         Self { variants, jumps: FxHashSet::default() }
     }
 
-    /// Whether one leads from the start of `list` to its end.
+    /// Whether an idle path leads from the start of `list` to its end.
     fn reach_end(&mut self, list: &[Stmt]) -> bool {
         list.iter().all(|stmt| self.pass(stmt))
     }
@@ -96,7 +97,7 @@ struct LoopUpdates<'a> {
     /// How many statements of the whole function assign each variable.
     counts: &'a IndexVec<Var, usize>,
     values: FxHashMap<Var, Vec<&'a Expr>>,
-    /// The variables that one iteration may assign again and again.
+    /// The variables that an inner loop assigns, and so may change many times in one iteration.
     repeated: FxHashSet<Var>,
 }
 
@@ -107,7 +108,7 @@ impl<'a> LoopUpdates<'a> {
 
     fn collect(&mut self, list: &'a [Stmt], is_in_inner_loop: bool) {
         for stmt in list {
-            // The results of one call all get that call for their value.
+            // `cycle` pairs every result of an unpacked call with that call.
             for (variable, value) in stmt.assigned().zip(stmt.expressions().cycle()) {
                 self.values.entry(variable).or_default().push(value);
                 self.repeated.extend(is_in_inner_loop.then_some(variable));
@@ -181,7 +182,7 @@ impl<'a> LoopUpdates<'a> {
         limit.for_each_variable(|read| is_fixed &= !self.values.contains_key(&read));
         let has_no_sign = self.variables[variable].bounds.is_some_and(|bounds| bounds.0 >= 0);
         match (value.step_of(variable), condition.comparison, limit) {
-            // An odd step meets every number, as it wraps.
+            // A counter with an odd step wraps through every number, so it hits the limit.
             (Some((step, _)), Unequal | Less | Greater, _) => step % 2 != 0 && is_fixed,
             (None, Greater, Expr::Constant(0..)) | (None, AtLeast, Expr::Constant(1..)) => {
                 shrinks(value, tested, true)
@@ -200,7 +201,7 @@ fn shrinks(value: &Expr, old: &Expr, is_positive: bool) -> bool {
         Expr::Builtin(Builtin::Divide | Builtin::Quotient, both) => divides(both),
         Expr::Infix(Operator::Remainder, both) => both[1] == *old,
         Expr::Builtin(Builtin::Modulo | Builtin::Remainder, both) => both[1] == *old,
-        // A negative number stays at -1 for ever.
+        // Shifting a negative number right gets stuck at -1.
         Expr::Infix(Operator::ShiftRight, both) => {
             is_positive && both[0] == *old && matches!(both[1], Expr::Constant(1..))
         }

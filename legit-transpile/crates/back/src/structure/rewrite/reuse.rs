@@ -1,5 +1,4 @@
-//! Lets the values that one variable of the source holds in turn share a variable again. In SSA form
-//! each has its own.
+//! Merges the SSA values of one source variable back into a single variable.
 //!
 //! ```text
 //! let x = get(); let x_2 = x * x; put(x_2)       =>      let x = get(); x = x * x; put(x)
@@ -30,7 +29,7 @@ pub(super) fn share_variables(code: &mut FunctionTree) {
         .list(&mut code.body, in_scope);
 }
 
-/// A value that comes from a global variable, or goes into one, is a value of that variable.
+/// Names each unnamed value after the global variable that it is loaded from or stored to.
 fn name_after_globals(code: &mut FunctionTree) {
     walk(&code.body, &mut |stmt| {
         if let Stmt::Define(variable, Expr::Element(global, _))
@@ -43,8 +42,8 @@ fn name_after_globals(code: &mut FunctionTree) {
     });
 }
 
-/// Computes a temporary in the variable that it is later copied to. `counts` has how often the
-/// function mentions each variable.
+/// Computes a temporary directly in the variable that it is later copied to. `counts` has how often
+/// the function mentions each variable.
 fn assign_early(
     list: &mut Vec<Stmt>,
     variables: &IndexVec<Var, Local>,
@@ -98,8 +97,8 @@ struct VariableReuser<'a> {
 }
 
 impl VariableReuser<'_> {
-    /// `in_scope` has the latest variables from within the innermost loop. One from outside that loop
-    /// may still be needed in the next iteration.
+    /// `in_scope` has the latest variables declared within the innermost loop. A variable from
+    /// outside that loop cannot be reused, since the next iteration may need it.
     fn list(&mut self, list: &mut Vec<Stmt>, mut in_scope: Vec<Var>) {
         for mut stmt in std::mem::take(list) {
             self.position += 1;

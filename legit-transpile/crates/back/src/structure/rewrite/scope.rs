@@ -8,7 +8,8 @@ use crate::structure::tree::{FunctionTree, Stmt, Var};
 use legit_core::index::IndexVec;
 use rustc_hash::FxHashMap;
 
-/// A statement: the number of its list, in order of appearance, and its index there.
+/// The position of a statement: the number of its list, in order of appearance, and its index
+/// there.
 type Spot = (usize, usize);
 
 pub(super) fn declare_variables(structured: &mut FunctionTree) {

@@ -9,7 +9,7 @@ use crate::structure::tree::*;
 /// A shorter run reads as well one cell at a time.
 const MIN_LENGTH: usize = 8;
 
-/// If `stmt` stores a constant at a constant index: the memory's first cell, the index and the value.
+/// Returns the first cell of the memory, the index and the value, if `stmt` is a constant store.
 fn constant_store(stmt: &Stmt) -> Option<(Expr, i64, i64)> {
     let Stmt::Do(Effect::Set([place, Expr::Constant(value)])) = stmt else { return None };
     match *place {
@@ -27,7 +27,7 @@ pub(super) fn gather(list: &mut Vec<Stmt>, arrays: &[NamedArray]) {
         stmt.bodies_mut().for_each(|body| gather(body, arrays));
         let stores = run.last().and_then(constant_store).zip(constant_store(&stmt));
         let continues = stores.is_some_and(|(last, next)| {
-            // Code that never runs may have any index.
+            // Dead code may have an index out of bounds.
             let is_inside = match next.0 {
                 Expr::Element(array, _) => {
                     arrays[array].length.is_some_and(|length| (1..length as i64).contains(&next.1))

@@ -30,7 +30,8 @@ impl Tidier<'_> {
         if matches!(list.last(), Some(Stmt::Jump(jump)) if implied.contains(jump)) {
             list.pop();
         }
-        // The list is tidied from its end. `done` is that part in reverse, and `height` its nesting.
+        // The list is tidied backwards. `done` has the finished part in reverse, and `height` its
+        // depth.
         let (mut done, mut height) = (Vec::new(), 0);
         while let Some(mut stmt) = list.pop() {
             let mut next = match done.last() {
@@ -73,7 +74,8 @@ impl Tidier<'_> {
             Some(Stmt::Jump(jump @ Jump::Break(label))) => {
                 self.labels[*label].kind == LabelKind::Block && implied.contains(jump)
             }
-            // A guard reads well, unless all that it does is skip a little.
+            // An early `continue` reads well, so only a bare one is turned into an `if` around the
+            // rest.
             Some(Stmt::Jump(jump @ Jump::Continue(_))) => implied.contains(jump) && then.len() == 1,
             Some(switch @ Stmt::Switch { .. }) => {
                 switch.bodies().any(|body| self.skips_rest(body, implied))
@@ -101,7 +103,7 @@ impl Tidier<'_> {
         }
     }
 
-    /// A loop, with its condition in front if it starts with `if ... { break }`.
+    /// Builds a loop, as a `while` if its body starts with `if ... { break }`.
     fn repeat(&mut self, label: LabelId, mut body: Vec<Stmt>) -> Vec<Stmt> {
         let comments = body.iter().take_while(|stmt| matches!(stmt, Stmt::Comment(_))).count();
         let mut repeated = Vec::new();
@@ -119,7 +121,7 @@ impl Tidier<'_> {
     }
 }
 
-/// An `if`, with the assignments that both arms start or end with moved out of it.
+/// Builds an `if`, and moves out the assignments that both arms start or end with.
 fn branch(condition: Condition, mut then: Vec<Stmt>, mut otherwise: Vec<Stmt>) -> Vec<Stmt> {
     let (mut before, mut after) = (Vec::new(), Vec::new());
     while matches!(then.last(), Some(Stmt::Assign(_, value)) if value.is_pure())
@@ -159,7 +161,8 @@ fn plain_branch(
         let operands = condition.operands.into_iter().filter(|operand| !operand.is_literal());
         return operands.map(|operand| Stmt::Do(Effect::Discard(operand))).collect();
     }
-    // The comments on the test of an `else if` go after it, so that nothing stands between the two.
+    // Comments on the test of an `else if` move into its body, so that `else` and `if` stay
+    // adjacent.
     if let [comments @ .., Stmt::If { .. }] = &*otherwise
         && is_idle(comments)
         && let Some(Stmt::If { condition, then, otherwise: last }) = otherwise.pop()

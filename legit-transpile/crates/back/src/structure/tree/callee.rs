@@ -9,21 +9,21 @@ pub struct Callee {
     /// The names that the source gives the procedure and its parameters. A parameter's may be empty.
     pub source_name: String,
     pub parameter_names: Vec<String>,
-    /// Its last parameter is the depth of the recursion.
+    /// Whether the last parameter is the depth of the recursion.
     pub counts_depth: bool,
     pub results: usize,
     /// Each call is a `Stmt::Unpack`, and C passes the results through pointers.
     pub unpacks: bool,
     pub effects: CalleeEffects,
-    /// A function before it calls it, so C needs a prototype.
+    /// Whether an earlier function calls the procedure, so that C needs a prototype.
     pub is_called_early: bool,
-    /// Compilers must inline it, so that the cursors of the streams, the stack and the tape can stay
-    /// in registers.
+    /// Whether compilers must inline the procedure, so that the cursors of the streams, the stack
+    /// and the tape can stay in registers.
     pub is_inlined: bool,
-    /// Rust gives its depth a generic type, so that it is inlined into itself. Its own calls do not
-    /// have this set, since they pass that type already.
+    /// Whether Rust gives the depth a generic type, so that the procedure is inlined into itself.
+    /// The flag is unset at its recursive calls, which pass that type already.
     pub is_unrolled: bool,
-    /// Every call that returns has read or written.
+    /// Whether every call that returns has read input or written output.
     pub always_transfers: bool,
 }
 
@@ -35,16 +35,16 @@ impl PartialEq for Callee {
 
 impl Eq for Callee {}
 
-/// What a procedure uses, itself or through its callees. That decides what it must be passed.
+/// What a procedure uses, directly or through its callees. That decides what it must be passed.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct CalleeEffects {
     pub io: bool,
     pub stack: bool,
     pub tape: bool,
-    /// It can end the program, by `quit` or with an error of the program's own. In freestanding
-    /// code, refused output and full memory count too.
+    /// Whether the procedure can end the program, by `quit` or with an error of the program's own.
+    /// In freestanding code, refused output and full memory count too.
     pub fails: bool,
-    /// It can find that a recursion is too deep, which does not count for `fails`.
+    /// Whether the procedure can fail because a recursion is too deep. `fails` does not cover that.
     pub checks_depth: bool,
     pub reads_globals: bool,
     pub writes_globals: bool,

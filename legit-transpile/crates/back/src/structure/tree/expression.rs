@@ -11,22 +11,22 @@ index_type!(
     Var, "x"
 );
 
-/// Has at most one subexpression with an effect, so the order of evaluation does not matter. Only
-/// the two sides of `&&` and `||` may have one each.
+/// An expression has at most one subexpression with an effect, so the order of evaluation does not
+/// matter. Only the two sides of `&&` and `||` may have one each.
 #[derive(Clone, PartialEq, Eq)]
 pub enum Expr {
     Constant(i64),
     /// A constant that stands for a byte of text.
     Character(u8),
     Variable(Var),
-    /// Multiples of the terms, and a constant. No term is an `Expr::Constant`.
+    /// A sum of terms with their factors, plus a constant. No term is an `Expr::Constant`.
     Sum(Vec<(i64, Expr)>, i64, Wrapping),
     /// The bitwise and of a value and a constant.
     Masked(Box<Expr>, i64),
     Infix(Operator, Box<[Expr; 2]>),
-    /// 1 if it holds, and else 0.
+    /// The value is 1 if the condition holds, and else 0.
     Truth(Box<Condition>),
-    /// The first if it holds, and else the second. Neither has an effect.
+    /// The first expression if the condition holds, and else the second. Neither has an effect.
     Choice(Box<Condition>, Box<[Expr; 2]>),
     /// A builtin that no plain operator can stand for.
     Builtin(Builtin, Vec<Expr>),
@@ -44,8 +44,8 @@ pub enum Expr {
     Element(usize, Box<Expr>),
     /// A pointer to cells of the tape: their start, their count, and whether to check their bounds.
     Window(Box<Expr>, usize, bool),
-    /// 1 if the cells from one position to the other could be brought into view, and else 0.
-    /// The flag says whether they will be used densely.
+    /// Makes the cells between two positions accessible without checks, and gives 1 on success and
+    /// else 0. The flag says whether they will be used densely.
     Cover(Box<[Expr; 2]>, bool),
     /// Searches the tape: from this position, with this stride, for this value.
     Scan(Box<Expr>, i64, i64),
@@ -64,7 +64,7 @@ pub enum Operator {
     Times,
     Over,
     Remainder,
-    /// Bits may fall off the left end.
+    /// Unlike the other operators, this one may lose high bits.
     ShiftLeft,
     ShiftRight,
     And,
@@ -73,7 +73,7 @@ pub enum Operator {
 }
 
 impl Operator {
-    /// As Rust and C write it.
+    /// The operator as Rust and C write it.
     pub fn symbol(self) -> &'static str {
         match self {
             Self::Times => "*",
@@ -87,7 +87,7 @@ impl Operator {
         }
     }
 
-    /// Whether it binds more tightly than `+`.
+    /// Whether the operator binds more tightly than `+`.
     pub fn is_multiplicative(self) -> bool {
         matches!(self, Self::Times | Self::Over | Self::Remainder)
     }
@@ -101,9 +101,9 @@ impl Operator {
 pub struct Condition {
     pub comparison: Comparison,
     pub operands: [Expr; 2],
-    /// The outcome that it nearly always has, as a hint for the compiler.
+    /// The outcome that the condition nearly always has, as a hint for the compiler.
     pub expected: Option<bool>,
-    /// How to write the ends of the range, if it tests for one.
+    /// How to print the ends of the range, if the condition tests for one.
     pub ends: Literals,
 }
 
@@ -125,7 +125,7 @@ pub enum Comparison {
     AtMost,
     Less,
     AtLeast,
-    /// `Below` and `NotBelow` compare without a sign.
+    /// `Below` and `NotBelow` are unsigned comparisons.
     Below,
     NotBelow,
     /// The operands of `Both` and `Either` are conditions, each in an `Expr::Truth`.
@@ -154,7 +154,7 @@ impl Comparison {
         }
     }
 
-    /// As Rust and C write it.
+    /// The comparison as Rust and C write it.
     pub fn symbol(self) -> &'static str {
         match self {
             Self::Equal => "==",
@@ -184,7 +184,8 @@ impl Condition {
         }
     }
 
-    /// Reads `x - first` being `Below` a count as `x` lying in `first..=last`, and gives those three.
+    /// Reads an unsigned `x - first < count` as a test for `first..=last`. Returns
+    /// `(x, first, last)`.
     pub fn as_range(&self) -> Option<(Expr, i64, i64)> {
         let ([value, Expr::Constant(count @ 2..)], true) =
             (&self.operands, self.comparison.is_unsigned())
@@ -200,7 +201,7 @@ impl Condition {
         Some((value, first, first.checked_add(count - 1)?))
     }
 
-    /// Whether compilers may find that it compares a value with itself, as unoptimized code can.
+    /// Whether compilers may warn of a self-comparison, which unoptimized code can have.
     pub fn has_like_operands(&self) -> bool {
         let [a, b] = &self.operands;
         let variables = |operand: &Expr| {
@@ -209,7 +210,7 @@ impl Condition {
             all.sort_unstable();
             all
         };
-        // They also see through operands that are only in another order.
+        // Compilers also see through commutation, as in `a + b == b + a`.
         let may_commute = discriminant(a) == discriminant(b) && variables(a).len() > 1;
         !a.is_literal()
             && self.sides().is_none()
@@ -273,7 +274,8 @@ macro_rules! parts {
 }
 
 impl Expr {
-    /// The sum of `terms` and `constant`, with what is added put before what is subtracted.
+    /// The sum of `terms` and `constant`, flattened, with the positive terms before the negative
+    /// ones.
     pub fn sum(terms: impl IntoIterator<Item = (i64, Expr)>, mut constant: i64) -> Self {
         let mut flat = Vec::new();
         for (factor, term) in terms {
@@ -306,7 +308,7 @@ impl Expr {
         self
     }
 
-    /// The constant that it adds to `variable`, if that is all it does, and whether that may wrap.
+    /// If the expression is `variable + step`, returns `step` and whether the sum may wrap.
     pub fn step_of(&self, variable: Var) -> Option<(i64, Wrapping)> {
         match *self {
             Self::Sum(ref terms, step, wrapping) if *terms == [(1, Self::Variable(variable))] => {
@@ -320,7 +322,7 @@ impl Expr {
         matches!(self, Self::Constant(_) | Self::Character(_))
     }
 
-    /// The two operands, if it picks the smaller of them.
+    /// The two operands, if the expression picks the smaller of them.
     pub fn as_minimum(&self) -> Option<[&Self; 2]> {
         let Self::Choice(condition, choices) = self else { return None };
         let ([a, b], [then, otherwise]) = (&condition.operands, &**choices);
@@ -332,7 +334,7 @@ impl Expr {
         (picks_smaller && !matches!(b, Self::Constant(i64::MIN | i64::MAX))).then_some([a, b])
     }
 
-    /// Whether only variables decide its value, and nothing else happens.
+    /// Whether the expression has no effect, and depends only on variables.
     pub fn is_pure(&self) -> bool {
         let mut is_pure = true;
         self.walk(&mut |inner| {

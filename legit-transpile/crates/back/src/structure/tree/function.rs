@@ -23,7 +23,7 @@ pub struct FunctionTree {
     /// The function's own arrays, and the globals that it uses.
     pub arrays: Vec<NamedArray>,
     pub temporaries: Temporaries,
-    /// Every call that returns has read or written.
+    /// Whether every call that returns has read input or written output.
     pub always_transfers: bool,
 }
 
@@ -31,7 +31,7 @@ pub struct FunctionTree {
 pub struct NamedArray {
     /// For a local array, this is the source's name, or empty, until the final names are chosen.
     pub name: String,
-    /// `None` for a global variable.
+    /// The length is `None` for a scalar global.
     pub length: Option<usize>,
     pub width: Width,
     pub is_global: bool,
@@ -44,26 +44,26 @@ pub struct Local {
     pub role: Role,
     /// This is the source's name, or empty, until the final names are chosen.
     pub name: String,
-    /// The range of its value wherever it is read. `None` if it is never read.
+    /// The range of the variable wherever it is read, or `None` if it is never read.
     pub bounds: Option<Bounds>,
-    /// It is a parameter or the counter of a loop, and so has no statement that declares it.
+    /// Whether the variable is a parameter or a `for` counter, which no statement declares.
     pub is_bound: bool,
-    /// It is a parameter that the function never reads.
+    /// Whether the variable is a parameter that the function never reads.
     pub is_unused: bool,
     pub mutable: bool,
-    /// It can be written as `let x = if ... { a } else { b }`.
+    /// Whether the variable can be defined as `let x = if ... { a } else { b }`.
     pub is_branch_value: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
-    /// Any other value. The word names it if the source does not.
+    /// A value with no special role. The string is its name if the source gives it none.
     Number(&'static str),
     /// A byte of the input.
     Byte,
     /// A position on the tape.
     Position,
-    /// It says which entry of a cycle runs next.
+    /// The state variable of a dispatcher, which says which entry of a cycle runs next.
     State,
     /// A pointer to this many cells of the tape.
     Window(usize),
@@ -85,11 +85,12 @@ pub struct Label {
     pub continue_name: Option<String>,
     pub breaks: usize,
     pub continues: usize,
-    /// Its loop is known to end, or else to keep reading or writing.
+    /// Whether the loop is known to end, or else to keep reading or writing.
     pub makes_progress: bool,
-    /// A jump to it leaves another loop or block, so that even Rust has to name it.
+    /// Whether a jump to the label leaves another loop or block, so that even Rust has to name it.
     pub is_far_target: bool,
-    /// A `Stmt::Goto` leads to just after its statement, or to the next iteration of its loop.
+    /// Whether a `Stmt::Goto` leads to just after the statement, and whether one continues its
+    /// loop.
     pub has_goto_past: bool,
     pub has_goto_into: bool,
 }
@@ -127,7 +128,7 @@ pub enum LabelKind {
 pub struct Temporaries {
     pub filters: Vec<KernelNames>,
     pub automata: Vec<KernelNames>,
-    /// For each variable of a parallel assignment, the one that holds its new value meanwhile.
+    /// For each variable of a parallel assignment, the temporary that holds its new value.
     pub new_values: FxHashMap<Var, String>,
     /// The pointers through which a function gives its results, if its callers unpack them.
     pub results: Vec<String>,
@@ -140,9 +141,9 @@ pub struct Temporaries {
 
 pub struct KernelNames {
     pub kernel: String,
-    /// The rules or the transitions that it is made from.
+    /// The table of rules or transitions that the kernel is made from.
     pub rows: String,
-    /// The flag with which a procedure in C makes it only once.
+    /// The flag with which a C procedure initializes the kernel only once.
     pub is_ready: String,
 }
 

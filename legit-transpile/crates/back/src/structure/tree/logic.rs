@@ -13,7 +13,7 @@ const MAX_COMPARISONS: usize = 4;
 
 /// The plainest way to say `selector == value`.
 pub fn equality(selector: Expr, value: i64) -> Condition {
-    // Plain legit has no `and` or `or`, so programs add truths up.
+    // Plain legit has no `and` or `or`, so programs add truth values.
     if let Expr::Sum(terms, 0, _) = &selector
         && let ([(1, Expr::Truth(a)), (1, Expr::Truth(b))], 0 | 2) = (&**terms, value)
         && let Some(joined) = joined(if value == 2 { Both } else { Either }, a, b)
@@ -28,7 +28,7 @@ pub fn equality(selector: Expr, value: i64) -> Condition {
         }
         (selector, _) => [selector, Expr::Constant(value)],
     };
-    // Two lower bounds give the same answer except between them.
+    // `(x > a) == (x > b)` holds except where `x` is between the two bounds.
     if let [Expr::Truth(a), Expr::Truth(b)] = &operands
         && (a.comparison, b.comparison) == (Greater, Greater)
         && let Some(between) =
@@ -59,8 +59,8 @@ pub fn choice(selector: Expr, choices: [Expr; 2]) -> Expr {
     }
 }
 
-/// The value that `condition` compares with a constant, and the least and the greatest for which it
-/// holds.
+/// If `condition` compares a value with a constant, returns that value, and the minimum and maximum
+/// for which the condition holds.
 fn as_bound(condition: &Condition) -> Option<(&Expr, i64, i64)> {
     let [value, Expr::Constant(bound)] = &condition.operands else { return None };
     let (least, most) = match condition.comparison {
@@ -73,7 +73,7 @@ fn as_bound(condition: &Condition) -> Option<(&Expr, i64, i64)> {
     value.is_pure().then_some((value, least, most))
 }
 
-/// One test for both, if they are the two bounds of a value.
+/// A single range test for `a && b`, if those are the lower and upper bound of one value.
 fn range(a: &Condition, b: &Condition) -> Option<Condition> {
     let ((value, low, high), (other, other_low, other_high)) = as_bound(a).zip(as_bound(b))?;
     let (first, last) = (low.max(other_low), high.min(other_high));

@@ -11,8 +11,8 @@ index_type!(
 
 #[derive(PartialEq, Eq)]
 pub enum Stmt {
-    /// Says which line or commit the code after it comes from. It holds an index into the function's
-    /// comments.
+    /// Says which line or commit the code after it comes from. The number is an index into the
+    /// function's comments.
     Comment(usize),
     Declare(Var),
     Define(Var, Expr),
@@ -36,8 +36,8 @@ pub enum Stmt {
     Loop {
         label: LabelId,
         condition: Option<Condition>,
-        /// Makes it a `for` loop. The condition then compares the counter with a constant limit, or
-        /// with one that the loop does not change.
+        /// A counter makes this a `for` loop. The condition then compares the counter with a limit
+        /// that the loop does not change.
         counter: Option<Counter>,
         body: Vec<Stmt>,
     },
@@ -66,7 +66,7 @@ pub struct SwitchArm {
 pub struct Counter {
     pub variable: Var,
     pub start: Expr,
-    /// 1 or -1.
+    /// The step is 1 or -1.
     pub step: i64,
 }
 
@@ -171,7 +171,7 @@ impl Stmt {
         bodies!(self, &mut)
     }
 
-    /// Its own expressions, without those of the statements inside it.
+    /// The statement's own expressions, without those of nested statements.
     pub fn expressions(&self) -> impl Iterator<Item = &Expr> + Clone {
         expressions!(self, iter)
     }
@@ -189,7 +189,7 @@ impl Stmt {
         }
     }
 
-    /// Calls `visit` on its own condition, and on each in its expressions.
+    /// Calls `visit` on the statement's own condition, and on each condition in its expressions.
     pub fn for_each_condition(&self, mut visit: impl FnMut(&Condition)) {
         self.condition().into_iter().for_each(&mut visit);
         self.for_each_expression(|inner| {
@@ -199,12 +199,12 @@ impl Stmt {
         });
     }
 
-    /// Calls `visit` on its own expressions, and on all their parts.
+    /// Calls `visit` on the statement's own expressions, and on all their subexpressions.
     pub fn for_each_expression(&self, mut visit: impl FnMut(&Expr)) {
         self.expressions().for_each(|expression| expression.walk(&mut visit));
     }
 
-    /// The constant that it adds to `variable`, if that is all it does, and whether that may wrap.
+    /// If the statement is `variable += step`, returns `step` and whether the sum may wrap.
     pub fn step_of(&self, variable: Var) -> Option<(i64, Wrapping)> {
         match self {
             Self::Assign(assigned, value) if *assigned == variable => value.step_of(variable),
@@ -216,7 +216,7 @@ impl Stmt {
         matches!(self, Self::Comment(_))
     }
 
-    /// The variables that it assigns, apart from defining them.
+    /// The variables that the statement assigns. A `Define` does not count.
     pub fn assigned(&self) -> impl Iterator<Item = Var> {
         let (single, parallel, unpacked): (_, &[_], &[_]) = match self {
             Self::Assign(variable, _) => (Some(*variable), &[], &[]),
@@ -228,13 +228,13 @@ impl Stmt {
         single.into_iter().chain(parallel).chain(unpacked.iter().flatten().copied())
     }
 
-    /// Calls `visit` on each variable that it reads or assigns itself.
+    /// Calls `visit` on each variable that the statement itself reads or assigns.
     pub fn for_each_variable(&self, mut visit: impl FnMut(Var)) {
         self.expressions().for_each(|expression| expression.for_each_variable(&mut visit));
         self.assigned().for_each(visit);
     }
 
-    /// Replaces each variable that it declares, reads or assigns itself, apart from windows.
+    /// Replaces each variable that the statement itself declares, reads or assigns, except windows.
     pub fn replace_variables(&mut self, replacement: impl Fn(Var) -> Var) {
         let replace = |variable: &mut Var| *variable = replacement(*variable);
         match self {

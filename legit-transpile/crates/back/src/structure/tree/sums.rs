@@ -13,15 +13,14 @@ pub enum Sign {
     Minus,
 }
 
-/// Each term with its sign and the size of its factor, and then the constant as one without a term.
+/// Lists each term with the sign and magnitude of its factor. The constant comes last, as `None`.
 pub fn signed_terms(
     terms: &[(i64, Expr)],
     constant: i64,
 ) -> impl Iterator<Item = (Sign, i64, Option<&Expr>)> {
     let terms = terms.iter().map(|(factor, term)| (*factor, Some(term)));
     terms.chain((constant != 0).then_some((constant, None))).map(|(factor, term)| {
-        // The most negative number has no positive one, and adding it is the same as subtracting
-        // it.
+        // `i64::MIN` cannot be negated, but adding it is the same as subtracting it.
         match factor.checked_neg().filter(|_| factor < 0) {
             Some(size) => (Sign::Minus, size, term),
             None => (Sign::Plus, factor, term),
