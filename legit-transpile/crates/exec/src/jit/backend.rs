@@ -20,17 +20,18 @@ use std::mem::offset_of;
 
 /// Machine code for a module. Its memory lasts as long as the process.
 pub(super) struct Native {
-    /// The last entry of the main function or of each unit, and its address.
+    /// The last entry and the address of each unit, or of the main function.
     starts: Vec<(i64, usize)>,
     pub widths: Widths,
     pub needs_deep_stack: bool,
     array_words: usize,
-    /// The code has the addresses of its requests. It returns 0, or the number of a failure, from 1.
+    /// This keeps alive the requests that the code points to. The code returns 0, or 1 plus the
+    /// index of a failure.
     translation: Translation,
 }
 
 impl Native {
-    /// Runs the function that has the entry of `place`, and moves that along.
+    /// Runs the function that contains the entry of `place`, and advances `place`.
     #[allow(unsafe_code)]
     pub fn call<C: TapeCell, S: TapeCell>(
         &self,
@@ -42,8 +43,9 @@ impl Native {
         machine.reserve_arrays(self.array_words)?;
         let (_, address) = self.starts[self.starts.partition_point(|start| start.0 < place.entry)];
         // SAFETY: `Backend::compile` made a function of that signature there, and never frees it.
-        // It is for cells and slots of these sizes, and reaches memory only behind the checks
-        // in `memory`, in short steps between guard pages, or within the arrays that it was given.
+        // The function was compiled for cells and slots of these sizes, and reaches memory only
+        // behind the checks in `memory`, in short steps between guard pages, or within the arrays
+        // that it was given.
         let status = unsafe { machine.call(std::mem::transmute::<usize, Code>(address), place) };
         status?.checked_sub(1).map_or(Ok(()), |index| Err(self.translation.failures[index].error()))
     }
@@ -61,8 +63,9 @@ impl Backend {
     /// `None` if Cranelift does not know this processor, or memory cannot be made executable.
     pub fn new(is_for_whole_program: bool, is_verified: bool) -> Option<Self> {
         let mut flags = settings::builder();
-        // The IR comes optimized, and for regions optimizing it again would take longer than it
-        // saves. Stack code gains divisions by multiplying, and invariants moved out of loops.
+        // The IR is already optimized, and for regions Cranelift's optimizer would cost more than
+        // it saves. A whole program gains division by multiplication, and loop-invariant code
+        // motion.
         flags.set("opt_level", if is_for_whole_program { "speed" } else { "none" }).ok()?;
         flags.set("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }).ok()?;
         flags.set("unwind_info", "false").ok()?;
@@ -71,7 +74,7 @@ impl Backend {
         flags.set("enable_probestack", "true").ok()?;
         flags.set("probestack_strategy", "inline").ok()?;
         let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
-        // Each of the registers is loaded and stored as 64 bits.
+        // The generated code loads and stores each field of `Registers` as 64 bits.
         if isa.pointer_type() != I64 || usize::BITS != 64 {
             return None;
         }
@@ -82,7 +85,8 @@ impl Backend {
         Some(backend)
     }
 
-    /// `program` has the origins. `is_unchecked` leaves the tape's bounds to its guard pages.
+    /// Compiles `module`. `program` gives the source locations for errors. `is_unchecked` leaves
+    /// the tape's bounds to its guard pages.
     pub fn compile(
         &mut self,
         program: &Program,
@@ -136,8 +140,8 @@ impl Backend {
         self.module.get_finalized_function(id).expose_provenance()
     }
 
-    /// Every request goes through this function, which saves all of the processor's registers. So
-    /// a slow path takes none away from the code around it.
+    /// Makes the function that every request goes through. It saves all of the processor's
+    /// registers, so a slow path clobbers none in the code around it.
     fn make_trampoline(&mut self) -> Option<usize> {
         let serving = signature(self.module.isa().default_call_conv(), 3, 0);
         let build = |builder: &mut FunctionBuilder<'_>, _: &mut JITModule| {
@@ -182,6 +186,6 @@ impl Backend {
 fn large_frames_probe_the_stack() {
     let backend = Backend::new(true, false).unwrap();
     let flags = backend.module.isa().flags();
-    // Nothing would link the function that the other strategy calls.
+    // The `outline` strategy would call a function that nothing links.
     assert!(flags.enable_probestack() && flags.probestack_strategy().to_string() == "inline");
 }

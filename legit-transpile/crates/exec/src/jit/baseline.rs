@@ -12,10 +12,10 @@
 //!                                   ret
 //! ```
 //!
-//! `rdi` is the address of the head's cell, and `rsi` the fuel. At any other operation the code returns
-//! that one's index, for the interpreter. No access is checked: the tape lies between guard pages, each
-//! move is short, and each ends in an access. Cranelift's assembler is made for its register allocator,
-//! so the dozen instructions are encoded here.
+//! `rdi` is the address of the head's cell, and `rsi` the fuel. At any other operation the code
+//! returns its index, so that the interpreter runs it. No access is checked: the tape lies between
+//! guard pages, each move is short, and each move ends in an access. Cranelift's assembler is made
+//! for its register allocator, so the dozen instructions are encoded here.
 
 use legit_ir::bytecode::{Op, Opcode};
 use legit_rt::guard::MAX_STEP;
@@ -23,7 +23,7 @@ use memmap2::{Mmap, MmapMut};
 
 /// The most bytes that one operation takes.
 const MAX_LENGTH: usize = 48;
-/// `mov eax, index` and `ret`. No operation is shorter, so this can replace any.
+/// The length of `mov eax, index` and `ret`. No operation is shorter, so this can overwrite any.
 const RETURN_LENGTH: usize = 6;
 
 // The opcodes of the forms on bytes. Those on wider cells are one greater.
@@ -31,7 +31,7 @@ const ADD_REGISTER: u8 = 0x00;
 const SUBTRACT_REGISTER: u8 = 0x28;
 const WITH_IMMEDIATE: u8 = 0x80;
 const MOVE_IMMEDIATE: u8 = 0xc6;
-// What `WITH_IMMEDIATE` does.
+// These opcode extensions choose the operation of `WITH_IMMEDIATE`.
 const ADD: u8 = 0;
 const COMPARE: u8 = 7;
 
@@ -64,7 +64,7 @@ impl Baseline {
         Some(Self { code: assembler.code.make_exec().ok()?, starts, cell_size })
     }
 
-    /// Makes the code return at each of these operations.
+    /// Patches the code to return at each of these operations.
     pub fn returning_at(self, indices: &[usize]) -> Option<Self> {
         let mut code = self.code.make_mut().ok()?;
         for &index in indices {
@@ -73,8 +73,8 @@ impl Baseline {
         Some(Self { code: code.make_exec().ok()?, ..self })
     }
 
-    /// Runs from the operation at `index`, and gives the index of the next. Each jump back takes one
-    /// from `fuel`, which must not be 0.
+    /// Runs from the operation at `index`, and returns the index at which to resume. Each backward
+    /// jump takes one from `fuel`, which must not be 0.
     ///
     /// # Safety
     ///
@@ -119,7 +119,7 @@ struct X64Assembler {
 }
 
 impl X64Assembler {
-    /// Gives the start of its code.
+    /// Encodes `op`, and returns the offset at which its code starts.
     fn op(&mut self, op: &Op, index: usize) -> usize {
         let (start, at, value) = (self.length, op.at.into(), op.value);
         let target = index.wrapping_add(value as usize);
@@ -157,7 +157,7 @@ impl X64Assembler {
         self.emit(&((cells * self.cell_size as i64) as i32).to_le_bytes());
     }
 
-    /// An instruction on the cell `at`. `field` is its register, or a part of its opcode.
+    /// Encodes an instruction on cell `at`. `field` is ModRM's register or opcode extension.
     fn on_cell(&mut self, opcode: u8, field: u8, at: i64) {
         match self.cell_size {
             1 => self.emit(&[opcode]),
@@ -167,7 +167,7 @@ impl X64Assembler {
         self.emit_address(field, at);
     }
 
-    /// `[rdi + at]`.
+    /// Encodes the memory operand `[rdi + at]`.
     fn emit_address(&mut self, field: u8, at: i64) {
         self.emit(&[0x87 | field << 3]);
         self.emit_distance(at);
@@ -203,7 +203,7 @@ impl X64Assembler {
         self.with_immediate(WITH_IMMEDIATE, COMPARE, 0, 0);
     }
 
-    /// Jumps if whether the test has found zero is as `if_zero` says, or always if that is `None`.
+    /// Jumps to `target` on zero or on nonzero, as `if_zero` says, or always if that is `None`.
     fn jump(&mut self, if_zero: Option<bool>, index: usize, target: usize) {
         let opcode = |if_zero| if if_zero { JUMP_IF_ZERO } else { JUMP_UNLESS_ZERO };
         if target > index {

@@ -12,8 +12,8 @@ use rustc_hash::FxHashMap;
 type Arguments = FxHashMap<(Operand, Type), Value>;
 
 impl Translator<'_, '_> {
-    /// The target, and the arguments in the types that it takes. Those that have been `made` for
-    /// another edge are shared, which spares the register allocator a move on each.
+    /// Returns the edge's target, and its arguments in the parameters' types. Values in `made` are
+    /// shared with other edges, which spares the register allocator a move on each.
     fn edge(&mut self, edge: &Edge, made: &mut Arguments) -> (Block, Vec<BlockArg>) {
         let target = self.blocks[edge.target];
         let convert = |(index, &arg): (usize, &Operand)| {
@@ -30,9 +30,9 @@ impl Translator<'_, '_> {
         self.builder.ins().jump(target, &args);
     }
 
-    /// Goes `aside` if whether `test` is zero is as `if_zero` says, and else falls through `onward`.
-    /// Cranelift puts the second target next, but the moves for an edge before even that, so the
-    /// way aside gets a block of its own.
+    /// Branches to `aside` on zero or on nonzero, as `if_zero` says, and else falls through to
+    /// `onward`. Cranelift places the second target next, but an edge's moves even before that, so
+    /// `aside` gets a block of its own.
     fn branch_aside(&mut self, test: Operand, if_zero: bool, aside: &Edge, onward: &Edge) {
         let (block, made) = (self.builder.create_block(), &mut Arguments::default());
         let (next, args) = self.edge(onward, made);

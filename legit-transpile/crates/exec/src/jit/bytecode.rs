@@ -13,7 +13,7 @@ use legit_rt::native::{Machine, TapeCell};
 use legit_rt::{Error, Streams};
 use std::cell::LazyCell;
 
-/// Returns early if all of the program has been compiled.
+/// Runs `code` to its end, or until the whole program has been compiled.
 #[allow(unsafe_code)]
 pub(super) fn run_bytecode<C: TapeCell>(
     streams: &mut Streams<'_>,
@@ -22,7 +22,7 @@ pub(super) fn run_bytecode<C: TapeCell>(
     tiers: &mut Tiers<'_>,
 ) -> Result<(), Error> {
     let mut machine = machine::<C, i64>(streams, program.tables())?;
-    // SAFETY: the machine stays where it is.
+    // SAFETY: the machine is not moved while its tape is guarded.
     let guarded_head = tiers.may_guard.then(|| unsafe { machine.guard_tape() }).flatten();
     tiers.schedule.is_guarded = guarded_head.is_some();
     let mut until_baseline = guarded_head.map(|_| code.ops.len() / OPS_PER_BASELINE_SAMPLE);
@@ -71,7 +71,7 @@ pub(super) fn run_bytecode<C: TapeCell>(
             CALLS.set(CALLS.get() + 1);
             regions[op.value as usize].call(&mut machine, &mut place)?;
         } else if fuel > 0 {
-            // Beside the baseline's code, the interpreter runs only up to the next jump.
+            // Once there is baseline code, the interpreter runs only up to the next jump.
             let allowed = if baseline.is_some() { 1 } else { fuel };
             let (Machine { io, stack, tape, .. }, mut left) = (&mut machine, allowed);
             if bytecode.run(&mut place, &mut left, io, stack, tape)? == Stop::Ended {

@@ -6,7 +6,7 @@ use cranelift_codegen::ir::{InstBuilder, Value};
 use legit_ir::{Builtin, Operand};
 
 impl Translator<'_, '_> {
-    /// `values` are the `operands` in one type.
+    /// Emits a division or a remainder. `values` are the `operands`, converted to a common type.
     pub fn division(
         &mut self,
         builtin: Builtin,
@@ -43,7 +43,7 @@ impl Translator<'_, '_> {
         }
     }
 
-    /// A divisor of 0, or a signed one of -1, takes a path of its own.
+    /// Emits a division with a separate path for a divisor of 0, or of -1 if it is signed.
     fn guarded(
         &mut self,
         builtin: Builtin,

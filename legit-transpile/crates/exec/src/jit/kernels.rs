@@ -1,7 +1,7 @@
 //! Makes the runtime's tables for the bulk kernels.
 //!
-//! Generated code makes them from literals, so the runtime wants texts that last forever. Those are
-//! leaked here, and are small beside the machine code, which is never freed either.
+//! Generated code makes them from literals, so the runtime requires `'static` texts. Those are
+//! leaked here, and are small compared with the machine code, which is never freed either.
 
 use legit_ir::{self as ir, Action};
 use legit_rt::native::Request;

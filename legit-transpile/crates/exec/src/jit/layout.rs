@@ -9,7 +9,7 @@ pub(super) type Area = (Range<usize>, Width);
 
 pub(super) struct MemoryLayout {
     pub globals: IndexVec<GlobalId, Area>,
-    /// Those of the main function. No other has any.
+    /// The arrays of the main function. No other function has any.
     pub arrays: Vec<Area>,
     pub words: usize,
 }

@@ -1,6 +1,7 @@
-//! The fast paths of the tape, the stack and I/O, as the runtime has them. An access is behind a check
-//! against the registers, and what fails that check becomes a request. An element of an array takes
-//! none, since its index is known to be within bounds, and neither does a tape between guard pages.
+//! The fast paths of the tape, the stack and I/O, which mirror the runtime's. Each access is
+//! checked against the registers, and one that fails the check becomes a request to the runtime. An
+//! array element needs no check, since its index is known to be within bounds, and neither does a
+//! tape between guard pages.
 //!
 //! In the *verified mode* of the tests, the runtime verifies the address of each access.
 
@@ -24,7 +25,8 @@ impl Translator<'_, '_> {
         i64::from(self.cell_width.bits() / 8)
     }
 
-    /// Goes on in a new block if `value` is below `bound`, unsigned. Gives the block for the rest.
+    /// Continues in a new block if `value < bound`, unsigned. Returns the cold block for the other
+    /// case.
     fn if_below(&mut self, value: Value, bound: Value) -> Block {
         let (fast, slow) = (self.builder.create_block(), self.cold_block());
         let is_below = self.builder.ins().icmp(IntCC::UnsignedLessThan, value, bound);
@@ -33,7 +35,8 @@ impl Translator<'_, '_> {
         slow
     }
 
-    /// Ends the fast path with its `result`, if any, and lets `request` be the `slow` one.
+    /// Ends the fast path with `result`, fills the `slow` block with `request`, and returns their
+    /// join.
     fn or_request(
         &mut self,
         slow: Block,
@@ -55,7 +58,7 @@ impl Translator<'_, '_> {
         self.builder.ins().iadd(position, bias)
     }
 
-    /// Of a cell in the view, as a value and a displacement.
+    /// The address of a cell in the tape's view, as a value and a displacement.
     pub fn address(&mut self, position: Operand) -> (Value, i32) {
         let is_near = position.offset.unsigned_abs() <= MAX_DISPLACEMENT;
         let displacement = if is_near { position.offset } else { 0 };
@@ -129,7 +132,7 @@ impl Translator<'_, '_> {
         self.builder.ins().store(TRUSTED, value, address, displacement);
     }
 
-    /// Of an element of an array or a global, as a value and a displacement, and the element's type.
+    /// The address of an array element or a global, as a value and a displacement, and its type.
     fn element(&mut self, (bytes, width): Area, index: Operand) -> (Value, i32, Type) {
         let start = bytes.start as i64;
         let size = i64::from(width.bits() / 8);
@@ -146,7 +149,7 @@ impl Translator<'_, '_> {
 
     pub fn load_element(&mut self, area: &Area, index: Operand) -> Value {
         let (address, displacement, kind) = self.element(area.clone(), index);
-        // Elements go into wide arithmetic, so this spares a second extension.
+        // Elements mostly feed 64-bit arithmetic, so an extending load saves an instruction.
         match kind {
             I8 => self.builder.ins().uload8(I64, TRUSTED, address, displacement),
             I16 => self.builder.ins().uload16(I64, TRUSTED, address, displacement),
@@ -160,8 +163,8 @@ impl Translator<'_, '_> {
         self.builder.ins().store(TRUSTED, value, address, displacement);
     }
 
-    /// The position at which the scan ends. It takes the first steps singly, as the runtime does, and
-    /// leaves the rest to the runtime's vectors.
+    /// Emits a scan, and returns the position at which it ends. The first steps are taken one by
+    /// one, as in the runtime, and the rest is left to the runtime's vector code.
     pub fn scan_end(&mut self, start: Operand, stride: i64, target: i64) -> Value {
         let (header, done, far) =
             (self.builder.create_block(), self.builder.create_block(), self.cold_block());
@@ -214,7 +217,7 @@ impl Translator<'_, '_> {
             && target & !self.cell_width.mask() == 0
     }
 
-    /// Of the slot at `index`.
+    /// The address of the stack slot at `index`.
     fn slot(&mut self, index: Value) -> Value {
         let (stack, bytes) =
             (self.get(register!(stack)), self.times(index, (self.slot_width.bits() / 8).into()));
@@ -256,8 +259,8 @@ impl Translator<'_, '_> {
         result
     }
 
-    /// Moves the `cursor` of a buffer past one byte, and gives that byte's address from the start
-    /// of the buffer, and the block for a cursor that is at the end.
+    /// Advances a buffer's `cursor` by one byte. Returns `buffers` plus the old cursor, and the
+    /// cold block for a cursor that is at the end.
     fn next_byte(&mut self, cursor: i32, size: usize) -> (Value, Block) {
         let (index, size) = (self.get(cursor), self.constant(size as i64, I64));
         let slow = self.if_below(index, size);

@@ -1,12 +1,12 @@
-//! Lets a run start over without anyone noticing.
+//! Lets a run start over with no visible effect on its input and output.
 //!
 //! ```text
 //! first run:    reads "ab", writes "xy", is abandoned
 //! second run:   gets "ab" again, its "xy" is dropped, and it goes on with the real streams
 //! ```
 //!
-//! A program's output depends on its input alone, so the second run repeats the first exactly. That
-//! takes the compiled code a small part of the time that it took the interpreter, and no state has
+//! A program's output depends on its input alone, so the second run repeats the first exactly. The
+//! compiled code catches up in a fraction of the time that the interpreter took, and no state has
 //! to be translated from one to the other.
 
 use legit_rt::{Cause, Device};
@@ -20,7 +20,7 @@ pub(super) struct Recorder<'a> {
     /// What each read gave. An empty one is the end of input.
     reads: VecDeque<Vec<u8>>,
     is_replaying: bool,
-    /// The bytes that the first run has written, less those that the second has.
+    /// The number of bytes that the first run wrote and the second has not yet repeated.
     ahead: u64,
     unread: usize,
 }
@@ -45,7 +45,7 @@ impl<'a> Recorder<'a> {
         (self.is_replaying, self.unread) = (true, 0);
     }
 
-    /// Tells the device what the last run left unused.
+    /// Tells the device how much input the last run left unread.
     pub fn finish(self) {
         self.device.unread(self.unread);
     }
@@ -77,7 +77,8 @@ impl Device for Recorder<'_> {
     }
 
     fn unread(&mut self, count: usize) {
-        // A run on the deep stack reports first, and then the idle streams around it.
+        // The counts add up, since a run on the deep stack reports before the idle outer streams
+        // do.
         self.unread += count;
     }
 

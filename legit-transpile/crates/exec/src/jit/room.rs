@@ -32,7 +32,7 @@ pub(super) fn has_room(bytes: usize) -> bool {
 #[derive(Clone, Copy)]
 pub(super) struct CodeSize {
     pub ops: usize,
-    /// About how many block parameters it may need, since each cell may become one of each block.
+    /// An estimate of the block parameters, since each cell may become a parameter of each block.
     pub params: usize,
 }
 
@@ -45,13 +45,13 @@ impl CodeSize {
 
     pub fn of_module(module: &Module) -> Self {
         let size: usize = module.functions.iter().map(Function::size).sum();
-        // Inlining adds to that.
+        // Inlining may make the module larger.
         let ops = if module.functions.len() > 1 { MAX_SIZE + 2 * size } else { size };
         Self { ops, params: MAX_PARAMS.min(module.globals.len() * ops / 2) }
     }
 }
 
-/// Whether a generous estimate of what it takes to compile code of that `size` is free.
+/// Whether there is enough free memory to compile code of this `size`, by a generous estimate.
 pub(super) fn has_room_to_compile(size: impl FnOnce() -> CodeSize) -> bool {
     let bytes = |CodeSize { ops, params }| BASE_ROOM + ROOM_PER_OP * ops + ROOM_PER_PARAM * params;
     !is_memory_limited() || has_room(bytes(size()))

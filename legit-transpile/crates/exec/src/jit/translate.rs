@@ -28,7 +28,7 @@ pub(super) fn translate(
 ) {
     let Widths { tape: cell_width, stack: slot_width } = setting.widths;
     let (bits, mut values) = (Bits::new(function), function.value_table(None));
-    // What only a cold block leads to is cold too.
+    // A block that a cold block dominates is cold too.
     let (cfg, mut is_cold) = (Cfg::new(function), function.block_table(false));
     for (id, block) in function.blocks.entries().skip(1) {
         is_cold[id] = block.is_cold || is_cold[cfg.idom[id]];
@@ -39,7 +39,8 @@ pub(super) fn translate(
             builder.set_cold_block(declared);
         }
         for &param in &block.params {
-            // Bytes stay narrow only among cells. Elsewhere each use would have to extend them.
+            // A parameter stays below 32 bits only if cells are that narrow, or each use would
+            // extend it.
             let kind = type_for(bits.of(param.into()));
             let kind = if kind.bits() >= 32.min(cell_width.bits()) { kind } else { I64 };
             values[param] = Some(builder.append_block_param(declared, kind));
@@ -54,7 +55,8 @@ pub(super) fn translate(
         (builder.create_block(), builder.import_signature(request_signature()));
     let status = builder.append_block_param(exit, I64);
     let (windows, scans, quotients, results) = Default::default();
-    // A region runs too briefly to pay for fetching them.
+    // The most used registers are held as values, except in a region, which runs too briefly to
+    // gain.
     let has = |is_wanted: fn(&Op) -> bool| function.insts().any(|inst| is_wanted(&inst.op));
     let held = [
         (register!(read), has(|op| *op == Op::Get)),
@@ -167,7 +169,7 @@ impl Translator<'_, '_> {
         }
     }
 
-    /// Gives the results, and passes on a status that stops the run.
+    /// Emits a call and returns its results. A nonzero status is passed on to the caller.
     fn call(&mut self, callee: FunctionId, arguments: &[Operand]) -> &[Value] {
         let mut passed = vec![self.registers];
         passed.extend(arguments.iter().map(|&argument| self.wide(argument)));

@@ -15,7 +15,7 @@ use legit_rt::native::Request;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
-/// The place of one of the [registers](legit_rt::native::Registers).
+/// The byte offset of one of the [registers](legit_rt::native::Registers).
 macro_rules! register {
     ($name:ident) => {
         std::mem::offset_of!(legit_rt::native::Registers, $name) as i32
@@ -39,16 +39,16 @@ impl StopCause {
     }
 }
 
-/// What the code refers to.
+/// The requests and failures that the machine code refers to.
 #[derive(Default)]
 pub(super) struct Translation {
     pub requests: Vec<Arc<Request>>,
     pub failures: Vec<StopCause>,
 }
 
-/// What is the same for all the functions of a module.
+/// The context that all functions of a module share.
 pub(super) struct Setting<'a> {
-    /// It has the origins.
+    /// The program gives the source locations for error messages.
     pub program: &'a Program,
     pub layout: MemoryLayout,
     pub widths: Widths,
@@ -56,7 +56,7 @@ pub(super) struct Setting<'a> {
     pub trampoline: usize,
     /// The runtime is to verify each access to the tape or to an array.
     pub is_verified: bool,
-    /// The tape lies between guard pages, and a cell's position is its address over its size.
+    /// The tape lies between guard pages, and a position is an address divided by the cell size.
     pub is_unchecked: bool,
 }
 
@@ -82,18 +82,18 @@ pub(super) struct Translator<'a, 'f> {
     pub values: IndexVec<ir::Value, Option<Value>>,
     /// The address of each window's first cell, as a value and a displacement.
     pub windows: FxHashMap<ir::Value, (Value, i32)>,
-    /// By their results. Most users want to know where a scan has ended, and not its steps.
+    /// The scans, keyed by their results. Most users need a scan's end, and not its step count.
     pub scans: FxHashMap<ir::Value, FinishedScan>,
-    /// The quotients of the current block, by whether they are signed and by their operands.
+    /// The quotients of the current block, keyed by signedness and operands.
     pub quotients: FxHashMap<(bool, [Operand; 2]), Value>,
-    /// On every way here, the code has made sure that the machine's stack has room for a call.
+    /// Whether every path to here has checked that the machine stack has room for a call.
     pub has_checked_stack: bool,
     pub blocks: IndexVec<BlockId, Block>,
     pub registers: Value,
     /// These registers are also held as values, so that no read has to wait for the last write.
     pub held: Vec<(i32, Variable)>,
     pub request_signature: SigRef,
-    /// Returns its parameter as the status, which is 0 unless the run is to stop.
+    /// The exit block returns its parameter as the status, which is 0 unless the run must stop.
     pub exit: Block,
     pub translation: &'a mut Translation,
 }
@@ -114,7 +114,7 @@ pub(super) fn signature(call_conv: CallConv, params: usize, returns: usize) -> S
     Signature { params: words(params), returns: words(returns), call_conv }
 }
 
-/// That of the trampoline: the registers, a request and its argument.
+/// The trampoline's signature: the registers, a request and its argument.
 pub(super) fn request_signature() -> Signature {
     signature(CallConv::PreserveAll, 3, 0)
 }
@@ -127,7 +127,7 @@ impl Translator<'_, '_> {
         }
     }
 
-    /// Reads the registers that are held again, which the runtime may have changed.
+    /// Reloads the `held` registers, which the runtime may have changed.
     pub fn refresh(&mut self) {
         for &(register, variable) in &self.held {
             let value =
@@ -136,7 +136,7 @@ impl Translator<'_, '_> {
         }
     }
 
-    /// Reading it again after a call is cheaper than keeping it in a register that survives that.
+    /// Loads `array_base`. Reloading it after a call is cheaper than a callee-saved register.
     pub fn find_arrays(&mut self) {
         if self.setting.layout.words > 0 {
             let address = self.get(register!(arrays));
@@ -185,7 +185,7 @@ impl Translator<'_, '_> {
         self.builder.ins().brif(has_failed, self.exit, &[has_failed.into()], then, args);
     }
 
-    /// A request that is the whole of an operation.
+    /// Leaves an operation wholly to the runtime, with no fast path.
     pub fn delegate(&mut self, request: Request, argument: Operand) {
         let then = self.builder.create_block();
         self.request(request, argument, then, false);

@@ -103,15 +103,15 @@ impl Translator<'_, '_> {
         }
     }
 
-    /// Both in one type, which is no narrower than `least`.
+    /// Converts `a` and `b` to a common type that is no narrower than `least`.
     fn alike(&mut self, a: Operand, b: Operand, least: Type) -> [Value; 2] {
         let kinds = [self.fitting(a), self.fitting(b), least];
         let kind = kinds.into_iter().max_by_key(|kind| kind.bits()).unwrap_or(I64);
         [a, b].map(|operand| self.low_bits(operand, kind))
     }
 
-    /// The factors and values of a sum, and its constant. The steps of a scan times its stride are
-    /// its end less its start, and that start mostly cancels.
+    /// Returns the factors and values of a sum, and its constant. A scan's steps times its stride
+    /// are replaced by its end minus its start, since that start usually cancels.
     fn summands(&self, terms: &[(i64, Operand)]) -> (Vec<(i64, Value)>, i64) {
         let (mut sum, mut summands) = (Linear::sum(terms, |_| None), Vec::new());
         while let Some((value, factor)) = sum.terms.pop() {
@@ -124,13 +124,13 @@ impl Translator<'_, '_> {
                 _ => summands.extend(self.base(value.into()).map(|value| (factor, value))),
             }
         }
-        // Those that are added come first, so that nothing need be negated.
+        // Positive terms come first, so that nothing needs to be negated.
         summands.reverse();
         summands.sort_by_key(|&(factor, _)| factor < 0);
         (summands, sum.constant)
     }
 
-    /// Of a `multiple` of `divisor`, which takes no division.
+    /// Divides an exact `multiple` of `divisor` by a shift and a multiplication by the inverse.
     pub fn exact_quotient(&mut self, multiple: Value, divisor: i64) -> Value {
         let twos = divisor.trailing_zeros();
         let odd = self.builder.ins().sshr_imm_u(multiple, i64::from(twos));
@@ -138,7 +138,7 @@ impl Translator<'_, '_> {
     }
 
     pub fn sum(&mut self, terms: &[(i64, Operand)], mask: i64) -> Value {
-        // A narrow type pays only where it does the masking, or else for the larger constants.
+        // A narrow type is used only if it makes the mask free, or if the mask needs 32 bits.
         let kind = Some(type_for(mask)).filter(|&kind| kind == I32 || mask == mask_of(kind));
         let kind = kind.unwrap_or(I64);
         // Narrow products tie up a particular register on x86.
@@ -208,7 +208,7 @@ impl Translator<'_, '_> {
         self.builder.ins().select(selector, then, otherwise)
     }
 
-    /// An unsigned `count` times the magnitude of `step`. It saturates.
+    /// Multiplies an unsigned `count` by the magnitude of `step`, with saturation.
     fn distance(&mut self, count: Value, step: Value) -> Value {
         let (size, most) = (self.builder.ins().iabs(step), self.constant(-1, I64));
         let (distance, overflows) = self.builder.ins().umul_overflow(size, count);

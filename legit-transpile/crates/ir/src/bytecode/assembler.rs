@@ -4,8 +4,8 @@
 //! 2 right 5 write 1 left read put      =>      Set 5 at 2, PutCell at 1
 //! ```
 //!
-//! Moves by constants become offsets, and the head really moves only where a block ends. A few
-//! cells with known contents are followed, so that a sum into a cleared cell is a plain store.
+//! Moves by constants become offsets, and the head really moves only where a block ends. The
+//! contents of a few cells are tracked, so that adding to a cleared cell becomes a plain store.
 
 use super::{Op, Opcode, Opcode::*, op};
 use crate::thresholds::bytecode::{MAX_KNOWN, MAX_OFFSET};
@@ -15,11 +15,11 @@ use legit_core::program::CommitId;
 /// What is known in the middle of a basic block.
 #[derive(Clone, Copy, Default)]
 pub(super) struct BlockState {
-    /// The index of its first operation.
+    /// The index of the block's first operation.
     pub start: usize,
     /// How far the program's head is ahead of the interpreter's.
     pub offset: i32,
-    /// Offsets and their contents, newest first.
+    /// The offset and content of each known cell, newest first.
     known: [Option<(i32, i64)>; MAX_KNOWN],
 }
 
@@ -47,7 +47,7 @@ pub(super) struct Assembler {
     pub origin: CommitId,
     pub block: BlockState,
     pub cell_mask: i64,
-    /// It has stored a constant that the mask does not keep.
+    /// Whether the code stores a constant that does not fit `cell_mask`.
     pub has_cut_constant: bool,
 }
 
@@ -81,12 +81,12 @@ impl Assembler {
         self.take_if(Push, |_| true).map(|push| push.value)
     }
 
-    /// Starts a block in which nothing is known. The head must be in place.
+    /// Starts a block in which nothing is known. The pending head offset must be 0.
     pub fn start_block(&mut self) {
         self.block = BlockState { start: self.ops.len(), ..BlockState::default() };
     }
 
-    /// Takes the offset for an operation that moves the head, and forgets what is relative to it.
+    /// Takes the pending offset for an operation that moves the head, and forgets the known cells.
     pub fn take_offset(&mut self) -> i32 {
         self.block.known = Default::default();
         std::mem::take(&mut self.block.offset)
@@ -99,10 +99,10 @@ impl Assembler {
         }
     }
 
-    /// `code` is `Left` or `Right`.
+    /// Moves the head by the number on top of the stack. `code` is `Left` or `Right`.
     pub fn move_head(&mut self, code: Opcode) {
         let Some(cells) = self.take_number() else {
-            // Moves commute, so the offset can wait.
+            // Moves commute, so the pending offset can stay pending.
             self.block.known = Default::default();
             return self.emit_plain(code);
         };
@@ -116,7 +116,7 @@ impl Assembler {
         }
     }
 
-    /// Folds `add` or `sub` of two numbers, unless that overflows. Tells whether it did.
+    /// Folds `add` or `sub` of two constants, unless that overflows. Returns whether it folded.
     pub fn fold(&mut self, operation: fn(i64, i64) -> Option<i64>) -> bool {
         let &[.., a @ Op { code: Push, .. }, b @ Op { code: Push, .. }] = self.in_block() else {
             return false;
@@ -127,7 +127,7 @@ impl Assembler {
         true
     }
 
-    /// `code` is `Add` or `Sub`.
+    /// Emits a wrapping `Add` or `Sub`, fused with a constant that was just pushed.
     pub fn wrapping(&mut self, code: Opcode) {
         match self.take_number() {
             Some(number) if code == Add => self.emit(op(AddNumber, 0, number)),

@@ -8,13 +8,13 @@
 //! ```
 //!
 //! A sum that wraps by a test and a subtraction is a plain sum on a tape of that width, provided
-//! that every cell fits that width. The walk assumes so, and the result then has to prove it by
-//! induction: if nothing else makes a wider value, no cell can come to hold one. Otherwise the walk
-//! is repeated for full cells.
+//! that every cell fits that width. The walk assumes that they do, and then proves it by induction:
+//! if no other operation makes a wider value, no cell can come to hold one. If that proof fails,
+//! the walk is repeated with 64-bit cells.
 //!
-//! A loop of one block that adds an odd constant to the cell that it tests meets zero after a number
-//! of iterations that is linear in that cell, so its other sums are products. One that only moves
-//! the head is a scan. All else is left to the optimizer.
+//! If a loop of one block adds an odd constant to the cell that it tests, its trip count is linear
+//! in that cell, so its other additions become products. A loop that only moves the head becomes a
+//! scan. All other loops are left to the optimizer.
 
 use super::assembler::{Assembler, BlockState};
 use super::{Condensed, Op, Opcode, is_jump, op};
@@ -29,7 +29,7 @@ use legit_core::program::{Commit, CommitId, Instruction, Next, Program, Word};
 const FULL: i64 = -1;
 
 impl Condensed {
-    /// Leaves out what the program's preloaded tables do.
+    /// Translates `program`. Its preloaded tables are left for `machine` to put in place.
     pub fn new(program: &Program) -> Self {
         let order = in_order(program);
         let wraps = order.iter().filter_map(|&id| Wrap::after(program, &program.commits[id]));
@@ -51,7 +51,7 @@ struct Wrap {
 }
 
 impl Wrap {
-    /// The number of its words in the first commit.
+    /// The number of the idiom's words that are in the first commit.
     const WORDS: usize = 6;
 
     fn after(program: &Program, commit: &Commit) -> Option<Self> {
@@ -76,17 +76,17 @@ impl Wrap {
 
 #[derive(Clone, Copy, Default)]
 struct Arrival {
-    /// The edges that lead here, but for those that have been found to be never taken.
+    /// The number of incoming edges, without those that are known never to be taken.
     edges: u32,
-    /// How many of them have just found the head's cell to be zero.
+    /// How many of those edges have just found the head's cell to be zero.
     on_zero: u32,
-    /// The commit's first operation.
+    /// The index of the commit's first operation.
     index: u32,
-    /// Its first word is the end of a wrapping sum, and is done.
+    /// Whether the commit's first word is the `write` of a `Wrap`, which is already translated.
     is_join: bool,
 }
 
-/// A test that skips the block after it, and the state to go on in if that test is dropped.
+/// A test that skips the block after it, with the state to restore if that test is dropped.
 struct Guard {
     body: CommitId,
     exit: CommitId,
@@ -101,11 +101,11 @@ struct Walk<'a> {
     code: Assembler,
     messages: Vec<String>,
     arrivals: IndexVec<CommitId, Arrival>,
-    /// The last operation goes on to the next commit.
+    /// Whether the last operation falls through to the next commit.
     falls_through: bool,
     /// The commit that the current block starts with, if jumps may lead there.
     header: Option<CommitId>,
-    /// Those of the current block and of the blocks that lead to it, innermost last.
+    /// The guards of the current block and of the blocks that lead to it, innermost last.
     guards: Vec<Guard>,
 }
 
@@ -129,7 +129,7 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// `None` if a cell might come to hold more than was assumed.
+    /// Translates all commits. Returns `None` if a cell might come to exceed the assumed mask.
     fn finish(mut self) -> Option<Condensed> {
         while let Some(id) = self.upcoming() {
             self.rest = &self.rest[1..];
@@ -211,7 +211,7 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// Tells whether the run goes on after `instruction`.
+    /// Translates one instruction. Returns whether the run continues after it.
     fn word(&mut self, instruction: &Instruction, commit: &Commit) -> bool {
         use Opcode::*;
         let (code, traps) = (&mut self.code, self.program.overflow == Overflow::Trap);
@@ -260,7 +260,7 @@ impl<'a> Walk<'a> {
         (self.falls_through, self.header) = (false, None);
     }
 
-    /// Until the walk is over, a jump names its target's commit.
+    /// Emits a jump, which holds the target's commit until `finish` turns that into a distance.
     fn jump(&mut self, code: Opcode, target: CommitId) {
         let offset = self.code.take_offset();
         self.code.emit(op(code, offset, target.index() as i64));
@@ -311,7 +311,8 @@ impl<'a> Walk<'a> {
             return false;
         }
         if stride != 0 && self.code.in_block().is_empty() {
-            // Its guard stays, since the optimizer follows the ways with one step and with none.
+            // The loop's guard stays, since the optimizer follows the paths with zero steps and
+            // one.
             self.code.take_offset();
             self.code.emit(op(Opcode::Scan, 0, stride.into()));
             return true;
@@ -339,7 +340,7 @@ impl<'a> Walk<'a> {
     }
 }
 
-/// What a loop does that counts the head's cell to zero. Cells are named by their distance from it.
+/// The effect of a loop that counts the head's cell to zero. Cells are offsets from the head.
 struct CountedLoop {
     /// The multiple of the counter that each cell gains.
     products: Vec<(i32, i16)>,
@@ -349,7 +350,7 @@ struct CountedLoop {
 impl CountedLoop {
     fn of(assembler: &Assembler) -> Option<Self> {
         let body = assembler.in_block();
-        // For each cell, one `Set` or `Increase` that does what the whole body does.
+        // `effects` has one `Set` or `Increase` per cell, with the net effect of the body.
         let mut effects: Vec<Op> = Vec::new();
         for op in (body.len() <= MAX_CLOSED).then_some(body)? {
             match (op.code, effects.iter_mut().find(|effect| effect.at == op.at)) {

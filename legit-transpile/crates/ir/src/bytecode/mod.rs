@@ -1,7 +1,7 @@
 //! Bytecode: the form in which code runs until it is compiled, or in place of being compiled.
 //!
-//! It takes one quick walk to make, so even a huge program starts at once. The runtime interprets
-//! it, and each *region* of it can be lowered to the IR by itself.
+//! Bytecode takes one quick walk to make, so even a huge program starts at once. The runtime
+//! interprets it, and each *region* of it can be lowered to the IR by itself.
 
 mod assembler;
 mod condense;
@@ -19,7 +19,7 @@ use legit_rt::bytecode::Bytecode;
 use legit_rt::native::{Machine, TapeCell};
 use legit_rt::{Error, Streams};
 
-/// Calls `function`, which is generic, for the type of cell that keeps the bits of `mask`.
+/// Calls the generic `function` with the cell type whose width matches `mask`.
 #[macro_export]
 macro_rules! with_cells {
     ($mask:expr, $function:ident($($argument:expr),*)) => {
@@ -39,8 +39,8 @@ pub struct Condensed {
     /// The commit that each operation comes from.
     pub origins: Vec<CommitId>,
     pub messages: Vec<String>,
-    /// No run puts more on the tape than this mask keeps, and the operations count on a tape that
-    /// keeps no more.
+    /// Every value on the tape fits this mask, and the operations rely on cells of exactly this
+    /// width.
     pub cell_mask: i64,
 }
 
@@ -50,8 +50,8 @@ impl Condensed {
         Bytecode { ops: self.ops.clone(), messages: self.messages.iter().collect() }
     }
 
-    /// Whether much of its work is on the stack, and not in operations on cells. Narrow cells mean
-    /// that the stack does no arithmetic at all.
+    /// Whether over a quarter of the operations work on the stack. Code with narrow cells never
+    /// counts, since it does no arithmetic there.
     pub fn is_stack_code(&self) -> bool {
         self.cell_mask == -1
             && 4 * self.ops.iter().filter(|op| uses_stack(op)).count() > self.ops.len()

@@ -19,11 +19,11 @@ pub struct Region {
 }
 
 pub struct Regions {
-    /// How much of the compiler's time the operations before each index take.
+    /// Prefix sums of the operations' weights, which estimate the time to compile them.
     weights: Vec<u32>,
     /// The target and the source of each jump, in order.
     jumps: Vec<(u32, u32)>,
-    /// In order of their headers, of which no two share one.
+    /// The loops that fit in a region, sorted by header. No two share a header.
     loops: Vec<Range<usize>>,
     slices: Vec<Range<usize>>,
     max_weight: usize,
@@ -71,12 +71,13 @@ impl Regions {
         (self.weights[ops.end] - self.weights[ops.start]) as usize
     }
 
-    /// In operations on cells.
+    /// The size of `region`, measured in operations on cells.
     pub fn size(&self, region: &Region) -> usize {
         self.weight(&region.ops).div_ceil(CELL_WEIGHT)
     }
 
-    /// For a cut before each operation, the jumps that cross it. A small loop counts as many.
+    /// Counts the jumps that cross a cut before each operation. Cutting a small loop costs far
+    /// more.
     fn costs_of_cuts(&self) -> Vec<i64> {
         let mut costs = vec![0; self.weights.len() + 1];
         let jumps = self.jumps.iter().map(|&(a, b)| (a.min(b) as usize..a.max(b) as usize + 1, 1));
@@ -94,7 +95,8 @@ impl Regions {
                 let limit = self.weights[start] as usize + weight;
                 self.weights.partition_point(|&sum| sum as usize <= limit).min(end)
             };
-            // The span is as wide as a small loop can be, so there is a cut outside those.
+            // The candidates span the largest weight of a small loop, so one lies outside all
+            // those.
             let cuts = reach(self.max_weight / 4)..=reach(self.max_weight * 5 / 4);
             let cheapest = cuts.rev().min_by_key(|&cut| if cut == end { 0 } else { costs[cut] });
             let cut = cheapest.unwrap_or(end);
@@ -102,7 +104,7 @@ impl Regions {
         }
     }
 
-    /// Regions that have all loops in them, in order.
+    /// The outermost regions, in order. Together they contain every loop.
     pub fn outermost(&self) -> Vec<Region> {
         let slices = self.slices.iter().map(|ops| Region { ops: ops.clone(), is_slice: true });
         let loops = self.loops.iter().map(|ops| Region { ops: ops.clone(), is_slice: false });
@@ -112,7 +114,7 @@ impl Regions {
         all
     }
 
-    /// The regions that have the operation at `index` in them, outermost first.
+    /// The regions that contain the operation at `index`, outermost first.
     pub fn around(&self, index: usize) -> impl Iterator<Item = Region> {
         let slice = self.slices.get(self.slices.partition_point(|slice| slice.end <= index));
         let is_out_of_reach = |ops: &Range<usize>| {

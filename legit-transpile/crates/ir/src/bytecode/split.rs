@@ -5,7 +5,7 @@
 //! |---|---|
 //! | ends without reading | nothing: its output is data |
 //! | has few loops, and little else | all of it |
-//! | has few loops | those |
+//! | has few loops | its loops |
 //! | has many | the regions that a trial run finds hot |
 
 use super::trial::Trial;
@@ -59,7 +59,7 @@ fn hottest(regions: &Regions, samples: &[usize], mut budget: usize) -> Vec<Regio
     for region in samples.iter().filter_map(|&index| regions.around(index).next()) {
         *heat.entry(region).or_default() += 1;
     }
-    // One sample may be chance.
+    // A region with a single sample may have been hit by chance.
     let mut hot: Vec<Region> = heat.keys().filter(|region| heat[region] > 1).cloned().collect();
     hot.sort_by_key(|region| (1000 * regions.size(region) / heat[region], region.ops.start));
     hot.retain(|region| {
@@ -70,7 +70,7 @@ fn hottest(regions: &Regions, samples: &[usize], mut budget: usize) -> Vec<Regio
 }
 
 impl Split {
-    /// The bytecode as generated code holds it.
+    /// The bytecode for generated code, with a `Leave` at each entry of a compiled unit.
     pub fn handing_over(&self) -> Vec<Op> {
         let mut ops = self.code.ops.clone();
         for (number, (_, entries)) in self.units.iter().enumerate() {

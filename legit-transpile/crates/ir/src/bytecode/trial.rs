@@ -1,6 +1,6 @@
 //! Runs bytecode for a moment on empty input, to see where its time goes.
 //!
-//! The effort is counted in operations and not in seconds, so every machine sees the same.
+//! The effort is counted in operations and not in seconds, so every machine gets the same result.
 
 use super::{Condensed, falls_through, is_jump, machine, with_cells};
 use crate::thresholds::bytecode::JUMPS_PER_SAMPLE;
@@ -12,9 +12,9 @@ use legit_rt::native::TapeCell;
 use legit_rt::{Cause, Device, Error, Streams, run_on};
 
 pub(super) struct Trial {
-    /// The operations that the run was at, at even intervals.
+    /// The index of the current operation, sampled at regular intervals.
     pub samples: Vec<usize>,
-    /// All that the program prints, if it has ended without a look at its input.
+    /// The program's whole output, if it ended without reading any input.
     pub constant_output: Option<Vec<u8>>,
 }
 
@@ -47,7 +47,7 @@ impl Trial {
     }
 }
 
-/// Giving up is an error too.
+/// Runs and samples `code`. Running out of the trial's budget is an error too.
 fn run<C: TapeCell>(
     streams: &mut Streams<'_>,
     code: &Condensed,
@@ -56,7 +56,8 @@ fn run<C: TapeCell>(
 ) -> Result<(), Error> {
     let (bytecode, mut machine) = (code.runnable(), machine::<C, i64>(streams, tables)?);
     let mut place = Place { entry: 1, head: 0 };
-    // With very long blocks, a sample must come after fewer jumps, or its work would have no bound.
+    // Very long blocks need fewer jumps per sample, or the work between samples would have no
+    // bound.
     let blocks = code.ops.split(|op| is_jump(op) || !falls_through(op));
     let longest = blocks.map(<[_]>::len).max().unwrap_or(0) + 1;
     let jumps = (TRIAL_OPS / longest).clamp(1, JUMPS_PER_SAMPLE as usize);
@@ -66,7 +67,7 @@ fn run<C: TapeCell>(
         if bytecode.run(&mut place, &mut (jumps as u64), io, stack, tape)? == Stop::Ended {
             return Ok(());
         }
-        // The block that it has come to stands for those that it has run.
+        // The work is estimated from the length of the block at which the run stopped.
         let index = place.entry as usize - 1;
         let rest = code.ops[index..].iter().take_while(|op| falls_through(op) && !is_jump(op));
         work += jumps * (rest.count() + 1);
