@@ -1,4 +1,4 @@
-//! What works on a program without compiling it: assembling, pictures and the debugger.
+//! The tools that work on a program without compiling it: assembling, pictures and the debugger.
 
 pub mod debug;
 pub mod export;

@@ -37,7 +37,7 @@ enum StopReason {
 
 /// Why a command did not work.
 pub enum CommandError {
-    /// It was wrong, or the program cannot go on.
+    /// The command was invalid, or the program cannot continue.
     Command(String),
     /// The answer could not be written.
     Output(io::Error),
@@ -73,7 +73,7 @@ pub struct Debugger<'a, W> {
 }
 
 impl<'a, W: Write> Debugger<'a, W> {
-    /// Stands before the first instruction. Setting `interrupted` stops a run.
+    /// Starts paused before the first instruction. Setting `interrupted` stops a run.
     pub fn new(
         program: &'a Program,
         input: Vec<u8>,
@@ -91,11 +91,11 @@ impl<'a, W: Write> Debugger<'a, W> {
         }
     }
 
-    /// Carries out one command. It breaks for `quit`.
+    /// Carries out one command. Returns `Break` for `quit`.
     ///
     /// # Errors
     ///
-    /// Why it could not.
+    /// If the command is invalid, the program fails, or the answer cannot be written.
     pub fn execute(&mut self, line: &str) -> Result<ControlFlow<()>, CommandError> {
         let stepper = &mut self.timeline.stepper;
         let at_line =
@@ -200,8 +200,8 @@ impl<'a, W: Write> Debugger<'a, W> {
         })
     }
 
-    /// Runs until `arrives` has held `count` times. It is told whether the run is in a call that it
-    /// has made meanwhile.
+    /// Runs until `arrives` has held `count` times. Its second argument says whether the run is
+    /// inside a call made since this command began.
     fn run(
         &mut self,
         mut count: usize,
@@ -237,7 +237,7 @@ impl<'a, W: Write> Debugger<'a, W> {
         self.show_position(false)
     }
 
-    /// Likewise backwards.
+    /// Like `run`, but backwards.
     fn back(
         &mut self,
         mut count: usize,

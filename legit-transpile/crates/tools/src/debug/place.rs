@@ -8,7 +8,7 @@ use std::path::Path;
 
 const MIN_HASH: usize = 4;
 
-/// A tag or label wins over a commit, and a commit over a line.
+/// Resolves `place`. A tag or label takes precedence over a commit, and a commit over a line.
 pub(super) fn find(program: &Program, place: &str) -> Result<Vec<Position>, String> {
     let all = |matches: &dyn Fn(&Commit) -> bool| {
         let found = program.commits.entries().filter(|(_, commit)| matches(commit));

@@ -16,7 +16,7 @@ pub struct Profile {
 }
 
 impl Profile {
-    /// Runs `program` on `input`, and drops its output. Its progress is in millions of steps.
+    /// Runs `program` on `input`, and drops its output. `progress` counts millions of steps.
     pub fn new(
         program: &Program,
         input: impl BufRead,

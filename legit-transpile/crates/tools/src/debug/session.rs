@@ -13,17 +13,17 @@ const MAX_OUTPUT: usize = 1 << 20;
 #[serde(rename_all = "lowercase")]
 pub enum Stride {
     Word,
-    /// It steps over calls.
+    /// A step by line also steps over calls.
     Line,
 }
 
-/// The program's numbers are strings here, since JavaScript's have fewer bits.
+/// The program's numbers are strings here, since JavaScript's numbers have fewer than 64 bits.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct SessionState {
     has_ended: bool,
     line: Option<usize>,
-    /// Brainfuck has none.
+    /// The source line around the next word. This is set only for a text.
     word: Option<Excerpt>,
     commit: Excerpt,
     /// The top slots, bottom first.
@@ -35,7 +35,7 @@ pub struct SessionState {
     output: String,
 }
 
-/// What stands before the part that runs next, that part, and what stands after it.
+/// A text in three parts: before what runs next, what runs next, and after it.
 type Excerpt = [String; 3];
 
 #[derive(Serialize)]
@@ -53,7 +53,7 @@ impl<'a> Session<'a> {
         Self(Timeline::new(program, input))
     }
 
-    /// Tells why it has stopped short, if it has.
+    /// Takes one step. The error says why the step could not be completed.
     pub fn step(&mut self, stride: Stride, is_forward: bool) -> Result<(), String> {
         let (mut depth, line) = (self.0.calls.len(), self.line());
         loop {

@@ -1,4 +1,4 @@
-//! Runs a program a step at a time, with its state in view and each step undoable.
+//! Runs a program one step at a time. Its state can be inspected, and each step can be undone.
 
 use legit_core::Overflow;
 use legit_core::interpret::{Position, Terminal, still_running};
@@ -6,7 +6,7 @@ use legit_core::printable::{printable, shortened};
 use legit_core::program::{Commit, Instruction, Next, Program, select};
 use legit_rt::{Error, Tape};
 
-/// All that a step can change, as it was before.
+/// The old values of everything that a step can change.
 pub struct Undo {
     pub position: Position,
     head: i64,
@@ -33,12 +33,12 @@ impl<'a> Stepper<'a> {
         &self.program.commits[self.position.commit]
     }
 
-    /// What runs next, unless that is the way on.
+    /// The next instruction, or `None` if the next step leaves the commit.
     pub fn instruction(&self) -> Option<&'a Instruction> {
         self.commit().words.get(self.position.word).map(|word| &word.instruction)
     }
 
-    /// What runs next as it is written, if it is.
+    /// The source text of what runs next, or `None` if it has none.
     pub fn word(&self) -> Option<String> {
         let commit = self.commit();
         let span =
@@ -126,7 +126,7 @@ impl<'a> Stepper<'a> {
         Ok(())
     }
 
-    /// What it takes to undo the next step.
+    /// Saves what is needed to undo the next step.
     pub fn checkpoint(&mut self) -> Result<Undo, Error> {
         let mut top = [0; 2];
         let start = self.stack.len().saturating_sub(top.len());
@@ -143,7 +143,7 @@ impl<'a> Stepper<'a> {
         self.tape.set(undo.head, undo.cell)
     }
 
-    /// The top of the stack, last, with at most `count` values.
+    /// Shows at most `count` values from the top of the stack, with the top last.
     pub fn show_stack(&self, count: usize) -> String {
         let hidden = self.stack.len().saturating_sub(count);
         let values = self.stack[hidden..].iter().map(i64::to_string);
@@ -152,7 +152,7 @@ impl<'a> Stepper<'a> {
         if shown.is_empty() { "empty".to_owned() } else { shown.join(" ") }
     }
 
-    /// The cells within `reach` of `centre`, with that under the head in brackets.
+    /// Shows the cells within `reach` of `centre`, with the head's cell in brackets.
     pub fn show_cells(&mut self, centre: i64, reach: i64) -> Result<String, Error> {
         let cell = |position: i64| {
             let value = self.tape.get(position)?;

@@ -41,7 +41,7 @@ impl Terminal for Transcript {
 pub(super) struct OpenCall {
     pub callee: ProcedureId,
     pub arguments: Vec<i64>,
-    /// The commit that made it.
+    /// The commit that made the call.
     pub site: CommitId,
 }
 
@@ -49,7 +49,7 @@ pub(super) struct OpenCall {
 struct Record {
     undo: Undo,
     was_at_word: bool,
-    /// How many calls were in progress, and those of them that the step ended.
+    /// The number of calls in progress before the step, and the calls that the step ended.
     depth: usize,
     ended: Vec<OpenCall>,
 }
@@ -57,9 +57,9 @@ struct Record {
 pub(super) struct Timeline<'a> {
     pub stepper: Stepper<'a>,
     pub transcript: Transcript,
-    /// Outermost first.
+    /// The calls in progress, outermost first.
     pub calls: Vec<OpenCall>,
-    /// A word starts here as it was written. In a repository, every instruction is one.
+    /// Whether a word of the source starts here. In a repository, every instruction is such a word.
     pub is_at_word: bool,
     history: VecDeque<Record>,
 }
@@ -80,12 +80,12 @@ impl<'a> Timeline<'a> {
         self.is_where_line_starts() && self.is_at_word
     }
 
-    /// Whether a library word at the start of a line has gone round to there.
+    /// Whether the run is back at a line's start only because a library word there is looping.
     pub fn has_looped_to_line(&self) -> bool {
         self.is_where_line_starts() && !self.is_at_word
     }
 
-    /// In a repository, each commit is a line.
+    /// Whether the position is the start of a line. In a repository, each commit is a line.
     fn is_where_line_starts(&self) -> bool {
         let (commit, word) = (self.stepper.commit(), self.stepper.position.word);
         match commit.origin {
@@ -94,7 +94,7 @@ impl<'a> Timeline<'a> {
         }
     }
 
-    /// Going on from a commit's last word to its only parent is no step that a user sees.
+    /// Whether the user sees this position. The implicit jump to a commit's only parent is hidden.
     fn is_at_instruction(&self) -> bool {
         let stepper = &self.stepper;
         stepper.position.word == 0
@@ -153,7 +153,7 @@ impl<'a> Timeline<'a> {
         self.calls.split_off(remaining)
     }
 
-    /// Undoes steps up to the start of a written word. Tells whether it has come to one.
+    /// Undoes steps back to the start of a source word. Returns `false` if the history runs out.
     pub fn backward(&mut self) -> Result<bool, Error> {
         while let Some(mut record) = self.history.pop_back() {
             self.stepper.undo(&record.undo)?;

@@ -9,7 +9,7 @@ use std::io::Write;
 ///
 /// # Errors
 ///
-/// Why the program stopped early. If `log` is closed, it ends quietly.
+/// If the program stops early. A closed `log` ends the run without an error.
 pub fn trace(program: &Program, max_steps: Option<u64>, mut log: impl Write) -> Result<(), Error> {
     let mut report = |stepper: &mut Stepper<'_>, origin: String, word: String| {
         let line = format!("{origin:9} {word:10} {}\n", stepper.show_state()?);

@@ -5,10 +5,10 @@ use legit_core::printable::quoted;
 use legit_core::program::stack_code::TextVariable;
 use legit_core::suggest::nearest;
 
-/// An array is shown up to this many values or runs, and as far as this many cells go.
+/// At most `MAX_SHOWN` values or runs of an array are shown, from its first `MAX_READ` cells.
 const MAX_SHOWN: usize = 200;
 const MAX_READ: i64 = 1 << 22;
-/// So many equal values in a row are shown as one, with their count.
+/// At least this many equal values in a row are shown as one, with their count.
 const MIN_RUN: usize = 10;
 
 fn visible<'a>(stepper: &Stepper<'a>) -> Vec<&'a TextVariable> {
@@ -82,7 +82,7 @@ pub(super) fn summary(stepper: &mut Stepper<'_>, count: usize) -> Result<Option<
     Ok(has_names.then(|| shown.join(", ")))
 }
 
-/// The visible ones that no local hides.
+/// The visible variables that no local shadows.
 fn distinct<'a>(stepper: &Stepper<'a>) -> impl Iterator<Item = &'a TextVariable> + use<'a> {
     let mut names = rustc_hash::FxHashSet::default();
     visible(stepper).into_iter().filter(move |variable| names.insert(&variable.name))

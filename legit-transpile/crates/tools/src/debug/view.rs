@@ -12,7 +12,7 @@ const CONTEXT: usize = 60;
 const SHOWN_VARIABLES: usize = 6;
 const SHOWN_CALLS: usize = 20;
 
-/// With `as_written`, it shows a text's own line, and else the instructions that it has become.
+/// Shows the position. `as_written` picks a text's own line over the instructions made from it.
 pub(super) fn position(timeline: &mut Timeline<'_>, as_written: bool) -> Result<String, String> {
     let phrase = timeline.phrase().filter(|_| as_written);
     let stepper = &mut timeline.stepper;
@@ -57,7 +57,7 @@ fn shown(text: &str) -> String {
     printable(&shortened(text, CONTEXT).replace('\n', " "))
 }
 
-/// Two lines: `code` around `span`, and under that `mark`, or else carets.
+/// Prints two lines: `code` around `span`, and below it `mark`, or else carets.
 fn underlined(heading: &str, code: &str, span: Range<usize>, mark: Option<String>) -> String {
     let skipped =
         code[..span.start].char_indices().nth_back(CONTEXT - 1).map_or(0, |(byte, _)| byte);

@@ -4,7 +4,8 @@ use super::history::plan;
 use super::objects::pack;
 use legit_core::program::Program;
 
-/// It has the commits and tags that `assemble` writes. `HEAD` tells a clone what to check out.
+/// The bundle has the commits and tags that `assemble` writes, and a `HEAD` for clones to check
+/// out.
 pub fn bundle(program: &Program) -> Vec<u8> {
     let (objects, refs) = plan(program).objects();
     let head = refs.last().map(|&(_, master)| ("HEAD".to_owned(), master));

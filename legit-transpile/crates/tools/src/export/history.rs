@@ -13,7 +13,7 @@ use legit_core::program::{CommitId, Next, Program, spelling};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::fmt::Write;
 
-/// Part of every hash, so it never changes.
+/// The signature is part of every commit's hash, so it must never change.
 pub(super) const SIGNATURE: &str = "legit <legit@example.invalid> 1556668800 +0000";
 /// Stands in for an empty message, which the reference interpreter cannot run.
 const NO_OPERATION: &str = "0 pop";
@@ -26,13 +26,13 @@ pub(super) struct PlannedCommit {
 
 #[derive(Default)]
 pub(super) struct History {
-    /// Parents first. The last is the tip of `master`.
+    /// Parents come first, and the last commit is the tip of `master`.
     pub commits: Vec<PlannedCommit>,
     pub tags: Vec<(String, usize)>,
 }
 
 impl History {
-    /// Its objects, with no two alike, and each of its refs by its full name. `master` comes last.
+    /// The history's objects without duplicates, and its refs by full name. `master` comes last.
     pub fn objects(&self) -> (Vec<LooseObject>, Vec<(String, Hash)>) {
         let tree = LooseObject::new(ObjectKind::Tree, "");
         let mut objects: Vec<LooseObject> = Vec::with_capacity(self.commits.len() + 1);

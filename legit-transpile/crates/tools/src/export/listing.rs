@@ -7,7 +7,7 @@ use legit_core::program::{CommitId, Next, Program, spelling};
 use legit_front::brainfuck::{Tree, Visit, sequence};
 use std::fmt::Write;
 
-/// Deeper nodes say their depth, so that the text does not grow with its square.
+/// Deeper nodes print their depth instead, so that the text does not grow quadratically.
 const MAX_INDENT: usize = 40;
 
 /// What `run --debug` prints before it runs.

@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 
 const MAX_CHARACTERS: usize = 40;
 
-/// For each name that is taken, the last number put after it. In lower case, since some file
-/// systems tell no difference.
+/// Maps each taken name to the last number appended to it. Names are in lower case, since some file
+/// systems ignore case.
 #[derive(Default)]
 pub(super) struct Names(FxHashMap<String, usize>);
 
@@ -24,7 +24,7 @@ impl Names {
         }
     }
 
-    /// `wish`, or something like it that is still free.
+    /// Reserves and returns `wish`, or a similar name if that is invalid or taken.
     pub fn take(&mut self, wish: &str) -> String {
         let stem = valid(wish);
         let mut name = stem.clone();
@@ -38,7 +38,7 @@ impl Names {
     }
 }
 
-/// It leaves room for a number.
+/// Turns `text` into a valid name that is short enough to have a number appended.
 fn valid(text: &str) -> String {
     if is_name(text) && text.len() <= 4 * MAX_CHARACTERS {
         return text.to_owned();

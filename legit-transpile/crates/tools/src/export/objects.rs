@@ -7,7 +7,7 @@ use std::{fs, io};
 
 /// More objects than this are written as one pack, which is several times as fast.
 const MAX_LOOSE: usize = 2000;
-/// Git's own default.
+/// This is Git's default level.
 const COMPRESSION_LEVEL: u8 = 6;
 
 #[derive(Clone, Copy)]

@@ -31,7 +31,7 @@ pub fn write(program: &Program, target: &Path, may_replace: bool) -> io::Result<
     let staged = scratch.path().join("repository");
     write_history(&plan(program), &staged)?;
     if is_taken {
-        // Writing may have taken a while.
+        // The target is checked again, since it may have changed while the history was written.
         check(&target)?;
         fs::set_permissions(&staged, target.metadata()?.permissions())?;
         return scratch.deliver(|| exchange(&staged, &target), || !target.exists());
@@ -61,9 +61,9 @@ fn exchange(staged: &Path, target: &Path) -> io::Result<()> {
     fs::rename(staged, target).inspect_err(|_| _ = fs::rename(old, target))
 }
 
-/// Not through Git: `git init` adds the user's templates, and facts about this file system.
+/// Writes the files directly, since `git init` adds the user's templates and file system settings.
 fn write_history(history: &History, folder: &Path) -> io::Result<()> {
-    // One by one, so that nothing makes the temporary folder anew while a signal has it removed.
+    // `create_dir_all` could recreate the temporary folder while a signal handler removes it.
     for subfolder in ["", "objects", "objects/pack", "refs", "refs/heads", "refs/tags"] {
         fs::create_dir(folder.join(subfolder))?;
     }

@@ -15,7 +15,7 @@ pub fn script(program: &Program, folder: Option<&str>) -> String {
             quoted(folder)
         );
     }
-    // Not `git commit-tree`, which drops a repeated parent and heeds the user's settings.
+    // The script avoids `git commit-tree`, which drops a repeated parent and obeys user settings.
     _ = write!(
         script,
         r#"[ -z "$(ls -A)" ] || {{ echo "the folder is not empty" >&2; exit 1; }}

@@ -1,7 +1,8 @@
 //! Tells whether a repository is one that `assemble` wrote, and has not changed since.
 //!
-//! Its configuration holds a hash of the names of all its other files, and of their contents. An
-//! object's name already stands for its contents, whose bytes depend on the compressor.
+//! The repository's configuration holds a hash of the names of all its other files, and of the
+//! contents of its refs. An object's name already stands for its contents, whose bytes depend on
+//! the compressor.
 
 use super::objects::{LooseObject, ObjectKind};
 use std::path::Path;
@@ -14,7 +15,7 @@ pub(super) fn seal(folder: &Path) -> io::Result<()> {
 }
 
 pub(super) fn is_intact(folder: &Path) -> io::Result<bool> {
-    // Someone's home folder is not worth a walk.
+    // The configuration is checked first, to avoid walking a large folder that is no repository.
     match fs::read(folder.join("config")) {
         Ok(config) if config.starts_with(PLAIN_CONFIG.as_bytes()) => {
             Ok(config == sealed_config(folder)?.as_bytes())

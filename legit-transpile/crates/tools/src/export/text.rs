@@ -75,7 +75,7 @@ fn labels(program: &Program, order: &[CommitId]) -> IndexVec<CommitId, Vec<Strin
     labels
 }
 
-/// A mistake stays a mistake, even where the text form would give it a meaning.
+/// Spells `word` so that an invalid word stays invalid, even if the text form would accept it.
 fn spelling(commit: &Commit, word: &Word) -> String {
     let text = spelling::word(commit, word);
     match word.instruction {

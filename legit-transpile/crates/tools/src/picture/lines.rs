@@ -1,7 +1,7 @@
-//! The picture of a text: a box for each line as it was written, with library words closed up.
+//! The picture of a text: a box for each line as it was written, with library words unexpanded.
 //!
 //! ```text
-//! 1: get 3 mul          has some twenty commits, and becomes      [get 3 mul] -> [f(2) put] -call-> [proc f(n)]
+//! 1: get 3 mul      =>      [get 3 mul] -> [f(2) put] -call-> [proc f(n)]
 //! 2: f(2) put
 //! ```
 
@@ -16,7 +16,8 @@ use std::collections::BTreeMap;
 const CALL: &str = "call";
 
 pub(super) fn picture(program: &Program, map: &SourceMap, profile: Option<&Profile>) -> Picture {
-    // The first commit of each line that can run, and the label of each edge between two lines.
+    // `lines` has each reachable line's first commit, and `links` the labels of edges between
+    // lines.
     let mut lines: BTreeMap<usize, CommitId> = BTreeMap::new();
     let mut links: BTreeMap<(usize, usize, bool), Vec<String>> = BTreeMap::new();
     let mut seen = IndexVec::filled(false, program.commits.len());
@@ -24,7 +25,7 @@ pub(super) fn picture(program: &Program, map: &SourceMap, profile: Option<&Profi
     while let Some((id, mut from)) = pending.pop() {
         let written = &map.commits[id];
         let is_new = !std::mem::replace(&mut seen[id], true);
-        // Where the program just runs out of code, no line stands for that.
+        // The implicit end of the program has no line of its own.
         let commit = &program.commits[id];
         let is_end = commit.words.is_empty()
             && commit.next == Next::End
@@ -56,7 +57,8 @@ pub(super) fn picture(program: &Program, map: &SourceMap, profile: Option<&Profi
         }
     }
 
-    // This puts each procedure after its callers. The end has the index after those of the lines.
+    // Reverse postorder puts each procedure after its callers. The end's index follows the last
+    // line's.
     let targets = |line: usize| {
         links.range((line, 0, false)..(line + 1, 0, false)).rev().map(|(link, _)| link.1)
     };
@@ -79,7 +81,7 @@ pub(super) fn picture(program: &Program, map: &SourceMap, profile: Option<&Profi
     let edges = links.into_iter().map(|((from, to, is_call), mut labels)| {
         labels.sort();
         labels.dedup();
-        // If one of the ways there takes no choice, the numbers of the others would mislead.
+        // If one of the merged edges is unconditional, the labels of the others would mislead.
         let label = if labels[0].is_empty() { String::new() } else { labels.join(", ") };
         let (from, to) = (numbers[&from], numbers[&to]);
         DrawnEdge { from, to, label, is_jump: to <= from || is_call, closes_cycle: to <= from }

@@ -29,7 +29,7 @@ pub enum Format {
 }
 
 struct Node {
-    /// Its tags, origin and count.
+    /// The node's tags, origin and run count.
     heading: String,
     code: Vec<String>,
     fill: String,
@@ -38,7 +38,7 @@ struct Node {
 struct DrawnEdge {
     from: usize,
     to: usize,
-    /// The values that select it, if it is a branch's.
+    /// The values that select the edge, if it leaves a branch.
     label: String,
     is_jump: bool,
     closes_cycle: bool,
@@ -71,7 +71,7 @@ pub fn draw(
 }
 
 impl Node {
-    /// It has run as often as `commit`.
+    /// Makes a node, whose run count is that of `commit`.
     fn new(
         labels: &[String],
         place: String,
@@ -113,7 +113,7 @@ impl Picture {
     }
 }
 
-/// Each target, with the values that select it if it is a branch's.
+/// Each target of `next`, with the values that select it if `next` is a branch.
 fn selectors(next: &Next) -> impl Iterator<Item = (CommitId, String)> {
     let mut end = 0;
     next.targets().chunk_by(PartialEq::eq).map(move |run| {
@@ -127,7 +127,7 @@ fn selectors(next: &Next) -> impl Iterator<Item = (CommitId, String)> {
     })
 }
 
-/// From white for never to orange for most often, on a logarithmic scale.
+/// A colour from white for never to orange for most often, on a logarithmic scale.
 fn shade(runs: u64, most: u64) -> String {
     let heat = (runs as f64).ln_1p() / (most.max(1) as f64).ln_1p();
     let channel = |hottest: f64| (255.0 - heat * (255.0 - hottest)).round() as u8;

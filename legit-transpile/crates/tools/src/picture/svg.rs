@@ -9,9 +9,9 @@ use unicode_width::UnicodeWidthStr;
 const MAX_SHAPES: usize = 50_000;
 const CHARACTER: f64 = 7.3;
 const LINE: i64 = 15;
-/// From the top of a line of text.
+/// The distance from the top of a line of text to its baseline.
 const BASELINE: i64 = 12;
-/// Between a box and its text.
+/// The space between a box and its text.
 const PADDING: Size = Size { width: 8, height: 5 };
 const MARGIN: i64 = 6;
 const DASH: f64 = 5.0;
@@ -138,7 +138,7 @@ fn write_node(svg: &mut String, node: &Node, Rectangle { top_left, size }: Recta
 
 fn write_text(svg: &mut String, top_centre: Coordinates, class: &str, text: &str) {
     let text = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
-    // XML has no way to write these.
+    // XML cannot represent these two characters.
     let text = text.replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
     let (x, y) = (top_centre.x, top_centre.y + BASELINE);
     _ = writeln!(svg, r#"<text x="{x}" y="{y}" class="{class}">{text}</text>"#);

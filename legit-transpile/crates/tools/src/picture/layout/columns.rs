@@ -11,11 +11,11 @@ use super::Link;
 use super::layers::LayeredGraph;
 use std::cmp::Reverse;
 
-/// A vertex with more hops on one side is left free to stand in the middle of them.
+/// A vertex with more hops than this on one side is not chained there, so that it can be centred.
 const MAX_FAN: usize = 3;
 
 pub(super) struct Columns {
-    /// Numbered from left to right as a depth-first search would draw them.
+    /// Columns are numbered from left to right, as a depth-first search would draw them.
     pub count: usize,
     pub of_vertex: Vec<usize>,
 }

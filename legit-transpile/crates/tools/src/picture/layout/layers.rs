@@ -16,14 +16,14 @@ use rustc_hash::FxHashMap;
 /// The room on either side of a box, and of a line.
 const BOX_PADDING: i64 = 12;
 const LINE_PADDING: i64 = 7;
-/// From a line to its label, which is on its right.
+/// The distance from a line to its label, which is on its right.
 pub(super) const LABEL_OFFSET: i64 = 4;
 
 /// A box, a label or a lane.
 pub(super) struct Vertex {
     pub first_layer: usize,
     pub last_layer: usize,
-    /// The room that it takes on either side of its axis.
+    /// The room that the vertex takes on either side of its axis.
     pub left: i64,
     pub right: i64,
     pub height: i64,
@@ -42,7 +42,7 @@ pub(super) struct End {
     pub side: Side,
 }
 
-/// It crosses its channel downwards, or is a U-turn with both ends on one side.
+/// A piece of an edge. It crosses one channel downwards, or is a U-turn with both ends on one side.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Hop {
     /// Channel `n` lies just above layer `n`.
@@ -63,7 +63,7 @@ pub(super) struct LayeredGraph {
     /// The nodes come first, under their own numbers.
     pub vertices: Vec<Vertex>,
     pub hops: Vec<Hop>,
-    /// Each edge's hops. If it has a label, the first leads there.
+    /// The hops of each edge. If the edge has a label, its first hop leads to that label.
     pub paths: Vec<Vec<usize>>,
 }
 

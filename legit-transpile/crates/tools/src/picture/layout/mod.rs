@@ -44,7 +44,7 @@ pub(super) struct Link {
     pub to: usize,
     pub label: Option<Size>,
     pub closes_cycle: bool,
-    /// Edges to one node merge on their way only if they agree in this.
+    /// Edges to one node merge on their way only if they have the same style.
     pub is_dashed: bool,
 }
 
@@ -81,7 +81,8 @@ pub(super) fn lay_out(nodes: &[Size], edges: &[Link]) -> Drawing {
 }
 
 impl Link {
-    /// Whether its target must be below its source. The numbers rule out a cycle of such edges.
+    /// Whether the target must lie below the source. Comparing node numbers keeps such edges
+    /// acyclic.
     fn is_forward(&self) -> bool {
         !self.closes_cycle && self.from < self.to
     }

@@ -35,7 +35,7 @@ struct Column {
     first_layer: usize,
     last_layer: usize,
     has_box: bool,
-    /// Sorted by channel and side.
+    /// The pins are sorted by channel and side.
     pins: Vec<Pin>,
 }
 
@@ -48,7 +48,7 @@ struct Sifter {
 
 pub(super) fn left_to_right(graph: &LayeredGraph, columns: &Columns) -> Vec<usize> {
     let mut sifter = Sifter::new(graph, columns);
-    // The tallest cross the most, so they go first in case the steps run out.
+    // The tallest columns cross the most, so they go first in case the steps run out.
     let mut queue = sifter.order.clone();
     queue.sort_by_key(|&column| {
         Reverse(sifter.columns[column].last_layer - sifter.columns[column].first_layer)
@@ -145,7 +145,7 @@ impl Sifter {
     /// The crossings gained if `left`, taken to stand just left of `right`, swaps with it.
     fn swap_cost(&self, left: usize, right: usize, steps: &mut usize) -> i64 {
         let here = self.positions[right] as i64;
-        // Hops are chords of their channel's outline. This orders their far ends around it,
+        // Hops are chords of their channel's outline. `bearing` orders their far ends around it,
         // starting rightwards from the pair.
         let bearing = |pin: &Pin| {
             let is_pair = pin.far_column == left || pin.far_column == right;

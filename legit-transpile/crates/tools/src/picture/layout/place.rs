@@ -10,14 +10,14 @@ use super::layers::LayeredGraph;
 use super::simplex::Network;
 use std::collections::BTreeMap;
 
-/// The least distance between two columns' axes. Here columns go by their positions from the left.
+/// The least distance between two columns' axes. Columns are named by their position from the left.
 struct Separation {
     left: usize,
     right: usize,
     distance: i64,
 }
 
-/// The x coordinate of each vertex's axis. The leftmost room that any takes starts at zero.
+/// The x coordinate of each vertex's axis, shifted so that the drawing starts at zero.
 pub(super) fn axes(graph: &LayeredGraph, columns: &Columns, order: &[usize]) -> Vec<i64> {
     let mut positions = vec![0; order.len()];
     order.iter().enumerate().for_each(|(position, &column)| positions[column] = position);
@@ -50,10 +50,10 @@ pub(super) fn axes(graph: &LayeredGraph, columns: &Columns, order: &[usize]) -> 
     positions.iter().map(|&position| xs[position] - origin).collect()
 }
 
-/// Sorted from left to right.
+/// The separations between neighbouring columns, sorted from left to right.
 fn separations(graph: &LayeredGraph, positions: &[usize]) -> Vec<Separation> {
-    // A sweep down the layers separates each vertex from those beside it where it starts. Any
-    // that come beside it later start later, or were kept apart by one that has ended.
+    // A sweep down the layers separates each vertex from its neighbours in its first layer. A later
+    // neighbour either starts later, or is kept apart through a vertex that has ended.
     let mut events = Vec::new();
     for (vertex, &position) in graph.vertices.iter().zip(positions) {
         events.push((vertex.first_layer, position, Some(vertex)));
@@ -74,7 +74,7 @@ fn separations(graph: &LayeredGraph, positions: &[usize]) -> Vec<Separation> {
             separations.push(Separation { left, right, distance });
         }
     }
-    // Of those between the same two columns, the widest implies the rest.
+    // Of the separations between the same two columns, the widest implies the rest.
     separations.sort_unstable_by_key(|it| (it.left, it.right, -it.distance));
     separations.dedup_by_key(|it| (it.left, it.right));
     separations

@@ -16,7 +16,7 @@ const PORT_SPACING: i64 = 16;
 const CORNER: i64 = 8;
 /// The straight end of an edge, which holds its arrowhead.
 const STUB: i64 = 9;
-/// Added to the height that a channel's hops need.
+/// This is added to the height that a channel's hops need.
 const CHANNEL_PADDING: i64 = 6;
 const MAX_EXTRA_DEPTH: i64 = 140;
 

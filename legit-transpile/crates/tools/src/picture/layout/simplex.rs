@@ -8,11 +8,11 @@
 //!
 //! The problem is the dual of a minimum-cost circulation, whose potentials are the coordinates.
 
-/// Graphs that need more are left with the coordinates found so far.
+/// After this many steps the solver stops, and keeps the coordinates found so far.
 const MAX_STEPS: usize = 100_000_000;
 const UNLIMITED: i64 = i64::MAX / 2;
 
-/// While it has capacity to spare, its head may be at most `cost` to the right of its tail.
+/// While an arc has spare capacity, its head may be at most `cost` to the right of its tail.
 struct Arc {
     head: usize,
     cost: i64,
@@ -57,7 +57,7 @@ impl Network {
         self.arcs.extend([a, b].map(|head| Arc { head, cost: 0, capacity: weight }));
     }
 
-    /// If the steps run out, some separations may not hold.
+    /// Returns the coordinates. If the steps run out, some separations may not hold.
     pub fn solve(mut self) -> Vec<i64> {
         // The worst arc of a block is nearly as good a pivot as the worst of all.
         let count = self.arcs.len();
@@ -108,7 +108,7 @@ impl Network {
             descent.iter().rev().chain([&entering]).chain(&ascent).copied().collect();
         self.steps += cycle.len();
 
-        // Taking the last of the tightest arcs keeps pivots that move no flow from going round.
+        // Taking the last of the tightest arcs keeps degenerate pivots from cycling.
         let tightest = (0..cycle.len()).rev().min_by_key(|&index| self.arcs[cycle[index]].capacity);
         let leaving = tightest.unwrap_or(descent.len());
         let flow = self.arcs[cycle[leaving]].capacity;
@@ -117,7 +117,7 @@ impl Network {
             self.arcs[arc ^ 1].capacity += flow;
         }
 
-        // The tree's arcs between the entering and the leaving one turn around.
+        // The tree arcs between the entering and the leaving arc are reversed.
         if leaving < descent.len() {
             self.rehang(cycle[leaving + 1..=descent.len()].iter().copied());
             self.update_subtree(self.tail(entering));
@@ -127,7 +127,7 @@ impl Network {
         }
     }
 
-    /// Makes each of the arcs the way from its tail to the root.
+    /// Makes each of the arcs the tree edge from its tail to its parent.
     fn rehang(&mut self, arcs: impl Iterator<Item = usize>) {
         for arc in arcs {
             let child = self.tail(arc);

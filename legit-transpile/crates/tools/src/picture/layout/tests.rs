@@ -43,7 +43,7 @@ fn sides(Rectangle { top_left, size }: Rectangle) -> [f64; 4] {
     [left, top, left + size.width, top + size.height].map(|side| side as f64)
 }
 
-/// Touching does not count, and neither does a rounding error.
+/// Whether two rectangles overlap. Touching does not count, and neither does a rounding error.
 fn overlap(a: [f64; 4], b: [f64; 4]) -> bool {
     a[0] + 0.01 < b[2] && b[0] + 0.01 < a[2] && a[1] + 0.01 < b[3] && b[1] + 0.01 < a[3]
 }
