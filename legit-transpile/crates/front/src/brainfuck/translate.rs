@@ -34,7 +34,7 @@ pub(super) fn translate(
         open: Vec::new(),
         spellings: FxHashMap::default(),
     };
-    // The whole groups that have been found to fit in the stretch, and then the next group.
+    // The first `fitting` runs of `pending` fit in the stretch, and the rest are the next group.
     let (mut pending, mut fitting, mut length) = (Vec::<CommandRun>::new(), 0, 0);
     let mut runs = tree.runs().peekable();
     while let Some(run) = runs.next() {
@@ -95,7 +95,7 @@ fn is_one_group(a: &CommandRun, b: &CommandRun) -> bool {
 type Spelling = (Arc<str>, Arc<[Word]>);
 
 struct BrainfuckTranslator {
-    /// `None` if the cells wrap as legit's own do.
+    /// The modulus is `None` for 64-bit cells, which wrap as legit's own do.
     modulus: Option<i64>,
     eof: Eof,
     limit: CommitLimit,
@@ -108,7 +108,7 @@ struct BrainfuckTranslator {
     is_new_stretch: bool,
     /// The commits that end in the opening test of a loop that is not closed yet.
     open: Vec<CommitId>,
-    /// A program has few different commits, so they share their code and words.
+    /// A program has few distinct commits, so equal ones share their code and words.
     spellings: FxHashMap<Vec<Instruction>, Spelling>,
 }
 
@@ -172,7 +172,8 @@ impl BrainfuckTranslator {
         }
     }
 
-    /// The wrap is spelled out, since the reference interpreter's numbers have no bounds.
+    /// Adds to the cell. The wrap is spelled out, since the reference interpreter's numbers are
+    /// unbounded.
     fn add(&mut self, amount: i64) {
         match (self.modulus, self.modulus.map_or(amount, |modulus| amount.rem_euclid(modulus))) {
             (_, 0) => return,

@@ -21,7 +21,7 @@ pub enum BrainfuckCommand {
 }
 
 impl BrainfuckCommand {
-    /// The character of each command, in the order of the variants.
+    /// Each command with its character and name, in the order of the variants.
     const ALL: [(Self, char, &str); 6] = [
         (Self::Forward, '>', "forward"),
         (Self::Backward, '<', "backward"),
@@ -44,7 +44,8 @@ impl BrainfuckCommand {
     }
 }
 
-/// Both count from 1, and columns are in characters. The limit on a file's size keeps them small.
+/// Lines and columns count from 1, and columns are in characters. The file size limit keeps both
+/// small.
 #[derive(Clone, Copy, Debug)]
 pub struct CommandPosition {
     pub line: u32,
@@ -55,11 +56,11 @@ pub struct CommandPosition {
 pub enum BrainfuckNode {
     /// One command, repeated a number of times in a row. Input and output come singly.
     CommandRun(BrainfuckCommand, u32),
-    /// Its descendants are the nodes after it, up to the one at index `end`.
+    /// A loop's descendants are the nodes after it, up to the one at index `end`.
     Loop { end: u32, closing: CommandPosition },
 }
 
-/// The nodes below the root, in preorder. Since none owns another, no depth takes recursion.
+/// The nodes below the root, in preorder. The list is flat, so deep nesting needs no recursion.
 #[derive(Debug)]
 pub struct Tree {
     nodes: Vec<(BrainfuckNode, CommandPosition)>,
@@ -73,7 +74,7 @@ pub enum Visit {
     Leave,
 }
 
-/// A step, and how often it repeats from its position on.
+/// A step, how many times it repeats, and the position of its first occurrence.
 #[derive(Clone, Copy)]
 pub struct CommandRun {
     pub visit: Visit,
@@ -138,7 +139,7 @@ impl Tree {
         self.runs().flat_map(|run| std::iter::repeat_n(run.visit, run.count))
     }
 
-    /// Likewise, with equal commands side by side as one.
+    /// Like `walk`, but adjacent equal commands come as one run.
     pub fn runs(&self) -> impl Iterator<Item = CommandRun> {
         let run =
             |visit, count: u32, position| CommandRun { visit, count: count as usize, position };
@@ -162,7 +163,7 @@ impl Tree {
     }
 }
 
-/// `mistakes` are lines and bytes in them, in order.
+/// Reports `mistakes`, which are sorted pairs of a line number and a byte range in that line.
 fn report(text: &str, file: &Arc<str>, mistakes: &[(u32, Range<usize>)]) -> Diagnostics {
     let (mut list, mut lines) = (Vec::new(), lines(text).zip(1..));
     for in_line in mistakes.chunk_by(|a, b| a.0 == b.0) {

@@ -1,4 +1,5 @@
-//! The ways in which one copy of a repository can show another history than its clones.
+//! Finds what makes a repository's history differ from its clones': shallowness, replacements and
+//! grafts.
 
 use super::refs::{Refs, under};
 use legit_core::diagnostic::Diagnostic;

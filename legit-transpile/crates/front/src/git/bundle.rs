@@ -64,7 +64,7 @@ fn empty_repository(header: &Header) -> io::Result<Folder> {
     Ok(folder)
 }
 
-/// Leaves `file` at the pack.
+/// Reads the header, and leaves `file` at the start of the pack.
 fn header(file: &mut impl BufRead) -> Result<Header, String> {
     let mut next_line = || {
         let mut line = Vec::new();

@@ -12,7 +12,7 @@ use std::borrow::Cow;
 const UNKNOWN: char = char::REPLACEMENT_CHARACTER;
 
 pub(super) struct Decoded<'a> {
-    /// It has the replacement character for whatever could not be decoded.
+    /// The text has the replacement character for whatever could not be decoded.
     pub text: Cow<'a, str>,
     /// The error to report if the code holds such a replacement character.
     pub failure: Option<Diagnostic>,
@@ -55,7 +55,7 @@ fn normalized(name: &str) -> String {
     name.replace(['-', '_'], "").to_ascii_uppercase()
 }
 
-/// Whether a message of ASCII bytes alone means just that, in an encoding that has no table here.
+/// Whether ASCII bytes mean ASCII characters in the encoding `name`, which has no table here.
 fn extends_ascii(name: &str) -> bool {
     let families = ["UTF7", "UTF16", "UTF32", "UCS", "UNICODE", "EBCDIC", "ISO646", "HZ"];
     let code_page = ["CP", "IBM"].iter().find_map(|start| name.strip_prefix(start)?.parse().ok());
@@ -80,9 +80,9 @@ const JIS: &[(char, char)] = &[
 #[derive(Clone, Copy)]
 struct Charset {
     table: &'static Encoding,
-    /// The web's character, and iconv's for the same bytes.
+    /// Pairs of the web's character and iconv's character for the same bytes.
     substitutions: &'static [(char, char)],
-    /// Whether iconv agrees on the character that these bytes are on the web.
+    /// Whether iconv has the character that these bytes encode on the web.
     has: fn(&[u8]) -> bool,
     /// The bytes 80 to 9F are the C1 controls, where the web's table is that of Windows.
     has_c1_controls: bool,
@@ -148,8 +148,7 @@ impl Charset {
         })
     }
 
-    /// It goes a byte at a time, since some characters have several spellings, and iconv lacks
-    /// some.
+    /// Decodes byte by byte, since some characters have several encodings, and iconv lacks some.
     fn decode(self, bytes: &[u8]) -> String {
         let mut decoder = self.table.new_decoder_without_bom_handling();
         let (mut text, mut next, mut start) = (String::new(), String::with_capacity(32), 0);
@@ -202,25 +201,26 @@ fn code(bytes: &[u8]) -> u16 {
     bytes.try_into().map_or(0, u16::from_be_bytes)
 }
 
-/// Without the characters that GB 18030 added.
+/// Whether a character is in GBK, and not one that GB 18030 added.
 fn is_in_gbk(bytes: &[u8]) -> bool {
     bytes.len() <= 2
         && !matches!(code(bytes), 0xa2e3 | 0xa3a0 | 0xa6d9..=0xa6df | 0xa6ec | 0xa6ed | 0xa6f3 | 0xa8bc | 0xa8bf | 0xa989..=0xa995 | 0xfe50..)
 }
 
-/// Without the characters that GBK added, some of which lie in the rows of GB 2312.
+/// Whether a character is in GB 2312. Some of those that GBK added lie within its rows.
 fn is_in_gb2312(bytes: &[u8]) -> bool {
     matches!(bytes, [0xa1..=0xf7, 0xa1..=0xfe])
         && !matches!(code(bytes), 0xa2a1..=0xa2aa | 0xa2e3 | 0xa6d9..=0xa6ff | 0xa8bb..=0xa8c0)
 }
 
-/// Without the vendors' extensions, on which the tables differ.
+/// Whether a character is in Big5 proper, and not a vendor's extension, on which the tables differ.
 fn is_in_big5(bytes: &[u8]) -> bool {
     matches!(code(bytes), 0xa140..0xa3c0 | 0xa3e1 | 0xa440..0xc6a1 | 0xc940..0xf9fe)
 }
 
-/// Without the symbols that the web takes from Microsoft's code page. The web also keeps some
-/// second spellings of Chinese characters, which iconv has dropped: they mean the same.
+/// Whether a character is in Big5-HKSCS, and not a symbol that the web takes from Microsoft's code
+/// page. The web also keeps some duplicate encodings of Chinese characters that iconv has dropped.
+/// Those are accepted, since they mean the same.
 fn is_in_hkscs(bytes: &[u8]) -> bool {
     !matches!(code(bytes), 0xa145 | 0xa14e | 0xa15a | 0xa1c2 | 0xa1c3 | 0xa1c5 | 0xa1e3 | 0xa1f2 | 0xa1f3 | 0xa1fe | 0xa240..=0xa247 | 0xa3c0..=0xa3e1)
 }
@@ -244,7 +244,7 @@ fn whatever_is_decoded_agrees_with_iconv() {
             .filter(|(_, text)| text.chars().count() == 1 && !text.contains(UNKNOWN))
             .collect();
         assert_eq!(decoded.len() < 40, name == "ascii", "{name}");
-        // The spaces let iconv find its footing again after bytes that it rejects.
+        // The spaces let iconv resynchronize after bytes that it rejects.
         let input: Vec<u8> =
             decoded.iter().flat_map(|(bytes, _)| [bytes, &b"  \n"[..]].concat()).collect();
         std::fs::write(folder.path().join("input"), input).unwrap();

@@ -11,7 +11,7 @@ use std::path::Path;
 
 pub(super) struct EntryCommit {
     pub commit: Hash,
-    /// Set if the user may have meant another commit.
+    /// The warning is set if the user may have meant another commit.
     pub warning: Option<Diagnostic>,
 }
 
@@ -51,10 +51,9 @@ pub(super) fn find(
     Ok(EntryCommit { commit, warning })
 }
 
-/// The first that exists of `master`, here or on a remote, `main` and `HEAD`.
+/// The default entry: the first that exists of `master` (local or remote), `main` and `HEAD`.
 fn usual(refs: &Refs<'_>) -> Result<(String, Hash), Diagnostic> {
-    // A file that holds no hash is left out of the list of refs, but is no reason to start
-    // elsewhere.
+    // A garbled `master` is missing from the list of refs, but must not cause a start elsewhere.
     let file = refs.store.folders().common.join("refs/heads/master");
     let is_garbled = |bytes: Vec<u8>| Hash::parse(bytes.trim_ascii()).is_none();
     if !refs.all.contains_key("refs/heads/master") && std::fs::read(file).is_ok_and(is_garbled) {

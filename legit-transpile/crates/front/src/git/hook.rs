@@ -19,12 +19,12 @@ const SCISSORS: &[u8] = b" ------------------------ >8 ------------------------"
 /// With `core.commentChar=auto`, Git takes the first of these that starts no line of the message.
 const AUTOMATIC_MARKERS: &[u8] = b"#;@!$%^&|:";
 
-/// The warnings about the message in the file at `path`. Any tag is taken to exist, since a loop's
-/// tag can be made only after its jump.
+/// Checks the message in the file at `path`, and returns its warnings. Every tag is assumed to
+/// exist, since a loop's tag can be made only after its jump.
 ///
 /// # Errors
 ///
-/// All that is wrong with the message.
+/// If the message has errors. The result then lists all its problems.
 pub fn check_message(path: &Path, options: &ReadOptions) -> Result<Diagnostics, Diagnostics> {
     let (bytes, settings) = (read_file(path)?, Settings::load());
     let marker = settings.comment_marker(&bytes);
@@ -76,7 +76,7 @@ impl Settings {
             strips_comments: was_edited,
             encoding: "UTF-8".into(),
         };
-        // This keeps the hook's environment, which names the repository and holds any `git -c`.
+        // The command inherits the hook's environment, which names the repository and any `git -c`.
         let keys = r"^(core\.comment(char|string)|commit\.cleanup|i18n\.commitencoding)$";
         let mut git = Command::new("git");
         git.args(["config", "-z", "--get-regexp", keys]).stdin(Stdio::null());
@@ -97,7 +97,7 @@ impl Settings {
         if !self.comment_marker.eq_ignore_ascii_case("auto") {
             return self.comment_marker.as_bytes();
         }
-        // Git does not say which it took, but its own comments have a line with the marker alone.
+        // Git does not say which marker it chose, but its comments include a line with only that.
         let mut lines = message.split(|&byte| byte == b'\n').rev();
         let marker = lines.find(|line| matches!(line, [only] if AUTOMATIC_MARKERS.contains(only)));
         marker.unwrap_or(b"#")

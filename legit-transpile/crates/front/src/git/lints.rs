@@ -1,4 +1,4 @@
-//! What is valid in a repository, but probably a mistake.
+//! Warns of what is valid in a repository, but probably a mistake.
 
 use super::message::Message;
 use super::stored::Stored;

@@ -29,15 +29,15 @@ const MERGE_SUBJECTS: [&str; 14] = [
     "Merged PR ",
 ];
 
-/// These count only on a commit with several parents. After `Merge `, Git may put any path or URL,
-/// and Gerrit and Pagure any title. The others are from bors and `git subtree`.
+/// These prefixes count only on a commit with several parents. After `Merge `, Git may put any path
+/// or URL, and Gerrit and Pagure any title. The others are from bors and `git subtree`.
 const SUBJECTS_OF_TRUE_MERGES: [&str; 5] =
     ["Merge ", "Merged ", "Auto merge of #", "Rollup merge of #", "Add '"];
 
 pub(super) struct Message {
     pub code: String,
     pub comment: String,
-    /// Why the code is not to be read as words.
+    /// The reason why the code must not be read as words, if there is one.
     problem: Option<Diagnostic>,
     /// A warning that the code, though it is read, may not be what its author saw.
     doubt: Option<Diagnostic>,

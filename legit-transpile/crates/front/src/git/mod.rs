@@ -41,7 +41,7 @@ pub(super) fn read(
     read_opened(&open::open(path, options.fetch)?, options, progress)
 }
 
-/// `path` is only for messages.
+/// Reads a bundle. `path` is used only in messages.
 pub(super) fn read_bundle(
     bundle: impl BufRead,
     path: &Path,

@@ -28,7 +28,7 @@ pub(crate) fn is_url(path: &Path) -> bool {
         return false;
     };
     let is_explicit = rest.starts_with("//") || host.contains('@');
-    // These are more likely a mistyped file, a Windows drive, or `file:line` from a diagnostic.
+    // These forms are more likely a mistyped file, a Windows drive, or a diagnostic's `file:line`.
     let is_local = crate::options::form_named_by(path).is_some()
         || (cfg!(windows) && host.len() == 1)
         || rest.chars().all(|character| character.is_ascii_digit() || character == ':');
@@ -55,7 +55,7 @@ pub(super) fn open(path: &Path, may_fetch: bool) -> Result<Opened, Diagnostic> {
     Ok(Opened { store, provenance: Provenance::InPlace(path.to_owned()) })
 }
 
-/// Where Git holds the objects of a push while the hooks of the repository in `common` judge it.
+/// The folder in which Git holds a push's objects while the hooks of the repository `common` run.
 pub(super) fn quarantine(common: &Path) -> Option<PathBuf> {
     let folder = Path::new(&std::env::var_os("GIT_QUARANTINE_PATH")?).canonicalize().ok()?;
     folder.starts_with(common.join("objects").canonicalize().ok()?).then_some(folder)

@@ -8,7 +8,7 @@ use legit_core::program::{Commit, Instruction};
 pub(super) const SAMPLE: usize = 500;
 const FEWEST: usize = 2;
 
-/// Refuses `commits` if most of them are mostly words that legit lacks.
+/// Refuses `commits` if most of them consist mainly of words that legit does not have.
 pub(super) fn refuse_prose<'a>(
     commits: impl Iterator<Item = &'a Commit>,
 ) -> Result<(), Diagnostic> {

@@ -15,7 +15,7 @@ pub(super) struct Refs<'a> {
     pub store: &'a dyn Store,
     /// All refs, by their full names.
     pub all: BTreeMap<String, Hash>,
-    /// What to do about a missing tag, if the way that the program came may have lost it.
+    /// The advice for a missing tag, if cloning, bundling or pushing may have lost it.
     lost_tags: Option<&'static str>,
     tags: BTreeMap<String, Result<Hash, NoCommit>>,
     tags_by_commit: FxHashMap<Hash, Vec<String>>,
@@ -116,7 +116,7 @@ impl<'a> Refs<'a> {
         self.tags_by_commit.get(&commit).map_or(&[], Vec::as_slice)
     }
 
-    /// The branch `name`, or else `origin/name`, or else that of each other remote.
+    /// The local branch `name`, or else `origin/name`, or else the branch on each other remote.
     fn branches(&self, name: &str) -> Vec<(String, Hash)> {
         let find = |folder: &str, name: String| {
             self.all.get(&format!("refs/{folder}/{name}")).map(|&hash| (name, hash))

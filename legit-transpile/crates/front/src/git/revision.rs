@@ -27,7 +27,7 @@ pub(super) fn commit_named(refs: &Refs<'_>, revision: &str) -> Result<Hash, Diag
         steps.push(step);
     }
 
-    // These come first because they include the updates of a push that is being judged.
+    // The listed refs come first, because they include the updates of a push that is being checked.
     let listed = ["", "refs/tags/", "refs/heads/"]
         .iter()
         .find_map(|folder| refs.all.get(&format!("{folder}{start}")).copied());
@@ -61,7 +61,7 @@ fn last_step(revision: &str) -> Option<(&str, RevisionStep)> {
     if !digits.bytes().all(|digit| digit.is_ascii_digit()) {
         return None;
     }
-    // No commit has so many parents or ancestors as a number that overflows.
+    // A number that overflows exceeds any count of parents or ancestors, so it saturates.
     let number = if digits.is_empty() { 1 } else { digits.parse().unwrap_or(usize::MAX) };
     let step = match (operator, number) {
         (_, 0) => STAY,

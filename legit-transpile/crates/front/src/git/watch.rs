@@ -38,7 +38,8 @@ pub fn state(path: &Path) -> Option<Vec<PathBuf>> {
     Some(paths.into_iter().map(through_path).chain(gitfiles).collect())
 }
 
-/// A file named after its contents, which another repository lacks even if it is older.
+/// A file that is named after its contents, so that any other repository lacks it, even an older
+/// one.
 fn file_that_identifies(objects: &Path, tip: &str) -> Option<PathBuf> {
     let loose = objects.join(&tip[..2]).join(&tip[2..]);
     if loose.exists() {

@@ -1,4 +1,4 @@
-//! Follows the constants on the stack through the pieces, to find which of those can run.
+//! Propagates the constants on the stack through the pieces, to find which pieces can run.
 
 use super::listing::{Listing, StepKind};
 use super::pieces::{PieceId, Pieces};
@@ -13,7 +13,7 @@ pub struct KnownStacks<'a> {
     pub listing: &'a Listing,
     pub pieces: &'a Pieces,
     pub entry: PieceId,
-    /// The stack as each piece starts. `None` is certain never to run.
+    /// The stack at the start of each piece, or `None` for a piece that never runs.
     pub at_start: IndexVec<PieceId, Option<KnownStack>>,
 }
 
@@ -54,7 +54,7 @@ impl<'a> KnownStacks<'a> {
         Self { at_start: reach::propagate(pieces.list.len(), entry, run, targets), ..flow }
     }
 
-    /// `None` if the word is certain to fail, for an index out of range.
+    /// Applies `word` to `stack`. Returns `None` if it is sure to fail on an index out of range.
     pub fn apply(&self, word: &StepKind, stack: &mut KnownStack) -> Option<()> {
         use Intrinsic::{DivMod, Mul, PrintNumber};
         if let (&StepKind::Element(_, array, _), Known::Constant(index)) = (word, stack.top())
@@ -64,8 +64,8 @@ impl<'a> KnownStacks<'a> {
         }
         match word {
             StepKind::Do(Operation::Plain(instruction)) => stack.apply(instruction),
-            // The loops of these work on the stack. Knowing more than their commits show could
-            // move the scratch cells, and so change the hashes of an assembled program.
+            // These words loop on the stack. Knowing more than their commits show could move the
+            // scratch cells, and so change the hashes of an assembled program.
             StepKind::Do(Operation::Intrinsic(Mul | DivMod | PrintNumber)) | StepKind::Print(_) => {
                 stack.forget()
             }
@@ -78,7 +78,7 @@ impl<'a> KnownStacks<'a> {
         Some(())
     }
 
-    /// Applies all of a piece, and returns what it pops to pick its target. `None` if it fails first.
+    /// Applies a whole piece. Returns the selector that it pops, or `None` if it fails before that.
     fn run(&self, id: PieceId, stack: &mut KnownStack) -> Option<Known> {
         let piece = &self.pieces.list[id];
         piece.words(self.listing).try_for_each(|(_, word)| self.apply(&word.kind, stack))?;

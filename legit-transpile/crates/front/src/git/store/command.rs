@@ -1,6 +1,7 @@
 //! Reads a repository through the `git` command.
 //!
-//! It uses only plumbing that runs no hook and no configured program, and it forbids fetching.
+//! This module uses only plumbing that runs no hook and no configured program, and it forbids
+//! fetching.
 
 use super::interface::{
     Folders, Kind, Object, REF_PREFIXES, Refusal, Store, Unreadable, parse_ref,
@@ -13,7 +14,7 @@ use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::{self, Child, ChildStdin, ChildStdout, Stdio};
 
-/// These would send Git to another repository. A hook that runs us has some of them set.
+/// These variables would send Git to another repository. Git sets some of them for its hooks.
 const REDIRECTIONS: [&str; 8] = [
     "GIT_DIR",
     "GIT_COMMON_DIR",
@@ -25,7 +26,7 @@ const REDIRECTIONS: [&str; 8] = [
     "GIT_NAMESPACE",
 ];
 
-/// A `git` command that is about no repository yet.
+/// A `git` command that is not tied to any repository yet.
 pub(in crate::git) fn git() -> process::Command {
     let mut git = process::Command::new("git");
     for name in REDIRECTIONS {
@@ -84,7 +85,7 @@ pub(super) struct GitCommandStore {
 
 impl GitCommandStore {
     pub fn open(folder: &Path) -> Result<Self, Refusal> {
-        // One question at a time, since a folder's name may have a line break in it.
+        // Each query takes a process of its own, since a folder's name may contain a line break.
         let ask = |question: &[&str]| match output(git_in(folder).arg("rev-parse").args(question)) {
             Ok(mut line) => Ok(line.pop().map(|_| path_from(line)).unwrap_or_default()),
             Err(Refusal::Other(report)) if report.contains("safe.directory") => {
@@ -102,8 +103,8 @@ impl GitCommandStore {
             own: ask(&["--absolute-git-dir"])?,
             common: folder.join(ask(&["--git-common-dir"])?),
         };
-        // The ceiling is a list, so it does not hold if the parent's name has the list's separator.
-        // Git has stayed here if this is the Git folder, or if its `.git` is valid.
+        // The ceiling is a list of paths, so it fails if the parent's name contains the separator.
+        // Git has not searched upwards if this is the Git folder, or if its `.git` is valid.
         let is_git_folder = folders.own.canonicalize().is_ok_and(|own| own == folder);
         if !is_git_folder && ask(&["--resolve-git-dir", ".git"]).is_err() {
             return Err(Refusal::NoRepository);
@@ -149,7 +150,7 @@ impl Store for GitCommandStore {
             self.batch.set(Some(batch));
         }
         object.ok_or_else(|| {
-            // Git says "missing" of a file that it cannot unpack, too.
+            // Git also reports a file that it cannot unpack as "missing".
             let digits = hash.to_string();
             match self.folders.common.join("objects").join(&digits[..2]).join(&digits[2..]).exists()
             {
@@ -207,7 +208,7 @@ impl Batch {
         Ok(Self { child, questions, answers: BufReader::new(answers) })
     }
 
-    /// `None` if the object is missing.
+    /// Requests an object. Returns `None` if it is missing.
     fn ask(&mut self, hash: Hash, max_bytes: u64) -> io::Result<Option<Object>> {
         self.questions.write_all(format!("{hash}\n").as_bytes())?;
         let mut header = String::new();

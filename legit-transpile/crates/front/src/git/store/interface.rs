@@ -1,4 +1,4 @@
-//! What each way of reading a repository offers.
+//! The interface that libgit2 and the `git` command both implement.
 
 use legit_core::hash::Hash;
 use std::collections::BTreeMap;
@@ -34,7 +34,7 @@ pub trait Store {
 pub struct Folders {
     /// The Git folder, which has `HEAD`.
     pub own: PathBuf,
-    /// The folder with the objects and refs. Only a linked worktree has it apart from its Git folder.
+    /// The folder with the objects and refs. It differs from `own` only in a linked worktree.
     pub common: PathBuf,
 }
 
@@ -58,14 +58,14 @@ pub enum Unreadable {
 
 pub enum Refusal {
     NoRepository,
-    /// It belongs to another user, and is not listed as safe.
+    /// The repository belongs to another user, and is not listed as safe.
     Foreign,
-    /// Reading it needs the `git` command, which is not installed.
+    /// Reading the repository needs the `git` command, which is not installed.
     NoGit,
     Other(String),
 }
 
-/// A line with a hash and the name of a ref, as bundles and `git for-each-ref` write it.
+/// Parses a line with a hash and a ref's name, as bundles and `git for-each-ref` write it.
 pub(crate) fn parse_ref(line: &[u8]) -> Option<(String, Hash)> {
     let (digits, name) = line.split_at(line.iter().position(|&byte| byte == b' ')?);
     Some((String::from_utf8_lossy(&name[1..]).into_owned(), Hash::parse(digits)?))

@@ -35,8 +35,8 @@ fn gitfile_target(file: &Path) -> Option<PathBuf> {
     Some(file.parent()?.join(path_from(target.to_owned())))
 }
 
-/// The folders that `objects` borrows from, directly or not, and that libgit2 misses. It knows no
-/// quotes in `info/alternates`, and takes a path as relative only if it starts with a dot.
+/// The folders that `objects` borrows from, directly or not, and that libgit2 misses. libgit2
+/// ignores quoting in `info/alternates`, and takes a path as relative only if it starts with a dot.
 pub fn alternates_that_libgit2_misses(objects: &Path) -> Vec<PathBuf> {
     let mut folders = Vec::from_iter(objects.canonicalize().ok());
     let (mut missed, mut visited) = (Vec::new(), 0);

@@ -1,7 +1,7 @@
 //! Access to a repository's objects and refs: all that libgit2 and the `git` command do
 //! differently.
 
-// It is public only for `legit-macros`.
+// This module is public only for `legit-macros`.
 #![allow(missing_docs)]
 
 pub(super) mod command;
@@ -41,7 +41,7 @@ pub(super) fn open(path: &Path) -> Result<Box<dyn Store>, Refusal> {
         Some(Err(refusal @ (Refusal::Foreign | Refusal::NoRepository))) => {
             open_with_git(folder).map_err(|_| refusal)
         }
-        // It also knows more formats, such as SHA-256 and reftable.
+        // Git also knows more formats, such as SHA-256 and reftable.
         Some(Err(_)) | None => open_with_git(folder),
     }
 }

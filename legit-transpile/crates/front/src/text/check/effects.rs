@@ -1,4 +1,4 @@
-//! Warns where the depth of the stack in a procedure depends on the way that a run takes, and
+//! Warns where the depth of the stack in a procedure depends on the path that a run takes, and
 //! where an argument is not one value.
 //!
 //! ```text
@@ -6,9 +6,9 @@
 //! while dup do 1 end         each iteration leaves one more
 //! ```
 //!
-//! This adds up what the steps do, and compares the depths that arrive at each label. A recursive
-//! call counts as never returning at first, which gives the effect of the base cases, and then as
-//! having that effect.
+//! The check adds up the stack effects of the steps, and compares the depths that arrive at each
+//! label. A recursive call counts as never returning at first, which gives the effect of the base
+//! cases, and then as having that effect.
 
 use crate::text::known::arity;
 use crate::text::listing::{JumpLabelId, LabelRole, Listing, ListingStep, StepKind};
@@ -56,21 +56,21 @@ pub fn lint(reporter: &mut Reporter<'_>, names: &Resolution, listing: &Listing) 
     walk.round();
 }
 
-/// Each depth is `None` where no run arrives.
+/// A walk over the listing. A depth of `None` means that no run gets there.
 struct DepthWalk<'r, 'a> {
     reporter: &'r mut Reporter<'a>,
     names: &'r Resolution,
     listing: &'r Listing,
     depth: Option<StackDepth>,
-    /// What the jumps so far bring to each label. For a loop, it is the depth at its first start.
+    /// The depth that the jumps so far bring to each label. For a loop, it is the depth on entry.
     arrivals: IndexVec<JumpLabelId, Option<StackDepth>>,
     results: IndexVec<ProcedureId, Option<StackDepth>>,
     /// The depth at the start of each argument that is open.
     arguments: Vec<Option<StackDepth>>,
-    /// Only a procedure has a caller who counts on the depth.
+    /// Depths are checked only in a procedure, since only that has a caller who relies on them.
     is_in_procedure: bool,
     is_last_round: bool,
-    /// Of the current step.
+    /// The index of the current step.
     index: usize,
 }
 
@@ -138,7 +138,8 @@ impl DepthWalk<'_, '_> {
             }
             LabelRole::LoopExit => self.join(arrived, depth, at, "the ways out of this loop leave"),
             LabelRole::ProcedureEnd => {
-                // The first way out stays the effect, so that a recursive call shows a mistake.
+                // The first exit defines the effect, so that a recursive call cannot hide a
+                // mismatch.
                 let joined = self.join(arrived, depth, at, "the ways out of this procedure leave");
                 let are_comparable = arrived.zip(depth).is_some_and(|(a, b)| a.since == b.since);
                 if are_comparable { arrived } else { joined }
@@ -168,7 +169,8 @@ impl DepthWalk<'_, '_> {
         Some(StackDepth { since: Some(self.index), values: 0 })
     }
 
-    /// Warns at `at` if the two are known to differ. `subject` starts the message.
+    /// Merges two depths, and warns at `at` if they are known to differ. `subject` starts the
+    /// message.
     fn join(
         &mut self,
         a: Option<StackDepth>,

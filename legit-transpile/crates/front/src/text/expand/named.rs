@@ -15,7 +15,7 @@ use legit_core::program::stack_code::{Operation, VariableId};
 
 /// In plain legit, a longer text is printed by a loop.
 const MAX_PUTS: usize = 8;
-/// About how many words of plain legit these take, which count against the limit on expansion.
+/// Estimated sizes in words of plain legit, which count against the limit on expansion.
 const VARIABLE_WORDS: usize = 5;
 const COMPUTED_CELL_WORDS: usize = 30;
 
@@ -89,7 +89,7 @@ impl Expander<'_, '_> {
         self.error(name, "there is no macro, procedure or array {}", help);
     }
 
-    /// The name of a variable or an array, with what follows it.
+    /// Expands the name of a variable or an array, with any index that follows it.
     pub(super) fn variable(&mut self, name: Token, id: VariableId, access: Access) {
         let Some(indices) = self.bracketed(name) else { return };
         let (variable, text) = (&self.names.variables[id], self.flow.reporter.text(name));
@@ -122,7 +122,7 @@ impl Expander<'_, '_> {
         let length = self.names.variables[array].length.unwrap_or(1);
         let constant = self.constants.last().copied();
         let within = constant.filter(|index| (0..length).contains(index));
-        // It may never run, so it is no error.
+        // The access may never run, so a bad index is only a warning.
         if let (Some(index), None, TOP_LEVEL) = (constant, within, name.scope) {
             let message = format!("{} has no index {index}", self.flow.reporter.quoted(name));
             self.flow.reporter.warn(
@@ -148,7 +148,7 @@ impl Expander<'_, '_> {
         self.constants.clear();
     }
 
-    /// `set`, and the name after it.
+    /// Expands `set` and the name after it.
     fn set(&mut self, keyword: Token) {
         const HELP: &str = "write the value first, and then `set x` or `set a(i)`";
         let Some(Occurrence { token, meaning, .. }) = self.take_if(|kind| kind == NodeKind::Word)

@@ -1,7 +1,7 @@
 //! Finds which calls are recursive, and which variables each of those must save.
 //!
 //! ```text
-//! proc fib(n) ... fib(n 1 sub) fib(n 2 sub) add end      the first call saves n, the second nothing
+//! proc fib(n) ... fib(n 1 sub) fib(n 2 sub) add end    the first call saves n, the second nothing
 //! ```
 //!
 //! Procedures that can reach each other form a *group*, and a call within a group is recursive. It
@@ -17,30 +17,30 @@ use legit_core::program::source_map::ProcedureId;
 use legit_core::program::stack_code::{Operation, VariableId};
 use rustc_hash::FxHashMap;
 
-/// For all calls together. Saving and restoring one takes some 40 words of plain legit.
+/// The most variables that all calls together may save. Each takes some 40 words of plain legit.
 const MAX_SAVED: usize = 300_000;
 
-/// The procedures that can all reach each other. One of them stands for the group.
+/// A strongly connected component of the call graph. One procedure, its leader, represents it.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct CallGroup {
     pub is_recursive: bool,
-    /// How many calls lead into it from outside.
+    /// How many calls lead into the group from outside.
     pub callers: usize,
 }
 
 #[derive(Debug)]
 pub struct CallGraph {
-    /// For each procedure, the one that stands for its group.
+    /// The leader of each procedure's group.
     pub leaders: IndexVec<ProcedureId, ProcedureId>,
-    /// Only the entries of those leaders count.
+    /// Only the entries of leaders are meaningful.
     pub groups: IndexVec<ProcedureId, CallGroup>,
     /// What each recursive call saves, by the index of its step.
     pub saved: FxHashMap<usize, Vec<VariableId>>,
 }
 
 impl CallGraph {
-    /// With `saves_all`, a debugger finds even the variables right that nothing will read. The error
-    /// is the call with which there is too much to save.
+    /// With `saves_all`, dead variables are saved too, so that a debugger shows them correctly. The
+    /// error is the call at which `MAX_SAVED` is exceeded.
     pub fn new(
         names: &Resolution,
         listing: &Listing,
@@ -56,7 +56,7 @@ impl CallGraph {
         let edges = calls.iter().filter_map(|&(_, caller, callee, _)| Some((caller?, callee)));
         let leaders = components(names.procedures.len(), edges);
         let mut groups = IndexVec::filled(CallGroup::default(), leaders.len());
-        // The step of each recursive call and the piece after it, by the caller.
+        // For each caller, this lists the step of each recursive call and the piece after it.
         let mut recursive = IndexVec::filled(Vec::new(), leaders.len());
         for (id, caller, callee, step) in calls {
             match caller.filter(|&caller| leaders[caller] == leaders[callee]) {
@@ -98,7 +98,7 @@ impl CallGraph {
 
 /// Finds where one local variable at a time is live. It walks up from each read to the writes.
 struct LocalLiveness {
-    /// Within a procedure. A call counts as leading to the piece after it.
+    /// The predecessors within a procedure. A call counts as leading to the piece after it.
     predecessors: IndexVec<PieceId, Vec<PieceId>>,
     /// The pieces that use each variable, and whether they read it before they set it.
     uses: IndexVec<VariableId, Vec<(PieceId, bool)>>,

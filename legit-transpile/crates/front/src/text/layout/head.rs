@@ -30,7 +30,7 @@ pub struct HeadUsage {
     /// Where the head is at the start of each library word that uses the tape.
     pub library_heads: BTreeSet<TapePosition>,
     pub library_writes: bool,
-    /// Where the head is as each step of the listing starts. It is `None` too if that never runs.
+    /// The head's position at the start of each step. It is also `None` for a step that never runs.
     pub heads: Vec<TapePosition>,
     /// The last move before the tape is used at a place that depends on the run, or is very far.
     pub lost_at: Option<Token>,

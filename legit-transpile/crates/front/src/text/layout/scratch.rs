@@ -5,20 +5,20 @@
 //! | The program | The scratch cells |
 //! |---|---|
 //! | reaches only cells that constants name | lie at a fixed distance, clear of those |
-//! | also uses `peek` or `poke`, from one place of the head | the same, and computed offsets skip them |
-//! | moves the head in any other way | are cells found to hold zeros, which they hold again afterwards |
+//! | also uses `peek` or `poke`, from one head position | likewise; computed offsets skip them |
+//! | moves the head in any other way | are cells found to hold zeros, and zeroed again afterwards |
 
 use super::head::{HeadUsage, TapePosition};
 use crate::text::resolve::names::Resolution;
 use std::collections::BTreeSet;
 
-/// These two agree with the library's text.
+/// These two constants must agree with the library's source.
 const USUAL_DISTANCE: i64 = 4000;
 pub const CELLS: i64 = 6;
 
 #[derive(Clone, Copy, Debug)]
 pub struct ScratchCells {
-    /// How far left of the head they start, or the search for them does. It has no meaning in a
+    /// How far left of the head the cells start, or the search for them does. This is unused in a
     /// program that has variables, or its own `SCRATCH`.
     pub distance: i64,
     pub protection: Protection,
@@ -64,7 +64,8 @@ impl ScratchCells {
             true if heads.len() == 1 => Protection::OffsetsSkipThem,
             true => return None,
         };
-        // Left of all the program's cells, so that no constant offset has to skip them.
+        // The scratch cells go left of all the program's cells, so that no constant offset skips
+        // them.
         let (leftmost_head, rightmost_head) = (*heads.first()?, *heads.last()?);
         let leftmost_cell = cells.first().copied().unwrap_or(leftmost_head);
         let distance = rightmost_head.checked_sub(leftmost_cell)?.checked_add(CELLS)?;

@@ -21,12 +21,12 @@ use std::ops::Range;
 #[derive(Debug)]
 pub struct TapeStorage {
     pub variables: IndexVec<VariableId, i64>,
-    /// For a group of procedures, the cell with the number of the call from outside it.
+    /// For each group of procedures, the cell that holds the number of the call from outside it.
     pub return_cells: IndexVec<ProcedureId, i64>,
     pub scratch: Range<i64>,
     /// The cell with the index of the latest frame.
     pub top: i64,
-    /// They take memory only as far as a run fills them.
+    /// The frames take memory only as far as a run fills them.
     pub frames: Range<i64>,
 }
 
@@ -45,13 +45,14 @@ impl TapeStorage {
             names.variables.iter().map(|variable| take(variable.length.is_none().into())).collect();
         let return_cells = calls.groups.iter().map(|it| take((it.callers > 1).into())).collect();
         let top = take(calls.has_recursion().into());
-        // The short arrays come first, so that as much as possible fits the reference's tape.
+        // The short arrays come first, so that as much as possible fits the reference interpreter's
+        // tape.
         let arrays = names.variables.entries();
         let mut arrays: Vec<_> =
             arrays.filter_map(|(id, array)| Some((array.length?, id))).collect();
         arrays.sort_unstable();
         arrays.into_iter().for_each(|(length, id)| variables[id] = take(length));
-        // With room for one more frame, a check of a frame's first index vouches for all its cells.
+        // One spare frame lets a check of a frame's first index cover all its cells.
         let largest_frame = calls.saved.values().map(|saved| saved.len() as i64 + 1).max();
         let room = largest_frame.map_or(0, |cells| FRAME_CELLS + cells);
         let first = take(room);

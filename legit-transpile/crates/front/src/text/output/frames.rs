@@ -6,9 +6,10 @@
 //! ```
 //!
 //! Each variable of a procedure has a cell of its own, and so has the number of its call. A
-//! recursive call first saves the caller's variables and its own number in a *frame*. The frames lie
-//! in an array that fills from its end, and a cell holds the index of the latest. A call from outside
-//! the recursion makes a frame with just a 0, which sends the return on to the numbers in the cell.
+//! recursive call first saves the caller's variables and its own number in a *frame*. The frames
+//! lie in an array that fills from its end, and a cell holds the index of the latest. A call from
+//! outside the recursion makes a frame with just a 0, which makes the return use the call number in
+//! the cell.
 
 use super::speller::Speller;
 use crate::text::listing::{JumpLabelId, LabelRole, StepKind};
@@ -19,18 +20,18 @@ use legit_core::index::IndexVec;
 use legit_core::program::source_map::ProcedureId;
 use legit_core::program::stack_code::FRAME_CELLS;
 
-/// Compilers make a table of a branch with more targets, and processors predict the returns of a
-/// recursion badly through a table. So up to `MAX_COMPARED` targets are told apart by comparisons.
+/// Compilers turn a branch with more targets into a jump table, through which processors predict
+/// the returns of a recursion badly. So up to `MAX_COMPARED` targets are told apart by comparisons.
 const NARROW_BRANCH: usize = 3;
 const MAX_COMPARED: usize = 12;
 
 pub struct CallLabels {
     entry: JumpLabelId,
-    /// The code that finds the call to go back to.
+    /// The code that finds the call to return to.
     pub way_back: JumpLabelId,
-    /// The places after the recursive calls of this procedure.
+    /// The return points of the recursive calls of this procedure.
     inner: Vec<JumpLabelId>,
-    /// If it stands for its group, the places after the calls from outside, and the branch to those.
+    /// For a group's leader, the return points of the calls from outside, and the branch to them.
     outer: Vec<JumpLabelId>,
     way_out: JumpLabelId,
 }
@@ -52,7 +53,7 @@ impl Speller<'_, '_> {
         labels.collect()
     }
 
-    /// The cells that the call with this step saves. `None` unless it is recursive.
+    /// The cells that the call at `step` saves, or `None` if the call is not recursive.
     pub fn saved_cells(&self, step: usize) -> Option<Vec<i64>> {
         let saved = self.text.calls.saved.get(&step)?;
         Some(saved.iter().map(|&id| self.text.storage.variables[id]).collect())
@@ -90,7 +91,7 @@ impl Speller<'_, '_> {
         self.expander.push(at, StepKind::Mark(after));
     }
 
-    /// The frame has `number`, and then the values of `cells`.
+    /// Pushes a frame that holds `number`, and then the values of `cells`.
     fn push_frame(&mut self, at: Token, callee: ProcedureId, cells: &[i64], number: usize) {
         let storage = &self.text.storage;
         let (top, size) = (self.distance(storage.top), cells.len() as i64 + 1);
@@ -103,7 +104,7 @@ impl Speller<'_, '_> {
         self.library(at, "_leave-frame", &[self.distance(storage.frames.start + size - 1)]);
     }
 
-    /// Takes the index of the frame from the stack.
+    /// Restores `cells` from the frame whose index is on the stack, and frees that frame.
     pub fn pop_frame(&mut self, at: Token, cells: &[i64]) {
         let storage = &self.text.storage;
         for (&cell, saved) in cells.iter().zip(storage.frames.start + 1..) {
@@ -113,7 +114,8 @@ impl Speller<'_, '_> {
         self.library(at, "_close-frame", &[size, self.distance(storage.top)]);
     }
 
-    /// It comes after all procedures, since it needs to know all calls.
+    /// Emits a procedure's return code. This comes after all procedures, since it must know all
+    /// calls.
     pub fn way_back(&mut self, labels: &AllCallLabels, at: Token, id: ProcedureId) {
         let (calls, storage) = (&self.text.calls, &self.text.storage);
         let (leader, group) = (calls.leaders[id], calls.group(id));
@@ -137,7 +139,7 @@ impl Speller<'_, '_> {
         }
     }
 
-    /// Goes on after the recursive call whose number is on the stack, or for 0, right here.
+    /// Returns to the recursive call whose number is on the stack, or falls through for 0.
     fn return_by_frame(&mut self, at: Token, mut targets: Vec<JumpLabelId>) {
         while (NARROW_BRANCH..=MAX_COMPARED).contains(&targets.len()) {
             let last = targets.split_off(targets.len() - (NARROW_BRANCH - 1));

@@ -1,4 +1,4 @@
-//! Makes a commit of each piece of a spelled listing, apart from those that only lead on.
+//! Makes a commit of each piece of a spelled listing, except for pieces that only jump onward.
 
 use crate::text::listing::{JumpLabelId, LabelRole, Listing, ListingStep, StepKind};
 use crate::text::pieces::{Piece, PieceId, Pieces};
@@ -19,12 +19,12 @@ pub struct Linker<'a> {
     pub kept: IndexVec<CommitId, PieceId>,
     /// For each piece, its commit, or the one that it leads to if it needs none.
     pub commit_of: IndexVec<PieceId, CommitId>,
-    /// Commits are known to come from one line by sharing its text.
+    /// Each line's text is shared, since commits from one line are recognized by that pointer.
     quotations: FxHashMap<u32, Arc<str>>,
 }
 
 impl<'a> Linker<'a> {
-    /// With `keeps_calls`, each call, each return and each line has a commit, even if it has no words.
+    /// With `keeps_calls`, each call, return and line gets a commit, even if it has no words.
     pub fn new(
         reporter: &'a Reporter<'a>,
         listing: &'a Listing,
@@ -73,7 +73,8 @@ impl<'a> Linker<'a> {
         })
     }
 
-    /// Its tag, and its name in generated code. A loop in a macro is named after that.
+    /// The label's tag, which also names it in generated code. A macro's loop takes the macro's
+    /// name.
     fn label_name(&self, id: JumpLabelId) -> Option<&'a str> {
         let (label, reporter) = (self.listing.labels[id], self.reporter);
         let text = reporter.text(label.token);
@@ -145,7 +146,8 @@ impl<'a> Linker<'a> {
                 StepKind::Do(Operation::Plain(instruction)) => {
                     (self.code(step, instruction), Some(instruction))
                 }
-                // The word that fails stands for a jump to a missing label.
+                // A jump to a missing label is left out, since a failing word already stands for
+                // it.
                 StepKind::TagJump(label) if self.pieces.of_label[*label].is_some() => {
                     (self.reporter.text(step.token).to_owned(), None)
                 }

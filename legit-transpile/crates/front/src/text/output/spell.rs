@@ -1,8 +1,8 @@
-//! Rewrites a listing for its layout on the tape: into plain legit, or into operations of stack code.
+//! Rewrites a listing for its layout on the tape, into plain legit or into stack code.
 //!
 //! ```text
-//! plain legit:      get x, 1, add, set x      =>      7 left read 7 right 1 add 7 left write 7 right
-//! stack code:       an element of a           =>      stop unless the index fits, get a
+//! plain legit:      get x, 1, add, set x    =>    7 left read 7 right 1 add 7 left write 7 right
+//! stack code:       an element of a         =>    stop unless the index fits, get a
 //! ```
 
 use super::speller::Speller;
@@ -21,7 +21,7 @@ use legit_core::program::Instruction;
 use legit_core::program::stack_code::{Frame, IndexError, Intrinsic, Operation, VariableId};
 use rustc_hash::FxHashMap;
 
-/// Only a program's own `SCRATCH` can make this fail.
+/// Rewrites `listing` into plain legit. Only a program's own `SCRATCH` can make this fail.
 pub fn plain_legit(
     reporter: &mut Reporter<'_>,
     text: &CheckedText,
@@ -162,8 +162,8 @@ pub fn stack_operations(
     Ok(StackListing { listing: speller.expander.finish()?.0, heads, index_errors })
 }
 
-/// An overflow names the line at which its commit starts. So that stack code names the same, this
-/// tells whether plain legit starts a commit within a step, and whether it starts one after it.
+/// Whether plain legit starts a commit within a step, and whether it starts one after it. An
+/// overflow error names the line at which its commit starts, so stack code must be cut alike.
 fn cuts(text: &CheckedText, index: usize) -> (bool, bool) {
     use Intrinsic::{Negate, Over, Rot, Swap};
     let searches = text.scratch.protection == Protection::SearchForZeros;
@@ -177,7 +177,7 @@ fn cuts(text: &CheckedText, index: usize) -> (bool, bool) {
     }
 }
 
-/// The steps that come out the same in both forms.
+/// Spells the steps that are the same in plain legit and in stack code.
 fn common(speller: &mut Speller<'_, '_>, step: &ListingStep) {
     let (at, flow) = (step.token, &speller.expander.flow);
     match step.kind {

@@ -41,7 +41,8 @@ impl<'r, 'a> Speller<'r, 'a> {
         Self { text, expander, head: 0 }
     }
 
-    /// Beside variables, the scratch cells have a position, and not a distance from the head.
+    /// Sets the head's position. If the program has variables, the scratch cells lie at a fixed
+    /// position, so their distance from the head changes too.
     pub fn move_head(&mut self, head: i64) {
         if self.text.names.has_storage() {
             self.head = head;
@@ -65,14 +66,15 @@ impl<'r, 'a> Speller<'r, 'a> {
         self.library(at, access.choose("_get", "_put"), &[self.distance(position)]);
     }
 
-    /// The message of a run that ends at `at` for this `cause`. It is now that of `Meaning::Abort`.
+    /// Returns the message for an abort at `at` with this `cause`, and sets it for
+    /// `Meaning::Abort`.
     pub fn abort_message(&mut self, at: Token, cause: &str) -> Box<str> {
         self.expander.abort =
             format!("{cause} in {}", self.expander.flow.reporter.origin(at)).into();
         self.expander.abort.clone()
     }
 
-    /// The same, for a call of the procedure that is declared at `name`.
+    /// Like `abort_message`, for a too deep recursion of the procedure declared at `name`.
     pub fn too_deep(&mut self, at: Token, name: Token) -> Box<str> {
         let name = self.expander.flow.reporter.text(name);
         self.abort_message(at, &format!("the recursion of `{name}` is too deep"))
