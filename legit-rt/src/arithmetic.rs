@@ -1,4 +1,4 @@
-//! What loops are made of in closed form, and hints about branches.
+//! The arithmetic that closed forms of loops use, and hints about branches.
 
 use core::hint::cold_path;
 
@@ -8,7 +8,7 @@ pub fn divide(dividend: i64, divisor: i64) -> i64 {
     (dividend as u64).checked_div(divisor as u64).unwrap_or(0) as i64
 }
 
-/// What [`divide`] leaves over.
+/// The unsigned remainder, or `dividend` if `divisor` is 0.
 #[inline(always)]
 pub fn modulo(dividend: i64, divisor: i64) -> i64 {
     (dividend as u64).checked_rem(divisor as u64).unwrap_or(dividend as u64) as i64
@@ -24,7 +24,7 @@ pub fn quotient(dividend: i64, divisor: i64) -> i64 {
     }
 }
 
-/// What [`quotient`] leaves over.
+/// The signed remainder that goes with [`quotient`], or `dividend` if `divisor` is 0.
 #[inline(always)]
 pub fn remainder(dividend: i64, divisor: i64) -> i64 {
     if rarely(divisor == 0 || divisor == -1) { dividend & !divisor } else { dividend % divisor }
@@ -42,8 +42,8 @@ pub fn unsigned_min(a: i64, b: i64) -> i64 {
     (a as u64).min(b as u64) as i64
 }
 
-/// 1 if `start` and an unsigned number of `iterations` times `step` are both within ±2⁶⁰, and else
-/// 0. No sum or difference of two such counters overflows.
+/// 1 if `start`, and `step` times an unsigned number of `iterations`, are both within ±2⁶⁰, and
+/// else 0. No sum or difference of two such counters overflows.
 #[inline(always)]
 pub fn stays_small(start: i64, step: i64, iterations: i64) -> i64 {
     let distance = step.unsigned_abs().saturating_mul(iterations as u64);

@@ -14,7 +14,7 @@ pub fn array<C: Cell, const N: usize>() -> Result<Box<[C; N]>, Error> {
     Box::try_from(cells.into_boxed_slice()).map_err(|_| Error::OutOfMemory)
 }
 
-/// Fails unless `index` is one of the `length` of the array named, at the place named.
+/// Fails unless `index` is in `0..length`. The error names `array` and `place`.
 #[inline(always)]
 pub fn check_index(index: i64, length: u64, array: &str, place: &str) -> Result<(), Error> {
     if (index as u64) < length { Ok(()) } else { Err(bad_index(length, array, place)) }

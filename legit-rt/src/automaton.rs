@@ -5,10 +5,12 @@ use crate::io::{Buffers, INPUT_SIZE, Io, OUTPUT_SIZE, OUTPUT_START, Port};
 use crate::rule::Rule;
 use core::mem::take;
 
-/// A state is kept as eight times its number: its bit offset in `nexts`. The last one is a trap.
+/// A state is stored as eight times its number, its bit offset in `nexts`. The last state is a
+/// trap.
 const TRAP: u8 = 8 * 7;
 const ENTRY: usize = 8;
-/// The most bytes in a round, and so in a 16-bit tally. The second half is for getting home.
+/// The most bytes in a round, so that a 16-bit tally cannot overflow. The second half of a round is
+/// reserved for getting back to the first state.
 const MAX_ROUND: usize = 2048;
 
 /// What some bytes do in one state of an [`Automaton`].
@@ -30,7 +32,7 @@ pub struct Automaton {
     /// For each byte, the next state after each state. Shifting picks one, which is quicker than a
     /// load that has to wait for the state.
     nexts: [u64; 256],
-    /// For each byte and state, the text to write and last its length.
+    /// For each byte and state, the text to write, with its length in the last byte.
     texts: [[[u8; ENTRY]; 8]; 256],
     /// For each byte and state, 16 bits for each tally.
     counts: [[u64; 8]; 256],
@@ -54,7 +56,8 @@ impl Automaton {
     /// The most that one byte adds to a tally.
     pub const MAX_COUNT: u8 = 31;
 
-    /// An automaton with these transitions for each state. It does not get past any other byte.
+    /// An automaton with these transitions for each state. It stops at a byte that has no
+    /// transition.
     pub const fn new(states: &[&[Transition]]) -> Self {
         let nexts = [u64::from_ne_bytes([TRAP; 8]); 256];
         let mut automaton = Self { nexts, texts: [[[0; ENTRY]; 8]; 256], counts: [[0; 8]; 256] };
@@ -106,7 +109,7 @@ impl Automaton {
         round.read += input.len();
     }
 
-    /// Each round runs ahead blindly, and is kept only if it then gets back to the first state.
+    /// Each round runs speculatively, and is kept only if it ends in the first state.
     #[inline(never)]
     fn run(&self, port: &mut Port<'_>, buffers: &mut Buffers) -> Result<(), Error> {
         let mut length = 32;
@@ -137,7 +140,7 @@ impl Automaton {
 }
 
 impl Io<'_, '_> {
-    /// Passes some input that leads `automaton` back to its first state through it.
+    /// Runs `automaton` on some of the input, up to a point where it is back in its first state.
     #[inline(always)]
     pub fn follow(&mut self, automaton: &Automaton) -> Result<(), Error> {
         if self.read < self.port.kernels_from {

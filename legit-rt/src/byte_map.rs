@@ -3,16 +3,17 @@
 /// What to add to a byte, by its low four bits.
 type Row = [u8; 16];
 
-// Only the vector kernel reads it.
+// Only the vector kernel reads the fields.
 #[cfg_attr(not(all(target_arch = "x86_64", target_feature = "sse2")), allow(dead_code))]
 pub(super) struct ByteMap {
     /// The bytes below 128, and the others.
     halves: [Half; 2],
-    /// What the bytes that have no mapping come out as. If it can be, no other byte does.
+    /// The output for bytes that have no mapping. If possible, no other byte maps to it.
     mark: u8,
 }
 
-/// Each step adds its row to the bytes from its first on. So only a change of row costs time.
+/// The map for 128 bytes. Each step adds its row to all bytes from its first byte on, so only a
+/// change of row costs time.
 #[derive(Clone, Copy)]
 struct Half {
     steps: [(u8, Row); 8],
@@ -36,7 +37,7 @@ impl ByteMap {
         Self { halves: [Half::new(outputs, 0, mark), Half::new(outputs, 128, mark)], mark }
     }
 
-    /// Maps some bytes, short of any that has no mapping, and returns how many.
+    /// Maps a prefix of `input` that has no unmapped byte, and returns its length.
     pub(super) fn apply(&self, input: &[u8], output: &mut [u8]) -> usize {
         vector::apply(self, input, output)
     }
@@ -126,7 +127,7 @@ mod vector {
             // SAFETY: a row holds 16 bytes.
             let row = _mm256_broadcastsi128_si256(unsafe { _mm_loadu_si128(row.as_ptr().cast()) });
             for (result, &bytes) in results.iter_mut().zip(&bytes) {
-                // A byte before the first, or of the other half, is negative and looks up zero.
+                // A byte below `first`, or in the other half, gives a negative index, and so zero.
                 let index = _mm256_subs_epi8(bytes, _mm256_set1_epi8(*first as i8));
                 *result = _mm256_add_epi8(*result, _mm256_shuffle_epi8(row, index));
             }

@@ -23,7 +23,7 @@ macro_rules! opcodes {
         }
 
         impl Opcode {
-            /// What stands for it in text.
+            /// The letter that stands for the opcode in text.
             pub fn letter(self) -> char {
                 match self {
                     $(Self::$name => $letter,)*
@@ -55,7 +55,7 @@ opcodes! {
     Sub = 'S',
     /// As `add`, but an overflow stops the run at the place that message number `value` names.
     CheckedAdd = 'B',
-    /// Likewise for `sub`.
+    /// Like `CheckedAdd`, for `sub`.
     CheckedSub = 'T',
     /// As `cmp`.
     Cmp = 'C',
@@ -87,7 +87,7 @@ opcodes! {
     Increase = 'i',
     /// Adds `factor` times the source, which lies `value` cells right of the head, to the cell.
     AddProduct = 'a',
-    /// Likewise, and clears the source.
+    /// Like `AddProduct`, and then clears the source.
     Transfer = 't',
     /// Writes the cell to the output.
     PutCell = 'p',
@@ -131,25 +131,25 @@ pub struct Place {
 pub enum Stop {
     /// The program has ended.
     Ended,
-    /// It has made all the jumps that it was allowed.
+    /// The run has made all the jumps that its fuel allowed.
     OutOfFuel,
-    /// The compiled unit with this number is to go on.
+    /// The compiled unit with this number must run next.
     Unit(usize),
 }
 
 /// Operations, and the messages that they fail with.
 pub struct Bytecode<Message> {
-    /// A run starts at the first.
+    /// A run starts at the first operation.
     #[doc(hidden)]
     pub ops: Vec<Op>,
-    /// Operations name these by their index.
+    /// Operations refer to the messages by index.
     #[doc(hidden)]
     pub messages: Vec<Message>,
 }
 
 impl Bytecode<&'static str> {
-    /// Reads operations such as `i5,-2`: a letter, then `value`, `at` and `factor` unless those left
-    /// are zero. Other characters are ignored.
+    /// Reads operations such as `i5,-2`: a letter, then `value`, `at` and `factor`, of which
+    /// trailing zeros may be left out. Other characters are ignored.
     pub fn decode(text: &str, messages: &[&'static str]) -> Result<Self, Error> {
         let (mut ops, mut bytes) = (Vec::new(), text.bytes().peekable());
         while let Some(letter) = bytes.next() {
@@ -170,7 +170,7 @@ impl Bytecode<&'static str> {
         Ok(Self { ops, messages: messages.to_vec() })
     }
 
-    /// Runs from `place` up to a compiled unit, and gives its number. `None` is the program's end.
+    /// Runs from `place` up to a compiled unit. Returns its number, or `None` at the program's end.
     pub fn run_to_unit<C: Cell>(
         &self,
         place: &mut Place,
@@ -192,7 +192,7 @@ impl Bytecode<&'static str> {
 
 impl<Message: AsRef<str>> Bytecode<Message> {
     #[doc(hidden)]
-    /// Runs from `place` and moves that along. Each jump takes one from `fuel`, which must not be 0.
+    /// Runs from `place` and advances it. Each jump takes one from `fuel`, which must not be 0.
     pub fn run<C: Cell>(
         &self,
         place: &mut Place,

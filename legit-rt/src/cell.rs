@@ -1,7 +1,7 @@
 //! What the stack and the tape are made of.
 
 /// How a value is stored: `i64`, or an unsigned type that every value is known to fit.
-// Unsafe code counts on this being one of those, so the crate does not export it.
+// Unsafe code relies on there being no other implementation, so the crate does not export this.
 pub trait Cell: Copy + PartialEq + Into<i64> {
     /// Zero.
     const ZERO: Self;

@@ -1,4 +1,4 @@
-//! Calls in place of inlined code, for the cold units of a large program. They build much sooner.
+//! Calls in place of inlined code, which let the cold units of a large program build much faster.
 
 use crate::cell::Cell;
 use crate::error::Error;

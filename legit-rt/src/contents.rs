@@ -12,7 +12,7 @@ impl Stack {
         self.values.len()
     }
 
-    /// Bottom first.
+    /// The values, bottom first.
     pub fn values(&self) -> &[i64] {
         &self.values
     }
@@ -20,7 +20,7 @@ impl Stack {
 
 #[doc(hidden)]
 impl<C: Cell> Tape<C> {
-    /// How many cells it has set memory aside for.
+    /// How many cells the tape has allocated.
     #[inline(always)]
     pub fn capacity(&self) -> usize {
         let dense: usize = self.store.stretches().map(|stretch| stretch.cells.len()).sum();

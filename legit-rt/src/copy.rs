@@ -8,7 +8,7 @@ use crate::stack::Stack;
 use alloc::vec::Vec;
 use core::mem;
 
-/// Enough for compilers to use vectors.
+/// A block of this many values is enough for compilers to vectorize.
 const BLOCK: usize = 64;
 
 fn has_zero<C: Cell>(block: &[C; BLOCK]) -> bool {
@@ -24,7 +24,7 @@ fn push_input<C: Cell>(
     while port.read < INPUT_SIZE || port.refill(buffers)? {
         let input = &buffers[port.read..INPUT_SIZE];
         if input.contains(&0) {
-            // Another search in this buffer would only find it again.
+            // Another search in this buffer would only find the same zero.
             port.rest_kernels(input.len());
             break;
         }
@@ -35,7 +35,7 @@ fn push_input<C: Cell>(
     Ok(values)
 }
 
-/// Gives how many of `values` are left.
+/// Writes whole blocks from the top of `values`, and returns how many values are left.
 #[inline(never)]
 fn put_stack<C: Cell>(
     mut values: &[C],

@@ -20,7 +20,7 @@ pub enum Error {
     Overflow(Cow<'static, str>),
     /// The program ran into the mistake described, such as one that `--lenient` deferred.
     Program(Cow<'static, str>),
-    /// It carries a `quit` out of the functions of generated code. No run ends with it.
+    /// This carries a `quit` out of the functions of generated code. No run ends with it.
     #[doc(hidden)]
     Quit,
 }

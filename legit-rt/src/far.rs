@@ -12,7 +12,7 @@ pub(super) type Page<C> = [C; PAGE];
 const VACANT: i64 = 1;
 
 pub(super) struct FarPages<C> {
-    /// Open addressing. The length is a power of two, and at least half the slots are vacant.
+    /// The table uses open addressing. Its length is a power of two, and at least half is vacant.
     slots: Vec<(i64, Page<C>)>,
     length: usize,
 }

@@ -5,12 +5,12 @@ use crate::error::Error;
 use crate::io::{Buffers, INPUT_SIZE, Io, OUTPUT_SIZE, OUTPUT_START, Port};
 use crate::rule::{MAX_TEXT, Rule};
 
-/// The length of a byte that no rule covers.
+/// The entry in `lengths` for a byte that no rule covers.
 const STOP: u8 = u8::MAX;
 /// If the vector kernel maps fewer bytes than this in a row, the table takes over for a stretch.
 const WORTH_A_VECTOR: usize = 8;
 const TABLE_STRETCH: usize = 512;
-/// The program's own loop does fewer bytes than this sooner.
+/// For fewer bytes than this, the program's own loop is faster than a call of the kernel.
 const WORTH_A_CALL: usize = 16;
 
 /// A table of what to write for each input byte.

@@ -8,7 +8,7 @@ use core::{error, fmt, slice};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Error {
-    /// The callback that takes the output said so.
+    /// The output callback asked to stop the run.
     Stopped,
     /// The stack or the tape does not fit in the memory given.
     OutOfMemory,
@@ -16,13 +16,13 @@ pub enum Error {
     Overflow(&'static str),
     /// The program ran into the mistake described: a bad index, or one that `--lenient` deferred.
     Program(&'static str),
-    /// It carries a `quit` out of the functions of generated code. No run ends with it.
+    /// This carries a `quit` out of the functions of generated code. No run ends with it.
     #[doc(hidden)]
     Quit,
 }
 
 impl Error {
-    /// The outcome of a run that has ended with this.
+    /// The result of a run that ended with this error. `Quit` counts as success.
     #[doc(hidden)]
     pub fn unless_quit(self) -> Result<(), Self> {
         if self == Self::Quit { Ok(()) } else { Err(self) }

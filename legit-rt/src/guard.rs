@@ -1,8 +1,8 @@
 //! A tape between guard pages, whose accesses take no check.
 //!
-//! All of its cells are reserved at once, and take real memory only as they are used. A program that
-//! steps off one end touches a guard page, and the handler of that fault ends the process with an
-//! error. So this is only for code that has the process to itself.
+//! All of its cells are reserved at once, and take real memory only as they are used. A program
+//! that steps off one end touches a guard page, and the handler of that fault ends the process with
+//! an error. So this is only for code that has the process to itself.
 
 use crate::cell::Cell;
 use crate::error::Error;
@@ -21,7 +21,7 @@ pub const MAX_STEP: u64 = 1 << 12;
 /// Whether this system has guarded tapes.
 pub const IS_SUPPORTED: bool = system::IS_SUPPORTED;
 
-/// The bytes at each end. They outreach a step over the widest cells, and any size of page.
+/// The size of each guard in bytes. It exceeds a step over the widest cells, and any page size.
 const GUARD: usize = 1 << 17;
 const LARGEST: u64 = 1 << 35;
 
@@ -31,7 +31,7 @@ struct Watch {
     /// The addresses of the tape, with its guards.
     start: usize,
     end: usize,
-    /// The output that waits to be written, and where its length is kept. Null if none ever waits.
+    /// The pending output, which is null if output is unbuffered, and the address of its length.
     output: *const u8,
     written: *const usize,
 }
@@ -44,11 +44,11 @@ impl<C: Cell> Tape<C> {
     /// A tape whose view is a stretch between guard pages, about as large as the machine's memory.
     /// A checked access outside it goes to a far page. `None` if the system has no such room.
     ///
-    /// A cell's position is its address over its size. This also gives that of the middle cell.
+    /// A cell's position is its address divided by its size. The middle cell's is returned too.
     pub(super) fn guarded() -> Option<(Self, i64)> {
         let smaller = |blocks: &usize| (*blocks > 1).then(|| blocks * 3 / 4);
         let sizes = std::iter::successors(Some((LARGEST / GUARD as u64) as usize), smaller);
-        // The largest that can be had is given back, which leaves room for all else.
+        // The largest available size is released again, to leave room for other allocations.
         let mut available = sizes.filter_map(|blocks| reserve::<C>(blocks * GUARD));
         drop(available.next());
         let (mut cells, mut tape) = (available.next()?, Self::default());
@@ -85,7 +85,7 @@ fn reserve<C>(bytes: usize) -> Option<Cells<C>> {
     Some(unsafe { Cells::from_raw(cells, release) })
 }
 
-/// Returns only if the fault at `address` is none of the tape's.
+/// Ends the process if the fault at `address` is in the tape's guards, and else returns.
 // Such a fault interrupts only the program's own code, which holds no lock, so any call is safe.
 #[allow(dead_code)]
 fn on_fault(address: usize) {
@@ -96,13 +96,13 @@ fn on_fault(address: usize) {
         // SAFETY: the caller of `watch` vouches for the length, and the run never goes on.
         let output = unsafe { slice::from_raw_parts(watch.output, watch.written.read_volatile()) };
         let mut stdout = Waiting(io::stdout());
-        // The error to report is the one that has ended the run.
+        // A write error is ignored, since the error to report is the one that ended the run.
         let _ = stdout.write_all(output).and_then(|()| stdout.flush());
     }
     exit_on_failure(Err(Error::OutOfMemory));
 }
 
-/// The tape or the streams of a program that `legit-transpile build` has proved to take short steps.
+/// The tape or streams of a program that `legit-transpile build` has proved to take short steps.
 pub struct Guarded<T>(T);
 
 impl<C: Cell> Guarded<Tape<C>> {
@@ -172,7 +172,7 @@ impl<'s, 'a> Guarded<Io<'s, 'a>> {
         self.0.print(text).map(|()| self.publish())
     }
 
-    /// Takes the cursor out of its register, to where the handler of a fault finds it.
+    /// Stores the output cursor in memory, where the fault handler can find it.
     #[inline(always)]
     fn publish(&mut self) {
         // SAFETY: the pointer comes from a reference.
@@ -239,7 +239,7 @@ mod system {
         fn sigaction(signal: i32, new: &SignalAction, old: *mut SignalAction) -> i32;
     }
 
-    /// So many `bytes` of zeros, with a guard on each side.
+    /// Maps `bytes` bytes of zeros, with a guard on each side.
     pub(super) fn map(bytes: usize) -> Option<*mut c_void> {
         let size = IS_SUPPORTED.then(|| bytes + 2 * GUARD)?;
         // SAFETY: these calls touch only the fresh mapping.

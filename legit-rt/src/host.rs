@@ -116,7 +116,7 @@ fn flush_stdout_soon() -> io::Result<()> {
     Ok(())
 }
 
-/// `Stdout` would search each write for a newline, and split it there.
+/// Opens standard output without `Stdout`, which would search each write for a newline.
 fn unbuffered_stdout() -> Box<dyn Write> {
     #[cfg(unix)]
     if let (Ok(()), Ok(descriptor)) = (flush_stdout(), io::stdout().as_fd().try_clone_to_owned()) {

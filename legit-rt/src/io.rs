@@ -6,11 +6,11 @@ use crate::zeros::zeros;
 pub(super) const INPUT_SIZE: usize = 1 << 16;
 pub(super) const OUTPUT_SIZE: usize = 1 << 17;
 
-/// A processor mistakes a load for one of an earlier store if they are whole pages apart.
+/// The offset avoids 4K aliasing, where a load stalls on a store that is whole pages away.
 pub(super) const OUTPUT_START: usize = INPUT_SIZE + 2048;
 
-/// On some AMD processors the kernel copies four times as slowly to an address just past the start
-/// of a page, which is where allocators put a large block.
+/// On some AMD processors the operating system copies four times as slowly to an address just past
+/// the start of a page, which is where allocators put a large block.
 const ALIGNMENT: usize = 64;
 
 /// The input buffer, then the output buffer: one base register serves both.
@@ -122,7 +122,8 @@ impl Port<'_> {
         Ok(!self.input_ended)
     }
 
-    /// Leaves `tried` bytes, and some more, to the program's own loop.
+    /// Pauses the kernels for `tried` bytes and some more, which the program's own loop then
+    /// handles.
     pub(super) fn rest_kernels(&mut self, tried: usize) {
         self.kernels_from = self.read + tried + 256;
     }

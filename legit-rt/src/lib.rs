@@ -22,7 +22,7 @@ pub use arithmetic::{
     as_byte, divide, modulo, product_fits, quotient, rarely, remainder, stays_small, unsigned_min,
     usually,
 };
-// Code that an earlier release generated calls it by this name.
+// Code that an earlier release generated calls `unsigned_min` by this name.
 #[doc(hidden)]
 pub use arithmetic::unsigned_min as fewer;
 

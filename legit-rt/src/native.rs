@@ -1,7 +1,7 @@
-//! What code that the transpiler compiles in process runs on. Not a stable interface.
+//! The runtime of code that the transpiler compiles in process. Not a stable interface.
 //!
 //! Such code takes the fast paths of the tape, the stack and I/O itself, through [`Registers`]. For
-//! all else it sends a [`Request`], which the same code serves that generated Rust would call.
+//! all else it sends a [`Request`], which is served by the functions that generated Rust calls.
 
 use crate::automaton::Automaton;
 use crate::bytecode::Place;
@@ -48,29 +48,31 @@ pub struct Registers {
     pub input_ended: i64,
     /// No bulk kernel is worth a request while `read` is below this.
     pub kernels_from: usize,
-    /// What the code is called with, and where it leaves the run.
+    /// The entry and head that the code starts with. It leaves its final head and the next entry
+    /// here.
     pub entry: i64,
     pub head: i64,
     pub next: i64,
     /// A C function that takes these registers, a request and its argument.
     pub serve: usize,
-    /// The answer to the last request, or else whether that failed.
+    /// The answer to the last request, and whether that request failed.
     pub answer: i64,
     pub has_failed: i64,
 }
 
-/// The argument is a position for the first three, and a value for `Push`, `Put` and `PrintNumber`.
+/// A slow path. Its argument is a position for `Window`, `Cover` and `Seek`, and a value for
+/// `Push`, `Put` and `PrintNumber`.
 pub enum Request {
     /// Moves the view over this many cells.
     Window(usize),
-    /// The other end is in the register for the answer.
+    /// The argument is the low end, and the register `answer` holds the high end.
     Cover {
         is_dense: bool,
     },
     Seek {
         stride: i64,
         target: i64,
-        /// The code will use the cell that is found with no check, so that must lie between the guards.
+        /// The code will use the found cell unchecked, so that cell must lie between the guards.
         is_unchecked: bool,
     },
     Push,
@@ -87,7 +89,7 @@ pub enum Request {
     Tally(usize),
     /// For tests: fails unless the argument is the address of a cell in the view.
     VerifyCell,
-    /// Likewise for an address within these bytes of the memory for the arrays.
+    /// Like `VerifyCell`, for an address within these bytes of the arrays' memory.
     VerifyElement(Range<usize>),
 }
 
@@ -97,7 +99,7 @@ pub type Code = unsafe extern "C" fn(*mut Registers) -> usize;
 /// The whole state of a run, with cells of type `C` and slots of type `S`.
 #[repr(C)]
 pub struct Machine<'s, 'a, C, S = i64> {
-    /// They come first, so that their address is that of the machine.
+    /// The registers come first, so that their address is that of the machine.
     registers: Registers,
     pub io: Io<'s, 'a>,
     pub stack: Stack<S>,
@@ -114,8 +116,8 @@ impl<'s, 'a, C: Cell, S: Cell + Default> Machine<'s, 'a, C, S> {
         Self { registers, io, stack, tape, arrays: Vec::new(), error: None }
     }
 
-    /// Puts a blank tape between guard pages, if the system has room for that, and gives the position
-    /// to start at. A cell's position is then its address over its size.
+    /// Puts a blank tape between guard pages, if the system has room for that, and gives the
+    /// position to start at. A cell's position is then its address divided by its size.
     ///
     /// # Safety
     ///
@@ -124,7 +126,7 @@ impl<'s, 'a, C: Cell, S: Cell + Default> Machine<'s, 'a, C, S> {
     pub unsafe fn guard_tape(&mut self) -> Option<i64> {
         let middle;
         (self.tape, middle) = Tape::guarded()?;
-        // SAFETY: only compiled code meets a guard, and that register is up to date while it runs.
+        // SAFETY: only compiled code hits a guard, and `written` is up to date while that runs.
         unsafe { self.tape.watch(&self.io, &raw const self.registers.written) };
         Some(middle)
     }
@@ -155,12 +157,12 @@ impl<'s, 'a, C: Cell, S: Cell + Default> Machine<'s, 'a, C, S> {
         Ok(())
     }
 
-    /// Runs `code` from `place`, and moves that along.
+    /// Runs `code` from `place`, and advances `place`.
     ///
     /// # Safety
     ///
-    /// `code` must take cells and slots to be of these types, touch only the memory that the registers describe,
-    /// and initialize each slot of the stack that it adds to `depth`.
+    /// `code` must take cells and slots to be of these types, touch only the memory that the
+    /// registers describe, and initialize each slot of the stack that it adds to `depth`.
     #[inline]
     pub unsafe fn call(&mut self, code: Code, place: &mut Place) -> Result<usize, Error> {
         let registers = &mut self.registers;
@@ -221,7 +223,7 @@ impl<'s, 'a, C: Cell, S: Cell + Default> Machine<'s, 'a, C, S> {
         }
     }
 
-    /// The commonest strides get code of their own, as each does in generated Rust.
+    /// Serves a scan. The commonest strides get specialized code, as all do in generated Rust.
     #[inline]
     fn seek(
         &mut self,
@@ -274,7 +276,7 @@ impl<'s, 'a, C: Cell, S: Cell + Default> Machine<'s, 'a, C, S> {
         Ok(0)
     }
 
-    /// Their addresses, as the store has them now.
+    /// The addresses of the cells in the view, as the store has them now.
     fn cells_in_view(&mut self) -> Range<usize> {
         let Tape { view, store } = &mut self.tape;
         let cells = if store.is_staging() {

@@ -4,7 +4,7 @@ use crate::decimal::{LONGEST, decimal, read_decimal};
 use crate::error::Error;
 use crate::io::Io;
 
-// The methods are inlined, so that no call sees where the cursors are.
+// The methods are inlined, so that the cursors' address does not escape.
 impl Io<'_, '_> {
     /// Reads a decimal number, as the text form's `read-number` does.
     #[inline(always)]

@@ -1,8 +1,8 @@
 //! Gives recursive procedures a deep machine stack, and stops them before they overflow it.
 //!
-//! The program runs on a thread of its own, whose stack takes real memory only as far as it is used.
-//! The caller's streams need not be `Send`, so they stay behind: the calling thread reads and writes
-//! on the program's behalf, a whole buffer at a time.
+//! The program runs on a thread of its own, whose stack takes real memory only as far as it is
+//! used. The caller's streams need not be `Send`, so they stay behind: the calling thread reads and
+//! writes on the program's behalf, a whole buffer at a time.
 
 use crate::error::{Cause, Error};
 use crate::io::{Device, INPUT_SIZE, Streams, run_on};
@@ -13,7 +13,7 @@ use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::vec::Vec;
 use std::{hint, panic, thread, thread_local, vec};
 
-/// The most that the recursive calls in progress may count for. Each counts at least 1.
+/// The limit on the total depth of the recursive calls in progress. Each call counts at least 1.
 pub const MAX_DEPTH: i64 = 1 << 24;
 
 /// On a 64-bit system this is 4 GiB, or 256 bytes for each call.
@@ -52,7 +52,7 @@ impl From<TooDeep> for Box<Error> {
 pub trait Depth: Copy + Add<i64, Output = <Self as Depth>::Next> + AddAssign<i64> {
     /// The type of the depth that a call passes on.
     type Next: Depth;
-    /// It is enough that one type in each cycle has the stack checked.
+    /// Whether this type checks the machine stack. One type in each cycle is enough.
     const CHECKS_STACK: bool;
 
     /// The depth as a number.
@@ -125,7 +125,7 @@ pub fn stack_floor() -> usize {
     FLOOR.get()
 }
 
-/// Measuring the stack is exact, where the size of a frame could only be guessed.
+/// The current address of the stack. Measuring is exact, while frame sizes could only be guessed.
 #[inline(always)]
 fn stack_position() -> usize {
     // Miri's addresses follow no order, and its stack cannot overflow.
@@ -170,7 +170,7 @@ fn leaves_room_for_data(size: usize) -> bool {
     hint::black_box(&mut halves).iter_mut().all(|half| half.try_reserve_exact(size).is_ok())
 }
 
-/// `None` if the thread cannot be started.
+/// Runs `run` on a thread with a stack of `size` bytes. Returns `None` if that cannot be started.
 fn on_thread(
     device: &mut dyn Device,
     size: usize,

@@ -31,7 +31,7 @@ impl Rule {
         Self { bytes, text: Some(text), shift: 0 }
     }
 
-    /// Stores what it writes for `byte` at the start of `room`, and returns the length.
+    /// Stores the rule's output for `byte` at the start of `room`, and returns its length.
     pub(super) const fn write(&self, byte: u8, room: &mut [u8]) -> u8 {
         let shifted = [byte.wrapping_add_signed(self.shift)];
         let text = if let Some(text) = self.text { text } else { &shifted };

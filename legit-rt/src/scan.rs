@@ -8,8 +8,8 @@ use crate::tape::Tape;
 
 const MAX_STRIDE: u64 = 1 << 20;
 
-/// A scan takes this many steps singly: a processor can guess where those end, but must wait for a
-/// vector's answer.
+/// A scan takes this many steps one by one, since a processor can predict where those end, but must
+/// wait for a vector's result.
 #[inline(always)]
 pub fn nearby_steps(stride: i64) -> i64 {
     if stride.unsigned_abs() <= 4 { 16 } else { 64 }
@@ -28,7 +28,7 @@ impl<C: Cell> Tape<C> {
         self.seek_by(position, constant::<STRIDE>, value)
     }
 
-    /// The stride is a function, so that a constant one gets code of its own all the way down.
+    /// The stride is a function, so that a constant stride specializes every callee.
     #[inline(always)]
     pub(super) fn seek_by(
         &mut self,
@@ -54,7 +54,7 @@ impl<C: Cell> Tape<C> {
         Ok(self.seek_far(position, stride, value)?.wrapping_add(steps))
     }
 
-    /// Likewise, where the nearest cells are known not to hold `value`.
+    /// Like `seek_by`, for when the nearest cells are known not to hold `value`.
     #[inline(always)]
     pub(super) fn seek_far(
         &mut self,
@@ -136,8 +136,8 @@ mod vector {
         patterns
     };
 
-    /// The index of the first cell with the low bits of `value` that steps from `start` meet, or
-    /// `start` if it cannot tell.
+    /// Steps from `start`, and returns the index of the first cell that has the low bits of
+    /// `value`, or `start` if this search does not find one.
     #[inline(always)]
     pub(super) fn seek<C: Cell>(
         cells: &[C],
@@ -152,7 +152,8 @@ mod vector {
         unsafe { seek_avx2(cells, start, stride, value) }
     }
 
-    /// Works in bytes. A pattern has a bit for the first byte of each cell that the steps meet.
+    /// Searches in byte offsets. `pattern` has a bit for the first byte of each cell that is
+    /// visited.
     #[target_feature(enable = "avx2")]
     fn seek_avx2<C: Cell>(
         cells: &[C],
@@ -194,7 +195,7 @@ mod vector {
         }
 
         at = ahead(at, 1);
-        // Aligned loads are twice as fast. Getting there looks at some cells again.
+        // Aligned loads are twice as fast. Aligning makes the search look at some cells again.
         if last + period == VECTOR {
             let skew = (cells.as_ptr() as usize).wrapping_add(at) % VECTOR;
             at = at.wrapping_sub(skew).wrapping_add(if is_leftward { VECTOR } else { 0 });

@@ -30,7 +30,7 @@ macro_rules! modules {
 /// The name and text of the Rust modules that stand in for most components when there is no system.
 pub const FREESTANDING_RUST: &[(&str, &str)] = modules!("decimal", "freestanding");
 
-/// The text of the C files that make up the whole runtime then.
+/// The text of the C files that make up the whole freestanding runtime.
 pub const FREESTANDING_C: [&str; 4] = [
     include_str!("../c/compiler.h"),
     include_str!("../c/freestanding.h"),
@@ -61,7 +61,7 @@ impl Component {
         Self::Guard,
     ];
 
-    /// The components that its text names, beyond those that its users need anyway.
+    /// The components that this one refers to, beyond those that its users need anyway.
     pub fn requires(self) -> &'static [Self] {
         match self {
             Self::Core => &[Self::Cell],

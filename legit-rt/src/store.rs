@@ -1,8 +1,8 @@
 //! The tape's memory: a few dense stretches of cells, and sparse pages for the rest.
 //!
 //! An access that the view does not cover is a *miss*. The nearest stretch grows over it if that
-//! wastes little memory. Otherwise a place that keeps being missed gets a stretch of its own. If the
-//! misses go on even so, they pay for one long stretch, whose blank parts take no real memory.
+//! wastes little memory. Otherwise a place that keeps being missed gets a stretch of its own. If
+//! the misses go on even so, they pay for one long stretch, whose blank parts take no real memory.
 
 use crate::cell::Cell;
 use crate::error::Error;
@@ -14,19 +14,20 @@ use core::{mem, ptr};
 pub(super) const MAX_WINDOW: usize = 256;
 /// A stretch may grow this long whatever it holds: untouched memory costs nothing.
 const FREE_BYTES: u64 = 1 << 25;
-/// Once there are several, each may have only this much.
+/// Once there are several stretches, each may grow only this long for free.
 const FREE_BYTES_EACH: u64 = 1 << 20;
-/// Past that, it may have this many cells for each one in use.
+/// Beyond its free size, a stretch may have this many cells for each one in use.
 const MAX_SPARSITY: u64 = 32;
-/// A miss takes about as long as copying this much.
+/// A miss takes about as long as copying this many bytes.
 const BYTES_PER_MISS: u64 = 128;
 /// With fewer misses for each far page, the program is not coming back to them.
 const MISSES_PER_PAGE: u64 = 4;
-/// Misses pay for no longer stretch than this, so that memory still follows the cells touched.
+/// Misses buy no stretch longer than this, so that memory use still follows the cells touched.
 const MAX_PAID_BYTES: u64 = 1 << 30;
-/// Each far page in it may cost a page of the system's, so with more than this it is far shorter.
+/// Each far page in a stretch may cost a system page, so with more than this the limit is far
+/// lower.
 const MAX_PAID_PAGES: usize = 1 << 16;
-/// Enough to pay for a new stretch. It is prime, so that the samples do not keep step with a loop.
+/// This many misses pay for a new stretch. It is prime, so that samples do not lock onto a loop.
 const MISSES_PER_SAMPLE: u64 = 1021;
 const MAX_OTHERS: usize = 7;
 
@@ -47,7 +48,7 @@ impl<C> View<C> {
 pub(super) struct Store<C> {
     /// The stretch that was used last.
     pub(super) dense: Stretch<C>,
-    /// That stretch never moves or grows, and there is no other.
+    /// Whether `dense` is the only stretch, and never moves or grows.
     pub(super) is_fixed: bool,
     /// No two stretches overlap, and each overrides the far pages that it covers.
     pub(super) others: Vec<Stretch<C>>,
@@ -55,9 +56,9 @@ pub(super) struct Store<C> {
     /// A copy of the pages under the last window, if that was not in one piece.
     pub(super) staged: Vec<Page<C>>,
     staged_start: i64,
-    /// Those that have not paid for anything yet.
+    /// The misses that have not paid for any growth yet.
     misses: u64,
-    /// How many more samples it takes to pay for the last stretch that had to give way.
+    /// How many more samples must pass before another stretch may be evicted.
     samples_until_eviction: usize,
     /// The blocks of the latest samples.
     sampled: [Option<i64>; 8],
@@ -81,7 +82,7 @@ impl<C: Cell> Store<C> {
         }
     }
 
-    /// A view that holds `length` cells from `position` on. It ends all earlier views.
+    /// A view that holds `length` cells from `position` on. It invalidates all earlier views.
     #[cold]
     pub(super) fn view(&mut self, position: i64, length: usize) -> Result<View<C>, Error> {
         self.write_back()?;
@@ -94,7 +95,7 @@ impl<C: Cell> Store<C> {
             return Ok(View { cells: cells.as_mut_ptr(), start, limit });
         }
 
-        // With no limit, the next access comes back here, and writes any copy back.
+        // With a limit of 0, the next access comes back here, and writes any copy back.
         let skipped = position as usize % PAGE;
         let (start, pages) = (position - skipped as i64, (skipped + length).div_ceil(PAGE));
         if let (1, Some(page)) = (pages, self.page(start)) {
@@ -218,14 +219,14 @@ impl<C: Cell> Store<C> {
         is_hot && self.stretches().all(|stretch| !stretch.holds(position, 1))
     }
 
-    /// Makes the block around `position` dense. A short stretch gives way if need be.
+    /// Makes the block around `position` dense. A short stretch is evicted if there are too many.
     fn add_stretch(&mut self, position: i64) -> Result<(), Error> {
         if self.others.len() == MAX_OTHERS {
             if self.samples_until_eviction > 0 {
                 self.samples_until_eviction -= 1;
                 return Ok(());
             }
-            // Each has its turn, so that one which is in use does not give way every time.
+            // The rotation keeps a stretch that is in use from being evicted every time.
             self.others.rotate_left((self.misses / MISSES_PER_SAMPLE) as usize % MAX_OTHERS);
             let is_short = |other: &Stretch<C>| other.bytes() <= FREE_BYTES;
             let Some(index) = self.others.iter().position(is_short) else { return Ok(()) };
@@ -240,8 +241,8 @@ impl<C: Cell> Store<C> {
         Ok(())
     }
 
-    /// Stretches the dense cells over a window at `position`, if that takes at most `allowed` bytes
-    /// or enough cells are in use.
+    /// Grows `dense` over a window at `position`, if that takes at most `allowed` bytes, or if
+    /// enough cells are in use.
     fn grow_to(&mut self, position: i64, allowed: u64) -> bool {
         if self.dense.cells.is_empty() {
             self.dense.start = block_start(position);
@@ -254,7 +255,8 @@ impl<C: Cell> Store<C> {
             return false;
         }
         let allowed = allowed / size_of::<C>() as u64;
-        // Each side doubles by itself, so a step to the left wastes little beside a long right.
+        // Each side doubles separately, so a small step to the left does not double a long right
+        // side.
         let spare = position.unsigned_abs().clamp(needed / 8, needed);
         let length = if needed <= allowed { allowed.min(needed + spare) } else { needed + spare };
         let mut length = length.next_multiple_of(BLOCK as u64);
@@ -265,7 +267,7 @@ impl<C: Cell> Store<C> {
             return false;
         }
         let Some(grown) = self.gather(start, length) else {
-            // Counting on every miss from here on would take hours to run out of memory.
+            // Without this pause, counting on every miss would take hours to run out of memory.
             self.misses_until_count = self.dense.cells.len();
             return false;
         };

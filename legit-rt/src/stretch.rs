@@ -25,7 +25,8 @@ pub(super) struct Cells<C> {
 impl<C> Cells<C> {
     /// # Safety
     ///
-    /// `cells` must be initialized, and for its use alone until it passes them to `release`.
+    /// `cells` must be initialized, and nothing else may use them until they are passed to
+    /// `release`.
     pub(super) unsafe fn from_raw(cells: *mut [C], release: unsafe fn(*mut [C])) -> Self {
         Self { cells, release }
     }
@@ -46,7 +47,7 @@ impl<C> Deref for Cells<C> {
 
     #[inline(always)]
     fn deref(&self) -> &[C] {
-        // SAFETY: it owns them.
+        // SAFETY: `self` owns the cells.
         unsafe { &*self.cells }
     }
 }
@@ -54,14 +55,14 @@ impl<C> Deref for Cells<C> {
 impl<C> DerefMut for Cells<C> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [C] {
-        // SAFETY: it owns them.
+        // SAFETY: `self` owns the cells.
         unsafe { &mut *self.cells }
     }
 }
 
 impl<C> Drop for Cells<C> {
     fn drop(&mut self) {
-        // SAFETY: this is the one call.
+        // SAFETY: this is the only call of `release`.
         unsafe { (self.release)(self.cells) }
     }
 }
@@ -92,7 +93,7 @@ impl<C: Cell> Stretch<C> {
         (index < self.cells.len() as u64).then_some(index as usize)
     }
 
-    /// Whether it has `count` cells from `position` on.
+    /// Whether the stretch has `count` cells from `position` on.
     #[inline]
     pub(super) fn holds(&self, position: i64, count: usize) -> bool {
         self.index(position).is_some_and(|index| count <= self.cells.len() - index)
@@ -104,14 +105,14 @@ impl<C: Cell> Stretch<C> {
         self.cells[index..].first_chunk_mut()
     }
 
-    /// How far outside of it `position` is.
+    /// How far `position` is outside the stretch.
     #[inline]
     pub(super) fn distance(&self, position: i64) -> u64 {
         let index = position.wrapping_sub(self.start) as u64;
         index.saturating_sub(self.cells.len() as u64 - 1).min(index.wrapping_neg())
     }
 
-    /// Makes a run of cells take in all of this stretch, if it has some of it.
+    /// Widens the run at `start` to include this whole stretch, if the two overlap.
     pub(super) fn widen(&self, start: &mut i64, length: &mut u64) {
         if let Some(before) = self.index(*start) {
             (*start, *length) = (self.start, *length + before as u64);
@@ -122,7 +123,7 @@ impl<C: Cell> Stretch<C> {
         }
     }
 
-    /// Copies `inner` into its blank cells, if that lies within it.
+    /// Copies `inner` to the same positions here, which must be blank, if it lies within `self`.
     pub(super) fn absorb(&mut self, inner: &Self) {
         const CHUNK: usize = 512;
         let Some(index) = self.index(inner.start) else { return };
@@ -134,7 +135,7 @@ impl<C: Cell> Stretch<C> {
         }
     }
 
-    /// Brings the far pages that it covers up to date.
+    /// Writes the stretch's cells back to the far pages.
     pub(super) fn save(&self, far: &mut FarPages<C>) -> Result<(), Error> {
         let mut pages = self.cells.as_chunks().0.iter().zip(0..);
         pages.try_for_each(|(page, index)| {

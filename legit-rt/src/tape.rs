@@ -67,8 +67,8 @@ impl<C: Cell> Tape<C> {
         Ok(unsafe { &mut *self.view.cells.add(index as usize).cast() })
     }
 
-    /// Tries to bring the cells from `low` to `high` into view. Gives 1 if it has, and else 0. It
-    /// tries harder if most of them are about to be used, as `is_dense` says.
+    /// Tries to bring the cells from `low` to `high` into view. Returns 1 on success, and else 0.
+    /// It spends more memory if most of the cells are about to be used, as `is_dense` says.
     #[inline(always)]
     pub fn cover(&mut self, low: i64, high: i64, is_dense: bool) -> Result<i64, Error> {
         let first = low.wrapping_sub(Tape::MAX_WINDOW as i64);
@@ -84,11 +84,11 @@ impl<C: Cell> Tape<C> {
     }
 
     /// A [`window`](Self::window) with one of the cells that have just been [covered](Self::cover).
-    /// It never moves the view, so a loop of these keeps that in registers.
+    /// It never moves the view, so a loop of these calls keeps the view in registers.
     ///
     /// # Panics
     ///
-    /// If it is not in view.
+    /// If `position` is not in view.
     #[inline(always)]
     pub fn covered<const N: usize>(&mut self, position: i64) -> &mut [C; N] {
         let index = position.wrapping_sub(self.view.start) as u64;

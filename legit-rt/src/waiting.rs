@@ -7,7 +7,7 @@ use std::io::{self, BufRead, ErrorKind, Read, Write};
 use std::thread;
 use std::time::Duration;
 
-// `std` has no safe way to poll a stream. Pauses that double cost a busy pipe little time, and an
+// `std` has no safe way to poll a stream. Exponential backoff costs a busy pipe little time, and an
 // idle one little work.
 const FIRST_PAUSE: Duration = Duration::from_micros(20);
 const LONGEST_PAUSE: Duration = Duration::from_millis(10);

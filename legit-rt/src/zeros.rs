@@ -4,7 +4,7 @@ use crate::cell::Cell;
 use alloc::alloc::{Layout, alloc_zeroed};
 use alloc::vec::Vec;
 
-/// The cells come straight from the allocator, which need not touch them. `None` for none at all.
+/// Allocates zeroed cells without touching them. Returns `None` on failure, or if `length` is 0.
 #[inline]
 pub(super) fn zeros<C: Cell>(length: usize) -> Option<Vec<C>> {
     let layout = Layout::array::<C>(length).ok().filter(|_| length > 0)?;
