@@ -5,7 +5,7 @@
 pub mod inline {
     /// Deeper expressions are hard to read.
     pub const MAX_DEPTH: usize = 3;
-    /// A value moves over at most this many instructions or statements, each of which must be checked.
+    /// A value moves past at most this many instructions or statements, since each is checked.
     pub const MAX_DISTANCE: usize = 16;
 }
 

@@ -141,7 +141,7 @@ impl CPrinter<'_> {
         self.line(format!("{} {operator}= {value};", self.place(place)));
     }
 
-    /// Whether `cell += change` cannot overflow a signed type. `sum` is the whole of `cell + change`.
+    /// Whether `cell += change` cannot overflow a signed type. `sum` is `cell + change`.
     fn cannot_overflow(&self, sum: &Expr, change: &Expr) -> bool {
         matches!(sum, Expr::Sum(.., Wrapping::Never))
             || change.is_literal()

@@ -1,5 +1,5 @@
-//! Finds the clippy lints that a function has to allow. Clippy judges the logic of the legit program
-//! too, which its translation cannot change.
+//! Finds the clippy lints that a function has to allow. Clippy judges the logic of the legit
+//! program too, which its translation cannot change.
 
 use crate::structure::{
     Callee, Comparison, Condition, Effect, Expr, FunctionTree, Operator, Stmt, Var, Wrapping, code,

@@ -191,7 +191,7 @@ impl RustPrinter<'_> {
         }
     }
 
-    /// The range of a `for` loop. It is always half-open, since compilers make slower code of `..=`.
+    /// The range of a `for` loop. It is half-open, since `..=` compiles to slower code.
     fn range(&self, counter: &Counter, condition: &Condition) -> TokenStream {
         let successor = |value: &Expr| Expr::sum([(1, value.clone())], 1).with(Wrapping::Never);
         let (start, limit) = (&counter.start, &condition.operands[1]);

@@ -5,7 +5,7 @@ use crate::tables::{BYTECODE_NOTE, NOTE, TEXT_ROW, array, bytecode_rows};
 use proc_macro2::TokenStream;
 use quote::quote;
 
-/// The preloaded tables. They are made as text, since `prettyplease` would take a line for each cell.
+/// The preloaded tables, as text, since `prettyplease` would give each cell a line.
 pub(super) fn definitions(preloaded: PreloadedState<'_>) -> String {
     if preloaded.is_empty() {
         return String::new();

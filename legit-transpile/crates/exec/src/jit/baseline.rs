@@ -1,5 +1,5 @@
-//! The baseline compiler: turns each operation on cells into a few instructions of x86-64. That takes
-//! microseconds, so a short run need not wait for the optimizer.
+//! The baseline compiler: turns each operation on cells into a few instructions of x86-64. That
+//! takes microseconds, so a short run need not wait for the optimizer.
 //!
 //! ```text
 //! Increase 3 at 1                   add  byte [rdi+1], 3

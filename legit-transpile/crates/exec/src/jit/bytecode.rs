@@ -52,7 +52,7 @@ pub(super) fn run_bytecode<C: TapeCell>(
         }
         let Some(mut index) = (place.entry as usize).checked_sub(1) else { return Ok(()) };
         if guarded_head.is_some() && !machine.may_run_unchecked(place.head)? {
-            // Long steps have taken the head past the guards, where only the interpreter can follow.
+            // Long steps took the head past the guards, where only the interpreter can follow.
             let Machine { io, stack, tape, .. } = &mut machine;
             if without_regions.run(&mut place, &mut fuel, io, stack, tape)? == Stop::Ended {
                 return Ok(());

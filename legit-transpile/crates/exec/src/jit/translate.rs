@@ -1,6 +1,6 @@
-//! Translates a function of our IR to Cranelift's. Both are SSA with block parameters, so blocks and
-//! edges carry over one to one. `values` has the arithmetic, `memory` the tape, stack and I/O, and
-//! `branches` the exits.
+//! Translates a function of our IR to Cranelift's. Both are SSA with block parameters, so blocks
+//! and edges carry over one to one. `values` has the arithmetic, `memory` the tape, stack and I/O,
+//! and `branches` the exits.
 
 use super::kernels;
 use super::translator::{

@@ -157,8 +157,8 @@ impl Translator<'_, '_> {
         block
     }
 
-    /// Has the runtime serve `request`, and goes to `then`, unless that fails. The runtime keeps the
-    /// error. `with_answer` passes the answer to `then`.
+    /// Has the runtime serve `request`, and goes to `then`, unless that fails. The runtime keeps
+    /// the error. `with_answer` passes the answer to `then`.
     pub fn request(&mut self, request: Request, argument: Operand, then: Block, with_answer: bool) {
         let argument = self.wide(argument);
         self.request_with(request, argument);

@@ -177,7 +177,7 @@ impl Assembler {
         }
     }
 
-    /// Adds multiples of the cell at `source` to those at the given distances from it, and clears it.
+    /// Adds multiples of the cell at `source` to the cells at these distances, and clears it.
     pub fn transfer(&mut self, source: i32, targets: &[(i32, i16)]) {
         let content = self.block.content(source);
         for (index, &(distance, factor)) in targets.iter().enumerate() {

@@ -33,7 +33,7 @@ pub struct BlockRanges {
     pub params: Vec<Interval>,
     pub insts: Vec<InstRanges>,
     pub selector: Interval,
-    /// The interval of each value at its first use in the block. Only [`Ranges::at_uses`] lists them.
+    /// Each value's interval at its first use in the block. Only [`Ranges::at_uses`] fills this.
     uses: FxHashMap<Value, Interval>,
 }
 
@@ -84,7 +84,7 @@ impl Ranges {
 }
 
 impl BlockRanges {
-    /// Bounds an operand of the block. The ranges must have been found [`at_uses`](Ranges::at_uses).
+    /// Bounds an operand of the block. The ranges must come from [`Ranges::at_uses`].
     pub fn of(&self, operand: Operand) -> Interval {
         let base = |value| self.uses.get(&value).copied().unwrap_or(Interval::ALL);
         operand.base.map_or(Interval::constant(0), base).plus(operand.offset)

@@ -108,8 +108,8 @@ impl StackDepths {
             shifts[header] =
                 !shapes[header].balanced || loops.parent[header].is_some_and(|outer| shifts[outer]);
         }
-        // A loop with a side entry is usually a recursion, which pops a value long after the iteration
-        // that pushed it. Holding its top slots as values would gain nothing.
+        // A loop with a side entry is usually a recursion, which pops a value long after the
+        // iteration that pushed it. Holding its top slots as values would gain nothing.
         let irreducible = function.blocks.ids().map(|block| cfg.is_irreducible(block)).collect();
         let has_side_entry = loops.summarize(irreducible, |all, one| *all |= one);
         let mut slots = function.block_table(0);

@@ -1,8 +1,8 @@
 //! Replaces a loop that works on one bit an iteration with shifts and bitwise operations.
 //!
 //! ```text
-//! 64 times: v2 = 2*v2 + (v0 < 0 and v1 < 0), v0 += v0, v1 += v1      =>      v2 = and v0, v1
-//! v1 times: v0 += v0                                                 =>      v0 = shift_left v0, v1
+//! 64 times: v2 = 2*v2 + (v0 < 0 and v1 < 0), v0 += v0, v1 += v1   =>    v2 = and v0, v1
+//! v1 times: v0 += v0                                              =>    v0 = shift_left v0, v1
 //! ```
 //!
 //! `bit_serial` proves what an iteration does. Each result shifts in the top bits of `bits`, a

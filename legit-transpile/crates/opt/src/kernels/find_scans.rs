@@ -25,7 +25,7 @@ struct Scan {
     place: Linear,
     stride: i64,
     target: i64,
-    /// What the loop adds to the cell under the head and later takes back, and the mask of that sum.
+    /// The amount that the loop adds to the head's cell and later takes back, and its mask.
     mark: Option<(i64, i64)>,
     /// What each iteration adds to each parameter.
     steps: Vec<i64>,

@@ -71,7 +71,7 @@ impl<'a> SkippedBlock<'a> {
             let mask = bits.of_both(a, b);
             let mut difference = forms.expand(&[(1, a), (-1, b)], mask);
             let zero = forms.expand(&[(1, self.test)], mask);
-            // Subtracting a multiple of the tested sum, which is zero, eliminates one of its values.
+            // The tested sum is zero, so subtracting a multiple of it eliminates one value.
             if let Some(&(value, factor)) = zero.terms.iter().rfind(|term| term.1 % 2 != 0) {
                 let multiple = difference.factor_of(value).wrapping_mul(inverse(factor));
                 difference = difference.plus(multiple.wrapping_neg(), &zero, mask);

@@ -5,7 +5,7 @@
 //!         while v1: jump b1(v0+1)      and goes round  max(v9, v5) - v5  times
 //! ```
 //!
-//! The count is exact. Where a counter might wrap or miss its bound, a guard falls back to the loop.
+//! The count is exact. If a counter might wrap or miss its bound, a guard falls back to the loop.
 
 use crate::analysis::bits::Bits;
 use crate::analysis::recurrences::{Motion, Recurrences};

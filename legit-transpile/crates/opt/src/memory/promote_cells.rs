@@ -8,8 +8,8 @@
 //! ```
 //!
 //! Each block receives the cells that are live there as parameters, and folding later removes those
-//! that always get the same value. An edge into a region loads the live cells, and an edge out of it
-//! stores those that the region writes.
+//! that always get the same value. An edge into a region loads the live cells, and an edge out of
+//! it stores those that the region writes.
 
 use legit_core::index::IndexVec;
 use legit_ir::{BlockId, Cfg, Function, Op, Operand, Renaming};

@@ -190,7 +190,7 @@ impl<'a> Sweep<'a> {
         replacement.base == Some(result)
     }
 
-    /// Gives the shortest way to write `terms`, and their full expansion, by which equal sums match.
+    /// Returns the shortest form of `terms`, and the full expansion by which equal sums match.
     fn normalize(&self, terms: &[(i64, Operand)], mask: i64) -> (Linear, Linear) {
         let expanded = self.expanded.expand(terms, mask);
         let mut written = Linear::sum(terms, |_| None);

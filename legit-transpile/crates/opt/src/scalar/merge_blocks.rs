@@ -37,7 +37,7 @@ fn bypass_empty_blocks(function: &mut Function) {
                 !skipped.params.is_empty() && !cfg.backward_preds(edge.target).is_empty();
             let is_private = !lends_values[edge.target] && !is_header;
             if let (true, [], Exit::Jump(onward)) = (is_private, &*skipped.insts, &skipped.exit)
-                // A cold block before a loop stays, as the only sign that the loop is hardly entered.
+                // A cold block before a loop stays, as the only sign that the loop is rare.
                 && (!skipped.is_cold || cfg.backward_preds(onward.target).is_empty())
                 // A block that many guards share stays too, or each would repeat its arguments.
                 && (!function.blocks[onward.target].is_fallback || cfg.preds[edge.target].len() < 3)

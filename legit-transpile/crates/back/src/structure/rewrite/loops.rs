@@ -111,8 +111,8 @@ fn final_step(list: &[Stmt], label: LabelId, counter: Var) -> Option<usize> {
     list[index].step_of(counter).filter(|_| *own == label).map(|_| index)
 }
 
-/// The variable that a loop's body assigns last, if its only other `continue` ends a top-level `if`.
-/// Tidying can turn that into an `else`, so sharing the step adds no label.
+/// The variable that a loop's body assigns last, if its only other `continue` ends a top-level
+/// `if`. Tidying can turn that into an `else`, so sharing the step adds no label.
 fn step_after_guard(body: &[Stmt], label: LabelId) -> Option<Var> {
     let next = Stmt::Jump(Jump::Continue(label));
     let [.., Stmt::Assign(counter, _), _] = *body else { return None };

@@ -90,7 +90,7 @@ fn rename(list: &mut [Stmt], from: Var, to: Var) {
 /// Replaces a new variable with an earlier one that nothing mentions any more.
 struct VariableReuser<'a> {
     variables: &'a mut IndexVec<Var, Local>,
-    /// The position of the last statement that mentions each variable, counted in order of appearance.
+    /// The position, in order of appearance, of the last statement that mentions each variable.
     last_mentions: IndexVec<Var, usize>,
     replacements: IndexVec<Var, Var>,
     position: usize,

@@ -6,7 +6,7 @@ use legit_ir::FunctionId;
 pub struct Callee {
     pub id: FunctionId,
     pub name: String,
-    /// The names that the source gives the procedure and its parameters. A parameter's may be empty.
+    /// The source's names for the procedure and its parameters. A parameter's may be empty.
     pub source_name: String,
     pub parameter_names: Vec<String>,
     /// Whether the last parameter is the depth of the recursion.

@@ -115,8 +115,8 @@ impl Descent<'_> {
         if skipping.iter().any(|step| step.trace.args[index] != *kept) {
             return None;
         }
-        // The parameter is either doubled and then added to, as in Horner's rule, or it gains one of
-        // the `bits`.
+        // The parameter is either doubled and then added to, as in Horner's rule, or it gains one
+        // of the `bits`.
         let is_horner = *kept == name.times(2) && *start == Linear::default();
         let amount = |step: &DescentStep<'_>| {
             let added = step.trace.args[index].minus(kept);

@@ -37,8 +37,8 @@ impl Doubling {
     ) -> Option<Self> {
         let header = entry.target;
         let params = &tracer.definitions.function.blocks[header].params;
-        // Parameters that start equal share a symbol. That is right if they all double, as is checked
-        // below.
+        // Parameters that start equal share a symbol. That is valid if they all double, which is
+        // checked below.
         let first_like = |start: &Linear| {
             let twin = params.iter().zip(&entry.args).find(|(_, other)| *other == start);
             twin.map(|(&param, _)| Linear::of(param))

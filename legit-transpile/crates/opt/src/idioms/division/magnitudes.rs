@@ -64,7 +64,7 @@ impl Magnitudes {
         })
     }
 
-    /// Rewrites `condition` as `sum >= 0` over the magnitudes, and asks whether that sum `suffices`.
+    /// Rewrites `condition` as `sum >= 0` over the magnitudes, and tests that sum with `suffices`.
     fn prove(
         &mut self,
         condition: &PathCondition,

@@ -38,7 +38,7 @@ pub struct Division {
     pub outcomes: Vec<FinalValue>,
     /// The first values of the variables that double along with the divisor and can trap.
     pub checked_units: Vec<Linear>,
-    /// The net effect on the stack up to the last test: how many values it pops, and what it pushes.
+    /// The net stack effect up to the last test: the number of pops, and the values pushed.
     pub stack: (usize, Vec<Linear>),
 }
 

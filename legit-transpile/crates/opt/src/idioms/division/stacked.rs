@@ -185,7 +185,7 @@ impl Popping {
         })
     }
 
-    /// Proves that the stack has a zero, and above that a frame for each multiple, from the divisor on.
+    /// Proves that the stack holds a zero, and above it a frame for each multiple of the divisor.
     fn stacked(&self, entry: &Trace, doubling: &Doubling) -> Option<Stacked> {
         let mut below = entry.pushed.clone();
         below.extend(doubling.top.as_ref().map(|(_, start)| start.clone()));

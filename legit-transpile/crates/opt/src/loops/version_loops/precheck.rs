@@ -133,7 +133,8 @@ impl Precheck<'_> {
     }
 
     /// Counts the trips while `high` is at least `gap` above `low`. Unlike `trip_count` it takes
-    /// only small numbers, from which the range analysis learns that the copy's counter never wraps.
+    /// only small numbers, from which the range analysis learns that the copy's counter never
+    /// wraps.
     fn trips_above(&mut self, high: Operand, low: Operand, gap: i64) -> Option<Operand> {
         let (moving, fixed, direction) = match [high, low].map(|side| self.recurrences.motion(side))
         {
