@@ -76,7 +76,10 @@ impl<'a> Formula<'a> {
     /// Adds a guard on whether `selector` is zero. Gives `None` if it could never pass.
     pub fn guard(&mut self, selector: Operand, passes_if_zero: bool) -> Option<()> {
         if let Some(value) = selector.as_constant() {
-            return ((value == 0) == passes_if_zero).then_some(());
+            if (value == 0) != passes_if_zero {
+                return None;
+            }
+            return Some(());
         }
         let (insts, fallback_args) = (std::mem::take(&mut self.insts), self.fallback_args.clone());
         self.guards.push(FormulaGuard { insts, selector, passes_if_zero, fallback_args });

@@ -350,9 +350,12 @@ struct CountedLoop {
 impl CountedLoop {
     fn of(assembler: &Assembler) -> Option<Self> {
         let body = assembler.in_block();
+        if body.len() > MAX_CLOSED {
+            return None;
+        }
         // `effects` has one `Set` or `Increase` per cell, with the net effect of the body.
         let mut effects: Vec<Op> = Vec::new();
-        for op in (body.len() <= MAX_CLOSED).then_some(body)? {
+        for op in body {
             match (op.code, effects.iter_mut().find(|effect| effect.at == op.at)) {
                 (Opcode::Set | Opcode::Increase, None) => effects.push(*op),
                 (Opcode::Set, Some(effect)) => *effect = *op,

@@ -20,7 +20,10 @@ pub fn arrays(function: &Function) -> Option<(Vec<Array>, Vec<usize>)> {
     let is_fit = function.starts_blank()
         && places().any(|place| place.base.is_some())
         && function.insts().all(|inst| is_plain(&inst.op));
-    let ranges = is_fit.then(|| Ranges::new(function))??;
+    if !is_fit {
+        return None;
+    }
+    let ranges = Ranges::new(function)?;
 
     // Each entry has the bounds of an access's position, the values that it may store, and its
     // index.

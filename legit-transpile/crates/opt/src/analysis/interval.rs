@@ -125,7 +125,10 @@ impl Interval {
     /// Intersects `self` with the signed range `low..=high`. Returns `None` if nothing is left.
     pub fn within(self, low: i128, high: i128) -> Option<Self> {
         let (low, high) = (low.max(MIN), high.min(MAX));
-        self.meet((low <= high).then(|| Self::between(low, high))?)
+        if low > high {
+            return None;
+        }
+        self.meet(Self::between(low, high))
     }
 
     /// Bounds the intersection. Gives `None` if that is empty.

@@ -74,7 +74,10 @@ fn recognize(function: &Function, id: BlockId) -> Option<Scan> {
             Op::Wrapped(ref terms, mask) => {
                 let plain = content(&contents, Linear::sum(terms, |_| None).as_operand()?)?;
                 let fits = plain.mask == ALL_BITS && function.cell_width.mask() == mask;
-                contents.insert(inst.result?, fits.then_some(Adjusted { mask, ..plain })?);
+                if !fits {
+                    return None;
+                }
+                contents.insert(inst.result?, Adjusted { mask, ..plain });
             }
             Op::Load(at) => {
                 let loaded = inst.result?;

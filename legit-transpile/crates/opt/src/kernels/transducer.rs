@@ -110,8 +110,10 @@ impl TransducerSearch<'_> {
         let stop = evaluator.run();
         self.fuel -= fuel - evaluator.fuel;
         let only_writes = stop == Stop::NeedsInput && evaluator.stack.is_empty();
-        (only_writes && evaluator.output.len() <= self.capacity.text)
-            .then(|| found.add_move(self, evaluator))?
+        if !only_writes || evaluator.output.len() > self.capacity.text {
+            return None;
+        }
+        found.add_move(self, evaluator)
     }
 }
 
@@ -151,7 +153,10 @@ impl Transducer {
         let next =
             self.states.iter().position(|other| *other == state).unwrap_or(self.states.len());
         if next == self.states.len() {
-            (next < capacity.states).then(|| self.states.push(state))?;
+            if next >= capacity.states {
+                return None;
+            }
+            self.states.push(state);
         }
         Some(ByteMove { output: end.output, next, counts })
     }

@@ -116,7 +116,9 @@ pub fn stack_operations(
             Overflow::Wrap => (false, false),
             _ => cuts(text, index),
         };
-        cuts_before.then(|| speller.expander.push(at, StepKind::LineEnd));
+        if cuts_before {
+            speller.expander.push(at, StepKind::LineEnd);
+        }
         speller.move_head(head.unwrap_or(0));
         match step.kind {
             StepKind::Element(access, id, constant) => {
@@ -156,7 +158,9 @@ pub fn stack_operations(
             }
             _ => common(&mut speller, step),
         }
-        cuts_after.then(|| speller.expander.push(at, StepKind::LineEnd));
+        if cuts_after {
+            speller.expander.push(at, StepKind::LineEnd);
+        }
         heads.resize(speller.expander.flow.listing.steps.len(), head);
     }
     Ok(StackListing { listing: speller.expander.finish()?.0, heads, index_errors })

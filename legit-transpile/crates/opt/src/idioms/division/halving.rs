@@ -162,7 +162,10 @@ impl Halving {
         let stops = PathCondition { holds: !self.goes_on.holds, ..self.goes_on.clone() };
         let (at_least, below, rest, multiple) = match (&stops, halves_first) {
             (PathCondition { test: Predicate::Zero(tested), holds: true }, true) => {
-                return [name.minus(unit), unit.minus(name)].contains(tested).then_some(());
+                if ![name.minus(unit), unit.minus(name)].contains(tested) {
+                    return None;
+                }
+                return Some(());
             }
             (_, true) => (&stops, &self.goes_on, unit, name),
             (_, false) => (&self.goes_on, &stops, name, unit),
