@@ -9,12 +9,12 @@ use cranelift_frontend::Switch;
 use legit_ir::{Case, Edge, Exit, Operand};
 use rustc_hash::FxHashMap;
 
-type Arguments = FxHashMap<(Operand, Type), Value>;
+type EdgeArguments = FxHashMap<(Operand, Type), Value>;
 
 impl Translator<'_, '_> {
     /// Returns the edge's target, and its arguments in the parameters' types. Values in `made` are
     /// shared with other edges, which spares the register allocator a move on each.
-    fn edge(&mut self, edge: &Edge, made: &mut Arguments) -> (Block, Vec<BlockArg>) {
+    fn edge(&mut self, edge: &Edge, made: &mut EdgeArguments) -> (Block, Vec<BlockArg>) {
         let target = self.blocks[edge.target];
         let convert = |(index, &arg): (usize, &Operand)| {
             let param = self.builder.block_params(target)[index];
@@ -25,7 +25,7 @@ impl Translator<'_, '_> {
         (target, edge.args.iter().enumerate().map(convert).collect())
     }
 
-    fn jump(&mut self, edge: &Edge, made: &mut Arguments) {
+    fn jump(&mut self, edge: &Edge, made: &mut EdgeArguments) {
         let (target, args) = self.edge(edge, made);
         self.builder.ins().jump(target, &args);
     }
@@ -34,7 +34,7 @@ impl Translator<'_, '_> {
     /// `onward`. Cranelift places the second target next, but an edge's moves even before that, so
     /// `aside` gets a block of its own.
     fn branch_aside(&mut self, test: Operand, if_zero: bool, aside: &Edge, onward: &Edge) {
-        let (block, made) = (self.builder.create_block(), &mut Arguments::default());
+        let (block, made) = (self.builder.create_block(), &mut EdgeArguments::default());
         let (next, args) = self.edge(onward, made);
         if self.builder.func.layout.is_cold(self.blocks[aside.target]) {
             self.builder.set_cold_block(block);
@@ -55,13 +55,13 @@ impl Translator<'_, '_> {
             }
             Exit::Quit => self.fail(StopCause::Quit),
             Exit::Fail(message) => self.fail(StopCause::Program(message.to_string())),
-            Exit::Jump(edge) => self.jump(edge, &mut Arguments::default()),
+            Exit::Jump(edge) => self.jump(edge, &mut EdgeArguments::default()),
             Exit::Branch { .. } if let Some((test, zero, other)) = exit.as_test() => {
                 match (is_aside(zero), is_aside(other)) {
                     (true, false) => self.branch_aside(test, true, zero, other),
                     (false, true) => self.branch_aside(test, false, other, zero),
                     _ => {
-                        let made = &mut Arguments::default();
+                        let made = &mut EdgeArguments::default();
                         let [(zero, zero_args), (other, other_args)] =
                             [zero, other].map(|edge| self.edge(edge, made));
                         let test = self.nonzero(test);
@@ -77,7 +77,7 @@ impl Translator<'_, '_> {
                     arms.into_iter().zip(cases.iter().map(|case| &case.edge).chain([default]))
                 {
                     self.builder.switch_to_block(arm);
-                    self.jump(edge, &mut Arguments::default());
+                    self.jump(edge, &mut EdgeArguments::default());
                 }
             }
         }

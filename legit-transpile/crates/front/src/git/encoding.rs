@@ -11,18 +11,18 @@ use std::borrow::Cow;
 
 const UNKNOWN: char = char::REPLACEMENT_CHARACTER;
 
-pub(super) struct Decoded<'a> {
+pub(super) struct DecodedMessage<'a> {
     /// The text has the replacement character for whatever could not be decoded.
     pub text: Cow<'a, str>,
     /// The error to report if the code holds such a replacement character.
     pub failure: Option<Diagnostic>,
 }
 
-pub(super) fn decode<'a>(bytes: &'a [u8], declared: &str) -> Decoded<'a> {
+pub(super) fn decode<'a>(bytes: &'a [u8], declared: &str) -> DecodedMessage<'a> {
     let name = normalized(declared);
     let (text, message) = match Charset::named(&name) {
         _ if name == "UTF8" => match String::from_utf8_lossy(bytes) {
-            text @ Cow::Borrowed(_) => return Decoded { text, failure: None },
+            text @ Cow::Borrowed(_) => return DecodedMessage { text, failure: None },
             text => (text, "the message is not valid"),
         },
         Some(charset) => (charset.decode(bytes).into(), "the message is not valid"),
@@ -37,7 +37,7 @@ pub(super) fn decode<'a>(bytes: &'a [u8], declared: &str) -> Decoded<'a> {
         Diagnostic::error(format!("{message} {}", quoted(declared)))
             .help("write bytes as `\\xHH`, or set `i18n.commitEncoding` and commit again")
     });
-    Decoded { text, failure }
+    DecodedMessage { text, failure }
 }
 
 pub(super) fn is_utf8(declared: &str) -> bool {
