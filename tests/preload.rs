@@ -20,6 +20,33 @@ fn the_result_behaves_as_if_the_file_had_come_first() {
 }
 
 #[test]
+fn a_text_keeps_its_functions_wherever_the_file_ends() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "p.legit",
+        "proc square(n) n n mul end
+        proc total
+            var n
+            read-number set n
+            n if total square(n) add else 0 end
+        end
+        total print-number",
+    );
+    let deep = "2 ".repeat(100);
+    for (file, rest, expected) in [("3 1", "2 0", "153"), (&deep, "5 0", "425")] {
+        scratch.write("file", file);
+        let path = scratch.path("file");
+        for runner in scratch.back_ends("p.legit", &["--preload", path.to_str().unwrap()]) {
+            assert_eq!(text(&runner.output(rest)), expected, "{runner:?}");
+        }
+        assert_contains(&scratch.stdout(&["p.legit", "--preload", "file"]), "fn square(");
+    }
+
+    scratch.write("file", "3 4 0 ");
+    assert_contains(&scratch.stdout(&["p.legit", "--preload", "file"]), "b\"25\"");
+}
+
+#[test]
 fn every_command_takes_it() {
     let scratch = Scratch::new();
     scratch.write("file", "stressed".repeat(20));
@@ -65,6 +92,10 @@ fn a_run_without_bounds_is_an_error() {
     assert_contains(&report, "still running after 50 steps");
     assert_contains(&report, "--preload-steps");
     assert_eq!(scratch.stdout(&limited("5000")), "\0");
+
+    scratch.write("p.legit", "var n\nget set n while n do n 1 sub set n end get put");
+    assert_contains(&scratch.stderr(&limited("50"), 1), "still running after 50 steps");
+    assert_eq!(scratch.stdout(&limited("500")), "\0");
 
     let text = format!("\"{}\"", "x".repeat(5000));
     for (program, cause) in [

@@ -54,6 +54,14 @@ fn older_programs_keep_their_own_meaning_for_the_new_words() {
 }
 
 #[test]
+fn an_open_bracket_after_a_variable_is_only_a_warning() {
+    let scratch = Scratch::new();
+    scratch.write("prog.legit", "var x (\n65 set x x put");
+    assert_eq!(scratch.stdout(&["run", "prog.legit"]), "A");
+    assert_contains(&scratch.stderr(&["check", "prog.legit"], 0), "is ignored");
+}
+
+#[test]
 fn recursion_goes_deep_and_a_bad_index_stops_the_run_on_every_back_end() {
     let scratch = Scratch::new();
     let program = "array flags(4)

@@ -131,6 +131,45 @@ fn files_may_include_each_other() {
 }
 
 #[test]
+fn a_procedure_or_a_bracket_may_span_files() {
+    let scratch = Scratch::new();
+    scratch.write("head.legit", "proc twice(n)\n n");
+    scratch.write("argument.legit", "20 1 add");
+    let program = "include \"head.legit\"\nn add end
+        twice(\ninclude \"argument.legit\"\n) print-number";
+    assert_eq!(output(&scratch, program, ""), "42");
+
+    scratch.write("head.legit", "macro twice dup");
+    scratch.write("prog.legit", "include \"head.legit\"\nadd end");
+    assert_contains(&scratch.stderr(&["check", "prog.legit"], 1), "head.legit:1");
+}
+
+#[test]
+fn a_macro_hides_a_keyword_in_the_files_before_its_own() {
+    let scratch = Scratch::new();
+    scratch.write("first.legit", "var 1 put");
+    scratch.write("second.legit", "macro var print(\"v\") end");
+    let program = "include \"first.legit\"\ninclude \"second.legit\"\nvar";
+    assert_eq!(output(&scratch, program, ""), "v\u{1}v");
+}
+
+#[test]
+fn a_tag_jump_lets_the_words_after_it_run_whole() {
+    let scratch = Scratch::new();
+    for (words, expected) in
+        [("6 7 mul", "42"), ("3 3 eq", "1"), ("9 set x x 2 divmod add", "5"), ("square(5)", "25")]
+    {
+        let program =
+            format!("var x\nproc square(n) n n mul end\n[show] {words}\n0\nshow: print-number");
+        scratch.write("prog.legit", program);
+        scratch.stdout(&["assemble", "--force", "prog.legit", "-o", "prog"]);
+        for arguments in [&["prog"][..], &["prog.legit"], &["prog.legit", "--interpret"]] {
+            assert_eq!(scratch.stdout(&[&["run"], arguments].concat()), expected, "{words}");
+        }
+    }
+}
+
+#[test]
 #[cfg(unix)]
 fn an_include_is_sought_beside_a_link_and_then_beside_its_real_file() {
     let scratch = Scratch::new();
