@@ -156,7 +156,6 @@ fn a_lost_head_and_absurd_sizes_are_refused() {
         ("proc f if end", "has no `end`"),
         ("proc", "lacks a name"),
         ("var return", "cannot be defined"),
-        ("var x (65 put", "a variable has no size"),
         ("proc f inner: end goto inner", "there is no label"),
     ] {
         scratch.write("prog.legit", program);

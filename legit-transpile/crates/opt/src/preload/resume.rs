@@ -15,6 +15,7 @@ use std::sync::Arc;
 
 /// Makes `module` start within `calls`, of which the innermost comes first.
 pub(super) fn within(mut module: Module, calls: &[Activation]) -> Module {
+    module.functions.iter_mut().for_each(shift_entries);
     let (procedures, mains) = module.functions.iter().as_slice().split_at(module.start().index());
     let mut functions: IndexVec<FunctionId, Function> = procedures.iter().cloned().collect();
     let mut callee = None;
@@ -22,16 +23,15 @@ pub(super) fn within(mut module: Module, calls: &[Activation]) -> Module {
         callee = Some(functions.push(resume(&module.functions[call.function], call, callee)));
     }
     // The copy of a main function replaces that. The copy of a unit comes before all the units.
-    for mut unit in mains.iter().filter(|main| main.is_unit()).cloned() {
-        shift_entries(&mut unit);
-        functions.push(unit);
+    for unit in mains.iter().filter(|main| main.is_unit()) {
+        functions.push(unit.clone());
     }
     module.functions = functions;
     module.sort();
     module
 }
 
-/// Adds 1 to the number of each entry that a unit has or leaves for.
+/// Adds 1 to the number of each entry that a unit has or leaves for, which frees entry 1.
 fn shift_entries(unit: &mut Function) {
     let FunctionKind::Unit(entries) = &mut unit.kind else { return };
     *entries = entries.start() + 1..=entries.end() + 1;
