@@ -39,6 +39,8 @@ pub mod steps {
 pub mod ranges {
     /// Each level of nested loops can take a few sweeps. A deeper nest goes without ranges.
     pub const MAX_SWEEPS: usize = 32;
+    /// A test narrows at most this many values, which is enough for five comparisons joined by `or`.
+    pub const MAX_PROVED: usize = 24;
 }
 
 /// Following the contents of cells.
@@ -150,6 +152,13 @@ pub mod extract_functions {
     pub const MAX_PASSED: usize = 20;
     /// Each round goes over all of the program, and takes one level of calls. Deeper ones are copied.
     pub const MAX_ROUNDS: usize = 32;
+}
+
+/// Giving a recursion a copy that has no depth.
+pub mod version_recursion {
+    /// A counter's last value is sought between these two.
+    pub const MOST_BASE_CASE: i64 = 3;
+    pub const LEAST_BASE_CASE: i64 = -8;
 }
 
 /// Resuming a preloaded module.

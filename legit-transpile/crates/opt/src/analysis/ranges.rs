@@ -12,7 +12,7 @@
 //! proves about a value holds in the blocks that it dominates.
 
 use super::interval::Interval;
-use crate::thresholds::ranges::MAX_SWEEPS;
+use crate::thresholds::ranges::{MAX_PROVED, MAX_SWEEPS};
 use legit_core::index::IndexVec;
 use legit_core::program::stack_code::FRAME_CELLS;
 use legit_ir::{
@@ -69,7 +69,7 @@ impl Ranges {
             function,
             cfg: Cfg::new(function),
             values: function.value_table(Interval::ALL),
-            comparisons: function.value_table(None),
+            definitions: function.value_table(None),
             shadowed: Vec::new(),
             arrivals: function.block_table(None),
             proofs: function.block_table(Vec::new()),
@@ -94,11 +94,14 @@ impl BlockRanges {
 /// The narrower intervals that a branch or a check proves for some values.
 type Proof = Vec<(Value, Interval)>;
 
+/// An operand, and an interval that it is known to be in, if any.
+type Narrowed = (Operand, Option<Interval>);
+
 struct RangeSolver<'a> {
     function: &'a Function,
     cfg: Cfg,
     values: IndexVec<Value, Interval>,
-    comparisons: IndexVec<Value, Option<&'a Op>>,
+    definitions: IndexVec<Value, Option<&'a Op>>,
     /// An undo log. Each entry has a block that narrowed a value, and the interval to restore once
     /// the sweep leaves the blocks that it dominates.
     shadowed: Vec<(BlockId, Value, Interval)>,
@@ -163,7 +166,7 @@ impl<'a> RangeSolver<'a> {
             let result = self.op(id, &inst.op, operands);
             if let Some(value) = inst.result {
                 self.values[value] = result;
-                self.comparisons[value] = Some(&inst.op).filter(|op| op.compares());
+                self.definitions[value] = Some(&inst.op);
             }
             InstRanges { operands, result }
         });
@@ -282,26 +285,52 @@ impl<'a> RangeSolver<'a> {
 
     /// The intervals that follow from `selector` being in `interval`.
     fn proof(&self, selector: Operand, interval: Interval) -> Proof {
-        let Some((value, interval)) = about(selector, interval) else { return Proof::new() };
-        let mut proof = vec![(value, interval)];
-        match (self.comparisons[value], interval.as_constant()) {
-            (Some(&Op::Greater(a, b)), Some(holds)) => {
-                let (high, low, gap) = if holds == 1 { (a, b, 1) } else { (b, a, 0) };
-                let (least, most) = (self.get(low).bounds().0, self.get(high).bounds().1);
-                for (operand, from, to) in [(high, least + gap, most), (low, least, most - gap)] {
-                    let narrowed = self.get(operand).within(from, to);
-                    proof.extend(narrowed.and_then(|narrowed| about(operand, narrowed)));
-                }
+        let (mut proof, mut pending) = (Proof::new(), vec![(selector, interval)]);
+        while let Some((operand, interval)) = pending.pop().filter(|_| proof.len() < MAX_PROVED) {
+            let Some((value, interval)) = about(operand, interval) else { continue };
+            let earlier = proof.iter().rfind(|fact| fact.0 == value).map(|fact| fact.1);
+            let Some(interval) = earlier.unwrap_or(self.values[value]).meet(interval) else {
+                continue;
+            };
+            proof.push((value, interval));
+            if let Some(op) = self.definitions[value] {
+                let facts = self.operands_given(op, interval).into_iter().flatten();
+                pending.extend(facts.filter_map(|(operand, narrowed)| Some((operand, narrowed?))));
             }
-            (Some(Op::Builtin(Builtin::Below, arguments)), Some(holds)) => {
-                let below = below(self.get(arguments[1]));
-                let side = if holds == 1 { below } else { below.and_then(Interval::complement) };
-                let narrowed = side.and_then(|side| self.get(arguments[0]).meet(side));
-                proof.extend(narrowed.and_then(|narrowed| about(arguments[0], narrowed)));
-            }
-            _ => {}
         }
         proof
+    }
+
+    /// What two operands of `op` can be, if its result is in `result`.
+    fn operands_given(&self, op: &Op, result: Interval) -> Option<[Narrowed; 2]> {
+        let (zero, nonzero) = (Some(Interval::constant(0)), Interval::constant(0).complement());
+        Some(match *op {
+            Op::Greater(a, b) => {
+                let (high, low, gap) =
+                    if result.as_constant()? == 1 { (a, b, 1) } else { (b, a, 0) };
+                let (least, most) = (self.get(low).bounds().0, self.get(high).bounds().1);
+                [
+                    (high, self.get(high).within(least + gap, most)),
+                    (low, self.get(low).within(least, most - gap)),
+                ]
+            }
+            Op::Builtin(builtin, ref arguments) => match (builtin, &arguments[..]) {
+                (Builtin::Below, &[a, limit]) => {
+                    let (below, holds) = (below(self.get(limit))?, result.as_constant()? == 1);
+                    [(a, if holds { Some(below) } else { below.complement() }), (limit, None)]
+                }
+                (Builtin::Or, &[a, b]) if Some(result) == zero => [(a, zero), (b, zero)],
+                (Builtin::And, &[a, b]) if !result.contains(0) => [(a, nonzero), (b, nonzero)],
+                (Builtin::Select, &[test, a, b]) if self.get(a).meet(result).is_none() => {
+                    [(test, zero), (b, Some(result))]
+                }
+                (Builtin::Select, &[test, a, b]) if self.get(b).meet(result).is_none() => {
+                    [(test, nonzero), (a, Some(result))]
+                }
+                _ => return None,
+            },
+            _ => return None,
+        })
     }
 
     fn follow(&mut self, source: BlockId, edge: &Edge, proof: Proof) {
