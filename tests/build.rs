@@ -43,6 +43,15 @@ fn with_no_compiler_it_says_what_to_install() {
 }
 
 #[test]
+fn a_cross_compiler_builds_for_windows() {
+    let (scratch, mingw) = (Scratch::new(), "x86_64-w64-mingw32-gcc");
+    if is_installed(mingw) {
+        scratch.stdout(&["build", &example("hello"), "--cc", mingw, "-o", "hello.exe"]);
+        assert_eq!(scratch.shell("head -c 2 hello.exe"), "MZ");
+    }
+}
+
+#[test]
 fn llvm_ir_comes_from_rustc_or_clang() {
     let (scratch, hello) = (Scratch::new(), example("hello"));
     scratch.stdout(&["build", &hello, "--emit=llvm", "--lang=rust", "-o", "rust.ll"]);

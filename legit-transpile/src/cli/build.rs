@@ -69,7 +69,8 @@ impl Build {
         let source =
             scratch.path().join(if compiler.lang == Lang::C { "prog.c" } else { "prog.rs" });
         fs::write(&source, code).map_err(no_scratch)?;
-        let built = scratch.path().join(format!("prog{}", self.suffix()));
+        // A compiler for Windows would add `.exe` to a name that lacks it, on any host.
+        let built = scratch.path().join(if emit == Emit::Llvm { "prog.ll" } else { "prog.exe" });
         compiler.run(&source, &built, emit, units >= MANY_UNITS)?;
         let bytes = fs::read(built).map_err(no_scratch)?;
         match emit {
