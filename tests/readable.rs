@@ -21,9 +21,12 @@ fn the_manual_shows_what_is_generated() {
         assert_eq!(runner.output("10"), b"63\n");
     }
     scratch.write("recursive.legit", blocks[4]);
-    let [rust, c] = generated(&scratch, "recursive.legit");
-    assert_contains(&c, blocks[5]);
-    assert_contains(&rust, blocks[6]);
+    assert_contains(&generated(&scratch, "recursive.legit")[1], blocks[5]);
+    let fibonacci = "proc fib(n) n 2 lt if n return end fib(n 1 sub) fib(n 2 sub) add end";
+    scratch.write("fib.legit", format!("{fibonacci} fib(read-number) print-number"));
+    let [rust, c] = generated(&scratch, "fib.legit");
+    assert_contains(&rust, "fn fib<L: Level>(n: i64, depth: i64)");
+    assert_contains(&c, "int64_t shallow_fib(int64_t n) {");
 }
 
 #[test]

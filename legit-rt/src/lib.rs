@@ -108,7 +108,7 @@ pub use host::{main, run, run_inline, run_stdio};
 mod recursion;
 #[cfg(feature = "std")]
 pub use recursion::{
-    Depth, MAX_DEPTH, TooDeep, check_depth, stack_floor, unrolled, with_deep_stack,
+    Level, MAX_DEPTH, Outermost, TooDeep, check_depth, stack_floor, with_deep_stack,
 };
 #[cfg(feature = "std")]
 mod waiting;

@@ -8,7 +8,6 @@ use crate::error::{Cause, Error};
 use crate::io::{Device, INPUT_SIZE, Streams, run_on};
 use std::boxed::Box;
 use std::cell::Cell;
-use std::ops::{Add, AddAssign};
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::vec::Vec;
 use std::{hint, panic, thread, thread_local, vec};
@@ -48,75 +47,48 @@ impl From<TooDeep> for Box<Error> {
     }
 }
 
-/// The depth of a recursion: an `i64`, or what [`unrolled`] makes of one.
-pub trait Depth: Copy + Add<i64, Output = <Self as Depth>::Next> + AddAssign<i64> {
-    /// The type of the depth that a call passes on.
-    type Next: Depth;
-    /// Whether this type checks the machine stack. One type in each cycle is enough.
-    const CHECKS_STACK: bool;
-
-    /// The depth as a number.
-    fn count(self) -> i64;
-}
-
-impl Depth for i64 {
-    type Next = Self;
-    const CHECKS_STACK: bool = true;
-
-    #[inline]
-    fn count(self) -> i64 {
-        self
-    }
-}
-
-/// A depth whose type changes with each call, in a cycle of three. A function that takes it gets
-/// three copies, which LLVM can inline into each other, as it never does a function into itself.
-#[inline]
-pub fn unrolled(depth: i64) -> impl Depth {
-    Level::<0>(depth)
-}
-
-#[derive(Clone, Copy)]
-struct Level<const N: u8>(i64);
-
-macro_rules! levels {
-    ($($level:literal => $next:literal),*) => {$(
-        impl Depth for Level<$level> {
-            type Next = Level<$next>;
-            const CHECKS_STACK: bool = $level == 0;
-
-            #[inline]
-            fn count(self) -> i64 {
-                self.0
-            }
-        }
-
-        impl Add<i64> for Level<$level> {
-            type Output = Level<$next>;
-
-            #[inline]
-            fn add(self, cells: i64) -> Level<$next> {
-                Level(self.0 + cells)
-            }
-        }
-    )*};
-}
-levels!(0 => 1, 1 => 2, 2 => 0);
-
-impl<const N: u8> AddAssign<i64> for Level<N> {
-    fn add_assign(&mut self, cells: i64) {
-        self.0 += cells;
-    }
-}
-
 /// Fails with `message` if `depth` is over [`MAX_DEPTH`], or if the machine stack is nearly full.
 #[inline(always)]
-pub fn check_depth<D: Depth>(depth: D, message: &'static str) -> Result<(), TooDeep> {
-    if depth.count() > MAX_DEPTH || (D::CHECKS_STACK && stack_position() < stack_floor()) {
-        hint::cold_path();
-        return Err(TooDeep(message));
+pub fn check_depth(depth: i64, message: &'static str) -> Result<(), TooDeep> {
+    Outermost::check_depth(depth, message)
+}
+
+/// A type that changes with each recursive call, in a cycle of three. A function that is generic
+/// over it gets three copies, which LLVM can inline into each other, as it never does a function
+/// into itself.
+pub trait Level {
+    /// The level of the calls that this one makes.
+    type Next: Level;
+    /// One level in each cycle is enough to check the machine stack.
+    const CHECKS_STACK: bool = false;
+
+    /// Does what [`check_depth`] does, as far as this level must.
+    #[inline(always)]
+    fn check_depth(depth: i64, message: &'static str) -> Result<(), TooDeep> {
+        if depth > MAX_DEPTH || (Self::CHECKS_STACK && stack_position() < stack_floor()) {
+            hint::cold_path();
+            return Err(TooDeep(message));
+        }
+        Ok(())
     }
-    Ok(())
+}
+
+/// The [`Level`] of the call that starts a recursion.
+pub enum Outermost {}
+pub enum Middle {}
+pub enum Innermost {}
+
+impl Level for Outermost {
+    type Next = Middle;
+    const CHECKS_STACK: bool = true;
+}
+
+impl Level for Middle {
+    type Next = Innermost;
+}
+
+impl Level for Innermost {
+    type Next = Outermost;
 }
 
 /// Under [`with_deep_stack`], the address below which no recursive call may start. Elsewhere 0.

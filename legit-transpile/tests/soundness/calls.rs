@@ -18,6 +18,7 @@ struct Freedoms {
     stack: bool,
     tape: bool,
     gotos: bool,
+    recursion: bool,
 }
 
 struct Generator<'a> {
@@ -30,12 +31,22 @@ struct Generator<'a> {
 }
 
 pub(super) fn sample(seed: u64) -> Sample {
+    generate(seed, true)
+}
+
+/// Its procedures use any cell of the tape, and each calls only later ones.
+pub(super) fn without_recursion(seed: u64) -> Sample {
+    generate(seed, false)
+}
+
+fn generate(seed: u64, recursion: bool) -> Sample {
     let rng = &mut Rng::with_seed(seed);
     let overflow = if seed % 4 == 3 { Overflow::Trap } else { Overflow::Wrap };
     let alphabet = b"\0\x01\x02\x0319 -";
     let input = |_| (0..rng.usize(..30)).map(|_| alphabet[rng.usize(..alphabet.len())]).collect();
     let inputs = (0..3).map(input).collect();
-    let may = Freedoms { stack: rng.u8(..3) == 0, tape: rng.u8(..3) == 0, gotos: rng.u8(..4) == 0 };
+    let [stack, tape, gotos] = [3, 3, 4].map(|odds| rng.u8(..odds) == 0);
+    let may = Freedoms { stack, tape: tape || !recursion, gotos, recursion };
     let shapes = (0..rng.usize(1..5)).map(|_| (rng.usize(..3), rng.usize(..3))).collect();
     let text = Generator { rng, may, shapes, own: None }.text();
     Sample::new(format!("calls {seed} with {overflow:?}"), text, overflow, inputs, MAX_STEPS)
@@ -63,8 +74,8 @@ impl Generator<'_> {
             text +=
                 &format!("calls 1 add set calls  calls 25 gt get not add if {early} return end\n");
             text += &self.list(2);
-            let tail = (0..self.shapes.len())
-                .find(|&other| other >= index && self.shapes[other].1 == results);
+            let tail = (index + usize::from(!self.may.recursion)..self.shapes.len())
+                .find(|&other| self.shapes[other].1 == results);
             text += &match tail.filter(|_| self.rng.u8(..3) == 0) {
                 Some(callee) => self.call(callee, 1),
                 None => self.values(results, 2, " "),
@@ -74,6 +85,10 @@ impl Generator<'_> {
         self.own = None;
         text += "again: rounds 1 add set rounds  rounds 3 gt if goto out end\n";
         text += &(self.list(2) + &self.call(0, 1) + "\n");
+        // Only a procedure with several callers is a subroutine of plain legit.
+        for callee in 0..if self.may.recursion { 0 } else { self.shapes.len() } {
+            text += &format!("{} {}\n", self.call(callee, 0), self.call(callee, 1));
+        }
         text + "out: put put put total print-number table(1) print-number\n"
     }
 
@@ -105,6 +120,9 @@ impl Generator<'_> {
             7 => format!("{} negate", self.value(inner)),
             8..11 => {
                 let callee = self.rng.usize(..self.shapes.len());
+                if !self.may.recursion && self.own.is_some_and(|own| callee <= own) {
+                    return format!("{} peek", self.variable());
+                }
                 self.call(callee, inner) + [" 5", "", " sub"][self.shapes[callee].1]
             }
             _ => {
@@ -179,21 +197,22 @@ fn every_kind_of_procedure_is_a_function_that_agrees_with_the_interpreter() {
 /// Plain legit returns by a branch on the number of the call.
 #[test]
 fn the_subroutines_of_plain_legit_become_functions() {
-    let generators = [sample, super::modules::sample, super::structured::sample];
-    let (mut extracted, mut with_globals, seeds) = (0, 0, seeds(150));
-    for sample in seeds.clone().map(|seed| generators[seed as usize % 3](seed)) {
+    let generators = [sample, super::modules::sample, super::structured::sample, without_recursion];
+    let (mut extracted, mut with_globals, mut with_tape, seeds) = (0, 0, 0, seeds(200));
+    for sample in seeds.clone().map(|seed| generators[seed as usize % 4](seed)) {
         let optimized = compile(&sample.program, &Passes::default());
         assert_code_agrees(&sample, (&optimized).into(), "as commits");
         let procedures = || optimized.module.functions.iter().filter(|it| it.signature().is_some());
         extracted += usize::from(procedures().next().is_some());
+        with_tape += usize::from(procedures().any(|it| it.shared.tape));
         with_globals += usize::from(
             procedures().flat_map(Function::insts).any(|inst| inst.op.global().is_some()),
         );
     }
     let count = seeds.count();
     assert!(
-        extracted > count / 10 && with_globals > count / 50,
-        "weak samples: {extracted}, {with_globals}"
+        extracted > count / 10 && with_globals.min(with_tape) > count / 50,
+        "weak samples: {extracted}, {with_globals}, {with_tape}"
     );
 }
 

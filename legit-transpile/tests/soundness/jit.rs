@@ -3,7 +3,7 @@
 use super::passes::{compile_observed, in_small_units};
 use super::{
     Ending, Outcome, Sample, arrays, brainfuck, calls, everyday, hostile, library_samples, modules,
-    parse, preloaded, random_ir, seeds, shapes, structured, workouts,
+    parse, preloaded, random_ir, recursions, seeds, shapes, structured, workouts,
 };
 use legit_core::Overflow;
 use legit_exec::jit::{self, BASELINES, CALLS, Tiering};
@@ -62,6 +62,11 @@ fn on_random_ir() {
 #[test]
 fn on_everyday_programs() {
     assert_agrees(seeds(100).map(everyday::sample));
+}
+
+#[test]
+fn on_pure_recursions() {
+    assert_agrees(seeds(40).map(recursions::sample));
 }
 
 #[test]

@@ -30,6 +30,7 @@ mod passes;
 mod portable;
 mod preloaded;
 mod random_ir;
+mod recursions;
 mod routes;
 mod sample;
 mod shapes;
@@ -78,6 +79,8 @@ const GENERATORS: &[(&str, Generator)] = &[
     ("everyday", |seed| Some(everyday::sample(seed))),
     ("modules", |seed| Some(modules::sample(seed))),
     ("calls", |seed| Some(calls::sample(seed))),
+    ("subroutines", |seed| Some(calls::without_recursion(seed))),
+    ("recursions", |seed| Some(recursions::sample(seed))),
     ("names", |seed| Some(names::sample(seed))),
     ("structured", |seed| Some(structured::sample(seed))),
 ];

@@ -59,6 +59,21 @@ impl Function {
         result.map_or(Operand::ZERO, Operand::from)
     }
 
+    /// Appends `call`, which is an [`Op::Call`], to `insts`, and returns its `count` results.
+    pub fn append_call(
+        &mut self,
+        insts: &mut Vec<Inst>,
+        call: Op,
+        count: usize,
+        origin: CommitId,
+    ) -> Vec<Operand> {
+        let result = self.append(insts, call, origin);
+        match count {
+            1 => vec![result],
+            _ => (0..count).map(|index| self.append(insts, Op::Result(index), origin)).collect(),
+        }
+    }
+
     pub fn new_values(&mut self, count: usize) -> Vec<Value> {
         (0..count).map(|_| self.new_value()).collect()
     }

@@ -2,8 +2,9 @@
 
 use crate::thresholds::calls::MAX_SHALLOW;
 use crate::{Function, Op, Width};
-use legit_core::index::{IndexVec, index_type};
+use legit_core::index::{Index, IndexVec, index_type};
 use legit_core::program::Commit;
+use legit_core::program::order::reverse_postorder;
 use legit_core::program::stack_code::IndexError;
 use rustc_hash::FxHashMap;
 use std::ops::RangeInclusive;
@@ -107,6 +108,13 @@ impl Module {
             .flat_map(|(caller, function)| function.callees().map(move |callee| (caller, callee)))
     }
 
+    /// For each function, the caller of each call of it.
+    pub fn callers(&self) -> IndexVec<FunctionId, Vec<FunctionId>> {
+        let mut callers = IndexVec::filled(Vec::new(), self.functions.len());
+        self.calls().for_each(|(caller, callee)| callers[callee].push(caller));
+        callers
+    }
+
     /// Whether a function can be called while it is in progress.
     pub fn has_recursion(&self) -> bool {
         self.calls().any(|(caller, callee)| callee >= caller)
@@ -136,21 +144,16 @@ impl Module {
     /// Drops the procedures that no run can reach, and puts the others in order.
     pub fn sort(&mut self) {
         let count = self.functions.len();
-        let mut is_seen = IndexVec::filled(false, count);
-        let (mut order, mut roots) = (Vec::new(), Vec::new());
-        for (root, function) in self.functions.entries().filter(|it| it.1.signature().is_none()) {
-            let mut path = vec![(root, function.callees())];
-            while let Some((id, callees)) = path.last_mut() {
-                match callees.find(|&callee| !std::mem::replace(&mut is_seen[callee], true)) {
-                    Some(callee) => path.push((callee, self.functions[callee].callees())),
-                    None => {
-                        if *id == root { &mut roots } else { &mut order }.push(*id);
-                        path.pop();
-                    }
-                }
-            }
-        }
-        order.append(&mut roots);
+        let is_main = |&id: &FunctionId| self.functions[id].signature().is_none();
+        // The search starts at a node of its own, which leads to the main function or to each unit.
+        let root = FunctionId::new(count);
+        let targets = |id| match id == root {
+            true => Vec::from_iter(self.functions.ids().filter(is_main)).into_iter(),
+            false => Vec::from_iter(self.functions[id].callees()).into_iter(),
+        };
+        let mut order = reverse_postorder(count + 1, root, targets).split_off(1);
+        order.reverse();
+        order.sort_by_key(is_main);
         let (mut sorted, mut renamed) = (IndexVec::default(), IndexVec::filled(None, count));
         for id in order {
             renamed[id] = Some(sorted.push(std::mem::take(&mut self.functions[id])));

@@ -123,6 +123,9 @@ impl Runner<'_> {
             module.sort();
             self.show(PassRun { pass: "sort-functions", run: None }, module);
             tell_callers(module);
+            if self.target != Target::Freestanding && module.has_recursion() {
+                self.run_on_module(module, "version-recursion", version_recursion::run);
+            }
             tell_callees(module, |id, function| self.on(id).apply_bounds(function));
             module.sort();
             narrow_globals::run(module);

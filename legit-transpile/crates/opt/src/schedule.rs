@@ -161,7 +161,8 @@ impl<'a> Runner<'a> {
         }
     }
 
-    /// The bulk of the work, which comes after [`open`](Self::open) if it `is_thorough`. Or else the chosen passes that choose no representation.
+    /// The bulk of the work, which comes after [`open`](Self::open) if it `is_thorough`. Or else
+    /// the chosen passes that choose no representation.
     pub fn simplify(&mut self, function: &mut Function, is_thorough: bool) {
         let passes = match &self.chosen {
             Some(chosen) => {

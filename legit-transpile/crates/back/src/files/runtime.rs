@@ -52,7 +52,7 @@ fn exports(component: Component) -> &'static [&'static str] {
         Component::Filter => &["filter::Filter"],
         Component::Automaton => &["automaton::{Automaton, Transition}"],
         Component::Recursion => {
-            &["recursion::{Depth, TooDeep, check_depth, unrolled, with_deep_stack}"]
+            &["recursion::{Level, Outermost, TooDeep, check_depth, with_deep_stack}"]
         }
         Component::Number => &[],
         Component::Cell | Component::Copy | Component::Vector | Component::Scan => &[],

@@ -167,13 +167,14 @@ impl RustPrinter<'_> {
             effects.tape.then(|| self.lend(quote!(tape))),
             effects.uses_globals().then(|| quote!(globals)),
         ];
-        let mut own: Vec<_> = arguments.iter().map(|one| self.expression(one)).collect();
-        if let Some(depth) = own.last_mut().filter(|_| callee.is_unrolled) {
-            *depth = quote!(legit_rt::unrolled(#depth));
-        }
+        let own = arguments.iter().map(|one| self.expression(one));
         let arguments = shared.into_iter().flatten().chain(own);
+        let level = match self.signature {
+            Some(own) if own.is_unrolled && own == callee => Some(quote!(::<L::Next>)),
+            _ => callee.is_unrolled.then(|| quote!(::<legit_rt::Outermost>)),
+        };
         let name = format_ident!("{}", callee.name);
-        quote!(#name(#(#arguments),*))
+        quote!(#name #level(#(#arguments),*))
     }
 
     fn builtin(&self, builtin: Builtin, arguments: &[Expr]) -> TokenStream {

@@ -60,10 +60,10 @@ fn imports(outline: &Outline<'_>, runtime: Runtime) -> TokenStream {
     let names = [
         ("Automaton", needs.has(Component::Automaton)),
         ("Bytecode", needs.has(Component::Bytecode)),
-        ("Depth", outline.callees().any(|callee| callee.is_unrolled)),
         ("Error", true),
         ("Filter", needs.has(Component::Filter)),
         ("Io", needs.io),
+        ("Level", outline.callees().any(|callee| callee.is_unrolled)),
         ("Place", needs.has(Component::Bytecode)),
         ("Rule", needs.has(Component::Rule)),
         ("Stack", needs.has(Component::Stack)),

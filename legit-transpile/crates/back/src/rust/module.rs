@@ -71,13 +71,7 @@ impl RustPrinter<'_> {
             effects.tape.then(|| quote!(tape: &mut Tape #lifetime)),
             effects.uses_globals().then(|| quote!(globals: &#mutable Globals)),
         ];
-        let mut own: Vec<_> =
-            self.code.parameters.iter().map(|&parameter| self.binding(parameter, true)).collect();
-        if let (true, Some(&depth)) = (signature.is_unrolled, self.code.parameters.last()) {
-            let depth = self.binding(depth, false);
-            own.pop();
-            own.push(quote!(#depth: impl Depth));
-        }
+        let own = self.code.parameters.iter().map(|&parameter| self.binding(parameter, true));
         let parameters = shared.into_iter().flatten().chain(own);
         let numbers = (0..signature.results).map(|_| quote!(i64));
         let values = if signature.results == 1 { quote!(i64) } else { quote!((#(#numbers),*)) };
@@ -91,6 +85,7 @@ impl RustPrinter<'_> {
             false => signature.is_unrolled.then(|| quote!(#[inline])),
         };
         let name = format_ident!("{}", signature.name);
-        quote!(#inlining fn #name(#(#parameters),*) #result)
+        let level = signature.is_unrolled.then(|| quote!(<L: Level>));
+        quote!(#inlining fn #name #level(#(#parameters),*) #result)
     }
 }

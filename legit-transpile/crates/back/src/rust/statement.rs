@@ -313,7 +313,9 @@ impl RustPrinter<'_> {
             }
             Effect::CheckDepth(depth, message) => {
                 let depth = self.expression(depth);
-                call(quote!(legit_rt::check_depth), quote!(#depth, #message))
+                let is_unrolled = self.signature.is_some_and(|own| own.is_unrolled);
+                let owner = if is_unrolled { quote!(L) } else { quote!(legit_rt) };
+                call(quote!(#owner::check_depth), quote!(#depth, #message))
             }
             Effect::PrintNumber(value) => call(quote!(io.print_number), self.expression(value)),
             Effect::Put(value) => call(quote!(io.put), self.expression(value)),

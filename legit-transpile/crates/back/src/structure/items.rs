@@ -5,7 +5,6 @@
 
 use super::names::{Identifiers, Reserved};
 use super::tree::{Callee, CalleeEffects, Expr, FunctionTree, NamedArray, count, walk};
-use super::unroll::can_unroll;
 use crate::thresholds::calls::{MAX_INLINED, MAX_UNROLLED};
 use crate::{EmitOptions, Lang};
 use legit_core::index::IndexVec;
@@ -51,10 +50,12 @@ impl<'a> ModuleItems<'a> {
     /// Records what only the tree of a procedure shows, for the callers that come after it.
     pub fn complete(&mut self, id: FunctionId, tree: &FunctionTree) -> Rc<Callee> {
         let mut size = count(&tree.body, |stmt| !stmt.is_comment());
+        let mut calls_itself = false;
         walk(&tree.body, &mut |stmt| {
             stmt.for_each_expression(|inner| {
                 if let Expr::Call(callee, _) = inner {
                     size += self.inlined_sizes[callee.id];
+                    calls_itself |= callee.id == id;
                 }
             })
         });
@@ -63,7 +64,7 @@ impl<'a> ModuleItems<'a> {
         let has_cursors = (io || stack || tape) && !self.is_freestanding;
         let is_inlined = has_cursors && self.may_inline[id] && size <= MAX_INLINED;
         self.inlined_sizes[id] = if is_inlined { size } else { 0 };
-        let is_unrolled = size <= MAX_UNROLLED && can_unroll(callee, tree);
+        let is_unrolled = calls_itself && size <= MAX_UNROLLED && !callee.is_called_early;
         let always_transfers = tree.always_transfers;
         *callee =
             Rc::new(Callee { is_inlined, is_unrolled, always_transfers, ..Callee::clone(callee) });
@@ -136,8 +137,7 @@ fn with_callees(
     module: &Module,
     mut effects: IndexVec<FunctionId, CalleeEffects>,
 ) -> IndexVec<FunctionId, CalleeEffects> {
-    let mut callers = IndexVec::filled(Vec::new(), module.functions.len());
-    module.calls().for_each(|(caller, callee)| callers[callee].push(caller));
+    let callers = module.callers();
     let mut pending: Vec<FunctionId> = module.functions.ids().rev().collect();
     while let Some(callee) = pending.pop() {
         for &caller in &callers[callee] {

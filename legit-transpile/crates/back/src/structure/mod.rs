@@ -11,7 +11,6 @@ mod needs;
 mod outline;
 mod rewrite;
 mod tree;
-mod unroll;
 
 pub use legit_core::program::stack_code::IndexError;
 pub use needs::RuntimeNeeds;

@@ -12,7 +12,7 @@ use legit_core::program::Program;
 use legit_ir::bytecode::Op;
 use legit_ir::{Function, FunctionId, FunctionKind, Width};
 use legit_opt::Optimized;
-use legit_opt::analysis::steps::longest_step;
+use legit_opt::analysis::steps::has_short_steps;
 use legit_rt::guard;
 use legit_rt::source::Component;
 use std::ops::RangeInclusive;
@@ -170,7 +170,7 @@ impl<'a> Outline<'a> {
             && !needs.has(Component::Number)
             && self.items.module.functions.len() == 1
             && self.program.tables().cells.is_empty()
-            && longest_step(function).is_some_and(|step| step <= guard::MAX_STEP)
+            && has_short_steps(function)
     }
 
     fn calls(&self, function: &Function) -> RuntimeCalls {

@@ -7,9 +7,8 @@ use super::subject::Subject;
 use legit_ir::bytecode::{Condensed, Region, Regions};
 use legit_ir::lower::lower_region;
 use legit_ir::{Code, Module, Width, Widths};
-use legit_opt::analysis::steps::longest_step;
+use legit_opt::analysis::steps::has_short_steps;
 use legit_opt::{Passes, Target, optimize, optimize_module};
-use legit_rt::guard::MAX_STEP;
 use rustc_hash::FxHashMap;
 use std::io::{IsTerminal, Write};
 use std::sync::Arc;
@@ -112,8 +111,7 @@ impl TierCompiler {
         let target = Target::Jit { allocates_arrays: false };
         optimize_module(&mut module, &Passes::default(), target, &mut |_| {});
         let widths = Widths { tape: Width::of_mask(code.cell_mask), stack: Width::Full };
-        let step = self.is_guarded.then(|| longest_step(&module.functions[module.start()]));
-        let is_unchecked = step.flatten().is_some_and(|step| step <= MAX_STEP);
+        let is_unchecked = self.is_guarded && has_short_steps(&module.functions[module.start()]);
         let native = backend.compile(self.subject.program(), &module, widths, is_unchecked)?;
         self.numbers.insert(region, self.numbers.len());
         Some(Compiled::Region { native, entries })

@@ -20,6 +20,11 @@ use rustc_hash::FxHashMap;
 
 const FAR: u64 = u64::MAX;
 
+/// Whether no access can step over a guard page.
+pub fn has_short_steps(function: &Function) -> bool {
+    longest_step(function).is_some_and(|step| step <= legit_rt::guard::MAX_STEP)
+}
+
 /// Returns the longest step in cells, or `None` if it has no known bound or other code may use the
 /// tape in between.
 pub fn longest_step(function: &Function) -> Option<u64> {

@@ -62,7 +62,7 @@ pub(crate) fn tell_callers(module: &mut Module) {
     }
 }
 
-fn is_pure(function: &Function) -> bool {
+pub(super) fn is_pure(function: &Function) -> bool {
     let only_computes =
         |op: &Op| op.is_pure() || op.is_pure_call() || matches!(op, Op::Argument(..));
     function.insts().all(|inst| only_computes(&inst.op))

@@ -7,10 +7,12 @@
 //! ```
 //!
 //! The values and the slots of the stack that it reads are its arguments, and those that it changes
-//! its results. If its effect on the stack is not fixed, it shares the stack instead. It reaches the tape only if all of that is arrays, which then become globals.
+//! its results. If its effect on the stack is not fixed, it shares the stack instead. The
+//! tape becomes globals first: an array for each run of cells if all accesses are known to stay
+//! within such runs, and else one endless global.
 
 use super::subroutines::{Subroutine, subroutines};
-use crate::analysis::arrays::arrays;
+use crate::analysis::arrays::{arrays, has_only_plain_accesses};
 use crate::schedule::{CLEAN_UP, PREPARE};
 use crate::thresholds::extract_functions::{MAX_PASSED, MAX_ROUNDS};
 use legit_core::index::Index;
@@ -23,7 +25,7 @@ pub(crate) fn run(module: &mut Module, program: &Program) {
     let main = module.start();
     let mut changed = module.clone();
     let mut function = std::mem::take(&mut changed.functions[main]);
-    make_arrays_global(&mut function, &mut changed);
+    make_tape_global(&mut function, &mut changed);
     for _ in 0..MAX_ROUNDS {
         let Some((mut local, found)) = subroutines(&function) else { break };
         let count = changed.functions.len();
@@ -59,22 +61,28 @@ pub(crate) fn run(module: &mut Module, program: &Program) {
     }
 }
 
-fn make_arrays_global(function: &mut Function, module: &mut Module) {
-    let Some((arrays, owners)) = arrays(function) else { return };
-    for &Array { first: position, length, .. } in &arrays {
-        let name = function.cell_names.get(&position).map_or("array", String::as_str).to_owned();
-        module.globals.push(Global {
-            name,
-            position,
-            extent: Extent::Array(length),
-            width: Width::Full,
-        });
-    }
-    for (op, array) in function.ops_mut().filter(|op| op.place().is_some()).zip(owners) {
-        let index = op.place().map(|place| place.plus(arrays[array].first.wrapping_neg()));
+fn make_tape_global(function: &mut Function, module: &mut Module) {
+    let mut declare = |name: &str, position, extent| {
+        module.globals.push(Global { name: name.to_owned(), position, extent, width: Width::Full })
+    };
+    let owners: Vec<GlobalId> = match arrays(function) {
+        Some((arrays, owners)) => {
+            for &Array { first, length, .. } in &arrays {
+                let name = function.cell_names.get(&first).map_or("array", String::as_str);
+                declare(name, first, Extent::Array(length));
+            }
+            owners.into_iter().map(GlobalId::new).collect()
+        }
+        None if function.starts_blank() && has_only_plain_accesses(function) => {
+            vec![declare("tape", 0, Extent::Endless); function.size()]
+        }
+        None => return,
+    };
+    for (op, id) in function.ops_mut().filter(|op| op.place().is_some()).zip(owners) {
+        let index = op.place().map(|place| place.plus(module.globals[id].position.wrapping_neg()));
         *op = match *op {
-            Op::Store(_, value) => Op::StoreGlobal(GlobalId::new(array), Width::Full, index, value),
-            _ => Op::LoadGlobal(GlobalId::new(array), Width::Full, index),
+            Op::Store(_, value) => Op::StoreGlobal(id, Width::Full, index, value),
+            _ => Op::LoadGlobal(id, Width::Full, index),
         };
     }
 }
@@ -225,17 +233,13 @@ impl Extracted {
                     .exit
                     .taken(|selector| Some(number.wrapping_add(selector.offset)));
                 let mut onward = end.expect("the end branches on the number").clone();
-                let mut emit = |op| main.append(&mut insts, op, origin);
-                let slots: Vec<Operand> = (0..self.pops).map(|_| emit(Op::Pop)).collect();
+                let pop = |_| main.append(&mut insts, Op::Pop, origin);
+                let slots: Vec<Operand> = (0..self.pops).map(pop).collect();
                 let inputs: Vec<Operand> =
                     edge.args.iter().copied().chain(slots.into_iter().rev()).collect();
-                let mut results = vec![emit(Op::Call(
-                    call,
-                    self.arguments.iter().map(|&index| inputs[index]).collect(),
-                ))];
-                if count != 1 {
-                    results = (0..count).map(|index| emit(Op::Result(index))).collect();
-                }
+                let arguments = self.arguments.iter().map(|&index| inputs[index]).collect();
+                let results =
+                    main.append_call(&mut insts, Op::Call(call, arguments), count, origin);
                 let mut outputs = self.outputs.iter().map(|&output| match output {
                     OutputSource::Known(input, offset) => {
                         input.map_or(Operand::ZERO, |it| inputs[it]).plus(offset)
@@ -247,7 +251,7 @@ impl Extracted {
                     .iter()
                     .zip(&mut outputs)
                     .for_each(|(&value, output)| renaming.insert(value, output));
-                outputs.for_each(|slot| _ = emit(Op::Push(slot)));
+                outputs.for_each(|slot| _ = main.append(&mut insts, Op::Push(slot), origin));
                 renaming.apply(onward.args.iter_mut());
                 *edge = Edge { origin, ..onward };
                 main.split_edge(edge, insts);

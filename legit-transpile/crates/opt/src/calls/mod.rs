@@ -11,3 +11,4 @@ pub(crate) mod narrow_globals;
 pub(crate) mod place_globals;
 pub(crate) mod remove_recursion;
 pub(crate) mod subroutines;
+pub(crate) mod version_recursion;

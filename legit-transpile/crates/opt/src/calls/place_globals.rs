@@ -52,8 +52,7 @@ pub(crate) fn finish(module: &mut Module, max_bytes: u64) {
     });
     move_to_tape(module, &is_moved.collect());
 
-    let mut callers = IndexVec::filled(Vec::new(), module.functions.len());
-    module.calls().for_each(|(caller, callee)| callers[callee].push(caller));
+    let mut callers = module.callers();
     let uses_tape = |function: &Function| {
         function.signature().is_some() && function.insts().any(|inst| inst.op.place().is_some())
     };

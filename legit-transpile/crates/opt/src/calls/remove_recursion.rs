@@ -192,10 +192,7 @@ impl LoopBuilder {
             Call::new(id, *results, body.shared),
             params.iter().map(|&it| it.into()).collect(),
         );
-        let mut given = vec![self.emit(call)];
-        if *results != 1 {
-            given = (0..*results).map(|index| self.emit(Op::Result(index))).collect();
-        }
+        let given = self.function.append_call(&mut self.insts, call, *results, self.origin);
         let start = self.block(params, Exit::Jump(self.edge(leave, given)));
         self.function.inline(start, 0, &body);
         Member { start, leave, resumes: Vec::new() }

@@ -20,8 +20,8 @@ pub struct Callee {
     /// Whether compilers must inline the procedure, so that the cursors of the streams, the stack
     /// and the tape can stay in registers.
     pub is_inlined: bool,
-    /// Whether Rust gives the depth a generic type, so that the procedure is inlined into itself.
-    /// The flag is unset at its recursive calls, which pass that type already.
+    /// Whether Rust makes the procedure generic over a `Level`, so that it is inlined into itself.
+    /// The flag is unset at its recursive calls, which are structured before it is known.
     pub is_unrolled: bool,
     /// Whether every call that returns has read input or written output.
     pub always_transfers: bool,
