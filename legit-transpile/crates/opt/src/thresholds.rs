@@ -138,6 +138,9 @@ pub mod inline_calls {
     /// In blocks and instructions. A function does not grow past this, which takes a C compiler a
     /// few seconds.
     pub const MAX_SIZE: usize = 10_000;
+    /// In the same measure. A larger program is ready to run sooner if its functions stay apart,
+    /// since a pass on one function repeats until the last part of that has settled.
+    pub const MAX_ALL_INLINED: usize = 3000;
     /// In the same measure. Calling such a function costs about as much as running it.
     pub const SMALL_FUNCTION: usize = 30;
     /// A recursion is inlined into itself up to this size, and this often. Beyond that, its values

@@ -13,7 +13,7 @@ use crate::analysis::loops::Loops;
 use crate::passes::*;
 use crate::schedule::{CLEAN_UP, PREPARE};
 use crate::thresholds::inline_calls::{
-    MAX_SIZE, MAX_UNROLLED, MAX_UNROLLED_LEVELS, SMALL_FUNCTION,
+    MAX_ALL_INLINED, MAX_SIZE, MAX_UNROLLED, MAX_UNROLLED_LEVELS, SMALL_FUNCTION,
 };
 use legit_core::index::IndexVec;
 use legit_ir::{Cfg, Extent, Function, FunctionId, Module, Op};
@@ -24,8 +24,8 @@ type Choice = IndexVec<FunctionId, bool>;
 /// Inlines all that is not recursive, or in a large program the small functions.
 pub(crate) fn for_speed(module: &mut Module) {
     let all = IndexVec::filled(true, module.functions.len());
-    if !inline(module, &all) {
-        let sizes = inlined_sizes(module, &all);
+    let sizes = inlined_sizes(module, &all);
+    if sizes[module.start()] > MAX_ALL_INLINED || !inline(module, &all) {
         inline(module, &sizes.iter().map(|&size| size <= SMALL_FUNCTION).collect());
     }
     module.functions.ids().for_each(|id| unroll(&mut module.functions[id], id));
