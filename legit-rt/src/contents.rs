@@ -26,10 +26,7 @@ impl<C: Cell> Tape<C> {
         let dense: usize = self.store.stretches().map(|stretch| stretch.cells.len()).sum();
         dense + self.store.far.len() * crate::far::PAGE
     }
-}
 
-#[doc(hidden)]
-impl Tape {
     /// The position and the value of each cell that is not zero, in no order.
     pub fn cells(&mut self) -> Result<impl Iterator<Item = (i64, i64)>, Error> {
         self.store.write_back()?;
@@ -39,7 +36,7 @@ impl Tape {
         let dense = store.stretches().map(|stretch| (stretch.start, &stretch.cells[..]));
         let runs = far.map(|(start, page)| (start, &page[..])).chain(dense);
         let cells = runs.flat_map(|(start, cells)| {
-            (0..).zip(cells).map(move |(index, &value)| (start.wrapping_add(index), value))
+            (0..).zip(cells).map(move |(index, &value)| (start.wrapping_add(index), value.into()))
         });
         Ok(cells.filter(|&(_, value)| value != 0))
     }

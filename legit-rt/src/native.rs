@@ -58,6 +58,8 @@ pub struct Registers {
     /// The answer to the last request, and whether that request failed.
     pub answer: i64,
     pub has_failed: i64,
+    /// Code may count this down, and ask for `CheckLimits` now and then, and at 0.
+    pub fuel: u64,
 }
 
 /// A slow path. Its argument is a position for `Window`, `Cover` and `Seek`, and a value for
@@ -87,6 +89,7 @@ pub enum Request {
     Filter(Box<Filter>),
     Follow(Box<Automaton>),
     Tally(usize),
+    CheckLimits,
     /// For tests: fails unless the argument is the address of a cell in the view.
     VerifyCell,
     /// Like `VerifyCell`, for an address within these bytes of the arrays' memory.
@@ -105,6 +108,7 @@ pub struct Machine<'s, 'a, C, S = i64> {
     pub stack: Stack<S>,
     pub tape: Tape<C>,
     arrays: Vec<i64>,
+    max_values: usize,
     error: Option<Error>,
 }
 
@@ -113,7 +117,7 @@ impl<'s, 'a, C: Cell, S: Cell + Default> Machine<'s, 'a, C, S> {
         let serve: unsafe extern "C" fn(*mut Self, &Request, i64) = Self::serve;
         let registers = Registers { serve: serve as usize, ..Registers::default() };
         let (io, stack, tape) = (Io::new(streams), Stack::default(), Tape::default());
-        Self { registers, io, stack, tape, arrays: Vec::new(), error: None }
+        Self { registers, io, stack, tape, arrays: Vec::new(), max_values: usize::MAX, error: None }
     }
 
     /// Puts a blank tape between guard pages, if the system has room for that, and gives the
@@ -145,6 +149,15 @@ impl<'s, 'a, C: Cell, S: Cell + Default> Machine<'s, 'a, C, S> {
     /// Tells the code how far down the machine's own stack may go.
     pub fn set_stack_floor(&mut self, address: usize) {
         self.registers.stack_floor = address;
+    }
+
+    /// Makes `CheckLimits` fail once the fuel is gone, or the stack and the tape hold more values.
+    pub fn set_limits(&mut self, fuel: u64, max_values: usize) {
+        (self.registers.fuel, self.max_values) = (fuel, max_values);
+    }
+
+    pub fn is_out_of_fuel(&self) -> bool {
+        self.registers.fuel == 0
     }
 
     /// Gives the code at least this many words of zeros for its arrays.
@@ -267,6 +280,12 @@ impl<'s, 'a, C: Cell, S: Cell + Default> Machine<'s, 'a, C, S> {
             Request::Filter(ref filter) => self.io.filter(filter)?,
             Request::Follow(ref automaton) => self.io.follow(automaton)?,
             Request::Tally(index) => return Ok(self.io.tally(index)),
+            Request::CheckLimits => {
+                let values = self.stack.values.len() + self.tape.capacity();
+                if self.is_out_of_fuel() || values > self.max_values {
+                    return Err(Error::OutOfMemory);
+                }
+            }
             Request::VerifyCell => verify(self.cells_in_view(), argument)?,
             Request::VerifyElement(ref bytes) => {
                 let arrays = self.registers.arrays;

@@ -16,6 +16,13 @@ use legit_ir::lower::lower_commits;
 use legit_ir::{Cfg, Function, TextProgram};
 use legit_opt::{Optimized, Passes, preload_text};
 use std::sync::Arc;
+#[cfg(feature = "jit")]
+use {
+    legit_core::interpret::preload::{FileRun, interpret_file, keep_memory},
+    legit_core::interpret::{Halt, Paused, Position},
+    legit_core::program::preloaded::Tables,
+    legit_exec::jit::preload::compile_and_run,
+};
 
 fn is_irreducible(program: &Program) -> bool {
     let function = lower_commits(program);
@@ -138,6 +145,51 @@ fn it_agrees_when_interpreted_and_when_optimized() {
         tapes += usize::from(!sample.program.tables().cells.is_empty());
     }
     assert!(stacks.min(tapes).min(failures) > 20, "weak samples: {stacks}, {tapes}, {failures}");
+}
+
+/// All that a run on a file gives, in a form that can be compared.
+#[cfg(feature = "jit")]
+fn described(FileRun { halt, output }: FileRun) -> String {
+    let halt = match halt {
+        Ok(Halt::Paused(Paused { position: Position { commit, word }, stack, mut tape, head })) => {
+            let mut state = Tables::default();
+            assert!(keep_memory(&stack, &mut tape, Limits::default(), &mut state).is_ok());
+            format!("paused at {commit:?}, {word}, {head}: {:?} {:?}", state.stack, state.cells)
+        }
+        Ok(Halt::Ended) => "ended".to_owned(),
+        Ok(Halt::OutOfSteps) => "out of steps".to_owned(),
+        Err(error) => format!("failed: {error}"),
+    };
+    format!("{halt}, after {output:?}")
+}
+
+#[cfg(feature = "jit")]
+#[test]
+fn machine_code_pauses_in_the_state_that_the_interpreter_does() {
+    let generators = [
+        Sample::random,
+        brainfuck::sample,
+        calls::sample,
+        super::arrays::sample,
+        super::everyday::sample,
+    ];
+    let (mut outcomes, seeds) = (String::new(), seeds(400));
+    for seed in seeds.clone() {
+        let Sample { name, text, program, runs, .. } = generators[seed as usize % 5](seed);
+        let file = &runs[0].0[..Rng::with_seed(seed).usize(..=runs[0].0.len())];
+        let expected = described(interpret_file(&program, file, MAX_STEPS));
+        let Some(actual) = compile_and_run(&program, file, MAX_STEPS).map(described) else {
+            continue;
+        };
+        // An iteration is at least one of the interpreter's steps, so only that may run out first.
+        if !expected.starts_with("out of steps") {
+            assert_eq!(actual, expected, "{name} on {file:?}\n{text}");
+        }
+        outcomes += &actual[..5];
+    }
+    for outcome in ["pause", "ended", "out o", "faile"] {
+        assert!(outcomes.matches(outcome).count() > seeds.clone().count() / 100, "few: {outcome}");
+    }
 }
 
 /// The program's only second entry to a loop is behind an unknown word, where no run goes on.

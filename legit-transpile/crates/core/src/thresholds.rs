@@ -31,7 +31,7 @@ pub mod reach {
 
 /// What `--preload` may use. The manual states the first four.
 pub mod preload {
-    /// Some 30 seconds, after which the program has most likely hung.
+    /// Up to some 30 seconds, after which the program has most likely hung.
     pub const DEFAULT_STEPS: u64 = 10_000_000_000;
     /// The output becomes a table in the generated file, which compilers must still accept.
     pub const MAX_OUTPUT: usize = 16 << 20;

@@ -6,6 +6,11 @@ pub mod portable;
 #[cfg(jit)]
 mod thresholds;
 
+#[cfg(jit)]
+pub use jit::preload::run_on_file;
+#[cfg(not(jit))]
+pub use legit_core::interpret::preload::interpret_file as run_on_file;
+
 use legit_ir::Code;
 
 /// Runs the program on the standard streams, and compiles it meanwhile if this build can. With a

@@ -23,6 +23,6 @@ pub mod thresholds;
 pub use optimize::{Optimized, optimize, optimize_module, optimize_regions};
 pub use options::{Passes, Target};
 pub use passes::{ALL, LEGALIZE, Pass};
-pub use preload::preload_text;
+pub use preload::{PausingUnit, preload_text};
 pub use schedule::{Event, PassRun};
 pub use size::stays_whole;

@@ -3,7 +3,7 @@
 pub mod watch;
 
 use legit_core::diagnostic::Diagnostics;
-use legit_core::interpret::preload::{Limits, preload};
+use legit_core::interpret::preload::{FileRunner, Limits, interpret_file, preload};
 use legit_core::program::partition::Sizes;
 use legit_core::program::{Instruction, Program};
 use legit_core::progress::Progress;
@@ -39,8 +39,22 @@ impl Source {
         options: &ReadOptions,
         progress: &Progress,
     ) -> Result<Self, Diagnostics> {
+        Self::read_with(path, options, progress, interpret_file)
+    }
+
+    /// Like [`read`](Self::read), with a `runner` for any preloaded file.
+    ///
+    /// # Errors
+    ///
+    /// All that is wrong with the program.
+    pub fn read_with(
+        path: &Path,
+        options: &ReadOptions,
+        progress: &Progress,
+        runner: FileRunner,
+    ) -> Result<Self, Diagnostics> {
         let program = read(path, options, progress)?;
-        Self::finish_reading(program, path, &Disk, options)
+        Self::finish_reading(program, path, &Disk, options, runner)
     }
 
     /// Reads a text or Brainfuck with no file system: `other_file` gives what it includes or preloads.
@@ -55,7 +69,7 @@ impl Source {
         options: &ReadOptions,
     ) -> Result<Self, Diagnostics> {
         let program = read_bytes(bytes, name, &other_file, options)?;
-        Self::finish_reading(program, name, &other_file, options)
+        Self::finish_reading(program, name, &other_file, options, interpret_file)
     }
 
     fn finish_reading(
@@ -63,6 +77,7 @@ impl Source {
         name: &Path,
         files: &dyn Files,
         options: &ReadOptions,
+        runner: FileRunner,
     ) -> Result<Self, Diagnostics> {
         let sources = match &mut form {
             ReadForm::Commits(program) => &mut program.sources,
@@ -71,7 +86,7 @@ impl Source {
         sources.main = name.into();
         sources.others.extend(options.preload.clone());
         let input = options.preload.as_ref().map(|file| files.read(file)).transpose()?;
-        let mut limits = Limits::default();
+        let mut limits = Limits { runner, ..Limits::default() };
         limits.steps = options.preload_steps.unwrap_or(limits.steps);
         let program = match (form, &input) {
             (ReadForm::Commits(program), _) => program,

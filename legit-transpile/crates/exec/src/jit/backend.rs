@@ -51,6 +51,15 @@ impl Native {
     }
 }
 
+/// What the machine code checks, beyond what the module asks for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Checks {
+    /// The tape's bounds are left to its guard pages.
+    Nothing,
+    Bounds,
+    BoundsAndFuel,
+}
+
 pub(super) struct Backend {
     module: JITModule,
     context: Context,
@@ -85,18 +94,20 @@ impl Backend {
         Some(backend)
     }
 
-    /// Compiles `module`. `program` gives the source locations for errors. `is_unchecked` leaves
-    /// the tape's bounds to its guard pages.
+    /// Compiles `module`. `program` gives the source locations for errors.
     pub fn compile(
         &mut self,
         program: &Program,
         module: &Module,
         widths: Widths,
-        is_unchecked: bool,
+        checks: Checks,
     ) -> Option<Native> {
         let Self { trampoline, is_verified, .. } = *self;
         let layout = MemoryLayout::new(module);
-        let setting = Setting { program, layout, widths, trampoline, is_verified, is_unchecked };
+        let (is_unchecked, takes_fuel) =
+            (checks == Checks::Nothing, checks == Checks::BoundsAndFuel);
+        let setting =
+            Setting { program, layout, widths, trampoline, is_verified, is_unchecked, takes_fuel };
         let declare = |function: &Function| {
             let signature = self.signature(function);
             self.module.declare_anonymous_function(&signature).ok()

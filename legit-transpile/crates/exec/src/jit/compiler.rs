@@ -1,6 +1,6 @@
 //! Chooses from the interpreter's samples what to compile next, and takes that through the stages.
 
-use super::backend::{Backend, Native};
+use super::backend::{Backend, Checks, Native};
 use super::layout::MemoryLayout;
 use super::room::{CodeSize, has_room, has_room_to_compile};
 use super::subject::Subject;
@@ -112,7 +112,8 @@ impl TierCompiler {
         optimize_module(&mut module, &Passes::default(), target, &mut |_| {});
         let widths = Widths { tape: Width::of_mask(code.cell_mask), stack: Width::Full };
         let is_unchecked = self.is_guarded && has_short_steps(&module.functions[module.start()]);
-        let native = backend.compile(self.subject.program(), &module, widths, is_unchecked)?;
+        let checks = if is_unchecked { Checks::Nothing } else { Checks::Bounds };
+        let native = backend.compile(self.subject.program(), &module, widths, checks)?;
         self.numbers.insert(region, self.numbers.len());
         Some(Compiled::Region { native, entries })
     }
@@ -132,7 +133,7 @@ impl TierCompiler {
         }
         let widths = module.functions[module.start()].widths;
         backend
-            .compile(subject.program(), &module, widths, false)
+            .compile(subject.program(), &module, widths, Checks::Bounds)
             .map(Whole::Native)
             .map(Compiled::Whole)
     }

@@ -283,6 +283,15 @@ impl Translator<'_, '_> {
         self.or_request(slow, Request::Put, value, None);
     }
 
+    /// The runtime checks its limits whenever the low 16 bits of the fuel are 0.
+    pub fn take_fuel(&mut self) {
+        let fuel = self.get(register!(fuel));
+        let fuel = self.advance(register!(fuel), fuel, -1);
+        let (low_bits, zero) = (self.builder.ins().ireduce(I16, fuel), self.constant(0, I16));
+        let slow = self.if_below(zero, low_bits);
+        self.or_request(slow, Request::CheckLimits, Operand::ZERO, None);
+    }
+
     pub fn kernel(&mut self, request: Request) {
         let (read, from) = (self.get(register!(read)), self.get(register!(kernels_from)));
         let slow = self.if_below(read, from);

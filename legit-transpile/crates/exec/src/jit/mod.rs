@@ -19,6 +19,7 @@ mod division;
 mod kernels;
 mod layout;
 mod memory;
+pub mod preload;
 mod replay;
 mod room;
 mod schedule;
@@ -29,7 +30,7 @@ mod values;
 
 pub use subject::Tiering;
 
-use backend::{Backend, Native};
+use backend::{Backend, Checks, Native};
 use bytecode::run_bytecode;
 use compiler::{Compiled, Whole};
 use legit_core::program::Program;
@@ -97,7 +98,7 @@ pub fn run_module(
 ) -> Result<(), Error> {
     let widths = module.functions[module.start()].widths;
     let native = Backend::new(true, tiering.is_verified())
-        .and_then(|mut it| it.compile(program, module, widths, false));
+        .and_then(|mut it| it.compile(program, module, widths, Checks::Bounds));
     run_whole(streams, program, &native.expect("this machine runs compiled code"))
 }
 

@@ -64,7 +64,9 @@ pub(super) fn translate(
         (register!(depth), has(|op| matches!(op, Op::Push(_) | Op::Pop))),
         (register!(cells), has(|op| op.place().is_some())),
     ];
-    let held = held.into_iter().filter(|&(_, is_used)| is_used && !function.is_unit());
+    let held = held
+        .into_iter()
+        .filter(|&(_, is_used)| is_used && (!function.is_unit() || setting.takes_fuel));
     let held = held.map(|(register, _)| (register, builder.declare_var(I64))).collect();
     let array_base = builder.declare_var(I64);
     let mut translator = Translator {
@@ -96,6 +98,9 @@ pub(super) fn translate(
         if id == ir::Function::ENTRY {
             translator.refresh();
             translator.find_arrays();
+        }
+        if setting.takes_fuel && !cfg.backward_preds(id).is_empty() {
+            translator.take_fuel();
         }
         block.insts.iter().for_each(|inst| translator.inst(inst));
         has_checked_stack[id] = translator.has_checked_stack;

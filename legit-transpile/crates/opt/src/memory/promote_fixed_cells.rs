@@ -42,9 +42,6 @@ struct ComputedAccess {
 }
 
 pub(crate) fn run(function: &mut Function) {
-    if function.is_unit() {
-        return;
-    }
     let cfg = Cfg::new(function);
     let depths = Loops::new(function, &cfg).depths();
     let candidates = candidates(function, &depths);
@@ -70,7 +67,12 @@ pub(crate) fn run(function: &mut Function) {
     let edge = Edge { target: function.blocks.push(start), args: Vec::new(), origin };
     function.blocks[Function::ENTRY].exit = Exit::Jump(edge);
     function.sort();
-    let blocks = function.blocks.ids().skip(1).collect();
+    // The next unit finds the cells on the tape, so the blocks that leave for it stay outside.
+    let blocks: Vec<_> =
+        function.blocks.ids().skip(1).filter(|&id| !function.blocks[id].leaves()).collect();
+    if blocks.is_empty() {
+        return;
+    }
     let places = cells.into_iter().map(Operand::constant).collect();
     promote(function, &Cfg::new(function), &[CellRegion { blocks, places }]);
 }

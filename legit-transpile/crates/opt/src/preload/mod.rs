@@ -8,7 +8,10 @@
 //! Each call in progress becomes a copy of its function, which starts where that call stands. A
 //! recursion that is too deep for that first becomes a loop, whose frames are part of the state.
 
+mod pausing;
 mod resume;
+
+pub use pausing::PausingUnit;
 
 use crate::calls::remove_recursion;
 use crate::interpret::{Activation, Interpreter, RegisterCode};

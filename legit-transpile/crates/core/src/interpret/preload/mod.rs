@@ -13,6 +13,14 @@ use crate::thresholds::preload::{DEFAULT_STEPS, MAX_OUTPUT, MAX_ROOM, MAX_SPELLE
 use legit_rt::{Error, Stack, Tape};
 use std::sync::Arc;
 
+/// Runs a program on some input, for at most so many steps, until it asks for more.
+pub type FileRunner = fn(&Program, &[u8], u64) -> FileRun;
+
+pub struct FileRun {
+    pub halt: Result<Halt, Error>,
+    pub output: Vec<u8>,
+}
+
 #[derive(Clone, Copy)]
 pub struct Limits {
     pub steps: u64,
@@ -21,11 +29,18 @@ pub struct Limits {
     /// Output, stack or tape of up to this size becomes instructions, which the optimizer sees
     /// into.
     pub spelled: usize,
+    /// What runs commits on the file. The JIT has a faster way than [`interpret_file`].
+    pub runner: FileRunner,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { steps: DEFAULT_STEPS, values: MAX_VALUES, spelled: MAX_SPELLED }
+        Self {
+            steps: DEFAULT_STEPS,
+            values: MAX_VALUES,
+            spelled: MAX_SPELLED,
+            runner: interpret_file,
+        }
     }
 }
 
@@ -83,12 +98,16 @@ impl Host for Feed<'_> {
     }
 }
 
+pub fn interpret_file(program: &Program, input: &[u8], steps: u64) -> FileRun {
+    let mut feed = Feed { input, output: Vec::new() };
+    FileRun { halt: execute(program, &mut feed, true, steps), output: feed.output }
+}
+
 /// A run that ends or fails on `input` gives a program that prints the same, and then does so too.
 pub fn preload(mut program: Program, input: &[u8], limits: Limits) -> Result<Program, Diagnostic> {
     program.sources.map = None;
-    let mut feed = Feed { input, output: Vec::new() };
-    let halt = execute(&program, &mut feed, true, limits.steps);
-    let (mut state, mut head) = (Tables { output: feed.output, ..Tables::default() }, 0);
+    let FileRun { halt, output } = (limits.runner)(&program, input, limits.steps);
+    let (mut state, mut head) = (Tables { output, ..Tables::default() }, 0);
     let onward = match halt {
         Ok(Halt::Paused(mut paused)) => {
             keep_memory(&paused.stack, &mut paused.tape, limits, &mut state)?;
