@@ -53,8 +53,9 @@ pub struct Registers {
     pub entry: i64,
     pub head: i64,
     pub next: i64,
-    /// A C function that takes these registers, a request and its argument.
+    /// A C function that takes these registers and a request, and the argument of that request.
     pub serve: usize,
+    pub argument: i64,
     /// The answer to the last request, and whether that request failed.
     pub answer: i64,
     pub has_failed: i64,
@@ -114,7 +115,7 @@ pub struct Machine<'s, 'a, C, S = i64> {
 
 impl<'s, 'a, C: Cell, S: Cell + Default> Machine<'s, 'a, C, S> {
     pub fn new(streams: &'s mut Streams<'a>) -> Self {
-        let serve: unsafe extern "C" fn(*mut Self, &Request, i64) = Self::serve;
+        let serve: unsafe extern "C" fn(*mut Self, &Request) = Self::serve;
         let registers = Registers { serve: serve as usize, ..Registers::default() };
         let (io, stack, tape) = (Io::new(streams), Stack::default(), Tape::default());
         Self { registers, io, stack, tape, arrays: Vec::new(), max_values: usize::MAX, error: None }
@@ -217,9 +218,10 @@ impl<'s, 'a, C: Cell, S: Cell + Default> Machine<'s, 'a, C, S> {
     /// # Safety
     ///
     /// Only for the code that [`call`](Self::call) runs, with the pointer that it was given.
-    unsafe extern "C" fn serve(machine: *mut Self, request: &Request, argument: i64) {
+    unsafe extern "C" fn serve(machine: *mut Self, request: &Request) {
         // SAFETY: `call` has lent out the machine.
         let machine = unsafe { &mut *machine };
+        let argument = machine.registers.argument;
         // A scan is frequent, and changes nothing that the registers describe.
         let result = if let Request::Seek { stride, target, is_unchecked } = *request {
             machine.seek(argument, stride, target, is_unchecked)

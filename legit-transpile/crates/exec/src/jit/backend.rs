@@ -154,7 +154,7 @@ impl Backend {
     /// Makes the function that every request goes through. It saves all of the processor's
     /// registers, so a slow path clobbers none in the code around it.
     fn make_trampoline(&mut self) -> Option<usize> {
-        let serving = signature(self.module.isa().default_call_conv(), 3, 0);
+        let serving = signature(self.module.isa().default_call_conv(), 2, 0);
         let build = |builder: &mut FunctionBuilder<'_>, _: &mut JITModule| {
             let entry = builder.create_block();
             builder.append_block_params_for_function_params(entry);

@@ -93,6 +93,7 @@ pub(super) fn translate(
     let (loops, mut has_checked_stack) = (Loops::new(function, &cfg), function.block_table(false));
     for (id, block) in function.blocks.entries() {
         translator.builder.switch_to_block(translator.blocks[id]);
+        let earlier_blocks = translator.builder.func.dfg.num_blocks();
         translator.quotients.clear();
         translator.has_checked_stack = has_checked_stack[cfg.idom[id]];
         if id == ir::Function::ENTRY {
@@ -107,6 +108,12 @@ pub(super) fn translate(
         let leaves =
             |target| loops.innermost[id].is_some_and(|header| !loops.contains(header, target));
         translator.exit(&block.exit, |edge| leaves(edge.target) || is_cold[edge.target]);
+        // The blocks that a cold block has been split into would else lie amid the hot code.
+        for index in
+            (earlier_blocks..translator.builder.func.dfg.num_blocks()).filter(|_| is_cold[id])
+        {
+            translator.builder.set_cold_block(Block::from_u32(index as u32));
+        }
     }
     translator.builder.switch_to_block(exit);
     translator.builder.set_cold_block(exit);

@@ -116,9 +116,9 @@ pub(super) fn signature(call_conv: CallConv, params: usize, returns: usize) -> S
     Signature { params: words(params), returns: words(returns), call_conv }
 }
 
-/// The trampoline's signature: the registers, a request and its argument.
+/// The trampoline's signature: the registers and a request.
 pub(super) fn request_signature() -> Signature {
-    signature(CallConv::PreserveAll, 3, 0)
+    signature(CallConv::PreserveAll, 2, 0)
 }
 
 impl Translator<'_, '_> {
@@ -174,17 +174,19 @@ impl Translator<'_, '_> {
             [Arc::as_ptr(&request).expose_provenance(), self.setting.trampoline]
                 .map(|address| self.builder.ins().iconst(I64, address as i64));
         self.translation.requests.push(request);
-        self.builder.ins().call_indirect(
-            signature,
-            trampoline,
-            &[self.registers, address, argument],
-        );
+        // A value that must be in a certain register here would be spilled for all of its life.
+        self.set(register!(argument), argument);
+        self.builder.ins().call_indirect(signature, trampoline, &[self.registers, address]);
         self.refresh();
     }
 
     pub fn go_unless_failed(&mut self, then: Block, args: &[BlockArg]) {
         let has_failed = self.get(register!(has_failed));
-        self.builder.ins().brif(has_failed, self.exit, &[has_failed.into()], then, args);
+        // Cranelift would put the moves of a branch to `then` amid the hot code.
+        let onward = self.cold_block();
+        self.builder.ins().brif(has_failed, self.exit, &[has_failed.into()], onward, &[]);
+        self.builder.switch_to_block(onward);
+        self.builder.ins().jump(then, args);
     }
 
     /// Leaves an operation wholly to the runtime, with no fast path.
