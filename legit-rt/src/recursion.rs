@@ -29,14 +29,15 @@ thread_local! {
     static FLOOR: Cell<usize> = const { Cell::new(0) };
 }
 
-/// The message that a recursion is too deep. Unlike an [`Error`], it is returned in registers.
+/// The message that a recursion is too deep. As one word, it is returned in registers beside a
+/// number, which a `&str` or an [`Error`] is not.
 #[derive(Debug)]
-pub struct TooDeep(pub &'static str);
+pub struct TooDeep(pub &'static &'static str);
 
 impl From<TooDeep> for Error {
     #[cold]
     fn from(TooDeep(message): TooDeep) -> Self {
-        Self::Program(message.into())
+        Self::Program((*message).into())
     }
 }
 
@@ -49,22 +50,22 @@ impl From<TooDeep> for Box<Error> {
 
 /// Fails with `message` if `depth` is over [`MAX_DEPTH`], or if the machine stack is nearly full.
 #[inline(always)]
-pub fn check_depth(depth: i64, message: &'static str) -> Result<(), TooDeep> {
+pub fn check_depth(depth: i64, message: &'static &'static str) -> Result<(), TooDeep> {
     Outermost::check_depth(depth, message)
 }
 
-/// A type that changes with each recursive call, in a cycle of three. A function that is generic
-/// over it gets three copies, which LLVM can inline into each other, as it never does a function
+/// A type that changes with each recursive call, in a cycle of six. A function that is generic
+/// over it gets six copies, which LLVM can inline into each other, as it never does a function
 /// into itself.
 pub trait Level {
     /// The level of the calls that this one makes.
     type Next: Level;
     /// One level in each cycle is enough to check the machine stack.
-    const CHECKS_STACK: bool = false;
+    const CHECKS_STACK: bool;
 
     /// Does what [`check_depth`] does, as far as this level must.
     #[inline(always)]
-    fn check_depth(depth: i64, message: &'static str) -> Result<(), TooDeep> {
+    fn check_depth(depth: i64, message: &'static &'static str) -> Result<(), TooDeep> {
         if depth > MAX_DEPTH || (Self::CHECKS_STACK && stack_position() < stack_floor()) {
             hint::cold_path();
             return Err(TooDeep(message));
@@ -74,22 +75,19 @@ pub trait Level {
 }
 
 /// The [`Level`] of the call that starts a recursion.
-pub enum Outermost {}
-pub enum Middle {}
-pub enum Innermost {}
+pub type Outermost = Nested<0>;
 
-impl Level for Outermost {
-    type Next = Middle;
-    const CHECKS_STACK: bool = true;
-}
+pub enum Nested<const LEVEL: u8> {}
 
-impl Level for Middle {
-    type Next = Innermost;
+macro_rules! cycle {
+    ($($level:literal => $next:literal),*) => {$(
+        impl Level for Nested<$level> {
+            type Next = Nested<$next>;
+            const CHECKS_STACK: bool = $level == 0;
+        }
+    )*};
 }
-
-impl Level for Innermost {
-    type Next = Outermost;
-}
+cycle!(0 => 1, 1 => 2, 2 => 3, 3 => 4, 4 => 5, 5 => 0);
 
 /// Under [`with_deep_stack`], the address below which no recursive call may start. Elsewhere 0.
 #[inline(always)]

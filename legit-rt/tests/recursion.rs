@@ -9,7 +9,7 @@ use std::rc::Rc;
 use std::thread::{self, ThreadId};
 
 fn count_down(depth: i64, n: i64) -> Result<i64, TooDeep> {
-    check_depth(depth, "too deep")?;
+    check_depth(depth, &"too deep")?;
     Ok(if n == 0 { 0 } else { black_box(count_down(depth + 1, n - 1)?) + 1 })
 }
 

@@ -315,7 +315,7 @@ impl RustPrinter<'_> {
                 let depth = self.expression(depth);
                 let is_unrolled = self.signature.is_some_and(|own| own.is_unrolled);
                 let owner = if is_unrolled { quote!(L) } else { quote!(legit_rt) };
-                call(quote!(#owner::check_depth), quote!(#depth, #message))
+                call(quote!(#owner::check_depth), quote!(#depth, &#message))
             }
             Effect::PrintNumber(value) => call(quote!(io.print_number), self.expression(value)),
             Effect::Put(value) => call(quote!(io.put), self.expression(value)),
