@@ -79,6 +79,23 @@ fn a_copy_without_a_depth_agrees_and_stays_shallow() {
     );
 }
 
+#[test]
+fn a_recursion_may_have_more_counters_than_calls_may_nest() {
+    let list = |each: &str| {
+        let items = (0..2 * MAX_SHALLOW).map(|index| each.replace('#', &index.to_string()));
+        items.collect::<Vec<_>>().join(", ")
+    };
+    let (params, lower, first) = (list("n#"), list("n# 1 sub"), list("get"));
+    let text = format!(
+        "proc f({params}) n0 1 lt if 1 return end f({lower}) f({lower}) add end
+        f({first}) print-number"
+    );
+    let sample =
+        Sample::new("many counters".into(), text, Overflow::Wrap, vec![vec![3]], MAX_STEPS);
+    assert_eq!(sample.runs[0].1.output, b"8");
+    assert!(assert_agrees(&sample, &Passes::default()).functions.iter().any(lacks_depth));
+}
+
 /// The interpreter would take too long to get there, so the first call starts near the limit.
 #[test]
 fn a_recursion_is_too_deep_at_the_same_call_with_and_without_the_copy() {

@@ -162,6 +162,8 @@ pub mod version_recursion {
     /// A counter's last value is sought between these two.
     pub const MOST_BASE_CASE: i64 = 3;
     pub const LEAST_BASE_CASE: i64 = -8;
+    /// The counters share the calls that may nest, so with more each would get too narrow a range.
+    pub const MAX_COUNTERS: usize = 4;
 }
 
 /// Resuming a preloaded module.

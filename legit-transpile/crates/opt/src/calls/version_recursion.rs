@@ -18,7 +18,7 @@
 
 use super::bounds::{is_pure, visit_ranges};
 use crate::analysis::interval::Interval;
-use crate::thresholds::version_recursion::{LEAST_BASE_CASE, MOST_BASE_CASE};
+use crate::thresholds::version_recursion::{LEAST_BASE_CASE, MAX_COUNTERS, MOST_BASE_CASE};
 use legit_core::index::Index;
 use legit_core::program::stack_code::FRAME_CELLS;
 use legit_ir::thresholds::calls::MAX_SHALLOW;
@@ -99,7 +99,7 @@ fn bound_counters(copy: &mut Function, id: FunctionId) -> Option<Counters> {
             && passed().all(|it| it.base == own && (-(MAX_SHALLOW as i64)..=0).contains(&it.offset))
             && passed().any(|it| it.offset < 0)
     };
-    let indices = (0..copy.signature()?.params.len()).filter(is_counter);
+    let indices = (0..copy.signature()?.params.len()).filter(is_counter).take(MAX_COUNTERS);
     let mut floors: BTreeMap<usize, i64> = indices.map(|index| (index, MOST_BASE_CASE)).collect();
 
     // Each floor sinks to the least that is passed from above it, until that is no less.
