@@ -5,8 +5,9 @@
 pub mod jit {
     /// A run that ends within this many samples is over before any code could be ready.
     pub const SAMPLES_BEFORE_COMPILING: usize = 4;
-    /// Preloading takes about as long for this many steps as compiling a small program does.
-    pub const STEPS_BEFORE_COMPILING: u64 = 1 << 22;
+    /// Preloading is interpreted for about as long as compiling would take: this many steps for
+    /// each of the program's words.
+    pub const PRELOAD_STEPS_PER_WORD: u64 = 6000;
     /// Code is compiled once it has a sample for so many operations. By then interpreting it
     /// has taken a few percent of the time that compiling it will.
     pub const OPS_PER_SAMPLE: usize = 32;

@@ -2,7 +2,7 @@
 
 use super::backend::{Backend, Checks, Native};
 use super::room::is_memory_limited;
-use crate::thresholds::jit::STEPS_BEFORE_COMPILING;
+use crate::thresholds::jit::PRELOAD_STEPS_PER_WORD;
 use legit_core::interpret::preload::{FileRun, interpret_file};
 use legit_core::interpret::{Halt, Paused, Position};
 use legit_core::program::Program;
@@ -18,8 +18,10 @@ use std::io::Cursor;
 
 /// Does what [`interpret_file`] does. A run that takes long starts over as machine code.
 pub fn run_on_file(program: &Program, input: &[u8], steps: u64) -> FileRun {
-    let start = interpret_file(program, input, steps.min(STEPS_BEFORE_COMPILING));
-    if steps <= STEPS_BEFORE_COMPILING || !matches!(start.halt, Ok(Halt::OutOfSteps)) {
+    let words: usize = program.commits.iter().map(|commit| 1 + commit.words.len()).sum();
+    let interpreted = steps.min(PRELOAD_STEPS_PER_WORD * words as u64);
+    let start = interpret_file(program, input, interpreted);
+    if interpreted == steps || !matches!(start.halt, Ok(Halt::OutOfSteps)) {
         return start;
     }
     compile_and_run(program, input, steps).unwrap_or_else(|| interpret_file(program, input, steps))
