@@ -217,7 +217,7 @@ impl Runner<'_> {
     }
 
     /// Each unit of plain legit shrinks before the next is lowered, which saves much memory.
-    pub fn unit(
+    fn unit(
         &mut self,
         mut function: Function,
         (index, count): (usize, usize),

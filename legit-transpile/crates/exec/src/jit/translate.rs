@@ -56,7 +56,7 @@ pub(super) fn translate(
     let status = builder.append_block_param(exit, I64);
     let (windows, scans, quotients, results) = Default::default();
     // The most used registers are held as values, except in a region, which runs too briefly to
-    // gain.
+    // gain. A unit that takes fuel is a whole preloaded program.
     let has = |is_wanted: fn(&Op) -> bool| function.insts().any(|inst| is_wanted(&inst.op));
     let held = [
         (register!(read), has(|op| *op == Op::Get)),
@@ -109,10 +109,10 @@ pub(super) fn translate(
             |target| loops.innermost[id].is_some_and(|header| !loops.contains(header, target));
         translator.exit(&block.exit, |edge| leaves(edge.target) || is_cold[edge.target]);
         // The blocks that a cold block has been split into would else lie amid the hot code.
-        for index in
-            (earlier_blocks..translator.builder.func.dfg.num_blocks()).filter(|_| is_cold[id])
-        {
-            translator.builder.set_cold_block(Block::from_u32(index as u32));
+        if is_cold[id] {
+            for index in earlier_blocks..translator.builder.func.dfg.num_blocks() {
+                translator.builder.set_cold_block(Block::from_u32(index as u32));
+            }
         }
     }
     translator.builder.switch_to_block(exit);

@@ -8,8 +8,7 @@
 //! A unit that leaves has all of its state on the stack and the tape, whatever the passes have done.
 
 use crate::memory::cell_width;
-use crate::schedule::Runner;
-use crate::{Passes, Target};
+use crate::{Passes, Target, optimize_module};
 use legit_core::index::IndexVec;
 use legit_core::interpret::Position;
 use legit_core::program::partition::{Partition, Unit};
@@ -52,11 +51,9 @@ impl PausingUnit {
             *op = Op::copy(Operand::ZERO);
         }
         function.cell_width = cell_width::of_program(&program, &partition);
-        let (target, observe) =
-            (Target::Jit { allocates_arrays: false }, &mut |_: crate::Event<'_>| {});
-        let function =
-            Runner::new(&Passes::default(), target, observe).unit(function, (0, 1), true);
-        Self { program, module: Module::of(function), pauses }
+        let (mut module, target) = (Module::of(function), Target::Jit { allocates_arrays: false });
+        optimize_module(&mut module, &Passes::default(), target, &mut |_| {});
+        Self { program, module, pauses }
     }
 }
 
