@@ -22,9 +22,8 @@ pub fn expand(invocation: Invocation) -> Result<TokenStream> {
     let (code, runtime) = (tokens(program.code(), &emit), runtime::import());
     let (tracking, warnings) = (tracking(&program, &path), warnings(&program, &literal, &root));
     Ok(match module {
-        Some(ModuleForm { attributes, visibility, name }) => quote! {
-            #(#attributes)*
-            #visibility mod #name { #runtime #code #tracking #warnings }
+        Some(ModuleForm { modifiers, name }) => quote! {
+            #modifiers mod #name { #runtime #code #tracking #warnings }
         },
         None => quote! {{
             mod program {

@@ -4,9 +4,9 @@ use legit_back::EmitOptions;
 use legit_core::Overflow;
 use legit_front::{CellBits, Dialect, Eof, Form, ReadOptions};
 use legit_opt::Passes;
-use proc_macro2::TokenTree;
+use proc_macro2::{TokenStream, TokenTree};
 use syn::parse::{Parse, ParseStream};
-use syn::{Attribute, Error, Ident, LitInt, LitStr, Result, Token, Visibility};
+use syn::{Error, Ident, LitInt, LitStr, Result, Token};
 
 pub struct Invocation {
     pub module: Option<ModuleForm>,
@@ -16,8 +16,8 @@ pub struct Invocation {
 }
 
 pub struct ModuleForm {
-    pub attributes: Vec<Attribute>,
-    pub visibility: Visibility,
+    /// The attributes and the visibility before `mod`, which rustc checks.
+    pub modifiers: TokenStream,
     pub name: Ident,
 }
 
@@ -49,13 +49,14 @@ impl Parse for Invocation {
 
 impl Parse for ModuleForm {
     fn parse(input: ParseStream<'_>) -> Result<Self> {
-        let (attributes, visibility) = (input.call(Attribute::parse_outer)?, input.parse()?);
-        if input.parse::<Option<Token![mod]>>()?.is_none() {
-            return Err(input.error("expected a path in quotes, or `mod name = \"path\"`"));
+        let refusal = input.error("expected a path in quotes, or `mod name = \"path\"`");
+        let mut modifiers = TokenStream::new();
+        while input.parse::<Option<Token![mod]>>()?.is_none() {
+            modifiers.extend([input.parse::<TokenTree>().map_err(|_| refusal.clone())?]);
         }
         let name = input.parse()?;
         input.parse::<Token![=]>()?;
-        Ok(Self { attributes, visibility, name })
+        Ok(Self { modifiers, name })
     }
 }
 
