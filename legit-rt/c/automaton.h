@@ -3,7 +3,8 @@
 // A state is kept as eight times its number: its bit offset in nexts. The last one is a trap.
 #define LEGIT_TRAP 56
 #define LEGIT_ENTRY 8
-// The most bytes in a round, and so in a 16-bit tally. The second half is for getting home.
+// The most bytes in a round, which a 16-bit tally can count. The second half of a round only serves
+// to get back to the first state.
 #define LEGIT_MAX_ROUND 2048
 
 // What some bytes do in one state.

@@ -9,7 +9,8 @@ typedef struct {
 
 typedef struct {
     legit_half halves[2]; // the bytes below 128, and the others
-    // What the bytes that have no mapping come out as. If it can be, no other byte does.
+    // The output that marks a byte with no mapping. Where possible, it is one that no mapped byte
+    // gives.
     unsigned char mark;
     unsigned char table[256];
 } legit_byte_map;

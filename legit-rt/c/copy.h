@@ -11,7 +11,7 @@ LEGIT_OUTLINE legit_stack legit_copy_input(legit_stack stack) {
         const unsigned char *input = host->input + host->read;
         size_t count = LEGIT_INPUT_SIZE - host->read;
         if (memchr(input, 0, count)) {
-            // Another search in this buffer would only find it again.
+            // Another search in this buffer would only find the same zero again.
             host->kernels_from = LEGIT_INPUT_SIZE + 1;
             break;
         }

@@ -12,7 +12,8 @@ LEGIT_INLINE legit_stack legit_stack_new(legit_host *host) {
 }
 
 // Makes room for at least `additional` more values, and returns the new capacity.
-// The first push always calls it, so gcc would take all that follows for cold if it were.
+// It is not marked cold: the first push always calls it, so gcc would take all that follows for
+// cold too.
 LEGIT_OUTLINE size_t legit_stack_grow(legit_host *host, size_t capacity, size_t additional) {
     size_t growth = capacity + additional + 256;
     void *values;

@@ -47,7 +47,7 @@ typedef struct {
     // A copy of the pages under the last window, if that was not in one piece.
     legit_cell staged[LEGIT_MAX_WINDOW + LEGIT_PAGE];
     size_t staged_length;
-    // Those that have not paid for anything yet.
+    // The misses that have not yet been spent on growing or making a stretch.
     legit_int misses;
     // How many more samples it takes to pay for the last stretch that had to give way.
     size_t samples_until_eviction;
@@ -172,7 +172,7 @@ LEGIT_OUTLINE int legit_grow_to(legit_store *store, legit_int position, legit_in
     if (needed <= allowed && length > allowed) length = allowed;
     length += (0 - length) % LEGIT_BLOCK;
     if (leftward) start -= length - store->dense->length;
-    // It takes in all of each stretch that it has some of.
+    // It absorbs every stretch that it overlaps.
     for (const legit_stretch *other = store->dense + 1; other < store->dense + store->count; other++) {
         if (legit_holds(other, start, 1)) {
             length += start - other->start;

@@ -35,9 +35,10 @@ pub mod preload {
     pub const DEFAULT_STEPS: u64 = 10_000_000_000;
     /// The output becomes a table in the generated file, which compilers must still accept.
     pub const MAX_OUTPUT: usize = 16 << 20;
-    /// So do the stack and the tape.
+    /// The stack and the tape become tables there too.
     pub const MAX_VALUES: usize = 1 << 22;
-    /// On the way they may have room for 2 GiB, so that a runaway does not exhaust the machine.
+    /// During the run, the stack and the tape may take 2 GiB, so that a runaway does not exhaust
+    /// the machine.
     pub const MAX_ROOM: usize = 1 << 28;
     /// A state this small becomes instructions instead, which the optimizer can see into.
     pub const MAX_SPELLED: usize = 64;

@@ -14,12 +14,11 @@ pub struct Block {
     pub label: Option<CommitId>,
     /// Its first parameter is a state variable, on which it branches.
     pub dispatches: bool,
-    /// It heads a loop that has a formula, and is left for the iterations that the formula is not
-    /// for.
+    /// It heads a loop that is kept only for the iterations that its closed form does not cover.
     pub is_fallback: bool,
-    /// The branch that leads to it hardly ever does.
+    /// The branch that leads here is hardly ever taken.
     pub is_cold: bool,
-    /// A `Cover` has brought all the cells that it uses into view.
+    /// A `Cover` before its loop has checked the bounds of all its accesses.
     pub is_covered: bool,
     /// A bulk kernel already does the work of its `get`.
     pub has_kernel: bool,
@@ -52,7 +51,7 @@ impl Block {
         self.insts.is_empty() && self.exit.edges().next().is_none()
     }
 
-    /// Makes all of it come from one commit.
+    /// Attributes every instruction and the exit to one commit.
     pub fn set_origin(&mut self, origin: CommitId) {
         self.origin = origin;
         self.insts.iter_mut().for_each(|inst| inst.origin = origin);
@@ -88,7 +87,7 @@ pub struct Inst {
 
 #[derive(Clone, Debug, Hash)]
 pub enum Exit {
-    /// With the results of a procedure.
+    /// Returns to the caller. A procedure passes its results.
     Return(Vec<Operand>),
     /// Ends the whole program from within a procedure.
     Quit,
@@ -138,7 +137,8 @@ impl Exit {
         Self::Branch { selector, cases: vec![Case { values: vec![0], edge }], default }
     }
 
-    /// For a branch on one value: what is zero then, the edge for that, and the other edge.
+    /// Views a two-way branch as a test for zero: the tested operand, the edge taken if it is zero,
+    /// and the other edge.
     pub fn as_test(&self) -> Option<(Operand, &Edge, &Edge)> {
         let Self::Branch { selector, cases, default } = self else { return None };
         let [Case { values, edge }] = cases.as_slice() else { return None };

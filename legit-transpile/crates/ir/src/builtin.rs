@@ -1,9 +1,10 @@
 //! The functions on numbers that the IR has beyond sums and comparisons.
 
-/// A total function that legit lacks, and that its loops and branches come down to.
+/// A total function that legit has no word for. Passes put these in the place of loops and
+/// branches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Builtin {
-    /// Wraps.
+    /// The wrapping product.
     Multiply,
     /// See [`legit_rt::divide`].
     Divide,
@@ -13,7 +14,7 @@ pub enum Builtin {
     Quotient,
     /// See [`legit_rt::remainder`].
     Remainder,
-    /// Signed.
+    /// The signed maximum.
     Max,
     /// See [`legit_rt::unsigned_min`].
     UnsignedMin,
@@ -100,7 +101,7 @@ impl Builtin {
         }
     }
 
-    /// As the runtime calls it.
+    /// The name of the function in the runtime.
     pub fn name(self) -> &'static str {
         match self {
             Self::Multiply => "multiply",

@@ -3,7 +3,7 @@
 use crate::{BlockId, Function};
 use legit_core::index::{Index, IndexVec};
 
-/// The shape of a sorted function.
+/// The predecessors and the dominator tree of a sorted function.
 pub struct Cfg {
     pub preds: Predecessors,
     /// The immediate dominator of each block. The entry is its own.

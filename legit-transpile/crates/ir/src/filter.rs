@@ -16,7 +16,7 @@ pub struct Filter {
 }
 
 impl Filter {
-    /// Sums up the output for each of the 256 bytes in few rules.
+    /// Compresses a table of the output for each of the 256 bytes into few rules.
     pub fn new(outputs: &[Option<Vec<u8>>]) -> Self {
         let mut rules = Vec::new();
         let mut first = 0;
@@ -59,7 +59,8 @@ impl Action {
     }
 }
 
-/// Filters that hand over to each other, and count. The kernel starts and ends in the first state.
+/// A finite-state transducer with counters, called tallies. The kernel starts and ends in the first
+/// state.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Automaton {
     pub states: Vec<Vec<Transition>>,

@@ -21,7 +21,8 @@ index_type!(
 pub struct Function {
     pub blocks: IndexVec<BlockId, Block>,
     pub widths: Widths,
-    /// No run puts more than this on the tape, whatever the tape is stored as.
+    /// Every value that a run stores on the tape fits this width, however wide the tape's cells
+    /// are.
     pub cell_width: Width,
     pub kind: FunctionKind,
     /// A procedure uses the stack or the tape only if it shares it.
@@ -30,7 +31,8 @@ pub struct Function {
     /// If there are any, they stand in for the tape.
     pub arrays: Vec<Array>,
     pub cell_names: Arc<CellNames>,
-    /// The position of the named cell that a value was held in, before that became values.
+    /// For a value promoted from a named cell, that cell's position, so that the value can take its
+    /// name.
     pub former_cells: FxHashMap<Value, i64>,
     pub(crate) value_count: usize,
 }
@@ -138,7 +140,7 @@ impl Function {
         self.insts().filter_map(|inst| Some(inst.op.as_call()?.callee))
     }
 
-    /// In blocks and instructions.
+    /// The number of blocks and instructions.
     pub fn size(&self) -> usize {
         self.blocks.iter().map(|block| 1 + block.insts.len()).sum()
     }
@@ -150,7 +152,7 @@ impl Function {
             .flat_map(|(id, block)| block.exit.targets().map(move |target| (id, target)))
     }
 
-    /// Differs, all but certainly, whenever the code does.
+    /// A hash of the code, which tells whether a pass has changed it.
     pub fn fingerprint(&self) -> u64 {
         FxBuildHasher.hash_one((self.blocks.iter().as_slice(), self.cell_width, self.widths))
     }

@@ -50,7 +50,7 @@ impl Linear {
         }
     }
 
-    /// Drops what `mask` would: each number becomes the nearest to zero that has its low bits.
+    /// Reduces each factor and the constant modulo `mask + 1`, to the residue nearest to zero.
     pub fn reduce(&mut self, mask: i64) {
         self.constant = nearest_to_zero(self.constant, mask);
         self.terms.retain_mut(|(_, factor)| {
@@ -75,7 +75,7 @@ impl Linear {
         self.plus(-1, other, ALL_BITS)
     }
 
-    /// The value that it is, if it is no more than that.
+    /// The single value, if the sum is one value with the factor 1 and no constant.
     pub fn as_value(&self) -> Option<Value> {
         self.as_operand().filter(|operand| operand.offset == 0)?.base
     }

@@ -43,10 +43,10 @@ pub enum FunctionKind {
 #[derive(Clone, Debug)]
 pub struct Signature {
     pub name: String,
-    /// The name of each. It is empty for a value that the source takes from the stack.
+    /// The parameters' names. A name is empty for a value that the source takes from the stack.
     pub params: Vec<String>,
     pub results: usize,
-    /// Its last parameter is what the recursive calls in progress count for: see [`Op::CheckDepth`].
+    /// The last parameter is the depth of the recursion, in frame cells: see [`Op::CheckDepth`].
     pub counts_depth: bool,
     /// A commit with no words, which shows where the procedure is declared.
     pub heading: Option<Commit>,
@@ -120,7 +120,7 @@ impl Module {
         self.calls().any(|(caller, callee)| callee >= caller)
     }
 
-    /// Marks each function that a call closes a cycle at. Every cycle has one.
+    /// Marks the targets of back edges in the call graph. Every cycle of calls has one.
     pub fn reentered(&self) -> IndexVec<FunctionId, bool> {
         let mut is_reentered = IndexVec::filled(false, self.functions.len());
         self.calls().for_each(|(caller, callee)| is_reentered[callee] |= callee >= caller);

@@ -4,7 +4,7 @@ use super::Position;
 use crate::index::IndexVec;
 use crate::program::{CommitId, Instruction, Next, Program};
 
-/// An instruction, or a commit's way on.
+/// An instruction, or the jump or branch that ends a commit.
 #[derive(Clone, Copy)]
 pub(super) enum DecodedStep<'a> {
     Number(i64),

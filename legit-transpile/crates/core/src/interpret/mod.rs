@@ -33,14 +33,14 @@ impl Terminal for Io<'_, '_> {
     }
 }
 
-/// Before a commit's word, or past the last one, before its way on.
+/// A place in a run: before a word of a commit, or after the last word, before the jump or branch.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Position {
     pub commit: CommitId,
     pub word: usize,
 }
 
-/// What a run takes place in.
+/// The input and output of a run, with the limits that can pause or end it.
 pub trait Host: Terminal {
     /// Whether the run should pause in place of its next `get`.
     fn lacks_input(&self) -> bool {
@@ -57,7 +57,7 @@ impl Host for Io<'_, '_> {}
 
 /// A run that waits for input.
 pub struct Paused {
-    /// Of a `get`.
+    /// The `get` that the run waits at.
     pub position: Position,
     pub stack: Stack,
     pub tape: Tape,

@@ -34,7 +34,7 @@ pub struct Program {
     pub overflow: Overflow,
     pub warnings: Diagnostics,
     pub sources: Sources,
-    /// What its first commits put in place after `--preload`, if that is much.
+    /// After `--preload`, a large state as tables, which stand for the commits that would build it.
     pub preloaded: Option<Arc<Preloaded>>,
 }
 
@@ -42,7 +42,7 @@ pub struct Program {
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
     pub main: PathBuf,
-    /// Those that its text includes, and the one that it was preloaded with.
+    /// The files that its text includes, and the file that it was preloaded with.
     pub others: Vec<PathBuf>,
     /// The Brainfuck that it was translated from.
     pub brainfuck: Option<Arc<str>>,
@@ -138,7 +138,7 @@ impl Origin {
         }
     }
 
-    /// As it stands before the commit's code.
+    /// The short form, as a prefix for the commit's code.
     pub fn heading(&self) -> String {
         self.short() + if matches!(self, Self::Hash(_)) { "" } else { ":" }
     }

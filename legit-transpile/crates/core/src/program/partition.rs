@@ -36,9 +36,9 @@ impl Default for Sizes {
 }
 
 pub struct Unit {
-    /// Those that other units lead to come first.
+    /// The unit's entries, which are the commits that other units jump to, come first.
     pub commits: Vec<CommitId>,
-    /// The numbers by which other units name those.
+    /// The numbers by which other units name its entries.
     pub entries: RangeInclusive<i64>,
     pub has_whole_loop: bool,
     /// Some of its branches only choose between two values.
@@ -62,7 +62,7 @@ impl Partition {
         Self::cut(program, sizes, size, &is_choice)
     }
 
-    /// Likewise for the main program of a text.
+    /// Cuts the main program of a text into units. `None` if it stays whole.
     pub fn of_text(code: &StackCode, sizes: Sizes) -> Option<Self> {
         let is_choice = IndexVec::filled(false, code.blocks.len());
         Self::cut(&code.graph, sizes, |id| text_size(&code.blocks[id]), &is_choice)
@@ -205,7 +205,8 @@ impl Clusters {
                     outermost[member] = outermost[outermost[member]];
                     member = outermost[member];
                 }
-                // An edge from before the header enters an irreducible loop, and is no unit of it.
+                // A source before the header enters an irreducible loop from outside, and is no
+                // member of it.
                 if member > header {
                     (outermost[member], leaders[member]) = (header, header);
                     sizes[header] += sizes[member];

@@ -65,7 +65,7 @@ impl KnownStack {
         self.top[0]
     }
 
-    /// Knows nothing any more.
+    /// Makes every slot unknown.
     pub fn forget(&mut self) {
         *self = Self::all(Known::Nothing);
     }
@@ -144,7 +144,7 @@ pub fn propagate<'a, Block: Index + 'a>(
     stacks
 }
 
-/// The same for a program's commits.
+/// What is known of the stack as each commit starts. `None` is certain never to run.
 pub fn stacks(commits: &IndexVec<CommitId, Commit>) -> IndexVec<CommitId, Option<KnownStack>> {
     let run = |id, stack: &mut KnownStack| Some(stack.run(&commits[id]));
     propagate(commits.len(), Program::ENTRY, run, |id| commits[id].next.targets())

@@ -13,7 +13,7 @@ index_type!(
 
 #[derive(Debug, Default)]
 pub struct SourceMap {
-    /// A line comes anew each time that the expansion arrives at it.
+    /// The lines in the order of expansion, so a macro's lines appear once for each use.
     pub lines: Vec<MappedLine>,
     pub commits: IndexVec<CommitId, MappedCommit>,
     pub globals: Vec<TextVariable>,
@@ -30,7 +30,7 @@ pub struct MappedLine {
 /// What a commit stands for.
 #[derive(Debug)]
 pub struct MappedCommit {
-    /// The first starts with the commit's first word.
+    /// In order. The first phrase starts at the commit's first word.
     pub phrases: Vec<Phrase>,
     pub procedure: Option<ProcedureId>,
     pub exit: Departure,
@@ -39,13 +39,14 @@ pub struct MappedCommit {
 /// The words of a commit that one written word has become.
 #[derive(Clone, Debug)]
 pub struct Phrase {
-    /// The index of the first. That of a keyword is past the commit's last word.
+    /// The index of its first word in the commit. For a keyword, which has no words, it is one past
+    /// the commit's last.
     pub word: usize,
     /// An index of the map's lines, and the written word's bytes there.
     pub line: usize,
     pub span: Range<usize>,
-    /// The line that a picture counts it to. A macro with parameters is closed up there, since its
-    /// words and those of its arguments take turns.
+    /// The line that a picture draws it in. A macro with parameters is drawn in the line of its
+    /// use, since its words alternate with those of its arguments.
     pub drawn_line: usize,
     /// It only passes arguments or keeps frames, so the variables are in disorder meanwhile.
     pub is_bookkeeping: bool,

@@ -30,7 +30,7 @@ pub struct StackCode {
     pub procedures: IndexVec<ProcedureId, StackProcedure>,
     /// The position just right of the room that plain legit has on the tape for frames.
     pub frames_end: i64,
-    /// By their messages.
+    /// The parts of each message about a bad index, keyed by the message.
     pub index_errors: FxHashMap<Box<str>, IndexError>,
 }
 

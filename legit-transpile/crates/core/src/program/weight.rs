@@ -32,7 +32,8 @@ pub(super) fn transfers(commit: &Commit) -> usize {
     commit.words.iter().filter(is_io).count()
 }
 
-/// In words. Most of those without an effect fold away, and a choice needs no branch.
+/// Estimates the words of `commit` that survive optimization. Most of those without an effect fold
+/// away, and a choice needs no branch.
 pub(super) fn optimized_size(commit: &Commit, is_choice: bool) -> usize {
     let effects = commit.words.iter().filter(|word| has_effect(&word.instruction)).count();
     IO_SURCHARGE * transfers(commit)
@@ -41,7 +42,8 @@ pub(super) fn optimized_size(commit: &Commit, is_choice: bool) -> usize {
         + if is_choice { 0 } else { 2 }
 }
 
-/// In the same measure. A text's variables become values, and many of its branches choices.
+/// The same estimate for a block of a text, whose variables become values and many of whose
+/// branches become selects.
 pub(super) fn text_size(block: &StackBlock) -> usize {
     let size = |operation: &Operation| match operation {
         Operation::Plain(Instruction::Get | Instruction::Put) | Operation::Call(..) => {

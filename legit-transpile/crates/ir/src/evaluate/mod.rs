@@ -44,7 +44,8 @@ pub enum Stop {
 }
 
 pub struct Evaluator<'a> {
-    /// Without it, no call can be followed and no global is known.
+    /// `None` when one function is evaluated alone: then no call is followed and no global is
+    /// known.
     module: Option<&'a Module>,
     pub function: &'a Function,
     /// The calls in progress: each caller with its values, stopped at the call.
@@ -60,19 +61,19 @@ pub struct Evaluator<'a> {
     pub stack: Vec<Operand>,
     /// The cells that are not zero.
     pub tape: FxHashMap<i64, i64>,
-    /// Likewise for the globals, by their positions.
+    /// The cells of globals that are not zero, by their positions on the tape.
     pub globals: FxHashMap<i64, i64>,
     /// The run began at the program's start, so the whole stack and the whole tape are known.
     is_from_start: bool,
     /// The next bytes of the input.
     pub input: &'a [u8],
-    /// Nothing comes after those.
+    /// The input ends after the bytes of `input`.
     pub is_input_whole: bool,
     input_ended: Option<bool>,
     pub output: Vec<u8>,
     /// How many more operations may run.
     pub fuel: u64,
-    /// The entry and the head that a unit was called with, and those that it has left for.
+    /// The entry number and the head's position that pass from one unit to the next.
     resumed: (i64, i64),
     next_unit: Option<(i64, i64)>,
     tallies: [i64; legit_rt::Automaton::MAX_TALLIES],

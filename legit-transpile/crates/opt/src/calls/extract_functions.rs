@@ -32,8 +32,8 @@ pub(crate) fn run(module: &mut Module, program: &Program) {
         let (mut bodies, mut callers) =
             (FxHashSet::<BlockId>::default(), FxHashSet::<BlockId>::default());
         for subroutine in found {
-            // What overlaps a subroutine that has just gone must be found anew. So must one that is
-            // called from the end of that, or from whose own end that was called.
+            // Extracting a subroutine rewrites its blocks and its callers. Another that shares any
+            // of those is out of date, and waits for the next round.
             let is_intact =
                 subroutine.blocks.keys().all(|id| !bodies.contains(id) && !callers.contains(id))
                     && subroutine.callers.values().all(|id| !bodies.contains(id));
@@ -93,7 +93,7 @@ struct Extracted {
     start: BlockId,
     /// The function's inputs are the parameters of `start`, and then this many slots of the stack.
     pops: usize,
-    /// The index among those of each argument that is left.
+    /// For each argument that the function still takes, its index among the inputs.
     arguments: Vec<usize>,
     /// The values that the subroutine's end passes on, and last the slots that it leaves.
     passed_on: Vec<Value>,

@@ -34,7 +34,8 @@ pub(crate) fn for_speed(module: &mut Module) {
 /// Inlines a small recursive function into itself, so that each call does several levels.
 fn unroll(function: &mut Function, own: FunctionId) {
     let count = function.callees().filter(|&id| id == own).count();
-    // A loop of its own would have too many values for the registers. That of tail calls has no more.
+    // Unrolling a function with a loop would leave too many live values for the registers. The loop
+    // that tail calls have become is exempt, since it adds none.
     let start = function.blocks[Function::ENTRY].exit.taken(|_| None).map(|edge| edge.target);
     let has_loop =
         function.edges().any(|(source, target)| target <= source && Some(target) != start);

@@ -31,7 +31,7 @@ pub(crate) fn run(module: &mut Module) {
     }
 }
 
-/// Each as its block and its index there.
+/// The calls of `own` in tail position, each as its block and its index there.
 fn tail_calls(function: &Function, own: FunctionId) -> Vec<(BlockId, usize)> {
     let can_return = function.blocks.iter().any(|block| matches!(block.exit, Exit::Return(_)));
     let find = |(id, block): (BlockId, &Block)| {

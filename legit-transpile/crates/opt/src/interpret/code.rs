@@ -78,7 +78,7 @@ pub enum Instr<'a> {
 }
 
 /// A call or a read, at which a run may be suspended.
-pub struct Site {
+pub struct SuspensionPoint {
     /// The index of the instruction after it.
     pub next: usize,
     pub function: FunctionId,
@@ -89,7 +89,7 @@ pub struct Site {
 pub struct RegisterCode<'a> {
     pub instrs: Vec<Instr<'a>>,
     /// In order.
-    pub sites: Vec<Site>,
+    pub sites: Vec<SuspensionPoint>,
     pub start: usize,
     pub registers: usize,
 }
@@ -135,7 +135,7 @@ struct RegisterAssembler<'a> {
     module: &'a Module,
     cycles: IndexVec<FunctionId, FunctionId>,
     instrs: Vec<Instr<'a>>,
-    sites: Vec<Site>,
+    sites: Vec<SuspensionPoint>,
     /// Until the end, a jump names its target by an index of these.
     labels: Vec<u32>,
     /// The first register of the current function, and the label of its first block.
@@ -220,7 +220,7 @@ impl<'a> RegisterAssembler<'a> {
                 self.inst(function, inst);
                 if call.is_some() || matches!(inst.op, Op::Get | Op::ReadNumber) {
                     let (next, first_register) = (self.instrs.len(), self.first);
-                    self.sites.push(Site { next, function: id, at, first_register });
+                    self.sites.push(SuspensionPoint { next, function: id, at, first_register });
                 }
                 if let Some(result) = call.and(inst.result) {
                     self.instrs.push(Instr::Copy(self.register(result), PASSED.into()));

@@ -24,7 +24,7 @@ pub struct FileRun {
 #[derive(Clone, Copy)]
 pub struct Limits {
     pub steps: u64,
-    /// On the stack and the tape together, once the run has paused.
+    /// The most values that the stack and the tape may hold together, once the run has paused.
     pub values: usize,
     /// Output, stack or tape of up to this size becomes instructions, which the optimizer sees
     /// into.

@@ -38,7 +38,7 @@ use std::cell::LazyCell;
 
 /// The kind of checks that the copy of a loop omits.
 #[derive(Clone, Copy, PartialEq)]
-enum Checks {
+enum OmittedChecks {
     OfTape,
     OfIndices,
 }
@@ -46,15 +46,15 @@ enum Checks {
 pub(crate) fn run(function: &mut Function) {
     // Brainfuck mostly runs between guard pages, where no access takes a check anyway.
     if !has_narrow_cells(function) {
-        version_loops(function, Checks::OfTape);
+        version_loops(function, OmittedChecks::OfTape);
     }
 }
 
 pub(crate) fn hoist_checks(function: &mut Function) {
-    version_loops(function, Checks::OfIndices);
+    version_loops(function, OmittedChecks::OfIndices);
 }
 
-fn version_loops(function: &mut Function, checks: Checks) {
+fn version_loops(function: &mut Function, checks: OmittedChecks) {
     let cfg = Cfg::new(function);
     let loops = Loops::new(function, &cfg);
     let headers = candidates(function, &cfg, &loops, checks);
@@ -70,8 +70,9 @@ fn version_loops(function: &mut Function, checks: Checks) {
     let (mut versioned, mut prechecks) = (local.clone(), FxHashMap::default());
     let mut version = |header: BlockId| {
         let mut blocks = loops.blocks(&cfg, header, MAX_SIZE)?;
-        blocks
-            .retain(|&id| id == header || checks == Checks::OfIndices || !local.blocks[id].is_cold);
+        blocks.retain(|&id| {
+            id == header || checks == OmittedChecks::OfIndices || !local.blocks[id].is_cold
+        });
         let recurrences = &Recurrences::of_loop(&local, &blocks, |param| bits.of(param.into()), 0)?;
         let params = versioned.new_values(recurrences.variables.len());
         let args: Vec<Operand> = params.iter().map(|&param| param.into()).collect();
@@ -81,8 +82,8 @@ fn version_loops(function: &mut Function, checks: Checks) {
         let (function, cfg, loops, bits) = (&local, &cfg, &loops, &bits);
         let mut precheck = Precheck { function, cfg, loops, bits, recurrences, induction };
         let decided = match checks {
-            Checks::OfTape => precheck.for_tape(place_range)?,
-            Checks::OfIndices => precheck.for_indices()?,
+            OmittedChecks::OfTape => precheck.for_tape(place_range)?,
+            OmittedChecks::OfIndices => precheck.for_indices()?,
         };
 
         let formula = precheck.induction.formula;
@@ -112,12 +113,19 @@ fn version_loops(function: &mut Function, checks: Checks) {
 }
 
 /// The innermost loops that have such `checks` and do no I/O, whose cost would dwarf the checks.
-fn candidates(function: &Function, cfg: &Cfg, loops: &Loops, checks: Checks) -> Vec<BlockId> {
+fn candidates(
+    function: &Function,
+    cfg: &Cfg,
+    loops: &Loops,
+    checks: OmittedChecks,
+) -> Vec<BlockId> {
     let facts = function.blocks.entries().map(|(id, block)| {
         let ops = || block.insts.iter().map(|inst| &inst.op);
         let has_check = match checks {
-            Checks::OfTape => ops().any(|op| op.place().is_some_and(|place| place.base.is_some())),
-            Checks::OfIndices => checked_condition(function, block).is_some(),
+            OmittedChecks::OfTape => {
+                ops().any(|op| op.place().is_some_and(|place| place.base.is_some()))
+            }
+            OmittedChecks::OfIndices => checked_condition(function, block).is_some(),
         };
         let is_unfit =
             ops().any(|op| op.uses_io() || matches!(op, Op::Scan { .. } | Op::Cover { .. }));
@@ -134,13 +142,13 @@ fn copy_unchecked(
     function: &mut Function,
     blocks: &[BlockId],
     decided: &[BlockId],
-    checks: Checks,
+    checks: OmittedChecks,
 ) -> BlockId {
     let copies: FxHashMap<BlockId, BlockId> =
         blocks.iter().map(|&id| (id, function.copy_block(id))).collect();
     for id in blocks {
         let block = &mut function.blocks[copies[id]];
-        block.is_covered |= checks == Checks::OfTape;
+        block.is_covered |= checks == OmittedChecks::OfTape;
         if let (true, Some((_, _, otherwise))) = (decided.contains(id), block.exit.as_test()) {
             block.exit = Exit::Jump(otherwise.clone());
         }
