@@ -24,7 +24,11 @@ fn a_repository_is_sound_and_survives_a_push_and_a_clone() {
         assert_eq!(output, "hi\n");
     }
     let body = scratch.shell("git -C small log -1 --format=%b");
-    assert_eq!(body.trim(), r#"It's "$(quoted)" `here` \ é, with a bell: \u{7}"#);
+    let comment = r#"It's "$(quoted)" `here` \ é, with a bell: \u{7}"#;
+    assert_eq!(
+        body.trim(),
+        format!("small.legit:3: top: get dup branch done same same\n{comment}")
+    );
 }
 
 #[test]
@@ -85,7 +89,7 @@ fn no_tag_has_the_name_of_a_device_on_windows() {
 fn disassembly_is_tidy() {
     insta::assert_snapshot!(
         "disassembly",
-        Scratch::new().stdout(&["disassemble", &example("upper")])
+        Scratch::new().stdout(&["disassemble", "--no-source", &example("upper")])
     );
 }
 

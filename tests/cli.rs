@@ -155,7 +155,8 @@ fn a_misspelt_command_or_a_missing_program_gets_a_suggestion() {
 
 #[test]
 fn a_wrong_result_can_be_bisected() {
-    let (scratch, program) = (Scratch::new(), example("primes"));
+    let (scratch, program) = (Scratch::new(), "primes".to_owned());
+    scratch.stdout(&["assemble", "--no-source", &example("primes.legit"), "-o", &program]);
     let code = |flag: &str| scratch.stdout(&[&program, flag]);
     assert_eq!(code("--max-passes=0"), code("-O0"));
     assert_eq!(code("--max-passes=100000"), code("-O2"));

@@ -5,11 +5,15 @@ use crate::support::{Scratch, assert_contains, example, text};
 #[test]
 fn a_trace_has_a_line_for_each_word() {
     let (scratch, cat) = (Scratch::new(), example("cat"));
-    let flagged =
-        scratch.cli(&["run", "--trace", &cat]).write_stdin("a").assert().success().stdout("a");
+    let flagged = scratch
+        .cli(&["run", "--no-source", "--trace", &cat])
+        .write_stdin("a")
+        .assert()
+        .success()
+        .stdout("a");
     let trace = text(&flagged.get_output().stderr);
     scratch
-        .cli(&["run", &cat])
+        .cli(&["run", "--no-source", &cat])
         .env("LEGIT_DEBUG", "1")
         .write_stdin("a")
         .assert()
@@ -34,7 +38,8 @@ fn session(scratch: &Scratch, program: &str, commands: &[&str]) -> String {
 fn a_repository_is_stepped_through_both_ways() {
     let scratch = Scratch::new();
     scratch.write("input", "aab");
-    let hash = scratch.shell(&format!("git -C '{}' rev-parse --short top^2", example("squeeze")));
+    scratch.stdout(&["assemble", "--no-source", &example("squeeze.legit"), "-o", "squeeze"]);
+    let hash = scratch.shell("git -C squeeze rev-parse --short top^2");
     let commands = [
         "step 2",
         "stack",
@@ -56,7 +61,7 @@ fn a_repository_is_stepped_through_both_ways() {
         "back 99",
         "help",
     ];
-    insta::assert_snapshot!("session", session(&scratch, &example("squeeze"), &commands));
+    insta::assert_snapshot!("session", session(&scratch, "squeeze", &commands));
 }
 
 #[test]

@@ -19,7 +19,11 @@ fn long_input() -> Vec<u8> {
 #[track_caller]
 fn assert_gives(name: &str, inputs: &[&[u8]], expected: impl Fn(&[u8]) -> Vec<u8>) {
     let (scratch, flags) = (Scratch::new(), (!name.ends_with(".b")).then_some("--strict"));
-    for runner in scratch.back_ends(&example(name), flags.as_slice()) {
+    // A repository is compiled from the text that it carries, and from its commits alone.
+    let forms =
+        flags.iter().map(|&strict| vec![strict, "--no-source"]).chain([Vec::from_iter(flags)]);
+    let runners = forms.flat_map(|flags| scratch.back_ends(&example(name), &flags));
+    for runner in runners {
         for &input in inputs {
             let (actual, expected) = (runner.output(input), expected(input));
             let start = |bytes: &[u8]| text(&bytes[..bytes.len().min(300)]);
@@ -245,7 +249,9 @@ fn each_repository_is_what_its_text_assembles_to() {
         refs
     };
     for name in names() {
-        scratch.stdout(&["assemble", &example(&format!("{name}.legit")), "-o", &name]);
+        let flags = (name == "quine").then_some("--no-source");
+        let text = example(&format!("{name}.legit"));
+        scratch.stdout(&[&["assemble", &text, "-o", &name], flags.as_slice()].concat());
         assert_eq!(refs(&scratch.path(&name)), refs(example(&name).as_ref()), "{name}");
     }
 }
@@ -257,7 +263,14 @@ fn generated_code_is_as_reviewed() {
     let is_short = |name: &String| name != "forth" && name != "sudoku";
     for name in names().into_iter().filter(is_short).chain(others) {
         for lang in ["rust", "c"] {
-            let code = scratch.stdout(&[&example(&name), "--lang", lang, "--runtime", "link"]);
+            let code = scratch.stdout(&[
+                &example(&name),
+                "--no-source",
+                "--lang",
+                lang,
+                "--runtime",
+                "link",
+            ]);
             insta::with_settings!({ prepend_module_to_snapshot => false, omit_expression => true }, {
                 insta::assert_snapshot!(format!("{name}-{lang}"), code);
             });

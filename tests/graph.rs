@@ -7,15 +7,23 @@ use crate::support::{ROOT, Scratch, assert_contains, example};
 fn branches_are_numbered_jumps_set_apart_and_commits_counted() {
     let scratch = Scratch::new();
     scratch.write("input", "abc");
-    let draw =
-        |format| scratch.stdout(&["graph", &example("cat"), "--profile=input", "--format", format]);
+    let draw = |format| {
+        scratch.stdout(&[
+            "graph",
+            &example("cat"),
+            "--no-source",
+            "--profile=input",
+            "--format",
+            format,
+        ])
+    };
     insta::assert_snapshot!("pictures", [draw("dot"), draw("mermaid"), draw("svg")].join("\n"));
 }
 
 #[test]
 fn the_picture_in_the_readme_is_current() {
     let shown = std::fs::read_to_string(format!("{ROOT}/docs/upper.svg")).unwrap();
-    assert_eq!(Scratch::new().stdout(&["graph", &example("upper")]), shown);
+    assert_eq!(Scratch::new().stdout(&["graph", "--no-source", &example("upper")]), shown);
 }
 
 #[test]

@@ -9,7 +9,7 @@ fn a_merge_of_a_thousand_parents_works() {
     let arms: String =
         (0..1000).map(|n| format!("a{n}: {} put {} put quit\n", n / 100, n % 100)).collect();
     scratch.write("wide.legit", format!("get dup add dup add get add branch{labels}\n{arms}"));
-    scratch.stdout(&["assemble", "wide.legit", "-o", "wide"]);
+    scratch.stdout(&["assemble", "--no-source", "wide.legit", "-o", "wide"]);
     assert_eq!(scratch.shell("git -C wide log -1 --format=%P | wc -w").trim(), "1000");
     for runner in scratch.back_ends("wide", &[]) {
         assert_eq!(
@@ -23,7 +23,7 @@ fn a_merge_of_a_thousand_parents_works() {
 fn a_message_of_a_megabyte_works() {
     let (scratch, letters) = (Scratch::new(), "abcdefghij".repeat(100_000));
     scratch.write("long.legit", format!("get \"{letters}\" print-string"));
-    scratch.stdout(&["assemble", "long.legit", "-o", "long"]);
+    scratch.stdout(&["assemble", "--no-source", "long.legit", "-o", "long"]);
     for runner in scratch.back_ends("long", &[]) {
         assert!(
             runner.output("!").into_iter().eq(letters.bytes().rev().chain([b'!'])),

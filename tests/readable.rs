@@ -16,7 +16,7 @@ fn the_manual_shows_what_is_generated() {
     let [rust, c] = generated(&scratch, "p.legit");
     assert_contains(&rust, blocks[1]);
     assert_contains(&c, blocks[2]);
-    assert_contains(&generated(&scratch, &example("squeeze"))[0], blocks[3]);
+    assert_contains(&scratch.stdout(&[&example("squeeze"), "--no-source"]), blocks[3]);
     for runner in scratch.back_ends("p.legit", &[]) {
         assert_eq!(runner.output("10"), b"63\n");
     }

@@ -22,7 +22,7 @@ fn linked_code_of_version_1_runs() {
 fn the_library_of_version_1_becomes_machine_instructions() {
     let scratch = Scratch::new();
     scratch.write("old.legit", include_str!("released/version_1_library.legit"));
-    scratch.stdout(&["assemble", "old.legit", "-o", "old"]);
+    scratch.stdout(&["assemble", "--no-source", "old.legit", "-o", "old"]);
     let ir = scratch.stdout(&["old", "--dump-ir"]);
     ["multiply", "quotient", "remainder"].iter().for_each(|word| assert_contains(&ir, word));
     assert!(!ir.contains("push"), "{ir}");

@@ -160,7 +160,7 @@ fn without_executable_memory_it_still_optimizes() {
     scratch.write("count.legit", COUNTDOWN);
     scratch.write("cells.b", "-[>-[>+>+<<-]<-]>>++++++[<+++++++++++>-],.");
     scratch.shell("cc -shared -fPIC no_exec.c -o no_exec.so");
-    scratch.shell("legit-transpile assemble count.legit -o count");
+    scratch.shell("legit-transpile assemble --no-source count.legit -o count");
     let run = "ulimit -t 100; echo + | LD_PRELOAD=./no_exec.so legit-transpile run";
     for (name, answer) in [("count.legit", "3"), ("count", "3"), ("cells.b", "+")] {
         assert_eq!(scratch.shell(&format!("{run} {name} 2>&1")), answer, "{name}");

@@ -8,10 +8,15 @@ pub fn output(scratch: &Scratch, program: &str, input: &str) -> String {
     scratch.write("prog.legit", program);
     scratch.stdout(&["assemble", "--strict", "--force", "prog.legit", "-o", "prog"]);
     let [direct, assembled] = ["prog.legit", "prog"].map(|path| {
-        let run = scratch.cli(&["run", "--strict", path]).write_stdin(input).assert().success();
+        let run = scratch
+            .cli(&["run", "--strict", "--no-source", path])
+            .write_stdin(input)
+            .assert()
+            .success();
         text(&run.get_output().stdout)
     });
     assert_eq!(direct, assembled);
+    assert!(!scratch.stderr(&["check", "prog"], 0).contains("the commits decide"));
     direct
 }
 
@@ -163,7 +168,9 @@ fn a_tag_jump_lets_the_words_after_it_run_whole() {
             format!("var x\nproc square(n) n n mul end\n[show] {words}\n0\nshow: print-number");
         scratch.write("prog.legit", program);
         scratch.stdout(&["assemble", "--force", "prog.legit", "-o", "prog"]);
-        for arguments in [&["prog"][..], &["prog.legit"], &["prog.legit", "--interpret"]] {
+        for arguments in
+            [&["prog", "--no-source"][..], &["prog.legit"], &["prog.legit", "--interpret"]]
+        {
             assert_eq!(scratch.stdout(&[&["run"], arguments].concat()), expected, "{words}");
         }
     }

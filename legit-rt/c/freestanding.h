@@ -232,12 +232,31 @@ LEGIT_INLINE legit_int legit_seek(const legit_tape *tape, legit_int position, in
 
 #define legit_scan(tape, position, stride) legit_seek(tape, position, stride, 0)
 
+#ifdef LEGIT_PRINTS_FAILURES
+// A repository has no errors, so it prints the cause of a mistake, without the place, and finishes.
+LEGIT_INLINE void legit_print_failure(legit_host *host) {
+    const char *parts[] = {"\nerror: ", host->message, "\n"};
+    host->message = NULL;
+    host->status = LEGIT_STOPPED;
+    for (int part = 0; part < 3; part++) {
+        for (const char *at = parts[part]; *at; at++) {
+            if (at[0] == ' ' && at[1] == 'i' && at[2] == 'n' && at[3] == ' ') break;
+            if (!host->callbacks->put(host->callbacks->context, (unsigned char)*at)) return;
+        }
+    }
+    host->status = LEGIT_FINISHED;
+}
+#endif
+
 LEGIT_INLINE legit_status legit_start_with_message(void (*program)(legit_host *),
                                                    const legit_callbacks *callbacks, uint64_t *memory,
                                                    size_t count, size_t stack_count,
                                                    const char **message) {
     legit_host host = {callbacks, memory, count, stack_count, 0, LEGIT_FINISHED, NULL, 0};
     program(&host);
+#ifdef LEGIT_PRINTS_FAILURES
+    if (host.status == LEGIT_MISTAKE && host.message) legit_print_failure(&host);
+#endif
     if (message) *message = host.message;
     return host.status;
 }

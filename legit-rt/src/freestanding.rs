@@ -118,6 +118,15 @@ impl<'s, 'a> Io<'s, 'a> {
     }
 }
 
+/// Prints the cause of a mistake of the program's own as a repository does, and passes any other
+/// error on.
+#[doc(hidden)]
+pub fn print_failure(streams: &mut Streams<'_>, error: Error) -> Result<(), Error> {
+    let Error::Program(message) = error else { return Err(error) };
+    let cause = message.split(" in ").next().unwrap_or_default();
+    ["\nerror: ", cause, "\n"].iter().try_for_each(|text| Io::new(streams).print(text.as_bytes()))
+}
+
 fn as_bytes(memory: &mut [i64]) -> &mut [u8] {
     // SAFETY: these are the same bytes under the same borrow, and both types take any bits.
     unsafe { slice::from_raw_parts_mut(memory.as_mut_ptr().cast(), size_of_val(memory)) }

@@ -60,6 +60,8 @@ pub mod native;
 #[cfg(feature = "alloc")]
 mod number;
 #[cfg(feature = "alloc")]
+mod printed_failure;
+#[cfg(feature = "alloc")]
 mod rule;
 #[cfg(feature = "alloc")]
 mod scan;
@@ -86,6 +88,7 @@ pub use {
     error::{Cause, Error},
     filter::Filter,
     io::{Device, Io, Streams, run_on},
+    printed_failure::print_failure,
     rule::Rule,
     stack::Stack,
     tape::Tape,

@@ -9,6 +9,7 @@ pub enum Component {
     Number,
     Cell,
     Array,
+    PrintedFailure,
     Stack,
     Copy,
     Tape,
@@ -40,13 +41,14 @@ pub const FREESTANDING_C: [&str; 4] = [
 
 impl Component {
     /// Every component, each after those that it builds on.
-    pub const ALL: [Self; 18] = [
+    pub const ALL: [Self; 19] = [
         Self::Core,
         Self::Arithmetic,
         Self::Checked,
         Self::Number,
         Self::Cell,
         Self::Array,
+        Self::PrintedFailure,
         Self::Stack,
         Self::Copy,
         Self::Tape,
@@ -89,6 +91,7 @@ impl Component {
             Self::Number => modules!("decimal", "number"),
             Self::Cell => modules!("cell"),
             Self::Array => modules!("array"),
+            Self::PrintedFailure => modules!("printed_failure"),
             Self::Stack => modules!("stack"),
             Self::Copy => modules!("copy"),
             Self::Tape => modules!("far", "stretch", "store", "tape"),
@@ -117,6 +120,7 @@ impl Component {
             Self::Number => &[include_str!("../c/number.h")],
             Self::Cell => &[],
             Self::Array => &[include_str!("../c/array.h")],
+            Self::PrintedFailure => &[include_str!("../c/printed_failure.h")],
             Self::Stack => &[include_str!("../c/stack.h")],
             Self::Copy => &[include_str!("../c/copy.h")],
             Self::Tape => &[

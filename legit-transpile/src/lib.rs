@@ -32,7 +32,7 @@ pub use legit_opt::Passes;
 use legit_core::interpret::interpret;
 use legit_core::progress::Progress;
 use legit_source::Source;
-use legit_tools::export;
+use legit_tools::export::{self, Assembly};
 use std::io::{self, BufRead, Write};
 use std::path::Path;
 
@@ -91,13 +91,14 @@ impl Program {
         legit_back::dump_ir(self.0.code(), &options, false)
     }
 
-    /// Writes the program as a bare Git repository, with the same hashes on every machine.
+    /// Writes the program as a bare Git repository, with the same hashes on every machine. A text
+    /// travels along, unless [`ReadOptions::no_source`] was set or a tree cannot hold its includes.
     ///
     /// # Errors
     ///
     /// If `folder` exists and is not empty, or cannot be written.
     pub fn assemble(&self, folder: impl AsRef<Path>) -> io::Result<()> {
-        export::repository::write(self.0.commits(), folder.as_ref(), false)
+        export::repository::write(&self.assembly(), folder.as_ref(), false)
     }
 
     /// Like [`assemble`](Self::assemble), but replaces a repository that it wrote before.
@@ -106,7 +107,11 @@ impl Program {
     ///
     /// If `folder` holds anything else, has changed since, or cannot be written.
     pub fn reassemble(&self, folder: impl AsRef<Path>) -> io::Result<()> {
-        export::repository::write(self.0.commits(), folder.as_ref(), true)
+        export::repository::write(&self.assembly(), folder.as_ref(), true)
+    }
+
+    fn assembly(&self) -> Assembly<'_> {
+        Assembly::of(&self.0, None).0
     }
 
     /// The program in the text form, with its tags as labels.

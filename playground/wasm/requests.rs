@@ -9,6 +9,7 @@ use legit_front::{Form, ReadOptions};
 use legit_rt::{Cause, Device};
 use legit_source::Source;
 use legit_tools::debug::session::Session;
+use legit_tools::export::Assembly;
 use legit_tools::export::bundle::bundle;
 use legit_tools::picture::{Format, draw};
 use std::cell::RefCell;
@@ -74,7 +75,7 @@ impl Playground {
             }
             PageRequest::Bundle(draft) => {
                 let program = program(&draft, false)?;
-                page.write(&bundle(program.commits()));
+                page.write(&bundle(&Assembly::of(&program, None).0));
                 PageAnswer::Bundled {
                     caveat: legit_tools::export::caveat(program.commits()).map(String::from),
                 }

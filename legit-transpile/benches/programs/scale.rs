@@ -81,6 +81,7 @@ pub fn scale(lab: &Lab, largest: usize, is_wanted: impl Fn(&str) -> bool) -> Res
                     TRANSPILER.into(),
                     "assemble".into(),
                     "--force".into(),
+                    "--no-source".into(),
                     text.into(),
                     "-o".into(),
                     (&repository).into(),

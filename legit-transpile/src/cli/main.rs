@@ -10,6 +10,7 @@ mod extension;
 mod graph;
 mod output;
 mod progress;
+mod reword;
 mod run;
 mod signals;
 mod source;
@@ -18,6 +19,7 @@ mod usage;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_mangen::Man;
+use legit_core::diagnostic::Diagnostic;
 use legit_core::printable::printable;
 use legit_rt::Waiting;
 use legit_transpile::Diagnostics;
@@ -58,6 +60,9 @@ enum Subcommands {
     /// Write a program as a bare Git repository
     #[command(after_help = example("legit-transpile assemble examples/upper.legit -o upper && git -C upper log --graph --oneline"))]
     Assemble(assemble::Assemble),
+    /// Replace one commit's message, and move the branch and the tags along
+    #[command(after_help = example("legit-transpile assemble examples/cat.legit -o copy && legit-transpile reword copy master -m 'get 1 add'"))]
+    Reword(reword::Reword),
     /// Print a program in the text form
     #[command(after_help = example("legit-transpile disassemble examples/upper -o upper.legit"))]
     Disassemble(disassemble::Disassemble),
@@ -95,6 +100,12 @@ enum Failure {
     },
 }
 
+impl From<Diagnostic> for Failure {
+    fn from(error: Diagnostic) -> Self {
+        Self::Rejected(error.into())
+    }
+}
+
 impl Failure {
     fn new(message: impl ToString) -> Self {
         Self::Error { message: message.to_string(), help: None }
@@ -122,6 +133,7 @@ fn execute(arguments: Arguments) -> Result<(), Failure> {
         Some(Subcommands::Run(run)) => run.execute(),
         Some(Subcommands::Check(check)) => check.execute(),
         Some(Subcommands::Assemble(assemble)) => assemble.execute(),
+        Some(Subcommands::Reword(reword)) => reword.execute(),
         Some(Subcommands::Disassemble(disassemble)) => disassemble.execute(),
         Some(Subcommands::Graph(graph)) => graph.execute(),
         Some(Subcommands::Debug(debug)) => debug.execute(),

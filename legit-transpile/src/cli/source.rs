@@ -28,6 +28,9 @@ pub struct Reading {
     /// The form of the language that a repository is written in
     #[arg(long, value_enum, default_value_t, help_heading = "Reading")]
     dialect: Dialect,
+    /// Take the commits alone: ignore the source in a repository, and put none in when assembling
+    #[arg(long, help_heading = "Reading")]
+    no_source: bool,
     /// Turn each warning into an error, and reject comments in Brainfuck
     #[arg(long, conflicts_with = "lenient", help_heading = "Reading")]
     strict: bool,
@@ -57,6 +60,7 @@ impl Reading {
         options.from = self.from;
         options.entry.clone_from(&self.entry);
         options.dialect = self.dialect;
+        options.no_source = self.no_source;
         options.strict = self.strict;
         options.lenient = self.lenient;
         options.overflow = self.overflow;

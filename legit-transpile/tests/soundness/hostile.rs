@@ -119,7 +119,7 @@ fn text_stays_text() {
     for sample in seeds(60).map(sample) {
         let (program, (input, expected)) = (&sample.program, &sample.runs[0]);
         let Ending::Failed(message) = &expected.ending else { panic!("{}", sample.name) };
-        let script = legit_tools::export::script::script(program, None);
+        let script = legit_tools::export::script::script(&crate::commits_alone(program), None);
         let mut texts = vec![
             message.clone(),
             program.warnings.to_string(),

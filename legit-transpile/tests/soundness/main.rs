@@ -117,7 +117,7 @@ impl Toolchain for Arc<Program> {
     }
 
     fn assemble(&self, folder: &Path) -> std::io::Result<()> {
-        export::repository::write(self, folder, false)
+        export::repository::write(&commits_alone(self), folder, false)
     }
 
     fn disassemble(&self) -> String {
@@ -199,4 +199,8 @@ fn the_interpreter_does_the_same_with_its_shortcuts() {
             assert_eq!(interpret(&sample.program, input, None), *counted, "{}", sample.name);
         }
     }
+}
+
+fn commits_alone(program: &legit_core::program::Program) -> export::Assembly<'_> {
+    export::Assembly { program, files: Default::default(), quotes_lines: true }
 }

@@ -5,6 +5,24 @@ use std::fmt;
 const SHA1_BYTES: usize = 20;
 const SHA256_BYTES: usize = 32;
 
+/// How a repository names its objects.
+#[derive(Clone, Copy, Default)]
+pub enum Algorithm {
+    #[default]
+    Sha1,
+    Sha256,
+}
+
+impl Algorithm {
+    pub fn hash(self, bytes: &[u8]) -> Hash {
+        let hash = match self {
+            Self::Sha1 => Hash::from_bytes(&sha1_smol::Sha1::from(bytes).digest().bytes()),
+            Self::Sha256 => Hash::from_bytes(&hmac_sha256::Hash::hash(bytes)),
+        };
+        hash.expect("a digest has the length of a hash")
+    }
+}
+
 /// A SHA-1 or SHA-256 hash. It displays in hexadecimal, and a precision shortens it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Hash {
@@ -30,19 +48,9 @@ impl Hash {
         Self::from_bytes(&bytes.collect::<Option<Vec<u8>>>()?)
     }
 
-    /// The SHA-1 hash of `bytes`.
-    pub fn of(bytes: &[u8]) -> Self {
-        let mut hash = Self { bytes: [0; SHA256_BYTES], length: SHA1_BYTES as u8 };
-        hash.bytes[..SHA1_BYTES].copy_from_slice(&sha1_smol::Sha1::from(bytes).digest().bytes());
-        hash
-    }
-
     /// Whether hashing `bytes` with this hash's algorithm gives this hash.
     pub fn is_hash_of(self, bytes: &[u8]) -> bool {
-        match self.is_sha256() {
-            true => self.bytes == hmac_sha256::Hash::hash(bytes),
-            false => self == Self::of(bytes),
-        }
+        self == if self.is_sha256() { Algorithm::Sha256 } else { Algorithm::Sha1 }.hash(bytes)
     }
 
     /// Its 20 or 32 bytes.

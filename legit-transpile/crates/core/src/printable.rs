@@ -30,6 +30,16 @@ pub fn shortened(text: &str, limit: usize) -> String {
     }
 }
 
+/// `text` as one word of a POSIX shell.
+pub fn shell_word(text: &str) -> String {
+    let is_plain =
+        |character: char| character.is_ascii_alphanumeric() || "+,-./:@_".contains(character);
+    match !text.is_empty() && text.chars().all(is_plain) {
+        true => text.to_owned(),
+        false => format!("'{}'", text.replace('\'', r"'\''")),
+    }
+}
+
 /// `text` between backticks, short enough for a message.
 pub fn quoted(text: &str) -> String {
     format!("`{}`", printable(&shortened(text, 60)))

@@ -12,6 +12,7 @@ pub use jit::preload::run_on_file;
 pub use legit_core::interpret::preload::interpret_file as run_on_file;
 
 use legit_ir::Code;
+use legit_rt::Streams;
 
 /// Runs the program on the standard streams, and compiles it meanwhile if this build can. With a
 /// `seed`, it changes to compiled code at random points, for tests.
@@ -20,14 +21,14 @@ use legit_ir::Code;
 ///
 /// Why the program stopped early.
 pub fn run(code: Code<'_>, seed: Option<u64>) -> Result<(), legit_rt::Error> {
-    #[cfg(jit)]
-    {
-        let tiering = seed.map_or(jit::Tiering::ByProfile, jit::Tiering::Forced);
-        legit_rt::run_stdio(|streams| jit::run(code, tiering, streams))
-    }
-    #[cfg(not(jit))]
-    {
-        _ = seed;
-        legit_rt::run_stdio(|streams| portable::run(code, streams, &mut || {}))
-    }
+    let run = |streams: &mut Streams<'_>| {
+        #[cfg(jit)]
+        return jit::run(code, seed.map_or(jit::Tiering::ByProfile, jit::Tiering::Forced), streams);
+        #[cfg(not(jit))]
+        {
+            _ = seed;
+            portable::run(code, streams, &mut || {})
+        }
+    };
+    legit_rt::run_stdio(|streams| code.finish(run(streams), streams))
 }

@@ -1,6 +1,7 @@
 //! Readers: each turns one kind of source into a program.
 
 pub mod brainfuck;
+pub mod carried;
 pub mod files;
 mod findings;
 mod form;

@@ -8,6 +8,10 @@ const MAX_COMMITS: usize = 10_000_000;
 pub(super) const MAX_COMMIT_BYTES: u64 = 16 << 20;
 pub(super) const MAX_FILE_BYTES: u64 = 128 << 20;
 
+/// The limits of the source that a repository carries, in all.
+pub(super) const MAX_CARRIED_BYTES: u64 = 16 << 20;
+pub(super) const MAX_CARRIED_FILES: usize = 10_000;
+
 pub(super) fn too_large(what: impl Display, limit: u64) -> Diagnostic {
     Diagnostic::error(format!("{what} is too large: the limit is {} MiB", limit >> 20))
 }

@@ -32,6 +32,9 @@ pub struct ReadOptions {
     pub lints: bool,
     /// Lets the path be a URL, which `git clone` fetches with the user's own settings.
     pub fetch: bool,
+    /// Takes the commits alone: reading a repository ignores the source that it carries, and
+    /// assembling leaves the source out.
+    pub no_source: bool,
     /// Reads bad words too, for `disassemble`. Not a stable interface.
     #[doc(hidden)]
     pub keeps_mistakes: bool,

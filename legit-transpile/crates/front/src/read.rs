@@ -31,7 +31,7 @@ pub fn read(
         let error = Diagnostic::error("cannot tell what kind of program is on stdin");
         Err(error.help("say so with `--from text`, `--from brainfuck` or `--from git`").into())
     } else if may_be_git && (path.is_dir() || git::is_url(path)) {
-        git::read(path, options, progress).map(ReadForm::Commits)
+        git::read(path, options, progress)
     } else {
         read_stream(open_file(path)?, path, options, progress)
     }
@@ -53,12 +53,11 @@ fn read_stream(
     }
     let stream = start.as_slice().chain(stream);
     if git::is_bundle(&start) {
-        return git::read_bundle(BufReader::new(stream), path, options, progress)
-            .map(ReadForm::Commits);
+        return git::read_bundle(BufReader::new(stream), path, options, progress);
     }
     // A worktree or a submodule has a file in place of its `.git` folder.
     if start.starts_with(b"gitdir:") {
-        return git::read(path, options, progress).map(ReadForm::Commits);
+        return git::read(path, options, progress);
     }
     read_bytes(&read_all(stream, path)?, path, &Disk, options)
 }

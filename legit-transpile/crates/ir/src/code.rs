@@ -5,12 +5,29 @@ use crate::lower::lower_text;
 use legit_core::program::Program;
 use legit_core::program::partition::{Partition, Sizes};
 use legit_core::program::stack_code::StackCode;
+use legit_rt::{Error, Streams, print_failure};
 use std::sync::Arc;
 
 #[derive(Clone, Copy)]
 pub enum Code<'a> {
     Commits(&'a Arc<Program>),
     Text(&'a Arc<TextProgram>),
+}
+
+impl Code<'_> {
+    /// Ends a run with this `result` in the way that the program's source says.
+    ///
+    /// # Errors
+    ///
+    /// That of `result`, unless the program prints it.
+    pub fn finish(self, result: Result<(), Error>, streams: &mut Streams<'_>) -> Result<(), Error> {
+        match (self, result) {
+            (Self::Text(text), Err(error)) if text.code.graph.prints_failures() => {
+                print_failure(streams, error)
+            }
+            (_, result) => result,
+        }
+    }
 }
 
 /// A text that is more than plain legit.

@@ -1,7 +1,7 @@
 //! A whole program: its functions, and the global variables and arrays that they share.
 
 use crate::thresholds::calls::MAX_SHALLOW;
-use crate::{Function, Op, Width};
+use crate::{Exit, Function, Op, Width};
 use legit_core::index::{Index, IndexVec, index_type};
 use legit_core::program::Commit;
 use legit_core::program::order::reverse_postorder;
@@ -134,6 +134,14 @@ impl Module {
             depths[caller] = depths[caller].max(depths[callee] + 1);
         }
         depths.iter().copied().max().unwrap_or(0)
+    }
+
+    /// Whether a run may end in a mistake of the program's own, such as a bad index.
+    pub fn has_mistakes(&self) -> bool {
+        self.functions.iter().any(|function| {
+            function.blocks.iter().any(|block| matches!(block.exit, Exit::Fail(_)))
+                || function.insts().any(|inst| matches!(inst.op, Op::CheckDepth(..)))
+        })
     }
 
     /// Whether its calls may take more of the machine's stack than every thread has.

@@ -8,6 +8,7 @@ use legit_core::program::partition::Sizes;
 use legit_core::program::{Instruction, Program};
 use legit_core::progress::Progress;
 use legit_front::ReadOptions;
+use legit_front::carried::{TreeFiles, tree_files};
 use legit_front::files::{Disk, Files};
 use legit_front::read::{ReadForm, read, read_bytes};
 use legit_front::text::ReadText;
@@ -23,6 +24,8 @@ pub struct Source {
     text: Option<Arc<ReadText>>,
     /// What a text's module has been preloaded with, and its commits are still to be.
     preload: Option<Arc<[u8]>>,
+    /// Whether a repository of it may show its source.
+    pub quotes_source: bool,
     /// For a text, these two are made when they are first asked for.
     commits: OnceLock<Arc<Program>>,
     text_program: OnceLock<Option<Arc<TextProgram>>>,
@@ -88,10 +91,11 @@ impl Source {
         let input = options.preload.as_ref().map(|file| files.read(file)).transpose()?;
         let mut limits = Limits { runner, ..Limits::default() };
         limits.steps = options.preload_steps.unwrap_or(limits.steps);
+        let blank = Self { quotes_source: !options.no_source, ..Self::default() };
         let program = match (form, &input) {
             (ReadForm::Commits(program), _) => program,
             (ReadForm::Text(text), None) => {
-                return Ok(Self { text: Some(text.into()), ..Self::default() });
+                return Ok(Self { text: Some(text.into()), ..blank });
             }
             (ReadForm::Text(text), Some(input)) => match text_program(&text) {
                 None => text.commits(),
@@ -100,8 +104,8 @@ impl Source {
                     return Ok(Self {
                         text: Some(text.into()),
                         preload: Some(input[..].into()),
-                        commits: OnceLock::new(),
                         text_program: Some(preloaded.into()).into(),
+                        ..blank
                     });
                 }
             },
@@ -110,7 +114,7 @@ impl Source {
             Some(input) => preload(program, &input, limits)?,
             None => program,
         };
-        Ok(Self { commits: Arc::new(program).into(), ..Self::default() })
+        Ok(Self { commits: Arc::new(program).into(), ..blank })
     }
 
     fn text(&self) -> &ReadText {
@@ -143,6 +147,20 @@ impl Source {
         let text =
             self.text_program.get_or_init(|| text_program(self.text.as_ref()?).map(Arc::new));
         text.as_ref().map_or_else(|| Code::Commits(self.shared_commits()), Code::Text)
+    }
+
+    /// The text and its includes, for a repository to carry. A text in `work_tree` keeps its place
+    /// there. There are none unless that text alone gives the program.
+    ///
+    /// # Errors
+    ///
+    /// Why a tree cannot hold them.
+    pub fn tree_files(&self, work_tree: Option<&Path>) -> Result<TreeFiles, String> {
+        let text = self
+            .text
+            .as_ref()
+            .filter(|text| self.quotes_source && self.preload.is_none() && !text.has_own_entry());
+        text.map_or(Ok(TreeFiles::new()), |text| tree_files(text, work_tree))
     }
 
     /// What was accepted with a warning.

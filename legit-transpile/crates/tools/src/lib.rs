@@ -2,4 +2,6 @@
 
 pub mod debug;
 pub mod export;
+mod git;
 pub mod picture;
+pub mod reword;

@@ -36,6 +36,7 @@ pub fn surroundings(outline: &Outline<'_>, runtime: Runtime) -> (String, String)
     let settings = [
         ("FREESTANDING".to_owned(), is_freestanding),
         ("GUARDED_TAPE".to_owned(), needs.has(Component::Guard)),
+        ("PRINTS_FAILURES".to_owned(), needs.has(Component::PrintedFailure)),
         ("STACK_OF_BYTES".to_owned(), needs.widths.stack.is_narrow()),
         ("TAPE_OF_BYTES".to_owned(), tape == Width::U8),
         (format!("TAPE_OF uint{}_t", tape.bits()), tape.is_narrow() && tape != Width::U8),

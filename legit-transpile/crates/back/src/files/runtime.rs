@@ -43,6 +43,7 @@ fn exports(component: Component) -> &'static [&'static str] {
         ],
         Component::Checked => &["checked::{check_add, check_mul, check_sub}"],
         Component::Array => &["array::{array, check_index}"],
+        Component::PrintedFailure => &["printed_failure::print_failure"],
         Component::Stack => &["stack::Stack"],
         Component::Tape => &["tape::Tape"],
         Component::Compact => &["compact::Compact"],

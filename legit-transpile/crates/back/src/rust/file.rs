@@ -43,16 +43,31 @@ pub fn opening(outline: &Outline<'_>, runtime: Runtime, audience: Audience) -> T
     let globals =
         module::globals_type(&outline.globals().collect::<Vec<_>>(), audience == Audience::People);
     let globals = globals.map(|globals| quote!(#globals #blank));
-    let deep = outline.needs_deep_stack().then(|| {
-        quote! {
-            /// The calls may nest more deeply than the caller's stack allows.
-            fn program(streams: &mut Streams<'_>) -> Result<(), Error> {
-                legit_rt::with_deep_stack(streams, main_program)
-            }
-            #blank
+    let wrapper = outline.is_wrapped().then(|| wrapper(outline)).map(|it| quote!(#it #blank));
+    quote!(#imports #blank #entry_points #blank #wrapper #globals #driver)
+}
+
+/// The function `program`, which calls `main_program`.
+fn wrapper(outline: &Outline<'_>) -> TokenStream {
+    let (memory, argument) =
+        outline.is_freestanding.then(|| (quote!(, memory: &mut [i64]), quote!(, memory))).unzip();
+    let mut call = quote!(main_program(streams #argument));
+    let mut reasons = Vec::new();
+    if outline.needs_deep_stack() {
+        call = quote!(legit_rt::with_deep_stack(streams, main_program));
+        reasons.push(" The calls may nest more deeply than the caller's stack allows.");
+    }
+    if outline.needs.has(Component::PrintedFailure) {
+        let runtime = runtime_path(outline.is_freestanding);
+        call = quote!(#call.or_else(|error| #runtime::print_failure(streams, error)));
+        reasons.push(" A repository has no errors, so it prints the cause of one and ends.");
+    }
+    quote! {
+        #(#[doc = #reasons])*
+        fn program(streams: &mut Streams<'_> #memory) -> Result<(), Error> {
+            #call
         }
-    });
-    quote!(#imports #blank #entry_points #blank #deep #globals #driver)
+    }
 }
 
 fn imports(outline: &Outline<'_>, runtime: Runtime) -> TokenStream {
@@ -126,13 +141,13 @@ pub(super) fn signature(
     needs: &RuntimeNeeds,
     has_io: bool,
     is_freestanding: bool,
-    is_deep: bool,
+    is_wrapped: bool,
 ) -> TokenStream {
     let name = |name: TokenStream, is_used: bool| if is_used { name } else { quote!(_) };
     let streams = name(quote!(streams), has_io);
     let memory = name(quote!(memory), needs.has(Component::Stack) || needs.has(Component::Tape));
     let memory = is_freestanding.then(|| quote!(, #memory: &mut [i64]));
-    let function = if is_deep { quote!(main_program) } else { quote!(program) };
+    let function = if is_wrapped { quote!(main_program) } else { quote!(program) };
     quote!(fn #function(#streams: &mut Streams<'_> #memory) -> Result<(), Error>)
 }
 
@@ -168,7 +183,7 @@ fn driver(outline: &Outline<'_>, audience: Audience) -> TokenStream {
         (&outline.needs, outline.preloaded(), outline.is_freestanding);
     let is_interpreted = outline.interpreted.is_some();
     let (signature, memories) = (
-        signature(all, all.io || is_interpreted, is_freestanding, outline.needs_deep_stack()),
+        signature(all, all.io || is_interpreted, is_freestanding, outline.is_wrapped()),
         memories(all, is_freestanding),
     );
     let globals = module::globals(&outline.globals().collect::<Vec<_>>(), all);

@@ -19,7 +19,7 @@ pub fn function_tokens(function: &Definition<'_>, audience: Audience) -> TokenSt
         ref kind,
         is_freestanding,
         allows_unsafe,
-        needs_deep_stack,
+        is_wrapped,
         calls,
         preloaded,
     } = *function;
@@ -57,12 +57,8 @@ pub fn function_tokens(function: &Definition<'_>, audience: Audience) -> TokenSt
         }
         DefinitionKind::Main(globals) => {
             let printing = tables::printing(preloaded);
-            let signature = file::signature(
-                needs,
-                needs.io || printing.is_some(),
-                is_freestanding,
-                needs_deep_stack,
-            );
+            let signature =
+                file::signature(needs, needs.io || printing.is_some(), is_freestanding, is_wrapped);
             let (memories, storing) =
                 (file::memories(needs, is_freestanding), tables::storing(preloaded));
             let (globals, arrays) = (

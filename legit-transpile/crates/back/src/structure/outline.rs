@@ -25,7 +25,7 @@ pub struct Definition<'a> {
     pub kind: DefinitionKind,
     pub is_freestanding: bool,
     pub allows_unsafe: bool,
-    pub needs_deep_stack: bool,
+    pub is_wrapped: bool,
     pub calls: RuntimeCalls,
     pub preloaded: PreloadedState<'a>,
 }
@@ -80,6 +80,8 @@ impl<'a> Outline<'a> {
         });
         let items = ModuleItems::new(module, options);
         needs.components.extend(items.needs_deep_stack.then_some(Component::Recursion));
+        let prints_failures = program.prints_failures() && module.has_mistakes();
+        needs.components.extend(prints_failures.then_some(Component::PrintedFailure));
         Self {
             program,
             items,
@@ -133,14 +135,14 @@ impl<'a> Outline<'a> {
             }
         };
         let Self { is_freestanding, allows_unsafe, .. } = *self;
-        let needs_deep_stack = self.needs_deep_stack();
+        let is_wrapped = self.is_wrapped();
         Definition {
             code,
             needs,
             kind,
             is_freestanding,
             allows_unsafe,
-            needs_deep_stack,
+            is_wrapped,
             calls,
             preloaded,
         }
@@ -157,6 +159,11 @@ impl<'a> Outline<'a> {
 
     pub fn needs_deep_stack(&self) -> bool {
         self.items.needs_deep_stack
+    }
+
+    /// Whether the main program is called through the runtime, and so is not `program` itself.
+    pub fn is_wrapped(&self) -> bool {
+        self.needs_deep_stack() || self.needs.has(Component::PrintedFailure)
     }
 
     /// Whether the tape can lie between guard pages. Their handler knows only of output that has

@@ -1,5 +1,6 @@
 //! A program: the graph of instructions that every reader yields.
 
+pub mod equivalence;
 pub mod order;
 pub mod partition;
 pub mod preloaded;
@@ -44,6 +45,8 @@ pub struct Sources {
     pub main: PathBuf,
     /// The files that its text includes, and the file that it was preloaded with.
     pub others: Vec<PathBuf>,
+    /// For a repository that is read through the text which it carries, that text's path in it.
+    pub carried: Option<PathBuf>,
     /// The Brainfuck that it was translated from.
     pub brainfuck: Option<Arc<str>>,
     pub cell_names: Arc<CellNames>,
@@ -57,6 +60,12 @@ pub type CellNames = BTreeMap<i64, String>;
 impl Program {
     /// Execution starts at the first commit.
     pub const ENTRY: CommitId = CommitId(0);
+
+    /// Whether its compiled code must print the cause of an [`Abort`](Instruction::Abort) and end as
+    /// usual, because it stands for the commits of a repository.
+    pub fn prints_failures(&self) -> bool {
+        self.sources.carried.is_some()
+    }
 
     /// The first commit at the `place` that an overflow of this program has named.
     pub fn commit_at(&self, place: &str) -> CommitId {

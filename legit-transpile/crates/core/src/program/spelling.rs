@@ -31,11 +31,19 @@ pub fn text(values: &[i64]) -> String {
     literal + "\""
 }
 
+/// The instructions that stand for an [`Abort`](Instruction::Abort) with this message: they print
+/// its cause, without the place, and quit.
+pub fn abort(message: &str) -> Vec<Instruction> {
+    let cause = message.split_once(" in ").map_or(message, |(cause, _)| cause);
+    let text: Box<[i64]> = format!("\nerror: {cause}\n").bytes().rev().map(i64::from).collect();
+    let puts = std::iter::repeat_n(Instruction::Put, text.len());
+    [Instruction::Text(text)].into_iter().chain(puts).chain([Instruction::Quit]).collect()
+}
+
 /// A word in plain legit, even if it was read with a warning. A mistake stays as it is.
 pub fn word(commit: &Commit, word: &Word) -> String {
     match &word.instruction {
         Instruction::InputEnded => "1".to_owned(),
-        Instruction::Abort(_) => commit.code[word.span.clone()].to_owned(),
         Instruction::Fail(_) => crate::printable::printable(&commit.code[word.span.clone()]),
         instruction => shown(instruction),
     }
@@ -47,6 +55,9 @@ pub fn shown(instruction: &Instruction) -> String {
         Instruction::Number(value) => number(*value),
         Instruction::Text(values) => text(values),
         Instruction::InputEnded => "input-ended".to_owned(),
+        Instruction::Abort(message) => {
+            abort(message).iter().map(shown).collect::<Vec<_>>().join(" ")
+        }
         _ => {
             let named = Instruction::NAMED.iter().find(|(_, named)| named == instruction);
             named.map_or("fail", |(name, _)| name).to_owned()

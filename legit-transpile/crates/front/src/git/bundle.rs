@@ -119,7 +119,7 @@ fn a_header_is_read_whole_or_refused() {
         );
         if accepted % 20 == 0 {
             let folder = empty_repository(&header).unwrap();
-            let refs = store::open(folder.path()).ok().unwrap().refs().unwrap();
+            let refs = store::open(folder.path()).ok().unwrap().refs(&["refs/"]).unwrap();
             assert!(refs.values().all(|hash| header.refs.iter().any(|known| known.1 == *hash)));
         }
         accepted += 1;

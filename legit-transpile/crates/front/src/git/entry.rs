@@ -21,7 +21,10 @@ pub(super) fn find(
     revision: Option<&str>,
 ) -> Result<EntryCommit, Diagnostic> {
     if let Some(revision) = revision {
-        return Ok(EntryCommit { commit: commit_named(refs, revision)?, warning: None });
+        return Ok(EntryCommit {
+            commit: commit_named(refs, revision, "start at")?,
+            warning: None,
+        });
     }
     let pinned = match &opened.provenance {
         Provenance::InPlace(path) => superproject(path).map(|(_, pinned)| pinned),
@@ -64,7 +67,7 @@ fn usual(refs: &Refs<'_>) -> Result<(String, Hash), Diagnostic> {
     }
     for (name, full_name) in [("main", "refs/heads/main"), ("HEAD", "HEAD")] {
         if refs.all.contains_key(full_name) {
-            return Ok((name.to_owned(), commit_named(refs, full_name)?));
+            return Ok((name.to_owned(), commit_named(refs, full_name, "start at")?));
         }
     }
     Err(Diagnostic::error("the repository has no commits on `master`, `main` or `HEAD`").help(

@@ -1,16 +1,25 @@
 //! Checks one commit message, before it is committed, as Git will store it.
 
+use super::alterations::Alterations;
 use super::encoding::is_utf8;
+use super::entry;
 use super::lints::second_line;
 use super::message::Message;
+use super::open::open;
+use super::refs::{Refs, TagScope};
+use super::revision::commit_named;
 use super::store::command::output;
+use super::stored::Stored;
+use super::walk::{CommitWalk, WalkedRepository};
 use crate::files::read_file;
 use crate::findings::{Finding, verdict};
 use crate::options::{Dialect, ReadOptions};
 use crate::words::CommitCode;
-use legit_core::diagnostic::{Diagnostics, Place};
+use legit_core::diagnostic::{Diagnostic, Diagnostics, Place};
+use legit_core::hash::Hash;
 use legit_core::index::IndexVec;
 use legit_core::program::Origin;
+use legit_core::progress::Progress;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
@@ -43,9 +52,48 @@ pub fn check_message(path: &Path, options: &ReadOptions) -> Result<Diagnostics, 
     let draft = options.dialect == Dialect::Draft;
     let is_merge = path.with_file_name("MERGE_HEAD").exists();
     let message = Message::new(&kept, Some(&settings.encoding), is_merge, draft);
+    judge(&message, place, draft, |_| Ok(()), options)
+}
+
+/// Checks `message` as a new one for the commit that `revision` names in the repository at `path`.
+/// Returns that commit, and the message's warnings.
+///
+/// # Errors
+///
+/// If there is no such commit, or the message has errors.
+pub fn check_rewording(
+    path: &Path,
+    revision: &str,
+    message: &str,
+    options: &ReadOptions,
+) -> Result<(Hash, Diagnostics), Diagnostics> {
+    let opened = open(path, false)?;
+    let refs = Refs::load(&opened, None, TagScope::All)?;
+    let commit = commit_named(&refs, revision, "reword")?;
+    let is_merge = Stored::read(refs.store, commit, false)?.parents.len() > 1;
+    let start = entry::find(&opened, &refs, None).map_or(commit, |entry| entry.commit);
+    let source = WalkedRepository {
+        alterations: Alterations::load(&refs),
+        refs,
+        progress: &Progress::default(),
+    };
+    let draft = CommitWalk::in_dialect(&source, start, options.dialect, true)?.draft;
+    let message = Message::new(message.as_bytes(), None, is_merge, draft);
+    let resolve = |name: &str| source.refs.tag(name).map(drop);
+    Ok((commit, judge(&message, Place::Commit(commit), draft, resolve, options)?))
+}
+
+/// `resolve` looks a tag up.
+fn judge(
+    message: &Message,
+    place: Place,
+    draft: bool,
+    resolve: impl Fn(&str) -> Result<(), Diagnostic>,
+    options: &ReadOptions,
+) -> Result<Diagnostics, Diagnostics> {
     let mut code = CommitCode::new(Origin::Line(1, None), &message.code, draft);
-    message.read_into(&mut code, |_| Ok(()));
-    let lint = second_line(&message, place.clone());
+    message.read_into(&mut code, resolve);
+    let lint = second_line(message, place.clone());
     let findings = code.findings_at(&place).into_iter().chain(lint.map(Finding::from));
     verdict(IndexVec::default(), findings, options).map(|program| program.warnings)
 }

@@ -12,13 +12,16 @@ pub(super) fn lints(walk: &CommitWalk<'_>) -> Vec<Diagnostic> {
     let selectors = reach::selectors(&walk.commits);
     for ((id, commit), &hash) in walk.commits.entries().zip(&walk.hashes) {
         let site = |span| Site { place: Place::Commit(hash), code: commit.code.clone(), span };
+        let stored = Stored::read(walk.source.refs.store, hash, walk.draft);
+        let Some(stored) = stored.ok().filter(|stored| stored.version().is_none()) else {
+            continue;
+        };
         let targets = commit.next.targets();
         if let Some((index, help)) = selectors[id].and_then(|known| known.unselected(targets)) {
             let parent = walk.commits[targets[index]].origin.short();
             let lint = Diagnostic::warning(format!("no value can select parent {index}, {parent}"));
             lints.push(lint.help(help).at(site(0..commit.code.len())));
         }
-        let Ok(stored) = Stored::read(walk.source.refs.store, hash, walk.draft) else { continue };
         if let Some(span) = commit.jump.clone()
             && let Some(parent) =
                 stored.parents.iter().copied().find(|parent| !walk.ids.contains_key(parent))

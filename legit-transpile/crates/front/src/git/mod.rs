@@ -11,24 +11,28 @@ mod open;
 mod prose;
 mod refs;
 mod revision;
+mod source;
+mod stale;
 pub mod store;
 mod stored;
 mod walk;
 pub mod watch;
 
 pub(super) use bundle::is_bundle;
-pub use hook::check_message;
+pub use hook::{check_message, check_rewording};
+pub use open::explain;
 pub(super) use open::{CLONE_HELP, is_url};
+pub use stored::Stored;
 
 use crate::findings::{Finding, verdict};
-use crate::options::{Dialect, ReadOptions};
+use crate::options::ReadOptions;
+use crate::read::ReadForm;
 use alterations::Alterations;
 use entry::EntryCommit;
 use legit_core::diagnostic::Diagnostics;
-use legit_core::program::Program;
 use legit_core::progress::Progress;
 use open::Opened;
-use refs::Refs;
+use refs::{Refs, TagScope};
 use std::io::BufRead;
 use std::path::Path;
 use walk::{CommitWalk, WalkedRepository};
@@ -37,7 +41,7 @@ pub(super) fn read(
     path: &Path,
     options: &ReadOptions,
     progress: &Progress,
-) -> Result<Program, Diagnostics> {
+) -> Result<ReadForm, Diagnostics> {
     read_opened(&open::open(path, options.fetch)?, options, progress)
 }
 
@@ -47,7 +51,7 @@ pub(super) fn read_bundle(
     path: &Path,
     options: &ReadOptions,
     progress: &Progress,
-) -> Result<Program, Diagnostics> {
+) -> Result<ReadForm, Diagnostics> {
     read_opened(&bundle::open(bundle, path)?, options, progress)
 }
 
@@ -55,21 +59,44 @@ fn read_opened(
     opened: &Opened,
     options: &ReadOptions,
     progress: &Progress,
-) -> Result<Program, Diagnostics> {
-    let refs = Refs::load(opened, options.push.as_deref())?;
+) -> Result<ReadForm, Diagnostics> {
+    let scope = if options.entry.is_none() { TagScope::LatestVersion } else { TagScope::All };
+    read_with_tags(opened, scope, options, progress)
+}
+
+fn read_with_tags(
+    opened: &Opened,
+    scope: TagScope,
+    options: &ReadOptions,
+    progress: &Progress,
+) -> Result<ReadForm, Diagnostics> {
+    let refs = Refs::load(opened, options.push.as_deref(), scope)?;
     let EntryCommit { commit: entry, warning: entry_warning } =
         entry::find(opened, &refs, options.entry.as_deref())?;
     let source = WalkedRepository { alterations: Alterations::load(&refs), refs, progress };
 
-    let mut walk =
-        CommitWalk::new(&source, entry, options.dialect == Dialect::Draft, options.lenient)?;
-    if options.dialect == Dialect::Auto && walk.looks_like_draft() {
-        walk = CommitWalk::new(&source, entry, true, options.lenient)?;
+    let mut walk = CommitWalk::in_dialect(&source, entry, options.dialect, options.lenient)?;
+    // A finding may be about a tag that has not been listed.
+    if source.refs.is_partial && (walk.draft || !walk.findings.is_empty()) {
+        return read_with_tags(opened, TagScope::All, options, progress);
     }
     walk.judge_mistakes(options.lenient)?;
+    // A guess must not stop a strict build.
+    let stale_tags = (options.lints || !options.strict).then(|| stale::stale_tags(&walk));
     let lints = options.lints.then(|| lints::lints(&walk));
     let findings = walk.findings.into_iter().flat_map(|(_, findings)| findings);
-    let findings = findings.chain(lints.into_iter().flatten().map(Finding::from));
+    let findings = findings.chain(stale_tags.into_iter().chain(lints).flatten().map(Finding::from));
     let findings = entry_warning.map(Finding::from).into_iter().chain(findings);
-    verdict(walk.commits, findings, options)
+    let mut program = verdict(walk.commits, findings, options)?;
+
+    let tree = Stored::read(&*opened.store, entry, false)?.tree;
+    match tree.map(|tree| source::proven_text(&*opened.store, tree, &program, options)) {
+        Some(Ok(Some(text))) => return Ok(ReadForm::Text(text.into())),
+        Some(Err(warning)) if options.lints => {
+            let warnings = program.warnings.list.into_iter().chain([warning]);
+            program = verdict(program.commits, warnings.map(Finding::from), options)?;
+        }
+        _ => {}
+    }
+    Ok(ReadForm::Commits(program))
 }

@@ -77,7 +77,8 @@ fn clone(url: &Path) -> Result<Opened, Diagnostic> {
     Ok(Opened { store, provenance: Provenance::Clone { _folder: folder } })
 }
 
-pub(super) fn explain(refusal: Refusal, path: &Path) -> Diagnostic {
+/// Says why the repository at `path` cannot be opened.
+pub fn explain(refusal: Refusal, path: &Path) -> Diagnostic {
     let shown = path.display();
     match refusal {
         Refusal::NoRepository => no_repository(path),

@@ -1,8 +1,8 @@
 //! A repository's tags and branches.
 
 use super::open::{Opened, Provenance, quarantine};
-use super::store::{Kind, Store};
-use super::stored::DAMAGE_HELP;
+use super::store::{BRANCHES, Kind, Store, TAGS};
+use super::stored::{DAMAGE_HELP, Stored};
 use crate::limits::MAX_COMMIT_BYTES;
 use legit_core::diagnostic::Diagnostic;
 use legit_core::hash::Hash;
@@ -11,16 +11,28 @@ use legit_core::suggest::nearest;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
+const MAX_ABOVE_VERSION: usize = 100;
+
 pub(super) struct Refs<'a> {
     pub store: &'a dyn Store,
     /// All refs, by their full names.
     pub all: BTreeMap<String, Hash>,
+    /// Whether only the tags of one version have been listed.
+    pub is_partial: bool,
     /// The advice for a missing tag, if cloning, bundling or pushing may have lost it.
     lost_tags: Option<&'static str>,
     tags: BTreeMap<String, Result<Hash, NoCommit>>,
     tags_by_commit: FxHashMap<Hash, Vec<String>>,
     /// For each name of a branch on some remote, those remotes.
     remotes_by_branch: FxHashMap<String, Vec<String>>,
+}
+
+/// Which tags to list. Those of all earlier versions may take longer than the rest of a build.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum TagScope {
+    All,
+    /// Only those of the version at `master`, if `assemble --update` has made that.
+    LatestVersion,
 }
 
 /// Why a ref leads to no commit.
@@ -44,16 +56,26 @@ impl NoCommit {
 
 impl<'a> Refs<'a> {
     /// The refs as they will be after `push`, which is what Git gives a pre-receive hook.
-    pub fn load(opened: &'a Opened, push: Option<&str>) -> Result<Self, Diagnostic> {
+    pub fn load(
+        opened: &'a Opened,
+        push: Option<&str>,
+        scope: TagScope,
+    ) -> Result<Self, Diagnostic> {
         let store = &*opened.store;
-        let mut all = store
-            .refs()
-            .map_err(|cause| Diagnostic::error(format!("cannot list the tags: {cause}")))?;
+        let list = |folders: &[&str]| {
+            store
+                .refs(folders)
+                .map_err(|cause| Diagnostic::error(format!("cannot list the tags: {cause}")))
+        };
+        let mut all = list(&BRANCHES)?;
+        let version =
+            (scope == TagScope::LatestVersion).then(|| latest_version(store, &all)).flatten();
+        let folder = version.map_or(TAGS.to_owned(), |version| format!("{TAGS}v{version}/"));
+        all.append(&mut list(&[&folder])?);
         push.unwrap_or_default().lines().try_for_each(|line| update(&mut all, line))?;
 
-        let tags: BTreeMap<_, _> = under(&all, "refs/tags/")
-            .map(|(name, hash)| (name.to_owned(), peel(store, hash)))
-            .collect();
+        let tags: BTreeMap<_, _> =
+            under(&all, TAGS).map(|(name, hash)| (name.to_owned(), peel(store, hash))).collect();
         let mut tags_by_commit: FxHashMap<Hash, Vec<String>> = FxHashMap::default();
         for (name, commit) in &tags {
             if let Ok(commit) = commit {
@@ -79,7 +101,15 @@ impl<'a> Refs<'a> {
             }
             _ => None,
         };
-        Ok(Self { store, all, lost_tags, tags, tags_by_commit, remotes_by_branch })
+        Ok(Self {
+            store,
+            all,
+            is_partial: version.is_some(),
+            lost_tags,
+            tags,
+            tags_by_commit,
+            remotes_by_branch,
+        })
     }
 
     /// The commit that `[name]` jumps to.
@@ -172,6 +202,16 @@ fn update(refs: &mut BTreeMap<String, Hash>, line: &str) -> Result<(), Diagnosti
         false => refs.insert(name, hash),
     };
     Ok(())
+}
+
+fn latest_version(store: &dyn Store, branches: &BTreeMap<String, Hash>) -> Option<usize> {
+    let mut commit = Stored::read(store, *branches.get("refs/heads/master")?, false).ok()?;
+    // A commit that only changes files may lie on top.
+    for _ in 0..MAX_ABOVE_VERSION {
+        let ("0 pop", &[parent]) = (&*commit.message.code, &*commit.parents) else { break };
+        commit = Stored::read(store, parent, false).ok()?;
+    }
+    commit.version()
 }
 
 fn has_remote(store: &dyn Store) -> bool {

@@ -15,8 +15,13 @@ struct RevisionStep {
     count: usize,
 }
 
-pub(super) fn commit_named(refs: &Refs<'_>, revision: &str) -> Result<Hash, Diagnostic> {
-    let failed = format!("cannot start at {}", quoted(revision));
+/// An error says that one cannot do `action`, such as "start at", to the revision.
+pub(super) fn commit_named(
+    refs: &Refs<'_>,
+    revision: &str,
+    action: &str,
+) -> Result<Hash, Diagnostic> {
+    let failed = format!("cannot {action} {}", quoted(revision));
     let unknown = || {
         Diagnostic::error(format!("{failed}: there is no such revision"))
             .help("`git log --oneline --all` lists the commits, branches and tags")

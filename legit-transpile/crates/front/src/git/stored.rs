@@ -8,10 +8,14 @@ use legit_core::diagnostic::Diagnostic;
 use legit_core::hash::Hash;
 use legit_core::program::Origin;
 
-pub(super) struct Stored {
+pub struct Stored {
     pub hash: Hash,
+    pub tree: Option<Hash>,
+    /// The headers with each one's name, address and date.
+    pub author: Vec<u8>,
+    pub committer: Vec<u8>,
     pub parents: Vec<Hash>,
-    pub message: Message,
+    pub(super) message: Message,
 }
 
 impl Stored {
@@ -32,6 +36,7 @@ impl Stored {
         }
 
         let (mut parents, mut encoding, mut rest) = (Vec::new(), None, &bytes[..]);
+        let (mut tree, mut author, mut committer) = Default::default();
         // A signature's lines start with a space, so the first empty line ends the header.
         for line in bytes.split_inclusive(|&byte| byte == b'\n') {
             rest = &rest[line.len()..];
@@ -42,12 +47,25 @@ impl Stored {
                     Hash::parse(parent.trim_ascii_end())
                         .ok_or_else(|| corrupt("a parent is no hash"))?,
                 );
+            } else if let Some(digits) = line.strip_prefix(b"tree ") {
+                tree = Hash::parse(digits.trim_ascii_end());
+            } else if line.starts_with(b"author ") {
+                author = line.to_vec();
+            } else if line.starts_with(b"committer ") {
+                committer = line.to_vec();
             } else if let Some(name) = line.strip_prefix(b"encoding ") {
                 encoding = Some(String::from_utf8_lossy(name.trim_ascii_end()));
             }
         }
         let message = Message::new(rest, encoding.as_deref(), parents.len() > 1, draft);
-        Ok(Self { hash, parents, message })
+        Ok(Self { hash, tree, author, committer, parents, message })
+    }
+
+    /// The number of the version, if this is the merge by which `assemble --update` adds one. Its
+    /// first parent always runs, and its second is the version before.
+    pub fn version(&self) -> Option<usize> {
+        let number = self.message.comment.strip_prefix("Version ")?.parse().ok()?;
+        (self.message.code == "0" && self.parents.len() == 2).then_some(number)
     }
 }
 

@@ -7,6 +7,7 @@ use super::store::Unreadable;
 use super::stored::Stored;
 use crate::findings::{Finding, Gravity};
 use crate::limits::{CommitLimit, MAX_COMMIT_BYTES};
+use crate::options::Dialect;
 use crate::words::{CommitCode, DRAFT_NAMES, jump_name, spans};
 use legit_core::diagnostic::{Diagnostic, Place};
 use legit_core::hash::Hash;
@@ -35,7 +36,20 @@ pub(super) struct CommitWalk<'a> {
 }
 
 impl<'a> CommitWalk<'a> {
-    pub fn new(
+    pub fn in_dialect(
+        source: &'a WalkedRepository<'a>,
+        entry: Hash,
+        dialect: Dialect,
+        lenient: bool,
+    ) -> Result<Self, Diagnostic> {
+        let walk = Self::new(source, entry, dialect == Dialect::Draft, lenient)?;
+        match dialect == Dialect::Auto && walk.looks_like_draft() {
+            true => Self::new(source, entry, true, lenient),
+            false => Ok(walk),
+        }
+    }
+
+    fn new(
         source: &'a WalkedRepository<'a>,
         entry: Hash,
         draft: bool,
@@ -71,7 +85,13 @@ impl<'a> CommitWalk<'a> {
         })
     }
 
-    fn add(&mut self, Stored { hash, parents, message }: Stored) {
+    fn add(&mut self, stored: Stored) {
+        let is_version = stored.version().is_some();
+        let Stored { hash, mut parents, message, .. } = stored;
+        // The earlier versions can never run, so they are not read.
+        if is_version {
+            parents[1] = parents[0];
+        }
         let mut code = CommitCode::new(Origin::Hash(hash), &message.code, self.draft);
         message.read_into(&mut code, |name| self.source.refs.tag(name));
         self.has_jump_word |=
@@ -148,7 +168,7 @@ impl<'a> CommitWalk<'a> {
         target
     }
 
-    pub fn looks_like_draft(&self) -> bool {
+    fn looks_like_draft(&self) -> bool {
         !self.has_jump_word && (self.has_draft_word || self.source.refs.has_tag_named_like_branch())
     }
 

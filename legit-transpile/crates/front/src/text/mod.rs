@@ -24,3 +24,4 @@ mod tests;
 
 pub use read::{ReadText, reinterprets};
 pub use syntax::lex::is_name;
+pub(crate) use syntax::tree::SourceFile;

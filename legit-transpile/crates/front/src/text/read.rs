@@ -21,7 +21,7 @@ use super::reporter::{MacroUse, Reporter, TOP_LEVEL};
 use super::resolve::declare::resolve;
 use super::resolve::names::Resolution;
 use super::syntax::load::load;
-use super::syntax::tree::{NodeKind, SyntaxTree};
+use super::syntax::tree::{NodeKind, SourceFile, SyntaxTree};
 use super::syntax::{lex, literal};
 use crate::files::{Disk, Files};
 use crate::findings::verdict;
@@ -29,7 +29,7 @@ use crate::options::ReadOptions;
 use legit_core::diagnostic::{Diagnostic, Diagnostics};
 use legit_core::index::{Index, IndexVec};
 use legit_core::program::stack_code::{StackBlock, StackCode, StackProcedure};
-use legit_core::program::{Commit, Next, Program};
+use legit_core::program::{Commit, Instruction, Next, Program, Word, spelling};
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
@@ -78,15 +78,33 @@ impl ReadText {
         self.checked.listing.steps.iter().any(|step| step.kind.is_word())
     }
 
+    /// Whether the options have made it start at a label.
+    pub fn has_own_entry(&self) -> bool {
+        self.checked.entry.is_some()
+    }
+
+    /// The program's own file, and then those that it includes.
+    pub(crate) fn files(&self) -> &[SourceFile] {
+        // The library comes first.
+        &self.tree.files[1..]
+    }
+
     /// The text in plain legit.
     pub fn commits(&self) -> Program {
+        self.commits_within(usize::MAX, self.has_source_map).expect(SPELLING_FAILED)
+    }
+
+    /// `None` if spelling the text out takes more than `max_words`.
+    pub(crate) fn commits_within(&self, max_words: usize, has_map: bool) -> Option<Program> {
         let (text, mut reporter) = (&self.checked, Reporter::new(&self.tree, self.uses.clone()));
-        let spelled = spell::plain_legit(&mut reporter, text, &text.listing, usize::MAX);
-        let spelled = spelled.expect(SPELLING_FAILED);
-        let mut linker = Linker::new(&reporter, &spelled, text.entry, self.has_source_map);
+        let spelled = spell::plain_legit(&mut reporter, text, &text.listing, max_words).ok()?;
+        let mut linker = Linker::new(&reporter, &spelled, text.entry, has_map);
         let mut program = Program { commits: linker.commits(true), ..self.outline.clone() };
-        program.sources.map = self.has_source_map.then(|| source_map(text, &linker).into());
-        program
+        program.sources.map = has_map.then(|| source_map(text, &linker).into());
+        if program.prints_failures() {
+            program.commits.iter_mut().for_each(spell_out_abort);
+        }
+        Some(program)
     }
 
     /// `None` if the program is just its commits.
@@ -128,6 +146,22 @@ impl ReadText {
             frames_end: text.storage.frames.end,
             index_errors,
         })
+    }
+}
+
+/// Replaces an abort by the instructions that a repository has in its place.
+fn spell_out_abort(commit: &mut Commit) {
+    let spelled = |word: &Word| match &word.instruction {
+        Instruction::Abort(message) => spelling::abort(message),
+        instruction => vec![instruction.clone()],
+    };
+    if commit.words.iter().any(|word| matches!(word.instruction, Instruction::Abort(_))) {
+        let words = commit.words.iter().flat_map(|word| {
+            spelled(word)
+                .into_iter()
+                .map(|instruction| Word { instruction, span: word.span.clone() })
+        });
+        commit.words = words.collect();
     }
 }
 

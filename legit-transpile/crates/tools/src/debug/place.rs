@@ -29,10 +29,9 @@ pub(super) fn find(program: &Program, place: &str) -> Result<Vec<Position>, Stri
 
     let (file, line) =
         place.rsplit_once(':').unwrap_or(("", place.trim_start_matches("line").trim()));
+    let main = program.sources.carried.as_ref().unwrap_or(&program.sources.main);
     let line_of = |origin: &Origin| match origin {
-        Origin::Line(line, None) if file.is_empty() || program.sources.main.ends_with(file) => {
-            Some(*line)
-        }
+        Origin::Line(line, None) if file.is_empty() || main.ends_with(file) => Some(*line),
         Origin::Line(line, Some(name))
             if !file.is_empty() && Path::new(&**name).ends_with(file) =>
         {

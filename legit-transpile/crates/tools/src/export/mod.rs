@@ -4,11 +4,16 @@ pub mod bundle;
 mod history;
 pub mod listing;
 mod names;
-mod objects;
+pub(crate) mod objects;
 pub mod repository;
 pub mod script;
 mod seal;
 pub mod text;
+mod tree;
+pub mod update;
+mod work_tree;
+
+pub use history::Assembly;
 
 use legit_core::program::{Instruction, Program};
 

@@ -1,7 +1,8 @@
 //! Writes Git objects, loose or as one pack. The formats are in Git's `gitformat-pack` manual page.
 
-use legit_core::hash::Hash;
+use legit_core::hash::{Algorithm, Hash};
 use miniz_oxide::deflate::compress_to_vec_zlib;
+use rustc_hash::FxHashSet;
 use std::path::Path;
 use std::{fs, io};
 
@@ -11,22 +12,73 @@ const MAX_LOOSE: usize = 2000;
 const COMPRESSION_LEVEL: u8 = 6;
 
 #[derive(Clone, Copy)]
-pub(super) enum ObjectKind {
+pub(crate) enum ObjectKind {
     Commit = 1,
     Tree = 2,
     Blob = 3,
+    Tag = 4,
 }
 
-pub(super) struct LooseObject {
+struct LooseObject {
     kind: ObjectKind,
     contents: Vec<u8>,
-    pub hash: Hash,
+    hash: Hash,
 }
 
-impl LooseObject {
-    pub fn new(kind: ObjectKind, contents: impl Into<Vec<u8>>) -> Self {
+/// Objects that are to be written, without duplicates.
+#[derive(Default)]
+pub(crate) struct Objects {
+    algorithm: Algorithm,
+    list: Vec<LooseObject>,
+    hashes: FxHashSet<Hash>,
+}
+
+impl Objects {
+    pub fn new(algorithm: Algorithm) -> Self {
+        Self { algorithm, ..Self::default() }
+    }
+
+    pub fn add(&mut self, kind: ObjectKind, contents: impl Into<Vec<u8>>) -> Hash {
         let contents = contents.into();
-        Self { kind, hash: Hash::of(&with_header(kind, &contents)), contents }
+        let hash = self.algorithm.hash(&with_header(kind, &contents));
+        if self.hashes.insert(hash) {
+            self.list.push(LooseObject { kind, contents, hash });
+        }
+        hash
+    }
+
+    /// Whether there are enough for a pack of their own.
+    pub fn are_many(&self) -> bool {
+        self.list.len() > MAX_LOOSE
+    }
+
+    /// Writes them into `folder`, which has only an empty folder `pack`.
+    pub fn write(&self, folder: &Path) -> io::Result<()> {
+        if self.are_many() {
+            let (pack, name, entries) = pack(self);
+            fs::write(folder.join(format!("pack/pack-{name}.pack")), pack)?;
+            return fs::write(
+                folder.join(format!("pack/pack-{name}.idx")),
+                index(entries, name, self.algorithm),
+            );
+        }
+        for object in &self.list {
+            let digits = object.hash.to_string();
+            let subfolder = folder.join(&digits[..2]);
+            if !subfolder.exists() {
+                fs::create_dir(&subfolder)?;
+            }
+            let bytes = with_header(object.kind, &object.contents);
+            fs::write(
+                subfolder.join(&digits[2..]),
+                compress_to_vec_zlib(&bytes, COMPRESSION_LEVEL),
+            )?;
+        }
+        Ok(())
+    }
+
+    pub fn packed(&self) -> Vec<u8> {
+        pack(self).0
     }
 }
 
@@ -35,42 +87,20 @@ fn with_header(kind: ObjectKind, contents: &[u8]) -> Vec<u8> {
         ObjectKind::Commit => "commit",
         ObjectKind::Tree => "tree",
         ObjectKind::Blob => "blob",
+        ObjectKind::Tag => "tag",
     };
     [format!("{name} {}\0", contents.len()).as_bytes(), contents].concat()
 }
 
-/// Writes `objects` into `folder`, which has only an empty folder `pack`.
-pub(super) fn write(objects: Vec<LooseObject>, folder: &Path) -> io::Result<()> {
-    if objects.len() > MAX_LOOSE {
-        return write_pack(&objects, &folder.join("pack"));
-    }
-    for object in &objects {
-        let digits = object.hash.to_string();
-        let subfolder = folder.join(&digits[..2]);
-        if !subfolder.exists() {
-            fs::create_dir(&subfolder)?;
-        }
-        let bytes = with_header(object.kind, &object.contents);
-        fs::write(subfolder.join(&digits[2..]), compress_to_vec_zlib(&bytes, COMPRESSION_LEVEL))?;
-    }
-    Ok(())
-}
-
 /// Where an object is in its pack.
-pub(super) struct Entry {
+struct Entry {
     hash: Hash,
     checksum: u32,
     offset: usize,
 }
 
-fn write_pack(objects: &[LooseObject], folder: &Path) -> io::Result<()> {
-    let (pack, name, entries) = pack(objects);
-    fs::write(folder.join(format!("pack-{name}.pack")), pack)?;
-    fs::write(folder.join(format!("pack-{name}.idx")), index(entries, name))
-}
-
 /// The bytes of a pack, its name, and where each object is in it.
-pub(super) fn pack(objects: &[LooseObject]) -> (Vec<u8>, Hash, Vec<Entry>) {
+fn pack(Objects { algorithm, list: objects, .. }: &Objects) -> (Vec<u8>, Hash, Vec<Entry>) {
     let mut pack = [*b"PACK", 2_u32.to_be_bytes(), (objects.len() as u32).to_be_bytes()].concat();
     let mut entries = Vec::with_capacity(objects.len());
     // The tip comes first, since that is the order in which the commits are read.
@@ -92,13 +122,13 @@ pub(super) fn pack(objects: &[LooseObject]) -> (Vec<u8>, Hash, Vec<Entry>) {
             offset,
         });
     }
-    let name = Hash::of(&pack);
+    let name = algorithm.hash(&pack);
     pack.extend(name.as_bytes());
     (pack, name, entries)
 }
 
 /// Version 2 of a pack's index.
-fn index(mut entries: Vec<Entry>, pack: Hash) -> Vec<u8> {
+fn index(mut entries: Vec<Entry>, pack: Hash, algorithm: Algorithm) -> Vec<u8> {
     const LARGE_OFFSET: u32 = 1 << 31;
     entries.sort_unstable_by_key(|entry| entry.hash);
     let mut index = [*b"\xfftOc", 2_u32.to_be_bytes()].concat();
@@ -119,6 +149,6 @@ fn index(mut entries: Vec<Entry>, pack: Hash) -> Vec<u8> {
     }
     index.extend(large_offsets.concat());
     index.extend(pack.as_bytes());
-    index.extend(Hash::of(&index).as_bytes());
+    index.extend(algorithm.hash(&index).as_bytes());
     index
 }

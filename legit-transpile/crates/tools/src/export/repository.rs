@@ -1,22 +1,33 @@
 //! Writes a program as a bare repository, with the same hashes on every machine.
 
-use super::history::{History, plan};
-use super::objects;
+use super::history::{Assembly, plan};
+use super::objects::Objects;
 use super::seal::{is_intact, seal};
-use legit_core::program::Program;
 use legit_core::temporary::Folder;
 use std::path::Path;
 use std::{fs, io};
 
 /// Writes the repository beside `target`, and then moves it into place in one step.
-pub fn write(program: &Program, target: &Path, may_replace: bool) -> io::Result<()> {
+pub fn write(assembly: &Assembly<'_>, target: &Path, may_replace: bool) -> io::Result<()> {
     let exists = target.try_exists()?;
     let is_taken = exists && (!target.is_dir() || target.read_dir()?.next().is_some());
     let check = |target: &Path| {
         let refusal = match (is_taken, is_taken && is_intact(target)?) {
             (false, _) => return Ok(()),
             (_, true) if may_replace => return Ok(()),
-            (_, true) => "it is not an empty folder; `--force` replaces the program in it",
+            (_, true) => {
+                "it is not an empty folder; `--force` replaces the program in it, and `--update` adds a version"
+            }
+            _ if target.join("HEAD").exists() || target.join(".git").exists() => {
+                match may_replace {
+                    true => {
+                        "`assemble` did not write it, or it has changed since; `--update` adds a version to it"
+                    }
+                    false => {
+                        "it exists and is not an empty folder; `--update` adds a version to a repository"
+                    }
+                }
+            }
             _ if may_replace => "`assemble` did not write it, or it has changed since",
             _ => "it exists and is not an empty folder",
         };
@@ -29,7 +40,7 @@ pub fn write(program: &Program, target: &Path, may_replace: bool) -> io::Result<
     fs::create_dir_all(parent)?;
     let scratch = Folder::inside(parent)?;
     let staged = scratch.path().join("repository");
-    write_history(&plan(program), &staged)?;
+    write_history(assembly, &staged)?;
     if is_taken {
         // The target is checked again, since it may have changed while the history was written.
         check(&target)?;
@@ -62,16 +73,16 @@ fn exchange(staged: &Path, target: &Path) -> io::Result<()> {
 }
 
 /// Writes the files directly, since `git init` adds the user's templates and file system settings.
-fn write_history(history: &History, folder: &Path) -> io::Result<()> {
+fn write_history(assembly: &Assembly<'_>, folder: &Path) -> io::Result<()> {
     // `create_dir_all` could recreate the temporary folder while a signal handler removes it.
     for subfolder in ["", "objects", "objects/pack", "refs", "refs/heads", "refs/tags"] {
         fs::create_dir(folder.join(subfolder))?;
     }
-    let (objects, refs) = history.objects();
-    for (name, hash) in refs {
+    let mut objects = Objects::default();
+    for (name, hash) in plan(assembly, "").add_to(&mut objects, &assembly.files).refs() {
         fs::write(folder.join(name), format!("{hash}\n"))?;
     }
-    objects::write(objects, &folder.join("objects"))?;
+    objects.write(&folder.join("objects"))?;
     fs::write(folder.join("HEAD"), "ref: refs/heads/master\n")?;
     seal(folder)
 }

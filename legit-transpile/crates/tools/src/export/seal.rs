@@ -4,7 +4,7 @@
 //! contents of its refs. An object's name already stands for its contents, whose bytes depend on
 //! the compressor.
 
-use super::objects::{LooseObject, ObjectKind};
+use super::objects::{ObjectKind, Objects};
 use std::path::Path;
 use std::{fs, io};
 
@@ -42,6 +42,6 @@ fn sealed_config(folder: &Path) -> io::Result<String> {
         }
     }
     files.sort();
-    let hash = LooseObject::new(ObjectKind::Blob, files.join("\n")).hash;
+    let hash = Objects::default().add(ObjectKind::Blob, files.join("\n"));
     Ok(format!("{PLAIN_CONFIG}[legit]\n\tassembled = {hash}\n"))
 }

@@ -3,9 +3,7 @@
 //! This module uses only plumbing that runs no hook and no configured program, and it forbids
 //! fetching.
 
-use super::interface::{
-    Folders, Kind, Object, REF_PREFIXES, Refusal, Store, Unreadable, parse_ref,
-};
+use super::interface::{Folders, Kind, Object, Refusal, Store, Unreadable, parse_ref};
 use super::location::{path_from, quoted};
 use legit_core::hash::Hash;
 use std::cell::Cell;
@@ -50,7 +48,8 @@ fn report(output: &process::Output) -> String {
     String::from_utf8_lossy(&output.stderr).split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
-fn git_in(folder: &Path) -> process::Command {
+/// A `git` command that works on the repository in `folder` alone.
+pub fn git_in(folder: &Path) -> process::Command {
     let mut git = git();
     // Many of Git's variables change its answers, and libgit2 heeds none of them. Only those that
     // locate Git and the user's settings stay.
@@ -127,13 +126,16 @@ impl Store for GitCommandStore {
         &self.folders
     }
 
-    fn refs(&self) -> Result<BTreeMap<String, Hash>, String> {
+    fn refs(&self, folders: &[&str]) -> Result<BTreeMap<String, Hash>, String> {
         let mut git = self.git(&["for-each-ref", "--format=%(objectname) %(refname)"]);
-        let listing = output(git.args(REF_PREFIXES)).map_err(|refusal| match refusal {
+        let listing = output(git.args(folders)).map_err(|refusal| match refusal {
             Refusal::Other(report) => report,
             _ => "cannot start `git`".to_owned(),
         })?;
-        let head = self.revision("HEAD").map(|hash| ("HEAD".to_owned(), hash));
+        let head = folders
+            .contains(&"HEAD")
+            .then(|| Some(("HEAD".to_owned(), self.revision("HEAD")?)))
+            .flatten();
         Ok(listing.split(|&byte| byte == b'\n').filter_map(parse_ref).chain(head).collect())
     }
 

@@ -6,13 +6,15 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 /// The refs that can bear on a program.
-pub const REF_PREFIXES: [&str; 4] = ["refs/heads/", "refs/remotes/", "refs/replace/", "refs/tags/"];
+pub const BRANCHES: [&str; 4] = ["HEAD", "refs/heads/", "refs/remotes/", "refs/replace/"];
+pub const TAGS: &str = "refs/tags/";
 
 pub trait Store {
     fn folders(&self) -> &Folders;
 
-    /// `HEAD` and the refs under [`REF_PREFIXES`], by full name, with symbolic refs followed.
-    fn refs(&self) -> Result<BTreeMap<String, Hash>, String>;
+    /// The refs in `folders`, which may also list `HEAD`. They are by full name, with symbolic refs
+    /// followed.
+    fn refs(&self, folders: &[&str]) -> Result<BTreeMap<String, Hash>, String>;
 
     /// The object as it is stored, unless it has more than `max_bytes`. Its bytes match `hash`.
     fn object(&self, hash: Hash, max_bytes: u64) -> Result<Object, Unreadable>;

@@ -13,7 +13,7 @@ macro_rules! libgit2_store {
         use std::io::{self, Read};
         use std::path::{Path, PathBuf};
         use $crate::git::store::{
-            Folders, Hash, Kind, Object, REF_PREFIXES, Refusal, Store, Unreadable,
+            Folders, Hash, Kind, Object, Refusal, Store, Unreadable,
             alternates_that_libgit2_misses, open_with_git,
         };
 
@@ -71,14 +71,12 @@ macro_rules! libgit2_store {
                 &self.folders
             }
 
-            fn refs(&self) -> Result<BTreeMap<String, Hash>, String> {
+            fn refs(&self, folders: &[&str]) -> Result<BTreeMap<String, Hash>, String> {
                 let entry = |reference: Reference<'_>| {
                     let name = String::from_utf8_lossy(reference.name_bytes()).into_owned();
-                    let is_wanted =
-                        name == "HEAD" || REF_PREFIXES.iter().any(|start| name.starts_with(start));
                     let target =
                         reference.target().or_else(|| reference.resolve().ok()?.target())?;
-                    is_wanted.then_some((name, Hash::from_bytes(target.as_bytes())?))
+                    Some((name, Hash::from_bytes(target.as_bytes())?))
                 };
                 // If a ref's file is damaged, libgit2 lists the stale value that was once packed.
                 let is_sound = |(name, _): &(String, Hash)| {
@@ -87,10 +85,16 @@ macro_rules! libgit2_store {
                     error.is_none_or(|error| error.code() == ErrorCode::NotFound)
                 };
                 let mut refs = BTreeMap::new();
-                for reference in self.repository.references().map_err(message)? {
-                    refs.extend(entry(reference.map_err(message)?).filter(is_sound));
+                for &folder in folders {
+                    if folder == "HEAD" {
+                        refs.extend(self.repository.find_reference(folder).ok().and_then(entry));
+                        continue;
+                    }
+                    let pattern = format!("{folder}*");
+                    for reference in self.repository.references_glob(&pattern).map_err(message)? {
+                        refs.extend(entry(reference.map_err(message)?).filter(is_sound));
+                    }
                 }
-                refs.extend(self.repository.find_reference("HEAD").ok().and_then(entry));
                 Ok(refs)
             }
 

@@ -9,7 +9,7 @@ const MAX_GITFILE_BYTES: u64 = 1 << 20;
 
 /// The work tree or Git folder that `path` stands for, if it looks like one. Both readers get this
 /// folder, so they cannot disagree on which repository is meant.
-pub(in crate::git) fn repository_folder(path: &Path) -> Option<PathBuf> {
+pub fn repository_folder(path: &Path) -> Option<PathBuf> {
     let path = std::path::absolute(path).ok()?;
     let folder = if !path.is_file() {
         path
@@ -87,7 +87,7 @@ pub(super) fn quoted(path: &Path) -> String {
     format!("\"{}\"", bytes.iter().map(|byte| format!("\\{byte:03o}")).collect::<String>())
 }
 
-pub(super) fn path_from(bytes: Vec<u8>) -> PathBuf {
+pub fn path_from(bytes: Vec<u8>) -> PathBuf {
     #[cfg(unix)]
     return <std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(bytes).into();
     #[cfg(not(unix))]

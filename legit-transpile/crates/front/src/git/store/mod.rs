@@ -1,7 +1,7 @@
 //! Access to a repository's objects and refs: all that libgit2 and the `git` command do
 //! differently.
 
-// This module is public only for `legit-macros`.
+// This module is public only for `legit-macros` and the tools that change a repository.
 #![allow(missing_docs)]
 
 pub(super) mod command;
@@ -9,12 +9,11 @@ mod interface;
 mod libgit2;
 mod location;
 
-pub use command::open_with_git;
+pub use command::{git_in, open_with_git};
 pub(super) use interface::parse_ref;
-pub use interface::{Folders, Kind, Object, REF_PREFIXES, Refusal, Store, Unreadable};
+pub use interface::{BRANCHES, Folders, Kind, Object, Refusal, Store, TAGS, Unreadable};
 pub use legit_core::hash::Hash;
-pub use location::alternates_that_libgit2_misses;
-pub(super) use location::repository_folder;
+pub use location::{alternates_that_libgit2_misses, path_from, repository_folder};
 use std::path::Path;
 use std::sync::OnceLock;
 

@@ -1,5 +1,6 @@
 //! Makes a commit of each piece of a spelled listing, except for pieces that only jump onward.
 
+use super::no_ops::without_no_ops;
 use crate::text::listing::{JumpLabelId, LabelRole, Listing, ListingStep, StepKind};
 use crate::text::pieces::{Piece, PieceId, Pieces};
 use crate::text::reporter::{Reporter, Token};
@@ -7,8 +8,9 @@ use crate::text::syntax::lex::is_name;
 use crate::words::is_space;
 use legit_core::index::{Index, IndexVec};
 use legit_core::program::stack_code::Operation;
-use legit_core::program::{Commit, CommitId, Instruction, Next, Origin, Word, spelling};
+use legit_core::program::{Commit, CommitId, Next, Origin, Word, spelling};
 use rustc_hash::FxHashMap;
+use std::borrow::Cow;
 use std::sync::Arc;
 
 pub struct Linker<'a> {
@@ -19,25 +21,26 @@ pub struct Linker<'a> {
     pub kept: IndexVec<CommitId, PieceId>,
     /// For each piece, its commit, or the one that it leads to if it needs none.
     pub commit_of: IndexVec<PieceId, CommitId>,
+    /// For a source map, each call, return and line gets a commit, even if it has no words.
+    has_map: bool,
     /// Each line's text is shared, since commits from one line are recognized by that pointer.
     quotations: FxHashMap<u32, Arc<str>>,
 }
 
 impl<'a> Linker<'a> {
-    /// With `keeps_calls`, each call, return and line gets a commit, even if it has no words.
     pub fn new(
         reporter: &'a Reporter<'a>,
         listing: &'a Listing,
         entry: Option<JumpLabelId>,
-        keeps_calls: bool,
+        has_map: bool,
     ) -> Self {
         let (pieces, (kept, commit_of, quotations)) = (Pieces::of(listing), Default::default());
-        let linker = Self { reporter, listing, pieces, kept, commit_of, quotations };
+        let linker = Self { reporter, listing, pieces, kept, commit_of, has_map, quotations };
         let list = &linker.pieces.list;
         let mut stand_ins: IndexVec<PieceId, PieceId> = list.ids().collect();
         for id in list.ids().rev() {
             if let [target] = *list[id].targets
-                && !linker.needs_commit(&list[id], keeps_calls)
+                && !linker.needs_commit(&list[id])
             {
                 stand_ins[id] = stand_ins[target];
             }
@@ -57,13 +60,13 @@ impl<'a> Linker<'a> {
         &self.listing.steps[piece.steps.clone()]
     }
 
-    fn needs_commit(&self, piece: &Piece, keeps_calls: bool) -> bool {
+    fn needs_commit(&self, piece: &Piece) -> bool {
         self.steps(piece).iter().any(|step| match step.kind {
             StepKind::Mark(label) => self.label_name(label).is_some(),
             StepKind::Comment => !self.reporter.text(step.token).trim_matches(is_space).is_empty(),
-            StepKind::LineStart => keeps_calls,
+            StepKind::LineStart => self.has_map,
             StepKind::Jump(label) => {
-                keeps_calls
+                self.has_map
                     && matches!(
                         self.listing.labels[label].role,
                         LabelRole::Entry(_) | LabelRole::WayBack
@@ -130,21 +133,17 @@ impl<'a> Linker<'a> {
 
     fn add_words(&self, commit: &mut Commit, piece: &Piece) {
         let (mut code, mut words, mut has_quit) = (String::new(), Vec::new(), false);
-        let is_code = |step: &ListingStep| {
-            !matches!(
-                step.kind,
-                StepKind::LineStart | StepKind::LineEnd | StepKind::Comment | StepKind::Mark(_)
-            )
-        };
-        let steps = self.steps(piece);
-        for step in &steps[..steps.iter().rposition(is_code).map_or(0, |last| last + 1)] {
+        for step in &*self.written_steps(piece) {
             let (written, instruction) = match &step.kind {
                 StepKind::LineStart => {
                     commit.lines.push((words.len(), self.reporter.origin(step.token)));
                     continue;
                 }
+                StepKind::Do(Operation::Plain(instruction)) if step.is_verbatim => {
+                    (self.reporter.text(step.token).to_owned(), Some(instruction))
+                }
                 StepKind::Do(Operation::Plain(instruction)) => {
-                    (self.code(step, instruction), Some(instruction))
+                    (spelling::shown(instruction), Some(instruction))
                 }
                 // A jump to a missing label is left out, since a failing word already stands for
                 // it.
@@ -167,18 +166,17 @@ impl<'a> Linker<'a> {
         (commit.code, commit.words) = (code.into(), words.into());
     }
 
-    fn code(&self, step: &ListingStep, instruction: &Instruction) -> String {
-        match instruction {
-            _ if step.is_verbatim => self.reporter.text(step.token).to_owned(),
-            // Plain legit has no errors, so it prints the cause and quits.
-            Instruction::Abort(message) => {
-                let place = format!(" in {}", self.reporter.origin(step.token));
-                let cause = message.strip_suffix(&place).unwrap_or(message);
-                let text: Vec<i64> =
-                    format!("\nerror: {cause}\n").bytes().rev().map(i64::from).collect();
-                format!("{}{} quit", spelling::text(&text), " put".repeat(text.len()))
-            }
-            _ => spelling::shown(instruction),
-        }
+    /// The steps of `piece` as its commit has them.
+    fn written_steps(&self, piece: &Piece) -> Cow<'a, [ListingStep]> {
+        let is_code = |step: &ListingStep| {
+            !matches!(
+                step.kind,
+                StepKind::LineStart | StepKind::LineEnd | StepKind::Comment | StepKind::Mark(_)
+            )
+        };
+        let steps = self.steps(piece);
+        let steps = &steps[..steps.iter().rposition(is_code).map_or(0, |last| last + 1)];
+        // A source map counts the words of the listing.
+        if self.has_map { steps.into() } else { without_no_ops(self.reporter, steps).into() }
     }
 }

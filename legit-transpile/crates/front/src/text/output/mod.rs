@@ -3,5 +3,6 @@
 mod frames;
 pub mod link;
 pub mod map;
+mod no_ops;
 pub mod spell;
 mod speller;

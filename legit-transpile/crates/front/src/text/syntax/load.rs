@@ -39,6 +39,8 @@ struct Loader<'a> {
 }
 
 struct OpenFile {
+    /// Its place among the tree's files.
+    index: usize,
     path: PathBuf,
     /// Those that the tree does not have yet.
     tokens: std::vec::IntoIter<SyntaxNode>,
@@ -64,9 +66,21 @@ impl Loader<'_> {
             let (file, text) = (tree.files.len(), text.into());
             tree.lines.push(SourceLine { file, number, text, code_end });
         }
-        tree.files.push(SourceFile { path: shown, name: name.map(Arc::from) });
+        let (index, includer) = (tree.files.len(), self.open.last().map(|file| file.index));
+        tree.files.push(SourceFile {
+            path: shown,
+            name: name.map(Arc::from),
+            includer,
+            bytes: bytes.into(),
+        });
         let (path, tokens) = (path.into(), tokens.into_iter());
-        self.open.push(OpenFile { path, tokens, is_guessed: decoded.guessed, macro_depth: 0 });
+        self.open.push(OpenFile {
+            index,
+            path,
+            tokens,
+            is_guessed: decoded.guessed,
+            macro_depth: 0,
+        });
         Ok(())
     }
 

@@ -107,6 +107,9 @@ pub struct SourceFile {
     pub path: Arc<str>,
     /// What an `include` calls it.
     pub name: Option<Arc<str>>,
+    /// The index of the file that includes it.
+    pub includer: Option<usize>,
+    pub bytes: Arc<[u8]>,
 }
 
 #[derive(Debug)]
