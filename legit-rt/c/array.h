@@ -7,16 +7,17 @@ LEGIT_INLINE void *legit_arrays(legit_host *host, size_t size) {
     return host->blocks[LEGIT_DENSE_BLOCK] = arrays;
 }
 
-LEGIT_COLD LEGIT_NORETURN void legit_bad_index(legit_host *host, unsigned long length,
+LEGIT_COLD LEGIT_NORETURN void legit_bad_index(legit_host *host, legit_int index, unsigned long length,
                                                const char *array, const char *place) {
     (void)legit_try_flush(host);
-    fprintf(stderr, "error: index out of range for the array `%s` (0 to %lu) in %s\n", array,
-            length - 1, place);
+    fprintf(stderr, "error: index out of range for the array `%s` (0 to %ld) in %s: ", array,
+            (long)length - 1, place);
+    fprintf(stderr, "the index is %lld, and the size is %lu\n", (long long)index, length);
     legit_exit(host, 1);
 }
 
 // Ends the run unless the index is one of the array's.
 LEGIT_INLINE void legit_check_index(legit_host *host, legit_int index, unsigned long length,
                                     const char *array, const char *place) {
-    if (LEGIT_RARELY(index >= length)) legit_bad_index(host, length, array, place);
+    if (LEGIT_RARELY(index >= length)) legit_bad_index(host, index, length, array, place);
 }

@@ -15,11 +15,13 @@ LEGIT_COLD LEGIT_NORETURN void legit_print_bad_index(legit_host *host, unsigned 
     char end[32];
     legit_print_slowly(host, start, sizeof start - 1);
     legit_print_slowly(host, array, strlen(array));
-    legit_print_slowly(host, end, (size_t)snprintf(end, sizeof end, "` (0 to %lu)\n", length - 1));
+    legit_print_slowly(host, end, (size_t)snprintf(end, sizeof end, "` (0 to %ld)\n", (long)length - 1));
     legit_quit(host);
 }
 
 #define legit_fail legit_print_failure
+#define legit_bad_index(host, index, length, array, place) \
+    legit_print_bad_index(((void)(index), host), length, array)
 #define legit_check_index(host, index, length, array, place) \
     do { \
         if (LEGIT_RARELY((legit_int)(index) >= (length))) legit_print_bad_index(host, length, array); \

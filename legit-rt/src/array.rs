@@ -5,6 +5,7 @@ use crate::error::Error;
 use crate::zeros::zeros;
 use alloc::boxed::Box;
 use alloc::format;
+use alloc::string::String;
 use core::convert::TryFrom;
 
 /// `N` zeros.
@@ -17,13 +18,21 @@ pub fn array<C: Cell, const N: usize>() -> Result<Box<[C; N]>, Error> {
 /// Fails unless `index` is in `0..length`. The error names `array` and `place`.
 #[inline(always)]
 pub fn check_index(index: i64, length: u64, array: &str, place: &str) -> Result<(), Error> {
-    if (index as u64) < length { Ok(()) } else { Err(bad_index(length, array, place)) }
+    if (index as u64) < length { Ok(()) } else { Err(bad_index(index, length, array, place)) }
 }
 
+/// The error for an `index` that is not in `0..length`.
 #[cold]
-fn bad_index(length: u64, array: &str, place: &str) -> Error {
-    Error::Program(
-        format!("index out of range for the array `{array}` (0 to {}) in {place}", length - 1)
-            .into(),
-    )
+pub fn bad_index(index: i64, length: u64, array: &str, place: &str) -> Error {
+    Error::Program(bad_index_message(Some(index), length, array, place).into())
+}
+
+#[doc(hidden)]
+pub fn bad_index_message(index: Option<i64>, length: u64, array: &str, place: &str) -> String {
+    let last = length as i64 - 1;
+    let start = format!("index out of range for the array `{array}` (0 to {last}) in {place}");
+    match index {
+        Some(index) => format!("{start}: the index is {index}, and the size is {length}"),
+        None => start,
+    }
 }

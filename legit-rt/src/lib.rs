@@ -80,7 +80,7 @@ mod zeros;
 extern crate alloc;
 #[cfg(feature = "alloc")]
 pub use {
-    array::{array, check_index},
+    array::{array, bad_index, bad_index_message, check_index},
     automaton::{Automaton, Transition},
     bytecode::{Bytecode, Place},
     checked::{check_add, check_mul, check_sub},

@@ -263,6 +263,11 @@ impl<'s, 'a, C: Cell, S: Cell + Default> Machine<'s, 'a, C, S> {
     }
 
     #[inline(never)]
+    /// What the machine code has left in the register `answer`.
+    pub fn last_answer(&self) -> i64 {
+        self.registers.answer
+    }
+
     fn answer(&mut self, request: &Request, argument: i64) -> Result<i64, Error> {
         match *request {
             Request::Window(length) => self.tape.move_view(argument, length)?,

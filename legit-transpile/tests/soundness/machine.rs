@@ -92,6 +92,9 @@ impl Runnable<'_> {
                 | (Err(Stop::TooDeep), Some(Op::CheckDepth(_, text)), _) => {
                     Ending::Failed(text.to_string())
                 }
+                (Err(Stop::Ended), _, Exit::BadIndex(index, error)) => {
+                    Ending::Failed(error.message(evaluator.number(*index).ok()))
+                }
                 (Err(Stop::Ended), ..) => Ending::Finished,
                 (Err(Stop::Overflow(commit)), ..) => Ending::Failed(format!(
                     "integer overflow in {}",

@@ -143,11 +143,22 @@ fn parse(text: &str, overflow: Overflow) -> Arc<Program> {
     read(text, overflow).commits().clone().into()
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 enum Ending {
     Finished,
     Failed(String),
     StillRunning,
+}
+
+/// Bytecode and freestanding code have fixed messages, which lack the value of a bad index.
+impl PartialEq for Ending {
+    fn eq(&self, other: &Self) -> bool {
+        let is_cut = |whole: &str, cut: &str| whole.split(": the index is ").next() == Some(cut);
+        match (self, other) {
+            (Self::Failed(a), Self::Failed(b)) => a == b || is_cut(a, b) || is_cut(b, a),
+            _ => std::mem::discriminant(self) == std::mem::discriminant(other),
+        }
+    }
 }
 
 impl Ending {

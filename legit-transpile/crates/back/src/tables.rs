@@ -1,5 +1,6 @@
-//! Helpers that both languages use to print tables: those of `--preload`, and bytecode.
+//! Helpers that both languages use to print tables: constant arrays, those of `--preload`, and bytecode.
 
+use legit_core::program::stack_code::Table;
 use legit_ir::bytecode::Op;
 use std::fmt::Write;
 
@@ -32,6 +33,13 @@ pub(super) fn array(
         column += element.len() + 2;
     }
     text + "\n" + closing + "\n"
+}
+
+/// The bytes of `table`, if it reads well as a string on one line.
+pub(super) fn as_text(table: &Table) -> Option<Vec<u8>> {
+    let is_text = |byte: &u8| (b' '..=b'~').contains(byte) || b"\n\t".contains(byte);
+    let bytes = table.values.iter().map(|&value| u8::try_from(value).ok().filter(is_text));
+    bytes.collect::<Option<Vec<u8>>>().filter(|bytes| bytes.len() <= TEXT_ROW)
 }
 
 /// Encodes the operations in the text form that the runtime decodes, cut into lines.

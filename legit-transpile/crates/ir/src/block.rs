@@ -2,6 +2,8 @@
 
 use crate::{BlockId, Op, Operand, Value};
 use legit_core::program::CommitId;
+use legit_core::program::abort::IndexError;
+use std::sync::Arc;
 
 #[derive(Clone, Debug, Hash)]
 pub struct Block {
@@ -92,6 +94,8 @@ pub enum Exit {
     /// Ends the whole program from within a procedure.
     Quit,
     Fail(Box<str>),
+    /// Fails, and tells of this index.
+    BadIndex(Operand, Arc<IndexError>),
     Jump(Edge),
     /// No value is in two cases.
     Branch {
@@ -146,11 +150,16 @@ impl Exit {
         Some((selector.plus(value.wrapping_neg()), edge, default))
     }
 
+    /// Whether it ends the run with an error.
+    pub fn fails(&self) -> bool {
+        matches!(self, Self::Fail(_) | Self::BadIndex(..))
+    }
+
     /// The edges, with a branch's default last.
     #[inline]
     pub fn edges(&self) -> impl DoubleEndedIterator<Item = &Edge> {
         let (cases, last): (&[Case], _) = match self {
-            Self::Return(_) | Self::Quit | Self::Fail(_) => (&[], None),
+            Self::Return(_) | Self::Quit | Self::Fail(_) | Self::BadIndex(..) => (&[], None),
             Self::Jump(edge) => (&[], Some(edge)),
             Self::Branch { cases, default, .. } => (cases, Some(default)),
         };
@@ -195,7 +204,7 @@ impl Exit {
     /// The edge that is taken, if `evaluate` knows enough about the selector to tell.
     pub fn taken(&self, evaluate: impl FnOnce(Operand) -> Option<i64>) -> Option<&Edge> {
         match self {
-            Self::Return(_) | Self::Quit | Self::Fail(_) => None,
+            Self::Return(_) | Self::Quit | Self::Fail(_) | Self::BadIndex(..) => None,
             Self::Jump(edge) => Some(edge),
             Self::Branch { selector, cases, default } => {
                 let value = evaluate(*selector)?;
@@ -214,7 +223,9 @@ impl Exit {
     pub fn own_operands(&self) -> &[Operand] {
         match self {
             Self::Return(results) => results,
-            Self::Branch { selector, .. } => std::slice::from_ref(selector),
+            Self::Branch { selector: only, .. } | Self::BadIndex(only, _) => {
+                std::slice::from_ref(only)
+            }
             Self::Quit | Self::Fail(_) | Self::Jump(_) => &[],
         }
     }
@@ -235,6 +246,7 @@ impl Exit {
         let (own, cases, last): (&mut [Operand], &mut [Case], _) = match self {
             Self::Return(results) => (results, &mut [], None),
             Self::Quit | Self::Fail(_) => (&mut [], &mut [], None),
+            Self::BadIndex(index, _) => (std::slice::from_mut(index), &mut [], None),
             Self::Jump(edge) => (&mut [], &mut [], Some(edge)),
             Self::Branch { selector, cases, default } => {
                 (std::slice::from_mut(selector), cases, Some(default))

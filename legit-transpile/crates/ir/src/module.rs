@@ -1,12 +1,10 @@
 //! A whole program: its functions, and the global variables and arrays that they share.
 
 use crate::thresholds::calls::MAX_SHALLOW;
-use crate::{Exit, Function, Op, Width};
+use crate::{Function, Op, Width};
 use legit_core::index::{Index, IndexVec, index_type};
 use legit_core::program::Commit;
 use legit_core::program::order::reverse_postorder;
-use legit_core::program::stack_code::IndexError;
-use rustc_hash::FxHashMap;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
@@ -25,8 +23,6 @@ pub struct Module {
     /// comes the main function, or else the units that it has been cut into.
     pub functions: IndexVec<FunctionId, Function>,
     pub globals: IndexVec<GlobalId, Global>,
-    /// What the messages about bad indices are made of, by their text.
-    pub index_errors: FxHashMap<Box<str>, IndexError>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -139,7 +135,7 @@ impl Module {
     /// Whether a run may end in a mistake of the program's own, such as a bad index.
     pub fn has_mistakes(&self) -> bool {
         self.functions.iter().any(|function| {
-            function.blocks.iter().any(|block| matches!(block.exit, Exit::Fail(_)))
+            function.blocks.iter().any(|block| block.exit.fails())
                 || function.insts().any(|inst| matches!(inst.op, Op::CheckDepth(..)))
         })
     }

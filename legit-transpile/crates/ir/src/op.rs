@@ -1,6 +1,8 @@
 //! Operations and their operands.
 
 use crate::{Automaton, Builtin, Filter, FunctionId, GlobalId, Shared, Value, Width};
+use legit_core::program::stack_code::Table;
+use std::sync::Arc;
 
 pub const ALL_BITS: i64 = -1;
 
@@ -110,6 +112,8 @@ pub enum Op {
     /// These two take one of the function's arrays, and an index that is known to be within it.
     Element(usize, Operand),
     SetElement(usize, Operand, Operand),
+    /// Its index too is known to be within the table, so it is never run early.
+    Lookup(Arc<Table>, Operand),
     /// Checks a run of cells at once. The result is valid until the tape is used in another way.
     Window {
         start: Operand,
@@ -191,6 +195,7 @@ macro_rules! operands {
                 first = Some(a)
             }
             Op::CheckDepth(a, _)
+            | Op::Lookup(_, a)
             | Op::PrintNumber(a)
             | Op::LoadGlobal(_, _, Some(a))
             | Op::StoreGlobal(_, _, None, a) => first = Some(a),
@@ -289,7 +294,7 @@ impl Op {
     pub fn is_removable(&self) -> bool {
         self.is_pure()
             || self.is_pure_call()
-            || matches!(self, Self::Argument(..) | Self::LoadGlobal(..))
+            || matches!(self, Self::Argument(..) | Self::LoadGlobal(..) | Self::Lookup(..))
             || matches!(
                 self,
                 Self::Load(_) | Self::Element(..) | Self::Window { .. } | Self::Entry | Self::Head
@@ -321,7 +326,7 @@ impl Op {
         }
     }
 
-    /// The result of a pure operation, if `known` gives all of its operands.
+    /// The result of a pure operation or a lookup, if `known` gives all of its operands.
     pub fn evaluate(&self, known: impl Fn(Operand) -> Option<i64>) -> Option<i64> {
         match *self {
             Self::Sum(_) | Self::Wrapped(..) => {
@@ -331,6 +336,7 @@ impl Op {
                 };
                 Some(terms.iter().try_fold(0, add)? & mask)
             }
+            Self::Lookup(ref table, index) => table.get(known(index)?),
             Self::Greater(a, b) => Some(i64::from(known(a)? > known(b)?)),
             Self::Builtin(Builtin::Select, ref arguments) => {
                 known(arguments[if known(arguments[0])? != 0 { 1 } else { 2 }])

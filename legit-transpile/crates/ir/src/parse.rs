@@ -5,6 +5,8 @@
 
 use crate::*;
 use legit_core::index::Index;
+use legit_core::program::abort::IndexError;
+use legit_core::program::stack_code::Table;
 use legit_core::program::{CommitId, Program};
 use std::ops::RangeInclusive;
 use std::str::FromStr;
@@ -273,6 +275,11 @@ impl Parser<'_> {
             "return" => Exit::Return(self.list(Self::operand)),
             "quit" => Exit::Quit,
             "fail" => Exit::Fail(self.string()?.into()),
+            "bad-index" => {
+                let (index, array) = (self.operand()?, self.expect("of")?.string()?);
+                let (length, place) = (self.number()?, self.expect("in")?.string()?);
+                Exit::BadIndex(index, IndexError { array, length, place }.into())
+            }
             "jump" => Exit::Jump(self.edge()?),
             "branch" => Exit::Branch {
                 selector: self.operand()?,
@@ -346,6 +353,11 @@ impl Parser<'_> {
             "pop" => Op::Pop,
             "load" => Op::Load(self.place()?),
             "store" => Op::Store(self.place()?, self.expect(",")?.operand()?),
+            "lookup" => {
+                let (name, values) =
+                    (self.string()?, self.numbers().filter(|it: &Vec<i64>| !it.is_empty())?);
+                Op::Lookup(Table::new(name, values.into()).into(), self.place()?)
+            }
             "element" => Op::Element(self.number()?, self.place()?),
             "set-element" => {
                 Op::SetElement(self.number()?, self.place()?, self.expect(",")?.operand()?)

@@ -179,6 +179,9 @@ impl Display for Op {
             Self::Pop => write!(f, "pop"),
             Self::Load(place) => write!(f, "load [{place}]"),
             Self::Store(place, value) => write!(f, "store [{place}], {value}"),
+            Self::Lookup(table, index) => {
+                write!(f, "lookup {} {:?}[{index}]", quoted(&table.name), table.values)
+            }
             Self::Element(array, index) => write!(f, "element {array}[{index}]"),
             Self::SetElement(array, index, value) => {
                 write!(f, "set-element {array}[{index}], {value}")
@@ -206,6 +209,10 @@ impl Display for Exit {
             Self::Return(results) if results.is_empty() => write!(f, "return"),
             Self::Return(results) => write!(f, "return {}", list(results)),
             Self::Quit => write!(f, "quit"),
+            Self::BadIndex(index, error) => {
+                let (array, place) = (quoted(&error.array), quoted(&error.place));
+                write!(f, "bad-index {index} of {array} {} in {place}", error.length)
+            }
             Self::Fail(message) => write!(f, "fail {}", quoted(message)),
             Self::Jump(edge) => write!(f, "jump {edge}"),
             Self::Branch { selector, cases, default } => {

@@ -1,5 +1,7 @@
 //! How many bits a memory keeps of what it is given.
 
+use legit_core::program::stack_code::Table;
+
 /// The narrow ones are unsigned.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Width {
@@ -16,6 +18,11 @@ impl Width {
     /// The narrowest that keeps all that `mask` does.
     pub fn of_mask(mask: i64) -> Self {
         Self::NARROW.into_iter().find(|width| mask & !width.mask() == 0).unwrap_or_default()
+    }
+
+    /// The narrowest that holds each value of `table`.
+    pub fn of_table(table: &Table) -> Self {
+        Self::of_mask(table.bounds.0 | table.bounds.1)
     }
 
     pub fn bits(self) -> u32 {

@@ -4,6 +4,7 @@ pub mod watch;
 
 use legit_core::diagnostic::Diagnostics;
 use legit_core::interpret::preload::{FileRunner, Limits, interpret_file, preload};
+use legit_core::program::abort::Abort;
 use legit_core::program::partition::Sizes;
 use legit_core::program::{Instruction, Program};
 use legit_core::progress::Progress;
@@ -137,7 +138,9 @@ impl Source {
             let Some(input) = &self.preload else { return program.into() };
             // The module has kept to the limits, so only memory can run out here.
             let limits = Limits { steps: u64::MAX, values: usize::MAX, ..Limits::default() };
-            let failing = |cause: String| Program::of_words([Instruction::Abort(cause.into())]);
+            let failing = |cause: String| {
+                Program::of_words([Instruction::Abort(Abort::Limit(cause.into()).into())])
+            };
             preload(program, input, limits).unwrap_or_else(|error| failing(error.message)).into()
         })
     }

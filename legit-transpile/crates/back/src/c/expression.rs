@@ -5,6 +5,7 @@ use super::narrow::draws_warning;
 use super::printer::CPrinter;
 use super::typed::{CExpr, Precedence, same_sign};
 use super::types::CType;
+use crate::structure::ArrayHome;
 use crate::structure::{
     Callee, Comparison, Condition, Expr, Literals, NamedArray, Operator, Sign, Wrapping,
     signed_terms,
@@ -165,9 +166,14 @@ impl CPrinter<'_> {
         match *place {
             Expr::Cell(window, _) => self.code.variables[window].name.clone(),
             Expr::Element(array, _) => {
-                let NamedArray { name, is_global, .. } = &self.code.arrays[array];
-                let globals = if self.is_freestanding { "globals->" } else { "globals." };
-                format!("{}{name}", if *is_global { globals } else { "arrays->" })
+                let NamedArray { name, home, .. } = &self.code.arrays[array];
+                let owner = match home {
+                    ArrayHome::Local => "arrays->",
+                    ArrayHome::Globals if self.is_freestanding => "globals->",
+                    ArrayHome::Globals => "globals.",
+                    ArrayHome::Static => "",
+                };
+                format!("{owner}{name}")
             }
             _ => unreachable!("it is no cell or element"),
         }

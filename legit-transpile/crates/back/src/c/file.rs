@@ -61,6 +61,7 @@ pub fn surroundings(outline: &Outline<'_>, runtime: Runtime) -> (String, String)
         ),
     };
     before += &tables::definitions(preloaded);
+    before.extend(outline.tables().iter().map(tables::constant));
     before += &module::globals(outline);
     before += &module::prototypes(outline);
     let mut after = String::new();

@@ -2,12 +2,16 @@
 
 use super::printer::CPrinter;
 use crate::structure::{Callee, NamedArray, Outline, Stmt, count};
+use legit_ir::Width;
 
 /// Declares an array or a global as a member of a struct.
 pub(super) fn member(NamedArray { name, length, width, .. }: &NamedArray) -> String {
-    let kind =
-        if width.is_narrow() { format!("uint{}_t", width.bits()) } else { "legit_int".to_owned() };
+    let kind = element_type(*width);
     format!("    {kind} {name}{};", length.map(|length| format!("[{length}]")).unwrap_or_default())
+}
+
+pub(super) fn element_type(width: Width) -> String {
+    if width.is_narrow() { format!("uint{}_t", width.bits()) } else { "legit_int".to_owned() }
 }
 
 /// Declares the globals, if there are any. Freestanding code has no static state, so it gets only

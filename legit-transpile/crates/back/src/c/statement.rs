@@ -81,6 +81,7 @@ impl CPrinter<'_> {
                 self.line(format!("goto {name};"))
             }
             Stmt::Quit => self.line("legit_quit(host);"),
+            Stmt::BadIndex(index, error) => self.line(self.about_index("bad_index", index, error)),
             Stmt::Fail(message) => {
                 self.line(format!("legit_fail(host, {});", string(message.as_bytes())))
             }
@@ -292,6 +293,16 @@ impl CPrinter<'_> {
         }
     }
 
+    /// A call of the runtime's `function` that takes an index and the parts of its error.
+    fn about_index(&self, function: &str, index: &Expr, error: &IndexError) -> String {
+        let [array, place] = [&error.array, &error.place].map(|text| string(text.as_bytes()));
+        format!(
+            "legit_{function}(host, {}, {}, {array}, {place});",
+            self.expression(index),
+            error.length
+        )
+    }
+
     fn effect(&mut self, effect: &Effect) {
         let text = |text: &[u8]| format!("{}, {}", string(text), text.len());
         let (prefix, io_prefix, [io, stack, tape]) = (self.prefix, self.io_prefix, self.pointers());
@@ -300,11 +311,7 @@ impl CPrinter<'_> {
                 format!("{};", self.expression(call))
             }
             Effect::Discard(value) => format!("(void){};", self.expression(value).bracketed()),
-            Effect::CheckIndex(index, IndexError { array, length, place }) => {
-                let (index, [array, place]) =
-                    (self.expression(index), [array, place].map(|text| string(text.as_bytes())));
-                format!("legit_check_index(host, {index}, {length}, {array}, {place});")
-            }
+            Effect::CheckIndex(index, error) => self.about_index("check_index", index, error),
             Effect::PrintNumber(value) => {
                 format!("legit_print_number({io}, {});", self.expression(value))
             }

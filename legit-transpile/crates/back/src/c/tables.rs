@@ -1,8 +1,23 @@
-//! Tables in C: bytecode, the preloaded state, and the loops that put that state in place.
+//! Tables in C: constant arrays, bytecode, the preloaded state, and the loops that put that state in place.
 
 use super::literal::{number, string};
+use super::module::element_type;
 use crate::structure::{InterpretedCode, PreloadedState};
-use crate::tables::{BYTECODE_NOTE, NOTE, TEXT_ROW, array, bytecode_rows};
+use crate::tables::{BYTECODE_NOTE, NOTE, TEXT_ROW, array, as_text, bytecode_rows};
+use legit_core::program::stack_code::Table;
+use legit_ir::Width;
+use std::sync::Arc;
+
+pub(super) fn constant((name, table): &(String, Arc<Table>)) -> String {
+    let width = Width::of_table(table);
+    let opening = format!("static const {} {name}[] = ", element_type(width));
+    let element =
+        |&value: &i64| format!("{}{}", if value < 0 { "(legit_int)" } else { "" }, number(value));
+    match as_text(table) {
+        Some(text) => format!("{opening}{};\n\n", string(&text)),
+        None => array(opening + "{", table.values.iter().map(element), "};\n"),
+    }
+}
 
 pub(super) fn definitions(preloaded: PreloadedState<'_>) -> String {
     if preloaded.is_empty() {

@@ -42,7 +42,7 @@ fn exports(component: Component) -> &'static [&'static str] {
             "arithmetic::{product_fits, rarely, stays_small, unsigned_min, usually}",
         ],
         Component::Checked => &["checked::{check_add, check_mul, check_sub}"],
-        Component::Array => &["array::{array, check_index}"],
+        Component::Array => &["array::{array, bad_index, check_index}"],
         Component::PrintedFailure => &["printed_failure::print_failure"],
         Component::Stack => &["stack::Stack"],
         Component::Tape => &["tape::Tape"],

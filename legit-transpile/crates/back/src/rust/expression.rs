@@ -1,6 +1,7 @@
 //! Expressions in Rust.
 
 use super::printer::{ErrorType, RustPrinter};
+use crate::structure::ArrayHome;
 use crate::structure::{Callee, Expr, NamedArray, Operator, Sign, Var, Wrapping, signed_terms};
 use legit_ir::{Builtin, Width};
 use proc_macro2::{Ident, Literal, TokenStream};
@@ -198,8 +199,11 @@ impl RustPrinter<'_> {
         match *place {
             Expr::Cell(window, _) => self.variable(window).into_token_stream(),
             Expr::Element(array, _) => {
-                let NamedArray { name, is_global, .. } = &self.code.arrays[array];
-                let (owner, name) = (is_global.then(|| quote!(globals.)), format_ident!("{name}"));
+                let NamedArray { name, home, .. } = &self.code.arrays[array];
+                let (owner, name) = (
+                    (*home == ArrayHome::Globals).then(|| quote!(globals.)),
+                    format_ident!("{name}"),
+                );
                 quote!(#owner #name)
             }
             _ => unreachable!("it is no cell or element"),

@@ -33,7 +33,8 @@ pub fn surrounding_tokens(outline: &Outline<'_>) -> TokenStream {
 
 pub fn all_tables(outline: &Outline<'_>) -> String {
     let bytecode = outline.interpreted.as_ref().map(tables::bytecode);
-    tables::definitions(outline.preloaded()) + &bytecode.unwrap_or_default()
+    let constants: String = outline.tables().iter().map(tables::constant).collect();
+    constants + &tables::definitions(outline.preloaded()) + &bytecode.unwrap_or_default()
 }
 
 pub fn opening(outline: &Outline<'_>, runtime: Runtime, audience: Audience) -> TokenStream {

@@ -182,6 +182,13 @@ impl RustPrinter<'_> {
             }
             Stmt::Quit if tail == Tail::Result => quote!(Err(Error::Quit)),
             Stmt::Quit => quote!(return Err(Error::Quit);),
+            Stmt::BadIndex(index, IndexError { array, length, place }) => {
+                let (index, length) = (self.expression(index), number(*length));
+                let boxing = self.boxes_errors.then(|| quote!(.into()));
+                let error =
+                    quote!(Err(legit_rt::bad_index(#index, #length, #array, #place) #boxing));
+                if tail == Tail::Result { error } else { quote!(return #error;) }
+            }
             Stmt::Fail(message) => {
                 let into = (!self.is_freestanding).then(|| quote!(.into()));
                 let boxing = self.boxes_errors.then(|| quote!(.into()));

@@ -1,9 +1,22 @@
-//! Tables in Rust: bytecode, the preloaded state, and the loops that put that state in place.
+//! Tables in Rust: constant arrays, bytecode, the preloaded state, and the loops that put that state in place.
 
+use super::expression::cell_type;
 use crate::structure::{InterpretedCode, PreloadedState};
-use crate::tables::{BYTECODE_NOTE, NOTE, TEXT_ROW, array, bytecode_rows};
+use crate::tables::{BYTECODE_NOTE, NOTE, TEXT_ROW, array, as_text, bytecode_rows};
+use legit_core::program::stack_code::Table;
+use legit_ir::Width;
 use proc_macro2::TokenStream;
 use quote::quote;
+use std::sync::Arc;
+
+pub(super) fn constant((name, table): &(String, Arc<Table>)) -> String {
+    let kind = cell_type(Width::of_table(table));
+    let opening = format!("\nstatic {name}: [{kind}; {}] = ", table.values.len());
+    match as_text(table) {
+        Some(text) => format!("{opening}*b\"{}\";\n", text.escape_ascii()),
+        None => array(opening + "[", table.values.iter().map(i64::to_string), "];"),
+    }
+}
 
 /// The preloaded tables, as text, since `prettyplease` would give each cell a line.
 pub(super) fn definitions(preloaded: PreloadedState<'_>) -> String {

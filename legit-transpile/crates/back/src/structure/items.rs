@@ -1,16 +1,22 @@
-//! The items of a module that all its functions can name: the procedures and the globals.
+//! The items of a module that all its functions can name: the procedures, globals and tables.
 //!
 //! They are declared before any function is structured, since a recursive call is structured before
 //! its callee is complete.
 
 use super::names::{Identifiers, Reserved};
-use super::tree::{Callee, CalleeEffects, Expr, FunctionTree, NamedArray, count, walk};
+use super::tree::{ArrayHome, Callee, CalleeEffects, Expr, FunctionTree, NamedArray, count, walk};
 use crate::thresholds::calls::{MAX_INLINED, MAX_UNROLLED};
 use crate::{EmitOptions, Lang};
 use legit_core::index::IndexVec;
+use legit_core::program::stack_code::Table;
 use legit_ir::{Exit, Extent, Function, FunctionId, GlobalId, Module, Op};
+use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::rc::Rc;
+use std::sync::Arc;
+
+/// This keeps a table's name apart from the system's macros, and from the other constants.
+pub(super) const TABLE_SUFFIX: &str = "_TABLE";
 
 pub(super) struct ModuleItems<'a> {
     pub module: &'a Module,
@@ -21,6 +27,9 @@ pub(super) struct ModuleItems<'a> {
     pub callees: BTreeMap<FunctionId, Rc<Callee>>,
     /// Only the globals that some function uses are listed.
     pub globals: BTreeMap<GlobalId, NamedArray>,
+    /// Each constant table, with its name in the file, in the order of their first uses.
+    pub tables: Vec<(String, Arc<Table>)>,
+    pub table_indices: FxHashMap<Arc<Table>, usize>,
     /// How many statements a call of each procedure expands to, or 0 if it is not inlined.
     inlined_sizes: IndexVec<FunctionId, usize>,
     may_inline: IndexVec<FunctionId, bool>,
@@ -31,8 +40,20 @@ impl<'a> ModuleItems<'a> {
         let has_recursion = module.has_recursion();
         // A program that is cut into units is too large already to inline anything.
         let is_whole = !module.functions.iter().any(|function| function.is_unit());
+        let (mut tables, mut table_indices) = (Vec::new(), FxHashMap::default());
+        let mut identifiers = Identifiers::new(Reserved::Names(options.lang));
+        for inst in module.functions.iter().flat_map(Function::insts) {
+            let Op::Lookup(table, _) = &inst.op else { continue };
+            table_indices.entry(Arc::clone(table)).or_insert_with(|| {
+                let name = identifiers.for_source(&table.name, "constant").to_uppercase();
+                tables.push((name + TABLE_SUFFIX, Arc::clone(table)));
+                tables.len() - 1
+            });
+        }
         Self {
             module,
+            tables,
+            table_indices,
             is_freestanding: options.freestanding,
             has_recursion,
             needs_deep_stack: module.needs_deep_stack() && !options.freestanding,
@@ -128,7 +149,7 @@ fn own_effects(function: &Function, is_freestanding: bool, has_recursion: bool) 
         }
     }
     let mut exits = function.blocks.iter().map(|block| &block.exit);
-    effects.fails |= exits.any(|exit| matches!(exit, Exit::Quit | Exit::Fail(_)));
+    effects.fails |= exits.any(|exit| exit.fails() || matches!(exit, Exit::Quit));
     effects
 }
 
@@ -159,7 +180,7 @@ fn globals(module: &Module, lang: Lang) -> BTreeMap<GlobalId, NamedArray> {
             name: source.name.clone(),
             length: if let Extent::Array(length) = source.extent { Some(length) } else { None },
             width: source.width,
-            is_global: true,
+            home: ArrayHome::Globals,
             is_read: false,
             is_written: false,
         });

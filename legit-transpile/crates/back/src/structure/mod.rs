@@ -12,7 +12,7 @@ mod outline;
 mod rewrite;
 mod tree;
 
-pub use legit_core::program::stack_code::IndexError;
+pub use legit_core::program::abort::IndexError;
 pub use needs::RuntimeNeeds;
 pub use outline::{
     Definition, DefinitionKind, InterpretedCode, Outline, PreloadedState, RuntimeCalls,

@@ -1,6 +1,6 @@
 //! What code needs from the runtime.
 
-use super::tree::{Effect, Expr, FunctionTree, Literals, Stmt, walk};
+use super::tree::{ArrayHome, Effect, Expr, FunctionTree, Literals, Stmt, walk};
 use legit_ir::Widths;
 use legit_rt::source::Component;
 use std::collections::BTreeSet;
@@ -28,10 +28,10 @@ impl RuntimeNeeds {
             needs.statement(stmt);
             stmt.for_each_expression(|inner| needs.expression(inner));
         });
-        for array in &structured.arrays {
+        for array in structured.arrays.iter().filter(|array| array.home != ArrayHome::Static) {
             needs.components.extend(array.length.map(|_| Component::Array));
-            needs.reads_globals |= array.is_global && array.is_read;
-            needs.writes_globals |= array.is_global && array.is_written;
+            needs.reads_globals |= array.home == ArrayHome::Globals && array.is_read;
+            needs.writes_globals |= array.home == ArrayHome::Globals && array.is_written;
         }
         needs
     }
@@ -54,7 +54,7 @@ impl RuntimeNeeds {
             Stmt::Switch { cases: Literals::Characters, .. } => {
                 self.components.extend([Component::Arithmetic])
             }
-            Stmt::Do(Effect::CheckIndex(..)) => {
+            Stmt::Do(Effect::CheckIndex(..)) | Stmt::BadIndex(..) => {
                 self.fails = true;
                 self.components.insert(Component::Array);
             }

@@ -9,6 +9,7 @@ use super::tree::{Callee, FunctionTree, NamedArray};
 use crate::thresholds::calls::MAX_INLINE_IO;
 use crate::{EmitOptions, Lang};
 use legit_core::program::Program;
+use legit_core::program::stack_code::Table;
 use legit_ir::bytecode::Op;
 use legit_ir::{Function, FunctionId, FunctionKind, Width};
 use legit_opt::Optimized;
@@ -17,6 +18,7 @@ use legit_rt::guard;
 use legit_rt::source::Component;
 use std::ops::RangeInclusive;
 use std::rc::Rc;
+use std::sync::Arc;
 
 /// One function of the generated file, ready to be printed.
 pub struct Definition<'a> {
@@ -151,6 +153,11 @@ impl<'a> Outline<'a> {
     /// The globals that are in use.
     pub fn globals(&self) -> impl Iterator<Item = &NamedArray> {
         self.items.globals.values()
+    }
+
+    /// The constant tables, with their names.
+    pub fn tables(&self) -> &[(String, Arc<Table>)] {
+        &self.items.tables
     }
 
     pub fn callees(&self) -> impl Iterator<Item = &Callee> {

@@ -2,6 +2,7 @@
 
 use super::Position;
 use crate::index::IndexVec;
+use crate::program::abort::Abort;
 use crate::program::{CommitId, Instruction, Next, Program};
 
 /// An instruction, or the jump or branch that ends a commit.
@@ -23,6 +24,7 @@ pub(super) enum DecodedStep<'a> {
     Quit,
     InputEnded,
     Fail(&'a str),
+    Abort(&'a Abort),
     Goto(CommitId),
     Branch(&'a [CommitId]),
     // A number, and the instruction that pops it.
@@ -97,7 +99,8 @@ fn step(instruction: &Instruction, position: Position) -> DecodedStep<'_> {
         Instruction::Right => DecodedStep::Right,
         Instruction::Quit => DecodedStep::Quit,
         Instruction::InputEnded => DecodedStep::InputEnded,
-        Instruction::Fail(message) | Instruction::Abort(message) => DecodedStep::Fail(message),
+        Instruction::Fail(message) => DecodedStep::Fail(message),
+        Instruction::Abort(abort) => DecodedStep::Abort(abort),
     }
 }
 

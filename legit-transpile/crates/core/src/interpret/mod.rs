@@ -154,6 +154,9 @@ fn take_steps<const TRAPS: bool>(
                 DecodedStep::Fail(message) => {
                     return Err(Error::Program(message.to_owned().into()));
                 }
+                DecodedStep::Abort(abort) => {
+                    return Err(Error::Program(abort.message(Some(top)).into()));
+                }
                 DecodedStep::Goto(target) => next = starts[target],
                 DecodedStep::Branch(targets) => {
                     next = starts[select(targets, replace(&mut top, below.pop()))]

@@ -1,5 +1,6 @@
 //! A program: the graph of instructions that every reader yields.
 
+pub mod abort;
 pub mod equivalence;
 pub mod order;
 pub mod partition;
@@ -15,6 +16,7 @@ use crate::diagnostic::Diagnostics;
 use crate::hash::Hash;
 use crate::index::{IndexVec, index_type};
 use crate::printable::printable;
+use abort::Abort;
 use preloaded::Preloaded;
 use source_map::SourceMap;
 use std::collections::BTreeMap;
@@ -188,9 +190,7 @@ pub enum Instruction {
     InputEnded,
     /// A mistake that is reported only if it runs.
     Fail(Box<str>),
-    /// Stops with an error, such as an index out of range. Plain legit has no errors, so the word's
-    /// code prints the cause and quits.
-    Abort(Box<str>),
+    Abort(Box<Abort>),
 }
 
 impl Instruction {

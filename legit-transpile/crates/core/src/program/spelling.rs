@@ -31,15 +31,6 @@ pub fn text(values: &[i64]) -> String {
     literal + "\""
 }
 
-/// The instructions that stand for an [`Abort`](Instruction::Abort) with this message: they print
-/// its cause, without the place, and quit.
-pub fn abort(message: &str) -> Vec<Instruction> {
-    let cause = message.split_once(" in ").map_or(message, |(cause, _)| cause);
-    let text: Box<[i64]> = format!("\nerror: {cause}\n").bytes().rev().map(i64::from).collect();
-    let puts = std::iter::repeat_n(Instruction::Put, text.len());
-    [Instruction::Text(text)].into_iter().chain(puts).chain([Instruction::Quit]).collect()
-}
-
 /// A word in plain legit, even if it was read with a warning. A mistake stays as it is.
 pub fn word(commit: &Commit, word: &Word) -> String {
     match &word.instruction {
@@ -55,8 +46,8 @@ pub fn shown(instruction: &Instruction) -> String {
         Instruction::Number(value) => number(*value),
         Instruction::Text(values) => text(values),
         Instruction::InputEnded => "input-ended".to_owned(),
-        Instruction::Abort(message) => {
-            abort(message).iter().map(shown).collect::<Vec<_>>().join(" ")
+        Instruction::Abort(abort) => {
+            abort.instructions().iter().map(shown).collect::<Vec<_>>().join(" ")
         }
         _ => {
             let named = Instruction::NAMED.iter().find(|(_, named)| named == instruction);

@@ -11,7 +11,8 @@
 use super::source_map::ProcedureId;
 use super::{Commit, CommitId, Instruction, Program};
 use crate::index::{IndexVec, index_type};
-use rustc_hash::FxHashMap;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
 
 index_type!(
     /// A place among all the variables and arrays of a text.
@@ -30,8 +31,6 @@ pub struct StackCode {
     pub procedures: IndexVec<ProcedureId, StackProcedure>,
     /// The position just right of the room that plain legit has on the tape for frames.
     pub frames_end: i64,
-    /// The parts of each message about a bad index, keyed by the message.
-    pub index_errors: FxHashMap<Box<str>, IndexError>,
 }
 
 #[derive(Clone, Debug)]
@@ -72,6 +71,8 @@ pub enum Operation {
     /// An array takes an index from the stack, which has been checked.
     Get(VariableId),
     Set(VariableId),
+    /// Likewise.
+    Lookup(Arc<Table>),
     /// It has a frame if the callee is recursive. The operations after it run once that returns.
     Call(ProcedureId, Option<Frame>),
     /// It is the last of its block, which has no successor.
@@ -86,12 +87,32 @@ pub struct Frame {
     pub too_deep: Box<str>,
 }
 
-/// What the message about an index out of range is made of.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct IndexError {
-    pub array: String,
-    pub length: i64,
-    pub place: String,
+/// An array that starts with values, and that nothing changes.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Table {
+    pub name: String,
+    /// There is at least one.
+    pub values: Box<[i64]>,
+    /// The least and the greatest of them.
+    pub bounds: (i64, i64),
+}
+
+impl Table {
+    pub fn new(name: String, values: Box<[i64]>) -> Self {
+        let bound = |value: Option<&i64>| value.copied().unwrap_or(0);
+        Self { name, bounds: (bound(values.iter().min()), bound(values.iter().max())), values }
+    }
+
+    pub fn get(&self, index: i64) -> Option<i64> {
+        self.values.get(usize::try_from(index).ok()?).copied()
+    }
+}
+
+// A table may be long, and the optimizer hashes each use of it many times.
+impl Hash for Table {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (&self.name, self.values.len(), self.bounds).hash(state);
+    }
 }
 
 /// Each does what the library's macro of its name does, without using the scratch cells.

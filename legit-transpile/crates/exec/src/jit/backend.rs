@@ -47,7 +47,9 @@ impl Native {
         // behind the checks in `memory`, in short steps between guard pages, or within the arrays
         // that it was given.
         let status = unsafe { machine.call(std::mem::transmute::<usize, Code>(address), place) };
-        status?.checked_sub(1).map_or(Ok(()), |index| Err(self.translation.failures[index].error()))
+        status?.checked_sub(1).map_or(Ok(()), |index| {
+            Err(self.translation.failures[index].error(machine.last_answer()))
+        })
     }
 }
 

@@ -1,6 +1,6 @@
 //! The exits of blocks: jumps, branches and switches.
 
-use super::translator::{StopCause, Translator};
+use super::translator::{StopCause, Translator, register};
 use crate::thresholds::jit::{MAX_COMPARED, TABLE_SPARSITY};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I32;
@@ -54,6 +54,11 @@ impl Translator<'_, '_> {
                 self.builder.ins().return_(&all);
             }
             Exit::Quit => self.fail(StopCause::Quit),
+            Exit::BadIndex(index, error) => {
+                let index = self.wide(*index);
+                self.set(register!(answer), index);
+                self.fail(StopCause::BadIndex(error.clone()))
+            }
             Exit::Fail(message) => self.fail(StopCause::Program(message.to_string())),
             Exit::Jump(edge) => self.jump(edge, &mut EdgeArguments::default()),
             Exit::Branch { .. } if let Some((test, zero, other)) = exit.as_test() => {

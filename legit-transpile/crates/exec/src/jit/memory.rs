@@ -10,9 +10,11 @@ use super::translator::{Translator, register, type_for};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I16, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Type, Value};
+use legit_core::program::stack_code::Table;
 use legit_ir::Operand;
 use legit_rt::Tape;
 use legit_rt::native::{INPUT_SIZE, OUTPUT_SIZE, OUTPUT_START, Request, nearby_steps};
+use std::sync::Arc;
 
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 /// The cells that each iteration of a scan's loop looks at.
@@ -155,6 +157,17 @@ impl Translator<'_, '_> {
             I16 => self.builder.ins().uload16(I64, TRUSTED, address, displacement),
             _ => self.builder.ins().load(kind, TRUSTED, address, displacement),
         }
+    }
+
+    pub fn look_up(&mut self, table: &Arc<Table>, index: Operand) -> Value {
+        // The translation keeps the table alive for as long as the code can run.
+        self.translation.tables.push(Arc::clone(table));
+        let index = self.wide(index);
+        let offset = self.builder.ins().ishl_imm_u(index, 3);
+        let start =
+            self.builder.ins().iconst(I64, table.values.as_ptr().expose_provenance() as i64);
+        let address = self.builder.ins().iadd(start, offset);
+        self.builder.ins().load(I64, TRUSTED, address, 0)
     }
 
     pub fn store_element(&mut self, area: &Area, index: Operand, value: Operand) {

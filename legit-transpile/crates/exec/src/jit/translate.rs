@@ -175,6 +175,7 @@ impl Translator<'_, '_> {
             Op::LoadGlobal(id, _, index) => {
                 self.load_element(&self.setting.layout.globals[id], index.unwrap_or(Operand::ZERO))
             }
+            Op::Lookup(ref table, index) => self.look_up(table, index),
             Op::Entry => self.get(register!(entry)),
             Op::Head => self.get(register!(head)),
             _ => unreachable!("`{op}` has no result"),

@@ -9,6 +9,8 @@ use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FunctionBuilder, Variable};
 use legit_core::index::IndexVec;
 use legit_core::program::Program;
+use legit_core::program::abort::IndexError;
+use legit_core::program::stack_code::Table;
 use legit_ir::{self as ir, BlockId, FunctionId, Operand, Width, Widths};
 use legit_rt::Error;
 use legit_rt::native::Request;
@@ -26,24 +28,28 @@ pub(super) use register;
 pub(super) enum StopCause {
     Overflow(String),
     Program(String),
+    /// The index is in the register `answer`.
+    BadIndex(Arc<IndexError>),
     Quit,
 }
 
 impl StopCause {
-    pub fn error(&self) -> Error {
+    pub fn error(&self, answer: i64) -> Error {
         match self {
             Self::Overflow(place) => Error::Overflow(place.clone().into()),
             Self::Program(message) => Error::Program(message.clone().into()),
+            Self::BadIndex(error) => Error::Program(error.message(Some(answer)).into()),
             Self::Quit => Error::Quit,
         }
     }
 }
 
-/// The requests and failures that the machine code refers to.
+/// The requests, failures and tables that the machine code refers to.
 #[derive(Default)]
 pub(super) struct Translation {
     pub requests: Vec<Arc<Request>>,
     pub failures: Vec<StopCause>,
+    pub tables: Vec<Arc<Table>>,
 }
 
 /// The context that all functions of a module share.

@@ -29,7 +29,8 @@ use crate::options::ReadOptions;
 use crate::read::ReadForm;
 use alterations::Alterations;
 use entry::EntryCommit;
-use legit_core::diagnostic::Diagnostics;
+use legit_core::diagnostic::{Diagnostic, Diagnostics};
+use legit_core::index::IndexVec;
 use legit_core::progress::Progress;
 use open::Opened;
 use refs::{Refs, TagScope};
@@ -83,20 +84,32 @@ fn read_with_tags(
     walk.judge_mistakes(options.lenient)?;
     // A guess must not stop a strict build.
     let stale_tags = (options.lints || !options.strict).then(|| stale::stale_tags(&walk));
-    let lints = options.lints.then(|| lints::lints(&walk));
+    let mut lints = if options.lints { lints::lints(&walk) } else { Vec::new() };
     let findings = walk.findings.into_iter().flat_map(|(_, findings)| findings);
-    let findings = findings.chain(stale_tags.into_iter().chain(lints).flatten().map(Finding::from));
+    let findings = findings.chain(stale_tags.into_iter().flatten().map(Finding::from));
     let findings = entry_warning.map(Finding::from).into_iter().chain(findings);
-    let mut program = verdict(walk.commits, findings, options)?;
+    // All that has been judged so far keeps its severity.
+    let with = |judged: Diagnostics, more: Vec<Diagnostic>| {
+        let all = judged.list.into_iter().chain(more).map(Finding::from);
+        verdict(IndexVec::default(), all, options).map(|program| program.warnings)
+    };
+    let mut program = match verdict(walk.commits, findings, options) {
+        Ok(program) => program,
+        Err(errors) => return Err(with(errors, lints).unwrap_or_else(|errors| errors)),
+    };
 
     let tree = Stored::read(&*opened.store, entry, false)?.tree;
     match tree.map(|tree| source::proven_text(&*opened.store, tree, &program, options)) {
-        Some(Ok(Some(text))) => return Ok(ReadForm::Text(text.into())),
-        Some(Err(warning)) if options.lints => {
-            let warnings = program.warnings.list.into_iter().chain([warning]);
-            program = verdict(program.commits, warnings.map(Finding::from), options)?;
+        // `check` then judges the text, and not the commits that have been generated from it.
+        Some(Ok(Some(mut text))) => {
+            let own = std::mem::take(&mut text.outline.warnings.list);
+            text.outline.warnings =
+                with(program.warnings, if options.lints { own } else { Vec::new() })?;
+            return Ok(ReadForm::Text(text.into()));
         }
+        Some(Err(warning)) if options.lints => lints.push(warning),
         _ => {}
     }
+    program.warnings = with(std::mem::take(&mut program.warnings), lints)?;
     Ok(ReadForm::Commits(program))
 }

@@ -61,8 +61,8 @@ pub(super) fn proven_text(
         true => tree.file(path),
         false => Err(io::Error::other("the source has too many files")),
     };
-    let ReadOptions { overflow, source_map, .. } = *options;
-    let options = ReadOptions { overflow, source_map, ..ReadOptions::default() };
+    let ReadOptions { overflow, source_map, lints, .. } = *options;
+    let options = ReadOptions { overflow, source_map, lints, ..ReadOptions::default() };
     let mut text = ReadText::read(&bytes, main.as_ref(), &file, &options).map_err(|mistakes| {
         let first = mistakes.list.iter().find(|mistake| mistake.severity == Severity::Error);
         unused(&format!("has an error: {}", first.map_or("", |error| &error.message)))
@@ -72,7 +72,6 @@ pub(super) fn proven_text(
     {
         return Err(unused("does not assemble to them"));
     }
-    text.outline.warnings.clone_from(&commits.warnings);
     text.outline.sources.others.clear();
     text.outline.sources.carried = Some(main.into());
     Ok(Some(text))

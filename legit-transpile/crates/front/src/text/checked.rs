@@ -8,14 +8,17 @@ use super::listing::{JumpLabelId, Listing};
 use super::resolve::names::{Meaning, Resolution};
 use super::syntax::tree::SyntaxTree;
 use legit_core::program::CellNames;
+use legit_core::program::source_map::ProcedureId;
 use legit_core::program::stack_code::{TextVariable, VariableId};
 
 #[derive(Debug)]
 pub struct CheckedText {
     pub names: Resolution,
     pub listing: Listing,
-    /// The label that `--entry` names.
+    /// The label to start at, if that is not the first step.
     pub entry: Option<JumpLabelId>,
+    /// Whether the options name a label, even if the program first initializes its arrays.
+    pub has_own_entry: bool,
     pub calls: CallGraph,
     pub storage: TapeStorage,
     pub scratch: ScratchCells,
@@ -39,19 +42,29 @@ impl CheckedText {
             names.own.get_key_value(tree.text(name)).map(|(name, _)| (position, &**name))
         });
         let variables =
-            names.variables.entries().map(|(id, it)| (storage.variables[id], tree.text(it.name)));
+            names.variables.entries().map(|(id, it)| (storage.variables[id], &*it.title));
         let of_frames = [(storage.frames.start, "frames"), (storage.top, "frame")];
         let of_frames = of_frames.into_iter().filter(|_| !storage.frames.is_empty());
         let all = by_constants.rev().chain(variables).chain(of_frames);
         all.map(|(position, name)| (position, name.to_owned())).collect()
     }
 
-    pub fn variable(&self, tree: &SyntaxTree, id: VariableId) -> TextVariable {
+    /// What generated code calls a procedure. One of several instances is named after its arrays too.
+    pub fn procedure_title(
+        &self,
+        tree: &SyntaxTree,
+        id: ProcedureId,
+        has_siblings: bool,
+    ) -> String {
+        let procedure = &self.names.procedures[id];
+        let name = tree.text(procedure.name.node);
+        let name = if tree.is_library(procedure.name.node) { name.trim_matches('_') } else { name };
+        let arrays = procedure.arrays.iter().map(|&array| &*self.names.variables[array].title);
+        [name].into_iter().chain(arrays.filter(|_| has_siblings)).collect::<Vec<_>>().join("-")
+    }
+
+    pub fn variable(&self, id: VariableId) -> TextVariable {
         let (declared, position) = (&self.names.variables[id], self.storage.variables[id]);
-        TextVariable {
-            name: tree.text(declared.name).to_owned(),
-            position,
-            length: declared.length,
-        }
+        TextVariable { name: declared.title.clone(), position, length: declared.cells() }
     }
 }

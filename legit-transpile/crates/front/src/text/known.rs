@@ -57,8 +57,8 @@ impl<'a> KnownStacks<'a> {
     /// Applies `word` to `stack`. Returns `None` if it is sure to fail on an index out of range.
     pub fn apply(&self, word: &StepKind, stack: &mut KnownStack) -> Option<()> {
         use Intrinsic::{DivMod, Mul, PrintNumber};
-        if let (&StepKind::Element(_, array, _), Known::Constant(index)) = (word, stack.top())
-            && !(0..self.names.variables[array].length.unwrap_or(1)).contains(&index)
+        if let (&StepKind::CheckIndex(_, size), Known::Constant(index)) = (word, stack.top())
+            && !(0..size).contains(&index)
         {
             return None;
         }

@@ -37,8 +37,12 @@ pub enum StepKind {
     /// `[name]`, which takes effect at the end of its commit.
     TagJump(JumpLabelId),
     // These depend on the layout of the tape, so a spelled listing has none of them.
-    /// It takes an index from the stack. That is given here if it is a constant within the array.
+    /// It stops the run unless the top of the stack is an index below this size of the array.
+    CheckIndex(VariableId, i64),
+    /// It takes a checked index from the stack. That is given here if it is a constant.
     Element(Access, VariableId, Option<i64>),
+    /// It gives an array its first values.
+    Initialize(VariableId),
     /// It takes a cell's offset from the stack.
     ComputedCell(Access),
     /// It prints a long text, which is here from last to first.
@@ -81,7 +85,7 @@ impl StepKind {
         use StepKind::*;
         match self {
             Do(operation) => !matches!(operation, Operation::Plain(_)),
-            Element(..) | ComputedCell(_) | Print(_) => true,
+            CheckIndex(..) | Element(..) | Initialize(_) | ComputedCell(_) | Print(_) => true,
             Enter(_) | Call(_) | Resume | Return(_) => true,
             _ => false,
         }
@@ -109,6 +113,8 @@ pub enum LabelRole {
     LoopStart {
         exit: JumpLabelId,
     },
+    /// Where `continue` goes in a `for` loop.
+    LoopStep,
     LoopExit,
     Entry(ProcedureId),
     ProcedureEnd,

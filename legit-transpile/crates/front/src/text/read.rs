@@ -1,5 +1,6 @@
 //! Takes a text through the steps of reading, and keeps it for the forms that are made on demand.
 
+use super::check::causes::keep_causes;
 use super::check::lints::lint;
 use super::check::words::check_words;
 use super::checked::CheckedText;
@@ -12,12 +13,12 @@ use super::layout::calls::CallGraph;
 use super::layout::head::HeadUsage;
 use super::layout::scratch::ScratchCells;
 use super::layout::storage::TapeStorage;
-use super::listing::StepKind;
+use super::listing::{JumpLabelId, Listing, ListingStep, StepKind};
 use super::output::link::Linker;
 use super::output::map::source_map;
 use super::output::spell::{self, StackListing};
 use super::pieces::{PieceId, Pieces};
-use super::reporter::{MacroUse, Reporter, TOP_LEVEL};
+use super::reporter::{MacroUse, Reporter, TOP_LEVEL, Token};
 use super::resolve::declare::resolve;
 use super::resolve::names::Resolution;
 use super::syntax::load::load;
@@ -29,7 +30,8 @@ use crate::options::ReadOptions;
 use legit_core::diagnostic::{Diagnostic, Diagnostics};
 use legit_core::index::{Index, IndexVec};
 use legit_core::program::stack_code::{StackBlock, StackCode, StackProcedure};
-use legit_core::program::{Commit, Instruction, Next, Program, Word, spelling};
+use legit_core::program::{Commit, Instruction, Next, Program, Word};
+use rustc_hash::FxHashMap;
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
@@ -60,6 +62,7 @@ impl ReadText {
         let mut reporter = Reporter::new(&tree, Vec::new());
         mistakes.into_iter().for_each(|(node, mistake)| reporter.report(node, mistake));
         let (checked, has_stack_code) = check(&mut reporter, options)?;
+        keep_causes(&mut reporter);
         let Reporter { uses, findings, .. } = reporter;
         let mut outline = verdict(IndexVec::default(), findings.into_values(), options)?;
         outline.sources.cell_names = checked.cell_names(&tree).into();
@@ -80,7 +83,7 @@ impl ReadText {
 
     /// Whether the options have made it start at a label.
     pub fn has_own_entry(&self) -> bool {
-        self.checked.entry.is_some()
+        self.checked.has_own_entry
     }
 
     /// The program's own file, and then those that it includes.
@@ -113,8 +116,8 @@ impl ReadText {
             return None;
         }
         let (text, mut reporter) = (&self.checked, Reporter::new(&self.tree, self.uses.clone()));
-        let spelled = spell::stack_operations(&mut reporter, text, self.outline.overflow);
-        let StackListing { listing, heads, index_errors } = spelled.expect(SPELLING_FAILED);
+        let spelled = spell::stack_operations(&mut reporter, text, &self.outline);
+        let StackListing { listing, heads } = spelled.expect(SPELLING_FAILED);
         let mut linker = Linker::new(&reporter, &listing, text.entry, false);
         let blocks = linker.kept.iter().map(|&id| {
             let piece = &linker.pieces.list[id];
@@ -126,12 +129,17 @@ impl ReadText {
             StackBlock { procedure: piece.procedure, head, operations: operations.collect() }
         });
         let blocks = blocks.collect();
+        let mut instances = FxHashMap::<_, usize>::default();
+        text.names
+            .procedures
+            .iter()
+            .for_each(|it| *instances.entry(it.declaration).or_default() += 1);
         let procedures = text.names.procedures.entries().map(|(id, procedure)| {
             let (origin, line) =
-                (reporter.origin(procedure.name.into()), linker.quotation(procedure.name.into()));
+                (reporter.origin(procedure.name), linker.quotation(procedure.name));
             let heading = Commit::new(origin, Arc::clone(&line), [], Next::End);
             StackProcedure {
-                name: self.tree.text(procedure.name).to_owned(),
+                name: text.procedure_title(&self.tree, id, instances[&procedure.declaration] > 1),
                 heading: Commit { source: Some(line), ..heading },
                 entry: linker.commit_of[linker.pieces.entries[id]],
                 locals: procedure.locals.clone(),
@@ -142,9 +150,8 @@ impl ReadText {
             procedures: procedures.collect(),
             graph: Program { commits: linker.commits(false), ..self.outline.clone() },
             blocks,
-            variables: text.names.variables.ids().map(|id| text.variable(&self.tree, id)).collect(),
+            variables: text.names.variables.ids().map(|id| text.variable(id)).collect(),
             frames_end: text.storage.frames.end,
-            index_errors,
         })
     }
 }
@@ -152,7 +159,7 @@ impl ReadText {
 /// Replaces an abort by the instructions that a repository has in its place.
 fn spell_out_abort(commit: &mut Commit) {
     let spelled = |word: &Word| match &word.instruction {
-        Instruction::Abort(message) => spelling::abort(message),
+        Instruction::Abort(abort) => abort.instructions(),
         instruction => vec![instruction.clone()],
     };
     if commit.words.iter().any(|word| matches!(word.instruction, Instruction::Abort(_))) {
@@ -170,11 +177,12 @@ fn check(
     reporter: &mut Reporter<'_>,
     options: &ReadOptions,
 ) -> Result<(CheckedText, bool), Diagnostic> {
-    let names = resolve(reporter);
-    let (mut listing, labels) = expand(reporter, &names)?;
+    let mut names = resolve(reporter);
+    let (mut listing, labels) = expand(reporter, &mut names)?;
     let main = (None, TOP_LEVEL);
     let find = |name| labels.find(main, name).ok_or_else(|| labels.missing(reporter, main, name));
     let entry = options.entry.as_deref().map(find).transpose()?;
+    let (has_own_entry, entry) = (entry.is_some(), initialize_first(&names, &mut listing, entry));
     let mut pieces = Pieces::of(&listing);
     check_words(reporter, &names, &labels, &mut listing, &pieces);
     if delay_tag_jumps(reporter, &mut listing) {
@@ -183,9 +191,7 @@ fn check(
 
     let start = entry.and_then(|label| pieces.of_label[label]).unwrap_or(PieceId::new(0));
     let stacks = KnownStacks::new(&names, &listing, &pieces, start);
-    if options.lints && entry.is_none() {
-        lint(reporter, &stacks);
-    }
+    lint(reporter, &stacks, options.lints && !has_own_entry);
     let usage = HeadUsage::of(&stacks);
     if let Some(culprit) = usage.lost_at.filter(|_| names.has_storage()) {
         let help = "variables, arrays and procedures are found by their distance from the head: \
@@ -205,7 +211,16 @@ fn check(
     // An intrinsic leaves nothing in the scratch cells, where a program that places them could look.
     let sets_scratch = names.own_scratch().is_some();
     let has_stack_code = (names.has_storage() || has_library) && !sets_scratch;
-    let text = CheckedText { names, listing, entry, calls, storage, scratch, heads: usage.heads };
+    let text = CheckedText {
+        names,
+        listing,
+        entry,
+        has_own_entry,
+        calls,
+        storage,
+        scratch,
+        heads: usage.heads,
+    };
     if sets_scratch {
         // It may be a macro, whose mistakes show only inside the library's words.
         let mut spelled = spell::plain_legit(reporter, &text, &text.listing, MAX_WORDS)?;
@@ -213,6 +228,29 @@ fn check(
         check_words(reporter, &text.names, &NamedLabels::default(), &mut spelled, &pieces);
     }
     Ok((text, has_stack_code))
+}
+
+/// Makes the program start by giving its arrays their values. Returns the entry that it has then.
+fn initialize_first(
+    names: &Resolution,
+    listing: &mut Listing,
+    entry: Option<JumpLabelId>,
+) -> Option<JumpLabelId> {
+    let arrays =
+        names.variables.entries().filter(|(_, it)| it.initial.is_some() && it.is_mentioned);
+    let step = |name, kind| ListingStep {
+        token: Token::from(name).bookkeeping(),
+        kind,
+        is_verbatim: false,
+    };
+    let steps = arrays.flat_map(|(id, array)| {
+        [StepKind::Initialize(id), StepKind::LineEnd].map(|kind| step(array.place, kind))
+    });
+    let mut steps: Vec<ListingStep> = steps.collect();
+    let Some(last) = steps.last() else { return entry };
+    steps.extend(entry.map(|label| step(last.token.node, StepKind::Jump(label))));
+    listing.steps.splice(..0, steps);
+    None
 }
 
 /// The names of a text with nothing in it.

@@ -56,12 +56,14 @@ pub struct Reporter<'a> {
     pub uses: Vec<MacroUse>,
     /// By line, byte and message, so that a macro's mistake is told once however often it is used.
     pub findings: BTreeMap<(u32, usize, String), Finding>,
+    /// The expansion has met a block with no `end`.
+    pub lacks_ends: bool,
     suggestions: Cell<usize>,
 }
 
 impl<'a> Reporter<'a> {
     pub fn new(tree: &'a SyntaxTree, uses: Vec<MacroUse>) -> Self {
-        Self { tree, uses, findings: BTreeMap::new(), suggestions: Cell::new(0) }
+        Self { tree, uses, findings: BTreeMap::new(), lacks_ends: false, suggestions: Cell::new(0) }
     }
 
     pub fn text(&self, token: Token) -> &'a str {

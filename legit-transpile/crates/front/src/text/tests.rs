@@ -77,8 +77,8 @@ fn a_macro_that_doubles_is_refused_before_it_is_expanded() {
     ] {
         let tree = tree(&text);
         let mut reporter = Reporter::new(&tree, Vec::new());
-        let names = resolve(&mut reporter);
-        let refusal = expand(&mut reporter, &names).err().unwrap();
+        let mut names = resolve(&mut reporter);
+        let refusal = expand(&mut reporter, &mut names).err().unwrap();
         assert!(refusal.message.contains("expand to more than") && reporter.uses.is_empty());
     }
     // What is never expanded does not count.

@@ -237,9 +237,8 @@ impl<'a> Walk<'a> {
             Instruction::Left => code.move_head(Left),
             Instruction::Right => code.move_head(Right),
             Instruction::Quit => code.emit_plain(End),
-            Instruction::Fail(message) | Instruction::Abort(message) => {
-                self.with_message(Fail, message.to_string())
-            }
+            Instruction::Fail(message) => self.with_message(Fail, message.to_string()),
+            Instruction::Abort(abort) => self.with_message(Fail, abort.message(None)),
         }
         let ends = instruction.ends_program();
         if ends {

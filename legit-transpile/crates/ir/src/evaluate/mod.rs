@@ -212,7 +212,7 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
-    fn number(&self, operand: Operand) -> Result<i64, Stop> {
+    pub fn number(&self, operand: Operand) -> Result<i64, Stop> {
         self.values.constant(operand).ok_or(Stop::Unknown)
     }
 

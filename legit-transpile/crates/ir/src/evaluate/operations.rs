@@ -62,6 +62,16 @@ impl Evaluator<'_> {
         let mut result = 0;
         match inst.op {
             ref op if op.is_pure() => return op.simplify(&self.values).ok_or(Stop::Unknown),
+            Op::Lookup(ref table, index) => {
+                let value = table.get(self.number(index)?);
+                // Only a run from the start is sure to have passed the check of the index.
+                assert!(
+                    value.is_some() || !self.is_input_whole,
+                    "an index is outside `{}`",
+                    table.name
+                );
+                result = value.ok_or(Stop::Unknown)?;
+            }
             Op::Check(arithmetic, a, b) => {
                 if arithmetic.overflows(self.number(a)?, self.number(b)?) {
                     return Err(Stop::Overflow(inst.origin));

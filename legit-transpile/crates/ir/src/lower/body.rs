@@ -18,6 +18,7 @@ use legit_core::program::partition::Partition;
 use legit_core::program::source_map::ProcedureId;
 use legit_core::program::stack_code::{FRAME_CELLS, Frame, Operation, VariableId};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
 
 #[derive(Clone, Copy)]
 pub(super) enum Home {
@@ -192,12 +193,16 @@ impl<'a> BodyLowering<'a> {
         for operation in operations {
             match *operation {
                 Operation::Plain(ref instruction) => match builder.add(instruction, traps) {
-                    Some(failure @ Exit::Fail(_)) => exit = failure,
+                    Some(failure) if failure.fails() => exit = failure,
                     _ => continue,
                 },
                 Operation::Intrinsic(intrinsic) => builder.intrinsic(intrinsic, traps),
                 Operation::Get(variable) => self.access(&mut builder, variable, false),
                 Operation::Set(variable) => self.access(&mut builder, variable, true),
+                Operation::Lookup(ref table) => {
+                    let index = builder.emit(Op::Pop);
+                    builder.push_result(Op::Lookup(Arc::clone(table), index));
+                }
                 Operation::Call(callee, ref frame) => {
                     let escape = self.call(&mut builder, callee, frame.as_ref());
                     block = self.follow_escape(&mut builder, block, callee, escape);

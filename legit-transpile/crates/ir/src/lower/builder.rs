@@ -4,6 +4,7 @@ use crate::{
     Arithmetic, Block, BlockId, Case, Edge, Exit, Function, GlobalId, Inst, Op, Operand, Renaming,
     Width,
 };
+use legit_core::program::abort::Abort;
 use legit_core::program::{CommitId, Instruction};
 
 /// Collects the instructions of one block.
@@ -88,7 +89,7 @@ impl<'a> BlockBuilder<'a> {
     /// Gives block `id` the instructions so far, and `exit`.
     pub fn finish(&mut self, id: BlockId, exit: Exit) {
         let block = &mut self.function.blocks[id];
-        block.is_cold = matches!(exit, Exit::Fail(_));
+        block.is_cold = exit.fails();
         (block.insts, block.exit, block.origin) =
             (std::mem::take(&mut self.insts), exit, self.origin);
     }
@@ -139,8 +140,12 @@ impl<'a> BlockBuilder<'a> {
                 self.head = self.pop_into(|cells| Op::Sum(vec![(1, head), (1, cells)]))
             }
             Instruction::Quit => return Some(Exit::default()),
-            Instruction::Fail(message) | Instruction::Abort(message) => {
-                return Some(Exit::Fail(message.clone()));
+            Instruction::Fail(message) => return Some(Exit::Fail(message.clone())),
+            Instruction::Abort(abort) => {
+                return Some(match &**abort {
+                    Abort::BadIndex(error) => Exit::BadIndex(self.emit(Op::Pop), error.clone()),
+                    Abort::Limit(message) | Abort::Asked(message) => Exit::Fail(message.clone()),
+                });
             }
         }
         None

@@ -25,7 +25,7 @@ use rustc_hash::FxHashMap;
 /// With a `partition`, the main program is cut into its units, unless a procedure jumps into it.
 pub fn lower_text(code: &StackCode, partition: Option<&Partition>) -> Module {
     let effects = AllEffects::new(code);
-    let mut module = Module { index_errors: code.index_errors.clone(), ..Module::default() };
+    let mut module = Module::default();
     let mut add = |name: &str, position, extent| {
         module.globals.push(Global { name: name.into(), position, extent, width: Width::Full })
     };

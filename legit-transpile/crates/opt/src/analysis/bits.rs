@@ -12,7 +12,7 @@
 //! reaches a fixed point.
 
 use legit_core::index::IndexVec;
-use legit_ir::{ALL_BITS, Function, Op, Operand, Value, mask_over};
+use legit_ir::{ALL_BITS, Function, Op, Operand, Value, Width, mask_over};
 
 pub struct Bits(IndexVec<Value, i64>);
 
@@ -26,6 +26,7 @@ impl Bits {
                 Op::Load(_) => function.cell_width.mask(),
                 Op::Element(array, _) => function.arrays[array].width.mask(),
                 Op::LoadGlobal(_, width, _) => width.mask(),
+                Op::Lookup(ref table, _) => Width::of_table(table).mask(),
                 Op::Get => 255,
                 ref op if op.compares() => 1,
                 _ => ALL_BITS,

@@ -229,6 +229,9 @@ impl<'a> RangeSolver<'a> {
             Op::Element(array, _) => {
                 return Interval::under(self.function.arrays[array].width.mask());
             }
+            Op::Lookup(ref table, _) => {
+                return Interval::between(table.bounds.0.into(), table.bounds.1.into());
+            }
             Op::SetElement(..) => {}
             Op::Argument(_, bounds) | Op::Call(Call { result: Some(bounds), .. }, _) => {
                 return Interval::between(bounds.0.into(), bounds.1.into());

@@ -67,7 +67,10 @@ pub(super) fn is_pure(function: &Function) -> bool {
         |op: &Op| op.is_pure() || op.is_pure_call() || matches!(op, Op::Argument(..));
     function.insts().all(|inst| only_computes(&inst.op))
         && function.edges().all(|(source, target)| target > source)
-        && !function.blocks.iter().any(|block| matches!(block.exit, Exit::Fail(_) | Exit::Quit))
+        && !function
+            .blocks
+            .iter()
+            .any(|block| block.exit.fails() || matches!(block.exit, Exit::Quit))
         && !function.shared.stack
 }
 

@@ -12,6 +12,7 @@
 use crate::analysis::liveness::Liveness;
 use legit_core::components::components;
 use legit_core::index::{Index, IndexVec};
+use legit_core::program::abort::IndexError;
 use legit_ir::{
     BlockId, Builtin, Cfg, Edge, Exit, Function, FunctionId, FunctionKind, Inst, Module, Op,
     Operand, Point, Value,
@@ -75,6 +76,7 @@ pub enum Instr<'a> {
     Return,
     End,
     Fail(&'a str),
+    BadIndex(Slot, &'a IndexError),
 }
 
 /// A call or a read, at which a run may be suspended.
@@ -316,6 +318,9 @@ impl<'a> RegisterAssembler<'a> {
             }
             Exit::Return(_) => self.instrs.push(Instr::Jump(self.module.functions.len() as u32)),
             Exit::Quit => self.instrs.push(Instr::End),
+            Exit::BadIndex(index, error) => {
+                self.instrs.push(Instr::BadIndex(self.slot(*index), error))
+            }
             Exit::Fail(message) => self.instrs.push(Instr::Fail(message)),
             Exit::Jump(edge) => self.follow(function, edge, Some(next)),
             Exit::Branch { .. } if let Some((test, zero, other)) = exit.as_test() => {

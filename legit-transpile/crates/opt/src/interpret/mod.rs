@@ -130,6 +130,9 @@ impl<'p, 's, 'a> Interpreter<'p, 's, 'a> {
                     next = self.frames.pop() as usize;
                     continue;
                 }
+                Instr::BadIndex(index, error) => {
+                    return Err(Error::Program(error.message(Some(get(index))).into()));
+                }
                 Instr::End => return Ok(true),
                 Instr::Fail(message) => return Err(Error::Program(message.to_owned().into())),
             };
@@ -147,7 +150,9 @@ impl<'p, 's, 'a> Interpreter<'p, 's, 'a> {
         let overflow =
             || Error::Overflow(self.program.commits[inst.origin].origin.to_string().into());
         match inst.op {
-            ref op if op.is_pure() => return Ok(op.evaluate(|it| Some(get(it))).unwrap_or(0)),
+            ref op if op.is_pure() || matches!(op, Op::Lookup(..)) => {
+                return Ok(op.evaluate(|it| Some(get(it))).unwrap_or(0));
+            }
             Op::Check(arithmetic, a, b) if arithmetic.overflows(get(a), get(b)) => {
                 return Err(overflow());
             }

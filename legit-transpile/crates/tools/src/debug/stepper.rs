@@ -118,8 +118,10 @@ impl<'a> Stepper<'a> {
             Instruction::Left => self.head = self.head.wrapping_sub(self.pop()),
             Instruction::Right => self.head = self.head.wrapping_add(self.pop()),
             Instruction::Quit => return Ok(()),
-            Instruction::Fail(message) | Instruction::Abort(message) => {
-                return Err(Error::Program(message.to_string().into()));
+            Instruction::Fail(message) => return Err(Error::Program(message.to_string().into())),
+            Instruction::Abort(abort) => {
+                let top = self.stack.last().copied().unwrap_or(0);
+                return Err(Error::Program(abort.message(Some(top)).into()));
             }
         }
         self.position.word += 1;

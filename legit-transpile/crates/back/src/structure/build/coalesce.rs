@@ -100,7 +100,9 @@ fn guess_roles(function: &Function) -> Vec<(Value, Role)> {
     let mut indices = Vec::new();
     for inst in function.insts() {
         let index = match inst.op {
-            Op::Element(_, index) | Op::SetElement(_, index, _) => Some(index),
+            Op::Element(_, index) | Op::SetElement(_, index, _) | Op::Lookup(_, index) => {
+                Some(index)
+            }
             Op::LoadGlobal(_, _, index) | Op::StoreGlobal(_, _, index, _) => index,
             _ => None,
         };
@@ -141,7 +143,7 @@ fn role_of_result(op: &Op) -> Option<Role> {
         Op::Get => return Some(Role::Byte),
         Op::Pop => "top",
         Op::Scan { .. } => "steps",
-        Op::Load(_) | Op::Element(..) | Op::LoadGlobal(..) => "value",
+        Op::Load(_) | Op::Element(..) | Op::LoadGlobal(..) | Op::Lookup(..) => "value",
         Op::Argument(..) => "argument",
         Op::Call(..) | Op::Result(_) => "result",
         Op::ReadNumber => "number",

@@ -7,6 +7,7 @@ use super::operations::InstTranslator;
 use crate::structure::items::ModuleItems;
 use crate::structure::tree::*;
 use legit_core::index::IndexVec;
+use legit_core::program::abort::IndexError;
 use legit_core::program::{Commit, CommitId, Instruction, Program};
 use legit_ir::{BlockId, Cfg, Edge, Exit, Function};
 use legit_opt::analysis::layout::BlockLayout;
@@ -137,6 +138,13 @@ impl TreeBuilder<'_> {
             Exit::Return(results) if results.is_empty() => out.push(Stmt::Jump(Jump::Return)),
             Exit::Return(results) => return_with(self.insts.operands(results), out),
             Exit::Quit => out.push(Stmt::Quit),
+            // Without an allocator, a message cannot hold the index.
+            Exit::BadIndex(_, error) if self.items.is_freestanding => {
+                out.push(Stmt::Fail(error.message(None).into()))
+            }
+            Exit::BadIndex(index, error) => {
+                out.push(Stmt::BadIndex(self.insts.operand(*index), IndexError::clone(error)))
+            }
             Exit::Fail(message) => out.push(Stmt::Fail(message.clone())),
             Exit::Jump(edge) => return self.edge(id, edge, out),
             Exit::Branch { selector, cases, default } => {
@@ -150,11 +158,9 @@ impl TreeBuilder<'_> {
                     let [nested_is_cold, after_is_cold] =
                         [nested, after].map(|edge| self.function.blocks[edge.target].is_cold);
                     condition.expected = (nested_is_cold != after_is_cold).then_some(after_is_cold);
-                    out.push(self.index_check(&condition, nested).unwrap_or_else(|| Stmt::If {
-                        condition,
-                        then: self.arm(id, nested),
-                        otherwise: Vec::new(),
-                    }));
+                    let then = self.arm(id, nested);
+                    let check = index_check(&condition, &then);
+                    out.push(check.unwrap_or(Stmt::If { condition, then, otherwise: Vec::new() }));
                     return self.edge(id, after, out);
                 }
                 let arms = cases
@@ -168,19 +174,6 @@ impl TreeBuilder<'_> {
             }
         }
         None
-    }
-
-    /// A call of the runtime's `check_index`, if `edge` only reports an index that is out of range.
-    fn index_check(&self, condition: &Condition, edge: &Edge) -> Option<Stmt> {
-        let target = &self.function.blocks[edge.target];
-        let (Exit::Fail(message), []) = (&target.exit, &*target.insts) else { return None };
-        let error =
-            self.items.module.index_errors.get(message).filter(|_| !self.items.is_freestanding)?;
-        let [index, limit] = &condition.operands;
-        (condition.comparison == Comparison::NotBelow
-            && *limit == Expr::Constant(error.length)
-            && edge.args.is_empty())
-        .then(|| Stmt::Do(Effect::CheckIndex(index.clone(), error.clone())))
     }
 
     fn arm(&mut self, source: BlockId, edge: &Edge) -> Vec<Stmt> {
@@ -277,4 +270,13 @@ fn in_order(mut copies: Vec<(Var, Expr)>) -> Vec<Stmt> {
         out.push(Stmt::AssignAll(copies));
     }
     out
+}
+
+/// A call of the runtime's `check_index`, if the arm `then` only reports an index that is out of range.
+fn index_check(condition: &Condition, then: &[Stmt]) -> Option<Stmt> {
+    let [comments @ .., Stmt::BadIndex(index, error)] = then else { return None };
+    let is_check = condition.comparison == Comparison::NotBelow
+        && condition.operands == [index.clone(), Expr::Constant(error.length)]
+        && comments.iter().all(Stmt::is_comment);
+    is_check.then(|| Stmt::Do(Effect::CheckIndex(index.clone(), error.clone())))
 }

@@ -10,7 +10,9 @@
 
 use crate::thresholds::inline::{MAX_DEPTH, MAX_DISTANCE};
 use legit_core::index::IndexVec;
-use legit_ir::{Block, Builtin, Call, Exit, Function, Op, Operand, Value};
+use legit_ir::{
+    Block, Bounds, Builtin, Call, Exit, Function, Op, Operand, UNBOUNDED, Value, Width,
+};
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -52,7 +54,8 @@ pub(super) fn usages(
             let is_certain = block.exit.selector().is_none_or(|selector| selector == operand);
             let compares = is_certain && !tests_truth(&block.exit);
             let statement = block.insts.len();
-            let user = User { statement, depth: 0, is_certain, compares, is_index: false };
+            let limits = limits_of_exit(&block.exit);
+            let user = User { statement, depth: 0, is_certain, compares, limits, is_index: false };
             users.extend(operand.base.map(|value| (value, user)));
         }
         for (index, inst) in block.insts.iter().enumerate().rev() {
@@ -66,15 +69,20 @@ pub(super) fn usages(
                     && rules.reads_well(block, op, user)
                     && rules.may_move(block, index, user)
             });
-            let compares = op.compares();
+            let (compares, limits) = (op.compares(), limits_of_comparison(op));
             let here = match (user, inst.result) {
                 (Some(user), Some(result)) => {
                     usages[result] = ValueUse::Inline;
-                    User { depth: user.depth + 1, compares, ..user }
+                    User { depth: user.depth + 1, compares, limits, ..user }
                 }
-                _ => {
-                    User { statement: index, depth: 0, is_certain: true, compares, is_index: false }
-                }
+                _ => User {
+                    statement: index,
+                    depth: 0,
+                    is_certain: true,
+                    compares,
+                    limits,
+                    is_index: false,
+                },
             };
             users.extend(op.operands().filter_map(|operand| Some((operand.base?, here))));
             if let Op::LoadGlobal(_, _, Some(index)) | Op::StoreGlobal(_, _, Some(index), _) = op {
@@ -83,7 +91,11 @@ pub(super) fn usages(
             if let Op::Builtin(Builtin::Select, arguments) = op {
                 // Only the selector of a `select` is certain to be evaluated.
                 let compares = arguments[0].offset != 0;
-                users.extend(arguments[0].base.map(|value| (value, User { compares, ..here })));
+                users.extend(
+                    arguments[0]
+                        .base
+                        .map(|value| (value, User { compares, limits: UNBOUNDED, ..here })),
+                );
                 let choices = arguments[1..].iter().filter_map(|choice| choice.base);
                 users.extend(choices.map(|value| (value, User { is_certain: false, ..here })));
             }
@@ -102,7 +114,7 @@ impl InliningRules<'_> {
         let is_window = |place: Operand| place.base.is_some_and(|base| self.windows[base]);
         match op {
             Op::LoadGlobal(..) | Op::StoreGlobal(..) => Resource::Window,
-            Op::Element(..) | Op::SetElement(..) => Resource::Window,
+            Op::Element(..) | Op::SetElement(..) | Op::Lookup(..) => Resource::Window,
             _ if op.uses_io() || op.is_check() => Resource::Io,
             Op::Push(_) | Op::PushText(_) | Op::Pop => Resource::Stack,
             _ if op.place().is_some_and(is_window) => Resource::Window,
@@ -124,7 +136,8 @@ impl InliningRules<'_> {
     fn reads_well(&self, block: &Block, op: &Op, user: User) -> bool {
         let is_selector = user.statement == block.insts.len() && block.exit.selector().is_some();
         let is_nested_choice = is_select(op) && !is_flag(op) && (user.depth > 0 || is_selector);
-        let is_suspect = user.compares && (is_conditional(op) || has_known_bits(self.function, op));
+        let is_suspect = user.compares
+            && (is_conditional(op) || is_decided_by_bits(self.function, op, user.limits));
         // Clippy knows that `x | 1` is never zero.
         let sets_bits = matches!(op, Op::Builtin(Builtin::Or, both) if both.iter().any(|operand| operand.base.is_none()));
         user.depth < MAX_DEPTH && !is_nested_choice && !is_suspect && !sets_bits
@@ -186,12 +199,30 @@ fn is_conditional(op: &Op) -> bool {
 }
 
 /// Whether compilers may warn that a comparison with the result of `op` always comes out the same.
-fn has_known_bits(function: &Function, op: &Op) -> bool {
-    match *op {
-        Op::Builtin(builtin, _) => builtin.bitwise_operator().is_some(),
-        Op::Element(array, _) => function.arrays[array].width.is_narrow(),
-        Op::LoadGlobal(_, width, _) => width.is_narrow(),
-        _ => false,
+fn is_decided_by_bits(function: &Function, op: &Op, (low, high): Bounds) -> bool {
+    let width = match *op {
+        Op::Builtin(builtin, _) => return builtin.bitwise_operator().is_some(),
+        Op::Element(array, _) => function.arrays[array].width,
+        Op::LoadGlobal(_, width, _) => width,
+        Op::Lookup(ref table, _) => Width::of_table(table),
+        _ => Width::Full,
+    };
+    width.is_narrow() && (low < 0 || high > width.mask())
+}
+
+fn limits_of_exit(exit: &Exit) -> Bounds {
+    let Exit::Branch { selector, cases, .. } = exit else { return UNBOUNDED };
+    let values =
+        cases.iter().flat_map(|case| &case.values).map(|value| value.wrapping_sub(selector.offset));
+    values.clone().min().zip(values.max()).unwrap_or(UNBOUNDED)
+}
+
+fn limits_of_comparison(op: &Op) -> Bounds {
+    let Op::Greater(a, b) = *op else { return UNBOUNDED };
+    match (a.as_constant(), b.as_constant()) {
+        (None, Some(limit)) if a.offset == 0 => (limit, limit.saturating_add(1)),
+        (Some(limit), None) if b.offset == 0 => (limit.saturating_sub(1), limit),
+        _ => UNBOUNDED,
     }
 }
 
@@ -211,6 +242,8 @@ struct User {
     is_certain: bool,
     /// Whether the user compares the value. Compilers warn if that value is a comparison itself.
     compares: bool,
+    /// That comparison can come out either way if the value can be both of these.
+    limits: Bounds,
     /// The value is an index into a global array.
     is_index: bool,
 }

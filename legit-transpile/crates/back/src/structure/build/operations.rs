@@ -24,11 +24,12 @@ use legit_opt::analysis::ranges::Ranges;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
-/// An array of the IR, or a global.
+/// An array of the IR, a global or a table.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Memory {
     Array(usize),
     Global(GlobalId),
+    Table(usize),
 }
 
 pub(super) struct InstTranslator<'a> {
@@ -184,15 +185,24 @@ impl<'a> InstTranslator<'a> {
                 let name = source.filter(|_| array.first < 0).map(|(_, name)| name.clone());
                 let (name, length, width) =
                     (name.unwrap_or_default(), Some(array.length), array.width);
-                let [is_global, is_read, is_written] = [false; 3];
-                (
-                    Memory::Array(own),
-                    NamedArray { name, length, width, is_global, is_read, is_written },
-                )
+                let (home, is_read, is_written) = (ArrayHome::Local, false, false);
+                (Memory::Array(own), NamedArray { name, length, width, home, is_read, is_written })
             }
             Op::LoadGlobal(id, ..) | Op::StoreGlobal(id, ..) => {
                 let global = self.items.globals[&id].clone();
                 (Memory::Global(id), NamedArray { is_read: false, is_written: false, ..global })
+            }
+            Op::Lookup(ref table, _) => {
+                let id = self.items.table_indices[table];
+                let array = NamedArray {
+                    name: self.items.tables[id].0.clone(),
+                    length: Some(table.values.len()),
+                    width: Width::of_table(table),
+                    home: ArrayHome::Static,
+                    is_read: true,
+                    is_written: false,
+                };
+                (Memory::Table(id), array)
             }
             _ => unreachable!("`{op}` uses no array"),
         };
@@ -237,7 +247,7 @@ impl<'a> InstTranslator<'a> {
             Op::Load(place) => {
                 self.cell(place).unwrap_or_else(|| Expr::Load(Box::new(self.operand(place))))
             }
-            Op::Element(_, index) => self.element(op, Some(index)),
+            Op::Element(_, index) | Op::Lookup(_, index) => self.element(op, Some(index)),
             Op::Window { start, length, is_checked } => {
                 Expr::Window(Box::new(self.operand(start)), length, is_checked)
             }

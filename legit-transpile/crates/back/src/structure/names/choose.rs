@@ -5,6 +5,7 @@ use super::hints::hints;
 use super::identifiers::{Identifiers, snake_case};
 use super::reserved::{RUST_UNIT_PARAMETERS, Reserved};
 use crate::Lang;
+use crate::structure::tree::ArrayHome;
 use crate::structure::tree::{
     Counter, Effect, Expr, FunctionTree, KernelNames, LabelKind, Local, Role, Stmt, Var, walk,
 };
@@ -44,7 +45,7 @@ pub fn choose_names(program: &Program, code: &mut FunctionTree, context: NamingC
 
 fn name_variables(code: &mut FunctionTree, lang: Lang, identifiers: &mut Identifiers) {
     let hints = hints(code);
-    for array in code.arrays.iter_mut().filter(|array| !array.is_global) {
+    for array in code.arrays.iter_mut().filter(|array| array.home == ArrayHome::Local) {
         array.name = identifiers.for_source(&array.name, "array");
     }
     let mut reserved = FxHashMap::default();

@@ -7,6 +7,7 @@
 //! v3 = items[root]                              items_at_root
 //! ```
 
+use crate::structure::items::TABLE_SUFFIX;
 use crate::structure::tree::{Expr, FunctionTree, Stmt, Var, walk};
 use rustc_hash::FxHashMap;
 
@@ -34,7 +35,7 @@ pub(super) fn hints(code: &FunctionTree) -> FxHashMap<Var, String> {
             Expr::Element(array, _) => &code.arrays[array].name,
             _ => return None,
         };
-        (!name.is_empty()).then_some(name)
+        (!name.is_empty()).then(|| name.trim_end_matches(TABLE_SUFFIX))
     };
     let origin = |value: &Expr| match value {
         Expr::Element(_, index) => Some(match (name_of(value)?, &**index) {

@@ -71,7 +71,11 @@ fn take_test(body: &mut Vec<Stmt>, label: LabelId) -> Option<ExitTest> {
     let is_skipped = code(then).count() > 1
         && count(body, |stmt| stmt == last) > 1
         && matches!(last, Stmt::Jump(Jump::Break(_) | Jump::Continue(_)));
-    if stays || is_skipped || condition.expected.is_some() || matches!(last, Stmt::Fail(_)) {
+    if stays
+        || is_skipped
+        || condition.expected.is_some()
+        || matches!(last, Stmt::Fail(_) | Stmt::BadIndex(..))
+    {
         return None;
     }
     Some(remove_test(body))

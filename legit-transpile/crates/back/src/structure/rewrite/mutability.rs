@@ -73,9 +73,11 @@ impl AssignmentFlow<'_> {
             Stmt::Jump(Jump::Continue(label)) => {
                 self.continues.entry(*label).or_default().append(&mut assigned)
             }
-            Stmt::Jump(Jump::Return) | Stmt::Return(_) | Stmt::Quit | Stmt::Fail(_) => {
-                assigned.clear()
-            }
+            Stmt::Jump(Jump::Return)
+            | Stmt::Return(_)
+            | Stmt::Quit
+            | Stmt::Fail(_)
+            | Stmt::BadIndex(..) => assigned.clear(),
             Stmt::If { .. } | Stmt::Switch { .. } => {
                 return stmt
                     .bodies()

@@ -61,7 +61,7 @@ impl IdlePaths {
             Stmt::If { .. } | Stmt::Switch { .. } => return ends > 0,
             Stmt::Block { label, .. } => return ends > 0 || is_left(label),
             Stmt::Loop { label, condition, .. } => return condition.is_some() || is_left(label),
-            Stmt::Quit | Stmt::Fail(_) => return false,
+            Stmt::Quit | Stmt::Fail(_) | Stmt::BadIndex(..) => return false,
             Stmt::Jump(jump) | Stmt::Goto(jump) => *jump,
             Stmt::Return(_) => Jump::Return,
             _ => return true,

@@ -20,7 +20,7 @@ pub struct FunctionTree {
     pub filters: Vec<Filter>,
     pub automata: Vec<Automaton>,
     pub widths: Widths,
-    /// The function's own arrays, and the globals that it uses.
+    /// The function's own arrays, and the globals and tables that it uses.
     pub arrays: Vec<NamedArray>,
     pub temporaries: Temporaries,
     /// Whether every call that returns has read input or written output.
@@ -34,9 +34,18 @@ pub struct NamedArray {
     /// The length is `None` for a scalar global.
     pub length: Option<usize>,
     pub width: Width,
-    pub is_global: bool,
+    pub home: ArrayHome,
     pub is_read: bool,
     pub is_written: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ArrayHome {
+    /// The main function declares it.
+    Local,
+    Globals,
+    /// It is a constant table of the file.
+    Static,
 }
 
 #[derive(Default)]
@@ -151,9 +160,14 @@ impl FunctionTree {
     /// Whether execution can reach the end of `list`.
     pub fn falls_through(&self, list: &[Stmt]) -> bool {
         match list.last() {
-            Some(Stmt::Jump(_) | Stmt::Goto(_) | Stmt::Return(_) | Stmt::Quit | Stmt::Fail(_)) => {
-                false
-            }
+            Some(
+                Stmt::Jump(_)
+                | Stmt::Goto(_)
+                | Stmt::Return(_)
+                | Stmt::Quit
+                | Stmt::Fail(_)
+                | Stmt::BadIndex(..),
+            ) => false,
             Some(Stmt::Loop { label, condition, .. }) => {
                 condition.is_some() || self.labels[*label].breaks > 0
             }
@@ -174,6 +188,6 @@ impl FunctionTree {
     }
 
     pub fn local_arrays(&self) -> impl Iterator<Item = &NamedArray> {
-        self.arrays.iter().filter(|array| !array.is_global)
+        self.arrays.iter().filter(|array| array.home == ArrayHome::Local)
     }
 }

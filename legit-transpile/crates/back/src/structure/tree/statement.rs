@@ -2,7 +2,7 @@
 
 use super::expression::{Condition, Expr, Literals, Var, Wrapping};
 use legit_core::index::index_type;
-use legit_core::program::stack_code::IndexError;
+use legit_core::program::abort::IndexError;
 
 index_type!(
     /// The index of a loop's or a block's label in its function.
@@ -53,6 +53,7 @@ pub enum Stmt {
     /// Ends the program from inside a function.
     Quit,
     Fail(Box<str>),
+    BadIndex(Expr, IndexError),
 }
 
 #[derive(PartialEq, Eq)]
@@ -133,6 +134,7 @@ macro_rules! expressions {
             Stmt::Define(_, value)
             | Stmt::Assign(_, value)
             | Stmt::Unpack(_, value)
+            | Stmt::BadIndex(value, _)
             | Stmt::Switch { selector: value, .. }
             | Stmt::Do(
                 Effect::Discard(value)

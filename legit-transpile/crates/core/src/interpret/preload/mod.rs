@@ -6,6 +6,7 @@ use crate::diagnostic::Diagnostic;
 use crate::index::Index;
 use crate::interpret::{Halt, Host, Position, Terminal, execute};
 use crate::peel::peel;
+use crate::program::abort::Abort;
 use crate::program::order::drop_unreachable;
 use crate::program::preloaded::{Preloaded, Tables};
 use crate::program::{Commit, CommitId, Instruction, Next, Program, Word};
@@ -122,9 +123,20 @@ pub fn preload(mut program: Program, input: &[u8], limits: Limits) -> Result<Pro
             program.commits.push(Commit::spelled(origin, [Number(i64::MAX), Dup, Add], Next::End))
         }
         Err(Error::Program(message)) => {
-            let fails = |word: &Word| matches!(&word.instruction, Instruction::Fail(said) | Instruction::Abort(said) if **said == *message);
+            let failure = |word: &Word| match &word.instruction {
+                Instruction::Fail(said) if **said == *message => Some(word.clone()),
+                // The index is gone from the stack, but the message has it.
+                Instruction::Abort(abort) if let Abort::BadIndex(error) = &**abort => {
+                    let instruction = Instruction::Abort(Abort::Limit((*message).into()).into());
+                    message
+                        .starts_with(&(error.message(None) + ":"))
+                        .then(|| Word { instruction, ..word.clone() })
+                }
+                Instruction::Abort(abort) if abort.message(None) == message => Some(word.clone()),
+                _ => None,
+            };
             let failing = program.commits.iter().find_map(|commit| {
-                let word = commit.words.iter().find(|word| fails(word))?.clone();
+                let word = commit.words.iter().find_map(failure)?;
                 Some(Commit::new(commit.origin.clone(), commit.code.clone(), vec![word], Next::End))
             });
             program.commits.push(failing.expect("a failure is that of a word"))

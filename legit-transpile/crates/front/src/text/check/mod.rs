@@ -1,5 +1,6 @@
 //! Finds the mistakes that show only in the listing.
 
-mod effects;
+pub mod causes;
 pub mod lints;
+mod stack;
 pub mod words;

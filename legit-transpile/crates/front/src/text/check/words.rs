@@ -5,8 +5,8 @@ use crate::habits;
 use crate::text::expand::flow::NamedLabels;
 use crate::text::listing::{LabelRole, Listing, ListingStep, StepKind};
 use crate::text::pieces::Pieces;
-use crate::text::reporter::{Reporter, Token};
-use crate::text::resolve::names::{Meaning, Resolution};
+use crate::text::reporter::{Reporter, TOP_LEVEL, Token};
+use crate::text::resolve::names::{DeclaredVariable, Meaning, Resolution, VariableKind};
 use crate::text::syntax::lex::KEYWORDS;
 use crate::text::syntax::tree::NodeKind;
 use crate::words::{follows_jump, follows_quit, jump_name, read_word};
@@ -97,8 +97,9 @@ impl WordChecker<'_, '_> {
 
     fn names_at(&self, token: Token) -> impl Iterator<Item = &str> {
         let params = self.reporter.macro_around(token).into_iter().flat_map(|it| &it.params);
-        let params = params.map(|&param| self.reporter.tree.text(param));
-        self.names.local_names(self.procedure).chain(params).chain(self.names.global_names())
+        let params = params.map(|param| self.reporter.tree.text(param.name));
+        let procedure = self.procedure.map(|id| self.names.procedures[id].declaration);
+        self.names.local_names(procedure).chain(params).chain(self.names.global_names())
     }
 
     /// For a word that would be a name if case did not matter.
@@ -130,12 +131,21 @@ impl WordChecker<'_, '_> {
             return Some("commas separate the names after `var`: `var a, b`".to_owned());
         }
         if self.reporter.may_suggest()
-            && let Some(owner) =
-                self.names.procedures.iter().find(|it| it.by_name.contains_key(word))
+            && let Some(owner) = self.names.procedures.iter().find(|it| {
+                it.name.scope == TOP_LEVEL
+                    && self.names.declared[&it.declaration].by_name.contains_key(word)
+            })
         {
-            let owner = tree.text(owner.name);
+            let owner = self.reporter.text(owner.name);
             return Some(format!(
                 "it is local to `{owner}`: declare it outside, with `var {word}`"
+            ));
+        }
+        let is_implied =
+            |it: &DeclaredVariable| it.kind == VariableKind::Implied && it.title == word;
+        if self.reporter.may_suggest() && self.names.variables.iter().any(is_implied) {
+            return Some(format!(
+                "it belongs to its `for` loop or its macro: declare another with `var {word}`"
             ));
         }
         let reserved = Instruction::NAMED.map(|it| it.0).into_iter().chain(KEYWORDS.map(|it| it.0));

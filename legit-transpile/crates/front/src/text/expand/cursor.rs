@@ -3,8 +3,9 @@
 //! Nothing is copied: an argument is a range of nodes, together with the scope that it stands in.
 //! So nested brackets take linear time.
 
+use crate::text::listing::JumpLabelId;
 use crate::text::reporter::{MacroScope, Reporter, Token};
-use crate::text::resolve::names::{Access, Meaning, Resolution};
+use crate::text::resolve::names::{Access, Junction, Meaning, Resolution};
 use crate::text::syntax::tree::{NodeId, NodeKind, SyntaxTree};
 use legit_core::program::source_map::ProcedureId;
 use legit_core::program::stack_code::VariableId;
@@ -29,7 +30,15 @@ pub struct Occurrence {
 #[derive(Clone, Copy)]
 pub enum Sequel {
     Cell(Access),
+    /// The index is one into all the cells.
     Element(Access, VariableId),
+    /// These two follow the indices of an array with two dimensions.
+    Row(VariableId),
+    Column(Access, VariableId),
+    /// It follows each argument of `all` or `any`, and jumps to the label if that decides.
+    Decide(Junction, JumpLabelId),
+    Conclude(Junction, JumpLabelId),
+    Assert,
     Call(ProcedureId),
     ArgumentStart,
     ArgumentEnd,

@@ -1,51 +1,69 @@
 //! Replaces constants and macros with what they stand for.
 
+use super::blocks::{OpenBlock, OpenLoop};
 use super::cursor::{MacroArgument, Occurrence, Sequel, TreeCursor};
 use super::flow::{ControlFlow, NamedLabels};
 use super::size::{MAX_DEPTH, MAX_WORDS, MacroSizes, too_many_words};
+use super::storage::Storage;
 use crate::text::listing::{LabelRole, Listing, ListingStep, StepKind};
 use crate::text::reporter::{MacroUse, Reporter, TOP_LEVEL, Token};
-use crate::text::resolve::names::{Access, ConstantValue, Meaning, Resolution};
+use crate::text::resolve::names::{
+    Access, ConstantValue, Meaning, ProcedureInstance, Resolution, SoftKeyword,
+};
 use crate::text::syntax::literal;
 use crate::text::syntax::tree::{DeclarationId, NodeKind};
 use crate::words::jump_name;
 use legit_core::diagnostic::Diagnostic;
+use legit_core::index::Index;
 use legit_core::program::Instruction;
+use legit_core::program::abort::Abort;
+use legit_core::program::source_map::ProcedureId;
 use legit_core::program::stack_code::{Intrinsic, Operation};
+use rustc_hash::FxHashSet;
 
-/// Expands the main program and then each procedure. A runaway fails at once, and with that alone.
+/// Expands the main program and then each procedure, and completes the variables and procedures of
+/// `names`. A runaway fails at once, and with that alone.
 pub fn expand<'a>(
     reporter: &mut Reporter<'a>,
-    names: &Resolution,
+    names: &mut Resolution,
 ) -> Result<(Listing, NamedLabels<'a>), Diagnostic> {
-    let tree = reporter.tree;
+    let (tree, globals) = (reporter.tree, std::mem::take(&mut names.variables));
     let budget = MAX_WORDS + tree.nodes.len();
     let mut expander = Expander::new(reporter, names, Listing::default(), budget);
+    expander.storage = Storage::of(globals);
     if let Some(word) = expander.sizes.find_excess(budget) {
         expander.fail(word.into(), too_many_words());
     }
+    let is_own = |id: &DeclarationId| {
+        names.declared.contains_key(id) && !tree.is_library(tree.routine(*id).name)
+    };
+    let takes_arrays =
+        |id: &DeclarationId| tree.routine(*id).params.iter().any(|param| param.is_array);
+    let (generic, plain): (Vec<_>, Vec<_>) =
+        tree.declarations.ids().filter(is_own).partition(takes_arrays);
+    plain.into_iter().for_each(|id| expander.unused_instance(id));
+
     expander.cursor.push(tree.program(), TOP_LEVEL);
     expander.run();
-    expander.flow.close_blocks();
-    if let Some(first) = names.procedures.iter().next() {
-        expander.push(Token::from(first.name).bookkeeping(), StepKind::EndOfMain);
+    expander.close_blocks();
+    // Each instance may call for more.
+    let (mut next, mut expanded, mut generic) =
+        (ProcedureId::new(0), FxHashSet::default(), generic.into_iter());
+    loop {
+        if next.index() < expander.storage.procedures.len() {
+            expanded.insert(expander.storage.procedures[next].declaration);
+            expander.procedure_body(next);
+            next = ProcedureId::new(next.index() + 1);
+        } else if let Some(id) = generic.find(|id| !expanded.contains(id)) {
+            expander.unused_instance(id);
+        } else {
+            break;
+        }
     }
-    for (id, procedure) in names.procedures.entries() {
-        let routine = tree.routine(procedure.declaration);
-        let (name, end) = (Token::from(routine.name).bookkeeping(), Token::from(routine.end));
-        let end_label = expander.flow.listing.new_label(end, LabelRole::ProcedureEnd);
-        expander.flow.procedure = Some((id, end_label));
-        expander.flow.mark(name, LabelRole::Entry(id));
-        procedure.comments.iter().for_each(|&node| expander.push(node.into(), StepKind::Comment));
-        expander.push(name, StepKind::Enter(id));
-        expander.push(name, StepKind::LineEnd);
-        expander.cursor.push(routine.body.clone(), TOP_LEVEL);
-        expander.run();
-        expander.flow.close_blocks();
-        expander.push(end, StepKind::Mark(end_label));
-        expander.push(end, StepKind::Return(id));
-    }
-    expander.finish()
+    let Storage { variables, procedures, .. } = std::mem::take(&mut expander.storage);
+    let expansion = expander.finish();
+    (names.variables, names.procedures) = (variables, procedures);
+    expansion
 }
 
 pub struct Expander<'r, 'a> {
@@ -53,14 +71,18 @@ pub struct Expander<'r, 'a> {
     pub names: &'r Resolution,
     pub(super) cursor: TreeCursor<'r>,
     sizes: MacroSizes<'r>,
+    pub(super) storage: Storage<'a>,
+    /// Each with the keyword that has opened it.
+    pub(super) blocks: Vec<(Token, OpenBlock)>,
+    pub(super) loops: Vec<OpenLoop>,
     /// What the words just before are certain to have left on top of the stack.
     pub(super) constants: Vec<i64>,
     /// Whether the library words that are intrinsics stay whole.
     pub keeps_intrinsics: bool,
     /// What some of the library's names stand for in this program, in place of their definitions.
     pub overrides: Vec<(Meaning, Meaning)>,
-    /// The message for `Meaning::Abort`.
-    pub abort: Box<str>,
+    /// What `Meaning::Abort` stands for.
+    pub abort: Abort,
     failure: Option<Diagnostic>,
 }
 
@@ -79,13 +101,47 @@ impl<'r, 'a> Expander<'r, 'a> {
             constants: Vec::new(),
             keeps_intrinsics: true,
             overrides: Vec::new(),
-            abort: "".into(),
+            abort: Abort::Limit("".into()),
+            storage: Storage::default(),
+            blocks: Vec::new(),
+            loops: Vec::new(),
             failure: None,
         }
     }
 
     pub fn finish(self) -> Result<(Listing, NamedLabels<'a>), Diagnostic> {
-        self.failure.map_or_else(|| Ok(self.flow.finish()), Err)
+        // Only a program's own `SCRATCH` is expanded after the tape has been laid out.
+        let is_late = !self.storage.variables.is_empty();
+        let late =
+            is_late.then(|| Diagnostic::error("`SCRATCH` cannot use variables, arrays or `for`"));
+        self.failure.or(late).map_or_else(|| Ok(self.flow.finish()), Err)
+    }
+
+    pub(super) fn procedure(&self) -> Option<&ProcedureInstance> {
+        self.flow.procedure_id().map(|id| &self.storage.procedures[id])
+    }
+
+    fn procedure_body(&mut self, id: ProcedureId) {
+        let ProcedureInstance { declaration, name, .. } = self.storage.procedures[id];
+        let routine = self.flow.reporter.tree.routine(declaration);
+        let (name, end) = (name.bookkeeping(), Token { node: routine.end, ..name });
+        if id.index() == 0 {
+            self.push(name, StepKind::EndOfMain);
+        }
+        let end_label = self.label(end, LabelRole::ProcedureEnd);
+        self.flow.procedure = Some((id, end_label));
+        self.flow.mark(name, LabelRole::Entry(id));
+        let comments = self.names.declared[&declaration].comments.iter();
+        for &node in comments.filter(|_| name.scope == TOP_LEVEL) {
+            self.push(node.into(), StepKind::Comment);
+        }
+        self.push(name, StepKind::Enter(id));
+        self.push(name, StepKind::LineEnd);
+        self.cursor.push(routine.body.clone(), name.scope);
+        self.run();
+        self.close_blocks();
+        self.push(end, StepKind::Mark(end_label));
+        self.push(end, StepKind::Return(id));
     }
 
     /// Expands a macro of the library, on behalf of the word `at`.
@@ -116,7 +172,7 @@ impl<'r, 'a> Expander<'r, 'a> {
     }
 
     /// Stops the expansion for good.
-    fn fail(&mut self, at: Token, error: Diagnostic) {
+    pub(super) fn fail(&mut self, at: Token, error: Diagnostic) {
         let (reporter, at) = (&self.flow.reporter, self.flow.reporter.outside_library(at));
         self.failure
             .get_or_insert_with(|| reporter.located(at, reporter.tree.span(at.node), error));
@@ -130,20 +186,34 @@ impl<'r, 'a> Expander<'r, 'a> {
 
     /// A macro's names mean what they do where it is used.
     pub(super) fn meaning_here(&self, Occurrence { token, kind, meaning }: Occurrence) -> Meaning {
-        let other = if kind != NodeKind::Word || token.scope == TOP_LEVEL {
-            None
-        } else if self.flow.reporter.is_library(token) {
-            self.overrides.iter().find(|(defined, _)| *defined == meaning).map(|it| it.1)
-        } else {
-            self.names.local(self.flow.procedure_id(), self.flow.reporter.text(token))
-        };
-        other.unwrap_or(meaning)
+        if kind != NodeKind::Word {
+            return meaning;
+        }
+        let reporter = &*self.flow.reporter;
+        let local = |index: usize| Some(self.procedure()?.bound[index]);
+        let variable = self.storage.binding(reporter, token).or_else(|| match meaning {
+            Meaning::Local(index) => local(index),
+            _ if token.scope == TOP_LEVEL || reporter.is_library(token) => None,
+            _ => local(
+                *self.names.declared[&self.procedure()?.declaration]
+                    .by_name
+                    .get(reporter.text(token))?,
+            ),
+        });
+        let overridden = self.overrides.iter().find(|(defined, _)| *defined == meaning);
+        let overridden = overridden.filter(|_| reporter.is_library(token)).map(|it| it.1);
+        variable.map(Meaning::Variable).or(overridden).unwrap_or(meaning)
     }
 
     fn node(&mut self, Occurrence { token, kind, meaning }: Occurrence) {
         use NodeKind::*;
         let reporter = &*self.flow.reporter;
-        if reporter.tree[token.node].starts_line && !reporter.is_inlined(token) {
+        let starts_line = reporter.tree[token.node].starts_line && !reporter.is_inlined(token);
+        // The line of an `elif` starts with its test, and not with the end of the arm before.
+        if meaning == Meaning::Keyword(SoftKeyword::Elif) && kind == Word {
+            self.keyword(token, kind);
+        }
+        if starts_line {
             self.push(token, StepKind::LineStart);
         }
         match kind {
@@ -152,7 +222,7 @@ impl<'r, 'a> Expander<'r, 'a> {
             Comment => return self.push(token, StepKind::Comment),
             LineEnd => return self.push(token, StepKind::LineEnd),
             Label => self.flow.named_label(token),
-            If | Else | While | Do | End => self.flow.keyword(token),
+            If | Else | While | For | Dots | Do | End => self.keyword(token, kind),
             Goto | Branch => {
                 let targets = std::iter::from_fn(|| self.take_if(|kind| kind == Target));
                 let targets = targets.map(|target| target.token).collect();
@@ -206,10 +276,12 @@ impl<'r, 'a> Expander<'r, 'a> {
                 self.values(token, values, *is_text);
             }
             Meaning::Number(value) => self.number(token, value),
-            Meaning::Abort => {
-                self.plain(token, [Instruction::Abort(self.abort.clone())]);
-                self.push(token, StepKind::Branch([].into()));
-            }
+            Meaning::Abort => self.abort(token, self.abort.clone()),
+            Meaning::Refused => _ = self.bracketed(token),
+            Meaning::Junction(junction) => self.junction(token, junction),
+            Meaning::Length => self.length(token),
+            Meaning::Assert => self.assert(token),
+            Meaning::Fail => self.fail_with_text(token),
             Meaning::Macro(id) => {
                 let expected = self.flow.reporter.tree.routine(id).params.len();
                 if let Some(arguments) = self.arguments(token, expected) {
@@ -227,7 +299,7 @@ impl<'r, 'a> Expander<'r, 'a> {
                 }
             }
             Meaning::Keyword(keyword) => self.soft_keyword(token, keyword),
-            Meaning::Nothing | Meaning::Heading | Meaning::Parameter(_) => {}
+            Meaning::Nothing | Meaning::Heading | Meaning::Parameter(_) | Meaning::Local(_) => {}
         }
     }
 
@@ -354,6 +426,13 @@ impl<'r, 'a> Expander<'r, 'a> {
         let first_argument = self.cursor.arguments.len() as u32;
         reporter.uses.push(MacroUse { name, declaration, first_argument });
         self.cursor.arguments.extend(arguments);
-        self.cursor.push(routine.body.clone(), reporter.uses.len() as u32);
+        let scope = reporter.uses.len() as u32;
+        self.cursor.push(routine.body.clone(), scope);
+        for &node in &routine.variables {
+            let variable =
+                self.implied_variable(Token { scope, ..node.into() }, tree.text(node).into());
+            self.storage.bind(tree.text(node), scope, variable);
+        }
+        self.cursor.spend(routine.variables.len());
     }
 }

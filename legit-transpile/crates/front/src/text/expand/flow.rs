@@ -1,13 +1,7 @@
-//! Turns keywords and named labels into the jumps and marks of a listing.
-//!
-//! ```text
-//! if A else B end       =>      unless L0, A, jump L1, L0:, B, L1:
-//! while A do B end      =>      L0:, A, unless L1, B, jump L0, L1:
-//! ```
+//! Turns named labels, `goto` and `branch` into the marks and jumps of a listing.
 
 use crate::text::listing::{JumpLabelId, LabelRole, Listing, StepKind};
 use crate::text::reporter::{MacroScope, Reporter, TOP_LEVEL, Token};
-use crate::text::resolve::names::SoftKeyword;
 use crate::text::syntax::lex::{is_name, name_help};
 use crate::text::syntax::tree::NodeKind;
 use legit_core::diagnostic::Diagnostic;
@@ -47,16 +41,12 @@ pub struct ControlFlow<'r, 'a> {
     named: NamedLabels<'a>,
     /// Each name in a jump, with the procedure that it stands in.
     references: Vec<(JumpLabelId, Option<ProcedureId>, &'a str)>,
-    /// Each `if`, `else`, `while` or `do` whose `end` is still to come, with the label of that.
-    blocks: Vec<(Token, JumpLabelId)>,
-    /// The start and the exit of each loop among those.
-    loops: Vec<(JumpLabelId, JumpLabelId)>,
 }
 
 impl<'r, 'a> ControlFlow<'r, 'a> {
     pub fn new(reporter: &'r mut Reporter<'a>, listing: Listing) -> Self {
-        let (named, references, blocks, loops) = Default::default();
-        Self { reporter, listing, procedure: None, named, references, blocks, loops }
+        let (named, references) = Default::default();
+        Self { reporter, listing, procedure: None, named, references }
     }
 
     pub fn procedure_id(&self) -> Option<ProcedureId> {
@@ -115,85 +105,6 @@ impl<'r, 'a> ControlFlow<'r, 'a> {
         let labels = targets.into_iter().map(|it| self.reference(it, self.reporter.text(it)));
         let branch = StepKind::Branch(labels.collect());
         self.listing.push(keyword, branch);
-    }
-
-    /// `if`, `else`, `while`, `do` or `end`.
-    pub fn keyword(&mut self, keyword: Token) {
-        use NodeKind::*;
-        let kind = self.reporter.kind(keyword);
-        let open = self.blocks.pop_if(|&mut (open, _)| {
-            matches!((self.reporter.kind(open), kind), (If, Else) | (While, Do) | (_, End))
-        });
-        let end = match (kind, open) {
-            (If, _) => {
-                let otherwise = self.listing.new_label(keyword, LabelRole::Join);
-                self.listing.push(keyword, StepKind::Unless(otherwise));
-                otherwise
-            }
-            (Else, Some((opener, otherwise))) => {
-                let end = self.listing.new_label(opener, LabelRole::Join);
-                self.listing.push(keyword, StepKind::Jump(end));
-                self.listing.push(keyword, StepKind::Mark(otherwise));
-                end
-            }
-            (While, _) => {
-                let exit = self.listing.new_label(keyword, LabelRole::LoopExit);
-                let start = self.mark(keyword, LabelRole::LoopStart { exit });
-                self.loops.push((start, exit));
-                exit
-            }
-            (Do, Some((_, exit))) => {
-                self.listing.push(keyword, StepKind::Unless(exit));
-                exit
-            }
-            (_, Some((opener, end))) => {
-                let ended = self.loops.pop_if(|&mut (_, exit)| exit == end);
-                if self.reporter.kind(opener) == While {
-                    let help = "write `while TEST do BODY end`";
-                    self.reporter.error(keyword, "this loop has no `do`", help);
-                } else if let Some((start, _)) = ended {
-                    self.listing.push(keyword, StepKind::Jump(start));
-                }
-                return self.listing.push(keyword, StepKind::Mark(end));
-            }
-            (_, None) => {
-                let message = format!("this {} belongs to nothing", self.reporter.quoted(keyword));
-                let help = "write `if YES else NO end`, or `while TEST do BODY end`";
-                return self.reporter.error(keyword, message, help);
-            }
-        };
-        self.blocks.push((keyword, end));
-    }
-
-    /// `break`, `continue` or `return`.
-    pub fn leave(&mut self, token: Token, keyword: SoftKeyword) {
-        let label = match (keyword, self.loops.last(), self.procedure) {
-            (SoftKeyword::Return, _, Some((_, end))) => end,
-            (SoftKeyword::Return, _, None) => {
-                let help = "`quit` ends the program";
-                return self.reporter.error(token, "`return` is outside any procedure", help);
-            }
-            (SoftKeyword::Break, Some(&(_, exit)), _) => exit,
-            (_, Some(&(start, _)), _) => start,
-            (_, None, procedure) => {
-                let other =
-                    procedure.map_or("`quit` ends the program", |_| "`return` leaves a procedure");
-                let message = format!("{} is outside any loop", self.reporter.quoted(token));
-                let help = format!("it belongs between `while` and its `end`; {other}");
-                return self.reporter.error(token, message, help);
-            }
-        };
-        self.listing.push(token, StepKind::Jump(label));
-    }
-
-    /// Ends the main program or a procedure.
-    pub fn close_blocks(&mut self) {
-        self.loops.clear();
-        for (keyword, end) in std::mem::take(&mut self.blocks) {
-            let message = format!("this {} has no `end`", self.reporter.quoted(keyword));
-            self.reporter.error(keyword, message, "add one");
-            self.listing.push(keyword, StepKind::Mark(end));
-        }
     }
 
     /// Finds the label for each reference. A missing one is an error here, unless `[name]` names it.

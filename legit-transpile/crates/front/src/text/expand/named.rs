@@ -1,23 +1,21 @@
-//! Expands the words that are not macros: variables, arrays, procedures, and those built in.
+//! Expands the words that are not macros: calls, `set`, and those built in.
 
 use super::cursor::{MacroArgument, Occurrence, Sequel};
 use super::expander::Expander;
 use crate::habits;
 use crate::text::listing::StepKind;
-use crate::text::reporter::{TOP_LEVEL, Token};
+use crate::text::reporter::Token;
 use crate::text::resolve::constant::evaluate;
 use crate::text::resolve::names::{Access, Meaning, SoftKeyword};
 use crate::text::syntax::lex::is_name;
-use crate::text::syntax::tree::NodeKind;
+use crate::text::syntax::tree::{DeclarationId, NodeKind};
 use legit_core::program::Instruction;
-use legit_core::program::source_map::ProcedureId;
-use legit_core::program::stack_code::{Operation, VariableId};
 
 /// In plain legit, a longer text is printed by a loop.
 const MAX_PUTS: usize = 8;
 /// Estimated sizes in words of plain legit, which count against the limit on expansion.
-const VARIABLE_WORDS: usize = 5;
-const COMPUTED_CELL_WORDS: usize = 30;
+pub(super) const VARIABLE_WORDS: usize = 5;
+pub(super) const COMPUTED_CELL_WORDS: usize = 30;
 
 impl Expander<'_, '_> {
     fn first_word(&mut self, argument: &MacroArgument) -> Option<Token> {
@@ -25,25 +23,23 @@ impl Expander<'_, '_> {
         first.first().map(|first| first.token)
     }
 
-    /// Makes `arguments` run next, and then `sequel`. Returns whether each of them has words.
-    fn after_arguments(
+    /// Makes `argument` run next, and then `sequel`. Returns whether it has words.
+    pub(super) fn after_argument(
         &mut self,
         name: Token,
-        arguments: &[MacroArgument],
+        argument: &MacroArgument,
         sequel: Sequel,
     ) -> bool {
         self.cursor.push_sequel(name, sequel);
-        let mut are_filled = true;
-        for argument in arguments.iter().rev() {
-            let Some(first) = self.first_word(argument) else {
-                are_filled = false;
-                continue;
-            };
-            self.cursor.push_sequel(first, Sequel::ArgumentEnd);
-            self.cursor.push_argument(argument);
-            self.cursor.push_sequel(first, Sequel::ArgumentStart);
-        }
-        are_filled
+        self.run_next(argument)
+    }
+
+    fn run_next(&mut self, argument: &MacroArgument) -> bool {
+        let Some(first) = self.first_word(argument) else { return false };
+        self.cursor.push_sequel(first, Sequel::ArgumentEnd);
+        self.cursor.push_argument(argument);
+        self.cursor.push_sequel(first, Sequel::ArgumentStart);
+        true
     }
 
     pub(super) fn sequel(&mut self, name: Token, sequel: Sequel) {
@@ -51,6 +47,11 @@ impl Expander<'_, '_> {
             Sequel::ArgumentStart => self.push(name, StepKind::ArgumentStart),
             Sequel::ArgumentEnd => self.push(name, StepKind::ArgumentEnd),
             Sequel::Element(access, array) => self.element(name, access, array),
+            Sequel::Row(array) => self.row(name, array),
+            Sequel::Column(access, array) => self.column(name, access, array),
+            Sequel::Decide(junction, decided) => self.decide(name, junction, decided),
+            Sequel::Conclude(junction, decided) => self.conclude(name, junction, decided),
+            Sequel::Assert => self.stop_unless(name),
             Sequel::Call(callee) => {
                 self.cursor.spend(VARIABLE_WORDS);
                 self.push(name, StepKind::Call(callee));
@@ -72,10 +73,18 @@ impl Expander<'_, '_> {
         }
     }
 
-    pub(super) fn call(&mut self, name: Token, callee: ProcedureId) {
-        if let Some(arguments) = self.arguments(name, self.names.procedures[callee].param_count)
-            && !self.after_arguments(name, &arguments, Sequel::Call(callee))
-        {
+    pub(super) fn call(&mut self, name: Token, declaration: DeclarationId) {
+        let params = &self.flow.reporter.tree.routine(declaration).params;
+        let Some(arguments) = self.arguments(name, params.len()) else { return };
+        let (arrays, values): (Vec<_>, Vec<_>) =
+            params.iter().zip(&arguments).partition(|(param, _)| param.is_array);
+        let arrays = arrays
+            .into_iter()
+            .map(|(param, argument)| self.array_argument(name, param.name, argument));
+        let Some(arrays) = arrays.collect() else { return };
+        let callee = self.instance(name, declaration, arrays);
+        self.cursor.push_sequel(name, Sequel::Call(callee));
+        if !values.into_iter().rev().all(|(_, argument)| self.run_next(argument)) {
             let help = "each argument is words that push one value";
             self.error(name, "an argument of {} is empty", help);
         }
@@ -89,52 +98,6 @@ impl Expander<'_, '_> {
         self.error(name, "there is no macro, procedure or array {}", help);
     }
 
-    /// Expands the name of a variable or an array, with any index that follows it.
-    pub(super) fn variable(&mut self, name: Token, id: VariableId, access: Access) {
-        let Some(indices) = self.bracketed(name) else { return };
-        let (variable, text) = (&self.names.variables[id], self.flow.reporter.text(name));
-        self.cursor.spend(VARIABLE_WORDS);
-        match (&indices[..], variable.length) {
-            ([], None) => {
-                self.push(name, StepKind::Do(access.choose(Operation::Get(id), Operation::Set(id))))
-            }
-            ([index], Some(_)) if self.first_word(index).is_some() => {
-                self.after_arguments(name, &indices, Sequel::Element(access, id));
-            }
-            (_, None) if variable.owner.is_some() && self.names.global(text).is_some() => {
-                let help = "rename it: it hides the other of that name";
-                self.error(name, "{} is a local variable here, and takes no brackets", help);
-            }
-            (_, None) => {
-                let help = format!("`array {text}(SIZE)` declares an array");
-                self.error(name, "{} is a variable, and takes no index", help);
-            }
-            _ => self.error(
-                name,
-                "{} is an array, and takes one index",
-                format!("write `{text}(i)`"),
-            ),
-        }
-    }
-
-    /// Reaches the element whose index is on the stack.
-    fn element(&mut self, name: Token, access: Access, array: VariableId) {
-        let length = self.names.variables[array].length.unwrap_or(1);
-        let constant = self.constants.last().copied();
-        let within = constant.filter(|index| (0..length).contains(index));
-        // The access may never run, so a bad index is only a warning.
-        if let (Some(index), None, TOP_LEVEL) = (constant, within, name.scope) {
-            let message = format!("{} has no index {index}", self.flow.reporter.quoted(name));
-            self.flow.reporter.warn(
-                name,
-                message,
-                format!("its indices go from 0 to {}", length - 1),
-            );
-        }
-        self.cursor.spend(within.map_or(COMPUTED_CELL_WORDS, |_| 0));
-        self.push(name, StepKind::Element(access, array, within));
-    }
-
     pub(super) fn soft_keyword(&mut self, token: Token, keyword: SoftKeyword) {
         match keyword {
             SoftKeyword::Set => return self.set(token),
@@ -143,7 +106,9 @@ impl Expander<'_, '_> {
                 self.take_if(|kind| kind == NodeKind::Word);
                 self.bracketed(token);
             }
-            _ => self.flow.leave(token, keyword),
+            // It has been handled before its line starts.
+            SoftKeyword::Elif => {}
+            _ => self.leave(token, keyword),
         }
         self.constants.clear();
     }
@@ -159,6 +124,7 @@ impl Expander<'_, '_> {
         let declare = || format!("declare it with `var {text}`");
         let (what, help) = match meaning {
             Meaning::Variable(id) => return self.variable(token, id, Access::Write),
+            Meaning::Refused => return drop(self.bracketed(token)),
             Meaning::Constant(_) if self.names.global(text).is_some() => {
                 ("it is a constant", declare() + " instead")
             }
@@ -171,7 +137,10 @@ impl Expander<'_, '_> {
             }
             _ => {
                 let globals = self.names.own_names(|it| matches!(it, Meaning::Variable(_)));
-                let names = self.names.local_names(self.flow.procedure_id()).chain(globals);
+                let names = self
+                    .names
+                    .local_names(self.procedure().map(|it| it.declaration))
+                    .chain(globals);
                 (
                     "there is no such variable",
                     self.flow.reporter.suggest(text, names).unwrap_or_else(declare),
@@ -182,20 +151,35 @@ impl Expander<'_, '_> {
         self.bracketed(token);
     }
 
-    pub(super) fn print(&mut self, name: Token) {
-        let Some(arguments) = self.arguments(name, 1) else { return };
+    /// The code of `argument`, with the meaning of each word.
+    pub(super) fn words_of(&mut self, argument: &MacroArgument) -> Vec<(Token, Meaning)> {
         let is_code = |kind| !matches!(kind, NodeKind::LineEnd | NodeKind::Comment);
-        let words = self.cursor.look_into(self.flow.reporter, &arguments[0], is_code, usize::MAX);
-        let words: Vec<_> = words.into_iter().map(|it| (it.token, self.meaning_here(it))).collect();
-        let is_local =
-            |it| matches!(it, Meaning::Variable(id) if self.names.variables[id].owner.is_some());
-        if let Some(&(local, _)) = words.iter().find(|word| is_local(word.1)) {
-            let text = self.flow.reporter.text(local);
-            let help = format!("`print` takes a text: write `{text} print-number` for a variable");
-            return self.error(local, "{} is not constant", help);
+        let words = self.cursor.look_into(self.flow.reporter, argument, is_code, usize::MAX);
+        words.into_iter().map(|it| (it.token, self.meaning_here(it))).collect()
+    }
+
+    /// The values of the one argument of `name`. `None` after a mistake.
+    pub(super) fn constant_argument(&mut self, name: Token) -> Option<Vec<i64>> {
+        let arguments = self.arguments(name, 1)?;
+        let words = self.words_of(&arguments[0]);
+        if let Some(&(word, Meaning::Variable(id))) =
+            words.iter().find(|word| matches!(word.1, Meaning::Variable(_)))
+        {
+            let (name, text) = (self.flow.reporter.quoted(name), self.flow.reporter.text(word));
+            let help = match self.storage.variables[id].length() {
+                None => format!("{name} takes a text: write `{text} print-number` for a variable"),
+                Some(_) => format!(
+                    "{name} takes a text: write `for i in 0 .. length({text}) do {text}(i) put end`"
+                ),
+            };
+            self.error(word, "{} is not constant", help);
+            return None;
         }
-        let constant = evaluate(self.flow.reporter, self.names, words.into_iter());
-        let mut values = constant.unwrap_or_default().values;
+        Some(evaluate(self.flow.reporter, self.names, words.into_iter())?.values)
+    }
+
+    pub(super) fn print(&mut self, name: Token) {
+        let Some(mut values) = self.constant_argument(name) else { return };
         values.reverse();
         if values.len() > MAX_PUTS && !values.contains(&0) {
             self.cursor.spend(values.len());

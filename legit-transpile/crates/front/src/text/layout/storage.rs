@@ -42,14 +42,14 @@ impl TapeStorage {
         };
         let scratch = take(SCRATCH_CELLS)..end;
         let mut variables: IndexVec<VariableId, i64> =
-            names.variables.iter().map(|variable| take(variable.length.is_none().into())).collect();
+            names.variables.iter().map(|variable| take(variable.sizes.is_empty().into())).collect();
         let return_cells = calls.groups.iter().map(|it| take((it.callers > 1).into())).collect();
         let top = take(calls.has_recursion().into());
         // The short arrays come first, so that as much as possible fits the reference interpreter's
         // tape.
         let arrays = names.variables.entries();
         let mut arrays: Vec<_> =
-            arrays.filter_map(|(id, array)| Some((array.length?, id))).collect();
+            arrays.filter_map(|(id, array)| Some((array.cells()?, id))).collect();
         arrays.sort_unstable();
         arrays.into_iter().for_each(|(length, id)| variables[id] = take(length));
         // One spare frame lets a check of a frame's first index cover all its cells.

@@ -95,7 +95,7 @@ impl Speller<'_, '_> {
     fn push_frame(&mut self, at: Token, callee: ProcedureId, cells: &[i64], number: usize) {
         let storage = &self.text.storage;
         let (top, size) = (self.distance(storage.top), cells.len() as i64 + 1);
-        self.too_deep(at, self.text.names.procedures[callee].name.into());
+        self.too_deep(at, self.text.names.procedures[callee].name);
         self.library(at, "_open-frame", &[top, Number(size), Number(FRAME_CELLS - 1), Abort]);
         cells.iter().rev().for_each(|&cell| self.cell(at, Access::Read, cell));
         let first = self.distance(storage.frames.start);
@@ -122,7 +122,7 @@ impl Speller<'_, '_> {
         self.expander.push(at, StepKind::Mark(labels[id].way_back));
         if group.is_recursive {
             let (top, first) = (self.distance(storage.top), self.distance(storage.frames.start));
-            self.too_deep(at, self.text.names.procedures[id].name.into());
+            self.too_deep(at, self.text.names.procedures[id].name);
             self.library(at, "_find-frame", &[top, Number(FRAME_CELLS - 1), Abort, first]);
             self.return_by_frame(at, labels[id].inner.clone());
             self.pop_frame(at, &[]);

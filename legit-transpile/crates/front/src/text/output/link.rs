@@ -83,6 +83,7 @@ impl<'a> Linker<'a> {
         let text = reporter.text(label.token);
         match label.role {
             LabelRole::Named if reporter.is_library(label.token) && text.starts_with('_') => None,
+            LabelRole::Entry(_) if reporter.is_library(label.token) => Some(text.trim_matches('_')),
             LabelRole::Named | LabelRole::Entry(_) => Some(text),
             LabelRole::LoopStart { .. } => {
                 let name = reporter.text(reporter.uses_around(label.token).next()?.name);

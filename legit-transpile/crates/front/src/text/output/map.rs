@@ -5,19 +5,31 @@ use crate::text::checked::CheckedText;
 use crate::text::listing::{LabelRole, StepKind};
 use crate::text::pieces::following;
 use crate::text::reporter::{MacroScope, MacroUse, Token};
+use crate::text::resolve::names::VariableKind;
 use legit_core::program::source_map::{
     Departure, MappedCommit, MappedLine, MappedProcedure, Phrase, SourceMap,
 };
+use legit_core::program::stack_code::TextVariable;
 
 pub fn source_map(text: &CheckedText, linker: &Linker<'_>) -> SourceMap {
     let (Linker { reporter, listing, .. }, tree, names) =
         (linker, linker.reporter.tree, &text.names);
-    let variable = |id| text.variable(tree, id);
+    let variable = |id| text.variable(id);
     let globals = names.variables.ids().filter(|&id| names.variables[id].owner.is_none());
-    let procedures = names.procedures.iter().map(|procedure| MappedProcedure {
-        name: tree.text(procedure.name).to_owned(),
-        param_count: procedure.param_count,
-        locals: procedure.locals.iter().copied().map(variable).collect(),
+    let globals = globals.filter(|&id| {
+        matches!(names.variables[id].kind, VariableKind::Declared | VariableKind::Implied)
+    });
+    let procedures = names.procedures.iter().map(|procedure| {
+        let params = tree.routine(procedure.declaration).params.iter().filter(|it| it.is_array);
+        let arrays = params.zip(&procedure.arrays).map(|(param, &array)| TextVariable {
+            name: tree.text(param.name).to_owned(),
+            ..variable(array)
+        });
+        MappedProcedure {
+            name: reporter.text(procedure.name).to_owned(),
+            param_count: procedure.param_count,
+            locals: procedure.locals.iter().copied().map(variable).chain(arrays).collect(),
+        }
     });
 
     let mut lines = Vec::new();

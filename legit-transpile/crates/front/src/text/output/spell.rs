@@ -12,14 +12,17 @@ use crate::text::layout::scratch::Protection;
 use crate::text::listing::{LabelRole, Listing, ListingStep, StepKind};
 use crate::text::reporter::{Reporter, Token};
 use crate::text::resolve::names::Access;
-use crate::text::resolve::names::Meaning::{Abort, Number};
+use crate::text::resolve::names::Meaning::Number;
 use crate::words::jump_name;
 use legit_core::Overflow;
 use legit_core::diagnostic::Diagnostic;
 use legit_core::printable::quoted;
-use legit_core::program::Instruction;
-use legit_core::program::stack_code::{Frame, IndexError, Intrinsic, Operation, VariableId};
-use rustc_hash::FxHashMap;
+use legit_core::program::stack_code::{Frame, Intrinsic, Operation, Table, VariableId};
+use legit_core::program::{Instruction, Program};
+use std::sync::Arc;
+
+/// A longer array gets its first values from a table, in a loop.
+const MAX_STORES: usize = 32;
 
 /// Rewrites `listing` into plain legit. Only a program's own `SCRATCH` can make this fail.
 pub fn plain_legit(
@@ -41,12 +44,21 @@ pub fn plain_legit(
             }
             StepKind::Do(Operation::Get(id)) => speller.cell(at, Access::Read, positions[id]),
             StepKind::Do(Operation::Set(id)) => speller.cell(at, Access::Write, positions[id]),
+            StepKind::CheckIndex(id, size) => speller.check_index(at, "_within", id, size),
+            StepKind::Initialize(id) => {
+                let values = names.variables[id].initial.iter().flat_map(|table| &table.values);
+                for (&value, position) in
+                    values.zip(positions[id]..).filter(|(value, _)| **value != 0)
+                {
+                    speller.expander.number(at, value);
+                    speller.cell(at, Access::Write, position);
+                }
+            }
             StepKind::Element(access, id, Some(index)) => {
                 let distances = [0, index].map(|index| speller.distance(positions[id] + index));
                 speller.library(at, access.choose("_get-at", "_put-at"), &distances);
             }
             StepKind::Element(access, id, None) => {
-                check_index(&mut speller, at, id, "_within");
                 let first = speller.distance(positions[id]);
                 speller.library(at, access.choose("_get-element", "_put-element"), &[first]);
             }
@@ -97,22 +109,21 @@ pub struct StackListing {
     pub listing: Listing,
     /// Where the head is as each step starts.
     pub heads: Vec<TapePosition>,
-    pub index_errors: FxHashMap<Box<str>, IndexError>,
 }
 
 pub fn stack_operations(
     reporter: &mut Reporter<'_>,
     text: &CheckedText,
-    overflow: Overflow,
+    outline: &Program,
 ) -> Result<StackListing, Diagnostic> {
-    let (tree, names) = (reporter.tree, &text.names);
+    let names = &text.names;
     let mut speller = Speller::new(reporter, text, &text.listing, usize::MAX);
-    let (mut heads, mut index_errors) = (Vec::new(), FxHashMap::default());
+    let mut heads = Vec::new();
     for ((index, step), &head) in text.listing.steps.iter().enumerate().zip(&text.heads) {
         let at = step.token;
         let operation =
             |speller: &mut Speller<'_, '_>, it| speller.expander.push(at, StepKind::Do(it));
-        let (cuts_before, cuts_after) = match overflow {
+        let (cuts_before, cuts_after) = match outline.overflow {
             Overflow::Wrap => (false, false),
             _ => cuts(text, index),
         };
@@ -121,17 +132,25 @@ pub fn stack_operations(
         }
         speller.move_head(head.unwrap_or(0));
         match step.kind {
-            StepKind::Element(access, id, constant) => {
-                if constant.is_none() {
-                    let message = check_index(&mut speller, at, id, "_within-at-once");
-                    let (array, length) = (
-                        tree.text(names.variables[id].name).to_owned(),
-                        names.variables[id].length.unwrap_or(1),
-                    );
-                    let place = speller.expander.flow.reporter.origin(at).to_string();
-                    index_errors.insert(message, IndexError { array, length, place });
-                }
-                operation(&mut speller, access.choose(Operation::Get(id), Operation::Set(id)));
+            StepKind::CheckIndex(id, size) => speller.check_index(at, "_within-at-once", id, size),
+            StepKind::Element(Access::Read, id, _)
+                if let Some(table) = names.variables[id].table() =>
+            {
+                operation(&mut speller, Operation::Lookup(Arc::clone(table)))
+            }
+            StepKind::Element(access, id, _) => {
+                operation(&mut speller, access.choose(Operation::Get(id), Operation::Set(id)))
+            }
+            StepKind::Initialize(id) => {
+                let array = &names.variables[id];
+                let initial = array.initial.iter().filter(|_| array.table().is_none());
+                initial.for_each(|table| initialize(&mut speller, at, id, table));
+            }
+            // The runtime would cut such a message short, as it does those that name a place.
+            StepKind::Do(Operation::Plain(Instruction::Abort(ref abort)))
+                if outline.prints_failures() =>
+            {
+                speller.expander.plain(at, abort.instructions())
             }
             StepKind::Print(ref values) => speller.expander.put_each(at, values),
             StepKind::Enter(id) => {
@@ -147,7 +166,7 @@ pub fn stack_operations(
             StepKind::Call(callee) => {
                 let frame = text.calls.group(callee).is_recursive.then(|| Frame {
                     cells: text.calls.saved.get(&index).map_or(0, Vec::len) as i64 + 1,
-                    too_deep: speller.too_deep(at, names.procedures[callee].name.into()),
+                    too_deep: speller.too_deep(at, names.procedures[callee].name),
                 });
                 operation(&mut speller, Operation::Call(callee, frame));
             }
@@ -163,7 +182,7 @@ pub fn stack_operations(
         }
         heads.resize(speller.expander.flow.listing.steps.len(), head);
     }
-    Ok(StackListing { listing: speller.expander.finish()?.0, heads, index_errors })
+    Ok(StackListing { listing: speller.expander.finish()?.0, heads })
 }
 
 /// Whether plain legit starts a commit within a step, and whether it starts one after it. An
@@ -202,18 +221,31 @@ fn common(speller: &mut Speller<'_, '_>, step: &ListingStep) {
     speller.expander.push_step(step.clone());
 }
 
-/// Expands the macro `check` for an index of `array`. Returns the message for one out of range.
-fn check_index(
-    speller: &mut Speller<'_, '_>,
-    at: Token,
-    array: VariableId,
-    check: &str,
-) -> Box<str> {
-    let array = &speller.text.names.variables[array];
-    let (name, last) =
-        (speller.expander.flow.reporter.text(array.name.into()), array.length.unwrap_or(1) - 1);
-    let cause = format!("index out of range for the array `{name}` (0 to {last})");
-    let message = speller.abort_message(at, &cause);
-    speller.library(at, check, &[Number(last), Abort]);
-    message
+/// Gives an array that may change its first values, in stack code.
+fn initialize(speller: &mut Speller<'_, '_>, at: Token, array: VariableId, table: &Arc<Table>) {
+    use Instruction::{Add, Dup, Pop, Sub};
+    let expander = &mut speller.expander;
+    if table.values.len() <= MAX_STORES {
+        for (&value, index) in table.values.iter().zip(0..) {
+            [value, index].into_iter().for_each(|number| expander.number(at, number));
+            expander.push(at, StepKind::Do(Operation::Set(array)));
+        }
+        return;
+    }
+    expander.number(at, 0);
+    let exit = expander.flow.listing.new_label(at, LabelRole::Internal);
+    let start = expander.flow.mark(at, LabelRole::Internal);
+    expander.plain(at, [Dup, Instruction::Number(table.values.len() as i64), Sub]);
+    expander.push(at, StepKind::Unless(exit));
+    let copy = [
+        Operation::Lookup(Arc::clone(table)),
+        Operation::Intrinsic(Intrinsic::Over),
+        Operation::Set(array),
+    ];
+    expander.plain(at, [Dup]);
+    copy.into_iter().for_each(|operation| expander.push(at, StepKind::Do(operation)));
+    expander.plain(at, [Instruction::Number(1), Add]);
+    expander.push(at, StepKind::Jump(start));
+    expander.push(at, StepKind::Mark(exit));
+    expander.plain(at, [Pop]);
 }

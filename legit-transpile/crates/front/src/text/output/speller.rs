@@ -6,6 +6,8 @@ use crate::text::layout::scratch::Protection;
 use crate::text::listing::Listing;
 use crate::text::reporter::{Reporter, Token};
 use crate::text::resolve::names::{Access, Meaning, SCRATCH};
+use legit_core::program::abort::{Abort, IndexError};
+use legit_core::program::stack_code::VariableId;
 
 pub struct Speller<'r, 'a> {
     pub text: &'r CheckedText,
@@ -66,17 +68,25 @@ impl<'r, 'a> Speller<'r, 'a> {
         self.library(at, access.choose("_get", "_put"), &[self.distance(position)]);
     }
 
-    /// Returns the message for an abort at `at` with this `cause`, and sets it for
-    /// `Meaning::Abort`.
-    pub fn abort_message(&mut self, at: Token, cause: &str) -> Box<str> {
-        self.expander.abort =
-            format!("{cause} in {}", self.expander.flow.reporter.origin(at)).into();
-        self.expander.abort.clone()
+    /// Expands the macro `check` for an index below `size` of `array`.
+    pub fn check_index(&mut self, at: Token, check: &str, array: VariableId, size: i64) {
+        let reporter = &self.expander.flow.reporter;
+        let array = reporter.tree.text(self.text.names.variables[array].name).to_owned();
+        let error = IndexError { array, length: size, place: reporter.origin(at).to_string() };
+        self.expander.abort = Abort::BadIndex(error.into());
+        self.library(at, check, &[Meaning::Number(size - 1), Meaning::Abort]);
     }
 
-    /// Like `abort_message`, for a too deep recursion of the procedure declared at `name`.
+    /// Returns the message for a too deep recursion of the procedure `name`, and sets it for
+    /// `Meaning::Abort`.
     pub fn too_deep(&mut self, at: Token, name: Token) -> Box<str> {
-        let name = self.expander.flow.reporter.text(name);
-        self.abort_message(at, &format!("the recursion of `{name}` is too deep"))
+        let reporter = &self.expander.flow.reporter;
+        let message = format!(
+            "the recursion of `{}` is too deep in {}",
+            reporter.text(name),
+            reporter.origin(at)
+        );
+        self.expander.abort = Abort::Limit(message.as_str().into());
+        message.into()
     }
 }

@@ -2,6 +2,7 @@
 
 use super::names::{ConstantValue, Meaning, Resolution};
 use crate::habits::{self, comment_marker};
+use crate::string::TYPOGRAPHIC_QUOTES;
 use crate::text::reporter::{Reporter, Token};
 use crate::text::syntax::literal;
 use crate::words::read_word;
@@ -47,10 +48,13 @@ fn apply(
         return Ok(());
     }
     literal::value(word).transpose()?;
+    if word.starts_with(TYPOGRAPHIC_QUOTES) {
+        let finding = read_word(word, reporter.origin(token)).1.into_iter().next();
+        return Err(finding.map_or_else(|| mistake("is not constant"), |(_, it)| it.diagnostic));
+    }
     let (instruction, findings) = read_word(word, reporter.origin(token));
     *is_text &= matches!(instruction, Instruction::Text(_));
     match instruction {
-        // Here a negative number is no mistake, since it is spelled out before it is used.
         Instruction::Number(value) if !word.starts_with(char::is_alphabetic) => values.push(value),
         _ if word.starts_with('"') => {
             findings.into_iter().for_each(|(_, finding)| reporter.report(token, finding));
@@ -100,6 +104,9 @@ fn help(word: &str, names: &Resolution) -> String {
         return format!(
             "a variable has a value only in a run, where `{word} print-number` prints it"
         );
+    }
+    if matches!(names.global(word), Some(Meaning::Length)) {
+        return "give the size a name with `const`, and use that here too".to_owned();
     }
     let is_name = word.starts_with(|first: char| first.is_alphabetic() || first == '_');
     let constants = names.own_names(|meaning| matches!(meaning, Meaning::Constant(_)));

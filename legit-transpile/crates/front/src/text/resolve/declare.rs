@@ -3,23 +3,24 @@
 
 use super::constant::evaluate;
 use super::names::{
-    BUILT_IN, ConstantValue, DeclaredProcedure, DeclaredVariable, Meaning, Resolution,
+    BUILT_IN, ConstantValue, DeclaredProcedure, DeclaredVariable, MAX_LOCALS, Meaning, Resolution,
+    SoftKeyword, VariableKind,
 };
-use crate::text::reporter::Reporter;
+use crate::text::reporter::{Reporter, Token};
 use crate::text::syntax::lex::{is_name, name_help};
 use crate::text::syntax::literal;
-use crate::text::syntax::tree::{Declaration, DeclarationId, NodeId, NodeKind, SyntaxTree};
+use crate::text::syntax::tree::{
+    ArrayDeclaration, Declaration, DeclarationId, NodeId, NodeKind, Routine, SyntaxTree,
+};
 use crate::words::{jump_name, read_word};
 use legit_core::printable::quoted;
-use legit_core::program::source_map::ProcedureId;
+use legit_core::program::stack_code::Table;
 use legit_core::program::{Instruction, Origin};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
 /// For all arrays together. These take 8 GiB, once they are written.
 const MAX_CELLS: i64 = 1 << 30;
-/// A recursive call may have to save each of them.
-const MAX_LOCALS: usize = 1000;
 
 pub fn resolve(reporter: &mut Reporter<'_>) -> Resolution {
     let tree = reporter.tree;
@@ -28,8 +29,8 @@ pub fn resolve(reporter: &mut Reporter<'_>) -> Resolution {
         library: BUILT_IN.into_iter().map(|(name, meaning)| (name.into(), meaning)).collect(),
         ..Resolution::default()
     };
-    let (params, procedures, words) = Default::default();
-    let mut resolver = Resolver { tree, reporter, names, params, procedures, words, cells: 0 };
+    let (params, words) = Default::default();
+    let mut resolver = Resolver { tree, reporter, names, params, words, cells: 0 };
     // The library comes first and alone, so a program's names hide nothing from it.
     resolver.resolve_nodes(tree.library());
     let Resolution { library, own, .. } = &mut resolver.names;
@@ -43,7 +44,6 @@ struct Resolver<'r, 'a> {
     reporter: &'r mut Reporter<'a>,
     names: Resolution,
     params: FxHashMap<(DeclarationId, &'a str), Meaning>,
-    procedures: FxHashMap<DeclarationId, ProcedureId>,
     /// The words that are no names, so that each is read once.
     words: FxHashMap<&'a str, Meaning>,
     /// Of the arrays so far.
@@ -62,10 +62,9 @@ impl<'a> Resolver<'_, 'a> {
         // The comments and line ends since the latest code.
         let mut trivia = Vec::new();
         for (node, around) in tree.walk(nodes.clone()) {
-            let owner = self.procedure_of(around);
             match tree[node].kind {
-                _ if around.is_some() && owner.is_none() => {}
-                NodeKind::Declaration(id) => self.storage(id, owner, &mut trivia),
+                _ if around.is_some_and(|id| !self.names.declared.contains_key(&id)) => {}
+                NodeKind::Declaration(id) => self.storage(id, around, &mut trivia),
                 NodeKind::Comment | NodeKind::LineEnd if around.is_none() => trivia.push(node),
                 _ => trivia.clear(),
             }
@@ -75,17 +74,21 @@ impl<'a> Resolver<'_, 'a> {
         }
     }
 
-    fn procedure_of(&self, around: Option<DeclarationId>) -> Option<ProcedureId> {
-        self.procedures.get(&around?).copied()
-    }
-
     fn resolve_node(&mut self, node: NodeId, around: Option<DeclarationId>) {
         let text = self.tree.text(node);
         let param = || self.params.get(&(around?, text)).copied();
         self.names.meanings[node as usize] = match self.tree[node].kind {
             NodeKind::Label | NodeKind::Target => param().unwrap_or(Meaning::Nothing),
             NodeKind::Word => param()
-                .or_else(|| self.names.local(self.procedure_of(around), text))
+                .or_else(|| {
+                    self.names
+                        .declared
+                        .get(&around?)?
+                        .by_name
+                        .get(text)
+                        .copied()
+                        .map(Meaning::Local)
+                })
                 .or_else(|| self.names.global(text))
                 .or_else(|| self.words.get(text).copied())
                 .unwrap_or_else(|| self.read_new_word(text)),
@@ -132,39 +135,37 @@ impl<'a> Resolver<'_, 'a> {
                 self.define(*name, meaning);
             }
             Declaration::Macro(routine) if !routine.has_bad_heading => {
-                for (index, &param) in routine.params.iter().enumerate() {
-                    self.check_name(param, Meaning::Parameter(index));
-                    self.params.insert((id, self.tree.text(param)), Meaning::Parameter(index));
+                for (index, param) in routine.params.iter().enumerate() {
+                    self.check_name(param.name, Meaning::Parameter(index));
+                    self.params.insert((id, self.tree.text(param.name)), Meaning::Parameter(index));
                 }
+                self.locals(routine, routine.params.len());
                 self.define(routine.name, Meaning::Macro(id));
             }
             _ => {}
         }
     }
 
-    fn storage(&mut self, id: DeclarationId, owner: Option<ProcedureId>, trivia: &mut Vec<NodeId>) {
+    fn storage(
+        &mut self,
+        id: DeclarationId,
+        around: Option<DeclarationId>,
+        trivia: &mut Vec<NodeId>,
+    ) {
         match &self.tree.declarations[id] {
-            Declaration::Variables(names) => {
-                names.iter().for_each(|&name| self.variable(name, None, owner))
+            Declaration::Variables(names) if around.is_none() => {
+                names.iter().for_each(|&name| self.global(name, Vec::new(), None))
             }
-            Declaration::Arrays(arrays) => {
-                for (name, size) in arrays {
-                    let length = self.length(*name, size.clone()).unwrap_or(1);
-                    self.variable(*name, Some(length), None);
-                }
-            }
+            Declaration::Arrays(arrays) => arrays.iter().for_each(|array| self.array(array)),
             Declaration::Procedure(routine) => {
-                let (name, param_count) = (routine.name, routine.params.len());
-                let comments = self.heading(name, std::mem::take(trivia));
-                let (declaration, (locals, by_name)) = (id, Default::default());
-                let procedure =
-                    DeclaredProcedure { declaration, name, param_count, locals, by_name, comments };
-                let procedure = self.names.procedures.push(procedure);
-                self.procedures.insert(id, procedure);
-                if !routine.has_bad_heading {
-                    self.define(name, Meaning::Procedure(procedure));
+                let comments = self.heading(routine.name, std::mem::take(trivia));
+                let by_name = self.locals(routine, 0);
+                self.names.declared.insert(id, DeclaredProcedure { by_name, comments });
+                let meaning =
+                    if routine.has_bad_heading { Meaning::Refused } else { Meaning::Procedure(id) };
+                if self.tree[routine.name].kind == NodeKind::Word || !routine.has_bad_heading {
+                    self.define(routine.name, meaning);
                 }
-                routine.params.iter().for_each(|&name| self.variable(name, None, Some(procedure)));
             }
             _ => {}
         }
@@ -185,43 +186,75 @@ impl<'a> Resolver<'_, 'a> {
         comments
     }
 
-    fn variable(&mut self, name: NodeId, length: Option<i64>, owner: Option<ProcedureId>) {
-        let id = self.names.variables.push(DeclaredVariable { name, length, owner });
-        let Some(owner) = owner else { return self.define(name, Meaning::Variable(id)) };
-        let (text, procedure) = (self.tree.text(name), &self.names.procedures[owner]);
-        if let Some(&first) = procedure.by_name.get(text) {
-            self.defined_twice(name, self.names.variables[first].name);
-        } else if procedure.locals.len() == MAX_LOCALS {
+    /// Numbers the parameters and the variables. The first few names are already `checked`.
+    fn locals(&mut self, routine: &Routine, checked: usize) -> FxHashMap<Box<str>, usize> {
+        let params = routine.params.iter().map(|param| param.name);
+        let names: Vec<NodeId> = params.chain(routine.variables.iter().copied()).collect();
+        if names.len() - checked > MAX_LOCALS {
             let message = format!("this procedure has more than {MAX_LOCALS} variables");
-            self.reporter.error(procedure.name, message, "use an array");
-        } else if self.check_name(name, Meaning::Variable(id)) {
-            let procedure = &mut self.names.procedures[owner];
-            procedure.by_name.insert(text.into(), id);
-            procedure.locals.push(id);
+            self.reporter.error(routine.name, message, "use an array");
+        }
+        let mut by_name = FxHashMap::default();
+        for (index, &name) in names.iter().enumerate() {
+            match by_name.insert(self.tree.text(name).into(), index) {
+                _ if index < checked => {}
+                Some(first) => self.defined_twice(name, names[first]),
+                None => _ = self.check_name(name, Meaning::Local(index)),
+            }
+        }
+        by_name
+    }
+
+    fn global(&mut self, name: NodeId, sizes: Vec<i64>, values: Option<Vec<i64>>) {
+        let title = self.tree.text(name);
+        let initial = values.map(|values| Table::new(title.to_owned(), values.into()).into());
+        let variable = DeclaredVariable::new(name, title, VariableKind::Declared);
+        let id = self.names.variables.push(DeclaredVariable { sizes, initial, ..variable });
+        self.define(name, Meaning::Variable(id));
+    }
+
+    fn array(&mut self, array: &ArrayDeclaration) {
+        match self.shape(array) {
+            Some((sizes, values)) => self.global(array.name, sizes, values),
+            None => self.define(array.name, Meaning::Refused),
         }
     }
 
-    fn length(&mut self, name: NodeId, size: Range<NodeId>) -> Option<i64> {
-        let shown = self.tree.text(name);
-        let (problem, help) = match *self.value(size.clone())?.values {
-            [length] if (1..=MAX_CELLS - self.cells).contains(&length) => {
-                self.cells += length;
-                return Some(length);
-            }
-            [length] if length > 0 => (
-                format!("is too large, with {length} cells"),
-                format!("all arrays together can have {MAX_CELLS} cells"),
-            ),
-            [length] => {
-                (format!("has a size of {length}"), "it needs at least one cell".to_owned())
-            }
-            _ => (
-                "needs one number as its size".to_owned(),
-                format!("write `array {shown}(256)`, or any other constant in the brackets"),
-            ),
+    /// The sizes and the first values of an array. `None` after a mistake.
+    fn shape(&mut self, array: &ArrayDeclaration) -> Option<(Vec<i64>, Option<Vec<i64>>)> {
+        let shown = self.tree.text(array.name);
+        let mut values = match array.values.clone() {
+            Some(nodes) => Some(self.value(nodes)?.values),
+            None => None,
         };
-        let message = format!("the array {} {problem}", quoted(shown));
-        self.reporter.error(size.min().unwrap_or(name), message, help);
+        let mut sizes = Vec::new();
+        for size in &array.sizes {
+            sizes.push(self.value(size.clone())?.values);
+        }
+        let count = values.as_ref().map(|values| values.len() as i64);
+        sizes.extend(count.filter(|_| sizes.is_empty()).map(|count| vec![count]));
+        let are_numbers = !sizes.is_empty() && sizes.iter().all(|size| size.len() == 1);
+        let sizes = sizes.concat();
+        let cells = sizes.iter().fold(1_i64, |cells, &size| cells.saturating_mul(size));
+        let (problem, help) = if !are_numbers {
+            let help = format!("write `array {shown}(256)`, or any other constant in the brackets");
+            ("needs one number as its size".to_owned(), help)
+        } else if sizes.len() > 2 {
+            ("has more than two dimensions".to_owned(), "multiply two of the sizes".to_owned())
+        } else if let Some(size) = sizes.iter().find(|&&size| size < 1) {
+            (format!("has a size of {size}"), "it needs at least one cell".to_owned())
+        } else if cells > MAX_CELLS - self.cells {
+            let help = format!("all arrays together can have {MAX_CELLS} cells");
+            (format!("is too large, with {cells} cells"), help)
+        } else if let Some(count) = count.filter(|&count| count > cells) {
+            (format!("has {count} values for {cells} cells"), "leave out its size".to_owned())
+        } else {
+            self.cells += cells;
+            values.take_if(|values| values.is_empty());
+            return Some((sizes, values));
+        };
+        let at = array.sizes.first().and_then(|size| size.clone().next()).unwrap_or(array.name);
+        self.reporter.error(at, format!("the array {} {problem}", quoted(shown)), help);
         None
     }
 
@@ -231,6 +264,11 @@ impl<'a> Resolver<'_, 'a> {
             self.defined_twice(name, first);
         } else if self.check_name(name, meaning) {
             self.names.own.insert(text.into(), (name, meaning));
+        } else if matches!(
+            meaning,
+            Meaning::Variable(_) | Meaning::Procedure(_) | Meaning::Macro(_)
+        ) {
+            self.names.own.insert(text.into(), (name, Meaning::Refused));
         }
     }
 
@@ -245,20 +283,36 @@ impl<'a> Resolver<'_, 'a> {
 
     /// Gives the name in a declaration its `meaning`, or reports that it cannot have one.
     fn check_name(&mut self, node: NodeId, meaning: Meaning) -> bool {
-        let name = self.tree.text(node);
-        // Macros and constants are older than some keywords, so only they may take those names.
-        let takes_keyword = matches!(meaning, Meaning::Variable(_) | Meaning::Procedure(_))
-            && matches!(self.names.global(name), Some(Meaning::Keyword(_)));
-        let is_instruction = Instruction::NAMED.iter().any(|(word, _)| *word == name);
-        let help = if self.tree[node].kind != NodeKind::Word || is_instruction || takes_keyword {
-            "it already has a meaning".to_owned()
-        } else if !is_name(name) || name.bytes().all(|byte| byte.is_ascii_digit()) {
-            name_help()
-        } else {
+        let is_storage =
+            matches!(meaning, Meaning::Variable(_) | Meaning::Local(_) | Meaning::Procedure(_));
+        let is_allowed = may_define(self.reporter, &self.names, node.into(), is_storage);
+        if is_allowed {
             self.names.meanings[node as usize] = meaning;
-            return true;
-        };
-        self.reporter.error(node, format!("{} cannot be defined", quoted(name)), help);
-        false
+        }
+        is_allowed
     }
+}
+
+/// Reports a name that cannot be defined. `is_storage` holds for all but macros and constants,
+/// which are older than some keywords, and so may take their names.
+pub fn may_define(
+    reporter: &mut Reporter<'_>,
+    names: &Resolution,
+    token: Token,
+    is_storage: bool,
+) -> bool {
+    let name = reporter.text(token);
+    let takes_keyword = is_storage
+        && matches!(names.global(name), Some(Meaning::Keyword(keyword)) if keyword != SoftKeyword::Elif);
+    let help = if Instruction::NAMED.iter().any(|(word, _)| *word == name) {
+        "it already has a meaning, as an instruction: choose another name".to_owned()
+    } else if reporter.kind(token) != NodeKind::Word || takes_keyword {
+        "it already has a meaning".to_owned()
+    } else if !is_name(name) || name.bytes().all(|byte| byte.is_ascii_digit()) {
+        name_help()
+    } else {
+        return true;
+    };
+    reporter.error(token, format!("{} cannot be defined", quoted(name)), help);
+    false
 }

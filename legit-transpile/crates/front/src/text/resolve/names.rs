@@ -1,14 +1,18 @@
 //! What a text declares, and what each of its words means.
 
+use crate::text::reporter::Token;
 use crate::text::syntax::tree::{DeclarationId, NodeId};
 use legit_core::index::IndexVec;
 use legit_core::program::Instruction;
 use legit_core::program::source_map::ProcedureId;
-use legit_core::program::stack_code::VariableId;
+use legit_core::program::stack_code::{Table, VariableId};
 use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
 /// The one name by which a program changes what the library does.
 pub const SCRATCH: &str = "SCRATCH";
+/// A recursive call may have to save each variable of a procedure.
+pub const MAX_LOCALS: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Access {
@@ -42,7 +46,16 @@ pub enum Meaning {
     /// Its place among the parameters of the macro around it.
     Parameter(usize),
     Variable(VariableId),
-    Procedure(ProcedureId),
+    /// Its place among the parameters and variables of the procedure around it.
+    Local(usize),
+    Procedure(DeclarationId),
+    /// A name whose definition has been refused, so that its uses need no error of their own.
+    Refused,
+    /// `all` or `any`.
+    Junction(Junction),
+    Length,
+    Assert,
+    Fail,
     /// It needs its text backwards, which no macro can do.
     Print,
     /// `peek` or `poke`, which take far less code if their offset is a constant.
@@ -55,7 +68,13 @@ pub enum Meaning {
     Abort,
 }
 
-/// The keywords that a program's own macros and constants hide.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Junction {
+    All,
+    Any,
+}
+
+/// The keywords that a program's own macros and constants hide. Any name hides `elif`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SoftKeyword {
     /// `var`, `array` or `proc`, in a place where it declares nothing.
@@ -64,9 +83,16 @@ pub enum SoftKeyword {
     Return,
     Break,
     Continue,
+    Elif,
 }
 
-pub const BUILT_IN: [(&str, Meaning); 12] = [
+pub const BUILT_IN: [(&str, Meaning); 18] = [
+    ("all", Meaning::Junction(Junction::All)),
+    ("any", Meaning::Junction(Junction::Any)),
+    ("length", Meaning::Length),
+    ("assert", Meaning::Assert),
+    ("fail", Meaning::Fail),
+    ("elif", Meaning::Keyword(SoftKeyword::Elif)),
     ("print", Meaning::Print),
     ("peek", Meaning::CellAtTop(Access::Read)),
     ("poke", Meaning::CellAtTop(Access::Write)),
@@ -91,26 +117,90 @@ pub struct ConstantValue {
 #[derive(Debug)]
 pub struct DeclaredVariable {
     pub name: NodeId,
-    /// `None` unless it is an array.
-    pub length: Option<i64>,
+    /// Where it gets its first values. For a string, `name` is that of a parameter.
+    pub place: NodeId,
+    /// What generated code and the debugger call it.
+    pub title: String,
+    pub kind: VariableKind,
+    /// The size of each dimension of an array.
+    pub sizes: Vec<i64>,
+    /// The values that an array starts with, before its zeros.
+    pub initial: Option<Arc<Table>>,
     pub owner: Option<ProcedureId>,
+    pub is_mentioned: bool,
+    pub is_written: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum VariableKind {
+    /// The program has declared it with `var` or `array`, outside macros, or as a parameter.
+    Declared,
+    /// It belongs to a `for` loop, or to one use of a macro.
+    Implied,
+    /// A string that is passed as an array.
+    Text,
+    /// It stands for any array, in a procedure that nothing calls.
+    Placeholder,
+}
+
+impl DeclaredVariable {
+    pub fn new(name: NodeId, title: impl Into<String>, kind: VariableKind) -> Self {
+        let (sizes, initial, owner, is_mentioned, is_written) = Default::default();
+        Self {
+            name,
+            place: name,
+            title: title.into(),
+            kind,
+            sizes,
+            initial,
+            owner,
+            is_mentioned,
+            is_written,
+        }
+    }
+
+    /// `None` unless it is an array.
+    pub fn length(&self) -> Option<i64> {
+        self.sizes.iter().copied().reduce(|rows, columns| rows * columns)
+    }
+
+    /// All its values, if they never change.
+    pub fn table(&self) -> Option<&Arc<Table>> {
+        let is_whole = |table: &&Arc<Table>| self.cells() == Some(table.values.len() as i64);
+        self.initial.as_ref().filter(|table| !self.is_written && is_whole(table))
+    }
+
+    /// The cells of an array. Even an empty string has one.
+    pub fn cells(&self) -> Option<i64> {
+        self.length().map(|length| length.max(1))
+    }
+}
+
+#[derive(Debug, Default)]
 pub struct DeclaredProcedure {
-    pub declaration: DeclarationId,
-    pub name: NodeId,
-    pub param_count: usize,
-    /// The parameters come first.
-    pub locals: Vec<VariableId>,
-    pub by_name: FxHashMap<Box<str>, VariableId>,
+    /// The index of each parameter, and then of each variable.
+    pub by_name: FxHashMap<Box<str>, usize>,
     /// The comments on its first line and right above it.
     pub comments: Vec<NodeId>,
 }
 
+/// A procedure is expanded once for each choice of arrays that it is called with.
+#[derive(Debug)]
+pub struct ProcedureInstance {
+    pub declaration: DeclarationId,
+    pub name: Token,
+    /// What each [`Meaning::Local`] stands for. An array parameter is the array that is passed.
+    pub bound: Vec<VariableId>,
+    /// Those arrays.
+    pub arrays: Vec<VariableId>,
+    /// How many values it takes. They are the first of the `locals`.
+    pub param_count: usize,
+    pub locals: Vec<VariableId>,
+}
+
 #[derive(Debug, Default)]
 pub struct Resolution {
-    /// One for each node. Where a macro is used, a local variable hides the meaning of its words.
+    /// One for each node. The expansion may find a variable that hides the meaning of a word.
     pub meanings: Vec<Meaning>,
     /// The library's names. Those that start with `_` are private.
     pub library: FxHashMap<Box<str>, Meaning>,
@@ -118,8 +208,10 @@ pub struct Resolution {
     pub own: FxHashMap<Box<str>, (NodeId, Meaning)>,
     pub instructions: Vec<Instruction>,
     pub constants: Vec<ConstantValue>,
+    pub declared: FxHashMap<DeclarationId, DeclaredProcedure>,
+    /// The resolver has only the global variables and arrays. The expansion completes these two.
     pub variables: IndexVec<VariableId, DeclaredVariable>,
-    pub procedures: IndexVec<ProcedureId, DeclaredProcedure>,
+    pub procedures: IndexVec<ProcedureId, ProcedureInstance>,
 }
 
 impl Resolution {
@@ -133,10 +225,6 @@ impl Resolution {
         self.own.get(name).map(|&(_, meaning)| meaning).or_else(public)
     }
 
-    pub fn local(&self, procedure: Option<ProcedureId>, name: &str) -> Option<Meaning> {
-        self.procedures[procedure?].by_name.get(name).copied().map(Meaning::Variable)
-    }
-
     pub fn global_names(&self) -> impl Iterator<Item = &str> {
         let public = self.library.keys().filter(|name| !name.starts_with('_'));
         self.own.keys().chain(public).map(|name| &**name)
@@ -146,8 +234,8 @@ impl Resolution {
         self.own.iter().filter(move |(_, own)| is_wanted(own.1)).map(|(name, _)| &**name)
     }
 
-    pub fn local_names(&self, procedure: Option<ProcedureId>) -> impl Iterator<Item = &str> {
-        procedure.into_iter().flat_map(|id| self.procedures[id].by_name.keys().map(|name| &**name))
+    pub fn local_names(&self, procedure: Option<DeclarationId>) -> impl Iterator<Item = &str> {
+        procedure.into_iter().flat_map(|id| self.declared[&id].by_name.keys().map(|name| &**name))
     }
 
     /// Whether the program keeps anything on the tape that it does not address itself.

@@ -38,9 +38,11 @@ pub fn name_help() -> String {
 /// The kind and the bytes of each token.
 pub fn split(line: &str) -> Vec<(NodeKind, Range<usize>)> {
     use NodeKind::*;
-    let mut tokens = Vec::new();
+    let mut tokens: Vec<(NodeKind, Range<usize>)> = Vec::new();
     // The `goto` or `branch` whose targets these are, and how many it has so far.
     let mut transfer = None;
+    // The index of a `for` that is a keyword if `..` follows. Programs may have it as a name.
+    let mut counted_loop: Option<usize> = None;
     let mut end = 0;
     while let Some(skipped) = line[end..].find(|character| !is_space(character)) {
         let (start, rest) = (end + skipped, &line[end + skipped..]);
@@ -49,6 +51,17 @@ pub fn split(line: &str) -> Vec<(NodeKind, Range<usize>)> {
             break;
         }
         end = start + length(rest);
+        if let Some(keyword) = counted_loop
+            && let Some(before) =
+                line[start..end].find("..").filter(|_| !rest.starts_with(['"', '\'']))
+        {
+            end = start + if before == 0 { 2 } else { before };
+            if before == 0 {
+                (tokens[keyword].0, tokens[keyword + 2].0, counted_loop) = (For, In, None);
+                tokens.push((Dots, start..end));
+                continue;
+            }
+        }
         // The marker is reported as an unknown word. The prose after it would only bury that error.
         if let Some(marker) = comment_marker(&line[start..end]) {
             tokens.push((Word, start..start + marker.len()));
@@ -65,6 +78,11 @@ pub fn split(line: &str) -> Vec<(NodeKind, Range<usize>)> {
             _ => None,
         };
         tokens.push((kind, start..end - usize::from(kind == Label)));
+        if let [.., (Word, keyword), (Word, _), (Word, last)] = &*tokens
+            && (&line[keyword.clone()], &line[last.clone()]) == ("for", "in")
+        {
+            counted_loop = Some(tokens.len() - 3);
+        }
     }
     tokens.push((LineEnd, line.len()..line.len()));
     tokens

@@ -1,4 +1,4 @@
-//! The numbers that only the text form can write: `'A'`, `'\n'` and `0x41`.
+//! The numbers that only the text form can write: `'A'`, `'\n'`, `0x41` and `-5`.
 
 use crate::string;
 use legit_core::diagnostic::Diagnostic;
@@ -14,6 +14,12 @@ pub fn character_length(text: &str) -> Option<usize> {
 
 /// `None` if `word` does not start like one of these numbers.
 pub fn value(word: &str) -> Option<Result<i64, Diagnostic>> {
+    if let Some(digits) = word.strip_prefix('-') {
+        return match digits.strip_prefix("0x") {
+            Some(digits) => Some(hexadecimal(word, digits).map(i64::wrapping_neg)),
+            None => word.parse().ok().map(Ok),
+        };
+    }
     match word.strip_prefix("0x").or_else(|| word.strip_prefix("0X")) {
         Some(digits) => Some(hexadecimal(word, digits)),
         None => Some(character(word, word.strip_prefix('\'')?)),

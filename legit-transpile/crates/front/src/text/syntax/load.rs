@@ -103,7 +103,7 @@ impl Loader<'_> {
             }
             let before = std::mem::replace(&mut previous, (file.macro_depth == 0).then_some(kind));
             match (kind, file.macro_depth) {
-                (Macro, _) | (If | While, 1..) => file.macro_depth += 1,
+                (Macro, _) | (If | While | For, 1..) => file.macro_depth += 1,
                 (End, 1..) => file.macro_depth -= 1,
                 _ => {}
             }
@@ -112,6 +112,7 @@ impl Loader<'_> {
                 Some(Const | Macro) => self.definitions.push(id),
                 Some(Include) if ends_line => {
                     let mistake = self.include(id).err();
+                    self.tree.lacks_files |= mistake.is_some();
                     self.tree.mistakes.extend(mistake.map(|mistake| (id, mistake)));
                 }
                 _ => {}

@@ -6,3 +6,4 @@ pub mod literal;
 pub mod load;
 mod parse;
 pub mod tree;
+pub mod unclosed;

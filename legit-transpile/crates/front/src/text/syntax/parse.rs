@@ -1,7 +1,10 @@
 //! Nests the tokens of a program, and reads its declarations. It carries on after any mistake.
 
-use super::tree::{Declaration, NodeId, NodeKind, Routine, SyntaxTree};
+use super::tree::{
+    ArrayDeclaration, Declaration, DeclarationId, NodeId, NodeKind, Parameter, Routine, SyntaxTree,
+};
 use legit_core::diagnostic::Diagnostic;
+use legit_core::index::Index;
 use legit_core::printable::quoted;
 use rustc_hash::FxHashSet;
 use std::ops::Range;
@@ -30,7 +33,7 @@ pub fn parse(tree: &mut SyntaxTree, start: NodeId, definitions: &[NodeId]) {
         blocks,
         brackets,
         macro_start: None,
-        procedures: 0,
+        procedures: Vec::new(),
     };
     parser.run(&unclosed);
 }
@@ -44,8 +47,8 @@ struct SyntaxParser<'a> {
     brackets: Vec<NodeId>,
     /// The keyword of the macro that is open.
     macro_start: Option<NodeId>,
-    /// How many are open. There are several only after a mistake.
-    procedures: usize,
+    /// Those that are open. There are several only after a mistake.
+    procedures: Vec<DeclarationId>,
 }
 
 impl SyntaxParser<'_> {
@@ -64,7 +67,7 @@ impl SyntaxParser<'_> {
             node.starts_line =
                 node.kind.runs() && started_line.replace(node.line) != Some(node.line);
             match node.kind {
-                NodeKind::If | NodeKind::While | NodeKind::Macro => self.open_block(id),
+                kind if kind.opens_block() || kind == NodeKind::Macro => self.open_block(id),
                 NodeKind::End => self.close_block(Some(id)),
                 NodeKind::Open if unclosed.binary_search(&id).is_err() => self.open_bracket(id),
                 NodeKind::Close => self.close_bracket(),
@@ -160,7 +163,7 @@ impl SyntaxParser<'_> {
             body = code.clone().next().zip(code.next_back()).map_or(0..0, |(a, b)| a..b + 1);
             (keyword, "macro")
         } else {
-            self.procedures -= 1;
+            self.procedures.pop();
             (self.tree.routine(id).name, "procedure")
         };
         if let Declaration::Macro(it) | Declaration::Procedure(it) = &mut self.tree.declarations[id]
@@ -168,6 +171,7 @@ impl SyntaxParser<'_> {
             (it.body, it.end) = (body, end.unwrap_or(it.name));
         }
         if end.is_none() {
+            self.tree.lacks_ends = true;
             let help = "each `if` and `while` in it needs its own too";
             self.error(at, format!("this {noun} has no `end`"), help);
         }
@@ -177,7 +181,7 @@ impl SyntaxParser<'_> {
     fn declaration(&mut self, keyword: NodeId) -> Option<Declaration> {
         let word = self.tree.text(keyword);
         Some(match (self.tree[keyword].kind, word) {
-            _ if self.macro_start.is_some() => return None,
+            _ if self.macro_start.is_some() && word != "var" => return None,
             (NodeKind::Const, _) => self.constant(keyword),
             (NodeKind::Include, _) => self.include(keyword),
             (NodeKind::Macro, _) => {
@@ -186,14 +190,15 @@ impl SyntaxParser<'_> {
             }
             // An argument may be the name of a label, whatever else that name means.
             _ if !self.brackets.is_empty() || self.hidden.contains(&word) => return None,
-            (NodeKind::Word, "var") => Declaration::Variables(self.list(keyword, Self::variable)),
+            (NodeKind::Word, "var") => self.variables(keyword),
             (NodeKind::Word, "array") => Declaration::Arrays(self.list(keyword, Self::array)),
             (NodeKind::Word, "proc") => {
-                if self.procedures > 0 {
+                if !self.procedures.is_empty() {
+                    self.tree.lacks_ends = true;
                     let help = "move it out, or close the one above with `end`";
                     self.error(keyword, "a procedure cannot be inside another", help);
                 }
-                self.procedures += 1;
+                self.procedures.push(DeclarationId::new(self.tree.declarations.len()));
                 Declaration::Procedure(self.routine(keyword, "procedure"))
             }
             _ => return None,
@@ -225,7 +230,10 @@ impl SyntaxParser<'_> {
         // A procedure's parameters are variables, so the resolver tells of one that comes twice.
         let params = self.params().filter(|params| {
             let mut seen = FxHashSet::default();
-            noun != "macro" || params.iter().all(|&param| seen.insert(self.tree.text(param)))
+            noun != "macro"
+                || params
+                    .iter()
+                    .all(|param| !param.is_array && seen.insert(self.tree.text(param.name)))
         });
         let has_bad_heading = name.is_none() || params.is_none();
         if has_bad_heading {
@@ -234,20 +242,48 @@ impl SyntaxParser<'_> {
                 format!("write `{word} name` or `{word} name(a, b)`, then its body, then `end`");
             self.error(keyword, format!("this {noun} lacks a name, or has bad parameters"), help);
         }
+        let results = self.results(noun);
         self.open_block(keyword);
         let (name, params) = (name.unwrap_or(keyword), params.unwrap_or_default());
-        Routine { name, params, has_bad_heading, body: self.rest.clone(), end: name }
+        let (variables, body) = (Vec::new(), self.rest.clone());
+        Routine { name, params, results, variables, has_bad_heading, body, end: name }
+    }
+
+    /// Takes the next word if it is `text`.
+    fn take_word(&mut self, text: &str) -> Option<NodeId> {
+        self.rest.clone().next().filter(|&next| self.tree.text(next) == text)?;
+        self.take(NodeKind::Word)
+    }
+
+    /// The number of `-> N`, if that comes next.
+    fn results(&mut self, noun: &str) -> Option<usize> {
+        let arrow = self.take_word("->")?;
+        let count =
+            self.take(NodeKind::Word).and_then(|count| self.tree.text(count).parse::<u16>().ok());
+        if noun == "macro" {
+            self.error(
+                arrow,
+                "a macro cannot declare its results",
+                "remove this, or make it a `proc`",
+            );
+        } else if count.is_none() {
+            self.error(arrow, "`->` takes the number of results", "write `proc name(a) -> 1`");
+        }
+        count.map(usize::from)
     }
 
     /// The names in brackets, if there are brackets. `None` if they are malformed.
-    fn params(&mut self) -> Option<Vec<NodeId>> {
+    fn params(&mut self) -> Option<Vec<Parameter>> {
         let mut params = Vec::new();
         if self.take(NodeKind::Open).is_some() {
             while self.take(NodeKind::Close).is_none() {
                 if !params.is_empty() {
                     self.take(NodeKind::Comma)?;
                 }
-                params.push(self.take(NodeKind::Word)?);
+                let first = self.take(NodeKind::Word)?;
+                let array =
+                    (self.tree.text(first) == "array").then(|| self.take(NodeKind::Word)).flatten();
+                params.push(Parameter { name: array.unwrap_or(first), is_array: array.is_some() });
             }
         }
         Some(params)
@@ -268,6 +304,20 @@ impl SyntaxParser<'_> {
         items
     }
 
+    fn variables(&mut self, keyword: NodeId) -> Declaration {
+        let names = self.list(keyword, Self::variable);
+        let owner = match self.macro_start.map(|start| self.tree[start].kind) {
+            Some(NodeKind::Declaration(id)) => Some(id),
+            _ => self.procedures.last().copied(),
+        };
+        if let Some(Declaration::Macro(it) | Declaration::Procedure(it)) =
+            owner.map(|id| &mut self.tree.declarations[id])
+        {
+            it.variables.extend(&names);
+        }
+        Declaration::Variables(names)
+    }
+
     fn variable(&mut self, name: NodeId) -> NodeId {
         let shown = self.tree.text(name).to_owned();
         if self.tree.text(name + 1) == "=" {
@@ -285,12 +335,34 @@ impl SyntaxParser<'_> {
         name
     }
 
-    fn array(&mut self, name: NodeId) -> (NodeId, Range<NodeId>) {
-        if self.procedures > 0 {
+    fn array(&mut self, name: NodeId) -> ArrayDeclaration {
+        if !self.procedures.is_empty() {
             let help = "move it out: all calls share an array";
             self.error(name, "an array cannot be inside a procedure", help);
         }
-        (name, self.size().unwrap_or_default())
+        let mut sizes = Vec::new();
+        if let Some(inside) = self.size() {
+            let commas = inside.clone().filter(|&id| self.tree[id].kind == NodeKind::Comma);
+            let starts = [inside.start].into_iter().chain(commas.clone().map(|comma| comma + 1));
+            sizes.extend(starts.zip(commas.chain([inside.end])).map(|(start, end)| start..end));
+        }
+        let values = self.take_word("=").map(|_| self.take_until(NodeKind::Comma));
+        let comma = self.rest.start;
+        if values.is_some()
+            && self.tree[comma].kind == NodeKind::Comma
+            && self
+                .tree
+                .text(comma + 1)
+                .starts_with(|first: char| first.is_ascii_digit() || "\"'-".contains(first))
+        {
+            self.take_until(NodeKind::LineEnd);
+            self.error(
+                comma,
+                "an array's values have no commas between them",
+                "write `array a = 1 2 3`",
+            );
+        }
+        ArrayDeclaration { name, sizes, values }
     }
 
     /// The nodes in the brackets that come next on this line, if any do.

@@ -43,6 +43,10 @@ pub enum NodeKind {
     If,
     Else,
     While,
+    /// These three are keywords only in `for NAME in FROM .. LIMIT`.
+    For,
+    In,
+    Dots,
     Do,
     End,
     /// These three remain only inside a macro, where they declare nothing.
@@ -56,7 +60,12 @@ pub enum NodeKind {
 impl NodeKind {
     /// Whether the code of a line or of an argument can start with it.
     pub fn runs(self) -> bool {
-        matches!(self, Self::Word | Self::If | Self::While | Self::Branch)
+        matches!(self, Self::Word | Self::If | Self::While | Self::For | Self::Branch)
+    }
+
+    /// Whether it starts a statement that an `end` closes.
+    pub fn opens_block(self) -> bool {
+        matches!(self, Self::If | Self::While | Self::For)
     }
 }
 
@@ -82,11 +91,18 @@ pub enum Declaration {
     Macro(Routine),
     Procedure(Routine),
     Variables(Vec<NodeId>),
-    /// Each name, with the nodes of its size.
-    Arrays(Vec<(NodeId, Range<NodeId>)>),
+    Arrays(Vec<ArrayDeclaration>),
     /// The nodes of the file follow it, unless that was included before or cannot be read.
     Include,
     Malformed,
+}
+
+#[derive(Debug)]
+pub struct ArrayDeclaration {
+    pub name: NodeId,
+    /// The nodes of the size of each dimension.
+    pub sizes: Vec<Range<NodeId>>,
+    pub values: Option<Range<NodeId>>,
 }
 
 /// A macro or a procedure.
@@ -94,12 +110,22 @@ pub enum Declaration {
 pub struct Routine {
     /// The keyword, if it has no name.
     pub name: NodeId,
-    pub params: Vec<NodeId>,
+    pub params: Vec<Parameter>,
+    /// The number after `->`.
+    pub results: Option<usize>,
+    /// The names that `var` declares in its body.
+    pub variables: Vec<NodeId>,
     /// Its name or its parameters are malformed, so it defines nothing.
     pub has_bad_heading: bool,
     pub body: Range<NodeId>,
     /// The name, if it has no `end`.
     pub end: NodeId,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Parameter {
+    pub name: NodeId,
+    pub is_array: bool,
 }
 
 #[derive(Debug)]
@@ -132,6 +158,10 @@ pub struct SyntaxTree {
     pub declarations: IndexVec<DeclarationId, Declaration>,
     /// The real paths of the included files.
     pub includes: Vec<PathBuf>,
+    /// An included file cannot be read.
+    pub lacks_files: bool,
+    /// A macro or a procedure has no `end`.
+    pub lacks_ends: bool,
     /// A macro's argument may hold half of an `if` or a `while`, so the expansion checks those.
     pub mistakes: Vec<(NodeId, Diagnostic)>,
 }

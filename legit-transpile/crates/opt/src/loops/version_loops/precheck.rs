@@ -13,7 +13,7 @@ use crate::analysis::loops::Loops;
 use crate::analysis::recurrences::{Motion, Recurrences};
 use crate::loops::induction::{Induction, LoopTest};
 use crate::thresholds::version_loops::{MAX_DENSE_STEP, MAX_TABLE};
-use legit_ir::{ALL_BITS, Block, BlockId, Builtin, Cfg, Edge, Exit, Function, Op, Operand};
+use legit_ir::{ALL_BITS, Block, BlockId, Builtin, Cfg, Edge, Function, Op, Operand};
 
 /// A number up to this, plus the product of two more, fits in 64 bits.
 const SMALL: i64 = 2_000_000_000;
@@ -24,7 +24,7 @@ type Extremes = [Operand; 2];
 /// The operand that `block` branches on, if the run fails when that operand is zero.
 pub(super) fn checked_condition(function: &Function, block: &Block) -> Option<Operand> {
     let (tested, if_zero, _) = block.exit.as_test()?;
-    matches!(function.blocks[if_zero.target].exit, Exit::Fail(_)).then_some(tested)
+    function.blocks[if_zero.target].exit.fails().then_some(tested)
 }
 
 pub(super) struct Precheck<'a> {

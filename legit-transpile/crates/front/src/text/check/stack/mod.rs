@@ -1,0 +1,26 @@
+//! Follows the depth of the stack through a text. That enforces what a procedure declares with
+//! `-> N`, and finds the slips that an empty stack would hide by giving 0.
+
+mod depth;
+mod logic;
+mod report;
+mod walk;
+mod words;
+
+use crate::text::listing::Listing;
+use crate::text::reporter::Reporter;
+use crate::text::resolve::names::Resolution;
+use words::StackWords;
+
+/// Without `warns`, it reports only the errors.
+pub fn check(reporter: &mut Reporter<'_>, names: &Resolution, listing: &Listing, warns: bool) {
+    let mut own = names.procedures.iter().filter(|it| !reporter.is_library(it.name));
+    if warns || own.any(|it| reporter.tree.routine(it.declaration).results.is_some()) {
+        let words = StackWords::of(reporter, names, listing);
+        let depths = walk::follow(&words);
+        report::report(reporter, &words, &depths, warns);
+        if warns {
+            logic::lint(reporter, &words, &depths);
+        }
+    }
+}
