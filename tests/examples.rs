@@ -206,6 +206,64 @@ fn sudoku() {
 }
 
 #[test]
+fn calculator() {
+    let dialogues = [
+        ("", ""),
+        (
+            "1 + 2 * 3\n(1+2)*3\n10 - 4 - 3\n\n  # nothing\n\t-7 / 2\n-7 % 2 # odd\n",
+            "7\n9\n3\n-3\n-1\n",
+        ),
+        ("2^3^2\n-2^2\n(-2)^3\n0^0\n1 - --1\n3^39\n", "512\n-4\n-8\n1\n0\n4052555153018976267\n"),
+        ("let a = 6\nlet ab = a + 1\nlet a = a * ab\na - ab\n", "6\n7\n42\n35\n"),
+        ("gcd(-12, 18, 27)\nabs(-5)\nmin(3, max(1, 2), 4)\nmedian(9, 1, 5, 7)\n", "3\n5\n2\n5\n"),
+        ("1 + 1\r\n\r\n2 *\r\n3", "2\nerror at 3:4: expected a number, a name or (\n3\n"),
+    ];
+    let mut cases = dialogues.map(|(input, output)| (input.to_owned(), output.to_owned())).to_vec();
+
+    let errors = [
+        ("1 / (2 - 2)", 3, "division by zero"),
+        ("1 % 0", 3, "division by zero"),
+        ("(1 + 2", 7, "expected )"),
+        ("1 $ 2", 3, "expected an operator"),
+        ("max 1", 5, "expected ("),
+        ("max(1, min(2 3))", 14, "expected , or )"),
+        ("abs(1, 2)", 1, "abs takes one argument"),
+        ("2 ^ -1", 3, "the exponent is negative"),
+        ("2 ^ 63", 3, "the result is too large"),
+        ("-9223372036854775807 - 1", 22, "the result is too large"),
+        ("9223372036854775808", 1, "the number is too large"),
+        ("seventeen_letters", 1, "the name is too long"),
+        ("let 1 = 2", 5, "expected a name"),
+        ("let min = 2", 5, "the name is reserved"),
+        ("let x 2", 7, "expected ="),
+        ("let x = x", 9, "unknown name"),
+        ("x", 1, "unknown name"),
+    ];
+    let (mut input, mut output) = (String::new(), String::new());
+    for (line, (source, column, reason)) in (1..).zip(errors) {
+        input += &format!("{source}\n");
+        output += &format!("error at {line}:{column}: {reason}\n");
+    }
+    cases.push((input + "max(4, 5)\n", output + "5\n"));
+
+    // A line may have 200 bytes, without its end.
+    let too_long = |line: u32| format!("error at {line}:201: the line is too long\n");
+    cases.push((
+        format!("{:>200}\r\n{:>201}\n{:>300}\n4\n{:>201}", 1, 2, 3, 5),
+        format!("1\n{}{}4\n{}", too_long(2), too_long(3), too_long(5)),
+    ));
+    cases.push((
+        (0..65).map(|n| format!("let v{n} = 1\n")).collect::<String>() + "let v63 = v0 + 1\n",
+        "1\n".repeat(64) + "error at 65:5: too many variables\n2\n",
+    ));
+
+    let inputs: Vec<&[u8]> = cases.iter().map(|case| case.0.as_bytes()).collect();
+    assert_gives("calculator", &inputs, |input| {
+        cases.iter().find(|case| case.0.as_bytes() == input).unwrap().1.clone().into()
+    });
+}
+
+#[test]
 fn powers() {
     assert_gives("powers.b", &[b"", b"1234", &[1; 127]], |input| {
         format!("{}\n", 1_u128 << input.len()).into()
@@ -260,7 +318,7 @@ fn each_repository_is_what_its_text_assembles_to() {
 fn generated_code_is_as_reviewed() {
     let scratch = Scratch::new();
     let others = ["powers.b", "decimal.b", "mandelbrot.legit", "sudoku.legit"].map(String::from);
-    let is_short = |name: &String| name != "forth" && name != "sudoku";
+    let is_short = |name: &String| !["calculator", "forth", "sudoku"].contains(&name.as_str());
     for name in names().into_iter().filter(is_short).chain(others) {
         for lang in ["rust", "c"] {
             let code = scratch.stdout(&[
