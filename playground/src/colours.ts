@@ -21,6 +21,8 @@ const TEXT: Rule[] = [
   [words.character.match, "string"],
   [words.label.match, "labelName"],
   [words.jump.match, "labelName"],
+  [words.counting.match, "keyword"],
+  [words.operator.match, "keyword"],
   [words.control.match, "keyword"],
   [words.declaration.match, "keyword"],
   [words.instruction.match, "typeName"],

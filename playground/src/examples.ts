@@ -1,6 +1,7 @@
 // The programs of the menu, each with an input that shows it off.
 
 import brainfuck from "../../examples/brainfuck.legit";
+import calculator from "../../examples/calculator.legit";
 import decimal from "../../examples/decimal.b";
 import fizzbuzz from "../../examples/fizzbuzz.legit";
 import hello from "../../examples/hello.legit";
@@ -38,6 +39,7 @@ export const EXAMPLES: Map<string, Draft> = new Map([
   ["Primes", FIRST],
   ["Mandelbrot set", example(mandelbrot, "72")],
   ["Sudoku solver", example(sudoku, PUZZLE)],
+  ["Calculator", example(calculator, "let x = 2 ^ 10\ngcd(x, 48) * -(1 + 2)\n1 / 0\n")],
   ["Brainfuck interpreter", example(brainfuck, ",[+.,]!HAL")],
   ["Quine", example(quine)],
   ["Powers of two (Brainfuck)", example(powers, "x".repeat(64), "brainfuck")],
