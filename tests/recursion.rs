@@ -132,7 +132,13 @@ fn assert_keeps_functions(scratch: &Scratch, flags: &str, runners: &[Runner]) {
     for input in INPUTS {
         let mut command = scratch.cli(&["run", "--interpret", "--overflow", overflow, &program]);
         let ended = command.write_stdin(input).output().unwrap();
-        let expected = (ended.status.code(), text(&ended.stdout), text(&ended.stderr));
+        let mut expected = (ended.status.code(), text(&ended.stdout), text(&ended.stderr));
+        // A fixed message cannot hold the value of an index.
+        if let Some(start) =
+            expected.2.find(": the index is").filter(|_| flags.contains("freestanding"))
+        {
+            expected.2.replace_range(start.., "\n");
+        }
         for runner in runners {
             assert_eq!(outcome(runner, input), expected, "{runner:?} {flags} on {input}");
         }

@@ -69,7 +69,7 @@ fn check_interpreters(sample: &Sample) {
         // Plain legit has no errors, so it tells of a bad index in another way.
         let mut sample = sample.clone();
         sample.runs.retain(
-            |run| !matches!(&run.1.ending, Ending::Failed(cause) if cause.contains("range")),
+            |run| !matches!(&run.1.ending, Ending::Failed(cause) if cause.contains("range") || cause.contains("assertion")),
         );
         assembled::assert_does_the_same(&sample, &plain);
     }

@@ -1,6 +1,8 @@
 //! Says what a tree does, directly. It shares nothing with the reader or the library.
 
-use super::tree::{ARRAYS, Expr, LOCALS, Place, Stmt, Tree};
+use super::tree::{
+    ARRAYS, COLUMNS, COUNTERS, Expr, GRID, LOCALS, PASSED, Place, ROWS, STRING, Stmt, Tree,
+};
 use std::collections::BTreeMap;
 
 /// Why a list of statements is left early.
@@ -12,7 +14,7 @@ enum Leave {
     Error(String),
 }
 
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Key {
     /// With the depth of its call, or 0 for a global.
     Variable(usize, &'static str),
@@ -27,15 +29,24 @@ struct Machine<'a> {
     output: Vec<u8>,
     memory: BTreeMap<Key, i64>,
     depth: usize,
+    passed: usize,
 }
 
 /// The output, and a part of the error's message if there is one.
 pub(super) fn evaluate(tree: &Tree, input: &[u8], traps: bool) -> (Vec<u8>, Option<String>) {
-    let mut machine =
-        Machine { tree, traps, input, output: Vec::new(), memory: BTreeMap::new(), depth: 0 };
+    let initial = ARRAYS.iter().enumerate().flat_map(|(array, (_, _, values))| {
+        (0..).map(move |index| Key::Element(array, index)).zip(values.iter().copied())
+    });
+    let (output, memory) = (Vec::new(), initial.collect());
+    let mut machine = Machine { tree, traps, input, output, memory, depth: 0, passed: 0 };
     let error =
         if let Err(Leave::Error(error)) = machine.list(&tree.main) { Some(error) } else { None };
     (machine.output, error)
+}
+
+fn within(index: i64, size: i64, array: &str) -> Result<i64, Leave> {
+    let error = || Leave::Error(format!("range for the array `{array}` (0 to {})", size - 1));
+    Some(index).filter(|index| (0..size).contains(index)).ok_or_else(error)
 }
 
 impl Machine<'_> {
@@ -66,6 +77,39 @@ impl Machine<'_> {
                     }
                 }
             }
+            Stmt::For(name, [from, limit], body) => {
+                let (range, key) =
+                    (self.value(from)?..self.value(limit)?, Key::Variable(self.depth, name));
+                let outer = self.read(key);
+                let mut result = Ok(());
+                for counter in range {
+                    self.memory.insert(key, counter);
+                    result = self.list(body);
+                    if !matches!(result, Ok(()) | Err(Leave::Continue)) {
+                        break;
+                    }
+                }
+                self.memory.insert(key, outer);
+                if !matches!(result, Err(Leave::Break | Leave::Continue)) {
+                    return result;
+                }
+            }
+            Stmt::Assert(test) if self.value(test)? == 0 => {
+                return Err(Leave::Error("assertion".into()));
+            }
+            Stmt::Assert(_) => {}
+            Stmt::Sort(array, count) => {
+                let count = self.value(count)?;
+                let keys = (0..count).map(|index| self.element(*array, index));
+                let keys: Vec<Key> = keys.collect::<Result<_, _>>()?;
+                let mut values: Vec<i64> = keys.iter().map(|key| self.read(*key)).collect();
+                values.sort_unstable();
+                self.memory.extend(keys.into_iter().zip(values));
+            }
+            &Stmt::Exchange([a, b]) => {
+                let (a, b) = (self.key(&Place::Variable(a))?, self.key(&Place::Variable(b))?);
+                self.memory.extend([(a, self.read(b)), (b, self.read(a))]);
+            }
             Stmt::Break => return Err(Leave::Break),
             Stmt::Continue => return Err(Leave::Continue),
             Stmt::Return(value) => return Err(Leave::Return(self.value(value)?)),
@@ -78,17 +122,52 @@ impl Machine<'_> {
 
     fn key(&mut self, place: &Place) -> Result<Key, Leave> {
         Ok(match *place {
-            Place::Variable(name) => {
-                Key::Variable(if LOCALS.contains(&name) { self.depth } else { 0 }, name)
-            }
+            Place::Variable(name) => Key::Variable(
+                if LOCALS.contains(&name) || COUNTERS.contains(&name) { self.depth } else { 0 },
+                name,
+            ),
             Place::Cell(ref offset) => Key::Cell(self.value(offset)?),
-            Place::Element(array, ref index) => match (self.value(index)?, ARRAYS[array]) {
-                (index, (_, length)) if (0..length).contains(&index) => Key::Element(array, index),
-                (_, (name, _)) => {
-                    return Err(Leave::Error(format!("range for the array `{name}`")));
-                }
-            },
+            Place::Element(array, ref index) => {
+                let index = self.value(index)?;
+                self.element(array, index)?
+            }
+            Place::Grid(ref indices) => {
+                let row = within(self.value(&indices[0])?, ROWS, "grid")?;
+                Key::Element(
+                    GRID,
+                    row * COLUMNS + within(self.value(&indices[1])?, COLUMNS, "grid")?,
+                )
+            }
         })
+    }
+
+    fn array(&self, array: usize) -> usize {
+        if array == PASSED { self.passed } else { array }
+    }
+
+    fn element(&self, array: usize, index: i64) -> Result<Key, Leave> {
+        let (array, (name, length, _)) = (self.array(array), ARRAYS[self.array(array)]);
+        Ok(Key::Element(
+            array,
+            within(index, length, if array == STRING { "passed" } else { name })?,
+        ))
+    }
+
+    fn read(&self, key: Key) -> i64 {
+        self.memory.get(&key).copied().unwrap_or(0)
+    }
+
+    fn read_line(&mut self, array: usize) -> i64 {
+        let length = self.input.iter().position(|byte| [0, b'\n'].contains(byte));
+        let (line, rest) = self.input.split_at(length.unwrap_or(self.input.len()));
+        let has_break = rest.first() == Some(&b'\n');
+        self.input = rest.get(1..).unwrap_or_default();
+        let text = line.strip_suffix(b"\r").filter(|_| has_break).unwrap_or(line);
+        let kept = &text[..text.len().min(ARRAYS[array].1 as usize)];
+        self.memory.extend(
+            (0..).zip(kept).map(|(index, &byte)| (Key::Element(array, index), byte.into())),
+        );
+        if line.is_empty() && !has_break { -1 } else { kept.len() as i64 }
     }
 
     fn value(&mut self, expr: &Expr) -> Result<i64, Leave> {
@@ -97,8 +176,18 @@ impl Machine<'_> {
             Expr::Get => self.input.split_off_first().map_or(0, |&byte| byte.into()),
             Expr::Read(place) => {
                 let key = self.key(place)?;
-                self.memory.get(&key).copied().unwrap_or(0)
+                self.read(key)
             }
+            Expr::Junction(word, parts) => {
+                for part in parts {
+                    if (self.value(part)? != 0) == (*word == "any") {
+                        return Ok((*word == "any").into());
+                    }
+                }
+                (*word == "all").into()
+            }
+            Expr::Length(array) => ARRAYS[self.array(*array)].1,
+            Expr::ReadLine(array) => self.read_line(self.array(*array)),
             Expr::Unary(word, operand) => {
                 let operand = self.value(operand)?;
                 self.operate(word, operand, 0)?
@@ -111,12 +200,16 @@ impl Machine<'_> {
                 let chosen = if self.value(&parts[0])? != 0 { 1 } else { 2 };
                 self.value(&parts[chosen])?
             }
-            Expr::Call(callee, arguments) => {
+            Expr::Call(callee, array, arguments) => {
                 let arguments: Vec<i64> = arguments
                     .iter()
                     .map(|argument| self.value(argument))
                     .collect::<Result<_, _>>()?;
-                self.call(*callee, arguments)?
+                let outer = self.passed;
+                self.passed = self.array(array.unwrap_or(0));
+                let result = self.call(*callee, arguments);
+                self.passed = outer;
+                result?
             }
             Expr::Kept(name, value) => {
                 let (value, key) = (self.value(value)?, self.key(&Place::Variable(name))?);

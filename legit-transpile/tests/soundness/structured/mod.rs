@@ -7,10 +7,13 @@ mod tree;
 
 use super::passes::{assert_agrees, compile, main_of};
 use super::{Ending, Sample, interpret, parse, seeds};
-use crate::Toolchain;
+use crate::{Toolchain, with};
 use fastrand::Rng;
 use legit_core::Overflow;
+use legit_front::ReadOptions;
 use legit_opt::Passes;
+use legit_source::Source;
+use std::path::Path;
 
 const MAX_STEPS: u64 = 5_000_000;
 
@@ -55,6 +58,27 @@ fn the_interpreter_and_the_optimizer_agree_with_the_evaluator() {
     );
 }
 
+/// Each expression leaves one value and each statement none, so only an `and` may draw a warning.
+#[test]
+fn the_checks_of_the_stack_find_the_slips_and_nothing_else() {
+    let about_stack = |text: &str| {
+        let options = with(|it: &mut ReadOptions| it.lints = true);
+        let no_file = |_: &Path| Err(std::io::ErrorKind::NotFound.into());
+        let read = Source::read_bytes(text.as_bytes(), "p.legit".as_ref(), no_file, &options);
+        let findings = read.map_or_else(|errors| errors, |source| source.warnings().clone()).list;
+        let words = ["stack", "operand", "declares"];
+        findings.into_iter().filter(|it| words.iter().any(|word| it.message.contains(word))).count()
+    };
+    for seed in seeds(300) {
+        let text = generate::tree(&mut Rng::with_seed(seed)).to_string();
+        assert_eq!(about_stack(&text), 0, "{text}");
+        for slip in ["g add set g", "g add total set g", "set g 5", "while get do g 1 add end"] {
+            let slipped = text.replacen("get set total\n", &format!("get set total\n{slip}\n"), 1);
+            assert_eq!(about_stack(&slipped), 1, "{slipped}");
+        }
+    }
+}
+
 /// Plain legit has no errors, so there a bad index is told on the output.
 #[test]
 fn plain_legit_does_the_same() {
@@ -62,10 +86,16 @@ fn plain_legit_does_the_same() {
         let plain = parse(&sample.program.disassemble(), sample.program.overflow);
         for (input, expected) in &sample.runs {
             let mut output = expected.output.clone();
-            if let Ending::Failed(message) = &expected.ending
-                && let Some((cause, _)) = message.split_once(") in line")
-            {
-                output.extend(format!("\nerror: {cause})\n").bytes());
+            match &expected.ending {
+                Ending::Failed(message)
+                    if let Some((cause, _)) = message.split_once(") in line") =>
+                {
+                    output.extend(format!("\nerror: {cause})\n").bytes())
+                }
+                Ending::Failed(message) if message.contains("assertion") => {
+                    output.extend(format!("\nerror: {message}\n").bytes())
+                }
+                _ => {}
             }
             assert_eq!(interpret(&plain, input, MAX_STEPS).output, output, "{}", sample.text);
         }

@@ -49,10 +49,22 @@ impl RustPrinter<'_> {
             (_, [cell, Expr::Constant(0)]) if is_equality && !cell.is_literal() => {
                 [self.place(cell), number(0)]
             }
-            (_, [cell, Expr::Character(character)])
-                if is_equality && self.code.width_of(cell).bits() == 8 =>
-            {
+            (_, [cell, Expr::Character(character)]) if self.code.width_of(cell).bits() == 8 => {
                 [self.place(cell), byte(*character)]
+            }
+            // The conversion can go where the other side fits the cell's own type.
+            (_, [cell, Expr::Constant(value)])
+                if let width = self.code.width_of(cell)
+                    && width.is_narrow()
+                    && (1..width.mask()).contains(value) =>
+            {
+                [self.place(cell), number(*value)]
+            }
+            (_, [a, b])
+                if self.code.width_of(a).is_narrow()
+                    && self.code.width_of(a) == self.code.width_of(b) =>
+            {
+                [a, b].map(|cell| self.place(cell))
             }
             (_, both) if condition.comparison.is_unsigned() => {
                 both.each_ref().map(|operand| self.unsigned(operand))

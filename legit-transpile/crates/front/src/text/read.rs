@@ -25,7 +25,7 @@ use super::syntax::load::load;
 use super::syntax::tree::{NodeKind, SourceFile, SyntaxTree};
 use super::syntax::{lex, literal};
 use crate::files::{Disk, Files};
-use crate::findings::verdict;
+use crate::findings::{Gravity, verdict};
 use crate::options::ReadOptions;
 use legit_core::diagnostic::{Diagnostic, Diagnostics};
 use legit_core::index::{Index, IndexVec};
@@ -57,13 +57,20 @@ impl ReadText {
         files: &dyn Files,
         options: &ReadOptions,
     ) -> Result<Self, Diagnostics> {
-        let mut tree = load(bytes, path, files)?;
-        let mistakes = std::mem::take(&mut tree.mistakes);
+        let tree = load(bytes, path, files, &[])?;
         let mut reporter = Reporter::new(&tree, Vec::new());
-        mistakes.into_iter().for_each(|(node, mistake)| reporter.report(node, mistake));
         let (checked, has_stack_code) = check(&mut reporter, options)?;
-        keep_causes(&mut reporter);
-        let Reporter { uses, findings, .. } = reporter;
+        let missing_ends = keep_causes(&mut reporter);
+        let Reporter { uses, mut findings, .. } = reporter;
+        if !missing_ends.is_empty() {
+            let mended = load(bytes, path, files, &missing_ends)?;
+            let mut reporter = Reporter::new(&mended, Vec::new());
+            // The `end`s are a guess, so only errors count, and only if the guess fits.
+            if check(&mut reporter, options).is_ok() && keep_causes(&mut reporter).is_empty() {
+                let errors = reporter.findings.into_iter();
+                findings.extend(errors.filter(|(_, finding)| finding.gravity != Gravity::Warning));
+            }
+        }
         let mut outline = verdict(IndexVec::default(), findings.into_values(), options)?;
         outline.sources.cell_names = checked.cell_names(&tree).into();
         outline.sources.others.clone_from(&tree.includes);
@@ -177,6 +184,9 @@ fn check(
     reporter: &mut Reporter<'_>,
     options: &ReadOptions,
 ) -> Result<(CheckedText, bool), Diagnostic> {
+    for (node, mistake) in &reporter.tree.mistakes {
+        reporter.report(*node, mistake.clone());
+    }
     let mut names = resolve(reporter);
     let (mut listing, labels) = expand(reporter, &mut names)?;
     let main = (None, TOP_LEVEL);
@@ -255,7 +265,7 @@ fn initialize_first(
 
 /// The names of a text with nothing in it.
 pub(super) static LIBRARY: LazyLock<Resolution> = LazyLock::new(|| {
-    let tree = load(b"", Path::new(""), &Disk).expect("the library is text");
+    let tree = load(b"", Path::new(""), &Disk, &[]).expect("the library is text");
     resolve(&mut Reporter::new(&tree, Vec::new()))
 });
 

@@ -12,7 +12,7 @@ use legit_core::program::Instruction;
 use std::collections::BTreeSet;
 
 fn tree(text: &str) -> SyntaxTree {
-    load(text.as_bytes(), "test.legit".as_ref(), &Disk).unwrap()
+    load(text.as_bytes(), "test.legit".as_ref(), &Disk, &[]).unwrap()
 }
 
 fn read(text: &str) -> ReadText {

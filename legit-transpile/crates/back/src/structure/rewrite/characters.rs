@@ -29,7 +29,7 @@ fn words_after(value: i64, source: &str) -> impl Iterator<Item = &str> {
         .into_iter()
         .flat_map(|byte| ['\'', '"'].map(|quote| format!("{quote}{}{quote}", byte.escape_ascii())));
     let rests = spelled.flat_map(move |literal| source.split(&literal).skip(1).collect::<Vec<_>>());
-    rests.map(|rest| rest.split_whitespace().next().unwrap_or_default())
+    rests.map(|rest| rest.trim_start().split([' ', '\t', ',', ')']).next().unwrap_or_default())
 }
 
 /// The character `value`, if `source` has it in quotes and never as a number.
@@ -81,6 +81,15 @@ impl<'a> CharacterWriter<'a> {
                     }
                     _ => {}
                 });
+            }
+            if let Stmt::If { then, otherwise, .. } = stmt
+                && let [Stmt::If { then: arm, .. }] = &**otherwise
+                && let Some(&Stmt::Comment(index)) = arm.first()
+            {
+                // The comment on the test of an `else if` starts its arm.
+                self.list(then, source);
+                self.list(otherwise, &self.comments[index]);
+                continue;
             }
             stmt.bodies_mut().for_each(|body| self.list(body, source));
         }

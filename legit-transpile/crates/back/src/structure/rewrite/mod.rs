@@ -1,6 +1,7 @@
 //! Rewrites the tree of statements into what a person would write. Each file is one step.
 
 mod branch_values;
+mod chains;
 mod characters;
 mod conditions;
 mod counters;
@@ -22,6 +23,7 @@ pub(super) fn rewrite(code: &mut FunctionTree) {
     conditions::join(&mut code.body);
     guards::hoist(code);
     counters::find(code);
+    chains::link(code);
     progress::mark(code);
     tables::gather(&mut code.body, &code.arrays);
     scope::declare_variables(code);

@@ -173,7 +173,7 @@ fn plain_branch(
     vec![Stmt::If { condition, then, otherwise }]
 }
 
-fn nesting(list: &[Stmt]) -> usize {
+pub(super) fn nesting(list: &[Stmt]) -> usize {
     let of = |stmt: &Stmt| {
         let level = if matches!(stmt, Stmt::Switch { .. }) { SWITCH_LEVEL } else { LEVEL };
         stmt.bodies().map(|body| level + nesting(body)).max()

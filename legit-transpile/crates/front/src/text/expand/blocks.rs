@@ -156,12 +156,12 @@ impl Expander<'_, '_> {
         let Some((opener, block)) = self.blocks.pop() else { return };
         let keyword = end.unwrap_or(opener);
         match block {
+            ElifTest { .. } => {
+                self.error(opener, "an `elif` of this {} has no `do`", "write `elif TEST do BODY`")
+            }
             _ if end.is_none() => {
                 self.flow.reporter.lacks_ends = true;
                 self.error(opener, "this {} has no `end`", "add one");
-            }
-            ElifTest { .. } => {
-                self.error(opener, "an `elif` of this {} has no `do`", "write `elif TEST do BODY`")
             }
             WhileTest | From(_) | Limit(..) => {
                 self.flow.reporter.error(keyword, "this loop has no `do`", FORMS)

@@ -308,6 +308,8 @@ pub fn may_define(
         "it already has a meaning, as an instruction: choose another name".to_owned()
     } else if reporter.kind(token) != NodeKind::Word || takes_keyword {
         "it already has a meaning".to_owned()
+    } else if name.contains("->") {
+        "put spaces around `->`".to_owned()
     } else if !is_name(name) || name.bytes().all(|byte| byte.is_ascii_digit()) {
         name_help()
     } else {

@@ -11,11 +11,17 @@ use legit_core::diagnostic::Diagnostic;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-/// It fails only if `bytes` are no text at all.
-pub fn load(bytes: &[u8], path: &Path, files: &dyn Files) -> Result<SyntaxTree, Diagnostic> {
+/// It fails only if `bytes` are no text at all. `added_ends` has the index of each line after which an
+/// `end` is taken to be missing.
+pub fn load(
+    bytes: &[u8],
+    path: &Path,
+    files: &dyn Files,
+    added_ends: &[u32],
+) -> Result<SyntaxTree, Diagnostic> {
     let main = files.identity(path).unwrap_or_default();
     let (tree, open, definitions) = Default::default();
-    let mut loader = Loader { tree, files, main, open, definitions };
+    let mut loader = Loader { tree, files, added_ends, main, open, definitions };
     let sources = [(&include_bytes!("../library.legit")[..], "the standard library".as_ref())];
     for (bytes, path) in sources.into_iter().chain([(bytes, path)]) {
         let start = loader.tree.nodes.len() as NodeId;
@@ -30,6 +36,7 @@ pub fn load(bytes: &[u8], path: &Path, files: &dyn Files) -> Result<SyntaxTree, 
 struct Loader<'a> {
     tree: SyntaxTree,
     files: &'a dyn Files,
+    added_ends: &'a [u32],
     /// The real path of the program's own file.
     main: PathBuf,
     /// Each includes the next.
@@ -56,7 +63,11 @@ impl Loader<'_> {
         let (decoded, mut tokens) = (decode(bytes, &shown)?, Vec::new());
         for (text, number) in lines(&decoded.text).zip(1..) {
             let (line, mut code_end) = (tree.lines.len() as u32, text.len());
-            for (kind, span) in split(text) {
+            let added = self.added_ends.iter().filter(|&&added| added == line);
+            for (kind, span) in split(text)
+                .into_iter()
+                .chain(added.map(|_| (NodeKind::End, text.len()..text.len())))
+            {
                 if kind == NodeKind::Comment {
                     code_end = span.start - 1;
                 }

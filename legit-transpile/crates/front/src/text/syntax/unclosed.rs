@@ -13,28 +13,39 @@ use legit_core::diagnostic::Diagnostic;
 use legit_core::printable::quoted;
 
 const TAB_WIDTH: usize = 8;
+/// Each takes a search, and a report shows only its first errors.
+const MAX_REPORTED: usize = 100;
 
-/// An error for each `end` that is missing. A block is taken to end in its own file.
-pub fn missing_ends(tree: &SyntaxTree) -> Vec<(NodeId, Diagnostic)> {
+pub struct MissingEnd {
+    pub opener: NodeId,
+    /// The index of the line after which it belongs.
+    pub line: u32,
+    pub error: Diagnostic,
+}
+
+/// A block is taken to end in its own file.
+pub fn missing_ends(tree: &SyntaxTree) -> Vec<MissingEnd> {
     let mut files = vec![OpenBlocks::default(); tree.files.len()];
-    let mut culprits = Vec::new();
     for node in tree.program() {
         let (file, kind) = (&mut files[tree.line(node).file], tree[node].kind);
         // These are never nested, so whatever is still open ends before them.
-        if is_routine(tree, node) && file.open.iter().any(|&open| is_routine(tree, open)) {
-            culprits.extend(file.finish());
+        if is_routine(tree, node) && file.has_routine {
+            file.blame();
         }
         if is_routine(tree, node) || kind.opens_block() || kind == NodeKind::Macro {
+            file.has_routine |= is_routine(tree, node);
             file.open.push(node);
-        } else if let Some(opener) = file.open.pop_if(|_| kind == NodeKind::End) {
-            let is_outdented =
-                starts_line(tree, node) && indentation(tree, node) < indentation(tree, opener);
-            file.suspects.extend(is_outdented.then_some(opener));
-            file.suspects.retain(|_| !file.open.is_empty());
+        } else if kind == NodeKind::End {
+            file.close(tree, node);
         }
     }
-    culprits.extend(files.iter_mut().flat_map(OpenBlocks::finish));
-    culprits.into_iter().map(|opener| (opener, error(tree, opener))).collect()
+    let culprits = files.into_iter().flat_map(|mut file| {
+        file.blame();
+        // A procedure that really is inside another leaves an `end` over.
+        let count = file.culprits.len().saturating_sub(file.spare_ends);
+        file.culprits.into_iter().take(count)
+    });
+    culprits.take(MAX_REPORTED).map(|opener| missing_end(tree, opener)).collect()
 }
 
 #[derive(Clone, Default)]
@@ -42,19 +53,34 @@ struct OpenBlocks {
     open: Vec<NodeId>,
     /// The blocks inside those, in the order of their `end`s, that one further left has closed.
     suspects: Vec<NodeId>,
+    culprits: Vec<NodeId>,
+    has_routine: bool,
+    spare_ends: usize,
 }
 
 impl OpenBlocks {
-    /// The blocks to blame for those that are open. Once a block has taken the `end` of the one
+    fn close(&mut self, tree: &SyntaxTree, end: NodeId) {
+        let Some(opener) = self.open.pop() else { return self.spare_ends += 1 };
+        self.has_routine &= !is_routine(tree, opener);
+        let is_outdented =
+            starts_line(tree, end) && indentation(tree, end) < indentation(tree, opener);
+        self.suspects.extend(is_outdented.then_some(opener));
+        if self.open.is_empty() {
+            self.suspects.clear();
+        }
+    }
+
+    /// Picks the blocks to blame for those that are open. Once a block has taken the `end` of the one
     /// around it, that one is a suspect too, but is not to blame.
-    fn finish(&mut self) -> Vec<NodeId> {
-        let Self { open, suspects } = std::mem::take(self);
+    fn blame(&mut self) {
+        let (open, suspects) = (std::mem::take(&mut self.open), std::mem::take(&mut self.suspects));
+        self.has_routine = false;
         let mut culprits: Vec<NodeId> = Vec::new();
         for suspect in suspects {
             culprits.extend(culprits.last().is_none_or(|&last| last < suspect).then_some(suspect));
         }
         let count = if culprits.is_empty() { open.len() } else { open.len().min(culprits.len()) };
-        culprits.into_iter().chain(open.into_iter().rev()).take(count).collect()
+        self.culprits.extend(culprits.into_iter().chain(open.into_iter().rev()).take(count));
     }
 }
 
@@ -73,7 +99,7 @@ fn indentation(tree: &SyntaxTree, node: NodeId) -> usize {
     spaces.map(|space| if space == '\t' { TAB_WIDTH } else { 1 }).sum()
 }
 
-fn error(tree: &SyntaxTree, opener: NodeId) -> Diagnostic {
+fn missing_end(tree: &SyntaxTree, opener: NodeId) -> MissingEnd {
     let (file, own) = (tree.line(opener).file, indentation(tree, opener));
     let is_after_block = |&node: &NodeId| {
         let is_own_part =
@@ -84,7 +110,9 @@ fn error(tree: &SyntaxTree, opener: NodeId) -> Diagnostic {
             && indentation(tree, node) <= own
             && !is_own_part()
     };
-    let help = match (opener + 1..tree.program().end).find(is_after_block) {
+    let next = (opener + 1..tree.program().end).find(is_after_block);
+    let last_line = || tree.lines.iter().rposition(|line| line.file == file).unwrap_or(0) as u32;
+    let help = match next {
         Some(next) => {
             format!("by the indentation, it belongs before line {}", tree.line(next).number)
         }
@@ -95,5 +123,6 @@ fn error(tree: &SyntaxTree, opener: NodeId) -> Diagnostic {
         "macro" => "macro".to_owned(),
         keyword => quoted(keyword),
     };
-    Diagnostic::error(format!("this {noun} has no `end`")).help(help)
+    let error = Diagnostic::error(format!("this {noun} has no `end`")).help(help);
+    MissingEnd { opener, line: next.map_or_else(last_line, |next| tree[next].line - 1), error }
 }

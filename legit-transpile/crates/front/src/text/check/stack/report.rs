@@ -169,7 +169,8 @@ impl StackReport<'_, '_, '_> {
             |&next: &usize| !matches!(self.words.step(next), Some(StepKind::ArgumentStart));
         let next = self.words.list.get((index + 1..).find(is_code)?)?;
         let tree = self.reporter.tree;
-        let node = tree[self.token(index).node].last + 1;
+        let word = self.token(index).node;
+        let node = if tree[word].kind == NodeKind::Word { tree[word].last } else { word } + 1;
         let text = &tree.line(node).text[tree.span(node).start..];
         let length = tree.span(tree[node].last).end.checked_sub(tree.span(node).start)?;
         let is_written =

@@ -122,7 +122,8 @@ fn follow_all(words: &StackWords<'_>, may_borrow: &[bool]) -> Depths {
             let effect = match known.zip(effect) {
                 Some((known, _)) if known.leaves == (0, None) && round > 0 => continue,
                 Some((known, found)) if known != found && round >= MAX_ROUNDS => {
-                    Some(StackEffect { leaves: (0, None), may_overdraw: true, ..known })
+                    let may_overdraw = found.may_overdraw || found.borrows != known.borrows;
+                    Some(StackEffect { leaves: (0, None), may_overdraw, ..known })
                 }
                 _ => effect.or(known),
             };
