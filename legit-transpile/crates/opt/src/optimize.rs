@@ -173,7 +173,7 @@ impl Runner<'_> {
             self.run_on_module(module, "drop-depths", drop_depths::run);
         }
         let inline = match self.target {
-            Target::Hosted => inline_functions::for_kernels,
+            Target::Hosted => inline_functions::for_generated_code,
             Target::Jit { .. } => inline_functions::for_speed,
             Target::Freestanding => return,
         };

@@ -6,7 +6,7 @@
 //! ```
 //!
 //! The compilers of generated code inline by themselves, and functions read better. So there a call
-//! goes only if it hides a bulk kernel. Cranelift inlines nothing, so for it most calls go.
+//! goes only if it hides a bulk kernel, or keeps a tape of flags from being narrowed. Cranelift inlines nothing, so for it most calls go.
 
 use super::place_globals::localize;
 use crate::analysis::loops::Loops;
@@ -65,8 +65,43 @@ fn inline_each<'a>(function: &mut Function, body: impl Fn(FunctionId) -> Option<
     }
 }
 
+/// Inlines only what the compiler of the generated code cannot make up for.
+pub(crate) fn for_generated_code(module: &mut Module) {
+    for_tape_of_flags(module);
+    for_kernels(module);
+}
+
+/// A tape that functions share keeps 64 bits for each cell. If a loop fills it with constant bytes,
+/// as a sieve does, the main function gets all its uses, and so can take an eighth of the memory.
+fn for_tape_of_flags(module: &mut Module) {
+    let is_tape =
+        |op: &Op| op.global().is_some_and(|id| module.globals[id].extent == Extent::Endless);
+    let (mut chosen, mut fills) = (IndexVec::filled(false, module.functions.len()), false);
+    for (id, function) in module.functions.entries() {
+        for op in function.insts().map(|inst| &inst.op).filter(|op| is_tape(op)) {
+            let Op::StoreGlobal(_, _, index, value) = *op else { continue };
+            if !matches!(value.as_constant(), Some(0..256)) {
+                return;
+            }
+            fills |= index.is_some_and(|index| index.base.is_some());
+        }
+        chosen[id] = function.signature().is_some()
+            && (function.insts().any(|inst| is_tape(&inst.op))
+                || function.callees().any(|callee| chosen[callee]));
+    }
+    let size: usize = module.functions.iter().map(Function::size).sum();
+    let stays_small = || inlined_sizes(module, &chosen)[module.start()] <= 2 * size;
+    if fills
+        && !module.has_recursion()
+        && chosen.iter().any(|&is_chosen| is_chosen)
+        && stays_small()
+    {
+        inline(module, &chosen);
+    }
+}
+
 /// Inlines what the loops that read bytes have to do with, if a quick search then finds more kernels.
-pub(crate) fn for_kernels(module: &mut Module) {
+fn for_kernels(module: &mut Module) {
     let chosen = around_reading_loops(module);
     if !chosen.iter().any(|&is_chosen| is_chosen) {
         return;
