@@ -10,9 +10,13 @@ LEGIT_INLINE void *legit_arrays(legit_host *host, size_t size) {
 LEGIT_COLD LEGIT_NORETURN void legit_bad_index(legit_host *host, legit_int index, unsigned long length,
                                                const char *array, const char *place) {
     (void)legit_try_flush(host);
-    fprintf(stderr, "error: index out of range for the array `%s` (0 to %ld) in %s: ", array,
-            (long)length - 1, place);
-    fprintf(stderr, "the index is %lld, and the size is %lu\n", (long long)index, length);
+    while (fprintf(stderr,
+                   "error: index out of range for the array `%s` (0 to %ld) in %s: "
+                   "the index is %lld, and the size is %lu\n",
+                   array, (long)length - 1, place, (long long)index, length) < 0 &&
+           legit_os_may_retry(2)) {
+        clearerr(stderr);
+    }
     legit_exit(host, 1);
 }
 

@@ -155,6 +155,7 @@ impl Batch {
                     .into_iter()
                     .chain(["output", "stack", "cells"].map(|table| format!("preloaded_{table}")))
                     .chain(functions)
+                    .chain(tables(code))
                     .collect();
             // The runtime comes first, so that nothing in it is renamed.
             let defines = code.lines().filter(|line| line.starts_with("#define LEGIT_"));
@@ -246,6 +247,13 @@ impl Batch {
                 let (status, stderr) = match &expected.ending {
                     Ending::Finished => (0, String::new()),
                     Ending::Failed(_) if self.is_freestanding => (1, String::new()),
+                    // The messages of bytecode are fixed, and so lack the value of an index.
+                    Ending::Failed(message)
+                        if code.to_lowercase().contains("bytecode")
+                            && let Some((fixed, _)) = message.split_once(": the index is") =>
+                    {
+                        (1, format!("error: {fixed}"))
+                    }
                     Ending::Failed(message) => (1, format!("error: {message}\n")),
                     Ending::StillRunning => continue,
                 };
@@ -262,7 +270,10 @@ impl Batch {
                     without_memory += 1;
                     continue;
                 }
-                let reported = String::from_utf8_lossy(&actual.stderr).into_owned();
+                let mut reported = String::from_utf8_lossy(&actual.stderr).into_owned();
+                if !stderr.is_empty() && !stderr.ends_with('\n') {
+                    reported.truncate(stderr.len());
+                }
                 assert_eq!(
                     (actual.status.code(), reported, &actual.stdout),
                     (Some(status), stderr, &expected.output),
@@ -300,4 +311,12 @@ pub(super) fn is_installed(tool: &str) -> bool {
         .unwrap();
     }
     installed
+}
+
+/// The names of the constant tables in C `code`.
+fn tables(code: &str) -> impl Iterator<Item = String> {
+    let declarations = code
+        .lines()
+        .filter_map(|line| line.strip_prefix("static const ")?.split_once("_TABLE[] ="));
+    declarations.filter_map(|(start, _)| Some(format!("{}_TABLE", start.split_once(' ')?.1)))
 }

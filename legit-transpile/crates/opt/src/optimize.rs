@@ -15,7 +15,7 @@ use legit_core::thresholds::arrays::MAX_BYTES;
 use legit_ir::bytecode::{Plan, Split};
 use legit_ir::lower::{lower_commits, lower_region, lower_unit};
 use legit_ir::thresholds::split::MAX_COMPILED;
-use legit_ir::{Code, Function, FunctionId, Module, Width};
+use legit_ir::{Code, Exit, Function, FunctionId, Module, Width};
 use std::borrow::Cow;
 
 pub struct Optimized<'a> {
@@ -92,6 +92,7 @@ pub fn optimize_regions(
 impl Runner<'_> {
     /// `commits` are those that it has been lowered from, if any.
     fn module(&mut self, module: &mut Module, commits: Option<&Program>) {
+        module.functions.iter_mut().for_each(|function| self.fix_messages(function));
         self.show(PassRun::LOWERING, module);
         let is_on = self.chosen.as_ref().is_none_or(|chosen| !chosen.is_empty());
         if let Some(program) = commits {
@@ -162,6 +163,15 @@ impl Runner<'_> {
         }
     }
 
+    /// Without an allocator, a message cannot hold the value of a bad index.
+    fn fix_messages(&self, function: &mut Function) {
+        for block in function.blocks.iter_mut().filter(|_| self.target == Target::Freestanding) {
+            if let Exit::BadIndex(_, error) = &block.exit {
+                block.exit = Exit::Fail(error.message(None).into());
+            }
+        }
+    }
+
     /// Decides which calls stay calls.
     fn shape_calls(&mut self, module: &mut Module) {
         module.functions.ids().for_each(|id| self.on(id).clean_up(&mut module.functions[id]));
@@ -224,6 +234,7 @@ impl Runner<'_> {
         is_thorough: bool,
     ) -> Function {
         let id = FunctionId::new(index);
+        self.fix_messages(&mut function);
         (self.observe)(Event::Function(PassRun::LOWERING, id, &function));
         if is_thorough {
             self.on(id).open(&mut function, false);

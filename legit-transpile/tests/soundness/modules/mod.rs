@@ -64,7 +64,7 @@ fn modules_agree_with_the_interpreter_after_any_passes() {
         " || ",
         "for i in",
         ".rev()",
-        "continue;",
+        "} else if ",
     ] {
         assert!(code.contains(wanted), "no sample has `{wanted}`");
     }

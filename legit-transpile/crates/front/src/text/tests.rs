@@ -114,7 +114,11 @@ fn the_lint_of_stack_depths_knows_each_library_word_with_a_fixed_effect() {
         let text = format!("proc f(n) n end f(9 9 9 {word} 9 9 9) f({word} 9 9 9 9 9 9 9)");
         read(&text).outline.warnings.list.iter().any(|it| it.message.contains("this argument adds"))
     };
-    let takes_arguments = |word: &&str| ["load", "store", "print"].contains(word);
+    let takes_arguments = |word: &&str| {
+        "load store print all any assert fail length read-line sort"
+            .split(' ')
+            .any(|it| it == *word)
+    };
     let words = library_words();
     let unknown = words.iter().copied().filter(|word| !takes_arguments(word) && !is_known(word));
     assert_eq!(unknown.collect::<Vec<_>>(), ["print-string"]);

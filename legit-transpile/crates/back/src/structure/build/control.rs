@@ -138,10 +138,6 @@ impl TreeBuilder<'_> {
             Exit::Return(results) if results.is_empty() => out.push(Stmt::Jump(Jump::Return)),
             Exit::Return(results) => return_with(self.insts.operands(results), out),
             Exit::Quit => out.push(Stmt::Quit),
-            // Without an allocator, a message cannot hold the index.
-            Exit::BadIndex(_, error) if self.items.is_freestanding => {
-                out.push(Stmt::Fail(error.message(None).into()))
-            }
             Exit::BadIndex(index, error) => {
                 out.push(Stmt::BadIndex(self.insts.operand(*index), IndexError::clone(error)))
             }
