@@ -91,7 +91,15 @@ fn of_statement(stmt: &Stmt) -> Vec<(&'static str, bool)> {
                 matches!(limit, Expr::Constant(_)) && !condition.comparison.is_equality();
             let next =
                 if let [Stmt::If { then: next, .. }] = &**otherwise { next } else { otherwise };
+            let later = std::iter::successors(Some(stmt), |link| match link {
+                Stmt::If { otherwise, .. } if let [next] = &**otherwise => Some(next),
+                _ => None,
+            });
+            let is_repeated = later.skip(1).any(
+                |link| matches!(link, Stmt::If { condition: again, .. } if again == condition),
+            );
             vec![
+                ("ifs_same_cond", is_repeated),
                 (
                     "manual_clamp",
                     is_bound && gives_limit(then) && !matches!(then.last(), Some(Stmt::Return(_))),
@@ -156,7 +164,17 @@ fn of_list(list: &[Stmt]) -> Vec<&'static str> {
     });
     let returns_binding = matches!(*list, [.., Stmt::If { .. } | Stmt::Switch { .. } | Stmt::Define(..), Stmt::Return(results)]
         if list.iter().any(|stmt| matches!((stmt, &**results), (Stmt::Declare(a) | Stmt::Define(a, _), [Expr::Variable(b)]) if a == b)));
-    [("manual_swap", swaps), ("let_and_return", returns_binding)]
+    let stores_back = list.windows(2).any(|pair| match *pair {
+        [
+            Stmt::Define(copy, place) | Stmt::Assign(copy, place),
+            Stmt::Do(Effect::Set([target, value])),
+        ]
+        | [Stmt::Do(Effect::Set([target, value])), Stmt::Assign(copy, place)] => {
+            place == target && *value == Expr::Variable(*copy)
+        }
+        _ => false,
+    });
+    [("almost_swapped", stores_back), ("manual_swap", swaps), ("let_and_return", returns_binding)]
         .into_iter()
         .filter(|lint| lint.1)
         .map(|lint| lint.0)

@@ -19,7 +19,6 @@ pub fn build(program: &Program, function: &Function, items: &ModuleItems<'_>) ->
     let mut builder = TreeBuilder {
         program,
         function,
-        items,
         layout: BlockLayout::new(function, cfg),
         insts: InstTranslator::new(program, function, cfg, items),
         comments: Commenter::new(program),
@@ -39,7 +38,6 @@ struct TreeBuilder<'a> {
     function: &'a Function,
     layout: BlockLayout<'a>,
     insts: InstTranslator<'a>,
-    items: &'a ModuleItems<'a>,
     comments: Commenter<'a>,
     /// For each block, the label that a forward edge to it breaks out of.
     breaks: IndexVec<BlockId, Option<LabelId>>,
