@@ -45,3 +45,11 @@ export const EXAMPLES: Map<string, Draft> = new Map([
   ["Powers of two (Brainfuck)", example(powers, "x".repeat(64), "brainfuck")],
   ["Bytes in decimal (Brainfuck)", example(decimal, "Hi", "brainfuck")],
 ]);
+
+const FILES = { brainfuck, calculator, fizzbuzz, hello, mandelbrot, primes, rot13, sudoku, upper };
+
+/** An example keeps the name of its file, so that its repository has the same hashes. */
+export function fileNameOf(source: string): string | null {
+  const file = Object.entries(FILES).find(([, text]) => text === source);
+  return file ? `${file[0]}.legit` : null;
+}

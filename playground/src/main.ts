@@ -4,7 +4,7 @@ import { Compiler, failure } from "./compiler";
 import { announce, download, element } from "./dom";
 import { pack, restore, save, unpack } from "./draft";
 import { Editor } from "./editor";
-import { EXAMPLES, FIRST } from "./examples";
+import { EXAMPLES, FIRST, fileNameOf } from "./examples";
 import type { Draft, Finding } from "./protocol";
 import { Runner } from "./runner";
 import { Stepper } from "./stepper";
@@ -159,7 +159,8 @@ async function saveBundle(): Promise<void> {
   const compiler = new Compiler();
   const parts: BlobPart[] = [];
   try {
-    const { caveat } = await compiler.ask("bundle", draft(), (bytes) => parts.push(bytes));
+    const named = { ...draft(), name: fileNameOf(draft().source) };
+    const { caveat } = await compiler.ask("bundle", named, (bytes) => parts.push(bytes));
     download("program.bundle", parts);
     announce(`Open it with: git clone program.bundle${caveat ? ` (${caveat})` : ""}`);
   } catch {

@@ -58,7 +58,7 @@ export interface Commands {
   check: [Draft, { diagnostics: Finding[] }];
   graph: [Draft & { showsCommits: boolean }, { text: string }];
   transpile: [Draft & { target: Target; isStandalone: boolean }, { text: string }];
-  bundle: [Draft, { caveat: string | null }];
+  bundle: [Draft & { name: string | null }, { caveat: string | null }];
   run: [Draft, object];
   debug: [Draft, State];
   step: [{ stride: Stride; isForward: boolean }, State];

@@ -34,6 +34,8 @@ pub enum PageRequest {
 #[serde(rename_all = "camelCase")]
 pub struct Draft {
     pub source: String,
+    /// What a repository of it calls its file, if that is not `program.legit`.
+    pub name: Option<String>,
     pub input: String,
     pub language: SourceLanguage,
     #[serde(with = "CellBitsName")]

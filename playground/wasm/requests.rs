@@ -102,7 +102,7 @@ impl Playground {
 
 fn read(draft: &Draft, adjust: impl FnOnce(&mut ReadOptions)) -> Result<Source, Diagnostics> {
     let (form, name) = match draft.language {
-        SourceLanguage::Text => (Form::Text, "program.legit"),
+        SourceLanguage::Text => (Form::Text, draft.name.as_deref().unwrap_or("program.legit")),
         SourceLanguage::Brainfuck => (Form::Brainfuck, "program.b"),
     };
     let mut options = ReadOptions::default();
