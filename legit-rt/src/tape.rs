@@ -12,6 +12,9 @@ pub struct Tape<C = i64> {
     pub(super) store: Box<Store<C>>,
 }
 
+// SAFETY: the view points only into the store, and the tape alone owns that and all its cells.
+unsafe impl<C: Send> Send for Tape<C> {}
+
 impl<C: Cell> Default for Tape<C> {
     #[inline(always)]
     fn default() -> Self {

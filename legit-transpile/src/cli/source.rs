@@ -3,7 +3,7 @@
 use crate::progress::showing;
 use crate::{Failure, report};
 use clap::Args;
-use legit_exec::run_on_file;
+use legit_exec::PRELOAD_RUNNERS;
 use legit_source::Source;
 use legit_tools::export::caveat;
 use legit_transpile::{CellBits, Diagnostics, Dialect, Eof, Form, Overflow, Passes, ReadOptions};
@@ -89,10 +89,10 @@ impl SourceArgs {
 pub fn read_quietly(path: &Path, options: &ReadOptions) -> Result<Source, Diagnostics> {
     // Git may ask for a password while it clones, and stdin may be a terminal.
     if !path.is_file() && !path.is_dir() {
-        return Source::read_with(path, options, &Default::default(), run_on_file);
+        return Source::read_with(path, options, &Default::default(), PRELOAD_RUNNERS);
     }
     showing("reading", "commits", |progress| {
-        Source::read_with(path, options, progress, run_on_file)
+        Source::read_with(path, options, progress, PRELOAD_RUNNERS)
     })
 }
 

@@ -14,14 +14,15 @@ use legit_core::program::partition::Sizes;
 use legit_front::ReadOptions;
 use legit_ir::lower::lower_commits;
 use legit_ir::{Cfg, Function, TextProgram};
-use legit_opt::{Optimized, Passes, preload_text};
+use legit_opt::preload::{ModuleRunner, interpret_module, preload_text};
+use legit_opt::{Optimized, Passes};
 use std::sync::Arc;
 #[cfg(feature = "jit")]
 use {
     legit_core::interpret::preload::{FileRun, interpret_file, keep_memory},
     legit_core::interpret::{Halt, Paused, Position},
     legit_core::program::preloaded::Tables,
-    legit_exec::jit::preload::compile_and_run,
+    legit_exec::jit::preload::{run_commits, run_module},
 };
 
 fn is_irreducible(program: &Program) -> bool {
@@ -96,6 +97,18 @@ fn procedures_stay_functions() {
     }
 }
 
+/// Every third variant is preloaded as machine code, where there is a JIT.
+fn runner(variant: u64) -> ModuleRunner {
+    match variant % 3 {
+        #[cfg(feature = "jit")]
+        0 => |program, module, input, steps| {
+            run_module(program, module.clone(), input, steps)
+                .unwrap_or_else(|| interpret_module(program, module, input, steps))
+        },
+        _ => interpret_module,
+    }
+}
+
 /// `plain` with `file` preloaded. Tables of up to `spelled` values become instructions.
 pub(super) fn after(plain: Sample, file: Vec<u8>, spelled: usize) -> Option<Sample> {
     let limits = Limits { steps: MAX_STEPS, spelled, ..Limits::default() };
@@ -110,7 +123,7 @@ pub(super) fn after(plain: Sample, file: Vec<u8>, spelled: usize) -> Option<Samp
     // The steps that were enough for the commits must be enough for the module.
     let stack_code = plain.stack_code.map(|text| {
         let text = TextProgram { code: text.code.clone(), resumed: None };
-        preload_text(text, &file, limits, sizes).unwrap().into()
+        preload_text(text, &file, limits, sizes, runner(variant)).unwrap().into()
     });
     let run = |(input, _): (Vec<u8>, Outcome)| {
         let outcome = interpret(&plain.program, &[&file[..], &input].concat(), MAX_STEPS);
@@ -178,7 +191,7 @@ fn machine_code_pauses_in_the_state_that_the_interpreter_does() {
         let Sample { name, text, program, runs, .. } = generators[seed as usize % 5](seed);
         let file = &runs[0].0[..Rng::with_seed(seed).usize(..=runs[0].0.len())];
         let expected = described(interpret_file(&program, file, MAX_STEPS));
-        let Some(actual) = compile_and_run(&program, file, MAX_STEPS).map(described) else {
+        let Some(actual) = run_commits(&program, file, MAX_STEPS).map(described) else {
             continue;
         };
         // An iteration is at least one of the interpreter's steps, so only that may run out first.

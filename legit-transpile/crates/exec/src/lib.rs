@@ -7,9 +7,9 @@ pub mod portable;
 mod thresholds;
 
 #[cfg(jit)]
-pub use jit::preload::run_on_file;
+pub use jit::preload::RUNNERS as PRELOAD_RUNNERS;
 #[cfg(not(jit))]
-pub use legit_core::interpret::preload::interpret_file as run_on_file;
+pub const PRELOAD_RUNNERS: legit_opt::preload::Runners = legit_opt::preload::Runners::INTERPRETERS;
 
 use legit_ir::Code;
 use legit_rt::Streams;

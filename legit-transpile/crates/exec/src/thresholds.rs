@@ -8,6 +8,8 @@ pub mod jit {
     /// Preloading is interpreted for about as long as compiling would take: this many steps for
     /// each of the program's words.
     pub const PRELOAD_STEPS_PER_WORD: u64 = 6000;
+    /// Likewise for a text's module.
+    pub const PRELOAD_JUMPS_PER_OPERATION: u64 = 2000;
     /// Code is compiled once it has a sample for so many operations. By then interpreting it
     /// has taken a few percent of the time that compiling it will.
     pub const OPS_PER_SAMPLE: usize = 32;

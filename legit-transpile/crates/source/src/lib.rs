@@ -3,7 +3,7 @@
 pub mod watch;
 
 use legit_core::diagnostic::Diagnostics;
-use legit_core::interpret::preload::{FileRunner, Limits, interpret_file, preload};
+use legit_core::interpret::preload::{Limits, preload};
 use legit_core::program::abort::Abort;
 use legit_core::program::partition::Sizes;
 use legit_core::program::{Instruction, Program};
@@ -14,7 +14,7 @@ use legit_front::files::{Disk, Files};
 use legit_front::read::{ReadForm, read, read_bytes};
 use legit_front::text::ReadText;
 use legit_ir::{Code, TextProgram};
-use legit_opt::preload_text;
+use legit_opt::preload::{Runners, preload_text};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
@@ -43,10 +43,10 @@ impl Source {
         options: &ReadOptions,
         progress: &Progress,
     ) -> Result<Self, Diagnostics> {
-        Self::read_with(path, options, progress, interpret_file)
+        Self::read_with(path, options, progress, Runners::INTERPRETERS)
     }
 
-    /// Like [`read`](Self::read), with a `runner` for any preloaded file.
+    /// Like [`read`](Self::read), with other `runners` for any preloaded file.
     ///
     /// # Errors
     ///
@@ -55,10 +55,10 @@ impl Source {
         path: &Path,
         options: &ReadOptions,
         progress: &Progress,
-        runner: FileRunner,
+        runners: Runners,
     ) -> Result<Self, Diagnostics> {
         let program = read(path, options, progress)?;
-        Self::finish_reading(program, path, &Disk, options, runner)
+        Self::finish_reading(program, path, &Disk, options, runners)
     }
 
     /// Reads a text or Brainfuck with no file system: `other_file` gives what it includes or preloads.
@@ -73,7 +73,7 @@ impl Source {
         options: &ReadOptions,
     ) -> Result<Self, Diagnostics> {
         let program = read_bytes(bytes, name, &other_file, options)?;
-        Self::finish_reading(program, name, &other_file, options, interpret_file)
+        Self::finish_reading(program, name, &other_file, options, Runners::INTERPRETERS)
     }
 
     fn finish_reading(
@@ -81,7 +81,7 @@ impl Source {
         name: &Path,
         files: &dyn Files,
         options: &ReadOptions,
-        runner: FileRunner,
+        runners: Runners,
     ) -> Result<Self, Diagnostics> {
         let sources = match &mut form {
             ReadForm::Commits(program) => &mut program.sources,
@@ -90,7 +90,7 @@ impl Source {
         sources.main = name.into();
         sources.others.extend(options.preload.clone());
         let input = options.preload.as_ref().map(|file| files.read(file)).transpose()?;
-        let mut limits = Limits { runner, ..Limits::default() };
+        let mut limits = Limits { runner: runners.commits, ..Limits::default() };
         limits.steps = options.preload_steps.unwrap_or(limits.steps);
         let blank = Self { quotes_source: !options.no_source, ..Self::default() };
         let program = match (form, &input) {
@@ -101,7 +101,8 @@ impl Source {
             (ReadForm::Text(text), Some(input)) => match text_program(&text) {
                 None => text.commits(),
                 Some(plain) => {
-                    let preloaded = preload_text(plain, input, limits, Sizes::default())?;
+                    let preloaded =
+                        preload_text(plain, input, limits, Sizes::default(), runners.module)?;
                     return Ok(Self {
                         text: Some(text.into()),
                         preload: Some(input[..].into()),
@@ -194,5 +195,18 @@ mod tests {
         let source = Source::read_bytes(text, name, no_file, &ReadOptions::default()).unwrap();
         assert!(source.warnings().is_empty() && source.files().0 == name);
         assert!(matches!(source.code(), Code::Text(_)) && source.commits.get().is_none());
+    }
+
+    #[test]
+    fn the_library_is_spelled_out_only_for_a_text_that_may_see_its_scratch_cells() {
+        for (rest, is_spelled) in
+            [("load(2) put", false), ("load(-3) put", true), ("get peek put", true)]
+        {
+            let no_file = |_: &Path| Err(io::ErrorKind::NotFound.into());
+            let text = format!("const SCRATCH = 8\nget get mul put {rest}");
+            let (name, options) = (Path::new("p.legit"), &ReadOptions::default());
+            let source = Source::read_bytes(text.as_bytes(), name, no_file, options).unwrap();
+            assert_eq!(matches!(source.code(), Code::Commits(_)), is_spelled, "{rest}");
+        }
     }
 }

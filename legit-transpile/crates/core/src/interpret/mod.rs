@@ -56,19 +56,19 @@ pub trait Host: Terminal {
 impl Host for Io<'_, '_> {}
 
 /// A run that waits for input.
-pub struct Paused {
-    /// The `get` that the run waits at.
-    pub position: Position,
+pub struct Paused<At = Position> {
+    /// The `get` that the run waits at, or for a module the entry that it has left for.
+    pub position: At,
     pub stack: Stack,
     pub tape: Tape,
     pub head: i64,
 }
 
 /// How a run ends, unless it fails.
-pub enum Halt {
+pub enum Halt<At = Position> {
     Ended,
     OutOfSteps,
-    Paused(Paused),
+    Paused(Paused<At>),
 }
 
 /// Runs `program`. Each instruction is a step, and so is each move to another commit.

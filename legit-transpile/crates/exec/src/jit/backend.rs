@@ -13,9 +13,9 @@ use cranelift_module::{FuncId, Module as _, default_libcall_names};
 use legit_core::index::IndexVec;
 use legit_core::program::Program;
 use legit_ir::{Function, FunctionId, FunctionKind, Module, Widths};
-use legit_rt::Error;
 use legit_rt::bytecode::Place;
 use legit_rt::native::{Code, Machine, Registers, TapeCell};
+use legit_rt::{Error, Streams};
 use std::mem::offset_of;
 
 /// Machine code for a module. Its memory lasts as long as the process.
@@ -23,7 +23,7 @@ pub(super) struct Native {
     /// The last entry and the address of each unit, or of the main function.
     starts: Vec<(i64, usize)>,
     pub widths: Widths,
-    pub needs_deep_stack: bool,
+    needs_deep_stack: bool,
     array_words: usize,
     /// This keeps alive the requests that the code points to. The code returns 0, or 1 plus the
     /// index of a failure.
@@ -31,6 +31,28 @@ pub(super) struct Native {
 }
 
 impl Native {
+    /// Calls `run` on a machine stack that is deep enough for this code.
+    pub fn on_its_stack(
+        &self,
+        streams: &mut Streams<'_>,
+        run: impl FnOnce(&mut Streams<'_>) -> Result<(), Error> + Send,
+    ) -> Result<(), Error> {
+        if self.needs_deep_stack { legit_rt::with_deep_stack(streams, run) } else { run(streams) }
+    }
+
+    /// Runs one function after another, until the program ends or leaves for a negative entry.
+    pub fn call_all<C: TapeCell, S: TapeCell>(
+        &self,
+        machine: &mut Machine<'_, '_, C, S>,
+        place: &mut Place,
+    ) -> Result<(), Error> {
+        machine.set_stack_floor(legit_rt::stack_floor());
+        while place.entry > 0 {
+            self.call(machine, place)?;
+        }
+        Ok(())
+    }
+
     /// Runs the function that contains the entry of `place`, and advances `place`.
     #[allow(unsafe_code)]
     pub fn call<C: TapeCell, S: TapeCell>(

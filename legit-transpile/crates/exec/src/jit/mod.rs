@@ -38,7 +38,7 @@ use legit_ir::bytecode::{machine, with_cells};
 use legit_ir::{Code, Module};
 use legit_opt::interpret;
 use legit_rt::bytecode::Place;
-use legit_rt::native::{Machine, TapeCell, device};
+use legit_rt::native::{TapeCell, device};
 use legit_rt::{Error, Streams, run_on};
 use replay::Recorder;
 use schedule::Schedule;
@@ -131,26 +131,14 @@ fn run_whole(streams: &mut Streams<'_>, program: &Program, native: &Native) -> R
         program: &Program,
         native: &Native,
     ) -> Result<(), Error> {
+        let (tables, start) = (program.tables(), &mut Place { entry: 1, head: 0 });
         match native.widths.stack.is_narrow() {
-            true => to_the_end(machine::<C, u8>(streams, program.tables())?, native),
-            false => to_the_end(machine::<C, i64>(streams, program.tables())?, native),
+            true => native.call_all(&mut machine::<C, u8>(streams, tables)?, start),
+            false => native.call_all(&mut machine::<C, i64>(streams, tables)?, start),
         }
     }
     CALLS.set(CALLS.get() + 1);
-    let run = |streams: &mut Streams<'_>| {
+    native.on_its_stack(streams, |streams| {
         with_cells!(native.widths.tape.mask(), with_tape(streams, program, native))
-    };
-    if native.needs_deep_stack { legit_rt::with_deep_stack(streams, run) } else { run(streams) }
-}
-
-fn to_the_end<C: TapeCell, S: TapeCell>(
-    mut machine: Machine<'_, '_, C, S>,
-    native: &Native,
-) -> Result<(), Error> {
-    machine.set_stack_floor(legit_rt::stack_floor());
-    let mut place = Place { entry: 1, head: 0 };
-    while place.entry != 0 {
-        native.call(&mut machine, &mut place)?;
-    }
-    Ok(())
+    })
 }

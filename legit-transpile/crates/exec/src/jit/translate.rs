@@ -100,7 +100,8 @@ pub(super) fn translate(
             translator.refresh();
             translator.find_arrays();
         }
-        if setting.takes_fuel && !cfg.backward_preds(id).is_empty() {
+        let is_called = id == ir::Function::ENTRY && function.signature().is_some();
+        if setting.takes_fuel && (is_called || !cfg.backward_preds(id).is_empty()) {
             translator.take_fuel();
         }
         block.insts.iter().for_each(|inst| translator.inst(inst));

@@ -64,7 +64,7 @@ pub(super) struct Setting<'a> {
     pub is_verified: bool,
     /// The tape lies between guard pages, and a position is an address divided by the cell size.
     pub is_unchecked: bool,
-    /// Each iteration of a loop takes one unit of the machine's fuel.
+    /// Each call and each iteration of a loop takes one unit of the machine's fuel.
     pub takes_fuel: bool,
 }
 

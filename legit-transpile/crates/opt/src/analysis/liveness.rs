@@ -42,6 +42,13 @@ impl Liveness {
         Self { live_in }
     }
 
+    /// The values from before the instruction `at` a point that are used after it, sorted.
+    pub fn across(&self, function: &Function, at: Point) -> Vec<Value> {
+        let mut live = self.before(function, Point { index: at.index + 1, ..at });
+        live.retain(|&value| Some(value) != function.blocks[at.block].insts[at.index].result);
+        live
+    }
+
     /// The values that are live just before a point, sorted.
     pub fn before(&self, function: &Function, Point { block, index }: Point) -> Vec<Value> {
         let block = &function.blocks[block];

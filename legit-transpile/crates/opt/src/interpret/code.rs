@@ -23,9 +23,9 @@ use rustc_hash::FxHashSet;
 const PRODUCT: u32 = 1;
 const TOTAL: u32 = 2;
 /// The entry that the current unit was called for, the one that it has left for, and the head.
-const ENTRY: u32 = 3;
+pub const ENTRY: u32 = 3;
 const NEXT_ENTRY: u32 = 4;
-const HEAD: u32 = 5;
+pub const HEAD: u32 = 5;
 /// The registers from here on pass arguments and results, and break cycles among an edge's moves.
 const PASSED: u32 = 6;
 
@@ -79,19 +79,8 @@ pub enum Instr<'a> {
     BadIndex(Slot, &'a IndexError),
 }
 
-/// A call or a read, at which a run may be suspended.
-pub struct SuspensionPoint {
-    /// The index of the instruction after it.
-    pub next: usize,
-    pub function: FunctionId,
-    pub at: Point,
-    pub first_register: u32,
-}
-
 pub struct RegisterCode<'a> {
     pub instrs: Vec<Instr<'a>>,
-    /// In order.
-    pub sites: Vec<SuspensionPoint>,
     pub start: usize,
     pub registers: usize,
 }
@@ -107,14 +96,13 @@ impl<'a> RegisterCode<'a> {
             cycles: components(module.functions.len(), module.calls()),
             first: PASSED + module.functions.iter().map(most_passed).max().unwrap_or(0) as u32,
             instrs: Vec::new(),
-            sites: Vec::new(),
             // The label of a function is its index. The one after those leads to the next unit.
             labels: vec![0; module.functions.len() + 1],
             first_block: 0,
         };
         module.functions.ids().for_each(|id| assembler.function(id));
         let start = assembler.start();
-        let RegisterAssembler { mut instrs, sites, labels, first, .. } = assembler;
+        let RegisterAssembler { mut instrs, labels, first, .. } = assembler;
         for instr in &mut instrs {
             use Instr::*;
             if let Jump(label)
@@ -129,7 +117,7 @@ impl<'a> RegisterCode<'a> {
                 *label = labels[*label as usize];
             }
         }
-        Self { instrs, sites, start, registers: first as usize }
+        Self { instrs, start, registers: first as usize }
     }
 }
 
@@ -137,7 +125,6 @@ struct RegisterAssembler<'a> {
     module: &'a Module,
     cycles: IndexVec<FunctionId, FunctionId>,
     instrs: Vec<Instr<'a>>,
-    sites: Vec<SuspensionPoint>,
     /// Until the end, a jump names its target by an index of these.
     labels: Vec<u32>,
     /// The first register of the current function, and the label of its first block.
@@ -220,10 +207,6 @@ impl<'a> RegisterAssembler<'a> {
                 };
                 self.instrs.extend(saved.iter().map(|&register| Instr::Save(register.into())));
                 self.inst(function, inst);
-                if call.is_some() || matches!(inst.op, Op::Get | Op::ReadNumber) {
-                    let (next, first_register) = (self.instrs.len(), self.first);
-                    self.sites.push(SuspensionPoint { next, function: id, at, first_register });
-                }
                 if let Some(result) = call.and(inst.result) {
                     self.instrs.push(Instr::Copy(self.register(result), PASSED.into()));
                 }
@@ -395,9 +378,7 @@ impl<'a> RegisterAssembler<'a> {
 /// The values from before the call `at` a point that are read after it.
 fn live_after(function: &Function, liveness: &Liveness, at: Point) -> impl Iterator<Item = Value> {
     let rest = &function.blocks[at.block].insts[at.index..];
-    let mut live = liveness.before(function, Point { index: at.index + 1, ..at });
-    live.retain(|&value| Some(value) != rest[0].result);
     // All arguments are taken as the function starts, even those that the IR takes later.
     let arguments = rest.iter().filter(|inst| matches!(inst.op, Op::Argument(..)));
-    live.into_iter().chain(arguments.filter_map(|inst| inst.result))
+    liveness.across(function, at).into_iter().chain(arguments.filter_map(|inst| inst.result))
 }

@@ -4,12 +4,11 @@
 //! A library word such as `mul` takes one step here, where its plain legit takes thousands.
 
 mod code;
-mod suspend;
 
 pub(crate) use code::RegisterCode;
-pub(crate) use suspend::Activation;
 
-use code::{Instr, Slot};
+use code::{ENTRY, HEAD, Instr, Slot};
+use legit_core::interpret::{Halt, Paused};
 use legit_core::program::Program;
 use legit_core::program::stack_code::FRAME_CELLS;
 use legit_ir::bytecode::machine;
@@ -43,9 +42,9 @@ pub(crate) struct Interpreter<'p, 's, 'a> {
     /// The index of the next instruction.
     next: usize,
     io: Io<'s, 'a>,
-    pub stack: Stack,
+    stack: Stack,
     /// The globals and the arrays lie here too, at their positions.
-    pub tape: Tape,
+    tape: Tape,
     /// The return address of each call in progress, and the registers that its caller has saved.
     frames: Stack,
 }
@@ -66,6 +65,15 @@ impl<'p, 's, 'a> Interpreter<'p, 's, 'a> {
         self.stack.depth() + self.frames.depth() + self.tape.capacity()
     }
 
+    /// How a run has ended: it has paused if it has left for an entry that no unit has.
+    pub fn into_halt(self) -> Halt<i64> {
+        let Self { registers, stack, tape, .. } = self;
+        match [ENTRY, HEAD].map(|register| registers[register as usize]) {
+            [position @ ..0, head] => Halt::Paused(Paused { position, stack, tape, head }),
+            _ => Halt::Ended,
+        }
+    }
+
     /// Tells whether the program has ended, before it took more than so many `jumps`.
     pub fn run(&mut self, instrs: &[Instr<'_>], mut jumps: u64) -> Result<bool, Error> {
         let mut next = self.next;
@@ -83,7 +91,6 @@ impl<'p, 's, 'a> Interpreter<'p, 's, 'a> {
                 Instr::Load(to, position) => (to, self.tape.get(get(position))?),
                 Instr::Restore(to) => (to, self.frames.pop()),
                 Instr::Other(inst, first) => {
-                    self.next = next;
                     let result = self.other(inst, first)?;
                     let Some(value) = inst.result else { continue };
                     (Slot::of(value.into(), first).register, result)

@@ -8,9 +8,8 @@
 //! A unit that leaves has all of its state on the stack and the tape, whatever the passes have done.
 
 use crate::memory::cell_width;
-use crate::{Passes, Target, optimize_module};
 use legit_core::index::IndexVec;
-use legit_core::interpret::Position;
+use legit_core::interpret::{Halt, Paused, Position};
 use legit_core::program::partition::{Partition, Unit};
 use legit_core::program::{Commit, CommitId, Instruction, Next, Program};
 use legit_ir::lower::lower_unit;
@@ -20,8 +19,8 @@ pub struct PausingUnit {
     /// It has the origins of the code.
     pub program: Program,
     pub module: Module,
-    /// The `get` that the unit has left at, by the entry that it has left for, from 2 on.
-    pub pauses: Vec<Position>,
+    /// The `get` that the unit has left at, by the entry that it has left for: -1, -2 and so on.
+    pauses: Vec<Position>,
 }
 
 impl PausingUnit {
@@ -46,14 +45,28 @@ impl PausingUnit {
 
         let partition = apart(&program, exits);
         let mut function = lower_unit(&program, &partition, 0);
-        // Its one entry is the program's start.
-        for op in function.ops_mut().filter(|op| **op == Op::Head) {
-            *op = Op::copy(Operand::ZERO);
+        // Its one entry is the program's start, and no unit has those that it leaves for.
+        for op in function.ops_mut() {
+            match op {
+                Op::Head => *op = Op::copy(Operand::ZERO),
+                Op::Leave(entry, _) => *entry = 1 - *entry,
+                _ => {}
+            }
         }
         function.cell_width = cell_width::of_program(&program, &partition);
-        let (mut module, target) = (Module::of(function), Target::Jit { allocates_arrays: false });
-        optimize_module(&mut module, &Passes::default(), target, &mut |_| {});
-        Self { program, module, pauses }
+        Self { program, module: Module::of(function), pauses }
+    }
+
+    /// Translates the way in which the unit has halted to terms of the original program.
+    pub fn locate(&self, halt: Halt<i64>) -> Halt {
+        match halt {
+            Halt::Ended => Halt::Ended,
+            Halt::OutOfSteps => Halt::OutOfSteps,
+            Halt::Paused(Paused { position, stack, tape, head }) => {
+                let position = self.pauses[(-1 - position) as usize];
+                Halt::Paused(Paused { position, stack, tape, head })
+            }
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Makes the module that goes on from the state of a paused run.
 
+use super::unwinding::Activation;
 use crate::analysis::liveness::Liveness;
-use crate::interpret::Activation;
 use crate::localize::localize_values;
 use legit_core::index::{Index, IndexVec};
 use legit_core::peel::peel;

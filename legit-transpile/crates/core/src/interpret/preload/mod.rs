@@ -17,8 +17,8 @@ use std::sync::Arc;
 /// Runs a program on some input, for at most so many steps, until it asks for more.
 pub type FileRunner = fn(&Program, &[u8], u64) -> FileRun;
 
-pub struct FileRun {
-    pub halt: Result<Halt, Error>,
+pub struct FileRun<At = Position> {
+    pub halt: Result<Halt<At>, Error>,
     pub output: Vec<u8>,
 }
 
