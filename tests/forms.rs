@@ -107,6 +107,41 @@ fn sort_orders_the_first_cells_only() {
     assert_eq!(prints(program, ""), "-9223372036854775808 -1 5 5 9223372036854775807 0 ");
 }
 
+/// With no budget, the library's own text hands over to heapsort after its first few partitions.
+#[test]
+fn sort_agrees_with_the_standard_one_on_every_shape_of_input() {
+    let library = include_str!("../legit-transpile/crates/front/src/text/library.legit");
+    let own = &library[library.find("macro sort(").unwrap()..];
+    let hurried = own.replace("budget count dup add add", "count dup add");
+    assert_ne!(own, hurried);
+    let main = "array a(700)\nvar n\nwhile read-number set n  n do
+        for i in 0 .. n do read-number set a(i) end
+        sort(a, n) for i in 0 .. n do a(i) print-number ' ' put end end";
+    let shapes: [fn(i64, i64) -> i64; 7] = [
+        |i, _| i,
+        |i, _| -i,
+        |i, n| i.min(n - i),
+        |_, _| 7,
+        |i, n| (i * i + n) % 3,
+        |i, n| (i ^ n).wrapping_mul(0x5851_f42d_4c95_7f2d),
+        |i, n| [i64::MIN, i64::MAX, i, i64::MIN][((i * i + i / 3 + n) % 4) as usize],
+    ];
+    let (mut input, mut expected) = (String::new(), String::new());
+    let listed = |values: &[i64]| values.iter().map(|it| it.to_string() + " ").collect::<String>();
+    for (length, shape) in (1..60).chain([255, 700]).flat_map(|n| shapes.map(|it| (n, it))) {
+        let mut values: Vec<i64> = (0..length).map(|i| shape(i, length)).collect();
+        input += &format!("{length} {}", listed(&values));
+        values.sort_unstable();
+        expected += &listed(&values);
+    }
+    let scratch = Scratch::new();
+    for program in [main.to_owned(), format!("{main}\n{hurried}")] {
+        scratch.write("p.legit", &program);
+        let ran = scratch.cli(&["run", "p.legit"]).write_stdin(&*input).output().unwrap();
+        assert!(ran.stdout == expected.as_bytes(), "{}", text(&ran.stderr));
+    }
+}
+
 #[test]
 fn each_failure_names_its_line_and_a_bad_index_its_value() {
     let scratch = Scratch::new();
