@@ -216,6 +216,26 @@ fn the_subroutines_of_plain_legit_become_functions() {
     );
 }
 
+#[test]
+fn a_subroutine_may_scan_the_tape_take_many_values_or_follow_itself() {
+    let names: Vec<String> = (0..30).map(|index| format!("x{index}")).collect();
+    let reads: String = names.iter().map(|name| format!("get set {name} ")).collect();
+    let sums: String = names.iter().map(|it| format!("{it} get add dup put set {it} ")).collect();
+    for text in [
+        "proc next(i) while i peek do i 1 add set i end  get i poke  i put end
+         next(get 7 and) get next(get 7 and) put next(0)"
+            .to_owned(),
+        format!("var {}\nproc step {sums} end {reads} step get put step step", names.join(", ")),
+        "proc mix(x) x x 3 shr xor get add end  mix(mix(get)) put".to_owned(),
+    ] {
+        let inputs = vec![b"some input that is long enough".repeat(5), Vec::new()];
+        let sample = Sample::new(text.clone(), text, Overflow::Wrap, inputs, MAX_STEPS);
+        let optimized = compile(&sample.program, &Passes::default());
+        assert_eq!(optimized.module.functions.len(), 2, "{}", sample.name);
+        assert_code_agrees(&sample, (&optimized).into(), "as commits");
+    }
+}
+
 pub(super) fn check_other_targets(sample: &Sample) {
     let targets = [
         Target::Freestanding,

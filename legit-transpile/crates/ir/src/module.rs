@@ -111,6 +111,20 @@ impl Module {
         callers
     }
 
+    /// Marks the `functions`, and all that call them, directly or through others.
+    pub fn with_callers(
+        &self,
+        functions: impl Iterator<Item = FunctionId>,
+    ) -> IndexVec<FunctionId, bool> {
+        let (mut callers, mut pending) = (self.callers(), Vec::from_iter(functions));
+        let mut is_marked = IndexVec::filled(false, self.functions.len());
+        while let Some(id) = pending.pop() {
+            is_marked[id] = true;
+            pending.append(&mut callers[id]);
+        }
+        is_marked
+    }
+
     /// Whether a function can be called while it is in progress.
     pub fn has_recursion(&self) -> bool {
         self.calls().any(|(caller, callee)| callee >= caller)

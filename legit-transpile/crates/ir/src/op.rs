@@ -151,6 +151,8 @@ pub enum Op {
     /// These two repeat the width of the global. They take an index unless it is a scalar.
     LoadGlobal(GlobalId, Width, Option<Operand>),
     StoreGlobal(GlobalId, Width, Option<Operand>, Operand),
+    /// A `Scan` of an endless global, with its start, stride and target.
+    ScanGlobal(GlobalId, Operand, i64, i64),
 }
 
 /// The least and the greatest that a value can be.
@@ -196,6 +198,7 @@ macro_rules! operands {
             }
             Op::CheckDepth(a, _)
             | Op::Lookup(_, a)
+            | Op::ScanGlobal(_, a, ..)
             | Op::PrintNumber(a)
             | Op::LoadGlobal(_, _, Some(a))
             | Op::StoreGlobal(_, _, None, a) => first = Some(a),
@@ -252,6 +255,7 @@ impl Op {
                     | Self::Result(_)
                     | Self::Pop
                     | Self::Scan { .. }
+                    | Self::ScanGlobal(..)
                     | Self::Cover { .. }
             )
     }
@@ -271,10 +275,17 @@ impl Op {
         self.as_call().is_some_and(|call| call.is_pure)
     }
 
-    /// The global that it loads or stores.
+    /// Whether it searches for a value other than 0, which the tape need not hold anywhere.
+    pub fn may_never_end(&self) -> bool {
+        matches!(*self, Self::Scan { target, .. } | Self::ScanGlobal(.., target) if target != 0)
+    }
+
+    /// The global that it reads or writes.
     pub fn global(&self) -> Option<GlobalId> {
         match *self {
-            Self::LoadGlobal(global, ..) | Self::StoreGlobal(global, ..) => Some(global),
+            Self::LoadGlobal(global, ..)
+            | Self::StoreGlobal(global, ..)
+            | Self::ScanGlobal(global, ..) => Some(global),
             _ => None,
         }
     }

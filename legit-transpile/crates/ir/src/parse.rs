@@ -337,6 +337,12 @@ impl Parser<'_> {
                 let (id, width, index) = self.global_access()?;
                 Op::StoreGlobal(id, width, index, self.expect(",")?.operand()?)
             }
+            "scan-global" => Op::ScanGlobal(
+                self.index("g")?,
+                self.place()?,
+                self.expect(",")?.number()?,
+                self.expect("for")?.number()?,
+            ),
             "get" => Op::Get,
             "input-ended" => Op::InputEnded,
             "put" => Op::Put(self.operand()?),

@@ -176,6 +176,9 @@ impl Display for Op {
             &Self::StoreGlobal(id, width, index, value) => {
                 write!(f, "store-global {}, {value}", global(id, width, index))
             }
+            Self::ScanGlobal(id, start, stride, target) => {
+                write!(f, "scan-global {id}[{start}], {stride} for {target}")
+            }
             Self::Pop => write!(f, "pop"),
             Self::Load(place) => write!(f, "load [{place}]"),
             Self::Store(place, value) => write!(f, "store [{place}], {value}"),

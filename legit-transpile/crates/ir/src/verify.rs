@@ -47,6 +47,9 @@ fn references(module: &Module, function: &Function, insts: &[Inst]) -> Result<()
                     global.width == width && index.is_none() == (global.extent == Extent::Scalar)
                 })
             }
+            Op::ScanGlobal(id, ..) => {
+                module.globals.iter().nth(id.index()).is_some_and(|it| it.extent == Extent::Endless)
+            }
             _ => true,
         };
         ensure(fits, || format!("`{op}` does not fit what it refers to"))?;

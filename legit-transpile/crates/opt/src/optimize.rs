@@ -152,8 +152,7 @@ impl Runner<'_> {
         let id = module.start();
         let main = &mut module.functions[id];
         self.on(id).open(main, false);
-        // For Cranelift, the functions would only be inlined again.
-        let is_wanted = self.chosen.is_none() && !matches!(self.target, Target::Jit { .. });
+        let is_wanted = self.chosen.is_none() && !main.is_unit();
         if is_wanted && !has_narrow_cells(main) && subroutines::subroutines(main).is_some() {
             // The library's loops use the stack until they are closed.
             self.run_rounds(main);

@@ -151,8 +151,8 @@ pub mod inline_calls {
 
 /// Making functions of subroutines.
 pub mod extract_functions {
-    /// Arguments and results in all. More would not make a signature that anyone can read.
-    pub const MAX_PASSED: usize = 20;
+    /// Arguments and results in all. C99 promises 127 parameters, and some are for the runtime.
+    pub const MAX_PASSED: usize = 120;
     /// Each round goes over all of the program, and takes one level of calls. Deeper ones are copied.
     pub const MAX_ROUNDS: usize = 32;
 }

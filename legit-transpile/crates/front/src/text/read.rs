@@ -211,16 +211,14 @@ fn check(
     let calls = CallGraph::new(&names, &listing, &pieces, options.source_map)
         .map_err(|call| reporter.located(call, reporter.tree.span(call.node), too_many_words()))?;
     let kinds = || listing.steps.iter().map(|step| &step.kind);
-    let scratch = ScratchCells::place(
-        &names,
-        &usage,
-        kinds().any(|it| matches!(it, StepKind::ComputedCell(_))),
-    );
+    let has_computed_offsets = kinds().any(|it| matches!(it, StepKind::ComputedCell(_)));
+    let scratch = ScratchCells::place(&names, &usage, has_computed_offsets);
     let storage = TapeStorage::new(&names, &calls, &usage);
     let has_library = kinds().any(|it| it.is_compound() && !matches!(it, StepKind::Print(_)));
-    // An intrinsic leaves nothing in the scratch cells, where a program that places them could look.
+    // An intrinsic leaves nothing in the scratch cells, so it cannot serve a program that looks there.
+    let has_stack_code = (names.has_storage() || has_library)
+        && !ScratchCells::are_exposed(&names, &usage, has_computed_offsets);
     let sets_scratch = names.own_scratch().is_some();
-    let has_stack_code = (names.has_storage() || has_library) && !sets_scratch;
     let text = CheckedText {
         names,
         listing,

@@ -57,6 +57,19 @@ impl Evaluator<'_> {
         self.tape.get(&position).copied().unwrap_or(0)
     }
 
+    /// The steps from `start` to the first cell with `target`, among the globals or on the tape.
+    fn scan(&mut self, is_global: bool, start: i64, stride: i64, target: i64) -> Result<i64, Stop> {
+        let mut steps: i64 = 0;
+        loop {
+            let cells = if is_global { &self.globals } else { &self.tape };
+            if *cells.get(&start.wrapping_add(steps.wrapping_mul(stride))).unwrap_or(&0) == target {
+                return Ok(steps);
+            }
+            self.burn(1)?;
+            steps += 1;
+        }
+    }
+
     /// The instruction's result, or zero if it has none.
     pub fn inst(&mut self, inst: &Inst) -> Result<Operand, Stop> {
         let mut result = 0;
@@ -109,6 +122,9 @@ impl Evaluator<'_> {
                 let (position, value) = (self.global_cell(id, index)?, self.number(value)?);
                 set(&mut self.globals, position, value & width.mask())
             }
+            Op::ScanGlobal(id, start, stride, target) => {
+                result = self.scan(true, self.global_cell(id, Some(start))?, stride, target)?;
+            }
             Op::Push(value) => {
                 let (value, mask) = (self.values.get(value), self.function.widths.stack.mask());
                 self.stack.push(
@@ -153,12 +169,7 @@ impl Evaluator<'_> {
                 return Ok(self.covered.is_some().into());
             }
             Op::Scan { start, stride, target } => {
-                let (mut position, mut steps) = (self.number(start)?, 0);
-                while self.cell(position) != target {
-                    self.burn(1)?;
-                    (position, steps) = (position.wrapping_add(stride), steps + 1);
-                }
-                return Ok(steps);
+                return self.scan(false, self.number(start)?, stride, target);
             }
             Op::Filter(ref filter) => {
                 while let Some(output) = self.input.first().and_then(|&byte| filter.output(byte)) {

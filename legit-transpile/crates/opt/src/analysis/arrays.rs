@@ -13,18 +13,13 @@ use super::ranges::Ranges;
 use legit_core::thresholds::arrays::{MAX_ARRAYS, MAX_BYTES};
 use legit_ir::{Array, Function, Op};
 
-/// Whether only loads and stores reach the tape.
-pub fn has_only_plain_accesses(function: &Function) -> bool {
-    let is_plain = |op: &Op| op.place().is_none() || matches!(op, Op::Load(_) | Op::Store(..));
-    function.insts().all(|inst| is_plain(&inst.op))
-}
-
 /// Returns the arrays from left to right, and the index of the array that each load and store uses.
 pub fn arrays(function: &Function) -> Option<(Vec<Array>, Vec<usize>)> {
     let places = || function.insts().filter_map(|inst| inst.op.place());
+    let is_plain = |op: &Op| op.place().is_none() || matches!(op, Op::Load(_) | Op::Store(..));
     let is_fit = function.starts_blank()
         && places().any(|place| place.base.is_some())
-        && has_only_plain_accesses(function);
+        && function.insts().all(|inst| is_plain(&inst.op));
     if !is_fit {
         return None;
     }

@@ -241,6 +241,7 @@ impl<'a> RangeSolver<'a> {
             Op::Call(..)
             | Op::Result(_)
             | Op::StoreGlobal(..)
+            | Op::ScanGlobal(..)
             | Op::ReadNumber
             | Op::PrintNumber(_) => {}
             Op::CheckDepth(depth, _) => {

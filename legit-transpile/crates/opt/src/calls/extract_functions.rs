@@ -12,7 +12,7 @@
 //! within such runs, and else one endless global.
 
 use super::subroutines::{Subroutine, subroutines};
-use crate::analysis::arrays::{arrays, has_only_plain_accesses};
+use crate::analysis::arrays::arrays;
 use crate::schedule::{CLEAN_UP, PREPARE};
 use crate::thresholds::extract_functions::{MAX_PASSED, MAX_ROUNDS};
 use legit_core::index::Index;
@@ -27,6 +27,7 @@ pub(crate) fn run(module: &mut Module, program: &Program) {
     let mut function = std::mem::take(&mut changed.functions[main]);
     make_tape_global(&mut function, &mut changed);
     for _ in 0..MAX_ROUNDS {
+        split_calls_at_returns(&mut function);
         let Some((mut local, found)) = subroutines(&function) else { break };
         let count = changed.functions.len();
         let (mut bodies, mut callers) =
@@ -61,6 +62,22 @@ pub(crate) fn run(module: &mut Module, program: &Program) {
     }
 }
 
+/// In `f(f(x))` one edge both returns and calls. A block on that edge keeps the caller apart from
+/// the subroutine.
+fn split_calls_at_returns(function: &mut Function) {
+    for id in function.blocks.ids() {
+        let mut exit = std::mem::take(&mut function.blocks[id].exit);
+        let may_return = exit.selector().is_some();
+        for edge in exit.edges_mut().filter(|edge| may_return && edge.target <= id) {
+            if edge.args.iter().any(|arg| arg.base.is_none()) {
+                function.split_edge(edge, Vec::new());
+            }
+        }
+        function.blocks[id].exit = exit;
+    }
+    function.normalize();
+}
+
 fn make_tape_global(function: &mut Function, module: &mut Module) {
     let mut declare = |name: &str, position, extent| {
         module.globals.push(Global { name: name.to_owned(), position, extent, width: Width::Full })
@@ -73,16 +90,18 @@ fn make_tape_global(function: &mut Function, module: &mut Module) {
             }
             owners.into_iter().map(GlobalId::new).collect()
         }
-        None if function.starts_blank() && has_only_plain_accesses(function) => {
+        None if function.starts_blank() => {
             vec![declare("tape", 0, Extent::Endless); function.size()]
         }
         None => return,
     };
     for (op, id) in function.ops_mut().filter(|op| op.place().is_some()).zip(owners) {
-        let index = op.place().map(|place| place.plus(module.globals[id].position.wrapping_neg()));
+        let Some(place) = op.place() else { continue };
+        let index = place.plus(module.globals[id].position.wrapping_neg());
         *op = match *op {
-            Op::Store(_, value) => Op::StoreGlobal(id, Width::Full, index, value),
-            _ => Op::LoadGlobal(id, Width::Full, index),
+            Op::Store(_, value) => Op::StoreGlobal(id, Width::Full, Some(index), value),
+            Op::Scan { stride, target, .. } => Op::ScanGlobal(id, index, stride, target),
+            _ => Op::LoadGlobal(id, Width::Full, Some(index)),
         };
     }
 }

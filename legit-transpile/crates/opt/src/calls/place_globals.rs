@@ -9,7 +9,7 @@
 //! own for goes there too, and the functions that use it then share the tape.
 
 use legit_core::index::IndexVec;
-use legit_ir::{Extent, Function, GlobalId, Module, Op, Operand, Width};
+use legit_ir::{Extent, Function, FunctionId, GlobalId, Module, Op, Operand, Width};
 
 /// Which globals the `functions` use.
 fn used_by<'a>(
@@ -52,17 +52,11 @@ pub(crate) fn finish(module: &mut Module, max_bytes: u64) {
     });
     move_to_tape(module, &is_moved.collect());
 
-    let mut callers = module.callers();
-    let uses_tape = |function: &Function| {
+    let uses_tape = |&id: &FunctionId| {
+        let function = &module.functions[id];
         function.signature().is_some() && function.insts().any(|inst| inst.op.place().is_some())
     };
-    let mut pending: Vec<_> =
-        module.functions.ids().filter(|&id| uses_tape(&module.functions[id])).collect();
-    let mut shares = IndexVec::filled(false, module.functions.len());
-    while let Some(id) = pending.pop() {
-        shares[id] = true;
-        pending.append(&mut callers[id]);
-    }
+    let shares = module.with_callers(module.functions.ids().filter(uses_tape));
     for id in module.functions.ids() {
         if shares[id] {
             module.functions[id].shared.tape = true;
@@ -93,6 +87,9 @@ fn move_to_tape(module: &mut Module, is_moved: &IndexVec<GlobalId, bool>) {
             };
             *op = match *op {
                 Op::StoreGlobal(_, _, index, value) => Op::Store(place(index), value),
+                Op::ScanGlobal(_, start, stride, target) => {
+                    Op::Scan { start: place(Some(start)), stride, target }
+                }
                 _ => Op::Load(place(op.operands().next())),
             };
             has_moved = true;

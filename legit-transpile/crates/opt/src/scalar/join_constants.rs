@@ -34,7 +34,11 @@ fn join_output(insts: Vec<Inst>) -> Vec<Inst> {
                 continue;
             }
             (Op::Print(_), _) => open = Some(joined.len()),
-            (op, _) if op.uses_io() || op.is_check() || matches!(op, Op::Scan { .. }) => {
+            (op, _)
+                if op.uses_io()
+                    || op.is_check()
+                    || matches!(op, Op::Scan { .. } | Op::ScanGlobal(..)) =>
+            {
                 open = None
             }
             _ => {}

@@ -37,6 +37,17 @@ pub struct HeadUsage {
 }
 
 impl HeadUsage {
+    /// Whether the program's own words may reach one of `count` cells that start this far left of
+    /// the head at a library word.
+    pub fn may_reach(&self, distance: i64, count: i64) -> bool {
+        let is_reached = |cell: i64| self.own_cells.contains(&Some(cell));
+        self.own_cells.contains(&None)
+            || self.library_heads.iter().any(|head| {
+                let first = head.map(|head| head.wrapping_sub(distance));
+                first.is_none_or(|first| (0..count).any(|it| is_reached(first.wrapping_add(it))))
+            })
+    }
+
     pub fn of(stacks: &KnownStacks<'_>) -> Self {
         let (listing, pieces) = (stacks.listing, &stacks.pieces.list);
         let mut usage = Self { heads: vec![None; listing.steps.len()], ..Self::default() };

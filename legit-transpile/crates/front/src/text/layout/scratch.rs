@@ -9,7 +9,7 @@
 //! | moves the head in any other way | are cells found to hold zeros, and zeroed again afterwards |
 
 use super::head::{HeadUsage, TapePosition};
-use crate::text::resolve::names::Resolution;
+use crate::text::resolve::names::{Meaning, Resolution};
 use std::collections::BTreeSet;
 
 /// These two constants must agree with the library's source.
@@ -46,18 +46,25 @@ impl ScratchCells {
         }
     }
 
+    /// Whether the program defines `SCRATCH`, and may then see what the library leaves in the cells.
+    pub fn are_exposed(names: &Resolution, usage: &HeadUsage, has_computed_offsets: bool) -> bool {
+        match names.own_scratch() {
+            None => false,
+            Some(Meaning::Constant(index)) if let [distance] = *names.constants[index].values => {
+                has_computed_offsets || usage.may_reach(distance, CELLS)
+            }
+            Some(_) => true,
+        }
+    }
+
     /// A fixed distance from the head that is provably safe, if there is one.
     fn fixed_place(usage: &HeadUsage, has_computed_offsets: bool) -> Option<Self> {
         let known = |positions: &BTreeSet<TapePosition>| positions.iter().copied().collect();
         let (cells, heads): (Option<BTreeSet<i64>>, Option<BTreeSet<i64>>) =
             (known(&usage.own_cells), known(&usage.library_heads));
         let (cells, heads) = (cells?, heads?);
-        let collides = |head: &i64| {
-            let first = head.wrapping_sub(USUAL_DISTANCE);
-            (0..CELLS).any(|index| cells.contains(&first.wrapping_add(index)))
-        };
         let protection = match has_computed_offsets {
-            false if !heads.iter().any(collides) => {
+            false if !usage.may_reach(USUAL_DISTANCE, CELLS) => {
                 return Some(Self { distance: USUAL_DISTANCE, protection: Protection::Unneeded });
             }
             false => Protection::Unneeded,
