@@ -1,6 +1,6 @@
 //! `for`, `elif`, `all` and `any`, tables, array parameters, and the library's procedures.
 
-use crate::support::{Scratch, assert_contains, text};
+use crate::support::{CLI, Runner, Scratch, assert_contains, text};
 use crate::text_form::output;
 
 fn prints(program: &str, input: &str) -> String {
@@ -140,6 +140,30 @@ fn sort_agrees_with_the_standard_one_on_every_shape_of_input() {
         let ran = scratch.cli(&["run", "p.legit"]).write_stdin(&*input).output().unwrap();
         assert!(ran.stdout == expected.as_bytes(), "{}", text(&ran.stderr));
     }
+}
+
+#[test]
+fn arrays_are_passed_as_slices() {
+    let scratch = Scratch::new();
+    scratch.write("p.legit", include_str!("programs/slices.legit"));
+    let [rust, c] = ["rust", "c"].map(|lang| scratch.stdout(&["p.legit", "--lang", lang]));
+    assert_contains(&rust, "fn count(text: &[u8], wanted: i64)");
+    assert_contains(&rust, "fn fill(cells: &mut [i64], value: i64)");
+    assert_contains(&c, " counted_fill(legit_host *host, legit_int *cells, ");
+    let interpreter = Runner(
+        [&*CLI, "run".as_ref(), "--interpret".as_ref(), &scratch.path("p.legit")]
+            .map(Into::into)
+            .into(),
+    );
+    for level in ["-O0", "-O2"] {
+        let [_, c, rust] = scratch.back_ends("p.legit", &[level]);
+        for input in ["asx\x02\x0924", "nib\x07\x1025", "nib\x07\x1030"] {
+            let expected = interpreter.run(input);
+            assert_eq!([c.run(input), rust.run(input)], [expected.clone(), expected]);
+        }
+    }
+    let failure = text(&interpreter.run("nib\x07\x1025").stderr);
+    assert_contains(&failure, "`cells` (0 to 4) in line 26: the index is 5, and the size is 5");
 }
 
 #[test]

@@ -92,7 +92,7 @@ impl Runnable<'_> {
                 | (Err(Stop::TooDeep), Some(Op::CheckDepth(_, text)), _) => {
                     Ending::Failed(text.to_string())
                 }
-                (Err(Stop::Ended), _, Exit::BadIndex(index, error)) => {
+                (Err(Stop::Ended), _, Exit::BadIndex([index, _], error)) => {
                     Ending::Failed(error.message(evaluator.number(*index).ok()))
                 }
                 (Err(Stop::Ended), ..) => Ending::Finished,

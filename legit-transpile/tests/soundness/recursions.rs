@@ -102,7 +102,11 @@ fn a_recursion_is_too_deep_at_the_same_call_with_and_without_the_copy() {
     let (mut too_deep, seeds) = (0, seeds(150));
     for seed in seeds.clone() {
         let sample = sample(seed);
-        let mut plain = sample.stack_code.as_ref().unwrap().module(Sizes::default());
+        let mut plain = sample
+            .stack_code
+            .as_ref()
+            .unwrap()
+            .module(Sizes::default(), legit_ir::lower::Instances::Specialized);
         let (main, room) = (plain.start(), Rng::with_seed(seed).i64(0..300));
         for op in plain.functions[main].ops_mut() {
             if let Op::Call(_, arguments) = op {

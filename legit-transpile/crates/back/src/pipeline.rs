@@ -35,7 +35,7 @@ pub(crate) fn generate<Output: Default>(
     surround: impl FnOnce(&mut Output, &Outline<'_>),
 ) -> Output {
     let (mut output, mut outline) = (Output::default(), Outline::new(optimized, options));
-    for id in optimized.module.functions.ids() {
+    for id in outline.functions() {
         print(&mut output, &outline.add(id));
     }
     surround(&mut output, &outline);

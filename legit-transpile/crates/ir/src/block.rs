@@ -94,8 +94,8 @@ pub enum Exit {
     /// Ends the whole program from within a procedure.
     Quit,
     Fail(Box<str>),
-    /// Fails, and tells of this index.
-    BadIndex(Operand, Arc<IndexError>),
+    /// Fails, and tells of this index. The second operand is the length that the error has too.
+    BadIndex([Operand; 2], Arc<IndexError>),
     Jump(Edge),
     /// No value is in two cases.
     Branch {
@@ -223,9 +223,8 @@ impl Exit {
     pub fn own_operands(&self) -> &[Operand] {
         match self {
             Self::Return(results) => results,
-            Self::Branch { selector: only, .. } | Self::BadIndex(only, _) => {
-                std::slice::from_ref(only)
-            }
+            Self::BadIndex(both, _) => both,
+            Self::Branch { selector, .. } => std::slice::from_ref(selector),
             Self::Quit | Self::Fail(_) | Self::Jump(_) => &[],
         }
     }
@@ -246,7 +245,7 @@ impl Exit {
         let (own, cases, last): (&mut [Operand], &mut [Case], _) = match self {
             Self::Return(results) => (results, &mut [], None),
             Self::Quit | Self::Fail(_) => (&mut [], &mut [], None),
-            Self::BadIndex(index, _) => (std::slice::from_mut(index), &mut [], None),
+            Self::BadIndex(both, _) => (both, &mut [], None),
             Self::Jump(edge) => (&mut [], &mut [], Some(edge)),
             Self::Branch { selector, cases, default } => {
                 (std::slice::from_mut(selector), cases, Some(default))

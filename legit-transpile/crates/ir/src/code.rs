@@ -1,7 +1,7 @@
 //! The two forms in which a program reaches the compiler.
 
 use crate::Module;
-use crate::lower::lower_text;
+use crate::lower::{Instances, lower_text};
 use legit_core::program::Program;
 use legit_core::program::partition::{Partition, Sizes};
 use legit_core::program::stack_code::StackCode;
@@ -41,8 +41,9 @@ pub struct TextProgram {
 
 impl TextProgram {
     /// Its module, with the main program cut into units if that is larger than `sizes` say.
-    pub fn module(&self, sizes: Sizes) -> Module {
-        let lower = || lower_text(&self.code, Partition::of_text(&self.code, sizes).as_ref());
+    pub fn module(&self, sizes: Sizes, instances: Instances) -> Module {
+        let partition = || Partition::of_text(&self.code, sizes);
+        let lower = || lower_text(&self.code, partition().as_ref(), instances);
         self.resumed.clone().unwrap_or_else(lower)
     }
 }

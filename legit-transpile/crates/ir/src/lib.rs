@@ -32,7 +32,10 @@ pub use edit::Renaming;
 pub use evaluate::{Evaluator, Point, Stop};
 pub use filter::{Action, Automaton, Filter, Transition};
 pub use function::{Array, BlockId, Function, Initial, Value};
-pub use module::{Extent, FunctionId, FunctionKind, Global, GlobalId, Module, Shared, Signature};
+pub use module::{
+    ArrayParameter, Extent, FunctionId, FunctionKind, Global, GlobalId, Module, NamedMemory,
+    Shared, Signature,
+};
 pub use op::{ALL_BITS, Arithmetic, Bounds, Call, Op, Operand, UNBOUNDED, mask_over};
 pub use parse::{parse, parse_module};
 pub use verify::{verify, verify_module};

@@ -5,6 +5,7 @@ use crate::{Function, Op, Width};
 use legit_core::index::{Index, IndexVec, index_type};
 use legit_core::program::Commit;
 use legit_core::program::order::reverse_postorder;
+use legit_core::program::stack_code::Table;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
@@ -36,7 +37,7 @@ pub enum FunctionKind {
     Procedure(Arc<Signature>),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Signature {
     pub name: String,
     /// The parameters' names. A name is empty for a value that the source takes from the stack.
@@ -46,6 +47,31 @@ pub struct Signature {
     pub counts_depth: bool,
     /// A commit with no words, which shows where the procedure is declared.
     pub heading: Option<Commit>,
+    /// The function reaches these by name. They tell a back end what it can pass as slices.
+    pub arrays: Vec<ArrayParameter>,
+    /// A procedure's name, if this is one of its instances that are meant to come out the same. It
+    /// then gets the lengths of its arrays as arguments, and learns nothing from its callers.
+    pub instance_of: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct ArrayParameter {
+    pub name: String,
+    pub memory: NamedMemory,
+    pub length_argument: Option<usize>,
+}
+
+/// Memory that any function can reach by its name.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum NamedMemory {
+    Global(GlobalId),
+    Table(Arc<Table>),
+}
+
+impl NamedMemory {
+    pub fn is_global(&self) -> bool {
+        matches!(self, Self::Global(_))
+    }
 }
 
 /// The memories that a function has in common with its callers and with those that it calls.
@@ -95,6 +121,13 @@ impl Module {
     pub fn start(&self) -> FunctionId {
         let is_start = |&id: &FunctionId| self.functions[id].signature().is_none();
         self.functions.ids().find(is_start).expect("a module has a main function or units")
+    }
+
+    pub fn width_of(&self, memory: &NamedMemory) -> Width {
+        match memory {
+            NamedMemory::Global(id) => self.globals[*id].width,
+            NamedMemory::Table(table) => Width::of_table(table),
+        }
     }
 
     /// The caller and the callee of each call.

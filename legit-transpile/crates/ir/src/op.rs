@@ -1,6 +1,6 @@
 //! Operations and their operands.
 
-use crate::{Automaton, Builtin, Filter, FunctionId, GlobalId, Shared, Value, Width};
+use crate::{Automaton, Builtin, Filter, FunctionId, GlobalId, NamedMemory, Shared, Value, Width};
 use legit_core::program::stack_code::Table;
 use std::sync::Arc;
 
@@ -287,6 +287,14 @@ impl Op {
             | Self::StoreGlobal(global, ..)
             | Self::ScanGlobal(global, ..) => Some(global),
             _ => None,
+        }
+    }
+
+    /// The global or the table that it reads or writes.
+    pub fn memory(&self) -> Option<NamedMemory> {
+        match self {
+            Self::Lookup(table, _) => Some(NamedMemory::Table(Arc::clone(table))),
+            _ => self.global().map(NamedMemory::Global),
         }
     }
 

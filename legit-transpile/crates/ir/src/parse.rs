@@ -243,7 +243,8 @@ impl Parser<'_> {
             params: self.enclosed(["(", ")"], |this| Some(this.list(Self::string)))?,
             results: self.expect("->")?.number()?,
             counts_depth: self.eat("counts-depth"),
-            heading: None,
+            instance_of: self.attempt(|this| this.expect("instance of")?.string()),
+            ..Signature::default()
         })
     }
 
@@ -276,9 +277,13 @@ impl Parser<'_> {
             "quit" => Exit::Quit,
             "fail" => Exit::Fail(self.string()?.into()),
             "bad-index" => {
-                let (index, array) = (self.operand()?, self.expect("of")?.string()?);
+                let operands = [self.operand()?, self.expect(",")?.operand()?];
+                let array = self.expect("of")?.string()?;
                 let (length, place) = (self.number()?, self.expect("in")?.string()?);
-                Exit::BadIndex(index, IndexError { array, length, place }.into())
+                Exit::BadIndex(
+                    operands,
+                    IndexError { array, length, place, parameter: None }.into(),
+                )
             }
             "jump" => Exit::Jump(self.edge()?),
             "branch" => Exit::Branch {

@@ -1,4 +1,5 @@
-//! The IR as text, which `--dump-ir` shows and `parse` reads back. Only the origins are left out.
+//! The IR as text, which `--dump-ir` shows and `parse` reads back. It leaves out only what
+//! no pass looks at: the origins, and the array parameters.
 
 use crate::*;
 use std::fmt::{self, Display, Formatter};
@@ -70,10 +71,13 @@ impl Display for Function {
             FunctionKind::Main => {}
             FunctionKind::Unit(entries) => writeln!(f, "unit {entries:?}")?,
             FunctionKind::Procedure(signature) => {
-                let Signature { name, params, results, counts_depth, .. } = &**signature;
+                let Signature { name, params, results, counts_depth, instance_of, .. } =
+                    &**signature;
                 let params = list(params.iter().map(|param| quoted(param)));
                 let mark = if *counts_depth { " counts-depth" } else { "" };
-                writeln!(f, "procedure {}({params}) -> {results}{mark}", quoted(name))?;
+                let origin = instance_of.iter().map(|it| format!(" instance of {}", quoted(it)));
+                let origin: String = origin.collect();
+                writeln!(f, "procedure {}({params}) -> {results}{mark}{origin}", quoted(name))?;
             }
         }
         shared(self.shared).try_for_each(|memory| writeln!(f, "{memory}"))?;
@@ -212,9 +216,9 @@ impl Display for Exit {
             Self::Return(results) if results.is_empty() => write!(f, "return"),
             Self::Return(results) => write!(f, "return {}", list(results)),
             Self::Quit => write!(f, "quit"),
-            Self::BadIndex(index, error) => {
+            Self::BadIndex([index, length], error) => {
                 let (array, place) = (quoted(&error.array), quoted(&error.place));
-                write!(f, "bad-index {index} of {array} {} in {place}", error.length)
+                write!(f, "bad-index {index}, {length} of {array} {} in {place}", error.length)
             }
             Self::Fail(message) => write!(f, "fail {}", quoted(message)),
             Self::Jump(edge) => write!(f, "jump {edge}"),

@@ -13,7 +13,7 @@ use legit_core::program::Program;
 use legit_core::program::partition::{Partition, shorten_commits};
 use legit_core::thresholds::arrays::MAX_BYTES;
 use legit_ir::bytecode::{Plan, Split};
-use legit_ir::lower::{lower_commits, lower_region, lower_unit};
+use legit_ir::lower::{Instances, lower_commits, lower_region, lower_unit};
 use legit_ir::thresholds::split::MAX_COMPILED;
 use legit_ir::{Code, Exit, Function, FunctionId, Module, Width};
 use std::borrow::Cow;
@@ -37,7 +37,11 @@ pub fn optimize<'a>(
     let mut program = match code {
         Code::Commits(program) => program.after_tables(),
         Code::Text(text) => {
-            let mut module = text.module(passes.sizes);
+            let instances = match target {
+                Target::Hosted => Instances::Alike,
+                Target::Freestanding | Target::Jit { .. } => Instances::Specialized,
+            };
+            let mut module = text.module(passes.sizes, instances);
             runner.module(&mut module, None);
             return Optimized { program: Cow::Borrowed(&text.code.graph), module, split: None };
         }

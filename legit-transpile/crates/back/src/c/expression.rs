@@ -136,6 +136,7 @@ impl CPrinter<'_> {
         ];
         let shared = shared.into_iter().flatten();
         let all: Vec<String> = shared
+            .chain(callee.passed.iter().map(|&array| self.array(array)))
             .chain(arguments.iter().map(|one| self.expression(one).text))
             .chain(results)
             .collect();
@@ -165,18 +166,20 @@ impl CPrinter<'_> {
     pub(super) fn memory(&self, place: &Expr) -> String {
         match *place {
             Expr::Cell(window, _) => self.code.variables[window].name.clone(),
-            Expr::Element(array, _) => {
-                let NamedArray { name, home, .. } = &self.code.arrays[array];
-                let owner = match home {
-                    ArrayHome::Local => "arrays->",
-                    ArrayHome::Globals if self.is_freestanding => "globals->",
-                    ArrayHome::Globals => "globals.",
-                    ArrayHome::Static => "",
-                };
-                format!("{owner}{name}")
-            }
+            Expr::Element(array, _) => self.array(array),
             _ => unreachable!("it is no cell or element"),
         }
+    }
+
+    fn array(&self, index: usize) -> String {
+        let NamedArray { name, home, .. } = &self.code.arrays[index];
+        let owner = match home {
+            ArrayHome::Local => "arrays->",
+            ArrayHome::Globals if self.is_freestanding => "globals->",
+            ArrayHome::Globals => "globals.",
+            ArrayHome::Static | ArrayHome::Slice(_) => "",
+        };
+        format!("{owner}{name}")
     }
 
     fn infix(&self, operator: Operator, both: &[Expr; 2]) -> CExpr {

@@ -1,7 +1,7 @@
 //! The functions of a module in C, and the globals that they use.
 
 use super::printer::CPrinter;
-use crate::structure::{Callee, NamedArray, Outline, Stmt, count};
+use crate::structure::{Callee, NamedArray, Outline, SliceType, Stmt, count};
 use legit_ir::Width;
 
 /// Declares an array or a global as a member of a struct.
@@ -12,6 +12,10 @@ pub(super) fn member(NamedArray { name, length, width, .. }: &NamedArray) -> Str
 
 pub(super) fn element_type(width: Width) -> String {
     if width.is_narrow() { format!("uint{}_t", width.bits()) } else { "legit_int".to_owned() }
+}
+
+fn pointer_type(SliceType { width, is_written }: SliceType) -> String {
+    format!("{}{} *", if is_written { "" } else { "const " }, element_type(width))
 }
 
 /// Declares the globals, if there are any. Freestanding code has no static state, so it gets only
@@ -37,7 +41,8 @@ pub(super) fn prototypes(outline: &Outline<'_>) -> String {
         let arguments = callee.parameter_names.iter().map(|_| "int64_t".to_owned());
         let pointers =
             (0..callee.results).filter(|_| callee.unpacks).map(|_| "int64_t *".to_owned());
-        head(callee, arguments.chain(pointers), outline.is_freestanding) + ";\n"
+        let slices = callee.slices.iter().map(|&slice| pointer_type(slice));
+        head(callee, slices.chain(arguments).chain(pointers), outline.is_freestanding) + ";\n"
     };
     let text: String =
         outline.callees().filter(|callee| callee.is_called_early).map(prototype).collect();
@@ -83,7 +88,9 @@ impl CPrinter<'_> {
         let arguments =
             variables.clone().map(|(id, own)| format!("{} {}", self.types[id].name(), own.name));
         let pointers = code.temporaries.results.iter().map(|name| format!("int64_t *{name}"));
-        let head = head(signature, arguments.chain(pointers), self.is_freestanding);
+        let slices = signature.slices.iter().zip(code.slices());
+        let slices = slices.map(|(&kind, slice)| pointer_type(kind) + &slice.name);
+        let head = head(signature, slices.chain(arguments).chain(pointers), self.is_freestanding);
         let mut unused: Vec<&String> =
             variables.filter(|(_, own)| own.is_unused).map(|(_, own)| &own.name).collect();
         if count(&code.body, |stmt| matches!(stmt, Stmt::Return(_))) == 0 {

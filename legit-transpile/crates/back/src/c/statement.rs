@@ -81,7 +81,7 @@ impl CPrinter<'_> {
                 self.line(format!("goto {name};"))
             }
             Stmt::Quit => self.line("legit_quit(host);"),
-            Stmt::BadIndex(index, error) => self.line(self.about_index("bad_index", index, error)),
+            Stmt::BadIndex(both, error) => self.line(self.about_index("bad_index", both, error)),
             Stmt::Fail(message) => {
                 self.line(format!("legit_fail(host, {});", string(message.as_bytes())))
             }
@@ -293,14 +293,12 @@ impl CPrinter<'_> {
         }
     }
 
-    /// A call of the runtime's `function` that takes an index and the parts of its error.
-    fn about_index(&self, function: &str, index: &Expr, error: &IndexError) -> String {
+    /// A call of the runtime's `function` that takes an index, a length and the parts of its error.
+    fn about_index(&self, function: &str, operands: &[Expr; 2], error: &IndexError) -> String {
         let [array, place] = [&error.array, &error.place].map(|text| string(text.as_bytes()));
-        format!(
-            "legit_{function}(host, {}, {}, {array}, {place});",
-            self.expression(index),
-            error.length
-        )
+        let [index, length] = operands.each_ref().map(|operand| self.expression(operand));
+        let cast = if length.is_literal() { "" } else { "(unsigned long)" };
+        format!("legit_{function}(host, {index}, {cast}{}, {array}, {place});", length.bracketed())
     }
 
     fn effect(&mut self, effect: &Effect) {
@@ -311,7 +309,7 @@ impl CPrinter<'_> {
                 format!("{};", self.expression(call))
             }
             Effect::Discard(value) => format!("(void){};", self.expression(value).bracketed()),
-            Effect::CheckIndex(index, error) => self.about_index("check_index", index, error),
+            Effect::CheckIndex(both, error) => self.about_index("check_index", both, error),
             Effect::PrintNumber(value) => {
                 format!("legit_print_number({io}, {});", self.expression(value))
             }

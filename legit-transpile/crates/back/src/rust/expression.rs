@@ -169,9 +169,17 @@ impl RustPrinter<'_> {
             effects.uses_globals().then(|| quote!(globals)),
         ];
         let own = arguments.iter().map(|one| self.expression(one));
-        let arguments = shared.into_iter().flatten().chain(own);
+        let slices = callee.passed.iter().zip(&callee.slices).map(|(&array, slice)| {
+            let (name, mutable) = (self.array(array), slice.is_written.then(|| quote!(mut)));
+            match self.code.arrays[array].home {
+                ArrayHome::Slice(_) => name,
+                ArrayHome::Static => quote!(&#name),
+                ArrayHome::Local | ArrayHome::Globals => quote!(&#mutable #name[..]),
+            }
+        });
+        let arguments = shared.into_iter().flatten().chain(slices).chain(own);
         let level = match self.signature {
-            Some(own) if own.is_unrolled && own == callee => Some(quote!(::<L::Next>)),
+            Some(own) if own.is_unrolled && own.id == callee.id => Some(quote!(::<L::Next>)),
             _ => callee.is_unrolled.then(|| quote!(::<legit_rt::Outermost>)),
         };
         let name = format_ident!("{}", callee.name);
@@ -198,16 +206,16 @@ impl RustPrinter<'_> {
     pub(super) fn memory(&self, place: &Expr) -> TokenStream {
         match *place {
             Expr::Cell(window, _) => self.variable(window).into_token_stream(),
-            Expr::Element(array, _) => {
-                let NamedArray { name, home, .. } = &self.code.arrays[array];
-                let (owner, name) = (
-                    (*home == ArrayHome::Globals).then(|| quote!(globals.)),
-                    format_ident!("{name}"),
-                );
-                quote!(#owner #name)
-            }
+            Expr::Element(array, _) => self.array(array),
             _ => unreachable!("it is no cell or element"),
         }
+    }
+
+    fn array(&self, index: usize) -> TokenStream {
+        let NamedArray { name, home, .. } = &self.code.arrays[index];
+        let owner = (*home == ArrayHome::Globals).then(|| quote!(globals.));
+        let name = format_ident!("{name}");
+        quote!(#owner #name)
     }
 
     /// Prints a variable, a cell or an element without a conversion, so that it can be assigned to.

@@ -52,8 +52,8 @@ pub fn function_tokens(function: &Definition<'_>, audience: Audience) -> TokenSt
     match kind {
         DefinitionKind::Procedure(signature) => {
             let comment = code.heading.map(|heading| audience.comment_as_attribute(heading));
-            let head = printer.function_head(signature);
-            quote!(#comment #allowances #head { #kernels #body } #blank)
+            let (head, lengths) = (printer.function_head(signature), printer.slice_lengths());
+            quote!(#comment #allowances #head { #kernels #lengths #body } #blank)
         }
         DefinitionKind::Main(globals) => {
             let printing = tables::printing(preloaded);

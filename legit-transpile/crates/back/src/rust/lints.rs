@@ -22,8 +22,9 @@ pub(super) fn allowances(
     if let Some(callee) = signature {
         let effects = callee.effects;
         let shared = [effects.io, effects.stack, effects.tape, effects.uses_globals()];
-        let count =
-            function.parameters.len() + shared.iter().filter(|&&is_passed| is_passed).count();
+        let count = function.parameters.len()
+            + callee.slices.len()
+            + shared.iter().filter(|&&is_passed| is_passed).count();
         lints.extend((count > MAX_PARAMETERS).then_some("too_many_arguments"));
         lints.extend(only_passes_on(function, callee).then_some("only_used_in_recursion"));
     }

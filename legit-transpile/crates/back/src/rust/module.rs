@@ -2,7 +2,7 @@
 
 use super::expression::cell_type;
 use super::printer::{ErrorType, RustPrinter};
-use crate::structure::{Callee, NamedArray, RuntimeNeeds};
+use crate::structure::{ArrayHome, Callee, NamedArray, RuntimeNeeds, SliceLength};
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 
@@ -61,6 +61,25 @@ impl RustPrinter<'_> {
         self.code.local_arrays().map(declare).collect()
     }
 
+    /// Takes the length of each slice, or shows the compiler what that is.
+    pub(super) fn slice_lengths(&self) -> TokenStream {
+        let statement = |slice: &NamedArray| {
+            let (name, mutable) =
+                (format_ident!("{}", slice.name), slice.is_written.then(|| quote!(mut)));
+            Some(match slice.home {
+                ArrayHome::Slice(SliceLength::Varies(length)) => {
+                    let binding = self.binding(length?, false);
+                    quote!(let #binding = #name.len() as i64;)
+                }
+                _ => {
+                    let length = slice.length.map(Literal::usize_unsuffixed);
+                    quote!(let #name = &#mutable #name[..#length];)
+                }
+            })
+        };
+        self.code.slices().filter_map(statement).collect()
+    }
+
     /// Prints a function's attributes and signature.
     pub(super) fn function_head(&self, signature: &Callee) -> TokenStream {
         let (effects, lifetime) = (signature.effects, self.is_freestanding.then(|| quote!(<'_>)));
@@ -72,7 +91,12 @@ impl RustPrinter<'_> {
             effects.uses_globals().then(|| quote!(globals: &#mutable Globals)),
         ];
         let own = self.code.parameters.iter().map(|&parameter| self.binding(parameter, true));
-        let parameters = shared.into_iter().flatten().chain(own);
+        let slices = self.code.slices().map(|slice| {
+            let (name, cell) = (format_ident!("{}", slice.name), cell_type(slice.width));
+            let mutable = slice.is_written.then(|| quote!(mut));
+            quote!(#name: &#mutable [#cell])
+        });
+        let parameters = shared.into_iter().flatten().chain(slices).chain(own);
         let numbers = (0..signature.results).map(|_| quote!(i64));
         let values = if signature.results == 1 { quote!(i64) } else { quote!((#(#numbers),*)) };
         let result = match ErrorType::of(signature) {

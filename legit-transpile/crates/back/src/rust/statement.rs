@@ -182,8 +182,8 @@ impl RustPrinter<'_> {
             }
             Stmt::Quit if tail == Tail::Result => quote!(Err(Error::Quit)),
             Stmt::Quit => quote!(return Err(Error::Quit);),
-            Stmt::BadIndex(index, IndexError { array, length, place }) => {
-                let (index, length) = (self.expression(index), number(*length));
+            Stmt::BadIndex([index, length], IndexError { array, place, .. }) => {
+                let (index, length) = (self.expression(index), self.length(length));
                 let boxing = self.boxes_errors.then(|| quote!(.into()));
                 let error =
                     quote!(Err(legit_rt::bad_index(#index, #length, #array, #place) #boxing));
@@ -196,6 +196,12 @@ impl RustPrinter<'_> {
                 if tail == Tail::Result { error } else { quote!(return #error;) }
             }
         }
+    }
+
+    /// The length of an array, as the runtime takes it.
+    fn length(&self, length: &Expr) -> TokenStream {
+        let tokens = self.receiver(length, Width::Full);
+        if let Expr::Constant(length) = *length { number(length) } else { quote!(#tokens as u64) }
     }
 
     /// The range of a `for` loop. It is half-open, since `..=` compiles to slower code.
@@ -314,8 +320,8 @@ impl RustPrinter<'_> {
                 let runtime = runtime_path(self.is_freestanding);
                 call(quote!(#runtime::#check), quote!(#a, #b, #place))
             }
-            Effect::CheckIndex(index, IndexError { array, length, place }) => {
-                let (index, length) = (self.expression(index), number(*length));
+            Effect::CheckIndex([index, length], IndexError { array, place, .. }) => {
+                let (index, length) = (self.expression(index), self.length(length));
                 call(quote!(legit_rt::check_index), quote!(#index, #length, #array, #place))
             }
             Effect::CheckDepth(depth, message) => {

@@ -4,13 +4,19 @@
 //! its callee is complete.
 
 use super::names::{Identifiers, Reserved};
-use super::tree::{ArrayHome, Callee, CalleeEffects, Expr, FunctionTree, NamedArray, count, walk};
+use super::slices::{Reaches, Slice, reaches, representatives};
+use super::tree::{
+    ArrayHome, Callee, CalleeEffects, Expr, FunctionTree, NamedArray, SliceType, count, walk,
+};
 use crate::thresholds::calls::{MAX_INLINED, MAX_UNROLLED};
 use crate::{EmitOptions, Lang};
 use legit_core::index::IndexVec;
+use legit_core::program::Program;
 use legit_core::program::stack_code::Table;
-use legit_ir::{Exit, Extent, Function, FunctionId, GlobalId, Module, Op};
+use legit_ir::{Exit, Extent, Function, FunctionId, GlobalId, Module, Op, Operand};
+use legit_opt::Pass;
 use rustc_hash::FxHashMap;
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -24,6 +30,10 @@ pub(super) struct ModuleItems<'a> {
     pub has_recursion: bool,
     /// The caller's machine stack may be too small for the program.
     pub needs_deep_stack: bool,
+    lang: Lang,
+    pub reaches: Reaches<'a>,
+    /// The function that stands for each. Only those that stand for themselves are printed.
+    pub representatives: IndexVec<FunctionId, FunctionId>,
     pub callees: BTreeMap<FunctionId, Rc<Callee>>,
     /// Only the globals that some function uses are listed.
     pub globals: BTreeMap<GlobalId, NamedArray>,
@@ -36,7 +46,7 @@ pub(super) struct ModuleItems<'a> {
 }
 
 impl<'a> ModuleItems<'a> {
-    pub fn new(module: &'a Module, options: &EmitOptions) -> Self {
+    pub fn new(program: &Program, module: &'a Module, options: &EmitOptions) -> Self {
         let has_recursion = module.has_recursion();
         // A program that is cut into units is too large already to inline anything.
         let is_whole = !module.functions.iter().any(|function| function.is_unit());
@@ -50,21 +60,100 @@ impl<'a> ModuleItems<'a> {
                 tables.len() - 1
             });
         }
-        Self {
+        let reaches = reaches(module, options);
+        let representatives = representatives(program, module, &reaches);
+        let mut items = Self {
             module,
+            lang: options.lang,
+            reaches,
+            representatives,
             tables,
             table_indices,
             is_freestanding: options.freestanding,
             has_recursion,
             needs_deep_stack: module.needs_deep_stack() && !options.freestanding,
-            callees: callees(module, options, has_recursion),
+            callees: BTreeMap::new(),
             globals: globals(module, options.lang),
             inlined_sizes: IndexVec::filled(0, module.functions.len()),
-            may_inline: module
-                .reentered()
-                .iter()
-                .map(|&is_reentered| is_whole && !is_reentered)
-                .collect(),
+            may_inline: IndexVec::filled(is_whole, module.functions.len()),
+        };
+        items.declare_callees();
+        items
+    }
+
+    pub fn callee(&self, id: FunctionId) -> &Rc<Callee> {
+        &self.callees[&self.representatives[id]]
+    }
+
+    /// The indices of the arguments that need not be passed, since a slice knows its length.
+    pub fn implied_lengths(&self, id: FunctionId) -> Vec<usize> {
+        let slices = self.reaches[id].slices.iter().filter(|_| self.lang == Lang::Rust);
+        slices.filter_map(|slice| slice.parameter.length_argument).collect()
+    }
+
+    /// The function `id`, without the code that only serves to pass such arguments.
+    pub fn without_implied_lengths(&self, id: FunctionId) -> Cow<'a, Function> {
+        let mut function = Cow::Borrowed(&self.module.functions[id]);
+        if function.callees().all(|callee| self.implied_lengths(callee).is_empty()) {
+            return function;
+        }
+        for op in function.to_mut().ops_mut() {
+            if let Op::Call(call, arguments) = op {
+                self.implied_lengths(call.callee)
+                    .iter()
+                    .for_each(|&it| arguments[it] = Operand::ZERO);
+            }
+        }
+        Pass::named("remove-dead").into_iter().for_each(|pass| _ = pass.apply(function.to_mut()));
+        function
+    }
+
+    fn declare_callees(&mut self) {
+        let Self { module, is_freestanding, has_recursion, lang, .. } = *self;
+        let own = |function| own_effects(function, is_freestanding, has_recursion);
+        let effects = with_callees(module, module.functions.iter().map(own).collect());
+        let is_printed = |id: FunctionId| self.representatives[id] == id;
+        let mut is_called_early = IndexVec::filled(false, module.functions.len());
+        for (caller, callee) in module.calls().filter(|&(caller, _)| is_printed(caller)) {
+            let callee = self.representatives[callee];
+            is_called_early[callee] |= callee > caller;
+            self.may_inline[callee] &= callee < caller;
+        }
+        let printed = || module.functions.entries().filter(|&(id, _)| is_printed(id));
+        let printed = || printed().filter_map(|(id, function)| Some((id, function.signature()?)));
+        let mut versions = FxHashMap::<_, usize>::default();
+        printed().for_each(|(_, own)| *versions.entry(&own.instance_of).or_default() += 1);
+
+        let mut identifiers = Identifiers::new(Reserved::Functions(lang));
+        for (id, signature) in printed() {
+            let (reach, mut parameter_names) = (&self.reaches[id], signature.params.clone());
+            self.implied_lengths(id).iter().rev().for_each(|&it| _ = parameter_names.remove(it));
+            let name =
+                signature.instance_of.as_ref().filter(|_| versions[&signature.instance_of] == 1);
+            let slice = |&Slice { parameter, is_written }: &Slice<'_>| SliceType {
+                width: module.width_of(&parameter.memory),
+                is_written,
+            };
+            // Freestanding C has no way to leave a function from within an expression.
+            let returns_on_failure = is_freestanding && lang == Lang::C && effects[id].fails;
+            let (reads_globals, writes_globals) = (reach.reads_globals, reach.writes_globals);
+            let callee = Callee {
+                id,
+                name: identifiers.for_source(name.unwrap_or(&signature.name), "procedure"),
+                source_name: signature.instance_of.as_ref().unwrap_or(&signature.name).clone(),
+                parameter_names,
+                results: signature.results,
+                unpacks: signature.results > 1 || returns_on_failure,
+                effects: CalleeEffects { reads_globals, writes_globals, ..effects[id] },
+                is_called_early: is_called_early[id],
+                is_inlined: false,
+                is_unrolled: false,
+                counts_depth: signature.counts_depth,
+                always_transfers: false,
+                slices: reach.slices.iter().map(slice).collect(),
+                passed: Vec::new(),
+            };
+            self.callees.insert(id, Rc::new(callee));
         }
     }
 
@@ -93,47 +182,12 @@ impl<'a> ModuleItems<'a> {
     }
 }
 
-fn callees(
-    module: &Module,
-    options: &EmitOptions,
-    has_recursion: bool,
-) -> BTreeMap<FunctionId, Rc<Callee>> {
-    // Freestanding C has no way to leave a function from within an expression.
-    let returns_on_failure = options.freestanding && options.lang == Lang::C;
-    let own = |function| own_effects(function, options.freestanding, has_recursion);
-    let effects = with_callees(module, module.functions.iter().map(own).collect());
-    let mut is_called_early = IndexVec::filled(false, module.functions.len());
-    module.calls().for_each(|(caller, callee)| is_called_early[callee] |= callee > caller);
-    let mut identifiers = Identifiers::new(Reserved::Functions(options.lang));
-    let declare = |(id, function): (FunctionId, &Function)| {
-        let signature = function.signature()?;
-        let callee = Callee {
-            id,
-            name: identifiers.for_source(&signature.name, "procedure"),
-            source_name: signature.name.clone(),
-            parameter_names: signature.params.clone(),
-            results: signature.results,
-            unpacks: signature.results > 1 || (returns_on_failure && effects[id].fails),
-            effects: effects[id],
-            is_called_early: is_called_early[id],
-            is_inlined: false,
-            is_unrolled: false,
-            counts_depth: signature.counts_depth,
-            always_transfers: false,
-        };
-        Some((id, Rc::new(callee)))
-    };
-    module.functions.entries().filter_map(declare).collect()
-}
-
 fn own_effects(function: &Function, is_freestanding: bool, has_recursion: bool) -> CalleeEffects {
     let mut effects = CalleeEffects::default();
     for inst in function.insts() {
         match inst.op {
             Op::Call(..) => {}
             Op::CheckDepth(..) if has_recursion => effects.checks_depth = true,
-            Op::LoadGlobal(..) => effects.reads_globals = true,
-            Op::StoreGlobal(..) => effects.writes_globals = true,
             ref op => {
                 let fills = matches!(op, Op::Put(_) | Op::Print(_) | Op::PrintNumber(_))
                     || matches!(

@@ -10,6 +10,7 @@ mod names;
 mod needs;
 mod outline;
 mod rewrite;
+mod slices;
 mod tree;
 
 pub use legit_core::program::abort::IndexError;

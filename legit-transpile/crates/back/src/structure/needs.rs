@@ -28,7 +28,11 @@ impl RuntimeNeeds {
             needs.statement(stmt);
             stmt.for_each_expression(|inner| needs.expression(inner));
         });
-        for array in structured.arrays.iter().filter(|array| array.home != ArrayHome::Static) {
+        for array in structured
+            .arrays
+            .iter()
+            .filter(|array| matches!(array.home, ArrayHome::Local | ArrayHome::Globals))
+        {
             needs.components.extend(array.length.map(|_| Component::Array));
             needs.reads_globals |= array.home == ArrayHome::Globals && array.is_read;
             needs.writes_globals |= array.home == ArrayHome::Globals && array.is_written;

@@ -80,7 +80,7 @@ impl<'a> Outline<'a> {
             needs.widths.tape = Width::of_mask(split.code.cell_mask);
             InterpretedCode { ops: split.handing_over(), messages: &split.code.messages }
         });
-        let items = ModuleItems::new(module, options);
+        let items = ModuleItems::new(program, module, options);
         needs.components.extend(items.needs_deep_stack.then_some(Component::Recursion));
         let prints_failures = program.prints_failures() && module.has_mistakes();
         needs.components.extend(prints_failures.then_some(Component::PrintedFailure));
@@ -102,10 +102,16 @@ impl<'a> Outline<'a> {
         !self.units.is_empty() || self.interpreted.is_some()
     }
 
+    /// The functions to print, in order. Any other has the same code as one of these.
+    pub fn functions(&self) -> Vec<FunctionId> {
+        let ids = self.items.representatives.entries();
+        ids.filter(|&(id, &first)| id == first).map(|(id, _)| id).collect()
+    }
+
     /// Structures a function. They must be added in the order of the module.
     pub fn add(&mut self, id: FunctionId) -> Definition<'a> {
         let function = &self.items.module.functions[id];
-        let mut code = build(self.program, function, &self.items);
+        let mut code = build(self.program, id, &self.items);
         rewrite(&mut code);
         let unpacked = self.items.callees.get(&id).filter(|callee| callee.unpacks);
         let context = NamingContext {

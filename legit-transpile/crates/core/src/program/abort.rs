@@ -1,6 +1,7 @@
 //! The errors with which a text stops its own run. Plain legit has none, so it prints them and quits.
 
 use super::Instruction;
+use super::stack_code::VariableId;
 use std::sync::Arc;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -19,6 +20,8 @@ pub struct IndexError {
     pub array: String,
     pub length: i64,
     pub place: String,
+    /// The array, if it has been passed to the procedure and `length` is all of its length.
+    pub parameter: Option<VariableId>,
 }
 
 impl IndexError {

@@ -21,6 +21,8 @@ index_type!(
 
 /// The cells that recursive calls in progress may take in all.
 pub const FRAME_CELLS: i64 = 1 << 24;
+/// For all arrays together. These take 8 GiB, once they are written.
+pub const MAX_ARRAY_CELLS: i64 = 1 << 30;
 
 #[derive(Clone, Debug)]
 pub struct StackCode {
@@ -48,8 +50,10 @@ pub struct TextVariable {
     pub name: String,
     /// Its place on the tape in plain legit, which no other operation reaches.
     pub position: i64,
-    /// `None` unless it is an array.
+    /// `None` unless it is an array. An empty string still has a cell.
     pub length: Option<i64>,
+    /// All its values, if they never change.
+    pub table: Option<Arc<Table>>,
 }
 
 #[derive(Clone, Debug)]
@@ -62,6 +66,10 @@ pub struct StackProcedure {
     /// Its parameters come first.
     pub locals: Vec<VariableId>,
     pub param_count: usize,
+    /// The name of each parameter that is an array, with the array that this instance is for.
+    pub arrays: Vec<(String, VariableId)>,
+    /// The procedure's own name, if it has instances for other arrays too.
+    pub instance_of: Option<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -73,6 +81,8 @@ pub enum Operation {
     Set(VariableId),
     /// Likewise.
     Lookup(Arc<Table>),
+    /// It says that the number on top is the length of this array parameter, and changes nothing.
+    AsLength(VariableId),
     /// It has a frame if the callee is recursive. The operations after it run once that returns.
     Call(ProcedureId, Option<Frame>),
     /// It is the last of its block, which has no successor.

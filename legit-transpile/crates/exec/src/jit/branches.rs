@@ -54,7 +54,7 @@ impl Translator<'_, '_> {
                 self.builder.ins().return_(&all);
             }
             Exit::Quit => self.fail(StopCause::Quit),
-            Exit::BadIndex(index, error) => {
+            Exit::BadIndex([index, _], error) => {
                 let index = self.wide(*index);
                 self.set(register!(answer), index);
                 self.fail(StopCause::BadIndex(error.clone()))

@@ -5,6 +5,7 @@ use crate::thresholds::jit::LARGER_WHOLE;
 use legit_core::program::Program;
 use legit_core::program::partition::Sizes;
 use legit_ir::bytecode::{Condensed, Op, Opcode};
+use legit_ir::lower::Instances;
 use legit_ir::{Code, Module, TextProgram};
 use legit_opt::{Target, stays_whole};
 use std::borrow::Cow;
@@ -57,7 +58,10 @@ impl Subject {
             Code::Text(text) => {
                 let mut sizes = Sizes::default();
                 sizes.whole *= LARGER_WHOLE;
-                return Self::Text { text: Arc::clone(text), module: text.module(sizes) };
+                return Self::Text {
+                    text: Arc::clone(text),
+                    module: text.module(sizes, Instances::Specialized),
+                };
             }
             Code::Commits(program) => match program.after_tables() {
                 Cow::Borrowed(_) => Arc::clone(program),

@@ -5,11 +5,11 @@ use super::layout::head::TapePosition;
 use super::layout::scratch::ScratchCells;
 use super::layout::storage::TapeStorage;
 use super::listing::{JumpLabelId, Listing};
-use super::resolve::names::{Meaning, Resolution};
+use super::resolve::names::{Meaning, ProcedureInstance, Resolution};
 use super::syntax::tree::SyntaxTree;
-use legit_core::program::CellNames;
 use legit_core::program::source_map::ProcedureId;
-use legit_core::program::stack_code::{TextVariable, VariableId};
+use legit_core::program::stack_code::{StackProcedure, TextVariable, VariableId};
+use legit_core::program::{CellNames, Commit, CommitId};
 
 #[derive(Debug)]
 pub struct CheckedText {
@@ -49,22 +49,36 @@ impl CheckedText {
         all.map(|(position, name)| (position, name.to_owned())).collect()
     }
 
-    /// What generated code calls a procedure. One of several instances is named after its arrays too.
-    pub fn procedure_title(
+    /// `has_siblings` says that the procedure has other instances. Each is then named after its arrays.
+    pub fn procedure(
         &self,
         tree: &SyntaxTree,
         id: ProcedureId,
         has_siblings: bool,
-    ) -> String {
-        let procedure = &self.names.procedures[id];
-        let name = tree.text(procedure.name.node);
-        let name = if tree.is_library(procedure.name.node) { name.trim_matches('_') } else { name };
-        let arrays = procedure.arrays.iter().map(|&array| &*self.names.variables[array].title);
-        [name].into_iter().chain(arrays.filter(|_| has_siblings)).collect::<Vec<_>>().join("-")
+        (heading, entry): (Commit, CommitId),
+    ) -> StackProcedure {
+        let ProcedureInstance { declaration, name, ref arrays, param_count, ref locals, .. } =
+            self.names.procedures[id];
+        let text = tree.text(name.node);
+        let name = if tree.is_library(name.node) { text.trim_matches('_') } else { text };
+        let titles = arrays.iter().map(|&array| &*self.names.variables[array].title);
+        let params = tree.routine(declaration).params.iter().filter(|param| param.is_array);
+        let params = params.map(|param| tree.text(param.name).to_owned());
+        StackProcedure {
+            name: Vec::from_iter([name].into_iter().chain(titles.filter(|_| has_siblings)))
+                .join("-"),
+            heading,
+            entry,
+            locals: locals.clone(),
+            param_count,
+            arrays: params.zip(arrays.iter().copied()).collect(),
+            instance_of: has_siblings.then(|| name.to_owned()),
+        }
     }
 
     pub fn variable(&self, id: VariableId) -> TextVariable {
         let (declared, position) = (&self.names.variables[id], self.storage.variables[id]);
-        TextVariable { name: declared.title.clone(), position, length: declared.cells() }
+        let (name, table) = (declared.title.clone(), declared.table().cloned());
+        TextVariable { name, position, length: declared.length(), table }
     }
 }

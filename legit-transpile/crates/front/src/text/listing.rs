@@ -68,6 +68,8 @@ pub enum StepKind {
     /// These two stand around each argument of an array or a procedure, for the lints.
     ArgumentStart,
     ArgumentEnd,
+    /// The number before it is the length of this array.
+    AsLength(VariableId),
 }
 
 impl StepKind {

@@ -29,7 +29,7 @@ use crate::findings::{Gravity, verdict};
 use crate::options::ReadOptions;
 use legit_core::diagnostic::{Diagnostic, Diagnostics};
 use legit_core::index::{Index, IndexVec};
-use legit_core::program::stack_code::{StackBlock, StackCode, StackProcedure};
+use legit_core::program::stack_code::{StackBlock, StackCode};
 use legit_core::program::{Commit, Instruction, Next, Program, Word};
 use rustc_hash::FxHashMap;
 use std::path::Path;
@@ -145,13 +145,11 @@ impl ReadText {
             let (origin, line) =
                 (reporter.origin(procedure.name), linker.quotation(procedure.name));
             let heading = Commit::new(origin, Arc::clone(&line), [], Next::End);
-            StackProcedure {
-                name: text.procedure_title(&self.tree, id, instances[&procedure.declaration] > 1),
-                heading: Commit { source: Some(line), ..heading },
-                entry: linker.commit_of[linker.pieces.entries[id]],
-                locals: procedure.locals.clone(),
-                param_count: procedure.param_count,
-            }
+            let start = (
+                Commit { source: Some(line), ..heading },
+                linker.commit_of[linker.pieces.entries[id]],
+            );
+            text.procedure(&self.tree, id, instances[&procedure.declaration] > 1, start)
         });
         Some(StackCode {
             procedures: procedures.collect(),

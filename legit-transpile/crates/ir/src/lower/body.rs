@@ -10,13 +10,16 @@
 
 use super::builder::{BlockBuilder, Held};
 use super::effects::AllEffects;
+use super::text::Instances;
 use crate::*;
 use legit_core::Overflow;
 use legit_core::index::{Index, IndexVec};
 use legit_core::program::CommitId;
 use legit_core::program::partition::Partition;
 use legit_core::program::source_map::ProcedureId;
-use legit_core::program::stack_code::{FRAME_CELLS, Frame, Operation, VariableId};
+use legit_core::program::stack_code::{
+    FRAME_CELLS, Frame, MAX_ARRAY_CELLS, Operation, Table, VariableId,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
@@ -33,6 +36,22 @@ pub(super) struct TextContext<'a> {
     pub homes: IndexVec<VariableId, Home>,
     pub tape: Option<GlobalId>,
     pub functions: FxHashMap<ProcedureId, FunctionId>,
+    pub instances: Instances,
+    /// What stands in for some of the text's tables.
+    pub tables: FxHashMap<Arc<Table>, Arc<Table>>,
+}
+
+impl<'a> TextContext<'a> {
+    /// The array parameters of a procedure, if their lengths follow its other arguments.
+    pub fn passed_lengths(&self, id: ProcedureId) -> &'a [(String, VariableId)] {
+        let procedure = &self.effects.code.procedures[id];
+        let are_passed = self.instances == Instances::Alike && procedure.instance_of.is_some();
+        if are_passed { &procedure.arrays } else { &[] }
+    }
+
+    pub fn table(&self, table: &Arc<Table>) -> Arc<Table> {
+        Arc::clone(self.tables.get(table).unwrap_or(table))
+    }
 }
 
 /// Fills in `function` from a procedure, or else from the main program or one `unit` of that.
@@ -52,6 +71,7 @@ pub(super) fn lower_body(
         places: locals.map(|&id| Operand::constant(code.variables[id].position)).collect(),
         locals: Vec::new(),
         depth: Operand::ZERO,
+        lengths: FxHashMap::default(),
         blocks: FxHashMap::default(),
     };
     let roots = lowering.start(function);
@@ -72,6 +92,8 @@ struct BodyLowering<'a> {
     locals: Vec<Operand>,
     /// What the recursive calls in progress count for.
     depth: Operand,
+    /// The arguments that are lengths of arrays.
+    lengths: FxHashMap<VariableId, Operand>,
     /// The block that each of the text's has become, with each edge so far as its source and index.
     blocks: FxHashMap<CommitId, (BlockId, Vec<(BlockId, usize)>)>,
 }
@@ -103,8 +125,14 @@ impl<'a> BodyLowering<'a> {
         if let Some(id) = self.procedure {
             let own = &effects.procedures[id];
             (0..own.inputs).for_each(|index| builder.push_result(Op::Argument(index, UNBOUNDED)));
+            let lengths = self.text.passed_lengths(id);
+            for (&(_, array), index) in lengths.iter().zip(own.inputs..) {
+                let length = builder.emit(Op::Argument(index, (0, MAX_ARRAY_CELLS)));
+                self.lengths.entry(array).or_insert(length);
+            }
             if own.counts_depth {
-                self.depth = builder.emit(Op::Argument(own.inputs, (0, FRAME_CELLS)));
+                let index = own.inputs + lengths.len();
+                self.depth = builder.emit(Op::Argument(index, (0, FRAME_CELLS)));
             }
         }
         let (mut selector, mut first) = (Operand::ZERO, 0);
@@ -193,6 +221,10 @@ impl<'a> BodyLowering<'a> {
         for operation in operations {
             match *operation {
                 Operation::Plain(ref instruction) => match builder.add(instruction, traps) {
+                    Some(Exit::BadIndex([index, known], error)) => {
+                        let length = error.parameter.map_or(known, |array| self.length(array));
+                        exit = Exit::BadIndex([index, length], error)
+                    }
                     Some(failure) if failure.fails() => exit = failure,
                     _ => continue,
                 },
@@ -201,7 +233,11 @@ impl<'a> BodyLowering<'a> {
                 Operation::Set(variable) => self.access(&mut builder, variable, true),
                 Operation::Lookup(ref table) => {
                     let index = builder.emit(Op::Pop);
-                    builder.push_result(Op::Lookup(Arc::clone(table), index));
+                    builder.push_result(Op::Lookup(self.text.table(table), index));
+                }
+                Operation::AsLength(array) => {
+                    builder.emit(Op::Pop);
+                    builder.push(self.length(array));
                 }
                 Operation::Call(callee, ref frame) => {
                     let escape = self.call(&mut builder, callee, frame.as_ref());
@@ -223,6 +259,11 @@ impl<'a> BodyLowering<'a> {
         }
         let ends_main = matches!(exit, Exit::Quit) && self.procedure.is_none();
         builder.finish(block, if ends_main { Exit::default() } else { exit });
+    }
+
+    fn length(&self, array: VariableId) -> Operand {
+        let known = self.text.effects.code.variables[array].length.unwrap_or(1);
+        self.lengths.get(&array).copied().unwrap_or(Operand::constant(known))
     }
 
     fn known_head(&self, id: CommitId) -> Option<Operand> {
@@ -307,6 +348,7 @@ impl<'a> BodyLowering<'a> {
     ) -> Operand {
         let callee = &self.text.effects.procedures[id];
         let mut arguments = builder.pop_all(callee.inputs);
+        arguments.extend(self.text.passed_lengths(id).iter().map(|&(_, array)| self.length(array)));
         let depth = self.depth.plus(frame.map_or(0, |frame| frame.cells));
         if let Some(frame) = frame.filter(|_| depth.base.is_some()) {
             builder.emit(Op::CheckDepth(depth, frame.too_deep.clone()));

@@ -143,7 +143,10 @@ impl<'a> BlockBuilder<'a> {
             Instruction::Fail(message) => return Some(Exit::Fail(message.clone())),
             Instruction::Abort(abort) => {
                 return Some(match &**abort {
-                    Abort::BadIndex(error) => Exit::BadIndex(self.emit(Op::Pop), error.clone()),
+                    Abort::BadIndex(error) => Exit::BadIndex(
+                        [self.emit(Op::Pop), Operand::constant(error.length)],
+                        error.clone(),
+                    ),
                     Abort::Limit(message) | Abort::Asked(message) => Exit::Fail(message.clone()),
                 });
             }

@@ -176,7 +176,7 @@ impl<'a> AllEffects<'a> {
             Operation::Plain(Quit | Fail(_) | Abort(_)) | Operation::Return => (0, 0),
             Operation::Intrinsic(intrinsic) => intrinsic.arity(),
             Operation::Get(id) => (indices(id), 1),
-            Operation::Lookup(_) => (1, 1),
+            Operation::Lookup(_) | Operation::AsLength(_) => (1, 1),
             Operation::Set(id) => (indices(id) + 1, 0),
             Operation::Call(id, _) => (self.procedures[id].inputs, self.procedures[id].outputs),
         }

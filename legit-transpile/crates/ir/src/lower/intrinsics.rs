@@ -50,7 +50,7 @@ impl BlockBuilder<'_> {
                 self.emit(Op::PrintNumber(a));
                 Vec::new()
             }
-            Intrinsic::IsIndex => vec![self.builtin(Below, &[a, b.plus(1)])],
+            Intrinsic::IsIndex => vec![self.builtin(Below, &[a, b])],
             Intrinsic::Fetch => {
                 let place = self.emit(Op::Sum(vec![(1, self.head), (1, a)]));
                 vec![self.emit(Op::Load(place))]

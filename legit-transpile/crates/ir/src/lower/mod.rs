@@ -11,4 +11,4 @@ mod text;
 pub use commits::{lower_commits, lower_unit};
 pub use intrinsics::spell_read_numbers;
 pub use region::lower_region;
-pub use text::lower_text;
+pub use text::{Instances, lower_text};

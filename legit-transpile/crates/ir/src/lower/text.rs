@@ -19,11 +19,21 @@ use legit_core::index::Index;
 use legit_core::program::Instruction;
 use legit_core::program::partition::Partition;
 use legit_core::program::source_map::ProcedureId;
-use legit_core::program::stack_code::{Intrinsic, Operation, StackCode, VariableId};
+use legit_core::program::stack_code::{Intrinsic, Operation, StackCode, Table, VariableId};
 use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+/// What the instances of a procedure that takes arrays know of them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Instances {
+    /// Each knows its own lengths and constant values.
+    Specialized,
+    /// Where there are several, they know only the width of the cells, so that they can share code.
+    Alike,
+}
 
 /// With a `partition`, the main program is cut into its units, unless a procedure jumps into it.
-pub fn lower_text(code: &StackCode, partition: Option<&Partition>) -> Module {
+pub fn lower_text(code: &StackCode, partition: Option<&Partition>, instances: Instances) -> Module {
     let effects = AllEffects::new(code);
     let mut module = Module::default();
     let mut add = |name: &str, position, extent| {
@@ -34,8 +44,9 @@ pub fn lower_text(code: &StackCode, partition: Option<&Partition>) -> Module {
     let homes = code.variables.entries().map(|(id, variable)| match locals.get(&id) {
         Some(&index) => Home::Local(index),
         None => {
-            let extent =
-                variable.length.map_or(Extent::Scalar, |cells| Extent::Array(cells as usize));
+            let extent = variable
+                .length
+                .map_or(Extent::Scalar, |cells| Extent::Array(cells.max(1) as usize));
             Home::Global(add(&variable.name, variable.position, extent))
         }
     });
@@ -47,7 +58,17 @@ pub fn lower_text(code: &StackCode, partition: Option<&Partition>) -> Module {
         add("frames", code.frames_end, Extent::Frames);
     }
     let functions = effects.order.iter().copied().zip((0..).map(FunctionId::new)).collect();
-    let text = TextContext { effects: &effects, homes, tape, functions };
+    let mut text = TextContext {
+        effects: &effects,
+        homes,
+        tape,
+        functions,
+        instances,
+        tables: FxHashMap::default(),
+    };
+    let passed = effects.order.iter().flat_map(|&id| text.passed_lengths(id));
+    let tables = passed.filter_map(|&(_, array)| code.variables[array].table.as_ref());
+    text.tables = tables.map(|table| (Arc::clone(table), with_widest_bounds(table))).collect();
 
     for &id in &effects.order {
         module.functions.push(text.function(Some(id), None));
@@ -60,6 +81,12 @@ pub fn lower_text(code: &StackCode, partition: Option<&Partition>) -> Module {
     }
     module.sort();
     module
+}
+
+fn with_widest_bounds(table: &Table) -> Arc<Table> {
+    let width = Width::of_table(table);
+    let bounds = if width.is_narrow() { (0, width.mask()) } else { UNBOUNDED };
+    Table { name: table.name.clone(), values: table.values.clone(), bounds }.into()
 }
 
 fn uses_tape(operation: &Operation) -> bool {
@@ -106,6 +133,18 @@ impl TextContext<'_> {
         let mut params = vec![String::new(); effects.inputs - procedure.param_count];
         let named = &procedure.locals[..procedure.param_count];
         params.extend(named.iter().map(|&param| code.variables[param].name.clone()));
+        let lengths = self.passed_lengths(id);
+        let array = |(&(ref name, array), length): (&(String, VariableId), usize)| {
+            let memory = match (&code.variables[array].table, self.homes[array]) {
+                (Some(table), _) => NamedMemory::Table(self.table(table)),
+                (None, Home::Global(global)) => NamedMemory::Global(global),
+                (None, Home::Local(_)) => unreachable!("no array is local"),
+            };
+            let length_argument = (!lengths.is_empty()).then_some(length);
+            ArrayParameter { name: name.clone(), memory, length_argument }
+        };
+        let arrays = procedure.arrays.iter().zip(params.len()..).map(array).collect();
+        params.extend(lengths.iter().map(|(name, _)| format!("{name}-length")));
         params.extend(effects.counts_depth.then(|| "depth".into()));
         Signature {
             name: procedure.name.clone(),
@@ -113,6 +152,8 @@ impl TextContext<'_> {
             results: if effects.escapes.is_empty() { effects.outputs } else { 1 },
             counts_depth: effects.counts_depth,
             heading: Some(procedure.heading.clone()),
+            arrays,
+            instance_of: procedure.instance_of.clone().filter(|_| !lengths.is_empty()),
         }
     }
 }

@@ -85,7 +85,8 @@ pub(crate) fn tell_callees(
     let (mains, procedures) = (module.functions.ids(), module.functions.ids().rev());
     for id in mains.filter(|&id| id >= start).chain(procedures.filter(|&id| id < start)) {
         let function = &mut module.functions[id];
-        for op in function.ops_mut().filter(|_| !is_reentered[id]) {
+        let is_instance = function.signature().is_some_and(|own| own.instance_of.is_some());
+        for op in function.ops_mut().filter(|_| !is_reentered[id] && !is_instance) {
             if let Op::Argument(index, own) = op
                 && let Some(&passed) = arguments[id].get(*index)
             {

@@ -187,7 +187,7 @@ impl Extracted {
         }
         let (name, params) = (name.unwrap_or_default(), vec![String::new(); arguments.len()]);
         function.kind = FunctionKind::Procedure(
-            Signature { name, params, results, counts_depth: false, heading: None }.into(),
+            Signature { name, params, results, ..Signature::default() }.into(),
         );
         Some(extracted)
     }

@@ -301,7 +301,7 @@ impl<'a> RegisterAssembler<'a> {
             }
             Exit::Return(_) => self.instrs.push(Instr::Jump(self.module.functions.len() as u32)),
             Exit::Quit => self.instrs.push(Instr::End),
-            Exit::BadIndex(index, error) => {
+            Exit::BadIndex([index, _], error) => {
                 self.instrs.push(Instr::BadIndex(self.slot(*index), error))
             }
             Exit::Fail(message) => self.instrs.push(Instr::Fail(message)),

@@ -25,7 +25,7 @@ use legit_core::program::Program;
 use legit_core::program::partition::Sizes;
 use legit_core::program::preloaded::{Preloaded, Tables};
 use legit_ir::TextProgram;
-use legit_ir::lower::spell_read_numbers;
+use legit_ir::lower::{Instances, spell_read_numbers};
 use legit_rt::Error;
 use std::sync::Arc;
 use unwinding::Unwinding;
@@ -42,7 +42,7 @@ pub fn preload_text(
     sizes: Sizes,
     run: ModuleRunner,
 ) -> Result<TextProgram, Diagnostic> {
-    let (mut module, graph) = (text.module(sizes), &mut text.code.graph);
+    let (mut module, graph) = (text.module(sizes, Instances::Specialized), &mut text.code.graph);
     // A run can pause only between instructions, and this input may end within a number.
     if input.last().is_some_and(|&byte| byte.is_ascii_digit() || byte == b'-') {
         module.functions.iter_mut().for_each(|it| spell_read_numbers(it, graph.overflow));

@@ -13,11 +13,47 @@
 use crate::analysis::interval::Interval;
 use crate::analysis::ranges::{InstRanges, Ranges};
 use legit_core::program::stack_code::FRAME_CELLS;
-use legit_ir::{Block, Builtin, Exit, Function, Op, Operand, Renaming};
+use legit_ir::{Block, BlockId, Builtin, Cfg, Exit, Function, Op, Operand, Renaming};
+use rustc_hash::FxHashMap;
 
 pub(crate) fn run(function: &mut Function) {
     if let Some(ranges) = Ranges::new(function) {
+        decide_index_checks(function, &ranges);
         apply(function, &ranges);
+    }
+}
+
+/// Folds `below i, n` where `i` is not negative and a branch has found `n > i`, as that of a loop
+/// over an array has. Ranges alone cannot tell that if `n` varies.
+fn decide_index_checks(function: &mut Function, ranges: &Ranges) {
+    let is_check =
+        |op: &Op| matches!(op, Op::Builtin(Builtin::Below, both) if both[1].base.is_some());
+    if !function.insts().any(|inst| is_check(&inst.op)) {
+        return;
+    }
+    let (cfg, mut holds_from) = (Cfg::new(function), FxHashMap::<_, Vec<BlockId>>::default());
+    for block in function.blocks.iter() {
+        if let Some((tested, _, taken)) = block.exit.as_test()
+            && cfg.preds[taken.target].len() == 1
+            && let Some(test) =
+                block.insts.iter().rfind(|it| it.result.map(Operand::from) == Some(tested))
+            && let Op::Greater(limit, index) = test.op
+        {
+            holds_from.entry([index, limit]).or_default().push(taken.target);
+        }
+    }
+    for id in function.blocks.ids() {
+        let insts = ranges.blocks[id].iter().flat_map(|block| &block.insts);
+        for (inst, ranges) in function.blocks[id].insts.iter_mut().zip(insts) {
+            if let Op::Builtin(Builtin::Below, both) = &inst.op
+                && ranges.operands[0].bounds().0 >= 0
+                && holds_from
+                    .get(&both[..])
+                    .is_some_and(|it| it.iter().any(|&top| cfg.dominates(top, id)))
+            {
+                inst.op = Op::copy(Operand::constant(1));
+            }
+        }
     }
 }
 

@@ -9,18 +9,19 @@ use crate::structure::tree::*;
 use legit_core::index::IndexVec;
 use legit_core::program::abort::IndexError;
 use legit_core::program::{Commit, CommitId, Instruction, Program};
-use legit_ir::{BlockId, Cfg, Edge, Exit, Function};
+use legit_ir::{BlockId, Cfg, Edge, Exit, Function, FunctionId};
 use legit_opt::analysis::layout::BlockLayout;
 use rustc_hash::FxHashMap;
 
-pub fn build(program: &Program, function: &Function, items: &ModuleItems<'_>) -> FunctionTree {
-    let function = &*absorb_offsets(function);
+pub fn build(program: &Program, id: FunctionId, items: &ModuleItems<'_>) -> FunctionTree {
+    let function = items.without_implied_lengths(id);
+    let function = &*absorb_offsets(&function);
     let cfg = &Cfg::new(function);
     let mut builder = TreeBuilder {
         program,
         function,
         layout: BlockLayout::new(function, cfg),
-        insts: InstTranslator::new(program, function, cfg, items),
+        insts: InstTranslator::new(program, (id, function), cfg, items),
         comments: Commenter::new(program),
         breaks: function.block_table(None),
         continues: function.block_table(None),
@@ -136,8 +137,9 @@ impl TreeBuilder<'_> {
             Exit::Return(results) if results.is_empty() => out.push(Stmt::Jump(Jump::Return)),
             Exit::Return(results) => return_with(self.insts.operands(results), out),
             Exit::Quit => out.push(Stmt::Quit),
-            Exit::BadIndex(index, error) => {
-                out.push(Stmt::BadIndex(self.insts.operand(*index), IndexError::clone(error)))
+            Exit::BadIndex(operands, error) => {
+                let operands = operands.map(|operand| self.insts.operand(operand));
+                out.push(Stmt::BadIndex(operands, IndexError::clone(error)))
             }
             Exit::Fail(message) => out.push(Stmt::Fail(message.clone())),
             Exit::Jump(edge) => return self.edge(id, edge, out),
@@ -268,9 +270,9 @@ fn in_order(mut copies: Vec<(Var, Expr)>) -> Vec<Stmt> {
 
 /// A call of the runtime's `check_index`, if the arm `then` only reports an index that is out of range.
 fn index_check(condition: &Condition, then: &[Stmt]) -> Option<Stmt> {
-    let [comments @ .., Stmt::BadIndex(index, error)] = then else { return None };
+    let [comments @ .., Stmt::BadIndex(operands, error)] = then else { return None };
     let is_check = condition.comparison == Comparison::NotBelow
-        && condition.operands == [index.clone(), Expr::Constant(error.length)]
+        && condition.operands == *operands
         && comments.iter().all(Stmt::is_comment);
-    is_check.then(|| Stmt::Do(Effect::CheckIndex(index.clone(), error.clone())))
+    is_check.then(|| Stmt::Do(Effect::CheckIndex(operands.clone(), error.clone())))
 }

@@ -8,12 +8,14 @@
 //!
 //! A result moves only to its one use, and an effect never moves past another.
 
+use crate::structure::tree::Callee;
 use crate::thresholds::inline::{MAX_DEPTH, MAX_DISTANCE};
 use legit_core::index::IndexVec;
 use legit_ir::{
     Block, Bounds, Builtin, Call, Exit, Function, Op, Operand, UNBOUNDED, Value, Width,
 };
 use rustc_hash::FxHashMap;
+use std::rc::Rc;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum ValueUse {
@@ -33,11 +35,11 @@ enum Resource {
     Window,
 }
 
-/// Decides how each value is used. `is_statement` picks the calls that cannot be in an expression.
-pub(super) fn usages(
+/// Decides how each value is used.
+pub(super) fn usages<'a>(
     function: &Function,
     windows: &IndexVec<Value, bool>,
-    is_statement: impl Fn(&Call) -> bool,
+    callee: impl Fn(&Call) -> &'a Rc<Callee>,
 ) -> IndexVec<Value, ValueUse> {
     let mut counts = function.value_table(0_usize);
     let operands = function.blocks.iter().flat_map(Block::operands);
@@ -55,7 +57,15 @@ pub(super) fn usages(
             let compares = is_certain && !tests_truth(&block.exit);
             let statement = block.insts.len();
             let limits = limits_of_exit(&block.exit);
-            let user = User { statement, depth: 0, is_certain, compares, limits, is_index: false };
+            let user = User {
+                statement,
+                depth: 0,
+                is_certain,
+                compares,
+                limits,
+                is_index: false,
+                lends_array: false,
+            };
             users.extend(operand.base.map(|value| (value, user)));
         }
         for (index, inst) in block.insts.iter().enumerate().rev() {
@@ -65,7 +75,7 @@ pub(super) fn usages(
                 .filter(|&result| counts[result] == 1)
                 .and_then(|result| users.get(&result));
             let user = only_user.copied().filter(|&user| {
-                !op.as_call().is_some_and(&is_statement)
+                !op.as_call().is_some_and(|call| callee(call).unpacks)
                     && rules.reads_well(block, op, user)
                     && rules.may_move(block, index, user)
             });
@@ -82,8 +92,12 @@ pub(super) fn usages(
                     compares,
                     limits,
                     is_index: false,
+                    lends_array: false,
                 },
             };
+            let mut slices = op.as_call().into_iter().flat_map(|call| &callee(call).slices);
+            let here =
+                User { lends_array: here.lends_array || slices.any(|it| it.is_written), ..here };
             users.extend(op.operands().filter_map(|operand| Some((operand.base?, here))));
             if let Op::LoadGlobal(_, _, Some(index)) | Op::StoreGlobal(_, _, Some(index), _) = op {
                 users.extend(index.base.map(|value| (value, User { is_index: true, ..here })));
@@ -154,6 +168,8 @@ impl InliningRules<'_> {
             // A long sum is clearer with a name than as an argument of the runtime.
             Resource::None => !borrowed.any(host_borrows) || op.operands().nth(2).is_none(),
             _ if between.len() > MAX_DISTANCE => false,
+            // Rust cannot read an element while its array is lent for writing.
+            _ if user.lends_array && matches!(op, Op::LoadGlobal(_, _, Some(_))) => false,
             Resource::Window => {
                 !host_borrows(Resource::Tape)
                     && between.iter().all(|other| self.leaves_alone(&other.op, op))
@@ -246,4 +262,6 @@ struct User {
     limits: Bounds,
     /// The value is an index into a global array.
     is_index: bool,
+    /// The value is part of an argument, in a call that writes to a slice.
+    lends_array: bool,
 }

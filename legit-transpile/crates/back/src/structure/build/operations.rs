@@ -12,24 +12,25 @@ use super::envelope::Envelope;
 use super::inline::{ValueUse, usages};
 use super::operators::{SMALL, operator};
 use crate::structure::items::ModuleItems;
+use crate::structure::slices::Slice;
 use crate::structure::tree::*;
 use legit_core::index::IndexVec;
 use legit_core::program::Program;
-use legit_core::program::stack_code::FRAME_CELLS;
+use legit_core::program::stack_code::{FRAME_CELLS, MAX_ARRAY_CELLS};
 use legit_ir::{
-    Arithmetic, BlockId, Builtin, Cfg, Function, GlobalId, Inst, Op, Operand, Value, Width,
+    Arithmetic, BlockId, Builtin, Cfg, Function, FunctionId, Inst, NamedMemory, Op, Operand, Value,
+    Width,
 };
 use legit_opt::analysis::interval::Interval;
 use legit_opt::analysis::ranges::Ranges;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
-/// An array of the IR, a global or a table.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 enum Memory {
+    /// One of the function's own arrays.
     Array(usize),
-    Global(GlobalId),
-    Table(usize),
+    Named(NamedMemory),
 }
 
 pub(super) struct InstTranslator<'a> {
@@ -54,7 +55,7 @@ pub(super) struct InstTranslator<'a> {
 impl<'a> InstTranslator<'a> {
     pub fn new(
         program: &'a Program,
-        function: &'a Function,
+        (id, function): (FunctionId, &'a Function),
         cfg: &Cfg,
         items: &'a ModuleItems<'a>,
     ) -> Self {
@@ -64,11 +65,11 @@ impl<'a> InstTranslator<'a> {
             .iter()
             .map(|&variable| matches!(table[variable].role, Role::Window(_)))
             .collect();
-        Self {
+        let mut translator = Self {
             program,
             function,
             items,
-            usages: usages(function, &windows, |call| items.callees[&call.callee].unpacks),
+            usages: usages(function, &windows, |call| items.callee(call.callee)),
             variables,
             windows,
             inlined: FxHashMap::default(),
@@ -82,7 +83,30 @@ impl<'a> InstTranslator<'a> {
                 widths: function.widths,
                 ..FunctionTree::default()
             },
+        };
+        translator.declare_slices(id);
+        translator
+    }
+
+    /// Makes the slices the first of the arrays, and takes their lengths from the parameters if
+    /// the language has those in the slices.
+    fn declare_slices(&mut self, id: FunctionId) {
+        let implied = self.items.implied_lengths(id);
+        for Slice { parameter, is_written } in &self.items.reaches[id].slices {
+            let own = self.array(Memory::Named(parameter.memory.clone()), *is_written);
+            let FunctionTree { arrays, parameters, variables, .. } = &mut self.tree;
+            arrays[own].name.clone_from(&parameter.name);
+            arrays[own].home = ArrayHome::Slice(match parameter.length_argument {
+                None => SliceLength::Fixed,
+                Some(index) => {
+                    arrays[own].length = Some(MAX_ARRAY_CELLS as usize);
+                    let is_needed =
+                        implied.contains(&index) && !variables[parameters[index]].is_unused;
+                    SliceLength::Varies(is_needed.then_some(parameters[index]))
+                }
+            });
         }
+        implied.iter().rev().for_each(|&index| _ = self.tree.parameters.remove(index));
     }
 
     pub fn inst(&mut self, inst: &Inst, comments: &mut Commenter<'_>, out: &mut Vec<Stmt>) {
@@ -98,7 +122,7 @@ impl<'a> InstTranslator<'a> {
             }
             _ => comments.add(inst.origin, out),
         }
-        if let Some(callee) = inst.op.as_call().map(|call| &self.items.callees[&call.callee])
+        if let Some(callee) = inst.op.as_call().map(|call| self.items.callee(call.callee))
             && callee.unpacks
         {
             return out.push(Stmt::Unpack(vec![target; callee.results], self.expression(&inst.op)));
@@ -175,45 +199,43 @@ impl<'a> InstTranslator<'a> {
     }
 
     fn element(&mut self, op: &Op, index: Option<Operand>) -> Expr {
-        let writes = !op.has_result();
-        let (memory, array) = match *op {
-            Op::Element(own, _) | Op::SetElement(own, ..) => {
+        let memory = match *op {
+            Op::Element(own, _) | Op::SetElement(own, ..) => Memory::Array(own),
+            _ => Memory::Named(op.memory().expect("the other elements are in globals or tables")),
+        };
+        let array = self.array(memory, !op.has_result());
+        Expr::Element(array, Box::new(self.operand(index.unwrap_or(Operand::ZERO))))
+    }
+
+    /// Notes an access to `memory`, and gives its index among the arrays of the tree.
+    fn array(&mut self, memory: Memory, writes: bool) -> usize {
+        let (name, length, width, home) = match &memory {
+            &Memory::Array(own) => {
                 let array = self.function.arrays[own];
                 // The array may start inside a source variable, so it takes the nearest name below.
                 // Named variables lie at negative positions.
                 let source = self.function.cell_names.range(..=array.first).next_back();
-                let name = source.filter(|_| array.first < 0).map(|(_, name)| name.clone());
-                let (name, length, width) =
-                    (name.unwrap_or_default(), Some(array.length), array.width);
-                let (home, is_read, is_written) = (ArrayHome::Local, false, false);
-                (Memory::Array(own), NamedArray { name, length, width, home, is_read, is_written })
+                let name = source.filter(|_| array.first < 0).map_or("", |(_, name)| name);
+                (name, Some(array.length), array.width, ArrayHome::Local)
             }
-            Op::LoadGlobal(id, ..) | Op::StoreGlobal(id, ..) => {
-                let global = self.items.globals[&id].clone();
-                (Memory::Global(id), NamedArray { is_read: false, is_written: false, ..global })
+            Memory::Named(NamedMemory::Global(id)) => {
+                let global = &self.items.globals[id];
+                (&*global.name, global.length, global.width, ArrayHome::Globals)
             }
-            Op::Lookup(ref table, _) => {
-                let id = self.items.table_indices[table];
-                let array = NamedArray {
-                    name: self.items.tables[id].0.clone(),
-                    length: Some(table.values.len()),
-                    width: Width::of_table(table),
-                    home: ArrayHome::Static,
-                    is_read: true,
-                    is_written: false,
-                };
-                (Memory::Table(id), array)
+            Memory::Named(NamedMemory::Table(table)) => {
+                let name = &self.items.tables[self.items.table_indices[table]].0;
+                (&**name, Some(table.values.len()), Width::of_table(table), ArrayHome::Static)
             }
-            _ => unreachable!("`{op}` uses no array"),
         };
         let arrays = &mut self.tree.arrays;
         let own = *self.arrays.entry(memory).or_insert_with(|| {
-            arrays.push(array);
+            let (name, is_read, is_written) = (name.to_owned(), false, false);
+            arrays.push(NamedArray { name, length, width, home, is_read, is_written });
             arrays.len() - 1
         });
         arrays[own].is_read |= !writes;
         arrays[own].is_written |= writes;
-        Expr::Element(own, Box::new(self.operand(index.unwrap_or(Operand::ZERO))))
+        own
     }
 
     fn expression(&mut self, op: &Op) -> Expr {
@@ -259,11 +281,19 @@ impl<'a> InstTranslator<'a> {
             }
             Op::LoadGlobal(_, _, index) => self.element(op, index),
             Op::ReadNumber => Expr::ReadNumber,
-            Op::Call(call, ref arguments) => {
-                Expr::Call(Rc::clone(&self.items.callees[&call.callee]), self.operands(arguments))
-            }
+            Op::Call(call, ref arguments) => self.call(call.callee, arguments.clone()),
             _ => unreachable!("`{op}` has no result"),
         }
+    }
+
+    fn call(&mut self, id: FunctionId, mut arguments: Vec<Operand>) -> Expr {
+        let mut callee = Rc::clone(self.items.callee(id));
+        for Slice { parameter, is_written } in &self.items.reaches[id].slices {
+            let array = self.array(Memory::Named(parameter.memory.clone()), *is_written);
+            Rc::make_mut(&mut callee).passed.push(array);
+        }
+        self.items.implied_lengths(id).iter().rev().for_each(|&index| _ = arguments.remove(index));
+        Expr::Call(callee, self.operands(&arguments))
     }
 
     fn builtin(&mut self, builtin: Builtin, arguments: &[Operand]) -> Expr {

@@ -44,18 +44,22 @@ pub fn choose_names(program: &Program, code: &mut FunctionTree, context: NamingC
 }
 
 fn name_variables(code: &mut FunctionTree, lang: Lang, identifiers: &mut Identifiers) {
-    let hints = hints(code);
-    for array in code.arrays.iter_mut().filter(|array| array.home == ArrayHome::Local) {
+    let (hints, bound) = (hints(code), code.bound_on_entry());
+    for array in code
+        .arrays
+        .iter_mut()
+        .filter(|array| matches!(array.home, ArrayHome::Local | ArrayHome::Slice(_)))
+    {
         array.name = identifiers.for_source(&array.name, "array");
     }
     let mut reserved = FxHashMap::default();
     let mut reserve =
         |id: Var| *reserved.entry(snake_case(&code.variables[id].name)).or_default() += 1;
-    code.parameters.iter().copied().for_each(&mut reserve);
+    bound.iter().copied().for_each(&mut reserve);
     walk(&code.body, &mut |stmt| declared(stmt).into_iter().for_each(&mut reserve));
     let mut namer =
         VariableNamer { variables: &mut code.variables, hints, reserved, all: Vec::new() };
-    for &parameter in &code.parameters {
+    for parameter in bound {
         namer.name(parameter, identifiers);
         // No other name starts with an underscore.
         if namer.variables[parameter].is_unused && lang == Lang::Rust {

@@ -1,6 +1,6 @@
 //! What a call has to know of the procedure that it calls.
 
-use legit_ir::FunctionId;
+use legit_ir::{FunctionId, Width};
 
 #[derive(Clone)]
 pub struct Callee {
@@ -25,11 +25,21 @@ pub struct Callee {
     pub is_unrolled: bool,
     /// Whether every call that returns has read input or written output.
     pub always_transfers: bool,
+    /// They come before its other parameters.
+    pub slices: Vec<SliceType>,
+    /// At a call, the index of each array that is passed, among those of the caller.
+    pub passed: Vec<usize>,
+}
+
+#[derive(Clone, Copy)]
+pub struct SliceType {
+    pub width: Width,
+    pub is_written: bool,
 }
 
 impl PartialEq for Callee {
     fn eq(&self, other: &Self) -> bool {
-        self.id == other.id
+        (self.id, &self.passed) == (other.id, &other.passed)
     }
 }
 

@@ -29,7 +29,7 @@ pub struct FunctionTree {
 
 #[derive(Clone)]
 pub struct NamedArray {
-    /// For a local array, this is the source's name, or empty, until the final names are chosen.
+    /// For a local array or a slice, this is the source's name, or empty, until the final names are chosen.
     pub name: String,
     /// The length is `None` for a scalar global.
     pub length: Option<usize>,
@@ -46,6 +46,16 @@ pub enum ArrayHome {
     Globals,
     /// It is a constant table of the file.
     Static,
+    /// It is a parameter.
+    Slice(SliceLength),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum SliceLength {
+    /// Each call passes an array of the same length.
+    Fixed,
+    /// Rust takes it from the slice into this variable, if it is needed. C has a parameter for it.
+    Varies(Option<Var>),
 }
 
 #[derive(Default)]
@@ -185,6 +195,19 @@ impl FunctionTree {
             Expr::Element(array, _) => self.arrays[array].width,
             _ => Width::Full,
         }
+    }
+
+    /// The parameters, and the variables for the lengths of slices.
+    pub fn bound_on_entry(&self) -> Vec<Var> {
+        let lengths = self.slices().filter_map(|slice| match slice.home {
+            ArrayHome::Slice(SliceLength::Varies(length)) => length,
+            _ => None,
+        });
+        self.parameters.iter().copied().chain(lengths).collect()
+    }
+
+    pub fn slices(&self) -> impl Iterator<Item = &NamedArray> {
+        self.arrays.iter().filter(|array| matches!(array.home, ArrayHome::Slice(_)))
     }
 
     pub fn local_arrays(&self) -> impl Iterator<Item = &NamedArray> {

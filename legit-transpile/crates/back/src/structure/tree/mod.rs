@@ -7,7 +7,7 @@ mod logic;
 mod statement;
 mod sums;
 
-pub use callee::{Callee, CalleeEffects};
+pub use callee::{Callee, CalleeEffects, SliceType};
 pub use expression::*;
 pub use function::*;
 pub use logic::{choice, equality, joined};

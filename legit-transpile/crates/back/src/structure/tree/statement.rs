@@ -53,7 +53,8 @@ pub enum Stmt {
     /// Ends the program from inside a function.
     Quit,
     Fail(Box<str>),
-    BadIndex(Expr, IndexError),
+    /// The operands are the index and the length, as in `Effect::CheckIndex`.
+    BadIndex([Expr; 2], IndexError),
 }
 
 #[derive(PartialEq, Eq)]
@@ -88,7 +89,7 @@ pub enum Effect {
         /// The line or commit that the error names.
         place: String,
     },
-    CheckIndex(Expr, IndexError),
+    CheckIndex([Expr; 2], IndexError),
     /// Fails with the message if this depth is too great, or if the machine stack is nearly full.
     CheckDepth(Expr, Box<str>),
     Put(Expr),
@@ -134,11 +135,9 @@ macro_rules! expressions {
             Stmt::Define(_, value)
             | Stmt::Assign(_, value)
             | Stmt::Unpack(_, value)
-            | Stmt::BadIndex(value, _)
             | Stmt::Switch { selector: value, .. }
             | Stmt::Do(
                 Effect::Discard(value)
-                | Effect::CheckIndex(value, _)
                 | Effect::CheckDepth(value, _)
                 | Effect::Fill(value, ..)
                 | Effect::Put(value)
@@ -146,8 +145,12 @@ macro_rules! expressions {
                 | Effect::Push(value)
                 | Effect::Leave(_, value),
             ) => only = Some(value),
-            Stmt::Do(
-                Effect::Check { operands, .. } | Effect::Store(operands) | Effect::Set(operands),
+            Stmt::BadIndex(operands, _)
+            | Stmt::Do(
+                Effect::Check { operands, .. }
+                | Effect::CheckIndex(operands, _)
+                | Effect::Store(operands)
+                | Effect::Set(operands),
             )
             | Stmt::If { condition: Condition { operands, .. }, .. } => {
                 several = Some(operands.$iterate())

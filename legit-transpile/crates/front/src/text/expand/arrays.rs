@@ -151,11 +151,14 @@ impl Expander<'_, '_> {
 
     pub(super) fn length(&mut self, name: Token) {
         let argument = self.arguments(name, 1).and_then(|it| self.array_or_text(name, &it[0]));
-        let length = argument.map(|argument| match argument {
-            ArrayArgument::Array(id) => self.storage.variables[id].length().unwrap_or(1),
-            ArrayArgument::Text(values) => values.len() as i64,
-        });
-        self.number(name, length.unwrap_or(0));
+        match argument {
+            Some(ArrayArgument::Array(id)) => {
+                self.number(name, self.storage.variables[id].length().unwrap_or(1));
+                self.push(name, StepKind::AsLength(id));
+            }
+            Some(ArrayArgument::Text(values)) => self.number(name, values.len() as i64),
+            None => self.number(name, 0),
+        }
     }
 
     /// The array that `argument` passes for the parameter `param`. `None` after a mistake.

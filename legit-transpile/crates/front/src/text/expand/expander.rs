@@ -319,8 +319,10 @@ impl<'r, 'a> Expander<'r, 'a> {
         use StepKind::*;
         let constants = &mut self.constants;
         let Do(Operation::Plain(instruction)) = step else {
-            let is_idle =
-                matches!(step, Comment | LineStart | LineEnd | ArgumentStart | ArgumentEnd);
+            let is_idle = matches!(
+                step,
+                Comment | LineStart | LineEnd | ArgumentStart | ArgumentEnd | AsLength(_)
+            );
             return is_idle.then_some(());
         };
         let value = match instruction {

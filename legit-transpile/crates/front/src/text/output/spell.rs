@@ -12,7 +12,7 @@ use crate::text::layout::scratch::Protection;
 use crate::text::listing::{LabelRole, Listing, ListingStep, StepKind};
 use crate::text::reporter::{Reporter, Token};
 use crate::text::resolve::names::Access;
-use crate::text::resolve::names::Meaning::Number;
+use crate::text::resolve::names::Meaning::{Abort, Number};
 use crate::words::jump_name;
 use legit_core::Overflow;
 use legit_core::diagnostic::Diagnostic;
@@ -44,7 +44,10 @@ pub fn plain_legit(
             }
             StepKind::Do(Operation::Get(id)) => speller.cell(at, Access::Read, positions[id]),
             StepKind::Do(Operation::Set(id)) => speller.cell(at, Access::Write, positions[id]),
-            StepKind::CheckIndex(id, size) => speller.check_index(at, "_within", id, size),
+            StepKind::CheckIndex(_, size) => {
+                speller.bad_index(at, size, None);
+                speller.library(at, "_within", &[Number(size - 1), Abort]);
+            }
             StepKind::Initialize(id) => {
                 let values = names.variables[id].initial.iter().flat_map(|table| &table.values);
                 for (&value, position) in
@@ -118,7 +121,7 @@ pub fn stack_operations(
 ) -> Result<StackListing, Diagnostic> {
     let names = &text.names;
     let mut speller = Speller::new(reporter, text, &text.listing, usize::MAX);
-    let mut heads = Vec::new();
+    let (mut heads, mut passed) = (Vec::new(), &[][..]);
     for ((index, step), &head) in text.listing.steps.iter().enumerate().zip(&text.heads) {
         let at = step.token;
         let operation =
@@ -132,7 +135,19 @@ pub fn stack_operations(
         }
         speller.move_head(head.unwrap_or(0));
         match step.kind {
-            StepKind::CheckIndex(id, size) => speller.check_index(at, "_within-at-once", id, size),
+            StepKind::CheckIndex(id, size) => {
+                let is_whole = names.variables[id].length() == Some(size);
+                let parameter = (is_whole && passed.contains(&id)).then_some(id);
+                speller.expander.plain(at, [Instruction::Dup, Instruction::Number(size)]);
+                parameter
+                    .into_iter()
+                    .for_each(|id| operation(&mut speller, Operation::AsLength(id)));
+                speller.bad_index(at, size, parameter);
+                speller.library(at, "_check-index", &[Abort]);
+            }
+            StepKind::AsLength(id) if passed.contains(&id) => {
+                operation(&mut speller, Operation::AsLength(id))
+            }
             StepKind::Element(Access::Read, id, _)
                 if let Some(table) = names.variables[id].table() =>
             {
@@ -155,6 +170,7 @@ pub fn stack_operations(
             StepKind::Print(ref values) => speller.expander.put_each(at, values),
             StepKind::Enter(id) => {
                 let procedure = &names.procedures[id];
+                passed = &procedure.arrays;
                 for (index, &local) in procedure.locals.iter().enumerate().rev() {
                     speller.expander.plain(
                         at,
@@ -207,7 +223,7 @@ fn common(speller: &mut Speller<'_, '_>, step: &ListingStep) {
         StepKind::ComputedCell(access) => {
             return speller.library(at, access.choose("_peek", "_poke"), &[]);
         }
-        StepKind::ArgumentStart | StepKind::ArgumentEnd => return,
+        StepKind::ArgumentStart | StepKind::ArgumentEnd | StepKind::AsLength(_) => return,
         StepKind::TagJump(label)
             if flow.listing.labels[label].role == LabelRole::Reference(None) =>
         {

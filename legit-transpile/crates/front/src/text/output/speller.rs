@@ -68,13 +68,13 @@ impl<'r, 'a> Speller<'r, 'a> {
         self.library(at, access.choose("_get", "_put"), &[self.distance(position)]);
     }
 
-    /// Expands the macro `check` for an index below `size` of `array`.
-    pub fn check_index(&mut self, at: Token, check: &str, array: VariableId, size: i64) {
+    /// Sets `Meaning::Abort` to the error for an index that is not below `size`. It names the array
+    /// as the word `at` does.
+    pub fn bad_index(&mut self, at: Token, size: i64, parameter: Option<VariableId>) {
         let reporter = &self.expander.flow.reporter;
-        let array = reporter.tree.text(self.text.names.variables[array].name).to_owned();
-        let error = IndexError { array, length: size, place: reporter.origin(at).to_string() };
+        let (array, place) = (reporter.text(at).to_owned(), reporter.origin(at).to_string());
+        let error = IndexError { array, length: size, place, parameter };
         self.expander.abort = Abort::BadIndex(error.into());
-        self.library(at, check, &[Meaning::Number(size - 1), Meaning::Abort]);
     }
 
     /// Returns the message for a too deep recursion of the procedure `name`, and sets it for

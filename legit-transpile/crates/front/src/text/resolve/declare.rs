@@ -14,13 +14,10 @@ use crate::text::syntax::tree::{
 };
 use crate::words::{jump_name, read_word};
 use legit_core::printable::quoted;
-use legit_core::program::stack_code::Table;
+use legit_core::program::stack_code::{MAX_ARRAY_CELLS, Table};
 use legit_core::program::{Instruction, Origin};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
-
-/// For all arrays together. These take 8 GiB, once they are written.
-const MAX_CELLS: i64 = 1 << 30;
 
 pub fn resolve(reporter: &mut Reporter<'_>) -> Resolution {
     let tree = reporter.tree;
@@ -243,8 +240,8 @@ impl<'a> Resolver<'_, 'a> {
             ("has more than two dimensions".to_owned(), "multiply two of the sizes".to_owned())
         } else if let Some(size) = sizes.iter().find(|&&size| size < 1) {
             (format!("has a size of {size}"), "it needs at least one cell".to_owned())
-        } else if cells > MAX_CELLS - self.cells {
-            let help = format!("all arrays together can have {MAX_CELLS} cells");
+        } else if cells > MAX_ARRAY_CELLS - self.cells {
+            let help = format!("all arrays together can have {MAX_ARRAY_CELLS} cells");
             (format!("is too large, with {cells} cells"), help)
         } else if let Some(count) = count.filter(|&count| count > cells) {
             (format!("has {count} values for {cells} cells"), "leave out its size".to_owned())
