@@ -35,15 +35,13 @@ fn hello_world() {
     assert_prints("kHtketkltkltkotk tkWtkotkrtkltkdtk!tk:k0-tQ", "Hello World!\n");
 }
 
-/// Git makes one commit of equal ones, so the repository has joins that the text lacks.
 #[test]
 fn the_registers_stay_off_the_tape() {
     for program in ["forth", "forth.legit"] {
         for flags in [&[][..], &["--preload", &example("tiny.fs")]] {
             let code = Scratch::new().stdout(&[&[&*example(program)], flags].concat());
-            let dispatch = code.lines().find(|line| line.contains("match tape.get(")).unwrap();
-            assert!(!dispatch.contains("wrapping_add"), "{program} {flags:?}: {dispatch}");
-            assert!(!code.contains("tape.set(0,") && !code.contains("tape.set(2,"), "{program}");
+            assert_contains(&code, "match tape.get(word)?");
+            assert!(!code.contains("tape.set(-"), "{program} {flags:?}");
         }
     }
 }
