@@ -6,7 +6,7 @@ use super::{
     parse, preloaded, random_ir, recursions, seeds, shapes, structured, workouts,
 };
 use legit_core::Overflow;
-use legit_exec::jit::{self, BASELINES, CALLS, Tiering};
+use legit_exec::jit::{self, BASELINES, CALLS, PROCEDURES, Tiering};
 use legit_ir::Code;
 use legit_opt::{Optimized, Passes};
 use std::ops::RangeFrom;
@@ -16,7 +16,8 @@ pub(super) fn check(sample: &Sample, seeds: &mut RangeFrom<u64>) -> Vec<u64> {
     let mut compiled = Vec::new();
     let runs = sample.codes().flat_map(|code| sample.ended_runs().map(move |run| (code, run)));
     for ((code, (input, expected)), seed) in runs.zip(seeds) {
-        let (tiering, calls) = (Tiering::Forced(seed), CALLS.get());
+        let changes = || CALLS.get() + PROCEDURES.get();
+        let (tiering, before) = (Tiering::Forced(seed), changes());
         let actual = Outcome::of(input, |streams| match sample.function {
             None => jit::run(code, tiering, streams),
             Some(_) => {
@@ -27,7 +28,7 @@ pub(super) fn check(sample: &Sample, seeds: &mut RangeFrom<u64>) -> Vec<u64> {
         });
         let (name, text) = (&sample.name, &sample.text);
         assert_eq!(actual, *expected, "{name} with {tiering:?} on {input:?}\n{text}");
-        compiled.extend((CALLS.get() > calls).then_some(seed));
+        compiled.extend((changes() > before).then_some(seed));
     }
     compiled
 }
@@ -79,6 +80,7 @@ fn on_every_kind_of_procedure() {
     assert_agrees(
         seeds(100).map(calls::sample).chain(seeds(40).filter_map(preloaded::with_procedures)),
     );
+    assert!(PROCEDURES.get() > seeds(100).count() / 5, "few are compiled on their own");
 }
 
 /// Programs this small would otherwise have nearly all of their calls inlined, and stay whole.

@@ -5,6 +5,16 @@
 pub mod jit {
     /// A run that ends within this many samples is over before any code could be ready.
     pub const SAMPLES_BEFORE_COMPILING: usize = 4;
+    /// In blocks and instructions. A smaller text is compiled whole within some 30 ms.
+    pub const MIN_SIZE_FOR_PROCEDURES: usize = 3000;
+    /// A procedure is compiled on its own only if the text is this many times as large.
+    pub const MAX_PROCEDURE_SHARE: usize = 4;
+    /// The run waits for that, so it must first have spent about as long in the procedure.
+    pub const OPS_PER_PROCEDURE_SAMPLE: usize = 2;
+    /// Time in such a procedure counts towards the next sample, at a twentieth of the usual rate.
+    pub const NATIVE_NANOS_PER_JUMP: u64 = 100;
+    /// About what compiling a text takes for each block and instruction.
+    pub const MICROS_PER_OPERATION: u64 = 10;
     /// Preloading is interpreted for about as long as compiling would take: this many steps for
     /// each of the program's words.
     pub const PRELOAD_STEPS_PER_WORD: u64 = 6000;

@@ -8,7 +8,7 @@
 //!   pages, a baseline compiler's code stands in for the interpreter meanwhile.
 //! - Stack code needs facts about the whole program, such as where the head is and how deep the
 //!   stack. So all of it is compiled, and the run is *replayed* from its start. That goes for every
-//!   text, and for commits that are not too many.
+//!   text, and for commits that are not too many. Until then, a large text gets its hot procedures.
 
 mod backend;
 mod baseline;
@@ -24,6 +24,7 @@ mod replay;
 mod room;
 mod schedule;
 mod subject;
+mod text;
 mod translate;
 mod translator;
 mod values;
@@ -45,10 +46,13 @@ use schedule::Schedule;
 use std::cell::Cell;
 use std::sync::Arc;
 use subject::Subject;
+use text::run_text;
 
 thread_local! {
     /// How often a run on this thread has changed to compiled code. Tests check that they get there.
     pub static CALLS: Cell<usize> = const { Cell::new(0) };
+    /// Likewise, how many procedures have been compiled on their own.
+    pub static PROCEDURES: Cell<usize> = const { Cell::new(0) };
     /// Likewise, how often the baseline compiler has made code.
     pub static BASELINES: Cell<usize> = const { Cell::new(0) };
 }
@@ -63,14 +67,7 @@ pub fn run(code: Code<'_>, tiering: Tiering, streams: &mut Streams<'_>) -> Resul
     let mut recorder = Recorder::new(device(streams), &may_replay);
     let mut result = run_on(&mut recorder, |streams| match &*subject {
         Subject::Text { module, .. } => {
-            let mut has_started = false;
-            let pause = &mut || {
-                if std::mem::replace(&mut has_started, true) {
-                    tiers.sample(0, 0);
-                }
-                tiers.whole.is_none().then(|| tiers.schedule.fuel())
-            };
-            interpret::run(module, subject.program(), streams, pause).map(drop)
+            run_text(streams, (subject.program(), module), tiering, &mut tiers)
         }
         Subject::Commits { program, bytecode, .. } => {
             with_cells!(bytecode.cell_mask, run_bytecode(streams, program, bytecode, &mut tiers))
@@ -108,7 +105,7 @@ struct Tiers<'a> {
     may_replay: &'a Cell<bool>,
     /// The tape should lie between guard pages.
     may_guard: bool,
-    /// Once it is there, the interpreter stops.
+    /// If it is there when the interpreter stops, the run is replayed.
     whole: Option<Whole>,
 }
 

@@ -16,7 +16,7 @@ pub enum Tiering {
     /// Hot code is compiled in the background.
     ByProfile,
     /// For tests: after a few jumps, as this seed decides, the run waits for code to be compiled.
-    /// An even seed has all of the commits compiled, and an odd one their regions.
+    /// An even seed has all of it compiled, and an odd one regions of commits, or first procedures.
     Forced(u64),
     /// For tests: nothing is optimized, and the baseline's code is interrupted as this seed decides.
     Baseline(u64),

@@ -27,7 +27,7 @@ pub const ENTRY: u32 = 3;
 const NEXT_ENTRY: u32 = 4;
 pub const HEAD: u32 = 5;
 /// The registers from here on pass arguments and results, and break cycles among an edge's moves.
-const PASSED: u32 = 6;
+pub const PASSED: u32 = 6;
 
 /// A register plus a constant.
 #[derive(Clone, Copy, PartialEq)]
@@ -63,6 +63,7 @@ pub enum Instr<'a> {
     Other(&'a Inst, u32),
     Save(Slot),
     Restore(u32),
+    Pop(u32),
     Jump(u32),
     JumpIfZero(Slot, u32),
     JumpUnlessZero(Slot, u32),
@@ -73,6 +74,8 @@ pub enum Instr<'a> {
     /// A jump follows it for each of these values, which are in order, and one for all others.
     Switch(Slot, Box<[i64]>),
     Call(u32),
+    /// Hands a call with this many arguments to whoever runs the interpreter.
+    Divert(FunctionId, usize),
     Return,
     End,
     Fail(&'a str),
@@ -80,9 +83,11 @@ pub enum Instr<'a> {
 }
 
 pub struct RegisterCode<'a> {
-    pub instrs: Vec<Instr<'a>>,
-    pub start: usize,
-    pub registers: usize,
+    pub(super) instrs: Vec<Instr<'a>>,
+    /// Where each function starts. The code that picks a unit follows them, at `start`.
+    functions: Vec<u32>,
+    pub(super) start: usize,
+    pub(super) registers: usize,
 }
 
 impl<'a> RegisterCode<'a> {
@@ -117,7 +122,27 @@ impl<'a> RegisterCode<'a> {
                 *label = labels[*label as usize];
             }
         }
-        Self { instrs, start, registers: first as usize }
+        let functions = labels[..module.functions.len()].into();
+        Self { instrs, functions, start, registers: first as usize }
+    }
+
+    pub(super) fn function_at(&self, index: usize) -> Option<FunctionId> {
+        let after = self.functions.partition_point(|&start| start as usize <= index);
+        (index < self.start).then(|| FunctionId::new(after - 1))
+    }
+
+    /// Makes the interpreter pause at each further call of the procedure `id`.
+    pub fn divert(&mut self, module: &Module, id: FunctionId) {
+        let Some(signature) = module.functions[id].signature() else { return };
+        let diversion = self.instrs.len() as u32;
+        for instr in &mut self.instrs {
+            if matches!(*instr, Instr::Call(target) if target == self.functions[id.index()]) {
+                *instr = Instr::Call(diversion);
+            }
+        }
+        self.instrs.push(Instr::Divert(id, signature.params.len()));
+        self.instrs.extend((PASSED..PASSED + signature.results as u32).rev().map(Instr::Pop));
+        self.instrs.push(Instr::Return);
     }
 }
 
@@ -248,6 +273,7 @@ impl<'a> RegisterAssembler<'a> {
             }
             Op::Window { start, .. } => Instr::Copy(to, self.slot(start)),
             Op::Argument(..) => return,
+            Op::Pop => Instr::Pop(to),
             Op::Result(index) => Instr::Copy(to, (PASSED + index as u32).into()),
             Op::Call(call, ref arguments) => {
                 self.pass(arguments);

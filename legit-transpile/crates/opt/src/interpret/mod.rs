@@ -5,16 +5,16 @@
 
 mod code;
 
-pub(crate) use code::RegisterCode;
+pub use code::RegisterCode;
 
-use code::{ENTRY, HEAD, Instr, Slot};
+use code::{ENTRY, HEAD, Instr, PASSED, Slot};
 use legit_core::interpret::{Halt, Paused};
 use legit_core::program::Program;
 use legit_core::program::stack_code::FRAME_CELLS;
 use legit_ir::bytecode::machine;
-use legit_ir::{Inst, Module, Op, Operand};
+use legit_ir::{FunctionId, Inst, Module, Op, Operand};
 use legit_rt::native::Machine;
-use legit_rt::{Error, Io, Stack, Streams, Tape};
+use legit_rt::{Error, Stack, Streams};
 
 /// Runs `module`, whose origins and tables are in `program`, and tells whether it has ended.
 ///
@@ -28,23 +28,31 @@ pub fn run(
 ) -> Result<bool, Error> {
     let code = RegisterCode::new(module);
     let mut interpreter = Interpreter::new(&code, program, streams)?;
-    while let Some(jumps) = pause() {
-        if interpreter.run(&code.instrs, jumps)? {
+    while let Some(mut jumps) = pause() {
+        if interpreter.run(&code, &mut jumps)? == Pause::Ended {
             return Ok(true);
         }
     }
     Ok(false)
 }
 
-pub(crate) struct Interpreter<'p, 's, 'a> {
+/// Why the interpreter has returned.
+#[derive(PartialEq, Eq)]
+pub enum Pause {
+    Ended,
+    OutOfJumps,
+    /// A [diverted](RegisterCode::divert) procedure is called, and its arguments are on the stack,
+    /// the first on top. When the run goes on, its results must be there, the last on top.
+    Diverted(FunctionId),
+}
+
+pub struct Interpreter<'p, 's, 'a> {
     program: &'p Program,
     registers: Vec<i64>,
     /// The index of the next instruction.
     next: usize,
-    io: Io<'s, 'a>,
-    stack: Stack,
-    /// The globals and the arrays lie here too, at their positions.
-    tape: Tape,
+    /// The globals and the arrays lie on its tape, at their positions.
+    pub machine: Machine<'s, 'a, i64>,
     /// The return address of each call in progress, and the registers that its caller has saved.
     frames: Stack,
 }
@@ -55,28 +63,33 @@ impl<'p, 's, 'a> Interpreter<'p, 's, 'a> {
         program: &'p Program,
         streams: &'s mut Streams<'a>,
     ) -> Result<Self, Error> {
-        let Machine { io, stack, tape, .. } = machine::<i64, i64>(streams, program.tables())?;
+        let machine = machine(streams, program.tables())?;
         let (registers, frames) = (vec![0; code.registers], Stack::new());
-        Ok(Self { program, registers, next: code.start, io, stack, tape, frames })
+        Ok(Self { program, registers, next: code.start, machine, frames })
     }
 
     /// How many values its memories have room for.
     pub fn room(&self) -> usize {
-        self.stack.depth() + self.frames.depth() + self.tape.capacity()
+        self.machine.stack.depth() + self.frames.depth() + self.machine.tape.capacity()
     }
 
     /// How a run has ended: it has paused if it has left for an entry that no unit has.
     pub fn into_halt(self) -> Halt<i64> {
-        let Self { registers, stack, tape, .. } = self;
+        let Self { registers, machine: Machine { stack, tape, .. }, .. } = self;
         match [ENTRY, HEAD].map(|register| registers[register as usize]) {
             [position @ ..0, head] => Halt::Paused(Paused { position, stack, tape, head }),
             _ => Halt::Ended,
         }
     }
 
-    /// Tells whether the program has ended, before it took more than so many `jumps`.
-    pub fn run(&mut self, instrs: &[Instr<'_>], mut jumps: u64) -> Result<bool, Error> {
-        let mut next = self.next;
+    /// The function that the run is in, unless it is between units.
+    pub fn function(&self, code: &RegisterCode<'_>) -> Option<FunctionId> {
+        code.function_at(self.next)
+    }
+
+    /// Runs for at most `allowed` jumps, and takes those that it has made from them.
+    pub fn run(&mut self, code: &RegisterCode<'_>, allowed: &mut u64) -> Result<Pause, Error> {
+        let (instrs, mut next, mut jumps) = (&code.instrs[..], self.next, *allowed);
         loop {
             let registers = &mut self.registers[..];
             let get = |slot: Slot| registers[slot.register as usize].wrapping_add(slot.offset);
@@ -88,7 +101,8 @@ impl<'p, 's, 'a> Interpreter<'p, 's, 'a> {
                 Instr::Sub(to, a, b) => (to, get(a).wrapping_sub(get(b))),
                 Instr::Greater(to, a, b) => (to, i64::from(get(a) > get(b))),
                 Instr::Builtin(builtin, to, a, b) => (to, builtin.apply([get(a), get(b), 0])),
-                Instr::Load(to, position) => (to, self.tape.get(get(position))?),
+                Instr::Load(to, position) => (to, self.machine.tape.get(get(position))?),
+                Instr::Pop(to) => (to, self.machine.stack.pop()),
                 Instr::Restore(to) => (to, self.frames.pop()),
                 Instr::Other(inst, first) => {
                     let result = self.other(inst, first)?;
@@ -96,7 +110,7 @@ impl<'p, 's, 'a> Interpreter<'p, 's, 'a> {
                     (Slot::of(value.into(), first).register, result)
                 }
                 Instr::Store(position, value) => {
-                    self.tape.set(get(position), get(value))?;
+                    self.machine.tape.set(get(position), get(value))?;
                     continue;
                 }
                 Instr::Save(value) => {
@@ -122,8 +136,8 @@ impl<'p, 's, 'a> Interpreter<'p, 's, 'a> {
                     }
                     next = target as usize;
                     if jumps == 0 {
-                        self.next = next;
-                        return Ok(false);
+                        (self.next, *allowed) = (next, 0);
+                        return Ok(Pause::OutOfJumps);
                     }
                     jumps -= 1;
                     continue;
@@ -140,7 +154,13 @@ impl<'p, 's, 'a> Interpreter<'p, 's, 'a> {
                 Instr::BadIndex(index, error) => {
                     return Err(Error::Program(error.message(Some(get(index))).into()));
                 }
-                Instr::End => return Ok(true),
+                Instr::Divert(id, arguments) => {
+                    let mut passed = registers[PASSED as usize..][..arguments].iter().rev();
+                    passed.try_for_each(|&argument| self.machine.stack.push(argument))?;
+                    (self.next, *allowed) = (next, jumps);
+                    return Ok(Pause::Diverted(id));
+                }
+                Instr::End => return Ok(Pause::Ended),
                 Instr::Fail(message) => return Err(Error::Program(message.to_owned().into())),
             };
             self.registers[register as usize] = value;
@@ -170,18 +190,17 @@ impl<'p, 's, 'a> Interpreter<'p, 's, 'a> {
                 return Err(Error::Program(message.to_string().into()));
             }
             Op::Check(..) | Op::CheckProduct(..) | Op::CheckDepth(..) => {}
-            Op::Get => return self.io.get(),
-            Op::InputEnded => return Ok(self.io.input_ended()),
-            Op::ReadNumber => return self.io.read_number(),
-            Op::Put(byte) => self.io.put(get(byte))?,
-            Op::Print(ref text) => self.io.print(text)?,
-            Op::PrintNumber(number) => self.io.print_number(get(number))?,
-            Op::Push(value) => self.stack.push(get(value))?,
-            Op::PushText(ref text) => self.stack.push_text(text)?,
-            Op::Pop => return Ok(self.stack.pop()),
+            Op::Get => return self.machine.io.get(),
+            Op::InputEnded => return Ok(self.machine.io.input_ended()),
+            Op::ReadNumber => return self.machine.io.read_number(),
+            Op::Put(byte) => self.machine.io.put(get(byte))?,
+            Op::Print(ref text) => self.machine.io.print(text)?,
+            Op::PrintNumber(number) => self.machine.io.print_number(get(number))?,
+            Op::Push(value) => self.machine.stack.push(get(value))?,
+            Op::PushText(ref text) => self.machine.stack.push_text(text)?,
             Op::Scan { start, stride, target } => {
                 let (mut position, mut steps) = (get(start), 0);
-                while self.tape.get(position)? != target {
+                while self.machine.tape.get(position)? != target {
                     (position, steps) = (position.wrapping_add(stride), steps + 1);
                 }
                 return Ok(steps);

@@ -1,6 +1,6 @@
 //! Runs a module on a preloaded file, until it leaves for a negative entry.
 
-use crate::interpret::{Interpreter, RegisterCode};
+use crate::interpret::{Interpreter, Pause, RegisterCode};
 use crate::thresholds::preload::JUMPS_PER_CHECK;
 use legit_core::interpret::Halt;
 use legit_core::interpret::preload::{FileRun, FileRunner, interpret_file};
@@ -34,13 +34,13 @@ pub fn interpret_module(
     run_on_bytes(input, |streams| {
         let mut interpreter = Interpreter::new(&code, program, streams)?;
         loop {
-            let jumps = steps.min(JUMPS_PER_CHECK);
+            let mut jumps = steps.min(JUMPS_PER_CHECK);
             steps -= jumps;
-            match interpreter.run(&code.instrs, jumps)? {
-                true => return Ok(interpreter.into_halt()),
-                false if steps == 0 => return Ok(Halt::OutOfSteps),
-                false if interpreter.room() > MAX_ROOM => return Err(Error::OutOfMemory),
-                false => {}
+            match interpreter.run(&code, &mut jumps)? {
+                Pause::Ended => return Ok(interpreter.into_halt()),
+                _ if steps == 0 => return Ok(Halt::OutOfSteps),
+                _ if interpreter.room() > MAX_ROOM => return Err(Error::OutOfMemory),
+                _ => {}
             }
         }
     })
