@@ -150,11 +150,8 @@ fn arrays_are_passed_as_slices() {
     assert_contains(&rust, "fn count(text: &[u8], wanted: i64)");
     assert_contains(&rust, "fn fill(cells: &mut [i64], value: i64)");
     assert_contains(&c, " counted_fill(legit_host *host, legit_int *cells, ");
-    let interpreter = Runner(
-        [&*CLI, "run".as_ref(), "--interpret".as_ref(), &scratch.path("p.legit")]
-            .map(Into::into)
-            .into(),
-    );
+    let interpreter =
+        Runner(vec![CLI.clone(), "run".into(), "--interpret".into(), scratch.path("p.legit")]);
     for level in ["-O0", "-O2"] {
         let [_, c, rust] = scratch.back_ends("p.legit", &[level]);
         for input in ["asx\x02\x0924", "nib\x07\x1025", "nib\x07\x1030"] {
