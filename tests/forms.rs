@@ -149,7 +149,7 @@ fn arrays_are_passed_as_slices() {
     let [rust, c] = ["rust", "c"].map(|lang| scratch.stdout(&["p.legit", "--lang", lang]));
     assert_contains(&rust, "fn count(text: &[u8], wanted: i64)");
     assert_contains(&rust, "fn fill(cells: &mut [i64], value: i64)");
-    assert_contains(&c, " counted_fill(legit_host *host, legit_int *cells, ");
+    assert_contains(&c, " counted_fill(legit_int *cells, ");
     let interpreter =
         Runner(vec![CLI.clone(), "run".into(), "--interpret".into(), scratch.path("p.legit")]);
     for level in ["-O0", "-O2"] {

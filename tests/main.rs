@@ -9,6 +9,7 @@ mod check;
 mod cli;
 mod conformance;
 mod debug;
+mod embedding;
 mod examples;
 mod faults;
 mod forms;

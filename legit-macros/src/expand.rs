@@ -4,6 +4,7 @@ use crate::invocation::{Invocation, ModuleForm};
 use crate::runtime;
 use legit_back::tokens;
 use legit_core::diagnostic::Diagnostics;
+use legit_front::Form;
 use legit_source::Source;
 use legit_source::watch::watched_files;
 use proc_macro2::TokenStream;
@@ -11,15 +12,27 @@ use quote::{quote, quote_spanned};
 use std::path::{Path, PathBuf};
 use syn::{Error, LitStr, Result};
 
-pub fn expand(invocation: Invocation) -> Result<TokenStream> {
-    let Invocation { module, path: literal, mut read, emit } = invocation;
-    let root = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
-    let path = root.join(literal.value());
-    read.preload = read.preload.map(|file| root.join(file));
-    let program = Source::read(&path, &read, &Default::default())
-        .map_err(|rejected| Error::new(literal.span(), report(&rejected, "error: ", &root)))?;
+/// What errors call a program that is in the call. Its includes are relative to the crate.
+const INLINE_NAME: &str = "<text>";
 
-    let (code, runtime) = (tokens(program.code(), &emit), runtime::import());
+pub fn expand(invocation: Invocation) -> Result<TokenStream> {
+    let Invocation { module, literal, is_inline, mut read, emit } = invocation;
+    let root = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
+    let path = root.join(if is_inline { INLINE_NAME.to_owned() } else { literal.value() });
+    read.preload = read.preload.map(|file| root.join(file));
+    let program = if is_inline {
+        read.from.get_or_insert(Form::Text);
+        Source::read_bytes(literal.value().as_bytes(), &path, |file| std::fs::read(file), &read)
+    } else {
+        Source::read(&path, &read, &Default::default())
+    };
+    let program = program
+        .map_err(|rejected| Error::new(literal.span(), report(&rejected, "error: ", &root)))?;
+    if let Some(obstacle) = program.library_obstacle().filter(|_| emit.is_library()) {
+        return Err(Error::new(literal.span(), obstacle));
+    }
+
+    let (code, runtime) = (tokens(program.code_as(emit.is_library()), &emit), runtime::import());
     let (tracking, warnings) = (tracking(&program, &path), warnings(&program, &literal, &root));
     Ok(match module {
         Some(ModuleForm { modifiers, name }) => quote! {

@@ -6,11 +6,14 @@ use legit_front::{CellBits, Dialect, Eof, Form, ReadOptions};
 use legit_opt::Passes;
 use proc_macro2::{TokenStream, TokenTree};
 use syn::parse::{Parse, ParseStream};
-use syn::{Error, Ident, LitInt, LitStr, Result, Token};
+use syn::token::Paren;
+use syn::{Error, Ident, LitInt, LitStr, Result, Token, parenthesized};
 
 pub struct Invocation {
     pub module: Option<ModuleForm>,
-    pub path: LitStr,
+    /// The path of the program, or the program itself if it `is_inline`.
+    pub literal: LitStr,
+    pub is_inline: bool,
     pub read: ReadOptions,
     pub emit: EmitOptions,
 }
@@ -23,10 +26,13 @@ pub struct ModuleForm {
 
 impl Parse for Invocation {
     fn parse(input: ParseStream<'_>) -> Result<Self> {
-        let module = if input.peek(LitStr) { None } else { Some(input.parse()?) };
+        let has_module = !input.peek(LitStr) && !starts_inline_text(input);
+        let module = has_module.then(|| input.parse()).transpose()?;
+        let is_inline = starts_inline_text(input);
         let mut invocation = Self {
             module,
-            path: input.parse()?,
+            literal: if is_inline { inline_text(input)? } else { input.parse()? },
+            is_inline,
             read: ReadOptions::default(),
             emit: EmitOptions::default(),
         };
@@ -45,6 +51,18 @@ impl Parse for Invocation {
         }
         Ok(invocation)
     }
+}
+
+fn starts_inline_text(input: ParseStream<'_>) -> bool {
+    input.cursor().ident().is_some_and(|(name, _)| name == "text") && input.peek2(Paren)
+}
+
+/// Parses `text("...")`.
+fn inline_text(input: ParseStream<'_>) -> Result<LitStr> {
+    input.parse::<Ident>()?;
+    let inside;
+    parenthesized!(inside in input);
+    inside.parse()
 }
 
 impl Parse for ModuleForm {
@@ -107,18 +125,20 @@ impl Invocation {
             "opt_level" => {
                 self.emit.passes = choice(input, [("0", Passes::none()), ("2", Passes::default())])?
             }
-            "freestanding" if self.module.is_none() => {
+            "freestanding" | "library" | "fuel" if self.module.is_none() => {
                 return Err(Error::new(
                     name.span(),
-                    "`freestanding` needs the form `mod name = \"path\"`",
+                    format!("`{name}` needs the form `mod name = \"path\"`"),
                 ));
             }
             "freestanding" => self.emit.freestanding = switch(input)?,
+            "library" => self.emit.library = switch(input)?,
+            "fuel" => self.emit.fuel = switch(input)?,
             "strict" => self.read.strict = switch(input)?,
             "lenient" => self.read.lenient = switch(input)?,
             _ => {
                 let known = "from, overflow, dialect, entry, cell_bits, eof, preload, \
-                             preload_steps, opt_level, freestanding, strict and lenient";
+                             preload_steps, opt_level, freestanding, library, fuel, strict and lenient";
                 return Err(Error::new(
                     name.span(),
                     format!("unknown option `{name}`; the options are {known}"),

@@ -20,6 +20,9 @@ use proc_macro::TokenStream;
 ///   `run(impl BufRead, impl Write) -> Result<(), legit_rt::Error>` runs the program.
 /// - `legit!("path");` runs it on stdin and stdout, and then carries on. If it fails, it prints a
 ///   message and exits with status 1. The caller must not hold the lock on stdin.
+/// - `legit!(pub mod name = "path", library);` defines `name::Instance`, with a method for each
+///   `export proc`. With `fuel`, it can also limit how long they run.
+/// - `text("65 put")` in place of the path gives the program itself.
 ///
 /// ```
 /// legit_macros::legit!(mod next = "doc/next.legit");
@@ -32,8 +35,8 @@ use proc_macro::TokenStream;
 /// Options follow the path, as in `legit!("path", overflow = trap, strict)`:
 /// `from = git | text | brainfuck`, `overflow = wrap | trap`,
 /// `dialect = auto | current | draft`, `entry = "revision"`,
-/// `preload = "path"`, `preload_steps = 1_000`, `opt_level = 0 | 2`, `freestanding`, `strict` and
-/// `lenient`; and for Brainfuck, `cell_bits = 8 | 16 | 32 | 64` and
+/// `preload = "path"`, `preload_steps = 1_000`, `opt_level = 0 | 2`, `freestanding`, `library`,
+/// `fuel`, `strict` and `lenient`; and for Brainfuck, `cell_bits = 8 | 16 | 32 | 64` and
 /// `eof = zero | unchanged | minus_one`.
 ///
 /// A new commit triggers a rebuild. To catch new tags too, call `legit_transpile::track` in a

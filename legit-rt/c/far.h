@@ -40,9 +40,12 @@ LEGIT_INLINE legit_cell *legit_far_get(const legit_far *pages, legit_int start) 
 
 LEGIT_COLD void legit_far_grow(legit_host *host, legit_far *pages) {
     legit_far old = *pages;
-    pages->capacity = old.capacity > 0 ? 2 * old.capacity : 16;
-    pages->slots = (legit_page *)calloc(pages->capacity, sizeof(legit_page));
-    if (!pages->slots) legit_out_of_memory(host);
+    size_t capacity = old.capacity > 0 ? 2 * old.capacity : 16;
+    legit_page *slots = (legit_page *)calloc(capacity, sizeof(legit_page));
+    // A library goes on after this failure, so nothing has changed yet.
+    if (!slots) legit_out_of_memory(host);
+    pages->capacity = capacity;
+    pages->slots = slots;
     for (size_t slot = 0; slot < old.capacity; slot++) {
         if (old.slots[slot].key != 0) *legit_far_probe(pages, old.slots[slot].key) = old.slots[slot];
     }

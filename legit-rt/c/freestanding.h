@@ -1,18 +1,4 @@
-// --- The interface of a freestanding program
-
-typedef struct {
-    int (*get)(void *context);                     // the next byte, or a negative at the end
-    int (*put)(void *context, unsigned char byte); // 0 stops the run
-    void *context;
-} legit_callbacks;
-
-typedef enum {
-    LEGIT_FINISHED,
-    LEGIT_STOPPED, // by put
-    LEGIT_OUT_OF_MEMORY,
-    LEGIT_OVERFLOW, // under --overflow trap
-    LEGIT_MISTAKE   // such as a bad index, or one that --lenient deferred
-} legit_status;
+// --- A freestanding program, with its stack and tape in the memory that it is given
 
 // Runs the program in `count` words of memory. If it needs a stack and a tape, each gets half.
 legit_status legit_run(const legit_callbacks *callbacks, uint64_t *memory, size_t count);
@@ -24,101 +10,6 @@ legit_status legit_run(const legit_callbacks *callbacks, uint64_t *memory, size_
 #define legit_run_with_message LEGIT_WITH_MESSAGE(legit_run)
 legit_status legit_run_with_message(const legit_callbacks *callbacks, uint64_t *memory, size_t count,
                                     const char **message);
-
-// --- Its runtime. A statement that fails notes why, and returns from the function that it is in.
-
-typedef struct {
-    const legit_callbacks *callbacks;
-    uint64_t *memory;
-    size_t count, stack_count;
-    int input_ended;
-    legit_status status;
-    const char *message;
-    int has_ended; // by a failure or by quit, so that each caller must return too
-} legit_host;
-
-// Old versions of avr-gcc can crash on a jump table for a 64-bit switch.
-#if defined(__AVR__) && !defined(__clang__) && __GNUC__ < 7
-#pragma GCC optimize("no-jump-tables")
-#endif
-
-// Strings take up RAM on some small processors.
-#ifdef LEGIT_NO_MESSAGES
-#define LEGIT_MESSAGE(text) NULL
-#else
-#define LEGIT_MESSAGE(text) text
-#endif
-
-#define LEGIT_END(host, failure, text) \
-    do { \
-        (host)->status = (failure); \
-        (host)->message = LEGIT_MESSAGE(text); \
-        (host)->has_ended = 1; \
-        return; \
-    } while (0)
-
-#define LEGIT_REQUIRE_OR_SAY(host, condition, failure, text) \
-    do { \
-        if (LEGIT_RARELY(!(condition))) LEGIT_END(host, failure, text); \
-    } while (0)
-
-#define LEGIT_REQUIRE(host, condition, failure) LEGIT_REQUIRE_OR_SAY(host, condition, failure, NULL)
-#define legit_fail(host, text) LEGIT_END(host, LEGIT_MISTAKE, text)
-#define legit_quit(host) LEGIT_END(host, LEGIT_FINISHED, NULL)
-#define legit_require_cells(host, cells) LEGIT_REQUIRE(host, cells, LEGIT_OUT_OF_MEMORY)
-
-LEGIT_INLINE int legit_can_add(legit_int a, legit_int b) {
-    return ((a ^ (a + b)) & (b ^ (a + b))) >> 63 == 0;
-}
-
-LEGIT_INLINE int legit_can_sub(legit_int a, legit_int b) {
-    return ((a ^ b) & (a ^ (a - b))) >> 63 == 0;
-}
-
-#define legit_check_add(host, a, b, place) \
-    LEGIT_REQUIRE_OR_SAY(host, legit_can_add(a, b), LEGIT_OVERFLOW, "integer overflow in " place)
-#define legit_check_sub(host, a, b, place) \
-    LEGIT_REQUIRE_OR_SAY(host, legit_can_sub(a, b), LEGIT_OVERFLOW, "integer overflow in " place)
-#define legit_check_mul(host, a, b, place) \
-    LEGIT_REQUIRE_OR_SAY(host, legit_can_mul(a, b), LEGIT_OVERFLOW, "integer overflow in " place)
-
-typedef struct {
-    legit_host *host;
-} legit_io;
-
-LEGIT_INLINE legit_io legit_io_new(legit_host *host) {
-    legit_io io = {host};
-    return io;
-}
-
-#define legit_io_suspend(io) ((void)(io))
-
-LEGIT_OUTLINE legit_int legit_get(legit_io *io) {
-    legit_host *host = io->host;
-    int byte = host->input_ended ? -1 : host->callbacks->get(host->callbacks->context);
-    legit_keep_going(); // A loop may read for ever, past the end of input.
-    host->input_ended = byte < 0;
-    return byte < 0 ? 0 : (unsigned char)byte;
-}
-
-// 1 if the last legit_get met the end of input, and else 0.
-LEGIT_INLINE legit_int legit_input_ended(const legit_io *io) {
-    return io->host->input_ended != 0;
-}
-
-LEGIT_INLINE int legit_try_put(legit_io *io, legit_int value) {
-    legit_keep_going(); // The callback may be inlined, and have no effect.
-    return io->host->callbacks->put(io->host->callbacks->context, (unsigned char)value);
-}
-
-LEGIT_OUTLINE int legit_try_print(legit_io *io, const char *text, size_t length) {
-    while (length > 0 && legit_try_put(io, (unsigned char)*text++)) length--;
-    return length == 0;
-}
-
-#define legit_put(io, value) LEGIT_REQUIRE(host, legit_try_put(io, value), LEGIT_STOPPED)
-#define legit_print(io, text, length) \
-    LEGIT_REQUIRE(host, legit_try_print(io, text, length), LEGIT_STOPPED)
 
 typedef struct {
     legit_slot *values;
@@ -151,19 +42,18 @@ LEGIT_INLINE legit_int legit_pop(legit_stack *stack) {
     return stack->length > 0 ? stack->values[--stack->length] : 0;
 }
 
-// One stretch of cells, which slides to where they are needed. All outside it are zero.
+// One stretch of cells, which slides and grows to where they are needed. All outside it are zero.
 typedef struct {
     legit_host *host;
     legit_cell *cells;
     legit_int start;
-    size_t length;
+    size_t length, capacity;
 } legit_tape;
 
 LEGIT_INLINE legit_tape legit_tape_new(legit_host *host) {
-    size_t length = (host->count - host->stack_count) * (sizeof(uint64_t) / sizeof(legit_cell));
-    legit_tape tape = {host, NULL, 0, length};
-    if (length > 0) tape.cells = (legit_cell *)(host->memory + host->stack_count);
-    for (size_t i = 0; i < length; i++) tape.cells[i] = 0;
+    size_t capacity = (host->count - host->stack_count) * (sizeof(uint64_t) / sizeof(legit_cell));
+    legit_tape tape = {host, NULL, 0, 0, capacity};
+    if (capacity > 0) tape.cells = (legit_cell *)(host->memory + host->stack_count);
     return tape;
 }
 
@@ -174,17 +64,19 @@ LEGIT_COLD int legit_slide(legit_tape *tape, legit_int position, size_t length) 
     while (low < high && tape->cells[low] == 0) low++;
     while (low < high && tape->cells[high - 1] == 0) high--;
     first = low < high ? tape->start + low : position;
-    if (position - first <= tape->length) {
+    if (position - first <= tape->capacity) {
         lead = 0;
         size = position - first + length;
-    } else if (first - position <= tape->length) {
+    } else if (first - position <= tape->capacity) {
         lead = (size_t)(first - position);
         size = length;
     } else {
         return 0;
     }
     if (size < (legit_int)lead + (high - low)) size = (legit_int)lead + (high - low);
-    if (size > tape->length) return 0;
+    if (size > tape->capacity) return 0;
+    // Memory is cleared only as it is taken, so a run's time does not grow with the buffer.
+    while (tape->length < tape->capacity && tape->length / 3 < size) tape->cells[tape->length++] = 0;
     target = (tape->length - (size_t)size) / 2 + lead;
     for (size_t done = 0; done < high - low; done++) {
         size_t i = target < low ? done : high - low - 1 - done;
@@ -252,11 +144,11 @@ LEGIT_INLINE legit_status legit_start_with_message(void (*program)(legit_host *)
                                                    const legit_callbacks *callbacks, uint64_t *memory,
                                                    size_t count, size_t stack_count,
                                                    const char **message) {
-    legit_host host = {callbacks, memory, count, stack_count, 0, LEGIT_FINISHED, NULL, 0};
+    legit_host host = {callbacks, 0, LEGIT_FINISHED, NULL, 0, memory, count, stack_count};
     program(&host);
 #ifdef LEGIT_PRINTS_FAILURES
     if (host.status == LEGIT_MISTAKE && host.message) legit_print_failure(&host);
 #endif
     if (message) *message = host.message;
-    return host.status;
+    return (legit_status)host.status;
 }

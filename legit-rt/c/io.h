@@ -3,11 +3,6 @@
 #define LEGIT_INPUT_SIZE ((size_t)1 << 16)
 #define LEGIT_OUTPUT_SIZE ((size_t)1 << 17)
 
-#define LEGIT_MAX_STRETCHES 8
-
-enum { LEGIT_STACK_BLOCK, LEGIT_STORE_BLOCK, LEGIT_FAR_BLOCK, LEGIT_CODE_BLOCK, LEGIT_DENSE_BLOCK };
-#define LEGIT_BLOCKS (LEGIT_DENSE_BLOCK + LEGIT_MAX_STRETCHES)
-
 // The state of one run.
 typedef struct {
     // Unread input always ends where its buffer ends, so legit_get compares with a constant.

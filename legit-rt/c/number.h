@@ -14,7 +14,7 @@ LEGIT_INLINE legit_int legit_read_number(legit_io *io) {
 }
 
 LEGIT_INLINE void legit_print_number(legit_io *io, legit_int number) {
-#ifdef LEGIT_FREESTANDING
+#ifdef LEGIT_REQUIRE
     legit_host *host = io->host; // legit_put notes a failure there.
 #endif
     unsigned char backwards[20];

@@ -1,9 +1,8 @@
 //! The kernel that runs a loop with a little state by table, with no branch on the data.
 
 use crate::error::Error;
-use crate::io::{Buffers, INPUT_SIZE, Io, OUTPUT_SIZE, OUTPUT_START, Port};
+use crate::io::{Buffers, INPUT_SIZE, Io, KERNEL_BYTES, OUTPUT_SIZE, OUTPUT_START, Port};
 use crate::rule::Rule;
-use core::mem::take;
 
 /// A state is stored as eight times its number, its bit offset in `nexts`. The last state is a
 /// trap.
@@ -130,8 +129,9 @@ impl Automaton {
                 return Ok(());
             }
             port.read += round.read;
+            port.tallies[KERNEL_BYTES] += round.read as i64;
             port.written += round.written;
-            for (index, tally) in port.tallies.iter_mut().enumerate() {
+            for (index, tally) in port.tallies[..Self::MAX_TALLIES].iter_mut().enumerate() {
                 *tally += i64::from((round.counts >> (16 * index)) as u16);
             }
             length = (2 * length).min(MAX_ROUND / 2);
@@ -147,11 +147,5 @@ impl Io<'_, '_> {
             return Ok(());
         }
         self.slowly(|port, buffers| automaton.run(port, buffers))
-    }
-
-    /// What automata have counted in the tally at `index` since this was last called.
-    #[inline(always)]
-    pub fn tally(&mut self, index: usize) -> i64 {
-        take(&mut self.port.tallies[index])
     }
 }

@@ -3,7 +3,7 @@
 
 use crate::cell::Cell;
 use crate::error::Error;
-use crate::io::{Buffers, INPUT_SIZE, Io, OUTPUT_SIZE, OUTPUT_START, Port};
+use crate::io::{Buffers, INPUT_SIZE, Io, KERNEL_BYTES, OUTPUT_SIZE, OUTPUT_START, Port};
 use crate::stack::Stack;
 use alloc::vec::Vec;
 use core::mem;
@@ -21,17 +21,20 @@ fn push_input<C: Cell>(
     port: &mut Port<'_>,
     buffers: &mut Buffers,
 ) -> Result<Vec<C>, Error> {
-    while port.read < INPUT_SIZE || port.refill(buffers)? {
-        let input = &buffers[port.read..INPUT_SIZE];
-        if input.contains(&0) {
-            // Another search in this buffer would only find the same zero.
-            port.rest_kernels(input.len());
-            break;
-        }
-        values.try_reserve(input.len()).map_err(|_| Error::OutOfMemory)?;
-        values.extend(input.iter().map(|&byte| C::wrap(byte.into())));
-        port.read = INPUT_SIZE;
+    // It takes one buffer at most, so that fuel can stop it on an endless input.
+    if port.read == INPUT_SIZE && !port.refill(buffers)? {
+        return Ok(values);
     }
+    let input = &buffers[port.read..INPUT_SIZE];
+    if input.contains(&0) {
+        // Another search in this buffer would only find the same zero.
+        port.rest_kernels(input.len());
+        return Ok(values);
+    }
+    values.try_reserve(input.len()).map_err(|_| Error::OutOfMemory)?;
+    values.extend(input.iter().map(|&byte| C::wrap(byte.into())));
+    port.tallies[KERNEL_BYTES] += input.len() as i64;
+    port.read = INPUT_SIZE;
     Ok(values)
 }
 
@@ -57,7 +60,7 @@ fn put_stack<C: Cell>(
 }
 
 impl Io<'_, '_> {
-    /// Pushes input, at most up to a zero or its end.
+    /// Pushes input, at most up to a zero or the end of a buffer.
     #[inline(always)]
     pub fn push_input<C: Cell>(&mut self, stack: &mut Stack<C>) -> Result<(), Error> {
         if self.read >= self.port.kernels_from {

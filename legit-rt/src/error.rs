@@ -20,9 +20,21 @@ pub enum Error {
     Overflow(Cow<'static, str>),
     /// The program ran into the mistake described, such as one that `--lenient` deferred.
     Program(Cow<'static, str>),
-    /// This carries a `quit` out of the functions of generated code. No run ends with it.
-    #[doc(hidden)]
+    /// An exported procedure has run into a `quit`, and so has no results. No run ends with it.
     Quit,
+    /// A library has used up its fuel.
+    OutOfFuel,
+}
+
+/// Fails if the `fuel` that is left is negative.
+#[inline(always)]
+pub fn check_fuel(fuel: i64) -> Result<(), Error> {
+    if fuel >= 0 { Ok(()) } else { Err(out_of_fuel()) }
+}
+
+#[cold]
+fn out_of_fuel() -> Error {
+    Error::OutOfFuel
 }
 
 impl fmt::Display for Error {
@@ -34,6 +46,7 @@ impl fmt::Display for Error {
             Self::Overflow(place) => write!(f, "integer overflow in {place}"),
             Self::Program(message) => f.write_str(message),
             Self::Quit => f.write_str("the program has quit"),
+            Self::OutOfFuel => f.write_str("out of fuel"),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::byte_map::ByteMap;
 use crate::error::Error;
-use crate::io::{Buffers, INPUT_SIZE, Io, OUTPUT_SIZE, OUTPUT_START, Port};
+use crate::io::{Buffers, INPUT_SIZE, Io, KERNEL_BYTES, OUTPUT_SIZE, OUTPUT_START, Port};
 use crate::rule::{MAX_TEXT, Rule};
 
 /// The entry in `lengths` for a byte that no rule covers.
@@ -60,9 +60,9 @@ impl Filter {
     #[inline(never)]
     fn run(&self, port: &mut Port<'_>, buffers: &mut Buffers) -> Result<(), Error> {
         let mut consumed = 0;
-        while (port.read < INPUT_SIZE || port.refill(buffers)?)
-            && !self.stops_at(buffers[port.read])
-        {
+        // It stops where the buffer ends, so that fuel can stop it on an endless input.
+        let has_input = port.read < INPUT_SIZE || port.refill(buffers)?;
+        while has_input && port.read < INPUT_SIZE && !self.stops_at(buffers[port.read]) {
             if OUTPUT_SIZE - port.written < MAX_TEXT {
                 port.flush(buffers)?;
             }
@@ -77,6 +77,7 @@ impl Filter {
             port.written += written;
             consumed += mapped + read;
         }
+        port.tallies[KERNEL_BYTES] += consumed as i64;
         if consumed < WORTH_A_CALL {
             port.rest_kernels(0);
         }
@@ -85,7 +86,7 @@ impl Filter {
 }
 
 impl Io<'_, '_> {
-    /// Passes input through `filter`, at most up to a byte that it stops at or the end of input.
+    /// Passes input through `filter`, at most up to a byte that it stops at or the end of a buffer.
     #[inline(always)]
     pub fn filter(&mut self, filter: &Filter) -> Result<(), Error> {
         if self.read < self.port.kernels_from {

@@ -16,9 +16,10 @@ pub enum Error {
     Overflow(&'static str),
     /// The program ran into the mistake described: a bad index, or one that `--lenient` deferred.
     Program(&'static str),
-    /// This carries a `quit` out of the functions of generated code. No run ends with it.
-    #[doc(hidden)]
+    /// An exported procedure has run into a `quit`, and so has no results. No run ends with it.
     Quit,
+    /// A library has used up its fuel.
+    OutOfFuel,
 }
 
 impl Error {
@@ -37,6 +38,7 @@ impl fmt::Display for Error {
             Self::Overflow(place) => write!(f, "integer overflow in {place}"),
             Self::Program(message) => f.write_str(message),
             Self::Quit => f.write_str("the program has quit"),
+            Self::OutOfFuel => f.write_str("out of fuel"),
         }
     }
 }
@@ -59,6 +61,21 @@ pub fn check_sub(a: i64, b: i64, place: &'static str) -> Result<(), Error> {
 #[inline]
 pub fn check_mul(a: i64, b: i64, place: &'static str) -> Result<(), Error> {
     a.checked_mul(b).map(drop).ok_or(Error::Overflow(place))
+}
+
+/// Fails if the `fuel` that is left is negative.
+#[inline]
+pub fn check_fuel(fuel: i64) -> Result<(), Error> {
+    if fuel >= 0 { Ok(()) } else { Err(Error::OutOfFuel) }
+}
+
+/// Calls a library's `procedure` with these callbacks, which are those of [`Streams::new`].
+pub fn call<T>(
+    get: &mut dyn FnMut() -> Option<u8>,
+    put: &mut dyn FnMut(u8) -> bool,
+    procedure: impl FnOnce(&mut Io<'_, '_>) -> Result<T, Error>,
+) -> Result<T, Error> {
+    procedure(&mut Io::new(&mut Streams::new(get, put)))
 }
 
 /// The callbacks of one run.
@@ -171,27 +188,32 @@ impl<C: Cell> Stack<'_, C> {
         self.length = self.length.saturating_sub(1);
         top
     }
+
+    /// Drops all values.
+    pub fn clear(&mut self) {
+        self.length = 0;
+    }
 }
 
-/// A tape of which one stretch is in the memory given. It slides to where cells are needed.
+/// A tape of which one stretch is in the memory given. It slides and grows to where cells are needed.
 pub struct Tape<'a, C = i64> {
-    cells: &'a mut [C],
+    /// Memory is cleared only as it is taken, so a run's time does not grow with it.
+    memory: &'a mut [C],
+    length: usize,
     start: i64,
 }
 
 impl<'a> Tape<'a> {
     /// A blank tape.
-    pub fn new(cells: &'a mut [i64]) -> Self {
-        cells.fill(0);
-        Self { cells, start: 0 }
+    pub fn new(memory: &'a mut [i64]) -> Self {
+        Self { memory, length: 0, start: 0 }
     }
 }
 
 impl<'a> Tape<'a, u8> {
     /// A blank tape that keeps the low 8 bits of each value.
     pub fn of_bytes(memory: &'a mut [i64]) -> Self {
-        memory.fill(0);
-        Self { cells: as_bytes(memory), start: 0 }
+        Self { memory: as_bytes(memory), length: 0, start: 0 }
     }
 }
 
@@ -199,12 +221,12 @@ impl<C: Cell> Tape<'_, C> {
     /// The index of `position`, if `length` cells from there on are in memory.
     fn index(&self, position: i64, length: usize) -> Option<usize> {
         let index = position.wrapping_sub(self.start) as u64;
-        (index <= self.cells.len().checked_sub(length)? as u64).then_some(index as usize)
+        (index <= self.length.checked_sub(length)? as u64).then_some(index as usize)
     }
 
     /// The cell at `position`.
     pub fn get(&mut self, position: i64) -> Result<i64, Error> {
-        Ok(self.index(position, 1).map_or(0, |index| self.cells[index].into()))
+        Ok(self.index(position, 1).map_or(0, |index| self.memory[index].into()))
     }
 
     /// Changes the cell at `position`.
@@ -216,7 +238,7 @@ impl<C: Cell> Tape<'_, C> {
     /// The `N` cells from `position` on.
     pub fn window<const N: usize>(&mut self, position: i64) -> Result<&mut [C; N], Error> {
         let index = self.index(position, N).or_else(|| self.slide(position, N));
-        index.and_then(|index| self.cells[index..].first_chunk_mut()).ok_or(Error::OutOfMemory)
+        index.and_then(|index| self.memory[index..].first_chunk_mut()).ok_or(Error::OutOfMemory)
     }
 
     /// How many steps of `STRIDE` cells lead from `position` to a cell that holds zero.
@@ -236,16 +258,20 @@ impl<C: Cell> Tape<'_, C> {
     /// Slides over `length` cells from `position` on, and shares the spare room between both sides.
     #[cold]
     fn slide(&mut self, position: i64, length: usize) -> Option<usize> {
-        let end = self.cells.iter().rposition(|&cell| cell != C::ZERO).map_or(0, |last| last + 1);
-        let used = self.cells.iter().position(|&cell| cell != C::ZERO).unwrap_or(0)..end;
+        let cells = &self.memory[..self.length];
+        let end = cells.iter().rposition(|&cell| cell != C::ZERO).map_or(0, |last| last + 1);
+        let used = cells.iter().position(|&cell| cell != C::ZERO).unwrap_or(0)..end;
         let first = if end > 0 { self.start.wrapping_add(used.start as i64) } else { position };
         let offset = i128::from(position.wrapping_sub(first));
         let size = (offset + length as i128).max(used.len() as i128) - offset.min(0);
-        let spare = Some(self.cells.len() as i128 - size).filter(|&spare| spare >= 0)?;
-        let target = (spare / 2 - offset.min(0)) as usize;
-        self.cells.copy_within(used.clone(), target);
-        self.cells[..target].fill(C::ZERO);
-        self.cells[target + used.len()..].fill(C::ZERO);
+        if size > self.memory.len() as i128 {
+            return None;
+        }
+        self.length = self.length.max((size as usize).saturating_mul(3).min(self.memory.len()));
+        let target = ((self.length as i128 - size) / 2 - offset.min(0)) as usize;
+        self.memory.copy_within(used.clone(), target);
+        self.memory[..target].fill(C::ZERO);
+        self.memory[target + used.len()..self.length].fill(C::ZERO);
         self.start = first.wrapping_sub(target as i64);
         self.index(position, length)
     }

@@ -1,7 +1,7 @@
 //! Runs programs on `std::io` streams.
 
 use crate::error::{Cause, Error};
-use crate::io::{Device, Streams, run_on};
+use crate::io::{Device, Io, Streams, run_on};
 use crate::waiting::Waiting;
 use std::boxed::Box;
 use std::io::{self, BufRead, ErrorKind, IsTerminal, Read, Write};
@@ -22,6 +22,19 @@ pub fn run(
     program: impl FnOnce(&mut Streams<'_>) -> Result<(), Error>,
 ) -> Result<(), Error> {
     Pipes { input: Shared { reader: input, lent: 0 }, output, interactive: false }.run(program)
+}
+
+/// Calls a library's `procedure` on `input` and `output`. A closed pipe is an error here, since it
+/// leaves the procedure without results.
+pub fn call<T>(
+    input: impl BufRead,
+    output: impl Write,
+    procedure: impl FnOnce(&mut Io<'_, '_>) -> Result<T, Error>,
+) -> Result<T, Error> {
+    let mut pipes = Pipes { input: Shared { reader: input, lent: 0 }, output, interactive: false };
+    let mut results = None;
+    run_on(&mut pipes, |streams| procedure(&mut Io::new(streams)).map(|it| results = Some(it)))?;
+    results.ok_or(Error::Quit)
 }
 
 /// Runs `program` on the standard streams, and may read ahead of it. It waits for a stream that is

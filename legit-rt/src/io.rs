@@ -2,6 +2,7 @@
 
 use crate::error::{Cause, Error};
 use crate::zeros::zeros;
+use core::mem::take;
 
 pub(super) const INPUT_SIZE: usize = 1 << 16;
 pub(super) const OUTPUT_SIZE: usize = 1 << 17;
@@ -12,6 +13,10 @@ pub(super) const OUTPUT_START: usize = INPUT_SIZE + 2048;
 /// On some AMD processors the operating system copies four times as slowly to an address just past
 /// the start of a page, which is where allocators put a large block.
 const ALIGNMENT: usize = 64;
+
+/// The index of the tally of the input bytes that kernels have consumed. Those before are automata's.
+#[doc(hidden)]
+pub const KERNEL_BYTES: usize = 4;
 
 /// The input buffer, then the output buffer: one base register serves both.
 pub(super) type Buffers = [u8; OUTPUT_START + OUTPUT_SIZE];
@@ -55,7 +60,7 @@ pub fn run_on(
         line,
         input_ended: false,
         kernels_from,
-        tallies: [0; 4],
+        tallies: [0; KERNEL_BYTES + 1],
     };
     port.reset_output();
 
@@ -89,7 +94,7 @@ pub(super) struct Port<'a> {
     /// No bulk kernel is tried before this much of the input buffer has been read. On an
     /// interactive device none ever is, since the program's own loop flushes each line.
     pub(super) kernels_from: usize,
-    pub(super) tallies: [i64; 4],
+    pub(super) tallies: [i64; KERNEL_BYTES + 1],
 }
 
 impl Port<'_> {
@@ -211,6 +216,12 @@ impl<'s, 'a> Io<'s, 'a> {
         self.buffers[OUTPUT_START + self.written..][..text.len()].copy_from_slice(text);
         self.written += text.len();
         Ok(())
+    }
+
+    /// What kernels have counted in the tally at `index` since this was last called.
+    #[inline(always)]
+    pub fn tally(&mut self, index: usize) -> i64 {
+        take(&mut self.port.tallies[index])
     }
 
     /// Lends the cursors to the port for one call.

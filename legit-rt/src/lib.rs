@@ -85,9 +85,9 @@ pub use {
     bytecode::{Bytecode, Place},
     checked::{check_add, check_mul, check_sub},
     compact::Compact,
-    error::{Cause, Error},
+    error::{Cause, Error, check_fuel},
     filter::Filter,
-    io::{Device, Io, Streams, run_on},
+    io::{Device, Io, KERNEL_BYTES, Streams, run_on},
     printed_failure::print_failure,
     rule::Rule,
     stack::Stack,
@@ -106,7 +106,7 @@ pub use guard::Guarded;
 #[cfg(feature = "std")]
 mod host;
 #[cfg(feature = "std")]
-pub use host::{main, run, run_inline, run_stdio};
+pub use host::{call, main, run, run_inline, run_stdio};
 #[cfg(feature = "std")]
 mod recursion;
 #[cfg(feature = "std")]

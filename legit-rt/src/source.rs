@@ -31,9 +31,24 @@ macro_rules! modules {
 /// The name and text of the Rust modules that stand in for most components when there is no system.
 pub const FREESTANDING_RUST: &[(&str, &str)] = modules!("decimal", "freestanding");
 
-/// The text of the C files that make up the whole freestanding runtime.
-pub const FREESTANDING_C: [&str; 4] = [
+/// The types that the host of freestanding C or of a library in C needs.
+pub const INTERFACE_C: &str = include_str!("../c/interface.h");
+
+/// What a library in C needs beyond the freestanding runtime.
+pub const INSTANCE_C: &str = include_str!("../c/instance.h");
+
+/// The text of the C files that stand in for the core, the arrays and the checks in a hosted library.
+pub const LIBRARY_C: [&str; 4] = [
     include_str!("../c/compiler.h"),
+    include_str!("../c/blocks.h"),
+    include_str!("../c/callbacks.h"),
+    INSTANCE_C,
+];
+
+/// The text of the C files that make up the whole freestanding runtime, after [`INTERFACE_C`].
+pub const FREESTANDING_C: [&str; 5] = [
+    include_str!("../c/compiler.h"),
+    include_str!("../c/callbacks.h"),
     include_str!("../c/freestanding.h"),
     include_str!("../c/arithmetic.h"),
     include_str!("../c/number.h"),
@@ -113,6 +128,7 @@ impl Component {
             Self::Core => &[
                 include_str!("../c/compiler.h"),
                 include_str!("../c/platform.h"),
+                include_str!("../c/blocks.h"),
                 include_str!("../c/io.h"),
             ],
             Self::Arithmetic => &[include_str!("../c/arithmetic.h")],

@@ -58,6 +58,11 @@ impl<C: Cell> Stack<C> {
     pub fn pop(&mut self) -> i64 {
         self.values.pop().map_or(0, C::into)
     }
+
+    /// Drops all values.
+    pub fn clear(&mut self) {
+        self.values.clear();
+    }
 }
 
 #[cold]

@@ -23,7 +23,7 @@
 
 #![warn(missing_docs)]
 
-pub use legit_back::{EmitOptions, Lang, Runtime};
+pub use legit_back::{EmitOptions, Lang, Runtime, library_header};
 pub use legit_core::Overflow;
 pub use legit_core::diagnostic::Diagnostics;
 pub use legit_front::{CellBits, Dialect, Eof, Form, ReadOptions};
@@ -79,9 +79,11 @@ impl Program {
         legit_rt::run_stdio(|streams| interpret(self.0.commits(), streams, max_steps))
     }
 
-    /// The program as a Rust or C file.
+    /// The program as a Rust or C file. A library that is preloaded has no exported procedures.
     pub fn transpile(&self, options: &EmitOptions) -> String {
-        legit_back::transpile(self.0.code(), options, &Progress::default())
+        let mut options = options.clone();
+        options.name = options.name.or_else(|| self.0.stem());
+        legit_back::transpile(self.0.code_as(options.is_library()), &options, &Progress::default())
     }
 
     /// The optimizer's form of the program, for people to read. Its layout may change.

@@ -64,6 +64,10 @@ impl<'a> Output<'a> {
         Ok(Self { name: Some(target), destination })
     }
 
+    pub fn is_file(&self) -> bool {
+        matches!(self.destination, Destination::File(_))
+    }
+
     pub fn is_terminal(&self) -> bool {
         matches!(self.destination, Destination::Descriptor(1)) && io::stdout().is_terminal()
     }

@@ -13,7 +13,7 @@ use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
 
-const WARNINGS: [&str; 4] = ["-Wall", "-Wextra", "-Werror", "-pedantic"];
+pub(super) const WARNINGS: [&str; 4] = ["-Wall", "-Wextra", "-Werror", "-pedantic"];
 /// A run that takes this long will never end.
 const HUNG: Duration = Duration::from_secs(20);
 
@@ -207,13 +207,7 @@ impl Batch {
     }
 
     pub fn compile(&self, compiler: &str, arguments: &[&str]) {
-        let output =
-            Command::new(compiler).args(arguments).current_dir(&self.folder).output().unwrap();
-        assert!(
-            output.status.success(),
-            "{compiler} {arguments:?}\n{}",
-            String::from_utf8_lossy(&output.stderr)
-        );
+        compile_in(self.folder.path(), compiler, arguments);
     }
 
     pub fn compile_c(&self, compiler: &str, flags: &[&str]) {
@@ -221,21 +215,8 @@ impl Batch {
         self.compile(compiler, &[&WARNINGS, flags, &files, &["-o", "batch"]].concat());
     }
 
-    /// Builds the runtime with rustc, and the programs with `compiler`.
     pub fn compile_rust(&self, compiler: &str, flags: &[&str]) {
-        let runtime = Path::new(env!("CARGO_MANIFEST_DIR")).join("../legit-rt/src/lib.rs");
-        let library = [
-            "--edition=2024",
-            "--crate-type=lib",
-            "--crate-name=legit_rt",
-            runtime.to_str().unwrap(),
-        ];
-        let features = ["--cfg=feature=\"std\"", "--cfg=feature=\"alloc\""];
-        let features = if self.is_freestanding { &[][..] } else { &features };
-        self.compile("rustc", &[&library, features, flags].concat());
-        let program =
-            ["--edition=2024", "-Dwarnings", "--extern=legit_rt=liblegit_rt.rlib", "batch.rs"];
-        self.compile(compiler, &[&program, flags].concat());
+        compile_rust_in(self.folder.path(), (compiler, "batch.rs"), self.is_freestanding, flags);
     }
 
     /// `emulator` runs a binary for another processor.
@@ -285,6 +266,29 @@ impl Batch {
         let is_batch_small = self.entries.len() < 20;
         assert!(is_batch_small || 3 * without_memory < runs, "too many runs lacked memory");
     }
+}
+
+pub(super) fn compile_in(folder: &Path, compiler: &str, arguments: &[&str]) {
+    let output = Command::new(compiler).args(arguments).current_dir(folder).output().unwrap();
+    let complaints = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success(), "{compiler} {arguments:?}\n{complaints}");
+}
+
+/// Builds the runtime with rustc, and `file` with `compiler`.
+pub(super) fn compile_rust_in(
+    folder: &Path,
+    (compiler, file): (&str, &str),
+    is_freestanding: bool,
+    flags: &[&str],
+) {
+    let runtime = Path::new(env!("CARGO_MANIFEST_DIR")).join("../legit-rt/src/lib.rs");
+    let library =
+        ["--edition=2024", "--crate-type=lib", "--crate-name=legit_rt", runtime.to_str().unwrap()];
+    let features = ["--cfg=feature=\"std\"", "--cfg=feature=\"alloc\""];
+    let features = if is_freestanding { &[][..] } else { &features };
+    compile_in(folder, "rustc", &[&library, features, flags].concat());
+    let program = ["--edition=2024", "-Dwarnings", "--extern=legit_rt=liblegit_rt.rlib", file];
+    compile_in(folder, compiler, &[&program, flags].concat());
 }
 
 /// The names of the procedures that some C defines.

@@ -39,12 +39,46 @@ pub(super) fn without_recursion(seed: u64) -> Sample {
     generate(seed, false)
 }
 
-fn generate(seed: u64, recursion: bool) -> Sample {
+pub(super) struct HostCall {
+    pub name: String,
+    pub arguments: Vec<i64>,
+    pub results: usize,
+}
+
+/// It exports its procedures. Its main program makes the calls, and prints their results last to first.
+pub(super) fn exporting(seed: u64) -> (Sample, Vec<HostCall>) {
     let rng = &mut Rng::with_seed(seed);
+    let (overflow, inputs) = setting(seed, rng);
+    let may = Freedoms { stack: false, tape: rng.bool(), gotos: false, recursion: rng.bool() };
+    let shapes: Vec<_> = (0..rng.usize(1..5)).map(|_| (rng.usize(..3), rng.usize(..3))).collect();
+    let whole = Generator { rng, may, shapes: shapes.clone(), own: None }.text();
+    let mut text = whole.split_once("again:").unwrap().0.replace("proc p", "export proc p");
+    for (index, (params, results)) in shapes.iter().enumerate() {
+        let heading = format!("proc p{index}({})", PARAMS[..*params].join(", "));
+        text = text.replace(&heading, &format!("{heading} -> {results}"));
+    }
+    let call = |_| {
+        let index = rng.usize(..shapes.len());
+        let (arguments, results) =
+            (Vec::from_iter((0..shapes[index].0).map(|_| rng.i64(-3..400))), shapes[index].1);
+        let listed = Vec::from_iter(arguments.iter().map(i64::to_string)).join(", ");
+        text += &format!("p{index}({listed}) {}\n", "print-number ' ' put ".repeat(results));
+        HostCall { name: format!("p{index}"), arguments, results }
+    };
+    let calls = (0..5).map(call).collect();
+    (Sample::new(format!("exports {seed}"), text, overflow, inputs, MAX_STEPS), calls)
+}
+
+fn setting(seed: u64, rng: &mut Rng) -> (Overflow, Vec<Vec<u8>>) {
     let overflow = if seed % 4 == 3 { Overflow::Trap } else { Overflow::Wrap };
     let alphabet = b"\0\x01\x02\x0319 -";
     let input = |_| (0..rng.usize(..30)).map(|_| alphabet[rng.usize(..alphabet.len())]).collect();
-    let inputs = (0..3).map(input).collect();
+    (overflow, (0..3).map(input).collect())
+}
+
+fn generate(seed: u64, recursion: bool) -> Sample {
+    let rng = &mut Rng::with_seed(seed);
+    let (overflow, inputs) = setting(seed, rng);
     let [stack, tape, gotos] = [3, 3, 4].map(|odds| rng.u8(..odds) == 0);
     let may = Freedoms { stack, tape: tape || !recursion, gotos, recursion };
     let shapes = (0..rng.usize(1..5)).map(|_| (rng.usize(..3), rng.usize(..3))).collect();

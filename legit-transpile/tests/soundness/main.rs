@@ -14,6 +14,7 @@ mod claims;
 mod compiled;
 mod control;
 mod counted;
+mod embedded;
 mod everyday;
 mod filetests;
 mod generate;

@@ -151,6 +151,6 @@ impl Sample {
             return compile_observed(Code::Commits(&self.program), passes, observe);
         };
         optimize_module(&mut module, passes, Target::Hosted, observe);
-        Optimized { program: Cow::Borrowed(&self.program), module, split: None }
+        Optimized { program: Cow::Borrowed(&self.program), module, split: None, fuel: None }
     }
 }

@@ -19,7 +19,7 @@ pub use options::{EmitOptions, Lang, Runtime};
 pub use pipeline::tokens;
 #[cfg(feature = "files")]
 pub use {
-    c::header,
+    c::{header, library_header},
     files::{dump_ir, print, transpile},
 };
 

@@ -15,11 +15,24 @@ pub struct EmitOptions {
     /// Generates no `main`, and code that needs no operating system, allocator or global state: its
     /// caller passes callbacks and memory.
     pub freestanding: bool,
+    /// Generates no `main`, and an instance whose exported procedures a host can call.
+    pub library: bool,
+    /// Generates a library whose host can limit how long it runs.
+    pub fuel: bool,
+    /// What the names of a library start with in C. By default it is the stem of the program's file.
+    pub name: Option<String>,
     /// Lets the code leave out the bounds checks that a test before a loop or guard pages have made
     /// redundant. Only `build` sets this, since nobody can edit its code, and that code has the
     /// process to itself.
     #[doc(hidden)]
     pub allows_unsafe: bool,
+}
+
+impl EmitOptions {
+    #[doc(hidden)]
+    pub fn is_library(&self) -> bool {
+        self.library || self.fuel
+    }
 }
 
 /// A language to generate.

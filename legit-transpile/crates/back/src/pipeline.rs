@@ -4,7 +4,7 @@ use crate::rust::{self, Audience};
 use crate::structure::{Definition, Outline};
 use crate::{EmitOptions, Lang};
 use legit_ir::Code;
-use legit_opt::{Event, Optimized, Target, optimize};
+use legit_opt::{Event, LibraryOptions, Optimized, Target, optimize_library};
 use proc_macro2::TokenStream;
 
 pub(crate) fn optimized<'a>(
@@ -13,7 +13,15 @@ pub(crate) fn optimized<'a>(
     observe: &mut dyn FnMut(Event<'_>),
 ) -> Optimized<'a> {
     let target = if options.freestanding { Target::Freestanding } else { Target::Hosted };
-    optimize(code, &options.passes, target, observe)
+    let library =
+        LibraryOptions { has_fuel: options.fuel, has_buffers: options.lang == Lang::Rust };
+    optimize_library(
+        code,
+        &options.passes,
+        target,
+        options.is_library().then_some(library),
+        observe,
+    )
 }
 
 /// The items of a Rust module that links the runtime, for the macro.

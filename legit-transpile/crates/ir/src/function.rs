@@ -84,6 +84,11 @@ impl Function {
         if let FunctionKind::Procedure(signature) = &self.kind { Some(signature) } else { None }
     }
 
+    /// Whether it is called from outside the module.
+    pub fn is_root(&self) -> bool {
+        self.signature().is_none_or(|signature| signature.export.is_some())
+    }
+
     /// Whether no other function uses the tape.
     pub fn owns_tape(&self) -> bool {
         !self.is_unit() && !self.shared.tape

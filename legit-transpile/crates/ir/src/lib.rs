@@ -33,8 +33,8 @@ pub use evaluate::{Evaluator, Point, Stop};
 pub use filter::{Action, Automaton, Filter, Transition};
 pub use function::{Array, BlockId, Function, Initial, Value};
 pub use module::{
-    ArrayParameter, Extent, FunctionId, FunctionKind, Global, GlobalId, Module, NamedMemory,
-    Shared, Signature,
+    ArrayParameter, Export, Extent, FunctionId, FunctionKind, Global, GlobalId, Module,
+    NamedMemory, Shared, Signature,
 };
 pub use op::{ALL_BITS, Arithmetic, Bounds, Call, Op, Operand, UNBOUNDED, mask_over};
 pub use parse::{parse, parse_module};

@@ -52,6 +52,16 @@ pub struct Signature {
     /// A procedure's name, if this is one of its instances that are meant to come out the same. It
     /// then gets the lengths of its arrays as arguments, and learns nothing from its callers.
     pub instance_of: Option<String>,
+    /// The host of a library may call it, with any arguments.
+    pub export: Option<Export>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Export {
+    /// It runs once, as an instance is made.
+    Setup,
+    /// With its position among the exports of the source, and the lines of its comment.
+    Procedure { position: usize, name: String, comment: Vec<String> },
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -196,10 +206,11 @@ impl Module {
     pub fn sort(&mut self) {
         let count = self.functions.len();
         let is_main = |&id: &FunctionId| self.functions[id].signature().is_none();
-        // The search starts at a node of its own, which leads to the main function or to each unit.
+        // The search starts at a node of its own, which leads to all that is called from outside.
         let root = FunctionId::new(count);
         let targets = |id| match id == root {
-            true => Vec::from_iter(self.functions.ids().filter(is_main)).into_iter(),
+            true => Vec::from_iter(self.functions.ids().filter(|&id| self.functions[id].is_root()))
+                .into_iter(),
             false => Vec::from_iter(self.functions[id].callees()).into_iter(),
         };
         let mut order = reverse_postorder(count + 1, root, targets).split_off(1);

@@ -81,6 +81,8 @@ pub enum Op {
     /// Comes before a recursive call. It fails with this message if the calls in progress would then
     /// count for more than `FRAME_CELLS`, or if the machine's stack is nearly full.
     CheckDepth(Operand, Box<str>),
+    /// Fails if this much fuel is left, and that is negative.
+    CheckFuel(Operand),
 
     Get,
     /// 1 if the `Get` before it met the end of input, and else 0.
@@ -197,6 +199,7 @@ macro_rules! operands {
                 first = Some(a)
             }
             Op::CheckDepth(a, _)
+            | Op::CheckFuel(a)
             | Op::Lookup(_, a)
             | Op::ScanGlobal(_, a, ..)
             | Op::PrintNumber(a)
@@ -300,7 +303,10 @@ impl Op {
 
     /// Whether it may stop the program with an error.
     pub fn is_check(&self) -> bool {
-        matches!(self, Self::Check(..) | Self::CheckProduct(..) | Self::CheckDepth(..))
+        matches!(
+            self,
+            Self::Check(..) | Self::CheckProduct(..) | Self::CheckDepth(..) | Self::CheckFuel(_)
+        )
     }
 
     /// Whether it is a comparison, whose result is 1 or 0.

@@ -329,6 +329,7 @@ impl Parser<'_> {
             }
             "check-product" => Op::CheckProduct(self.operand()?, self.expect(",")?.operand()?),
             "check-depth" => Op::CheckDepth(self.operand()?, self.expect(",")?.string()?.into()),
+            "check-fuel" => Op::CheckFuel(self.operand()?),
             "read-number" => Op::ReadNumber,
             "print-number" => Op::PrintNumber(self.operand()?),
             "argument" => Op::Argument(self.number()?, self.expect("->")?.bounds()?),

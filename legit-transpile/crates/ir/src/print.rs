@@ -143,6 +143,7 @@ impl Display for Op {
             Self::CheckDepth(depth, message) => {
                 write!(f, "check-depth {depth}, {}", quoted(message))
             }
+            Self::CheckFuel(fuel) => write!(f, "check-fuel {fuel}"),
             Self::ReadNumber => write!(f, "read-number"),
             Self::PrintNumber(value) => write!(f, "print-number {value}"),
             Self::Get => write!(f, "get"),

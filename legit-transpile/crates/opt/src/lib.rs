@@ -7,6 +7,7 @@ mod formula;
 mod idioms;
 pub mod interpret;
 mod kernels;
+mod library;
 mod localize;
 mod loops;
 mod lower;
@@ -20,7 +21,8 @@ mod schedule;
 mod size;
 pub mod thresholds;
 
-pub use optimize::{Optimized, optimize, optimize_module, optimize_regions};
+pub use library::LibraryOptions;
+pub use optimize::{Optimized, optimize, optimize_library, optimize_module, optimize_regions};
 pub use options::{Passes, Target};
 pub use passes::{ALL, LEGALIZE, Pass};
 pub use schedule::{Event, PassRun};

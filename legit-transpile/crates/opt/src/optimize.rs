@@ -2,10 +2,13 @@
 
 use crate::calls::bounds::{tell_callees, tell_callers};
 use crate::calls::*;
+use crate::library::fuel::Meter;
+use crate::library::{self, LibraryOptions};
 use crate::memory::cell_width;
 use crate::passes::PROMOTE_STACK;
 use crate::schedule::{Event, PassRun, Runner, has_narrow_cells};
 use crate::size::stays_whole;
+use crate::thresholds::library::MAX_NATIVE_DEPTH;
 use crate::thresholds::schedule::{MAX_THOROUGH, WELL_SHRUNK};
 use crate::{Passes, Target};
 use legit_core::index::Index;
@@ -15,7 +18,7 @@ use legit_core::thresholds::arrays::MAX_BYTES;
 use legit_ir::bytecode::{Plan, Split};
 use legit_ir::lower::{Instances, lower_commits, lower_region, lower_unit};
 use legit_ir::thresholds::split::MAX_COMPILED;
-use legit_ir::{Code, Exit, Function, FunctionId, Module, Width};
+use legit_ir::{Code, Exit, Function, FunctionId, GlobalId, Module, Width};
 use std::borrow::Cow;
 
 pub struct Optimized<'a> {
@@ -24,6 +27,8 @@ pub struct Optimized<'a> {
     pub module: Module,
     /// If there is one, the program is bytecode, which hands over to the module's units.
     pub split: Option<Split>,
+    /// In a library with fuel, the global that holds it.
+    pub fuel: Option<GlobalId>,
 }
 
 /// Lowers and optimizes `code`, and shows each step to `observe`.
@@ -33,7 +38,19 @@ pub fn optimize<'a>(
     target: Target,
     observe: &mut dyn FnMut(Event<'_>),
 ) -> Optimized<'a> {
+    optimize_library(code, passes, target, None, observe)
+}
+
+/// The same, for a host to call if there is a `library`.
+pub fn optimize_library<'a>(
+    code: Code<'a>,
+    passes: &Passes,
+    target: Target,
+    library: Option<LibraryOptions>,
+    observe: &mut dyn FnMut(Event<'_>),
+) -> Optimized<'a> {
     let mut runner = Runner::new(passes, target, observe);
+    runner.library = library;
     let mut program = match code {
         Code::Commits(program) => program.after_tables(),
         Code::Text(text) => {
@@ -43,7 +60,7 @@ pub fn optimize<'a>(
             };
             let mut module = text.module(passes.sizes, instances);
             runner.module(&mut module, None);
-            return Optimized { program: Cow::Borrowed(&text.code.graph), module, split: None };
+            return runner.result(Cow::Borrowed(&text.code.graph), module);
         }
     };
     let compiled = passes.max_compiled.unwrap_or(MAX_COMPILED);
@@ -51,19 +68,19 @@ pub fn optimize<'a>(
     let may_split = target == Target::Hosted && runner.chosen.is_none() && compiled < usize::MAX;
     let will_shrink = runner.chosen.as_ref().is_none_or(|chosen| chosen.contains(&PROMOTE_STACK));
     let is_whole = will_shrink && stays_whole(&program, passes.sizes, target);
-    if may_split && !is_whole {
+    if may_split && !is_whole && library.is_none() {
         match Plan::new(&program, compiled) {
             Plan::Print(output) => program = Cow::Owned(Program::printing(output)),
             Plan::CompileAll => {}
             Plan::Split(split) => {
                 let module = runner.regions(&split);
-                return Optimized { program, module, split: Some(split) };
+                return Optimized { program, module, split: Some(split), fuel: None };
             }
         }
     }
     shorten_commits(&mut program, passes.sizes);
     let partition = (!is_whole).then(|| Partition::new(&program, passes.sizes, will_shrink));
-    let module = match partition.flatten() {
+    let module = match partition.flatten().or_else(|| library.map(|_| Partition::whole(&program))) {
         Some(partition) => runner.units(&program, &partition),
         None => {
             let mut module = Module::of(lower_commits(&program));
@@ -71,7 +88,7 @@ pub fn optimize<'a>(
             module
         }
     };
-    Optimized { program, module, split: None }
+    runner.result(program, module)
 }
 
 /// Optimizes a module that has been lowered already.
@@ -94,9 +111,32 @@ pub fn optimize_regions(
 }
 
 impl Runner<'_> {
+    fn result<'a>(self, program: Cow<'a, Program>, mut module: Module) -> Optimized<'a> {
+        if self.library.is_some() {
+            library::drop_final_leaves(&mut module);
+        }
+        Optimized { program, module, split: None, fuel: self.meter.map(|meter| meter.fuel) }
+    }
+
+    /// Adapts a function that has just been lowered to what it is for.
+    fn adapt(&self, function: &mut Function, unit_count: usize) {
+        self.fix_messages(function);
+        if self.library.is_some() {
+            library::keep_state(function);
+        }
+        if self.library.is_some() && unit_count == 1 {
+            library::start_at_origin(function);
+        }
+    }
+
+    fn add_meter(&mut self, module: &mut Module) {
+        self.meter = self.library.filter(|it| it.has_fuel).map(|_| Meter::new(module));
+    }
+
     /// `commits` are those that it has been lowered from, if any.
     fn module(&mut self, module: &mut Module, commits: Option<&Program>) {
-        module.functions.iter_mut().for_each(|function| self.fix_messages(function));
+        let unit_count = module.functions.len() - module.start().index();
+        module.functions.iter_mut().for_each(|function| self.adapt(function, unit_count));
         self.show(PassRun::LOWERING, module);
         let is_on = self.chosen.as_ref().is_none_or(|chosen| !chosen.is_empty());
         if let Some(program) = commits {
@@ -136,8 +176,12 @@ impl Runner<'_> {
             narrow_globals::run(module);
         }
 
-        if self.target == Target::Freestanding && module.has_recursion() {
-            remove_recursion::run(module);
+        if (self.target == Target::Freestanding || self.library.is_some()) && module.has_recursion()
+        {
+            match self.target {
+                Target::Freestanding => remove_recursion::run(module),
+                _ => remove_recursion::beyond(module, MAX_NATIVE_DEPTH),
+            }
             self.show(PassRun { pass: "remove-recursion", run: None }, module);
             module.functions.ids().for_each(|id| self.on(id).clean_up(&mut module.functions[id]));
         }
@@ -146,6 +190,7 @@ impl Runner<'_> {
             place_globals::finish(module, max_bytes);
             self.show(PassRun { pass: "place-globals", run: None }, module);
         }
+        self.add_meter(module);
         module.functions.ids().for_each(|id| self.on(id).lower(&mut module.functions[id], true));
         // Legalizing has removed the pure calls whose results are unused.
         module.sort();
@@ -198,6 +243,8 @@ impl Runner<'_> {
             None => cell_width::of_program(program, partition),
             Some(_) => Width::Full,
         };
+        let mut module = Module::default();
+        self.add_meter(&mut module);
         let is_small = program.commits.len() <= MAX_THOROUGH;
         // How many more blocks may get the rounds.
         let mut budget = MAX_THOROUGH;
@@ -212,10 +259,7 @@ impl Runner<'_> {
             }
             function
         };
-        Module {
-            functions: partition.units.iter().enumerate().map(optimize).collect(),
-            ..Module::default()
-        }
+        Module { functions: partition.units.iter().enumerate().map(optimize).collect(), ..module }
     }
 
     fn regions(&mut self, split: &Split) -> Module {
@@ -237,7 +281,7 @@ impl Runner<'_> {
         is_thorough: bool,
     ) -> Function {
         let id = FunctionId::new(index);
-        self.fix_messages(&mut function);
+        self.adapt(&mut function, count);
         (self.observe)(Event::Function(PassRun::LOWERING, id, &function));
         if is_thorough {
             self.on(id).open(&mut function, false);

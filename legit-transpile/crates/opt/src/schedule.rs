@@ -1,6 +1,9 @@
 //! The order in which the passes run on a function, and how much effort it gets.
 
 use crate::analysis::arrays::arrays;
+use crate::kernels::find_scans;
+use crate::library::LibraryOptions;
+use crate::library::fuel::Meter;
 use crate::memory::narrow_memory;
 use crate::passes::*;
 use crate::thresholds::schedule::{MAX_HOISTED, MAX_ROUNDS};
@@ -86,6 +89,8 @@ pub(crate) struct Runner<'a> {
     runs: usize,
     max_runs: usize,
     pub target: Target,
+    pub library: Option<LibraryOptions>,
+    pub meter: Option<Meter>,
     current: FunctionId,
     /// That function's fingerprint, and the passes that have run since it last changed.
     idle: Option<(u64, Vec<Pass>)>,
@@ -105,6 +110,8 @@ impl<'a> Runner<'a> {
             runs: 0,
             max_runs,
             target,
+            library: None,
+            meter: None,
             current: FunctionId::new(0),
             idle: None,
             observe,
@@ -208,6 +215,10 @@ impl<'a> Runner<'a> {
         {
             self.for_target(NARROW_MEMORY).into_iter().for_each(|pass| _ = pass.apply(function));
         }
+        if let Some(meter) = &self.meter {
+            meter.run(self.current, function);
+            MERGE_BLOCKS.apply(function);
+        }
         LEGALIZE.into_iter().for_each(|pass| _ = pass.apply(function));
         self.idle = None;
         sharing.into_iter().for_each(|pass| _ = self.run(function, pass));
@@ -243,11 +254,14 @@ impl<'a> Runner<'a> {
 
     fn for_target(&self, pass: Pass) -> Option<Pass> {
         // The bulk kernels need I/O buffers, and a fixed tape has no view to move.
-        let needs_runtime =
-            [FIND_AUTOMATA, FIND_FILTERS, FIND_COPIES, VERSION_LOOPS].contains(&pass);
+        let is_kernel = [FIND_AUTOMATA, FIND_FILTERS, FIND_COPIES].contains(&pass);
         match self.target {
+            _ if is_kernel && self.library.is_some_and(|it| !it.has_buffers) => None,
+            _ if pass == FIND_SCANS && self.library.is_some_and(|it| it.has_fuel) => {
+                Some(Pass { run: find_scans::for_zeros, ..pass })
+            }
             target if pass == SPLIT_ARRAYS && !target.allocates_arrays() => None,
-            Target::Freestanding if needs_runtime => None,
+            Target::Freestanding if is_kernel || pass == VERSION_LOOPS => None,
             Target::Freestanding if pass == NARROW_MEMORY => {
                 Some(Pass { run: narrow_memory::to_bytes, ..pass })
             }

@@ -284,3 +284,17 @@ pub mod join_constants {
     /// This keeps each within the 4,095 characters that C99 promises for a string literal.
     pub const MAX_TEXT: usize = 2048;
 }
+
+/// Code for a host to call.
+pub mod library {
+    /// In frame cells, which take up to about 100 bytes of the host's stack each.
+    pub const MAX_NATIVE_DEPTH: i64 = 256;
+}
+
+/// Taking fuel.
+pub mod fuel {
+    /// Callers pay for the most calls that a procedure may make, so this bounds what they overpay.
+    pub const MAX_CALLERS_COST: i64 = 16;
+    /// A loop with more blocks would not be vectorized anyway.
+    pub const MAX_COUNTED_BLOCKS: usize = 16;
+}

@@ -27,9 +27,10 @@ pub struct Source {
     preload: Option<Arc<[u8]>>,
     /// Whether a repository of it may show its source.
     pub quotes_source: bool,
-    /// For a text, these two are made when they are first asked for.
+    /// For a text, these are made when they are first asked for.
     commits: OnceLock<Arc<Program>>,
     text_program: OnceLock<Option<Arc<TextProgram>>>,
+    library: OnceLock<Option<Arc<TextProgram>>>,
 }
 
 impl Source {
@@ -98,7 +99,7 @@ impl Source {
             (ReadForm::Text(text), None) => {
                 return Ok(Self { text: Some(text.into()), ..blank });
             }
-            (ReadForm::Text(text), Some(input)) => match text_program(&text) {
+            (ReadForm::Text(text), Some(input)) => match text_program(&text, false) {
                 None => text.commits(),
                 Some(plain) => {
                     let preloaded =
@@ -148,9 +149,29 @@ impl Source {
 
     /// The program as the compiler takes it.
     pub fn code(&self) -> Code<'_> {
-        let text =
-            self.text_program.get_or_init(|| text_program(self.text.as_ref()?).map(Arc::new));
+        self.code_as(false)
+    }
+
+    /// The same for a program or for a library. One that is preloaded has no exports.
+    pub fn code_as(&self, is_library: bool) -> Code<'_> {
+        let is_library = is_library && self.preload.is_none();
+        let made = if is_library { &self.library } else { &self.text_program };
+        let text = made.get_or_init(|| text_program(self.text.as_ref()?, is_library).map(Arc::new));
         text.as_ref().map_or_else(|| Code::Commits(self.shared_commits()), Code::Text)
+    }
+
+    /// The name of its file or folder, without the extension.
+    pub fn stem(&self) -> Option<String> {
+        let path = std::path::absolute(self.files().0).ok()?;
+        let named = if path.ends_with(".git") { path.parent()? } else { &path };
+        Some(named.file_stem()?.to_string_lossy().into_owned())
+    }
+
+    /// Why it should not be made a library, if there is a reason.
+    pub fn library_obstacle(&self) -> Option<&'static str> {
+        let loses_exports = self.preload.is_some() && self.text().has_exports();
+        loses_exports
+            .then_some("a program that exports procedures cannot be preloaded as a library")
     }
 
     /// The text and its includes, for a repository to carry. A text in `work_tree` keeps its place
@@ -180,8 +201,8 @@ impl Source {
 }
 
 /// `None` if the text is plain legit.
-fn text_program(text: &ReadText) -> Option<TextProgram> {
-    Some(TextProgram { code: text.stack_code()?, resumed: None })
+fn text_program(text: &ReadText, is_library: bool) -> Option<TextProgram> {
+    Some(TextProgram { code: text.stack_code(is_library)?, resumed: None })
 }
 
 #[cfg(test)]

@@ -1,7 +1,7 @@
 //! Says what a tree does, directly. It shares nothing with the reader or the library.
 
 use super::tree::{
-    ARRAYS, COLUMNS, COUNTERS, Expr, GRID, LOCALS, PASSED, Place, ROWS, STRING, Stmt, Tree,
+    ARRAYS, COLUMNS, COUNTERS, Expr, GRID, LOCALS, PASSED, Place, ROWS, Stmt, Tree, array_name,
 };
 use std::collections::BTreeMap;
 
@@ -146,11 +146,8 @@ impl Machine<'_> {
     }
 
     fn element(&self, array: usize, index: i64) -> Result<Key, Leave> {
-        let (array, (name, length, _)) = (self.array(array), ARRAYS[self.array(array)]);
-        Ok(Key::Element(
-            array,
-            within(index, length, if array == STRING { "passed" } else { name })?,
-        ))
+        let actual = self.array(array);
+        Ok(Key::Element(actual, within(index, ARRAYS[actual].1, array_name(array))?))
     }
 
     fn read(&self, key: Key) -> i64 {

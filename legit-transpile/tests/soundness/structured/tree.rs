@@ -25,7 +25,7 @@ pub(super) const ROWS: i64 = 3;
 pub(super) const COLUMNS: i64 = 5;
 pub(super) const COUNTERS: [&str; 2] = ["i", "j"];
 
-fn array_name(array: usize) -> &'static str {
+pub(super) fn array_name(array: usize) -> &'static str {
     ARRAYS.get(array).map_or("passed", |array| array.0)
 }
 

@@ -132,7 +132,7 @@ impl CPrinter<'_> {
             effects.io.then_some(io),
             effects.stack.then_some(stack),
             effects.tape.then_some(tape),
-            (effects.uses_globals() && self.is_freestanding).then(|| "globals".to_owned()),
+            (effects.uses_globals() && self.is_embedded).then(|| "globals".to_owned()),
         ];
         let shared = shared.into_iter().flatten();
         let all: Vec<String> = shared
@@ -175,7 +175,7 @@ impl CPrinter<'_> {
         let NamedArray { name, home, .. } = &self.code.arrays[index];
         let owner = match home {
             ArrayHome::Local => "arrays->",
-            ArrayHome::Globals if self.is_freestanding => "globals->",
+            ArrayHome::Globals if self.is_embedded => "globals->",
             ArrayHome::Globals => "globals.",
             ArrayHome::Static | ArrayHome::Slice(_) => "",
         };

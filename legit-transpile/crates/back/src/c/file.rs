@@ -1,23 +1,38 @@
 //! What goes around the functions in C: the runtime, the calls of the units, and the entry point.
 
-use super::{module, tables};
+use super::{library, module, tables};
 use crate::structure::Outline;
 use crate::{NOTICE, Runtime};
 use legit_ir::Width;
-use legit_rt::source::{Component, FREESTANDING_C};
+use legit_rt::source::{Component, FREESTANDING_C, INSTANCE_C, INTERFACE_C, LIBRARY_C};
 use std::fmt::Write;
+use std::ops::RangeInclusive;
 
 /// The whole runtime, as the file that linked C includes.
 pub fn header() -> String {
     format!(
         "// legit_rt.h: the runtime of C that legit-transpile generates with --runtime link.\n\n\
-         #ifndef LEGIT_RT_H\n#define LEGIT_RT_H\n\n#ifdef LEGIT_FREESTANDING\n{}\n#else\n{}\n#endif\n\n\
+         #ifndef LEGIT_RT_H\n#define LEGIT_RT_H\n\n#if defined(LEGIT_FREESTANDING)\n{}\n\
+         #ifdef LEGIT_LIBRARY\n{INSTANCE_C}#endif\n#elif defined(LEGIT_LIBRARY)\n{}\n#else\n{}\n#endif\n\n\
          // Code that an earlier release generated uses these names.\n\
          #define legit_fewer legit_unsigned_min\n\
          #define legit_start(...) legit_start_with_message(__VA_ARGS__, NULL)\n#endif\n",
-        FREESTANDING_C.join("\n"),
+        freestanding_runtime(),
+        library_runtime(&Component::ALL),
         runtime_text(&Component::ALL)
     )
+}
+
+fn freestanding_runtime() -> String {
+    [&[INTERFACE_C], &FREESTANDING_C[..]].concat().join("\n")
+}
+
+/// The runtime of a hosted library, whose header has the interface.
+fn library_runtime(components: &[Component]) -> String {
+    use Component::*;
+    let is_shared =
+        |it: &&Component| matches!(it, Arithmetic | Number | Stack | Tape | Vector | Scan);
+    LIBRARY_C.join("\n") + "\n" + &runtime_text(components.iter().filter(is_shared))
 }
 
 fn runtime_text<'a>(components: impl IntoIterator<Item = &'a Component>) -> String {
@@ -35,6 +50,7 @@ pub fn surroundings(outline: &Outline<'_>, runtime: Runtime) -> (String, String)
     let tape = needs.widths.tape;
     let settings = [
         ("FREESTANDING".to_owned(), is_freestanding),
+        ("LIBRARY".to_owned(), outline.interface().is_some()),
         ("GUARDED_TAPE".to_owned(), needs.has(Component::Guard)),
         ("PRINTS_FAILURES".to_owned(), needs.has(Component::PrintedFailure)),
         ("STACK_OF_BYTES".to_owned(), needs.widths.stack.is_narrow()),
@@ -43,8 +59,17 @@ pub fn surroundings(outline: &Outline<'_>, runtime: Runtime) -> (String, String)
     ];
     let settings = settings.iter().filter(|setting| setting.1);
     let settings: String = settings.map(|(name, _)| format!("#define LEGIT_{name}\n")).collect();
-    let command =
-        if is_freestanding { "cc -O2 -ffreestanding -c prog.c" } else { "cc -O2 prog.c -o prog" };
+    let (command, runtime_text) = match (is_freestanding, outline.interface()) {
+        (false, None) => ("cc -O2 prog.c -o prog", runtime_text(&needs.embedded())),
+        (false, Some(_)) => ("cc -O2 -c prog.c", library_runtime(&needs.embedded())),
+        (true, None) => ("cc -O2 -ffreestanding -c prog.c", freestanding_runtime()),
+        (true, Some(_)) => {
+            ("cc -O2 -ffreestanding -c prog.c", FREESTANDING_C.join("\n") + "\n" + INSTANCE_C)
+        }
+    };
+    let (header, library) =
+        outline.interface().map(|it| library::surroundings(outline, it)).unzip();
+    let settings = header.unwrap_or_default() + &settings;
     let mut before = match runtime {
         Runtime::Link => format!(
             "// Build: legit-transpile header > legit_rt.h && {command}\n// {NOTICE}\n\n\
@@ -52,14 +77,13 @@ pub fn surroundings(outline: &Outline<'_>, runtime: Runtime) -> (String, String)
         ),
         Runtime::Embed => format!(
             "// Build: {command}\n// {NOTICE}\n// The program is at the end, after its runtime.\n\n\
-             {settings}{}\n// --- The program\n\n",
-            if is_freestanding {
-                FREESTANDING_C.join("\n")
-            } else {
-                runtime_text(&needs.embedded())
-            }
+             {settings}{runtime_text}\n// --- The program\n\n"
         ),
     };
+    if let Some(words) = outline.memory_words.filter(|_| library.is_none()) {
+        before += "// With this many words of memory, the program never runs out.\n";
+        _ = writeln!(before, "#define LEGIT_MEMORY_WORDS {}\n", words.max(1));
+    }
     before += &tables::definitions(preloaded);
     before.extend(outline.tables().iter().map(tables::constant));
     before += &module::globals(outline);
@@ -69,6 +93,7 @@ pub fn surroundings(outline: &Outline<'_>, runtime: Runtime) -> (String, String)
         driver(outline, &mut before, &mut after);
     }
     after += &match is_freestanding {
+        _ if let Some(library) = library => library,
         true => format!(
             "legit_status legit_run_with_message(const legit_callbacks *callbacks, uint64_t *memory, size_t count,\n\
              \x20                                   const char **message) {{\n    \
@@ -90,36 +115,53 @@ pub fn surroundings(outline: &Outline<'_>, runtime: Runtime) -> (String, String)
 }
 
 fn driver(outline: &Outline<'_>, before: &mut String, after: &mut String) {
-    let (preloaded, is_freestanding) = (outline.preloaded(), outline.is_freestanding);
-    *before += "// The program is cut into units. Each starts at an entry, and says which comes next, or 0.\n\
-                typedef struct {\n    legit_int entry, next, head;\n";
-    *after += "static void program(legit_host *host) {\n    state_of_run shared = {0, 1, 0";
+    let (preloaded, is_embedded) = (outline.preloaded(), outline.is_embedded());
+    *before += match outline.unit_name(0).starts_with("unit") {
+        true => {
+            "// The program is cut into units. Each starts at an entry, and says which comes next, or 0.\n"
+        }
+        false => "// What lasts from call to call.\n",
+    };
+    *before += "typedef struct {\n    legit_int entry, next, head;\n";
+    let mut start = "{0, 1, 0".to_owned();
     for (name, _) in [("stack", Component::Stack), ("tape", Component::Tape)]
         .iter()
         .filter(|memory| outline.needs.has(memory.1))
     {
         _ = writeln!(before, "    legit_{name} {name};");
-        _ = write!(after, ", legit_{name}_new(host)");
+        _ = write!(start, ", legit_{name}_new(host)");
     }
-    if is_freestanding && outline.needs.uses_globals() {
+    if is_embedded && outline.needs.uses_globals() {
         *before += "    struct globals globals;\n";
-        _ = write!(after, ", {}", module::zeros(outline.globals().count()));
+        _ = write!(start, ", {}", module::zeros(outline.globals().count()));
     }
     *before += "} state_of_run;\n\n";
-    let has_not_failed = if is_freestanding { " && !host->has_ended" } else { "" };
-    *after += "};\n";
+    let (state, owner) = if outline.interface().is_some() {
+        *after += "LEGIT_OUTLINE void program(legit_host *host, state_of_run *shared) {\n    \
+                   shared->next = 1;\n    shared->head = 0;\n";
+        ("shared", "shared->")
+    } else {
+        _ = writeln!(
+            after,
+            "static void program(legit_host *host) {{\n    state_of_run shared = {start}}};"
+        );
+        ("&shared", "shared.")
+    };
     if !preloaded.output.is_empty() {
         *after += "    legit_io io = legit_io_new(host);\n";
     }
-    *after += &tables::statements(preloaded, "shared.");
+    *after += &tables::statements(preloaded, owner);
     if let Some(interpreted) = &outline.interpreted {
         after.insert_str(0, &tables::bytecode(interpreted));
         return interpreting_loop(interpreted.ops.len(), outline.units.len(), after);
     }
-    _ = writeln!(after, "    legit_while (shared.next != 0{has_not_failed}) {{");
-    *after += "        shared.entry = shared.next;\n        shared.next = 0;\n";
-    let lasts: Vec<i64> = outline.units.iter().map(|(entries, _)| *entries.end()).collect();
-    choose(&lasts, 0, 2, after);
+    let has_not_failed = if is_embedded { " && !host->has_ended" } else { "" };
+    _ = writeln!(after, "    legit_while ({owner}next != 0{has_not_failed}) {{");
+    _ = writeln!(after, "        {owner}entry = {owner}next;\n        {owner}next = 0;");
+    let call = |(index, (entries, _)): (usize, &(RangeInclusive<i64>, _))| {
+        (*entries.end(), format!("{}(host, {state});", outline.unit_name(index)))
+    };
+    choose(&Vec::from_iter(outline.units.iter().enumerate().map(call)), owner, 2, after);
     *after += "    }\n}\n\n";
 }
 
@@ -137,15 +179,16 @@ fn interpreting_loop(op_count: usize, unit_count: usize, text: &mut String) {
 }
 
 /// Prints a binary search for the entry's unit, since C99 promises a switch only 1,023 cases.
-fn choose(lasts: &[i64], first: usize, depth: usize, text: &mut String) {
-    let (indent, half) = ("    ".repeat(depth), lasts.len() / 2);
+/// Each of the `calls` comes with the last entry of its unit.
+fn choose(calls: &[(i64, String)], owner: &str, depth: usize, text: &mut String) {
+    let (indent, half) = ("    ".repeat(depth), calls.len() / 2);
     if half == 0 {
-        _ = writeln!(text, "{indent}unit_{first}(host, &shared);");
+        _ = writeln!(text, "{indent}{}", calls[0].1);
         return;
     }
-    _ = writeln!(text, "{indent}if (shared.entry <= {}) {{", lasts[half - 1]);
-    choose(&lasts[..half], first, depth + 1, text);
+    _ = writeln!(text, "{indent}if ({owner}entry <= {}) {{", calls[half - 1].0);
+    choose(&calls[..half], owner, depth + 1, text);
     _ = writeln!(text, "{indent}}} else {{");
-    choose(&lasts[half..], first + half, depth + 1, text);
+    choose(&calls[half..], owner, depth + 1, text);
     _ = writeln!(text, "{indent}}}");
 }

@@ -6,8 +6,18 @@ use crate::structure::{Definition, DefinitionKind, Jump, RuntimeCalls, Stmt, wal
 use legit_rt::source::Component;
 
 pub fn function(function: &Definition<'_>) -> String {
-    let Definition { ref code, ref needs, ref kind, is_freestanding, calls, preloaded, .. } =
-        *function;
+    let Definition {
+        ref code,
+        ref needs,
+        ref kind,
+        is_freestanding,
+        is_library,
+        calls,
+        preloaded,
+        ..
+    } = *function;
+    // A failure must not lose the place to which a library's freestanding tape has slid.
+    let works_in_place = is_freestanding && is_library && matches!(kind, DefinitionKind::Unit(_));
     let mut printer = CPrinter {
         code,
         kind,
@@ -15,18 +25,22 @@ pub fn function(function: &Definition<'_>) -> String {
             code,
             matches!(kind, DefinitionKind::Procedure(callee) if callee.is_called_early),
         ),
-        address_of: if matches!(kind, DefinitionKind::Procedure(_)) { "" } else { "&" },
+        address_of: if matches!(kind, DefinitionKind::Procedure(_)) || works_in_place {
+            ""
+        } else {
+            "&"
+        },
         io_prefix: if calls == RuntimeCalls::Nothing { "legit" } else { "legit_cold" },
         prefix: if calls == RuntimeCalls::IoAndMemory { "legit_cold" } else { "legit" },
+        is_embedded: is_freestanding || is_library,
         is_freestanding,
         text: String::new(),
         indent: 0,
     };
     match kind {
         DefinitionKind::Main(_) => printer.line("static void program(legit_host *host) {"),
-        DefinitionKind::Unit(index) => printer.line(format!(
-            "LEGIT_OUTLINE void unit_{index}(legit_host *host, state_of_run *shared) {{"
-        )),
+        DefinitionKind::Unit(name) => printer
+            .line(format!("LEGIT_OUTLINE void {name}(legit_host *host, state_of_run *shared) {{")),
         DefinitionKind::Procedure(signature) => {
             printer.procedure(signature);
             return printer.text + "\n";
@@ -40,14 +54,19 @@ pub fn function(function: &Definition<'_>) -> String {
         memories.filter(|&(_, component)| needs.has(component)).map(|(name, _)| name).collect();
     let has_io = needs.io || !preloaded.output.is_empty();
     if has_io {
-        printer.line("legit_io io = legit_io_new(host);");
+        printer.line(match works_in_place {
+            true => "legit_io io[1] = {legit_io_new(host)};",
+            false => "legit_io io = legit_io_new(host);",
+        });
     }
     for name in &memories {
-        let start =
-            if is_unit { format!("shared->{name}") } else { format!("legit_{name}_new(host)") };
-        printer.line(format!("legit_{name} {name} = {start};"));
+        printer.line(match is_unit {
+            true if works_in_place => format!("legit_{name} *{name} = &shared->{name};"),
+            true => format!("legit_{name} {name} = shared->{name};"),
+            false => format!("legit_{name} {name} = legit_{name}_new(host);"),
+        });
     }
-    let has_own_globals = is_freestanding && needs.uses_globals();
+    let has_own_globals = printer.is_embedded && needs.uses_globals();
     match kind {
         DefinitionKind::Main(globals) if has_own_globals => printer
             .line(format!("struct globals globals[1] = {{{}}};", module::zeros(globals.len()))),
@@ -82,10 +101,13 @@ pub fn function(function: &Definition<'_>) -> String {
         if returns {
             printer.target(Jump::Return);
         }
-        if needs.io {
+        if needs.io && !works_in_place {
             printer.line("legit_io_suspend(&io);");
         }
-        memories.iter().for_each(|name| printer.line(format!("shared->{name} = {name};")));
+        memories
+            .iter()
+            .filter(|_| !works_in_place)
+            .for_each(|name| printer.line(format!("shared->{name} = {name};")));
     }
     printer.text + "}\n\n"
 }

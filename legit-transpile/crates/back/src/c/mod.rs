@@ -4,6 +4,7 @@ mod expression;
 mod file;
 mod function;
 mod kernels;
+mod library;
 mod literal;
 mod module;
 mod narrow;
@@ -15,3 +16,4 @@ mod types;
 
 pub use file::{header, surroundings};
 pub use function::function;
+pub use library::library_header;

@@ -18,12 +18,12 @@ fn pointer_type(SliceType { width, is_written }: SliceType) -> String {
     format!("{}{} *", if is_written { "" } else { "const " }, element_type(width))
 }
 
-/// Declares the globals, if there are any. Freestanding code has no static state, so it gets only
-/// their type.
+/// Declares the globals, if there are any. Embedded code has no static state, so it gets only their
+/// type.
 pub(super) fn globals(outline: &Outline<'_>) -> String {
     let members: String = outline.globals().map(|global| member(global) + "\n").collect();
     let note = "// The variables and arrays that functions share.";
-    match outline.is_freestanding {
+    match outline.is_embedded() {
         _ if members.is_empty() => members,
         true => format!("{note}\nstruct globals {{\n{members}}};\n\n"),
         false => format!("{note}\nstatic struct {{\n{members}}} globals;\n\n"),
@@ -42,7 +42,7 @@ pub(super) fn prototypes(outline: &Outline<'_>) -> String {
         let pointers =
             (0..callee.results).filter(|_| callee.unpacks).map(|_| "int64_t *".to_owned());
         let slices = callee.slices.iter().map(|&slice| pointer_type(slice));
-        head(callee, slices.chain(arguments).chain(pointers), outline.is_freestanding) + ";\n"
+        head(callee, slices.chain(arguments).chain(pointers), outline.is_embedded()) + ";\n"
     };
     let text: String =
         outline.callees().filter(|callee| callee.is_called_early).map(prototype).collect();
@@ -50,24 +50,29 @@ pub(super) fn prototypes(outline: &Outline<'_>) -> String {
 }
 
 /// Prints the signature of a procedure: the shared state that it needs, then its `own` parameters.
-fn head(callee: &Callee, own: impl Iterator<Item = String>, is_freestanding: bool) -> String {
+fn head(callee: &Callee, own: impl Iterator<Item = String>, is_embedded: bool) -> String {
     let effects = callee.effects;
     let shared = [
         effects.fails.then_some("legit_host *host"),
         effects.io.then_some("legit_io *io"),
         effects.stack.then_some("legit_stack *stack"),
         effects.tape.then_some("legit_tape *tape"),
-        (effects.uses_globals() && is_freestanding).then_some("struct globals *globals"),
+        (effects.uses_globals() && is_embedded).then_some("struct globals *globals"),
     ];
     let parameters: Vec<String> =
         shared.into_iter().flatten().map(str::to_owned).chain(own).collect();
     let parameters = if parameters.is_empty() { "void".to_owned() } else { parameters.join(", ") };
-    let storage = if callee.is_inlined { "LEGIT_INLINE" } else { "static inline" };
+    let storage = match callee.is_inlined {
+        true => "LEGIT_INLINE",
+        // A function that calls `setjmp` is optimized poorly.
+        false if callee.is_exported && (effects.stack || effects.tape) => "LEGIT_OUTLINE",
+        false => "static inline",
+    };
     let result = if returns_value(callee) { "int64_t" } else { "void" };
     format!("{storage} {result} {}({parameters})", callee.name)
 }
 
-fn returns_value(callee: &Callee) -> bool {
+pub(super) fn returns_value(callee: &Callee) -> bool {
     callee.results == 1 && !callee.unpacks
 }
 
@@ -90,7 +95,7 @@ impl CPrinter<'_> {
         let pointers = code.temporaries.results.iter().map(|name| format!("int64_t *{name}"));
         let slices = signature.slices.iter().zip(code.slices());
         let slices = slices.map(|(&kind, slice)| pointer_type(kind) + &slice.name);
-        let head = head(signature, slices.chain(arguments).chain(pointers), self.is_freestanding);
+        let head = head(signature, slices.chain(arguments).chain(pointers), self.is_embedded);
         let mut unused: Vec<&String> =
             variables.filter(|(_, own)| own.is_unused).map(|(_, own)| &own.name).collect();
         if count(&code.body, |stmt| matches!(stmt, Stmt::Return(_))) == 0 {

@@ -15,6 +15,8 @@ pub(super) struct CPrinter<'a> {
     pub io_prefix: &'static str,
     /// Like `io_prefix`, for the functions of the stack and the tape.
     pub prefix: &'static str,
+    /// It is freestanding or a library. So it has no static state, and returns after a failure.
+    pub is_embedded: bool,
     pub is_freestanding: bool,
     pub text: String,
     pub indent: usize,

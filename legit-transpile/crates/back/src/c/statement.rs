@@ -86,18 +86,24 @@ impl CPrinter<'_> {
                 self.line(format!("legit_fail(host, {});", string(message.as_bytes())))
             }
         }
-        if self.is_freestanding {
+        if self.is_embedded {
             self.pass_on_failure(stmt);
         }
     }
 
-    /// Freestanding code cannot exit, so after a failure each function returns in turn. The
+    /// Embedded code cannot exit, so after a failure each function returns in turn. The
     /// runtime's macros return by themselves, but calls of its functions and of procedures need a
     /// test.
     fn pass_on_failure(&mut self, stmt: &Stmt) {
         match stmt {
-            Stmt::Define(window, Expr::Window(..)) | Stmt::Assign(window, Expr::Window(..)) => self
-                .line(format!("legit_require_cells(host, {});", self.code.variables[*window].name)),
+            Stmt::Define(window, Expr::Window(..)) | Stmt::Assign(window, Expr::Window(..))
+                if self.is_freestanding =>
+            {
+                self.line(format!(
+                    "legit_require_cells(host, {});",
+                    self.code.variables[*window].name
+                ))
+            }
             Stmt::Unpack(_, Expr::Call(callee, _)) if !callee.effects.fails => {}
             Stmt::Unpack(..) | Stmt::Do(Effect::PrintNumber(_)) => {
                 self.line("if (host->has_ended) return;")
@@ -323,6 +329,9 @@ impl CPrinter<'_> {
             Effect::Check { operation, operands, place } => {
                 let place = string(place.as_bytes());
                 format!("legit_check_{operation}(host, {}, {place});", self.listed(operands))
+            }
+            Effect::CheckFuel(fuel) => {
+                format!("legit_check_fuel(host, {});", self.expression(fuel))
             }
             Effect::Put(value) => format!("{io_prefix}_put({io}, {});", self.expression(value)),
             Effect::Print(bytes) => format!("{io_prefix}_print({io}, {});", text(bytes)),

@@ -36,7 +36,9 @@ pub(super) fn embedded(needs: &RuntimeNeeds, is_freestanding: bool) -> String {
 
 fn exports(component: Component) -> &'static [&'static str] {
     match component {
-        Component::Core => &["error::Error", "host::{main, run}", "io::{Io, Streams}"],
+        Component::Core => {
+            &["error::{Error, check_fuel}", "host::{call, main, run}", "io::{Io, Streams}"]
+        }
         Component::Arithmetic => &[
             "arithmetic::{as_byte, divide, modulo, quotient, remainder}",
             "arithmetic::{product_fits, rarely, stays_small, unsigned_min, usually}",

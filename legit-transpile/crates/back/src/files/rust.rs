@@ -14,11 +14,14 @@ pub fn function(function: &Definition<'_>) -> String {
 pub fn surroundings(outline: &Outline<'_>, runtime: Runtime) -> (String, String) {
     let (needs, is_freestanding) = (&outline.needs, outline.is_freestanding);
     let command = match (runtime, is_freestanding) {
-        (Runtime::Link, false) => {
+        (Runtime::Link, false) if outline.interface().is_none() => {
             "cargo build --release, as src/main.rs or a module of a crate that depends on legit-rt"
         }
-        (Runtime::Link, true) => {
+        (Runtime::Link, _) => {
             "cargo build --release, as a module of a crate that depends on legit-rt"
+        }
+        (Runtime::Embed, false) if outline.interface().is_some() => {
+            "rustc -O --crate-type lib prog.rs, or as a module of any crate"
         }
         (Runtime::Embed, false) => "rustc -O prog.rs",
         (Runtime::Embed, true) => {

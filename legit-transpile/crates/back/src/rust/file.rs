@@ -3,12 +3,12 @@
 use super::audience::Audience;
 use super::expression::cell_type;
 use super::printer::{ErrorType, runtime_path};
-use super::{module, tables};
+use super::{library, module, tables};
 use crate::Runtime;
 use crate::structure::{Outline, RuntimeNeeds};
 use legit_ir::Width;
 use legit_rt::source::Component;
-use proc_macro2::{Literal, TokenStream};
+use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 
 /// The macro's tokens for everything but the functions.
@@ -38,14 +38,30 @@ pub fn all_tables(outline: &Outline<'_>) -> String {
 }
 
 pub fn opening(outline: &Outline<'_>, runtime: Runtime, audience: Audience) -> TokenStream {
-    let (imports, entry_points) = (imports(outline, runtime), entry_points(outline, audience));
+    let (imports, constant) = (imports(outline, runtime), memory_words(outline, audience));
+    let entry_points = match outline.interface() {
+        Some(interface) => library::instance(outline, interface, audience),
+        None => entry_points(outline, audience),
+    };
     let driver = outline.has_driver().then(|| driver(outline, audience));
     let blank = audience.blank_line();
-    let globals =
-        module::globals_type(&outline.globals().collect::<Vec<_>>(), audience == Audience::People);
+    let (globals, is_library) = (Vec::from_iter(outline.globals()), outline.interface().is_some());
+    let globals = module::globals_type(&globals, is_library, audience == Audience::People);
     let globals = globals.map(|globals| quote!(#globals #blank));
     let wrapper = outline.is_wrapped().then(|| wrapper(outline)).map(|it| quote!(#it #blank));
-    quote!(#imports #blank #entry_points #blank #wrapper #globals #driver)
+    quote!(#imports #blank #constant #entry_points #blank #wrapper #globals #driver)
+}
+
+fn memory_words(outline: &Outline<'_>, audience: Audience) -> Option<TokenStream> {
+    let words = Literal::u64_unsuffixed(outline.memory_words?);
+    let (may_be_unused, blank) =
+        (audience.only_for_people(quote!(#[allow(dead_code)])), audience.blank_line());
+    Some(quote! {
+        /// With this many words of memory, the program never runs out.
+        #may_be_unused
+        pub const MEMORY_WORDS: usize = #words;
+        #blank
+    })
 }
 
 /// The function `program`, which calls `main_program`.
@@ -153,7 +169,12 @@ pub(super) fn signature(
 }
 
 /// Declares the stack and the tape.
-pub(super) fn memories(needs: &RuntimeNeeds, is_freestanding: bool) -> TokenStream {
+pub(super) fn memories(
+    needs: &RuntimeNeeds,
+    is_freestanding: bool,
+    are_used_here: bool,
+) -> TokenStream {
+    let mutable = are_used_here.then(|| quote!(mut));
     let (has_stack, has_tape) = (needs.has(Component::Stack), needs.has(Component::Tape));
     let is_shared = is_freestanding && has_stack && has_tape;
     let declare = |name: TokenStream, kind: TokenStream, width: Width| {
@@ -164,7 +185,7 @@ pub(super) fn memories(needs: &RuntimeNeeds, is_freestanding: bool) -> TokenStre
             _ => quote!(<#cell>::default),
         };
         let room = is_freestanding.then(|| if is_shared { name.clone() } else { quote!(memory) });
-        quote!(let mut #name = #kind::#constructor(#room);)
+        quote!(let #mutable #name = #kind::#constructor(#room);)
     };
     let halves =
         is_shared.then(|| quote!(let (stack, tape) = memory.split_at_mut(memory.len() / 2);));
@@ -183,12 +204,34 @@ fn driver(outline: &Outline<'_>, audience: Audience) -> TokenStream {
     let (all, preloaded, is_freestanding) =
         (&outline.needs, outline.preloaded(), outline.is_freestanding);
     let is_interpreted = outline.interpreted.is_some();
-    let (signature, memories) = (
-        signature(all, all.io || is_interpreted, is_freestanding, outline.is_wrapped()),
-        memories(all, is_freestanding),
-    );
-    let globals = module::globals(&outline.globals().collect::<Vec<_>>(), all);
+    let (signature, memories) = match outline.interface() {
+        Some(_) => (library_signature(outline), None),
+        None => {
+            let globals = module::globals(&outline.globals().collect::<Vec<_>>(), all);
+            let memories = memories(all, is_freestanding, true);
+            let has_io = all.io || is_interpreted;
+            (
+                signature(all, has_io, is_freestanding, outline.is_wrapped()),
+                Some(quote!(#memories #globals)),
+            )
+        }
+    };
     let (printing, storing) = (tables::printing(preloaded), tables::storing(preloaded));
+    let call = |index: usize, needs: &RuntimeNeeds| {
+        let name = format_ident!("{}", outline.unit_name(index));
+        let arguments = unit_params(needs, is_freestanding).into_iter().map(|(name, _)| {
+            let is_owned = memories.is_some() && ["stack", "tape"].contains(&&*name.to_string());
+            if is_owned || name == "next" { quote!(&mut #name) } else { quote!(#name) }
+        });
+        let unboxing = needs.has(Component::Compact).then(|| quote!(.map_err(|error| *error)));
+        quote!(#name(#(#arguments),*) #unboxing)
+    };
+    if let [(_, needs)] = &*outline.units
+        && !(is_interpreted || needs.resumes || needs.leaves)
+    {
+        let call = call(0, needs);
+        return quote!(#signature { #printing #memories #storing #call });
+    }
     let arms = outline.units.iter().enumerate().map(|(index, (entries, needs))| {
         let [first, last] = [*entries.start(), *entries.end()].map(Literal::i64_unsuffixed);
         let pattern = match entries.start() == entries.end() {
@@ -196,11 +239,8 @@ fn driver(outline: &Outline<'_>, audience: Audience) -> TokenStream {
             true => quote!(#first),
             false => quote!(#first..=#last),
         };
-        let name = format_ident!("unit_{index}");
-        let arguments =
-            unit_params(needs, is_freestanding).into_iter().map(|(_, _, argument)| argument);
-        let unboxing = needs.has(Component::Compact).then(|| quote!(.map_err(|error| *error)));
-        quote!(#pattern => #name(#(#arguments),*) #unboxing?,)
+        let call = call(index, needs);
+        quote!(#pattern => #call?,)
     });
     if is_interpreted {
         let run = quote!(bytecode.run_to_unit(&mut next, streams, &mut stack, &mut tape)?);
@@ -245,7 +285,6 @@ fn driver(outline: &Outline<'_>, audience: Audience) -> TokenStream {
         #signature {
             #printing
             #memories
-            #globals
             #storing
             let mut next = Place { entry: 1, head: 0 };
             loop {
@@ -260,29 +299,54 @@ fn driver(outline: &Outline<'_>, audience: Audience) -> TokenStream {
     }
 }
 
-/// The name and type of each parameter of a unit, and the argument for it.
+/// A library's main program is lent the memories of its instance.
+fn library_signature(outline: &Outline<'_>) -> TokenStream {
+    let of_any_unit =
+        |is_needed: fn(&RuntimeNeeds) -> bool| outline.units.iter().any(|unit| is_needed(&unit.1));
+    let preloaded = outline.preloaded();
+    let is_used = |name: &str| match name {
+        "streams" => of_any_unit(|it| it.io) || !preloaded.output.is_empty(),
+        "stack" => of_any_unit(|it| it.has(Component::Stack)) || !preloaded.stack.is_empty(),
+        "tape" => of_any_unit(|it| it.has(Component::Tape)) || !preloaded.cells.is_empty(),
+        _ => of_any_unit(RuntimeNeeds::uses_globals),
+    };
+    let (io, resumes, leaves) = (true, false, false);
+    let all = RuntimeNeeds { io, resumes, leaves, ..outline.needs.clone() };
+    let params = unit_params(&all, outline.is_freestanding).into_iter().map(|(name, kind)| {
+        if is_used(&name.to_string()) { quote!(#name: #kind) } else { quote!(_: #kind) }
+    });
+    quote!(fn program(#(#params),*) -> Result<(), Error>)
+}
+
+/// The type of the stack or the tape. Only a freestanding one has a `lifetime`.
+pub(super) fn memory_type(
+    memory: Component,
+    width: Width,
+    lifetime: Option<TokenStream>,
+) -> TokenStream {
+    let name = if memory == Component::Stack { quote!(Stack) } else { quote!(Tape) };
+    let cell = width.is_narrow().then(|| cell_type(width).into_token_stream());
+    let arguments: Vec<TokenStream> = lifetime.into_iter().chain(cell).collect();
+    if arguments.is_empty() { name } else { quote!(#name<#(#arguments),*>) }
+}
+
+/// The name and type of each parameter of a unit.
 pub(super) fn unit_params(
     needs: &RuntimeNeeds,
     is_freestanding: bool,
-) -> Vec<(TokenStream, TokenStream, TokenStream)> {
-    let lifetime = is_freestanding.then(|| quote!(<'_>));
-    let (width, cell) = (needs.widths.tape, cell_type(needs.widths.tape));
-    let tape = match (width.is_narrow(), is_freestanding) {
-        (false, _) => lifetime.clone(),
-        (true, false) => Some(quote!(<#cell>)),
-        (true, true) => Some(quote!(<'_, #cell>)),
-    };
+) -> Vec<(Ident, TokenStream)> {
+    let memory = |memory, width| memory_type(memory, width, is_freestanding.then(|| quote!('_)));
+    let stack = memory(Component::Stack, needs.widths.stack);
+    let tape = memory(Component::Tape, needs.widths.tape);
     let mutable = needs.writes_globals.then(|| quote!(mut));
     let all = [
-        (needs.io, (quote!(streams), quote!(&mut Streams<'_>), quote!(streams))),
-        (
-            needs.has(Component::Stack),
-            (quote!(stack), quote!(&mut Stack #lifetime), quote!(&mut stack)),
-        ),
-        (needs.has(Component::Tape), (quote!(tape), quote!(&mut Tape #tape), quote!(&mut tape))),
-        (needs.uses_globals(), (quote!(globals), quote!(&#mutable Globals), quote!(globals))),
-        (needs.resumes, (quote!(start), quote!(Place), quote!(start))),
-        (needs.leaves, (quote!(next), quote!(&mut Place), quote!(&mut next))),
+        (needs.io, "streams", quote!(&mut Streams<'_>)),
+        (needs.has(Component::Stack), "stack", quote!(&mut #stack)),
+        (needs.has(Component::Tape), "tape", quote!(&mut #tape)),
+        (needs.uses_globals(), "globals", quote!(&#mutable Globals)),
+        (needs.resumes, "start", quote!(Place)),
+        (needs.leaves, "next", quote!(&mut Place)),
     ];
-    all.into_iter().filter_map(|(is_needed, param)| is_needed.then_some(param)).collect()
+    let needed = all.into_iter().filter(|param| param.0);
+    needed.map(|(_, name, kind)| (format_ident!("{name}"), kind)).collect()
 }

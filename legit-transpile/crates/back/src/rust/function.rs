@@ -22,6 +22,7 @@ pub fn function_tokens(function: &Definition<'_>, audience: Audience) -> TokenSt
         is_wrapped,
         calls,
         preloaded,
+        ..
     } = *function;
     let signature =
         if let DefinitionKind::Procedure(signature) = kind { Some(&**signature) } else { None };
@@ -60,7 +61,7 @@ pub fn function_tokens(function: &Definition<'_>, audience: Audience) -> TokenSt
             let signature =
                 file::signature(needs, needs.io || printing.is_some(), is_freestanding, is_wrapped);
             let (memories, storing) =
-                (file::memories(needs, is_freestanding), tables::storing(preloaded));
+                (file::memories(needs, is_freestanding, true), tables::storing(preloaded));
             let (globals, arrays) = (
                 module::globals(&globals.iter().collect::<Vec<_>>(), needs),
                 printer.local_arrays(),
@@ -70,9 +71,8 @@ pub fn function_tokens(function: &Definition<'_>, audience: Audience) -> TokenSt
                 blank.filter(|_| io.is_some() || !memories.is_empty() || !arrays.is_empty());
             quote!(#kernels #allowances #signature { #printing #io #memories #arrays #storing #blank #body })
         }
-        DefinitionKind::Unit(index) => {
-            let (name, params) =
-                (format_ident!("unit_{index}"), unit_params(needs, is_freestanding));
+        DefinitionKind::Unit(name) => {
+            let (name, params) = (format_ident!("{name}"), unit_params(needs, is_freestanding));
             let compact = |name: TokenStream, is_used: bool| {
                 (is_used && calls == RuntimeCalls::IoAndMemory)
                     .then(|| quote!(let mut #name = legit_rt::Compact(#name);))
@@ -81,7 +81,7 @@ pub fn function_tokens(function: &Definition<'_>, audience: Audience) -> TokenSt
             let tape = compact(quote!(tape), needs.has(Component::Tape));
             let error =
                 if needs.has(Component::Compact) { quote!(Box<Error>) } else { quote!(Error) };
-            let params = params.iter().map(|(name, kind, _)| quote!(#name: #kind));
+            let params = params.iter().map(|(name, kind)| quote!(#name: #kind));
             quote! {
                 #blank
                 #allowances

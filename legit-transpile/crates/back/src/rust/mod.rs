@@ -6,6 +6,7 @@ mod expression;
 mod file;
 mod function;
 mod kernels;
+mod library;
 mod lints;
 mod module;
 mod printer;

@@ -8,14 +8,21 @@ use quote::{format_ident, quote};
 
 /// Global arrays of up to this many cells in total lie on the stack. Beyond that, all are boxed.
 const MAX_UNBOXED: usize = 4096;
+/// Making an instance should not touch memory that no call may ever use.
+const MAX_UNBOXED_IN_LIBRARY: usize = 256;
 
-fn are_boxed(globals: &[&NamedArray]) -> bool {
-    globals.iter().filter_map(|global| global.length).sum::<usize>() > MAX_UNBOXED
+fn are_boxed(globals: &[&NamedArray], is_library: bool) -> bool {
+    let most = if is_library { MAX_UNBOXED_IN_LIBRARY } else { MAX_UNBOXED };
+    globals.iter().filter_map(|global| global.length).sum::<usize>() > most
 }
 
 /// The type that holds the globals, if there are any.
-pub(super) fn globals_type(globals: &[&NamedArray], allows: bool) -> Option<TokenStream> {
-    let is_boxed = are_boxed(globals);
+pub(super) fn globals_type(
+    globals: &[&NamedArray],
+    is_library: bool,
+    allows: bool,
+) -> Option<TokenStream> {
+    let is_boxed = are_boxed(globals, is_library);
     let fields = globals.iter().map(|global| {
         let (name, cell) = (format_ident!("{}", global.name), cell_type(global.width));
         let kind = match global.length.map(Literal::usize_unsuffixed) {
@@ -36,7 +43,13 @@ pub(super) fn globals_type(globals: &[&NamedArray], allows: bool) -> Option<Toke
 
 /// Declares the globals in the main program.
 pub(super) fn globals(globals: &[&NamedArray], needs: &RuntimeNeeds) -> Option<TokenStream> {
-    let is_boxed = are_boxed(globals);
+    let mutable = needs.writes_globals.then(|| quote!(mut));
+    new_globals(globals, false).map(|globals| quote!(let globals = &#mutable #globals;))
+}
+
+/// An expression for the globals as they start.
+pub(super) fn new_globals(globals: &[&NamedArray], is_library: bool) -> Option<TokenStream> {
+    let is_boxed = are_boxed(globals, is_library);
     let fields = globals.iter().map(|global| {
         let name = format_ident!("{}", global.name);
         match global.length.map(Literal::usize_unsuffixed) {
@@ -45,8 +58,7 @@ pub(super) fn globals(globals: &[&NamedArray], needs: &RuntimeNeeds) -> Option<T
             Some(length) => quote!(#name: [0; #length]),
         }
     });
-    let mutable = needs.writes_globals.then(|| quote!(mut));
-    (!globals.is_empty()).then(|| quote!(let globals = &#mutable Globals { #(#fields),* };))
+    (!globals.is_empty()).then(|| quote!(Globals { #(#fields),* }))
 }
 
 impl RustPrinter<'_> {

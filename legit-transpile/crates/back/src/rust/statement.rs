@@ -330,6 +330,10 @@ impl RustPrinter<'_> {
                 let owner = if is_unrolled { quote!(L) } else { quote!(legit_rt) };
                 call(quote!(#owner::check_depth), quote!(#depth, &#message))
             }
+            Effect::CheckFuel(fuel) => {
+                let runtime = runtime_path(self.is_freestanding);
+                call(quote!(#runtime::check_fuel), self.expression(fuel))
+            }
             Effect::PrintNumber(value) => call(quote!(io.print_number), self.expression(value)),
             Effect::Put(value) => call(quote!(io.put), self.expression(value)),
             Effect::Print(text) => call(quote!(io.print), bytes(text)),

@@ -3,6 +3,7 @@
 //! They are declared before any function is structured, since a recursive call is structured before
 //! its callee is complete.
 
+use super::interface::Interface;
 use super::names::{Identifiers, Reserved};
 use super::slices::{Reaches, Slice, reaches, representatives};
 use super::tree::{
@@ -26,8 +27,14 @@ pub(super) const TABLE_SUFFIX: &str = "_TABLE";
 
 pub(super) struct ModuleItems<'a> {
     pub module: &'a Module,
-    pub is_freestanding: bool,
-    pub has_recursion: bool,
+    /// It is `None` unless the module is a library.
+    pub interface: Option<Interface>,
+    /// The C has no way to end the process, so it returns from each function in turn.
+    pub returns_on_failure: bool,
+    /// Writing, pushing and storing can fail in a way that the code must pass on.
+    fails_when_full: bool,
+    /// A recursion can fill the machine stack.
+    pub has_deep_recursion: bool,
     /// The caller's machine stack may be too small for the program.
     pub needs_deep_stack: bool,
     lang: Lang,
@@ -47,9 +54,10 @@ pub(super) struct ModuleItems<'a> {
 
 impl<'a> ModuleItems<'a> {
     pub fn new(program: &Program, module: &'a Module, options: &EmitOptions) -> Self {
-        let has_recursion = module.has_recursion();
+        let is_embedded = options.freestanding || options.is_library();
+        let returns_on_failure = is_embedded && options.lang == Lang::C;
         // A program that is cut into units is too large already to inline anything.
-        let is_whole = !module.functions.iter().any(|function| function.is_unit());
+        let is_whole = module.functions.iter().filter(|function| function.is_unit()).count() <= 1;
         let (mut tables, mut table_indices) = (Vec::new(), FxHashMap::default());
         let mut identifiers = Identifiers::new(Reserved::Names(options.lang));
         for inst in module.functions.iter().flat_map(Function::insts) {
@@ -69,9 +77,11 @@ impl<'a> ModuleItems<'a> {
             representatives,
             tables,
             table_indices,
-            is_freestanding: options.freestanding,
-            has_recursion,
-            needs_deep_stack: module.needs_deep_stack() && !options.freestanding,
+            interface: options.is_library().then(|| Interface::new(module, options)),
+            returns_on_failure,
+            fails_when_full: options.freestanding || returns_on_failure,
+            has_deep_recursion: module.has_recursion() && !is_embedded,
+            needs_deep_stack: module.needs_deep_stack() && !is_embedded,
             callees: BTreeMap::new(),
             globals: globals(module, options.lang),
             inlined_sizes: IndexVec::filled(0, module.functions.len()),
@@ -109,8 +119,9 @@ impl<'a> ModuleItems<'a> {
     }
 
     fn declare_callees(&mut self) {
-        let Self { module, is_freestanding, has_recursion, lang, .. } = *self;
-        let own = |function| own_effects(function, is_freestanding, has_recursion);
+        let Self { module, returns_on_failure, fails_when_full, has_deep_recursion, lang, .. } =
+            *self;
+        let own = |function| own_effects(function, fails_when_full, has_deep_recursion);
         let effects = with_callees(module, module.functions.iter().map(own).collect());
         let is_printed = |id: FunctionId| self.representatives[id] == id;
         let mut is_called_early = IndexVec::filled(false, module.functions.len());
@@ -125,6 +136,13 @@ impl<'a> ModuleItems<'a> {
         printed().for_each(|(_, own)| *versions.entry(&own.instance_of).or_default() += 1);
 
         let mut identifiers = Identifiers::new(Reserved::Functions(lang));
+        for interface in self.interface.iter().filter(|_| lang == Lang::C) {
+            // An exported procedure's parameters must not hide the function that it calls.
+            let parameters =
+                interface.exports.iter().flat_map(|it| it.parameters.iter().chain(&it.results));
+            let own = parameters.cloned().chain(["callbacks", "instance"].map(String::from));
+            interface.public_names().chain(own).for_each(|name| identifiers.exclude(&name));
+        }
         for (id, signature) in printed() {
             let (reach, mut parameter_names) = (&self.reaches[id], signature.params.clone());
             self.implied_lengths(id).iter().rev().for_each(|&it| _ = parameter_names.remove(it));
@@ -134,8 +152,6 @@ impl<'a> ModuleItems<'a> {
                 width: module.width_of(&parameter.memory),
                 is_written,
             };
-            // Freestanding C has no way to leave a function from within an expression.
-            let returns_on_failure = is_freestanding && lang == Lang::C && effects[id].fails;
             let (reads_globals, writes_globals) = (reach.reads_globals, reach.writes_globals);
             let callee = Callee {
                 id,
@@ -143,9 +159,11 @@ impl<'a> ModuleItems<'a> {
                 source_name: signature.instance_of.as_ref().unwrap_or(&signature.name).clone(),
                 parameter_names,
                 results: signature.results,
-                unpacks: signature.results > 1 || returns_on_failure,
+                // C has no way to leave a function from within an expression.
+                unpacks: signature.results > 1 || (returns_on_failure && effects[id].fails),
                 effects: CalleeEffects { reads_globals, writes_globals, ..effects[id] },
                 is_called_early: is_called_early[id],
+                is_exported: signature.export.is_some(),
                 is_inlined: false,
                 is_unrolled: false,
                 counts_depth: signature.counts_depth,
@@ -171,10 +189,13 @@ impl<'a> ModuleItems<'a> {
         });
         let callee = self.callees.get_mut(&id).expect("each procedure has been declared");
         let CalleeEffects { io, stack, tape, .. } = callee.effects;
-        let has_cursors = (io || stack || tape) && !self.is_freestanding;
+        let has_cursors = (io || stack || tape) && !self.fails_when_full;
         let is_inlined = has_cursors && self.may_inline[id] && size <= MAX_INLINED;
         self.inlined_sizes[id] = if is_inlined { size } else { 0 };
-        let is_unrolled = calls_itself && size <= MAX_UNROLLED && !callee.is_called_early;
+        let is_unrolled = calls_itself
+            && self.has_deep_recursion
+            && size <= MAX_UNROLLED
+            && !callee.is_called_early;
         let always_transfers = tree.always_transfers;
         *callee =
             Rc::new(Callee { is_inlined, is_unrolled, always_transfers, ..Callee::clone(callee) });
@@ -182,19 +203,23 @@ impl<'a> ModuleItems<'a> {
     }
 }
 
-fn own_effects(function: &Function, is_freestanding: bool, has_recursion: bool) -> CalleeEffects {
+fn own_effects(
+    function: &Function,
+    fails_when_full: bool,
+    has_deep_recursion: bool,
+) -> CalleeEffects {
     let mut effects = CalleeEffects::default();
     for inst in function.insts() {
         match inst.op {
             Op::Call(..) => {}
-            Op::CheckDepth(..) if has_recursion => effects.checks_depth = true,
+            Op::CheckDepth(..) if has_deep_recursion => effects.checks_depth = true,
             ref op => {
                 let fills = matches!(op, Op::Put(_) | Op::Print(_) | Op::PrintNumber(_))
                     || matches!(
                         op,
                         Op::Push(_) | Op::PushText(_) | Op::Store(..) | Op::Window { .. }
                     );
-                effects.fails |= op.is_check() || (fills && is_freestanding);
+                effects.fails |= op.is_check() || (fills && fails_when_full);
                 effects.io |= op.uses_io();
                 effects.tape |= op.place().is_some();
                 effects.stack |= matches!(op, Op::Push(_) | Op::PushText(_) | Op::Pop)

@@ -5,6 +5,7 @@
 //! `limit-nesting` bounds the tree's depth, so code here may recurse.
 
 mod build;
+mod interface;
 mod items;
 mod names;
 mod needs;
@@ -13,6 +14,7 @@ mod rewrite;
 mod slices;
 mod tree;
 
+pub use interface::{ExportedFunction, Interface};
 pub use legit_core::program::abort::IndexError;
 pub use needs::RuntimeNeeds;
 pub use outline::{

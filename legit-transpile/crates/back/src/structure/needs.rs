@@ -64,7 +64,7 @@ impl RuntimeNeeds {
             }
             Stmt::Do(Effect::CheckDepth(..)) => self.components.extend([Component::Recursion]),
             Stmt::Do(Effect::PrintNumber(_)) => self.transfers_number(),
-            Stmt::Fail(_) | Stmt::Quit => self.fails = true,
+            Stmt::Fail(_) | Stmt::Quit | Stmt::Do(Effect::CheckFuel(_)) => self.fails = true,
             Stmt::If { condition, .. } | Stmt::Loop { condition: Some(condition), .. } => {
                 self.components.extend(condition.expected.map(|_| Component::Arithmetic))
             }

@@ -1,6 +1,7 @@
 //! The functions of a generated file, and what the code around them must know.
 
 use super::build::build;
+use super::interface::Interface;
 use super::items::ModuleItems;
 use super::names::{NamingContext, choose_names};
 use super::needs::RuntimeNeeds;
@@ -11,8 +12,9 @@ use crate::{EmitOptions, Lang};
 use legit_core::program::Program;
 use legit_core::program::stack_code::Table;
 use legit_ir::bytecode::Op;
-use legit_ir::{Function, FunctionId, FunctionKind, Width};
+use legit_ir::{Function, FunctionId, FunctionKind, GlobalId, Width};
 use legit_opt::Optimized;
+use legit_opt::analysis::memory_need::memory_words;
 use legit_opt::analysis::steps::has_short_steps;
 use legit_rt::guard;
 use legit_rt::source::Component;
@@ -26,6 +28,7 @@ pub struct Definition<'a> {
     pub needs: RuntimeNeeds,
     pub kind: DefinitionKind,
     pub is_freestanding: bool,
+    pub is_library: bool,
     pub allows_unsafe: bool,
     pub is_wrapped: bool,
     pub calls: RuntimeCalls,
@@ -35,8 +38,8 @@ pub struct Definition<'a> {
 pub enum DefinitionKind {
     /// The main program, which declares all these globals.
     Main(Vec<NamedArray>),
-    /// The unit with this index.
-    Unit(usize),
+    /// The unit with this name.
+    Unit(String),
     Procedure(Rc<Callee>),
 }
 
@@ -57,6 +60,9 @@ pub struct Outline<'a> {
     lang: Lang,
     allows_unsafe: bool,
     pub is_freestanding: bool,
+    /// If it is freestanding, the most memory that it needs, where that is known.
+    pub memory_words: Option<u64>,
+    fuel: Option<GlobalId>,
     pub needs: RuntimeNeeds,
     /// The entries and the needs of each unit so far. Empty for a program in one function.
     pub units: Vec<(RangeInclusive<i64>, RuntimeNeeds)>,
@@ -71,7 +77,7 @@ pub struct InterpretedCode<'a> {
 
 impl<'a> Outline<'a> {
     pub fn new(optimized: &'a Optimized<'_>, options: &EmitOptions) -> Self {
-        let Optimized { program, module, split } = optimized;
+        let Optimized { program, module, split, fuel } = optimized;
         let mut needs =
             RuntimeNeeds { io: !program.tables().output.is_empty(), ..RuntimeNeeds::default() };
         let interpreted = split.as_ref().map(|split| {
@@ -91,6 +97,11 @@ impl<'a> Outline<'a> {
             lang: options.lang,
             allows_unsafe: options.allows_unsafe,
             is_freestanding: options.freestanding,
+            memory_words: options
+                .freestanding
+                .then(|| memory_words(module, program.tables()))
+                .flatten(),
+            fuel: *fuel,
             needs,
             units: Vec::new(),
             interpreted,
@@ -135,7 +146,7 @@ impl<'a> Outline<'a> {
             FunctionKind::Procedure(_) => DefinitionKind::Procedure(self.items.complete(id, &code)),
             FunctionKind::Unit(entries) => {
                 self.units.push((entries.clone(), needs.clone()));
-                DefinitionKind::Unit(self.units.len() - 1)
+                DefinitionKind::Unit(self.unit_name(self.units.len() - 1))
             }
             FunctionKind::Main => {
                 preloaded = PreloadedState::of(self.program, &needs);
@@ -149,11 +160,37 @@ impl<'a> Outline<'a> {
             needs,
             kind,
             is_freestanding,
+            is_library: self.interface().is_some(),
             allows_unsafe,
             is_wrapped,
             calls,
             preloaded,
         }
+    }
+
+    /// A library's main program is mostly one unit.
+    pub fn unit_name(&self, index: usize) -> String {
+        let is_whole = self.unit_count == 1 && self.interface().is_some();
+        if is_whole { "main_program".to_owned() } else { format!("unit_{index}") }
+    }
+
+    /// Whether it runs in a process that is not its own.
+    pub fn is_embedded(&self) -> bool {
+        self.is_freestanding || self.interface().is_some()
+    }
+
+    /// `None` unless it is a library.
+    pub fn interface(&self) -> Option<&Interface> {
+        self.items.interface.as_ref()
+    }
+
+    /// The name of the global that holds a library's fuel.
+    pub fn fuel(&self) -> Option<&str> {
+        Some(&self.items.globals.get(&self.fuel?)?.name)
+    }
+
+    pub fn callee(&self, id: FunctionId) -> &Callee {
+        self.items.callee(id)
     }
 
     /// The globals that are in use.
@@ -198,7 +235,8 @@ impl<'a> Outline<'a> {
         // Beside bytecode, a unit is compiled only if it is part of a loop.
         let is_cold =
             self.interpreted.is_none() && function.edges().all(|(source, target)| target > source);
-        if !function.is_unit() || self.is_freestanding {
+        let is_whole = !function.is_unit() || self.unit_count == 1 && self.interface().is_some();
+        if is_whole || self.is_freestanding || self.items.returns_on_failure {
             RuntimeCalls::Nothing
         } else if is_cold {
             RuntimeCalls::IoAndMemory

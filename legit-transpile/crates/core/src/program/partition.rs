@@ -62,6 +62,18 @@ impl Partition {
         Self::cut(program, sizes, size, &is_choice)
     }
 
+    /// One unit with all of `program`.
+    pub fn whole(program: &Program) -> Self {
+        let (commits, places) = program
+            .commits
+            .ids()
+            .zip(0..)
+            .map(|(id, it)| (id, (0, it)))
+            .unzip::<_, _, Vec<_>, Vec<_>>();
+        let unit = Unit { commits, entries: 1..=1, has_whole_loop: true, has_choices: true };
+        Self { units: vec![unit], places: places.into_iter().collect() }
+    }
+
     /// Cuts the main program of a text into units. `None` if it stays whole.
     pub fn of_text(code: &StackCode, sizes: Sizes) -> Option<Self> {
         let is_choice = IndexVec::filled(false, code.blocks.len());

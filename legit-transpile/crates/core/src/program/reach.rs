@@ -57,7 +57,10 @@ pub struct KnownStack {
 }
 
 impl KnownStack {
-    fn all(value: Known) -> Self {
+    pub const EMPTY: Self = Self::all(Known::Constant(0));
+    pub const UNKNOWN: Self = Self::all(Known::Nothing);
+
+    const fn all(value: Known) -> Self {
         Self { top: [value; DEPTH], below: value }
     }
 
@@ -67,7 +70,7 @@ impl KnownStack {
 
     /// Makes every slot unknown.
     pub fn forget(&mut self) {
-        *self = Self::all(Known::Nothing);
+        *self = Self::UNKNOWN;
     }
 
     pub fn push(&mut self, value: Known) {
@@ -122,15 +125,14 @@ impl KnownStack {
 
 /// For each of `count` blocks, what is known of the stack as it starts. `None` is certain never to
 /// run. `run` applies a block, and returns what that pops to pick one of its `targets`, unless
-/// it is certain to stop first.
+/// it is certain to stop first. A run starts with one of the `pending` blocks and stacks.
 pub fn propagate<'a, Block: Index + 'a>(
     count: usize,
-    entry: Block,
+    mut pending: Vec<(Block, KnownStack)>,
     run: impl Fn(Block, &mut KnownStack) -> Option<Known>,
     targets: impl Fn(Block) -> &'a [Block],
 ) -> IndexVec<Block, Option<KnownStack>> {
     let mut stacks = IndexVec::filled(None::<KnownStack>, count);
-    let mut pending = vec![(entry, KnownStack::all(Known::Constant(0)))];
     while let Some((id, arriving)) = pending.pop() {
         let mut stack = stacks[id].map_or(arriving, |known| known.join(arriving));
         if stacks[id].replace(stack) == Some(stack) {
@@ -147,7 +149,9 @@ pub fn propagate<'a, Block: Index + 'a>(
 /// What is known of the stack as each commit starts. `None` is certain never to run.
 pub fn stacks(commits: &IndexVec<CommitId, Commit>) -> IndexVec<CommitId, Option<KnownStack>> {
     let run = |id, stack: &mut KnownStack| Some(stack.run(&commits[id]));
-    propagate(commits.len(), Program::ENTRY, run, |id| commits[id].next.targets())
+    propagate(commits.len(), vec![(Program::ENTRY, KnownStack::EMPTY)], run, |id| {
+        commits[id].next.targets()
+    })
 }
 
 /// For each commit, what it pops to pick its target. `None` is certain never to run.

@@ -33,6 +33,8 @@ pub struct StackCode {
     pub procedures: IndexVec<ProcedureId, StackProcedure>,
     /// The position just right of the room that plain legit has on the tape for frames.
     pub frames_end: i64,
+    /// It is for a host to call. Only then does it tell of exports and of the arrays' first values.
+    pub is_library: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -54,6 +56,8 @@ pub struct TextVariable {
     pub length: Option<i64>,
     /// All its values, if they never change.
     pub table: Option<Arc<Table>>,
+    /// The values that it starts with, if they may change and the main program does not set them.
+    pub initial: Option<Arc<Table>>,
 }
 
 #[derive(Clone, Debug)]
@@ -70,6 +74,15 @@ pub struct StackProcedure {
     pub arrays: Vec<(String, VariableId)>,
     /// The procedure's own name, if it has instances for other arrays too.
     pub instance_of: Option<String>,
+    pub export: Option<ExportedProcedure>,
+}
+
+#[derive(Clone, Debug)]
+pub struct ExportedProcedure {
+    /// The lines of the comments on its heading.
+    pub comment: Vec<String>,
+    /// The number after `->`.
+    pub results: Option<usize>,
 }
 
 #[derive(Clone, Debug)]

@@ -8,7 +8,9 @@ use super::listing::{JumpLabelId, Listing};
 use super::resolve::names::{Meaning, ProcedureInstance, Resolution};
 use super::syntax::tree::SyntaxTree;
 use legit_core::program::source_map::ProcedureId;
-use legit_core::program::stack_code::{StackProcedure, TextVariable, VariableId};
+use legit_core::program::stack_code::{
+    ExportedProcedure, StackProcedure, TextVariable, VariableId,
+};
 use legit_core::program::{CellNames, Commit, CommitId};
 
 #[derive(Debug)]
@@ -54,7 +56,7 @@ impl CheckedText {
         &self,
         tree: &SyntaxTree,
         id: ProcedureId,
-        has_siblings: bool,
+        (has_siblings, is_library): (bool, bool),
         (heading, entry): (Commit, CommitId),
     ) -> StackProcedure {
         let ProcedureInstance { declaration, name, ref arrays, param_count, ref locals, .. } =
@@ -62,7 +64,8 @@ impl CheckedText {
         let text = tree.text(name.node);
         let name = if tree.is_library(name.node) { text.trim_matches('_') } else { text };
         let titles = arrays.iter().map(|&array| &*self.names.variables[array].title);
-        let params = tree.routine(declaration).params.iter().filter(|param| param.is_array);
+        let routine = tree.routine(declaration);
+        let params = routine.params.iter().filter(|param| param.is_array);
         let params = params.map(|param| tree.text(param.name).to_owned());
         StackProcedure {
             name: Vec::from_iter([name].into_iter().chain(titles.filter(|_| has_siblings)))
@@ -73,12 +76,19 @@ impl CheckedText {
             param_count,
             arrays: params.zip(arrays.iter().copied()).collect(),
             instance_of: has_siblings.then(|| name.to_owned()),
+            export: (is_library && routine.is_exported).then(|| {
+                let comments = self.names.declared[&declaration].comments.iter();
+                let comment = comments.map(|&node| tree.text(node).trim().to_owned()).collect();
+                ExportedProcedure { comment, results: routine.results }
+            }),
         }
     }
 
-    pub fn variable(&self, id: VariableId) -> TextVariable {
+    pub fn variable(&self, id: VariableId, is_library: bool) -> TextVariable {
         let (declared, position) = (&self.names.variables[id], self.storage.variables[id]);
         let (name, table) = (declared.title.clone(), declared.table().cloned());
-        TextVariable { name, position, length: declared.length(), table }
+        let is_set_up = is_library && table.is_none() && declared.is_mentioned;
+        let initial = declared.initial.clone().filter(|_| is_set_up);
+        TextVariable { name, position, length: declared.length(), table, initial }
     }
 }

@@ -51,7 +51,9 @@ impl<'a> KnownStacks<'a> {
         let flow = Self { names, listing, pieces, entry, at_start: IndexVec::default() };
         let (run, targets) =
             (|id, stack: &mut _| flow.run(id, stack), |id| &pieces.list[id].targets[..]);
-        Self { at_start: reach::propagate(pieces.list.len(), entry, run, targets), ..flow }
+        let roots = names.roots().map(|id| (pieces.entries[id], KnownStack::UNKNOWN));
+        let starts = roots.chain([(entry, KnownStack::EMPTY)]).collect();
+        Self { at_start: reach::propagate(pieces.list.len(), starts, run, targets), ..flow }
     }
 
     /// Applies `word` to `stack`. Returns `None` if it is sure to fail on an index out of range.

@@ -117,13 +117,21 @@ impl ReadText {
         Some(program)
     }
 
-    /// `None` if the program is just its commits.
-    pub fn stack_code(&self) -> Option<StackCode> {
+    pub fn has_exports(&self) -> bool {
+        let mut procedures = self.checked.names.procedures.iter();
+        procedures.any(|procedure| self.tree.routine(procedure.declaration).is_exported)
+    }
+
+    /// `None` if the program is just its commits. A library reports its failures to its host, even
+    /// if it is read from a repository.
+    pub fn stack_code(&self, is_library: bool) -> Option<StackCode> {
         if !self.has_stack_code {
             return None;
         }
         let (text, mut reporter) = (&self.checked, Reporter::new(&self.tree, self.uses.clone()));
-        let spelled = spell::stack_operations(&mut reporter, text, &self.outline);
+        let mut outline = self.outline.clone();
+        outline.sources.carried.take_if(|_| is_library);
+        let spelled = spell::stack_operations(&mut reporter, text, &outline, is_library);
         let StackListing { listing, heads } = spelled.expect(SPELLING_FAILED);
         let mut linker = Linker::new(&reporter, &listing, text.entry, false);
         let blocks = linker.kept.iter().map(|&id| {
@@ -149,14 +157,20 @@ impl ReadText {
                 Commit { source: Some(line), ..heading },
                 linker.commit_of[linker.pieces.entries[id]],
             );
-            text.procedure(&self.tree, id, instances[&procedure.declaration] > 1, start)
+            text.procedure(
+                &self.tree,
+                id,
+                (instances[&procedure.declaration] > 1, is_library),
+                start,
+            )
         });
         Some(StackCode {
             procedures: procedures.collect(),
-            graph: Program { commits: linker.commits(false), ..self.outline.clone() },
+            graph: Program { commits: linker.commits(false), ..outline },
             blocks,
-            variables: text.names.variables.ids().map(|id| text.variable(id)).collect(),
+            variables: text.names.variables.ids().map(|id| text.variable(id, is_library)).collect(),
             frames_end: text.storage.frames.end,
+            is_library,
         })
     }
 }

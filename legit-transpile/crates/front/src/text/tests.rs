@@ -97,7 +97,7 @@ fn stack_code_grows_with_the_text_and_not_with_the_library() {
         format!("var x get set x {arms} {}", "end ".repeat(6000)),
         format!("proc f(n) n n mul end {}get{} put", "f(".repeat(2000), ")".repeat(2000)),
     ] {
-        let code = read(&text).stack_code().unwrap();
+        let code = read(&text).stack_code(false).unwrap();
         let operations: usize = code.blocks.iter().map(|block| 1 + block.operations.len()).sum();
         assert!(operations < 2 * text.split([' ', '(']).count(), "{operations}");
     }

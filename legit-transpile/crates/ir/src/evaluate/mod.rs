@@ -76,7 +76,7 @@ pub struct Evaluator<'a> {
     /// The entry number and the head's position that pass from one unit to the next.
     resumed: (i64, i64),
     next_unit: Option<(i64, i64)>,
-    tallies: [i64; legit_rt::Automaton::MAX_TALLIES],
+    tallies: [i64; legit_rt::KERNEL_BYTES + 1],
     /// The positions that the last `Cover` has vouched for, if it has.
     covered: Option<RangeInclusive<i64>>,
 }

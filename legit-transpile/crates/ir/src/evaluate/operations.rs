@@ -99,7 +99,8 @@ impl Evaluator<'_> {
             Op::CheckDepth(depth, _) if self.number(depth)? > FRAME_CELLS => {
                 return Err(Stop::TooDeep);
             }
-            Op::CheckDepth(..) => {}
+            Op::CheckFuel(fuel) if self.number(fuel)? < 0 => return Err(Stop::OutOfFuel),
+            Op::CheckDepth(..) | Op::CheckFuel(_) => {}
             Op::Get => result = self.get(),
             Op::ReadNumber if self.is_input_whole => result = self.read_number(),
             Op::InputEnded => result = self.input_ended.ok_or(Stop::Unknown)?.into(),
@@ -143,7 +144,11 @@ impl Evaluator<'_> {
                 return Err(Stop::Unknown);
             }
             _ if !self.is_from_start => return Err(Stop::Unknown),
-            ref op => result = self.op_of_whole_run(op)?,
+            ref op => {
+                let unread = self.input.len();
+                result = self.op_of_whole_run(op)?;
+                self.tallies[legit_rt::KERNEL_BYTES] += (unread - self.input.len()) as i64;
+            }
         }
         Ok(Operand::constant(result))
     }

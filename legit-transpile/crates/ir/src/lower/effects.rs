@@ -40,7 +40,7 @@ pub(super) struct AllEffects<'a> {
     pub code: &'a StackCode,
     pub main: Effects,
     pub procedures: IndexVec<ProcedureId, Effects>,
-    /// The procedures that the main program may reach, with callees before their callers.
+    /// The procedures that the main program or a host may reach, with callees before their callers.
     pub order: Vec<ProcedureId>,
 }
 
@@ -56,6 +56,8 @@ impl<'a> AllEffects<'a> {
                 callers[callee.index()].extend(block.procedure);
             }
         }
+        let exports = code.procedures.entries().filter(|(_, it)| it.export.is_some());
+        callees[count].extend(exports.map(|(id, _)| id.index()));
         let order = reverse_postorder(count + 1, count, |id| callees[id].iter().copied());
         let order: Vec<ProcedureId> = order[1..].iter().rev().map(|&id| Index::new(id)).collect();
         let ranks: FxHashMap<ProcedureId, usize> = order.iter().copied().zip(0..).collect();

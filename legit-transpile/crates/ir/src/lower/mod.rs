@@ -5,6 +5,7 @@ mod builder;
 mod commits;
 mod effects;
 mod intrinsics;
+mod library;
 mod region;
 mod text;
 

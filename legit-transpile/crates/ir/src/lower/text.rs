@@ -13,6 +13,7 @@
 use super::body::{Home, TextContext, lower_body};
 use super::effects::{AllEffects, Effects};
 use super::intrinsics::spell_read_numbers;
+use super::library::add_exports;
 use crate::*;
 use legit_core::Overflow;
 use legit_core::index::Index;
@@ -73,11 +74,15 @@ pub fn lower_text(code: &StackCode, partition: Option<&Partition>, instances: In
     for &id in &effects.order {
         module.functions.push(text.function(Some(id), None));
     }
-    match partition.filter(|_| !any(|procedure| !procedure.escapes.is_empty())) {
+    let whole = code.is_library.then(|| Partition::whole(&code.graph));
+    match partition.filter(|_| !any(|procedure| !procedure.escapes.is_empty())).or(whole.as_ref()) {
         None => _ = module.functions.push(text.function(None, None)),
         Some(partition) => (0..partition.units.len()).for_each(|unit| {
             _ = module.functions.push(text.function(None, Some((partition, unit))))
         }),
+    }
+    if code.is_library {
+        add_exports(&mut module, &text);
     }
     module.sort();
     module
@@ -154,6 +159,7 @@ impl TextContext<'_> {
             heading: Some(procedure.heading.clone()),
             arrays,
             instance_of: procedure.instance_of.clone().filter(|_| !lengths.is_empty()),
+            export: None,
         }
     }
 }

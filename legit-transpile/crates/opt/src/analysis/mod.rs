@@ -9,6 +9,7 @@ pub mod layout;
 pub mod linear_forms;
 pub mod liveness;
 pub mod loops;
+pub mod memory_need;
 pub mod positions;
 pub mod ranges;
 pub mod recurrences;

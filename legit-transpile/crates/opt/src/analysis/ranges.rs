@@ -237,7 +237,7 @@ impl<'a> RangeSolver<'a> {
                 return Interval::between(bounds.0.into(), bounds.1.into());
             }
             Op::LoadGlobal(_, width, _) => return Interval::under(width.mask()),
-            Op::Entry | Op::Head | Op::Leave(..) | Op::CheckProduct(..) => {}
+            Op::Entry | Op::Head | Op::Leave(..) | Op::CheckProduct(..) | Op::CheckFuel(_) => {}
             Op::Call(..)
             | Op::Result(_)
             | Op::StoreGlobal(..)

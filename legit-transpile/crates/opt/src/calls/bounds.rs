@@ -86,7 +86,8 @@ pub(crate) fn tell_callees(
     for id in mains.filter(|&id| id >= start).chain(procedures.filter(|&id| id < start)) {
         let function = &mut module.functions[id];
         let is_instance = function.signature().is_some_and(|own| own.instance_of.is_some());
-        for op in function.ops_mut().filter(|_| !is_reentered[id] && !is_instance) {
+        let may_learn = !is_reentered[id] && !is_instance && !function.is_root();
+        for op in function.ops_mut().filter(|_| may_learn) {
             if let Op::Argument(index, own) = op
                 && let Some(&passed) = arguments[id].get(*index)
             {

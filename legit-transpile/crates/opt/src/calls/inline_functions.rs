@@ -67,7 +67,9 @@ fn inline_each<'a>(function: &mut Function, body: impl Fn(FunctionId) -> Option<
 
 /// Inlines only what the compiler of the generated code cannot make up for.
 pub(crate) fn for_generated_code(module: &mut Module) {
-    for_tape_of_flags(module);
+    if !module.functions[module.start()].is_unit() {
+        for_tape_of_flags(module);
+    }
     for_kernels(module);
 }
 

@@ -11,41 +11,86 @@
 
 use crate::localize::localize_values;
 use legit_core::components::components;
+use legit_core::index::IndexVec;
 use legit_core::program::CommitId;
 use legit_ir::*;
 use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
+use std::sync::Arc;
 
 pub(crate) fn run(module: &mut Module) {
-    let is_room = |id: &GlobalId| module.globals[*id].extent == Extent::Frames;
-    let Some(cells) = module.globals.ids().find(is_room).filter(|_| module.has_recursion()) else {
-        return;
-    };
-    let (name, position) = ("frame_cells".into(), module.globals[cells].position - 1);
-    let used =
-        module.globals.push(Global { name, position, extent: Extent::Scalar, width: Width::Full });
-    let is_bounded = module.globals.iter().any(|global| global.extent == Extent::Endless);
-    let frames = Frames { cells, used, is_bounded };
-
-    let cycles = components(module.functions.len(), module.calls());
-    let mut members: FxHashMap<FunctionId, Vec<FunctionId>> = FxHashMap::default();
-    let mut entries = Vec::new();
-    for (caller, callee) in module.calls() {
-        match cycles[caller] == cycles[callee] {
-            true => members.entry(cycles[callee]).or_default().push(callee),
-            false => entries.push(callee),
-        }
-    }
-    for list in members.values_mut().chain([&mut entries]) {
-        list.sort_unstable();
-        list.dedup();
-    }
-    let loops = entries.into_iter().filter_map(|entry| {
-        Some((entry, as_loop(module, entry, members.get(&cycles[entry])?, frames)))
-    });
+    let Some(frames) = Frames::add(module) else { return };
+    let cycles = Cycles::of(module);
+    let entries = module.calls().filter(|&(from, to)| cycles.leaders[from] != cycles.leaders[to]);
+    let entries = BTreeSet::from_iter(entries.map(|(_, callee)| callee));
+    let loops = entries
+        .into_iter()
+        .filter_map(|id| Some((id, as_loop(module, id, cycles.around(id)?, frames))));
     for (entry, function) in loops.collect::<Vec<_>>() {
         module.functions[entry] = function;
     }
-    module.sort();
+    frames.finish(module);
+}
+
+/// Keeps each recursion, but has it go on in such a loop once it is deeper than `max_depth`. So a
+/// library is fast on the usual calls, and still takes little of its host's stack.
+pub(crate) fn beyond(module: &mut Module, max_depth: i64) {
+    let Some(frames) = Frames::add(module) else { return };
+    let (cycles, is_reentered) = (Cycles::of(module), module.reentered());
+    let counts_depth =
+        |id: FunctionId| module.functions[id].signature().is_some_and(|it| it.counts_depth);
+    let entries = module.functions.ids().filter(|&id| is_reentered[id] && counts_depth(id));
+    let loops =
+        entries.filter_map(|id| Some((id, as_loop(module, id, cycles.around(id)?, frames))));
+    for (entry, mut deep) in loops.collect::<Vec<_>>() {
+        let FunctionKind::Procedure(signature) = &mut deep.kind else { continue };
+        let Signature { name, params, results, arrays, instance_of, .. } = Arc::make_mut(signature);
+        name.insert_str(0, "deep ");
+        instance_of.iter_mut().for_each(|name| name.insert_str(0, "deep "));
+        // The loop may stand for several instances, each with arrays of its own.
+        arrays.clear();
+        let (count, results, shared) = (params.len(), *results, deep.shared);
+        let call = Call::new(module.functions.push(deep), results, shared);
+
+        let function = &mut module.functions[entry];
+        function.split_entry(count);
+        let mut start = function.take_block(Function::ENTRY);
+        let (shallow, origin, mut insts) = (start.exit.edge(0).clone(), start.origin, Vec::new());
+        let given =
+            function.append_call(&mut insts, Op::Call(call, shallow.args.clone()), results, origin);
+        let handing_over =
+            Block { insts, is_cold: true, ..Block::new(Exit::Return(given), origin) };
+        let deep = Edge { target: function.blocks.push(handing_over), args: Vec::new(), origin };
+        let test = Op::Greater(shallow.args[count - 1], Operand::constant(max_depth));
+        let is_deep = function.append(&mut start.insts, test, origin);
+        function.blocks[Function::ENTRY] =
+            Block { exit: Exit::on_zero(is_deep, true, shallow, deep), ..start };
+        function.normalize();
+    }
+    frames.finish(module);
+}
+
+/// The cycles of calls.
+struct Cycles {
+    leaders: IndexVec<FunctionId, FunctionId>,
+    /// The functions of each, in order, by its leader.
+    members: FxHashMap<FunctionId, Vec<FunctionId>>,
+}
+
+impl Cycles {
+    fn of(module: &Module) -> Self {
+        let leaders = components(module.functions.len(), module.calls());
+        let inner = module.calls().filter(|&(caller, callee)| leaders[caller] == leaders[callee]);
+        let mut members: FxHashMap<FunctionId, Vec<FunctionId>> = FxHashMap::default();
+        for callee in BTreeSet::from_iter(inner.map(|(_, callee)| callee)) {
+            members.entry(leaders[callee]).or_default().push(callee);
+        }
+        Self { leaders, members }
+    }
+
+    fn around(&self, id: FunctionId) -> Option<&[FunctionId]> {
+        Some(self.members.get(&self.leaders[id])?)
+    }
 }
 
 /// Where the frames are. They grow to the left, and each has its number leftmost.
@@ -56,6 +101,40 @@ struct Frames {
     used: GlobalId,
     /// The text's own cells may lie beyond their room.
     is_bounded: bool,
+}
+
+impl Frames {
+    /// `None` if the module has no recursion.
+    fn add(module: &mut Module) -> Option<Self> {
+        let is_room = |id: &GlobalId| module.globals[*id].extent == Extent::Frames;
+        let cells = module.globals.ids().find(is_room).filter(|_| module.has_recursion())?;
+        let (name, position) = ("frame_cells".into(), module.globals[cells].position - 1);
+        let used = module.globals.push(Global {
+            name,
+            position,
+            extent: Extent::Scalar,
+            width: Width::Full,
+        });
+        let is_bounded = module.globals.iter().any(|global| global.extent == Extent::Endless);
+        Some(Self { cells, used, is_bounded })
+    }
+
+    /// An error leaves frames behind, so each call from the host of a library first drops them.
+    fn finish(self, module: &mut Module) {
+        module.sort();
+        let uses =
+            |function: &Function| function.insts().any(|it| it.op.global() == Some(self.used));
+        let has_frames =
+            module.with_callers(module.functions.ids().filter(|&id| uses(&module.functions[id])));
+        for id in module.functions.ids().filter(|&id| has_frames[id]) {
+            let function = &mut module.functions[id];
+            if function.is_root() && !matches!(function.kind, FunctionKind::Main) {
+                let entry = &mut function.blocks[Function::ENTRY];
+                let op = Op::StoreGlobal(self.used, Width::Full, None, Operand::ZERO);
+                entry.insts.insert(0, Inst { result: None, op, origin: entry.origin });
+            }
+        }
+    }
 }
 
 /// Where a member of the cycle starts, and where it goes with its results.

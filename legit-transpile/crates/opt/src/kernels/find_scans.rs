@@ -42,10 +42,19 @@ struct Adjusted {
 }
 
 pub(crate) fn run(function: &mut Function) {
+    find(function, |_| true);
+}
+
+/// A scan for any other value may never end, and fuel could not stop it.
+pub(crate) fn for_zeros(function: &mut Function) {
+    find(function, |scan| scan.target == 0);
+}
+
+fn find(function: &mut Function, is_wanted: fn(&Scan) -> bool) {
     let cfg = Cfg::new(function);
     for id in function.blocks.ids() {
         if cfg.backward_preds(id) == [id]
-            && let Some(scan) = recognize(function, id)
+            && let Some(scan) = recognize(function, id).filter(is_wanted)
         {
             replace(function, id, scan);
         }

@@ -7,13 +7,14 @@
 //!
 //! A unit that leaves has all of its state on the stack and the tape, whatever the passes have done.
 
+use crate::library::start_at_origin;
 use crate::memory::cell_width;
 use legit_core::index::IndexVec;
 use legit_core::interpret::{Halt, Paused, Position};
 use legit_core::program::partition::{Partition, Unit};
 use legit_core::program::{Commit, CommitId, Instruction, Next, Program};
 use legit_ir::lower::lower_unit;
-use legit_ir::{Module, Op, Operand};
+use legit_ir::{Module, Op};
 
 pub struct PausingUnit {
     /// It has the origins of the code.
@@ -46,11 +47,10 @@ impl PausingUnit {
         let partition = apart(&program, exits);
         let mut function = lower_unit(&program, &partition, 0);
         // Its one entry is the program's start, and no unit has those that it leaves for.
+        start_at_origin(&mut function);
         for op in function.ops_mut() {
-            match op {
-                Op::Head => *op = Op::copy(Operand::ZERO),
-                Op::Leave(entry, _) => *entry = 1 - *entry,
-                _ => {}
+            if let Op::Leave(entry, _) = op {
+                *entry = 1 - *entry;
             }
         }
         function.cell_width = cell_width::of_program(&program, &partition);

@@ -63,11 +63,16 @@ impl<'a> Commenter<'a> {
     }
 }
 
-/// The text of a `//` comment that shows a commit, safe in Rust and in C.
+/// The text of a `//` comment that shows a commit.
 fn quotation(commit: &Commit) -> String {
     let code = commit.source.as_ref().unwrap_or(&commit.code);
-    let code = printable(&shortened(code, MAX_COMMENT).replace('\n', " "));
-    let mut text = format!("{} {}", commit.origin.heading(), code).trim_end().to_owned();
+    let code = shortened(code, MAX_COMMENT).replace('\n', " ");
+    safe_comment(&format!("{} {code}", commit.origin.heading()))
+}
+
+/// `line` as it can stand after `//` in Rust and in C.
+pub fn safe_comment(line: &str) -> String {
+    let mut text = printable(line).trim_end().to_owned();
     // In C, a final backslash would continue the comment, and `??/` is the trigraph for one.
     if text.ends_with('\\') || text.ends_with("??/") {
         text.push_str(" ...");

@@ -12,4 +12,5 @@ mod offsets;
 mod operations;
 mod operators;
 
+pub(super) use comments::safe_comment;
 pub(super) use control::build;

@@ -335,16 +335,17 @@ impl<'a> InstTranslator<'a> {
             Op::Check(Arithmetic::Add, a, b) => self.check("add", [a, b], inst),
             Op::Check(Arithmetic::Sub, a, b) => self.check("sub", [a, b], inst),
             Op::CheckProduct(a, b) => self.check("mul", [a, b], inst),
-            Op::CheckDepth(depth, ref message) if self.items.has_recursion => {
+            Op::CheckDepth(depth, ref message) if self.items.has_deep_recursion => {
                 Effect::CheckDepth(self.operand(depth), message.clone())
             }
-            // The recursion has become a loop, which takes no room on the machine stack.
+            // A deep recursion has become a loop, which takes no room on the machine stack.
             Op::CheckDepth(depth, ref message) => {
                 let operands = [self.operand(depth), Expr::Constant(FRAME_CELLS)];
                 let condition = Condition::new(Comparison::Greater, operands);
                 let then = vec![Stmt::Fail(message.clone())];
                 return Stmt::If { condition, then, otherwise: Vec::new() };
             }
+            Op::CheckFuel(fuel) => Effect::CheckFuel(self.operand(fuel)),
             Op::Put(value) => Effect::Put(self.low_bits(value, Width::U8)),
             Op::Print(ref text) => Effect::Print(text.clone()),
             Op::Filter(ref filter) => {

@@ -46,7 +46,7 @@ const C_NAMES: &str = "
     cdecl daylight environ far fseeko ftello ftruncate hyper interface isascii iscsym iscsymf lseek near
     pascal pclose popen small strcasecmp strncasecmp sys_errlist sys_nerr timezone toascii tzname wcswcs
     wpopen
-    arrays bytecode globals host io main messages program shared stack tape unit_end";
+    arrays bytecode globals host io main main_program messages program shared stack tape unit_end";
 
 /// Systems define members of their structs as macros with these starts. The last two are ours.
 const C_STARTS: [&str; 7] = ["sa_", "sc_", "si_", "sigev_", "st_", "legit_", "preloaded_"];
@@ -67,6 +67,10 @@ pub enum Reserved {
     Functions(Lang),
     /// All that a label must avoid. In C that is as much as for a variable, since macros apply everywhere.
     Labels(Lang),
+    /// All that a library's exported procedure must avoid. In C its name has a prefix.
+    Methods(Lang),
+    /// All that the type of a library in C must avoid. Any variable may hide it.
+    Types,
 }
 
 impl Reserved {
@@ -98,7 +102,14 @@ impl Reserved {
                     || (lang == Lang::C
                         && (is_neon(name) || stems.any(|stem| C_SYSTEM.contains(stem))))
             }
-            Self::Labels(Lang::Rust) => RUST_LABELS.contains(name),
+            Self::Types => {
+                let is_only_local =
+                    ["arrays", "host", "io", "shared", "stack", "tape"].contains(&name);
+                !is_only_local && Self::Functions(Lang::C).contains(name)
+            }
+            Self::Methods(Lang::Rust) if name == "recover_from" => true,
+            Self::Methods(Lang::C) => false,
+            Self::Labels(Lang::Rust) | Self::Methods(Lang::Rust) => RUST_LABELS.contains(name),
             Self::Names(Lang::Rust) => RUST.contains(name),
             Self::Labels(Lang::C) | Self::Names(Lang::C) => {
                 // POSIX keeps every name that ends in `_t` for its types.

@@ -15,6 +15,7 @@ pub struct Callee {
     /// Each call is a `Stmt::Unpack`, and C passes the results through pointers.
     pub unpacks: bool,
     pub effects: CalleeEffects,
+    pub is_exported: bool,
     /// Whether an earlier function calls the procedure, so that C needs a prototype.
     pub is_called_early: bool,
     /// Whether compilers must inline the procedure, so that the cursors of the streams, the stack
@@ -52,7 +53,7 @@ pub struct CalleeEffects {
     pub stack: bool,
     pub tape: bool,
     /// Whether the procedure can end the program, by `quit` or with an error of the program's own.
-    /// In freestanding code, refused output and full memory count too.
+    /// In freestanding code and in a library in C, refused output and full memory count too.
     pub fails: bool,
     /// Whether the procedure can fail because a recursion is too deep. `fails` does not cover that.
     pub checks_depth: bool,

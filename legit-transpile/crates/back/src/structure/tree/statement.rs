@@ -92,6 +92,7 @@ pub enum Effect {
     CheckIndex([Expr; 2], IndexError),
     /// Fails with the message if this depth is too great, or if the machine stack is nearly full.
     CheckDepth(Expr, Box<str>),
+    CheckFuel(Expr),
     Put(Expr),
     PrintNumber(Expr),
     Print(Vec<u8>),
@@ -139,6 +140,7 @@ macro_rules! expressions {
             | Stmt::Do(
                 Effect::Discard(value)
                 | Effect::CheckDepth(value, _)
+                | Effect::CheckFuel(value)
                 | Effect::Fill(value, ..)
                 | Effect::Put(value)
                 | Effect::PrintNumber(value)

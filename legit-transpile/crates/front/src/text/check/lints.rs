@@ -29,7 +29,7 @@ pub fn lint(reporter: &mut Reporter<'_>, stacks: &KnownStacks<'_>, is_wanted: bo
     }
 }
 
-/// The procedures that the main program may call. A return leads to every call, even to one that
+/// The procedures that the main program or a host may call. A return leads to every call, even to one that
 /// never runs, so the stacks do not tell.
 fn called_procedures(stacks: &KnownStacks<'_>) -> FxHashSet<Option<ProcedureId>> {
     let mut callees = FxHashMap::<_, Vec<_>>::default();
@@ -39,7 +39,8 @@ fn called_procedures(stacks: &KnownStacks<'_>) -> FxHashSet<Option<ProcedureId>>
             callees.entry(piece.procedure).or_default().push(Some(callee));
         }
     }
-    let (mut called, mut pending) = (FxHashSet::default(), vec![None]);
+    let mut called = FxHashSet::default();
+    let mut pending: Vec<_> = stacks.names.roots().map(Some).chain([None]).collect();
     while let Some(caller) = pending.pop() {
         called.insert(caller);
         pending.extend(callees.remove(&caller).into_iter().flatten());
@@ -92,8 +93,11 @@ fn unused_names(reporter: &mut Reporter<'_>, stacks: &KnownStacks<'_>) {
         &StepKind::Call(callee) => Some((piece.procedure.map(declaration), declaration(callee))),
         _ => None,
     });
-    let called: FxHashSet<_> =
-        calls.filter(|&(caller, callee)| caller != Some(callee)).map(|call| call.1).collect();
+    let called: FxHashSet<_> = calls
+        .filter(|&(caller, callee)| caller != Some(callee))
+        .map(|call| call.1)
+        .chain(names.roots().map(declaration))
+        .collect();
     // A macro or a constant is used if it is written anywhere but in its definition.
     let mut counts = FxHashMap::<&str, usize>::default();
     let words = tree.program().filter(|&node| tree[node].kind == NodeKind::Word);

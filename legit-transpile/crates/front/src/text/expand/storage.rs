@@ -122,6 +122,7 @@ impl Expander<'_, '_> {
             bound,
             arrays,
             param_count,
+            is_root: routine.is_exported,
             locals,
         })
     }

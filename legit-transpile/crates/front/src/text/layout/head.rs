@@ -53,7 +53,11 @@ impl HeadUsage {
         let mut usage = Self { heads: vec![None; listing.steps.len()], ..Self::default() };
         let mut arrivals = IndexVec::filled(None::<(TapePosition, Option<Token>)>, pieces.len());
         let mut pending = vec![(stacks.entry, Some(0), None)];
-        'pieces: while let Some((id, mut head, mut last_move)) = pending.pop() {
+        // A host's call finds the head where the program's own calls have it, or else at 0.
+        let mut roots = stacks.names.roots().map(|id| stacks.pieces.entries[id]);
+        'pieces: while let Some((id, mut head, mut last_move)) = pending.pop().or_else(|| {
+            roots.find(|&root| arrivals[root].is_none()).map(|root| (root, Some(0), None))
+        }) {
             let Some(mut stack) = stacks.at_start[id] else { continue };
             if let Some((known, earlier_move)) = arrivals[id] {
                 if known.is_none() || known == head {

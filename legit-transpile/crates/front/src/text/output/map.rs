@@ -14,7 +14,7 @@ use legit_core::program::stack_code::TextVariable;
 pub fn source_map(text: &CheckedText, linker: &Linker<'_>) -> SourceMap {
     let (Linker { reporter, listing, .. }, tree, names) =
         (linker, linker.reporter.tree, &text.names);
-    let variable = |id| text.variable(id);
+    let variable = |id| text.variable(id, false);
     let globals = names.variables.ids().filter(|&id| names.variables[id].owner.is_none());
     let globals = globals.filter(|&id| {
         matches!(names.variables[id].kind, VariableKind::Declared | VariableKind::Implied)

@@ -118,6 +118,7 @@ pub fn stack_operations(
     reporter: &mut Reporter<'_>,
     text: &CheckedText,
     outline: &Program,
+    is_library: bool,
 ) -> Result<StackListing, Diagnostic> {
     let names = &text.names;
     let mut speller = Speller::new(reporter, text, &text.listing, usize::MAX);
@@ -156,6 +157,8 @@ pub fn stack_operations(
             StepKind::Element(access, id, _) => {
                 operation(&mut speller, access.choose(Operation::Get(id), Operation::Set(id)))
             }
+            // A library does this once for each instance, and not for each run.
+            StepKind::Initialize(_) if is_library => {}
             StepKind::Initialize(id) => {
                 let array = &names.variables[id];
                 let initial = array.initial.iter().filter(|_| array.table().is_none());

@@ -195,6 +195,8 @@ pub struct ProcedureInstance {
     pub arrays: Vec<VariableId>,
     /// How many values it takes. They are the first of the `locals`.
     pub param_count: usize,
+    /// It may be called from outside the program, with any arguments.
+    pub is_root: bool,
     pub locals: Vec<VariableId>,
 }
 
@@ -236,6 +238,10 @@ impl Resolution {
 
     pub fn local_names(&self, procedure: Option<DeclarationId>) -> impl Iterator<Item = &str> {
         procedure.into_iter().flat_map(|id| self.declared[&id].by_name.keys().map(|name| &**name))
+    }
+
+    pub fn roots(&self) -> impl Iterator<Item = ProcedureId> {
+        self.procedures.ids().filter(|&id| self.procedures[id].is_root)
     }
 
     /// Whether the program keeps anything on the tape that it does not address itself.

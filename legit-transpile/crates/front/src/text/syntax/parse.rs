@@ -15,7 +15,14 @@ const MAX_BRACKETS: usize = 2000;
 pub fn parse(tree: &mut SyntaxTree, start: NodeId, definitions: &[NodeId]) {
     let nodes = start..tree.nodes.len() as NodeId;
     let is_hidden = |keyword: &&str| definitions.iter().any(|&name| tree.text(name) == *keyword);
-    let hidden = ["var", "array", "proc"].into_iter().filter(is_hidden).collect();
+    let mut hidden: Vec<&str> = ["var", "array", "proc"].into_iter().filter(is_hidden).collect();
+    // Any name hides the keywords that are younger than variables.
+    let is_declared = |keyword: &&str| {
+        let declares = |id: NodeId| ["var", "array", "proc", ","].contains(&tree.text(id));
+        is_hidden(keyword)
+            || nodes.clone().skip(1).any(|id| tree.text(id) == *keyword && declares(id - 1))
+    };
+    hidden.extend(["export"].into_iter().filter(is_declared));
     // Knowing these beforehand keeps one missing `)` from swallowing the rest of the program.
     let mut unclosed = Vec::new();
     for id in nodes.clone() {
@@ -192,17 +199,29 @@ impl SyntaxParser<'_> {
             _ if !self.brackets.is_empty() || self.hidden.contains(&word) => return None,
             (NodeKind::Word, "var") => self.variables(keyword),
             (NodeKind::Word, "array") => Declaration::Arrays(self.list(keyword, Self::array)),
-            (NodeKind::Word, "proc") => {
-                if !self.procedures.is_empty() {
-                    self.tree.lacks_ends = true;
-                    let help = "move it out, or close the one above with `end`";
-                    self.error(keyword, "a procedure cannot be inside another", help);
+            (NodeKind::Word, "proc") => Declaration::Procedure(self.procedure(keyword)),
+            (NodeKind::Word, "export") if !self.hidden.contains(&"proc") => {
+                self.take_word("proc")?;
+                let routine = Routine { is_exported: true, ..self.procedure(keyword) };
+                for array in routine.params.iter().filter(|param| param.is_array) {
+                    let help =
+                        "a host passes only numbers: export procedures that set and get cells";
+                    self.error(array.name, "an exported procedure cannot take an array", help);
                 }
-                self.procedures.push(DeclarationId::new(self.tree.declarations.len()));
-                Declaration::Procedure(self.routine(keyword, "procedure"))
+                Declaration::Procedure(routine)
             }
             _ => return None,
         })
+    }
+
+    fn procedure(&mut self, keyword: NodeId) -> Routine {
+        if !self.procedures.is_empty() {
+            self.tree.lacks_ends = true;
+            let help = "move it out, or close the one above with `end`";
+            self.error(keyword, "a procedure cannot be inside another", help);
+        }
+        self.procedures.push(DeclarationId::new(self.tree.declarations.len()));
+        self.routine(keyword, "procedure")
     }
 
     fn constant(&mut self, keyword: NodeId) -> Declaration {
@@ -237,7 +256,7 @@ impl SyntaxParser<'_> {
         });
         let has_bad_heading = name.is_none() || params.is_none();
         if has_bad_heading {
-            let word = self.tree.text(keyword);
+            let word = if noun == "macro" { noun } else { "proc" };
             let help =
                 format!("write `{word} name` or `{word} name(a, b)`, then its body, then `end`");
             self.error(keyword, format!("this {noun} lacks a name, or has bad parameters"), help);
@@ -246,7 +265,16 @@ impl SyntaxParser<'_> {
         self.open_block(keyword);
         let (name, params) = (name.unwrap_or(keyword), params.unwrap_or_default());
         let (variables, body) = (Vec::new(), self.rest.clone());
-        Routine { name, params, results, variables, has_bad_heading, body, end: name }
+        Routine {
+            name,
+            params,
+            results,
+            is_exported: false,
+            variables,
+            has_bad_heading,
+            body,
+            end: name,
+        }
     }
 
     /// Takes the next word if it is `text`.

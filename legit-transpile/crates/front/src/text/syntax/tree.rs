@@ -113,6 +113,7 @@ pub struct Routine {
     pub params: Vec<Parameter>,
     /// The number after `->`.
     pub results: Option<usize>,
+    pub is_exported: bool,
     /// The names that `var` declares in its body.
     pub variables: Vec<NodeId>,
     /// Its name or its parameters are malformed, so it defines nothing.

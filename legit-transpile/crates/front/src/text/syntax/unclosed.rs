@@ -119,7 +119,7 @@ fn missing_end(tree: &SyntaxTree, opener: NodeId) -> MissingEnd {
         None => "add one after its last line".to_owned(),
     };
     let noun = match tree.text(opener) {
-        "proc" => "procedure".to_owned(),
+        "proc" | "export" => "procedure".to_owned(),
         "macro" => "macro".to_owned(),
         keyword => quoted(keyword),
     };
