@@ -136,3 +136,90 @@ seen(n 9 mul)";
         assert_contains(&text(&ended.get_output().stderr), error);
     }
 }
+
+#[test]
+fn breakpoints_have_tests_and_callers_can_be_inspected() {
+    let scratch = Scratch::new();
+    scratch.write("input", "");
+    scratch.write(
+        "p.legit",
+        "const LIMIT = 4\nconst NAME = \"ab\"\narray grid(2, 3) = 1 2 3 4 5 6\nvar other\n
+proc sum(n, array cells) -> 1
+    # The base case.
+    n not if 0 return end
+    sum(n 1 sub, cells) cells(n) add
+end
+7 set other  sum(LIMIT, grid) print-number\n",
+    );
+    let commands = [
+        "break sum if n 2 eq",
+        "break 9 if cells(n 3 mul) 0 lt",
+        "c",
+        "delete 1",
+        "print LIMIT",
+        "print NAME",
+        "print grid(1, n) LIMIT mul  n",
+        "print 5 set other  other",
+        "print other",
+        "list",
+        "up",
+        "print n 10 mul",
+        "up 9",
+        "list 2",
+        "down 2",
+        "print n",
+        "next",
+        "c",
+        "c",
+    ];
+    insta::assert_snapshot!("frames", session(&scratch, "p.legit", &commands));
+    for (command, cause) in [
+        ("up", "there is no caller"),
+        ("down", "there is no callee"),
+        ("list 99", "no line 99"),
+        ("print LIMT", "there is no variable or array `LIMT`"),
+        ("print n 1 add", "`n`"),
+        ("print grid(2, 0)", "index out of range"),
+        ("print while 1 do end", "still running"),
+        ("break 8 if missing", "unknown word `missing`"),
+    ] {
+        let run = scratch.cli(&["debug", "p.legit"]).write_stdin(command).assert().code(1);
+        assert_contains(&text(&run.get_output().stderr), cause);
+    }
+}
+
+#[test]
+fn a_test_in_plain_legit_sees_the_stack_and_the_tape() {
+    let scratch = Scratch::new();
+    scratch.write("input", "abc");
+    scratch.write("p.legit", "top: get dup\nbranch done keep\nkeep: 1 right write goto top\ndone:");
+    let commands = ["break keep if dup 'c' eq", "c", "print read load(-1)"];
+    assert_contains(&session(&scratch, "p.legit", &commands), "read load(-1) = 98 97\n");
+}
+
+#[test]
+fn a_profile_ranks_procedures_and_lines() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "p.legit",
+        "proc cold(n) -> 1 n 1 add end
+proc hot(n) -> 1
+    1 for i in 0 .. n do 1000003 mul i add 999983 mod end
+end
+hot(cold(read-number)) print-number  fail(\"over\")",
+    );
+    scratch.stdout(&["assemble", "--no-source", &example("mandelbrot.legit"), "-o", "plain"]);
+    let [plain, profiled] = [&[][..], &["--profile"]].map(|flags| {
+        scratch.cli(&["run", "p.legit"]).args(flags).write_stdin("50000000").output().unwrap()
+    });
+    assert_eq!((plain.status, plain.stdout), (profiled.status, profiled.stdout));
+    let report = text(&profiled.stderr);
+    let first_row = |heading| report.split_once(heading).unwrap().1.lines().next().unwrap();
+    assert!(first_row("procedure\n").ends_with(" ms  hot"), "{report}");
+    assert_contains(first_row("place\n"), "line 3:    1 for i in 0 .. n do");
+    assert!(report.ends_with(&text(&plain.stderr)));
+
+    let profiled = scratch.cli(&["run", "--profile", "plain"]).assert().success();
+    assert_eq!(text(&profiled.get_output().stdout), scratch.stdout(&["run", "plain"]));
+    assert!(!text(&profiled.get_output().stderr).contains("procedure"));
+}

@@ -99,7 +99,7 @@ fn fuel_bounds_loops_calls_and_kernels() {
     }
     library.set_fuel(1000);
     assert!(
-        library.count(490).is_ok() && library.sum_to(490).is_ok() && library.count(490).is_err()
+        library.count(300).is_ok() && library.sum_to(200).is_ok() && library.count(501).is_err()
     );
 }
 

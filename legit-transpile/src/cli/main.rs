@@ -7,13 +7,16 @@ mod compiler;
 mod debug;
 mod disassemble;
 mod extension;
+mod fmt;
 mod graph;
 mod output;
+mod profile;
 mod progress;
 mod reword;
 mod run;
 mod signals;
 mod source;
+mod test;
 mod transpile;
 mod usage;
 
@@ -57,6 +60,19 @@ enum Subcommands {
     /// Report a program's errors and warnings
     #[command(after_help = example("legit-transpile check --strict examples/primes.legit"))]
     Check(check::Check),
+    /// Run a program's tests
+    #[command(after_help = example("legit-transpile test examples/primes.legit"))]
+    Test(test::Test),
+    /// Indent texts and tidy their spacing, in place
+    #[command(after_help = example("legit-transpile fmt --check examples/primes.legit"))]
+    Fmt(fmt::Fmt),
+    /// Serve an editor, with the Language Server Protocol on stdin and stdout
+    #[command(after_help = example("legit-transpile lsp < /dev/null"))]
+    Lsp {
+        /// Accepted because some editors pass it; it has no effect
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Write a program as a bare Git repository
     #[command(after_help = example("legit-transpile assemble examples/upper.legit -o upper && git -C upper log --graph --oneline"))]
     Assemble(assemble::Assemble),
@@ -118,6 +134,18 @@ impl Failure {
     fn with_help(message: impl ToString, help: impl ToString) -> Self {
         Self::Error { message: message.to_string(), help: Some(help.to_string()) }
     }
+
+    fn report(self) {
+        match self {
+            Self::Reported => {}
+            Self::Rejected(diagnostics) => report(format_args!("{diagnostics:#}")),
+            Self::Error { message, help } => {
+                let style = *clap::builder::Styles::styled().get_error();
+                report(format_args!("{style}error{style:#}: {}", printable(&message)));
+                help.inspect(|help| report(format_args!("  = help: {}", printable(help))));
+            }
+        }
+    }
 }
 
 /// Writes to stderr, in colour where that is wanted. If stderr fails, nothing else could tell.
@@ -132,6 +160,13 @@ fn execute(arguments: Arguments) -> Result<(), Failure> {
         Some(Subcommands::Build(build)) => build.execute(),
         Some(Subcommands::Run(run)) => run.execute(),
         Some(Subcommands::Check(check)) => check.execute(),
+        Some(Subcommands::Test(test)) => test.execute(),
+        Some(Subcommands::Fmt(fmt)) => fmt.execute(),
+        Some(Subcommands::Lsp { .. }) => {
+            let (input, output) = (Waiting(std::io::stdin().lock()), Waiting(std::io::stdout()));
+            let is_orderly = legit_tools::lsp::serve(input, output).map_err(Failure::new)?;
+            if is_orderly { Ok(()) } else { Err(Failure::Reported) }
+        }
         Some(Subcommands::Assemble(assemble)) => assemble.execute(),
         Some(Subcommands::Reword(reword)) => reword.execute(),
         Some(Subcommands::Disassemble(disassemble)) => disassemble.execute(),
@@ -182,15 +217,5 @@ fn main() -> ExitCode {
         Request::Command(arguments) => execute(*arguments),
         Request::Help(text) => output::print(&output::styled_for(anstream::stdout(), text)),
     };
-    let Err(failure) = result else { return ExitCode::SUCCESS };
-    match failure {
-        Failure::Reported => {}
-        Failure::Rejected(diagnostics) => report(format_args!("{diagnostics:#}")),
-        Failure::Error { message, help } => {
-            let style = *clap::builder::Styles::styled().get_error();
-            report(format_args!("{style}error{style:#}: {}", printable(&message)));
-            help.inspect(|help| report(format_args!("  = help: {}", printable(help))));
-        }
-    }
-    ExitCode::FAILURE
+    result.map_err(Failure::report).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
 }

@@ -64,6 +64,15 @@ impl<'a> Output<'a> {
         Ok(Self { name: Some(target), destination })
     }
 
+    /// The file itself, or stdout for `-`.
+    pub fn in_place(path: &'a Path) -> Result<Self, Failure> {
+        if path == "-" {
+            return Ok(Self::STDOUT);
+        }
+        let destination = resolve(path).map_err(|error| unwritable(path, &error))?;
+        Ok(Self { name: Some(path), destination })
+    }
+
     pub fn is_file(&self) -> bool {
         matches!(self.destination, Destination::File(_))
     }

@@ -25,6 +25,9 @@ pub struct Run {
     /// Stop with an error after this many instructions and moves between commits
     #[arg(long, value_name = "N")]
     max_steps: Option<u64>,
+    /// Afterwards print to stderr where the time went, by procedure and by line or commit
+    #[arg(long, conflicts_with_all = ["interpret", "trace", "debug", "max_steps"])]
+    profile: bool,
     /// Accepted so that one set of flags serves every command; it has no effect here
     #[arg(short = 'O', value_name = "LEVEL", value_parser = ["0", "2"], hide = true)]
     _level: Option<String>,
@@ -33,6 +36,9 @@ pub struct Run {
 impl Run {
     pub fn execute(&self) -> Result<(), Failure> {
         let program = self.source.read()?;
+        if self.profile {
+            return crate::profile::run_with_profile(&program);
+        }
         if self.debug {
             output::print(&list(program.commits()))?;
         }

@@ -9,12 +9,13 @@ use std::ffi::OsString;
 use std::path::Path;
 
 /// What other tools call our commands.
-const SYNONYMS: [(&str, &str); 8] = [
+const SYNONYMS: [(&str, &str); 9] = [
     ("compile", "build"),
     ("make", "build"),
     ("exec", "run"),
     ("interpret", "run"),
     ("lint", "check"),
+    ("format", "fmt"),
     ("asm", "assemble"),
     ("disasm", "disassemble"),
     ("draw", "graph"),
@@ -29,7 +30,7 @@ pub enum Request {
 /// Exits if the usage is wrong.
 pub fn parse() -> Request {
     let words: Vec<OsString> = std::env::args_os().collect();
-    let parsed = Arguments::try_parse_from(&words);
+    let parsed = Arguments::try_parse_from(&words).or_else(|error| as_program(&words).ok_or(error));
     // With no command, the first word is a program, so clap sees no misspelling in it.
     let first = words.get(1).and_then(|word| word.to_str());
     if let Some(word) = first.filter(|word| !word.starts_with('-') && !Path::new(word).exists())
@@ -47,6 +48,14 @@ pub fn parse() -> Request {
         Err(error) if !error.use_stderr() => Request::Help(error.render().ansi().to_string()),
         Err(error) => refuse(error),
     }
+}
+
+/// A program may have the name of a command that is younger than the script which transpiles it.
+fn as_program(words: &[OsString]) -> Option<Arguments> {
+    let name =
+        words.get(1).filter(|&word| ["test", "fmt", "lsp"].map(OsString::from).contains(word))?;
+    let path = Some(Path::new(".").join(name)).filter(|path| path.exists())?;
+    Arguments::try_parse_from([&[words[0].clone(), path.into()], &words[2..]].concat()).ok()
 }
 
 fn refuse(mut error: clap::Error) -> ! {

@@ -3,6 +3,8 @@
 #[cfg(jit)]
 pub mod jit;
 pub mod portable;
+pub mod profile;
+pub mod testing;
 #[cfg(jit)]
 mod thresholds;
 

@@ -6,7 +6,8 @@ use legit_core::diagnostic::Diagnostics;
 use legit_core::interpret::preload::{Limits, preload};
 use legit_core::program::abort::Abort;
 use legit_core::program::partition::Sizes;
-use legit_core::program::{Instruction, Program};
+use legit_core::program::stack_code::StackCode;
+use legit_core::program::{Instruction, Origin, Program};
 use legit_core::progress::Progress;
 use legit_front::ReadOptions;
 use legit_front::carried::{TreeFiles, tree_files};
@@ -152,12 +153,34 @@ impl Source {
         self.code_as(false)
     }
 
-    /// The same for a program or for a library. One that is preloaded has no exports.
+    /// `None` if it is plain legit.
+    pub fn stack_code(&self) -> Option<&StackCode> {
+        if let Code::Text(text) = self.code() { Some(&text.code) } else { None }
+    }
+
+    /// The program as the compiler takes it, for a program or for a library. One that is preloaded has no exports.
     pub fn code_as(&self, is_library: bool) -> Code<'_> {
         let is_library = is_library && self.preload.is_none();
         let made = if is_library { &self.library } else { &self.text_program };
         let text = made.get_or_init(|| text_program(self.text.as_ref()?, is_library).map(Arc::new));
         text.as_ref().map_or_else(|| Code::Commits(self.shared_commits()), Code::Text)
+    }
+
+    /// The name and the place of each test.
+    pub fn tests(&self) -> Vec<(String, Origin)> {
+        self.text.iter().flat_map(|text| text.tests()).collect()
+    }
+
+    /// The [program that runs any test](ReadText::test_program). `None` if there are no tests.
+    ///
+    /// # Errors
+    ///
+    /// All that is wrong with the tests.
+    pub fn test_program(&self, options: &ReadOptions) -> Result<Option<TextProgram>, Diagnostics> {
+        let Some(text) = self.text.as_ref().filter(|_| !self.tests().is_empty()) else {
+            return Ok(None);
+        };
+        Ok(text_program(&text.test_program(options)?, false))
     }
 
     /// The name of its file or folder, without the extension.

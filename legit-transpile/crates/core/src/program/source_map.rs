@@ -3,6 +3,7 @@
 use super::stack_code::TextVariable;
 use super::{CommitId, Origin};
 use crate::index::{IndexVec, index_type};
+use rustc_hash::FxHashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -18,6 +19,9 @@ pub struct SourceMap {
     pub commits: IndexVec<CommitId, MappedCommit>,
     pub globals: Vec<TextVariable>,
     pub procedures: IndexVec<ProcedureId, MappedProcedure>,
+    pub constants: FxHashMap<String, Vec<i64>>,
+    /// All lines of each file, by the name that an origin has for it.
+    pub files: FxHashMap<Option<Arc<str>>, Vec<Arc<str>>>,
 }
 
 #[derive(Debug)]

@@ -37,6 +37,9 @@ pub struct StackCode {
     pub is_library: bool,
 }
 
+/// The error that ends a test which has reached its end. A program's own errors all name a line.
+pub const TEST_PASSED: &str = "the test has passed";
+
 #[derive(Clone, Debug)]
 pub struct StackBlock {
     /// `None` in the main program. An edge from a procedure to there abandons all calls.
@@ -50,6 +53,8 @@ pub struct StackBlock {
 #[derive(Clone, Debug)]
 pub struct TextVariable {
     pub name: String,
+    /// The length of a row, in an array with two dimensions.
+    pub columns: Option<i64>,
     /// Its place on the tape in plain legit, which no other operation reaches.
     pub position: i64,
     /// `None` unless it is an array. An empty string still has a cell.

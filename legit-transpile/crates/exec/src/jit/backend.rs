@@ -82,6 +82,8 @@ pub(super) enum Checks {
     Nothing,
     Bounds,
     BoundsAndFuel,
+    /// It also keeps the profiler's origin up to date.
+    BoundsAndOrigins,
 }
 
 pub(super) struct Backend {
@@ -128,10 +130,19 @@ impl Backend {
     ) -> Option<Native> {
         let Self { trampoline, is_verified, .. } = *self;
         let layout = MemoryLayout::new(module);
-        let (is_unchecked, takes_fuel) =
-            (checks == Checks::Nothing, checks == Checks::BoundsAndFuel);
-        let setting =
-            Setting { program, layout, widths, trampoline, is_verified, is_unchecked, takes_fuel };
+        let [is_unchecked, takes_fuel, tells_origins] =
+            [Checks::Nothing, Checks::BoundsAndFuel, Checks::BoundsAndOrigins]
+                .map(|it| it == checks);
+        let setting = Setting {
+            program,
+            layout,
+            widths,
+            trampoline,
+            is_verified,
+            is_unchecked,
+            takes_fuel,
+            tells_origins,
+        };
         let declare = |function: &Function| {
             let signature = self.signature(function);
             self.module.declare_anonymous_function(&signature).ok()

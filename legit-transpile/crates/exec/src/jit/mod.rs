@@ -99,6 +99,17 @@ pub fn run_module(
     run_whole(streams, program, &native.expect("this machine runs compiled code"))
 }
 
+/// Compiles a module whose code tells the profiler where it is. `None` if this machine cannot.
+pub(crate) fn compile_with_origins(
+    program: &Program,
+    module: &Module,
+) -> Option<impl Fn(&Program, &mut Streams<'_>) -> Result<(), Error> + use<>> {
+    let widths = module.functions[module.start()].widths;
+    let native =
+        Backend::new(true, false)?.compile(program, module, widths, Checks::BoundsAndOrigins)?;
+    Some(move |program: &Program, streams: &mut Streams<'_>| run_whole(streams, program, &native))
+}
+
 /// What the interpreter knows of the compiler.
 struct Tiers<'a> {
     schedule: Schedule,

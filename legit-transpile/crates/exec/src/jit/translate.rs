@@ -104,7 +104,14 @@ pub(super) fn translate(
         if setting.takes_fuel && (is_called || !cfg.backward_preds(id).is_empty()) {
             translator.take_fuel();
         }
-        block.insts.iter().for_each(|inst| translator.inst(inst));
+        let mut told = None;
+        for inst in &block.insts {
+            if setting.tells_origins && told.replace(inst.origin) != Some(inst.origin) {
+                translator.tell_origin(inst.origin);
+            }
+            translator.inst(inst);
+            told.take_if(|_| inst.op.as_call().is_some());
+        }
         has_checked_stack[id] = translator.has_checked_stack;
         let leaves =
             |target| loops.innermost[id].is_some_and(|header| !loops.contains(header, target));

@@ -7,10 +7,10 @@ use cranelift_codegen::ir::{
 };
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FunctionBuilder, Variable};
-use legit_core::index::IndexVec;
-use legit_core::program::Program;
+use legit_core::index::{Index, IndexVec};
 use legit_core::program::abort::IndexError;
 use legit_core::program::stack_code::Table;
+use legit_core::program::{CommitId, Program};
 use legit_ir::{self as ir, BlockId, FunctionId, Operand, Width, Widths};
 use legit_rt::Error;
 use legit_rt::native::Request;
@@ -66,6 +66,7 @@ pub(super) struct Setting<'a> {
     pub is_unchecked: bool,
     /// Each call and each iteration of a loop takes one unit of the machine's fuel.
     pub takes_fuel: bool,
+    pub tells_origins: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -157,6 +158,13 @@ impl Translator<'_, '_> {
         if let Some(&(_, variable)) = self.held.iter().find(|held| held.0 == register) {
             self.builder.def_var(variable, value);
         }
+    }
+
+    pub fn tell_origin(&mut self, origin: CommitId) {
+        let address = crate::profile::ORIGIN.as_ptr().expose_provenance();
+        let address = self.builder.ins().iconst(I64, address as i64);
+        let index = self.builder.ins().iconst(I32, origin.index() as i64);
+        self.builder.ins().store(MemFlagsData::trusted(), index, address, 0);
     }
 
     pub fn cold_block(&mut self) -> Block {

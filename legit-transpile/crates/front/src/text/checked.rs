@@ -89,6 +89,7 @@ impl CheckedText {
         let (name, table) = (declared.title.clone(), declared.table().cloned());
         let is_set_up = is_library && table.is_none() && declared.is_mentioned;
         let initial = declared.initial.clone().filter(|_| is_set_up);
-        TextVariable { name, position, length: declared.length(), table, initial }
+        let columns = declared.sizes.get(1).copied();
+        TextVariable { name, columns, position, length: declared.length(), table, initial }
     }
 }

@@ -9,6 +9,8 @@
 
 mod check;
 mod checked;
+#[cfg(feature = "editor")]
+pub mod editor;
 mod expand;
 mod known;
 mod layout;
@@ -23,5 +25,6 @@ mod syntax;
 mod tests;
 
 pub use read::{ReadText, reinterprets};
-pub use syntax::lex::is_name;
+pub use syntax::decode::text_of;
+pub use syntax::lex::{is_name, words_of};
 pub(crate) use syntax::tree::SourceFile;

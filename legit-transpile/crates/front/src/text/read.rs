@@ -8,6 +8,7 @@ use super::expand::expander::expand;
 use super::expand::flow::NamedLabels;
 use super::expand::size::{MAX_WORDS, too_many_words};
 use super::expand::tag_jumps::delay_tag_jumps;
+use super::expand::test_choice::TestMode;
 use super::known::KnownStacks;
 use super::layout::calls::CallGraph;
 use super::layout::head::HeadUsage;
@@ -30,7 +31,7 @@ use crate::options::ReadOptions;
 use legit_core::diagnostic::{Diagnostic, Diagnostics};
 use legit_core::index::{Index, IndexVec};
 use legit_core::program::stack_code::{StackBlock, StackCode};
-use legit_core::program::{Commit, Instruction, Next, Program, Word};
+use legit_core::program::{Commit, Instruction, Next, Origin, Program, Word};
 use rustc_hash::FxHashMap;
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
@@ -42,7 +43,7 @@ const SPELLING_FAILED: &str = "reading has found all that can go wrong with the 
 pub struct ReadText {
     /// All of its program but the commits.
     pub outline: Program,
-    tree: SyntaxTree,
+    tree: Arc<SyntaxTree>,
     uses: Vec<MacroUse>,
     checked: CheckedText,
     /// It needs more than plain legit, and does not depend on how that is spelled.
@@ -59,14 +60,16 @@ impl ReadText {
     ) -> Result<Self, Diagnostics> {
         let tree = load(bytes, path, files, &[])?;
         let mut reporter = Reporter::new(&tree, Vec::new());
-        let (checked, has_stack_code) = check(&mut reporter, options)?;
+        let (checked, has_stack_code) = check(&mut reporter, options, TestMode::Skip)?;
         let missing_ends = keep_causes(&mut reporter);
         let Reporter { uses, mut findings, .. } = reporter;
         if !missing_ends.is_empty() {
             let mended = load(bytes, path, files, &missing_ends)?;
             let mut reporter = Reporter::new(&mended, Vec::new());
             // The `end`s are a guess, so only errors count, and only if the guess fits.
-            if check(&mut reporter, options).is_ok() && keep_causes(&mut reporter).is_empty() {
+            if check(&mut reporter, options, TestMode::Skip).is_ok()
+                && keep_causes(&mut reporter).is_empty()
+            {
                 let errors = reporter.findings.into_iter();
                 findings.extend(errors.filter(|(_, finding)| finding.gravity != Gravity::Warning));
             }
@@ -76,12 +79,31 @@ impl ReadText {
         outline.sources.others.clone_from(&tree.includes);
         Ok(Self {
             outline,
-            tree,
+            tree: tree.into(),
             uses,
             checked,
             has_stack_code,
             has_source_map: options.source_map,
         })
+    }
+
+    /// The name and the place of each test.
+    pub fn tests(&self) -> Vec<(String, Origin)> {
+        let reporter = Reporter::new(&self.tree, Vec::new());
+        let names = self.tree.tests().map(|id| self.tree.routine(id).name);
+        let text = |name| self.tree.string(name).unwrap_or_default().to_owned();
+        names.map(|name| (text(name), reporter.origin(name.into()))).collect()
+    }
+
+    /// The program that runs one of the tests: the one whose index is the number of zeros that its
+    /// input starts with.
+    pub fn test_program(&self, options: &ReadOptions) -> Result<Self, Diagnostics> {
+        let options = &ReadOptions { entry: None, lints: false, ..options.clone() };
+        let mut reporter = Reporter::new(&self.tree, Vec::new());
+        let (checked, has_stack_code) = check(&mut reporter, options, TestMode::Run)?;
+        let outline = verdict(IndexVec::default(), reporter.findings.into_values(), options)?;
+        let (tree, uses) = (Arc::clone(&self.tree), reporter.uses);
+        Ok(Self { outline, tree, uses, checked, has_stack_code, has_source_map: false })
     }
 
     pub fn has_words(&self) -> bool {
@@ -192,15 +214,16 @@ fn spell_out_abort(commit: &mut Commit) {
 }
 
 /// Also tells whether the text has stack code. An `Err` is an error that is to be told alone.
-fn check(
+pub(super) fn check(
     reporter: &mut Reporter<'_>,
     options: &ReadOptions,
+    tests: TestMode,
 ) -> Result<(CheckedText, bool), Diagnostic> {
     for (node, mistake) in &reporter.tree.mistakes {
         reporter.report(*node, mistake.clone());
     }
     let mut names = resolve(reporter);
-    let (mut listing, labels) = expand(reporter, &mut names)?;
+    let (mut listing, labels) = expand(reporter, &mut names, tests)?;
     let main = (None, TOP_LEVEL);
     let find = |name| labels.find(main, name).ok_or_else(|| labels.missing(reporter, main, name));
     let entry = options.entry.as_deref().map(find).transpose()?;
@@ -213,9 +236,20 @@ fn check(
 
     let start = entry.and_then(|label| pieces.of_label[label]).unwrap_or(PieceId::new(0));
     let stacks = KnownStacks::new(&names, &listing, &pieces, start);
-    lint(reporter, &stacks, options.lints && !has_own_entry);
+    // The tests must leave no trace in the program, so the lints see them in an expansion of their own.
+    let lints_apart =
+        options.lints && tests == TestMode::Skip && reporter.tree.tests().next().is_some();
+    if lints_apart {
+        let mut with_tests = Reporter::new(reporter.tree, Vec::new());
+        check(&mut with_tests, options, TestMode::Check)?;
+        reporter.findings.append(&mut with_tests.findings);
+        reporter.lacks_ends |= with_tests.lacks_ends;
+    } else {
+        lint(reporter, &stacks, options.lints && !has_own_entry);
+    }
     let usage = HeadUsage::of(&stacks);
-    if let Some(culprit) = usage.lost_at.filter(|_| names.has_storage()) {
+    let finds_storage = names.has_storage() && tests != TestMode::Check;
+    if let Some(culprit) = usage.lost_at.filter(|_| finds_storage) {
         let help = "variables, arrays and procedures are found by their distance from the head: \
                     move it only by constants that loops and branches undo, or use an array";
         reporter.error(culprit, "after this the position of the head depends on the run", help);

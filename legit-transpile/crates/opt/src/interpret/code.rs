@@ -13,6 +13,7 @@ use crate::analysis::liveness::Liveness;
 use legit_core::components::components;
 use legit_core::index::{Index, IndexVec};
 use legit_core::program::abort::IndexError;
+use legit_core::program::{CommitId, Program};
 use legit_ir::{
     BlockId, Builtin, Cfg, Edge, Exit, Function, FunctionId, FunctionKind, Inst, Module, Op,
     Operand, Point, Value,
@@ -87,6 +88,8 @@ pub struct RegisterCode<'a> {
     /// Where each function starts. The code that picks a unit follows them, at `start`.
     functions: Vec<u32>,
     pub(super) start: usize,
+    /// The index at which each stretch of instructions with one origin starts.
+    origins: Vec<(usize, CommitId)>,
     pub(super) registers: usize,
 }
 
@@ -101,13 +104,14 @@ impl<'a> RegisterCode<'a> {
             cycles: components(module.functions.len(), module.calls()),
             first: PASSED + module.functions.iter().map(most_passed).max().unwrap_or(0) as u32,
             instrs: Vec::new(),
+            origins: Vec::new(),
             // The label of a function is its index. The one after those leads to the next unit.
             labels: vec![0; module.functions.len() + 1],
             first_block: 0,
         };
         module.functions.ids().for_each(|id| assembler.function(id));
         let start = assembler.start();
-        let RegisterAssembler { mut instrs, labels, first, .. } = assembler;
+        let RegisterAssembler { mut instrs, origins, labels, first, .. } = assembler;
         for instr in &mut instrs {
             use Instr::*;
             if let Jump(label)
@@ -123,12 +127,24 @@ impl<'a> RegisterCode<'a> {
             }
         }
         let functions = labels[..module.functions.len()].into();
-        Self { instrs, functions, start, registers: first as usize }
+        Self { instrs, functions, start, origins, registers: first as usize }
     }
 
     pub(super) fn function_at(&self, index: usize) -> Option<FunctionId> {
         let after = self.functions.partition_point(|&start| start as usize <= index);
         (index < self.start).then(|| FunctionId::new(after - 1))
+    }
+
+    pub(super) fn origin_at(&self, index: usize) -> CommitId {
+        let after = self.origins.partition_point(|stretch| stretch.0 <= index);
+        after.checked_sub(1).map_or(Program::ENTRY, |last| self.origins[last].1)
+    }
+
+    /// How many registers the call that returns to `index` has saved.
+    pub(super) fn saved_at(&self, index: usize) -> usize {
+        let has_result = matches!(self.instrs[index], Instr::Copy(..));
+        let after = self.instrs[index + usize::from(has_result)..].iter();
+        after.take_while(|instr| matches!(instr, Instr::Restore(_))).count()
     }
 
     /// Makes the interpreter pause at each further call of the procedure `id`.
@@ -150,6 +166,7 @@ struct RegisterAssembler<'a> {
     module: &'a Module,
     cycles: IndexVec<FunctionId, FunctionId>,
     instrs: Vec<Instr<'a>>,
+    origins: Vec<(usize, CommitId)>,
     /// Until the end, a jump names its target by an index of these.
     labels: Vec<u32>,
     /// The first register of the current function, and the label of its first block.
@@ -168,6 +185,12 @@ impl<'a> RegisterAssembler<'a> {
 
     fn place_label(&mut self, label: usize) {
         self.labels[label] = self.instrs.len() as u32;
+    }
+
+    fn note_origin(&mut self, origin: CommitId) {
+        if self.origins.last().is_none_or(|last| last.1 != origin) {
+            self.origins.push((self.instrs.len(), origin));
+        }
     }
 
     /// Adds the code that picks the next unit, and gives the index at which a run starts.
@@ -194,6 +217,7 @@ impl<'a> RegisterAssembler<'a> {
     fn function(&mut self, id: FunctionId) {
         let function = &self.module.functions[id];
         self.place_label(id.index());
+        self.note_origin(function.blocks[Function::ENTRY].origin);
         self.first_block = self.labels.len();
         self.labels.resize(self.first_block + function.blocks.len(), 0);
         for inst in &function.blocks[Function::ENTRY].insts {
@@ -230,6 +254,7 @@ impl<'a> RegisterAssembler<'a> {
                     }
                     _ => Vec::new(),
                 };
+                self.note_origin(inst.origin);
                 self.instrs.extend(saved.iter().map(|&register| Instr::Save(register.into())));
                 self.inst(function, inst);
                 if let Some(result) = call.and(inst.result) {
@@ -237,6 +262,7 @@ impl<'a> RegisterAssembler<'a> {
                 }
                 self.instrs.extend(saved.into_iter().rev().map(Instr::Restore));
             }
+            self.note_origin(block.origin);
             self.exit(function, block_id, fused.map(|inst| &inst.op));
         }
         self.first += uses.len() as u32;

@@ -9,8 +9,8 @@ pub use code::RegisterCode;
 
 use code::{ENTRY, HEAD, Instr, PASSED, Slot};
 use legit_core::interpret::{Halt, Paused};
-use legit_core::program::Program;
 use legit_core::program::stack_code::FRAME_CELLS;
+use legit_core::program::{CommitId, Program};
 use legit_ir::bytecode::machine;
 use legit_ir::{FunctionId, Inst, Module, Op, Operand};
 use legit_rt::native::Machine;
@@ -87,14 +87,46 @@ impl<'p, 's, 'a> Interpreter<'p, 's, 'a> {
         code.function_at(self.next)
     }
 
+    /// Where the run has paused, ended or failed.
+    pub fn origin(&self, code: &RegisterCode<'_>) -> CommitId {
+        code.origin_at(self.next)
+    }
+
+    /// That origin, and then that of each call in progress, innermost first.
+    pub fn into_backtrace(mut self, code: &RegisterCode<'_>) -> Vec<CommitId> {
+        let mut origins = vec![self.origin(code)];
+        while self.frames.depth() > 0 {
+            let after = self.frames.pop() as usize;
+            // Where memory has run out, a frame may be incomplete.
+            let Some(Instr::Call(_)) = code.instrs.get(after.wrapping_sub(1)) else { break };
+            (0..code.saved_at(after)).for_each(|_| _ = self.frames.pop());
+            origins.push(code.origin_at(after - 1));
+        }
+        origins
+    }
+
     /// Runs for at most `allowed` jumps, and takes those that it has made from them.
     pub fn run(&mut self, code: &RegisterCode<'_>, allowed: &mut u64) -> Result<Pause, Error> {
-        let (instrs, mut next, mut jumps) = (&code.instrs[..], self.next, *allowed);
+        let mut next = self.next;
+        let result = self.run_from(code, &mut next, allowed);
+        let goes_on = matches!(result, Ok(Pause::OutOfJumps | Pause::Diverted(_)));
+        self.next = if goes_on { next } else { next - 1 };
+        result
+    }
+
+    #[inline(always)]
+    fn run_from(
+        &mut self,
+        code: &RegisterCode<'_>,
+        next: &mut usize,
+        allowed: &mut u64,
+    ) -> Result<Pause, Error> {
+        let (instrs, mut jumps) = (&code.instrs[..], *allowed);
         loop {
             let registers = &mut self.registers[..];
             let get = |slot: Slot| registers[slot.register as usize].wrapping_add(slot.offset);
-            let instr = &instrs[next];
-            next += 1;
+            let instr = &instrs[*next];
+            *next += 1;
             let (register, value) = match *instr {
                 Instr::Copy(to, a) => (to, get(a)),
                 Instr::Add(to, a, b) => (to, get(a).wrapping_add(get(b))),
@@ -132,11 +164,11 @@ impl<'p, 's, 'a> Interpreter<'p, 's, 'a> {
                 | Instr::JumpUnlessBelow(.., target)
                 | Instr::Call(target) => {
                     if let Instr::Call(_) = instr {
-                        self.frames.push(next as i64)?;
+                        self.frames.push(*next as i64)?;
                     }
-                    next = target as usize;
+                    *next = target as usize;
                     if jumps == 0 {
-                        (self.next, *allowed) = (next, 0);
+                        *allowed = 0;
                         return Ok(Pause::OutOfJumps);
                     }
                     jumps -= 1;
@@ -144,11 +176,11 @@ impl<'p, 's, 'a> Interpreter<'p, 's, 'a> {
                 }
                 Instr::Switch(selector, ref cases) => {
                     let selector = get(selector);
-                    next += cases.binary_search(&selector).unwrap_or(cases.len());
+                    *next += cases.binary_search(&selector).unwrap_or(cases.len());
                     continue;
                 }
                 Instr::Return => {
-                    next = self.frames.pop() as usize;
+                    *next = self.frames.pop() as usize;
                     continue;
                 }
                 Instr::BadIndex(index, error) => {
@@ -157,7 +189,7 @@ impl<'p, 's, 'a> Interpreter<'p, 's, 'a> {
                 Instr::Divert(id, arguments) => {
                     let mut passed = registers[PASSED as usize..][..arguments].iter().rev();
                     passed.try_for_each(|&argument| self.machine.stack.push(argument))?;
-                    (self.next, *allowed) = (next, jumps);
+                    *allowed = jumps;
                     return Ok(Pause::Diverted(id));
                 }
                 Instr::End => return Ok(Pause::Ended),

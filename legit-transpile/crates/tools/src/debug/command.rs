@@ -15,7 +15,10 @@ pub(super) enum Command<'a> {
     Watch(Option<&'a str>),
     Delete(Option<usize>),
     Print(Option<&'a str>),
+    List(Option<usize>),
     Backtrace,
+    Up(usize),
+    Down(usize),
     Stack(usize),
     Tape(Option<i64>),
     Where,
@@ -24,7 +27,7 @@ pub(super) enum Command<'a> {
 }
 
 /// Each command's name, short name, argument and meaning.
-pub(super) const COMMANDS: [[&str; 4]; 17] = [
+pub(super) const COMMANDS: [[&str; 4]; 20] = [
     ["step", "s", "[N]", "run one word as it is written, or N, and enter calls"],
     ["stepi", "si", "[N]", "run one instruction or branch, or N, and enter library words too"],
     ["next", "n", "[N]", "run to the next line or commit, or to the N-th, over any calls"],
@@ -36,7 +39,7 @@ pub(super) const COMMANDS: [[&str; 4]; 17] = [
         "break",
         "b",
         "[PLACE]",
-        "stop at a tag, label, commit, line or FILE:LINE; alone, list the stops",
+        "stop at a tag, label, commit, line or FILE:LINE, with `if TEST` only then; alone, list the stops",
     ],
     [
         "watch",
@@ -45,8 +48,16 @@ pub(super) const COMMANDS: [[&str; 4]; 17] = [
         "stop when this variable or position changes, or the cell under the head",
     ],
     ["delete", "d", "[N]", "remove the stop with this number, or all"],
-    ["print", "p", "[NAME]", "show a variable, an array or an element such as a(3), or all"],
+    [
+        "print",
+        "p",
+        "[WORDS]",
+        "show a name, or what words such as `a(i) 1 add` give, or all variables",
+    ],
+    ["list", "li", "[LINE]", "show the lines around the current one, or around this one"],
     ["backtrace", "bt", "", "show the calls in progress"],
+    ["up", "up", "[N]", "look at the caller, or the N-th, with its variables"],
+    ["down", "do", "[N]", "look at the callee again, or the N-th"],
     ["stack", "st", "[N]", "show the top 32 values, or N, with the top last"],
     ["tape", "t", "[CELL]", "show the cells around the head, or around this position"],
     ["where", "l", "", "show what runs next, and the calls in progress"],
@@ -75,6 +86,9 @@ impl<'a> Command<'a> {
             "previous" => Self::Previous(number(argument)?.unwrap_or(1)),
             "finish" => Self::Finish,
             "print" => Self::Print(argument),
+            "list" => Self::List(number(argument)?),
+            "up" => Self::Up(number(argument)?.unwrap_or(1)),
+            "down" => Self::Down(number(argument)?.unwrap_or(1)),
             "backtrace" => Self::Backtrace,
             "continue" => Self::Continue,
             "back" => Self::Back(number(argument)?.unwrap_or(1)),

@@ -1,6 +1,8 @@
 //! The debugger: takes a command, and writes its answer among the program's output.
 
+mod breakpoint;
 mod command;
+mod expression;
 mod place;
 mod profile;
 #[cfg(feature = "session")]
@@ -16,6 +18,7 @@ pub use profile::Profile;
 pub use stepper::{Stepper, Undo};
 pub use trace::trace;
 
+use breakpoint::Breakpoint;
 use command::{COMMANDS, Command};
 use legit_core::printable::printable;
 use legit_core::program::Program;
@@ -31,7 +34,7 @@ const TAPE_REACH: i64 = 8;
 const NO_CALLS: &str = "no call is in progress";
 
 enum StopReason {
-    Break { place: String, positions: Vec<Position> },
+    Break(Breakpoint),
     Watch { name: String, position: i64, value: i64 },
 }
 
@@ -66,6 +69,8 @@ pub struct Debugger<'a, W> {
     timeline: Timeline<'a>,
     stops: BTreeMap<usize, StopReason>,
     stops_made: usize,
+    /// How many calls `up` has gone out of.
+    levels_up: usize,
     screen: W,
     /// The program has printed part of a line.
     is_mid_line: bool,
@@ -85,6 +90,7 @@ impl<'a, W: Write> Debugger<'a, W> {
             timeline,
             stops: BTreeMap::new(),
             stops_made: 0,
+            levels_up: 0,
             screen,
             is_mid_line: false,
             interrupted,
@@ -115,16 +121,27 @@ impl<'a, W: Write> Debugger<'a, W> {
             Command::Previous(count) => self.back(count, at_line)?,
             Command::Break(None) => self.list_stops(0)?,
             Command::Break(Some(place)) => {
-                let positions = place::find(stepper.program, place)?;
-                self.add_stop(StopReason::Break { place: printable(place), positions })?;
+                let breakpoint = Breakpoint::new(stepper.program, place)?;
+                self.add_stop(StopReason::Break(breakpoint))?;
             }
             Command::Watch(cell) => self.watch(cell)?,
-            Command::Print(name) => {
-                let text = match name {
-                    Some(name) => variables::show(stepper, name)?,
-                    None => variables::show_all(stepper)?,
-                };
+            Command::Print(words) => {
+                let text = self.in_frame(|Timeline { stepper, .. }| match words {
+                    Some(words) => variables::show_expression(stepper, words),
+                    None => variables::show_all(stepper),
+                })?;
                 self.say(&text)?;
+            }
+            Command::List(centre) => {
+                let lines = self.in_frame(|timeline| view::listing(timeline, centre))?;
+                self.say_all(&lines)?;
+            }
+            Command::Up(count) => {
+                let levels = self.levels_up.saturating_add(count).min(self.timeline.calls.len());
+                self.look_at(levels, "there is no caller")?;
+            }
+            Command::Down(count) => {
+                self.look_at(self.levels_up.saturating_sub(count), "there is no callee")?
             }
             Command::Backtrace if self.timeline.calls.is_empty() => self.say(NO_CALLS)?,
             Command::Backtrace => self.say_all(&view::calls(&self.timeline))?,
@@ -163,6 +180,20 @@ impl<'a, W: Write> Debugger<'a, W> {
         Ok(ControlFlow::Continue(()))
     }
 
+    fn in_frame<T>(
+        &mut self,
+        inspect: impl FnOnce(&mut Timeline<'a>) -> Result<T, String>,
+    ) -> Result<T, CommandError> {
+        Ok(self.timeline.in_frame(self.levels_up, inspect)??)
+    }
+
+    fn look_at(&mut self, levels_up: usize, refusal: &str) -> Result<(), CommandError> {
+        if std::mem::replace(&mut self.levels_up, levels_up) == levels_up {
+            return Err(refusal.to_owned().into());
+        }
+        self.show_position(true)
+    }
+
     fn show_output(&mut self) -> io::Result<()> {
         let output = std::mem::take(&mut self.timeline.transcript.output);
         self.is_mid_line = output.last().map_or(self.is_mid_line, |&last| last != b'\n');
@@ -187,7 +218,7 @@ impl<'a, W: Write> Debugger<'a, W> {
 
     fn list_stops(&mut self, first: usize) -> io::Result<()> {
         let line = |(number, stop): (&usize, &StopReason)| match stop {
-            StopReason::Break { place, .. } => format!("{number}: break at {place}"),
+            StopReason::Break(breakpoint) => format!("{number}: break at {}", breakpoint.text),
             StopReason::Watch { name, value, .. } => {
                 format!("{number}: watch {name}, now {value}")
             }
@@ -208,6 +239,7 @@ impl<'a, W: Write> Debugger<'a, W> {
         arrives: impl Fn(&Timeline<'_>, bool) -> bool,
     ) -> Result<(), CommandError> {
         self.interrupted.store(false, Relaxed);
+        self.levels_up = 0;
         let (mut reasons, mut depth) = (Vec::new(), self.timeline.calls.len());
         while count > 0 && !self.timeline.stepper.has_ended() {
             if let Err(error) = self.timeline.forward() {
@@ -243,6 +275,7 @@ impl<'a, W: Write> Debugger<'a, W> {
         mut count: usize,
         arrives: impl Fn(&Timeline<'_>, bool) -> bool,
     ) -> Result<(), CommandError> {
+        self.levels_up = 0;
         let mut depth = self.timeline.calls.len();
         while count > 0 {
             if !self.timeline.backward()? {
@@ -258,29 +291,31 @@ impl<'a, W: Write> Debugger<'a, W> {
     }
 
     fn watch(&mut self, cell: Option<&str>) -> Result<(), CommandError> {
-        let stepper = &mut self.timeline.stepper;
-        let (name, position) =
-            match cell.map_or(Ok(stepper.head), |text| text.parse().map_err(|_| text)) {
-                Ok(position) => (format!("cell {position}"), position),
-                Err(name) => (printable(name), variables::position(stepper, name)?),
-            };
-        let value = stepper.tape.get(position)?;
+        let head = self.timeline.stepper.head;
+        let (name, position) = match cell.map_or(Ok(head), |text| text.parse().map_err(|_| text)) {
+            Ok(position) => (format!("cell {position}"), position),
+            Err(name) => {
+                (printable(name), self.in_frame(|it| variables::position(&mut it.stepper, name))?)
+            }
+        };
+        let value = self.timeline.stepper.tape.get(position)?;
         Ok(self.add_stop(StopReason::Watch { name, position, value })?)
     }
 
     fn reasons_to_stop(&mut self) -> Result<Vec<String>, CommandError> {
-        let is_arrival = !self.timeline.has_looped_to_line();
-        let stepper = &mut self.timeline.stepper;
         let mut reasons = Vec::new();
         for (number, stop) in &mut self.stops {
             match stop {
-                StopReason::Break { place, positions } => {
-                    if is_arrival && positions.contains(&stepper.position) {
-                        reasons.push(format!("breakpoint {number} at {place}"));
-                    }
+                StopReason::Break(breakpoint) => {
+                    let detail = match breakpoint.is_hit(&mut self.timeline) {
+                        Ok(false) => continue,
+                        Ok(true) => String::new(),
+                        Err(error) => format!(", whose test fails: {error}"),
+                    };
+                    reasons.push(format!("breakpoint {number} at {}{detail}", breakpoint.text));
                 }
                 StopReason::Watch { name, position, value } => {
-                    let old = std::mem::replace(value, stepper.tape.get(*position)?);
+                    let old = std::mem::replace(value, self.timeline.stepper.tape.get(*position)?);
                     if old != *value {
                         reasons.push(format!("watch {number}: {name} went from {old} to {value}"));
                     }
@@ -291,9 +326,11 @@ impl<'a, W: Write> Debugger<'a, W> {
     }
 
     fn show_position(&mut self, as_written: bool) -> Result<(), CommandError> {
-        let as_written =
-            as_written || self.timeline.is_at_word || self.timeline.stepper.has_ended();
-        let text = view::position(&mut self.timeline, as_written)?;
+        let as_written = as_written
+            || self.levels_up > 0
+            || self.timeline.is_at_word
+            || self.timeline.stepper.has_ended();
+        let text = self.in_frame(|timeline| view::position(timeline, as_written))?;
         Ok(self.say(&text)?)
     }
 }

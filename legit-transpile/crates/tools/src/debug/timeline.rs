@@ -43,6 +43,8 @@ pub(super) struct OpenCall {
     pub arguments: Vec<i64>,
     /// The commit that made the call.
     pub site: CommitId,
+    /// The position and the value of each variable of the caller. A recursion reuses those cells.
+    caller_locals: Vec<(i64, i64)>,
 }
 
 /// What it takes to undo a step.
@@ -102,6 +104,30 @@ impl<'a> Timeline<'a> {
             || !matches!(stepper.commit().next, Next::Goto(_))
     }
 
+    /// Calls `inspect` with the position and the variables of the caller that is `levels` up.
+    pub fn in_frame<T>(
+        &mut self,
+        levels: usize,
+        inspect: impl FnOnce(&mut Self) -> T,
+    ) -> Result<T, Error> {
+        let Some(call) = self.calls.get(self.calls.len() - levels) else {
+            return Ok(inspect(self));
+        };
+        let (mut cells, commit) = (call.caller_locals.clone(), call.site);
+        let mut position =
+            Position { commit, word: self.stepper.program.commits[commit].words.len() };
+        let mut exchange = |stepper: &mut Stepper<'_>| {
+            std::mem::swap(&mut stepper.position, &mut position);
+            cells.iter_mut().try_for_each(|(cell, value)| {
+                let other = stepper.tape.get(*cell)?;
+                stepper.tape.set(*cell, std::mem::replace(value, other))
+            })
+        };
+        exchange(&mut self.stepper)?;
+        let result = inspect(self);
+        exchange(&mut self.stepper).map(|()| result)
+    }
+
     /// Runs one instruction or branch. One that fails changes nothing.
     pub fn forward(&mut self) -> Result<(), Error> {
         let (before, mut has_jumped) = (self.phrase(), false);
@@ -139,7 +165,14 @@ impl<'a> Timeline<'a> {
             Departure::Call(callee, _) => {
                 let stack = &self.stepper.stack;
                 let first = stack.len().saturating_sub(map.procedures[callee].param_count);
-                self.calls.push(OpenCall { callee, arguments: stack[first..].to_vec(), site });
+                let caller = map.commits[site].procedure.map(|id| &map.procedures[id].locals);
+                let scalars = caller.into_iter().flatten().filter(|it| it.length.is_none());
+                let tape = &mut self.stepper.tape;
+                let caller_locals = scalars
+                    .filter_map(|it| Some((it.position, tape.get(it.position).ok()?)))
+                    .collect();
+                let arguments = stack[first..].to_vec();
+                self.calls.push(OpenCall { callee, arguments, site, caller_locals });
                 self.calls.len()
             }
             Departure::Return => self.calls.len().saturating_sub(1),

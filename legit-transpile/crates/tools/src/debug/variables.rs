@@ -1,9 +1,11 @@
 //! Shows the variables and arrays of a text by their names.
 
+use super::expression::Expression;
 use crate::debug::Stepper;
-use legit_core::printable::quoted;
+use legit_core::printable::{printable, quoted};
 use legit_core::program::stack_code::TextVariable;
 use legit_core::suggest::nearest;
+use legit_front::text::{is_name, words_of};
 
 /// At most `MAX_SHOWN` values or runs of an array are shown, from its first `MAX_READ` cells.
 const MAX_SHOWN: usize = 200;
@@ -56,8 +58,20 @@ pub(super) fn position(stepper: &mut Stepper<'_>, text: &str) -> Result<i64, Str
         .ok_or_else(|| format!("`{name}` has no index {index}"))
 }
 
+/// The line for a variable, an array, a constant or any other words.
+pub(super) fn show_expression(stepper: &mut Stepper<'_>, text: &str) -> Result<String, String> {
+    show(stepper, text).or_else(|as_name| {
+        // Of a name alone, `show` knows better what may have been meant.
+        let expression = Expression::new(text, stepper.program, stepper.position.commit)
+            .map_err(|error| if is_name(text) { as_name } else { error })?;
+        let values: Vec<String> =
+            expression.evaluate(stepper)?.iter().map(i64::to_string).collect();
+        Ok(format!("{} = {}", printable(text), values.join(" ")))
+    })
+}
+
 /// The line for one variable, array or element.
-pub(super) fn show(stepper: &mut Stepper<'_>, text: &str) -> Result<String, String> {
+fn show(stepper: &mut Stepper<'_>, text: &str) -> Result<String, String> {
     if let Ok(array @ &TextVariable { length: Some(length), .. }) = find(stepper, text) {
         return Ok(format!("{text} = [{}]", elements(stepper, array.position, length)?));
     }
@@ -73,13 +87,31 @@ pub(super) fn show_all(stepper: &mut Stepper<'_>) -> Result<String, String> {
     Ok(if lines.is_empty() { "no variables".to_owned() } else { lines.join("\n") })
 }
 
-/// Up to `count` variables in one line, or `None` if there are no names at all.
-pub(super) fn summary(stepper: &mut Stepper<'_>, count: usize) -> Result<Option<String>, String> {
-    let has_names = !visible(stepper).is_empty();
-    let scalars = distinct(stepper).filter(|variable| variable.length.is_none()).take(count);
-    let shown: Vec<String> =
-        scalars.map(|variable| show(stepper, &variable.name)).collect::<Result<_, _>>()?;
-    Ok(has_names.then(|| shown.join(", ")))
+/// Up to `count` of the variables and elements that `line` names, or of all variables if there is no
+/// line. `None` if there are no names at all.
+pub(super) fn summary(
+    stepper: &mut Stepper<'_>,
+    line: Option<&str>,
+    count: usize,
+) -> Option<String> {
+    visible(stepper).first()?;
+    let mut names: Vec<&str> = match line {
+        Some(line) => words_of(line).map(|word| with_index(line, word)).collect(),
+        None => distinct(stepper).map(|variable| &*variable.name).collect(),
+    };
+    let mut seen = rustc_hash::FxHashSet::default();
+    names.retain(|&name| seen.insert(name));
+    let shown = names.into_iter().filter_map(|name| {
+        let value = position(stepper, name).and_then(|position| cell(stepper, position)).ok()?;
+        Some(format!("{name} = {value}"))
+    });
+    Some(shown.take(count).collect::<Vec<_>>().join(", "))
+}
+
+/// The word at `span`, up to the next `)` if a bracket follows it.
+fn with_index(line: &str, span: std::ops::Range<usize>) -> &str {
+    let brackets = line[span.end..].strip_prefix('(').and_then(|rest| rest.find(')'));
+    &line[span.start..span.end + brackets.map_or(0, |inside| inside + 2)]
 }
 
 /// The visible variables that no local shadows.

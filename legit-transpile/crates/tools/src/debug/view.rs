@@ -4,13 +4,16 @@ use super::timeline::{OpenCall, Timeline};
 use super::variables;
 use crate::debug::Stepper;
 use legit_core::printable::{printable, shortened};
-use legit_core::program::Next;
+use legit_core::program::{Next, Origin};
 use std::ops::Range;
+use std::sync::Arc;
 
 /// The characters shown on each side of what runs next.
 const CONTEXT: usize = 60;
 const SHOWN_VARIABLES: usize = 6;
 const SHOWN_CALLS: usize = 20;
+/// On each side of the line that is listed.
+const LISTED_LINES: usize = 5;
 
 /// Shows the position. `as_written` picks a text's own line over the instructions made from it.
 pub(super) fn position(timeline: &mut Timeline<'_>, as_written: bool) -> Result<String, String> {
@@ -29,11 +32,37 @@ pub(super) fn position(timeline: &mut Timeline<'_>, as_written: bool) -> Result<
             underlined(&format!("{} ", line.origin.heading()), &line.text[indent..], span, None)
         }
     };
-    let state = match variables::summary(stepper, SHOWN_VARIABLES)? {
+    let current = (!stepper.has_ended()).then_some(&*line.text);
+    let state = match variables::summary(stepper, current, SHOWN_VARIABLES) {
         Some(values) => format!("stack: {:20} {values}", stepper.show_stack(4)),
         None => stepper.show_state().map_err(|error| error.to_string())?,
     };
     Ok(format!("{place}\n{}", state.trim_end()))
+}
+
+/// The lines around `centre` in the current file, or around the current line, which has an arrow.
+pub(super) fn listing(
+    timeline: &Timeline<'_>,
+    centre: Option<usize>,
+) -> Result<Vec<String>, String> {
+    let place = timeline.stepper.program.sources.map.as_ref().zip(timeline.phrase());
+    let place = place.and_then(|(map, phrase)| match &map.lines[phrase.line].origin {
+        Origin::Line(number, file) => Some((*number, map.files.get(file)?)),
+        Origin::Hash(_) => None,
+    });
+    let (current, lines) = place.ok_or("only a text has lines to list")?;
+    let centre = centre.unwrap_or(current);
+    if !(1..=lines.len()).contains(&centre) {
+        return Err(format!("this file has no line {centre}"));
+    }
+    let numbered =
+        (1_usize..).zip(lines).filter(|(number, _)| number.abs_diff(centre) <= LISTED_LINES);
+    let show = |(number, text): (usize, &Arc<str>)| {
+        let arrow = if number == current { "->" } else { "" };
+        let text = printable(&text.replace('\t', "    "));
+        format!("{arrow:2}{number:4}  {text}").trim_end().to_owned()
+    };
+    Ok(numbered.map(show).collect())
 }
 
 fn commit(stepper: &Stepper<'_>) -> String {
@@ -72,7 +101,7 @@ fn underlined(heading: &str, code: &str, span: Range<usize>, mark: Option<String
 pub(super) fn calls(timeline: &Timeline<'_>) -> Vec<String> {
     let program = timeline.stepper.program;
     let Some(map) = &program.sources.map else { return Vec::new() };
-    let line = |OpenCall { callee, arguments, site }: &OpenCall| {
+    let line = |OpenCall { callee, arguments, site, .. }: &OpenCall| {
         let procedure = &map.procedures[*callee];
         let arguments = procedure.locals.iter().zip(arguments);
         let arguments: Vec<String> =

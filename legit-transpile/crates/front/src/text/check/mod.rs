@@ -2,5 +2,5 @@
 
 pub mod causes;
 pub mod lints;
-mod stack;
+pub mod stack;
 pub mod words;

@@ -5,6 +5,7 @@ use super::cursor::{MacroArgument, Occurrence, Sequel, TreeCursor};
 use super::flow::{ControlFlow, NamedLabels};
 use super::size::{MAX_DEPTH, MAX_WORDS, MacroSizes, too_many_words};
 use super::storage::Storage;
+use super::test_choice::TestMode;
 use crate::text::listing::{LabelRole, Listing, ListingStep, StepKind};
 use crate::text::reporter::{MacroUse, Reporter, TOP_LEVEL, Token};
 use crate::text::resolve::names::{
@@ -26,6 +27,7 @@ use rustc_hash::FxHashSet;
 pub fn expand<'a>(
     reporter: &mut Reporter<'a>,
     names: &mut Resolution,
+    tests: TestMode,
 ) -> Result<(Listing, NamedLabels<'a>), Diagnostic> {
     let (tree, globals) = (reporter.tree, std::mem::take(&mut names.variables));
     let budget = MAX_WORDS + tree.nodes.len();
@@ -35,7 +37,9 @@ pub fn expand<'a>(
         expander.fail(word.into(), too_many_words());
     }
     let is_own = |id: &DeclarationId| {
-        names.declared.contains_key(id) && !tree.is_library(tree.routine(*id).name)
+        names.declared.contains_key(id)
+            && !tree.is_library(tree.routine(*id).name)
+            && !tree.routine(*id).is_test
     };
     let takes_arrays =
         |id: &DeclarationId| tree.routine(*id).params.iter().any(|param| param.is_array);
@@ -43,6 +47,7 @@ pub fn expand<'a>(
         tree.declarations.ids().filter(is_own).partition(takes_arrays);
     plain.into_iter().for_each(|id| expander.unused_instance(id));
 
+    expander.choose_test(tests);
     expander.cursor.push(tree.program(), TOP_LEVEL);
     expander.run();
     expander.close_blocks();

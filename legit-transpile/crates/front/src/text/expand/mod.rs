@@ -10,3 +10,4 @@ mod named;
 pub mod size;
 pub mod storage;
 pub mod tag_jumps;
+pub mod test_choice;

@@ -56,7 +56,9 @@ impl HeadUsage {
         // A host's call finds the head where the program's own calls have it, or else at 0.
         let mut roots = stacks.names.roots().map(|id| stacks.pieces.entries[id]);
         'pieces: while let Some((id, mut head, mut last_move)) = pending.pop().or_else(|| {
-            roots.find(|&root| arrivals[root].is_none()).map(|root| (root, Some(0), None))
+            let root = roots.find(|&root| arrivals[root].is_none())?;
+            let at_call = stacks.pieces.entries.iter().find_map(|&entry| arrivals[entry]?.0);
+            Some((root, at_call.or(Some(0)), None))
         }) {
             let Some(mut stack) = stacks.at_start[id] else { continue };
             if let Some((known, earlier_move)) = arrivals[id] {

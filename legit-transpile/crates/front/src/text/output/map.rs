@@ -5,7 +5,7 @@ use crate::text::checked::CheckedText;
 use crate::text::listing::{LabelRole, StepKind};
 use crate::text::pieces::following;
 use crate::text::reporter::{MacroScope, MacroUse, Token};
-use crate::text::resolve::names::VariableKind;
+use crate::text::resolve::names::{Meaning, VariableKind};
 use legit_core::program::source_map::{
     Departure, MappedCommit, MappedLine, MappedProcedure, Phrase, SourceMap,
 };
@@ -82,5 +82,16 @@ pub fn source_map(text: &CheckedText, linker: &Linker<'_>) -> SourceMap {
         MappedCommit { phrases, procedure: piece.procedure, exit }
     });
     let (commits, globals) = (commits.collect(), globals.map(variable).collect());
-    SourceMap { lines, commits, globals, procedures: procedures.collect() }
+    let constants = names.own.iter().filter_map(|(name, &(_, meaning))| match meaning {
+        Meaning::Constant(index) => Some((name.to_string(), names.constants[index].values.clone())),
+        _ => None,
+    });
+    let (procedures, constants) = (procedures.collect(), constants.collect());
+    let mut map =
+        SourceMap { lines, commits, globals, procedures, constants, ..Default::default() };
+    // The first file is the library.
+    for line in tree.lines.iter().filter(|line| line.file > 0) {
+        map.files.entry(tree.files[line.file].name.clone()).or_default().push(line.text.clone());
+    }
+    map
 }

@@ -160,7 +160,9 @@ impl<'a> Resolver<'_, 'a> {
                 self.names.declared.insert(id, DeclaredProcedure { by_name, comments });
                 let meaning =
                     if routine.has_bad_heading { Meaning::Refused } else { Meaning::Procedure(id) };
-                if self.tree[routine.name].kind == NodeKind::Word || !routine.has_bad_heading {
+                let has_name =
+                    self.tree[routine.name].kind == NodeKind::Word || !routine.has_bad_heading;
+                if has_name && !routine.is_test {
                     self.define(routine.name, meaning);
                 }
             }

@@ -88,6 +88,11 @@ pub fn split(line: &str) -> Vec<(NodeKind, Range<usize>)> {
     tokens
 }
 
+/// The bytes of each word in a line, without keywords, labels and brackets.
+pub fn words_of(line: &str) -> impl Iterator<Item = Range<usize>> {
+    split(line).into_iter().filter(|token| token.0 == NodeKind::Word).map(|token| token.1)
+}
+
 fn length(rest: &str) -> usize {
     if rest.starts_with('"') || rest.starts_with(TYPOGRAPHIC_QUOTES) {
         return spans(rest).next().map_or(rest.len(), |span| span.end);

@@ -1,6 +1,6 @@
 //! The syntax tree of a text, and how its files become one.
 
-mod decode;
+pub mod decode;
 pub mod lex;
 pub mod literal;
 pub mod load;

@@ -18,11 +18,12 @@ pub fn parse(tree: &mut SyntaxTree, start: NodeId, definitions: &[NodeId]) {
     let mut hidden: Vec<&str> = ["var", "array", "proc"].into_iter().filter(is_hidden).collect();
     // Any name hides the keywords that are younger than variables.
     let is_declared = |keyword: &&str| {
-        let declares = |id: NodeId| ["var", "array", "proc", ","].contains(&tree.text(id));
+        let declares =
+            |id: NodeId| ["var", "array", "proc", "for", "(", ","].contains(&tree.text(id));
         is_hidden(keyword)
             || nodes.clone().skip(1).any(|id| tree.text(id) == *keyword && declares(id - 1))
     };
-    hidden.extend(["export"].into_iter().filter(is_declared));
+    hidden.extend(["export", "test"].into_iter().filter(is_declared));
     // Knowing these beforehand keeps one missing `)` from swallowing the rest of the program.
     let mut unclosed = Vec::new();
     for id in nodes.clone() {
@@ -210,6 +211,14 @@ impl SyntaxParser<'_> {
                 }
                 Declaration::Procedure(routine)
             }
+            (NodeKind::Word, "test") => {
+                self.rest.clone().next().and_then(|name| self.tree.string(name))?;
+                let routine = Routine { is_test: true, ..self.procedure(keyword) };
+                if let Some(param) = routine.params.first() {
+                    self.error(param.name, "a test has no parameters", "remove them");
+                }
+                Declaration::Procedure(routine)
+            }
             _ => return None,
         })
     }
@@ -270,6 +279,7 @@ impl SyntaxParser<'_> {
             params,
             results,
             is_exported: false,
+            is_test: false,
             variables,
             has_bad_heading,
             body,

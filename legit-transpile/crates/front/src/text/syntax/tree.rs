@@ -105,7 +105,7 @@ pub struct ArrayDeclaration {
     pub values: Option<Range<NodeId>>,
 }
 
-/// A macro or a procedure.
+/// A macro or a procedure. A test is a procedure that nothing can call, and its name is a string.
 #[derive(Debug)]
 pub struct Routine {
     /// The keyword, if it has no name.
@@ -114,6 +114,7 @@ pub struct Routine {
     /// The number after `->`.
     pub results: Option<usize>,
     pub is_exported: bool,
+    pub is_test: bool,
     /// The names that `var` declares in its body.
     pub variables: Vec<NodeId>,
     /// Its name or its parameters are malformed, so it defines nothing.
@@ -220,6 +221,11 @@ impl SyntaxTree {
             Declaration::Macro(routine) | Declaration::Procedure(routine) => routine,
             _ => unreachable!("only macros and procedures are used by their declarations"),
         }
+    }
+
+    pub fn tests(&self) -> impl Iterator<Item = DeclarationId> {
+        let is_test = |id: &DeclarationId| matches!(&self.declarations[*id], Declaration::Procedure(routine) if routine.is_test);
+        self.declarations.ids().filter(is_test)
     }
 
     /// The `nodes`, each with the macro or procedure around it. It enters bodies, and leaves out the

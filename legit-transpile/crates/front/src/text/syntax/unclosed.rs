@@ -120,7 +120,7 @@ fn missing_end(tree: &SyntaxTree, opener: NodeId) -> MissingEnd {
     };
     let noun = match tree.text(opener) {
         "proc" | "export" => "procedure".to_owned(),
-        "macro" => "macro".to_owned(),
+        noun @ ("macro" | "test") => noun.to_owned(),
         keyword => quoted(keyword),
     };
     let error = Diagnostic::error(format!("this {noun} has no `end`")).help(help);

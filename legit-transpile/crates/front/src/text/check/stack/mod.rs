@@ -24,3 +24,29 @@ pub fn check(reporter: &mut Reporter<'_>, names: &Resolution, listing: &Listing,
         }
     }
 }
+
+/// A sentence on what a call of the procedure does to the stack.
+#[cfg(feature = "editor")]
+pub fn describe_effect(
+    reporter: &Reporter<'_>,
+    names: &Resolution,
+    listing: &Listing,
+    id: legit_core::program::source_map::ProcedureId,
+) -> String {
+    let (words, index) =
+        (StackWords::of(reporter, names, listing), legit_core::index::Index::index(id));
+    let Some(effect) = walk::follow(&words).effects[index] else {
+        return "It never returns.".into();
+    };
+    let takes = words.routines[index].params + effect.borrows;
+    let more = if effect.may_overdraw { " or more" } else { "" };
+    let leaves = match effect.leaves {
+        (least, Some(most)) if least == most => least.to_string(),
+        (least, Some(most)) => format!("{least} to {most}"),
+        (least, None) => format!("{least} or more"),
+    };
+    format!(
+        "It takes {takes} value{}{more}, and leaves {leaves}.",
+        if takes == 1 { "" } else { "s" }
+    )
+}
