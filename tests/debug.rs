@@ -147,13 +147,13 @@ fn breakpoints_have_tests_and_callers_can_be_inspected() {
 proc sum(n, array cells) -> 1
     # The base case.
     n not if 0 return end
-    sum(n 1 sub, cells) cells(n) add
+    sum(n 1 sub, cells) cells(0, n 3 mod) add
 end
 7 set other  sum(LIMIT, grid) print-number\n",
     );
     let commands = [
         "break sum if n 2 eq",
-        "break 9 if cells(n 3 mul) 0 lt",
+        "break 9 if cells(0, n 3 mul) 0 lt",
         "c",
         "delete 1",
         "print LIMIT",

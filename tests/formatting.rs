@@ -131,7 +131,9 @@ fn formatting_keeps_the_program_and_is_idempotent() {
         let program = |bytes: &[u8]| {
             let read = ReadText::read(bytes, path, &Disk, &ReadOptions::default()).ok()?;
             let commits = read.commits().commits;
-            Some(Vec::from_iter(commits.iter().cloned().map(|it| (it.origin, it.labels, it.next, it.code))))
+            Some(Vec::from_iter(
+                commits.iter().cloned().map(|it| (it.origin, it.labels, it.next, it.code)),
+            ))
         };
         let Ok(formatted) = format(text.as_bytes(), path, &Disk) else { continue };
         assert!(format(&formatted, path, &Disk).unwrap() == formatted, "seed {seed}");

@@ -6,7 +6,7 @@ const PROGRAM: &str = r#"include "lib.legit"
 array digits = 3 1 4
 var count
 proc down(n) -> 1
-    n not if digits(7) return end
+    n not if digits(n 7 add) return end
     down(n 1 sub) n add
 end
 print("main")

@@ -35,10 +35,7 @@ impl Lab {
     pub fn compile_c(&self, path: &str) -> Result<Words> {
         let source = format!("{}/benches/programs/{path}.c", env!("CARGO_MANIFEST_DIR"));
         let name = path.rsplit('/').next().unwrap_or(path);
-        let compiler = std::env::var("CC").unwrap_or("cc".into());
-        let mut words = compiler.split_whitespace();
-        let mut command = Command::new(words.next().unwrap_or("cc"));
-        succeed(command.arg("-O2").args(words).arg(source).arg("-o").arg(self.path(name)))?;
+        succeed(c_compiler().arg(source).arg("-o").arg(self.path(name)))?;
         Ok(vec![self.path(name).into()])
     }
 
@@ -68,8 +65,16 @@ impl Lab {
     }
 }
 
+pub fn c_compiler() -> Command {
+    let compiler = std::env::var("CC").unwrap_or("cc".into());
+    let mut words = compiler.split_whitespace();
+    let mut command = Command::new(words.next().unwrap_or("cc"));
+    command.arg("-O2").args(words);
+    command
+}
+
 /// Runs `command`, and shows what it reports only if it fails.
-fn succeed(command: &mut Command) -> Result<()> {
+pub fn succeed(command: &mut Command) -> Result<()> {
     let output = command.output().map_err(|error| format!("cannot start {command:?}: {error}"))?;
     if !output.status.success() {
         let report = String::from_utf8_lossy(&output.stderr);

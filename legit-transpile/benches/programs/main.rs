@@ -2,6 +2,7 @@
 
 mod inputs;
 mod lab;
+mod library;
 mod race;
 mod scale;
 mod summary;
@@ -47,6 +48,12 @@ struct Options {
     /// Time `legit-transpile run --interpret` on every workload
     #[arg(long)]
     interpreter: bool,
+    /// Also time `run --profile`, and each workload as a library in C, with and without fuel
+    #[arg(long)]
+    variants: bool,
+    /// Time the calls of a small exported procedure instead
+    #[arg(long, conflicts_with_all = ["program", "scale", "texts"])]
+    calls: bool,
     /// The most runs of each command; the fastest counts
     #[arg(long, default_value_t = 15, value_parser = clap::value_parser!(u32).range(1..))]
     runs: u32,
@@ -75,6 +82,9 @@ fn bench(options: Options) -> Result<()> {
     if let Some(largest) = options.scale {
         return scale::scale(&Lab::new()?, largest, is_wanted);
     }
+    if options.calls {
+        return library::calls(&Lab::new()?);
+    }
     if options.texts {
         return texts::texts(&Lab::new()?, is_wanted);
     }
@@ -97,7 +107,7 @@ fn bench(options: Options) -> Result<()> {
     let mut races = Vec::new();
     for mut workload in workloads {
         workload.interpreted |= options.interpreter;
-        let contenders = race::race(&lab, &workload, options.runs)?;
+        let contenders = race::race(&lab, &workload, options.runs, options.variants)?;
         races.push((workload.name, contenders));
     }
     summary::print(&races);

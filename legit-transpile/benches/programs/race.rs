@@ -2,6 +2,7 @@
 
 use crate::Result;
 use crate::lab::{Cost, Lab, TRANSPILER, Words};
+use crate::library::hosted;
 use crate::workloads::{Peer, Workload};
 use std::fs::{self, File};
 use std::path::Path;
@@ -44,10 +45,15 @@ impl Contender {
     }
 }
 
-pub fn race(lab: &Lab, workload: &Workload, runs: u32) -> Result<Vec<Contender>> {
+pub fn race(
+    lab: &Lab,
+    workload: &Workload,
+    runs: u32,
+    has_variants: bool,
+) -> Result<Vec<Contender>> {
     let input = workload.input.bytes()?;
     fs::write(lab.path("input"), &input)?;
-    let mut contenders = contenders(lab, workload)?;
+    let mut contenders = contenders(lab, workload, has_variants)?;
     check_outputs(lab, &mut contenders)?;
     for _ in 0..runs {
         for contender in &mut contenders {
@@ -62,7 +68,7 @@ pub fn race(lab: &Lab, workload: &Workload, runs: u32) -> Result<Vec<Contender>>
 }
 
 /// C and Rust come first, and transpiling last.
-fn contenders(lab: &Lab, workload: &Workload) -> Result<Vec<Contender>> {
+fn contenders(lab: &Lab, workload: &Workload, has_variants: bool) -> Result<Vec<Contender>> {
     let program = &workload.program[..];
     let built = |name: &str, role: Role, flags: &[&str]| -> Result<Contender> {
         let start = Instant::now();
@@ -86,6 +92,14 @@ fn contenders(lab: &Lab, workload: &Workload) -> Result<Vec<Contender>> {
             Role::Variant,
             command(&["run", "--interpret"]),
         ));
+    }
+    if has_variants {
+        let variants = [
+            ("run --profile", command(&["run", "--profile"])),
+            ("C library", hosted(lab, program, &[])?),
+            ("C library, fuel", hosted(lab, program, &["--fuel"])?),
+        ];
+        contenders.extend(variants.map(|(name, words)| Contender::new(name, Role::Variant, words)));
     }
     for peer in &workload.peers {
         contenders.push(match peer {

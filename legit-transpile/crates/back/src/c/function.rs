@@ -42,7 +42,7 @@ pub fn function(function: &Definition<'_>) -> String {
         DefinitionKind::Unit(name) => printer
             .line(format!("LEGIT_OUTLINE void {name}(legit_host *host, state_of_run *shared) {{")),
         DefinitionKind::Procedure(signature) => {
-            printer.procedure(signature);
+            printer.procedure(signature, needs.fails);
             return printer.text + "\n";
         }
     }

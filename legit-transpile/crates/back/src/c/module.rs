@@ -87,7 +87,8 @@ impl CPrinter<'_> {
         self.line("} *arrays = (struct arrays *)legit_arrays(host, sizeof *arrays);");
     }
 
-    pub(super) fn procedure(&mut self, signature: &Callee) {
+    /// Without `uses_host`, it can fail only through its stack or tape, which know the host.
+    pub(super) fn procedure(&mut self, signature: &Callee, uses_host: bool) {
         let code = self.code;
         let variables = code.parameters.iter().map(|&id| (id, &code.variables[id]));
         let arguments =
@@ -107,6 +108,9 @@ impl CPrinter<'_> {
             .for_each(|heading| self.line(format!("// {}", code.comments[heading])));
         self.line(head + " {");
         self.indented(|this| {
+            if signature.effects.fails && !uses_host {
+                this.line("(void)host;");
+            }
             unused.iter().for_each(|name| this.line(format!("(void){name};")));
             this.kernels();
             match code.body.split_last() {

@@ -122,11 +122,12 @@ fn of_statement(stmt: &Stmt) -> Vec<(&'static str, bool)> {
                 }
                 _ => false,
             };
-            let is_changed = |bound: &Expr| {
-                matches!(*bound, Expr::Variable(it) if count(body, |stmt| stmt.assigned().any(|other| other == it)) > 0)
-            };
+            let is_changed = |bound: &Expr| matches!(*bound, Expr::Variable(it) if count(body, |stmt| stmt.assigned().any(|other| other == it)) > 0);
             vec![
-                ("mut_range_bound", [&counter.start, &condition.operands[1]].into_iter().any(is_changed)),
+                (
+                    "mut_range_bound",
+                    [&counter.start, &condition.operands[1]].into_iter().any(is_changed),
+                ),
                 ("explicit_counter_loop", body.iter().any(counts)),
                 ("reversed_empty_ranges", is_empty),
             ]

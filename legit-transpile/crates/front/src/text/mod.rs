@@ -24,7 +24,7 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 
-pub use read::{ReadText, reinterprets};
+pub use read::{ReadText, diagnose, reinterprets};
 pub use syntax::decode::text_of;
 pub use syntax::lex::{is_name, words_of};
 pub(crate) use syntax::tree::SourceFile;

@@ -30,10 +30,11 @@ use crate::findings::{Gravity, verdict};
 use crate::options::ReadOptions;
 use legit_core::diagnostic::{Diagnostic, Diagnostics};
 use legit_core::index::{Index, IndexVec};
+use legit_core::program::source_map::ProcedureId;
 use legit_core::program::stack_code::{StackBlock, StackCode};
 use legit_core::program::{Commit, Instruction, Next, Origin, Program, Word};
 use rustc_hash::FxHashMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
 const SPELLING_FAILED: &str = "reading has found all that can go wrong with the library's macros";
@@ -61,19 +62,8 @@ impl ReadText {
         let tree = load(bytes, path, files, &[])?;
         let mut reporter = Reporter::new(&tree, Vec::new());
         let (checked, has_stack_code) = check(&mut reporter, options, TestMode::Skip)?;
-        let missing_ends = keep_causes(&mut reporter);
-        let Reporter { uses, mut findings, .. } = reporter;
-        if !missing_ends.is_empty() {
-            let mended = load(bytes, path, files, &missing_ends)?;
-            let mut reporter = Reporter::new(&mended, Vec::new());
-            // The `end`s are a guess, so only errors count, and only if the guess fits.
-            if check(&mut reporter, options, TestMode::Skip).is_ok()
-                && keep_causes(&mut reporter).is_empty()
-            {
-                let errors = reporter.findings.into_iter();
-                findings.extend(errors.filter(|(_, finding)| finding.gravity != Gravity::Warning));
-            }
-        }
+        look_past_missing_ends(&mut reporter, (bytes, path, files), options, TestMode::Skip)?;
+        let Reporter { uses, findings, .. } = reporter;
         let mut outline = verdict(IndexVec::default(), findings.into_values(), options)?;
         outline.sources.cell_names = checked.cell_names(&tree).into();
         outline.sources.others.clone_from(&tree.includes);
@@ -197,6 +187,46 @@ impl ReadText {
     }
 }
 
+/// What `check` says of a text and its tests, with the real paths of its includes. It makes no program.
+pub fn diagnose(
+    bytes: &[u8],
+    path: &Path,
+    files: &dyn Files,
+) -> (Diagnostics, Option<Vec<PathBuf>>) {
+    let (options, mut includes) = (&ReadOptions { lints: true, ..ReadOptions::default() }, None);
+    let mut judge = || {
+        let tree = load(bytes, path, files, &[])?;
+        includes = Some(tree.includes.clone()).filter(|_| !tree.lacks_files);
+        let mut reporter = Reporter::new(&tree, Vec::new());
+        check(&mut reporter, options, TestMode::Check)?;
+        look_past_missing_ends(&mut reporter, (bytes, path, files), options, TestMode::Check)?;
+        verdict(IndexVec::default(), reporter.findings.into_values(), options)
+    };
+    (judge().map_or_else(|errors| errors, |program| program.warnings), includes)
+}
+
+/// Drops the errors that only follow from others. If an `end` is missing, it reads the text again with
+/// one, to see what else is wrong.
+fn look_past_missing_ends(
+    reporter: &mut Reporter<'_>,
+    (bytes, path, files): (&[u8], &Path, &dyn Files),
+    options: &ReadOptions,
+    tests: TestMode,
+) -> Result<(), Diagnostic> {
+    let missing_ends = keep_causes(reporter);
+    if !missing_ends.is_empty() {
+        let tree = load(bytes, path, files, &missing_ends)?;
+        let mut mended = Reporter::new(&tree, Vec::new());
+        // The `end`s are a guess, so only errors count, and only if the guess fits.
+        let options = &ReadOptions { lints: false, ..options.clone() };
+        if check(&mut mended, options, tests).is_ok() && keep_causes(&mut mended).is_empty() {
+            let errors = mended.findings.into_iter();
+            reporter.findings.extend(errors.filter(|(_, it)| it.gravity != Gravity::Warning));
+        }
+    }
+    Ok(())
+}
+
 /// Replaces an abort by the instructions that a repository has in its place.
 fn spell_out_abort(commit: &mut Commit) {
     let spelled = |word: &Word| match &word.instruction {
@@ -248,7 +278,11 @@ pub(super) fn check(
         lint(reporter, &stacks, options.lints && !has_own_entry);
     }
     let usage = HeadUsage::of(&stacks);
-    let finds_storage = names.has_storage() && tests != TestMode::Check;
+    // A test runs without the main program, which may move the head freely if only tests have storage.
+    let is_own = |id: ProcedureId| !reporter.tree.routine(names.procedures[id].declaration).is_test;
+    let finds_storage = tests == TestMode::Run
+        || names.procedures.ids().any(is_own)
+        || names.variables.iter().any(|it| it.owner.is_none());
     if let Some(culprit) = usage.lost_at.filter(|_| finds_storage) {
         let help = "variables, arrays and procedures are found by their distance from the head: \
                     move it only by constants that loops and branches undo, or use an array";

@@ -4,9 +4,8 @@ use super::fixes::fix;
 use super::positions::{line_of, range, range_of_lines};
 use super::workspace::{Workspace, identity_of};
 use legit_core::diagnostic::{Diagnostic, Diagnostics, Place, Severity, Site};
-use legit_front::ReadOptions;
 use legit_front::files::Files;
-use legit_front::text::ReadText;
+use legit_front::text::diagnose;
 use lsp_server::{Message, Notification};
 use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
@@ -25,24 +24,21 @@ pub struct Publisher {
 }
 
 struct CheckedProgram {
-    /// The files that it includes. `None` after an error, when they are not known.
+    /// The files that it includes. `None` if some are missing.
     includes: Option<Vec<PathBuf>>,
     /// Each has the file that it is shown in, and its site there.
     found: Vec<(PathBuf, Option<Site>, Diagnostic)>,
 }
 
-pub fn check(workspace: &Workspace, program: &Path) -> Result<ReadText, Diagnostics> {
-    let mut options = ReadOptions::default();
-    options.lints = true;
-    ReadText::read(&workspace.read(program)?, program, workspace, &options)
+pub fn check(workspace: &Workspace, program: &Path) -> (Diagnostics, Option<Vec<PathBuf>>) {
+    workspace
+        .read(program)
+        .map_or_else(|error| (error.into(), None), |bytes| diagnose(&bytes, program, workspace))
 }
 
 impl CheckedProgram {
     fn new(workspace: &Workspace, program: &Path) -> Self {
-        let (includes, diagnostics) = match check(workspace, program) {
-            Ok(ReadText { outline, .. }) => (Some(outline.sources.others), outline.warnings),
-            Err(errors) => (None, errors),
-        };
+        let (diagnostics, includes) = check(workspace, program);
         // A mistake inside the library is shown where the program has used that.
         let located = |diagnostic: Diagnostic| {
             let mut sites = diagnostic.site.as_deref().into_iter().chain(&diagnostic.uses);

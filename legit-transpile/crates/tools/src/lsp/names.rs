@@ -142,11 +142,8 @@ impl<'a> Cursor<'a> {
             .rsplit(|it: char| it.is_whitespace() || "(),".contains(it))
             .next()
             .unwrap_or_default();
-        let range = range(
-            self.line,
-            self.before,
-            self.before.len() - typed.len()..self.before.len(),
-        );
+        let range =
+            range(self.line, self.before, self.before.len() - typed.len()..self.before.len());
         let item = |it: &Symbol| {
             json!({
                 "label": it.name,

@@ -69,7 +69,7 @@ pub fn rename(cursor: &Cursor<'_>, new: &str) -> Result<Value, String> {
 }
 
 fn errors(workspace: &Workspace, program: &Path) -> usize {
-    check(workspace, program).err().map_or(0, |errors| errors.count(Severity::Error))
+    check(workspace, program).0.count(Severity::Error)
 }
 
 /// The spans of each file are in order.

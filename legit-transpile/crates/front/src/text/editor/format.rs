@@ -129,7 +129,8 @@ impl Indenter<'_> {
         let mut indenter = Indenter { tree, open: Vec::new(), is_among_labels: false };
         let nodes: Vec<NodeId> = tree.program().filter(is_own).collect();
         let is_label = |node: &NodeId| tree[*node].kind == NodeKind::Label;
-        indenter.is_among_labels = nodes.iter().take_while(|&&it| !indenter.opens_routine(it)).any(is_label);
+        indenter.is_among_labels =
+            nodes.iter().take_while(|&&it| !indenter.opens_routine(it)).any(is_label);
         let by_line = nodes.chunk_by(|&a, &b| tree[a].line == tree[b].line);
         let levels = by_line.map(|line| indenter.line(line)).collect();
         indenter.open.is_empty().then_some(levels)?

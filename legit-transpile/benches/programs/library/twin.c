@@ -1,0 +1,15 @@
+// The library of tally.legit, written in C.
+#include "tally.h"
+#include <stdlib.h>
+
+struct tally {
+    int64_t scores[64];
+};
+
+tally *tally_new(void) { return calloc(1, sizeof(tally)); }
+
+int tally_award(tally *instance, int64_t player, int64_t points, int64_t *result) {
+    if ((uint64_t)player >= 64) return 1;
+    *result = instance->scores[player] += points;
+    return 0;
+}
