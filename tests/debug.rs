@@ -153,7 +153,6 @@ end
     );
     let commands = [
         "break sum if n 2 eq",
-        "break 9 if cells(0, n 3 mul) 0 lt",
         "c",
         "delete 1",
         "print LIMIT",
@@ -168,8 +167,9 @@ end
         "list 2",
         "down 2",
         "print n",
-        "next",
+        "break 9 if cells(0, n 3 mul) 0 lt",
         "c",
+        "delete",
         "c",
     ];
     insta::assert_snapshot!("frames", session(&scratch, "p.legit", &commands));

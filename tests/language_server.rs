@@ -193,7 +193,7 @@ fn each_fix_mends_its_mistake() {
         let edits = &actions[0]["edit"]["changes"]["p.legit"];
         assert!(edits[0]["newText"] == new && places(edits) == range, "{text}: {actions}");
     }
-    client.open("p.legit", "def name");
+    client.open("p.legit", "def");
     assert_eq!(client.ask("codeAction", "p.legit", [0, 0], ""), Ok(json!([])));
 }
 

@@ -45,7 +45,10 @@ pub fn calls(lab: &Lab) -> Result<()> {
         link(lab, "calls.c", format!("{FOLDER}/twin.c").into(), "twin-c")?,
     ];
     for (language, [ours, twin]) in [("C", in_c), ("Rust", [in_rust("ours")?, in_rust("twin")?])] {
-        let (ours, twin) = (lab.fastest(&ours, RUNS)?.seconds, lab.fastest(&twin, RUNS)?.seconds);
+        let turns = (0..RUNS).map(|_| Ok([lab.fastest(&ours, 1)?, lab.fastest(&twin, 1)?]));
+        let turns = turns.collect::<Result<Vec<_>>>()?;
+        let [ours, twin] = [0, 1]
+            .map(|side| turns.iter().map(|it| it[side].seconds).fold(f64::INFINITY, f64::min));
         println!("{language:4} {ours:6.3} s, its twin {twin:6.3} s, ratio {:.2}", ours / twin);
     }
     Ok(())

@@ -211,6 +211,10 @@ impl CLibrary<'_> {
             false => call(callee, &[&*export.parameters, &export.results].concat()) + ";",
         };
         let may_allocate = effects.stack || effects.tape;
+        // It is 0 already. A compiler that knows this drops the test after a call that succeeds.
+        body.extend(
+            (effects.fails && !may_allocate).then(|| "instance->host.has_ended = 0;".into()),
+        );
         body.push(self.guarded(statement, may_allocate));
         if effects.fails || may_allocate {
             body.push(
