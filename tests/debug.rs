@@ -223,3 +223,30 @@ hot(cold(read-number)) print-number  fail(\"over\")",
     assert_eq!(text(&profiled.get_output().stdout), scratch.stdout(&["run", "plain"]));
     assert!(!text(&profiled.get_output().stderr).contains("procedure"));
 }
+
+/// Each call of `slow` takes more instructions than are recorded.
+#[test]
+fn going_back_is_exact_however_far_it_goes() {
+    let scratch = Scratch::new();
+    scratch.write("input", "abc");
+    scratch.write(
+        "p.legit",
+        "proc slow(n) -> 1\n0 for i in 0 .. 30000 do n add end\nend
+proc outer -> 1\nslow(get)\nslow(1) add\nend\n7\nouter\nslow(get) add\nput",
+    );
+    let position = |commands: &str| {
+        let mut debug = scratch.cli(&["debug", "p.legit", "--input", "input"]);
+        let output = text(&debug.write_stdin(commands).assert().success().get_output().stdout);
+        output.lines().rev().take(3).collect::<Vec<_>>().join("\n")
+    };
+    for (there_and_back, direct) in [
+        ("n 3\nprevious 2", "n"),
+        ("n 2\nprevious\nn 2", "n 3"),
+        ("n 2\nprevious 9", "where"),
+        ("n 3\nback 99999999", "where"),
+        ("b 6\nc\nn\nprevious 2", "b 5\nc"),
+        ("s 200000\nback 199990", "s 10"),
+    ] {
+        assert_eq!(position(there_and_back), position(direct), "{there_and_back}");
+    }
+}

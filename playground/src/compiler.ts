@@ -5,16 +5,36 @@ import type { Commands, FromWorker, ToWorker } from "./protocol";
 /** The request has been stopped, or a later one has taken its place. */
 export class Cancelled extends Error {}
 
+/** The compiler has not arrived, so a later try may work. */
+export class Unavailable extends Error {
+  constructor() {
+    super("error: the compiler could not be loaded; check your connection");
+  }
+}
+
 const OUT_OF_MEMORY = "error: out of memory; the playground has 512 MiB";
 
 let loaded: Promise<WebAssembly.Module> | undefined;
 
+let hasFailed = false;
+let onRecovery: (() => void) | undefined;
+
+/** `listener` is called when the compiler arrives after a failure. */
+export function whenRecovered(listener: () => void): void {
+  onRecovery = listener;
+}
+
 async function download(): Promise<WebAssembly.Module> {
   try {
-    return await WebAssembly.compile(await (await fetch("compiler.wasm")).arrayBuffer());
-  } catch (cause) {
-    loaded = undefined;
-    throw new Error(`error: the compiler could not be loaded (${cause})`);
+    const response = await fetch("compiler.wasm", { cache: hasFailed ? "reload" : "default" });
+    const compiler = await WebAssembly.compile(await response.arrayBuffer());
+    if (hasFailed) {
+      onRecovery?.();
+    }
+    return compiler;
+  } catch {
+    [loaded, hasFailed] = [undefined, true];
+    throw new Unavailable();
   }
 }
 
@@ -22,6 +42,16 @@ async function download(): Promise<WebAssembly.Module> {
 export class Compiler {
   private worker: Worker | undefined;
   private cancel: (() => void) | undefined;
+
+  /** Asks a compiler of its own, which no other request can cancel. */
+  static askOnce<Name extends keyof Commands>(
+    command: Name,
+    request: Commands[Name][0],
+    onBytes?: (bytes: Uint8Array<ArrayBuffer>) => void,
+  ): Promise<Commands[Name][1]> {
+    const compiler = new Compiler();
+    return compiler.ask(command, request, onBytes).finally(() => compiler.stop());
+  }
 
   get isBusy(): boolean {
     return this.cancel !== undefined;
@@ -46,7 +76,7 @@ export class Compiler {
         }
       };
       this.cancel = () => reject(new Cancelled());
-      worker.onerror = () => fail(new Error("error: the compiler could not be started"));
+      worker.onerror = () => fail(new Unavailable());
       worker.onmessage = ({ data }: MessageEvent<FromWorker>) => {
         if (data.kind === "bytes") {
           onBytes?.(data.bytes);

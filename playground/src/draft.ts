@@ -1,104 +1,24 @@
-// Keeps a draft across reloads, and packs one into a link.
+// Reads a draft from the JSON that a link or the browser's storage holds.
 
 import { CELL_BITS, type Draft, EOFS, LANGUAGES } from "./protocol";
 
-const KEY = "legit-playground";
-/** What a link may unpack to, in bytes. */
-const MAX_UNPACKED = 1 << 20;
-const TOO_LARGE = "it holds more than 1 MiB";
-
 /** `undefined` unless `json` is a draft. A choice that it lacks gets its default. */
-function parse(json: string): Draft | undefined {
-  const { source, input = "", language, cellBits, eof } = JSON.parse(json) ?? {};
-  const among = <Choice>(choices: readonly [Choice, ...Choice[]], given: unknown): Choice =>
-    choices.find((choice) => choice === given) ?? choices[0];
-  if (typeof source !== "string" || typeof input !== "string") {
-    return undefined;
-  }
-  return {
-    source,
-    input,
-    language: among(LANGUAGES, language),
-    cellBits: among(CELL_BITS, cellBits),
-    eof: among(EOFS, eof),
-  };
-}
-
-/** Each tab keeps its own draft, and a new tab starts with the latest. Tells whether it could. */
-export function save(draft: Draft): boolean {
+export function parse(json: string): Draft | undefined {
   try {
-    const json = JSON.stringify(draft);
-    sessionStorage.setItem(KEY, json);
-    localStorage.setItem(KEY, json);
-    return true;
-  } catch {
-    return false;
-  }
-}
-
-export function restore(): Draft | undefined {
-  try {
-    return parse(sessionStorage.getItem(KEY) ?? localStorage.getItem(KEY) ?? "null");
-  } catch {
-    return undefined;
-  }
-}
-
-/** The part of a link after `#`: the draft as JSON, deflated, in Base64 for URLs. */
-export async function pack(draft: Draft): Promise<string> {
-  const json = new Blob([JSON.stringify(draft)]);
-  if (json.size > MAX_UNPACKED) {
-    throw new Error(TOO_LARGE);
-  }
-  const packed = json.stream().pipeThrough(new CompressionStream("deflate-raw"));
-  const bytes = new Uint8Array(await new Response(packed).arrayBuffer());
-  const base64 = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
-  return base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
-}
-
-export async function unpack(fragment: string): Promise<Draft> {
-  const json = await inflate(fragment).catch(() => "");
-  if (json === undefined) {
-    throw new Error(TOO_LARGE);
-  }
-  try {
-    const draft = parse(json);
-    if (draft) {
-      return draft;
-    }
-  } catch {
-    // Text that is no JSON gets the same message as JSON that is no draft.
-  }
-  throw new Error("it is damaged or cut short");
-}
-
-/** `undefined` as soon as it has passed the limit. */
-async function inflate(fragment: string): Promise<string | undefined> {
-  const binary = atob(fragment.replaceAll("-", "+").replaceAll("_", "/"));
-  const packed = Uint8Array.from(binary, (character) => character.charCodeAt(0));
-  // A decompressor unpacks each piece whole, so only small pieces keep its work small.
-  const PIECE = 1024;
-  let offset = 0;
-  const pieces = new ReadableStream<BufferSource>({
-    pull(controller): void {
-      if (offset >= packed.length) {
-        controller.close();
-        return;
-      }
-      controller.enqueue(packed.subarray(offset, offset + PIECE));
-      offset += PIECE;
-    },
-  });
-  const reader = pieces.pipeThrough(new DecompressionStream("deflate-raw")).getReader();
-  const parts: BlobPart[] = [];
-  let size = 0;
-  for (let next = await reader.read(); !next.done; next = await reader.read()) {
-    size += next.value.length;
-    if (size > MAX_UNPACKED) {
-      await reader.cancel();
+    const { source, input = "", language, cellBits, eof } = JSON.parse(json);
+    const among = <Choice>(choices: readonly [Choice, ...Choice[]], given: unknown): Choice =>
+      choices.find((choice) => choice === given) ?? choices[0];
+    if (typeof source !== "string" || typeof input !== "string") {
       return undefined;
     }
-    parts.push(next.value);
+    return {
+      source,
+      input,
+      language: among(LANGUAGES, language),
+      cellBits: among(CELL_BITS, cellBits),
+      eof: among(EOFS, eof),
+    };
+  } catch {
+    return undefined;
   }
-  return new Blob(parts).text();
 }

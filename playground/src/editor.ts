@@ -1,10 +1,11 @@
 // The editor of the source, with the compiler's diagnostics in place.
 
-import { defaultKeymap, history, historyKeymap, isolateHistory } from "@codemirror/commands";
+import { closeCompletion } from "@codemirror/autocomplete";
+import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { bracketMatching } from "@codemirror/language";
 import { type Diagnostic, linter, lintGutter, lintKeymap } from "@codemirror/lint";
 import { searchKeymap } from "@codemirror/search";
-import { Compartment, type Text } from "@codemirror/state";
+import { Compartment, EditorState, type Extension, type Text } from "@codemirror/state";
 import {
   Decoration,
   EditorView,
@@ -13,17 +14,20 @@ import {
   lineNumbers,
   type ViewUpdate,
 } from "@codemirror/view";
+import { ASSISTANCE, action } from "./assistance";
 import { COLOURS, SOURCE_LANGUAGES } from "./colours";
 import { MARKS, mark } from "./marks";
 import type { Draft, Excerpt, Finding } from "./protocol";
 
 /** In milliseconds after the last key. */
 const CHECK_DELAY = 250;
+/** The pointer must rest on a line for so long, since it may only be on its way to a box. */
+const POINTER_DELAY = 150;
 
 export interface Listeners {
   check(): Promise<Finding[]>;
   edited(): void;
-  /** The pointer is on this line, or else the cursor is. */
+  /** The pointer or the cursor has come to this line. */
   pointed(line: number): void;
 }
 
@@ -41,14 +45,16 @@ function diagnostic(text: Text, finding: Finding): Diagnostic {
     to: place ? offset(text, place.end_line, place.end_column) : 0,
     severity: finding.severity,
     message: finding.help ? `${finding.message}\nhelp: ${finding.help}` : finding.message,
+    actions: finding.fix ? [action(text, finding.fix)] : [],
   };
 }
 
 export class Editor {
   private readonly view: EditorView;
   private readonly language = new Compartment();
+  private readonly extensions: Extension;
 
-  constructor(parent: HTMLElement, source: string, listeners: Listeners) {
+  constructor(parent: HTMLElement, listeners: Listeners) {
     const check = async (view: EditorView): Promise<Diagnostic[]> => {
       const text = view.state.doc;
       return (await listeners.check()).map((finding) => diagnostic(text, finding));
@@ -59,64 +65,80 @@ export class Editor {
       if (update.docChanged) {
         listeners.edited();
       }
-      if (update.selectionSet || update.focusChanged) {
+      if (update.selectionSet) {
         pointAtCursor(update.view);
       }
     };
+    let resting = 0;
     const onPointer = (event: MouseEvent, view: EditorView): void => {
       const block = view.lineBlockAtHeight(event.clientY - view.documentTop);
-      listeners.pointed(view.state.doc.lineAt(block.from).number);
+      const { number } = view.state.doc.lineAt(block.from);
+      clearTimeout(resting);
+      resting = setTimeout(() => listeners.pointed(number), POINTER_DELAY);
     };
-    this.view = new EditorView({
-      parent,
-      doc: source,
-      extensions: [
-        lineNumbers(),
-        lintGutter(),
-        highlightSpecialChars(),
-        history(),
-        bracketMatching(),
-        // Tab stays with the browser, so that the keyboard can leave, and Ctrl+Enter runs.
-        keymap.of(defaultKeymap.filter((binding) => binding.key !== "Mod-Enter")),
-        keymap.of([...historyKeymap, ...searchKeymap, ...lintKeymap]),
-        linter(check, {
-          delay: CHECK_DELAY,
-          needsRefresh: (update) => update.transactions.some((one) => one.reconfigured),
-        }),
-        this.language.of([]),
-        COLOURS,
-        MARKS,
-        EditorView.contentAttributes.of({ "aria-label": "Source" }),
-        EditorView.updateListener.of(onUpdate),
-        EditorView.domEventHandlers({
-          mousemove: onPointer,
-          mouseleave: (_, view) => pointAtCursor(view),
-        }),
-      ],
-    });
+    this.view = new EditorView({ parent });
+    this.extensions = [
+      lineNumbers(),
+      lintGutter(),
+      highlightSpecialChars(),
+      history(),
+      bracketMatching(),
+      // Tab stays with the browser, so that the keyboard can leave, and Ctrl+Enter runs.
+      keymap.of(defaultKeymap.filter((binding) => binding.key !== "Mod-Enter")),
+      keymap.of([...historyKeymap, ...searchKeymap, ...lintKeymap]),
+      linter(check, {
+        delay: CHECK_DELAY,
+        needsRefresh: (update) => update.transactions.some((one) => one.reconfigured),
+      }),
+      this.language.of([]),
+      COLOURS,
+      MARKS,
+      EditorView.contentAttributes.of({ "aria-label": "Source" }),
+      EditorView.updateListener.of(onUpdate),
+      EditorView.domEventHandlers({
+        mousemove: onPointer,
+        mouseleave: () => clearTimeout(resting),
+      }),
+    ];
   }
 
   get source(): string {
     return this.view.state.doc.toString();
   }
 
-  /** Undo brings the old text back. */
-  set source(source: string) {
-    this.view.dispatch({
-      changes: { from: 0, to: this.view.state.doc.length, insert: source },
-      selection: { anchor: 0 },
-      annotations: isolateHistory.of("full"),
-    });
+  /** Undo does not lead back to the text before, which belongs to another input and language. */
+  open(source: string): void {
+    this.view.setState(EditorState.create({ doc: source, extensions: this.extensions }));
     this.view.scrollDOM.scrollTo(0, 0);
+  }
+
+  /** `source` has the same lines as the editor, so the cursor can stay on its own. */
+  replaceLines(source: string): void {
+    const { doc, selection } = this.view.state;
+    const text = this.view.state.toText(source);
+    const line = text.line(Math.min(doc.lineAt(selection.main.head).number, text.lines));
+    this.view.dispatch({
+      changes: { from: 0, to: doc.length, insert: text },
+      selection: { anchor: line.to },
+    });
   }
 
   /** It also checks the source again. */
   setLanguage(language: Draft["language"]): void {
-    this.view.dispatch({ effects: this.language.reconfigure(SOURCE_LANGUAGES[language]) });
+    const support = [SOURCE_LANGUAGES[language], language === "text" ? ASSISTANCE : []];
+    this.view.dispatch({ effects: this.language.reconfigure(support) });
+  }
+
+  showFailure(line: number): void {
+    const text = this.view.state.doc;
+    const { from } = text.line(Math.max(1, Math.min(line, text.lines)));
+    mark(this.view, [Decoration.line({ class: "failed-line" }).range(from)]);
   }
 
   /** Shows what runs next, or with no line, that nothing does. */
   showNext(line: number | null, word: Excerpt | null): void {
+    // An open list would take the Escape that is meant to stop the program.
+    closeCompletion(this.view);
     const text = this.view.state.doc;
     if (line === null || line > text.lines) {
       mark(this.view, []);

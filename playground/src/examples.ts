@@ -53,3 +53,14 @@ export function fileNameOf(source: string): string | null {
   const file = Object.entries(FILES).find(([, text]) => text === source);
   return file ? `${file[0]}.legit` : null;
 }
+
+export function isExample({ source }: Draft): boolean {
+  return [...EXAMPLES.values()].some((example) => example.source === source);
+}
+
+/** What to say after a run of `source`. */
+export function noteOn(source: string): string {
+  return source === quine
+    ? ". The output is the shell script that makes this program's commits"
+    : "";
+}

@@ -72,12 +72,14 @@ export class Generated {
     this.view.scrollDOM.scrollTop = top;
   }
 
-  light(sourceLine: number): void {
+  /** Tells whether the line has code of its own. */
+  light(sourceLine: number): boolean {
     const text = this.view.state.doc;
     const lines = this.lines.get(sourceLine) ?? [];
     mark(
       this.view,
       lines.map((line) => LIT.range(text.line(line).from)),
     );
+    return lines.length > 0;
   }
 }

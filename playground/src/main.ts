@@ -1,31 +1,46 @@
 // Connects the parts of the page.
 
-import { Compiler, failure } from "./compiler";
+import { Compiler, failure, whenRecovered } from "./compiler";
 import { announce, download, element } from "./dom";
-import { pack, restore, save, unpack } from "./draft";
 import { Editor } from "./editor";
-import { EXAMPLES, FIRST, fileNameOf } from "./examples";
-import type { Draft, Finding } from "./protocol";
+import { FIRST, fileNameOf } from "./examples";
+import { pack, unpack } from "./link";
+import { Menu } from "./menu";
+import { output } from "./output";
+import { Problems } from "./problems";
+import type { Draft } from "./protocol";
 import { Runner } from "./runner";
+import { type Entry, Shelf } from "./shelf";
+import { splitter } from "./splitter";
 import { Stepper } from "./stepper";
 import { Views } from "./views";
 
 const input = element("input", HTMLTextAreaElement);
-const examples = element("examples", HTMLSelectElement);
 const stopButton = element("stop", HTMLButtonElement);
+const words = element("words", HTMLDetailsElement);
 const choices = {
   language: element("language", HTMLSelectElement),
   cellBits: element("cell-bits", HTMLSelectElement),
   eof: element("eof", HTMLSelectElement),
 };
 
-const kept = restore() ?? FIRST;
-const checker = new Compiler();
-const runner = new Runner();
+const shelf = new Shelf();
+const menu = new Menu(shelf, draft, open);
+const runner = new Runner((line) => editor.showFailure(line));
 const views = new Views(draft);
-const editor = new Editor(element("editor", HTMLElement), kept.source, {
-  check,
-  edited: changed,
+const problems = new Problems({
+  switchTo(language): void {
+    choices.language.value = language;
+    chosen();
+  },
+  retry: refresh,
+});
+const editor = new Editor(element("editor", HTMLElement), {
+  check: () => problems.check(draft()),
+  edited(): void {
+    views.refreshSoon();
+    keep();
+  },
   pointed: (line) => views.light(line),
 });
 const stepper = new Stepper((state) => {
@@ -34,8 +49,6 @@ const stepper = new Stepper((state) => {
   views.light(line ?? 0);
   updateStopButton();
 });
-/** A draft that is only being shown does not take the place of the one that is kept. */
-let isLoading = false;
 
 function draft(): Draft {
   return {
@@ -47,60 +60,54 @@ function draft(): Draft {
   };
 }
 
-function load(loaded: Draft): void {
-  isLoading = true;
-  input.value = loaded.input;
-  choices.language.value = loaded.language;
-  choices.cellBits.value = loaded.cellBits;
-  choices.eof.value = loaded.eof;
-  if (editor.source !== loaded.source) {
-    editor.source = loaded.source;
-  }
-  chosen();
-  isLoading = false;
+/** Shows a draft with nothing left of the one before. That does not keep it yet. */
+function show(shown: Draft): void {
+  runner.stop();
+  stepper.stop();
+  updateStopButton();
+  output.clear();
+  problems.clear();
+  announce("");
+  input.value = shown.input;
+  choices.language.value = shown.language;
+  choices.cellBits.value = shown.cellBits;
+  choices.eof.value = shown.eof;
+  editor.open(shown.source);
+  views.startAfresh();
+  menu.update();
+  refresh();
+}
+
+function open(opened: Draft, entry?: Entry): void {
+  shelf.turnTo(entry);
+  show(opened);
+  keep();
+}
+
+/** Has the compiler look at the program again. */
+function refresh(): void {
+  const { language } = draft();
+  element("dialect", HTMLElement).hidden = language !== "brainfuck";
+  element("format", HTMLElement).hidden = language !== "text";
+  editor.setLanguage(language);
+  views.refreshSoon();
 }
 
 function chosen(): void {
-  const { language } = draft();
-  element("dialect", HTMLElement).hidden = language !== "brainfuck";
-  editor.setLanguage(language);
-  changed();
-}
-
-function changed(): void {
-  views.refreshSoon();
+  refresh();
   keep();
 }
 
 function keep(): void {
   // The editor takes no change while it reports one.
   queueMicrotask(() => stepper.stop());
-  if (isLoading) {
-    return;
+  if (!shelf.save(draft())) {
+    announce("This browser cannot keep the program; Copy link can", true);
   }
-  history.replaceState(null, "", location.pathname + location.search);
-  if (EXAMPLES.get(examples.value)?.source !== editor.source) {
-    examples.selectedIndex = 0;
-  }
-  if (!save(draft())) {
-    announce("This browser cannot keep the program across a reload", true);
-  }
-}
-
-async function check(): Promise<Finding[]> {
-  const problems = element("problems", HTMLElement);
-  try {
-    const { diagnostics } = await checker.ask("check", draft());
-    const first = diagnostics.find((one) => one.severity === "error") ?? diagnostics[0];
-    const line = first?.location ? `Line ${first.location.line}: ` : "";
-    const help = first?.help ? `; ${first.help}` : "";
-    const more = diagnostics.length > 1 ? ` (and ${diagnostics.length - 1} more)` : "";
-    problems.textContent = first ? `${line}${first.message}${help}${more}` : "";
-    problems.className = first?.severity ?? "";
-    return diagnostics;
-  } catch (error) {
-    problems.textContent = failure(error) ?? "";
-    return [];
+  menu.update();
+  // WebKit allows only so many of these calls.
+  if (location.hash) {
+    history.replaceState(null, "", location.pathname + location.search);
   }
 }
 
@@ -110,6 +117,7 @@ function updateStopButton(): void {
 
 async function run(): Promise<void> {
   stepper.stop();
+  editor.showNext(null, null);
   const running = runner.run(draft());
   updateStopButton();
   await running;
@@ -130,6 +138,18 @@ function stop(): void {
   updateStopButton();
 }
 
+async function format(): Promise<void> {
+  const { source } = editor;
+  try {
+    const { text } = await Compiler.askOnce("format", { source });
+    if (editor.source === source) {
+      editor.replaceLines(text);
+    }
+  } catch (error) {
+    announce(`The program cannot be formatted: ${failure(error)?.split("\n")[0]}`, true);
+  }
+}
+
 async function share(): Promise<void> {
   try {
     history.replaceState(null, "", `#${await pack(draft())}`);
@@ -148,7 +168,9 @@ async function share(): Promise<void> {
 async function openLink(): Promise<void> {
   if (location.hash.length > 1) {
     try {
-      load(await unpack(location.hash.slice(1)));
+      const linked = await unpack(location.hash.slice(1));
+      shelf.beforeLink();
+      show(linked);
     } catch (error) {
       announce(`The link cannot be opened: ${failure(error)}`, true);
     }
@@ -156,31 +178,17 @@ async function openLink(): Promise<void> {
 }
 
 async function saveBundle(): Promise<void> {
-  const compiler = new Compiler();
   const parts: BlobPart[] = [];
   try {
     const named = { ...draft(), name: fileNameOf(draft().source) };
-    const { caveat } = await compiler.ask("bundle", named, (bytes) => parts.push(bytes));
+    const { caveat } = await Compiler.askOnce("bundle", named, (bytes) => parts.push(bytes));
     download("program.bundle", parts);
     announce(`Open it with: git clone program.bundle${caveat ? ` (${caveat})` : ""}`);
-  } catch {
-    announce("A program with errors has no commits", true);
+  } catch (error) {
+    announce(`No repository can be made: ${failure(error)?.split("\n")[0]}`, true);
   }
-  compiler.stop();
 }
 
-examples.append(...Array.from(EXAMPLES.keys(), (name) => new Option(name)));
-examples.onchange = () => {
-  const example = EXAMPLES.get(examples.value);
-  if (example) {
-    runner.stop();
-    updateStopButton();
-    element("output", HTMLElement).replaceChildren();
-    announce("Undo in the editor brings your program back");
-    load(example);
-    keep();
-  }
-};
 for (const choice of Object.values(choices)) {
   choice.onchange = chosen;
 }
@@ -188,17 +196,36 @@ input.oninput = keep;
 element("run", HTMLButtonElement).onclick = run;
 element("step", HTMLButtonElement).onclick = step;
 stopButton.onclick = stop;
+element("format", HTMLButtonElement).onclick = format;
 element("share", HTMLButtonElement).onclick = share;
 element("save-bundle", HTMLButtonElement).onclick = saveBundle;
+splitter(element("columns", HTMLElement), "--left");
+splitter(element("rows", HTMLElement), "--top");
+whenRecovered(() => {
+  if (!runner.isBusy) {
+    output.clear();
+    announce("");
+  }
+  // The check that is under way would be cancelled by a new one.
+  setTimeout(refresh);
+});
 addEventListener("hashchange", openLink);
+addEventListener("popstate", () => {
+  const before = location.hash ? undefined : shelf.backFromLink();
+  if (before) {
+    open(before.draft, before);
+  }
+});
 addEventListener("keydown", (event) => {
   if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) {
     event.preventDefault();
     void run();
+  } else if (event.key === "Escape" && words.open) {
+    words.open = false;
   } else if (event.key === "Escape" && !event.defaultPrevented && !stopButton.disabled) {
     stop();
   }
 });
 
-load(kept);
+show(shelf.restore() ?? FIRST);
 void openLink();

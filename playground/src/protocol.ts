@@ -25,12 +25,31 @@ export interface Location {
   end_column: number;
 }
 
+/** These three are the Language Server Protocol's: they count from 0, and in UTF-16. */
+export interface Position {
+  line: number;
+  character: number;
+}
+
+interface Range {
+  start: Position;
+  end: Position;
+}
+
+interface TextEdit {
+  range: Range;
+  newText: string;
+}
+
+export type Fix = [title: string, edit: TextEdit];
+
 export interface Finding {
   severity: "error" | "warning";
   message: string;
   help: string | null;
   location: Location | null;
   macro_uses: Location[];
+  fix?: Fix | null | undefined;
 }
 
 /** What stands before the part that runs next, that part, and what stands after it. */
@@ -45,7 +64,7 @@ export interface State {
   /** Its top slots, bottom first. */
   stack: string[];
   depth: number;
-  tape: { position: string; value: string; isHead: boolean }[];
+  tape: { position: string; value: string; name: string | null; isHead: boolean }[];
   variables: string;
   calls: string[];
   output: string;
@@ -55,8 +74,23 @@ export interface State {
 
 /** Each command, with what it takes and what it gives. */
 export interface Commands {
-  check: [Draft, { diagnostics: Finding[] }];
-  graph: [Draft & { showsCommits: boolean }, { text: string }];
+  check: [
+    Draft,
+    { report: { diagnostics: Finding[] }; fixes: (Fix | null)[]; meant: Draft["language"] | null },
+  ];
+  hover: [
+    { source: string; position: Position },
+    { result: { contents: { value: string }; range: Range } | null },
+  ];
+  complete: [
+    { source: string; position: Position },
+    { result: { label: string; documentation: string; textEdit: TextEdit }[] | null },
+  ];
+  format: [{ source: string }, { text: string }];
+  graph: [
+    Draft & { showsCommits: boolean; alone: string | null },
+    { text: string; procedures: string[] },
+  ];
   transpile: [Draft & { target: Target; isStandalone: boolean }, { text: string }];
   bundle: [Draft & { name: string | null }, { caveat: string | null }];
   run: [Draft, object];

@@ -1,12 +1,16 @@
 // Runs a program, and shows its output as it comes.
 
 import { Compiler, failure } from "./compiler";
-import { announce, create, element } from "./dom";
+import { announce } from "./dom";
+import { noteOn } from "./examples";
+import { output } from "./output";
 import type { Draft } from "./protocol";
 
 export class Runner {
   private readonly compiler = new Compiler();
-  private readonly output = element("output", HTMLElement);
+
+  /** `failedAt` learns the line of a run-time error. */
+  constructor(private readonly failedAt: (line: number) => void) {}
 
   get isBusy(): boolean {
     return this.compiler.isBusy;
@@ -14,36 +18,35 @@ export class Runner {
 
   async run(draft: Draft): Promise<void> {
     const [decoder, start] = [new TextDecoder("utf-8", { ignoreBOM: true }), performance.now()];
-    this.output.replaceChildren();
+    output.clear();
+    output.reveal();
     announce("Running…");
     try {
       await this.compiler.ask("run", draft, (bytes) =>
-        this.append(decoder.decode(bytes, { stream: true })),
+        output.append(decoder.decode(bytes, { stream: true })),
       );
-      this.append(decoder.decode());
-      announce(`Finished in ${((performance.now() - start) / 1000).toFixed(2)} s`);
+      output.append(decoder.decode());
+      output.flush();
+      const seconds = ((performance.now() - start) / 1000).toFixed(2);
+      announce(`Finished in ${seconds} s${noteOn(draft.source)}`);
     } catch (error) {
       const text = failure(error);
       if (text === undefined) {
         return;
       }
-      this.append(create("span", "error", text));
+      output.showError(text);
       announce("The run has failed", true);
+      // A report of the compiler has several lines, and the editor marks its errors already.
+      const line = /^.* in line (\d+).*$/.exec(text)?.[1];
+      if (line) {
+        this.failedAt(Number(line));
+      }
     }
+    output.reveal();
     this.compiler.stop();
   }
 
   stop(): void {
     this.compiler.stop();
-  }
-
-  /** The pane follows the end, unless the visitor has scrolled away from there. */
-  private append(part: string | Node): void {
-    const { output } = this;
-    const follows = output.scrollHeight - output.scrollTop - output.clientHeight < 8;
-    output.append(part);
-    if (follows) {
-      output.scrollTop = output.scrollHeight;
-    }
   }
 }

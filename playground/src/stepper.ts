@@ -2,6 +2,7 @@
 
 import { Compiler, failure } from "./compiler";
 import { announce, create, element } from "./dom";
+import { output } from "./output";
 import type { Draft, State, Stride } from "./protocol";
 
 const BUTTONS: [id: string, stride: Stride, isForward: boolean][] = [
@@ -10,13 +11,15 @@ const BUTTONS: [id: string, stride: Stride, isForward: boolean][] = [
   ["word-forward", "word", true],
   ["line-forward", "line", true],
 ];
-/** The characters of a commit that are shown on each side of the next instruction. */
+/** The characters of plain legit that are shown on each side of the next instruction. */
 const CONTEXT = 60;
+/** In milliseconds. A step that takes longer says so. */
+const PATIENCE = 300;
 
 export class Stepper {
   private readonly compiler = new Compiler();
   private readonly panel = element("stepper", HTMLElement);
-  private readonly output = element("output", HTMLElement);
+  private readonly buttons = element("strides", HTMLElement);
   /** Steps wait for each other, so that a held key loses none. */
   private queue: Promise<void> = Promise.resolve();
   private session = 0;
@@ -35,7 +38,7 @@ export class Stepper {
 
   start(draft: Draft): void {
     this.stop();
-    this.panel.hidden = false;
+    this.panel.hidden = this.buttons.hidden = false;
     element("word-forward", HTMLButtonElement).focus();
     this.enqueue(() => this.compiler.ask("debug", draft));
   }
@@ -44,7 +47,7 @@ export class Stepper {
     this.session += 1;
     this.compiler.stop();
     if (this.isActive) {
-      this.panel.hidden = true;
+      this.panel.hidden = this.buttons.hidden = true;
       this.moved(undefined);
     }
   }
@@ -52,6 +55,8 @@ export class Stepper {
   private enqueue(request: () => Promise<State>): void {
     const { session } = this;
     this.queue = this.queue.then(async () => {
+      const report = (): void => announce("Working… Stop ends the stepping");
+      const patience = setTimeout(() => session === this.session && report(), PATIENCE);
       try {
         if (session === this.session) {
           this.show(await request());
@@ -60,10 +65,12 @@ export class Stepper {
         const text = failure(error);
         if (text !== undefined) {
           this.stop();
-          this.output.replaceChildren(create("span", "error", text));
+          output.clear();
+          output.showError(text);
           announce("The program cannot be stepped through", true);
         }
       }
+      clearTimeout(patience);
     });
   }
 
@@ -79,13 +86,15 @@ export class Stepper {
     const note = hidden > 0 ? `${hidden} more` : slots.length > 0 ? "" : "empty";
     element("stack", HTMLElement).replaceChildren(note, ...slots);
 
-    const cells = state.tape.map(({ position, value, isHead }) =>
-      create("span", isHead ? "cell head" : "cell", value, create("small", "", position)),
+    const cells = state.tape.map(({ position, value, name, isHead }) =>
+      create("span", isHead ? "cell head" : "cell", value, create("small", "", name ?? position)),
     );
     element("tape", HTMLElement).replaceChildren(...cells);
-    element("variables", HTMLElement).textContent = [state.variables, ...state.calls].join("\n");
-    this.output.textContent = state.output;
-    this.output.scrollTop = this.output.scrollHeight;
+    element("variables", HTMLElement).textContent = state.variables;
+    element("calls", HTMLElement).textContent = state.calls.join("\n") || "none";
+    output.clear();
+    output.append(state.output);
+    output.flush();
 
     const place = state.hasEnded ? "The program has ended" : `At line ${state.line}`;
     announce(state.obstacle ? `${place}: ${state.obstacle}` : place, Boolean(state.obstacle));

@@ -5,13 +5,23 @@ import { execFileSync } from "node:child_process";
 import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { test } from "node:test";
-import { deflateRawSync, gzipSync } from "node:zlib";
+import { gzipSync } from "node:zlib";
 import { parse } from "smol-toml";
-import { button, cli, example, ROOT, run, shows, source, text, visit, write } from "./support.js";
-
-const choose = (page, name) => page.getByLabel("Example").selectOption(name);
-const tab = (page, name) => page.getByRole("tab", { name, exact: true });
-const link = (json) => `#${deflateRawSync(json).toString("base64url")}`;
+import {
+  button,
+  choose,
+  cli,
+  example,
+  link,
+  ROOT,
+  run,
+  shows,
+  source,
+  tab,
+  text,
+  visit,
+  write,
+} from "./support.js";
 
 test("the site is at most 1.5 MB gzipped", () => {
   const folder = `${ROOT}/playground/dist`;
@@ -22,7 +32,7 @@ test("the site is at most 1.5 MB gzipped", () => {
 });
 
 visit("each example prints what the command line does", async (page) => {
-  const names = (await page.locator("#examples option").allTextContents()).slice(1);
+  const names = await page.locator("#example-programs option").allTextContents();
   const files = readdirSync(`${ROOT}/examples`).filter((name) => /\.(legit|b)$/.test(name));
   assert.ok(names.length >= 10);
   for (const name of names) {
@@ -154,7 +164,7 @@ visit("stepping goes both ways, and shows the machine", async (page) => {
   assert.deepEqual([await text(page, "#output"), await text(page, "#stack")], ["", "empty"]);
   await button(page, "Word forward").click();
   await button(page, "Word forward").click();
-  await shows(page, "#variables", "in twice(x = 33), called from line 4");
+  await shows(page, "#calls", "in twice(x = 33), called from line 4");
   await write(page, "1");
   await page.locator("#stepper").waitFor({ state: "hidden" });
 });
@@ -200,7 +210,7 @@ visit("a link and a reload keep the program and its input", async (page, origin)
   await other.goto(origin);
   await shows(other, "#editor", "# mine");
   await choose(other, "Quine");
-  await source(other).press("ControlOrMeta+Z");
+  await button(other, "Back to my program").click();
   await shows(other, "#editor", "# mine");
 });
 
@@ -237,7 +247,7 @@ visit("a huge or damaged link is refused, and the program stays", async (page, o
 visit("the keyboard reaches everything", async (page) => {
   const reached = new Set();
   await shows(page, "#graph", "line 1");
-  for (let press = 0; press < 16; press++) {
+  for (let press = 0; press < 26; press++) {
     await page.keyboard.press("Tab");
     reached.add(await page.evaluate(() => document.activeElement.closest("[id]")?.id));
   }

@@ -5,6 +5,7 @@ import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { after, before, test } from "node:test";
 import { fileURLToPath } from "node:url";
+import { deflateRawSync } from "node:zlib";
 import { context } from "esbuild";
 import { chromium } from "playwright-core";
 
@@ -18,7 +19,7 @@ export function cli(args, options) {
 }
 
 let server;
-let origin;
+export let origin;
 let browser;
 
 before(async () => {
@@ -57,6 +58,9 @@ export function visit(name, body, options = {}) {
 
 export const source = (page) => page.getByRole("textbox", { name: "Source" });
 export const button = (page, name) => page.getByRole("button", { name, exact: true });
+export const choose = (page, name) => page.getByLabel("Example").selectOption(name);
+export const tab = (page, name) => page.getByRole("tab", { name, exact: true });
+export const link = (json) => `#${deflateRawSync(json).toString("base64url")}`;
 export const text = (page, selector) => page.locator(selector).textContent();
 
 /** Waits until an element that `selector` finds has that text in it. */

@@ -3,15 +3,30 @@
 
 use legit_tools::debug::session::{SessionState, Stride};
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 #[derive(Deserialize)]
 #[serde(tag = "command", rename_all = "camelCase", rename_all_fields = "camelCase")]
 pub enum PageRequest {
     Check(Draft),
+    /// The positions and the answers of these two are those of the Language Server Protocol.
+    Hover {
+        source: String,
+        position: Value,
+    },
+    Complete {
+        source: String,
+        position: Value,
+    },
+    Format {
+        source: String,
+    },
     Graph {
         #[serde(flatten)]
         draft: Draft,
         shows_commits: bool,
+        /// A procedure to draw alone. The main program has the empty name.
+        alone: Option<String>,
     },
     Transpile {
         #[serde(flatten)]
@@ -44,7 +59,7 @@ pub struct Draft {
     pub eof: legit_front::Eof,
 }
 
-#[derive(Clone, Copy, Deserialize)]
+#[derive(Clone, Copy, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum SourceLanguage {
     Text,
@@ -83,8 +98,21 @@ enum EofName {
 #[derive(Serialize)]
 #[serde(untagged)]
 pub enum PageAnswer {
-    /// The document that `check --format json` prints.
-    Findings(serde_json::Value),
+    Findings {
+        /// The document that `check --format json` prints.
+        report: Value,
+        /// For each diagnostic, any fix: its title and its edit.
+        fixes: Vec<Option<(String, Value)>>,
+        /// The language that the source seems to be in, if that is not the chosen one.
+        meant: Option<SourceLanguage>,
+    },
+    Assistance {
+        result: Value,
+    },
+    Picture {
+        text: String,
+        procedures: Vec<String>,
+    },
     Text {
         text: String,
     },

@@ -2,18 +2,22 @@
 
 use crate::messages::{Draft, PageAnswer, PageRequest, SourceLanguage, TargetLanguage};
 use legit_back::{EmitOptions, Lang, Runtime};
-use legit_core::diagnostic::{Diagnostics, json};
+use legit_core::diagnostic::{Diagnostics, Place, Site, json};
+use legit_core::program::Program;
 use legit_core::progress::Progress;
 use legit_exec::portable;
+use legit_front::text::editor::format;
 use legit_front::{Form, ReadOptions};
 use legit_rt::{Cause, Device};
 use legit_source::Source;
 use legit_tools::debug::session::Session;
 use legit_tools::export::Assembly;
 use legit_tools::export::bundle::bundle;
-use legit_tools::picture::{Format, draw};
+use legit_tools::lsp::buffer;
+use legit_tools::picture::{Format, draw, draw_alone, procedures};
 use std::cell::RefCell;
 use std::io;
+use std::path::Path;
 
 /// A page could not show more.
 const MAX_OUTPUT: usize = 1 << 20;
@@ -51,15 +55,34 @@ impl Playground {
                 .map_err(|errors| errors.to_string())
         };
         Ok(match request {
-            PageRequest::Check(draft) => {
-                let read = read(&draft, |options| options.lints = true);
-                let findings =
-                    read.map_or_else(|errors| errors, |program| program.warnings().clone());
-                PageAnswer::Findings(json::document(&findings))
+            PageRequest::Check(draft) => check(draft),
+            PageRequest::Hover { source, position } => {
+                PageAnswer::Assistance { result: buffer::hover(&source, &position) }
             }
-            PageRequest::Graph { draft, shows_commits } => {
-                let program = program(&draft, !shows_commits)?;
-                PageAnswer::Text { text: draw(program.commits(), Format::Svg, None)? }
+            PageRequest::Complete { source, position } => {
+                PageAnswer::Assistance { result: buffer::completions(&source, &position) }
+            }
+            PageRequest::Format { source } => {
+                let formatted = format(source.as_bytes(), "program.legit".as_ref(), &no_file);
+                let formatted = formatted.map_err(|errors| errors.to_string())?;
+                PageAnswer::Text { text: String::from_utf8_lossy(&formatted).into_owned() }
+            }
+            PageRequest::Graph { draft, shows_commits, alone } => {
+                let source = program(&draft, !shows_commits)?;
+                let (program, procedures) = (source.commits(), procedures(source.commits()));
+                let entry =
+                    alone.filter(|_| !procedures.is_empty()).and_then(|name| match &*name {
+                        "" => Some(Program::ENTRY),
+                        name => procedures.get(name).copied(),
+                    });
+                let text = entry.map_or_else(
+                    || draw(program, Format::Svg, None),
+                    |entry| draw_alone(program, entry),
+                )?;
+                PageAnswer::Picture {
+                    text,
+                    procedures: procedures.into_keys().map(String::from).collect(),
+                }
             }
             PageRequest::Transpile { draft, target, is_standalone } => {
                 let mut options = EmitOptions::default();
@@ -100,6 +123,41 @@ impl Playground {
     }
 }
 
+fn check(mut draft: Draft) -> PageAnswer {
+    let checked = read(&draft, |options| options.lints = true);
+    let meant = match draft.language {
+        SourceLanguage::Text => {
+            (checked.is_err() && has_brainfuck(&draft.source)).then_some(SourceLanguage::Brainfuck)
+        }
+        // To Brainfuck, any other text is a comment.
+        SourceLanguage::Brainfuck => {
+            draft.language = SourceLanguage::Text;
+            let has_words =
+                |text: Source| text.commits().commits.iter().any(|it| it.words.len() > 1);
+            read(&draft, |_| {}).is_ok_and(has_words).then_some(SourceLanguage::Text)
+        }
+    };
+    let findings = checked.map_or_else(|errors| errors, |program| program.warnings().clone());
+    let fixes = findings.list.iter().map(|it| {
+        let is_own =
+            |site: &&Site| matches!(&site.place, Place::Line(file, _) if file.ends_with(".legit"));
+        buffer::fix(it, it.site.as_deref().filter(is_own)?, &draft.source)
+    });
+    PageAnswer::Findings { report: json::document(&findings), fixes: fixes.collect(), meant }
+}
+
+/// Whether a word outside comments and strings could be nothing but Brainfuck.
+fn has_brainfuck(source: &str) -> bool {
+    let is_commands =
+        |word: &str| word.len() >= 4 && word.chars().all(|it| "+-<>[].,".contains(it));
+    let code = source.lines().filter_map(|line| line.split(['#', '"']).next());
+    code.flat_map(str::split_whitespace).any(is_commands)
+}
+
+fn no_file(_: &Path) -> io::Result<Vec<u8>> {
+    Err(io::Error::other("the playground has no other files"))
+}
+
 fn read(draft: &Draft, adjust: impl FnOnce(&mut ReadOptions)) -> Result<Source, Diagnostics> {
     let (form, name) = match draft.language {
         SourceLanguage::Text => (Form::Text, draft.name.as_deref().unwrap_or("program.legit")),
@@ -108,7 +166,6 @@ fn read(draft: &Draft, adjust: impl FnOnce(&mut ReadOptions)) -> Result<Source, 
     let mut options = ReadOptions::default();
     (options.from, options.cell_bits, options.eof) = (Some(form), draft.cell_bits, draft.eof);
     adjust(&mut options);
-    let no_file = |_: &std::path::Path| Err(io::Error::other("the playground has no other files"));
     Source::read_bytes(draft.source.as_bytes(), name.as_ref(), no_file, &options)
 }
 

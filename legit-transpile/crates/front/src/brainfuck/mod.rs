@@ -9,7 +9,7 @@ pub use tree::{Tree, Visit};
 
 use super::findings::verdict;
 use crate::options::ReadOptions;
-use encoding_rs::UTF_8;
+use crate::text::decode_by_mark;
 use legit_core::diagnostic::{Diagnostic, Diagnostics};
 use legit_core::program::Program;
 use std::path::Path;
@@ -20,7 +20,7 @@ pub fn read(bytes: &[u8], path: &Path, options: &ReadOptions) -> Result<Program,
         return Err(error.help("leave out `--entry`").into());
     }
     // Only a byte-order mark means UTF-16: any other byte may be a comment.
-    let (text, ..) = UTF_8.decode(bytes);
+    let text = decode_by_mark(bytes);
     let code = &text[text.len() - without_shebang(text.as_bytes()).len()..];
     translate::check_size(code, options)?;
     let tree = Tree::parse(code, &path.to_string_lossy().into(), options.strict)?;

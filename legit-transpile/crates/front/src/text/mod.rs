@@ -25,6 +25,7 @@ mod syntax;
 mod tests;
 
 pub use read::{ReadText, diagnose, reinterprets};
+pub(crate) use syntax::decode::decode_by_mark;
 pub use syntax::decode::text_of;
 pub use syntax::lex::{is_name, words_of};
 pub(crate) use syntax::tree::SourceFile;

@@ -117,8 +117,8 @@ impl<'a, W: Write> Debugger<'a, W> {
                 }
             },
             Command::Continue => self.run(1, |_, _| false)?,
-            Command::Back(count) => self.back(count, |_, _| true)?,
-            Command::Previous(count) => self.back(count, at_line)?,
+            Command::Back(count) => self.back(count, false)?,
+            Command::Previous(count) => self.back(count, true)?,
             Command::Break(None) => self.list_stops(0)?,
             Command::Break(Some(place)) => {
                 let breakpoint = Breakpoint::new(stepper.program, place)?;
@@ -269,21 +269,10 @@ impl<'a, W: Write> Debugger<'a, W> {
         self.show_position(false)
     }
 
-    /// Like `run`, but backwards.
-    fn back(
-        &mut self,
-        mut count: usize,
-        arrives: impl Fn(&Timeline<'_>, bool) -> bool,
-    ) -> Result<(), CommandError> {
+    fn back(&mut self, count: usize, by_lines: bool) -> Result<(), CommandError> {
         self.levels_up = 0;
-        let mut depth = self.timeline.calls.len();
-        while count > 0 {
-            if !self.timeline.backward()? {
-                self.say("no earlier step is kept")?;
-                break;
-            }
-            depth = depth.min(self.timeline.calls.len());
-            count -= usize::from(arrives(&self.timeline, self.timeline.calls.len() > depth));
+        if !self.timeline.go_back(count, by_lines)? {
+            self.say("this is the start of the run")?;
         }
         // This brings the watches up to date.
         self.reasons_to_stop()?;

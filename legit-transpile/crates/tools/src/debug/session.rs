@@ -43,6 +43,8 @@ type Excerpt = [String; 3];
 struct ShownCell {
     position: String,
     value: String,
+    /// That of the variable or array that starts there.
+    name: Option<String>,
     is_head: bool,
 }
 
@@ -55,34 +57,27 @@ impl<'a> Session<'a> {
 
     /// Takes one step. The error says why the step could not be completed.
     pub fn step(&mut self, stride: Stride, is_forward: bool) -> Result<(), String> {
-        let (mut depth, line) = (self.0.calls.len(), self.line());
-        loop {
-            let timeline = &mut self.0;
-            match is_forward {
-                true if timeline.stepper.has_ended() => return Ok(()),
-                true if timeline.transcript.puts >= MAX_OUTPUT => {
-                    return Err("the output is too long".to_owned());
-                }
-                true => timeline.forward().map_err(|error| error.to_string())?,
-                false => {
-                    let has_moved = timeline.backward().map_err(|error| error.to_string())?;
-                    timeline.transcript.output.truncate(timeline.transcript.puts);
-                    if !has_moved {
-                        return Err("no earlier step is kept".to_owned());
-                    }
-                }
+        let (timeline, by_lines) = (&mut self.0, stride == Stride::Line);
+        if !is_forward {
+            let has_arrived = timeline.go_back(1, by_lines).map_err(|error| error.to_string())?;
+            timeline.transcript.output.truncate(timeline.transcript.puts);
+            return has_arrived
+                .then_some(())
+                .ok_or_else(|| "this is the start of the run".to_owned());
+        }
+        let mut depth = timeline.calls.len();
+        while !timeline.stepper.has_ended() {
+            if timeline.transcript.puts >= MAX_OUTPUT {
+                return Err("the output is too long".to_owned());
             }
+            timeline.forward().map_err(|error| error.to_string())?;
             depth = depth.min(timeline.calls.len());
-            let (is_at_word, is_in_call) = (timeline.is_at_word, timeline.calls.len() > depth);
-            // Brainfuck has no map of where its lines start.
-            let is_at_line = match timeline.phrase() {
-                Some(_) => timeline.is_at_line(),
-                None => self.line() != line,
-            };
-            if is_at_word && (stride == Stride::Word || (is_at_line && !is_in_call)) {
-                return Ok(());
+            let is_at_line = timeline.is_at_line() && timeline.calls.len() == depth;
+            if is_at_line || (timeline.is_at_word && !by_lines) {
+                break;
             }
         }
+        Ok(())
     }
 
     fn line(&self) -> Option<usize> {
@@ -113,6 +108,7 @@ impl<'a> Session<'a> {
             Ok(ShownCell {
                 position: position.to_string(),
                 value: value.to_string(),
+                name: stepper.program.sources.cell_names.get(&position).cloned(),
                 is_head: offset == 0,
             })
         };

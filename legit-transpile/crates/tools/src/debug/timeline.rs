@@ -6,7 +6,7 @@ use legit_core::program::{CommitId, Instruction, Next, Origin, Program};
 use legit_rt::Error;
 use std::collections::VecDeque;
 
-/// How many of the latest steps can be undone.
+/// How many of the latest steps are recorded. Going back further takes a replay from the start.
 const MAX_HISTORY: usize = 1_000_000;
 
 #[derive(Default)]
@@ -64,13 +64,15 @@ pub(super) struct Timeline<'a> {
     /// Whether a word of the source starts here. In a repository, every instruction is such a word.
     pub is_at_word: bool,
     history: VecDeque<Record>,
+    /// How many steps lie between the start and here.
+    steps: u64,
 }
 
 impl<'a> Timeline<'a> {
     pub fn new(program: &'a Program, input: Vec<u8>) -> Self {
         let transcript = Transcript { input, ..Transcript::default() };
         let (stepper, calls, history) = (Stepper::new(program), Vec::new(), VecDeque::new());
-        Self { stepper, transcript, calls, is_at_word: true, history }
+        Self { stepper, transcript, calls, is_at_word: true, history, steps: 0 }
     }
 
     pub fn phrase(&self) -> Option<&'a Phrase> {
@@ -142,6 +144,7 @@ impl<'a> Timeline<'a> {
             if self.history.len() == MAX_HISTORY {
                 self.history.pop_front();
             }
+            self.steps += 1;
             self.history.push_back(Record {
                 undo,
                 was_at_word,
@@ -186,9 +189,66 @@ impl<'a> Timeline<'a> {
         self.calls.split_off(remaining)
     }
 
+    /// Goes back `count` words, or `count` lines over any calls. Returns `false` if the start of the run
+    /// comes first. The transcript's output stays.
+    pub fn go_back(&mut self, mut count: usize, by_lines: bool) -> Result<bool, Error> {
+        let mut depth = self.calls.len();
+        while count > 0 && self.undo_word()? {
+            depth = depth.min(self.calls.len());
+            count -= usize::from(!by_lines || (self.is_at_line() && self.calls.len() == depth));
+        }
+        if count == 0 || self.steps == 0 {
+            return Ok(count == 0);
+        }
+        let output = std::mem::take(&mut self.transcript.output);
+        let target = self.find_by_replay(count, by_lines, depth)?;
+        self.restart();
+        while self.steps < target.unwrap_or(0) {
+            self.forward()?;
+        }
+        self.transcript.output = output;
+        Ok(target.is_some())
+    }
+
+    fn restart(&mut self) {
+        *self = Self::new(self.stepper.program, std::mem::take(&mut self.transcript.input));
+    }
+
+    /// The number of steps up to the place that is `count` words or lines before this one, within at
+    /// most `max_depth` calls.
+    fn find_by_replay(
+        &mut self,
+        count: usize,
+        by_lines: bool,
+        max_depth: usize,
+    ) -> Result<Option<u64>, Error> {
+        let end = self.steps;
+        self.restart();
+        // The places so far that lie in no call which has ended, each with its depth.
+        let mut places: Vec<(u64, usize)> = Vec::new();
+        while self.steps < end {
+            let depth = if by_lines { self.calls.len() } else { 0 };
+            while self.is_at_word && places.pop_if(|place| place.1 > depth).is_some() {}
+            if self.is_at_word && depth <= max_depth && (!by_lines || self.is_at_line()) {
+                places.push((self.steps, depth));
+                // Of those at one depth, only the latest can be the answer.
+                if let Some(first) = places
+                    .len()
+                    .checked_sub(count.saturating_mul(2))
+                    .filter(|&it| places[it].1 == depth)
+                {
+                    places.drain(first..first + count);
+                }
+            }
+            self.forward()?;
+        }
+        Ok(places.iter().nth_back(count - 1).map(|place| place.0))
+    }
+
     /// Undoes steps back to the start of a source word. Returns `false` if the history runs out.
-    pub fn backward(&mut self) -> Result<bool, Error> {
+    fn undo_word(&mut self) -> Result<bool, Error> {
         while let Some(mut record) = self.history.pop_back() {
+            self.steps -= 1;
             self.stepper.undo(&record.undo)?;
             self.transcript.gets -=
                 usize::from(self.stepper.instruction() == Some(&Instruction::Get));

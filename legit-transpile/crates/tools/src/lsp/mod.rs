@@ -1,5 +1,6 @@
 //! The language server. It answers each message before it reads the next.
 
+pub mod buffer;
 mod diagnostics;
 mod fixes;
 mod names;

@@ -15,15 +15,24 @@ use std::collections::BTreeMap;
 
 const CALL: &str = "call";
 
-pub(super) fn picture(program: &Program, map: &SourceMap, profile: Option<&Profile>) -> Picture {
+/// With an `alone`, it has only the procedure or the main program that starts at that commit.
+pub(super) fn picture(
+    program: &Program,
+    map: &SourceMap,
+    profile: Option<&Profile>,
+    alone: Option<CommitId>,
+) -> Picture {
     // `lines` has each reachable line's first commit, and `links` the labels of edges between
     // lines.
     let mut lines: BTreeMap<usize, CommitId> = BTreeMap::new();
     let mut links: BTreeMap<(usize, usize, bool), Vec<String>> = BTreeMap::new();
     let mut seen = IndexVec::filled(false, program.commits.len());
-    let mut pending = vec![(Program::ENTRY, None::<(usize, String, bool)>)];
+    let mut pending = vec![(alone.unwrap_or(Program::ENTRY), None::<(usize, String, bool)>)];
     while let Some((id, mut from)) = pending.pop() {
         let written = &map.commits[id];
+        if alone.is_some_and(|entry| map.commits[entry].procedure != written.procedure) {
+            continue;
+        }
         let is_new = !std::mem::replace(&mut seen[id], true);
         // The implicit end of the program has no line of its own.
         let commit = &program.commits[id];
@@ -45,7 +54,7 @@ pub(super) fn picture(program: &Program, map: &SourceMap, profile: Option<&Profi
         match written.exit {
             Departure::Return => {}
             Departure::Call(_, after) => {
-                let entry = program.commits[id].next.targets().iter();
+                let entry = program.commits[id].next.targets().iter().filter(|_| alone.is_none());
                 pending.extend(entry.map(|&entry| (entry, Some((line, CALL.to_owned(), true)))));
                 pending.push((after, Some((line, String::new(), false))));
             }

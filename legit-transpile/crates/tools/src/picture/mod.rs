@@ -9,7 +9,9 @@ use crate::debug::Profile;
 use legit_core::index::IndexVec;
 use legit_core::printable::{printable, shortened};
 use legit_core::program::order::in_order;
+use legit_core::program::source_map::Departure;
 use legit_core::program::{CommitId, Next, Origin, Program};
+use std::collections::BTreeMap;
 
 const MAX_CODE: usize = 200;
 const WIDTH: usize = 32;
@@ -60,7 +62,7 @@ pub fn draw(
     profile: Option<&Profile>,
 ) -> Result<String, String> {
     let picture = match &program.sources.map {
-        Some(map) => lines::picture(program, map, profile),
+        Some(map) => lines::picture(program, map, profile, None),
         None => Picture::of_commits(program, profile),
     };
     match format {
@@ -68,6 +70,28 @@ pub fn draw(
         Format::Dot => Ok(notation::dot(&picture)),
         Format::Mermaid => Ok(notation::mermaid(&picture)),
     }
+}
+
+/// The procedures of a text that has a source map, each with the commit at which it starts.
+pub fn procedures(program: &Program) -> BTreeMap<&str, CommitId> {
+    let Some(map) = &program.sources.map else { return BTreeMap::new() };
+    let calls = map.commits.entries().filter_map(|(id, commit)| match commit.exit {
+        Departure::Call(callee, _) => {
+            Some((&*map.procedures[callee].name, *program.commits[id].next.targets().first()?))
+        }
+        _ => None,
+    });
+    calls.filter(|(name, _)| !name.starts_with('_')).collect()
+}
+
+/// The SVG of the one procedure, or of the main program, that starts at `entry`.
+///
+/// # Errors
+///
+/// If it is too large to lay out, or the program has no source map.
+pub fn draw_alone(program: &Program, entry: CommitId) -> Result<String, String> {
+    let map = program.sources.map.as_ref().ok_or("only a text has procedures")?;
+    svg::svg(&lines::picture(program, map, None, Some(entry)))
 }
 
 impl Node {
