@@ -179,7 +179,7 @@ end
         ("list 99", "no line 99"),
         ("print LIMT", "there is no variable or array `LIMT`"),
         ("print n 1 add", "`n`"),
-        ("print grid(2, 0)", "index out of range"),
+        ("print grid(other 2 add, 0)", "index out of range"),
         ("print while 1 do end", "still running"),
         ("break 8 if missing", "unknown word `missing`"),
     ] {
@@ -231,7 +231,7 @@ fn going_back_is_exact_however_far_it_goes() {
     scratch.write("input", "abc");
     scratch.write(
         "p.legit",
-        "proc slow(n) -> 1\n0 for i in 0 .. 30000 do n add end\nend
+        "proc slow(n) -> 1\n0 for i in 0 .. 50000 do n add end\nend
 proc outer -> 1\nslow(get)\nslow(1) add\nend\n7\nouter\nslow(get) add\nput",
     );
     let position = |commands: &str| {
@@ -244,7 +244,8 @@ proc outer -> 1\nslow(get)\nslow(1) add\nend\n7\nouter\nslow(get) add\nput",
         ("n 2\nprevious\nn 2", "n 3"),
         ("n 2\nprevious 9", "where"),
         ("n 3\nback 99999999", "where"),
-        ("b 6\nc\nn\nprevious 2", "b 5\nc"),
+        ("b 6\nc\nprevious", "b 5\nc"),
+        ("b 6\nc\nprevious 2", "n"),
         ("s 200000\nback 199990", "s 10"),
     ] {
         assert_eq!(position(there_and_back), position(direct), "{there_and_back}");

@@ -58,7 +58,6 @@ export type Excerpt = [string, string, string];
 export interface State {
   hasEnded: boolean;
   line: number | null;
-  /** Brainfuck has none. */
   word: Excerpt | null;
   commit: Excerpt;
   /** Its top slots, bottom first. */

@@ -155,3 +155,17 @@ for (const viewport of [
   };
   visit(`a phone of width ${viewport.width} shows all of a Sudoku`, solves, { viewport });
 }
+
+visit("stepping marks the commands of Brainfuck", async (page) => {
+  await page.getByLabel("Language").selectOption("brainfuck");
+  await write(page, "é >>>\n<.");
+  await button(page, "Step through").click();
+  for (const commands of [">>>", "<", "."]) {
+    await page
+      .getByText(commands, { exact: true })
+      .locator("xpath=ancestor-or-self::*[contains(@class, 'next-word')]")
+      .waitFor();
+    await button(page, "Word forward").dblclick();
+  }
+  await shows(page, "#status", "has ended");
+});

@@ -51,6 +51,8 @@ pub struct Sources {
     pub carried: Option<PathBuf>,
     /// The Brainfuck that it was translated from.
     pub brainfuck: Option<Arc<str>>,
+    /// Where its commands are, if the options asked for a source map.
+    pub commands: source_map::CommandPlaces,
     pub cell_names: Arc<CellNames>,
     /// For a text, if the options asked for it and the commits are still those that were read.
     pub map: Option<Arc<SourceMap>>,

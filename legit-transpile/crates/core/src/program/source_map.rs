@@ -12,6 +12,10 @@ index_type!(
     ProcedureId, "p"
 );
 
+/// The commit and the word at which each run of Brainfuck commands starts, in order, with its line and
+/// its column. Those count from 1.
+pub type CommandPlaces = Vec<((CommitId, usize), [u32; 2])>;
+
 #[derive(Debug, Default)]
 pub struct SourceMap {
     /// The lines in the order of expansion, so a macro's lines appear once for each use.

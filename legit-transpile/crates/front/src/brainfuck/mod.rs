@@ -24,9 +24,9 @@ pub fn read(bytes: &[u8], path: &Path, options: &ReadOptions) -> Result<Program,
     let code = &text[text.len() - without_shebang(text.as_bytes()).len()..];
     translate::check_size(code, options)?;
     let tree = Tree::parse(code, &path.to_string_lossy().into(), options.strict)?;
-    let commits = translate::translate(&tree, options)?;
+    let (commits, commands) = translate::translate(&tree, options)?;
     let mut program = verdict(commits, [], options)?;
-    program.sources.brainfuck = Some(code.into());
+    (program.sources.brainfuck, program.sources.commands) = (Some(code.into()), commands);
     Ok(program)
 }
 

@@ -10,6 +10,7 @@ use Instruction::*;
 use legit_core::diagnostic::Diagnostic;
 use legit_core::index::{Index, IndexVec};
 use legit_core::printable::shortened;
+use legit_core::program::source_map::CommandPlaces;
 use legit_core::program::{Commit, CommitId, Instruction, Next, Origin, Word};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -20,12 +21,13 @@ const STRETCH: usize = 64;
 pub(super) fn translate(
     tree: &Tree,
     options: &ReadOptions,
-) -> Result<IndexVec<CommitId, Commit>, Diagnostic> {
+) -> Result<(IndexVec<CommitId, Commit>, CommandPlaces), Diagnostic> {
     let mut translator = BrainfuckTranslator {
         modulus: options.cell_bits.modulus(),
         eof: options.eof,
         limit: CommitLimit::new(),
         commits: IndexVec::default(),
+        places: options.source_map.then(Vec::new),
         words: Vec::new(),
         labels: Vec::new(),
         line: 1,
@@ -56,7 +58,7 @@ pub(super) fn translate(
     }
     translator.words.push(Quit);
     translator.finish(&[]);
-    Ok(translator.commits)
+    Ok((translator.commits, translator.places.unwrap_or_default()))
 }
 
 /// Refuses a program that is sure to have too many commits, before any memory is spent on it.
@@ -100,6 +102,7 @@ struct BrainfuckTranslator {
     eof: Eof,
     limit: CommitLimit,
     commits: IndexVec<CommitId, Commit>,
+    places: Option<CommandPlaces>,
     /// The instructions so far of the commit that is being written.
     words: Vec<Instruction>,
     labels: Vec<String>,
@@ -134,6 +137,10 @@ impl BrainfuckTranslator {
     }
 
     fn group(&mut self, group: &[CommandRun]) {
+        let CommandPosition { line, column } = group[0].position;
+        if let Some(places) = &mut self.places {
+            places.push(((CommitId::new(self.commits.len()), self.words.len()), [line, column]));
+        }
         let net = |upward: BrainfuckCommand| -> i64 {
             let sign = |run: &CommandRun| {
                 if run.visit == Visit::BrainfuckCommand(upward) { 1 } else { -1 }
@@ -157,7 +164,6 @@ impl BrainfuckTranslator {
                 self.words.push(Read);
                 let test = self.finish(&[1]);
                 self.open.push(test);
-                let CommandPosition { line, column } = group[0].position;
                 self.labels.push(format!("loop-{line}-{column}"));
             }
             Visit::Leave => {

@@ -23,7 +23,7 @@ pub enum Stride {
 pub struct SessionState {
     has_ended: bool,
     line: Option<usize>,
-    /// The source line around the next word. This is set only for a text.
+    /// The source line around the next word.
     word: Option<Excerpt>,
     commit: Excerpt,
     /// The top slots, bottom first.
@@ -91,8 +91,21 @@ impl<'a> Session<'a> {
         }
     }
 
+    /// In Brainfuck, the line of the commands that run next, and that line around them.
+    fn commands(&self) -> Option<(usize, Excerpt)> {
+        let (sources, position) = (&self.0.stepper.program.sources, self.0.stepper.position);
+        let after = sources.commands.partition_point(|it| it.0 <= (position.commit, position.word));
+        let [line, column] = sources.commands.get(after.checked_sub(1)?)?.1.map(|it| it as usize);
+        let text = sources.brainfuck.as_ref()?.lines().nth(line - 1)?;
+        let (start, symbol) = text.char_indices().nth(column - 1)?;
+        let repeated =
+            text[start..].bytes().take_while(|&it| it == symbol as u8 && b"+-<>".contains(&it));
+        Some((line, split(text, &(start..start + repeated.count().max(symbol.len_utf8())))))
+    }
+
     pub fn state(&mut self) -> Result<SessionState, String> {
         let (line, calls, phrase) = (self.line(), view::calls(&self.0), self.0.phrase());
+        let (line_of_commands, commands) = self.commands().unzip();
         let stepper = &mut self.0.stepper;
         let word = phrase.zip(stepper.program.sources.map.as_ref());
         let word = word.map(|(phrase, map)| split(&map.lines[phrase.line].text, &phrase.span));
@@ -115,8 +128,8 @@ impl<'a> Session<'a> {
         let tape = (-TAPE_REACH..=TAPE_REACH).map(cell).collect::<Result<_, String>>()?;
         Ok(SessionState {
             has_ended: stepper.has_ended(),
-            line,
-            word,
+            line: line_of_commands.or(line),
+            word: word.or(commands),
             commit: split(&commit.code, &instruction),
             stack,
             depth: stepper.stack.len(),
