@@ -19,7 +19,7 @@ pub mod jit {
     /// each of the program's words.
     pub const PRELOAD_STEPS_PER_WORD: u64 = 6000;
     /// Likewise for a text's module.
-    pub const PRELOAD_JUMPS_PER_OPERATION: u64 = 2000;
+    pub const PRELOAD_JUMPS_PER_OPERATION: u64 = 300;
     /// Code is compiled once it has a sample for so many operations. By then interpreting it
     /// has taken a few percent of the time that compiling it will.
     pub const OPS_PER_SAMPLE: usize = 32;
