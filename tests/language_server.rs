@@ -263,6 +263,8 @@ fn no_input_ends_the_server() {
     for method in methods.split(' ') {
         assert_eq!(client.request(&format!("textDocument/{method}"), json!([1])), Ok(Value::Null));
     }
+    let endless = "Content-Length: 99999999999999\r\n\r\n{}";
+    client.scratch.cli(&["lsp"]).write_stdin(endless).assert().success();
     let words = "proc|macro|test|export|var|array|const|include|for|in|..|do|if|elif|else|while|end|goto|branch|set|(|)|,|=|->|a|a|b|a:|[a]|1|\"é😀\"|\"|'|#|//|\n|\n|\r|\0|\"p.legit\"";
     let words = Vec::from_iter(words.split('|'));
     let deep = ["for i in 0 .. i do\n", "a(", "proc a\n"].map(|it| it.repeat(5000));

@@ -11,6 +11,7 @@ use legit_opt::interpret::{Interpreter, Pause, RegisterCode};
 use legit_opt::{Optimized, Passes, Target, optimize};
 use legit_rt::{Error, Streams};
 use std::borrow::Cow;
+use std::sync::Barrier;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -36,14 +37,21 @@ pub fn profile(code: Code<'_>) -> (TimeProfile<'_>, Result<(), Error>) {
     let (Optimized { program, .. }, run) = compile(code);
     let (compile_time, is_over) = (start.elapsed(), AtomicBool::new(false));
     let mut samples = IndexVec::filled(0, program.commits.len());
+    // On a busy machine, a new thread may not start before a short run is over.
+    let both_ready = Barrier::new(2);
     let result = thread::scope(|scope| {
         let sample = || {
-            while !is_over.load(Relaxed) {
-                samples[CommitId::new(ORIGIN.load(Relaxed) as usize)] += 1;
+            both_ready.wait();
+            loop {
                 thread::sleep(SAMPLING_PAUSE);
+                samples[CommitId::new(ORIGIN.load(Relaxed) as usize)] += 1;
+                if is_over.load(Relaxed) {
+                    break;
+                }
             }
         };
         thread::Builder::new().spawn_scoped(scope, sample).map_err(|_| Error::OutOfMemory)?;
+        both_ready.wait();
         let result = legit_rt::run_stdio(|streams| code.finish(run(&program, streams), streams));
         is_over.store(true, Relaxed);
         result

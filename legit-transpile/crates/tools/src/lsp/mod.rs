@@ -14,7 +14,7 @@ use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use names::Cursor;
 use positions::{line_count, range_of_lines};
 use serde_json::{Value, json};
-use std::io::{self, BufRead, ErrorKind, Write};
+use std::io::{self, BufRead, Read, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use workspace::Workspace;
 
@@ -26,29 +26,39 @@ use workspace::Workspace;
 /// If a stream fails.
 pub fn serve(mut input: impl BufRead, mut output: impl Write) -> io::Result<bool> {
     let mut server = Server::default();
-    loop {
-        let replies = match Message::read(&mut input) {
-            Ok(Some(Message::Request(request))) => vec![server.respond(request).into()],
-            Ok(Some(Message::Notification(it))) if it.method == "exit" => {
-                return Ok(server.is_shut_down);
-            }
-            Ok(Some(Message::Notification(it))) => {
+    while let Some(body) = read_body(&mut input)? {
+        let replies = match serde_json::from_slice(&body) {
+            Ok(Message::Request(request)) => vec![server.respond(request).into()],
+            Ok(Message::Notification(it)) if it.method == "exit" => return Ok(server.is_shut_down),
+            Ok(Message::Notification(it)) => {
                 contained(|| server.note(&it)).flatten().unwrap_or_default()
             }
-            Ok(Some(Message::Response(_))) => continue,
-            Ok(None) => break,
+            Ok(Message::Response(_)) => continue,
             // A message that cannot be parsed has no id to answer to.
-            Err(error) if error.kind() == ErrorKind::InvalidData => {
+            Err(error) => {
                 let params =
                     json!({ "type": 1, "message": format!("a message is malformed: {error}") });
                 vec![Notification::new("window/logMessage".into(), params).into()]
             }
-            Err(error) if error.kind() == ErrorKind::UnexpectedEof => break,
-            Err(error) => return Err(error),
         };
         replies.into_iter().try_for_each(|reply: Message| reply.write(&mut output))?;
     }
     Ok(true)
+}
+
+/// `None` at the end of the input. `Message::read` would allocate whatever length a header claims.
+fn read_body(input: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
+    let mut length = 0;
+    for header in input.split(b'\n') {
+        let header = String::from_utf8_lossy(&header?).trim().to_ascii_lowercase();
+        if header.is_empty() {
+            let mut body = Vec::new();
+            return input.take(length).read_to_end(&mut body).map(|_| Some(body));
+        }
+        let claimed = header.strip_prefix("content-length:").and_then(|it| it.trim().parse().ok());
+        length = claimed.unwrap_or(length);
+    }
+    Ok(None)
 }
 
 /// A fault of ours on one text must not end the service for all others.
