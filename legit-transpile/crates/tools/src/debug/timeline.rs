@@ -98,10 +98,15 @@ impl<'a> Timeline<'a> {
         }
     }
 
-    /// Whether the user sees this position. The implicit jump to a commit's only parent is hidden.
+    /// Whether the user sees this position. The implicit jump to a commit's only parent is hidden,
+    /// unless it is all that a line does, as a call or a `goto` may be.
     fn is_at_instruction(&self) -> bool {
         let stepper = &self.stepper;
+        let exit =
+            stepper.program.sources.map.as_ref().map(|it| it.commits[stepper.position.commit].exit);
         stepper.position.word == 0
+            || (matches!(exit, Some(Departure::Call(..) | Departure::Written))
+                && self.is_where_line_starts())
             || stepper.word().is_some()
             || !matches!(stepper.commit().next, Next::Goto(_))
     }
