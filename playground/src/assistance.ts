@@ -5,14 +5,21 @@ import {
   type CompletionContext,
   type CompletionResult,
 } from "@codemirror/autocomplete";
+import { language } from "@codemirror/language";
 import type { Action } from "@codemirror/lint";
-import type { Extension, Text } from "@codemirror/state";
+import type { EditorState, Extension, Text } from "@codemirror/state";
 import { type EditorView, hoverTooltip, type Tooltip } from "@codemirror/view";
+import { SOURCE_LANGUAGES } from "./colours";
 import { Compiler } from "./compiler";
 import { create } from "./dom";
 import type { Fix, Position } from "./protocol";
 
 const compiler = new Compiler();
+
+/** These extensions stay on for Brainfuck too, since a timer of theirs fails if they are removed. */
+function isText(state: EditorState): boolean {
+  return state.facet(language) === SOURCE_LANGUAGES.text;
+}
 
 function request(text: Text, offset: number): { source: string; position: Position } {
   const { number, from } = text.lineAt(offset);
@@ -24,7 +31,8 @@ function offsetOf(text: Text, { line, character }: Position): number {
 }
 
 async function hover({ state }: EditorView, offset: number): Promise<Tooltip | null> {
-  const answer = await compiler.ask("hover", request(state.doc, offset)).catch(() => undefined);
+  const ask = () => compiler.ask("hover", request(state.doc, offset)).catch(() => undefined);
+  const answer = isText(state) ? await ask() : undefined;
   if (!answer?.result) {
     return null;
   }
@@ -45,7 +53,7 @@ async function complete({
   // No quote or comment is open, and two letters of a name have been typed.
   const isDue = /^(?:[^"#]|"[^"]*")*(?<![^\s(),])[\p{L}_][\p{L}\d_-]+$/u.test(before);
   const ask = () => compiler.ask("complete", request(state.doc, pos)).catch(() => undefined);
-  const items = explicit || isDue ? (await ask())?.result : undefined;
+  const items = isText(state) && (explicit || isDue) ? (await ask())?.result : undefined;
   if (!items?.[0]) {
     return null;
   }

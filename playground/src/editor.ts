@@ -91,6 +91,7 @@ export class Editor {
         needsRefresh: (update) => update.transactions.some((one) => one.reconfigured),
       }),
       this.language.of([]),
+      ASSISTANCE,
       COLOURS,
       MARKS,
       EditorView.contentAttributes.of({ "aria-label": "Source" }),
@@ -125,8 +126,7 @@ export class Editor {
 
   /** It also checks the source again. */
   setLanguage(language: Draft["language"]): void {
-    const support = [SOURCE_LANGUAGES[language], language === "text" ? ASSISTANCE : []];
-    this.view.dispatch({ effects: this.language.reconfigure(support) });
+    this.view.dispatch({ effects: this.language.reconfigure(SOURCE_LANGUAGES[language]) });
   }
 
   showFailure(line: number): void {

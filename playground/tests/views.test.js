@@ -158,9 +158,9 @@ for (const viewport of [
 
 visit("stepping marks the commands of Brainfuck", async (page) => {
   await page.getByLabel("Language").selectOption("brainfuck");
-  await write(page, "é >>>\n<.");
+  await write(page, "é >>>\n.<");
   await button(page, "Step through").click();
-  for (const commands of [">>>", "<", "."]) {
+  for (const commands of [">>>", ".", "<"]) {
     await page
       .getByText(commands, { exact: true })
       .locator("xpath=ancestor-or-self::*[contains(@class, 'next-word')]")
