@@ -15,7 +15,7 @@ use crate::text::ReadText;
 use crate::text::syntax::decode::{decode, encode_like};
 use crate::text::syntax::lex::split;
 use crate::text::syntax::load::load;
-use crate::text::syntax::tree::{Declaration, NodeId, NodeKind, SyntaxTree};
+use crate::text::syntax::tree::{NodeId, NodeKind, SyntaxTree};
 use crate::words::is_space;
 use legit_core::diagnostic::{Diagnostic, Diagnostics, Severity};
 use std::ops::Range;
@@ -130,7 +130,7 @@ impl Indenter<'_> {
         let nodes: Vec<NodeId> = tree.program().filter(is_own).collect();
         let is_label = |node: &NodeId| tree[*node].kind == NodeKind::Label;
         indenter.is_among_labels =
-            nodes.iter().take_while(|&&it| !indenter.opens_routine(it)).any(is_label);
+            nodes.iter().take_while(|&&it| !tree.is_routine(it)).any(is_label);
         let by_line = nodes.chunk_by(|&a, &b| tree[a].line == tree[b].line);
         let levels = by_line.map(|line| indenter.line(line)).collect();
         indenter.open.is_empty().then_some(levels)?
@@ -151,7 +151,7 @@ impl Indenter<'_> {
                 self.is_among_labels = true;
                 0
             }
-            (None, Some(_)) if self.opens_routine(code[0]) => {
+            (None, Some(_)) if self.tree.is_routine(code[0]) => {
                 self.is_among_labels = false;
                 0
             }
@@ -167,17 +167,12 @@ impl Indenter<'_> {
         is_whole.then_some(level)
     }
 
-    fn opens_routine(&self, node: NodeId) -> bool {
-        let NodeKind::Declaration(id) = self.tree[node].kind else { return false };
-        matches!(self.tree.declarations[id], Declaration::Macro(_) | Declaration::Procedure(_))
-    }
-
     /// `None` if the node does not fit what is open.
     fn follow(&mut self, node: NodeId, level: usize) -> Option<()> {
         use NodeKind::*;
         let (kind, innermost) = (self.tree[node].kind, self.open.last().map(|open| open.kind));
         match (kind, innermost) {
-            _ if kind.opens_block() || kind == Open || self.opens_routine(node) => {
+            _ if kind.opens_block() || kind == Open || self.tree.is_routine(node) => {
                 self.open.push(OpenConstruct { kind, level })
             }
             (Do, Some(While | For)) => self.open.last_mut()?.kind = Do,

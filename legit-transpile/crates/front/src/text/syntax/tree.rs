@@ -223,6 +223,12 @@ impl SyntaxTree {
         }
     }
 
+    /// Whether the node is the keyword of a macro, a procedure or a test.
+    pub fn is_routine(&self, node: NodeId) -> bool {
+        let NodeKind::Declaration(id) = self[node].kind else { return false };
+        matches!(self.declarations[id], Declaration::Macro(_) | Declaration::Procedure(_))
+    }
+
     pub fn tests(&self) -> impl Iterator<Item = DeclarationId> {
         let is_test = |id: &DeclarationId| matches!(&self.declarations[*id], Declaration::Procedure(routine) if routine.is_test);
         self.declarations.ids().filter(is_test)

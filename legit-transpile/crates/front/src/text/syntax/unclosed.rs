@@ -8,7 +8,7 @@
 //! end
 //! ```
 
-use super::tree::{Declaration, NodeId, NodeKind, SyntaxTree};
+use super::tree::{NodeId, NodeKind, SyntaxTree};
 use legit_core::diagnostic::Diagnostic;
 use legit_core::printable::quoted;
 
@@ -29,11 +29,11 @@ pub fn missing_ends(tree: &SyntaxTree) -> Vec<MissingEnd> {
     for node in tree.program() {
         let (file, kind) = (&mut files[tree.line(node).file], tree[node].kind);
         // These are never nested, so whatever is still open ends before them.
-        if is_routine(tree, node) && file.has_routine {
+        if tree.is_routine(node) && file.has_routine {
             file.blame();
         }
-        if is_routine(tree, node) || kind.opens_block() || kind == NodeKind::Macro {
-            file.has_routine |= is_routine(tree, node);
+        if tree.is_routine(node) || kind.opens_block() || kind == NodeKind::Macro {
+            file.has_routine |= tree.is_routine(node);
             file.open.push(node);
         } else if kind == NodeKind::End {
             file.close(tree, node);
@@ -61,7 +61,7 @@ struct OpenBlocks {
 impl OpenBlocks {
     fn close(&mut self, tree: &SyntaxTree, end: NodeId) {
         let Some(opener) = self.open.pop() else { return self.spare_ends += 1 };
-        self.has_routine &= !is_routine(tree, opener);
+        self.has_routine &= !tree.is_routine(opener);
         let is_outdented =
             starts_line(tree, end) && indentation(tree, end) < indentation(tree, opener);
         self.suspects.extend(is_outdented.then_some(opener));
@@ -82,11 +82,6 @@ impl OpenBlocks {
         let count = if culprits.is_empty() { open.len() } else { open.len().min(culprits.len()) };
         self.culprits.extend(culprits.into_iter().chain(open.into_iter().rev()).take(count));
     }
-}
-
-fn is_routine(tree: &SyntaxTree, node: NodeId) -> bool {
-    let NodeKind::Declaration(id) = tree[node].kind else { return false };
-    matches!(tree.declarations[id], Declaration::Macro(_) | Declaration::Procedure(_))
 }
 
 fn starts_line(tree: &SyntaxTree, node: NodeId) -> bool {
