@@ -27,7 +27,7 @@ pub struct Document {
 pub struct Workspace {
     pub documents: BTreeMap<PathBuf, Document>,
     folders: Vec<PathBuf>,
-    /// For each file, the saved texts that include it directly.
+    /// For each file, the texts that include it directly.
     includers: BTreeMap<PathBuf, BTreeSet<PathBuf>>,
 }
 
@@ -97,11 +97,15 @@ impl Workspace {
                 if change["range"].is_null() { 0..text.len() } else { start..end.max(start) };
             text.replace_range(bytes, change["text"].as_str()?);
         }
+        self.note_includes(&path);
         Some(path)
     }
 
     pub fn close(&mut self, params: &Value) -> Option<PathBuf> {
-        path_in(params).inspect(|path| _ = self.documents.remove(path))
+        let path = path_in(params)?;
+        self.documents.remove(&path);
+        self.find_includers();
+        Some(path)
     }
 
     /// Searches the workspace's folders, and the folder of each open file.
@@ -129,10 +133,14 @@ impl Workspace {
             }
         }
         self.includers.clear();
-        for text in texts {
-            for included in self.included_by(&text) {
-                self.includers.entry(included).or_default().insert(text.clone());
-            }
+        texts.extend(self.documents.keys().cloned());
+        texts.iter().for_each(|text| self.note_includes(text));
+    }
+
+    fn note_includes(&mut self, text: &Path) {
+        self.includers.values_mut().for_each(|all| _ = all.remove(text));
+        for included in self.included_by(text) {
+            self.includers.entry(included).or_default().insert(text.to_owned());
         }
     }
 
@@ -151,13 +159,7 @@ impl Workspace {
 
     /// The outermost files that include `path`, or else that itself.
     pub fn programs_of(&self, path: &Path) -> Vec<PathBuf> {
-        let mut includers = self.includers.clone();
-        for open in self.documents.keys().filter(|&open| open != path) {
-            includers.values_mut().for_each(|all| _ = all.remove(open));
-            for included in self.included_by(open) {
-                includers.entry(included).or_default().insert(open.clone());
-            }
-        }
+        let includers = &self.includers;
         let (mut seen, mut pending) = (BTreeSet::new(), vec![path]);
         while let Some(file) = pending.pop() {
             if seen.insert(file) {
