@@ -106,6 +106,26 @@ fn each_c_compiler_and_processor_gets_a_deep_stack() {
 }
 
 #[test]
+fn a_recursion_of_plain_legit_is_a_function_and_has_no_limit_on_its_depth() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "p.legit",
+        "print(\"sum: \") 0 read-number goto sum
+         sum: dup 0 eq if goto back end  1 over 1 sub goto sum
+         more: 1 xor add
+         back: swap branch done more
+         done: print-number",
+    );
+    scratch.stdout(&["assemble", "--no-source", "p.legit", "-o", "plain"]);
+    let code = scratch.stdout(&["plain"]);
+    assert_contains(&code, "fn sum(");
+    assert!(!code.contains("with_deep_stack"), "{code}");
+    for runner in scratch.back_ends("plain", &[]) {
+        [0, 100, 1 << 24].into_iter().for_each(|n| assert_sums(&runner, n));
+    }
+}
+
+#[test]
 fn a_long_chain_of_procedures_gets_a_deep_stack_too() {
     let scratch = Scratch::new();
     let chain = |length: usize| {

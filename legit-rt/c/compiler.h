@@ -35,6 +35,7 @@ typedef legit_int legit_cell;
 #define LEGIT_COLD static __attribute__((noinline, cold, unused))
 #define LEGIT_NORETURN __attribute__((noreturn))
 #define LEGIT_ALIGNED __attribute__((aligned(64)))
+#define LEGIT_RESTRICT __restrict__
 #define LEGIT_RARELY(condition) __builtin_expect(!!(condition), 0)
 #else
 #define LEGIT_INLINE static inline
@@ -42,6 +43,7 @@ typedef legit_int legit_cell;
 #define LEGIT_COLD static
 #define LEGIT_NORETURN
 #define LEGIT_ALIGNED
+#define LEGIT_RESTRICT
 #define LEGIT_RARELY(condition) (condition)
 #endif
 #define LEGIT_USUALLY(condition) (!LEGIT_RARELY(!(condition)))

@@ -4,7 +4,7 @@
 use super::batch::{Batch, is_installed};
 use super::{
     Sample, arithmetic, brainfuck, calls, everyday, hostile, library_samples, modules, preloaded,
-    random_ir, recursions, seeds, shapes, structured, workouts,
+    random_ir, recursions, returning, seeds, shapes, structured, workouts,
 };
 use legit_back::Lang;
 use std::process::Command;
@@ -43,7 +43,7 @@ fn freestanding() -> impl Iterator<Item = Sample> {
 fn structured_programs() -> impl Iterator<Item = Sample> {
     let generators = [structured::sample, modules::sample, everyday::sample];
     let all = seeds(70).flat_map(move |seed| generators.map(|generate| generate(seed)));
-    let all = all.chain(seeds(15).map(recursions::sample));
+    let all = all.chain(seeds(15).map(recursions::sample)).chain(seeds(25).map(returning::sample));
     all.chain(seeds(60).map(calls::sample)).chain(seeds(20).filter_map(preloaded::with_procedures))
 }
 

@@ -66,8 +66,8 @@ fn on_everyday_programs() {
 }
 
 #[test]
-fn on_pure_recursions() {
-    assert_agrees(seeds(40).map(recursions::sample));
+fn on_recursions() {
+    assert_agrees(seeds(40).map(recursions::sample).chain(seeds(40).map(super::returning::sample)));
 }
 
 #[test]

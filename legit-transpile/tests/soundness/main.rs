@@ -32,6 +32,7 @@ mod portable;
 mod preloaded;
 mod random_ir;
 mod recursions;
+mod returning;
 mod routes;
 mod sample;
 mod shapes;
@@ -82,6 +83,7 @@ const GENERATORS: &[(&str, Generator)] = &[
     ("calls", |seed| Some(calls::sample(seed))),
     ("subroutines", |seed| Some(calls::without_recursion(seed))),
     ("recursions", |seed| Some(recursions::sample(seed))),
+    ("returning", |seed| Some(returning::sample(seed))),
     ("names", |seed| Some(names::sample(seed))),
     ("structured", |seed| Some(structured::sample(seed))),
 ];

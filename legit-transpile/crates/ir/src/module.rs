@@ -197,9 +197,12 @@ impl Module {
         })
     }
 
-    /// Whether its calls may take more of the machine's stack than every thread has.
+    /// Whether its calls may take more of the machine's stack than every thread has. A recursion
+    /// that checks no depth has been found or made to stay shallow.
     pub fn needs_deep_stack(&self) -> bool {
-        self.has_recursion() || self.call_depth() > MAX_SHALLOW
+        let mut insts = self.functions.iter().flat_map(Function::insts);
+        self.has_recursion() && insts.any(|inst| matches!(inst.op, Op::CheckDepth(..)))
+            || self.call_depth() > MAX_SHALLOW
     }
 
     /// Drops the procedures that no run can reach, and puts the others in order.

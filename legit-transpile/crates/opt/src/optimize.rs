@@ -8,7 +8,6 @@ use crate::memory::cell_width;
 use crate::passes::PROMOTE_STACK;
 use crate::schedule::{Event, PassRun, Runner, has_narrow_cells};
 use crate::size::stays_whole;
-use crate::thresholds::library::MAX_NATIVE_DEPTH;
 use crate::thresholds::schedule::{MAX_THOROUGH, WELL_SHRUNK};
 use crate::{Passes, Target};
 use legit_core::index::Index;
@@ -176,14 +175,18 @@ impl Runner<'_> {
             narrow_globals::run(module);
         }
 
-        if (self.target == Target::Freestanding || self.library.is_some()) && module.has_recursion()
-        {
+        let is_embedded = self.target == Target::Freestanding || self.library.is_some();
+        if (is_embedded || commits.is_some()) && module.has_recursion() {
             match self.target {
                 Target::Freestanding => remove_recursion::run(module),
-                _ => remove_recursion::beyond(module, MAX_NATIVE_DEPTH),
+                _ if is_embedded => remove_recursion::beyond_native_depth(module),
+                _ => remove_recursion::onto_stack(module),
             }
             self.show(PassRun { pass: "remove-recursion", run: None }, module);
-            module.functions.ids().for_each(|id| self.on(id).clean_up(&mut module.functions[id]));
+            for id in module.functions.ids() {
+                self.on(id).clean_up(&mut module.functions[id]);
+                self.apply_bounds(&mut module.functions[id]);
+            }
         }
         if has_globals || count > 1 {
             let max_bytes = if self.target.allocates_arrays() { MAX_BYTES as u64 } else { 0 };
@@ -202,13 +205,19 @@ impl Runner<'_> {
         let main = &mut module.functions[id];
         self.on(id).open(main, false);
         let is_wanted = self.chosen.is_none() && !main.is_unit();
-        if is_wanted && !has_narrow_cells(main) && subroutines::subroutines(main).is_some() {
-            // The library's loops use the stack until they are closed.
-            self.run_rounds(main);
-            self.run_on_module(module, "extract-functions", |it| {
-                extract_functions::run(it, program)
-            });
+        if !is_wanted || has_narrow_cells(main) {
+            return;
         }
+        let allows_recursion = self.target != Target::Freestanding;
+        let may_recurse = allows_recursion && recursive_subroutines::may_return_by_stack(main);
+        if !may_recurse && subroutines::subroutines(main).is_none() {
+            return;
+        }
+        // The library's loops use the stack until they are closed.
+        self.run_rounds(main);
+        self.run_on_module(module, "extract-functions", |it| {
+            extract_functions::run(it, program, may_recurse)
+        });
     }
 
     /// Without an allocator, a message cannot hold the value of a bad index.

@@ -157,6 +157,18 @@ pub mod extract_functions {
     pub const MAX_ROUNDS: usize = 32;
 }
 
+/// Finding the subroutines that call themselves.
+pub mod recursive_subroutines {
+    /// The number of a call is sought so far below the top of the stack.
+    pub const MAX_NUMBER_DEPTH: usize = 8;
+    /// The slots of the stack that one call may take or hold.
+    pub const MAX_SLOTS: usize = 64;
+    /// The search gives up after so many visits for each block of the program.
+    pub const VISITS_PER_BLOCK: usize = 400;
+    /// A call counts one frame cell for so many blocks and instructions, whose values may be spilled.
+    pub const SIZE_PER_CELL: usize = 16;
+}
+
 /// Giving a recursion a copy that has no depth.
 pub mod version_recursion {
     /// A counter's last value is sought between these two.
@@ -285,9 +297,9 @@ pub mod join_constants {
     pub const MAX_TEXT: usize = 2048;
 }
 
-/// Code for a host to call.
-pub mod library {
-    /// In frame cells, which take up to about 100 bytes of the host's stack each.
+/// Recursion that must fit the stack of any thread.
+pub mod remove_recursion {
+    /// In frame cells, which take up to about 100 bytes of that stack each.
     pub const MAX_NATIVE_DEPTH: i64 = 256;
 }
 

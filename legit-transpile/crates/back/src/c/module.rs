@@ -52,10 +52,15 @@ pub(super) fn prototypes(outline: &Outline<'_>) -> String {
 /// Prints the signature of a procedure: the shared state that it needs, then its `own` parameters.
 fn head(callee: &Callee, own: impl Iterator<Item = String>, is_embedded: bool) -> String {
     let effects = callee.effects;
+    // Unless it knows that no slot overlaps the stack's length, a compiler reloads that at each push.
+    let stack = match callee.is_inlined || is_embedded {
+        true => "legit_stack *stack",
+        false => "legit_stack *LEGIT_RESTRICT stack",
+    };
     let shared = [
         effects.fails.then_some("legit_host *host"),
         effects.io.then_some("legit_io *io"),
-        effects.stack.then_some("legit_stack *stack"),
+        effects.stack.then_some(stack),
         effects.tape.then_some("legit_tape *tape"),
         (effects.uses_globals() && is_embedded).then_some("struct globals *globals"),
     ];

@@ -68,6 +68,7 @@ impl<'a> ModuleItems<'a> {
                 tables.len() - 1
             });
         }
+        let needs_deep_stack = module.needs_deep_stack() && !is_embedded;
         let reaches = reaches(module, options);
         let representatives = representatives(program, module, &reaches);
         let mut items = Self {
@@ -80,8 +81,8 @@ impl<'a> ModuleItems<'a> {
             interface: options.is_library().then(|| Interface::new(module, options)),
             returns_on_failure,
             fails_when_full: options.freestanding || returns_on_failure,
-            has_deep_recursion: module.has_recursion() && !is_embedded,
-            needs_deep_stack: module.needs_deep_stack() && !is_embedded,
+            has_deep_recursion: module.has_recursion() && needs_deep_stack,
+            needs_deep_stack,
             callees: BTreeMap::new(),
             globals: globals(module, options.lang),
             inlined_sizes: IndexVec::filled(0, module.functions.len()),
@@ -129,6 +130,11 @@ impl<'a> ModuleItems<'a> {
             let callee = self.representatives[callee];
             is_called_early[callee] |= callee > caller;
             self.may_inline[callee] &= callee < caller;
+        }
+        let blocks = module.functions.iter().flat_map(|function| function.blocks.iter());
+        let rare = blocks.filter(|block| block.is_cold).flat_map(|block| &block.insts);
+        for call in rare.filter_map(|inst| inst.op.as_call()) {
+            self.may_inline[self.representatives[call.callee]] = false;
         }
         let printed = || module.functions.entries().filter(|&(id, _)| is_printed(id));
         let printed = || printed().filter_map(|(id, function)| Some((id, function.signature()?)));

@@ -7,7 +7,8 @@
 //!     return v2
 //! ```
 //!
-//! The depth is an argument like any other, so an endless recursion still ends in its error.
+//! A depth that is checked is an argument like any other, so an endless recursion still ends in its
+//! error. One that is not only measures the machine's stack, of which a jump takes none.
 
 use legit_ir::{Block, BlockId, Edge, Exit, Function, FunctionId, Module, Op, Operand, Renaming};
 
@@ -20,11 +21,15 @@ pub(crate) fn run(module: &mut Module) {
         if tail_calls(function, id).is_empty() {
             continue;
         }
+        let is_limited = function.insts().any(|inst| matches!(inst.op, Op::CheckDepth(..)));
+        let keeps_depth = !is_limited && function.signature().is_some_and(|it| it.counts_depth);
         let target = function.split_entry(count);
+        let depth = function.blocks[target].params.last().copied().filter(|_| keeps_depth);
         for (block, index) in tail_calls(function, id) {
             let block = &mut function.blocks[block];
             let call = block.insts.split_off(index).remove(0);
-            let args = call.op.operands().collect();
+            let mut args: Vec<Operand> = call.op.operands().collect();
+            depth.into_iter().for_each(|depth| args[count - 1] = depth.into());
             block.exit = Exit::Jump(Edge { target, args, origin: call.origin });
         }
         function.normalize();

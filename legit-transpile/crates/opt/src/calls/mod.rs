@@ -9,6 +9,7 @@ pub(crate) mod inline_functions;
 pub(crate) mod loop_tail_calls;
 pub(crate) mod narrow_globals;
 pub(crate) mod place_globals;
+pub(crate) mod recursive_subroutines;
 pub(crate) mod remove_recursion;
 pub(crate) mod subroutines;
 pub(crate) mod version_recursion;

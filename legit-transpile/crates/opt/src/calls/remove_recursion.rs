@@ -7,9 +7,11 @@
 //! ```
 //!
 //! Each function that is called from outside its cycle of calls gets a copy of all the functions in
-//! that cycle. The frames lie on the tape where plain legit has them.
+//! that cycle. The frames lie where plain legit has them: on the tape for a text, and else on the stack.
 
 use crate::localize::localize_values;
+use crate::schedule::CLEAN_UP;
+use crate::thresholds::remove_recursion::MAX_NATIVE_DEPTH;
 use legit_core::components::components;
 use legit_core::index::IndexVec;
 use legit_core::program::CommitId;
@@ -25,17 +27,41 @@ pub(crate) fn run(module: &mut Module) {
     let entries = BTreeSet::from_iter(entries.map(|(_, callee)| callee));
     let loops = entries
         .into_iter()
-        .filter_map(|id| Some((id, as_loop(module, id, cycles.around(id)?, frames))));
+        .filter_map(|id| Some((id, as_loop(module, id, cycles.around(id)?, Some(frames)))));
     for (entry, function) in loops.collect::<Vec<_>>() {
         module.functions[entry] = function;
     }
     frames.finish(module);
 }
 
-/// Keeps each recursion, but has it go on in such a loop once it is deeper than `max_depth`. So a
+/// Keeps each recursion, but has it go on in such a loop once it is deep. So a
 /// library is fast on the usual calls, and still takes little of its host's stack.
-pub(crate) fn beyond(module: &mut Module, max_depth: i64) {
+pub(crate) fn beyond_native_depth(module: &mut Module) {
     let Some(frames) = Frames::add(module) else { return };
+    hand_over(module, Some(frames));
+    frames.finish(module);
+}
+
+/// The same for the subroutines of plain legit, whose depth has no limit but memory.
+pub(crate) fn onto_stack(module: &mut Module) {
+    hand_over(module, None);
+    module.sort();
+    let shares =
+        module.with_callers(module.functions.ids().filter(|&id| module.functions[id].shared.stack));
+    for id in module.functions.ids().filter(|&id| shares[id]) {
+        module.functions[id].shared.stack = true;
+        for op in module.functions[id].ops_mut() {
+            if let Op::Call(call, _) = op
+                && shares[call.callee]
+            {
+                (call.shared.stack, call.is_pure) = (true, false);
+            }
+        }
+    }
+}
+
+/// With no `frames`, they are on the stack.
+fn hand_over(module: &mut Module, frames: Option<Frames>) {
     let (cycles, is_reentered) = (Cycles::of(module), module.reentered());
     let counts_depth =
         |id: FunctionId| module.functions[id].signature().is_some_and(|it| it.counts_depth);
@@ -61,13 +87,12 @@ pub(crate) fn beyond(module: &mut Module, max_depth: i64) {
         let handing_over =
             Block { insts, is_cold: true, ..Block::new(Exit::Return(given), origin) };
         let deep = Edge { target: function.blocks.push(handing_over), args: Vec::new(), origin };
-        let test = Op::Greater(shallow.args[count - 1], Operand::constant(max_depth));
+        let test = Op::Greater(shallow.args[count - 1], Operand::constant(MAX_NATIVE_DEPTH));
         let is_deep = function.append(&mut start.insts, test, origin);
         function.blocks[Function::ENTRY] =
             Block { exit: Exit::on_zero(is_deep, true, shallow, deep), ..start };
         function.normalize();
     }
-    frames.finish(module);
 }
 
 /// The cycles of calls.
@@ -147,13 +172,20 @@ struct Member {
 
 struct LoopBuilder {
     function: Function,
-    frames: Frames,
+    /// With none, the frames are on the stack, each with its number on top.
+    frames: Option<Frames>,
     insts: Vec<Inst>,
     origin: CommitId,
 }
 
-fn as_loop(module: &Module, entry: FunctionId, ids: &[FunctionId], frames: Frames) -> Function {
-    let Function { kind, shared, cell_names, blocks, .. } = module.functions[entry].clone();
+fn as_loop(
+    module: &Module,
+    entry: FunctionId,
+    ids: &[FunctionId],
+    frames: Option<Frames>,
+) -> Function {
+    let Function { kind, mut shared, cell_names, blocks, .. } = module.functions[entry].clone();
+    shared.stack |= frames.is_none();
     let origin = blocks[Function::ENTRY].origin;
     let mut builder =
         LoopBuilder { function: Function::default(), frames, insts: Vec::new(), origin };
@@ -203,12 +235,29 @@ fn as_loop(module: &Module, entry: FunctionId, ids: &[FunctionId], frames: Frame
             let end = builder.block(Vec::new(), Exit::Return(builder.params_of(leave)));
             cases.push(Case { values: vec![0], edge: builder.edge(end, Vec::new()) });
         }
-        let top = builder.emit(Op::LoadGlobal(frames.used, Width::Full, None));
-        let selector = builder.emit(Op::LoadGlobal(frames.cells, Width::Full, Some(top.plus(-1))));
+        let selector = builder.latest_number();
         builder.finish(leave, Exit::by_cases(cases, || selector));
     }
     builder.function.normalize();
     builder.function
+}
+
+/// Makes the depth a constant in a member of the cycle `ids`. Nothing checks it in plain legit, so
+/// the frames need not hold it.
+fn fix_depth(member: &mut Function, ids: &[FunctionId]) {
+    let (depth, deep) = (member.signature().map(|it| it.params.len() - 1), MAX_NATIVE_DEPTH + 1);
+    for op in member.ops_mut() {
+        match op {
+            Op::Argument(index, _) if Some(*index) == depth => {
+                *op = Op::copy(Operand::constant(deep));
+            }
+            Op::Call(call, arguments) if ids.contains(&call.callee) => {
+                arguments.last_mut().into_iter().for_each(|it| *it = Operand::constant(deep));
+            }
+            _ => {}
+        }
+    }
+    CLEAN_UP.into_iter().for_each(|pass| _ = pass.apply(member));
 }
 
 /// The index of the last call of one of `ids`, which are in order.
@@ -244,6 +293,9 @@ impl LoopBuilder {
     /// In the copy, each call of a member ends its block, whose edge passes all that is live.
     fn add_member(&mut self, module: &Module, id: FunctionId, ids: &[FunctionId]) -> Member {
         let mut body = module.functions[id].clone();
+        if self.frames.is_none() {
+            fix_depth(&mut body, ids);
+        }
         for block in body.blocks.ids() {
             let mut end = body.blocks[block].insts.len();
             while let Some(index) = call_among(&body.blocks[block].insts[..end], ids) {
@@ -278,7 +330,12 @@ impl LoopBuilder {
     }
 
     fn save(&mut self, number: i64, values: &[Value]) {
-        let Frames { cells, used, is_bounded } = self.frames;
+        let Some(Frames { cells, used, is_bounded }) = self.frames else {
+            let contents = values.iter().rev().map(|&it| it.into());
+            return contents
+                .chain([Operand::constant(number)])
+                .for_each(|it| _ = self.emit(Op::Push(it)));
+        };
         let top = self.emit(Op::LoadGlobal(used, Width::Full, None)).plus(-1 - values.len() as i64);
         if is_bounded {
             let taken = self.emit(Op::Sum(vec![(-1, top)])).plus(1);
@@ -295,16 +352,27 @@ impl LoopBuilder {
         }
     }
 
+    /// The number in the top frame. A frame on the stack gives it only once.
+    fn latest_number(&mut self) -> Operand {
+        let Some(Frames { cells, used, .. }) = self.frames else { return self.emit(Op::Pop) };
+        let top = self.emit(Op::LoadGlobal(used, Width::Full, None));
+        self.emit(Op::LoadGlobal(cells, Width::Full, Some(top.plus(-1))))
+    }
+
     /// Drops the top frame, and gives what stands for the `values` that were saved in it.
     fn restore(&mut self, values: &[Value]) -> Renaming {
-        let (Frames { cells, used, .. }, mut restored) = (self.frames, Renaming::default());
-        let top = self.emit(Op::LoadGlobal(used, Width::Full, None));
+        let (frames, mut restored) = (self.frames, Renaming::default());
+        let on_tape = frames.map(|it| (it, self.emit(Op::LoadGlobal(it.used, Width::Full, None))));
         for (&value, offset) in values.iter().zip(0..) {
-            let loaded = self.emit(Op::LoadGlobal(cells, Width::Full, Some(top.plus(offset))));
+            let loaded = self.emit(on_tape.map_or(Op::Pop, |(frames, top)| {
+                Op::LoadGlobal(frames.cells, Width::Full, Some(top.plus(offset)))
+            }));
             loaded.base.into_iter().for_each(|loaded| self.function.name_alike(loaded, value));
             restored.insert(value, loaded);
         }
-        self.emit(Op::StoreGlobal(used, Width::Full, None, top.plus(1 + values.len() as i64)));
+        if let Some((Frames { used, .. }, top)) = on_tape {
+            self.emit(Op::StoreGlobal(used, Width::Full, None, top.plus(1 + values.len() as i64)));
+        }
         restored
     }
 }
