@@ -62,11 +62,14 @@ fn most_unchecked_calls(module: &Module, input: &[u8]) -> usize {
 
 #[test]
 fn a_copy_without_a_depth_agrees_and_stays_shallow() {
-    let (mut deepest, mut copies, seeds) = (0, 0, seeds(300));
+    let (mut deepest, mut copies, mut loops, seeds) = (0, 0, 0, seeds(300));
     for sample in seeds.clone().map(sample) {
         let module = assert_agrees(&sample, &Passes::default());
         check_other_targets(&sample);
         copies += usize::from(module.has_recursion() && module.functions.iter().any(lacks_depth));
+        // No call is in tail position, so a loop has taken the place of one whose result is added.
+        let has_loop = |function: &Function| function.edges().any(|(from, to)| to <= from);
+        loops += usize::from(module.functions.iter().any(has_loop));
         for (input, _) in &sample.runs {
             let calls = most_unchecked_calls(&module, input);
             assert!(calls <= MAX_SHALLOW, "{calls} calls on {input:?}\n{}", sample.text);
@@ -74,8 +77,8 @@ fn a_copy_without_a_depth_agrees_and_stays_shallow() {
         }
     }
     assert!(
-        copies > seeds.count() / 10 && deepest > MAX_SHALLOW / 2,
-        "weak samples: {copies} have a copy, {deepest} deep"
+        copies.min(loops) > seeds.count() / 10 && deepest > MAX_SHALLOW / 2,
+        "weak samples: {copies} have a copy, {loops} a loop, {deepest} deep"
     );
 }
 

@@ -50,7 +50,7 @@ fn tail_calls(function: &Function, own: FunctionId) -> Vec<(BlockId, usize)> {
 }
 
 /// What the function returns, if that is all that it does after `block`.
-fn returned(function: &Function, block: &Block) -> Option<Vec<Operand>> {
+pub(super) fn returned(function: &Function, block: &Block) -> Option<Vec<Operand>> {
     let (mut exit, mut passed) = (&block.exit, Renaming::default());
     if let Exit::Jump(edge) = exit {
         let next = Some(&function.blocks[edge.target]).filter(|next| next.insts.is_empty())?;

@@ -1,5 +1,6 @@
 //! Passes over the functions of a module and the calls between them.
 
+pub(crate) mod accumulate_calls;
 pub(crate) mod bounds;
 pub(crate) mod drop_depths;
 pub(crate) mod extract_functions;

@@ -15,7 +15,10 @@
 //! A *counter* is a parameter that no recursive call raises. If each call lowers a counter, and
 //! counters that start within some bounds stay within them, then the calls nest no deeper than the
 //! bounds are wide in all. So the copy returns, and none of the checks that it lacks could fail.
+//!
+//! A recursion that gets no copy may still [lose a call](super::accumulate_calls).
 
+use super::accumulate_calls;
 use super::bounds::{is_pure, visit_ranges};
 use crate::analysis::interval::Interval;
 use crate::thresholds::version_recursion::{LEAST_BASE_CASE, MAX_COUNTERS, MOST_BASE_CASE};
@@ -33,8 +36,12 @@ pub(crate) fn run(module: &mut Module) {
     for id in module.functions.ids() {
         let copy_id = FunctionId::new(module.functions.len());
         let function = &mut module.functions[id];
-        let Some((mut copy, step)) = without_depth(function, id, copy_id) else { continue };
-        let Some(counters) = bound_counters(&mut copy, copy_id) else { continue };
+        let versioned = without_depth(function, id, copy_id)
+            .and_then(|(mut copy, step)| Some((bound_counters(&mut copy, copy_id)?, copy, step)));
+        let Some((counters, copy, step)) = versioned else {
+            accumulate_calls::run(function, id);
+            continue;
+        };
         hand_over(function, copy_id, &counters, FRAME_CELLS - step * MAX_SHALLOW as i64);
         module.functions.push(copy);
     }
