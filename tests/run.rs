@@ -149,6 +149,21 @@ fn only_a_built_binary_handles_faults() {
     }
 }
 
+#[test]
+fn an_overflow_late_in_a_long_commit_names_its_line() {
+    let scratch = Scratch::new();
+    let long = "get dup add pop ".repeat(300);
+    scratch.write(
+        "p.legit",
+        format!(
+            "1\nagain: 1 add dup 999 cmp branch again on\non: {long} 9223372036854775807 add put"
+        ),
+    );
+    let script =
+        "LEGIT_TIER_SEED=0 legit-transpile run --overflow trap p.legit 2>&1 </dev/null || true";
+    assert_eq!(scratch.shell(script), "error: integer overflow in line 3\n");
+}
+
 /// It ends in time only if it is optimized.
 const COUNTDOWN: &str = "get 1000000000000 while dup do 1 sub end add 7 mul 3 xor 251 mod put";
 

@@ -77,7 +77,10 @@ pub fn optimize_library<'a>(
             }
         }
     }
-    shorten_commits(&mut program, passes.sizes);
+    // `run` compiles a whole program against the commits that it has, so those must stay as they are.
+    if !is_whole {
+        shorten_commits(&mut program, passes.sizes);
+    }
     let partition = (!is_whole).then(|| Partition::new(&program, passes.sizes, will_shrink));
     let module = match partition.flatten().or_else(|| library.map(|_| Partition::whole(&program))) {
         Some(partition) => runner.units(&program, &partition),
