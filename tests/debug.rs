@@ -224,6 +224,16 @@ hot(cold(read-number)) print-number  fail(\"over\")",
     assert!(!text(&profiled.get_output().stderr).contains("procedure"));
 }
 
+#[test]
+fn a_profile_follows_brainfuck_through_its_tiers() {
+    let scratch = Scratch::new();
+    let hot = "[>-[>-[>-[>+>[-<+>]<[->+++<]<-]<-]<-]<-]";
+    scratch.write("p.b", format!("++++.\n,\n{hot}\n>>>>>."));
+    let profiled = scratch.cli(&["run", "--profile", "p.b"]).write_stdin("\n").assert().success();
+    let report = text(&profiled.get_output().stderr);
+    assert_contains(report.split_once("place\n").unwrap().1.lines().next().unwrap(), "line 3");
+}
+
 /// Each call of `slow` takes more instructions than are recorded.
 #[test]
 fn going_back_is_exact_however_far_it_goes() {

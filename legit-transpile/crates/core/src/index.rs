@@ -27,10 +27,12 @@ macro_rules! index_type {
         pub struct $name(u32);
 
         impl $crate::index::Index for $name {
+            #[inline]
             fn new(index: usize) -> Self {
                 Self(u32::try_from(index).expect("memory runs out before 32-bit indices do"))
             }
 
+            #[inline]
             fn index(self) -> usize {
                 self.0 as usize
             }

@@ -1,6 +1,7 @@
 //! Drives Cranelift, and calls the code that it has made.
 
 use super::layout::MemoryLayout;
+use super::subject::Tiering;
 use super::translate::translate;
 use super::translator::{Setting, Translation, request_signature, signature};
 use cranelift_codegen::Context;
@@ -82,8 +83,6 @@ pub(super) enum Checks {
     Nothing,
     Bounds,
     BoundsAndFuel,
-    /// It also keeps the profiler's origin up to date.
-    BoundsAndOrigins,
 }
 
 pub(super) struct Backend {
@@ -91,12 +90,12 @@ pub(super) struct Backend {
     context: Context,
     scratch: FunctionBuilderContext,
     trampoline: usize,
-    is_verified: bool,
+    tiering: Tiering,
 }
 
 impl Backend {
     /// `None` if Cranelift does not know this processor, or memory cannot be made executable.
-    pub fn new(is_for_whole_program: bool, is_verified: bool) -> Option<Self> {
+    pub fn new(is_for_whole_program: bool, tiering: Tiering) -> Option<Self> {
         let mut flags = settings::builder();
         // The IR is already optimized, and for regions Cranelift's optimizer would cost more than
         // it saves. A whole program gains division by multiplication, and loop-invariant code
@@ -115,7 +114,7 @@ impl Backend {
         }
         let module = JITModule::new(JITBuilder::with_isa(isa, default_libcall_names()));
         let (context, scratch) = (module.make_context(), FunctionBuilderContext::new());
-        let mut backend = Self { module, context, scratch, trampoline: 0, is_verified };
+        let mut backend = Self { module, context, scratch, trampoline: 0, tiering };
         backend.trampoline = backend.make_trampoline()?;
         Some(backend)
     }
@@ -128,20 +127,17 @@ impl Backend {
         widths: Widths,
         checks: Checks,
     ) -> Option<Native> {
-        let Self { trampoline, is_verified, .. } = *self;
+        let Self { trampoline, tiering, .. } = *self;
         let layout = MemoryLayout::new(module);
-        let [is_unchecked, takes_fuel, tells_origins] =
-            [Checks::Nothing, Checks::BoundsAndFuel, Checks::BoundsAndOrigins]
-                .map(|it| it == checks);
         let setting = Setting {
             program,
             layout,
             widths,
             trampoline,
-            is_verified,
-            is_unchecked,
-            takes_fuel,
-            tells_origins,
+            is_verified: tiering.is_verified(),
+            is_unchecked: checks == Checks::Nothing,
+            takes_fuel: checks == Checks::BoundsAndFuel,
+            tells_origins: tiering.tells_origins(),
         };
         let declare = |function: &Function| {
             let signature = self.signature(function);
@@ -230,7 +226,7 @@ impl Backend {
 
 #[test]
 fn large_frames_probe_the_stack() {
-    let backend = Backend::new(true, false).unwrap();
+    let backend = Backend::new(true, Tiering::ByProfile).unwrap();
     let flags = backend.module.isa().flags();
     // The `outline` strategy would call a function that nothing links.
     assert!(flags.enable_probestack() && flags.probestack_strategy().to_string() == "inline");

@@ -32,6 +32,7 @@ pub(super) fn run_bytecode<C: TapeCell>(
     let mut place = Place { entry: 1, head: guarded_head.unwrap_or(0) };
     let mut fuel = tiers.schedule.fuel();
     loop {
+        tiers.tell_origin(|| code.origins.get((place.entry as usize).checked_sub(1)?).copied());
         while fuel == 0 {
             if let Some(Compiled::Region { native, entries }) =
                 tiers.sample(place.entry as usize - 1, regions.len())

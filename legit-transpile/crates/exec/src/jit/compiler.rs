@@ -3,7 +3,7 @@
 use super::backend::{Backend, Checks, Native};
 use super::layout::MemoryLayout;
 use super::room::{CodeSize, has_room, has_room_to_compile};
-use super::subject::Subject;
+use super::subject::{Subject, Tiering};
 use legit_ir::bytecode::{Condensed, Region, Regions};
 use legit_ir::lower::lower_region;
 use legit_ir::{Code, Module, Width, Widths};
@@ -57,10 +57,10 @@ impl TierCompiler {
         subject: Arc<Subject>,
         region_size: usize,
         ops_per_sample: usize,
-        is_verified: bool,
+        tiering: Tiering,
     ) -> Self {
         let regions = subject.in_regions().map(|code| Regions::new(&code.ops, region_size));
-        let backend = Backend::new(regions.is_none(), is_verified);
+        let backend = Backend::new(regions.is_none(), tiering);
         if backend.is_none() && std::io::stderr().is_terminal() {
             let note = "note: no machine code can be generated here, so the run is slower";
             _ = writeln!(std::io::stderr(), "{note}");

@@ -31,10 +31,11 @@ mod values;
 
 pub use subject::Tiering;
 
+use crate::profile;
 use backend::{Backend, Checks, Native};
 use bytecode::run_bytecode;
 use compiler::{Compiled, Whole};
-use legit_core::program::Program;
+use legit_core::program::{CommitId, Program};
 use legit_ir::bytecode::{machine, with_cells};
 use legit_ir::{Code, Module};
 use legit_opt::interpret;
@@ -63,20 +64,22 @@ pub fn run(code: Code<'_>, tiering: Tiering, streams: &mut Streams<'_>) -> Resul
     let may_replay = Cell::new(subject.in_regions().is_none());
     let may_guard = tiering.allows_guards() && subject.suits_guards();
     let schedule = Schedule::new(Arc::clone(&subject), tiering);
-    let mut tiers = Tiers { schedule, may_replay: &may_replay, may_guard, whole: None };
+    let mut tiers = Tiers { schedule, may_replay: &may_replay, may_guard, tiering, whole: None };
     let mut recorder = Recorder::new(device(streams), &may_replay);
     let mut result = run_on(&mut recorder, |streams| match &*subject {
-        Subject::Text { module, .. } => {
-            run_text(streams, (subject.program(), module), tiering, &mut tiers)
-        }
+        Subject::Text { module, .. } => run_text(streams, (subject.program(), module), &mut tiers),
         Subject::Commits { program, bytecode, .. } => {
             with_cells!(bytecode.cell_mask, run_bytecode(streams, program, bytecode, &mut tiers))
         }
     });
     if let (Ok(()), Some(whole)) = (&result, tiers.whole) {
         recorder.rewind();
+        profile::start_over();
         result = run_on(&mut recorder, |streams| match &whole {
             Whole::Native(native) => run_whole(streams, subject.program(), native),
+            Whole::Optimized(module) if tiering.tells_origins() => {
+                profile::interpret(module, subject.program(), streams)
+            }
             Whole::Optimized(module) => {
                 interpret::run(module, subject.program(), streams, &mut || Some(u64::MAX)).map(drop)
             }
@@ -94,20 +97,9 @@ pub fn run_module(
     streams: &mut Streams<'_>,
 ) -> Result<(), Error> {
     let widths = module.functions[module.start()].widths;
-    let native = Backend::new(true, tiering.is_verified())
+    let native = Backend::new(true, tiering)
         .and_then(|mut it| it.compile(program, module, widths, Checks::Bounds));
     run_whole(streams, program, &native.expect("this machine runs compiled code"))
-}
-
-/// Compiles a module whose code tells the profiler where it is. `None` if this machine cannot.
-pub(crate) fn compile_with_origins(
-    program: &Program,
-    module: &Module,
-) -> Option<impl Fn(&Program, &mut Streams<'_>) -> Result<(), Error> + use<>> {
-    let widths = module.functions[module.start()].widths;
-    let native =
-        Backend::new(true, false)?.compile(program, module, widths, Checks::BoundsAndOrigins)?;
-    Some(move |program: &Program, streams: &mut Streams<'_>| run_whole(streams, program, &native))
 }
 
 /// What the interpreter knows of the compiler.
@@ -116,11 +108,19 @@ struct Tiers<'a> {
     may_replay: &'a Cell<bool>,
     /// The tape should lie between guard pages.
     may_guard: bool,
+    tiering: Tiering,
     /// If it is there when the interpreter stops, the run is replayed.
     whole: Option<Whole>,
 }
 
 impl Tiers<'_> {
+    /// Tells the profiler, if there is one, where an interpreter is.
+    fn tell_origin(&self, origin: impl FnOnce() -> Option<CommitId>) {
+        if self.tiering.tells_origins() {
+            origin().into_iter().for_each(profile::tell_origin);
+        }
+    }
+
     /// Notes that the interpreter is at the operation `index`, and has taken `installed` regions
     /// into use. Gives any new region.
     fn sample(&mut self, index: usize, installed: usize) -> Option<Compiled> {

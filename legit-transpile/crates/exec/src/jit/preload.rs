@@ -65,7 +65,8 @@ pub fn run_module(
     input: &[u8],
     steps: u64,
 ) -> Option<FileRun<i64>> {
-    let mut backend = Backend::new(true, false).filter(|_| !is_memory_limited())?;
+    let mut backend =
+        Backend::new(true, super::Tiering::ByProfile).filter(|_| !is_memory_limited())?;
     optimize_module(&mut module, &Passes::default(), TARGET, &mut |_| {});
     // Such a search takes no steps.
     if module.functions.iter().flat_map(Function::insts).any(|it| it.op.may_never_end()) {

@@ -3,6 +3,7 @@
 use super::compiler::{Compiled, Sample, TierCompiler};
 use super::room::{CodeSize, has_room, is_memory_limited};
 use super::subject::{Subject, Tiering};
+use crate::profile::while_compiling;
 use crate::thresholds::jit::{
     BASE_ROOM, OPS_PER_SAMPLE, OPS_PER_SAMPLE_IF_WAITING, SAMPLES_BEFORE_COMPILING,
 };
@@ -37,15 +38,11 @@ enum State {
 impl Schedule {
     pub fn new(subject: Arc<Subject>, tiering: Tiering) -> Self {
         let state = match tiering {
-            Tiering::ByProfile => State::Cold,
+            Tiering::ByProfile | Tiering::TellingOrigins => State::Cold,
             Tiering::Forced(seed) => {
                 let region_size = [2, 5, 12, 40, REGION_SIZE][random(seed, 0) as usize % 5];
-                let compiler = TierCompiler::new(
-                    Arc::clone(&subject),
-                    region_size,
-                    usize::MAX,
-                    tiering.is_verified(),
-                );
+                let compiler =
+                    TierCompiler::new(Arc::clone(&subject), region_size, usize::MAX, tiering);
                 State::Foreground(Box::new(compiler))
             }
             Tiering::Baseline(_) => State::Over,
@@ -76,11 +73,11 @@ impl Schedule {
             }
             State::Warming(samples) if self.samples < *samples => None,
             State::Warming(_) => {
-                self.state = in_foreground(Arc::clone(&self.subject));
+                self.state = in_foreground(Arc::clone(&self.subject), self.tiering);
                 self.sample(index, installed)
             }
             State::Cold => {
-                self.state = spawn(Arc::clone(&self.subject));
+                self.state = spawn(Arc::clone(&self.subject), self.tiering);
                 self.sample(index, installed)
             }
             State::Background(samples, compiled) => {
@@ -93,7 +90,7 @@ impl Schedule {
             }
             State::Foreground(compiler) => {
                 compiler.note(sample);
-                let piece = compiler.compile_hottest();
+                let piece = while_compiling(|| compiler.compile_hottest());
                 if let Some(Compiled::Whole(_) | Compiled::Nothing) = piece {
                     self.state = State::Over;
                 }
@@ -112,7 +109,7 @@ fn random(seed: u64, draw: usize) -> u64 {
     FxBuildHasher.hash_one((seed, draw)) >> 8
 }
 
-fn in_foreground(subject: Arc<Subject>) -> State {
+fn in_foreground(subject: Arc<Subject>, tiering: Tiering) -> State {
     // The compiler starts with tables that are about as large as the bytecode.
     let bytecode = subject.in_regions().map_or(0, |code| size_of_val(&*code.ops));
     if !has_room(BASE_ROOM + 2 * bytecode) {
@@ -122,14 +119,14 @@ fn in_foreground(subject: Arc<Subject>) -> State {
         subject,
         REGION_SIZE,
         OPS_PER_SAMPLE_IF_WAITING,
-        false,
+        tiering,
     )))
 }
 
-fn spawn(subject: Arc<Subject>) -> State {
+fn spawn(subject: Arc<Subject>, tiering: Tiering) -> State {
     let ((samples, arriving), (finished, compiled)) = (mpsc::channel(), mpsc::channel());
     let work = move || {
-        let mut compiler = TierCompiler::new(subject, REGION_SIZE, OPS_PER_SAMPLE, false);
+        let mut compiler = TierCompiler::new(subject, REGION_SIZE, OPS_PER_SAMPLE, tiering);
         while let Ok(sample) = arriving.recv() {
             compiler.note(sample);
             loop {

@@ -15,6 +15,8 @@ use std::sync::Arc;
 pub enum Tiering {
     /// Hot code is compiled in the background.
     ByProfile,
+    /// The same, and each tier tells the profiler where it is.
+    TellingOrigins,
     /// For tests: after a few jumps, as this seed decides, the run waits for code to be compiled.
     /// An even seed has all of it compiled, and an odd one regions of commits, or first procedures.
     Forced(u64),
@@ -28,10 +30,14 @@ impl Tiering {
         matches!(self, Self::Forced(seed) if seed % 8 < 6)
     }
 
+    pub(super) fn tells_origins(self) -> bool {
+        matches!(self, Self::TellingOrigins)
+    }
+
     /// Some tests keep the checked tape, as a run does under a limit on memory.
     pub(super) fn allows_guards(self) -> bool {
         match self {
-            Self::ByProfile => !is_memory_limited(),
+            Self::ByProfile | Self::TellingOrigins => !is_memory_limited(),
             Self::Forced(seed) => seed % 3 != 0,
             Self::Baseline(_) => true,
         }
@@ -70,7 +76,7 @@ impl Subject {
         };
         let bytecode = Condensed::new(&program);
         let is_better_whole = match tiering {
-            Tiering::ByProfile => bytecode.is_stack_code(),
+            Tiering::ByProfile | Tiering::TellingOrigins => bytecode.is_stack_code(),
             Tiering::Forced(seed) => seed % 2 == 0,
             Tiering::Baseline(_) => false,
         };

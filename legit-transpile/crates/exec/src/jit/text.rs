@@ -12,6 +12,7 @@ use super::backend::{Backend, Checks, Native};
 use super::room::{CodeSize, has_room_to_compile};
 use super::subject::Tiering;
 use super::{PROCEDURES, Tiers};
+use crate::profile::while_compiling;
 use crate::thresholds::jit::{
     MAX_PROCEDURE_SHARE, MICROS_PER_OPERATION, MIN_SIZE_FOR_PROCEDURES, NATIVE_NANOS_PER_JUMP,
     OPS_PER_PROCEDURE_SAMPLE,
@@ -33,14 +34,14 @@ const FORCED_SAMPLES: usize = 200;
 pub(super) fn run_text(
     streams: &mut Streams<'_>,
     (program, module): (&Program, &Module),
-    tiering: Tiering,
     tiers: &mut Tiers<'_>,
 ) -> Result<(), Error> {
     let mut code = RegisterCode::new(module);
     let mut interpreter = Interpreter::new(&code, program, streams)?;
-    let mut procedures = HotProcedures::new(program, module, tiering);
+    let mut procedures = HotProcedures::new(program, module, tiers.tiering);
     let (start, mut native_time, mut samples) = (Instant::now(), Duration::ZERO, 0);
     let mut jumps = tiers.schedule.fuel();
+    tiers.tell_origin(|| Some(Program::ENTRY));
     loop {
         match interpreter.run(&code, &mut jumps)? {
             Pause::Ended => break,
@@ -49,6 +50,7 @@ pub(super) fn run_text(
                 procedures.compiled[&id].call_all(&mut interpreter.machine, &mut place)?;
                 let time = called.elapsed();
                 native_time += time;
+                tiers.tell_origin(|| Some(interpreter.origin(&code)));
                 jumps = jumps.saturating_sub(time.as_nanos() as u64 / NATIVE_NANOS_PER_JUMP);
                 if place.entry == 0 {
                     break;
@@ -57,6 +59,7 @@ pub(super) fn run_text(
             }
             Pause::OutOfJumps => samples += 1,
         }
+        tiers.tell_origin(|| Some(interpreter.origin(&code)));
         if tiers.whole.is_none() && !(procedures.is_forced && samples < FORCED_SAMPLES) {
             tiers.sample(0, 0);
         }
@@ -83,6 +86,7 @@ struct HotProcedures<'a> {
     max_size: usize,
     /// About twice the time that compiling the whole text takes.
     allowance: Duration,
+    tiering: Tiering,
     is_forced: bool,
     /// How many more samples each needs. `None` once it has been dealt with.
     due: FxHashMap<FunctionId, Option<usize>>,
@@ -101,7 +105,7 @@ impl<'a> HotProcedures<'a> {
             _ => size / MAX_PROCEDURE_SHARE,
         };
         let (due, backend, compiled) = Default::default();
-        Self { program, module, max_size, allowance, is_forced, due, backend, compiled }
+        Self { program, module, max_size, allowance, tiering, is_forced, due, backend, compiled }
     }
 
     /// Notes that the interpreter is in the function `id`, and tells whether that is now compiled.
@@ -112,7 +116,7 @@ impl<'a> HotProcedures<'a> {
         };
         let is_due = needed.is_some_and(|needed| needed == 0 || self.is_forced);
         self.due.insert(id, needed.filter(|_| !is_due).map(|needed| needed - 1));
-        let native = is_due.then(|| self.compile(id)).flatten();
+        let native = is_due.then(|| while_compiling(|| self.compile(id))).flatten();
         native.map(|native| self.compiled.insert(id, native)).is_some()
     }
 
@@ -135,7 +139,7 @@ impl<'a> HotProcedures<'a> {
         if module.needs_deep_stack() || !has_room_to_compile(|| CodeSize::of_module(&module)) {
             return None;
         }
-        self.backend = self.backend.take().or_else(|| Backend::new(true, self.is_forced));
+        self.backend = self.backend.take().or_else(|| Backend::new(true, self.tiering));
         let target = Target::Jit { allocates_arrays: false };
         optimize_module(&mut module, &Passes::default(), target, &mut |_| {});
         PROCEDURES.set(PROCEDURES.get() + 1);
