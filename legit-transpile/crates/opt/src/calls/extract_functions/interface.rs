@@ -23,7 +23,7 @@ pub(super) struct Interface {
     params: usize,
     /// `None` if it is not fixed, so that the function shares the stack.
     effect: Option<StackEffect>,
-    passed_on: Vec<Value>,
+    pub passed_on: Vec<Value>,
     /// The inputs that the function takes, in order.
     pub arguments: Vec<usize>,
     pub outputs: Vec<OutputSource>,

@@ -25,12 +25,12 @@ use legit_ir::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// For a module of one function. The tags of `program` name the others.
-pub(crate) fn run(module: &mut Module, program: &Program, allows_recursion: bool) {
+pub(crate) fn run(module: &mut Module, program: &Program, may_recurse: bool) {
     let main = module.start();
     let mut changed = module.clone();
     let mut function = std::mem::take(&mut changed.functions[main]);
     make_tape_global(&mut function, &mut changed);
-    if allows_recursion && let Some(rest) = recursive::extract(&function, &mut changed, program) {
+    if may_recurse && let Some(rest) = recursive::extract(&function, &mut changed, program) {
         function = cleaned_up(rest);
     }
     for _ in 0..MAX_ROUNDS {

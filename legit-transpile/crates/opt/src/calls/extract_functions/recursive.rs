@@ -14,10 +14,15 @@ type Interfaces = IndexVec<SubroutineId, Interface>;
 
 /// Adds the functions to `module`, and gives what is left of `main`.
 pub(super) fn extract(main: &Function, module: &mut Module, program: &Program) -> Option<Function> {
-    let Recursion { function: mut main, subroutines, calls } = recursion(main)?;
-    let ids = (module.functions.len()..).map(FunctionId::new);
-    let mut interfaces: Interfaces =
-        subroutines.iter().zip(ids).map(|(it, id)| interface(&main, it, id)).collect();
+    let Recursion { function: mut main, subroutines, is_in_cycle, main: outside } =
+        recursion(main)?;
+    let mut interfaces = Interfaces::default();
+    for (id, subroutine) in subroutines.entries() {
+        let own = FunctionId::new(module.functions.len() + id.index());
+        let mut interface = interface(&main, subroutine, own)?;
+        interface.arguments.extend(is_in_cycle[id].then_some(interface.depth_input()));
+        interfaces.push(interface);
+    }
     let functions = loop {
         let outlined = subroutines.entries().map(|(id, it)| outline(&main, it, id, &interfaces));
         let functions: Vec<Function> = outlined.collect::<Option<_>>()?;
@@ -38,7 +43,7 @@ pub(super) fn extract(main: &Function, module: &mut Module, program: &Program) -
     for function in finished.collect::<Option<Vec<_>>>()? {
         module.functions.push(function);
     }
-    for (id, (callee, selector)) in calls {
+    for (id, (callee, selector)) in outside.calls {
         let mut block = main.take_block(id);
         end_in_call(&mut main, &mut block, &interfaces[callee], selector, Operand::ZERO);
         main.blocks[id] = block;
@@ -46,36 +51,35 @@ pub(super) fn extract(main: &Function, module: &mut Module, program: &Program) -
     Some(main)
 }
 
-fn interface(main: &Function, subroutine: &RecursiveSubroutine, id: FunctionId) -> Interface {
-    let Summary { end, pops, ref passed_on, ref pushes, .. } = subroutine.summary;
+fn interface(main: &Function, subroutine: &Candidate, id: FunctionId) -> Option<Interface> {
+    let &Summary { end, pops, ref passed_on, ref pushes, .. } = subroutine.walk.summary.as_ref()?;
     let mut interface = Interface::new(main, id, subroutine.start, end, Some((pops, pushes.len())));
     let depth = interface.depth_input();
     let index = |input| match input {
         Input::Param(index) => index,
         Input::Slot(below_top) => depth - 1 - below_top,
     };
-    for &symbol in passed_on.values().chain(pushes) {
+    for &symbol in interface.passed_on.iter().map(|value| &passed_on[value]).chain(pushes) {
         interface.outputs.push(match symbol {
             Symbol::Known(input, offset) => OutputSource::Known(input.map(index), offset),
             Symbol::Unknown => OutputSource::Result(interface.results),
         });
         interface.results += usize::from(symbol == Symbol::Unknown);
     }
-    interface.arguments.extend(subroutine.is_in_cycle.then_some(depth));
-    interface
+    Some(interface)
 }
 
 fn outline(
     main: &Function,
-    subroutine: &RecursiveSubroutine,
+    subroutine: &Candidate,
     id: SubroutineId,
     interfaces: &Interfaces,
 ) -> Option<Function> {
-    let (own, blocks) = (&interfaces[id], &subroutine.blocks);
+    let (own, blocks) = (&interfaces[id], Vec::from_iter(subroutine.walk.states.keys().copied()));
     let size: usize = blocks.iter().map(|&id| 1 + main.blocks[id].insts.len()).sum();
     let cells = (own.arguments.len().max(1) + size / SIZE_PER_CELL) as i64;
-    let mut function = own.outline(main, blocks, |function, id, block, depth| {
-        if let Some(&(callee, selector)) = subroutine.calls.get(&id) {
+    let mut function = own.outline(main, &blocks, |function, id, block, depth| {
+        if let Some(&(callee, selector)) = subroutine.walk.calls.get(&id) {
             end_in_call(function, block, &interfaces[callee], selector, depth.plus(cells));
         }
     });

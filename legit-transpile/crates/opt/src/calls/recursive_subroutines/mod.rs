@@ -24,8 +24,9 @@ use crate::localize::localize_values;
 use crate::thresholds::recursive_subroutines::{MAX_NUMBER_DEPTH, VISITS_PER_BLOCK};
 use legit_core::components::components;
 use legit_core::index::{Index, IndexVec, index_type};
-use legit_ir::{BlockId, Cfg, Exit, Function, Op};
-use std::collections::{BTreeMap, BTreeSet};
+use legit_ir::{BlockId, Cfg, Function, Op};
+use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
 use symbols::State;
 
 index_type!(
@@ -37,71 +38,52 @@ index_type!(
 pub(super) struct Recursion {
     /// A copy in which no block uses another's values, and each call is a block's only edge.
     pub function: Function,
-    pub subroutines: IndexVec<SubroutineId, RecursiveSubroutine>,
-    /// The calls from outside them.
-    pub calls: Calls,
+    pub subroutines: IndexVec<SubroutineId, Candidate>,
+    pub is_in_cycle: IndexVec<SubroutineId, bool>,
+    /// The run of the program outside them.
+    pub main: Walk,
 }
 
-pub(super) struct RecursiveSubroutine {
+pub(super) struct Candidate {
     pub start: BlockId,
-    pub summary: Summary,
-    /// From the start to the end, without those that only its callees run.
-    pub blocks: Vec<BlockId>,
-    pub calls: Calls,
-    pub is_in_cycle: bool,
+    /// The input that may be the number of the call.
+    number: Input,
+    pub walk: Walk,
 }
 
-/// By the block that makes it: each call's callee, and the value that its end then branches on.
-pub(super) type Calls = BTreeMap<BlockId, (SubroutineId, i64)>;
-
-/// A block, and the input that may be the number of its call.
-type Candidate = (BlockId, Input);
+/// What one run on symbols has found.
+#[derive(Default)]
+pub(super) struct Walk {
+    /// It leaves out the blocks that only its callees run.
+    pub states: FxHashMap<BlockId, State>,
+    /// By the block that makes it: each call's callee, and the value that its end then branches on.
+    pub calls: FxHashMap<BlockId, (SubroutineId, i64)>,
+    /// `None` until it gets to the end.
+    pub summary: Option<Summary>,
+}
 
 /// `None` if there is no recursion, or if the search takes too long.
 pub(super) fn recursion(function: &Function) -> Option<Recursion> {
-    if !may_return_by_stack(function) {
-        return None;
-    }
     let function = with_plain_calls(function);
-    let visits_left = VISITS_PER_BLOCK * function.blocks.len();
-    let leaders = components(function.blocks.len(), function.edges());
-    let mut search =
-        Search { function: &function, leaders, summaries: BTreeMap::new(), visits_left };
-    search.summaries = search.candidates()?.into_iter().map(|it| (it, None)).collect();
-    let mut walks = search.summarize()?;
-
-    let all: Vec<Candidate> = walks.keys().copied().collect();
-    let id = |candidate: &Candidate| SubroutineId::new(all.partition_point(|it| it < candidate));
-    let calls = || walks.iter().flat_map(|(from, walk)| walk.callees().map(move |to| (from, to)));
-    let leaders = components(all.len(), calls().map(|(from, to)| (id(from), id(to))));
-    let inner = calls().filter(|(from, to)| leaders[id(from)] == leaders[id(to)]);
-    let in_cycles: BTreeSet<Candidate> = inner.map(|(_, &to)| to).collect();
-    let (mut kept, mut pending) = (BTreeSet::new(), Vec::from_iter(&in_cycles));
-    while let Some(&candidate) = pending.pop() {
-        if kept.insert(candidate) {
-            pending.extend(walks[&candidate].callees());
-        }
+    let mut search = Search {
+        function: &function,
+        leaders: components(function.blocks.len(), function.edges()),
+        candidates: IndexVec::default(),
+        visits_left: VISITS_PER_BLOCK * function.blocks.len(),
+    };
+    search.find_candidates()?;
+    search.summarize()?;
+    let mut is_needed = search.in_cycles();
+    let mut pending = Vec::from_iter(is_needed.ids().filter(|&id| is_needed[id]));
+    while let Some(id) = pending.pop() {
+        let callees = search.candidates[id].walk.calls.values().map(|call| call.0);
+        pending.extend(callees.filter(|&callee| !std::mem::replace(&mut is_needed[callee], true)));
     }
-    search.summaries.retain(|candidate, _| kept.contains(candidate));
-
-    let kept = Vec::from_iter(kept);
-    let numbered = |walk: &Walk| -> Calls {
-        let id = |callee| SubroutineId::new(kept.partition_point(|it| it < callee));
-        walk.calls.iter().map(|(&block, (callee, number))| (block, (id(callee), *number))).collect()
-    };
-    let calls = numbered(&search.walk(None).filter(|walk| !walk.calls.is_empty())?);
-    let subroutine = |candidate: &Candidate| {
-        let walk = walks.remove(candidate)?;
-        Some(RecursiveSubroutine {
-            start: candidate.0,
-            blocks: walk.states.keys().copied().collect(),
-            calls: numbered(&walk),
-            summary: walk.summary?,
-            is_in_cycle: in_cycles.contains(candidate),
-        })
-    };
-    let subroutines = kept.iter().map(subroutine).collect::<Option<_>>()?;
-    Some(Recursion { function, subroutines, calls })
+    search.start_over_with(&is_needed);
+    search.summarize()?;
+    let main = search.walk(None).filter(|walk| !walk.calls.is_empty())?;
+    let (is_in_cycle, subroutines) = (search.in_cycles(), search.candidates);
+    Some(Recursion { function, subroutines, is_in_cycle, main })
 }
 
 /// A quick test: the stack is in use, and some branch is all that uses a value from elsewhere.
@@ -134,77 +116,79 @@ struct Search<'a> {
     function: &'a Function,
     /// For each block, one that stands for all those on a cycle with it.
     leaders: IndexVec<BlockId, BlockId>,
-    /// A candidate has none until a walk gets to its end.
-    summaries: BTreeMap<Candidate, Option<Summary>>,
+    /// In the order of their starts.
+    candidates: IndexVec<SubroutineId, Candidate>,
     visits_left: usize,
 }
 
-/// What one run on symbols has found.
-#[derive(Default)]
-struct Walk {
-    states: BTreeMap<BlockId, State>,
-    /// By the block that makes it: each call, with the value that its callee's end branches on.
-    calls: BTreeMap<BlockId, (Candidate, i64)>,
-    summary: Option<Summary>,
-}
-
-impl Walk {
-    fn callees(&self) -> impl Iterator<Item = &Candidate> {
-        self.calls.values().map(|(callee, _)| callee)
-    }
-}
-
 impl Search<'_> {
-    fn candidates(&mut self) -> Option<Vec<Candidate>> {
-        let (states, mut candidates) = (self.walk(None)?.states, Vec::new());
-        for (&id, state) in &states {
-            let Exit::Jump(edge) = &self.function.blocks[id].exit else { continue };
-            let (values, stack) = state.run(&self.function.blocks[id]);
-            let (passed, joined) = (State::along(edge, &values, stack), &states[&edge.target]);
-            let params = (0..passed.params.len()).map(Input::Param);
-            let inputs = params.chain((0..MAX_NUMBER_DEPTH).map(Input::Slot));
-            let differs = |&input: &Input| {
-                passed.constant(input).is_some() && joined.constant(input).is_none()
-            };
-            candidates.extend(inputs.filter(differs).map(|input| (edge.target, input)));
-        }
+    fn find_candidates(&mut self) -> Option<()> {
+        let (states, cfg) = (self.walk(None)?.states, Cfg::new(self.function));
+        let passed_by = |id: &BlockId| {
+            let block = &self.function.blocks[*id];
+            let (values, stack) = states[id].run(block);
+            State::along(block.exit.edge(0), &values, stack)
+        };
         // Without a back edge, no call can lead to another, and the constant is only a flag.
-        let back_edges = self.function.edges().filter(|(source, target)| target <= source);
-        let reentered: BTreeSet<BlockId> = back_edges.map(|(_, target)| target).collect();
-        candidates.retain(|(start, _)| reentered.contains(start));
-        Some(candidates)
+        for start in self.function.blocks.ids().filter(|&id| !cfg.backward_preds(id).is_empty()) {
+            let (passed, joined) =
+                (Vec::from_iter(cfg.preds[start].iter().map(passed_by)), &states[&start]);
+            let params = (0..joined.params.len()).map(Input::Param);
+            for number in params.chain((0..MAX_NUMBER_DEPTH).map(Input::Slot)) {
+                let is_constant = |state: &State| state.constant(number).is_some();
+                if !is_constant(joined) && passed.iter().any(is_constant) {
+                    self.candidates.push(Candidate { start, number, walk: Walk::default() });
+                }
+            }
+        }
+        Some(())
     }
 
-    /// Drops the candidates that are no subroutines, and gives the final walk of each other one.
-    fn summarize(&mut self) -> Option<BTreeMap<Candidate, Walk>> {
-        loop {
-            let (count, mut has_grown) = (self.summaries.len(), false);
-            let mut walks = BTreeMap::new();
-            for candidate in Vec::from_iter(self.summaries.keys().copied()) {
-                let Some(walk) = self.walk(Some(candidate)) else {
-                    self.summaries.remove(&candidate);
-                    continue;
-                };
-                let old = self.summaries.insert(candidate, walk.summary.clone()).flatten();
-                has_grown |= old != walk.summary;
-                walks.insert(candidate, walk);
+    /// Drops the candidates that are no subroutines, and walks the others until nothing changes.
+    fn summarize(&mut self) -> Option<()> {
+        while self.visits_left > 0 && !self.candidates.is_empty() {
+            let (mut is_kept, mut has_grown) = (IndexVec::default(), false);
+            for id in self.candidates.ids() {
+                let Candidate { start, number, .. } = self.candidates[id];
+                let walk = self.walk(Some((start, number)));
+                is_kept.push(walk.is_some());
+                let (old, new) = (&mut self.candidates[id].walk, walk.unwrap_or_default());
+                has_grown |= old.summary != new.summary;
+                *old = new;
             }
-            if !has_grown && self.summaries.len() == count {
-                self.summaries.retain(|_, summary| summary.is_some());
+            if !has_grown && is_kept.iter().all(|&it| it) {
+                is_kept = self.candidates.iter().map(|it| it.walk.summary.is_some()).collect();
             }
-            if self.visits_left == 0 || self.summaries.is_empty() {
-                return None;
-            } else if self.summaries.len() < count {
-                // Their calls have become jumps, so all that was built on them is void.
-                self.summaries.values_mut().for_each(|summary| *summary = None);
+            if is_kept.iter().any(|&it| !it) {
+                self.start_over_with(&is_kept);
             } else if !has_grown {
-                return Some(walks);
+                return Some(());
             }
         }
+        None
+    }
+
+    /// The calls of the other candidates become jumps, so all that was built on them is void.
+    fn start_over_with(&mut self, is_kept: &IndexVec<SubroutineId, bool>) {
+        let kept = self.candidates.entries().filter(|&(id, _)| is_kept[id]);
+        self.candidates = kept.map(|(_, it)| Candidate { walk: Walk::default(), ..*it }).collect();
+    }
+
+    fn in_cycles(&self) -> IndexVec<SubroutineId, bool> {
+        let mut calls = Vec::new();
+        for (caller, Candidate { walk, .. }) in self.candidates.entries() {
+            calls.extend(walk.calls.values().map(|&(callee, _)| (caller, callee)));
+        }
+        let leaders = components(self.candidates.len(), calls.iter().copied());
+        let mut is_in_cycle = IndexVec::filled(false, self.candidates.len());
+        for (caller, callee) in calls {
+            is_in_cycle[callee] |= leaders[caller] == leaders[callee];
+        }
+        is_in_cycle
     }
 
     /// Runs a candidate, or else the whole program. `None` if the candidate is no subroutine.
-    fn walk(&mut self, candidate: Option<Candidate>) -> Option<Walk> {
+    fn walk(&mut self, candidate: Option<(BlockId, Input)>) -> Option<Walk> {
         let start = candidate.map_or(Function::ENTRY, |(start, _)| start);
         let inputs = |_| State::of_inputs(self.function.blocks[start].params.len());
         let (mut walk, mut pending) = (Walk::default(), BTreeSet::from([start]));
@@ -241,8 +225,8 @@ impl Search<'_> {
             for edge in block.exit.edges() {
                 let (mut target, mut next) =
                     (edge.target, State::along(edge, &values, stack.clone()));
-                if let Some((callee, number, summary)) = self.call(target, &next) {
-                    let Some(summary) = summary else { continue };
+                if let Some((callee, number)) = self.call(target, &next) {
+                    let Some(summary) = &self.candidates[callee].walk.summary else { continue };
                     let selector = number.wrapping_add(summary.selector_offset);
                     let onward =
                         self.function.blocks[summary.end].exit.taken(|_| Some(selector))?;
@@ -261,11 +245,10 @@ impl Search<'_> {
     }
 
     /// The candidate that is called if `target` is entered in `state`, with the number of the call.
-    fn call(&self, target: BlockId, state: &State) -> Option<(Candidate, i64, Option<&Summary>)> {
-        let mut own =
-            self.summaries.range((target, Input::Param(0))..=(target, Input::Slot(usize::MAX)));
-        own.find_map(|(&callee, summary)| {
-            Some((callee, state.constant(callee.1)?, summary.as_ref()))
-        })
+    fn call(&self, target: BlockId, state: &State) -> Option<(SubroutineId, i64)> {
+        let all = self.candidates.iter().as_slice();
+        let first = all.partition_point(|it| it.start < target);
+        let mut own = all[first..].iter().take_while(|it| it.start == target).zip(first..);
+        own.find_map(|(it, index)| Some((SubroutineId::new(index), state.constant(it.number)?)))
     }
 }

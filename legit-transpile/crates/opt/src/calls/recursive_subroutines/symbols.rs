@@ -3,7 +3,6 @@
 use crate::thresholds::recursive_subroutines::MAX_SLOTS;
 use legit_ir::{Block, BlockId, Edge, Exit, Op, Operand, Value};
 use rustc_hash::FxHashMap;
-use std::collections::BTreeMap;
 
 /// What a subroutine is entered with.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,7 +38,7 @@ impl Symbol {
 }
 
 /// What the values of one block hold.
-pub(super) struct Symbols(FxHashMap<Value, Symbol>);
+pub(crate) struct Symbols(FxHashMap<Value, Symbol>);
 
 impl Symbols {
     pub fn of(&self, operand: Operand) -> Symbol {
@@ -49,7 +48,7 @@ impl Symbols {
 }
 
 #[derive(Clone, Default, PartialEq)]
-pub(super) struct SymbolStack {
+pub(crate) struct SymbolStack {
     /// Bottom first.
     top: Vec<Symbol>,
     /// Below that lies the stack of the start without so many slots. `None` if that is not known.
@@ -101,7 +100,7 @@ impl SymbolStack {
 
 /// What a block is entered with.
 #[derive(Clone, Default, PartialEq)]
-pub(super) struct State {
+pub(crate) struct State {
     pub params: Vec<Symbol>,
     stack: SymbolStack,
 }
@@ -166,7 +165,7 @@ pub(crate) struct Summary {
     pub selector_offset: i64,
     pub pops: usize,
     /// What each value holds that the end passes on.
-    pub passed_on: BTreeMap<Value, Symbol>,
+    pub passed_on: FxHashMap<Value, Symbol>,
     /// The slots that it leaves, bottom first.
     pub pushes: Vec<Symbol>,
 }
