@@ -1,7 +1,7 @@
 //! Writes the Git commands that make a program, with the hashes that `assemble` gives it.
 
 use super::history::{Assembly, SIGNATURE, plan};
-use legit_core::printable::is_invisible;
+use legit_core::printable::{is_invisible, shell_word};
 use std::fmt::Write;
 
 const ADD_FILE: &str = r#"
@@ -22,7 +22,7 @@ pub fn script(assembly: &Assembly<'_>, folder: Option<&str>) -> String {
         _ = writeln!(
             script,
             "folder={}\nmkdir -p -- \"$folder\"\nCDPATH= cd -- \"$folder\"",
-            quoted(folder)
+            shell_word(folder)
         );
     }
     // The script avoids `git commit-tree`, which drops a repeated parent and obeys user settings.
@@ -53,16 +53,25 @@ commit() {{
         if index + 1 == history.commits.len() && !assembly.files.is_empty() {
             script += ADD_FILE;
             for (path, bytes) in &assembly.files {
-                _ = writeln!(script, "add_file {} {}", quoted(path), quoted(&escaped(bytes)));
+                _ = writeln!(
+                    script,
+                    "add_file {} {}",
+                    shell_word(path),
+                    shell_word(&escaped(bytes))
+                );
             }
             script += "tree=$(git write-tree)\n";
         }
         let parents: String = commit.parents.iter().map(|parent| format!(" $c{parent}")).collect();
         let message = commit.message.strip_suffix('\n').unwrap_or(&commit.message);
-        _ = writeln!(script, "c{index}=$(commit {}{parents})", quoted(message));
+        _ = writeln!(script, "c{index}=$(commit {}{parents})", shell_word(message));
     }
     for (tag, index) in &history.tags {
-        _ = writeln!(script, "git update-ref {} $c{index}", quoted(&format!("refs/tags/{tag}")));
+        _ = writeln!(
+            script,
+            "git update-ref {} $c{index}",
+            shell_word(&format!("refs/tags/{tag}"))
+        );
     }
     script + &format!("git update-ref refs/heads/master $c{}\n", history.commits.len() - 1)
 }
@@ -85,8 +94,4 @@ fn escaped(bytes: &[u8]) -> String {
         text += &octal(chunk.invalid());
     }
     text
-}
-
-fn quoted(text: &str) -> String {
-    format!("'{}'", text.replace('\'', r"'\''"))
 }
