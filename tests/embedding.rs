@@ -104,6 +104,21 @@ fn fuel_bounds_loops_calls_and_kernels() {
 }
 
 #[test]
+fn a_computation_that_runs_out_of_fuel_leaves_no_result_behind() {
+    let mut library = metered::Instance::new().unwrap();
+    // It takes 177 calls.
+    for fuel in 0..177 {
+        library.set_fuel(fuel);
+        assert!(matches!(library.note_ways(10), Err(Error::OutOfFuel)));
+        library.set_fuel(1);
+        assert_eq!(library.digit(0).unwrap(), 3);
+    }
+    library.set_fuel(200);
+    library.note_ways(10).unwrap();
+    assert_eq!(library.digit(0).unwrap(), 89);
+}
+
+#[test]
 fn brainfuck_keeps_its_tape_and_cannot_scan_for_ever() {
     legit!(mod counter = text(">+++."), from = brainfuck, library);
     legit!(mod seeker = text("+[->+]"), from = brainfuck, fuel);

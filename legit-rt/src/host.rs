@@ -1,7 +1,7 @@
 //! Runs programs on `std::io` streams.
 
 use crate::error::{Cause, Error};
-use crate::io::{Device, Io, Streams, run_on};
+use crate::io::{Device, Io, Streams, buffer_memory, run_in, run_on};
 use crate::waiting::Waiting;
 use std::boxed::Box;
 use std::io::{self, BufRead, ErrorKind, IsTerminal, Read, Write};
@@ -9,6 +9,7 @@ use std::process;
 use std::sync::OnceLock;
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
+use std::vec::Vec;
 #[cfg(unix)]
 use std::{fs::File, os::fd::AsFd};
 
@@ -21,20 +22,34 @@ pub fn run(
     output: impl Write,
     program: impl FnOnce(&mut Streams<'_>) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    Pipes { input: Shared { reader: input, lent: 0 }, output, interactive: false }.run(program)
+    Pipes { input: Shared::new(input), output, interactive: false }.run(program)
 }
 
-/// Calls a library's `procedure` on `input` and `output`. A closed pipe is an error here, since it
-/// leaves the procedure without results.
-pub fn call<T>(
-    input: impl BufRead,
-    output: impl Write,
-    procedure: impl FnOnce(&mut Io<'_, '_>) -> Result<T, Error>,
-) -> Result<T, Error> {
-    let mut pipes = Pipes { input: Shared { reader: input, lent: 0 }, output, interactive: false };
-    let mut results = None;
-    run_on(&mut pipes, |streams| procedure(&mut Io::new(streams)).map(|it| results = Some(it)))?;
-    results.ok_or(Error::Quit)
+/// The buffers that the calls of one library instance share. The first call allocates them.
+#[derive(Default)]
+pub struct CallBuffers(Option<Vec<u8>>);
+
+impl CallBuffers {
+    /// Calls a library's `procedure` on `input` and `output`. A closed pipe is an error here, since
+    /// it leaves the procedure without results.
+    #[inline]
+    pub fn call<T>(
+        &mut self,
+        input: impl BufRead,
+        output: impl Write,
+        procedure: impl FnOnce(&mut Io<'_, '_>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let memory = match &mut self.0 {
+            Some(memory) => memory,
+            empty => empty.insert(buffer_memory()?),
+        };
+        let input = Shared { most: FIRST_READ_OF_CALL, ..Shared::new(input) };
+        let (mut pipes, mut results) = (Pipes { input, output, interactive: false }, None);
+        run_in(memory, &mut pipes, |streams| {
+            procedure(&mut Io::new(streams)).map(|given| results = Some(given))
+        })?;
+        results.ok_or(Error::Quit)
+    }
 }
 
 /// Runs `program` on the standard streams, and may read ahead of it. It waits for a stream that is
@@ -50,7 +65,7 @@ pub fn main(program: impl FnOnce(&mut Streams<'_>) -> Result<(), Error>) {
 
 /// Like [`main`], but leaves the input that `program` did not read to the rest of the process.
 pub fn run_inline(program: impl FnOnce(&mut Streams<'_>) -> Result<(), Error>) {
-    let input = Shared { reader: Waiting(io::stdin().lock()), lent: 0 };
+    let input = Shared::new(Waiting(io::stdin().lock()));
     exit_on_failure(Pipes::to_stdout(input).run(program));
 }
 
@@ -77,12 +92,25 @@ impl Input for Waiting<io::StdinLock<'_>> {
 struct Shared<R> {
     reader: R,
     lent: usize,
+    /// The most bytes to lend next.
+    most: usize,
+}
+
+/// A call may read just one byte of a long input, so it copies little of that at first.
+const FIRST_READ_OF_CALL: usize = 32;
+
+impl<R> Shared<R> {
+    fn new(reader: R) -> Self {
+        Self { reader, lent: 0, most: usize::MAX }
+    }
 }
 
 impl<R: BufRead> Input for Shared<R> {
     fn fill(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.unread(0);
-        self.lent = self.reader.fill_buf()?.read(buffer)?;
+        let length = self.most.min(buffer.len());
+        self.lent = self.reader.fill_buf()?.read(&mut buffer[..length])?;
+        self.most = self.most.saturating_mul(4);
         Ok(self.lent)
     }
 

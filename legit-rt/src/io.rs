@@ -2,6 +2,7 @@
 
 use crate::error::{Cause, Error};
 use crate::zeros::zeros;
+use alloc::vec::Vec;
 use core::mem::take;
 
 pub(super) const INPUT_SIZE: usize = 1 << 16;
@@ -48,7 +49,20 @@ pub fn run_on(
     device: &mut dyn Device,
     program: impl FnOnce(&mut Streams<'_>) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    let mut memory = zeros::<u8>(size_of::<Buffers>() + ALIGNMENT).ok_or(Error::OutOfMemory)?;
+    run_in(&mut buffer_memory()?, device, program)
+}
+
+pub(super) fn buffer_memory() -> Result<Vec<u8>, Error> {
+    zeros(size_of::<Buffers>() + ALIGNMENT).ok_or(Error::OutOfMemory)
+}
+
+/// Like [`run_on`], with buffers in `memory`, which may hold anything.
+#[inline]
+pub(super) fn run_in(
+    memory: &mut [u8],
+    device: &mut dyn Device,
+    program: impl FnOnce(&mut Streams<'_>) -> Result<(), Error>,
+) -> Result<(), Error> {
     let padding = memory.as_ptr().addr().wrapping_neg() % ALIGNMENT;
     let buffers = memory[padding..].first_chunk_mut().ok_or(Error::OutOfMemory)?;
     let line = device.is_interactive().then_some(0);

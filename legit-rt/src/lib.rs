@@ -106,7 +106,7 @@ pub use guard::Guarded;
 #[cfg(feature = "std")]
 mod host;
 #[cfg(feature = "std")]
-pub use host::{call, main, run, run_inline, run_stdio};
+pub use host::{CallBuffers, main, run, run_inline, run_stdio};
 #[cfg(feature = "std")]
 mod recursion;
 #[cfg(feature = "std")]

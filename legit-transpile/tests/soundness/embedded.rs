@@ -12,7 +12,7 @@ use legit_opt::Passes;
 use std::path::Path;
 use std::time::Duration;
 
-/// A run that the interpreter has not seen to its end gets this much.
+/// A run that the interpreter has not seen to its end gets this much at most.
 const FUEL: u64 = 20_000;
 
 /// A library, and how its host calls it.
@@ -24,7 +24,7 @@ struct Embedded {
     code: String,
 }
 
-fn libraries(lang: Lang) -> Vec<Embedded> {
+fn usual_libraries(lang: Lang) -> Vec<Embedded> {
     let generators = [
         Sample::random,
         brainfuck::sample,
@@ -39,6 +39,20 @@ fn libraries(lang: Lang) -> Vec<Embedded> {
         .chain(seeds(6).filter_map(preloaded::sample));
     let programs = programs.chain(seeds(6).filter_map(preloaded::with_procedures));
     let all = programs.map(|sample| (sample, Vec::new())).chain(seeds(40).map(calls::exporting));
+    libraries(lang, all)
+}
+
+/// Runs the main program of each sample as a library, in C and in Rust.
+pub(super) fn check(samples: &[Sample]) {
+    let all = || samples.iter().map(|sample| (sample.clone(), Vec::new()));
+    check_c(&libraries(Lang::C, all()));
+    check_rust(&libraries(Lang::Rust, all()));
+}
+
+fn libraries(
+    lang: Lang,
+    all: impl Iterator<Item = (Sample, Vec<calls::HostCall>)>,
+) -> Vec<Embedded> {
     let embed = |(index, (sample, calls)): (usize, (Sample, _))| {
         let variant = sample.variant();
         let passes = if variant % 7 == 0 { Passes::none() } else { Passes::default() };
@@ -65,14 +79,16 @@ fn libraries(lang: Lang) -> Vec<Embedded> {
 }
 
 /// The host takes the library's index, and then any fuel. It gives 3 for a lack of memory and 4 for one of fuel.
-fn assert_agree(folder: &Path, libraries: &[Embedded]) {
+/// Tells how many runs were compared, and how many endless ones the fuel has stopped.
+fn assert_agree(folder: &Path, libraries: &[Embedded]) -> (usize, usize) {
     let (mut compared, mut out_of_fuel) = (0, 0);
     for (index, Embedded { sample, options, code, .. }) in libraries.iter().enumerate() {
-        for (input, expected) in &sample.runs {
-            let fuel = if expected.ending == Ending::StillRunning { FUEL } else { u64::MAX };
-            if fuel == FUEL && !options.fuel {
-                continue;
-            }
+        let with_fuel = sample.runs.iter().flat_map(|run| {
+            let has_ended = run.1.ending != Ending::StillRunning;
+            let limits = [FUEL, 3 + sample.variant() % 97].into_iter().filter(|_| options.fuel);
+            limits.chain(has_ended.then_some(u64::MAX)).map(move |fuel| (run, fuel))
+        });
+        for ((input, expected), fuel) in with_fuel {
             let mut host = assert_cmd::Command::new(folder.join("host"));
             host.args([index as u64, fuel].map(|it| it.to_string()))
                 .timeout(Duration::from_secs(20));
@@ -80,7 +96,10 @@ fn assert_agree(folder: &Path, libraries: &[Embedded]) {
             let (output, message) = (&actual.stdout, String::from_utf8_lossy(&actual.stderr));
             let agrees = match (actual.status.code(), &expected.ending) {
                 (Some(3), _) if options.freestanding => {
-                    expected.output.starts_with(output) || fuel == FUEL
+                    expected.output.starts_with(output) || expected.ending == Ending::StillRunning
+                }
+                (Some(4), Ending::Finished | Ending::Failed(_)) if fuel < u64::MAX => {
+                    expected.output.starts_with(output)
                 }
                 (Some(status @ (0 | 1 | 4)), Ending::StillRunning) => {
                     out_of_fuel += usize::from(status == 4);
@@ -105,6 +124,12 @@ fn assert_agree(folder: &Path, libraries: &[Embedded]) {
             compared += usize::from(actual.status.code() != Some(3));
         }
     }
+    (compared, out_of_fuel)
+}
+
+fn assert_thorough(lang: Lang, check: fn(&[Embedded]) -> (usize, usize)) {
+    let libraries = usual_libraries(lang);
+    let (compared, out_of_fuel) = check(&libraries);
     assert!(
         compared > 2 * libraries.len() && out_of_fuel > 0,
         "weak samples: {compared}, {out_of_fuel}"
@@ -113,7 +138,16 @@ fn assert_agree(folder: &Path, libraries: &[Embedded]) {
 
 #[test]
 fn in_c() {
-    let (libraries, folder) = (libraries(Lang::C), tempfile::tempdir().unwrap());
+    assert_thorough(Lang::C, check_c);
+}
+
+#[test]
+fn in_rust() {
+    assert_thorough(Lang::Rust, check_rust);
+}
+
+fn check_c(libraries: &[Embedded]) -> (usize, usize) {
+    let folder = tempfile::tempdir().unwrap();
     let write = |name: &str, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
     let (mut headers, mut cases, mut files) =
         (String::new(), String::new(), vec!["host.c".to_owned()]);
@@ -145,22 +179,17 @@ fn in_c() {
     );
     write("legit_rt.h", &legit_back::header());
     let files: Vec<&str> = files.iter().map(String::as_str).collect();
-    for (compiler, flags) in [
-        ("cc", &["-O0", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"][..]),
-        ("cc", &["-O2"]),
-    ] {
-        compile_in(
-            folder.path(),
-            compiler,
-            &[&WARNINGS, flags, &files, &["-std=c99", "-o", "host"]].concat(),
-        );
-        assert_agree(folder.path(), &libraries);
-    }
+    let check = |flags: &[&str]| {
+        let arguments = [&WARNINGS, flags, &files, &["-std=c99", "-o", "host"]].concat();
+        compile_in(folder.path(), "cc", &arguments);
+        assert_agree(folder.path(), libraries)
+    };
+    check(&["-O0", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]);
+    check(&["-O2"])
 }
 
-#[test]
-fn in_rust() {
-    let (libraries, folder) = (libraries(Lang::Rust), tempfile::tempdir().unwrap());
+fn check_rust(libraries: &[Embedded]) -> (usize, usize) {
+    let folder = tempfile::tempdir().unwrap();
     let write = |name: &str, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
     let (mut modules, mut cases) = (String::new(), String::new());
     for (index, Embedded { calls, options, code, .. }) in libraries.iter().enumerate() {
@@ -189,5 +218,5 @@ fn in_rust() {
     }
     write("host.rs", &(modules + &include_str!("host.rs.txt").replace("// CASES", &cases)));
     compile_rust_in(folder.path(), ("clippy-driver", "host.rs"), false, &[]);
-    assert_agree(folder.path(), &libraries);
+    assert_agree(folder.path(), libraries)
 }

@@ -23,9 +23,12 @@ int main(int count, char **arguments) {
     static uint64_t memory[3001];
     const legit_callbacks callbacks = {get, put, NULL};
     uint64_t fuel = strtoull(arguments[count - 1], NULL, 10);
-    int64_t results[3];
+    int64_t results[3] = {0};
     int status = 0;
     memset(memory, 0x5a, sizeof memory);
+    // No library need take fuel or have results.
+    (void)fuel;
+    show(results, 0);
     switch (atoi(arguments[1])) {
         // CASES
     }

@@ -30,6 +30,12 @@ pub(super) const COMPILED: &[Route] = &[
     ("c", |all| compiled::check_c(&Batch::of_variants(Lang::C, false, all))),
     ("rust", |all| compiled::check_rust(&Batch::of_variants(Lang::Rust, false, all))),
     ("other-c", |all| compiled::check_other_c(&Batch::of_variants(Lang::C, false, all))),
+    ("library", |all| {
+        let all: Vec<Sample> = programs(all).cloned().collect();
+        if !all.is_empty() {
+            super::embedded::check(&all);
+        }
+    }),
     ("freestanding", |all| {
         let all: Vec<Sample> = programs(all).cloned().collect();
         if !all.is_empty() {

@@ -1,6 +1,7 @@
 //! Expressions in C.
 
 use super::literal::{character, number};
+use super::module::shared;
 use super::narrow::draws_warning;
 use super::printer::CPrinter;
 use super::typed::{CExpr, Precedence, same_sign};
@@ -126,20 +127,13 @@ impl CPrinter<'_> {
         arguments: &[Expr],
         results: impl IntoIterator<Item = String>,
     ) -> String {
-        let (effects, [io, stack, tape]) = (callee.effects, self.pointers());
-        let shared = [
-            effects.fails.then(|| "host".to_owned()),
-            effects.io.then_some(io),
-            effects.stack.then_some(stack),
-            effects.tape.then_some(tape),
-            (effects.uses_globals() && self.is_embedded).then(|| "globals".to_owned()),
-        ];
-        let shared = shared.into_iter().flatten();
-        let all: Vec<String> = shared
-            .chain(callee.passed.iter().map(|&array| self.array(array)))
-            .chain(arguments.iter().map(|one| self.expression(one).text))
-            .chain(results)
-            .collect();
+        let [io, stack, tape] = self.pointers();
+        let all: Vec<String> =
+            shared(callee, ["host", &io, &stack, &tape, "globals"], self.is_embedded)
+                .chain(callee.passed.iter().map(|&array| self.array(array)))
+                .chain(arguments.iter().map(|one| self.expression(one).text))
+                .chain(results)
+                .collect();
         format!("{}({})", callee.name, all.join(", "))
     }
 

@@ -1,6 +1,6 @@
 //! A library in C: its header, its instance, and a function for each way in.
 
-use super::module::returns_value;
+use super::module::{returns_value, shared};
 use crate::NOTICE;
 use crate::structure::{Callee, ExportedFunction, Interface, Outline};
 use legit_rt::source::{Component, INTERFACE_C};
@@ -248,18 +248,8 @@ impl CLibrary<'_> {
 }
 
 fn call(callee: &Callee, own: &[String]) -> String {
-    let effects = callee.effects;
-    let shared = [
-        (effects.fails, "&instance->host"),
-        (effects.io, "&io"),
-        (effects.stack, "&instance->shared.stack"),
-        (effects.tape, "&instance->shared.tape"),
-        (effects.uses_globals(), "&instance->shared.globals"),
-    ];
-    let shared = shared.into_iter().filter(|it| it.0).map(|it| it.1);
-    format!(
-        "{}({})",
-        callee.name,
-        Vec::from_iter(shared.chain(own.iter().map(String::as_str))).join(", ")
-    )
+    let [stack, tape, globals] =
+        ["stack", "tape", "globals"].map(|it| format!("&instance->shared.{it}"));
+    let shared = shared(callee, ["&instance->host", "&io", &stack, &tape, &globals], true);
+    format!("{}({})", callee.name, Vec::from_iter(shared.chain(own.iter().cloned())).join(", "))
 }

@@ -53,19 +53,13 @@ pub(super) fn prototypes(outline: &Outline<'_>) -> String {
 fn head(callee: &Callee, own: impl Iterator<Item = String>, is_embedded: bool) -> String {
     let effects = callee.effects;
     // Unless it knows that no slot overlaps the stack's length, a compiler reloads that at each push.
-    let stack = match callee.is_inlined || is_embedded {
-        true => "legit_stack *stack",
-        false => "legit_stack *LEGIT_RESTRICT stack",
+    let stack = match callee.is_cold && !is_embedded {
+        true => "legit_stack *LEGIT_RESTRICT stack",
+        false => "legit_stack *stack",
     };
-    let shared = [
-        effects.fails.then_some("legit_host *host"),
-        effects.io.then_some("legit_io *io"),
-        effects.stack.then_some(stack),
-        effects.tape.then_some("legit_tape *tape"),
-        (effects.uses_globals() && is_embedded).then_some("struct globals *globals"),
-    ];
-    let parameters: Vec<String> =
-        shared.into_iter().flatten().map(str::to_owned).chain(own).collect();
+    let all =
+        ["legit_host *host", "legit_io *io", stack, "legit_tape *tape", "struct globals *globals"];
+    let parameters = Vec::from_iter(shared(callee, all, is_embedded).chain(own));
     let parameters = if parameters.is_empty() { "void".to_owned() } else { parameters.join(", ") };
     let storage = match callee.is_inlined {
         true => "LEGIT_INLINE",
@@ -75,6 +69,18 @@ fn head(callee: &Callee, own: impl Iterator<Item = String>, is_embedded: bool) -
     };
     let result = if returns_value(callee) { "int64_t" } else { "void" };
     format!("{storage} {result} {}({parameters})", callee.name)
+}
+
+/// Those of the host, the I/O, the stack, the tape and the globals that `callee` is passed.
+pub(super) fn shared<'a>(
+    callee: &Callee,
+    all: [&'a str; 5],
+    is_embedded: bool,
+) -> impl Iterator<Item = String> + use<'a> {
+    let effects = callee.effects;
+    let has_globals = effects.uses_globals() && is_embedded;
+    let is_passed = [effects.fails, effects.io, effects.stack, effects.tape, has_globals];
+    all.into_iter().zip(is_passed).filter(|it| it.1).map(|it| it.0.to_owned())
 }
 
 pub(super) fn returns_value(callee: &Callee) -> bool {

@@ -106,7 +106,7 @@ impl CPrinter<'_> {
             }
             Stmt::Unpack(_, Expr::Call(callee, _)) if !callee.effects.fails => {}
             Stmt::Unpack(..) | Stmt::Do(Effect::PrintNumber(_)) => {
-                self.line("if (host->has_ended) return;")
+                self.line("if (LEGIT_RARELY(host->has_ended)) return;")
             }
             _ => {}
         }

@@ -37,7 +37,7 @@ pub(super) fn embedded(needs: &RuntimeNeeds, is_freestanding: bool) -> String {
 fn exports(component: Component) -> &'static [&'static str] {
     match component {
         Component::Core => {
-            &["error::{Error, check_fuel}", "host::{call, main, run}", "io::{Io, Streams}"]
+            &["error::{Error, check_fuel}", "host::{CallBuffers, main, run}", "io::{Io, Streams}"]
         }
         Component::Arithmetic => &[
             "arithmetic::{as_byte, divide, modulo, quotient, remainder}",

@@ -3,7 +3,7 @@
 use super::audience::Audience;
 use super::file::memory_type;
 use super::module::new_globals;
-use super::printer::{ErrorType, runtime_path};
+use super::printer::ErrorType;
 use crate::structure::{Callee, ExportedFunction, Interface, Outline};
 use legit_rt::source::Component;
 use proc_macro2::TokenStream;
@@ -23,6 +23,7 @@ pub(super) fn instance(
     let stack = memory(quote!(stack), Component::Stack, needs.widths.stack);
     let tape = memory(quote!(tape), Component::Tape, needs.widths.tape);
     let globals = needs.uses_globals().then(|| quote!(globals: Globals,));
+    let buffers = has_buffers(outline, interface).then(|| quote!(buffers: legit_rt::CallBuffers,));
 
     let exports = interface.exports.iter().map(|export| method(outline, export));
     let set_fuel = outline.fuel().map(|fuel| {
@@ -41,7 +42,7 @@ pub(super) fn instance(
     let allowances = audience.only_for_people(quote!(#[allow(dead_code, clippy::all)]));
     quote! {
         /// The program's variables, arrays, stack and tape, which last from call to call.
-        pub struct Instance #lifetime { #stack #tape #globals }
+        pub struct Instance #lifetime { #stack #tape #globals #buffers }
         #blank
 
         #allowances
@@ -51,6 +52,11 @@ pub(super) fn instance(
 
 fn has_memories(outline: &Outline<'_>) -> bool {
     outline.needs.has(Component::Stack) || outline.needs.has(Component::Tape)
+}
+
+fn has_buffers(outline: &Outline<'_>, interface: &Interface) -> bool {
+    let uses_io = |export: &ExportedFunction| outline.callee(export.id).effects.io;
+    !outline.is_freestanding && interface.exports.iter().any(uses_io)
 }
 
 fn new(outline: &Outline<'_>, interface: &Interface) -> TokenStream {
@@ -64,14 +70,15 @@ fn new(outline: &Outline<'_>, interface: &Interface) -> TokenStream {
         needs.has(Component::Stack).then(|| quote!(stack)),
         needs.has(Component::Tape).then(|| quote!(tape)),
         new_globals(&outline.globals().collect::<Vec<_>>(), true).map(|it| quote!(globals: #it)),
+        has_buffers(outline, interface).then(|| quote!(buffers: Default::default())),
     ];
     let fields = fields.into_iter().flatten();
     let instance = quote!(Self { #(#fields),* });
     let fuel = outline.fuel().map(|_| quote!(instance.set_fuel(u64::MAX);));
     let setup = interface.setup.map(|id| {
         let callee = outline.callee(id);
-        let (call, check) =
-            (call(callee, &quote!(instance), &[]), ErrorType::of(callee).map(|_| quote!(?)));
+        let fields = self::memories(callee, &quote!(instance)).map(|(_, field)| field);
+        let (call, check) = (call(callee, fields, &[]), ErrorType::of(callee).map(|_| quote!(?)));
         quote!(#call #check;)
     });
     let body = match (&fuel, &setup) {
@@ -119,24 +126,29 @@ fn method(outline: &Outline<'_>, export: &ExportedFunction) -> TokenStream {
     let streams = callee.effects.io.then(|| stream_parameters(outline));
     let numbers = (0..callee.results).map(|_| quote!(i64));
     let results = if callee.results == 1 { quote!(i64) } else { quote!((#(#numbers),*)) };
-    let mut call = call(callee, &quote!(self), &arguments);
+    let (names, mut memories): (Vec<_>, Vec<_>) = memories(callee, &quote!(self)).unzip();
+    // Before the edition of 2021, a closure would borrow all of the instance, buffers included.
+    let needs_buffers = callee.effects.io && !outline.is_freestanding;
+    let borrows = needs_buffers.then(|| {
+        let fields = std::mem::replace(&mut memories, names.clone());
+        quote!(#(let #names = #fields;)*)
+    });
+    let mut call = call(callee, memories, &arguments);
     if export.parameters.contains(&callee.name) {
         call = quote!(self::#call);
     }
     let body = match ErrorType::of(callee) {
         None if callee.results == 0 => quote!(#call; Ok(())),
         None => quote!(Ok(#call)),
-        Some(_) if !callee.effects.io => recovering(outline, call),
-        Some(_) => {
-            let (call, runtime) =
-                (recovering(outline, call), runtime_path(outline.is_freestanding));
-            let streams = if outline.is_freestanding {
-                quote!(&mut get, &mut put)
-            } else {
-                quote!(input, output)
-            };
-            quote!(#runtime::call(#streams, |io| #call))
+        Some(_) if needs_buffers => {
+            let call = recovering(outline, quote!(self.buffers.call(input, output, |io| #call)));
+            quote!(#borrows #call)
         }
+        Some(_) if callee.effects.io => {
+            let call = recovering(outline, call);
+            quote!(legit_rt::freestanding::call(&mut get, &mut put, |io| #call))
+        }
+        Some(_) => recovering(outline, call),
     };
     let comment = comment.iter().map(|line| format!(" {line}"));
     quote! {
@@ -146,16 +158,28 @@ fn method(outline: &Outline<'_>, export: &ExportedFunction) -> TokenStream {
     }
 }
 
-fn call(callee: &Callee, instance: &TokenStream, arguments: &[proc_macro2::Ident]) -> TokenStream {
-    let (effects, name) = (callee.effects, format_ident!("{}", callee.name));
+/// The name of each memory that `callee` takes, and how to borrow it from `instance`.
+fn memories(
+    callee: &Callee,
+    instance: &TokenStream,
+) -> impl Iterator<Item = (TokenStream, TokenStream)> + use<> {
+    let effects = callee.effects;
     let mutable = effects.writes_globals.then(|| quote!(mut));
-    let shared = [
-        effects.io.then(|| quote!(io)),
-        effects.stack.then(|| quote!(&mut #instance.stack)),
-        effects.tape.then(|| quote!(&mut #instance.tape)),
-        effects.uses_globals().then(|| quote!(&#mutable #instance.globals)),
+    let all = [
+        effects.stack.then(|| (quote!(stack), quote!(&mut #instance.stack))),
+        effects.tape.then(|| (quote!(tape), quote!(&mut #instance.tape))),
+        effects.uses_globals().then(|| (quote!(globals), quote!(&#mutable #instance.globals))),
     ];
-    let arguments = shared.into_iter().flatten().chain(arguments.iter().map(|it| quote!(#it)));
+    all.into_iter().flatten()
+}
+
+fn call(
+    callee: &Callee,
+    memories: impl IntoIterator<Item = TokenStream>,
+    arguments: &[proc_macro2::Ident],
+) -> TokenStream {
+    let (io, name) = (callee.effects.io.then(|| quote!(io)), format_ident!("{}", callee.name));
+    let arguments = io.into_iter().chain(memories).chain(arguments.iter().map(|it| quote!(#it)));
     quote!(#name(#(#arguments),*))
 }
 

@@ -133,9 +133,8 @@ impl<'a> ModuleItems<'a> {
         }
         let blocks = module.functions.iter().flat_map(|function| function.blocks.iter());
         let rare = blocks.filter(|block| block.is_cold).flat_map(|block| &block.insts);
-        for call in rare.filter_map(|inst| inst.op.as_call()) {
-            self.may_inline[self.representatives[call.callee]] = false;
-        }
+        let cold_calls = rare.filter_map(|inst| inst.op.as_call());
+        let cold = Vec::from_iter(cold_calls.map(|call| self.representatives[call.callee]));
         let printed = || module.functions.entries().filter(|&(id, _)| is_printed(id));
         let printed = || printed().filter_map(|(id, function)| Some((id, function.signature()?)));
         let mut versions = FxHashMap::<_, usize>::default();
@@ -172,6 +171,7 @@ impl<'a> ModuleItems<'a> {
                 is_exported: signature.export.is_some(),
                 is_inlined: false,
                 is_unrolled: false,
+                is_cold: cold.contains(&id),
                 counts_depth: signature.counts_depth,
                 always_transfers: false,
                 slices: reach.slices.iter().map(slice).collect(),
@@ -196,7 +196,8 @@ impl<'a> ModuleItems<'a> {
         let callee = self.callees.get_mut(&id).expect("each procedure has been declared");
         let CalleeEffects { io, stack, tape, .. } = callee.effects;
         let has_cursors = (io || stack || tape) && !self.fails_when_full;
-        let is_inlined = has_cursors && self.may_inline[id] && size <= MAX_INLINED;
+        let is_inlined =
+            has_cursors && self.may_inline[id] && !callee.is_cold && size <= MAX_INLINED;
         self.inlined_sizes[id] = if is_inlined { size } else { 0 };
         let is_unrolled = calls_itself
             && self.has_deep_recursion

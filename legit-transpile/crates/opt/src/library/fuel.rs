@@ -2,17 +2,21 @@
 //!
 //! ```text
 //! b1(v0):                       b1(v0, v1):
-//!     put v0            =>          put v0
-//!     jump b1(v0+1)                 check-fuel v1-1
+//!     put v0            =>          check-fuel v1-1
+//!     jump b1(v0+1)                 put v0
 //!                                   jump b1(v0+1, v1-1)
 //! ```
 //!
-//! Within a function the fuel is a value, and between functions it is in a global. Subtracting a
-//! constant takes no instruction, so callers pay for short procedures, which then stay as they are.
-//! A [counted loop](super::counted) pays before it starts, so that it can still be vectorized. A
-//! scan or a bulk kernel pays for each of its steps once it is done.
+//! A block pays at its start for its calls, and for the iteration that it begins. So a path with
+//! neither, such as a base case, has no code for fuel. Within a loop the fuel is a value, and elsewhere
+//! it is in a global. A [counted loop](super::counted) pays before it starts, so that it can still be
+//! vectorized. A scan or a bulk kernel pays for each of its steps once it is done.
+//!
+//! A procedure that only computes does not fail, since passing a failure on would cost more than all
+//! else. It returns zeros and leaves the fuel negative, and a caller with effects then checks that.
 
 use super::counted::counted_loops;
+use crate::analysis::loops::Loops;
 use crate::thresholds::fuel::MAX_CALLERS_COST;
 use legit_core::index::IndexVec;
 use legit_core::program::CommitId;
@@ -24,22 +28,25 @@ const POSITION: i64 = i64::MIN;
 
 pub(crate) struct Meter {
     pub fuel: GlobalId,
-    /// The most calls that each procedure makes, itself included, if its callers pay for them.
+    /// The most calls that each procedure makes, itself included, if its callers pay for them all.
     costs: IndexVec<FunctionId, Option<i64>>,
+    has_effects: IndexVec<FunctionId, bool>,
 }
 
 #[derive(Clone, Copy)]
 struct Fuel {
-    left: Operand,
+    /// `None` if only the global has it.
+    left: Option<Operand>,
     /// Nothing has been taken since it was found not to be negative.
     is_checked: bool,
-    /// The global holds it too.
     is_stored: bool,
 }
 
 impl Fuel {
-    fn unchecked(left: Operand) -> Self {
-        Self { left, is_checked: false, is_stored: false }
+    const STORED: Self = Self { left: None, is_checked: false, is_stored: true };
+
+    fn held(left: Operand) -> Self {
+        Self { left: Some(left), is_checked: false, is_stored: false }
     }
 }
 
@@ -57,7 +64,8 @@ impl Meter {
             let inner: Option<i64> = function.callees().map(|callee| costs[callee]).sum();
             costs[id] = inner.map(|cost| cost + 1).filter(|&it| is_short && it <= MAX_CALLERS_COST);
         }
-        Self { fuel, costs }
+        let acting = module.functions.ids().filter(|&id| !only_computes(&module.functions[id]));
+        Self { fuel, costs, has_effects: module.with_callers(acting) }
     }
 
     pub fn run(&self, id: FunctionId, function: &mut Function) {
@@ -68,85 +76,112 @@ impl Meter {
         }
         Arc::make_mut(&mut function.cell_names).insert(POSITION, "fuel".into());
         let cfg = Cfg::new(function);
-        let counted = counted_loops(function, &cfg);
-        let mut at_end = function.block_table(Fuel::unchecked(Operand::ZERO));
-        let mut takes_fuel = function.block_table(false);
-        for id in function.blocks.ids() {
-            let start = match cfg.preds[id][..] {
-                [] => None,
-                [only] => Some(at_end[only]),
-                _ => {
-                    let param = function.new_value();
-                    function.blocks[id].params.push(param);
-                    takes_fuel[id] = true;
-                    Some(Fuel::unchecked(param.into()))
-                }
-            };
-            at_end[id] = self.block(function, id, start);
+        let (loops, counted) = (Loops::new(function, &cfg), counted_loops(function, &cfg));
+        let (mut pays, mut holds_fuel) = (function.block_table(false), function.block_table(false));
+        for header in function.blocks.ids().filter(|&id| !cfg.backward_preds(id).is_empty()) {
+            let start = iteration_start(function, &cfg, &loops, header);
+            pays[start] |= !counted.contains_key(&header);
+            holds_fuel[header] = !function.blocks[start].insts.iter().any(|it| self.is_metered(it));
         }
-        for id in function.blocks.ids() {
-            let mut exit = std::mem::take(&mut function.blocks[id].exit);
-            for edge in exit.edges_mut().filter(|edge| takes_fuel[edge.target]) {
-                let mut code = MeteredCode::new(function, at_end[id], edge.origin);
-                let iterations = match (counted.get(&edge.target), edge.target <= id) {
-                    (None, false) | (Some(_), true) => None,
-                    (None, true) => Some(Operand::constant(1)),
-                    (Some(counted), false) => Some(counted.iterations(edge, |op| code.emit(op))),
-                };
-                if let Some(iterations) = iterations {
+        pays[Function::ENTRY] = function.is_root();
+
+        let mut at_end = function.block_table(Fuel::STORED);
+        let mut takes_fuel = function.block_table(false);
+        for block in function.blocks.ids() {
+            let start = match cfg.preds[block][..] {
+                [only] => at_end[only],
+                _ if loops.innermost[block].is_some_and(|header| holds_fuel[header]) => {
+                    let param = function.new_value();
+                    function.blocks[block].params.push(param);
+                    takes_fuel[block] = true;
+                    Fuel::held(param.into())
+                }
+                _ => Fuel::STORED,
+            };
+            at_end[block] = self.block((id, function), block, start, pays[block]);
+        }
+        for block in function.blocks.ids() {
+            let mut exit = std::mem::take(&mut function.blocks[block].exit);
+            let is_join = |edge: &&mut Edge| cfg.preds[edge.target].len() > 1;
+            for edge in exit.edges_mut().filter(is_join) {
+                let mut code = MeteredCode::new(function, self.fuel, at_end[block], edge.origin);
+                if let Some(counted) = counted.get(&edge.target).filter(|_| edge.target > block) {
+                    let iterations = counted.iterations(edge, |op| code.emit(op));
                     code.take(iterations);
                     code.check();
                 }
-                let MeteredCode { insts, fuel, .. } = code;
-                edge.args.push(fuel.left);
+                match takes_fuel[edge.target] {
+                    true => edge.args.push(code.left()),
+                    false => code.store(),
+                }
+                let insts = code.insts;
                 if !insts.is_empty() {
                     function.split_edge(edge, insts);
                 }
             }
-            function.blocks[id].exit = exit;
+            function.blocks[block].exit = exit;
+        }
+        if !function.is_root() && !self.has_effects[id] {
+            return_when_empty(function, self.fuel);
         }
         function.normalize();
     }
 
-    /// Pays for the instructions of one block. `start` is `None` for the entry.
-    fn block(&self, function: &mut Function, id: BlockId, start: Option<Fuel>) -> Fuel {
-        let mut block = function.take_block(id);
+    /// Whether it calls a procedure that takes fuel itself.
+    fn is_metered(&self, inst: &Inst) -> bool {
+        inst.op.as_call().is_some_and(|call| self.costs[call.callee].is_none())
+    }
+
+    /// Pays for the instructions of one block, and for one unit more if it `pays`.
+    fn block(
+        &self,
+        (own, function): (FunctionId, &mut Function),
+        id: BlockId,
+        start: Fuel,
+        pays: bool,
+    ) -> Fuel {
+        let (mut block, is_root) = (function.take_block(id), function.is_root());
+        let calls = block.insts.iter().filter_map(|inst| inst.op.as_call());
+        let cost =
+            i64::from(pays) + calls.map(|it| self.costs[it.callee].unwrap_or(1)).sum::<i64>();
+        let may_repeat = pays || block.insts.iter().any(|inst| self.is_metered(inst));
         let mut insts = std::mem::take(&mut block.insts).into_iter().peekable();
         let origin = insts.peek().map_or(block.origin, |first| first.origin);
-        let unknown = Fuel::unchecked(Operand::ZERO);
-        let mut code = MeteredCode::new(function, start.unwrap_or(unknown), origin);
-        if start.is_none() {
-            code.load(self.fuel);
-            code.take(Operand::constant(1));
+        let mut code = MeteredCode::new(function, self.fuel, start, origin);
+        if cost > 0 {
+            code.take(Operand::constant(cost));
+        }
+        if may_repeat {
             code.check();
         }
         while let Some(mut inst) = insts.next() {
             code.origin = inst.origin;
-            let (result, reads_in_bulk) =
-                (inst.result, inst.op.is_kernel() && inst.op != Op::PutStack);
-            let steps = match &mut inst.op {
-                Op::Call(call, _) if self.costs[call.callee].is_none() => {
-                    call.is_pure = false;
-                    code.store(self.fuel);
-                    let is_result = |next: &Inst| matches!(next.op, Op::Result(_));
-                    code.insts.push(inst);
-                    code.insts.extend(std::iter::from_fn(|| insts.next_if(is_result)));
-                    code.load(self.fuel);
-                    continue;
+            if self.is_metered(&inst)
+                && let Op::Call(call, _) = &mut inst.op
+            {
+                call.is_pure = false;
+                let may_give_zeros = !self.has_effects[call.callee];
+                code.store();
+                let is_result = |next: &Inst| matches!(next.op, Op::Result(_));
+                code.insts.push(inst);
+                code.insts.extend(std::iter::from_fn(|| insts.next_if(is_result)));
+                code.fuel = Fuel::STORED;
+                if may_give_zeros && self.has_effects[own] {
+                    code.check();
                 }
-                Op::Call(call, _) => self.costs[call.callee].map(Operand::constant),
-                Op::Scan { .. } => result.map(Operand::from),
-                _ => None,
-            };
+                continue;
+            }
+            let steps = inst.result.filter(|_| matches!(inst.op, Op::Scan { .. }));
+            let reads_in_bulk = inst.op.is_kernel() && inst.op != Op::PutStack;
             code.insts.push(inst);
             let bytes = reads_in_bulk.then(|| code.emit(Op::Tally(legit_rt::KERNEL_BYTES)));
-            steps.or(bytes).into_iter().for_each(|steps| code.take(steps));
+            steps.map(Operand::from).or(bytes).into_iter().for_each(|steps| code.take(steps));
         }
         if block.exit.edges().next().is_none() {
-            if !block.exit.fails() {
+            if is_root && !block.exit.fails() {
                 code.check();
             }
-            code.store(self.fuel);
+            code.store();
         }
         let MeteredCode { insts, fuel, .. } = code;
         function.blocks[id] = Block { insts, ..block };
@@ -154,18 +189,66 @@ impl Meter {
     }
 }
 
+/// Whether it has no effect of its own, and so does no harm if a callee gives it wrong results.
+/// Those are zeros, which the bounds of every result allow.
+fn only_computes(function: &Function) -> bool {
+    let is_harmless = |op: &Op| {
+        op.is_pure()
+            || matches!(op, Op::Argument(..) | Op::Call(..) | Op::Result(_))
+            || matches!(op, Op::LoadGlobal(..) | Op::Lookup(..))
+    };
+    let stops = |block: &Block| block.exit.fails() || matches!(block.exit, Exit::Quit);
+    !function.is_root()
+        && function.insts().all(|inst| is_harmless(&inst.op))
+        && !function.blocks.iter().any(stops)
+}
+
+/// A block that each iteration runs. It follows the header's test where it can, or else compilers
+/// would not rotate the loop, and so would keep its variables in memory.
+fn iteration_start(function: &Function, cfg: &Cfg, loops: &Loops, header: BlockId) -> BlockId {
+    let mut inside =
+        function.blocks[header].exit.targets().filter(|&id| loops.contains(header, id));
+    match (inside.next(), inside.next()) {
+        (Some(body), None) if cfg.preds[body].len() == 1 && !cfg.is_irreducible(header) => body,
+        _ => header,
+    }
+}
+
+/// Replaces each check of the fuel with a branch to a return.
+fn return_when_empty(function: &mut Function, global: GlobalId) {
+    let results = vec![Operand::ZERO; function.signature().map_or(0, |own| own.results)];
+    for id in function.blocks.ids() {
+        let is_check = |inst: &Inst| matches!(inst.op, Op::CheckFuel(_));
+        while let Some(index) = function.blocks[id].insts.iter().rposition(is_check) {
+            let mut rest = function.blocks[id].insts.split_off(index);
+            let Inst { op, origin, .. } = rest.remove(0);
+            let edge = |target| Edge { target, args: Vec::new(), origin };
+            let onward = edge(function.split_block(id, rest, origin));
+            let mut empty = Block::new(Exit::Return(results.clone()), origin);
+            let store = Op::StoreGlobal(global, Width::Full, None, Operand::constant(-1));
+            function.append(&mut empty.insts, store, origin);
+            let empty = edge(function.blocks.push(Block { is_cold: true, ..empty }));
+            let mut block = function.take_block(id);
+            let left = op.operands().next().expect("a check has the fuel");
+            let test = function.append(&mut block.insts, Op::Greater(Operand::ZERO, left), origin);
+            function.blocks[id] = Block { exit: Exit::on_zero(test, true, onward, empty), ..block };
+        }
+    }
+}
+
 /// Instructions, with the fuel that is left after them.
 struct MeteredCode<'a> {
     function: &'a mut Function,
+    global: GlobalId,
     insts: Vec<Inst>,
     fuel: Fuel,
     origin: CommitId,
 }
 
 impl<'a> MeteredCode<'a> {
-    fn new(function: &'a mut Function, fuel: Fuel, origin: CommitId) -> Self {
-        function.name_after(fuel.left, Operand::constant(POSITION));
-        Self { function, insts: Vec::new(), fuel, origin }
+    fn new(function: &'a mut Function, global: GlobalId, fuel: Fuel, origin: CommitId) -> Self {
+        fuel.left.into_iter().for_each(|it| function.name_after(it, Operand::constant(POSITION)));
+        Self { function, global, insts: Vec::new(), fuel, origin }
     }
 
     fn emit(&mut self, op: Op) -> Operand {
@@ -173,28 +256,33 @@ impl<'a> MeteredCode<'a> {
         known.unwrap_or_else(|| self.function.append(&mut self.insts, op, self.origin))
     }
 
-    fn set(&mut self, op: Op, is_loaded: bool) {
-        self.fuel = Fuel { left: self.emit(op), is_checked: is_loaded, is_stored: is_loaded };
-        self.function.name_after(self.fuel.left, Operand::constant(POSITION));
+    fn emit_fuel(&mut self, op: Op) -> Operand {
+        let left = self.emit(op);
+        self.function.name_after(left, Operand::constant(POSITION));
+        *self.fuel.left.insert(left)
     }
 
-    fn load(&mut self, global: GlobalId) {
-        self.set(Op::LoadGlobal(global, Width::Full, None), true);
+    fn left(&mut self) -> Operand {
+        let load = Op::LoadGlobal(self.global, Width::Full, None);
+        self.fuel.left.unwrap_or_else(|| self.emit_fuel(load))
     }
 
-    fn store(&mut self, global: GlobalId) {
+    fn store(&mut self) {
         if !std::mem::replace(&mut self.fuel.is_stored, true) {
-            self.emit(Op::StoreGlobal(global, Width::Full, None, self.fuel.left));
+            let left = self.left();
+            self.emit(Op::StoreGlobal(self.global, Width::Full, None, left));
         }
     }
 
     fn take(&mut self, amount: Operand) {
-        self.set(Op::Sum(vec![(1, self.fuel.left), (-1, amount)]), false);
+        let rest = Op::Sum(vec![(1, self.left()), (-1, amount)]);
+        self.fuel = Fuel::held(self.emit_fuel(rest));
     }
 
     fn check(&mut self) {
         if !std::mem::replace(&mut self.fuel.is_checked, true) {
-            self.emit(Op::CheckFuel(self.fuel.left));
+            let left = self.left();
+            self.emit(Op::CheckFuel(left));
         }
     }
 }

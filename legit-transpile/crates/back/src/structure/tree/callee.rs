@@ -24,6 +24,8 @@ pub struct Callee {
     /// Whether Rust makes the procedure generic over a `Level`, so that it is inlined into itself.
     /// The flag is unset at its recursive calls, which are structured before it is known.
     pub is_unrolled: bool,
+    /// A cold block calls it, as for the rest of a deep recursion. Inlining it would slow its caller.
+    pub is_cold: bool,
     /// Whether every call that returns has read input or written output.
     pub always_transfers: bool,
     /// They come before its other parameters.
