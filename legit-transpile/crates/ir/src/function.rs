@@ -2,8 +2,8 @@
 
 use crate::{Block, FunctionId, FunctionKind, Inst, Op, Shared, Signature, Width, Widths};
 use legit_core::index::{Index, IndexVec, index_type};
-use legit_core::program::CellNames;
 use legit_core::program::preloaded::Tables;
+use legit_core::program::{CellNames, CommitId};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::BuildHasher;
 use std::sync::Arc;
@@ -34,6 +34,9 @@ pub struct Function {
     /// For a value promoted from a named cell, that cell's position, so that the value can take its
     /// name.
     pub former_cells: FxHashMap<Value, i64>,
+    /// The cell, the constant and the commit of each assignment of a constant to a variable, in
+    /// order. Such an assignment has no instruction that could tell where it comes from.
+    pub assigned_constants: Arc<Vec<(i64, i64, CommitId)>>,
     pub(crate) value_count: usize,
 }
 
@@ -160,6 +163,14 @@ impl Function {
     /// A hash of the code, which tells whether a pass has changed it.
     pub fn fingerprint(&self) -> u64 {
         FxBuildHasher.hash_one((self.blocks.iter().as_slice(), self.cell_width, self.widths))
+    }
+
+    /// The last commit up to `latest` that sets the variable of `value` to `constant`.
+    pub fn assignment(&self, value: Value, constant: i64, latest: CommitId) -> Option<CommitId> {
+        let cell = *self.former_cells.get(&value)?;
+        let after = self.assigned_constants.partition_point(|&it| it <= (cell, constant, latest));
+        let &(own_cell, own_constant, commit) = self.assigned_constants[..after].last()?;
+        ((own_cell, own_constant) == (cell, constant)).then_some(commit)
     }
 
     /// The block that defines each value.

@@ -324,9 +324,15 @@ impl<'a> BodyLowering<'a> {
     }
 
     fn access(&mut self, builder: &mut BlockBuilder<'_>, id: VariableId, writes: bool) {
-        let is_array = self.text.effects.code.variables[id].length.is_some();
-        let index = is_array.then(|| builder.emit(Op::Pop));
-        match (self.text.homes[id], writes.then(|| builder.emit(Op::Pop))) {
+        let variable = &self.text.effects.code.variables[id];
+        let index = variable.length.map(|_| builder.emit(Op::Pop));
+        let value = writes.then(|| builder.emit(Op::Pop));
+        if let (None, Some(constant)) = (index, value.and_then(Operand::as_constant)) {
+            let assignment = (variable.position, constant, builder.origin);
+            let all = Arc::make_mut(&mut builder.function.assigned_constants);
+            all.insert(all.partition_point(|&it| it < assignment), assignment);
+        }
+        match (self.text.homes[id], value) {
             (Home::Local(local), None) => builder.push(self.locals[local]),
             (Home::Local(local), Some(value)) => {
                 builder.function.name_after(value, self.places[local]);

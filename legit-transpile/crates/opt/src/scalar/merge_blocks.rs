@@ -46,12 +46,14 @@ fn bypass_empty_blocks(function: &mut Function) {
                 renaming.bind(&skipped.params, &edge.args);
                 let args = onward.args.iter().map(|&arg| renaming.get(arg)).collect();
                 let computes = onward.args.iter().any(|arg| arg.offset != 0 || arg.base.is_none());
+                let gives_result = skipped.params.is_empty()
+                    && matches!(&function.blocks[onward.target].exit, Exit::Return(it) if !it.is_empty());
                 let (label, is_fallback) = (skipped.label, skipped.is_fallback);
                 let stays_cold = skipped.is_cold && cfg.preds[onward.target].len() == 1;
                 *edge = Edge {
                     target: onward.target,
                     args,
-                    origin: if computes { onward.origin } else { edge.origin },
+                    origin: if computes || gives_result { onward.origin } else { edge.origin },
                 };
                 let target = &mut function.blocks[edge.target];
                 target.label = target.label.or(label);

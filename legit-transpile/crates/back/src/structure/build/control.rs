@@ -9,7 +9,7 @@ use crate::structure::tree::*;
 use legit_core::index::IndexVec;
 use legit_core::program::abort::IndexError;
 use legit_core::program::{Commit, CommitId, Instruction, Program};
-use legit_ir::{BlockId, Cfg, Edge, Exit, Function, FunctionId};
+use legit_ir::{BlockId, Cfg, Edge, Exit, Function, FunctionId, Operand, Value};
 use legit_opt::analysis::layout::BlockLayout;
 use rustc_hash::FxHashMap;
 
@@ -122,9 +122,12 @@ impl TreeBuilder<'_> {
         let is_shown = match &block.exit {
             Exit::Jump(_) => false,
             Exit::Return(results) if results.is_empty() => ends_explicitly(commit),
-            // Other results were already commented at the instructions that compute them.
+            // A result that has just been computed shares the comment of its instruction.
             Exit::Return(results) => {
-                results.iter().any(|result| result.base.is_none() || result.offset != 0)
+                let is_computed = |result: &Operand| result.base.is_some() && result.offset == 0;
+                let follows_other_code =
+                    commit.source.is_some() && !matches!(out.last(), Some(Stmt::Assign(..)));
+                (follows_other_code || !results.iter().all(is_computed))
                     && self.comments.is_news(commit)
                     && commit.source.as_deref() != Some("end")
             }
@@ -180,15 +183,27 @@ impl TreeBuilder<'_> {
         body
     }
 
+    /// The commit before `origin` that sets `param` to the constant `arg`, if no comment has shown it.
+    fn earlier_assignment(&self, param: Value, arg: Operand, origin: CommitId) -> Option<CommitId> {
+        let own = self.function.assignment(param, arg.as_constant()?, origin)?;
+        (own != origin && self.comments.is_news(&self.program.commits[own])).then_some(own)
+    }
+
     fn edge(&mut self, source: BlockId, edge: &Edge, out: &mut Vec<Stmt>) -> Option<BlockId> {
-        let params = &self.function.blocks[edge.target].params;
+        let target = &self.function.blocks[edge.target];
         self.insts.current = source;
-        let mut copies: Vec<(Var, Expr)> = params
-            .iter()
-            .zip(&edge.args)
-            .map(|(&param, &arg)| (self.insts.variables[param], self.insts.operand(arg)))
-            .collect();
-        copies.retain(|(variable, value)| *value != Expr::Variable(*variable));
+        // The constants that earlier lines have set come first, each with its line.
+        let (mut copies, mut own_lines) = (Vec::new(), Vec::<(Var, CommitId)>::new());
+        for (&param, &arg) in target.params.iter().zip(&edge.args) {
+            let (variable, value) = (self.insts.variables[param], self.insts.operand(arg));
+            if let Some(own) = self.earlier_assignment(param, arg, edge.origin) {
+                let place = own_lines.partition_point(|it| it.1 <= own);
+                own_lines.insert(place, (variable, own));
+                copies.insert(place, (variable, value));
+            } else if value != Expr::Variable(variable) {
+                copies.push((variable, value));
+            }
+        }
         let commit = &self.program.commits[edge.origin];
         let is_news = match &commit.source {
             Some(_) => self.comments.is_news(commit),
@@ -196,9 +211,18 @@ impl TreeBuilder<'_> {
             None => !self.starts_with(edge.target, edge.origin),
         };
         let mut is_due = is_news && !self.function.blocks[source].dispatches;
+        let returns_value = target.insts.is_empty()
+            && matches!(&target.exit, Exit::Return(results) if !results.is_empty());
+        if returns_value && has_own_line(commit) && std::mem::take(&mut is_due) {
+            self.comments.add(edge.origin, out);
+        }
         for copy in in_order(copies) {
+            if let Stmt::Assign(variable, _) = &copy
+                && let Some(&(_, own)) = own_lines.iter().find(|it| it.0 == *variable)
+            {
+                self.comments.add(own, out);
             // Other values were already commented at the instructions that compute them.
-            if copy.expressions().any(is_constant_or_step) && std::mem::take(&mut is_due) {
+            } else if copy.expressions().any(is_constant_or_step) && std::mem::take(&mut is_due) {
                 self.comments.add(edge.origin, out);
             }
             out.push(copy);
@@ -213,6 +237,11 @@ impl TreeBuilder<'_> {
         out.push(Stmt::Jump(jump.expect("the layout puts a label around every edge")));
         None
     }
+}
+
+/// Whether `commit` comes from a line that does more than close a block.
+fn has_own_line(commit: &Commit) -> bool {
+    commit.source.as_deref().is_some_and(|line| line != "end")
 }
 
 /// Whether `commit` says that the program ends, and does not just run out of code.
