@@ -59,7 +59,7 @@ export interface State {
   hasEnded: boolean;
   line: number | null;
   word: Excerpt | null;
-  commit: Excerpt;
+  commit: Excerpt | null;
   /** Its top slots, bottom first. */
   stack: string[];
   depth: number;

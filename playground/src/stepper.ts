@@ -74,13 +74,16 @@ export class Stepper {
     });
   }
 
-  private show(state: State): void {
-    const [before, next, after] = state.commit;
+  private showCommit(commit: State["commit"]): void {
+    const [row, [before, next, after]] = [element("commit", HTMLElement), commit ?? ["", "", ""]];
     const lead = before.length > CONTEXT ? `…${before.slice(-CONTEXT)}` : before;
     const rest = after.length > CONTEXT ? `${after.slice(0, CONTEXT)}…` : after;
-    const instruction = create("mark", "next-word", next || " ↓");
-    element("commit", HTMLElement).replaceChildren(lead, instruction, rest);
+    row.replaceChildren(lead, create("mark", "next-word", next || " ↓"), rest);
+    row.hidden = element("commit-name", HTMLElement).hidden = commit === null;
+  }
 
+  private show(state: State): void {
+    this.showCommit(state.commit);
     const hidden = state.depth - state.stack.length;
     const slots = state.stack.map((value) => create("span", "cell", value));
     const note = hidden > 0 ? `${hidden} more` : slots.length > 0 ? "" : "empty";

@@ -154,7 +154,8 @@ visit("stepping goes both ways, and shows the machine", async (page) => {
   await shows(page, "#graph rect.lit + text", /^line 4$/);
   await button(page, "Line forward").click();
   await shows(page, "#output", /^B$/);
-  await shows(page, "#commit", "7 write");
+  await shows(page, "#editor .next-word", /^7$/);
+  assert.equal(await page.locator("#commit").isVisible(), false);
   await button(page, "Line forward").click();
   await shows(page, "#status", "has ended");
   await shows(page, "#tape .head", /^70$/);
@@ -223,7 +224,7 @@ visit("what a link or a program holds stays text", async (page, origin) => {
   await tab(page, "Rust").click();
   await shows(page, "#generated", "<script>");
   await button(page, "Step through").click();
-  await shows(page, "#commit", "tpircs");
+  await shows(page, "#editor .next-word", "print");
   await write(page, markup);
   await shows(page, "#view-problem", "<img");
   assert.equal(await page.locator("body img:not(.cm-widgetBuffer), body script").count(), 0);

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { button, choose, run, shows, tab, text, visit, write } from "./support.js";
+import { button, choose, example, run, shows, source, tab, text, visit, write } from "./support.js";
 
 const box = (page, selector) => page.locator(selector).first().boundingBox();
 const isInside = (inner, outer) =>
@@ -35,6 +35,55 @@ visit("a large graph opens at its entry, and can be moved, zoomed and fitted", a
   assert.ok((await entry()).width > 1.3 * start.width);
   await button(page, "Fit").click();
   assert.ok(isInside(await box(page, "#graph svg"), pane));
+});
+
+visit(
+  "fingers move and zoom the graph",
+  async (page) => {
+    await choose(page, "Sudoku solver");
+    await shows(page, "#graph", "make-tables");
+    await drawn(page);
+    const browser = await page.context().newCDPSession(page);
+    const { x, y } = await box(page, "#graph");
+    /** Each finger goes from one distance to the right of the pane's corner to another. */
+    const gesture = async (...fingers) => {
+      const at = (end) => fingers.map((it, id) => ({ id, x: x + it[end], y: y + 200 }));
+      const events = { touchStart: at(0), touchMove: at(1), touchEnd: [] };
+      for (const [type, touchPoints] of Object.entries(events)) {
+        await browser.send("Input.dispatchTouchEvent", { type, touchPoints });
+      }
+      return box(page, "#graph rect[rx]");
+    };
+    const start = await box(page, "#graph rect[rx]");
+    assert.equal(Math.round((await gesture([100, 160])).x - start.x), 60);
+    const pinched = await gesture([200, 150], [300, 350]);
+    assert.equal(Math.round((10 * pinched.width) / start.width), 20);
+  },
+  { hasTouch: true },
+);
+
+visit("a line that only sets a constant or gives a result lights its own code", async (page) => {
+  await choose(page, "Sudoku solver");
+  await tab(page, "C").click();
+  await drawn(page);
+  const lines = example("sudoku.legit").split("\n");
+  for (const [line, code] of [
+    ["NO-QUESTION set easiest", "int64_t easiest = -1;"],
+    ["10 set fewest", "int64_t fewest = 10;"],
+    ["easiest", "return easiest;"],
+  ]) {
+    const number = lines.findIndex((it) => it.trim() === line) + 1;
+    await source(page).press("ControlOrMeta+Home");
+    for (let step = 1; step < number; step += 1) {
+      await page.keyboard.press("ArrowDown");
+    }
+    await shows(page, "#generated .lit", `line ${number}:`);
+    const lit = await page.locator("#generated .lit").allTextContents();
+    assert.deepEqual(
+      lit.slice(1).map((it) => it.trim()),
+      [code],
+    );
+  }
 });
 
 visit("a procedure is drawn alone, and its head lights its first box", async (page) => {
@@ -159,12 +208,16 @@ for (const viewport of [
 visit("stepping marks the commands of Brainfuck", async (page) => {
   await page.getByLabel("Language").selectOption("brainfuck");
   await write(page, "é >>>\n.<");
+  await shows(page, "#graph", "3 right");
   await button(page, "Step through").click();
   for (const commands of [">>>", ".", "<"]) {
     await page
       .getByText(commands, { exact: true })
       .locator("xpath=ancestor-or-self::*[contains(@class, 'next-word')]")
       .waitFor();
+    const boxes = await page.locator("#graph .code").allTextContents();
+    const commit = (await text(page, "#commit")).replace(" ↓", "");
+    assert.ok(boxes.join(" ").includes(commit), `${commit} is not in the graph`);
     await button(page, "Word forward").dblclick();
   }
   await shows(page, "#status", "has ended");

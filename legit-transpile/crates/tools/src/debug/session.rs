@@ -25,7 +25,8 @@ pub struct SessionState {
     line: Option<usize>,
     /// The source line around the next word.
     word: Option<Excerpt>,
-    commit: Excerpt,
+    /// A text has none, since it is stepped through in other commits than those that it assembles to.
+    commit: Option<Excerpt>,
     /// The top slots, bottom first.
     stack: Vec<String>,
     depth: usize,
@@ -130,7 +131,12 @@ impl<'a> Session<'a> {
             has_ended: stepper.has_ended(),
             line: line_of_commands.or(line),
             word: word.or(commands),
-            commit: split(&commit.code, &instruction),
+            commit: stepper
+                .program
+                .sources
+                .map
+                .is_none()
+                .then(|| split(&commit.code, &instruction)),
             stack,
             depth: stepper.stack.len(),
             tape,
