@@ -3,6 +3,7 @@
 //!
 //! A library word such as `mul` takes one step here, where its plain legit takes thousands.
 
+mod assemble;
 mod code;
 
 pub use code::RegisterCode;
