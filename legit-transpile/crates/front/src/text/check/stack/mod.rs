@@ -2,6 +2,7 @@
 //! `-> N`, and finds the slips that an empty stack would hide by giving 0.
 
 mod depth;
+mod effects;
 mod logic;
 mod report;
 mod walk;
@@ -17,7 +18,7 @@ pub fn check(reporter: &mut Reporter<'_>, names: &Resolution, listing: &Listing,
     let mut own = names.procedures.iter().filter(|it| !reporter.is_library(it.name));
     if warns || own.any(|it| reporter.tree.routine(it.declaration).results.is_some()) {
         let words = StackWords::of(reporter, names, listing);
-        let depths = walk::follow(&words);
+        let depths = effects::follow(&words);
         report::report(reporter, &words, &depths, warns);
         if warns {
             logic::lint(reporter, &words, &depths);
@@ -35,7 +36,7 @@ pub fn describe_effect(
 ) -> String {
     let (words, index) =
         (StackWords::of(reporter, names, listing), legit_core::index::Index::index(id));
-    let Some(effect) = walk::follow(&words).effects[index] else {
+    let Some(effect) = effects::follow(&words).effects[index] else {
         return "It never returns.".into();
     };
     let takes = words.routines[index].params + effect.borrows;

@@ -1,17 +1,14 @@
-//! Works out the depth of the stack at each word.
+//! Works out the depth of the stack at each word of one routine.
 //!
 //! ```text
 //! 0 while get dup do end pop        1, then 1 or more: the loop leaves a value each time
 //! while dup do put end pop          0 again: this loop ends at the zero that was pushed first
 //! ```
 //!
-//! A routine is walked from top to bottom, until no more loops turn out to change the depth. A
-//! recursive call counts as never returning at first, and then as having the effect found so far.
-//!
-//! A procedure may take values that its caller has left for it. So all is walked twice: once to see
-//! which procedures lack such values at every call, and once to find the word at fault in those.
+//! A routine is walked from top to bottom, until no more loops turn out to change the depth.
 
 use super::depth::{Depth, StackState};
+use super::effects::{Depths, StackEffect};
 use super::words::{StackWord, StackWords};
 use crate::text::listing::{JumpLabelId, LabelRole, StepKind};
 use legit_core::index::Index;
@@ -21,21 +18,8 @@ use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-/// Past these, whatever is still changing counts as depending on the run.
+/// Past this, a depth that is still changing counts as depending on the run.
 const MAX_PASSES: usize = 12;
-const MAX_ROUNDS: usize = 12;
-
-/// What a call does, beyond taking its arguments.
-#[derive(Clone, Copy, PartialEq)]
-pub struct StackEffect {
-    pub borrows: usize,
-    /// The least and the most that it leaves.
-    pub leaves: (isize, Option<isize>),
-    /// It has a slip of its own, which is not to be blamed on its callers.
-    pub has_slip: bool,
-    /// Some of its runs may take more than it borrows.
-    pub may_overdraw: bool,
-}
 
 /// What a walk has seen in one routine. Each `usize` is the index of a word.
 #[derive(Clone, Default)]
@@ -54,91 +38,6 @@ pub struct Observations {
     pub exits: Vec<(usize, Depth)>,
 }
 
-pub struct Depths {
-    /// `None` for a routine that never returns.
-    pub effects: Vec<Option<StackEffect>>,
-    pub observations: Vec<Observations>,
-    /// The depth before each word, unless that never runs or follows a slip.
-    pub before: Vec<Option<Depth>>,
-}
-
-pub fn follow(words: &StackWords<'_>) -> Depths {
-    let main = words.routines.len() - 1;
-    let mut may_borrow: Vec<bool> = words.routines.iter().map(|it| it.results.is_none()).collect();
-    may_borrow[main] = false;
-    let first = follow_all(words, &may_borrow);
-    let before = may_borrow.clone();
-    for &id in words.order.iter().rev().filter(|&&id| before[id]) {
-        let (routine, borrows) =
-            (&words.routines[id], first.effects[id].map_or(0, |it| it.borrows));
-        let supplies = |&(caller, call): &(usize, usize)| {
-            let passes_on =
-                caller != id && may_borrow[caller] && !words.routines[caller].has_named_params;
-            let has_them = |depth: Depth| {
-                depth.most.is_none_or(|most| most >= (routine.params + borrows) as isize)
-            };
-            passes_on || first.before[call].is_some_and(has_them)
-        };
-        let is_offered = routine.calls.is_empty() && !routine.has_named_params;
-        may_borrow[id] = borrows == 0 || is_offered || routine.calls.iter().any(supplies);
-    }
-    if may_borrow == before { first } else { follow_all(words, &may_borrow) }
-}
-
-fn follow_all(words: &StackWords<'_>, may_borrow: &[bool]) -> Depths {
-    let declared = words.routines.iter().map(|routine| {
-        let leaves = routine.results? as isize;
-        Some(StackEffect {
-            borrows: 0,
-            leaves: (leaves, Some(leaves)),
-            has_slip: false,
-            may_overdraw: false,
-        })
-    });
-    let (effects, observations) =
-        (declared.collect(), vec![Observations::default(); words.routines.len()]);
-    let mut depths = Depths { effects, observations, before: vec![None; words.list.len()] };
-    // A `goto` out of a procedure may arrive with any depth.
-    let main = &words.routines[words.routines.len() - 1].words;
-    let escapes = (main.end..words.list.len()).flat_map(|index| words.targets(index));
-    let escapes: Vec<usize> =
-        escapes.map(|&label| words.marks[label]).filter(|mark| main.contains(mark)).collect();
-
-    let mut is_stale = vec![true; words.routines.len()];
-    for round in 0.. {
-        for &id in words.order.iter().filter(|&&id| !words.routines[id].words.is_empty()) {
-            if !std::mem::take(&mut is_stale[id]) {
-                continue;
-            }
-            let mut walk = RoutineWalk::new(words, &mut depths, id, may_borrow[id]);
-            if words.procedure(id).is_none() {
-                escapes.iter().for_each(|&mark| walk.enter_from_outside(mark));
-            }
-            let (effect, mut seen) = walk.run();
-            // A mismatch makes the effect vague, which would hide it from the next round.
-            seen.mismatches.append(&mut depths.observations[id].mismatches);
-            depths.observations[id] = seen;
-            let (routine, known) = (&words.routines[id], depths.effects[id]);
-            let effect = match known.zip(effect) {
-                Some((known, _)) if known.leaves == (0, None) && round > 0 => continue,
-                Some((known, found)) if known != found && round >= MAX_ROUNDS => {
-                    let may_overdraw = found.may_overdraw || found.borrows != known.borrows;
-                    Some(StackEffect { leaves: (0, None), may_overdraw, ..known })
-                }
-                _ => effect.or(known),
-            };
-            if routine.results.is_none() && effect != known {
-                depths.effects[id] = effect;
-                routine.calls.iter().for_each(|&(caller, _)| is_stale[caller] = true);
-            }
-        }
-        if !words.order.iter().any(|&id| is_stale[id] && !words.routines[id].words.is_empty()) {
-            break;
-        }
-    }
-    depths
-}
-
 /// What the jumps back to a label have shown.
 struct Cycle {
     state: StackState,
@@ -146,7 +45,7 @@ struct Cycle {
     shrinks: bool,
 }
 
-struct RoutineWalk<'w, 'l> {
+pub struct RoutineWalk<'w, 'l> {
     words: &'w StackWords<'l>,
     depths: &'w mut Depths,
     id: usize,
@@ -164,7 +63,12 @@ struct RoutineWalk<'w, 'l> {
 }
 
 impl<'w, 'l> RoutineWalk<'w, 'l> {
-    fn new(words: &'w StackWords<'l>, depths: &'w mut Depths, id: usize, may_borrow: bool) -> Self {
+    pub fn new(
+        words: &'w StackWords<'l>,
+        depths: &'w mut Depths,
+        id: usize,
+        may_borrow: bool,
+    ) -> Self {
         let (state, arrivals, at_marks, cycles, has_changed, borrows, has_slip, seen) =
             Default::default();
         Self {
@@ -183,14 +87,14 @@ impl<'w, 'l> RoutineWalk<'w, 'l> {
         }
     }
 
-    fn enter_from_outside(&mut self, mark: usize) {
+    pub fn enter_from_outside(&mut self, mark: usize) {
         self.cycles.insert(
             mark,
             Cycle { state: StackState::of(Depth::exactly(0)), grows: true, shrinks: true },
         );
     }
 
-    fn run(mut self) -> (Option<StackEffect>, Observations) {
+    pub fn run(mut self) -> (Option<StackEffect>, Observations) {
         let range = self.words.routines[self.id].words.clone();
         for pass in 0..=MAX_PASSES {
             if pass == MAX_PASSES {
