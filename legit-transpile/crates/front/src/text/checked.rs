@@ -56,8 +56,10 @@ impl CheckedText {
         &self,
         tree: &SyntaxTree,
         id: ProcedureId,
-        (has_siblings, is_library): (bool, bool),
-        (heading, entry): (Commit, CommitId),
+        heading: Commit,
+        entry: CommitId,
+        has_siblings: bool,
+        is_library: bool,
     ) -> StackProcedure {
         let ProcedureInstance { declaration, name, ref arrays, param_count, ref locals, .. } =
             self.names.procedures[id];

@@ -165,16 +165,10 @@ impl ReadText {
             let (origin, line) =
                 (reporter.origin(procedure.name), linker.quotation(procedure.name));
             let heading = Commit::new(origin, Arc::clone(&line), [], Next::End);
-            let start = (
-                Commit { source: Some(line), ..heading },
-                linker.commit_of[linker.pieces.entries[id]],
-            );
-            text.procedure(
-                &self.tree,
-                id,
-                (instances[&procedure.declaration] > 1, is_library),
-                start,
-            )
+            let heading = Commit { source: Some(line), ..heading };
+            let entry = linker.commit_of[linker.pieces.entries[id]];
+            let has_siblings = instances[&procedure.declaration] > 1;
+            text.procedure(&self.tree, id, heading, entry, has_siblings, is_library)
         });
         Some(StackCode {
             procedures: procedures.collect(),
