@@ -170,21 +170,29 @@ fn of_list(list: &[Stmt]) -> Vec<&'static str> {
     });
     let returns_binding = matches!(*list, [.., Stmt::If { .. } | Stmt::Switch { .. } | Stmt::Define(..), Stmt::Return(results)]
         if list.iter().any(|stmt| matches!((stmt, &**results), (Stmt::Declare(a) | Stmt::Define(a, _), [Expr::Variable(b)]) if a == b)));
-    let stores_back = list.windows(2).any(|pair| match *pair {
-        [
-            Stmt::Define(copy, place) | Stmt::Assign(copy, place),
-            Stmt::Do(Effect::Set([target, value])),
-        ]
-        | [Stmt::Do(Effect::Set([target, value])), Stmt::Assign(copy, place)] => {
-            place == target && *value == Expr::Variable(*copy)
-        }
-        _ => false,
-    });
-    [("almost_swapped", stores_back), ("manual_swap", swaps), ("let_and_return", returns_binding)]
+    let copies_back =
+        list.windows(2).any(|pair| match (assignment(pair[0]), assignment(pair[1])) {
+            (Some((copy, original)), Some((target, value))) => {
+                target == *original && copy == *value
+            }
+            _ => false,
+        });
+    [("almost_swapped", copies_back), ("manual_swap", swaps), ("let_and_return", returns_binding)]
         .into_iter()
         .filter(|lint| lint.1)
         .map(|lint| lint.0)
         .collect()
+}
+
+/// The place that `stmt` assigns, and the value.
+fn assignment(stmt: &Stmt) -> Option<(Expr, &Expr)> {
+    match stmt {
+        Stmt::Define(variable, value) | Stmt::Assign(variable, value) => {
+            Some((Expr::Variable(*variable), value))
+        }
+        Stmt::Do(Effect::Set([place, value])) => Some((place.clone(), value)),
+        _ => None,
+    }
 }
 
 fn of_expression(expression: &Expr) -> Option<&'static str> {
@@ -244,4 +252,12 @@ fn of_condition(condition: &Condition) -> Option<&'static str> {
         Expr::Constant(i64::MIN | i64::MAX) => Some("absurd_extreme_comparisons"),
         _ => None,
     })
+}
+
+#[test]
+fn a_variable_that_is_copied_back_is_allowed() {
+    let [a, b, c] = [0, 1, 2].map(<Var as legit_core::index::Index>::new);
+    let copy = |to, from| Stmt::Assign(to, Expr::Variable(from));
+    assert_eq!(of_list(&[copy(a, b), copy(b, a)]), ["almost_swapped"]);
+    assert!(of_list(&[copy(a, b), copy(b, c)]).is_empty());
 }
