@@ -11,31 +11,11 @@
 //! which procedures lack such values at every call, and once to find the word at fault in those.
 
 use super::depth::Depth;
-use super::walk::{Observations, RoutineWalk};
+use super::walk::{Depths, Observations, RoutineWalk, StackEffect};
 use super::words::StackWords;
 
 /// Past this, an effect that is still changing counts as depending on the run.
 const MAX_ROUNDS: usize = 12;
-
-/// What a call does, beyond taking its arguments.
-#[derive(Clone, Copy, PartialEq)]
-pub struct StackEffect {
-    pub borrows: usize,
-    /// The least and the most that it leaves.
-    pub leaves: (isize, Option<isize>),
-    /// It has a slip of its own, which is not to be blamed on its callers.
-    pub has_slip: bool,
-    /// Some of its runs may take more than it borrows.
-    pub may_overdraw: bool,
-}
-
-pub struct Depths {
-    /// `None` for a routine that never returns.
-    pub effects: Vec<Option<StackEffect>>,
-    pub observations: Vec<Observations>,
-    /// The depth before each word, unless that never runs or follows a slip.
-    pub before: Vec<Option<Depth>>,
-}
 
 pub fn follow(words: &StackWords<'_>) -> Depths {
     let main = words.routines.len() - 1;

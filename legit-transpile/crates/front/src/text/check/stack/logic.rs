@@ -7,7 +7,7 @@
 //!
 //! It follows values within straight-line code, and learns from each `set` what a variable holds.
 
-use super::effects::Depths;
+use super::walk::Depths;
 use super::words::{StackWords, WordKind};
 use crate::text::listing::StepKind;
 use crate::text::reporter::{Reporter, Token};

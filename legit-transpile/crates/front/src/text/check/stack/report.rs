@@ -10,7 +10,7 @@
 //! a later word takes what a loop has left.
 
 use super::depth::Depth;
-use super::effects::Depths;
+use super::walk::Depths;
 use super::words::{StackWords, WordKind};
 use crate::text::listing::{JumpLabelId, LabelRole, StepKind};
 use crate::text::reporter::{Reporter, Token};

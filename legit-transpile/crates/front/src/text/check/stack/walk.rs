@@ -8,7 +8,6 @@
 //! A routine is walked from top to bottom, until no more loops turn out to change the depth.
 
 use super::depth::{Depth, StackState};
-use super::effects::{Depths, StackEffect};
 use super::words::{StackWord, StackWords};
 use crate::text::listing::{JumpLabelId, LabelRole, StepKind};
 use legit_core::index::Index;
@@ -20,6 +19,18 @@ use std::ops::Range;
 
 /// Past this, a depth that is still changing counts as depending on the run.
 const MAX_PASSES: usize = 12;
+
+/// What a call does, beyond taking its arguments.
+#[derive(Clone, Copy, PartialEq)]
+pub struct StackEffect {
+    pub borrows: usize,
+    /// The least and the most that it leaves.
+    pub leaves: (isize, Option<isize>),
+    /// It has a slip of its own, which is not to be blamed on its callers.
+    pub has_slip: bool,
+    /// Some of its runs may take more than it borrows.
+    pub may_overdraw: bool,
+}
 
 /// What a walk has seen in one routine. Each `usize` is the index of a word.
 #[derive(Clone, Default)]
@@ -36,6 +47,14 @@ pub struct Observations {
     pub mismatches: BTreeMap<usize, (JumpLabelId, isize)>,
     /// Each `return` and the `end`, with the depth there.
     pub exits: Vec<(usize, Depth)>,
+}
+
+pub struct Depths {
+    /// `None` for a routine that never returns.
+    pub effects: Vec<Option<StackEffect>>,
+    pub observations: Vec<Observations>,
+    /// The depth before each word, unless that never runs or follows a slip.
+    pub before: Vec<Option<Depth>>,
 }
 
 /// What the jumps back to a label have shown.
