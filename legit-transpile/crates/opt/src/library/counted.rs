@@ -1,70 +1,85 @@
-//! Finds the innermost loops that only compute, and that nothing but their counter can end.
+//! Finds the innermost loops that only compute, and whose trip count is known before they start.
 //!
 //! ```text
 //! b1(v0): while v9 > v0: jump b1(v0+1)      entered with v5, it runs max(v9, v5) - v5 times
 //! ```
 
+use crate::analysis::bits::Bits;
 use crate::analysis::loops::Loops;
+use crate::analysis::recurrences::{Motion, Recurrences};
+use crate::formula::Formula;
+use crate::loops::induction::{Induction, LoopTest};
 use crate::thresholds::fuel::MAX_COUNTED_BLOCKS;
-use legit_ir::{Block, BlockId, Builtin, Cfg, Edge, Function, Op, Operand, Value};
-use rustc_hash::{FxHashMap, FxHashSet};
+use legit_ir::{ALL_BITS, BlockId, Builtin, Cfg, Edge, Function, Inst, Op, Operand, Value};
+use rustc_hash::FxHashMap;
 
 /// No run gets through more iterations. With this bound, subtracting them cannot overflow.
 const MAX_ITERATIONS: i64 = 1 << 62;
 
-/// It goes on while `high` is above `low`. One of them has the `counter`, which steps by 1.
-pub(super) struct CountedLoop {
-    high: Operand,
-    low: Operand,
-    counter: Value,
-    /// The counter's place among the header's parameters.
-    index: usize,
+/// The code that computes a loop's `count` from the parameters of its header.
+pub(super) struct TripCount {
+    params: Vec<Value>,
+    insts: Vec<Inst>,
+    count: Operand,
 }
 
 /// Each with its header.
-pub(super) fn counted_loops(function: &Function, cfg: &Cfg) -> FxHashMap<BlockId, CountedLoop> {
-    let (loops, homes) = (Loops::new(function, cfg), function.homes());
-    let only_computes =
-        |op: &Op| !op.uses_io() && !op.is_check() && !matches!(op, Op::Call(..) | Op::Scan { .. });
+pub(super) fn counted_loops(
+    function: &mut Function,
+    cfg: &Cfg,
+    loops: &Loops,
+) -> FxHashMap<BlockId, TripCount> {
+    let bits = Bits::new(function);
     let counted = |header: BlockId| {
-        let blocks = FxHashSet::from_iter(loops.blocks(cfg, header, MAX_COUNTED_BLOCKS)?);
-        let Block { params, insts, exit, .. } = &function.blocks[header];
-        let (tested, leaving, staying) = exit.as_test()?;
-        let test = insts.iter().find(|inst| inst.result.map(Operand::from) == Some(tested))?;
-        let Op::Greater(high, low) = test.op else { return None };
-        let stays_inside = |&id: &BlockId| {
-            let goes_on = |to: BlockId| blocks.contains(&to) && (to > id || to == header);
-            let block = &function.blocks[id];
-            block.insts.iter().all(|inst| only_computes(&inst.op))
-                && match id == header {
-                    true => goes_on(staying.target) && !goes_on(leaving.target),
-                    false => block.exit.targets().all(goes_on),
-                }
-        };
-        let latches = cfg.backward_preds(header);
-        let steps_by = |bound: Operand, step: i64| {
-            let index = params.iter().position(|&param| Some(param) == bound.base)?;
-            let edges = latches.iter().flat_map(|&id| function.blocks[id].exit.edges());
-            let mut passed =
-                edges.filter(|edge| edge.target == header).map(|edge| edge.args[index]);
-            passed.all(|next| next == Operand::from(params[index]).plus(step)).then_some(index)
-        };
-        let is_fixed = |bound: Operand| bound.base.is_none_or(|it| !blocks.contains(&homes[it]));
-        let rising = steps_by(low, 1).filter(|_| is_fixed(high));
-        let index = rising.or(steps_by(high, -1).filter(|_| is_fixed(low)))?;
-        (blocks.iter().all(stays_inside) && latches.iter().all(|latch| blocks.contains(latch)))
-            .then_some((header, CountedLoop { high, low, counter: params[index], index }))
+        let blocks = loops.blocks(cfg, header, MAX_COUNTED_BLOCKS)?;
+        if !only_computes(function, cfg, &blocks) {
+            return None;
+        }
+        Some((header, TripCount::new(function, &blocks, &bits)?))
     };
     loops.headers().filter_map(counted).collect()
 }
 
-impl CountedLoop {
+/// Whether the `blocks` of a loop have no other cycle, and cannot fail or leave but by the header.
+fn only_computes(function: &Function, cfg: &Cfg, blocks: &[BlockId]) -> bool {
+    let computes = |inst: &Inst| {
+        !inst.op.uses_io()
+            && !inst.op.is_check()
+            && !matches!(inst.op, Op::Call(..) | Op::Scan { .. })
+    };
+    let is_inside = |id: BlockId| blocks.contains(&id);
+    let stays_inside = |&id: &BlockId| {
+        cfg.backward_preds(id).is_empty() && function.blocks[id].exit.targets().all(is_inside)
+    };
+    blocks.iter().flat_map(|&id| &function.blocks[id].insts).all(computes)
+        && blocks[1..].iter().all(stays_inside)
+        && cfg.backward_preds(blocks[0]).iter().copied().all(is_inside)
+}
+
+impl TripCount {
+    /// `None` if the count is unknown, or holds only behind a guard.
+    fn new(function: &mut Function, blocks: &[BlockId], bits: &Bits) -> Option<Self> {
+        let recurrences = Recurrences::of_loop(function, blocks, |_| ALL_BITS, 0)?;
+        let header = &function.blocks[blocks[0]];
+        let (test, ..) = LoopTest::of(&header.exit, &recurrences, bits, |id| blocks.contains(&id))?;
+        let (params, origin) = (header.params.clone(), header.origin);
+        let args = Vec::from_iter(params.iter().map(|&param| Operand::from(param)));
+        let formula = Formula::new(function, origin);
+        let mut induction = Induction::new(formula, &recurrences, &args, Motion::Invariant);
+        let trips = induction.trip_count(test)?;
+        let limit = Operand::constant(MAX_ITERATIONS);
+        let count = induction.formula.call(Builtin::UnsignedMin, [trips, limit]);
+        Some(Self { params, insts: induction.formula.unguarded()?, count })
+    }
+
     /// Emits the number of iterations that follow if the loop is entered by `edge`.
-    pub fn iterations(&self, edge: &Edge, mut emit: impl FnMut(Op) -> Operand) -> Operand {
-        let start = |value| (value == self.counter).then_some(edge.args[self.index]);
-        let [high, low] = [self.high, self.low].map(|bound| bound.substituted(start));
-        let high = emit(Op::Builtin(Builtin::Max, vec![high, low]));
-        let distance = emit(Op::Sum(vec![(1, high), (-1, low)]));
-        emit(Op::Builtin(Builtin::UnsignedMin, vec![distance, Operand::constant(MAX_ITERATIONS)]))
+    pub fn on_edge(&self, edge: &Edge, mut emit: impl FnMut(Op) -> Operand) -> Operand {
+        let mut values = FxHashMap::from_iter(self.params.iter().copied().zip(edge.args.clone()));
+        for inst in &self.insts {
+            let mut op = inst.op.clone();
+            op.operands_mut().for_each(|it| *it = it.substituted(|old| values.get(&old).copied()));
+            values.extend(inst.result.map(|result| (result, emit(op))));
+        }
+        self.count.substituted(|old| values.get(&old).copied())
     }
 }

@@ -76,7 +76,8 @@ impl Meter {
         }
         Arc::make_mut(&mut function.cell_names).insert(POSITION, "fuel".into());
         let cfg = Cfg::new(function);
-        let (loops, counted) = (Loops::new(function, &cfg), counted_loops(function, &cfg));
+        let loops = Loops::new(function, &cfg);
+        let counted = counted_loops(function, &cfg, &loops);
         let (mut pays, mut holds_fuel) = (function.block_table(false), function.block_table(false));
         for header in function.blocks.ids().filter(|&id| !cfg.backward_preds(id).is_empty()) {
             let start = iteration_start(function, &cfg, &loops, header);
@@ -106,7 +107,7 @@ impl Meter {
             for edge in exit.edges_mut().filter(is_join) {
                 let mut code = MeteredCode::new(function, self.fuel, at_end[block], edge.origin);
                 if let Some(counted) = counted.get(&edge.target).filter(|_| edge.target > block) {
-                    let iterations = counted.iterations(edge, |op| code.emit(op));
+                    let iterations = counted.on_edge(edge, |op| code.emit(op));
                     code.take(iterations);
                     code.check();
                 }

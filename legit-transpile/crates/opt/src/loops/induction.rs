@@ -17,7 +17,7 @@ use rustc_hash::FxHashMap;
 
 /// The condition under which a loop continues.
 #[derive(Clone, Copy)]
-pub(super) enum LoopTest {
+pub(crate) enum LoopTest {
     /// The operand is not zero. It is zero exactly if the bits of the mask are.
     Nonzero(Operand, i64),
     /// `high` is above `low`, or if not `is_strict`, at least equal to it.
@@ -52,7 +52,7 @@ impl LoopTest {
     }
 }
 
-pub(super) struct Induction<'a> {
+pub(crate) struct Induction<'a> {
     pub formula: Formula<'a>,
     recurrences: &'a Recurrences,
     /// The variables and the results, as they are in the coming iteration.
