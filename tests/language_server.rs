@@ -198,9 +198,42 @@ fn each_fix_mends_its_mistake() {
 }
 
 #[test]
+fn names_are_followed_through_macros() {
+    let mut client = Client::new(&[]);
+    for (text, at, mentions) in [
+        // A macro names a local of the procedure that uses it.
+        ("macro m d end\nproc g(d) m put end g(1)", [1, 7], "0:8-9 1:7-8"),
+        // An argument declares a counter, which hides a global.
+        (
+            "var i\nmacro each(x, a) for x in 0 .. 3 do a end end\neach(i, i put) i put",
+            [2, 8],
+            "2:5-6 2:8-9",
+        ),
+        // An argument is a label, and not the variable of that name.
+        ("var top\nmacro go(a) goto a end\ntop: top put go(top)", [2, 0], "2:0-3 2:16-19"),
+        // Nothing uses the macro.
+        ("var n\nmacro m var n\nn put again: [again] end", [2, 0], "1:12-13 2:0-1"),
+        ("macro m\nagain: [again] end", [1, 0], "1:0-5 1:8-13"),
+        // The arguments are dropped, by their macro or after a mistake.
+        (
+            "macro off(a) end\nfor i in 0 .. 3 do off(i put) unknown(i) f(i\nend",
+            [1, 4],
+            "1:4-5 1:23-24 1:38-39 1:43-44",
+        ),
+        ("macro off(a) end\ntop: off(goto top)", [1, 0], "1:0-3 1:14-17"),
+    ] {
+        client.open("p.legit", text);
+        let found = places(&client.ask("references", "p.legit", at, "").unwrap());
+        assert_eq!(found.replace("p.legit:", ""), mentions, "{text}");
+    }
+    client.open("p.legit", "var a\nmacro m m end m");
+    assert_contains(&client.ask("rename", "p.legit", [0, 4], "b").unwrap_err(), "uses itself");
+}
+
+#[test]
 fn a_rename_that_would_change_the_program_is_refused() {
     let mut client = Client::new(&[]);
-    client.open("p.legit", "var a, b\nproc f(c) a b add c swap put put end\nmacro m d end\nproc g(d) m put end f(1) g(2)");
+    client.open("p.legit", "var a, b\nproc f(c) a b add c swap put put end\nmacro m d end\nproc g(d) m put end proc h(d) m put end f(1) g(2) h(3)");
     for (at, new, cause) in [
         ([0, 4], "b", "already has a meaning"),
         ([0, 4], "c", "already has a meaning"),
@@ -214,7 +247,7 @@ fn a_rename_that_would_change_the_program_is_refused() {
     }
 }
 
-/// The index finds names by their place alone, so the compiler must be shown to agree with it.
+/// This fails if the index misses a mention, or ties one to the wrong definition.
 #[test]
 fn renaming_all_names_keeps_each_program() {
     for path in [texts_in("examples"), texts_in("tests/programs")].concat() {
@@ -227,7 +260,7 @@ fn renaming_all_names_keeps_each_program() {
                 && names.files.len() == 2
                 && symbol.kind != SymbolKind::Test
                 && symbol.name != "SCRATCH"
-                && !names.depends_on_use(&symbol.name)
+                && !names.depends_on_use(it.symbol)
         }));
         mentions.sort_by_key(|it| std::cmp::Reverse(it.span.bytes.start));
         let mut lines: Vec<String> = text.lines().map(str::to_owned).collect();

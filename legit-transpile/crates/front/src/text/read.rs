@@ -4,8 +4,8 @@ use super::check::causes::keep_causes;
 use super::check::lints::lint;
 use super::check::words::check_words;
 use super::checked::CheckedText;
-use super::expand::expander::expand;
 use super::expand::flow::NamedLabels;
+use super::expand::program::expand;
 use super::expand::size::{MAX_WORDS, too_many_words};
 use super::expand::tag_jumps::delay_tag_jumps;
 use super::expand::test_choice::TestMode;
@@ -247,7 +247,7 @@ pub(super) fn check(
         reporter.report(*node, mistake.clone());
     }
     let mut names = resolve(reporter);
-    let (mut listing, labels) = expand(reporter, &mut names, tests)?;
+    let (mut listing, labels) = expand(reporter, &mut names, tests, None)?;
     let main = (None, TOP_LEVEL);
     let find = |name| labels.find(main, name).ok_or_else(|| labels.missing(reporter, main, name));
     let entry = options.entry.as_deref().map(find).transpose()?;

@@ -1,4 +1,4 @@
-use super::expand::expander::expand;
+use super::expand::program::expand;
 use super::expand::test_choice::TestMode;
 use super::read::{LIBRARY, ReadText};
 use super::reporter::Reporter;
@@ -79,7 +79,7 @@ fn a_macro_that_doubles_is_refused_before_it_is_expanded() {
         let tree = tree(&text);
         let mut reporter = Reporter::new(&tree, Vec::new());
         let mut names = resolve(&mut reporter);
-        let refusal = expand(&mut reporter, &mut names, TestMode::Skip).err().unwrap();
+        let refusal = expand(&mut reporter, &mut names, TestMode::Skip, None).err().unwrap();
         assert!(refusal.message.contains("expand to more than") && reporter.uses.is_empty());
     }
     // What is never expanded does not count.

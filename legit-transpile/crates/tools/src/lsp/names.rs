@@ -25,6 +25,10 @@ fn path_at(names: &NameIndex, span: &Span) -> PathBuf {
     identity_of(Path::new(&*names.files[span.file]))
 }
 
+fn place(names: &NameIndex, span: &Span) -> FileLineByte {
+    (path_at(names, span), span.line, span.bytes.start)
+}
+
 /// Tells whether a span lies in the file at `path`.
 fn in_file(names: &NameIndex, path: &Path) -> impl Fn(&Span) -> bool + use<> {
     let file = names.files.iter().rposition(|file| identity_of(Path::new(&**file)) == path);
@@ -91,23 +95,24 @@ impl<'a> Cursor<'a> {
         programs
     }
 
+    /// The index that the symbol here has among the `names` of any program.
+    pub fn symbol_in(&self, names: &NameIndex) -> Option<usize> {
+        let wanted = self.mention()?.1;
+        let definition = |names, it: &Symbol| it.definition.as_ref().map(|span| place(names, span));
+        names.symbols.iter().position(|it| {
+            it.name == wanted.name && definition(names, it) == definition(&self.names, wanted)
+        })
+    }
+
     /// Each mention of the name here, and whether it is the definition.
     pub fn occurrences(&self) -> Option<BTreeMap<FileLineByte, (Span, bool)>> {
-        let wanted = self.mention()?.1;
-        let place = |names: &NameIndex, it: &Span| (path_at(names, it), it.line, it.bytes.start);
-        let definition = wanted.definition.as_ref().map(|span| place(&self.names, span));
+        self.mention()?;
         let mut found = BTreeMap::new();
         for names in self.programs_of_name().iter().map(|program| self.workspace.names(program)) {
-            let is_wanted = |it: &Symbol| {
-                it.name == wanted.name
-                    && it.definition.as_ref().map(|span| place(&names, span)) == definition
-            };
-            let symbol = names.symbols.iter().position(is_wanted);
-            for Mention { span, .. } in names.mentions.iter().filter(|it| Some(it.symbol) == symbol)
-            {
-                let place = place(&names, span);
-                let is_definition = Some(&place) == definition.as_ref();
-                found.insert(place, (span.clone(), is_definition));
+            let Some(symbol) = self.symbol_in(&names) else { continue };
+            for Mention { span, .. } in names.mentions.iter().filter(|it| it.symbol == symbol) {
+                let is_definition = names.symbols[symbol].definition.as_ref() == Some(span);
+                found.insert(place(&names, span), (span.clone(), is_definition));
             }
         }
         Some(found)

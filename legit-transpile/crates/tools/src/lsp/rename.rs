@@ -39,12 +39,12 @@ pub fn rename(cursor: &Cursor<'_>, new: &str) -> Result<Value, String> {
     let renamed = with_edits(workspace, &spans, new).ok_or("a file has changed meanwhile")?;
     for program in cursor.programs_of_name() {
         let [before, after] = [workspace, &renamed].map(|it| it.names(&program));
-        let captured = [(&before, old.as_str()), (&after, new)]
-            .into_iter()
-            .find(|it| it.0.depends_on_use(it.1));
-        if let Some((_, name)) = captured {
+        if before.is_partial {
+            return Err("a macro uses itself or grows too large: mend that first".into());
+        }
+        if cursor.symbol_in(&before).is_some_and(|symbol| before.depends_on_use(symbol)) {
             return Err(format!(
-                "a macro uses `{name}`, whose meaning depends on where the macro is used"
+                "a macro uses `{old}`, whose meaning depends on where the macro is used"
             ));
         }
         let meanings = |names: &NameIndex| {

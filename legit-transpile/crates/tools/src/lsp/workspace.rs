@@ -6,7 +6,7 @@
 use super::positions::{offset, path_of, uri_of};
 use legit_core::diagnostic::Diagnostic;
 use legit_front::files::{Disk, Files};
-use legit_front::text::editor::NameIndex;
+use legit_front::text::editor::{NameIndex, own_includes};
 use serde_json::Value;
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
@@ -150,9 +150,8 @@ impl Workspace {
         if !bytes.contains(&0) && !String::from_utf8_lossy(&bytes).contains("include") {
             return Vec::new();
         }
-        let no_file = |_: &Path| Err(io::ErrorKind::NotFound.into());
-        let includes = NameIndex::new(&bytes, path, &no_file).includes.into_iter();
-        includes
+        own_includes(&bytes, path)
+            .into_iter()
             .map(|span| identity_of(&self.locate(path, span.text[span.bytes].trim_matches('"'))))
             .collect()
     }

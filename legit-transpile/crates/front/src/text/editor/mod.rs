@@ -1,10 +1,11 @@
-//! What an editor needs from the syntax tree. All of it works on a text with mistakes.
+//! What an editor needs to know of a text. All of it works on one with mistakes.
 
 mod built_in;
+mod definitions;
 mod effect;
 mod format;
 mod names;
 
 pub use effect::stack_effect;
 pub use format::format;
-pub use names::{Mention, NameIndex, Span, Symbol, SymbolKind};
+pub use names::{Mention, NameIndex, Span, Symbol, SymbolKind, own_includes};

@@ -1,13 +1,15 @@
-//! Ties each name in a text and its includes to its definition, by the syntax tree alone.
+//! Lists the names that a text and its includes define, and where each is mentioned.
 
 use super::built_in::{KEYWORD_FORMS, WORDS};
+use super::definitions::Definitions;
 use crate::files::Files;
+use crate::text::resolve::names::Meaning;
 use crate::text::syntax::load::load;
 use crate::text::syntax::tree::{
     Declaration, DeclarationId, NodeId, NodeKind, Routine, SyntaxTree,
 };
 use crate::words::jump_name;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use std::ops::{Range, RangeInclusive};
 use std::path::Path;
 use std::sync::Arc;
@@ -61,66 +63,73 @@ pub struct NameIndex {
     /// The path of each file. The first is the standard library's, and the second the program's own.
     pub files: Vec<Arc<str>>,
     pub symbols: Vec<Symbol>,
-    /// The definitions are among them.
+    /// The definitions are among them. A word in a macro has one for each of its meanings.
     pub mentions: Vec<Mention>,
     /// The path after each `include`.
     pub includes: Vec<Span>,
-    /// The words that a macro uses, and does not define.
-    free_in_macros: FxHashSet<String>,
+    /// A macro uses itself or grows too large, so local names may be missing.
+    pub is_partial: bool,
 }
 
 impl NameIndex {
     /// It is empty if `bytes` are no text.
     pub fn new(bytes: &[u8], path: &Path, files: &dyn Files) -> Self {
         let Ok(tree) = &load(bytes, path, files, &[]) else { return Self::default() };
-        let (index, definitions, defining, counters) = Default::default();
-        let mut indexer = Indexer { tree, index, definitions, defining, counters };
-        indexer.index.files = tree.files.iter().map(|file| Arc::clone(&file.path)).collect();
-        // Whatever is defined first hides the rest.
-        tree.walk(tree.program()).for_each(|(node, around)| indexer.declare(node, around));
+        let definitions = &Definitions::new(tree);
+        let index = Self {
+            files: tree.files.iter().map(|file| Arc::clone(&file.path)).collect(),
+            includes: includes(tree),
+            is_partial: !definitions.is_complete,
+            ..Self::default()
+        };
+        let (declared, built_in) = Default::default();
+        let mut indexer = Indexer { tree, definitions, index, declared, built_in };
         let public = tree.walk(tree.library()).filter(|(_, around)| around.is_none());
-        public.for_each(|(node, _)| indexer.declare(node, None));
+        tree.walk(tree.program())
+            .chain(public)
+            .for_each(|(it, around)| indexer.declare(it, around));
         WORDS.into_iter().for_each(|word| indexer.built_in(word, SymbolKind::BuiltIn));
         KEYWORD_FORMS.into_iter().for_each(|word| indexer.built_in(word, SymbolKind::Keyword));
-        tree.walk(tree.program()).for_each(|(node, around)| indexer.resolve(node, around));
+        tree.walk(tree.program()).for_each(|(node, around)| indexer.visit(node, around));
         indexer.index
     }
 
-    /// Whether a macro's `name` may mean a local of the place where the macro is used. The index
-    /// does not follow such uses.
-    pub fn depends_on_use(&self, name: &str) -> bool {
-        let is_local = |it: &Symbol| it.scope.is_some() && it.kind != SymbolKind::MacroParameter;
-        self.free_in_macros.contains(name)
-            && self.symbols.iter().any(|it| it.name == name && is_local(it))
+    /// Whether a word that mentions `symbol` means something else in another use of its macro.
+    pub fn depends_on_use(&self, symbol: usize) -> bool {
+        let mut words = self.mentions.chunk_by(|a, b| a.span == b.span);
+        words.any(|word| word.len() > 1 && word.iter().any(|it| it.symbol == symbol))
     }
 }
 
-/// Labels have names of their own.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Namespace {
-    Words,
-    Labels,
+/// The path after each `include` of a text, whose includes are not read.
+pub fn own_includes(bytes: &[u8], path: &Path) -> Vec<Span> {
+    let no_file = |_: &Path| Err(std::io::ErrorKind::NotFound.into());
+    load(bytes, path, &no_file, &[]).map_or_else(|_| Vec::new(), |tree| includes(&tree))
+}
+
+fn includes(tree: &SyntaxTree) -> Vec<Span> {
+    let is_include = |&node: &NodeId| matches!(tree[node].kind, NodeKind::Declaration(id) if matches!(tree.declarations[id], Declaration::Include));
+    tree.program().filter(is_include).map(|keyword| span(tree, keyword + 1)).collect()
+}
+
+fn span(tree: &SyntaxTree, node: NodeId) -> Span {
+    let (line, bytes) = (tree.line(node), tree.span(node));
+    Span { file: line.file, line: line.number - 1, text: Arc::clone(&line.text), bytes }
 }
 
 struct Indexer<'a> {
     tree: &'a SyntaxTree,
+    definitions: &'a Definitions<'a>,
     index: NameIndex,
-    definitions: FxHashMap<(Namespace, Option<DeclarationId>, &'a str), usize>,
-    /// The symbol of each node that defines one.
-    defining: FxHashMap<NodeId, usize>,
-    /// For each name, the bodies of the `for` loops so far that count with it, each with its symbol.
-    counters: FxHashMap<&'a str, Vec<(RangeInclusive<NodeId>, usize)>>,
+    /// The symbol of each name in a declaration.
+    declared: FxHashMap<NodeId, usize>,
+    built_in: FxHashMap<&'a str, usize>,
 }
 
 impl<'a> Indexer<'a> {
-    fn span(&self, node: NodeId) -> Span {
-        let (line, bytes) = (self.tree.line(node), self.tree.span(node));
-        Span { file: line.file, line: line.number - 1, text: Arc::clone(&line.text), bytes }
-    }
-
     fn built_in(&mut self, (name, comment): (&'a str, &str), kind: SymbolKind) {
-        let next = self.index.symbols.len();
-        if *self.definitions.entry((Namespace::Words, None, name)).or_insert(next) == next {
+        if !self.definitions.names.own.contains_key(name) {
+            self.built_in.insert(name, self.index.symbols.len());
             let (name, heading, comment) = (name.into(), name.into(), comment.into());
             let (definition, end, scope) = Default::default();
             self.index.symbols.push(Symbol {
@@ -137,33 +146,43 @@ impl<'a> Indexer<'a> {
 
     fn declare(&mut self, node: NodeId, around: Option<DeclarationId>) {
         use SymbolKind::*;
-        let id = match self.tree[node].kind {
+        let (tree, scope) = (self.tree, around.map(|id| extent(self.tree.routine(id))));
+        let id = match tree[node].kind {
             NodeKind::Declaration(id) => id,
-            NodeKind::Label if self.macro_parameter(node, around).is_none() => {
-                return self.define(node, Label, around, node);
+            _ if matches!(self.definitions.names.meaning(node), Meaning::Parameter(_)) => return,
+            _ if self.definitions.labels.contains(&node) => {
+                return self.define(node, Label, scope, node);
+            }
+            _ if self.definitions.counters.contains(&node) => {
+                // A `for` comes before it, or else the bracket or the comma of an argument.
+                return self.define(
+                    node,
+                    Variable,
+                    Some(node..=tree[node - 1].last.max(node)),
+                    node,
+                );
             }
             _ => return,
         };
-        match &self.tree.declarations[id] {
+        match &tree.declarations[id] {
             Declaration::Constant { name, value } => {
                 self.define(*name, Constant, None, value.end - 1)
             }
             Declaration::Variables(names) => {
-                names.iter().for_each(|&it| self.define(it, Variable, around, it))
+                names.iter().for_each(|&it| self.define(it, Variable, scope.clone(), it))
             }
             Declaration::Arrays(arrays) => {
                 arrays.iter().for_each(|it| self.define(it.name, Array, None, it.name))
             }
-            Declaration::Macro(routine) => self.routine(id, routine, Macro),
+            Declaration::Macro(routine) => self.routine(routine, Macro),
             Declaration::Procedure(routine) => {
-                self.routine(id, routine, if routine.is_test { Test } else { Procedure })
+                self.routine(routine, if routine.is_test { Test } else { Procedure })
             }
-            Declaration::Include => self.index.includes.push(self.span(node + 1)),
-            Declaration::Malformed => {}
+            Declaration::Include | Declaration::Malformed => {}
         }
     }
 
-    fn routine(&mut self, id: DeclarationId, routine: &Routine, kind: SymbolKind) {
+    fn routine(&mut self, routine: &Routine, kind: SymbolKind) {
         self.define(routine.name, kind, None, routine.end);
         for param in routine.params.iter().filter(|param| !self.tree.is_library(param.name)) {
             let kind = match kind {
@@ -171,7 +190,7 @@ impl<'a> Indexer<'a> {
                 _ if param.is_array => SymbolKind::Array,
                 _ => SymbolKind::Variable,
             };
-            self.define(param.name, kind, Some(id), param.name);
+            self.define(param.name, kind, Some(extent(routine)), param.name);
         }
     }
 
@@ -179,122 +198,65 @@ impl<'a> Indexer<'a> {
         &mut self,
         name: NodeId,
         kind: SymbolKind,
-        owner: Option<DeclarationId>,
-        end: NodeId,
-    ) {
-        let (tree, text) = (self.tree, self.tree.text(name));
-        let namespace =
-            if kind == SymbolKind::Label { Namespace::Labels } else { Namespace::Words };
-        let key = (namespace, owner, text);
-        let is_hidden =
-            tree.is_library(name) && (text.starts_with('_') || self.definitions.contains_key(&key));
-        if !is_hidden && matches!(tree[name].kind, NodeKind::Word | NodeKind::Label) {
-            let scope = owner
-                .map(|id| tree.routine(id))
-                .map(|it| it.name..=it.end.max(it.body.end.max(1) - 1));
-            let symbol = self.add_symbol(name, kind, scope, end);
-            if kind != SymbolKind::Test {
-                self.definitions.entry(key).or_insert(symbol);
-            }
-        }
-    }
-
-    fn add_symbol(
-        &mut self,
-        name: NodeId,
-        kind: SymbolKind,
         scope: Option<RangeInclusive<NodeId>>,
         end: NodeId,
-    ) -> usize {
-        let (tree, symbol) = (self.tree, self.index.symbols.len());
+    ) {
+        let (tree, names) = (self.tree, &self.definitions.names);
+        let is_hidden =
+            tree.is_library(name) && names.global(tree.text(name)) != Some(names.meaning(name));
+        if is_hidden || !matches!(tree[name].kind, NodeKind::Word | NodeKind::Label) {
+            return;
+        }
         let line = |node: &NodeId| tree.line(*node).number - 1;
-        let definition = (!tree.is_library(name)).then(|| self.span(name));
-        self.defining.insert(name, symbol);
-        self.index.mentions.extend(definition.clone().map(|span| Mention { span, symbol }));
-        let end =
-            Some(end).filter(|&end| tree.line(end).file == tree.line(name).file).unwrap_or(name);
+        let end = if tree.line(end).file == tree.line(name).file { end } else { name };
+        self.declared.insert(name, self.index.symbols.len());
         self.index.symbols.push(Symbol {
             name: tree.text(name).to_owned(),
             kind,
-            definition,
-            end: Some(self.span(end)),
+            definition: (!tree.is_library(name)).then(|| span(tree, name)),
+            end: Some(span(tree, end)),
             scope: scope.map(|nodes| line(nodes.start())..=line(nodes.end())),
             heading: heading(tree, name),
             comment: comment(tree, name),
         });
-        symbol
     }
 
-    fn find(
-        &self,
-        namespace: Namespace,
-        owner: Option<DeclarationId>,
-        name: &str,
-    ) -> Option<usize> {
-        self.definitions.get(&(namespace, owner, name)).copied()
-    }
-
-    fn macro_parameter(&self, node: NodeId, around: Option<DeclarationId>) -> Option<usize> {
-        let symbol = self.find(Namespace::Words, around, self.tree.text(node));
-        symbol.filter(|&it| self.index.symbols[it].kind == SymbolKind::MacroParameter)
-    }
-
-    fn resolve(&mut self, node: NodeId, around: Option<DeclarationId>) {
-        let tree = self.tree;
-        match tree[node].kind {
-            NodeKind::Declaration(id) => {
-                if let Declaration::Constant { .. } | Declaration::Arrays(_) = tree.declarations[id]
-                {
-                    (node + 1..=tree[node].last).for_each(|word| self.mention(word, None));
-                }
+    fn visit(&mut self, node: NodeId, around: Option<DeclarationId>) {
+        let NodeKind::Declaration(id) = self.tree[node].kind else {
+            return self.mention(node, around);
+        };
+        match &self.tree.declarations[id] {
+            Declaration::Macro(routine) | Declaration::Procedure(routine) => {
+                let params = routine.params.iter().map(|param| param.name);
+                [routine.name].into_iter().chain(params).for_each(|it| self.mention(it, Some(id)));
             }
-            NodeKind::For if self.macro_parameter(node + 1, around).is_none() => {
-                let last = tree[node].last;
-                let mut parts = std::iter::successors(Some(node + 1), |&it| {
-                    Some(tree[it].last + 1).filter(|&it| it < last)
-                });
-                let start = parts.find(|&it| tree[it].kind == NodeKind::Do).unwrap_or(last);
-                let symbol =
-                    self.add_symbol(node + 1, SymbolKind::Variable, Some(node..=last), node + 1);
-                self.counters.entry(tree.text(node + 1)).or_default().push((start..=last, symbol));
-            }
-            _ => self.mention(node, around),
+            _ => (node + 1..=self.tree[node].last).for_each(|word| self.mention(word, around)),
         }
     }
 
     fn mention(&mut self, node: NodeId, around: Option<DeclarationId>) {
-        use Namespace::*;
-        let (kind, mut name, mut span) =
-            (self.tree[node].kind, self.tree.text(node), self.span(node));
-        if !matches!(kind, NodeKind::Word | NodeKind::Target | NodeKind::Label)
-            || self.defining.contains_key(&node)
-        {
+        let (kind, text) = (self.tree[node].kind, self.tree.text(node));
+        if !matches!(kind, NodeKind::Word | NodeKind::Target | NodeKind::Label) {
             return;
         }
-        let counters = self.counters.entry(name).or_default();
-        while counters.pop_if(|(body, _)| *body.end() < node).is_some() {}
-        let counter = counters.iter().rfind(|(body, _)| body.contains(&node)).map(|it| it.1);
-        let found = if let Some(label) = jump_name(name) {
-            (name, span.bytes) = (label, span.bytes.start + 1..span.bytes.end - 1);
-            None
-        } else if kind == NodeKind::Word {
-            counter
-                .or_else(|| self.find(Words, around, name))
-                .or_else(|| self.find(Words, None, name))
-        } else {
-            self.macro_parameter(node, around)
+        let definitions = match self.declared.contains_key(&node) {
+            true => vec![node],
+            false => self.definitions.of(node, around),
         };
-        // A word that is nothing else may be a label that is passed to a macro.
-        let found = found
-            .or_else(|| self.find(Labels, around, name))
-            .or_else(|| self.find(Labels, None, name));
-        let is_in_macro =
-            around.is_some_and(|id| matches!(self.tree.declarations[id], Declaration::Macro(_)));
-        if is_in_macro && found.is_none_or(|it| self.index.symbols[it].scope.is_none()) {
-            self.index.free_in_macros.insert(name.to_owned());
+        let built_in =
+            self.built_in.get(text).filter(|_| definitions.is_empty() && kind == NodeKind::Word);
+        let mut span = span(self.tree, node);
+        if jump_name(text).is_some() {
+            span.bytes = span.bytes.start + 1..span.bytes.end - 1;
         }
-        self.index.mentions.extend(found.map(|symbol| Mention { span, symbol }));
+        let symbols = definitions.iter().filter_map(|name| self.declared.get(name)).chain(built_in);
+        self.index.mentions.extend(symbols.map(|&symbol| Mention { span: span.clone(), symbol }));
     }
+}
+
+/// The nodes that see the local names of `routine`.
+fn extent(routine: &Routine) -> RangeInclusive<NodeId> {
+    routine.name..=routine.end.max(routine.body.end.saturating_sub(1))
 }
 
 /// The code of the line that defines `name`, without the body of a word of the library.

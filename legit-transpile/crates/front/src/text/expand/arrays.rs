@@ -104,7 +104,7 @@ impl Expander<'_, '_> {
 
     /// Checks the index on the stack against `size`. Returns it if it is a constant below that.
     fn check_index(&mut self, name: Token, array: VariableId, size: i64) -> Option<i64> {
-        let constant = self.constants.last().copied();
+        let constant = self.constants.top();
         let within = constant.filter(|index| (0..size).contains(index));
         // The access may never run, so a bad index is only a warning.
         if let (Some(index), None, TOP_LEVEL) = (constant, within, name.scope)
@@ -146,7 +146,7 @@ impl Expander<'_, '_> {
     pub(super) fn column(&mut self, name: Token, access: Access, array: VariableId) {
         self.check_index(name, array, self.storage.variables[array].sizes[1]);
         self.plain(name, [Add]);
-        self.push(name, StepKind::Element(access, array, self.constants.last().copied()));
+        self.push(name, StepKind::Element(access, array, self.constants.top()));
     }
 
     pub(super) fn length(&mut self, name: Token) {

@@ -119,7 +119,8 @@ impl Expander<'_, '_> {
 
     /// Takes `NAME in`.
     fn counter(&mut self, keyword: Token) {
-        let name = self.take_if(|_| true).map_or(keyword, |name| name.token);
+        let name = self.cursor.take_if(self.flow.reporter, |_| true).map_or(keyword, |it| it.token);
+        self.references.iter_mut().for_each(|it| _ = it.counters.insert(name.node));
         if self.take_if(|kind| kind == NodeKind::In).is_some() {
             may_define(self.flow.reporter, self.names, name, true);
         }
@@ -143,7 +144,7 @@ impl Expander<'_, '_> {
         };
         let counter = self.loop_variable(name, "");
         self.push(keyword, StepKind::Do(Operation::Set(counter)));
-        self.storage.bind(self.flow.reporter.text(name), name.scope, counter);
+        self.bind(name, counter);
         self.start_loop(keyword, Some((name, counter)));
         limit.into_iter().for_each(|limit| self.push(keyword, limit));
         self.push(keyword, StepKind::Do(Operation::Get(counter)));
@@ -189,7 +190,7 @@ impl Expander<'_, '_> {
             self.push(step, StepKind::Do(Operation::Get(counter)));
             self.plain(step, [Number(1), Add]);
             self.push(step, StepKind::Do(Operation::Set(counter)));
-            self.storage.unbind(self.flow.reporter.text(name), name.scope);
+            self.unbind(name);
         }
         self.push(end, StepKind::Jump(start));
         exit

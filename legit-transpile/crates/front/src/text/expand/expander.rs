@@ -1,13 +1,14 @@
 //! Replaces constants and macros with what they stand for.
 
 use super::blocks::{OpenBlock, OpenLoop};
+use super::constants::StackConstants;
 use super::cursor::{MacroArgument, Occurrence, Sequel, TreeCursor};
 use super::flow::{ControlFlow, NamedLabels};
-use super::size::{MAX_DEPTH, MAX_WORDS, MacroSizes, too_many_words};
+use super::references::References;
+use super::size::{MAX_DEPTH, MacroSizes, too_many_words};
 use super::storage::Storage;
-use super::test_choice::TestMode;
-use crate::text::listing::{LabelRole, Listing, ListingStep, StepKind};
-use crate::text::reporter::{MacroUse, Reporter, TOP_LEVEL, Token};
+use crate::text::listing::{Listing, ListingStep, StepKind};
+use crate::text::reporter::{MacroUse, Reporter, Token};
 use crate::text::resolve::names::{
     Access, ConstantValue, Meaning, ProcedureInstance, Resolution, SoftKeyword,
 };
@@ -15,73 +16,21 @@ use crate::text::syntax::literal;
 use crate::text::syntax::tree::{DeclarationId, NodeKind};
 use crate::words::jump_name;
 use legit_core::diagnostic::Diagnostic;
-use legit_core::index::Index;
 use legit_core::program::Instruction;
 use legit_core::program::abort::Abort;
-use legit_core::program::source_map::ProcedureId;
 use legit_core::program::stack_code::{Intrinsic, Operation};
-use rustc_hash::FxHashSet;
-
-/// Expands the main program and then each procedure, and completes the variables and procedures of
-/// `names`. A runaway fails at once, and with that alone.
-pub fn expand<'a>(
-    reporter: &mut Reporter<'a>,
-    names: &mut Resolution,
-    tests: TestMode,
-) -> Result<(Listing, NamedLabels<'a>), Diagnostic> {
-    let (tree, globals) = (reporter.tree, std::mem::take(&mut names.variables));
-    let budget = MAX_WORDS + tree.nodes.len();
-    let mut expander = Expander::new(reporter, names, Listing::default(), budget);
-    expander.storage = Storage::of(globals);
-    if let Some(word) = expander.sizes.find_excess(budget) {
-        expander.fail(word.into(), too_many_words());
-    }
-    let is_own = |id: &DeclarationId| {
-        names.declared.contains_key(id)
-            && !tree.is_library(tree.routine(*id).name)
-            && !tree.routine(*id).is_test
-    };
-    let takes_arrays =
-        |id: &DeclarationId| tree.routine(*id).params.iter().any(|param| param.is_array);
-    let (generic, plain): (Vec<_>, Vec<_>) =
-        tree.declarations.ids().filter(is_own).partition(takes_arrays);
-    plain.into_iter().for_each(|id| expander.unused_instance(id));
-
-    expander.choose_test(tests);
-    expander.cursor.push(tree.program(), TOP_LEVEL);
-    expander.run();
-    expander.close_blocks();
-    // Each instance may call for more.
-    let (mut next, mut expanded, mut generic) =
-        (ProcedureId::new(0), FxHashSet::default(), generic.into_iter());
-    loop {
-        if next.index() < expander.storage.procedures.len() {
-            expanded.insert(expander.storage.procedures[next].declaration);
-            expander.procedure_body(next);
-            next = ProcedureId::new(next.index() + 1);
-        } else if let Some(id) = generic.find(|id| !expanded.contains(id)) {
-            expander.unused_instance(id);
-        } else {
-            break;
-        }
-    }
-    let Storage { variables, procedures, .. } = std::mem::take(&mut expander.storage);
-    let expansion = expander.finish();
-    (names.variables, names.procedures) = (variables, procedures);
-    expansion
-}
 
 pub struct Expander<'r, 'a> {
     pub flow: ControlFlow<'r, 'a>,
     pub names: &'r Resolution,
     pub(super) cursor: TreeCursor<'r>,
-    sizes: MacroSizes<'r>,
+    pub(super) sizes: MacroSizes<'r>,
     pub(super) storage: Storage<'a>,
     /// Each with the keyword that has opened it.
     pub(super) blocks: Vec<(Token, OpenBlock)>,
     pub(super) loops: Vec<OpenLoop>,
-    /// What the words just before are certain to have left on top of the stack.
-    pub(super) constants: Vec<i64>,
+    pub(super) constants: StackConstants,
+    pub(super) references: Option<&'r mut References>,
     /// Whether the library words that are intrinsics stay whole.
     pub keeps_intrinsics: bool,
     /// What some of the library's names stand for in this program, in place of their definitions.
@@ -103,7 +52,8 @@ impl<'r, 'a> Expander<'r, 'a> {
             cursor: TreeCursor::new(reporter.tree, names, budget),
             sizes: MacroSizes::new(reporter.tree, names),
             flow: ControlFlow::new(reporter, listing),
-            constants: Vec::new(),
+            constants: StackConstants::default(),
+            references: None,
             keeps_intrinsics: true,
             overrides: Vec::new(),
             abort: Abort::Limit("".into()),
@@ -126,29 +76,6 @@ impl<'r, 'a> Expander<'r, 'a> {
         self.flow.procedure_id().map(|id| &self.storage.procedures[id])
     }
 
-    fn procedure_body(&mut self, id: ProcedureId) {
-        let ProcedureInstance { declaration, name, .. } = self.storage.procedures[id];
-        let routine = self.flow.reporter.tree.routine(declaration);
-        let (name, end) = (name.bookkeeping(), Token { node: routine.end, ..name });
-        if id.index() == 0 {
-            self.push(name, StepKind::EndOfMain);
-        }
-        let end_label = self.label(end, LabelRole::ProcedureEnd);
-        self.flow.procedure = Some((id, end_label));
-        self.flow.mark(name, LabelRole::Entry(id));
-        let comments = self.names.declared[&declaration].comments.iter();
-        for &node in comments.filter(|_| name.scope == TOP_LEVEL) {
-            self.push(node.into(), StepKind::Comment);
-        }
-        self.push(name, StepKind::Enter(id));
-        self.push(name, StepKind::LineEnd);
-        self.cursor.push(routine.body.clone(), name.scope);
-        self.run();
-        self.close_blocks();
-        self.push(end, StepKind::Mark(end_label));
-        self.push(end, StepKind::Return(id));
-    }
-
     /// Expands a macro of the library, on behalf of the word `at`.
     pub fn library(&mut self, at: Token, library_macro: Meaning, arguments: &[Meaning]) {
         if let Meaning::Macro(id) = library_macro {
@@ -157,7 +84,7 @@ impl<'r, 'a> Expander<'r, 'a> {
         }
     }
 
-    fn run(&mut self) {
+    pub(super) fn run(&mut self) {
         loop {
             let token = if let Some(next) = self.take_if(|_| true) {
                 self.node(next);
@@ -189,25 +116,20 @@ impl<'r, 'a> Expander<'r, 'a> {
         Some(Occurrence { meaning: self.meaning_here(next), ..next })
     }
 
-    /// A macro's names mean what they do where it is used.
-    pub(super) fn meaning_here(&self, Occurrence { token, kind, meaning }: Occurrence) -> Meaning {
+    pub(super) fn meaning_here(
+        &mut self,
+        Occurrence { token, kind, meaning }: Occurrence,
+    ) -> Meaning {
         if kind != NodeKind::Word {
             return meaning;
         }
-        let reporter = &*self.flow.reporter;
-        let local = |index: usize| Some(self.procedure()?.bound[index]);
-        let variable = self.storage.binding(reporter, token).or_else(|| match meaning {
-            Meaning::Local(index) => local(index),
-            _ if token.scope == TOP_LEVEL || reporter.is_library(token) => None,
-            _ => local(
-                *self.names.declared[&self.procedure()?.declaration]
-                    .by_name
-                    .get(reporter.text(token))?,
-            ),
-        });
+        let local = self.local_variable(token, meaning);
+        if let Some(references) = &mut self.references {
+            references.expanded.insert((token.node, local.map(|it| it.definition)));
+        }
         let overridden = self.overrides.iter().find(|(defined, _)| *defined == meaning);
-        let overridden = overridden.filter(|_| reporter.is_library(token)).map(|it| it.1);
-        variable.map(Meaning::Variable).or(overridden).unwrap_or(meaning)
+        let overridden = overridden.filter(|_| self.flow.reporter.is_library(token)).map(|it| it.1);
+        local.map(|it| Meaning::Variable(it.variable)).or(overridden).unwrap_or(meaning)
     }
 
     fn node(&mut self, Occurrence { token, kind, meaning }: Occurrence) {
@@ -313,36 +235,8 @@ impl<'r, 'a> Expander<'r, 'a> {
     }
 
     pub fn push_step(&mut self, step: ListingStep) {
-        if self.follow_constants(&step.kind).is_none() {
-            self.constants.clear();
-        }
+        self.constants.follow(&step.kind);
         self.flow.listing.steps.push(step);
-    }
-
-    /// Applies a step to the constants. `None` if the top of the stack is then unknown.
-    fn follow_constants(&mut self, step: &StepKind) -> Option<()> {
-        use StepKind::*;
-        let constants = &mut self.constants;
-        let Do(Operation::Plain(instruction)) = step else {
-            let is_idle = matches!(
-                step,
-                Comment | LineStart | LineEnd | ArgumentStart | ArgumentEnd | AsLength(_)
-            );
-            return is_idle.then_some(());
-        };
-        let value = match instruction {
-            Instruction::Number(value) => *value,
-            Instruction::Add => constants.pop()?.checked_add(constants.pop()?)?,
-            Instruction::Sub => constants.pop().and_then(|b| constants.pop()?.checked_sub(b))?,
-            Instruction::Dup => *constants.last()?,
-            Instruction::Text(values) => {
-                constants.extend(values);
-                return Some(());
-            }
-            _ => return None,
-        };
-        constants.push(value);
-        Some(())
     }
 
     pub fn plain(&mut self, token: Token, instructions: impl IntoIterator<Item = Instruction>) {
@@ -377,12 +271,34 @@ impl<'r, 'a> Expander<'r, 'a> {
     /// The arguments between the brackets after `name`, if any follow. `None` after a mistake.
     pub(super) fn bracketed(&mut self, name: Token) -> Option<Vec<MacroArgument>> {
         let Some(open) = self.next_bracket() else { return Some(Vec::new()) };
+        self.record_brackets(open);
         if self.flow.reporter.tree[open.node].last == open.node {
             self.flow.reporter.report(name, Diagnostic::error("the arguments have no closing `)`"));
             while self.take_if(|kind| kind != NodeKind::LineEnd).is_some() {}
             return None;
         }
         Some(self.cursor.take_arguments(self.flow.reporter, open))
+    }
+
+    /// Records what the names in the brackets mean here, in case they are never expanded.
+    fn record_brackets(&mut self, open: Token) {
+        let Some(references) = self.references.take() else { return };
+        let tree = self.flow.reporter.tree;
+        // Each node is recorded once, so that nested brackets take linear time.
+        if !references.in_brackets.contains_key(&open.node) {
+            let line_end = || (open.node..).find(|&node| tree[node].kind == NodeKind::LineEnd);
+            let close = Some(tree[open.node].last).filter(|&close| close > open.node);
+            for node in open.node..close.or_else(line_end).unwrap_or(open.node) {
+                let (token, text) = (Token { node, ..open }, tree.text(node));
+                let target = (tree[node].kind == NodeKind::Target).then_some(text);
+                if let Some(label) = target.or(jump_name(text)) {
+                    self.flow.reference(token, label);
+                }
+                let local = self.local_variable(token, Meaning::Nothing);
+                references.in_brackets.insert(node, local.map(|it| it.definition));
+            }
+        }
+        self.references = Some(references);
     }
 
     /// `None` if there are not as many as `expected`.
@@ -398,7 +314,7 @@ impl<'r, 'a> Expander<'r, 'a> {
         None
     }
 
-    fn use_macro(
+    pub(super) fn use_macro(
         &mut self,
         name: Token,
         declaration: DeclarationId,
@@ -436,9 +352,9 @@ impl<'r, 'a> Expander<'r, 'a> {
         let scope = reporter.uses.len() as u32;
         self.cursor.push(routine.body.clone(), scope);
         for &node in &routine.variables {
-            let variable =
-                self.implied_variable(Token { scope, ..node.into() }, tree.text(node).into());
-            self.storage.bind(tree.text(node), scope, variable);
+            let name = Token { scope, ..node.into() };
+            let variable = self.implied_variable(name, tree.text(node).into());
+            self.bind(name, variable);
         }
         self.cursor.spend(routine.variables.len());
     }

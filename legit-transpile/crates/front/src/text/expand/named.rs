@@ -57,8 +57,8 @@ impl Expander<'_, '_> {
                 self.push(name, StepKind::Call(callee));
                 self.push(name.bookkeeping(), StepKind::Resume);
             }
-            Sequel::Cell(access) => match self.constants.last() {
-                Some(&offset) => {
+            Sequel::Cell(access) => match self.constants.top() {
+                Some(offset) => {
                     self.cursor.spend(4);
                     let instruction = access.choose(Instruction::Read, Instruction::Write);
                     self.plain(name, [Instruction::Right, instruction]);

@@ -10,14 +10,24 @@
 //! variables too, which belong to the procedure around it.
 
 use super::expander::Expander;
-use crate::text::reporter::{MacroScope, MacroUse, Reporter, Token};
-use crate::text::resolve::names::{DeclaredVariable, MAX_LOCALS, ProcedureInstance, VariableKind};
+use crate::text::reporter::{MacroScope, MacroUse, TOP_LEVEL, Token};
+use crate::text::resolve::names::{
+    DeclaredVariable, MAX_LOCALS, Meaning, ProcedureInstance, VariableKind,
+};
 use crate::text::syntax::tree::{DeclarationId, NodeId, Parameter};
 use legit_core::diagnostic::Diagnostic;
 use legit_core::index::{Index, IndexVec};
 use legit_core::program::source_map::ProcedureId;
 use legit_core::program::stack_code::VariableId;
 use rustc_hash::FxHashMap;
+
+/// A variable of a procedure, of one use of a macro, or of a loop.
+#[derive(Clone, Copy)]
+pub(super) struct LocalVariable {
+    pub variable: VariableId,
+    /// The name in its declaration.
+    pub definition: NodeId,
+}
 
 #[derive(Default)]
 pub struct Storage<'a> {
@@ -27,7 +37,7 @@ pub struct Storage<'a> {
     /// The array for each string.
     pub texts: FxHashMap<Vec<i64>, VariableId>,
     /// For each name, the variables of macros and loops that have it now, innermost last.
-    bindings: FxHashMap<&'a str, FxHashMap<MacroScope, Vec<VariableId>>>,
+    bindings: FxHashMap<&'a str, FxHashMap<MacroScope, Vec<LocalVariable>>>,
     /// Loops that follow each other share their variables. The number counts the loops around.
     of_loops: FxHashMap<(Option<ProcedureId>, String, usize), VariableId>,
 }
@@ -36,26 +46,48 @@ impl<'a> Storage<'a> {
     pub fn of(variables: IndexVec<VariableId, DeclaredVariable>) -> Self {
         Self { variables, ..Self::default() }
     }
+}
 
-    pub(super) fn bind(&mut self, name: &'a str, scope: MacroScope, variable: VariableId) {
-        self.bindings.entry(name).or_default().entry(scope).or_default().push(variable);
+impl Expander<'_, '_> {
+    pub(super) fn bind(&mut self, name: Token, variable: VariableId) {
+        let scopes = self.storage.bindings.entry(self.flow.reporter.text(name)).or_default();
+        scopes
+            .entry(name.scope)
+            .or_default()
+            .push(LocalVariable { variable, definition: name.node });
     }
 
-    pub(super) fn unbind(&mut self, name: &'a str, scope: MacroScope) {
-        self.bindings.get_mut(name).and_then(|scopes| scopes.get_mut(&scope)?.pop());
+    pub(super) fn unbind(&mut self, name: Token) {
+        let scopes = self.storage.bindings.get_mut(self.flow.reporter.text(name));
+        scopes.and_then(|scopes| scopes.get_mut(&name.scope)?.pop());
+    }
+
+    /// The local variable that `word` names, to which the resolver has given `meaning`. A macro's
+    /// names mean what they do where it is used.
+    pub(super) fn local_variable(&self, word: Token, meaning: Meaning) -> Option<LocalVariable> {
+        let reporter = &*self.flow.reporter;
+        self.binding(word).or_else(|| {
+            let ProcedureInstance { declaration, bound, .. } = self.procedure()?;
+            let index = match meaning {
+                Meaning::Local(index) => index,
+                _ if word.scope == TOP_LEVEL || reporter.is_library(word) => return None,
+                _ => *self.names.declared[declaration].by_name.get(reporter.text(word))?,
+            };
+            let definition = reporter.tree.routine(*declaration).local_name(index);
+            Some(LocalVariable { variable: bound[index], definition })
+        })
     }
 
     /// The variable of a macro or a loop that `word` names. An argument does not see those of the
     /// macro that it is passed to, and the library sees only its own.
-    pub(super) fn binding(&self, reporter: &Reporter<'_>, word: Token) -> Option<VariableId> {
-        let scopes = self.bindings.get(reporter.text(word))?;
+    fn binding(&self, word: Token) -> Option<LocalVariable> {
+        let reporter = &*self.flow.reporter;
+        let scopes = self.storage.bindings.get(reporter.text(word))?;
         let outer = reporter.uses_around(word).take_while(|_| !reporter.is_library(word));
         let mut visible = [word.scope].into_iter().chain(outer.map(|used| used.name.scope));
         visible.find_map(|scope| scopes.get(&scope)?.last().copied())
     }
-}
 
-impl Expander<'_, '_> {
     /// A new variable of the procedure that is being expanded, or else a global one.
     pub(super) fn implied_variable(&mut self, name: Token, title: String) -> VariableId {
         let owner = self.flow.procedure_id();

@@ -124,6 +124,15 @@ pub struct Routine {
     pub end: NodeId,
 }
 
+impl Routine {
+    /// The parameters are counted first, and then the variables.
+    pub fn local_name(&self, index: usize) -> NodeId {
+        self.params
+            .get(index)
+            .map_or_else(|| self.variables[index - self.params.len()], |it| it.name)
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Parameter {
     pub name: NodeId,
