@@ -3,7 +3,8 @@
 use crate::support::{ROOT, STRICT_C, Scratch, assert_contains, example, text};
 use legit_macros::legit;
 use legit_rt::Error;
-use std::io::{BufReader, empty, repeat, sink};
+use std::cell::RefCell;
+use std::io::{self, BufReader, Read, Write, empty, repeat, sink};
 
 legit!(mod exports = "tests/programs/exports.legit", library);
 legit!(mod metered = "tests/programs/exports.legit", fuel);
@@ -56,6 +57,60 @@ fn a_procedure_reads_only_what_it_needs() -> Result<(), Error> {
     assert_eq!(library.echo(1, &mut input, &mut output)?, 98);
     assert_eq!((input, &*text(&output)), (&b"c"[..], "aahi!b"));
     Ok(())
+}
+
+/// Notes each read and each flush. Its input comes a byte at a time, each after an interruption.
+struct Terminal<'a> {
+    typed: &'a [u8],
+    is_ready: bool,
+    log: &'a RefCell<String>,
+}
+
+impl Read for Terminal<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.is_ready = !self.is_ready;
+        if self.is_ready {
+            return Err(io::ErrorKind::Interrupted.into());
+        }
+        self.log.borrow_mut().push('<');
+        self.typed.read(&mut buffer[..1])
+    }
+}
+
+impl Write for Terminal<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.log.borrow_mut().push_str(&text(bytes));
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.log.borrow_mut().push('|');
+        Ok(())
+    }
+}
+
+#[test]
+fn a_procedure_delivers_its_output_before_it_waits_or_fails() {
+    let mut library = exports::Instance::new().unwrap();
+    for (typed, result, expected) in
+        [("2\n", Some(4), "n? |<<2|"), ("77", None, "n? |<<<77|"), ("", Some(3), "n? |<0|")]
+    {
+        let log = &RefCell::default();
+        let terminal = || Terminal { typed: typed.as_bytes(), is_ready: false, log };
+        assert_eq!(library.ask(BufReader::new(terminal()), terminal()).ok(), result);
+        assert_eq!(*log.borrow(), expected);
+    }
+}
+
+#[test]
+fn a_procedure_delivers_long_output_in_large_blocks() {
+    let mut library = exports::Instance::new().unwrap();
+    for (length, blocks) in [(0, 0), (64, 1), (65, 1), (131_105, 1), (300_000, 3)] {
+        let log = &RefCell::default();
+        library.echo(length, &b"a"[..], Terminal { typed: &[], is_ready: false, log }).unwrap();
+        let counts = ['a', '|'].map(|mark| log.borrow().matches(mark).count() as i64);
+        assert_eq!(counts, [length, blocks]);
+    }
 }
 
 #[test]

@@ -69,6 +69,13 @@ typedef struct {
     legit_host *host;
 } legit_io;
 
+// Freestanding code is often short of room, and a library's calls are often short.
+#ifdef LEGIT_FREESTANDING
+#define LEGIT_INLINE_IF_HOSTED LEGIT_OUTLINE
+#else
+#define LEGIT_INLINE_IF_HOSTED LEGIT_INLINE
+#endif
+
 LEGIT_INLINE legit_io legit_io_new(legit_host *host) {
     legit_io io = {host};
     return io;
@@ -76,7 +83,7 @@ LEGIT_INLINE legit_io legit_io_new(legit_host *host) {
 
 #define legit_io_suspend(io) ((void)(io))
 
-LEGIT_OUTLINE legit_int legit_get(legit_io *io) {
+LEGIT_INLINE_IF_HOSTED legit_int legit_get(legit_io *io) {
     legit_host *host = io->host;
     int byte = host->input_ended ? -1 : host->callbacks->get(host->callbacks->context);
     legit_keep_going(); // A loop may read for ever, past the end of input.
@@ -94,7 +101,7 @@ LEGIT_INLINE int legit_try_put(legit_io *io, legit_int value) {
     return io->host->callbacks->put(io->host->callbacks->context, (unsigned char)value);
 }
 
-LEGIT_OUTLINE int legit_try_print(legit_io *io, const char *text, size_t length) {
+LEGIT_INLINE_IF_HOSTED int legit_try_print(legit_io *io, const char *text, size_t length) {
     while (length > 0 && legit_try_put(io, (unsigned char)*text++)) length--;
     return length == 0;
 }

@@ -25,7 +25,7 @@ pub fn run(
     Pipes { input: Shared::new(input), output, interactive: false }.run(program)
 }
 
-/// The buffers that the calls of one library instance share. The first call allocates them.
+/// The buffers for the bulk kernels of one library instance. The first call allocates them.
 #[derive(Default)]
 pub struct CallBuffers(Option<Vec<u8>>);
 
@@ -48,7 +48,7 @@ impl CallBuffers {
         run_in(memory, &mut pipes, |streams| {
             procedure(&mut Io::new(streams)).map(|given| results = Some(given))
         })?;
-        results.ok_or(Error::Quit)
+        results.map_or_else(|| Err(Error::Quit), Ok)
     }
 }
 

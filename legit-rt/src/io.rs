@@ -64,7 +64,7 @@ pub(super) fn run_in(
     program: impl FnOnce(&mut Streams<'_>) -> Result<(), Error>,
 ) -> Result<(), Error> {
     let padding = memory.as_ptr().addr().wrapping_neg() % ALIGNMENT;
-    let buffers = memory[padding..].first_chunk_mut().ok_or(Error::OutOfMemory)?;
+    let Some(buffers) = memory[padding..].first_chunk_mut() else { return Err(Error::OutOfMemory) };
     let line = device.is_interactive().then_some(0);
     let kernels_from = line.map_or(0, |_| usize::MAX);
     let mut port = Port {

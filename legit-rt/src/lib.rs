@@ -97,6 +97,10 @@ pub use {
 #[cfg(feature = "std")]
 extern crate std;
 #[cfg(feature = "std")]
+mod call;
+#[cfg(feature = "std")]
+pub use call::{ByteIo, call};
+#[cfg(feature = "std")]
 #[doc(hidden)]
 #[allow(missing_docs)]
 pub mod guard;

@@ -7,6 +7,7 @@ pub enum Component {
     Arithmetic,
     Checked,
     Number,
+    Call,
     Cell,
     Array,
     PrintedFailure,
@@ -56,11 +57,12 @@ pub const FREESTANDING_C: [&str; 5] = [
 
 impl Component {
     /// Every component, each after those that it builds on.
-    pub const ALL: [Self; 19] = [
+    pub const ALL: [Self; 20] = [
         Self::Core,
         Self::Arithmetic,
         Self::Checked,
         Self::Number,
+        Self::Call,
         Self::Cell,
         Self::Array,
         Self::PrintedFailure,
@@ -82,6 +84,7 @@ impl Component {
     pub fn requires(self) -> &'static [Self] {
         match self {
             Self::Core => &[Self::Cell],
+            Self::Call => &[Self::Number],
             Self::Compact => &[Self::Array, Self::Stack, Self::Tape],
             Self::Guard => &[Self::Vector, Self::Scan],
             Self::Checked => &[Self::Arithmetic],
@@ -104,6 +107,7 @@ impl Component {
             Self::Arithmetic => modules!("arithmetic"),
             Self::Checked => modules!("checked"),
             Self::Number => modules!("decimal", "number"),
+            Self::Call => modules!("call"),
             Self::Cell => modules!("cell"),
             Self::Array => modules!("array"),
             Self::PrintedFailure => modules!("printed_failure"),
@@ -134,7 +138,7 @@ impl Component {
             Self::Arithmetic => &[include_str!("../c/arithmetic.h")],
             Self::Checked => &[include_str!("../c/checked.h")],
             Self::Number => &[include_str!("../c/number.h")],
-            Self::Cell => &[],
+            Self::Call | Self::Cell => &[],
             Self::Array => &[include_str!("../c/array.h")],
             Self::PrintedFailure => &[include_str!("../c/printed_failure.h")],
             Self::Stack => &[include_str!("../c/stack.h")],

@@ -48,10 +48,10 @@ struct Options {
     /// Time `legit-transpile run --interpret` on every workload
     #[arg(long)]
     interpreter: bool,
-    /// Also time `run --profile`, and each workload as a library in C, with and without fuel
+    /// Also time `run --profile`, and each workload as a library, with and without fuel
     #[arg(long)]
     variants: bool,
-    /// Time the calls of a small exported procedure instead
+    /// Time the calls of small exported procedures instead
     #[arg(long, conflicts_with_all = ["program", "scale", "texts"])]
     calls: bool,
     /// The most runs of each command; the fastest counts

@@ -94,10 +94,14 @@ fn contenders(lab: &Lab, workload: &Workload, has_variants: bool) -> Result<Vec<
         ));
     }
     if has_variants {
+        let ([c, rust], [c_with_fuel, rust_with_fuel]) =
+            (hosted(lab, program, false)?, hosted(lab, program, true)?);
         let variants = [
             ("run --profile", command(&["run", "--profile"])),
-            ("C library", hosted(lab, program, &[])?),
-            ("C library, fuel", hosted(lab, program, &["--fuel"])?),
+            ("C library", c),
+            ("C library, fuel", c_with_fuel),
+            ("Rust library", rust),
+            ("Rust library, fuel", rust_with_fuel),
         ];
         contenders.extend(variants.map(|(name, words)| Contender::new(name, Role::Variant, words)));
     }

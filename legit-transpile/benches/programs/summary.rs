@@ -5,6 +5,15 @@ use crate::race::{Contender, Role};
 /// A run that takes a peer less is mostly the start of a process, so the others are also summed up alone.
 const LONG_SECONDS: f64 = 0.1;
 
+/// Each variant, with the contender that it is a variant of.
+const VARIANTS: [[&str; 2]; 5] = [
+    ["C library", "C"],
+    ["Rust library", "Rust"],
+    ["C library, fuel", "C library"],
+    ["Rust library, fuel", "Rust library"],
+    ["run --profile", "run"],
+];
+
 /// A workload's name, and its contenders.
 pub type Race = (String, Vec<Contender>);
 
@@ -36,14 +45,32 @@ pub fn print(races: &[Race]) {
         let long = rows.iter().filter(|row| row.1 > LONG_SECONDS).map(|row| row.0);
         sum_up(&format!("those that take the rival over {LONG_SECONDS} s"), long.collect());
     }
+    VARIANTS.into_iter().for_each(|pair| compare(races, pair));
+}
+
+/// Prints the median and the three worst ratios of two contenders, in the races that have both.
+fn compare(races: &[Race], names: [&str; 2]) {
+    let ratio = |(workload, contenders): &Race| {
+        let [variant, plain] = names.map(|name| contenders.iter().find(|it| it.name == name));
+        Some((variant?.seconds() / plain?.seconds(), workload.clone()))
+    };
+    let mut ratios: Vec<(f64, String)> = races.iter().filter_map(ratio).collect();
+    ratios.sort_by(|a, b| b.0.total_cmp(&a.0));
+    if let Some(median) = median(&Vec::from_iter(ratios.iter().map(|it| it.0))) {
+        let worst = ratios.iter().take(3).map(|(ratio, name)| format!("{ratio:.2} ({name})"));
+        println!("| {} | {median:.2} | {} |", names.join(" | "), Vec::from_iter(worst).join(", "));
+    }
+}
+
+fn median(sorted: &[f64]) -> Option<f64> {
+    Some(sorted[sorted.len().checked_sub(1)? / 2].midpoint(sorted[sorted.len() / 2]))
 }
 
 /// A mean would hide the usual case behind a few large wins.
 fn sum_up(programs: &str, mut ratios: Vec<f64>) {
     ratios.sort_by(f64::total_cmp);
-    let Some(worst) = ratios.last() else { return };
+    let Some((worst, median)) = ratios.last().zip(median(&ratios)) else { return };
     let (count, won) = (ratios.len(), ratios.partition_point(|&ratio| ratio < 1.0));
-    let median = ratios[(count - 1) / 2].midpoint(ratios[count / 2]);
     println!("Of {programs}, `run` wins {won} of {count}: median {median:.2}, worst {worst:.2}.");
 }
 

@@ -13,3 +13,14 @@ int tally_award(tally *instance, int64_t player, int64_t points, int64_t *result
     *result = instance->scores[player] += points;
     return 0;
 }
+
+int tally_show(tally *instance, int64_t player, const legit_callbacks *callbacks) {
+    (void)instance;
+    return !callbacks->put(callbacks->context, (unsigned char)(player + '0')) ||
+           !callbacks->put(callbacks->context, '\n');
+}
+
+int tally_award_next(tally *instance, int64_t player, const legit_callbacks *callbacks, int64_t *result) {
+    int byte = callbacks->get(callbacks->context);
+    return tally_award(instance, player, byte < 0 ? 0 : byte, result);
+}

@@ -57,6 +57,7 @@ fn exports(component: Component) -> &'static [&'static str] {
         Component::Recursion => {
             &["recursion::{Level, Outermost, TooDeep, check_depth, with_deep_stack}"]
         }
+        Component::Call => &["call::{ByteIo, call}"],
         Component::Number => &[],
         Component::Cell | Component::Copy | Component::Vector | Component::Scan => &[],
     }

@@ -160,7 +160,12 @@ impl RustPrinter<'_> {
     }
 
     fn call(&self, callee: &Callee, arguments: &[Expr]) -> TokenStream {
-        let io = if self.signature.is_some() { quote!(io) } else { quote!(&mut io) };
+        let io = match self.signature {
+            Some(_) => quote!(io),
+            // A generic parameter does not see through the wrapper `Compact`.
+            None if callee.takes_any_io && self.boxes_errors => quote!(&mut *io),
+            None => quote!(&mut io),
+        };
         let effects = callee.effects;
         let shared = [
             effects.io.then_some(io),

@@ -89,12 +89,16 @@ fn wrapper(outline: &Outline<'_>) -> TokenStream {
 
 fn imports(outline: &Outline<'_>, runtime: Runtime) -> TokenStream {
     let (needs, is_freestanding) = (&outline.needs, outline.is_freestanding);
+    let only_takes_any_io = needs.has(Component::Call)
+        && outline.units.iter().all(|(_, unit)| !unit.io)
+        && outline.callees().all(|callee| callee.takes_any_io || !callee.effects.io);
     let names = [
         ("Automaton", needs.has(Component::Automaton)),
+        ("ByteIo", needs.has(Component::Call)),
         ("Bytecode", needs.has(Component::Bytecode)),
         ("Error", true),
         ("Filter", needs.has(Component::Filter)),
-        ("Io", needs.io),
+        ("Io", needs.io && !only_takes_any_io),
         ("Level", outline.callees().any(|callee| callee.is_unrolled)),
         ("Place", needs.has(Component::Bytecode)),
         ("Rule", needs.has(Component::Rule)),

@@ -55,8 +55,7 @@ fn has_memories(outline: &Outline<'_>) -> bool {
 }
 
 fn has_buffers(outline: &Outline<'_>, interface: &Interface) -> bool {
-    let uses_io = |export: &ExportedFunction| outline.callee(export.id).effects.io;
-    !outline.is_freestanding && interface.exports.iter().any(uses_io)
+    interface.exports.iter().any(|export| outline.callee(export.id).effects.bulk_io)
 }
 
 fn new(outline: &Outline<'_>, interface: &Interface) -> TokenStream {
@@ -128,7 +127,7 @@ fn method(outline: &Outline<'_>, export: &ExportedFunction) -> TokenStream {
     let results = if callee.results == 1 { quote!(i64) } else { quote!((#(#numbers),*)) };
     let (names, mut memories): (Vec<_>, Vec<_>) = memories(callee, &quote!(self)).unzip();
     // Before the edition of 2021, a closure would borrow all of the instance, buffers included.
-    let needs_buffers = callee.effects.io && !outline.is_freestanding;
+    let needs_buffers = callee.effects.bulk_io;
     let borrows = needs_buffers.then(|| {
         let fields = std::mem::replace(&mut memories, names.clone());
         quote!(#(let #names = #fields;)*)
@@ -143,6 +142,9 @@ fn method(outline: &Outline<'_>, export: &ExportedFunction) -> TokenStream {
         Some(_) if needs_buffers => {
             let call = recovering(outline, quote!(self.buffers.call(input, output, |io| #call)));
             quote!(#borrows #call)
+        }
+        Some(_) if callee.takes_any_io => {
+            recovering(outline, quote!(legit_rt::call(input, output, |io| #call)))
         }
         Some(_) if callee.effects.io => {
             let call = recovering(outline, call);

@@ -96,8 +96,9 @@ impl RustPrinter<'_> {
     pub(super) fn function_head(&self, signature: &Callee) -> TokenStream {
         let (effects, lifetime) = (signature.effects, self.is_freestanding.then(|| quote!(<'_>)));
         let mutable = effects.writes_globals.then(|| quote!(mut));
+        let io = if signature.takes_any_io { quote!(impl ByteIo) } else { quote!(Io<'_, '_>) };
         let shared = [
-            effects.io.then(|| quote!(io: &mut Io<'_, '_>)),
+            effects.io.then(|| quote!(io: &mut #io)),
             effects.stack.then(|| quote!(stack: &mut Stack #lifetime)),
             effects.tape.then(|| quote!(tape: &mut Tape #lifetime)),
             effects.uses_globals().then(|| quote!(globals: &#mutable Globals)),

@@ -16,7 +16,7 @@ use legit_core::program::Program;
 use legit_core::program::stack_code::Table;
 use legit_ir::{Exit, Extent, Function, FunctionId, GlobalId, Module, Op, Operand};
 use legit_opt::Pass;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -140,6 +140,8 @@ impl<'a> ModuleItems<'a> {
         let mut versions = FxHashMap::<_, usize>::default();
         printed().for_each(|(_, own)| *versions.entry(&own.instance_of).or_default() += 1);
 
+        let with_any_io = self.called_on_host_streams(&effects);
+
         let mut identifiers = Identifiers::new(Reserved::Functions(lang));
         for interface in self.interface.iter().filter(|_| lang == Lang::C) {
             // An exported procedure's parameters must not hide the function that it calls.
@@ -169,6 +171,7 @@ impl<'a> ModuleItems<'a> {
                 effects: CalleeEffects { reads_globals, writes_globals, ..effects[id] },
                 is_called_early: is_called_early[id],
                 is_exported: signature.export.is_some(),
+                takes_any_io: with_any_io.contains(&id),
                 is_inlined: false,
                 is_unrolled: false,
                 is_cold: cold.contains(&id),
@@ -179,6 +182,23 @@ impl<'a> ModuleItems<'a> {
             };
             self.callees.insert(id, Rc::new(callee));
         }
+    }
+
+    /// The exports that read or write with no bulk kernel, and their callees that read or write.
+    fn called_on_host_streams(
+        &self,
+        effects: &IndexVec<FunctionId, CalleeEffects>,
+    ) -> FxHashSet<FunctionId> {
+        let interface = self.interface.iter().filter(|_| !self.fails_when_full);
+        let exports = interface.flat_map(|it| &it.exports).map(|export| export.id);
+        let mut pending = Vec::from_iter(exports.filter(|&id| !effects[id].bulk_io));
+        let mut found = FxHashSet::default();
+        while let Some(id) = pending.pop() {
+            if effects[id].io && found.insert(self.representatives[id]) {
+                pending.extend(self.module.functions[id].callees());
+            }
+        }
+        found
     }
 
     /// Records what only the tree of a procedure shows, for the callers that come after it.
@@ -228,6 +248,7 @@ fn own_effects(
                     );
                 effects.fails |= op.is_check() || (fills && fails_when_full);
                 effects.io |= op.uses_io();
+                effects.bulk_io |= op.is_kernel() || matches!(op, Op::Tally(_));
                 effects.tape |= op.place().is_some();
                 effects.stack |= matches!(op, Op::Push(_) | Op::PushText(_) | Op::Pop)
                     || matches!(op, Op::PushInput | Op::PutStack);

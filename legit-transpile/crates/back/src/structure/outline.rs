@@ -88,6 +88,8 @@ impl<'a> Outline<'a> {
         });
         let items = ModuleItems::new(program, module, options);
         needs.components.extend(items.needs_deep_stack.then_some(Component::Recursion));
+        let takes_any_io = items.callees.values().any(|callee| callee.takes_any_io);
+        needs.components.extend(takes_any_io.then_some(Component::Call));
         let prints_failures = program.prints_failures() && module.has_mistakes();
         needs.components.extend(prints_failures.then_some(Component::PrintedFailure));
         Self {

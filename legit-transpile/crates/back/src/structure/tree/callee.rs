@@ -16,6 +16,8 @@ pub struct Callee {
     pub unpacks: bool,
     pub effects: CalleeEffects,
     pub is_exported: bool,
+    /// Whether a host in Rust may call it on streams of its own, so that it is generic over those.
+    pub takes_any_io: bool,
     /// Whether an earlier function calls the procedure, so that C needs a prototype.
     pub is_called_early: bool,
     /// Whether compilers must inline the procedure, so that the cursors of the streams, the stack
@@ -52,6 +54,8 @@ impl Eq for Callee {}
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct CalleeEffects {
     pub io: bool,
+    /// Whether it has a bulk kernel, which needs the buffers of the runtime.
+    pub bulk_io: bool,
     pub stack: bool,
     pub tape: bool,
     /// Whether the procedure can end the program, by `quit` or with an error of the program's own.
@@ -71,6 +75,7 @@ impl CalleeEffects {
     pub fn union(self, other: Self) -> Self {
         Self {
             io: self.io || other.io,
+            bulk_io: self.bulk_io || other.bulk_io,
             stack: self.stack || other.stack,
             tape: self.tape || other.tape,
             fails: self.fails || other.fails,
