@@ -190,6 +190,24 @@ fn brainfuck_keeps_its_tape_and_cannot_scan_for_ever() {
 }
 
 #[test]
+fn the_cells_of_a_text_last_from_run_to_run() {
+    legit!(mod ends = text("while get do load(1) 1 add store(1) end load(1) put"), library);
+    legit!(
+        mod quits = text(
+            "proc stop(n) n not if quit end end\nwhile load(1) put stop(get) 1 do load(1) 1 add store(1) end"
+        ),
+        library
+    );
+    let (mut ends, mut quits) = (ends::Instance::new().unwrap(), quits::Instance::new().unwrap());
+    let mut outputs = [Vec::new(), Vec::new()];
+    for input in [&b"ab"[..], b"c"] {
+        ends.run(input, &mut outputs[0]).unwrap();
+        quits.run(input, &mut outputs[1]).unwrap();
+    }
+    assert_eq!(outputs, [&[2, 3][..], &[0, 1, 2, 2, 3]]);
+}
+
+#[test]
 fn the_program_may_be_in_the_call() {
     legit!(mod inline = text("get 1 add put\ninclude \"examples/hello.legit\""));
     legit!(text("var x 5 set x"), strict);

@@ -149,7 +149,10 @@ impl Runner<'_> {
             self.shape_calls(module);
         }
         if is_on && has_globals {
-            place_globals::localize(module);
+            match self.library {
+                Some(_) => place_globals::localize_in_library(module),
+                None => place_globals::localize(module),
+            }
             self.show(PassRun { pass: "localize-globals", run: None }, module);
         }
 

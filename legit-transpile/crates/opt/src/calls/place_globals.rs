@@ -9,7 +9,7 @@
 //! own for goes there too, and the functions that use it then share the tape.
 
 use legit_core::index::IndexVec;
-use legit_ir::{Extent, Function, FunctionId, GlobalId, Module, Op, Operand, Width};
+use legit_ir::{Exit, Extent, Function, FunctionId, GlobalId, Module, Op, Operand, Width};
 
 /// Which globals the `functions` use.
 fn used_by<'a>(
@@ -37,6 +37,21 @@ pub(crate) fn localize(module: &mut Module) {
         .globals
         .entries()
         .map(|(id, global)| !is_shared[id] && (!shares_tape || global.extent == Extent::Scalar));
+    move_to_tape(module, &is_moved.collect());
+}
+
+/// A library's variables must be exact after an error, so its main program gets only the text's own
+/// cells. A `quit` leaves without storing those that have become values.
+pub(crate) fn localize_in_library(module: &mut Module) {
+    let mut exits =
+        module.functions.iter().flat_map(|it| it.blocks.iter()).map(|block| &block.exit);
+    if exits.any(|exit| matches!(exit, Exit::Quit)) {
+        return;
+    }
+    let procedures = module.functions.iter().filter(|function| function.signature().is_some());
+    let is_shared = used_by(module, procedures);
+    let globals = module.globals.entries();
+    let is_moved = globals.map(|(id, global)| !is_shared[id] && global.extent == Extent::Endless);
     move_to_tape(module, &is_moved.collect());
 }
 
