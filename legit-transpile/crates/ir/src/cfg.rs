@@ -21,7 +21,7 @@ pub struct Predecessors {
 }
 
 impl Predecessors {
-    fn new(function: &Function) -> Self {
+    pub fn new(function: &Function) -> Self {
         let edges: Vec<(BlockId, BlockId)> = function.edges().collect();
         // This is a counting sort. Each entry first marks the end of its list, and moves down.
         let mut starts = vec![0; function.blocks.len() + 1];

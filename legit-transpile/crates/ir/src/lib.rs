@@ -26,7 +26,7 @@ mod width;
 
 pub use block::{Block, Case, Edge, Exit, Inst};
 pub use builtin::Builtin;
-pub use cfg::Cfg;
+pub use cfg::{Cfg, Predecessors};
 pub use code::{Code, TextProgram};
 pub use edit::Renaming;
 pub use evaluate::{Evaluator, Point, Stop};

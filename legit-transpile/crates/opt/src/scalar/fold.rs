@@ -43,8 +43,20 @@ pub(crate) fn run(function: &mut Function) {
 
 /// Finds the parameters that a back edge may change.
 fn varying_params(function: &Function, cfg: &Cfg, bits: Option<&Bits>) -> IndexVec<Value, bool> {
-    let mut varying = function.value_table(false);
+    let (mut varying, mut assumed) = (function.value_table(false), Vec::new());
+    for (id, block) in function.blocks.entries() {
+        for edge in block.exit.edges().filter(|edge| edge.target <= id) {
+            for (&param, arg) in function.blocks[edge.target].params.iter().zip(&edge.args) {
+                // A counter needs no trial, and many loops have nothing else.
+                varying[param] |= arg.base == Some(param) && arg.offset != 0;
+                assumed.push(param);
+            }
+        }
+    }
     for _ in 0..MAX_TRIALS {
+        if assumed.iter().all(|&param| varying[param]) {
+            break;
+        }
         let mut sweep = Sweep::new(function, cfg, bits, &varying, false);
         for (id, block) in function.blocks.entries() {
             sweep.block(id, block.clone());
@@ -54,8 +66,7 @@ fn varying_params(function: &Function, cfg: &Cfg, bits: Option<&Bits>) -> IndexV
         }
         sweep.refuted.into_iter().for_each(|param| varying[param] = true);
     }
-    let headers = function.blocks.entries().filter(|&(id, _)| !cfg.backward_preds(id).is_empty());
-    headers.flat_map(|(_, block)| &block.params).for_each(|&param| varying[param] = true);
+    assumed.into_iter().for_each(|param| varying[param] = true);
     varying
 }
 

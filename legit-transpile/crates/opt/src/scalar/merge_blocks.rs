@@ -9,7 +9,7 @@
 //! Every run executes the same instructions in the same order as before. A block is joined to its
 //! predecessor only if it has no other, and is bypassed only if no later block uses its parameters.
 
-use legit_ir::{Case, Cfg, Edge, Exit, Function, Renaming};
+use legit_ir::{Case, Cfg, Edge, Exit, Function, Predecessors, Renaming};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) fn run(function: &mut Function) {
@@ -88,13 +88,13 @@ fn unite_cases(exit: Exit) -> Exit {
 }
 
 fn join_lines(function: &mut Function) {
-    let cfg = Cfg::new(function);
+    let preds = Predecessors::new(function);
     let mut renaming = Renaming::default();
     for id in function.blocks.ids() {
         let mut block = function.take_block(id);
         renaming.apply(block.operands_mut());
         while let Exit::Jump(edge) = &block.exit
-            && cfg.preds[edge.target].len() == 1
+            && preds[edge.target].len() == 1
         {
             let mut next = function.take_block(edge.target);
             renaming.bind(&next.params, &edge.args);
@@ -109,14 +109,14 @@ fn join_lines(function: &mut Function) {
 }
 
 fn join_branches(function: &mut Function) {
-    let cfg = Cfg::new(function);
+    let preds = Predecessors::new(function);
     for id in function.blocks.ids() {
         let mut exit = std::mem::take(&mut function.blocks[id].exit);
         let mut decided = FxHashSet::default();
         let mut counted = 0;
         while let Exit::Branch { selector, cases, default } = &mut exit
             && let next = &mut function.blocks[default.target]
-            && cfg.preds[default.target].len() == 1
+            && preds[default.target].len() == 1
             && (next.params.is_empty()
                 && next.insts.is_empty()
                 && next.exit.selector() == Some(*selector))
