@@ -20,8 +20,6 @@ static volatile struct {
 
 // No recursive call may start below this address.
 static uintptr_t legit_stack_floor;
-// Up to this depth each call has a whole MiB of the stack, so one comparison is check enough.
-static int64_t legit_safe_depth;
 
 // Measuring the stack is exact, where the size of a frame could only be guessed.
 LEGIT_INLINE uintptr_t legit_stack_position(void) {
@@ -41,8 +39,7 @@ LEGIT_INLINE uintptr_t legit_stack_position(void) {
 
 // Ends the run with the message if depth is too great, or if the machine stack is nearly full.
 LEGIT_INLINE void legit_check_depth(int64_t depth, const char *message) {
-    if (LEGIT_RARELY(depth > legit_safe_depth) &&
-        (depth > LEGIT_MAX_DEPTH || legit_stack_position() < legit_stack_floor)) {
+    if (LEGIT_RARELY(depth > LEGIT_MAX_DEPTH) || LEGIT_RARELY(legit_stack_position() < legit_stack_floor)) {
         legit_fail(legit_deep.host, message);
     }
 }
@@ -51,7 +48,6 @@ LEGIT_OUTLINE void legit_start_deep(int unused) {
     (void)unused;
     // The last eighth is for the calls that no check follows, such as those of the runtime.
     legit_stack_floor = legit_stack_position() - (legit_deep.size - legit_deep.size / 8);
-    legit_safe_depth = (int64_t)(legit_deep.size >> 20);
     legit_deep.program(legit_deep.host);
 }
 

@@ -155,7 +155,8 @@ const EVERYDAY: [(&str, Option<&str>); 20] = [
 ];
 
 /// The same for programs with variables, arrays and procedures.
-const STRUCTURED: [(&str, Option<&str>); 14] = [
+const STRUCTURED: [(&str, Option<&str>); 15] = [
+    ("ackermann", Some("12")),
     ("crc32", None),
     ("fibonacci", Some("42")),
     ("hanoi", Some("27")),
