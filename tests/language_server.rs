@@ -5,7 +5,7 @@ use crate::support::{CLI, ROOT, Scratch, assert_contains, is_installed};
 use legit_front::ReadOptions;
 use legit_front::files::Disk;
 use legit_front::text::ReadText;
-use legit_front::text::editor::{NameIndex, SymbolKind};
+use legit_front::text::editor::{Mention, NameIndex, SymbolKind};
 use lsp_server::{Message, Notification, Request};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
@@ -347,4 +347,22 @@ fn neovim_works_with_the_setup_in_the_manual() {
     );
     scratch.shell("HOME=$PWD nvim --headless -n -i NONE -u init.lua p.legit -c 'luafile drive.lua' -c 'qall!' >&2");
     assert_eq!(scratch.read("p.legit"), "var size\nget if\n    \"😀\" set size  size put\nend\n");
+}
+
+#[test]
+fn the_index_survives_any_mix_of_macros_and_brackets() {
+    let words = "proc f(a, array b)|proc g|macro m(a, b)|macro n|macro o(a)|var a|var i|array b(2)|const c = 1|for a in 0 ..|for i in a .. b do|do|if|elif|else|while|end|end|end|goto a|branch a i|set|m(|o(|f(|b(|length(|print(|all(|load(|assert(|)|)|,|a|b|i|n|g|a:|i:|[a]|return|break|\"s\"|\n|\n";
+    let words = Vec::from_iter(words.split('|'));
+    let mut mentions = 0;
+    for seed in 0..4000 {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let text =
+            Vec::from_iter((0..rng.usize(..30)).map(|_| *rng.choice(&words).unwrap())).join(" ");
+        let names = NameIndex::new(text.as_bytes(), "p.legit".as_ref(), &Disk);
+        for Mention { span, symbol } in &names.mentions {
+            assert_eq!(span.text[span.bytes.clone()], names.symbols[*symbol].name, "{text}");
+        }
+        mentions += names.mentions.len();
+    }
+    assert!(mentions > 4000);
 }

@@ -39,6 +39,13 @@ fn a_cell_has_the_name_of_the_constant_that_addresses_it() {
 }
 
 #[test]
+fn a_character_that_is_only_printed_does_not_stand_for_other_numbers() {
+    let scratch = Scratch::new();
+    scratch.write("p.legit", "get 4 add 6 add put '\\n' put");
+    generated(&scratch, "p.legit").iter().for_each(|code| assert_contains(code, " + 10"));
+}
+
+#[test]
 fn numbers_are_read_and_printed_by_one_call_each() {
     let with_variables = "var n, i, j, total  read-number set n\nwhile i n lt do\n0 set j\n\
         while j i lt do i j mod total add set total  j 1 add set j end\ni 1 add set i end\ntotal print-number";

@@ -130,8 +130,10 @@ fn finds_no_fault() {
     let first_seed = setting("LEGIT_SOAK_SEED").unwrap_or(0);
     let folder = setting("LEGIT_SOAK_FOLDER").unwrap_or(std::env::temp_dir().join("legit-soak"));
     let mut soak = Soak::new(folder, first_seed);
-    // The other compilers are slow, so they take turns, and get a part of the samples.
-    for (compiled, _) in COMPILED.iter().cycle() {
+    // The other compilers are slow, so they take turns, and get a part of the samples. The clock's
+    // part of the seed decides which is first, so that short runs do not all take the same.
+    let first_turn = (first_seed / 1_000_000) as usize % COMPILED.len();
+    for (compiled, _) in COMPILED.iter().cycle().skip(first_turn) {
         let cases = soak.cases(if budget.is_some() { MAX_SAMPLES_PER_ROUND } else { 1 });
         DIRECT.iter().for_each(|(route, _)| soak.check(&cases, route));
         soak.check(&cases.into_iter().step_by(7).collect::<Vec<_>>(), compiled);

@@ -155,7 +155,8 @@ fn rewrite_value(value: &mut Expr, source: &str) {
             *value = Expr::Character(byte)
         }
         Expr::Sum(terms, constant, _)
-            if let Some(byte) = quoted(constant.saturating_abs(), source) =>
+            if let Some(byte) = quoted(constant.saturating_abs(), source)
+                && words_after(byte.into(), source).any(|word| word != "put") =>
         {
             terms.push((std::mem::take(constant).signum(), Expr::Character(byte)))
         }

@@ -204,7 +204,8 @@ impl<'a> Indexer<'a> {
         let (tree, names) = (self.tree, &self.definitions.names);
         let is_hidden =
             tree.is_library(name) && names.global(tree.text(name)) != Some(names.meaning(name));
-        if is_hidden || !matches!(tree[name].kind, NodeKind::Word | NodeKind::Label) {
+        let is_word = matches!(tree[name].kind, NodeKind::Word | NodeKind::Label);
+        if is_hidden || !is_word || jump_name(tree.text(name)).is_some() {
             return;
         }
         let line = |node: &NodeId| tree.line(*node).number - 1;
