@@ -226,8 +226,21 @@ fn names_are_followed_through_macros() {
         let found = places(&client.ask("references", "p.legit", at, "").unwrap());
         assert_eq!(found.replace("p.legit:", ""), mentions, "{text}");
     }
-    client.open("p.legit", "var a\nmacro m m end m");
-    assert_contains(&client.ask("rename", "p.legit", [0, 4], "b").unwrap_err(), "uses itself");
+    for (text, refusal) in [
+        ("proc g(d) m end\nmacro m d put end g(1)", None),
+        ("proc g(d) m end\nmacro m d put end g(1) m", Some("a macro uses `d`")),
+        ("proc g d: [d] end g", None),
+        ("proc g(d) m end\nmacro m m end", Some("uses itself")),
+    ] {
+        client.open("p.legit", text);
+        match (client.ask("rename", "p.legit", [0, 7], "e"), refusal) {
+            (Ok(edits), None) => {
+                assert_eq!(edits["changes"]["p.legit"].as_array().unwrap().len(), 2)
+            }
+            (Err(error), Some(cause)) => assert_contains(&error, cause),
+            other => panic!("{text}: {other:?}"),
+        }
+    }
 }
 
 #[test]
@@ -260,7 +273,7 @@ fn renaming_all_names_keeps_each_program() {
                 && names.files.len() == 2
                 && symbol.kind != SymbolKind::Test
                 && symbol.name != "SCRATCH"
-                && !names.depends_on_use(it.symbol)
+                && !symbol.depends_on_use
         }));
         mentions.sort_by_key(|it| std::cmp::Reverse(it.span.bytes.start));
         let mut lines: Vec<String> = text.lines().map(str::to_owned).collect();

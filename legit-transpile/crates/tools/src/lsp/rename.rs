@@ -42,7 +42,7 @@ pub fn rename(cursor: &Cursor<'_>, new: &str) -> Result<Value, String> {
         if before.is_partial {
             return Err("a macro uses itself or grows too large: mend that first".into());
         }
-        if cursor.symbol_in(&before).is_some_and(|symbol| before.depends_on_use(symbol)) {
+        if cursor.symbol_in(&before).is_some_and(|it| before.symbols[it].depends_on_use) {
             return Err(format!(
                 "a macro uses `{old}`, whose meaning depends on where the macro is used"
             ));

@@ -36,6 +36,10 @@ impl<'a> Definitions<'a> {
             match *role {
                 LabelRole::Named => _ = labels.insert(token.node),
                 LabelRole::Reference(Some(label)) => {
+                    // `[name]` has been expanded as a word, but means only its label.
+                    if names.meaning(token.node) == Meaning::TagJump {
+                        expanded.remove(&(token.node, None));
+                    }
                     expanded.insert((token.node, Some(jumps[label].token.node)));
                 }
                 _ => {}
@@ -54,10 +58,10 @@ impl<'a> Definitions<'a> {
     }
 
     /// The name in each declaration that `word` stands for, which is in the routine `around`. Only
-    /// a word in a macro or in its arguments can have several.
-    pub fn of(&self, word: NodeId, around: Option<DeclarationId>) -> Vec<NodeId> {
+    /// a word in a macro or in its arguments can have several. `None` stands for no declaration.
+    pub fn of(&self, word: NodeId, around: Option<DeclarationId>) -> Vec<Option<NodeId>> {
         let resolved = match self.names.meaning(word) {
-            Meaning::Parameter(index) => return Vec::from_iter(self.local(around, index)),
+            Meaning::Parameter(index) => return vec![self.local(around, index)],
             Meaning::Local(index) => self.local(around, index),
             Meaning::Macro(id) | Meaning::Procedure(id) => Some(self.tree.routine(id).name),
             Meaning::Variable(id) => Some(self.names.variables[id].name),
@@ -66,7 +70,7 @@ impl<'a> Definitions<'a> {
             _ => None,
         };
         let bound = self.bound.get(&word).map_or(&[None][..], Vec::as_slice);
-        let mut all = Vec::from_iter(bound.iter().filter_map(|local| local.or(resolved)));
+        let mut all = Vec::from_iter(bound.iter().map(|local| local.or(resolved)));
         all.sort_unstable();
         all.dedup();
         all

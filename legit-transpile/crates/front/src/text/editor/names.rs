@@ -50,6 +50,8 @@ pub struct Symbol {
     /// The code that declares it.
     pub heading: String,
     pub comment: String,
+    /// A word that mentions it means something else in another use of its macro.
+    pub depends_on_use: bool,
 }
 
 pub struct Mention {
@@ -93,12 +95,6 @@ impl NameIndex {
         tree.walk(tree.program()).for_each(|(node, around)| indexer.visit(node, around));
         indexer.index
     }
-
-    /// Whether a word that mentions `symbol` means something else in another use of its macro.
-    pub fn depends_on_use(&self, symbol: usize) -> bool {
-        let mut words = self.mentions.chunk_by(|a, b| a.span == b.span);
-        words.any(|word| word.len() > 1 && word.iter().any(|it| it.symbol == symbol))
-    }
 }
 
 /// The path after each `include` of a text, whose includes are not read.
@@ -131,7 +127,7 @@ impl<'a> Indexer<'a> {
         if !self.definitions.names.own.contains_key(name) {
             self.built_in.insert(name, self.index.symbols.len());
             let (name, heading, comment) = (name.into(), name.into(), comment.into());
-            let (definition, end, scope) = Default::default();
+            let (definition, end, scope, depends_on_use) = Default::default();
             self.index.symbols.push(Symbol {
                 name,
                 kind,
@@ -140,6 +136,7 @@ impl<'a> Indexer<'a> {
                 scope,
                 heading,
                 comment,
+                depends_on_use,
             });
         }
     }
@@ -219,6 +216,7 @@ impl<'a> Indexer<'a> {
             scope: scope.map(|nodes| line(nodes.start())..=line(nodes.end())),
             heading: heading(tree, name),
             comment: comment(tree, name),
+            depends_on_use: false,
         });
     }
 
@@ -241,17 +239,23 @@ impl<'a> Indexer<'a> {
             return;
         }
         let definitions = match self.declared.contains_key(&node) {
-            true => vec![node],
+            true => vec![Some(node)],
             false => self.definitions.of(node, around),
         };
-        let built_in =
-            self.built_in.get(text).filter(|_| definitions.is_empty() && kind == NodeKind::Word);
         let mut span = span(self.tree, node);
         if jump_name(text).is_some() {
             span.bytes = span.bytes.start + 1..span.bytes.end - 1;
         }
-        let symbols = definitions.iter().filter_map(|name| self.declared.get(name)).chain(built_in);
-        self.index.mentions.extend(symbols.map(|&symbol| Mention { span: span.clone(), symbol }));
+        for definition in &definitions {
+            let symbol = match definition {
+                Some(name) => self.declared.get(name),
+                None => self.built_in.get(text).filter(|_| kind == NodeKind::Word),
+            };
+            if let Some(&symbol) = symbol {
+                self.index.symbols[symbol].depends_on_use |= definitions.len() > 1;
+                self.index.mentions.push(Mention { span: span.clone(), symbol });
+            }
+        }
     }
 }
 
