@@ -140,9 +140,11 @@ fn fuel_bounds_loops_calls_and_kernels() {
     let mut library = metered::Instance::new().unwrap();
     assert_eq!(library.sum_to(100_000).unwrap(), 5_000_050_000);
     type Call = fn(&mut metered::Instance) -> Result<(), Error>;
-    let calls: [Call; 5] = [
+    let calls: [Call; 7] = [
         |it| it.spin(),
         |it| it.count(1001).map(drop),
+        |it| it.count_down(1001).map(drop),
+        |it| it.count_down(-1).map(drop),
         |it| it.sum_to(1001).map(drop),
         |it| it.copy(BufReader::new(repeat(b'x')), sink()),
         |it| (0..1001).try_for_each(|_| it.nothing()),
@@ -156,6 +158,8 @@ fn fuel_bounds_loops_calls_and_kernels() {
     assert!(
         library.count(300).is_ok() && library.sum_to(200).is_ok() && library.count(501).is_err()
     );
+    library.set_fuel(1000);
+    assert!(library.count_down(990).is_ok() && library.count_down(10).is_err());
 }
 
 #[test]

@@ -12,6 +12,9 @@ use std::collections::BTreeSet;
 
 /// Clippy's `too_many_arguments` accepts this many parameters.
 const MAX_PARAMETERS: usize = 7;
+/// Some of clippy's lints, each with rustc's own for the same code.
+const RUSTC_TWINS: [(&str, &str); 2] =
+    [("absurd_extreme_comparisons", "unused_comparisons"), ("self_assignment", "dead_code")];
 
 /// An attribute that allows the lints which `function` may set off, if there are any.
 pub(super) fn allowances(
@@ -37,10 +40,10 @@ pub(super) fn allowances(
             lints.extend(of_expression(inner).into_iter().chain(of_constant(inner)))
         });
     });
-    // rustc has a lint of its own for a field that is assigned to itself.
-    let of_rustc = lints.contains("self_assignment").then(|| quote!(dead_code,));
+    let twins = RUSTC_TWINS.iter().filter(|(of_clippy, _)| lints.contains(of_clippy));
+    let of_rustc = twins.map(|(_, lint)| format_ident!("{lint}"));
     let names = lints.iter().map(|lint| format_ident!("{lint}"));
-    (!lints.is_empty()).then(|| quote!(#[allow(#of_rustc #(clippy::#names),*)]))
+    (!lints.is_empty()).then(|| quote!(#[allow(#(#of_rustc,)* #(clippy::#names),*)]))
 }
 
 /// Whether some parameter is used only in recursive calls, and to compute the parameters' next
@@ -247,8 +250,8 @@ fn of_condition(condition: &Condition) -> Option<&'static str> {
     }
     let Condition { comparison, operands, .. } = condition;
     let includes_bound = matches!(comparison, Comparison::AtLeast | Comparison::AtMost);
-    operands.iter().filter(|_| includes_bound).find_map(|operand| match operand {
-        Expr::Sum(_, 1 | -1, Wrapping::Never) => Some("int_plus_one"),
+    operands.iter().filter(|_| !comparison.is_equality()).find_map(|operand| match operand {
+        Expr::Sum(_, 1 | -1, Wrapping::Never) if includes_bound => Some("int_plus_one"),
         Expr::Constant(i64::MIN | i64::MAX) => Some("absurd_extreme_comparisons"),
         _ => None,
     })
