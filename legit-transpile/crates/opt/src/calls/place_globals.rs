@@ -22,12 +22,15 @@ fn used_by<'a>(
     is_used
 }
 
+fn used_by_procedures(module: &Module) -> IndexVec<GlobalId, bool> {
+    used_by(module, module.functions.iter().filter(|function| function.signature().is_some()))
+}
+
 pub(crate) fn localize(module: &mut Module) {
     if module.functions[module.start()].is_unit() {
         return;
     }
-    let procedures = module.functions.iter().filter(|function| function.signature().is_some());
-    let is_shared = used_by(module, procedures);
+    let is_shared = used_by_procedures(module);
     // A shared tape is never taken apart into arrays again.
     let shares_tape = module
         .globals
@@ -48,8 +51,7 @@ pub(crate) fn localize_in_library(module: &mut Module) {
     if exits.any(|exit| matches!(exit, Exit::Quit)) {
         return;
     }
-    let procedures = module.functions.iter().filter(|function| function.signature().is_some());
-    let is_shared = used_by(module, procedures);
+    let is_shared = used_by_procedures(module);
     let globals = module.globals.entries();
     let is_moved = globals.map(|(id, global)| !is_shared[id] && global.extent == Extent::Endless);
     move_to_tape(module, &is_moved.collect());

@@ -10,7 +10,9 @@ use crate::analysis::recurrences::{Motion, Recurrences};
 use crate::formula::Formula;
 use crate::loops::induction::{Induction, LoopTest};
 use crate::thresholds::fuel::MAX_COUNTED_BLOCKS;
-use legit_ir::{ALL_BITS, BlockId, Builtin, Cfg, Edge, Function, Inst, Op, Operand, Value};
+use legit_ir::{
+    ALL_BITS, BlockId, Builtin, Cfg, Edge, Function, Inst, Op, Operand, Renaming, Value,
+};
 use rustc_hash::FxHashMap;
 
 /// No run gets through more iterations. With this bound, subtracting them cannot overflow.
@@ -74,12 +76,15 @@ impl TripCount {
 
     /// Emits the number of iterations that follow if the loop is entered by `edge`.
     pub fn on_edge(&self, edge: &Edge, mut emit: impl FnMut(Op) -> Operand) -> Operand {
-        let mut values = FxHashMap::from_iter(self.params.iter().copied().zip(edge.args.clone()));
+        let mut renaming = Renaming::default();
+        renaming.bind(&self.params, &edge.args);
         for inst in &self.insts {
             let mut op = inst.op.clone();
-            op.operands_mut().for_each(|it| *it = it.substituted(|old| values.get(&old).copied()));
-            values.extend(inst.result.map(|result| (result, emit(op))));
+            renaming.apply(op.operands_mut());
+            if let Some(result) = inst.result {
+                renaming.insert(result, emit(op));
+            }
         }
-        self.count.substituted(|old| values.get(&old).copied())
+        renaming.get(self.count)
     }
 }

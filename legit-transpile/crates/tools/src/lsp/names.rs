@@ -98,9 +98,10 @@ impl<'a> Cursor<'a> {
     /// The index that the symbol here has among the `names` of any program.
     pub fn symbol_in(&self, names: &NameIndex) -> Option<usize> {
         let wanted = self.mention()?.1;
-        let definition = |names, it: &Symbol| it.definition.as_ref().map(|span| place(names, span));
+        let definition = wanted.definition.as_ref().map(|span| place(&self.names, span));
         names.symbols.iter().position(|it| {
-            it.name == wanted.name && definition(names, it) == definition(&self.names, wanted)
+            it.name == wanted.name
+                && it.definition.as_ref().map(|span| place(names, span)) == definition
         })
     }
 
