@@ -107,6 +107,18 @@ fn a_loop_that_ends_or_has_an_effect_is_a_plain_one() {
             false,
         ),
         ("while a do a a mul set a  a 4 and if 1 put else get set b end end", true),
+        ("again: a a mul put-if-odd  a 10 div set a  a if goto again end", true),
+        (
+            "again: a a mul put-if-odd  a b eq if goto done end  a 1 add set a  goto again\ndone:",
+            true,
+        ),
+        (
+            "again: a a mul 7 mod if a 1 add set a  goto again end
+             a a mul put-if-odd  a b eq if goto done end  a 1 add set a  goto again\ndone:",
+            false,
+        ),
+        ("while get dup do end  while dup do b xor set b end", true),
+        ("while get dup do end  while dup do dup 1 and if dup end b xor set b end", false),
         ("while a do a a mul set a  a put-always end", true),
         ("while a do a a mul set a  a put-if-odd end", false),
     ] {
@@ -118,6 +130,27 @@ fn a_loop_that_ends_or_has_an_effect_is_a_plain_one() {
             ),
         );
         let code = scratch.stdout(&["p.legit", "--lang", "c", "--runtime", "link"]);
+        assert_eq!(
+            !code.contains("legit_while") && !code.contains("legit_loop"),
+            is_plain,
+            "{code}"
+        );
+    }
+}
+
+#[test]
+fn a_loop_that_counts_in_a_global_is_a_plain_one_unless_a_call_may_change_that() {
+    let scratch = Scratch::new();
+    for (call, is_plain) in [("mix", true), ("renew", false)] {
+        scratch.write(
+            "p.legit",
+            format!(
+                "var rest, hash\nexport proc mix hash hash mul rest add set hash end
+                 proc renew hash 1 and if hash set rest end  mix end
+                 read-number set rest  while rest 0 gt do {call}  rest 1 sub set rest end"
+            ),
+        );
+        let code = scratch.stdout(&["p.legit", "--library", "--lang", "c", "--runtime", "link"]);
         assert_eq!(
             !code.contains("legit_while") && !code.contains("legit_loop"),
             is_plain,

@@ -101,6 +101,36 @@ fn parameters_and_temporaries_have_names_from_the_source() {
 }
 
 #[test]
+fn the_copies_of_a_variable_keep_its_name() {
+    let scratch = Scratch::new();
+    // The loop stays as the fallback of a formula.
+    scratch.write(
+        "product.legit",
+        "var doubled, halved, product  read-number set doubled  read-number set halved
+         while halved do
+             halved 2 mod if product doubled add set product end
+             doubled dup add set doubled  halved 2 div set halved
+         end
+         product print-number",
+    );
+    // In a library, a deep recursion keeps its variables in frames.
+    scratch.write(
+        "frames.legit",
+        "export proc paths(width, height) -> 1
+             width 1 lt height 1 lt or if 1 return end
+             paths(width 1 sub, height) paths(width, height 1 sub) xor
+         end",
+    );
+    for (arguments, wanted) in
+        [(&["product.legit"][..], "halved /= 2;"), (&["frames.legit", "--library"], " depth_2 = ")]
+    {
+        let code = scratch.stdout(&[arguments, &["--lang", "c", "--runtime", "link"]].concat());
+        assert_contains(&code, wanted);
+        assert!(!code.contains(" v0 ") && !code.contains(" value "), "{code}");
+    }
+}
+
+#[test]
 fn a_function_does_not_cost_its_loop_a_kernel() {
     let scratch = Scratch::new();
     let upper = "proc upper(c) c 'a' ge c 'z' le and if c 32 sub else c end end\n";

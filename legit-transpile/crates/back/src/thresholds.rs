@@ -17,6 +17,12 @@ pub mod tidy {
     pub const MAX_STEPPED_LOOPS: usize = 6;
 }
 
+/// Proving that a loop ends.
+pub mod progress {
+    /// Each variable of a loop is tried against each test, so a limit keeps that linear.
+    pub const MAX_EXIT_TESTS: usize = 8;
+}
+
 /// Calls, of procedures and of the runtime.
 pub mod calls {
     /// A procedure that uses the streams, the stack or the tape is inlined if it has at most this

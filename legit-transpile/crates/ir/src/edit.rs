@@ -78,6 +78,13 @@ impl Function {
         (0..count).map(|_| self.new_value()).collect()
     }
 
+    /// A new value in the place of each of `originals`, under the same name.
+    pub fn new_values_like(&mut self, originals: &[Value]) -> Vec<Value> {
+        let values = self.new_values(originals.len());
+        values.iter().zip(originals).for_each(|(&new, &original)| self.name_alike(new, original));
+        values
+    }
+
     /// Makes `edge` run `insts` on its way.
     pub fn split_edge(&mut self, edge: &mut Edge, insts: Vec<Inst>) {
         let block = Block { insts, ..Block::new(Exit::Jump(edge.clone()), edge.origin) };
@@ -86,7 +93,7 @@ impl Function {
 
     /// Adds a block that takes over the edges from `entering` to `header`, and jumps there.
     pub fn add_preheader(&mut self, header: BlockId, entering: &[BlockId]) -> BlockId {
-        let params = self.new_values(self.blocks[header].params.len());
+        let params = self.new_values_like(&self.blocks[header].params.clone());
         let origin = self.blocks[header].origin;
         let edge = Edge {
             target: header,

@@ -13,11 +13,7 @@ use legit_ir::{Cfg, Function, Operand};
 pub(crate) fn localize_values(function: &mut Function, cfg: &Cfg) {
     let live_in = Liveness::new(function, cfg).live_in;
     for id in function.blocks.ids() {
-        let params = function.new_values(live_in[id].len());
-        params
-            .iter()
-            .zip(&live_in[id])
-            .for_each(|(&param, &value)| function.name_alike(param, value));
+        let params = function.new_values_like(&live_in[id]);
         let block = &mut function.blocks[id];
         for edge in block.exit.edges_mut() {
             edge.args.extend(live_in[edge.target].iter().map(|&value| Operand::from(value)));

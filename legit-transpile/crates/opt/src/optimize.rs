@@ -154,6 +154,7 @@ impl Runner<'_> {
                 None => place_globals::localize(module),
             }
             self.show(PassRun { pass: "localize-globals", run: None }, module);
+            self.run_on_module(module, "carry-globals", carry_globals::run);
         }
 
         let (count, mut done) = (module.functions.len(), 0);

@@ -49,6 +49,13 @@ pub mod known_cells {
     pub const MAX_KNOWN: usize = 48;
 }
 
+/// Carrying globals through loops.
+pub mod carry_globals {
+    /// Each block of a loop gets a parameter for each global, so these keep the pass linear.
+    pub const MAX_BLOCKS: usize = 200;
+    pub const MAX_GLOBALS: usize = 4;
+}
+
 /// Looking back from a value.
 pub mod definitions {
     /// A longer sum stands for itself, which keeps the analysis linear.

@@ -137,8 +137,10 @@ fn driver(outline: &Outline<'_>, before: &mut String, after: &mut String) {
     }
     *before += "} state_of_run;\n\n";
     let (state, owner) = if outline.interface().is_some() {
-        *after += "LEGIT_OUTLINE void program(legit_host *host, state_of_run *shared) {\n    \
-                   shared->next = 1;\n    shared->head = 0;\n";
+        *after += "LEGIT_OUTLINE void program(legit_host *host, state_of_run *shared) {\n";
+        if !outline.runs_in_one_call() {
+            *after += "    shared->next = 1;\n    shared->head = 0;\n";
+        }
         ("shared", "shared->")
     } else {
         _ = writeln!(
@@ -154,6 +156,12 @@ fn driver(outline: &Outline<'_>, before: &mut String, after: &mut String) {
     if let Some(interpreted) = &outline.interpreted {
         after.insert_str(0, &tables::bytecode(interpreted));
         return interpreting_loop(interpreted.ops.len(), outline.units.len(), after);
+    }
+    if outline.runs_in_one_call() {
+        let if_not_failed =
+            if is_embedded && !preloaded.is_empty() { "if (!host->has_ended) " } else { "" };
+        _ = writeln!(after, "    {if_not_failed}{}(host, {state});\n}}\n", outline.unit_name(0));
+        return;
     }
     let has_not_failed = if is_embedded { " && !host->has_ended" } else { "" };
     _ = writeln!(after, "    legit_while ({owner}next != 0{has_not_failed}) {{");

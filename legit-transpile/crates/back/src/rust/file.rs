@@ -230,10 +230,8 @@ fn driver(outline: &Outline<'_>, audience: Audience) -> TokenStream {
         let unboxing = needs.has(Component::Compact).then(|| quote!(.map_err(|error| *error)));
         quote!(#name(#(#arguments),*) #unboxing)
     };
-    if let [(_, needs)] = &*outline.units
-        && !(is_interpreted || needs.resumes || needs.leaves)
-    {
-        let call = call(0, needs);
+    if outline.runs_in_one_call() {
+        let call = call(0, &outline.units[0].1);
         return quote!(#signature { #printing #memories #storing #call });
     }
     let arms = outline.units.iter().enumerate().map(|(index, (entries, needs))| {

@@ -115,6 +115,12 @@ impl<'a> Outline<'a> {
         !self.units.is_empty() || self.interpreted.is_some()
     }
 
+    /// Whether one call of its only unit runs the whole program.
+    pub fn runs_in_one_call(&self) -> bool {
+        matches!(&*self.units, [(_, needs)] if !needs.resumes && !needs.leaves)
+            && self.interpreted.is_none()
+    }
+
     /// The functions to print, in order. Any other has the same code as one of these.
     pub fn functions(&self) -> Vec<FunctionId> {
         let ids = self.items.representatives.entries();

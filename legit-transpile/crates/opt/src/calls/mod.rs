@@ -2,6 +2,7 @@
 
 pub(crate) mod accumulate_calls;
 pub(crate) mod bounds;
+pub(crate) mod carry_globals;
 pub(crate) mod drop_depths;
 pub(crate) mod extract_functions;
 pub(crate) mod forward_globals;

@@ -230,6 +230,13 @@ fn as_loop(
     builder.finish(Function::ENTRY, Exit::Jump(builder.edge(members[&entry].start, arguments)));
     for id in ids {
         let Member { leave, resumes: mut cases, .. } = members.remove(id).expect("it is a member");
+        // Where only one call is resumed, the results are what that call's caller names them.
+        if let [only] = &cases[..] {
+            let function = &mut builder.function;
+            let [results, named] =
+                [leave, only.edge.target].map(|id| function.blocks[id].params.clone());
+            results.into_iter().zip(named).for_each(|(result, it)| function.name_alike(result, it));
+        }
         if *id == entry {
             builder.restore(&[]);
             let end = builder.block(Vec::new(), Exit::Return(builder.params_of(leave)));

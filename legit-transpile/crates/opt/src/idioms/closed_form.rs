@@ -100,7 +100,7 @@ fn has_doubling(function: &Function) -> bool {
 fn copy_header(function: &mut Function, blocks: &[BlockId]) -> BlockId {
     let header = blocks[0];
     let params: Vec<Value> = function.blocks[header].definitions().collect();
-    let own = function.new_values(params.len());
+    let own = function.new_values_like(&params);
     let args: Vec<Operand> = own.iter().map(|&value| value.into()).collect();
     let join = BlockId::new(function.blocks.len());
 

@@ -71,7 +71,7 @@ fn install(
 ) {
     let mut body = function.take_block(id);
     let (label, origin, old) = (body.label.take(), body.insts[0].origin, body.params.clone());
-    let params = function.new_values(old.len());
+    let params = function.new_values_like(&old);
     let new = |value: Value| {
         Operand::from(params[old.iter().position(|&param| param == value).unwrap_or(0)])
     };

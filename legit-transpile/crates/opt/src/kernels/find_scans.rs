@@ -122,7 +122,7 @@ fn recognize(function: &Function, id: BlockId) -> Option<Scan> {
 fn replace(function: &mut Function, id: BlockId, scan: Scan) {
     let mut block = function.take_block(id);
     let origin = block.origin;
-    let entering = function.new_values(block.params.len());
+    let entering = function.new_values_like(&block.params);
     let mut insts = Vec::new();
 
     let mut at_entry = Renaming::default();

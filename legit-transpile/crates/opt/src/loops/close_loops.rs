@@ -64,7 +64,7 @@ impl ClosableLoop {
 
     fn close(&self, function: &mut Function) -> Option<()> {
         let Self { recurrences, again, .. } = self;
-        let params = function.new_values(again.args.len());
+        let params = function.new_values_like(&function.blocks[again.target].params.clone());
         let mut formula = Formula::new(function, again.origin);
         formula.fallback_args = params.iter().map(|&param| param.into()).collect();
         for _ in 0..recurrences.warm_up {

@@ -50,7 +50,10 @@ pub(super) fn promote(function: &mut Function, cfg: &Cfg, regions: &[CellRegion]
             match (cell, &inst.op, inst.result) {
                 (Some(cell), Op::Load(_), Some(result)) => renaming.insert(result, contents[cell]),
                 (Some(cell), &Op::Store(place, value), _) => {
-                    function.name_after(value, place);
+                    // A computed position that happens to be this cell says nothing of the value.
+                    if !function.blocks[cfg.idom[id]].is_cold {
+                        function.name_after(value, place);
+                    }
                     contents[cell] = value
                 }
                 _ => return true,

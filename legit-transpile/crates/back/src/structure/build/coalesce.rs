@@ -1,5 +1,5 @@
 //! Takes the code out of SSA form, by giving each value a variable. A parameter shares one with the
-//! parameter that feeds it, unless both are live at once.
+//! parameter that feeds it, unless both are live at once or the source has two names for them.
 //!
 //! ```text
 //! b1(v0): ... jump b2(v0+2)    =>    loop { ... head += 2 ... }
@@ -8,8 +8,10 @@
 
 use crate::structure::tree::{Local, Role, Var};
 use legit_core::index::IndexVec;
-use legit_ir::{Builtin, Cfg, Function, Op, Value};
+use legit_ir::{Builtin, Cfg, Exit, Function, Op, Value};
 use legit_opt::analysis::liveness::Liveness;
+
+const DEPTH: Role = Role::Number("depth");
 
 pub(super) fn assign_variables(
     function: &Function,
@@ -25,18 +27,14 @@ pub(super) fn assign_variables(
 
     let mut variables = IndexVec::default();
     let mut of_class = function.value_table(None);
-    let of_value: IndexVec<Value, Var> = of_class
-        .ids()
-        .map(|value| {
-            *of_class[classes.find(value)].get_or_insert_with(|| variables.push(Local::default()))
-        })
-        .collect();
+    let variable_of = |value| {
+        let leader = classes.find(value);
+        let name = || classes.names[leader].cloned().unwrap_or_default();
+        *of_class[leader]
+            .get_or_insert_with(|| variables.push(Local { name: name(), ..Local::default() }))
+    };
+    let of_value: IndexVec<Value, Var> = function.value_table(()).ids().map(variable_of).collect();
 
-    // If a variable stands for several source variables, the first of those gives the name.
-    for value in of_value.ids().rev() {
-        let name = function.former_cells.get(&value).and_then(|cell| function.cell_names.get(cell));
-        name.into_iter().for_each(|name| variables[of_value[value]].name.clone_from(name));
-    }
     guess_roles(function)
         .into_iter()
         .for_each(|(value, role)| variables[of_value[value]].role = role);
@@ -63,6 +61,14 @@ pub(super) fn assign_variables(
             variables[of_value[block.params[0]]].role = Role::State;
         }
     }
+    // A depth that comes back from a frame shows what it is only by where it goes.
+    for edge in function.blocks.iter().rev().flat_map(|block| block.exit.edges()) {
+        for (&param, arg) in function.blocks[edge.target].params.iter().zip(&edge.args) {
+            if let (DEPTH, Some(source)) = (variables[of_value[param]].role, arg.base) {
+                variables[of_value[source]].role = DEPTH;
+            }
+        }
+    }
     (of_value, variables)
 }
 
@@ -85,7 +91,7 @@ pub(super) fn parameters(
         variables[id].is_bound = true;
         if signature.counts_depth && index + 1 == used.len() {
             // The depth gets no fixed name, since a source variable may be called `depth` too.
-            (variables[id].name, variables[id].role) = (String::new(), Role::Number("depth"));
+            (variables[id].name, variables[id].role) = (String::new(), DEPTH);
         } else if !name.is_empty() {
             variables[id].name.clone_from(name);
         }
@@ -109,8 +115,11 @@ fn guess_roles(function: &Function) -> Vec<(Value, Role)> {
         indices.extend(index.and_then(|index| index.base));
         inst.result.into_iter().for_each(|result| sources[result] = role_of_result(&inst.op));
     }
-    let mut guesses: Vec<_> =
-        sources.entries().filter_map(|(value, role)| Some((value, (*role)?))).collect();
+    let returns = function.blocks.iter().filter(|block| matches!(block.exit, Exit::Return(_)));
+    let returned = returns.flat_map(|block| block.exit.operands()).filter(|it| it.offset == 0);
+    let mut guesses =
+        Vec::from_iter(returned.filter_map(|it| Some((it.base?, Role::Number("result")))));
+    guesses.extend(sources.entries().filter_map(|(value, role)| Some((value, (*role)?))));
     indices.retain(|&index| sources[index] != Some(Role::Byte));
     guesses.extend(indices.into_iter().map(|index| (index, Role::Number("index"))));
     for (id, block) in function.blocks.entries() {
@@ -130,10 +139,16 @@ fn guess_roles(function: &Function) -> Vec<(Value, Role)> {
             }
         }
     }
+    let counted = function.signature().filter(|signature| signature.counts_depth);
     for inst in function.insts() {
-        if let Op::CheckDepth(depth, _) = inst.op {
-            guesses.extend(depth.base.map(|depth| (depth, Role::Number("depth"))));
-        }
+        let depth = match inst.op {
+            Op::CheckDepth(depth, _) => depth.base,
+            Op::Argument(index, _) if counted.is_some_and(|it| it.params.len() == index + 1) => {
+                inst.result
+            }
+            _ => None,
+        };
+        guesses.extend(depth.map(|depth| (depth, DEPTH)));
     }
     guesses
 }
@@ -157,15 +172,17 @@ fn role_of_result(op: &Op) -> Option<Role> {
 }
 
 /// Union-find over parameters.
-struct Classes {
+struct Classes<'a> {
     leaders: IndexVec<Value, Value>,
     /// For each leader, the parameters that interfere with its class. `None` for the result of an
     /// instruction, which always has a variable of its own.
     rivals: IndexVec<Value, Option<Vec<Value>>>,
+    /// For each leader, the source's name for its class.
+    names: IndexVec<Value, Option<&'a String>>,
 }
 
-impl Classes {
-    fn new(function: &Function, cfg: &Cfg) -> Self {
+impl<'a> Classes<'a> {
+    fn new(function: &'a Function, cfg: &Cfg) -> Self {
         let live_in = Liveness::new(function, cfg).live_in;
         let mut rivals = function.value_table(None::<Vec<Value>>);
         // A function's arguments are treated as parameters of its entry block.
@@ -181,7 +198,8 @@ impl Classes {
                 live.iter().for_each(|&value| rivals[value].get_or_insert_default().push(param));
             }
         }
-        Self { leaders: rivals.ids().collect(), rivals }
+        let name = |value| function.cell_names.get(function.former_cells.get(&value)?);
+        Self { leaders: rivals.ids().collect(), names: rivals.ids().map(name).collect(), rivals }
     }
 
     fn find(&mut self, mut value: Value) -> Value {
@@ -197,12 +215,16 @@ impl Classes {
         let (Some(of_a), Some(of_b), true) = (&self.rivals[a], &self.rivals[b], a != b) else {
             return;
         };
+        if self.names[a].zip(self.names[b]).is_some_and(|(of_a, of_b)| of_a != of_b) {
+            return;
+        }
         let (small, large) = if of_a.len() < of_b.len() { (a, b) } else { (b, a) };
         let rivals = self.rivals[small].take().unwrap_or_default();
         if rivals.iter().any(|&rival| self.find(rival) == large) {
             self.rivals[small] = Some(rivals);
         } else {
             self.leaders[small] = large;
+            self.names[large] = self.names[large].or(self.names[small]);
             self.rivals[large].get_or_insert_default().extend(rivals);
         }
     }

@@ -5,15 +5,18 @@
 //! v1 = f(x); place(v1)                          cell, if `place` calls its parameter so
 //! v2 = row(cell)                                row_result
 //! v3 = items[root]                              items_at_root
+//! v4 = x + 1; items[root] = v4                  new_items_at_root
 //! ```
 
 use crate::structure::items::TABLE_SUFFIX;
-use crate::structure::tree::{Expr, FunctionTree, Stmt, Var, walk};
+use crate::structure::tree::{Effect, Expr, FunctionTree, Role, Stmt, Var, walk};
 use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
 
 /// How well a hint says what a value means, the worst first.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum HintQuality {
+    Element,
     Origin,
     Parameter,
     Destination,
@@ -47,6 +50,7 @@ pub(super) fn hints(code: &FunctionTree) -> FxHashMap<Var, String> {
         Expr::Call(callee, _) => Some(format!("{}_result", callee.source_name)),
         _ => None,
     };
+    let mut destinations: FxHashMap<Var, BTreeSet<&str>> = FxHashMap::default();
     walk(&code.body, &mut |stmt| {
         match *stmt {
             Stmt::Define(variable, ref value) => {
@@ -56,8 +60,15 @@ pub(super) fn hints(code: &FunctionTree) -> FxHashMap<Var, String> {
                 .assigned()
                 .for_each(|variable| suggest(variable, HintQuality::Origin, origin(call))),
             Stmt::Assign(target, Expr::Variable(variable)) => {
-                let hint = name_of(&Expr::Variable(target)).map(|name| format!("new_{name}"));
-                suggest(variable, HintQuality::Destination, hint)
+                if let Some(name) = name_of(&Expr::Variable(target)) {
+                    destinations.entry(variable).or_default().insert(name);
+                }
+            }
+            Stmt::Do(Effect::Set([ref element, Expr::Variable(variable)]))
+                if code.variables[variable].role == Role::default() =>
+            {
+                let hint = origin(element).map(|name| format!("new_{name}"));
+                suggest(variable, HintQuality::Element, hint)
             }
             _ => {}
         }
@@ -70,5 +81,9 @@ pub(super) fn hints(code: &FunctionTree) -> FxHashMap<Var, String> {
             }
         });
     });
+    // A value that may go into several variables is the new value of none in particular.
+    for (variable, names) in destinations.into_iter().filter(|(_, names)| names.len() == 1) {
+        suggest(variable, HintQuality::Destination, names.first().map(|it| format!("new_{it}")));
+    }
     best.into_iter().map(|(variable, (_, hint))| (variable, hint)).collect()
 }

@@ -26,6 +26,7 @@ pub(super) fn rewrite(code: &mut FunctionTree) {
     chains::link(code);
     progress::mark(code);
     tables::gather(&mut code.body, &code.arrays);
+    reuse::name_after_globals(code);
     scope::declare_variables(code);
     characters::rewrite(code);
     reuse::share_variables(code);

@@ -14,24 +14,46 @@
 //! the outer loops alive too.
 
 use crate::structure::tree::*;
+use crate::thresholds::progress::MAX_EXIT_TESTS;
 use legit_core::index::IndexVec;
 use legit_ir::Builtin;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) fn mark(code: &mut FunctionTree) {
-    let mut counts = IndexVec::filled(0, code.variables.len());
-    walk(&code.body, &mut |stmt| stmt.assigned().for_each(|variable| counts[variable] += 1));
+    let counts = code.assignment_counts();
     walk(&code.body, &mut |stmt| {
         let Stmt::Loop { label, condition, counter, body } = stmt else { return };
         code.labels[*label].makes_progress = counter.is_some() || transfers(stmt) || {
             let mut updates = LoopUpdates::new(&code.variables, &counts);
             updates.collect(body, false);
-            let mut paths = IdlePaths::new(updates.variants(condition.as_ref()));
+            let tests = Vec::from_iter(condition.iter().cloned().chain(exit_tests(*label, body)));
+            let mut paths = IdlePaths::new(updates.variants(&tests));
             !paths.reach_end(body) && !paths.jumps.contains(&Jump::Continue(*label))
         };
     });
     let mut paths = IdlePaths::new(FxHashSet::default());
     code.always_transfers = !paths.reach_end(&code.body) && !paths.jumps.contains(&Jump::Return);
+}
+
+/// The conditions, beside a loop's own, that hold in each idle iteration of it that does not leave.
+fn exit_tests(label: LabelId, body: &[Stmt]) -> Vec<Condition> {
+    // Whether an idle path reaches the end of `list`, and whether one starts the next iteration.
+    let outcomes = |list: &[Stmt]| {
+        let mut paths = IdlePaths::new(FxHashSet::default());
+        (paths.reach_end(list), paths.jumps.contains(&Jump::Continue(label)))
+    };
+    let mut tests = Vec::new();
+    for stmt in body {
+        if let Stmt::If { condition, then, .. } = stmt
+            && outcomes(then) == (false, false)
+        {
+            tests.push(condition.clone().negated());
+        }
+        if tests.len() == MAX_EXIT_TESTS || outcomes(std::slice::from_ref(stmt)).1 {
+            break;
+        }
+    }
+    tests
 }
 
 /// Follows the idle paths, on which nothing is read or written, and no variant is assigned.
@@ -99,11 +121,13 @@ struct LoopUpdates<'a> {
     values: FxHashMap<Var, Vec<&'a Expr>>,
     /// The variables that an inner loop assigns, and so may change many times in one iteration.
     repeated: FxHashSet<Var>,
+    may_push: bool,
 }
 
 impl<'a> LoopUpdates<'a> {
     fn new(variables: &'a IndexVec<Var, Local>, counts: &'a IndexVec<Var, usize>) -> Self {
-        Self { variables, counts, values: FxHashMap::default(), repeated: FxHashSet::default() }
+        let (values, repeated) = Default::default();
+        Self { variables, counts, values, repeated, may_push: false }
     }
 
     fn collect(&mut self, list: &'a [Stmt], is_in_inner_loop: bool) {
@@ -113,16 +137,21 @@ impl<'a> LoopUpdates<'a> {
                 self.values.entry(variable).or_default().push(value);
                 self.repeated.extend(is_in_inner_loop.then_some(variable));
             }
+            self.may_push |=
+                matches!(stmt, Stmt::Do(Effect::Push(_) | Effect::PushText(_) | Effect::PushInput));
+            stmt.for_each_expression(|inner| {
+                self.may_push |= matches!(inner, Expr::Call(callee, _) if callee.effects.stack)
+            });
             let repeats = is_in_inner_loop || matches!(stmt, Stmt::Loop { .. });
             stmt.bodies().for_each(|body| self.collect(body, repeats));
         }
     }
 
-    fn variants(&self, condition: Option<&Condition>) -> FxHashSet<Var> {
+    fn variants(&self, tests: &[Condition]) -> FxHashSet<Var> {
         let is_variant = |&variable: &Var| match self.only_update(variable) {
             Some(value) => {
                 self.direction(variable, value).is_some()
-                    || condition.is_some_and(|test| self.nears_end(variable, value, test))
+                    || tests.iter().any(|test| self.nears_end(variable, value, test))
             }
             None => [-1, 1].into_iter().any(|direction| {
                 let mut values = self.values[&variable].iter();
@@ -174,20 +203,28 @@ impl<'a> LoopUpdates<'a> {
         if let (Both, Some(sides)) = (condition.comparison, condition.sides()) {
             return sides.iter().any(|side| self.nears_end(variable, value, side));
         }
-        let [tested, limit] = &condition.operands;
-        if *tested != Expr::Variable(variable) {
-            return false;
-        }
+        // A test of the temporary that has the new value is as good as one of the variable.
+        let old = Expr::Variable(variable);
+        let is_tested = |it: &Expr| {
+            *it == old || (matches!(it, Expr::Variable(_)) && it == self.values[&variable][0])
+        };
+        let (comparison, limit) = match (&condition.operands, condition.comparison.mirrored()) {
+            ([left, right], _) if is_tested(left) => (condition.comparison, right),
+            ([left, right], Some(mirrored)) if is_tested(right) => (mirrored, left),
+            _ => return false,
+        };
         let mut is_fixed = limit.is_pure();
         limit.for_each_variable(|read| is_fixed &= !self.values.contains_key(&read));
         let has_no_sign = self.variables[variable].bounds.is_some_and(|bounds| bounds.0 >= 0);
-        match (value.step_of(variable), condition.comparison, limit) {
+        match (value.step_of(variable), comparison, limit) {
             // A counter with an odd step wraps through every number, so it hits the limit.
             (Some((step, _)), Unequal | Less | Greater, _) => step % 2 != 0 && is_fixed,
+            // An empty stack gives zeros.
+            (None, Unequal, Expr::Constant(0)) if *value == Expr::Pop => !self.may_push,
             (None, Greater, Expr::Constant(0..)) | (None, AtLeast, Expr::Constant(1..)) => {
-                shrinks(value, tested, true)
+                shrinks(value, &old, true)
             }
-            (None, Unequal, Expr::Constant(0)) => shrinks(value, tested, has_no_sign),
+            (None, Unequal, Expr::Constant(0)) => shrinks(value, &old, has_no_sign),
             _ => false,
         }
     }

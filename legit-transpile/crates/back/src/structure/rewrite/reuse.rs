@@ -10,7 +10,6 @@ use crate::thresholds::inline::MAX_DISTANCE;
 use legit_core::index::IndexVec;
 
 pub(super) fn share_variables(code: &mut FunctionTree) {
-    name_after_globals(code);
     let mut counts = IndexVec::filled(0, code.variables.len());
     walk(&code.body, &mut |stmt| stmt.for_each_variable(|variable| counts[variable] += 1));
     assign_early(&mut code.body, &code.variables, &counts);
@@ -30,13 +29,20 @@ pub(super) fn share_variables(code: &mut FunctionTree) {
 }
 
 /// Names each unnamed value after the global variable that it is loaded from or stored to.
-fn name_after_globals(code: &mut FunctionTree) {
+/// A variable that also gets other values does not take the name of one that it loads.
+pub(super) fn name_after_globals(code: &mut FunctionTree) {
+    let counts = code.assignment_counts();
     walk(&code.body, &mut |stmt| {
-        if let Stmt::Define(variable, Expr::Element(global, _))
-        | Stmt::Do(Effect::Set([Expr::Element(global, _), Expr::Variable(variable)])) = *stmt
-            && code.arrays[global].length.is_none()
-            && code.variables[variable].name.is_empty()
-        {
+        let (variable, global) = match *stmt {
+            Stmt::Assign(variable, Expr::Element(global, _)) if counts[variable] == 1 => {
+                (variable, global)
+            }
+            Stmt::Do(Effect::Set([Expr::Element(global, _), Expr::Variable(variable)])) => {
+                (variable, global)
+            }
+            _ => return,
+        };
+        if code.arrays[global].length.is_none() && code.variables[variable].name.is_empty() {
             code.variables[variable].name.clone_from(&code.arrays[global].name);
         }
     });

@@ -1,7 +1,7 @@
 //! A function as a tree of statements, with the tables that those refer to.
 
 use super::expression::{Expr, Var};
-use super::statement::{LabelId, Stmt};
+use super::statement::{LabelId, Stmt, walk};
 use legit_core::index::IndexVec;
 use legit_core::program::CommitId;
 use legit_ir::{Automaton, Bounds, Filter, Width, Widths};
@@ -167,6 +167,13 @@ pub struct KernelNames {
 }
 
 impl FunctionTree {
+    /// How many statements assign each variable.
+    pub fn assignment_counts(&self) -> IndexVec<Var, usize> {
+        let mut counts = IndexVec::filled(0, self.variables.len());
+        walk(&self.body, &mut |stmt| stmt.assigned().for_each(|variable| counts[variable] += 1));
+        counts
+    }
+
     /// Whether execution can reach the end of `list`.
     pub fn falls_through(&self, list: &[Stmt]) -> bool {
         match list.last() {

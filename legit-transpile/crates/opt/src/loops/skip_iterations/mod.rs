@@ -80,7 +80,7 @@ impl Shortcut<'_> {
     /// Returns the first block of code that applies `acceleration` if it can, and jumps to
     /// `onward`.
     fn build(mut self, acceleration: &Acceleration, variables: &[Value], onward: BlockId) -> Block {
-        let params = self.formula.function.new_values(variables.len());
+        let params = self.formula.function.new_values_like(variables);
         self.formula.fallback_args = params.iter().map(|&param| param.into()).collect();
         self.known.bind(variables, &self.formula.fallback_args);
         let can_pass = acceleration.guards.iter().all(|guard| {

@@ -74,7 +74,7 @@ fn version_loops(function: &mut Function, checks: OmittedChecks) {
             id == header || checks == OmittedChecks::OfIndices || !local.blocks[id].is_cold
         });
         let recurrences = &Recurrences::of_loop(&local, &blocks, |param| bits.of(param.into()), 0)?;
-        let params = versioned.new_values(recurrences.variables.len());
+        let params = versioned.new_values_like(&local.blocks[header].params);
         let args: Vec<Operand> = params.iter().map(|&param| param.into()).collect();
         let origin = local.blocks[header].origin;
         let formula = Formula::new(&mut versioned, origin);
