@@ -33,6 +33,7 @@ typedef legit_int legit_cell;
 #endif
 #define LEGIT_OUTLINE static __attribute__((noinline, unused))
 #define LEGIT_COLD static __attribute__((noinline, cold, unused))
+#define LEGIT_HOT __attribute__((hot))
 #define LEGIT_NORETURN __attribute__((noreturn))
 #define LEGIT_ALIGNED __attribute__((aligned(64)))
 #define LEGIT_RESTRICT __restrict__
@@ -41,6 +42,7 @@ typedef legit_int legit_cell;
 #define LEGIT_INLINE static inline
 #define LEGIT_OUTLINE static
 #define LEGIT_COLD static
+#define LEGIT_HOT
 #define LEGIT_NORETURN
 #define LEGIT_ALIGNED
 #define LEGIT_RESTRICT

@@ -3,8 +3,8 @@
 use super::batch::{WARNINGS, compile_in, compile_rust_in};
 use super::passes::in_small_units;
 use super::{
-    Ending, Sample, brainfuck, calls, everyday, modules, preloaded, recursions, seeds, structured,
-    try_read, with,
+    Ending, Sample, brainfuck, calls, everyday, global_loops, modules, preloaded, recursions,
+    seeds, structured, try_read, with,
 };
 use legit_back::{EmitOptions, Lang, Runtime, transpile};
 use legit_ir::Code;
@@ -31,6 +31,7 @@ fn usual_libraries(lang: Lang) -> Vec<Embedded> {
         structured::sample,
         modules::sample,
         everyday::sample,
+        global_loops::sample,
         calls::sample,
     ];
     let programs = seeds(12).flat_map(|seed| generators.map(|generate| generate(seed)));

@@ -18,6 +18,7 @@ mod embedded;
 mod everyday;
 mod filetests;
 mod generate;
+mod global_loops;
 mod hostile;
 mod idioms;
 #[cfg(feature = "jit")]
@@ -67,6 +68,7 @@ const GENERATORS: &[(&str, Generator)] = &[
     ("random", |seed| Some(Sample::random(seed))),
     ("ir", |seed| Some(random_ir::sample(seed))),
     ("slips", slips::sample),
+    ("global-loops", |seed| Some(global_loops::sample(seed))),
     ("brainfuck", |seed| Some(brainfuck::sample(seed))),
     ("counted", |seed| Some(counted::sample(seed))),
     ("preloaded", preloaded::sample),

@@ -101,11 +101,6 @@ impl<'a> Formula<'a> {
         self.guards.len()
     }
 
-    /// The instructions, unless they need a guard.
-    pub fn unguarded(self) -> Option<Vec<Inst>> {
-        self.guards.is_empty().then_some(self.insts)
-    }
-
     /// Ends the code with a jump to `target`. Returns its first block for the caller to place, and
     /// adds the others to the function.
     pub fn finish(self, target: BlockId, args: Vec<Operand>, fallback: BlockId) -> Block {

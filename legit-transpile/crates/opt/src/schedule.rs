@@ -216,7 +216,7 @@ impl<'a> Runner<'a> {
             self.for_target(NARROW_MEMORY).into_iter().for_each(|pass| _ = pass.apply(function));
         }
         if let Some(meter) = &self.meter {
-            meter.run(self.current, function);
+            meter.run(self.current, function, is_thorough && self.chosen.is_none());
             MERGE_BLOCKS.apply(function);
         }
         LEGALIZE.into_iter().for_each(|pass| _ = pass.apply(function));

@@ -310,10 +310,14 @@ pub mod remove_recursion {
     pub const MAX_NATIVE_DEPTH: i64 = 256;
 }
 
+/// Routing edges through a branch on a state.
+pub mod dispatch {
+    /// Each edge passes a value for every slot, so beyond this many, variables share their slots.
+    pub const MAX_NAMED_SLOTS: usize = 24;
+}
+
 /// Taking fuel.
 pub mod fuel {
     /// Callers pay for the most calls that a procedure may make, so this bounds what they overpay.
     pub const MAX_CALLERS_COST: i64 = 16;
-    /// A loop with more blocks would not be vectorized anyway.
-    pub const MAX_COUNTED_BLOCKS: usize = 16;
 }

@@ -37,10 +37,12 @@ pub fn function(function: &Definition<'_>) -> String {
         text: String::new(),
         indent: 0,
     };
+    let heat = printer.heat();
     match kind {
         DefinitionKind::Main(_) => printer.line("static void program(legit_host *host) {"),
-        DefinitionKind::Unit(name) => printer
-            .line(format!("LEGIT_OUTLINE void {name}(legit_host *host, state_of_run *shared) {{")),
+        DefinitionKind::Unit(name) => printer.line(format!(
+            "{heat}LEGIT_OUTLINE void {name}(legit_host *host, state_of_run *shared) {{"
+        )),
         DefinitionKind::Procedure(signature) => {
             printer.procedure(signature, needs.fails);
             return printer.text + "\n";

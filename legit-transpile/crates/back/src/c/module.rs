@@ -1,7 +1,7 @@
 //! The functions of a module in C, and the globals that they use.
 
 use super::printer::CPrinter;
-use crate::structure::{Callee, NamedArray, Outline, SliceType, Stmt, count};
+use crate::structure::{Callee, Effect, NamedArray, Outline, SliceType, Stmt, count};
 use legit_ir::Width;
 
 /// Declares an array or a global as a member of a struct.
@@ -98,6 +98,13 @@ impl CPrinter<'_> {
         self.line("} *arrays = (struct arrays *)legit_arrays(host, sizeof *arrays);");
     }
 
+    /// gcc guesses that one check of the fuel in ten fails. It would take all that follows a long loop
+    /// to be cold, and compile that for size.
+    pub(super) fn heat(&self) -> &'static str {
+        let checks = count(&self.code.body, |stmt| matches!(stmt, Stmt::Do(Effect::CheckFuel(_))));
+        if checks > 1 { "LEGIT_HOT " } else { "" }
+    }
+
     /// Without `uses_host`, it can fail only through its stack or tape, which know the host.
     pub(super) fn procedure(&mut self, signature: &Callee, uses_host: bool) {
         let code = self.code;
@@ -117,7 +124,7 @@ impl CPrinter<'_> {
         code.heading
             .into_iter()
             .for_each(|heading| self.line(format!("// {}", code.comments[heading])));
-        self.line(head + " {");
+        self.line(format!("{}{head} {{", self.heat()));
         self.indented(|this| {
             if signature.effects.fails && !uses_host {
                 this.line("(void)host;");

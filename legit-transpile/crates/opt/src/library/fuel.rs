@@ -9,14 +9,15 @@
 //!
 //! A block pays at its start for its calls, and for the iteration that it begins. So a path with
 //! neither, such as a base case, has no code for fuel. Within a loop the fuel is a value, and elsewhere
-//! it is in a global. A [counted loop](super::counted) pays before it starts, so that it can still be
-//! vectorized. A scan or a bulk kernel pays for each of its steps once it is done.
+//! it is in a global. A counted loop gets a [copy with no check](crate::loops::version_loops), which runs
+//! if the fuel is sure to last. A scan or a bulk kernel pays for each of its steps once it is done.
 //!
 //! A procedure that only computes does not fail, since passing a failure on would cost more than all
 //! else. It returns zeros and leaves the fuel negative, and a caller with effects then checks that.
 
-use super::counted::counted_loops;
 use crate::analysis::loops::Loops;
+use crate::loops::version_loops::hoist_fuel_checks;
+use crate::schedule::CLEAN_UP;
 use crate::thresholds::fuel::MAX_CALLERS_COST;
 use legit_core::index::IndexVec;
 use legit_core::program::CommitId;
@@ -30,6 +31,8 @@ pub(crate) struct Meter {
     pub fuel: GlobalId,
     /// The most calls that each procedure makes, itself included, if its callers pay for them all.
     costs: IndexVec<FunctionId, Option<i64>>,
+    /// Whether each calls one that takes fuel itself. Any other checks the fuel wherever it repeats.
+    fans_out: IndexVec<FunctionId, bool>,
     has_effects: IndexVec<FunctionId, bool>,
 }
 
@@ -65,23 +68,30 @@ impl Meter {
             costs[id] = inner.map(|cost| cost + 1).filter(|&it| is_short && it <= MAX_CALLERS_COST);
         }
         let acting = module.functions.ids().filter(|&id| !only_computes(&module.functions[id]));
-        Self { fuel, costs, has_effects: module.with_callers(acting) }
+        let fans_out = |function: &Function| function.callees().any(|it| costs[it].is_none());
+        let fans_out = module.functions.iter().map(fans_out).collect();
+        Self { fuel, costs, fans_out, has_effects: module.with_callers(acting) }
     }
 
-    pub fn run(&self, id: FunctionId, function: &mut Function) {
+    pub fn run(&self, id: FunctionId, function: &mut Function, versions_loops: bool) {
         let is_free =
             |own: &Signature| own.export == Some(Export::Setup) || self.costs[id].is_some();
         if function.signature().is_some_and(is_free) {
             return;
         }
         Arc::make_mut(&mut function.cell_names).insert(POSITION, "fuel".into());
+        // An iteration that starts with an inner loop needs a block in which to pay.
+        let cfg = Cfg::new(function);
+        for header in Loops::new(function, &cfg).headers().filter(|&it| !cfg.is_irreducible(it)) {
+            function.add_preheader(header, cfg.forward_preds(header));
+        }
+        function.sort();
         let cfg = Cfg::new(function);
         let loops = Loops::new(function, &cfg);
-        let counted = counted_loops(function, &cfg, &loops);
         let (mut pays, mut holds_fuel) = (function.block_table(false), function.block_table(false));
         for header in function.blocks.ids().filter(|&id| !cfg.backward_preds(id).is_empty()) {
             let start = iteration_start(function, &cfg, &loops, header);
-            pays[start] |= !counted.contains_key(&header);
+            pays[start] = true;
             holds_fuel[header] = !function.blocks[start].insts.iter().any(|it| self.is_metered(it));
         }
         pays[Function::ENTRY] = function.is_root();
@@ -106,11 +116,6 @@ impl Meter {
             let is_join = |edge: &&mut Edge| cfg.preds[edge.target].len() > 1;
             for edge in exit.edges_mut().filter(is_join) {
                 let mut code = MeteredCode::new(function, self.fuel, at_end[block], edge.origin);
-                if let Some(counted) = counted.get(&edge.target).filter(|_| edge.target > block) {
-                    let iterations = counted.on_edge(edge, |op| code.emit(op));
-                    code.take(iterations);
-                    code.check();
-                }
                 match takes_fuel[edge.target] {
                     true => edge.args.push(code.left()),
                     false => code.store(),
@@ -121,6 +126,12 @@ impl Meter {
                 }
             }
             function.blocks[block].exit = exit;
+        }
+        if versions_loops {
+            function.normalize();
+            hoist_fuel_checks(function);
+            function.normalize();
+            CLEAN_UP.into_iter().for_each(|pass| _ = pass.apply(function));
         }
         if !function.is_root() && !self.has_effects[id] {
             return_when_empty(function, self.fuel);
@@ -145,7 +156,12 @@ impl Meter {
         let calls = block.insts.iter().filter_map(|inst| inst.op.as_call());
         let cost =
             i64::from(pays) + calls.map(|it| self.costs[it.callee].unwrap_or(1)).sum::<i64>();
-        let may_repeat = pays || block.insts.iter().any(|inst| self.is_metered(inst));
+        let may_repeat = pays
+            || block
+                .insts
+                .iter()
+                .filter_map(|it| it.op.as_call())
+                .any(|it| self.fans_out[it.callee]);
         let mut insts = std::mem::take(&mut block.insts).into_iter().peekable();
         let origin = insts.peek().map_or(block.origin, |first| first.origin);
         let mut code = MeteredCode::new(function, self.fuel, start, origin);

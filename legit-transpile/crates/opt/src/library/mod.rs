@@ -3,7 +3,6 @@
 //! A library's main program is always in units, whose stack and tape may be in use before and after
 //! them. Its variables stay globals, and its exported procedures may be called with anything.
 
-mod counted;
 pub(crate) mod fuel;
 
 use legit_ir::{Exit, Function, FunctionKind, Inst, Module, Op, Operand};

@@ -11,8 +11,6 @@ use legit_core::index::IndexVec;
 use legit_ir::{Builtin, Cfg, Exit, Function, Op, Value};
 use legit_opt::analysis::liveness::Liveness;
 
-const DEPTH: Role = Role::Number("depth");
-
 pub(super) fn assign_variables(
     function: &Function,
     cfg: &Cfg,
@@ -64,8 +62,8 @@ pub(super) fn assign_variables(
     // A depth that comes back from a frame shows what it is only by where it goes.
     for edge in function.blocks.iter().rev().flat_map(|block| block.exit.edges()) {
         for (&param, arg) in function.blocks[edge.target].params.iter().zip(&edge.args) {
-            if let (DEPTH, Some(source)) = (variables[of_value[param]].role, arg.base) {
-                variables[of_value[source]].role = DEPTH;
+            if let (Role::Depth, Some(source)) = (variables[of_value[param]].role, arg.base) {
+                variables[of_value[source]].role = Role::Depth;
             }
         }
     }
@@ -91,7 +89,7 @@ pub(super) fn parameters(
         variables[id].is_bound = true;
         if signature.counts_depth && index + 1 == used.len() {
             // The depth gets no fixed name, since a source variable may be called `depth` too.
-            (variables[id].name, variables[id].role) = (String::new(), DEPTH);
+            (variables[id].name, variables[id].role) = (String::new(), Role::Depth);
         } else if !name.is_empty() {
             variables[id].name.clone_from(name);
         }
@@ -148,7 +146,7 @@ fn guess_roles(function: &Function) -> Vec<(Value, Role)> {
             }
             _ => None,
         };
-        guesses.extend(depth.map(|depth| (depth, DEPTH)));
+        guesses.extend(depth.map(|depth| (depth, Role::Depth)));
     }
     guesses
 }

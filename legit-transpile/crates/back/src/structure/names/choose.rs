@@ -112,6 +112,7 @@ impl VariableNamer<'_> {
             Role::Byte => "byte",
             Role::Position => "head",
             Role::State => "state",
+            Role::Depth => "depth",
             Role::Window(1) => "cell",
             Role::Window(_) => "cells",
         };
@@ -121,8 +122,8 @@ impl VariableNamer<'_> {
                 self.reserved.get(&Some(name.to_owned())).is_none_or(|&count| count == 0)
             };
             let hint = self.hints.get(&id).and_then(|hint| snake_case(hint));
-            variable.name = match hint.filter(|hint| is_free(hint) && variable.role != Role::State)
-            {
+            let takes_hint = !matches!(variable.role, Role::State | Role::Depth);
+            variable.name = match hint.filter(|hint| is_free(hint) && takes_hint) {
                 Some(hint) => hint,
                 None if is_free(role) || role.len() == 1 => String::new(),
                 None => format!("other_{role}"),

@@ -84,6 +84,8 @@ pub enum Role {
     Position,
     /// The state variable of a dispatcher, which says which entry of a cycle runs next.
     State,
+    /// The depth of a recursion.
+    Depth,
     /// A pointer to this many cells of the tape.
     Window(usize),
 }

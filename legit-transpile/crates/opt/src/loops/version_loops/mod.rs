@@ -18,6 +18,8 @@
 //!     fail unless k*m + j is within  =>        while k < n: sum += the element k*m + j
 //!     sum += the element k*m + j           else: the loop as it was
 //! ```
+//!
+//! The fuel of a library steps evenly too, so its checks can go in the same way.
 
 mod precheck;
 
@@ -35,12 +37,14 @@ use legit_ir::{Block, BlockId, Cfg, Edge, Exit, Function, Op, Operand};
 use precheck::{Precheck, checked_condition};
 use rustc_hash::FxHashMap;
 use std::cell::LazyCell;
+use std::collections::BTreeSet;
 
 /// The kind of checks that the copy of a loop omits.
 #[derive(Clone, Copy, PartialEq)]
 enum OmittedChecks {
     OfTape,
     OfIndices,
+    OfFuel,
 }
 
 pub(crate) fn run(function: &mut Function) {
@@ -52,6 +56,10 @@ pub(crate) fn run(function: &mut Function) {
 
 pub(crate) fn hoist_checks(function: &mut Function) {
     version_loops(function, OmittedChecks::OfIndices);
+}
+
+pub(crate) fn hoist_fuel_checks(function: &mut Function) {
+    version_loops(function, OmittedChecks::OfFuel);
 }
 
 fn version_loops(function: &mut Function, checks: OmittedChecks) {
@@ -71,7 +79,7 @@ fn version_loops(function: &mut Function, checks: OmittedChecks) {
     let mut version = |header: BlockId| {
         let mut blocks = loops.blocks(&cfg, header, MAX_SIZE)?;
         blocks.retain(|&id| {
-            id == header || checks == OmittedChecks::OfIndices || !local.blocks[id].is_cold
+            id == header || checks != OmittedChecks::OfTape || !local.blocks[id].is_cold
         });
         let recurrences = &Recurrences::of_loop(&local, &blocks, |param| bits.of(param.into()), 0)?;
         let params = versioned.new_values_like(&local.blocks[header].params);
@@ -84,12 +92,15 @@ fn version_loops(function: &mut Function, checks: OmittedChecks) {
         let decided = match checks {
             OmittedChecks::OfTape => precheck.for_tape(place_range)?,
             OmittedChecks::OfIndices => precheck.for_indices()?,
+            OmittedChecks::OfFuel => precheck.for_fuel().map(|()| Vec::new())?,
         };
 
         let formula = precheck.induction.formula;
         let copy = copy_unchecked(formula.function, &recurrences.blocks, &decided, checks);
         let to_original = Exit::Jump(Edge { target: header, args: args.clone(), origin });
-        let fallback = formula.function.blocks.push(Block::new(to_original, origin));
+        let is_cold = checks == OmittedChecks::OfFuel;
+        let fallback =
+            formula.function.blocks.push(Block { is_cold, ..Block::new(to_original, origin) });
         let first = formula.finish(copy, args, fallback);
         versioned.blocks[header].is_fallback = true;
         Some((versioned.blocks.push(Block { params, ..first }), fallback))
@@ -126,9 +137,13 @@ fn candidates(
                 ops().any(|op| op.place().is_some_and(|place| place.base.is_some()))
             }
             OmittedChecks::OfIndices => checked_condition(function, block).is_some(),
+            OmittedChecks::OfFuel => ops().any(|op| matches!(op, Op::CheckFuel(_))),
         };
-        let is_unfit =
-            ops().any(|op| op.uses_io() || matches!(op, Op::Scan { .. } | Op::Cover { .. }));
+        // Where fuel is checked ahead, the calls in the loop are short ones.
+        let is_short = |op: &Op| checks == OmittedChecks::OfFuel && op.as_call().is_some();
+        let is_unfit = ops().any(|op| {
+            (op.uses_io() && !is_short(op)) || matches!(op, Op::Scan { .. } | Op::Cover { .. })
+        });
         (has_check, is_unfit || block.is_fallback || cfg.is_irreducible(id))
     });
     let mut facts =
@@ -144,11 +159,19 @@ fn copy_unchecked(
     decided: &[BlockId],
     checks: OmittedChecks,
 ) -> BlockId {
+    // A failure that both loops shared would take a `goto` from each.
+    let exits = blocks.iter().flat_map(|&id| function.blocks[id].exit.targets());
+    let failures =
+        exits.filter(|&id| checks == OmittedChecks::OfFuel && function.blocks[id].exit.fails());
+    let copied = BTreeSet::from_iter(blocks.iter().copied().chain(failures));
     let copies: FxHashMap<BlockId, BlockId> =
-        blocks.iter().map(|&id| (id, function.copy_block(id))).collect();
+        copied.into_iter().map(|id| (id, function.copy_block(id))).collect();
     for id in blocks {
         let block = &mut function.blocks[copies[id]];
         block.is_covered |= checks == OmittedChecks::OfTape;
+        if checks == OmittedChecks::OfFuel {
+            block.insts.retain(|inst| !matches!(inst.op, Op::CheckFuel(_)));
+        }
         if let (true, Some((_, _, otherwise))) = (decided.contains(id), block.exit.as_test()) {
             block.exit = Exit::Jump(otherwise.clone());
         }
