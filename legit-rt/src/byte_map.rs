@@ -96,11 +96,14 @@ mod vector {
         for (from, to) in input.chunks_exact(GROUP).zip(output.chunks_exact_mut(GROUP)) {
             // SAFETY: `from` is as long as a group.
             let bytes = unsafe { from.as_ptr().cast::<Group>().read_unaligned() };
-            let mut results = add_steps(&map.halves[0], bytes, bytes);
+            // SAFETY: this function has AVX2.
+            let mut results = unsafe { add_steps(&map.halves[0], bytes, bytes) };
             if map.halves[1].count > 0 {
                 let [a, b, c, d] = bytes;
                 let flip = |vector| _mm256_xor_si256(vector, top_bit);
-                results = add_steps(&map.halves[1], [flip(a), flip(b), flip(c), flip(d)], results);
+                let flipped = [flip(a), flip(b), flip(c), flip(d)];
+                // SAFETY: this function has AVX2.
+                results = unsafe { add_steps(&map.halves[1], flipped, results) };
             }
             // SAFETY: `to` is as long as a group.
             unsafe { to.as_mut_ptr().cast::<Group>().write_unaligned(results) };
@@ -120,16 +123,22 @@ mod vector {
         mapped
     }
 
-    #[target_feature(enable = "avx2")]
-    #[inline]
-    fn add_steps(half: &Half, bytes: Group, mut results: Group) -> Group {
+    /// With `target_feature` it could not be `inline(always)`, and a call would spill all the vectors.
+    ///
+    /// # Safety
+    ///
+    /// The processor must have AVX2.
+    #[inline(always)]
+    unsafe fn add_steps(half: &Half, bytes: Group, mut results: Group) -> Group {
         for (first, row) in half.steps.iter().take(half.count) {
-            // SAFETY: a row holds 16 bytes.
-            let row = _mm256_broadcastsi128_si256(unsafe { _mm_loadu_si128(row.as_ptr().cast()) });
-            for (result, &bytes) in results.iter_mut().zip(&bytes) {
-                // A byte below `first`, or in the other half, gives a negative index, and so zero.
-                let index = _mm256_subs_epi8(bytes, _mm256_set1_epi8(*first as i8));
-                *result = _mm256_add_epi8(*result, _mm256_shuffle_epi8(row, index));
+            // SAFETY: AVX2 is there, and a row holds 16 bytes.
+            unsafe {
+                let row = _mm256_broadcastsi128_si256(_mm_loadu_si128(row.as_ptr().cast()));
+                for (result, &bytes) in results.iter_mut().zip(&bytes) {
+                    // A byte below `first`, or in the other half, gives a negative index, and so zero.
+                    let index = _mm256_subs_epi8(bytes, _mm256_set1_epi8(*first as i8));
+                    *result = _mm256_add_epi8(*result, _mm256_shuffle_epi8(row, index));
+                }
             }
         }
         results
