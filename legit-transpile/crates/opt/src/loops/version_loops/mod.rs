@@ -42,24 +42,24 @@ use std::collections::BTreeSet;
 /// The kind of checks that the copy of a loop omits.
 #[derive(Clone, Copy, PartialEq)]
 enum OmittedChecks {
-    OfTape,
-    OfIndices,
-    OfFuel,
+    Tape,
+    Indices,
+    Fuel,
 }
 
 pub(crate) fn run(function: &mut Function) {
     // Brainfuck mostly runs between guard pages, where no access takes a check anyway.
     if !has_narrow_cells(function) {
-        version_loops(function, OmittedChecks::OfTape);
+        version_loops(function, OmittedChecks::Tape);
     }
 }
 
 pub(crate) fn hoist_checks(function: &mut Function) {
-    version_loops(function, OmittedChecks::OfIndices);
+    version_loops(function, OmittedChecks::Indices);
 }
 
 pub(crate) fn hoist_fuel_checks(function: &mut Function) {
-    version_loops(function, OmittedChecks::OfFuel);
+    version_loops(function, OmittedChecks::Fuel);
 }
 
 fn version_loops(function: &mut Function, checks: OmittedChecks) {
@@ -79,7 +79,7 @@ fn version_loops(function: &mut Function, checks: OmittedChecks) {
     let mut version = |header: BlockId| {
         let mut blocks = loops.blocks(&cfg, header, MAX_SIZE)?;
         blocks.retain(|&id| {
-            id == header || checks != OmittedChecks::OfTape || !local.blocks[id].is_cold
+            id == header || checks != OmittedChecks::Tape || !local.blocks[id].is_cold
         });
         let recurrences = &Recurrences::of_loop(&local, &blocks, |param| bits.of(param.into()), 0)?;
         let params = versioned.new_values_like(&local.blocks[header].params);
@@ -90,15 +90,15 @@ fn version_loops(function: &mut Function, checks: OmittedChecks) {
         let (function, cfg, loops, bits) = (&local, &cfg, &loops, &bits);
         let mut precheck = Precheck { function, cfg, loops, bits, recurrences, induction };
         let decided = match checks {
-            OmittedChecks::OfTape => precheck.for_tape(place_range)?,
-            OmittedChecks::OfIndices => precheck.for_indices()?,
-            OmittedChecks::OfFuel => precheck.for_fuel().map(|()| Vec::new())?,
+            OmittedChecks::Tape => precheck.for_tape(place_range)?,
+            OmittedChecks::Indices => precheck.for_indices()?,
+            OmittedChecks::Fuel => precheck.for_fuel().map(|()| Vec::new())?,
         };
 
         let formula = precheck.induction.formula;
         let copy = copy_unchecked(formula.function, &recurrences.blocks, &decided, checks);
         let to_original = Exit::Jump(Edge { target: header, args: args.clone(), origin });
-        let is_cold = checks == OmittedChecks::OfFuel;
+        let is_cold = checks == OmittedChecks::Fuel;
         let fallback =
             formula.function.blocks.push(Block { is_cold, ..Block::new(to_original, origin) });
         let first = formula.finish(copy, args, fallback);
@@ -133,14 +133,14 @@ fn candidates(
     let facts = function.blocks.entries().map(|(id, block)| {
         let ops = || block.insts.iter().map(|inst| &inst.op);
         let has_check = match checks {
-            OmittedChecks::OfTape => {
+            OmittedChecks::Tape => {
                 ops().any(|op| op.place().is_some_and(|place| place.base.is_some()))
             }
-            OmittedChecks::OfIndices => checked_condition(function, block).is_some(),
-            OmittedChecks::OfFuel => ops().any(|op| matches!(op, Op::CheckFuel(_))),
+            OmittedChecks::Indices => checked_condition(function, block).is_some(),
+            OmittedChecks::Fuel => ops().any(|op| matches!(op, Op::CheckFuel(_))),
         };
         // Where fuel is checked ahead, the calls in the loop are short ones.
-        let is_short = |op: &Op| checks == OmittedChecks::OfFuel && op.as_call().is_some();
+        let is_short = |op: &Op| checks == OmittedChecks::Fuel && op.as_call().is_some();
         let is_unfit = ops().any(|op| {
             (op.uses_io() && !is_short(op)) || matches!(op, Op::Scan { .. } | Op::Cover { .. })
         });
@@ -162,14 +162,14 @@ fn copy_unchecked(
     // A failure that both loops shared would take a `goto` from each.
     let exits = blocks.iter().flat_map(|&id| function.blocks[id].exit.targets());
     let failures =
-        exits.filter(|&id| checks == OmittedChecks::OfFuel && function.blocks[id].exit.fails());
+        exits.filter(|&id| checks == OmittedChecks::Fuel && function.blocks[id].exit.fails());
     let copied = BTreeSet::from_iter(blocks.iter().copied().chain(failures));
     let copies: FxHashMap<BlockId, BlockId> =
         copied.into_iter().map(|id| (id, function.copy_block(id))).collect();
     for id in blocks {
         let block = &mut function.blocks[copies[id]];
-        block.is_covered |= checks == OmittedChecks::OfTape;
-        if checks == OmittedChecks::OfFuel {
+        block.is_covered |= checks == OmittedChecks::Tape;
+        if checks == OmittedChecks::Fuel {
             block.insts.retain(|inst| !matches!(inst.op, Op::CheckFuel(_)));
         }
         if let (true, Some((_, _, otherwise))) = (decided.contains(id), block.exit.as_test()) {
