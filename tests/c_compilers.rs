@@ -86,6 +86,10 @@ fn an_endless_loop_stays_so_in_every_form() {
     }
 }
 
+fn has_only_plain_loops(code: &str) -> bool {
+    !code.contains("legit_while") && !code.contains("legit_loop")
+}
+
 #[test]
 fn a_loop_that_ends_or_has_an_effect_is_a_plain_one() {
     let scratch = Scratch::new();
@@ -103,7 +107,7 @@ fn a_loop_that_ends_or_has_an_effect_is_a_plain_one() {
             true,
         ),
         (
-            "while a b lt do a a mul 1 and if a put-if-odd a 1 add set a else b 1 add set b end end",
+            "while a b lt do a a mul 1 and if a put-if-odd a 1 add set a else b 2 add set b end end",
             false,
         ),
         ("while a do a a mul set a  a 4 and if 1 put else get set b end end", true),
@@ -121,6 +125,15 @@ fn a_loop_that_ends_or_has_an_effect_is_a_plain_one() {
         ("while get dup do end  while dup do dup 1 and if dup end b xor set b end", false),
         ("while a do a a mul set a  a put-always end", true),
         ("while a do a a mul set a  a put-if-odd end", false),
+        ("while a b or do a b xor put-if-odd  a 2 div set a  b 3 div set b end", true),
+        ("while a b or do a b xor put-if-odd  a 2 div set a  b 3 mul set b end", false),
+        ("while a b ne do a a mul 7 mod 3 eq if -1 set a break end  a 1 add set a end", true),
+        ("while a b ne do a a mul 7 mod 3 eq if -1 set a end  a 1 add set a end", false),
+        ("while a b ne do a a mul put-if-odd  a 1 add set a  b a 1 or add set b end", false),
+        ("while a do a a mul 7 mod if a 2 div set a else get set a end end", true),
+        ("while a do a a mul 7 mod if a 2 div set a else b set a end end", false),
+        ("get set a  while a 999 lt do a 2 mul a b mul 1 and add 1 add set a end", true),
+        ("get set a  while a 999 lt do a 2 mul a b mul 1 and add set a end", false),
     ] {
         scratch.write(
             "p.legit",
@@ -130,11 +143,7 @@ fn a_loop_that_ends_or_has_an_effect_is_a_plain_one() {
             ),
         );
         let code = scratch.stdout(&["p.legit", "--lang", "c", "--runtime", "link"]);
-        assert_eq!(
-            !code.contains("legit_while") && !code.contains("legit_loop"),
-            is_plain,
-            "{code}"
-        );
+        assert_eq!(has_only_plain_loops(&code), is_plain, "{code}");
     }
 }
 
@@ -151,11 +160,26 @@ fn a_loop_that_counts_in_a_global_is_a_plain_one_unless_a_call_may_change_that()
             ),
         );
         let code = scratch.stdout(&["p.legit", "--library", "--lang", "c", "--runtime", "link"]);
-        assert_eq!(
-            !code.contains("legit_while") && !code.contains("legit_loop"),
-            is_plain,
-            "{code}"
-        );
+        assert_eq!(has_only_plain_loops(&code), is_plain, "{code}");
+    }
+}
+
+#[test]
+fn the_loops_over_the_frames_of_a_recursion_are_plain_ones_if_its_own_loops_count() {
+    let scratch = Scratch::new();
+    for (body, is_plain) in [
+        ("walk(n 1 sub) walk(n 2 sub) add", true),
+        ("walk(walk(n 1 sub))", true),
+        ("0 for i in 0 .. n do walk(i) add end", true),
+        ("n set i  while i do walk(i) i mul set i end  n", false),
+    ] {
+        let text = format!("proc walk(n) var i  n 2 lt if n return end  {body} end");
+        scratch.write("p.legit", text + "\nwalk(read-number) print-number");
+        for flag in ["--library", "--freestanding"] {
+            let code = scratch.stdout(&["p.legit", flag, "--lang", "c", "--runtime", "link"]);
+            assert_contains(&code, "frame_cells");
+            assert_eq!(has_only_plain_loops(&code), is_plain, "{code}");
+        }
     }
 }
 

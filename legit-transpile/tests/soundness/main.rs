@@ -31,6 +31,7 @@ mod operations;
 mod passes;
 mod portable;
 mod preloaded;
+mod progress;
 mod random_ir;
 mod recursions;
 mod returning;

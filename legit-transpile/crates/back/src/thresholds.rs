@@ -21,6 +21,11 @@ pub mod tidy {
 pub mod progress {
     /// Each variable of a loop is tried against each test, so a limit keeps that linear.
     pub const MAX_EXIT_TESTS: usize = 8;
+    /// How often the search for variants goes over a loop.
+    pub const MAX_RANKS: usize = 3;
+    /// The search looks through so many temporaries in a row, each with so many assignments.
+    pub const MAX_SUBSTITUTIONS: usize = 3;
+    pub const MAX_DEFINITIONS: usize = 4;
 }
 
 /// Calls, of procedures and of the runtime.

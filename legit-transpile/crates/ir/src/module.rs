@@ -45,6 +45,8 @@ pub struct Signature {
     pub results: usize,
     /// The last parameter is the depth of the recursion, in frame cells: see [`Op::CheckDepth`].
     pub counts_depth: bool,
+    /// Each of its loops is known to end, though its code may no longer show why.
+    pub loops_end: bool,
     /// A commit with no words, which shows where the procedure is declared.
     pub heading: Option<Commit>,
     /// The function reaches these by name. They tell a back end what it can pass as slices.

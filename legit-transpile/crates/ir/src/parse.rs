@@ -243,6 +243,7 @@ impl Parser<'_> {
             params: self.enclosed(["(", ")"], |this| Some(this.list(Self::string)))?,
             results: self.expect("->")?.number()?,
             counts_depth: self.eat("counts-depth"),
+            loops_end: self.eat("loops-end"),
             instance_of: self.attempt(|this| this.expect("instance of")?.string()),
             ..Signature::default()
         })

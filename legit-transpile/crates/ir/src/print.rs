@@ -71,10 +71,13 @@ impl Display for Function {
             FunctionKind::Main => {}
             FunctionKind::Unit(entries) => writeln!(f, "unit {entries:?}")?,
             FunctionKind::Procedure(signature) => {
-                let Signature { name, params, results, counts_depth, instance_of, .. } =
-                    &**signature;
+                let Signature { name, params, results, instance_of, .. } = &**signature;
                 let params = list(params.iter().map(|param| quoted(param)));
-                let mark = if *counts_depth { " counts-depth" } else { "" };
+                let marks = [
+                    (signature.counts_depth, " counts-depth"),
+                    (signature.loops_end, " loops-end"),
+                ];
+                let mark: String = marks.iter().filter(|it| it.0).map(|it| it.1).collect();
                 let origin = instance_of.iter().map(|it| format!(" instance of {}", quoted(it)));
                 let origin: String = origin.collect();
                 writeln!(f, "procedure {}({params}) -> {results}{mark}{origin}", quoted(name))?;

@@ -131,7 +131,7 @@ impl<'a> Outline<'a> {
     pub fn add(&mut self, id: FunctionId) -> Definition<'a> {
         let function = &self.items.module.functions[id];
         let mut code = build(self.program, id, &self.items);
-        rewrite(&mut code);
+        rewrite(&mut code, function.signature().is_some_and(|it| it.loops_end));
         let unpacked = self.items.callees.get(&id).filter(|callee| callee.unpacks);
         let context = NamingContext {
             lang: self.lang,

@@ -156,6 +156,7 @@ impl TextContext<'_> {
             params,
             results: if effects.escapes.is_empty() { effects.outputs } else { 1 },
             counts_depth: effects.counts_depth,
+            loops_end: false,
             heading: Some(procedure.heading.clone()),
             arrays,
             instance_of: procedure.instance_of.clone().filter(|_| !lengths.is_empty()),

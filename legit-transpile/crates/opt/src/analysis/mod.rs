@@ -17,4 +17,5 @@ pub mod signs;
 pub mod stack_depth;
 pub mod steps;
 pub mod tape_usage;
+pub mod termination;
 pub mod traces;

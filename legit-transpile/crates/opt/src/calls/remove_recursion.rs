@@ -9,6 +9,7 @@
 //! Each function that is called from outside its cycle of calls gets a copy of all the functions in
 //! that cycle. The frames lie where plain legit has them: on the tape for a text, and else on the stack.
 
+use crate::analysis::termination::all_loops_end;
 use crate::localize::localize_values;
 use crate::schedule::CLEAN_UP;
 use crate::thresholds::remove_recursion::MAX_NATIVE_DEPTH;
@@ -184,7 +185,12 @@ fn as_loop(
     ids: &[FunctionId],
     frames: Option<Frames>,
 ) -> Function {
-    let Function { kind, mut shared, cell_names, blocks, .. } = module.functions[entry].clone();
+    let Function { mut kind, mut shared, cell_names, blocks, .. } = module.functions[entry].clone();
+    if let FunctionKind::Procedure(signature) = &mut kind {
+        // A text's recursion has a limited depth, so it ends if each call makes finitely many more.
+        Arc::make_mut(signature).loops_end =
+            frames.is_some() && ids.iter().all(|&id| all_loops_end(&module.functions[id]));
+    }
     shared.stack |= frames.is_none();
     let origin = blocks[Function::ENTRY].origin;
     let mut builder =

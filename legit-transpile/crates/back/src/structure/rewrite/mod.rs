@@ -17,14 +17,15 @@ mod tidy;
 
 use super::tree::FunctionTree;
 
-pub(super) fn rewrite(code: &mut FunctionTree) {
+/// `loops_end` says that this is already known of all its loops.
+pub(super) fn rewrite(code: &mut FunctionTree, loops_end: bool) {
     loops::shape(code);
     tidy::tidy(code);
     conditions::join(&mut code.body);
     guards::hoist(code);
     counters::find(code);
     chains::link(code);
-    progress::mark(code);
+    progress::mark(code, loops_end);
     tables::gather(&mut code.body, &code.arrays);
     reuse::name_after_globals(code);
     scope::declare_variables(code);
