@@ -11,13 +11,9 @@ use legit_opt::{Event, LibraryOptions, Optimized, Passes, Target, optimize_libra
 const VARIABLES: [&str; 4] = ["i", "j", "limit", "total"];
 const MAX_STEPS: u64 = 1_000_000;
 
-fn pick(rng: &mut Rng, items: &[&'static str]) -> &'static str {
-    items[rng.usize(..items.len())]
-}
-
 /// It may call the procedures before the one with the number `callees`.
 fn statement(rng: &mut Rng, callees: usize, depth: usize) -> String {
-    let [a, b] = [(); 2].map(|()| pick(rng, &VARIABLES));
+    let [a, b] = [(); 2].map(|()| rng.choice(VARIABLES).unwrap());
     match rng.usize(..12) {
         0 | 1 if callees > 0 => format!("p{}\n", rng.usize(..callees)),
         2 if depth > 0 => format!("{a} {b} mul 7 mod 3 eq if break end\n"),
@@ -26,14 +22,16 @@ fn statement(rng: &mut Rng, callees: usize, depth: usize) -> String {
         5..9 if depth < 2 => {
             let counter = VARIABLES[depth];
             let (start, test, step) = match rng.bool() {
-                true => {
-                    ("0", pick(rng, &["limit lt", "limit le", "limit 2 div lt", "9 lt"]), "add")
-                }
-                false => ("limit", pick(rng, &["0 gt", "0 ge", "3 gt"]), "sub"),
+                true => (
+                    "0",
+                    rng.choice(["limit lt", "limit le", "limit 2 div lt", "9 lt"]).unwrap(),
+                    "add",
+                ),
+                false => ("limit", rng.choice(["0 gt", "0 ge", "3 gt"]).unwrap(), "sub"),
             };
             let body: String =
                 (0..rng.usize(1..4)).map(|_| statement(rng, callees, depth + 1)).collect();
-            let stride = pick(rng, &["1", "1", "2", "limit 3 and 1 add"]);
+            let stride = rng.choice(["1", "1", "2", "limit 3 and 1 add"]).unwrap();
             format!(
                 "{start} set {counter}\nwhile {counter} {test} do\n{body}\
                  {counter} {stride} {step} set {counter}\nend\n"

@@ -82,6 +82,11 @@ impl Function {
         matches!(self.kind, FunctionKind::Unit(_))
     }
 
+    /// Those are the cells of Brainfuck, which has neither variables nor a library.
+    pub fn has_narrow_cells(&self) -> bool {
+        self.cell_width.is_narrow() && self.insts().any(|inst| inst.op.place().is_some())
+    }
+
     /// `None` unless it is a procedure.
     pub fn signature(&self) -> Option<&Signature> {
         if let FunctionKind::Procedure(signature) = &self.kind { Some(signature) } else { None }

@@ -6,7 +6,7 @@ use crate::library::fuel::Meter;
 use crate::library::{self, LibraryOptions};
 use crate::memory::cell_width;
 use crate::passes::PROMOTE_STACK;
-use crate::schedule::{Event, PassRun, Runner, has_narrow_cells};
+use crate::schedule::{Event, PassRun, Runner};
 use crate::size::stays_whole;
 use crate::thresholds::schedule::{MAX_THOROUGH, WELL_SHRUNK};
 use crate::{Passes, Target};
@@ -212,7 +212,7 @@ impl Runner<'_> {
         let main = &mut module.functions[id];
         self.on(id).open(main, false);
         let is_wanted = self.chosen.is_none() && !main.is_unit();
-        if !is_wanted || has_narrow_cells(main) {
+        if !is_wanted || main.has_narrow_cells() {
             return;
         }
         let allows_recursion = self.target != Target::Freestanding;

@@ -96,6 +96,10 @@ passes! {
 pub(crate) const FORWARD_GLOBALS: Pass =
     Pass { name: "forward-globals", run: calls::forward_globals::run };
 
+/// Nor is this, since only a library with fuel has.
+pub(crate) const HOIST_FUEL_CHECKS: Pass =
+    Pass { name: "hoist-fuel-checks", run: loops::version_loops::hoist_fuel_checks };
+
 /// These are no optimizations: structured code cannot do without them. Dead values would be unused
 /// variables, which compilers warn of.
 pub const LEGALIZE: [Pass; 4] = [

@@ -41,8 +41,9 @@ const LOWERING: [Pass; 4] = [FIND_COPIES, NARROW_MEMORY, SPLIT_ARRAYS, SHARE_CHE
 /// These tidy the copy of a loop, in which the variables no longer change behind its back.
 const AFTER_VERSIONING: [Pass; 2] = [FORWARD_CELLS, APPLY_RANGES];
 /// These neither add an access to the tape nor move one, so a covered block stays covered.
-const KEEP_COVERAGE: [Pass; 15] = [
+const KEEP_COVERAGE: [Pass; 16] = [
     HOIST_CHECKS,
+    HOIST_FUEL_CHECKS,
     FORWARD_GLOBALS,
     FOLD,
     REMOVE_DEAD,
@@ -158,7 +159,7 @@ impl<'a> Runner<'a> {
         }
         PREPARE.into_iter().for_each(|pass| _ = self.run(function, pass));
         self.run_group(function, &[FIND_WRAPS]);
-        if !has_narrow_cells(function) {
+        if !function.has_narrow_cells() {
             // Plain legit passes positions through scratch cells. In a text this would only hide
             // how often each variable is used.
             if !is_text {
@@ -215,9 +216,18 @@ impl<'a> Runner<'a> {
         {
             self.for_target(NARROW_MEMORY).into_iter().for_each(|pass| _ = pass.apply(function));
         }
-        if let Some(meter) = &self.meter {
-            meter.run(self.current, function, is_thorough && self.chosen.is_none());
+        if let Some(meter) = self.meter.take() {
+            meter.charge(self.current, function);
+            self.idle = None;
+            if is_thorough && self.chosen.is_none() {
+                if self.run_group(function, &[HOIST_FUEL_CHECKS]) {
+                    self.run(function, APPLY_RANGES);
+                }
+                CLEAN_UP.into_iter().for_each(|pass| _ = self.run(function, pass));
+            }
+            meter.finish(self.current, function);
             MERGE_BLOCKS.apply(function);
+            self.meter = Some(meter);
         }
         LEGALIZE.into_iter().for_each(|pass| _ = pass.apply(function));
         self.idle = None;
@@ -297,7 +307,7 @@ impl<'a> Runner<'a> {
 
     fn run_usual(&mut self, function: &mut Function) {
         // Each run inlines one level of calls.
-        if !has_narrow_cells(function) && self.repeat(function, &[INLINE_CALLS]) {
+        if !function.has_narrow_cells() && self.repeat(function, &[INLINE_CALLS]) {
             self.run_group(function, &[PROMOTE_STACK]);
         }
         self.run_rounds(function);
@@ -313,9 +323,4 @@ impl<'a> Runner<'a> {
         // converts one level of nested ifs.
         self.repeat(function, &[CONVERT_IFS]);
     }
-}
-
-/// Those are the cells of Brainfuck, which has neither variables nor a library.
-pub(crate) fn has_narrow_cells(function: &Function) -> bool {
-    function.cell_width.is_narrow() && function.insts().any(|inst| inst.op.place().is_some())
 }

@@ -14,6 +14,7 @@ use crate::analysis::liveness::Liveness;
 use crate::analysis::loops::Loops;
 use crate::analysis::traces::Tracer;
 use crate::formula::Formula;
+use crate::loops::add_preheaders;
 use legit_core::index::Index;
 use legit_ir::{Block, BlockId, Cfg, Edge, Exit, Function, Op, Operand, Renaming, Value};
 use std::cell::OnceCell;
@@ -46,11 +47,7 @@ pub(super) fn close_idioms<Emit: FnOnce(&mut Formula<'_>) -> Option<Vec<Operand>
         return;
     }
     let mut prepared = function.clone();
-    let cfg = Cfg::new(function);
-    for header in Loops::new(function, &cfg).headers().filter(|&id| !cfg.is_irreducible(id)) {
-        prepared.add_preheader(header, cfg.forward_preds(header));
-    }
-    prepared.sort();
+    add_preheaders(&mut prepared);
     let cfg = Cfg::new(&prepared);
     let (loops, definitions) =
         (Loops::new(&prepared, &cfg), ValueDefinitions::new(&prepared, &cfg));

@@ -16,8 +16,7 @@
 //! else. It returns zeros and leaves the fuel negative, and a caller with effects then checks that.
 
 use crate::analysis::loops::Loops;
-use crate::loops::version_loops::hoist_fuel_checks;
-use crate::schedule::CLEAN_UP;
+use crate::loops::add_preheaders;
 use crate::thresholds::fuel::MAX_CALLERS_COST;
 use legit_core::index::IndexVec;
 use legit_core::program::CommitId;
@@ -73,7 +72,7 @@ impl Meter {
         Self { fuel, costs, fans_out, has_effects: module.with_callers(acting) }
     }
 
-    pub fn run(&self, id: FunctionId, function: &mut Function, versions_loops: bool) {
+    pub fn charge(&self, id: FunctionId, function: &mut Function) {
         let is_free =
             |own: &Signature| own.export == Some(Export::Setup) || self.costs[id].is_some();
         if function.signature().is_some_and(is_free) {
@@ -81,11 +80,7 @@ impl Meter {
         }
         Arc::make_mut(&mut function.cell_names).insert(POSITION, "fuel".into());
         // An iteration that starts with an inner loop needs a block in which to pay.
-        let cfg = Cfg::new(function);
-        for header in Loops::new(function, &cfg).headers().filter(|&it| !cfg.is_irreducible(it)) {
-            function.add_preheader(header, cfg.forward_preds(header));
-        }
-        function.sort();
+        add_preheaders(function);
         let cfg = Cfg::new(function);
         let loops = Loops::new(function, &cfg);
         let (mut pays, mut holds_fuel) = (function.block_table(false), function.block_table(false));
@@ -127,16 +122,15 @@ impl Meter {
             }
             function.blocks[block].exit = exit;
         }
-        if versions_loops {
-            function.normalize();
-            hoist_fuel_checks(function);
-            function.normalize();
-            CLEAN_UP.into_iter().for_each(|pass| _ = pass.apply(function));
-        }
+        function.normalize();
+    }
+
+    /// If the function only computes, makes it return in place of each check that would fail.
+    pub fn finish(&self, id: FunctionId, function: &mut Function) {
         if !function.is_root() && !self.has_effects[id] {
             return_when_empty(function, self.fuel);
+            function.normalize();
         }
-        function.normalize();
     }
 
     /// Whether it calls a procedure that takes fuel itself.

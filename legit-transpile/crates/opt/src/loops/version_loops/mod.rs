@@ -19,8 +19,9 @@
 //!     sum += the element k*m + j           else: the loop as it was
 //! ```
 //!
-//! The fuel of a library steps evenly too, so its checks can go in the same way.
+//! The fuel of a library steps evenly too, so [its checks](fuel) can go in the same way.
 
+mod fuel;
 mod precheck;
 
 use super::induction::Induction;
@@ -30,7 +31,6 @@ use crate::analysis::ranges::Ranges;
 use crate::analysis::recurrences::{Motion, Recurrences};
 use crate::formula::Formula;
 use crate::localize::localize_values;
-use crate::schedule::has_narrow_cells;
 use crate::thresholds::recurrences::MAX_SIZE;
 use legit_core::index::Index;
 use legit_ir::{Block, BlockId, Cfg, Edge, Exit, Function, Op, Operand};
@@ -49,7 +49,7 @@ enum OmittedChecks {
 
 pub(crate) fn run(function: &mut Function) {
     // Brainfuck mostly runs between guard pages, where no access takes a check anyway.
-    if !has_narrow_cells(function) {
+    if !function.has_narrow_cells() {
         version_loops(function, OmittedChecks::Tape);
     }
 }
@@ -89,19 +89,26 @@ fn version_loops(function: &mut Function, checks: OmittedChecks) {
         let induction = Induction::new(formula, recurrences, &args, Motion::Even);
         let (function, cfg, loops, bits) = (&local, &cfg, &loops, &bits);
         let mut precheck = Precheck { function, cfg, loops, bits, recurrences, induction };
-        let decided = match checks {
-            OmittedChecks::Tape => precheck.for_tape(place_range)?,
-            OmittedChecks::Indices => precheck.for_indices()?,
-            OmittedChecks::Fuel => precheck.for_fuel().map(|()| Vec::new())?,
+        let (decided, payment) = match checks {
+            OmittedChecks::Tape => (precheck.for_tape(place_range)?, None),
+            OmittedChecks::Indices => (precheck.for_indices()?, None),
+            OmittedChecks::Fuel => (Vec::new(), precheck.for_fuel()?),
         };
 
         let formula = precheck.induction.formula;
-        let copy = copy_unchecked(formula.function, &recurrences.blocks, &decided, checks);
+        let copies = copy_loop(formula.function, &blocks, &decided);
+        match checks {
+            OmittedChecks::Tape => {
+                blocks.iter().for_each(|id| formula.function.blocks[copies[id]].is_covered = true)
+            }
+            OmittedChecks::Indices => {}
+            OmittedChecks::Fuel => fuel::drop_checks(formula.function, &blocks, &copies, payment),
+        }
         let to_original = Exit::Jump(Edge { target: header, args: args.clone(), origin });
         let is_cold = checks == OmittedChecks::Fuel;
         let fallback =
             formula.function.blocks.push(Block { is_cold, ..Block::new(to_original, origin) });
-        let first = formula.finish(copy, args, fallback);
+        let first = formula.finish(copies[&header], args, fallback);
         versioned.blocks[header].is_fallback = true;
         Some((versioned.blocks.push(Block { params, ..first }), fallback))
     };
@@ -152,26 +159,20 @@ fn candidates(
     loops.headers().filter(|&header| facts[header] == (true, false)).collect()
 }
 
-/// Copies a loop's `blocks` without the cold edges of those in `decided`. Returns the new header.
-fn copy_unchecked(
+/// Copies a loop's `blocks` without the cold edges of those in `decided`. Returns the copy of each.
+fn copy_loop(
     function: &mut Function,
     blocks: &[BlockId],
     decided: &[BlockId],
-    checks: OmittedChecks,
-) -> BlockId {
+) -> FxHashMap<BlockId, BlockId> {
     // A failure that both loops shared would take a `goto` from each.
     let exits = blocks.iter().flat_map(|&id| function.blocks[id].exit.targets());
-    let failures =
-        exits.filter(|&id| checks == OmittedChecks::Fuel && function.blocks[id].exit.fails());
+    let failures = exits.filter(|&id| function.blocks[id].exit.fails());
     let copied = BTreeSet::from_iter(blocks.iter().copied().chain(failures));
     let copies: FxHashMap<BlockId, BlockId> =
         copied.into_iter().map(|id| (id, function.copy_block(id))).collect();
     for id in blocks {
         let block = &mut function.blocks[copies[id]];
-        block.is_covered |= checks == OmittedChecks::Tape;
-        if checks == OmittedChecks::Fuel {
-            block.insts.retain(|inst| !matches!(inst.op, Op::CheckFuel(_)));
-        }
         if let (true, Some((_, _, otherwise))) = (decided.contains(id), block.exit.as_test()) {
             block.exit = Exit::Jump(otherwise.clone());
         }
@@ -179,5 +180,5 @@ fn copy_unchecked(
             edge.target = copies.get(&edge.target).copied().unwrap_or(edge.target);
         }
     }
-    copies[&blocks[0]]
+    copies
 }

@@ -106,27 +106,9 @@ impl Precheck<'_> {
         checks.into_iter().map(decide).collect()
     }
 
-    /// Emits the guard that the fuel lasts through all iterations, if each takes the same amount.
-    pub fn for_fuel(&mut self) -> Option<()> {
-        let Self { function, recurrences, .. } = *self;
-        let (test, _) = recurrences.blocks.iter().find_map(|&id| self.exit_test(id))?;
-        let trips = self.induction.trip_count(test)?;
-        let trips =
-            self.induction.formula.call(Builtin::UnsignedMin, [trips, Operand::constant(i64::MAX)]);
-        for inst in recurrences.blocks.iter().flat_map(|&id| &function.blocks[id].insts) {
-            let Op::CheckFuel(fuel) = inst.op else { continue };
-            let step = self.induction.step(fuel, ALL_BITS)?.as_constant()?;
-            let cost = Operand::constant(step.checked_neg().filter(|&cost| cost > 0)?);
-            let first = self.induction.start(fuel)?;
-            let affordable = self.induction.formula.call(Builtin::Quotient, [first, cost]);
-            self.induction.formula.require(Op::Greater(affordable, trips))?;
-        }
-        Some(())
-    }
-
     /// The test with which block `id` may leave the loop, and where it goes otherwise. `None` unless
     /// every iteration passes through that block.
-    fn exit_test(&self, id: BlockId) -> Option<(LoopTest, BlockId)> {
+    pub fn exit_test(&self, id: BlockId) -> Option<(LoopTest, BlockId)> {
         let Self { function, cfg, loops, bits, recurrences, .. } = *self;
         let header = recurrences.blocks[0];
         if !cfg.backward_preds(header).iter().all(|&latch| cfg.dominates(id, latch)) {
