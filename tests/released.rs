@@ -2,20 +2,42 @@
 
 use crate::support::{ROOT, STRICT_C, Scratch, assert_contains};
 
-/// The program subtracts its first byte from its second, down to 0, and adds 1 to all later bytes.
-#[test]
-fn linked_code_of_version_1_runs() {
+/// Builds the two against today's runtime, as `c` and `rust`.
+fn linked(c: &str, rust: &str) -> Scratch {
     let scratch = Scratch::new();
-    scratch.write("prog.c", include_str!("released/version_1.c"));
-    scratch.write("prog.rs", include_str!("released/version_1.rs.txt"));
-    let output = scratch.shell(&format!(
+    scratch.write("prog.c", c);
+    scratch.write("prog.rs", rust);
+    scratch.shell(&format!(
         r#"legit-transpile header > legit_rt.h; {STRICT_C} prog.c -o c
         rustc --edition=2024 --crate-type=lib --crate-name=legit_rt --cfg 'feature="std"' \
             --cfg 'feature="alloc"' '{ROOT}/legit-rt/src/lib.rs'
-        rustc --edition=2021 -Dwarnings --extern legit_rt=liblegit_rt.rlib prog.rs -o rust
-        printf adHAL | ./c; printf daHAL | ./rust"#
+        rustc --edition=2021 -Dwarnings --extern legit_rt=liblegit_rt.rlib prog.rs -o rust"#
     ));
-    assert_eq!(output, "3IBM0IBM");
+    scratch
+}
+
+/// The program subtracts its first byte from its second, down to 0, and adds 1 to all later bytes.
+#[test]
+fn linked_code_of_version_1_runs() {
+    let scratch =
+        linked(include_str!("released/version_1.c"), include_str!("released/version_1.rs.txt"));
+    assert_eq!(scratch.shell("printf adHAL | ./c; printf daHAL | ./rust"), "3IBM0IBM");
+}
+
+#[test]
+fn a_text_of_version_2_and_its_linked_code_run() {
+    let scratch =
+        linked(include_str!("released/version_2.c"), include_str!("released/version_2.rs.txt"));
+    scratch.write("old.legit", include_str!("released/version_2.legit"));
+    for program in ["./c", "./rust", "legit-transpile run old.legit"] {
+        assert_eq!(
+            scratch.shell(&format!("echo 3 5 20 | {program}")),
+            "2432902008176640000 120 6 "
+        );
+        let failure = scratch.shell(&format!("echo 1 2 3 4 | {program} 2>&1 || echo failed"));
+        assert_contains(&failure, "index out of range for the array `numbers`");
+        assert_contains(&failure, "failed");
+    }
 }
 
 #[test]
