@@ -125,6 +125,8 @@ fn a_loop_that_ends_or_has_an_effect_is_a_plain_one() {
         ("while get dup do end  while dup do dup 1 and if dup end b xor set b end", false),
         ("while a do a a mul set a  a put-always end", true),
         ("while a do a a mul set a  a put-if-odd end", false),
+        ("while a 0 gt do a put-if-odd  a 1 sub 2 div set a end", true),
+        ("while a 0 gt do a put-if-odd  a 1 add 2 div set a end", false),
         ("while a b or do a b xor put-if-odd  a 2 div set a  b 3 div set b end", true),
         ("while a b or do a b xor put-if-odd  a 2 div set a  b 3 mul set b end", false),
         ("while a b ne do a a mul 7 mod 3 eq if -1 set a break end  a 1 add set a end", true),

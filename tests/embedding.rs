@@ -163,6 +163,19 @@ fn fuel_bounds_loops_calls_and_kernels() {
 }
 
 #[test]
+fn a_counted_loop_that_fails_pays_for_the_iterations_that_it_has_run() {
+    legit!(
+        mod filler = text("array cells(300)\nexport proc fill(n) for i in 0 .. n do i set cells(i) end end"),
+        fuel
+    );
+    let mut library = filler::Instance::new().unwrap();
+    library.set_fuel(1000);
+    assert!(matches!(library.fill(900), Err(Error::Program(_))));
+    assert!(library.fill(300).is_ok() && library.fill(300).is_ok());
+    assert!(matches!(library.fill(300), Err(Error::OutOfFuel)));
+}
+
+#[test]
 fn a_computation_that_runs_out_of_fuel_leaves_no_result_behind() {
     let mut library = metered::Instance::new().unwrap();
     // It takes 177 calls.

@@ -102,17 +102,26 @@ fn run_with_fuel(library: &Optimized<'_>, input: &[u8], fuel: i64) -> MeteredRun
 
 #[test]
 fn each_iteration_takes_fuel_and_just_enough_fuel_will_do() {
-    let (mut unchecked, seeds) = (0, seeds(150));
+    let (mut unchecked, mut failed, seeds) = (0, 0, seeds(150));
     for sample in seeds.clone().map(sample) {
         let options = Some(LibraryOptions { has_fuel: true, has_buffers: false });
         let (code, passes) = (sample.stack_code().unwrap(), Passes::default());
         let library = optimize_library(code, &passes, Target::Hosted, options, &mut |_| {});
-        for (input, expected) in sample.runs.iter().filter(|run| run.1.ending == Ending::Finished) {
+        for (input, expected) in
+            sample.runs.iter().filter(|run| run.1.ending != Ending::StillRunning)
+        {
             let context =
                 format!("{}, on {input:?}\n{}\n{}", sample.name, sample.text, library.module);
             let ample = run_with_fuel(&library, input, i64::MAX);
             assert!(ample.iterations <= ample.taken, "{context}");
             unchecked += usize::from(ample.checks < ample.iterations);
+            if expected.ending != Ending::Finished {
+                // A loop that fails has paid for no more iterations than it has run.
+                let short = run_with_fuel(&library, input, ample.taken / 2 - 1);
+                assert_eq!(short.stop, Stop::OutOfFuel, "{context}");
+                failed += 1;
+                continue;
+            }
             for run in [&ample, &run_with_fuel(&library, input, ample.taken)] {
                 assert_eq!((run.stop, &run.output), (Stop::Ended, &expected.output), "{context}");
                 assert_eq!(run.taken, ample.taken, "{context}");
@@ -125,5 +134,7 @@ fn each_iteration_takes_fuel_and_just_enough_fuel_will_do() {
             }
         }
     }
-    assert!(unchecked > seeds.count() / 2, "only {unchecked} runs have skipped checks");
+    let count = seeds.count();
+    assert!(unchecked > count / 2, "only {unchecked} runs have skipped checks");
+    assert!(failed > count / 20, "only {failed} runs have failed");
 }

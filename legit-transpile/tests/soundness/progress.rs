@@ -23,7 +23,7 @@ const TESTS: [&str; 12] = [
     "all(V, X 9 lt)",
     "V 2 mul 1 add dup set t X 63 and lt",
 ];
-const VALUES: [&str; 20] = [
+const VALUES: [&str; 22] = [
     "V 1 add",
     "V 1 add",
     "V 1 sub",
@@ -32,6 +32,8 @@ const VALUES: [&str; 20] = [
     "V 2 div",
     "V 0 max 3 div",
     "V 1 shr",
+    "V 1 sub 1 shr",
+    "V 1 add 2 div",
     "V 2 mul",
     "V 2 mul 1 add",
     "V V 1 sub and",

@@ -2,93 +2,100 @@
 //!
 //! ```text
 //! while i < n:                      if fuel > n-i:
-//!     check-fuel fuel-1      =>         while i < n: i += 1
-//!     i += 1, fuel -= 1                 fuel -= its trip count
+//!     check-fuel fuel-1      =>         first = i
+//!     i += 1, fuel -= 1                 while i < n: i += 1
+//!                                       fuel -= i - first
 //!                                   else: the loop as it was
 //! ```
 //!
-//! A loop that can also end early goes on subtracting in each iteration. One that fails does not pay.
+//! The copy pays on each of its exits, and tells from a counter how much. If it has none that steps
+//! by one, it goes on subtracting in each iteration.
 
 use super::precheck::Precheck;
 use legit_ir::{ALL_BITS, BlockId, Builtin, Function, Op, Operand};
-use rustc_hash::FxHashMap;
 
-/// What a loop pays as it ends.
+/// How a loop pays as it ends. It names each variable by its index among the header's parameters.
 pub(super) struct Payment {
-    amount: Operand,
-    /// The index of the header's parameter for the fuel.
-    param: usize,
-    /// The block that leaves the loop, and which arguments of that edge have the fuel.
-    exiting: BlockId,
-    args: Vec<usize>,
+    fuel: usize,
+    counter: usize,
+    /// What a unit of the counter adds to the fuel.
+    rate: i64,
+    /// For each edge of each block, which of its arguments have the fuel.
+    carriers: Vec<Vec<Vec<usize>>>,
 }
 
 impl Precheck<'_> {
     /// Emits the guard that the fuel lasts through all iterations, if each takes the same amount.
-    /// The inner result is `None` if the loop may end before its counter does.
     pub fn for_fuel(&mut self) -> Option<Option<Payment>> {
-        let Self { function, loops, recurrences, .. } = *self;
-        let blocks = &recurrences.blocks;
-        let (exiting, test) = blocks.iter().find_map(|&id| Some((id, self.exit_test(id)?.0)))?;
+        let Self { function, recurrences, .. } = *self;
+        let (test, _) = recurrences.blocks.iter().find_map(|&id| self.exit_test(id))?;
         let trips = self.induction.trip_count(test)?;
         let trips =
             self.induction.formula.call(Builtin::UnsignedMin, [trips, Operand::constant(i64::MAX)]);
-        let mut checked = None;
-        for inst in blocks.iter().flat_map(|&id| &function.blocks[id].insts) {
+        let mut payment = None;
+        for inst in recurrences.blocks.iter().flat_map(|&id| &function.blocks[id].insts) {
             let Op::CheckFuel(fuel) = inst.op else { continue };
             let step = self.induction.step(fuel, ALL_BITS)?.as_constant()?;
-            let cost = step.checked_neg().filter(|&cost| cost > 0)?;
-            let (first, formula) = (self.induction.start(fuel)?, &mut self.induction.formula);
-            let affordable = formula.call(Builtin::Quotient, [first, Operand::constant(cost)]);
-            formula.require(Op::Greater(affordable, trips))?;
-            checked = Some((recurrences.form(fuel).terms, cost));
+            let cost = Operand::constant(step.checked_neg().filter(|&cost| cost > 0)?);
+            let first = self.induction.start(fuel)?;
+            let affordable = self.induction.formula.call(Builtin::Quotient, [first, cost]);
+            self.induction.formula.require(Op::Greater(affordable, trips))?;
+            payment = payment.or_else(|| self.payment(fuel, step));
         }
+        Some(payment)
+    }
 
-        let (terms, cost) = checked?;
+    /// `step` is what each iteration adds to the fuel, of which `checked` is some part.
+    fn payment(&mut self, checked: Operand, step: i64) -> Option<Payment> {
+        let Self { function, recurrences, .. } = *self;
+        let terms = recurrences.form(checked).terms;
         let has_fuel = |operand: Operand| recurrences.form(operand).terms == terms;
-        let exits = |id: BlockId| {
-            function.blocks[id].exit.edges().filter(|edge| !loops.contains(blocks[0], edge.target))
-        };
-        let only_fails =
-            |&id: &BlockId| exits(id).all(|it| function.blocks[it.target].exit.fails());
-        if !blocks.iter().filter(|&&id| id != exiting).all(only_fails) {
-            return Some(None);
-        }
-        let param = function.blocks[blocks[0]].params.iter().position(|&it| has_fuel(it.into()))?;
-        let passed = &exits(exiting).next()?.args;
-        let args = (0..passed.len()).filter(|&index| has_fuel(passed[index])).collect();
-        let amount = self.induction.formula.sum([(cost, trips)]);
-        Some(Some(Payment { amount, param, exiting, args }))
+        let params = &function.blocks[recurrences.blocks[0]].params;
+        let fuel = params.iter().position(|&param| has_fuel(param.into()))?;
+        let (counter, rate) = (0..params.len()).filter(|&it| it != fuel).find_map(|index| {
+            let own = self.induction.step(params[index].into(), ALL_BITS)?.as_constant()?;
+            matches!(own, -1 | 1).then(|| (index, own * step))
+        })?;
+        let among = |args: &[Operand]| (0..args.len()).filter(|&it| has_fuel(args[it])).collect();
+        let of_block =
+            |&id: &BlockId| function.blocks[id].exit.edges().map(|it| among(&it.args)).collect();
+        Some(Payment {
+            fuel,
+            counter,
+            rate,
+            carriers: recurrences.blocks.iter().map(of_block).collect(),
+        })
     }
 }
 
-/// `copies` has the copy of each of the loop's `blocks`.
+/// `blocks` are those of the copy, which is entered with `args`.
 pub(super) fn drop_checks(
     function: &mut Function,
     blocks: &[BlockId],
-    copies: &FxHashMap<BlockId, BlockId>,
+    args: &[Operand],
     payment: Option<Payment>,
 ) {
-    for id in blocks {
-        function.blocks[copies[id]].insts.retain(|inst| !matches!(inst.op, Op::CheckFuel(_)));
-    }
-    let Some(Payment { amount, param, exiting, args }) = payment else { return };
-    let header = copies[&blocks[0]];
-    let unchanged = function.blocks[header].params[param].into();
     for &id in blocks {
-        let mut exit = std::mem::take(&mut function.blocks[copies[&id]].exit);
-        for edge in exit.edges_mut() {
-            if edge.target == header {
-                edge.args[param] = unchanged;
-            } else if id == exiting && !blocks.iter().any(|it| copies[it] == edge.target) {
+        function.blocks[id].insts.retain(|inst| !matches!(inst.op, Op::CheckFuel(_)));
+    }
+    let Some(Payment { fuel, counter, rate, carriers }) = payment else { return };
+    let count = function.blocks[blocks[0]].params[counter].into();
+    for (&id, carriers) in blocks.iter().zip(carriers) {
+        let mut exit = std::mem::take(&mut function.blocks[id].exit);
+        for (edge, carriers) in exit.edges_mut().zip(carriers) {
+            if edge.target == blocks[0] {
+                edge.args[fuel] = args[fuel];
+            } else if !blocks.contains(&edge.target) {
                 let mut insts = Vec::new();
-                for &index in &args {
-                    let rest = Op::Sum(vec![(1, edge.args[index]), (-1, amount)]);
-                    edge.args[index] = function.append(&mut insts, rest, edge.origin);
+                for index in carriers {
+                    let terms = vec![(1, edge.args[index]), (rate, count), (-rate, args[counter])];
+                    edge.args[index] = function.append(&mut insts, Op::Sum(terms), edge.origin);
                 }
+                let is_cold = function.blocks[edge.target].is_cold;
                 function.split_edge(edge, insts);
+                function.blocks[edge.target].is_cold = is_cold;
             }
         }
-        function.blocks[copies[&id]].exit = exit;
+        function.blocks[id].exit = exit;
     }
 }

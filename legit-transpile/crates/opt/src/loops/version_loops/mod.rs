@@ -96,19 +96,19 @@ fn version_loops(function: &mut Function, checks: OmittedChecks) {
         };
 
         let formula = precheck.induction.formula;
-        let copies = copy_loop(formula.function, &blocks, &decided);
+        let to_original = Exit::Jump(Edge { target: header, args: args.clone(), origin });
+        let copy = copy_loop(formula.function, &recurrences.blocks, &decided);
         match checks {
             OmittedChecks::Tape => {
-                blocks.iter().for_each(|id| formula.function.blocks[copies[id]].is_covered = true)
+                copy.iter().for_each(|&id| formula.function.blocks[id].is_covered = true)
             }
             OmittedChecks::Indices => {}
-            OmittedChecks::Fuel => fuel::drop_checks(formula.function, &blocks, &copies, payment),
+            OmittedChecks::Fuel => fuel::drop_checks(formula.function, &copy, &args, payment),
         }
-        let to_original = Exit::Jump(Edge { target: header, args: args.clone(), origin });
         let is_cold = checks == OmittedChecks::Fuel;
         let fallback =
             formula.function.blocks.push(Block { is_cold, ..Block::new(to_original, origin) });
-        let first = formula.finish(copies[&header], args, fallback);
+        let first = formula.finish(copy[0], args, fallback);
         versioned.blocks[header].is_fallback = true;
         Some((versioned.blocks.push(Block { params, ..first }), fallback))
     };
@@ -160,11 +160,7 @@ fn candidates(
 }
 
 /// Copies a loop's `blocks` without the cold edges of those in `decided`. Returns the copy of each.
-fn copy_loop(
-    function: &mut Function,
-    blocks: &[BlockId],
-    decided: &[BlockId],
-) -> FxHashMap<BlockId, BlockId> {
+fn copy_loop(function: &mut Function, blocks: &[BlockId], decided: &[BlockId]) -> Vec<BlockId> {
     // A failure that both loops shared would take a `goto` from each.
     let exits = blocks.iter().flat_map(|&id| function.blocks[id].exit.targets());
     let failures = exits.filter(|&id| function.blocks[id].exit.fails());
@@ -180,5 +176,5 @@ fn copy_loop(
             edge.target = copies.get(&edge.target).copied().unwrap_or(edge.target);
         }
     }
-    copies
+    blocks.iter().map(|id| copies[id]).collect()
 }

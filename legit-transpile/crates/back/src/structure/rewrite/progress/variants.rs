@@ -162,17 +162,22 @@ impl<'a> LoopUpdates<'a> {
         };
         let mut is_fixed = limit.is_pure();
         limit.for_each_variable(|read| is_fixed &= !self.updates.contains_key(&read));
+        // The last of these is how a heap finds a node's parent.
+        let falls = |has_no_sign| {
+            let predecessor = Expr::Sum(vec![(1, old.clone())], -1, Wrapping::Never);
+            shrinks(value, &old, has_no_sign)
+                || is_remainder_by(value, &old)
+                || (has_no_sign && shrinks(value, &predecessor, true))
+        };
         match (value.step_of(variable), comparison, limit) {
             // A counter with an odd step wraps through every number, so it hits the limit.
             (Some((step, _)), Unequal | Less | Greater, _) => step % 2 != 0 && is_fixed,
             // An empty stack gives zeros.
             (None, Unequal, Expr::Constant(0)) if *value == Expr::Pop => !self.may_push,
             (None, Greater, Expr::Constant(0..)) | (None, AtLeast, Expr::Constant(1..)) => {
-                shrinks(value, &old, true) || is_remainder_by(value, &old)
+                falls(true)
             }
-            (None, Unequal, Expr::Constant(0)) => {
-                shrinks(value, &old, self.has_no_sign(variable)) || is_remainder_by(value, &old)
-            }
+            (None, Unequal, Expr::Constant(0)) => falls(self.has_no_sign(variable)),
             _ => false,
         }
     }
