@@ -47,9 +47,10 @@ pub fn opening(outline: &Outline<'_>, runtime: Runtime, audience: Audience) -> T
     let blank = audience.blank_line();
     let (globals, is_library) = (Vec::from_iter(outline.globals()), outline.interface().is_some());
     let globals = module::globals_type(&globals, is_library, audience == Audience::People);
-    let globals = globals.map(|globals| quote!(#globals #blank));
-    let wrapper = outline.is_wrapped().then(|| wrapper(outline)).map(|it| quote!(#it #blank));
-    quote!(#imports #blank #constant #entry_points #blank #wrapper #globals #driver)
+    let globals = globals.map(|globals| quote!(#blank #globals));
+    let wrapper = outline.is_wrapped().then(|| wrapper(outline)).map(|it| quote!(#blank #it));
+    let driver = driver.map(|driver| quote!(#blank #driver));
+    quote!(#imports #blank #constant #entry_points #wrapper #globals #driver)
 }
 
 fn memory_words(outline: &Outline<'_>, audience: Audience) -> Option<TokenStream> {

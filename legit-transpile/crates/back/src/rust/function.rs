@@ -54,7 +54,7 @@ pub fn function_tokens(function: &Definition<'_>, audience: Audience) -> TokenSt
         DefinitionKind::Procedure(signature) => {
             let comment = code.heading.map(|heading| audience.comment_as_attribute(heading));
             let (head, lengths) = (printer.function_head(signature), printer.slice_lengths());
-            quote!(#comment #allowances #head { #kernels #lengths #body } #blank)
+            quote!(#blank #comment #allowances #head { #kernels #lengths #body })
         }
         DefinitionKind::Main(globals) => {
             let printing = tables::printing(preloaded);
@@ -67,9 +67,13 @@ pub fn function_tokens(function: &Definition<'_>, audience: Audience) -> TokenSt
                 printer.local_arrays(),
             );
             let arrays = quote!(#globals #arrays);
-            let blank =
-                blank.filter(|_| io.is_some() || !memories.is_empty() || !arrays.is_empty());
-            quote!(#kernels #allowances #signature { #printing #io #memories #arrays #storing #blank #body })
+            let gap = blank
+                .as_ref()
+                .filter(|_| io.is_some() || !memories.is_empty() || !arrays.is_empty());
+            quote! {
+                #blank #kernels #allowances
+                #signature { #printing #io #memories #arrays #storing #gap #body }
+            }
         }
         DefinitionKind::Unit(name) => {
             let (name, params) = (format_ident!("{name}"), unit_params(needs, is_freestanding));
