@@ -176,6 +176,27 @@ fn a_counted_loop_that_fails_pays_for_the_iterations_that_it_has_run() {
 }
 
 #[test]
+fn both_copies_of_a_counted_loop_keep_their_stores_to_the_tape() {
+    legit!(
+        mod filler = text(
+            "array cells(9000)
+            export proc fill(n) for i in 0 .. n do i n add set cells(i) end end
+            export proc at(i) -> 1 cells(i) end"
+        ),
+        fuel,
+        freestanding
+    );
+    let mut memory = vec![0; filler::MEMORY_WORDS];
+    let mut library = filler::Instance::new(&mut memory).unwrap();
+    library.fill(50).unwrap();
+    assert_eq!(library.at(7).unwrap(), 57);
+    library.set_fuel(20);
+    assert!(matches!(library.fill(100), Err(legit_rt::freestanding::Error::OutOfFuel)));
+    library.set_fuel(1);
+    assert_eq!(library.at(7).unwrap(), 107);
+}
+
+#[test]
 fn a_computation_that_runs_out_of_fuel_leaves_no_result_behind() {
     let mut library = metered::Instance::new().unwrap();
     // It takes 177 calls.

@@ -10,6 +10,8 @@ use legit_opt::{Event, LibraryOptions, Optimized, Passes, Target, optimize_libra
 
 const VARIABLES: [&str; 4] = ["i", "j", "limit", "total"];
 const MAX_STEPS: u64 = 1_000_000;
+/// A block may pay for its short calls with no check.
+const MAX_PAID_AHEAD: i64 = 8;
 
 /// It may call the procedures before the one with the number `callees`.
 fn statement(rng: &mut Rng, callees: usize, depth: usize) -> String {
@@ -113,15 +115,15 @@ fn each_iteration_takes_fuel_and_just_enough_fuel_will_do() {
             let context =
                 format!("{}, on {input:?}\n{}\n{}", sample.name, sample.text, library.module);
             let ample = run_with_fuel(&library, input, i64::MAX);
-            assert!(ample.iterations <= ample.taken, "{context}");
             unchecked += usize::from(ample.checks < ample.iterations);
             if expected.ending != Ending::Finished {
-                // A loop that fails has paid for no more iterations than it has run.
-                let short = run_with_fuel(&library, input, ample.taken / 2 - 1);
+                // A run that fails may be charged less than it has used, but not more.
+                let short = run_with_fuel(&library, input, ample.taken - 1 - MAX_PAID_AHEAD);
                 assert_eq!(short.stop, Stop::OutOfFuel, "{context}");
                 failed += 1;
                 continue;
             }
+            assert!(ample.iterations <= ample.taken, "{context}");
             for run in [&ample, &run_with_fuel(&library, input, ample.taken)] {
                 assert_eq!((run.stop, &run.output), (Stop::Ended, &expected.output), "{context}");
                 assert_eq!(run.taken, ample.taken, "{context}");

@@ -220,9 +220,7 @@ impl<'a> Runner<'a> {
             meter.charge(self.current, function);
             self.idle = None;
             if is_thorough && self.chosen.is_none() {
-                if self.run_group(function, &[HOIST_FUEL_CHECKS]) {
-                    self.run(function, APPLY_RANGES);
-                }
+                self.run(function, HOIST_FUEL_CHECKS);
                 CLEAN_UP.into_iter().for_each(|pass| _ = self.run(function, pass));
             }
             meter.finish(self.current, function);

@@ -26,20 +26,20 @@ pub(super) struct Payment {
 
 impl Precheck<'_> {
     /// Emits the guard that the fuel lasts through all iterations, if each takes the same amount.
+    /// With that guard, gives the payment if the loop has a counter for one.
     pub fn for_fuel(&mut self) -> Option<Option<Payment>> {
         let Self { function, recurrences, .. } = *self;
         let (test, _) = recurrences.blocks.iter().find_map(|&id| self.exit_test(id))?;
         let trips = self.induction.trip_count(test)?;
-        let trips =
-            self.induction.formula.call(Builtin::UnsignedMin, [trips, Operand::constant(i64::MAX)]);
         let mut payment = None;
         for inst in recurrences.blocks.iter().flat_map(|&id| &function.blocks[id].insts) {
             let Op::CheckFuel(fuel) = inst.op else { continue };
             let step = self.induction.step(fuel, ALL_BITS)?.as_constant()?;
             let cost = Operand::constant(step.checked_neg().filter(|&cost| cost > 0)?);
-            let first = self.induction.start(fuel)?;
-            let affordable = self.induction.formula.call(Builtin::Quotient, [first, cost]);
-            self.induction.formula.require(Op::Greater(affordable, trips))?;
+            let (first, formula) = (self.induction.start(fuel)?, &mut self.induction.formula);
+            let left = formula.call(Builtin::Max, [first, Operand::ZERO]);
+            let affordable = formula.call(Builtin::Divide, [left, cost]);
+            formula.require(Op::Builtin(Builtin::Below, vec![trips, affordable]))?;
             payment = payment.or_else(|| self.payment(fuel, step));
         }
         Some(payment)
