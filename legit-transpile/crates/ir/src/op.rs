@@ -339,6 +339,14 @@ impl Op {
             || matches!(self, Self::Get | Self::InputEnded | Self::Put(_) | Self::Print(_))
     }
 
+    /// Whether it may push or pop.
+    pub fn uses_stack(&self) -> bool {
+        matches!(
+            self,
+            Self::Push(_) | Self::PushText(_) | Self::Pop | Self::PushInput | Self::PutStack
+        ) || matches!(self, Self::Call(call, _) if call.shared.stack)
+    }
+
     /// The place on the tape where the operation works, or starts to.
     #[inline]
     pub fn place(&self) -> Option<Operand> {

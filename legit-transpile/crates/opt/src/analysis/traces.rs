@@ -86,7 +86,7 @@ impl<'a> Tracer<'a> {
         for inst in &self.definitions.function.blocks[block].insts {
             match inst.op {
                 Op::Push(value) => pushed.push(self.definitions.form(value)),
-                Op::Pop | Op::PushText(_) => pushed.clear(),
+                ref op if op.uses_stack() => pushed.clear(),
                 _ => {}
             }
         }

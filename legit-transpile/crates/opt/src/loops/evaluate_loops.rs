@@ -25,7 +25,8 @@ pub(crate) fn run(function: &mut Function) {
         let Block { insts, exit: Exit::Jump(entry), .. } = &function.blocks[before] else {
             continue;
         };
-        let known = insts.iter().rposition(|inst| inst.op == Op::Pop).map_or(0, |pop| pop + 1);
+        let may_pop = |inst: &Inst| inst.op.uses_stack() && !is_push(inst);
+        let known = insts.iter().rposition(may_pop).map_or(0, |last| last + 1);
         let start = Point { block: before, index: insts.len() };
         let mut evaluator = Evaluator::new(function, start, Renaming::default(), FUEL);
         let mut pushes = insts[known..].iter().filter(|inst| is_push(inst));
