@@ -100,6 +100,11 @@ pub(crate) const FORWARD_GLOBALS: Pass =
 pub(crate) const HOIST_FUEL_CHECKS: Pass =
     Pass { name: "hoist-fuel-checks", run: loops::version_loops::hoist_fuel_checks };
 
+/// This turns stack code into values, which all other passes need.
+pub(crate) const PREPARE: [Pass; 4] = [PROMOTE_STACK, FOLD, REMOVE_DEAD, MERGE_BLOCKS];
+/// These follow any group that has changed something.
+pub(crate) const CLEAN_UP: [Pass; 3] = [FOLD, REMOVE_DEAD, MERGE_BLOCKS];
+
 /// These are no optimizations: structured code cannot do without them. Dead values would be unused
 /// variables, which compilers warn of.
 pub const LEGALIZE: [Pass; 4] = [

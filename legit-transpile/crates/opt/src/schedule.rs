@@ -11,10 +11,6 @@ use crate::{Passes, Target};
 use legit_core::index::Index;
 use legit_ir::{Function, FunctionId, Module, verify_module};
 
-/// This turns stack code into values, which all other passes need.
-pub(crate) const PREPARE: [Pass; 4] = [PROMOTE_STACK, FOLD, REMOVE_DEAD, MERGE_BLOCKS];
-/// These follow any group that has changed something.
-pub(crate) const CLEAN_UP: [Pass; 3] = [FOLD, REMOVE_DEAD, MERGE_BLOCKS];
 /// These make values of a program's variables, so that arithmetic is found while its loops still
 /// have the shape that they were written in.
 const OPENING: [&[Pass]; 4] = [

@@ -250,8 +250,7 @@ fn own_effects(
                 effects.io |= op.uses_io();
                 effects.bulk_io |= op.is_kernel() || matches!(op, Op::Tally(_));
                 effects.tape |= op.place().is_some();
-                effects.stack |= matches!(op, Op::Push(_) | Op::PushText(_) | Op::Pop)
-                    || matches!(op, Op::PushInput | Op::PutStack);
+                effects.stack |= op.uses_stack();
             }
         }
     }

@@ -11,7 +11,7 @@
 //! as one with a check of its depth may. A function with one recursive call stays as it was written.
 
 use super::loop_tail_calls::returned;
-use crate::schedule::CLEAN_UP;
+use crate::passes::CLEAN_UP;
 use legit_ir::{Block, BlockId, Edge, Exit, Function, FunctionId, Op, Operand};
 
 /// `own` is the function's place in its module.

@@ -11,7 +11,6 @@
 use super::place_globals::localize;
 use crate::analysis::loops::Loops;
 use crate::passes::*;
-use crate::schedule::{CLEAN_UP, PREPARE};
 use crate::thresholds::inline_calls::{
     MAX_ALL_INLINED, MAX_SIZE, MAX_UNROLLED, MAX_UNROLLED_LEVELS, SMALL_FUNCTION,
 };

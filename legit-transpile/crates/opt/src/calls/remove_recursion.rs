@@ -11,7 +11,7 @@
 
 use crate::analysis::termination::all_loops_end;
 use crate::localize::localize_values;
-use crate::schedule::CLEAN_UP;
+use crate::passes::CLEAN_UP;
 use crate::thresholds::remove_recursion::MAX_NATIVE_DEPTH;
 use legit_core::components::components;
 use legit_core::index::IndexVec;

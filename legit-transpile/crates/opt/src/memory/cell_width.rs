@@ -9,7 +9,7 @@
 //! has to run passes on each unit first.
 
 use crate::analysis::ranges::Ranges;
-use crate::schedule::PREPARE;
+use crate::passes::PREPARE;
 use legit_core::program::partition::Partition;
 use legit_core::program::{Instruction, Program};
 use legit_ir::Width;

@@ -1,6 +1,6 @@
 //! Moves the blocks of a subroutine into a function, and turns the edges that enter them into calls.
 
-use crate::schedule::{CLEAN_UP, PREPARE};
+use crate::passes::{CLEAN_UP, PREPARE};
 use crate::thresholds::extract_functions::MAX_PASSED;
 use legit_core::index::Index;
 use legit_core::program::Program;

@@ -16,7 +16,7 @@ mod recursive;
 
 use super::subroutines::{Subroutine, subroutines};
 use crate::analysis::arrays::arrays;
-use crate::schedule::{CLEAN_UP, PREPARE};
+use crate::passes::{CLEAN_UP, PREPARE};
 use crate::thresholds::extract_functions::MAX_ROUNDS;
 use interface::{Interface, StackEffect, tidy, used_inputs};
 use legit_core::index::Index;
