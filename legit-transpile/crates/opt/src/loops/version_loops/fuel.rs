@@ -13,6 +13,7 @@
 
 use super::precheck::Precheck;
 use legit_ir::{ALL_BITS, BlockId, Builtin, Function, Op, Operand};
+use rustc_hash::FxHashSet;
 
 /// How a loop pays as it ends. It names each variable by its index among the header's parameters.
 pub(super) struct Payment {
@@ -20,18 +21,18 @@ pub(super) struct Payment {
     counter: usize,
     /// What a unit of the counter adds to the fuel.
     rate: i64,
-    /// For each edge of each block, which of its arguments have the fuel.
-    carriers: Vec<Vec<Vec<usize>>>,
+    /// The arguments of the original loop's edges that have the fuel.
+    carriers: FxHashSet<Operand>,
 }
 
 impl Precheck<'_> {
     /// Emits the guard that the fuel lasts through all iterations, if each takes the same amount.
-    /// With that guard, gives the payment if the loop has a counter for one.
-    pub fn for_fuel(&mut self) -> Option<Option<Payment>> {
+    /// Gives the operand of one check.
+    pub fn for_fuel(&mut self) -> Option<Operand> {
         let Self { function, recurrences, .. } = *self;
         let (test, _) = recurrences.blocks.iter().find_map(|&id| self.exit_test(id))?;
         let trips = self.induction.trip_count(test)?;
-        let mut payment = None;
+        let mut checked = None;
         for inst in recurrences.blocks.iter().flat_map(|&id| &function.blocks[id].insts) {
             let Op::CheckFuel(fuel) = inst.op else { continue };
             let step = self.induction.step(fuel, ALL_BITS)?.as_constant()?;
@@ -40,14 +41,15 @@ impl Precheck<'_> {
             let left = formula.call(Builtin::Max, [first, Operand::ZERO]);
             let affordable = formula.call(Builtin::Divide, [left, cost]);
             formula.require(Op::Builtin(Builtin::Below, vec![trips, affordable]))?;
-            payment = payment.or_else(|| self.payment(fuel, step));
+            checked.get_or_insert(fuel);
         }
-        Some(payment)
+        checked
     }
 
-    /// `step` is what each iteration adds to the fuel, of which `checked` is some part.
-    fn payment(&mut self, checked: Operand, step: i64) -> Option<Payment> {
+    /// `None` if the loop has no counter that tells how much it owes.
+    pub fn payment(&mut self, checked: Operand) -> Option<Payment> {
         let Self { function, recurrences, .. } = *self;
+        let step = self.induction.step(checked, ALL_BITS)?.as_constant()?;
         let terms = recurrences.form(checked).terms;
         let has_fuel = |operand: Operand| recurrences.form(operand).terms == terms;
         let params = &function.blocks[recurrences.blocks[0]].params;
@@ -56,21 +58,16 @@ impl Precheck<'_> {
             let own = self.induction.step(params[index].into(), ALL_BITS)?.as_constant()?;
             matches!(own, -1 | 1).then(|| (index, own * step))
         })?;
-        let among = |args: &[Operand]| (0..args.len()).filter(|&it| has_fuel(args[it])).collect();
-        let of_block =
-            |&id: &BlockId| function.blocks[id].exit.edges().map(|it| among(&it.args)).collect();
-        Some(Payment {
-            fuel,
-            counter,
-            rate,
-            carriers: recurrences.blocks.iter().map(of_block).collect(),
-        })
+        let edges = recurrences.blocks.iter().flat_map(|&id| function.blocks[id].exit.edges());
+        let carriers = edges.flat_map(|edge| &edge.args).copied().filter(|&it| has_fuel(it));
+        Some(Payment { fuel, counter, rate, carriers: carriers.collect() })
     }
 }
 
-/// `blocks` are those of the copy, which is entered with `args`.
+/// `blocks` are the copies of the `originals`, and are entered with `args`.
 pub(super) fn drop_checks(
     function: &mut Function,
+    originals: &[BlockId],
     blocks: &[BlockId],
     args: &[Operand],
     payment: Option<Payment>,
@@ -80,16 +77,18 @@ pub(super) fn drop_checks(
     }
     let Some(Payment { fuel, counter, rate, carriers }) = payment else { return };
     let count = function.blocks[blocks[0]].params[counter].into();
-    for (&id, carriers) in blocks.iter().zip(carriers) {
+    for (&id, &original) in blocks.iter().zip(originals) {
+        let original = function.blocks[original].exit.clone();
         let mut exit = std::mem::take(&mut function.blocks[id].exit);
-        for (edge, carriers) in exit.edges_mut().zip(carriers) {
+        for (edge, original) in exit.edges_mut().zip(original.edges()) {
             if edge.target == blocks[0] {
                 edge.args[fuel] = args[fuel];
             } else if !blocks.contains(&edge.target) {
                 let mut insts = Vec::new();
-                for index in carriers {
-                    let terms = vec![(1, edge.args[index]), (rate, count), (-rate, args[counter])];
-                    edge.args[index] = function.append(&mut insts, Op::Sum(terms), edge.origin);
+                let pairs = edge.args.iter_mut().zip(&original.args);
+                for (left, _) in pairs.filter(|(_, original)| carriers.contains(original)) {
+                    let terms = vec![(1, *left), (rate, count), (-rate, args[counter])];
+                    *left = function.append(&mut insts, Op::Sum(terms), edge.origin);
                 }
                 let is_cold = function.blocks[edge.target].is_cold;
                 function.split_edge(edge, insts);

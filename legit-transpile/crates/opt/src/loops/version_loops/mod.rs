@@ -92,7 +92,9 @@ fn version_loops(function: &mut Function, checks: OmittedChecks) {
         let (decided, payment) = match checks {
             OmittedChecks::Tape => (precheck.for_tape(place_range)?, None),
             OmittedChecks::Indices => (precheck.for_indices()?, None),
-            OmittedChecks::Fuel => (Vec::new(), precheck.for_fuel()?),
+            OmittedChecks::Fuel => {
+                (Vec::new(), precheck.for_fuel().map(|it| precheck.payment(it))?)
+            }
         };
 
         let formula = precheck.induction.formula;
@@ -103,7 +105,9 @@ fn version_loops(function: &mut Function, checks: OmittedChecks) {
                 copy.iter().for_each(|&id| formula.function.blocks[id].is_covered = true)
             }
             OmittedChecks::Indices => {}
-            OmittedChecks::Fuel => fuel::drop_checks(formula.function, &copy, &args, payment),
+            OmittedChecks::Fuel => {
+                fuel::drop_checks(formula.function, &recurrences.blocks, &copy, &args, payment)
+            }
         }
         let is_cold = checks == OmittedChecks::Fuel;
         let fallback =
