@@ -140,13 +140,15 @@ fn fuel_bounds_loops_calls_and_kernels() {
     let mut library = metered::Instance::new().unwrap();
     assert_eq!(library.sum_to(100_000).unwrap(), 5_000_050_000);
     type Call = fn(&mut metered::Instance) -> Result<(), Error>;
-    let calls: [Call; 7] = [
+    let calls: [Call; 9] = [
         |it| it.spin(),
         |it| it.count(1001).map(drop),
         |it| it.count_down(1001).map(drop),
         |it| it.count_down(-1).map(drop),
         |it| it.sum_to(1001).map(drop),
         |it| it.copy(BufReader::new(repeat(b'x')), sink()),
+        |it| it.ask(BufReader::new(repeat(b' ')), sink()).map(drop),
+        |it| it.ask(BufReader::new(repeat(b'1')), sink()).map(drop),
         |it| (0..1001).try_for_each(|_| it.nothing()),
     ];
     for call in calls {
@@ -173,6 +175,23 @@ fn a_counted_loop_that_fails_pays_for_the_iterations_that_it_has_run() {
     assert!(matches!(library.fill(900), Err(Error::Program(_))));
     assert!(library.fill(300).is_ok() && library.fill(300).is_ok());
     assert!(matches!(library.fill(300), Err(Error::OutOfFuel)));
+}
+
+#[test]
+fn a_call_that_quits_in_a_short_procedure_pays_for_all_that_it_has_done() {
+    legit!(
+        mod counter = text(
+            "proc stop-at(n) n not if quit end end
+            export proc count-down(n) while 1 do stop-at(n) n 1 sub set n end end"
+        ),
+        fuel,
+        freestanding
+    );
+    use legit_rt::freestanding::Error;
+    let mut library = counter::Instance::new(&mut []).unwrap();
+    library.set_fuel(1000);
+    assert!(matches!(library.count_down(300), Err(Error::Quit)));
+    assert!(matches!(library.count_down(300), Err(Error::OutOfFuel)));
 }
 
 #[test]

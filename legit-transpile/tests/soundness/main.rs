@@ -17,6 +17,7 @@ mod counted;
 mod embedded;
 mod everyday;
 mod filetests;
+mod fuel;
 mod generate;
 mod global_loops;
 mod hostile;

@@ -10,12 +10,13 @@ use crate::schedule::{Event, PassRun, Runner};
 use crate::size::stays_whole;
 use crate::thresholds::schedule::{MAX_THOROUGH, WELL_SHRUNK};
 use crate::{Passes, Target};
+use legit_core::Overflow;
 use legit_core::index::Index;
 use legit_core::program::Program;
 use legit_core::program::partition::{Partition, shorten_commits};
 use legit_core::thresholds::arrays::MAX_BYTES;
 use legit_ir::bytecode::{Plan, Split};
-use legit_ir::lower::{Instances, lower_commits, lower_region, lower_unit};
+use legit_ir::lower::{Instances, lower_commits, lower_region, lower_unit, spell_read_numbers};
 use legit_ir::thresholds::split::MAX_COMPILED;
 use legit_ir::{Code, Exit, Function, FunctionId, GlobalId, Module, Width};
 use std::borrow::Cow;
@@ -128,6 +129,10 @@ impl Runner<'_> {
         }
         if self.library.is_some() && unit_count == 1 {
             library::start_at_origin(function);
+        }
+        // Each digit takes fuel, since they may never end. Code that traps has no such word left.
+        if self.library.is_some_and(|it| it.has_fuel) {
+            spell_read_numbers(function, Overflow::Wrap);
         }
     }
 

@@ -60,7 +60,9 @@ impl Meter {
         let mut costs = IndexVec::filled(None, module.functions.len());
         for (id, function) in module.functions.entries() {
             let repeats = |op: &Op| matches!(op, Op::Scan { .. }) || op.is_kernel();
+            // A caller may hold the fuel as a value, which `quit` would give it no chance to store.
             let is_short = !function.is_root()
+                && !function.blocks.iter().any(|block| matches!(block.exit, Exit::Quit))
                 && function.edges().all(|(source, target)| target > source)
                 && !function.insts().any(|inst| repeats(&inst.op));
             let inner: Option<i64> = function.callees().map(|callee| costs[callee]).sum();
@@ -93,10 +95,15 @@ impl Meter {
 
         let mut at_end = function.block_table(Fuel::STORED);
         let mut takes_fuel = function.block_table(false);
+        let checks = self.checking_blocks(function, &cfg, &pays);
         for block in function.blocks.ids() {
+            let is_held = |&pred: &BlockId| pred < block && !at_end[pred].is_stored;
             let start = match cfg.preds[block][..] {
+                [] => Fuel::STORED,
                 [only] => at_end[only],
-                _ if loops.innermost[block].is_some_and(|header| holds_fuel[header]) => {
+                _ if loops.innermost[block].is_some_and(|header| holds_fuel[header])
+                    || cfg.preds[block].iter().all(is_held) =>
+                {
                     let param = function.new_value();
                     function.blocks[block].params.push(param);
                     takes_fuel[block] = true;
@@ -104,7 +111,7 @@ impl Meter {
                 }
                 _ => Fuel::STORED,
             };
-            at_end[block] = self.block((id, function), block, start, pays[block]);
+            at_end[block] = self.block((id, function), block, start, pays[block], checks[block]);
         }
         for block in function.blocks.ids() {
             let mut exit = std::mem::take(&mut function.blocks[block].exit);
@@ -138,6 +145,25 @@ impl Meter {
         inst.op.as_call().is_some_and(|call| self.costs[call.callee].is_none())
     }
 
+    /// Each iteration checks the fuel. A tree of calls needs only one check in each caller, since
+    /// that stops every new call from making more.
+    fn checking_blocks(
+        &self,
+        function: &Function,
+        cfg: &Cfg,
+        pays: &IndexVec<BlockId, bool>,
+    ) -> IndexVec<BlockId, bool> {
+        let (mut checks, mut has_checked) = (pays.clone(), function.block_table(false));
+        for (id, block) in function.blocks.entries() {
+            let mut calls = block.insts.iter().filter_map(|inst| inst.op.as_call());
+            let mut earlier = cfg.preds[id].iter().filter(|&&pred| pred < id);
+            let follows_check = id != Function::ENTRY && earlier.all(|&pred| has_checked[pred]);
+            checks[id] |= !follows_check && calls.any(|call| self.fans_out[call.callee]);
+            has_checked[id] = follows_check || checks[id];
+        }
+        checks
+    }
+
     /// Pays for the instructions of one block, and for one unit more if it `pays`.
     fn block(
         &self,
@@ -145,24 +171,19 @@ impl Meter {
         id: BlockId,
         start: Fuel,
         pays: bool,
+        checks: bool,
     ) -> Fuel {
         let (mut block, is_root) = (function.take_block(id), function.is_root());
         let calls = block.insts.iter().filter_map(|inst| inst.op.as_call());
         let cost =
             i64::from(pays) + calls.map(|it| self.costs[it.callee].unwrap_or(1)).sum::<i64>();
-        let may_repeat = pays
-            || block
-                .insts
-                .iter()
-                .filter_map(|it| it.op.as_call())
-                .any(|it| self.fans_out[it.callee]);
         let mut insts = std::mem::take(&mut block.insts).into_iter().peekable();
         let origin = insts.peek().map_or(block.origin, |first| first.origin);
         let mut code = MeteredCode::new(function, self.fuel, start, origin);
         if cost > 0 {
             code.take(Operand::constant(cost));
         }
-        if may_repeat {
+        if checks {
             code.check();
         }
         while let Some(mut inst) = insts.next() {
@@ -183,13 +204,13 @@ impl Meter {
                 continue;
             }
             let steps = inst.result.filter(|_| matches!(inst.op, Op::Scan { .. }));
-            let reads_in_bulk = inst.op.is_kernel() && inst.op != Op::PutStack;
+            let is_kernel = inst.op.is_kernel();
             code.insts.push(inst);
-            let bytes = reads_in_bulk.then(|| code.emit(Op::Tally(legit_rt::KERNEL_BYTES)));
+            let bytes = is_kernel.then(|| code.emit(Op::Tally(legit_rt::KERNEL_BYTES)));
             steps.map(Operand::from).or(bytes).into_iter().for_each(|steps| code.take(steps));
         }
         if block.exit.edges().next().is_none() {
-            if is_root && !block.exit.fails() {
+            if (is_root && !block.exit.fails()) || matches!(block.exit, Exit::Quit) {
                 code.check();
             }
             code.store();
