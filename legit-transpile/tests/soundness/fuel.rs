@@ -6,7 +6,7 @@ use legit_opt::{LibraryOptions, Optimized, Passes, Target, optimize_library};
 
 /// A block may pay for its short calls with no check.
 const MAX_PAID_AHEAD: i64 = 8;
-/// No run with bounded fuel gets this far.
+/// Only a run that the fuel has failed to stop gets this far.
 const MAX_STEPS: u64 = 100_000_000;
 
 /// What a library's main program does with some fuel.

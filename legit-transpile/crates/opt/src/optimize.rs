@@ -130,7 +130,8 @@ impl Runner<'_> {
         if self.library.is_some() && unit_count == 1 {
             library::start_at_origin(function);
         }
-        // Each digit takes fuel, since they may never end. Code that traps has no such word left.
+        // A number in the input may never end, so the loops that read it must take fuel. Where
+        // overflow traps, lowering has spelled them out already.
         if self.library.is_some_and(|it| it.has_fuel) {
             spell_read_numbers(function, Overflow::Wrap);
         }

@@ -8,9 +8,9 @@
 //! ```
 //!
 //! A block pays at its start for its calls, and for the iteration that it begins. So a path with
-//! neither, such as a base case, has no code for fuel. Within a loop the fuel is a value, and elsewhere
-//! it is in a global. A counted loop gets a [copy with no check](crate::loops::version_loops), which runs
-//! if the fuel is sure to last. A scan or a bulk kernel pays for each of its steps once it is done.
+//! neither, such as a base case, has no code for fuel. The fuel is in a global across calls that take
+//! some, and is otherwise a value. A counted loop gets a [copy with no check](crate::loops::version_loops),
+//! which runs if the fuel is sure to last. A scan or a bulk kernel pays for its steps once it is done.
 //!
 //! A procedure that only computes does not fail, since passing a failure on would cost more than all
 //! else. It returns zeros and leaves the fuel negative, and a caller with effects then checks that.
